@@ -1,0 +1,17 @@
+"""The error for input that kclib cannot use, and help in wording it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the fault and the remedy, and is shown as it is."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known word nearest to `word`, or else lists them all."""
+    choices = {choice.casefold(): choice for choice in known}
+    nearest = difflib.get_close_matches(word.casefold(), choices, n=1)
+    if nearest:
+        return f'Did you mean "{choices[nearest[0]]}"?'
+    return f"Choose from: {', '.join(choices.values())}."

@@ -1,0 +1,76 @@
+"""Settings that override study.toml: the command's flags, and the presets."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, get_args
+
+from kclib.errors import InputError, suggestion
+from kclib.study import Comparison, Linking
+
+MAX_DRAWS = 10**6
+MIN_DRAWS = 100
+SWITCHES = ("leave_one_out", "shortest_link", "supplementary", "dark_uncertainty")
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "official": {},
+    "capability": {
+        "estimator": "dersimonian-laird",
+        "link_estimator": "dersimonian-laird",
+        "linking": "capability",
+        "leave_one_out": True,
+        "shortest_link": True,
+        "supplementary": True,
+        "draws": 100_000,
+    },
+}
+CHOICES = {"preset": tuple(PRESETS), "linking": get_args(Linking), "interval": ("larger", "symmetric")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """How to evaluate a study. A setting overrides the preset, and the preset overrides study.toml."""
+
+    preset: Literal["official", "capability"] = "official"
+    estimator: str | None = None
+    link_estimator: str | None = None
+    linking: Linking | None = None
+    leave_one_out: bool | None = None
+    shortest_link: bool | None = None
+    supplementary: bool | None = None
+    dark_uncertainty: bool | None = None
+    draws: int | None = None
+    interval: Literal["larger", "symmetric"] = "larger"
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            value = getattr(self, name)
+            if value not in choices and (name, value) != ("linking", None):
+                raise InputError(f'There is no {name} "{value}". {suggestion(str(value), choices)}')
+        for name in SWITCHES:
+            if getattr(self, name) not in (None, True, False):
+                raise InputError(f"{name} is {getattr(self, name)!r}. It must be True or False.")
+        if self.draws and not (isinstance(self.draws, int) and MIN_DRAWS <= self.draws <= MAX_DRAWS):
+            raise InputError(
+                f"draws is {self.draws}. It must be 0 (propagation), "
+                f"or a whole number from {MIN_DRAWS} to the limit of {MAX_DRAWS}."
+            )
+        if not isinstance(self.seed, int) or self.seed < 0:
+            raise InputError(f"seed is {self.seed}. It must be a whole number, 0 or more.")
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The settings that are not at their defaults: `Method(**method.settings) == method`."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
+
+    @property
+    def draw_count(self) -> int:
+        """The number of Monte Carlo draws, or 0 for propagation."""
+        return PRESETS[self.preset].get("draws", 0) if self.draws is None else self.draws
+
+    def apply(self, comparison: Comparison) -> Comparison:
+        """The comparison with these settings in force."""
+        chosen = PRESETS[self.preset] | self.settings
+        changes = {f.name: chosen[f.name] for f in fields(comparison) if f.name in chosen}
+        if not comparison.is_root:
+            changes.pop("estimator", None)
+        return replace(comparison, **changes)

@@ -1,0 +1,1 @@
+"""Evaluations as rounded numbers, tables and figures."""

@@ -1,0 +1,174 @@
+"""What a study holds, once it has been read."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Literal
+
+from kclib.errors import InputError, suggestion
+
+Level = float | None
+Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary"]
+Linking = Literal["national-standard", "offset", "capability"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input file, for the provenance."""
+
+    name: str  # relative to the study folder, with forward slashes
+    sha256: str
+    decisions: tuple[str, ...] = ()  # what reading it had to decide, one sentence each
+
+
+@dataclass(frozen=True)
+class Result:
+    """One laboratory's result at one level. Decimals keep the digits as they were reported."""
+
+    lab: str
+    value: Decimal
+    uncertainty: Decimal | None  # only a supplementary or withdrawn result may lack one
+    k: Decimal | None = None  # None: `uncertainty` is a standard uncertainty
+    percent: bool = False  # `uncertainty` is in % of the value
+    level: Level = None
+    status: Status = "included"
+    dof: float | None = None  # None: infinitely many
+    corrected: Decimal | None = None
+    measured_at: float | None = None
+    note: str = ""
+
+    @property
+    def u(self) -> float | None:
+        """The standard uncertainty, in the unit of the value."""
+        if self.uncertainty is None:
+            return None
+        scale = abs(self.value) / 100 if self.percent else 1
+        return float(self.uncertainty * scale / (self.k or 1))
+
+
+@dataclass(frozen=True)
+class Assigned:
+    """A reference value from outside the comparison."""
+
+    value: float
+    u: float
+    level: Level = None
+
+
+@dataclass(frozen=True)
+class Annex:
+    """A further table, printed as it was typed."""
+
+    title: str
+    head: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Published:
+    """A figure printed in a report: one row of published.csv."""
+
+    row: int  # in the file, for messages
+    comparison: str
+    quantity: str
+    printed: Decimal
+    source: str = ""
+    level: Level = None
+    estimator: str | None = None
+    lab: str | None = None
+    versus: str | None = None
+    versus_comparison: str | None = None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One `[[comparison]]` of study.toml, with its results."""
+
+    id: str
+    family: str
+    results: tuple[Result, ...]
+    year: int | None = None
+    estimator: str | None = None
+    assigned: tuple[Assigned, ...] = ()
+    anchors: tuple[str, ...] = ()
+    linking: Linking = "national-standard"
+    link_estimator: str = "mean-pooled"
+    covariance: Literal["include", "ignore"] = "include"
+    coverage: Literal["k=2", "t"] = "k=2"
+    leave_one_out: bool = False
+    shortest_link: bool = False
+    supplementary: bool = False
+    dark_uncertainty: bool = False
+    kappa: float = 2.0
+    assertions: tuple[int, ...] = ()
+    correlations: tuple[tuple[str, str, float], ...] = ()
+    text: str = ""  # the analyst's Markdown, with its images embedded
+    annexes: tuple[Annex, ...] = ()
+    notebook: str | None = None
+    sources: tuple[Source, ...] = ()  # the results table first
+    warnings: tuple[str, ...] = ()  # probable slips, found while reading
+
+    @property
+    def is_root(self) -> bool:
+        return not self.anchors
+
+    @property
+    def levels(self) -> list[Level]:
+        """The levels in rising order, or `[None]` where there are none."""
+        return sorted({result.level for result in self.results}, key=lambda level: level or 0)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Families of comparisons of one quantity. Each family's root comes before its successors."""
+
+    name: str  # of the folder, or of the single table without its extension
+    title: str
+    quantity: str
+    comparisons: tuple[Comparison, ...]
+    symbol: str = ""
+    unit: str = ""
+    level: str = ""
+    level_unit: str = ""
+    source: str = ""
+    authors: tuple[str, ...] = ()
+    date: str = ""  # ISO 8601, or empty
+    status: str = ""
+    simulated: bool = False
+    relative: bool = False
+    sources: tuple[Source, ...] = ()  # study.toml, unless the study is a single table
+    published: tuple[Published, ...] = ()
+    published_source: Source | None = None
+
+    @property
+    def families(self) -> dict[str, list[Comparison]]:
+        """The comparisons of each family, root first."""
+        families: dict[str, list[Comparison]] = {}
+        for comparison in self.comparisons:
+            families.setdefault(comparison.family, []).append(comparison)
+        return families
+
+    def comparison(self, id: str) -> Comparison:
+        """The comparison with this id."""
+        by_id = {comparison.id: comparison for comparison in self.comparisons}
+        if id not in by_id:
+            raise InputError(f'{self.name} has no comparison "{id}". {suggestion(id, by_id)}')
+        return by_id[id]
+
+    def up_to(self, id: str) -> "Study":
+        """The part of the study that this comparison rests on: itself and its predecessors."""
+        comparison = self.comparison(id)
+        family = self.families[comparison.family]
+        return self._only(family[: family.index(comparison) + 1])
+
+    def family(self, name: str) -> "Study":
+        """The part of the study that this family rests on."""
+        if name not in self.families:
+            raise InputError(f'{self.name} has no family "{name}". {suggestion(name, self.families)}')
+        return self._only(self.families[name])
+
+    def _only(self, comparisons: list[Comparison]) -> "Study":
+        # A supplementary result without an uncertainty borrows one from anywhere in the study.
+        if any(r.u is None and r.status == "supplementary" for c in comparisons for r in c.results):
+            return self
+        return replace(self, comparisons=tuple(comparisons))
