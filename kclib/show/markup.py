@@ -1,0 +1,329 @@
+"""Markdown and LaTeX to a tree of HTML and MathML elements.
+
+JupyterLab, the HTML report and the PDF report are all written from this tree. Text is only ever the
+text of an element, so nothing in it can turn into markup. What cannot be shown becomes a `problem`.
+"""
+
+import re
+import unicodedata
+from functools import cache
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from latex2mathml import commands
+from latex2mathml.converter import convert_to_element
+from markdown_it import MarkdownIt
+from markdown_it.rules_block import StateBlock
+from markdown_it.rules_inline import StateInline
+from markdown_it.token import Token
+from mdit_py_plugins.amsmath import amsmath_plugin
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+
+def escape(text: str) -> str:
+    """Markdown that shows `text` literally, wherever it is put."""
+    text = re.sub(r"[\\`*_\[\]<>#$&|~!]|^[-+=:]|(?<=\d)[.)](?!\S)", r"\\\g<0>", text)
+    return re.sub(r"[\r\n]|^\s|\s\Z", lambda space: f"&#{ord(space[0])};", text)
+
+
+def parse(markdown: str) -> Element:
+    """Block Markdown, as a `div`."""
+    return _grow(Element("div"), _parser().parse(markdown))
+
+
+def inline(markdown: str, tag: str = "span", **attributes: str) -> Element:
+    """Inline Markdown, as the content of one element."""
+    return _grow(Element(tag, attributes), _parser().parseInline(markdown))
+
+
+def element(tag: str, text: str = "", *children: Element, **attributes: str) -> Element:
+    """An element with plain text and then children. Write `class_` for `class`."""
+    node = Element(tag, {name.rstrip("_"): value for name, value in attributes.items()})
+    node.text = text
+    node.extend(children)
+    return node
+
+
+def problem(what: str) -> Element:
+    """A visible note in the place of something that cannot be shown."""
+    return element("mark", f"[Not shown: {what}]", title=what)
+
+
+def to_html(node: Element) -> str:
+    return tostring(node, encoding="unicode", method="html")
+
+
+def plain(node: Element) -> str:
+    """The text of an element, without its markup."""
+    return "".join(node.itertext())
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
+    parser.use(dollarmath_plugin, double_inline=True, allow_labels=False, allow_blank_lines=False)
+    parser.use(amsmath_plugin)
+    parser.block.ruler.before("fence", "formula_start", _formula_start, {"alt": ["paragraph"]})
+    parser.inline.ruler.before("autolink", "simple_tag", _simple_tag)
+    # Addresses are judged in `_leaf` and `_grow`, where a refusal can be made visible.
+    parser.validateLink = lambda url: True  # type: ignore[method-assign]
+    # The rules are compiled on first use, which is not safe across threads.
+    parser.parse("*a*")
+    return parser
+
+
+def _formula_start(state: StateBlock, line: int, _end: int, silent: bool) -> bool:
+    """End a paragraph at an opening `$$`, so that a line `+ b` of the formula starts no list."""
+    start = state.bMarks[line] + state.tShift[line]
+    opening = (
+        state.src.startswith("$$", start) and state.src.count("$$", state.bMarks[state.line], start) % 2 == 0
+    )
+    return silent and opening
+
+
+_SIMPLE_TAG = re.compile(r"<br\s*/?>|<(su[bp])>(.*?)</\1>", re.IGNORECASE | re.DOTALL)
+
+
+def _simple_tag(state: StateInline, silent: bool) -> bool:
+    """The only HTML that is read as such: `<br>`, `<sub>` and `<sup>`."""
+    match = _SIMPLE_TAG.match(state.src, state.pos, state.posMax)
+    if not match:
+        return False
+    if not silent:
+        state.push("simple_tag", (match[1] or "br").lower(), 0).content = match[2] or ""
+    state.pos = match.end()
+    return True
+
+
+def _grow(root: Element, tokens: list[Token]) -> Element:
+    path = [root]
+    for token in tokens:
+        parent = path[-1]
+        if token.nesting == 1:
+            attributes = {name: str(value) for name, value in token.attrs.items()}
+            if token.tag == "a" and not re.match(r"(?i)(https?|ftp|mailto):|[^:#][^:]*$", attributes["href"]):
+                path.append(SubElement(parent, "span"))
+            else:
+                path.append(parent if token.hidden else SubElement(parent, token.tag, attributes))
+        elif token.nesting == -1:
+            path.pop()
+        elif token.type == "inline":
+            _grow(parent, token.children or [])
+        elif token.type in ("text", "text_special", "softbreak"):
+            text = "\n" if token.type == "softbreak" else token.content
+            if len(parent):
+                parent[-1].tail = (parent[-1].tail or "") + text
+            else:
+                parent.text = (parent.text or "") + text
+        else:
+            parent.append(_leaf(token))
+    return root
+
+
+def _leaf(token: Token) -> Element:
+    match token.type:
+        case "math_inline":
+            return formula(token.content)
+        case "math_inline_double" | "math_block" | "amsmath":
+            return formula(token.content, display=True)
+        case "code_inline":
+            return element("code", token.content)
+        case "fence" | "code_block":
+            return element("pre", token.content.rstrip("\n"))
+        case "simple_tag":
+            return inline(token.content, token.tag)
+        case "image":
+            source = str(token.attrs["src"])
+            if re.match(r"(?i)(?!data:|attachment:)[a-z][a-z0-9+.-]+:|//", source):
+                return problem(f"the remote image {source}")
+            return element("img", src=source, alt=token.content, title=str(token.attrs.get("title", "")))
+    return Element(token.tag)
+
+
+def formula(latex: str, display: bool = False) -> Element:
+    """LaTeX as MathML. A display formula is a `span.formula` that holds it and then its tag, if any."""
+    source, label = latex, ""
+    tags = list(_TAG.finditer(latex))
+    if display and len(tags) == 1 and r"\\" not in latex[tags[0].end() :]:
+        label = tags[0][2] if tags[0][1] else f"({tags[0][2]})"
+        source = _TAG.sub("", latex)
+    try:
+        math = _mathml(source, display)
+    except ValueError as error:
+        return problem(f"the formula {' '.join(latex.split())} ({error})")
+    return element("span", "", math, element("span", label), class_="formula") if display else math
+
+
+_TAG = re.compile(r"\\tag(\*?)\s*\{([^{}]*)\}")
+_TEXT = re.compile(r"(\\(?:text(?:rm|bf|it|normal)?|mbox))\s*\{((?:\\.|[^{}\\])*)\}")
+
+# Each of these is a form that latex2mathml misreads, with an equivalent that it reads correctly.
+_REWRITES = [
+    (r"\\(begin|end)\s*\{(?:equation|displaymath)\*?\}|\\label\{[^{}]*\}|\\no(?:number|tag)\b", ""),
+    (r"\\(begin|end)\s*\{(?:aligned|align\*?)\}", r"\\\1{split}"),
+    (r"\\(begin|end)\s*\{(?:gathered|gather\*?)\}", r"\\\1{matrix}"),
+    (r"\\\\\[[\d.]+\s*[a-z]{2}\]", r"\\\\"),
+    (r"\\(math(?:rm|it|bf|sf|tt|cal|scr|bb|frak))\s*(?:\{([A-Za-z])\}|([A-Za-z]))", r"\\\1{ \2\3}"),
+    (r"\\bm\b", r"\\boldsymbol"),
+    (r"\\DH\b", "Ð"),
+    (r"\^\s*(?:\\circ\b|\{\\circ\})", "°"),
+    (r"\\tag\b", r"\\qquad\\tag"),
+]
+_ENVIRONMENTS = {"split", "cases", "array", "smallmatrix", *(f"{kind}matrix" for kind in ("", *"pbBvV"))}
+_ARITY = {
+    "mfrac": 2,
+    "mroot": 2,
+    "msub": 2,
+    "msup": 2,
+    "munder": 2,
+    "mover": 2,
+    "msubsup": 3,
+    "munderover": 3,
+}
+_TOKENS = {"mi", "mn", "mo", "mtext"}
+_ELEMENTS = {
+    "math",
+    "mrow",
+    "mstyle",
+    "msqrt",
+    "mspace",
+    "mphantom",
+    "mtable",
+    "mtr",
+    "mtd",
+    *_ARITY,
+    *_TOKENS,
+}
+_LIMITS = {"msub": "munder", "msup": "mover", "msubsup": "munderover"}
+_TAKES_LIMITS = {*"∑∏∐⋃⋂⨁⨂", "lim", "max", "min", "sup", "inf"}
+
+
+def _mathml(latex: str, display: bool) -> Element:
+    """MathML Core for a formula, or a ValueError wherever latex2mathml would silently change it."""
+    latex = _TEXT.sub(_protect_text, latex)
+    for pattern, replacement in _REWRITES:
+        latex = re.sub(pattern, replacement, latex)
+    _check(latex)
+    try:
+        math = convert_to_element(latex, display="block" if display else "inline")
+    except Exception as error:  # Its exceptions have no common base.
+        raise ValueError("it is not valid LaTeX") from error
+    del math.attrib["xmlns"]
+    for node in math.iter():
+        _mend(node)
+    for node in list(math.iter()):
+        if display and node.tag in _LIMITS and _is_large(node[0]):
+            node.tag = _LIMITS[node.tag]
+            node[0].set("movablelimits", "true")
+        elif node.tag not in _ARITY:
+            _space_functions(node)
+    return math
+
+
+def _protect_text(match: re.Match[str]) -> str:
+    """Inside text, latex2mathml takes a backslash and a dollar sign literally."""
+    command = match[1]
+
+    def protect(text: str) -> str:
+        text = re.sub(r"\\[,;: ]|~", " ", text)
+        return re.sub(r"\\([%&_#${}])", lambda sign: chr(_PROTECTED + ord(sign[1])), text).replace(
+            "%", chr(_PROTECTED + ord("%"))
+        )
+
+    parts = re.split(r"(?<!\\)\$", match[2])
+    return (
+        "{"
+        + "".join(f"{{{p}}}" if i % 2 else f"{command}{{{protect(p)}}}" for i, p in enumerate(parts) if p)
+        + "}"
+    )
+
+
+# Signs in text pass through latex2mathml as private-use characters.
+_PROTECTED = 0xF0000
+_RESTORE = {_PROTECTED + code: code for code in range(128)}
+
+
+def _check(latex: str) -> None:
+    bare = re.sub(r"\\[^A-Za-z]", "", latex)
+    if "%" in bare:
+        raise ValueError(r"write \% for a per cent sign")
+    if bare.count("{") != bare.count("}"):
+        raise ValueError("its braces do not match")
+    if re.search(r"\\text[a-z]*\s*\{[^}]*\{", bare):
+        raise ValueError("braces inside text are not supported")
+    for name in re.findall(r"\\begin\s*\{([^}]*)\}", bare):
+        if name not in _ENVIRONMENTS:
+            raise ValueError(f"the environment {name} is not supported")
+    for name in re.findall(r"\\math[a-z]+", bare):
+        if name not in commands.LOCAL_FONTS and name not in commands.CONVERSION_MAP:
+            raise ValueError(f"{name} is not supported")
+
+
+def _mend(node: Element) -> None:
+    boxed = node.tag == "menclose" and node.get("notation") == "box"
+    if boxed:
+        node.tag, node.attrib = "mrow", {"class": "boxed"}
+    if node.tag not in _ELEMENTS or {"href", "style", "mathcolor", "mathbackground"} & set(node.attrib):
+        raise ValueError("it uses a command that is not supported")
+    if len(node) != _ARITY.get(node.tag, len(node)):
+        raise ValueError("an argument is missing")
+    if node.tag not in _TOKENS:
+        return
+    text = re.sub(r"&#x([0-9A-Fa-f]{1,5});", lambda code: chr(int(code[1], 16)), node.text or "")
+    if unknown := re.search(r"\\[A-Za-z]+|\\\S|&", text):
+        raise ValueError(f"{unknown[0]} is not supported here")
+    text = text.translate(_RESTORE)
+    if (
+        node.tag == "mi"
+        and len(text) == 1
+        and (unicodedata.category(text) == "Sm" or text in ":;·")
+        and text not in "∞∂∇"
+    ):
+        node.tag = "mo"
+    if text == "∞":
+        node.tag = "mi"
+    variant = node.attrib.pop("mathvariant", "")
+    if node.tag == "mo" and text.replace("\u2009", "").replace("\u2006", "").isalpha() and len(text) > 1:
+        node.tag = "mi"
+    if node.tag == "mi" and len(text) > 1 and text[0].isalpha():
+        node.set("class", "function")
+    elif node.tag == "mi" and (variant == "normal" or (not variant and "Α" <= text <= "Ω")):
+        node.set("mathvariant", "normal")
+    elif node.tag == "mi" and "À" <= text <= "ž" and text.isalpha():
+        # Unicode has no mathematical italic for letters such as Ð.
+        node.set("style", "font-style:italic")
+    if variant not in ("", "normal"):
+        text = "".join(_styled(letter, variant) for letter in text)
+    node.text = text
+
+
+def _styled(letter: str, variant: str) -> str:
+    """The bold, script or other form of a letter: browsers ignore `mathvariant`."""
+    style = variant.upper().replace("BOLD-", "BOLD ").replace("-ITALIC", " ITALIC")
+    name = re.sub(r"LATIN |GREEK |LETTER |LUNATE ", "", unicodedata.name(letter, ""))
+    older = f"{style.replace('FRAKTUR', 'BLACK-LETTER')} {name}"
+    for candidate in (f"MATHEMATICAL {style} {name}", older, f"MATHEMATICAL {style.split()[0]} {name}"):
+        try:
+            return unicodedata.lookup(candidate)
+        except KeyError:
+            continue
+    return "ℎ" if (letter, variant) == ("h", "italic") else letter
+
+
+def _is_large(node: Element) -> bool:
+    return node.text in _TAKES_LIMITS
+
+
+def _space_functions(row: Element) -> None:
+    """Put TeX's thin space around a name such as `ln`, which MathML leaves out."""
+
+    def is_function(node: Element) -> bool:
+        return (node[0] if node.tag in _ARITY else node).get("class") == "function"
+
+    def is_operand(node: Element) -> bool:
+        first = next((leaf for leaf in node.iter() if leaf.tag in _TOKENS), None)
+        return first is not None and first.tag in ("mi", "mn")
+
+    for i in range(len(row) - 1, 0, -1):
+        before, after = row[i - 1], row[i]
+        if (is_function(before) and is_operand(after)) or (is_function(after) and is_operand(before)):
+            row.insert(i, Element("mspace", width="0.167em"))
