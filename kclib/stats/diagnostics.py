@@ -1,0 +1,49 @@
+"""Tests of a set of results: homogeneity, symmetry and Gaussian shape, and what they suggest."""
+
+import math
+
+import numpy as np
+
+from kclib.stats.arrays import NOISE, Array
+from kclib.stats.covariance import is_singular
+from kclib.stats.means import chi_squared
+
+
+def homogeneity(x: Array, u: Array, correlation: Array | None = None) -> tuple[float, float]:
+    """χ² and its p-value. Neither exists for one result, nor for fully correlated ones."""
+    from scipy.special import chdtrc
+
+    if len(x) < 2 or (correlation is not None and is_singular(correlation)):
+        return math.nan, math.nan
+    chi2 = float(chi_squared(x, u, correlation))
+    return chi2, float(chdtrc(len(x) - 1, chi2))
+
+
+def symmetry(x: Array) -> float:
+    """The p-value of the test of Miao, Gel and Gastwirth (2006), from its large-sample distribution."""
+    residuals = x - np.median(x)
+    if len(x) < 3 or not residuals.any():
+        return math.nan
+    spread = math.sqrt(math.pi / 2) * np.abs(residuals).mean()
+    z = math.sqrt(len(x) / (math.pi / 2 - 1)) * abs(residuals.mean()) / spread
+    return math.erfc(z / math.sqrt(2))
+
+
+def normality(x: Array, u: Array) -> float:
+    """The p-value of the Shapiro–Wilk test on (x − median)/u."""
+    from scipy.stats import shapiro
+
+    z = (x - np.median(x)) / u
+    return float(shapiro(z).pvalue) if len(x) >= 3 and np.ptp(z) > NOISE else math.nan
+
+
+def suggest(homogeneous: float, symmetric: float, gaussian: float) -> str | None:
+    """The estimator to which the decision tree of Possolo et al. (2021) leads from these p-values.
+
+    None for skewed results, for which the tree has a skew-Student model and kclib has none.
+    """
+    if homogeneous >= 0.10:
+        return "weighted-median" if gaussian < 0.05 else "dersimonian-laird-bootstrap"
+    if symmetric < 0.05:
+        return None
+    return "bayes-laplace" if gaussian < 0.05 else "bayes-gauss"

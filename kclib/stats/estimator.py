@@ -1,0 +1,78 @@
+"""An estimator as it is used: its function, with the rules that hold for all of them."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from kclib.stats.arrays import Array, blocks, dot
+from kclib.stats.covariance import shared
+from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
+from kclib.stats.robust import TIED
+
+
+@dataclass(frozen=True)
+class Estimator:
+    fit: Callable[[Array, Array, Options], Estimate]
+    title: str  # in running text
+    assertions: tuple[int, ...]  # of Cox (1999), on which it rests beside independence
+    # "fit" uses them itself; "u" has them propagated into u(V) afterwards; "none" cannot use them.
+    correlations: Literal["fit", "u", "none"] = "none"
+    # False where `fit` simulates or integrates, and so takes one set of results at a time.
+    vectorised: bool = True
+    # V alone, for a Monte Carlo draw. Without it, a V that is not vectorised has its own `Estimate.draw`.
+    locate: Callable[[Array, Array, Options], Array] | None = None
+    enlarges: bool = False  # its τ always enters u(d)
+    student: bool = False  # always expanded with Student's t
+    quadratic: bool = False  # its work grows at least as n²
+    external: bool = False  # does not rest on the results
+
+    @property
+    def description(self) -> str:
+        """The definition, as Markdown."""
+        return inspect.getdoc(self.fit) or ""
+
+    def estimate(self, x: Array, u: Array, options: Options = DEFAULTS, *, student: bool = False) -> Estimate:
+        """V from the results that count. `student` expands u(V) with Student's t in place of k = 2."""
+        n = x.shape[-1]
+        if self.external:
+            return self.fit(x, u, options)
+        if n == 0:
+            raise NotApplicable("has no result that counts. Give at least one the status included")
+        if n == 1:
+            return Estimate(x[..., 0], u[..., 0], np.ones(1), tau=np.zeros(x.shape[:-1]))
+        estimate = self.fit(x, u, options)
+        if options.correlation is not None and self.correlations != "fit":
+            estimate = self._allow_for(options.correlation, estimate, u)
+        if not estimate.u.all() and TIED not in estimate.notes:
+            estimate = estimate.noting("has u(V) = 0, because the values do not scatter")
+        if (student or self.student) and estimate.interval is None:
+            used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
+            if np.all(used > 1):
+                estimate = estimate.with_student(used - 1)
+        return estimate
+
+    def _allow_for(self, correlation: Array, estimate: Estimate, u: Array) -> Estimate:
+        a = estimate.shares
+        if self.correlations == "none" or a is None:
+            return estimate.noting("cannot use the correlations: V and u(V) treat the results as independent")
+        variance = np.maximum(estimate.u**2 + dot(a, shared(a, u, correlation)), 0)
+        return replace(estimate, u=np.sqrt(variance)).noting(
+            "cannot use the correlations in its weights, which treat the results as independent; u(V) includes them"
+        )
+
+    def redraw(self, x: Array, u: Array, drawn: Array, options: Options, keep: Array | None = None) -> Array:
+        """V in each Monte Carlo draw of the results x, from those in `keep`. Simulations are not nested."""
+        keep = np.ones(len(x), dtype=bool) if keep is None else keep
+        x, u, options = x[keep], u[keep], options.take(keep)
+        if len(x) == 1 and not self.external:
+            return drawn[:, keep][:, 0]
+        if not self.vectorised and self.locate is None:
+            draw = self.fit(x, u, options).draw
+            assert draw is not None
+            return draw(options.rng("reference"), len(drawn))
+        locate = self.locate or (lambda x, u, options: self.fit(x, u, options).value)
+        width = len(x) ** 2 if self.quadratic else len(x)
+        return np.concatenate([locate(drawn[b].T[keep].T, u, options) for b in blocks(len(drawn), width)])

@@ -1,0 +1,41 @@
+"""Every estimator, by the name that study.toml and `--estimator` use."""
+
+from kclib.stats import bayes, distributions, means, random_effects, robust, subsets
+from kclib.stats.arrays import Array
+from kclib.stats.estimate import Options
+from kclib.stats.estimator import Estimator
+
+
+def _dersimonian_laird_value(x: Array, u: Array, options: Options) -> Array:
+    return random_effects.dersimonian_laird(x, u).value
+
+
+# fmt: off
+ESTIMATORS = {
+    "mean": Estimator(means.mean, "arithmetic mean", (4,)),
+    "mean-propagated": Estimator(means.mean_propagated, "mean with propagated uncertainty", (5,), "fit"),
+    "mean-pooled": Estimator(means.mean_pooled, "mean with pooled uncertainty", (4,), "fit"),
+    "mean-enlarged": Estimator(means.mean_enlarged, "mean with enlarged uncertainties", (7,), "fit", enlarges=True),
+    "weighted-mean": Estimator(means.weighted_mean, "weighted mean", (5,), "fit"),
+    "weighted-mean-external": Estimator(means.weighted_mean_external, "weighted mean with external uncertainty", (4,), "fit"),
+    "weighted-mean-enlarged": Estimator(means.weighted_mean_enlarged, "weighted mean with enlarged uncertainties", (7,), "fit", enlarges=True),
+    "dersimonian-laird": Estimator(random_effects.dersimonian_laird, "DerSimonian–Laird mean", (4,), "u"),
+    "dersimonian-laird-hartung": Estimator(random_effects.dersimonian_laird_hartung, "DerSimonian–Laird mean (Knapp–Hartung)", (4,), "u", student=True),
+    "dersimonian-laird-bootstrap": Estimator(random_effects.dersimonian_laird_bootstrap, "DerSimonian–Laird mean (bootstrap)", (4,), vectorised=False, locate=_dersimonian_laird_value),
+    "paule-mandel": Estimator(random_effects.paule_mandel, "Paule–Mandel mean", (4,), "u"),
+    "reml": Estimator(random_effects.reml, "restricted maximum likelihood mean", (4,), "u"),
+    "power-moderated-mean": Estimator(random_effects.power_moderated_mean, "power-moderated mean", (4,), "u"),
+    "median": Estimator(robust.median, "median", (4,), locate=robust.middle),
+    "monte-carlo-median": Estimator(robust.monte_carlo_median, "Monte Carlo median", (7,), "fit", vectorised=False, locate=robust.middle),
+    "binomial-median": Estimator(robust.binomial_median, "median with binomial interval", (4, 6), locate=robust.middle),
+    "bootstrap-median": Estimator(robust.bootstrap_median, "median with bootstrap interval", (6,), vectorised=False, locate=robust.middle),
+    "weighted-median": Estimator(robust.weighted_median, "weighted median", (4,), vectorised=False, locate=robust.weighted_middle),
+    "algorithm-a": Estimator(robust.algorithm_a, "robust mean (Algorithm A)", (4,)),
+    "cluster": Estimator(subsets.cluster, "weighted mean of the cluster", (7, 8), "u", quadratic=True),
+    "largest-consistent-subset": Estimator(subsets.largest_consistent_subset, "weighted mean of the largest consistent subset", (7, 8), "u", quadratic=True),
+    "linear-pool": Estimator(distributions.linear_pool, "linear pool", (7,), vectorised=False),
+    "bayes-gauss": Estimator(bayes.bayes_gauss, "Bayesian mean with Gaussian effects", (4,), vectorised=False),
+    "bayes-laplace": Estimator(bayes.bayes_laplace, "Bayesian mean with Laplace effects", (4,), vectorised=False),
+    "assigned": Estimator(distributions.assigned, "assigned value", (), "fit", vectorised=False, external=True),
+}
+# fmt: on
