@@ -148,6 +148,13 @@ class Study:
             families.setdefault(comparison.family, []).append(comparison)
         return families
 
+    def level_name(self, level: Level) -> str:
+        """A level in words, such as "25 °C"; empty where there is none."""
+        if level is None:
+            return ""
+        number = f"{level:.12g}".replace("-", "−")
+        return f"{number} {self.level_unit}" if self.level_unit else f"{self.level or 'level'} {number}"
+
     def comparison(self, id: str) -> Comparison:
         """The comparison with this id."""
         by_id = {comparison.id: comparison for comparison in self.comparisons}

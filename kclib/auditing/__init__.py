@@ -1,0 +1,1 @@
+"""A report's printed figures against a recomputation."""

@@ -1,0 +1,1 @@
+"""A study and a method in, an `Evaluation` out."""

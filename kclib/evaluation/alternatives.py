@@ -1,0 +1,63 @@
+"""What other estimators make of a root comparison, and what tests of its results suggest."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from kclib.errors import InputError, suggestion
+from kclib.evaluation.chain import root_of
+from kclib.evaluation.record import Evaluation, frame, place
+from kclib.stats import diagnostics
+from kclib.stats.estimate import NotApplicable
+from kclib.stats.estimator import Estimator
+from kclib.stats.registry import ESTIMATORS
+
+QUADRATIC_LIMIT = 200
+
+
+def named(names: Iterable[str] | None) -> dict[str, Estimator]:
+    """The estimators with these names, or all of them."""
+    chosen = list(ESTIMATORS if names is None else names)
+    for name in chosen:
+        if name not in ESTIMATORS:
+            raise InputError(f'There is no estimator "{name}". {suggestion(name, ESTIMATORS)}')
+    return {name: ESTIMATORS[name] for name in chosen}
+
+
+def candidates(evaluation: Evaluation, estimators: Iterable[str] | None = None) -> pd.DataFrame:
+    """The reference value of each root comparison and level under these estimators, or under all.
+
+    The columns are those of `Evaluation.reference`, and `note`. An estimator that cannot apply has no
+    numbers, and its note says why. `assigned` is passed over where the study states no value.
+    """
+    rows, chosen = [], named(estimators)
+    for stage in evaluation._stages:
+        for name, estimator in chosen.items() if stage.root else ():
+            if estimator.external and stage.sample.options.assigned is None:
+                continue
+            row = place(stage) | {"estimator": name}
+            try:
+                if estimator.quadratic and stage.counted.sum() > QUADRATIC_LIMIT and name != stage.estimator:
+                    raise NotApplicable(
+                        f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results"
+                    )
+                estimate = (
+                    stage.reference if name == stage.estimator else root_of(stage.sample, name).reference()
+                )
+                rows.append(row | stage.reference_row(estimate) | {"note": "; ".join(estimate.notes)})
+            except NotApplicable as cause:
+                rows.append(row | {"note": str(cause).split(". ")[0]})
+    return frame(rows, [*evaluation.reference.columns, "note"])
+
+
+def advice(evaluation: Evaluation) -> pd.DataFrame:
+    """For each root comparison and level, the p-values of three tests and the estimator that they suggest."""
+    rows = []
+    for stage in evaluation._stages:
+        if stage.root and stage.counted.sum() >= 3:
+            x, u, _ = stage.sample.part(stage.counted)
+            p = (stage.reference_row()["p"], diagnostics.symmetry(x), diagnostics.normality(x, u))
+            tests = dict(zip(("homogeneity", "symmetry", "normality"), p, strict=True))
+            rows.append(place(stage) | {"n": np.size(x), **tests, "estimator": diagnostics.suggest(*p)})
+    return frame(rows, ["comparison", "level", "n", "homogeneity", "symmetry", "normality", "estimator"])

@@ -1,0 +1,42 @@
+"""The components of the scatter in each root comparison (Duewer et al. 2014, Figure 4)."""
+
+import numpy as np
+import pandas as pd
+
+from kclib.evaluation.montecarlo import redraw_results
+from kclib.evaluation.record import Evaluation, frame, place
+from kclib.stats.arrays import TAILS, Array
+from kclib.stats.random_effects import dersimonian_laird
+
+
+def _components(x: Array, u: Array) -> dict[str, Array]:
+    return {
+        "s": x.std(axis=-1, ddof=1),
+        "tau": np.asarray(dersimonian_laird(x, u).tau),
+        "u_pooled": np.full(x.shape[:-1], np.sqrt(np.mean(u**2))),
+    }
+
+
+def components(evaluation: Evaluation, draws: int = 10_000) -> pd.DataFrame:
+    """s, τ and ū of each root comparison and level, with their 95 % Monte Carlo intervals; in % if relative.
+
+    `V`, `V_low` and `V_high` are the reference value and its interval.
+    """
+    rows = []
+    for stage in evaluation._stages:
+        if not stage.root or stage.counted.sum() < 2:
+            continue
+        x, u, _ = stage.sample.part(stage.counted)
+        drawn = _components((redraw_results(stage, draws) + stage.sample.correction)[:, stage.counted], u)
+        factor, reference = 100 / stage.scale if evaluation.study.relative else 1, stage.reference_row()
+        for name, size in _components(x, u).items():
+            low, high = factor * np.quantile(drawn[name], TAILS)
+            row = {"component": name, "size": factor * float(size), "low": low, "high": high}
+            rows.append(
+                place(stage)
+                | row
+                | {"V": stage.value, "V_low": reference["low"], "V_high": reference["high"]}
+            )
+    return frame(
+        rows, ["comparison", "family", "level", "V", "V_low", "V_high", "component", "size", "low", "high"]
+    )

@@ -1,0 +1,95 @@
+"""One comparison's results at one level, as arrays."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from kclib.evaluation.notices import Notices, listing
+from kclib.stats.arrays import Array
+from kclib.stats.covariance import contradicting
+from kclib.stats.estimate import Options
+from kclib.study import Comparison, Level, Result
+
+COUNTED = ("included", "expired")
+
+
+def alphabetical(name: str) -> tuple[str, str]:
+    """A sort key that ignores case and puts L2 before L10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold()), name
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The results that count or get a d, in alphabetical order, so that the order of rows changes nothing."""
+
+    comparison: Comparison
+    level: Level
+    results: tuple[Result, ...]
+    origin: float  # x, and all that is computed from it, is relative to this value
+    x: Array
+    u: Array
+    correction: Array
+    options: Options
+
+    @property
+    def labs(self) -> list[str]:
+        return [result.lab for result in self.results]
+
+    @property
+    def counted(self) -> Array:
+        return np.array([result.status in COUNTED for result in self.results], dtype=bool)
+
+    def part(self, keep: Array) -> tuple[Array, Array, Options]:
+        """What an estimator takes, for some of the results at their corrected values."""
+        return (self.x + self.correction)[keep], self.u[keep], self.options.take(keep)
+
+
+def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) -> Array | None:
+    if not comparison.correlations:
+        return None
+    index, matrix = {lab: i for i, lab in enumerate(labs)}, np.eye(len(labs))
+    for first, second, r in comparison.correlations:
+        if first in index and second in index:
+            matrix[index[first], index[second]] = matrix[index[second], index[first]] = r
+    if culprits := contradicting(matrix):
+        raise notices.error(
+            comparison,
+            None,
+            f"the correlations between {listing(labs[i] for i in culprits)} contradict one another: their matrix "
+            "is not positive semi-definite. Check them in study.toml, where a pair that is not listed has r = 0",
+        )
+    return matrix
+
+
+def make_sample(
+    comparison: Comparison, level: Level, results: Sequence[Result], seed: int, notices: Notices
+) -> Sample:
+    """The sample of `results`, which all have an uncertainty."""
+    results = sorted(results, key=lambda result: alphabetical(result.lab))
+    # Subtracted as decimals, 10⁹ + 0.001 keeps every digit. The most precise result is the origin, because
+    # its deviation from a weighted mean is the smallest number that must survive.
+    central = min(results, key=lambda result: (result.status not in COUNTED, result.u))
+    origin = central.value if central.corrected is None else central.corrected
+    dof = np.array([result.dof or np.inf for result in results])
+    assigned = [
+        (float(Decimal(repr(a.value)) - origin), a.u) for a in comparison.assigned if a.level == level
+    ]
+    return Sample(
+        comparison,
+        level,
+        tuple(results),
+        float(origin),
+        x=np.array([float(r.value - origin) for r in results]),
+        u=np.array([r.u for r in results]),
+        correction=np.array([0.0 if r.corrected is None else float(r.corrected - r.value) for r in results]),
+        options=Options(
+            dof=dof if np.isfinite(dof).any() else None,
+            correlation=_correlation(comparison, [r.lab for r in results], notices),
+            kappa=comparison.kappa,
+            assigned=assigned[0] if assigned else None,
+            key=(seed, comparison.id, None if level is None else float(level)),
+        ),
+    )

@@ -1,0 +1,82 @@
+"""How much each change of method moves a family's results (Duewer et al. 2014, Figure 3)."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from kclib.evaluation.record import Evaluation, evaluate, frame
+
+_DERSIMONIAN_LAIRD = "dersimonian-laird"
+PANELS: dict[str, tuple[str, dict[str, Any]]] = {
+    "a": ("Monte Carlo alone", {}),
+    "b": ("DerSimonian–Laird", {"estimator": _DERSIMONIAN_LAIRD, "link_estimator": _DERSIMONIAN_LAIRD}),
+    "c": ("shortest link", {"shortest_link": True}),
+    "d": ("leave one out", {"leave_one_out": True}),
+    "e": ("capability linking", {"linking": "capability"}),
+    "f": ("all of these", {}),
+}
+
+
+def _obstacle(panel: str, base: Evaluation) -> str:
+    """Why a panel would only repeat the first, or nothing."""
+    stages = base._stages
+    successors = [stage for stage in stages if not stage.root]
+    if panel == "b" and all(s.estimator == _DERSIMONIAN_LAIRD or s.counted.sum() == 1 for s in stages):
+        return "every reference value is a DerSimonian–Laird mean already"
+    if panel in "ce" and not successors:
+        return "the family has no linked comparison"
+    if panel == "c":
+        shortest = evaluate(base.study, replace(base.method, shortest_link=True, draws=0))._chain
+        routes = [
+            [
+                (origin.comparison.id, i)
+                for stage in chain
+                if stage.earlier
+                for origin, i in stage.earlier.origins
+            ]
+            for chain in (base._chain, shortest)
+        ]
+        return "every link is the shortest already" if routes[0] == routes[1] else ""
+    if panel == "d" and any(stage.root and stage.counted.sum() < 3 for stage in stages):
+        return "it needs at least 3 results that count"
+    if panel == "d" and all(stage.comparison.leave_one_out for stage in stages if stage.root):
+        return "it is in force already"
+    if panel == "e" and all(stage.comparison.linking == "capability" for stage in successors):
+        return "it is in force already"
+    return ""
+
+
+def _figures(evaluation: Evaluation) -> pd.DataFrame:
+    """Every d and D, in the unit of D."""
+    d = evaluation.equivalence.assign(kind="d")
+    if evaluation.study.relative:
+        factor = d.U95_percent / d.U95
+        d = d.assign(**{name: d[name] * factor for name in ("d", "U95", "error_d", "error_U95")})
+    columns = ["kind", "comparison", "level", "lab", "d", "U95", "error_d", "error_U95"]
+    return pd.concat([d[columns], evaluation.by_family.assign(kind="D", level=float("nan"))[columns]])
+
+
+def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
+    """For each panel, the change in |d| and in U95 of each d and D of one family from those of `base`.
+
+    A panel that cannot apply has one row, whose `note` says why.
+    """
+    (family,) = {comparison.family for comparison in base.comparisons}
+    keys, before, together, tables = ["kind", "comparison", "level", "lab"], _figures(base), {}, []
+    for panel, (change, settings) in PANELS.items():
+        note = _obstacle(panel, base)
+        if panel == "f" and len([t for t in tables if not t.note.any()]) <= 2:
+            note = "at most one change applies"
+        if not note:
+            together |= settings
+            method = replace(base.method, draws=draws, **(together if panel == "f" else settings))
+            after = _figures(evaluate(base.study, method, family=family))
+            both = after.merge(before[[*keys, "d", "U95"]], on=keys, suffixes=("", "_base"))
+            table = both.assign(d=both.d.abs() - both.d_base.abs(), U95=both.U95 - both.U95_base)[
+                after.columns
+            ]
+        tables.append(
+            (frame([{}], before.columns) if note else table).assign(panel=panel, change=change, note=note)
+        )
+    return pd.concat(tables, ignore_index=True)
