@@ -13,7 +13,7 @@ from itertools import groupby
 from typing import Any, Literal
 from xml.etree.ElementTree import Element, SubElement
 
-from kclib.show.markup import element, inline, parse, plain, to_html
+from kclib.show.markup import element, framed, inline, parse, plain, to_html
 
 MIME = "application/vnd.kclib.block+json"
 
@@ -122,13 +122,9 @@ class Table(Block):
                 )
 
     def tree(self) -> Element:
-        style = "border-collapse:collapse;border-top:2px solid;border-bottom:2px solid"
-        table = element("table", "", self._head(), self._body(), style=style)
-        table.set("data-keys", str(self.keys))
-        figure = element("figure", class_="table", style="margin-left:0;margin-right:0")
+        figure = framed(self._head(), self._body(), self.keys)
         if self.caption:
-            figure.append(inline(self.caption, "figcaption"))
-        figure.append(element("div", "", table, style="overflow-x:auto"))
+            figure.insert(0, inline(self.caption, "figcaption"))
         if self.note:
             figure.append(element("p", "", inline(self.note, "small")))
         return figure
@@ -141,7 +137,7 @@ class Table(Block):
                 cell = SubElement(row, "th", colspan=str(len(list(members))), style="text-align:center")
                 if group:
                     cell.append(inline(group, "div", style="border-bottom:1px solid"))
-        row = SubElement(head, "tr", style="border-bottom:1px solid")
+        row = SubElement(head, "tr")
         for column in self.columns:
             align = "center" if column.align == "decimal" else column.align
             row.append(inline(column.head, "th", style=f"text-align:{align}"))

@@ -11,12 +11,16 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from latex2mathml import commands
 from latex2mathml.converter import convert_to_element
+from latex2mathml.symbols_parser import convert_symbol
 from markdown_it import MarkdownIt
 from markdown_it.rules_block import StateBlock
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+# A word, such as a hash, that a table may break anywhere.
+LONG_WORD = re.compile(r"\S{25,}")
 
 
 def escape(text: str) -> str:
@@ -27,7 +31,28 @@ def escape(text: str) -> str:
 
 def parse(markdown: str) -> Element:
     """Block Markdown, as a `div`."""
-    return _grow(Element("div"), _parser().parse(markdown))
+    root = _grow(Element("div"), _parser().parse(markdown))
+    for table in list(root.iter("table")):
+        for cell in table.iterfind("*/tr/*"):
+            cell.attrib.setdefault("style", "text-align:left")
+        figure = framed(*table)
+        table.tag, table.attrib, table[:] = figure.tag, figure.attrib, list(figure)
+    return root
+
+
+def framed(head: Element, body: Element | None = None, keys: int = 1) -> Element:
+    """A `figure.table` of a `thead` and a `tbody`, with rules above, between and below them."""
+    style = "border-collapse:collapse;border-top:2px solid;border-bottom:2px solid"
+    table = element("table", "", head, Element("tbody") if body is None else body, style=style)
+    table.set("data-keys", str(keys))
+    head[-1].set("style", "border-bottom:1px solid")
+    if len(head[-1]) > 10:
+        table.set("class", "dense")
+    for cell in table.iter("td"):
+        if LONG_WORD.search(plain(cell)):
+            cell.set("class", "long")
+    scroller = element("div", "", table, style="overflow-x:auto")
+    return element("figure", "", scroller, class_="table", style="margin-left:0;margin-right:0")
 
 
 def inline(markdown: str, tag: str = "span", **attributes: str) -> Element:
@@ -163,6 +188,13 @@ _REWRITES = [
     (r"\\(begin|end)\s*\{(?:gathered|gather\*?)\}", r"\\\1{matrix}"),
     (r"\\\\\[[\d.]+\s*[a-z]{2}\]", r"\\\\"),
     (r"\\(math(?:rm|it|bf|sf|tt|cal|scr|bb|frak))\s*(?:\{([A-Za-z])\}|([A-Za-z]))", r"\\\1{ \2\3}"),
+    (r"\\begin\s*\{[pbBvV]matrix\}", r"{\g<0>"),
+    (r"\\end\s*\{[pbBvV]matrix\}", r"\g<0>}"),
+    (r"\\[dt]?binom\s*\{[^{}]*\}\s*\{[^{}]*\}", r"{\g<0>}"),
+    (r"\\sim(?![A-Za-z])", "∼"),
+    (r"\\not\s*=", "≠"),
+    (r"\\not\s*\\in(?![A-Za-z])", "∉"),
+    (r"\{,\}", r"\\text{,}"),
     (r"\\bm\b", r"\\boldsymbol"),
     (r"\\DH\b", "Ð"),
     (r"\^\s*(?:\\circ\b|\{\\circ\})", "°"),
@@ -193,6 +225,7 @@ _ELEMENTS = {
     *_ARITY,
     *_TOKENS,
 }
+_ACCENTS = {*"^~¯―‾→←˙¨ˇ˘´`˚⏞⏟"}
 _LIMITS = {"msub": "munder", "msup": "mover", "msubsup": "munderover"}
 _TAKES_LIMITS = {*"∑∏∐⋃⋂⨁⨂", "lim", "max", "min", "sup", "inf"}
 
@@ -209,11 +242,12 @@ def _mathml(latex: str, display: bool) -> Element:
         raise ValueError("it is not valid LaTeX") from error
     del math.attrib["xmlns"]
     for node in math.iter():
+        node.text = re.sub(r"&#x([0-9A-Fa-f]{1,5});", lambda code: chr(int(code[1], 16)), node.text or "")
+    for node in math.iter():
         _mend(node)
     for node in list(math.iter()):
-        if display and node.tag in _LIMITS and _is_large(node[0]):
+        if display and node.tag in _LIMITS and node[0].text in _TAKES_LIMITS:
             node.tag = _LIMITS[node.tag]
-            node[0].set("movablelimits", "true")
         elif node.tag not in _ARITY:
             _space_functions(node)
     return math
@@ -250,6 +284,8 @@ def _check(latex: str) -> None:
         raise ValueError("its braces do not match")
     if re.search(r"\\text[a-z]*\s*\{[^}]*\{", bare):
         raise ValueError("braces inside text are not supported")
+    if re.search(r"\\operatorname(?!\*?\s*\{[A-Za-z ]+\})", bare):
+        raise ValueError("an operator's name may have only letters")
     for name in re.findall(r"\\begin\s*\{([^}]*)\}", bare):
         if name not in _ENVIRONMENTS:
             raise ValueError(f"the environment {name} is not supported")
@@ -259,41 +295,58 @@ def _check(latex: str) -> None:
 
 
 def _mend(node: Element) -> None:
-    boxed = node.tag == "menclose" and node.get("notation") == "box"
-    if boxed:
+    if node.tag == "menclose" and node.get("notation") == "box":
         node.tag, node.attrib = "mrow", {"class": "boxed"}
+    if node.tag in _TOKENS and len(node):
+        node.tag = "mrow"
     if node.tag not in _ELEMENTS or {"href", "style", "mathcolor", "mathbackground"} & set(node.attrib):
         raise ValueError("it uses a command that is not supported")
     if len(node) != _ARITY.get(node.tag, len(node)):
         raise ValueError("an argument is missing")
-    if node.tag not in _TOKENS:
-        return
-    text = re.sub(r"&#x([0-9A-Fa-f]{1,5});", lambda code: chr(int(code[1], 16)), node.text or "")
-    if unknown := re.search(r"\\[A-Za-z]+|\\\S|&", text):
+    if node.tag == "mspace":
+        node.set("width", _em(node.get("width", "0em")))
+    elif node.tag in _TOKENS:
+        _mend_token(node)
+    elif node.tag in ("mover", "munder") and node[1].tag == "mo" and node[1].text in _ACCENTS:
+        node.set("accent" if node.tag == "mover" else "accentunder", "true")
+        wide = node[1].text in "―⏞⏟" or len(list(node[0].iter("mi"))) > 1
+        node[1].attrib = {"stretchy": "true" if wide else "false"}
+        node[1].text = node[1].text.replace("―", "‾")
+
+
+def _em(width: str) -> str:
+    """A TeX length in em, at a type size of 10 pt."""
+    if width == "negativethinmathspace":
+        return "-0.167em"
+    units = {"em": 1, "ex": 0.43, "mu": 1 / 18, "pt": 0.1, "mm": 0.285, "cm": 2.85, "in": 7.23}
+    if width[-2:] not in units:
+        raise ValueError(f"the length {width} is not supported")
+    return f"{float(width[:-2]) * units[width[-2:]]:.3f}em"
+
+
+def _mend_token(node: Element) -> None:
+    text = node.text or ""
+    if node.get("fence") or node.get("minsize"):
+        symbol = convert_symbol(text)
+        text = (chr(int(symbol, 16)) if symbol else text).replace("<", "⟨").replace(">", "⟩")
+    if unknown := re.search(r"\\[A-Za-z]+|\\\S|^&$", text):
         raise ValueError(f"{unknown[0]} is not supported here")
-    text = text.translate(_RESTORE)
-    if (
-        node.tag == "mi"
-        and len(text) == 1
-        and (unicodedata.category(text) == "Sm" or text in ":;·")
-        and text not in "∞∂∇"
-    ):
-        node.tag = "mo"
-    if text == "∞":
+    text, variant = text.translate(_RESTORE), node.attrib.pop("mathvariant", "")
+    is_sign = len(text) == 1 and (unicodedata.category(text) in ("Sm", "Ps", "Pe") or text in ":;·")
+    if text in ("∞", "∂", "∇"):
         node.tag = "mi"
-    variant = node.attrib.pop("mathvariant", "")
-    if node.tag == "mo" and text.replace("\u2009", "").replace("\u2006", "").isalpha() and len(text) > 1:
-        node.tag = "mi"
-    if node.tag == "mi" and len(text) > 1 and text[0].isalpha():
-        node.set("class", "function")
+    elif node.tag == "mi" and is_sign:
+        node.tag, node.attrib = "mo", {"stretchy": "false"}
+    elif text[:1].isalpha() and (node.tag == "mo" or (node.tag == "mi" and len(text) > 1)):
+        node.tag, node.attrib = "mi", {"class": "function", "mathvariant": "normal"}
     elif node.tag == "mi" and (variant == "normal" or (not variant and "Α" <= text <= "Ω")):
         node.set("mathvariant", "normal")
     elif node.tag == "mi" and "À" <= text <= "ž" and text.isalpha():
         # Unicode has no mathematical italic for letters such as Ð.
         node.set("style", "font-style:italic")
-    if variant not in ("", "normal"):
-        text = "".join(_styled(letter, variant) for letter in text)
-    node.text = text
+    if node.tag == "mo" and text in ("/", "|", "‖"):
+        node.attrib |= {"lspace": "0", "rspace": "0"}
+    node.text = text if variant in ("", "normal") else "".join(_styled(letter, variant) for letter in text)
 
 
 def _styled(letter: str, variant: str) -> str:
@@ -307,10 +360,6 @@ def _styled(letter: str, variant: str) -> str:
         except KeyError:
             continue
     return "ℎ" if (letter, variant) == ("h", "italic") else letter
-
-
-def _is_large(node: Element) -> bool:
-    return node.text in _TAKES_LIMITS
 
 
 def _space_functions(row: Element) -> None:
