@@ -1,0 +1,56 @@
+"""Gathering faults, so that one message lists them all."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from kclib.errors import InputError
+
+MAX_FAULTS = 40
+
+
+class Faults:
+    """The faults found so far, one line each."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+
+    def add(self, place: str, fault: str) -> None:
+        """Record a fault. Looking stops once the list is longer than anyone would read."""
+        if len(self.lines) >= MAX_FAULTS:
+            raise InputError("\n".join([*self.lines, "There are more faults. Mend these first."]))
+        self.lines.append(f"{place}: {fault}" if place else fault)
+
+    @contextmanager
+    def at(self, place: str = "") -> Iterator[None]:
+        """Record an InputError of the block as a fault at this place, and go on after the block."""
+        try:
+            yield
+        except InputError as error:
+            for line in str(error).splitlines():
+                self.add(place, line)
+
+    def check(self) -> None:
+        if self.lines:
+            raise InputError("\n".join(self.lines))
+
+
+def shortened(text: str, length: int = 60) -> str:
+    """Text from a file, fit for one line of a message."""
+    text = "".join(char if char.isprintable() else " " for char in text[: length + 1])
+    return text if len(text) <= length else text[:length] + "…"
+
+
+def quoted(text: str) -> str:
+    return f'"{shortened(text)}"'
+
+
+def listed(items: Iterable[object], limit: int = 12) -> str:
+    """`a, b and c`."""
+    words = [str(item) for item in items]
+    if len(words) > limit:
+        words[limit:] = [f"{len(words) - limit} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def rows_named(numbers: list[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
