@@ -22,9 +22,7 @@ _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
-_NUMBER = re.compile(
-    r"([^\w.]*\d+(?:[ \u00a0\u2009\u202f]\d{3})*)(\.\d+(?:[ \u00a0\u2009\u202f]\d+)*)?(.*)", re.DOTALL
-)
+_NUMBER = re.compile(r"([^\w.]*\d+(?:[ \u00a0\u2009\u202f]\d{3})*)(\.\d+(?:[ \u00a0\u2009\u202f]\d+)*)?(.*)", re.DOTALL)
 
 
 class Block:
@@ -117,9 +115,7 @@ class Table(Block):
     def __post_init__(self) -> None:
         for i, row in enumerate(self.rows):
             if len(row) != len(self.columns):
-                raise ValueError(
-                    f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns."
-                )
+                raise ValueError(f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns.")
 
     def tree(self) -> Element:
         figure = framed(self._head(), self._body(), self.keys)
@@ -146,9 +142,7 @@ class Table(Block):
     def _body(self) -> Element:
         body, bold = Element("tbody"), set(self.bold)
         for i in range(len(self.rows)):
-            SubElement(
-                body, "tr", {"class": "rule", "style": "border-top:1px solid #999"} if i in self.rules else {}
-            )
+            SubElement(body, "tr", {"class": "rule", "style": "border-top:1px solid #999"} if i in self.rules else {})
         for j, column in enumerate(self.columns):
             cells = [inline(row[j], "td") if column.markdown else element("td", row[j]) for row in self.rows]
             if column.align == "decimal":

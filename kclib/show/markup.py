@@ -7,6 +7,7 @@ text of an element, so nothing in it can turn into markup. What cannot be shown 
 import re
 import unicodedata
 from functools import cache
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from latex2mathml import commands
@@ -47,7 +48,7 @@ def framed(head: Element, body: Element | None = None, keys: int = 1) -> Element
     table.set("data-keys", str(keys))
     head[-1].set("style", "border-bottom:1px solid")
     if len(head[-1]) > 10:
-        table.set("class", "dense")
+        table.attrib |= {"class": "dense", "style": f"{style};--columns:{len(head[-1])}"}
     for cell in table.iter("td"):
         if LONG_WORD.search(plain(cell)):
             cell.set("class", "long")
@@ -99,9 +100,7 @@ def _parser() -> MarkdownIt:
 def _formula_start(state: StateBlock, line: int, _end: int, silent: bool) -> bool:
     """End a paragraph at an opening `$$`, so that a line `+ b` of the formula starts no list."""
     start = state.bMarks[line] + state.tShift[line]
-    opening = (
-        state.src.startswith("$$", start) and state.src.count("$$", state.bMarks[state.line], start) % 2 == 0
-    )
+    opening = state.src.startswith("$$", start) and state.src.count("$$", state.bMarks[state.line], start) % 2 == 0
     return silent and opening
 
 
@@ -225,7 +224,8 @@ _ELEMENTS = {
     *_ARITY,
     *_TOKENS,
 }
-_ACCENTS = {*"^~¯―‾→←˙¨ˇ˘´`˚⏞⏟"}
+# latex2mathml's accents, and the forms that a math font places properly.
+_ACCENTS = {"^": "ˆ", "~": "˜", **{sign: sign for sign in "→←¯―˙¨ˇ˘´`˚⏞⏟"}}
 _LIMITS = {"msub": "munder", "msup": "mover", "msubsup": "munderover"}
 _TAKES_LIMITS = {*"∑∏∐⋃⋂⨁⨂", "lim", "max", "min", "sup", "inf"}
 
@@ -233,6 +233,7 @@ _TAKES_LIMITS = {*"∑∏∐⋃⋂⨁⨂", "lim", "max", "min", "sup", "inf"}
 def _mathml(latex: str, display: bool) -> Element:
     """MathML Core for a formula, or a ValueError wherever latex2mathml would silently change it."""
     latex = _TEXT.sub(_protect_text, latex)
+    latex = re.sub(r"(?<!\\)\\&", chr(_PROTECTED + ord("&")), latex)
     for pattern, replacement in _REWRITES:
         latex = re.sub(pattern, replacement, latex)
     _check(latex)
@@ -243,6 +244,8 @@ def _mathml(latex: str, display: bool) -> Element:
     del math.attrib["xmlns"]
     for node in math.iter():
         node.text = re.sub(r"&#x([0-9A-Fa-f]{1,5});", lambda code: chr(int(code[1], 16)), node.text or "")
+        if {"href", "style", "mathcolor", "mathbackground"} & set(node.attrib):
+            raise ValueError("colours and links are not supported")
     for node in math.iter():
         _mend(node)
     for node in list(math.iter()):
@@ -250,6 +253,7 @@ def _mathml(latex: str, display: bool) -> Element:
             node.tag = _LIMITS[node.tag]
         elif node.tag not in _ARITY:
             _space_functions(node)
+            _mark_signs(node)
     return math
 
 
@@ -264,11 +268,7 @@ def _protect_text(match: re.Match[str]) -> str:
         )
 
     parts = re.split(r"(?<!\\)\$", match[2])
-    return (
-        "{"
-        + "".join(f"{{{p}}}" if i % 2 else f"{command}{{{protect(p)}}}" for i, p in enumerate(parts) if p)
-        + "}"
-    )
+    return "{" + "".join(f"{{{p}}}" if i % 2 else f"{command}{{{protect(p)}}}" for i, p in enumerate(parts) if p) + "}"
 
 
 # Signs in text pass through latex2mathml as private-use characters.
@@ -296,10 +296,10 @@ def _check(latex: str) -> None:
 
 def _mend(node: Element) -> None:
     if node.tag == "menclose" and node.get("notation") == "box":
-        node.tag, node.attrib = "mrow", {"class": "boxed"}
+        node.tag, node.attrib = "mrow", {"class": "boxed", "style": "border:1px solid;padding:0.25em"}
     if node.tag in _TOKENS and len(node):
         node.tag = "mrow"
-    if node.tag not in _ELEMENTS or {"href", "style", "mathcolor", "mathbackground"} & set(node.attrib):
+    if node.tag not in _ELEMENTS:
         raise ValueError("it uses a command that is not supported")
     if len(node) != _ARITY.get(node.tag, len(node)):
         raise ValueError("an argument is missing")
@@ -308,10 +308,40 @@ def _mend(node: Element) -> None:
     elif node.tag in _TOKENS:
         _mend_token(node)
     elif node.tag in ("mover", "munder") and node[1].tag == "mo" and node[1].text in _ACCENTS:
-        node.set("accent" if node.tag == "mover" else "accentunder", "true")
-        wide = node[1].text in "―⏞⏟" or len(list(node[0].iter("mi"))) > 1
-        node[1].attrib = {"stretchy": "true" if wide else "false"}
-        node[1].text = node[1].text.replace("―", "‾")
+        _mend_accent(node)
+    elif node.tag == "mtable":
+        _draw_rules(node)
+
+
+def _mend_accent(node: Element) -> None:
+    base, accent = node
+    over = node.tag == "mover"
+    if accent.text == "―":
+        # Browsers do not stretch a bar reliably.
+        side = "top" if over else "bottom"
+        node.tag, node[:] = "mrow", [base]
+        node.attrib = {
+            "class": "overline" if over else "underline",
+            "style": f"border-{side}:0.06em solid;padding-{side}:0.12em",
+        }
+        return
+    node.set("accent" if over else "accentunder", "true")
+    wide = accent.text in ("⏞", "⏟") or len(list(base.iter("mi"))) > 1
+    accent.text, accent.attrib = _ACCENTS[accent.text or ""], {"stretchy": str(wide).lower()}
+    if accent.text in ("→", "←"):
+        accent.set("class", "arrow")
+
+
+def _draw_rules(table: Element) -> None:
+    """Browsers ignore `rowlines` and `columnlines`."""
+    below, beside = (
+        {i for i, line in enumerate(table.get(name, "").split()) if line != "none"}
+        for name in ("rowlines", "columnlines")
+    )
+    for i, row in enumerate(table):
+        for j, cell in enumerate(row):
+            if sides := ["bottom"] * (i in below) + ["right"] * (j in beside):
+                cell.set("style", ";".join(f"border-{side}:1px solid" for side in sides))
 
 
 def _em(width: str) -> str:
@@ -344,6 +374,8 @@ def _mend_token(node: Element) -> None:
     elif node.tag == "mi" and "À" <= text <= "ž" and text.isalpha():
         # Unicode has no mathematical italic for letters such as Ð.
         node.set("style", "font-style:italic")
+    if text.startswith("′"):
+        node.set("class", "prime")
     if node.tag == "mo" and text in ("/", "|", "‖"):
         node.attrib |= {"lspace": "0", "rspace": "0"}
     node.text = text if variant in ("", "normal") else "".join(_styled(letter, variant) for letter in text)
@@ -360,6 +392,13 @@ def _styled(letter: str, variant: str) -> str:
         except KeyError:
             continue
     return "ℎ" if (letter, variant) == ("h", "italic") else letter
+
+
+def _mark_signs(row: Element) -> None:
+    """After an operator or an opening bracket, a minus is a sign and has no space around it."""
+    for before, node in pairwise(row):
+        if node.text in ("−", "+", "±") and before.tag == "mo" and before.text not in (*")]}⟩|‖!", ""):
+            node.attrib |= {"lspace": "0", "rspace": "0"}
 
 
 def _space_functions(row: Element) -> None:

@@ -24,7 +24,8 @@ def string(text: str) -> str:
 
 
 def pdf(source: str, files: Mapping[str, bytes], timestamp: int = 0) -> bytes:
-    return _compile(source, files, format="pdf", pdf_standards=["a-2b"], timestamp=timestamp)
+    # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
+    return _compile(source, files, format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
 
 
 def png(svg: str) -> bytes:
@@ -42,11 +43,7 @@ def missing_glyphs(text: str) -> set[str]:
         pdf(f"#set text(font: {TEXT_FONTS})\n#{string(' '.join(signs))}", {})
     except (typst.TypstError, UnicodeError):
         half = len(signs) // 2
-        return (
-            missing_glyphs("".join(signs[:half])) | missing_glyphs("".join(signs[half:]))
-            if half
-            else set(signs)
-        )
+        return missing_glyphs("".join(signs[:half])) | missing_glyphs("".join(signs[half:])) if half else set(signs)
     return set()
 
 

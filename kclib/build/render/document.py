@@ -24,6 +24,12 @@ class Document:
     """Each paragraph, heading, table and so on, in order, with the name of its cell."""
     warnings: list[str] = field(default_factory=list)
 
+    def text(self) -> str:
+        """All that needs a font, the labels of figures included."""
+        parts = [self.title.tree(), self.heading, *self.parts]
+        pictures = (images.svg_source(image) for part in parts for image in part.iter("img"))
+        return "".join([self.title.running, *map(plain, parts), *pictures])
+
     def warn(self, cell: str, what: str) -> None:
         sentence = f"{cell}: the report does not show {what}."
         if sentence not in self.warnings:

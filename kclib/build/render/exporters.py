@@ -22,9 +22,7 @@ class Report(Exporter):
     def _preprocessors_on_offer(self) -> list[str]:
         return [f"nbconvert.preprocessors.{name}Preprocessor" for name in ("TagRemove", "Execute")]
 
-    def from_notebook_node(
-        self, nb: NotebookNode, resources: Any = None, **kw: Any
-    ) -> tuple[Any, dict[str, Any]]:
+    def from_notebook_node(self, nb: NotebookNode, resources: Any = None, **kw: Any) -> tuple[Any, dict[str, Any]]:
         # nbconvert copies and validates the notebook, which only a preprocessor needs.
         if any(getattr(step, "enabled", True) for step in self._preprocessors):
             nb, resources = super().from_notebook_node(nb, resources, **kw)

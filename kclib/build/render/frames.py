@@ -17,8 +17,7 @@ def read(html: str) -> list[Element]:
     if not re.search(r'<table [^>]*(class="dataframe|id="T_)', html):
         return []
     page = BeautifulSoup(html, "html.parser")
-    heads = _grid(page.select("thead > tr"))
-    body = _grid(page.select("tbody > tr"))
+    heads, body = (_grid(part.find_all("tr")) if part else [] for part in (page.thead, page.tbody))
     # A cell that spans rows is printed once, in the first of them.
     rows = [
         ["" if i and cell is body[i - 1][j] else _text(cell) for j, cell in enumerate(row)]
@@ -36,9 +35,8 @@ def read(html: str) -> list[Element]:
     caption = escape(_text(page.caption)) if page.caption else ""
 
     lacks = []
-    if any(
-        row and all(_text(cell) == "..." for cell in row) for row in [*body, *zip(*body, strict=True)]
-    ) or re.search(r"\d+ rows × \d+ columns</p>|(row|col)_trim", html):
+    dots = any(all(_text(cell) == "..." for cell in line) for line in [*body, *zip(*body, strict=True)])
+    if dots or re.search(r"(row|col)_trim", html):
         lacks.append(TRUNCATED)
     if any(re.search(r"#T_\w+", style.string or "") for style in page.find_all("style")):
         lacks.append("the colours and type styles of this table")
@@ -58,7 +56,7 @@ def _grid(rows: list[Tag]) -> list[list[Tag]]:
         for cell in row.find_all(["th", "td"], recursive=False):
             while j in grid[i]:
                 j += 1
-            across, down = (int(str(cell.get(name, 1))) for name in ("colspan", "rowspan"))
+            across, down = (int(str(cell.get(name, "1"))) for name in ("colspan", "rowspan"))
             for line in grid[i : i + down]:
                 line.update(dict.fromkeys(range(j, j + across), cell))
     return [[line[j] for j in sorted(line)] for line in grid]

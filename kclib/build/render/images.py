@@ -44,6 +44,12 @@ def decode(uri: str) -> tuple[str, bytes]:
     return header[5:].partition(";")[0], base64.b64decode(data) if header.endswith(";base64") else data
 
 
+def svg_source(image: Element) -> str:
+    """The source of an embedded image if it is SVG, and otherwise nothing."""
+    uri = image.attrib["src"]
+    return decode(uri)[1].decode("utf-8") if uri.startswith(f"data:{SVG}") else ""
+
+
 def _load(source: str, folder: Path, attachments: Attachments, confined: bool) -> bytes:
     if source.startswith("data:"):
         return decode(source)[1]
@@ -64,7 +70,7 @@ def _load(source: str, folder: Path, attachments: Attachments, confined: bool) -
 def _store(image: Element, data: bytes) -> None:
     if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         _check_svg(data)
-        image.set("src", data_uri(SVG, data))
+        image.set("src", data_uri(SVG, data[data.index(b"<") :]))
         return
     try:
         with Image.open(BytesIO(data), formats=["PNG", "JPEG", "GIF", "WEBP"]) as picture:
@@ -79,9 +85,9 @@ def _store(image: Element, data: bytes) -> None:
 
 def _check_svg(data: bytes) -> None:
     try:
-        root = fromstring(data)
-    except ParseError as error:
-        raise ValueError("it is not valid SVG") from error
+        root = fromstring(data.decode("utf-8-sig").lstrip())
+    except (ParseError, UnicodeDecodeError) as error:
+        raise ValueError("it is not valid SVG in UTF-8") from error
     if root.tag != "{http://www.w3.org/2000/svg}svg":
         raise ValueError("it is not valid SVG")
     for node in root.iter():

@@ -13,7 +13,8 @@ HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 def number(parts: Iterable[Element]) -> None:
     """Start each heading and caption with a `span.label`. Top-level sections become `h2`."""
     counts: Counter[str] = Counter()
-    top, below = "", []
+    top = ""
+    below: list[int] = []
     for part in parts:
         if part.tag in HEADINGS:
             # A skipped level would give a number such as 2.0.1.

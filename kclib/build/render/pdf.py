@@ -20,16 +20,7 @@ def write(document: Document) -> bytes:
         return _compile(document, list(document.parts), set())
     except (TypstError, UnicodeError):
         # Looking for the cause takes several runs of Typst, so only a failure pays for it.
-        missing = compiler.missing_glyphs(
-            Writer.all_text(
-                [
-                    document.title.tree(),
-                    element("p", document.title.running),
-                    document.heading,
-                    *document.parts,
-                ]
-            )
-        )
+        missing = compiler.missing_glyphs(document.text())
     try:
         return _compile(document, list(document.parts), missing)
     except TypstError:

@@ -7,12 +7,12 @@ from kclib.build.render.compiler import string
 
 _ACCENTS = dict(
     zip(
-        "^~¯→←˙¨ˇ˘´`˚",
+        "ˆ˜¯→←˙¨ˇ˘´`˚",
         "\u0302\u0303\u0304\u20d7\u20d6\u0307\u0308\u030c\u0306\u0301\u0300\u030a",
         strict=True,
     )
 )
-_SPANS = {"mover‾": "overline", "munder‾": "underline", "mover⏞": "overbrace", "munder⏟": "underbrace"}
+_SPANS = {"mover⏞": "overbrace", "munder⏟": "underbrace"}
 _SCRIPTS = {"msub": "b", "msup": "t", "msubsup": "bt", "munder": "b", "mover": "t", "munderover": "bt"}
 
 
@@ -23,7 +23,8 @@ def convert(node: Element, printable: Callable[[str], str]) -> str:
     if node.tag == "mtable":
         return _table(node, [[convert(cell, printable) for cell in row] for row in node])
     parts = [convert(child, printable) for child in node]
-    row = " ".join(parts) or '""'
+    # Beside text, Typst would print a space that is in the source.
+    row = "".join(parts) or '""'
     match node.tag:
         case "mfrac" if node.get("linethickness") == "0":
             return f"vec(delim: #none, {parts[0]}, {parts[1]})"
@@ -34,15 +35,17 @@ def convert(node: Element, printable: Callable[[str], str]) -> str:
         case "mroot":
             return f"root({parts[1]}, {parts[0]})"
         case "mspace":
-            return f"#h({node.attrib['width']})"
+            return f"#h({node.attrib['width']});"
         case "mphantom":
-            return f"#hide(${row}$)"
+            return f"#hide(${row}$);"
         case "mstyle" if node.get("scriptlevel", "0") != "0":
             return f"script({row})"
         case "mstyle" if "displaystyle" in node.attrib:
             return f"{'display' if node.get('displaystyle') == 'true' else 'inline'}({row})"
         case "mrow" if node.get("class") == "boxed":
-            return f"#box(stroke: 0.5pt, inset: (x: 0.3em), outset: (y: 0.4em), $display({row})$)"
+            return f"#box(stroke: 0.5pt, inset: 0.3em, $display({row})$);"
+        case "mrow" if node.get("class") in ("overline", "underline"):
+            return f"{node.get('class')}({row})"
         case tag if tag in _SCRIPTS:
             return _scripts(node, parts)
     return f"lr({row})" if len(node) > 1 and _stretches(node[0]) and node[0].get("minsize") is None else row
@@ -69,11 +72,7 @@ def _token(node: Element, text: str) -> str:
 def _stretches(node: Element) -> bool:
     return node.tag == "mo" and (
         node.get("form") == "prefix"
-        or (
-            node.text in ("(", "[", "{", "|", "‖")
-            and "stretchy" not in node.attrib
-            and node.get("fence") != "false"
-        )
+        or (node.text in ("(", "[", "{", "|", "‖") and "stretchy" not in node.attrib and node.get("fence") != "false")
     )
 
 
@@ -94,20 +93,14 @@ def _scripts(node: Element, parts: list[str]) -> str:
 
 def _table(node: Element, rows: list[list[str]]) -> str:
     if node.get("displaystyle") == "true":
-        lines = (
-            " & ".join(f"wide {cell}" if j and j % 2 == 0 else cell for j, cell in enumerate(row))
-            for row in rows
-        )
+        lines = (" & ".join(f"wide {cell}" if j and j % 2 == 0 else cell for j, cell in enumerate(row)) for row in rows)
         return " \\ ".join(lines)
     aligns = [cell.get("columnalign", "center") for cell in node[0]] if len(node) else []
     if len(set(aligns)) > 1:
         # Within a column, what precedes an alignment point is set right and what follows it left.
         marked = {"left": "& {}", "right": "{} &", "center": "{}"}
         rows = [
-            [
-                marked[align].format(cell)
-                for align, cell in zip(aligns + ["center"] * len(row), row, strict=False)
-            ]
+            [marked[align].format(cell) for align, cell in zip(aligns + ["center"] * len(row), row, strict=False)]
             for row in rows
         ]
     lines_after = {

@@ -1,11 +1,11 @@
 """Elements as Typst expressions, which call the functions of the templates."""
 
 import re
-from collections.abc import Callable, Iterable
-from xml.etree.ElementTree import Element, fromstring
+from collections.abc import Callable
+from xml.etree.ElementTree import Element
 
 from kclib.build.render import images, typst_math, typst_table
-from kclib.build.render.compiler import missing_glyphs, string
+from kclib.build.render.compiler import string
 from kclib.build.render.numbering import HEADINGS
 from kclib.show.markup import element, plain
 
@@ -18,10 +18,6 @@ class Writer:
         self.missing = missing
         self.warn = warn
         self.files: dict[str, bytes] = {}
-
-    @staticmethod
-    def all_text(parts: Iterable[Element]) -> str:
-        return "".join(map(plain, parts))
 
     def block(self, node: Element, following: Element | None = None) -> str:
         match node.tag:
@@ -39,10 +35,11 @@ class Writer:
             case "hr":
                 return "divider-rule"
             case "figure" if node.get("class") == "table":
-                return f"block(above: 18pt, below: 18pt, {typst_table.table(node, self.content)})"
+                return typst_table.table(node, self.content)
             case "figure":
                 caption = node.find("figcaption")
-                return f"picture({self._inline(node[0])}, {'none' if caption is None else self.content(caption)})"
+                words = "none" if caption is None else self.content(caption)
+                return f"picture({self._inline(node[0])}, {words})"
             case tag if tag in HEADINGS and node.get("id"):
                 title = element("span", (node[0].tail or "").lstrip(), *node[1:])
                 label = string(plain(node[0]))
@@ -85,14 +82,12 @@ class Writer:
         for part, after in zip(parts, [*parts[1:], following], strict=False):
             if _is_block(part):
                 pieces.append(self.block(part, after))
+            elif node.tag != "p":
+                pieces.append(self.content(part))
             elif after is not None and (_is_formula(after) or plain(part).rstrip().endswith(":")):
-                pieces.append(
-                    f"block(sticky: true, par({self.content(part)}))"
-                    if node.tag == "p"
-                    else self.content(part)
-                )
+                pieces.append(f"block(sticky: true, par({self.content(part)}))")
             else:
-                pieces.append(f"par({self.content(part)})" if node.tag == "p" else self.content(part))
+                pieces.append(f"par({self.content(part)})")
         return _join(pieces)
 
     def _inline(self, node: Element) -> str:
@@ -118,9 +113,9 @@ class Writer:
     def _image(self, node: Element) -> str:
         mime, data = images.decode(node.attrib["src"])
         name = f"{len(self.files)}.{mime.removeprefix('image/').removesuffix('+xml')}"
-        self.files[name] = data
+        self.files[name] = self._printable(data.decode()).encode() if mime == images.SVG else data
         width = f"{int(node.attrib['width']) * 0.75}pt" if "width" in node.attrib else "auto"
-        return f"fitted({string(name)}, {width}, {string(node.get('alt', ''))})"
+        return f"fitted({string(name)}, {width})"
 
 
 def _join(pieces: list[str]) -> str:

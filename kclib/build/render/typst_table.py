@@ -32,7 +32,8 @@ def table(figure: Element, content: Content) -> str:
         "rules": _array(str(i) for i, row in enumerate(rows) if i and row.get("class") == "rule"),
         "groups": _array(groups),
     }
-    return f"report-table({_array(columns)}, {', '.join(f'{name}: {value}' for name, value in arguments.items())})"
+    named = ", ".join(f"{name}: {value}" for name, value in arguments.items())
+    return f"report-table({_array(columns)}, {named})"
 
 
 def _column(head: Element, cells: list[Element], content: Content) -> str:
@@ -43,15 +44,11 @@ def _column(head: Element, cells: list[Element], content: Content) -> str:
     for cell in cells:
         style = "strong({})" if "bold" in cell.get("style", "") else "{}"
         if cell.find("span[@class='number']") is not None and (parts := split_number(plain(cell))):
-            whole, rest = (
-                content(element("td", re.sub(r"\d", "0", part))) for part in (parts[0], parts[1] + parts[2])
-            )
+            whole, rest = (content(element("td", re.sub(r"\d", "0", part))) for part in (parts[0], parts[1] + parts[2]))
             shape = shapes.setdefault(f"({style.format(whole)}, {style.format(rest)})", len(shapes))
             entries.append(f"({style.format(content(cell[0]))}, {shape})")
         else:
-            texts.append(
-                element("td", "", element("strong", cell.text or "", *cell)) if style != "{}" else cell
-            )
+            texts.append(element("td", "", element("strong", cell.text or "", *cell)) if style != "{}" else cell)
             body = style.format(content(cell))
             entries.append(f"({f'breakable({body})' if LONG_WORD.search(plain(cell)) else body}, none)")
     return (
@@ -70,11 +67,7 @@ def _words(cells: Iterable[Element], content: Content) -> list[str]:
             else:
                 for word in re.findall(r"[^ \t\r\n]+", node.text or ""):
                     words[
-                        content(
-                            element(
-                                "td", "", element(node.tag, word[:12] if LONG_WORD.search(word) else word)
-                            )
-                        )
+                        content(element("td", "", element(node.tag, word[:12] if LONG_WORD.search(word) else word)))
                     ] = None
     return list(words)
 

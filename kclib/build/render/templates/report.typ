@@ -11,8 +11,12 @@
 
 #let problem(body) = text(fill: alarm-colour, size: 0.92em, body)
 
-// A letter that the math font has no italic of.
-#let slanted(letter) = math.class("normal", box(text(font: "Libertinus Serif", style: "italic", size: 1.04em, letter)))
+// A letter that the math font has no italic of. The font's own bar is too fine to tell Ð from D.
+#let slanted(letter) = math.class("normal", box({
+  set text(font: "New Computer Modern", style: "italic", top-edge: "cap-height", bottom-edge: "baseline")
+  if letter in ("Ð", "Đ") { place(dx: 0.09em, dy: 0.33em, line(length: 0.39em, stroke: 0.05em)) }
+  letter
+}))
 
 // An empty box lets a line break without adding a character that would be copied with the text.
 #let breakable(body) = {
@@ -24,16 +28,16 @@
 
 // Centred when it is one line, and justified otherwise.
 #let caption-text(body) = align(center, block({
-  set text(size: 9.5pt)
+  set text(size: 10pt, number-width: auto)
   set par(leading: 0.55em, justify: true)
   align(left, body)
 }))
 
 // An image at its natural size, unless that exceeds the page.
-#let fitted(path, width, alt) = box(layout(room => {
+#let fitted(path, width) = box(layout(room => {
   let natural = measure(image(path, width: width))
   let factor = calc.min(1, room.width / natural.width, (text-height - 25mm) / natural.height)
-  image(path, width: natural.width * factor, alt: if alt != "" { alt })
+  image(path, width: natural.width * factor)
 }))
 
 #let picture(body, caption) = block(breakable: false, width: 100%, above: 1.5em, below: 1.7em, {
@@ -60,11 +64,14 @@
   )
 }))
 
-#let report(title: [], name: "", subtitle: "", authors: (), byline: "", date: "", status: "", simulated: false, running: "", fonts: (), body) = {
+#let report(
+  title: [], name: "", subtitle: "", authors: (), byline: "", date: "", status: "", simulated: false,
+  running: "", fonts: (), body,
+) = {
   set document(title: name, author: authors, description: if subtitle != "" { subtitle })
   // Hyphenation would split names.
-  set text(font: fonts, size: 11pt, lang: "en", region: "gb", hyphenate: false, number-type: "lining")
-  set par(justify: true, leading: 0.62em, spacing: 0.95em)
+  set text(font: fonts, size: 11pt, lang: "en", region: "gb", hyphenate: false, overhang: false, number-type: "lining")
+  set par(justify: true, leading: 0.62em, spacing: 1.1em)
   set page(
     paper: "a4",
     margin: (x: 20mm, top: 27mm, bottom: 25mm),
@@ -75,7 +82,7 @@
       let marks = marks.filter(mark => mark != none).join(h(1em))
       context grid(
         columns: (1fr, calc.min(measure(marks).width + 1pt, 100mm)), column-gutter: 1.5em, align: (left + bottom, right + bottom),
-        inset: (bottom: 5.5pt), stroke: (bottom: none),
+        inset: (bottom: 5.5pt),
         text(fill: luma(70), running), marks,
         grid.hline(stroke: 0.4pt + luma(130)),
       )
@@ -92,6 +99,7 @@
   show link: set text(fill: accent-colour)
   set list(indent: 0.6em, body-indent: 0.6em)
   set enum(indent: 0.4em, body-indent: 0.6em)
+  show quote: set block(spacing: 1.1em)
   show quote: it => block(inset: (left: 1em, y: 0.3em), stroke: (left: 1.2pt + luma(180)), it.body)
   show heading: it => {
     let (size, above) = ((13.5pt, 21pt), (11.5pt, 16pt), (11pt, 13pt)).at(calc.min(it.level, 3) - 1)

@@ -1,9 +1,9 @@
 // Tables that fit the page: wrapped, then set smaller, then split by columns.
 
-#let table-size = 9.5pt
-#let smallest = 0.78 // of table-size, below which a table is split
-#let split-size = 0.86
-#let gap = 10pt // between columns
+#let table-size = 10pt
+#let smallest = 0.75 // of table-size, below which a table is split
+#let split-size = 0.82
+#let gap = 8pt // between columns
 
 #let widest(items) = calc.max(0pt, ..items.map(item => measure(item).width))
 
@@ -79,7 +79,7 @@
   let (n, rows) = (columns.len(), columns.first().cells.len())
   let widths = share(columns, room / factor - n * gap).map(width => width * factor)
   let used = widths.sum() + n * gap * factor
-  let wanted = calc.max(used + n * 10pt, if note == none { 0pt } else { 0.6 * room })
+  let wanted = calc.max(used + n * 12pt, if note == none { 0pt } else { 0.6 * room })
   let total = if wanted > 0.85 * room { room } else { wanted }
   let pad = (total - widths.sum()) / (2 * n)
   // Half of the outer padding would leave the rules overhanging a stretched table.
@@ -111,7 +111,8 @@
     let tie = tied.find(((start, count)) => start <= i and i < start + count)
     if tie == none { body.push(none) } else if tie.first() == i { body.push(table.cell(rowspan: tie.last(), breakable: false, none)) }
     if i == rows {
-      body.push(table.cell(colspan: n, align: left, inset: (x: 0pt, top: 6pt, bottom: 0pt), text(size: 8.5pt, par(justify: true, note))))
+      let small = text(size: 8.5pt, par(justify: true, note))
+      body.push(table.cell(colspan: n, align: left, inset: (x: 0pt, top: 6pt, bottom: 0pt), small))
     } else {
       for column in columns {
         let (cell, shape) = column.cells.at(i)
@@ -127,7 +128,7 @@
     align: (left, ..columns.map(column => column.align)),
     inset: (x, y) => if x == 0 { 0pt } else {
       let i = y - first
-      (..inset(x - 1), top: if i == 0 or i in rules { 0.55em } else { 0.34em }, bottom: if i + 1 == rows or i + 1 in rules { 0.55em } else { 0.34em })
+      (..inset(x - 1), top: if i == 0 or i in rules { 0.55em } else { 0.32em }, bottom: if i + 1 == rows or i + 1 in rules { 0.55em } else { 0.32em })
     },
     stroke: none,
     table.header(table.hline(stroke: 0.8pt), ..header, table.hline(stroke: 0.4pt)),
@@ -136,9 +137,7 @@
   ))
 }
 
-#let report-table(columns, caption: none, label: none, note: none, keys: 1, rules: (), groups: ()) = layout(room => {
-  set text(size: table-size, number-width: "tabular")
-  set par(justify: false, leading: 0.48em)
+#let fitted-table(room, columns, caption: none, label: none, note: none, keys: 1, rules: (), groups: ()) = {
   let columns = under-groups(columns.map(measured), groups)
   let parts = split(columns, groups, keys, room.width)
   let factor = calc.min(1, ..parts.map(part => room.width / span(columns, part, "least")))
@@ -151,4 +150,11 @@
     let short = columns.first().cells.len() <= 30 and measure(body, width: room.width).height < 0.5 * text-height
     block(breakable: not short, width: 100%, spacing: 18pt, body)
   }
+}
+
+// The type is set outside `layout`, since `measure` sees only the styles that were in force there.
+#let report-table(..fields) = block(width: 100%, spacing: 18pt, {
+  set text(size: table-size, number-width: "tabular", overhang: false)
+  set par(justify: false, leading: 0.48em)
+  layout(room => fitted-table(room, ..fields))
 })
