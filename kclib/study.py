@@ -1,5 +1,8 @@
 """What a study holds, once it has been read."""
 
+import datetime
+import os
+import time
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
@@ -9,6 +12,15 @@ from kclib.errors import InputError, suggestion
 Level = float | None
 Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary"]
 Linking = Literal["national-standard", "offset", "capability"]
+
+
+def today() -> datetime.date:
+    """The day of SOURCE_DATE_EPOCH, else today. In UTC, so that the time zone changes no report."""
+    epoch = os.environ.get("SOURCE_DATE_EPOCH") or time.time()
+    try:
+        return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(f'SOURCE_DATE_EPOCH is "{epoch}". It must be a number of seconds since 1970.') from None
 
 
 @dataclass(frozen=True)
@@ -147,6 +159,26 @@ class Study:
         for comparison in self.comparisons:
             families.setdefault(comparison.family, []).append(comparison)
         return families
+
+    @property
+    def issued(self) -> datetime.date:
+        """The date of its reports."""
+        return datetime.date.fromisoformat(self.date) if self.date else today()
+
+    @property
+    def remark(self) -> str:
+        """What a reader must know on every page: that the data are simulated, and the status."""
+        return "; ".join(filter(None, ["SIMULATED DATA" * self.simulated, self.status]))
+
+    @property
+    def files(self) -> list[Source]:
+        """The input files but for published.csv."""
+        return [*self.sources, *(source for comparison in self.comparisons for source in comparison.sources)]
+
+    @property
+    def decisions(self) -> list[str]:
+        """What reading the files had to decide."""
+        return list(dict.fromkeys(f"{file.name}: {decision}" for file in self.files for decision in file.decisions))
 
     def level_name(self, level: Level) -> str:
         """A level in words, such as "25 °C"; empty where there is none."""

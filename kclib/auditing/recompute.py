@@ -63,9 +63,7 @@ class Recomputation:
     def value(self, figure: Published) -> float:
         row = self.row(figure)
         if figure.quantity not in row:
-            raise _fault(
-                figure, f'there is no quantity "{figure.quantity}" here. {suggestion(figure.quantity, row)}'
-            )
+            raise _fault(figure, f'there is no quantity "{figure.quantity}" here. {suggestion(figure.quantity, row)}')
         return float(row[figure.quantity])
 
 

@@ -27,8 +27,7 @@ def _moved(result: Result, by_value: float, by_uncertainty: float) -> Result:
         result,
         value=result.value + Decimal(by_value) * half_unit(*digits),
         uncertainty=result.uncertainty + Decimal(by_uncertainty) * half_unit(result.uncertainty),
-        corrected=result.corrected
-        and result.corrected + Decimal(by_value) * half_unit(result.corrected, *digits),
+        corrected=result.corrected and result.corrected + Decimal(by_value) * half_unit(result.corrected, *digits),
     )
 
 

@@ -12,9 +12,7 @@ from kclib.study import Comparison, Published, Study
 
 def _count_excluded(comparison: Comparison) -> Comparison:
     left_out = ("excluded", "withdrawn")
-    results = [
-        replace(r, status="included") if r.status in left_out and r.u else r for r in comparison.results
-    ]
+    results = [replace(r, status="included") if r.status in left_out and r.u else r for r in comparison.results]
     return replace(comparison, results=tuple(results))
 
 

@@ -64,9 +64,7 @@ def _hints(table: Sequence[Finding]) -> dict[Published, str]:
 def audit(study: Study) -> pd.DataFrame:
     """The rows of the study's published.csv, each with its `computed` value, `verdict` and `hint`."""
     if not study.published:
-        raise InputError(
-            f"{study.name} has no printed figures to audit. List them in published.csv in its folder."
-        )
+        raise InputError(f"{study.name} has no printed figures to audit. List them in published.csv in its folder.")
     groups, tables = defaultdict(list), defaultdict(list)
     for figure in study.published:
         groups[figure.comparison, figure.level, figure.estimator].append(figure)
@@ -82,8 +80,6 @@ def audit(study: Study) -> pd.DataFrame:
             "verdict": f.verdict,
             "hint": hints.get(f.figure),
         }
-        for f in sorted(
-            (finding for table in tables.values() for finding in table), key=lambda f: f.figure.row
-        )
+        for f in sorted((finding for table in tables.values() for finding in table), key=lambda f: f.figure.row)
     ]
     return frame(rows, [*_KEYS, "printed", "computed", "verdict", "hint"])

@@ -1,6 +1,7 @@
 """What other estimators make of a root comparison, and what tests of its results suggest."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,11 +26,14 @@ def named(names: Iterable[str] | None) -> dict[str, Estimator]:
     return {name: ESTIMATORS[name] for name in chosen}
 
 
-def candidates(evaluation: Evaluation, estimators: Iterable[str] | None = None) -> pd.DataFrame:
+def candidates(
+    evaluation: Evaluation, estimators: Iterable[str] | None = None, *, student: bool = False
+) -> pd.DataFrame:
     """The reference value of each root comparison and level under these estimators, or under all.
 
     The columns are those of `Evaluation.reference`, and `note`. An estimator that cannot apply has no
     numbers, and its note says why. `assigned` is passed over where the study states no value.
+    `student` expands with Student's t, as Cox does, whatever the comparison's `coverage`.
     """
     rows, chosen = [], named(estimators)
     for stage in evaluation._stages:
@@ -39,12 +43,9 @@ def candidates(evaluation: Evaluation, estimators: Iterable[str] | None = None) 
             row = place(stage) | {"estimator": name}
             try:
                 if estimator.quadratic and stage.counted.sum() > QUADRATIC_LIMIT and name != stage.estimator:
-                    raise NotApplicable(
-                        f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results"
-                    )
-                estimate = (
-                    stage.reference if name == stage.estimator else root_of(stage.sample, name).reference()
-                )
+                    raise NotApplicable(f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results")
+                root = root_of(stage.sample, name)
+                estimate = replace(root, student=root.student or student).reference()
                 rows.append(row | stage.reference_row(estimate) | {"note": "; ".join(estimate.notes)})
             except NotApplicable as cause:
                 rows.append(row | {"note": str(cause).split(". ")[0]})

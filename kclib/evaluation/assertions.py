@@ -40,16 +40,12 @@ def check(comparison: Comparison, stages: Sequence[Stage], notices: Notices) -> 
     if missing := [str(number) for number in needed(comparison) if number not in made]:
         title = ESTIMATORS[comparison.estimator or ""].title
         words = f"assertion{'s' * (len(missing) > 1)} {listing(missing)}"
-        notices.warn(
-            comparison, None, f"the {title} rests on Cox's {words}, which study.toml does not record"
-        )
+        notices.warn(comparison, None, f"the {title} rests on Cox's {words}, which study.toml does not record")
     for first, second in _EXCLUSIVE:
         if first in made and second in made:
             notices.warn(comparison, None, f"assertions {first} and {second} contradict each other")
     if 3 in made and any(r for *_, r in comparison.correlations):
-        notices.warn(
-            comparison, None, "the stated correlations contradict assertion 3, that errors are independent"
-        )
+        notices.warn(comparison, None, "the stated correlations contradict assertion 3, that errors are independent")
     for stage in stages:
         if 5 in made and stage.reference_row()["p"] < 0.05:
             text = "the data contradict assertion 5, that every uncertainty is credible: χ² fails at the 5 % level"

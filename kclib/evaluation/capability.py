@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from kclib.evaluation.sample import alphabetical
 from kclib.evaluation.stage import Stage
 from kclib.stats.arrays import Array
 from kclib.stats.combine import Draws, Summary, combine, summarise
+from kclib.stats.diagnostics import homogeneity
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,16 @@ class Capability:
     by_family: dict[str, Summary]
     overall: Summary
 
+    def agreement(self, relative: bool) -> float:
+        """The p-value of χ² of its current d about their weighted mean: small where they disagree."""
+        current = [self.d[s].scaled(_factor(s, relative)) for stages in self.current.values() for s in stages]
+        d, u = np.reshape([(each.d, each.u) for each in current if each.u > 0], (-1, 2)).T
+        return homogeneity(d, u)[1]
+
+
+def _factor(stage: Stage, relative: bool) -> float:
+    return 100 / stage.scale if relative else 1.0
+
 
 def _current(stages: Sequence[Stage]) -> dict[str, list[Stage]]:
     latest = {stage.comparison.family: stage.comparison.id for stage in stages}
@@ -25,15 +38,11 @@ def _current(stages: Sequence[Stage]) -> dict[str, list[Stage]]:
 
 def _propagated(lab: str, factors: Mapping[Stage, float]) -> Capability:
     d, current = {stage: stage.summaries[lab] for stage in factors}, _current(list(factors))
-    by_family = {
-        family: combine([d[s].scaled(factors[s]) for s in stages]) for family, stages in current.items()
-    }
+    by_family = {family: combine([d[s].scaled(factors[s]) for s in stages]) for family, stages in current.items()}
     return Capability(lab, d, current, by_family, combine(list(by_family.values())))
 
 
-def _simulated(
-    lab: str, factors: Mapping[Stage, float], draws: Mapping[Stage, Array], symmetric: bool
-) -> Capability:
+def _simulated(lab: str, factors: Mapping[Stage, float], draws: Mapping[Stage, Array], symmetric: bool) -> Capability:
     current = _current(list(factors))
     own = {s: Draws(draws[s][:, s.sample.labs.index(lab)], factor) for s, factor in factors.items()}
     scaled = {stage: summarise([[own[stage]]], symmetric=symmetric) for stage in own}
@@ -54,7 +63,7 @@ def capabilities(
     factors: dict[str, dict[Stage, float]] = {}
     for stage in stages:
         for lab in stage.summaries:
-            factors.setdefault(lab, {})[stage] = 100 / stage.scale if relative else 1.0
+            factors.setdefault(lab, {})[stage] = _factor(stage, relative)
     return [
         _simulated(lab, factors[lab], draws, symmetric) if draws else _propagated(lab, factors[lab])
         for lab in sorted(factors, key=alphabetical)

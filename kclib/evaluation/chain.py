@@ -61,9 +61,7 @@ class Chain:
             extra = self._supplementary(written, {stage.level: stage.value for stage in roots if stage.root})
         stages = self._stages(written, formal + extra, before)
         if comparison.is_root and not stages:
-            raise self.notices.error(
-                comparison, None, "no result counts. Give at least one the status included"
-            )
+            raise self.notices.error(comparison, None, "no result counts. Give at least one the status included")
         for stage in stages:
             for note in stage.reference.notes + (stage.earlier.offset.notes if stage.earlier else ()):
                 self.notices.warn(comparison, stage.level, f"the {ESTIMATORS[name].title} {note}")
@@ -95,9 +93,7 @@ class Chain:
                     completed.append(complete(result, self.study, references))
             except Unusable as cause:
                 reason = f"the supplementary result of {result.lab} {cause}"
-                self._refuse(
-                    written, result.level, "supplementary", reason, "it gets no degree of equivalence"
-                )
+                self._refuse(written, result.level, "supplementary", reason, "it gets no degree of equivalence")
         return completed
 
     @contextmanager
@@ -115,9 +111,7 @@ class Chain:
                 continue
             sample = make_sample(comparison, level, here, self.method.seed, self.notices)
             with self._applying(comparison, level):
-                stage = (
-                    self._root(written, sample) if comparison.is_root else link(sample, before, self.notices)
-                )
+                stage = self._root(written, sample) if comparison.is_root else link(sample, before, self.notices)
             if stage:
                 stages.append(stage)
         return stages
@@ -137,9 +131,7 @@ class Chain:
         degrees = whole = root.degrees(reference)
         if comparison.leave_one_out and n < 3 and not root.estimator.external:
             reason = f"leave-one-out needs at least 3 results that count, and there {'is' if n == 1 else 'are'} {n}"
-            self._refuse(
-                written, level, "leave_one_out", reason, "the reference value of all results is used"
-            )
+            self._refuse(written, level, "leave_one_out", reason, "the reference value of all results is used")
             sample = replace(sample, comparison=replace(comparison, leave_one_out=False))
         elif comparison.leave_one_out:
             with self._applying(comparison, level, "with one result left out, "):

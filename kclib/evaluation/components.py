@@ -32,11 +32,5 @@ def components(evaluation: Evaluation, draws: int = 10_000) -> pd.DataFrame:
         for name, size in _components(x, u).items():
             low, high = factor * np.quantile(drawn[name], TAILS)
             row = {"component": name, "size": factor * float(size), "low": low, "high": high}
-            rows.append(
-                place(stage)
-                | row
-                | {"V": stage.value, "V_low": reference["low"], "V_high": reference["high"]}
-            )
-    return frame(
-        rows, ["comparison", "family", "level", "V", "V_low", "V_high", "component", "size", "low", "high"]
-    )
+            rows.append(place(stage) | row | {"V": stage.value, "V_low": reference["low"], "V_high": reference["high"]})
+    return frame(rows, ["comparison", "family", "level", "V", "V_low", "V_high", "component", "size", "low", "high"])

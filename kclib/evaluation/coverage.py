@@ -47,9 +47,7 @@ def _measure(root: Root, x: Array, sound: Array) -> Row:
     if root.estimator.vectorised:
         parts = [_outcome(root, x[b], sound[b]) for b in blocks(len(x), x.shape[1] ** 2)]
     else:  # each trial has a simulation or an integral of its own, so there are fewer of them
-        options = [
-            replace(root.options, samples=1000, key=(*root.options.key, i)) for i in range(len(x) // 4)
-        ]
+        options = [replace(root.options, samples=1000, key=(*root.options.key, i)) for i in range(len(x) // 4)]
         parts = [_outcome(replace(root, options=o), x[i], sound[i]) for i, o in enumerate(options)]
     value, covers, misses = np.hstack(parts)
     n, spread = len(value), value.std(ddof=1)
@@ -60,9 +58,7 @@ def _measure(root: Root, x: Array, sound: Array) -> Row:
     return row | {f"error_{name}": s / np.sqrt(n) for name, s in zip(_MEASURES, scatter, strict=True)}
 
 
-def coverage(
-    evaluation: Evaluation, estimators: Iterable[str] | None = None, trials: int = 2000
-) -> pd.DataFrame:
+def coverage(evaluation: Evaluation, estimators: Iterable[str] | None = None, trials: int = 2000) -> pd.DataFrame:
     """Simulate each root comparison at the level where most results count, in three scenarios.
 
     For each estimator: the `bias` and `spread` of V, the share of trials in which its interval `covers` the
@@ -75,7 +71,7 @@ def coverage(
         if not stages or (stage := max(stages, key=lambda s: int(s.counted.sum()))).counted.sum() < 2:
             continue
         _, u, options = stage.sample.part(stage.counted)
-        setting = {"u": u, "counted": np.ones(len(u), dtype=bool), "correction": np.zeros(len(u))}
+        setting: Row = {"u": u, "counted": np.ones(len(u), dtype=bool), "correction": np.zeros(len(u))}
         for scenario, (tau, x, sound) in _scenarios(stage, trials).items():
             for name, estimator in chosen.items():
                 row = place(stage) | {
@@ -93,6 +89,4 @@ def coverage(
                 except NotApplicable as cause:
                     rows.append(row | {"note": str(cause).split(". ")[0]})
     numbers = [column for name in _MEASURES for column in (name, f"error_{name}")]
-    return frame(
-        rows, ["comparison", "level", "n", "scenario", "tau", "estimator", "trials", *numbers, "note"]
-    )
+    return frame(rows, ["comparison", "level", "n", "scenario", "tau", "estimator", "trials", *numbers, "note"])

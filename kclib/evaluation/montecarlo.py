@@ -18,9 +18,7 @@ def redraw_results(stage: Stage, size: int) -> Array:
     """Each result's draws, seeded by comparison, level and laboratory."""
     sample, tau = stage.sample, stage.reference.tau
     dark = float(tau) if stage.root and stage.root.uses_tau and tau is not None else 0.0
-    drawn = errors(
-        [sample.options.rng("result", lab) for lab in sample.labs], size, sample.u, sample.options, dark
-    )
+    drawn = errors([sample.options.rng("result", lab) for lab in sample.labs], size, sample.u, sample.options, dark)
     drawn += sample.x
     return drawn
 

@@ -52,15 +52,10 @@ class Evaluation:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name that it has in JSON and as a CSV file."""
-        return {
-            name: getattr(self, name)
-            for name in ("reference", "equivalence", "pairwise", "by_family", "overall")
-        }
+        return {name: getattr(self, name) for name in ("reference", "equivalence", "pairwise", "by_family", "overall")}
 
     def _percent(self, row: Row, stage: Stage) -> Row:
-        return {
-            f"{name}_percent": 100 * row[name] / stage.scale for name in ("d", "U95") if self.study.relative
-        }
+        return {f"{name}_percent": 100 * row[name] / stage.scale for name in ("d", "U95") if self.study.relative}
 
     @property
     def _extra(self) -> list[str]:
@@ -69,9 +64,7 @@ class Evaluation:
     @cached_property
     def reference(self) -> pd.DataFrame:
         """V at each level of each comparison; V_S for a successor."""
-        rows = [
-            place(stage) | {"estimator": stage.estimator} | stage.reference_row() for stage in self._stages
-        ]
+        rows = [place(stage) | {"estimator": stage.estimator} | stage.reference_row() for stage in self._stages]
         numbers = ["n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge"]
         return frame(rows, ["comparison", "family", "level", "estimator", *numbers])
 
@@ -140,8 +133,11 @@ class Evaluation:
     @cached_property
     def overall(self) -> pd.DataFrame:
         """Ð: each laboratory's D, combined over the families."""
-        rows = [{"lab": c.lab, "n": len(c.by_family)} | c.overall._asdict() for c in self._capabilities]
-        return frame(rows, ["lab", "n", *_INTERVAL, *_ERRORS])
+        rows = [
+            {"lab": c.lab, "n": len(c.by_family), "p": c.agreement(self.study.relative)} | c.overall._asdict()
+            for c in self._capabilities
+        ]
+        return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS])
 
 
 def evaluate(
@@ -163,9 +159,7 @@ def evaluate(
     applied = [method.apply(each) for each in asked]
     for each in applied:
         if each.is_root:
-            assertions.check(
-                each, [stage for stage in stages if stage.comparison.id == each.id], chain.notices
-            )
+            assertions.check(each, [stage for stage in stages if stage.comparison.id == each.id], chain.notices)
     for stage in stages:
         if study.relative and stage.scale == 0:
             text = "the reference value is 0, so nothing can be relative to it. Remove relative = true"

@@ -64,9 +64,7 @@ def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) 
     return matrix
 
 
-def make_sample(
-    comparison: Comparison, level: Level, results: Sequence[Result], seed: int, notices: Notices
-) -> Sample:
+def make_sample(comparison: Comparison, level: Level, results: Sequence[Result], seed: int, notices: Notices) -> Sample:
     """The sample of `results`, which all have an uncertainty."""
     results = sorted(results, key=lambda result: alphabetical(result.lab))
     # Subtracted as decimals, 10⁹ + 0.001 keeps every digit. The most precise result is the origin, because
@@ -74,9 +72,7 @@ def make_sample(
     central = min(results, key=lambda result: (result.status not in COUNTED, result.u))
     origin = central.value if central.corrected is None else central.corrected
     dof = np.array([result.dof or np.inf for result in results])
-    assigned = [
-        (float(Decimal(repr(a.value)) - origin), a.u) for a in comparison.assigned if a.level == level
-    ]
+    assigned = [(float(Decimal(repr(a.value)) - origin), a.u) for a in comparison.assigned if a.level == level]
     return Sample(
         comparison,
         level,

@@ -29,12 +29,7 @@ def _obstacle(panel: str, base: Evaluation) -> str:
     if panel == "c":
         shortest = evaluate(base.study, replace(base.method, shortest_link=True, draws=0))._chain
         routes = [
-            [
-                (origin.comparison.id, i)
-                for stage in chain
-                if stage.earlier
-                for origin, i in stage.earlier.origins
-            ]
+            [(origin.comparison.id, i) for stage in chain if stage.earlier for origin, i in stage.earlier.origins]
             for chain in (base._chain, shortest)
         ]
         return "every link is the shortest already" if routes[0] == routes[1] else ""
@@ -63,20 +58,18 @@ def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
     A panel that cannot apply has one row, whose `note` says why.
     """
     (family,) = {comparison.family for comparison in base.comparisons}
-    keys, before, together, tables = ["kind", "comparison", "level", "lab"], _figures(base), {}, []
+    keys, before = ["kind", "comparison", "level", "lab"], _figures(base)
+    together: dict[str, Any] = {}
+    tables: list[pd.DataFrame] = []
     for panel, (change, settings) in PANELS.items():
         note = _obstacle(panel, base)
-        if panel == "f" and len([t for t in tables if not t.note.any()]) <= 2:
+        if panel == "f" and sum(table.note.iloc[0] == "" for table in tables) <= 2:
             note = "at most one change applies"
         if not note:
             together |= settings
             method = replace(base.method, draws=draws, **(together if panel == "f" else settings))
             after = _figures(evaluate(base.study, method, family=family))
             both = after.merge(before[[*keys, "d", "U95"]], on=keys, suffixes=("", "_base"))
-            table = both.assign(d=both.d.abs() - both.d_base.abs(), U95=both.U95 - both.U95_base)[
-                after.columns
-            ]
-        tables.append(
-            (frame([{}], before.columns) if note else table).assign(panel=panel, change=change, note=note)
-        )
+            table = both.assign(d=both.d.abs() - both.d_base.abs(), U95=both.U95 - both.U95_base)[after.columns]
+        tables.append((frame([{}], before.columns) if note else table).assign(panel=panel, change=change, note=note))
     return pd.concat(tables, ignore_index=True)

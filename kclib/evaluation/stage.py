@@ -83,9 +83,7 @@ class Stage:
     @cached_property
     def summaries(self) -> dict[str, Summary]:
         """Each laboratory's degree of equivalence."""
-        columns = zip(
-            self.degrees.d.tolist(), self.degrees.u.tolist(), self.degrees.U95.tolist(), strict=True
-        )
+        columns = zip(self.degrees.d.tolist(), self.degrees.u.tolist(), self.degrees.U95.tolist(), strict=True)
         entries = zip(self.sample.labs, columns, self.gets_d, strict=True)
         return {lab: Summary.symmetric(*numbers) for lab, numbers, gets_d in entries if gets_d}
 

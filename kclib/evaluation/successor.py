@@ -19,10 +19,7 @@ from kclib.stats.registry import ESTIMATORS
 def _origin(lab: str, stages: Sequence[Stage], *, earliest: bool) -> tuple[Stage, int] | None:
     """The latest or earliest of `stages` in which the laboratory has an included result with a d."""
     for stage in stages if earliest else reversed(stages):
-        if (
-            lab in stage.summaries
-            and stage.sample.results[i := stage.sample.labs.index(lab)].status == "included"
-        ):
+        if lab in stage.summaries and stage.sample.results[i := stage.sample.labs.index(lab)].status == "included":
             return stage, i
     return None
 
@@ -78,6 +75,4 @@ def link(sample: Sample, before: Sequence[Stage], notices: Notices) -> Stage | N
         u = np.sqrt(np.maximum(u**2 - 2 * shared(a, sample.u, sample.options.correlation), 0))
     degrees = Degrees(linking.d(sample.x, reference.value, offset), u, K95 * u)
     gets_d = np.array([r.lab not in comparison.anchors and r.status != "expired" for r in sample.results])
-    return Stage(
-        sample, comparison.link_estimator, counted, gets_d, reference, degrees, degrees, earlier=earlier
-    )
+    return Stage(sample, comparison.link_estimator, counted, gets_d, reference, degrees, degrees, earlier=earlier)

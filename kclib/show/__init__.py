@@ -1,1 +1,49 @@
-"""Evaluations as rounded numbers, tables and figures."""
+"""Evaluations as rounded numbers, tables and figures. docs/api.md describes the names in `__all__`.
+
+A function returns one block, or a list of them to be shown with `display(*blocks)`.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Imported on first use, so that printing numbers in a terminal never loads matplotlib.
+_MODULES = {
+    "alternatives": ("advice", "binomial_figures", "candidates_figures", "candidates_table", "consensus_figures"),
+    "audit": ("audit_summary", "audit_table"),
+    "blocks": ("Column", "Figure", "Table", "Text"),
+    "capability": ("families_table", "overall_figure", "overall_table", "statements", "synthesis_summary"),
+    "coverage": ("coverage_results", "coverage_summary"),
+    "enlargement": ("enlargement_results",),
+    "equivalence": ("equivalence_figure", "equivalence_rule", "equivalence_table", "monte_carlo"),
+    "frame": ("annexes", "own_text", "provenance", "software", "title", "warnings"),
+    "harned": (
+        "bottles_table",
+        "buffer_table",
+        "cell_budget",
+        "cell_summary",
+        "cell_title",
+        "extrapolation_figure",
+        "hcl_table",
+        "ph_statement",
+        "result_row",
+    ),
+    "link": ("link_budget", "link_figure", "link_rule"),
+    "overview": ("comparisons_table", "components_figure", "components_summary", "participation_table"),
+    "pairs": ("compatibility", "pair_tables"),
+    "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
+    "results": ("left_out", "results_figures", "results_table"),
+    "sensitivity": ("sensitivity_figure", "sensitivity_table"),
+    "summaries": ("comparison_summary", "family_summary"),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'kclib.show' has no attribute {name!r}")
+    return getattr(import_module(f"kclib.show.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -116,7 +116,7 @@ def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Est
 
 def bayes_gauss(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""Each result is the true value $\mu$, plus a Gaussian laboratory effect $\lambda_i$ of standard
-    deviation $\tau$, plus an error $\varepsilon_i$ that its uncertainty describes (Koepke et al. 2017):
+    deviation $\tau$, plus an error $\varepsilon_i$ that its uncertainty describes:
 
     $$x_i = \mu + \lambda_i + \varepsilon_i$$
 

@@ -20,7 +20,7 @@ def homogeneity(x: Array, u: Array, correlation: Array | None = None) -> tuple[f
 
 
 def symmetry(x: Array) -> float:
-    """The p-value of the test of Miao, Gel and Gastwirth (2006), from its large-sample distribution."""
+    """The p-value of the test of Miao, Gel and Gastwirth, from its large-sample distribution."""
     residuals = x - np.median(x)
     if len(x) < 3 or not residuals.any():
         return math.nan
@@ -38,7 +38,7 @@ def normality(x: Array, u: Array) -> float:
 
 
 def suggest(homogeneous: float, symmetric: float, gaussian: float) -> str | None:
-    """The estimator to which the decision tree of Possolo et al. (2021) leads from these p-values.
+    """The estimator to which the NIST Decision Tree leads from these p-values.
 
     None for skewed results, for which the tree has a skew-Student model and kclib has none.
     """

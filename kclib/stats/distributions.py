@@ -13,14 +13,12 @@ def assigned(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     if options.assigned is None:
         raise NotApplicable("has no value to use. Add assigned = [{value = …, u = …}] to study.toml")
     value, u_value = options.assigned
-    return Estimate(
-        np.array(value), np.array(u_value), draw=lambda rng, size: rng.normal(value, u_value, size)
-    )
+    return Estimate(np.array(value), np.array(u_value), draw=lambda rng, size: rng.normal(value, u_value, size))
 
 
 def linear_pool(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The distributions of the results are mixed in equal parts. With their standard deviation $s$, and
-    $\bar{u}$, the root mean square of the reported uncertainties (Koepke et al. 2017):
+    $\bar{u}$, the root mean square of the reported uncertainties:
 
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \bar{u}^2 + \frac{n - 1}{n}\,s^2$$
 

@@ -8,9 +8,7 @@ from kclib.stats.arrays import Array
 from kclib.stats.estimate import Options
 
 
-def errors(
-    rngs: Sequence[np.random.Generator], size: int, u: Array, options: Options, tau: float = 0
-) -> Array:
+def errors(rngs: Sequence[np.random.Generator], size: int, u: Array, options: Options, tau: float = 0) -> Array:
     """`size` draws of each result's error: u·z, or u·t where it has degrees of freedom, plus τ·z.
 
     Each laboratory has its own generator. Its draws lie together in memory, which makes sums over

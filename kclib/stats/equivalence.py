@@ -54,9 +54,7 @@ class Root:
         if self.covariance and (shares := reference.shares) is not None:
             a = np.zeros(d.shape)
             a[..., keep] = shares
-            variance = deviation_variance(
-                variance, reference.u, a, shared(a, self.u, self.options.correlation)
-            )
+            variance = deviation_variance(variance, reference.u, a, shared(a, self.u, self.options.correlation))
         else:
             variance = variance + reference.u[..., None] ** 2
         return Degrees(d, np.sqrt(variance), K95 * np.sqrt(variance))
@@ -72,7 +70,7 @@ class Root:
         return deviations.std(axis=0, ddof=1), np.quantile(np.abs(deviations), 0.95, axis=0)
 
     def _without_each(self) -> Iterator[tuple[int, Array]]:
-        for i in np.flatnonzero(self.counted):
+        for i in np.flatnonzero(self.counted).tolist():
             yield i, self.counted & (np.arange(len(self.u)) != i)
 
     def leave_one_out(self, whole: Degrees) -> Degrees:

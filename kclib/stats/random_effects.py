@@ -58,7 +58,7 @@ def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS)
     $$V = \frac{\sum W_i x_i}{\sum W_i}, \qquad W_i = \frac{1}{u_i^2 + \tau^2}$$
 
     Its uncertainty and 95 % interval, and those of the degrees of equivalence, come from a parametric
-    bootstrap that redraws $\tau$, the results and their uncertainties (Koepke et al. 2017).
+    bootstrap that redraws $\tau$, the results and their uncertainties.
     """
     n, w, chi2 = len(x), u**-2.0, chi_squared(x, u)
     size = min(options.samples, 5_000_000 // n)
@@ -68,9 +68,7 @@ def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS)
     curvature = dot(w**2, others(w) ** 2 + others(w**2)) / w.sum() ** 2
     variance = 2 * (n - 1) + 4 * _slope(w) * t + 2 * curvature * t**2
     spread = chi2 > 0 and variance > 0
-    tau = _moment_tau(
-        rng.gamma(chi2**2 / variance, variance / chi2, size) if spread else np.full(size, chi2), u
-    )
+    tau = _moment_tau(rng.gamma(chi2**2 / variance, variance / chi2, size) if spread else np.full(size, chi2), u)
 
     rng = options.rng("results")  # a stream of its own: the gamma sampler uses a varying amount of one
     error, effect = u * rng.standard_normal((size, n)), tau[:, None] * rng.standard_normal((size, n))
@@ -82,9 +80,7 @@ def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS)
 
     plain = dersimonian_laird(x, u)
     simulated = Estimate.from_samples(plain.value, plain.value + shift)
-    return replace(
-        simulated, weights=plain.weights, tau=plain.tau, resamples=Resamples(shift, tau, error, effect)
-    )
+    return replace(simulated, weights=plain.weights, tau=plain.tau, resamples=Resamples(shift, tau, error, effect))
 
 
 def _paule_mandel_tau(x: Array, u: Array) -> Array:
@@ -135,7 +131,7 @@ def reml(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 def power_moderated_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The weights lie between those of the Paule–Mandel mean, with its dark uncertainty $\tau$ and
-    uncertainty $u_\mathrm{PM}$, and equal ones (Pommé and Keightley 2015). With $\alpha = 2 - 3/n$, the
+    uncertainty $u_\mathrm{PM}$, and equal ones. With $\alpha = 2 - 3/n$, the
     standard deviation $s$, and $S^2 = \max(s^2, n\,u_\mathrm{PM}^2)$:
 
     $$g_i = \frac{S^{\alpha - 2}}{(u_i^2 + \tau^2)^{\alpha/2}}, \qquad V = \frac{\sum g_i x_i}{\sum g_i},

@@ -68,14 +68,10 @@ def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
         raise NotApplicable(f"needs at least 6 results to reach 95 %, and there are {n}")
     ranked = np.moveaxis(np.sort(x, axis=-1), -1, 0)
     k, part = np.divmod(np.interp(TAILS, binomial_probabilities(n), np.arange(n)), 1)
-    low, high = (
-        ranked[i] + f * (ranked[i + 1] - ranked[i]) for i, f in zip(k.astype(int), part, strict=True)
-    )
+    low, high = (ranked[i] + f * (ranked[i + 1] - ranked[i]) for i, f in zip(k.astype(int), part, strict=True))
     estimate = Estimate(middle(x, u), (high - low) / 3.92, interval=(low, high))
     if n < 9:
-        return estimate.noting(
-            f"has an interval that depends on the two extreme values, with only {n} results"
-        )
+        return estimate.noting(f"has an interval that depends on the two extreme values, with only {n} results")
     return estimate
 
 
@@ -119,9 +115,7 @@ def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     """
     estimate = _resampled(weighted_middle, x, u, options)
     if len(x) < 15:
-        return estimate.noting(
-            f"has a rough uncertainty: resampling wants 15 results, and there are {len(x)}"
-        )
+        return estimate.noting(f"has a rough uncertainty: resampling wants 15 results, and there are {len(x)}")
     return estimate
 
 

@@ -27,9 +27,7 @@ def _mean_of(chosen: Array, x: Array, u: Array, rivals: Array | None) -> Estimat
     if chosen.sum() == 1:
         return estimate.noting("rests on the most precise result alone, because no two results agree")
     if len(np.unique(rivals[rivals.sum(axis=-1) == chosen.sum()], axis=0)) > 1:
-        return estimate.noting(
-            f"found several sets of {chosen.sum()} results, and took the one with the smallest χ²"
-        )
+        return estimate.noting(f"found several sets of {chosen.sum()} results, and took the one with the smallest χ²")
     return estimate
 
 
@@ -81,7 +79,7 @@ def _consistent_sets(x: Array, u: Array, centres: Array, critical: Array, *, run
 
 def largest_consistent_subset(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The subset $C$ is the largest that passes the $\chi^2$ test at the 5 % level. Only its members are
-    weighted, by $w_i = 1/u_i^2$ (Cox 2007):
+    weighted, by $w_i = 1/u_i^2$:
 
     $$V = \frac{\sum_C w_i x_i}{\sum_C w_i}, \qquad u^2(V) = \frac{1}{\sum_C w_i}$$
     """

@@ -1,0 +1,13 @@
+"""`make clean`: remove what kclib wrote under reports/, and nothing else."""
+
+from pathlib import Path
+
+from kclib.build.folder import folders
+from kclib.build.index import is_ours
+
+if __name__ == "__main__":
+    out = Path("reports")
+    for folder in folders(out):
+        folder.keep_only([])
+    if is_ours(out / "index.html"):
+        (out / "index.html").unlink()

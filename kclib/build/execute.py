@@ -1,0 +1,115 @@
+"""Running a notebook with papermill, in a kernel of its own that never outlives the build."""
+
+import logging
+import os
+import re
+import threading
+import weakref
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
+from papermill.translators import PythonTranslator
+
+from kclib.errors import suggestion
+
+# Failures reach the user as one message each, not as a log.
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
+
+
+class NotebookError(Exception):
+    """A notebook could not be run. The message names the notebook, the cell and the cause."""
+
+
+class Kernels:
+    """The kernels of one build, so that all can be stopped at once from another thread."""
+
+    def __init__(self) -> None:
+        self.stopped = threading.Event()
+        self._started: weakref.WeakSet[Any] = weakref.WeakSet()
+        kernels = self
+
+        class Manager(AsyncKernelManager):
+            def __init__(self, **traits: Any) -> None:
+                # With no folder to search, "python3" is this interpreter, whatever else is installed.
+                specs = KernelSpecManager(kernel_dirs=[])
+                super().__init__(kernel_spec_manager=specs, transport_encryption="auto", **traits)
+
+            async def start_kernel(self, **options: Any) -> None:
+                # The reports run side by side, so threads within one would only get in each other's way.
+                environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+                environment.pop("MPLBACKEND", None)
+                await super().start_kernel(env=environment, **options)
+                kernels._started.add(self.provisioner.process)  # type: ignore[union-attr]
+                if kernels.stopped.is_set():
+                    kernels.stop()
+
+        self.manager = Manager
+
+    def stop(self) -> None:
+        self.stopped.set()
+        for process in list(self._started):
+            process.kill()
+
+
+def _load(path: Path, parameters: dict[str, Any]) -> NotebookNode:
+    try:
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, OSError, AttributeError, nbformat.ValidationError) as error:
+        raise NotebookError(f"{path.name} cannot be read as a notebook: {error}") from None
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    known = papermill.inspect_notebook(notebook)
+    for name in parameters:
+        if name not in known:  # papermill itself would only warn, and run with the default
+            remedy = suggestion(name, known) if known else 'It has no cell with the tag "parameters".'
+            raise NotebookError(f'{path.name} has no parameter "{name}". {remedy}')
+    return notebook
+
+
+def _injected(notebook: NotebookNode) -> int:
+    tags = [cell.metadata.get("tags", []) for cell in notebook.cells]
+    return next((i for i, each in enumerate(tags) if "injected-parameters" in each), len(tags))
+
+
+def execute(path: Path, parameters: dict[str, Any], kernels: Kernels) -> NotebookNode:
+    """The notebook with its outputs. It runs in its own folder, as it does in JupyterLab."""
+    notebook = _load(path, parameters)
+    try:
+        return papermill.execute_notebook(
+            notebook,
+            None,
+            parameters,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            kernel_manager_class=kernels.manager,
+            shutdown_kernel="immediate",
+            record_timing=False,
+            resources={"metadata": {"path": str(path.parent)}},
+        )
+    except papermill.PapermillExecutionError as error:
+        sources = [cell.source for cell in notebook.cells]
+        # Papermill counts the cell of parameters that it added; the analyst's notebook has none.
+        number = error.cell_index + (sources[error.cell_index - 1 : error.cell_index] != [error.source])
+        first_line, cause = error.source.strip().splitlines()[0], re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
+        raise NotebookError(f"{path.name}, cell {number} ({first_line[:70]}): {error.ename}: {cause}") from None
+    except (RuntimeError, TimeoutError) as error:
+        raise NotebookError(f"{path.name}: its Python process stopped: {error}") from None
+
+
+def as_saved(notebook: NotebookNode, parameters: dict[str, Any]) -> bytes:
+    """The executed notebook with these parameters recorded in it, and no path or time of this run."""
+    notebook.metadata.papermill = {"parameters": parameters}
+    for cell in notebook.cells:
+        cell.metadata.pop("papermill", None)
+    for cell in notebook.cells[_injected(notebook) :][:1]:
+        cell.source = PythonTranslator.codify(parameters)
+        if "id" in cell:
+            cell.id = "injected-parameters"
+    return (nbformat.v4.writes(notebook) + "\n").encode()

@@ -1,0 +1,88 @@
+"""A study's result tables as CSV files and as a workbook."""
+
+import datetime
+import io
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from xlsxwriter import Workbook
+
+from kclib.build.names import distinct
+from kclib.build.spreadsheet_text import as_csv
+from kclib.evaluation.record import Evaluation
+from kclib.show import rounding, words
+from kclib.study import Study
+
+_SHEET_ROWS = 200_000  # a longer table is left to its CSV file
+
+
+def _rows(table: pd.DataFrame) -> list[list[Any]]:
+    return [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy().tolist()]
+
+
+def _sheet(book: Workbook, name: str, study: Study) -> Any:
+    sheet = book.add_worksheet(name)
+    # `write` would take some text for a formula or a link.
+    sheet.add_write_handler(str, lambda sheet, row, column, *text: sheet.write_string(row, column, *text))
+    sheet.set_header("&C" + study.remark[:100].replace("&", "&&"))
+    return sheet
+
+
+def _database_sheet(book: Workbook, name: str, study: Study, rows: pd.DataFrame) -> None:
+    """One level in the layout of the BIPM key comparison database, with a chart."""
+    sheet, first, last = _sheet(book, name, study), 2, len(rows) + 1
+    sheet.write_row(0, 0, ["Laboratory", "D", "U below", "U above"], book.add_format({"bold": True}))
+    sheet.write_row(1, 1, [study.unit or "1"] * 3, book.add_format({"italic": True}))
+    for i, row in enumerate(rows.itertuples(), first):
+        decimals = -rounding.last_place(row.U95) if row.U95 else 99
+        shown = book.add_format({"num_format": f"{0:.{max(decimals, 0)}f}" if decimals < 12 else "General"})
+        sheet.write(i, 0, row.lab + "‡" * (row.status == "supplementary"))
+        sheet.write_row(i, 1, [row.d, row.d - row.low, row.high - row.d], shown)
+    sheet.set_column(0, 3, 14)
+
+    def column(j: int) -> list[object]:
+        return [name, first, j, last, j]
+
+    title = " ".join([rows.comparison.iloc[0], study.level_name(words.level_of(rows.level.iloc[0]))]).strip()
+    title = "; ".join(filter(None, [title, study.remark, "‡ supplementary" * any(rows.status == "supplementary")]))
+    chart = book.add_chart({"type": "line"})
+    series = {"categories": column(0), "values": column(1), "line": {"none": True}, "marker": {"type": "circle"}}
+    chart.add_series(series | {"y_error_bars": {"type": "custom", "minus_values": column(2), "plus_values": column(3)}})
+    # Text before the names keeps them from being read as a reference to cells.
+    chart.set_title({"name": f"Degrees of equivalence: {title}".replace("!", " "), "name_font": {"size": 11}})
+    chart.set_x_axis({"label_position": "low"})
+    chart.set_y_axis({"name": f"D / {words.bracketed(study.unit)}".replace("!", " ") if study.unit else "D"})
+    chart.set_legend({"none": True})
+    chart.set_size({"width": 760, "height": 400})
+    sheet.insert_chart(1, 5, chart)
+
+
+def _workbook(evaluation: Evaluation, tables: Mapping[str, list[list[Any]]]) -> bytes:
+    study, file = evaluation.study, io.BytesIO()
+    with Workbook(file, {"in_memory": True}) as book:
+        created = datetime.datetime.combine(study.issued, datetime.time())
+        book.set_properties({"title": study.title, "status": study.remark, "created": created})
+        levels = list(evaluation.equivalence.groupby(["comparison", "level"], sort=False, dropna=False))
+        names = []
+        for (id, level), _ in levels:
+            end = f" {study.level_name(words.level_of(level))}"[:16].rstrip()
+            names.append(re.sub(r"[][:*?/\\']", "-", id[: 31 - len(end)] + end))
+        for name, (_, rows) in zip(distinct(names, taken=[*tables, "History"], longest=31), levels, strict=True):
+            _database_sheet(book, name, study, rows)
+        for name, (head, *body) in tables.items():
+            sheet = _sheet(book, name, study)
+            sheet.write_row(0, 0, head, book.add_format({"bold": True}))
+            for i, row in enumerate(body if len(body) <= _SHEET_ROWS else [[f"See tables/{name}.csv."]], 1):
+                sheet.write_row(i, 0, row)
+            sheet.set_column(0, len(head) - 1, 14)
+            sheet.freeze_panes(1, 0)
+    return file.getvalue()
+
+
+def exports(evaluation: Evaluation, audit: pd.DataFrame | None) -> dict[str, bytes]:
+    """The files by their names within the study's folder of reports."""
+    frames = evaluation.tables | ({} if audit is None else {"audit": audit})
+    tables = {name: _rows(table) for name, table in frames.items()}
+    return {"tables.xlsx": _workbook(evaluation, tables)} | {f"tables/{n}.csv": as_csv(t) for n, t in tables.items()}

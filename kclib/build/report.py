@@ -1,0 +1,35 @@
+"""One report's files, from its notebook."""
+
+import os
+from pathlib import Path
+
+from kclib.build import render
+from kclib.build.execute import Kernels, as_saved, execute
+from kclib.build.names import distinct, slug
+from kclib.build.plan import Report
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.as_posix()
+
+
+def make(report: Report, study: Path, folder: Path, kernels: Kernels) -> tuple[dict[str, bytes], list[str]]:
+    """The files by their names within `folder`, and a warning for whatever could not be rendered."""
+    notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels)
+    files, warnings = {}, []
+    for suffix, exporter in (("pdf", render.PDFReport), ("html", render.HTMLReport)):
+        resources = {"metadata": {"path": str(report.notebook.parent), "name": report.stem}}
+        body, resources = exporter().from_notebook_node(notebook, resources)
+        files[f"{report.stem}.{suffix}"] = body if isinstance(body, bytes) else body.encode()
+        warnings += resources.get("warnings", [])
+    figures = render.figures(notebook)
+    for name, svg in zip(distinct(map(slug, figures)), figures.values(), strict=True):
+        files[f"figures/{report.stem}--{name}.svg"] = svg.encode()
+        files[f"figures/{report.stem}--{name}.png"] = render.png(svg)
+    # The saved notebook runs again where it lies.
+    parameters = {"study": _seen_from(folder.resolve(), study.resolve())} | report.parameters
+    files[f"{report.stem}.ipynb"] = as_saved(notebook, parameters)
+    return files, [f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(warnings)]

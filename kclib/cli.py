@@ -1,0 +1,168 @@
+"""The `kclib` command. Each subcommand imports what it needs, so that none waits for another's libraries."""
+
+import argparse
+import codecs
+import io
+import os
+import signal
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from pathlib import Path
+
+import kclib
+from kclib.errors import InputError
+from kclib.method import CHOICES, Method
+from kclib.study import Study
+
+_SPELT = {"−": "-", "–": "-", "…": "...", "Ð": "D-bar", "χ": "chi", "ζ": "zeta", "τ": "tau", "κ": "kappa", "≤": "<="}
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """For a console with a legacy encoding: the nearest ASCII for a character that it lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    nearest = _SPELT.get(sign) or unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return nearest or sign.encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
+def _warn(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _print(blocks: Iterable[object]) -> None:
+    from rich.console import Console
+
+    console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
+    for block in blocks:
+        console.print(block)
+
+
+def _read(path: Path) -> Study:
+    study = kclib.read_study(path)
+    for decision in study.decisions:
+        _warn(decision)
+    return study
+
+
+def _method(arguments: argparse.Namespace) -> Method:
+    given = {field.name: getattr(arguments, field.name) for field in fields(Method)}
+    return Method(**{name: value for name, value in given.items() if value is not None})
+
+
+def _evaluate(arguments: argparse.Namespace) -> int:
+    method, study = _method(arguments), _read(arguments.path)
+    evaluation = kclib.evaluate(study, method)
+    from kclib.show import terminal
+
+    for warning in evaluation.warnings:
+        _warn(f"Warning: {warning}")
+    if arguments.json:
+        print(terminal.as_json(evaluation.tables))
+    else:
+        _print(terminal.evaluation_tables(evaluation))
+    return 0
+
+
+def _audit(arguments: argparse.Namespace) -> int:
+    study = _read(arguments.path)
+    findings = kclib.audit(study)
+    from kclib.show import terminal
+
+    if arguments.json:
+        print(terminal.as_json({"audit": findings}))
+    else:
+        _print(terminal.audit_lines(study, findings))
+    return int((findings.verdict == "differs").any())
+
+
+def _report(arguments: argparse.Namespace) -> int:
+    from kclib.build.job import Request
+    from kclib.build.pipeline import Build
+
+    if arguments.jobs is not None and arguments.jobs < 1:
+        raise InputError(f"--jobs is {arguments.jobs}. It must be 1 or more.")
+    options = {name: getattr(arguments, name) for name in ("paths", "out", "anonymous", "coverage", "force", "jobs")}
+    request = Request(method=_method(arguments), **options)
+    return 0 if Build(request, lambda message: print(message, flush=True), _warn).run() else 1
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from kclib.build.init import init
+
+    for line in init(arguments.folder):
+        print(line)
+    print(f"Next, go to {arguments.folder} and run: kclib report")
+    return 0
+
+
+def _add_method(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("method", "A flag overrides the preset, and the preset overrides study.toml.")
+    group.add_argument("--preset", choices=CHOICES["preset"], help="official (the default) is study.toml as it stands")
+    group.add_argument("--estimator", metavar="NAME", help="for the reference value of each root comparison")
+    group.add_argument("--link-estimator", metavar="NAME", help="for the anchors of a linked comparison")
+    group.add_argument("--linking", choices=CHOICES["linking"], help="how a successor reaches the reference value")
+    for flag, meaning in {
+        "--leave-one-out": "compare each result with the reference value of the others",
+        "--shortest-link": "link through each anchor's earliest result",
+        "--supplementary": "give supplementary results a degree of equivalence",
+        "--dark-uncertainty": "include the dark uncertainty in each degree of equivalence",
+    }.items():
+        group.add_argument(flag, action=argparse.BooleanOptionalAction, help=meaning)
+    group.add_argument("--draws", type=int, metavar="N", help="Monte Carlo draws; 0 means propagation")
+    group.add_argument("--interval", choices=CHOICES["interval"], help="which half of a Monte Carlo interval is U95")
+    group.add_argument("--seed", type=int, metavar="N", help="of every simulation (default 1)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="kclib", description="Evaluate key comparisons, and write their reports.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(run: object, name: str, purpose: str) -> argparse.ArgumentParser:
+        # An abbreviation that works today would break when a flag is added.
+        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        return sub
+
+    study = "a study folder or one results table"
+    report = command(_report, "report", "build the reports, as PDF and HTML")
+    report.add_argument("paths", nargs="*", type=Path, metavar="PATH", help=f"{study} (default: all in data)")
+    report.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
+    report.add_argument("--anonymous", action="store_true", help="replace the laboratories' names by codes")
+    report.add_argument("--coverage", action="store_true", help="also build the coverage study")
+    report.add_argument("--force", action="store_true", help="rebuild what is up to date, too")
+    report.add_argument("--jobs", type=int, metavar="N", help="reports built at once (default: the cores)")
+    evaluate = command(_evaluate, "evaluate", "print the numbers, with no notebook")
+    audit = command(_audit, "audit", "check the figures in a study's published.csv")
+    for sub, what in ((evaluate, study), (audit, "a study folder")):
+        sub.add_argument("path", type=Path, metavar="PATH", help=what)
+        sub.add_argument("--json", action="store_true", help="print the tables as JSON, at full precision")
+    _add_method(report)
+    _add_method(evaluate)
+    init = command(_init, "init", "make a workspace with the notebooks and an example study")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """The exit status is 0; 1 for a difference in an audit or a failed report; 2 for bad input."""
+    codecs.register_error("kclib", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="kclib")
+    arguments = _parser().parse_args(argv)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return arguments.run(arguments)
+    except InputError as error:
+        _warn(str(error))
+        return 2
+    except KeyboardInterrupt:
+        _warn("Interrupted.")
+        return 130
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,137 @@
+"""Each laboratory's capability over all families, Ð."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kclib.evaluation.record import Evaluation
+from kclib.show import canvas, rounding, words
+from kclib.show.blocks import Column, Figure, Table, Text
+from kclib.show.dot_and_bar import Bar, Slot, dot_and_bar
+from kclib.show.equivalence import MISSES, interval_cells, starred
+from kclib.show.markup import escape
+from kclib.show.summaries import method_change, offsets
+
+
+def _laboratories(evaluation: Evaluation) -> Iterator[tuple[Any, dict[str, Any], Any]]:
+    """Each row of `overall`, with the laboratory's D by family and its current rows of `equivalence`."""
+    families = evaluation.by_family.groupby("lab")
+    current = evaluation.equivalence[evaluation.equivalence.current].groupby("lab")
+    for row in evaluation.overall.itertuples():
+        yield row, {own.family: own for own in families.get_group(row.lab).itertuples()}, current.get_group(row.lab)
+
+
+def _mark(current: Any) -> str:
+    return words.marks(status for status in current.status if status == "supplementary")
+
+
+def _legend(evaluation: Evaluation) -> str:
+    table = evaluation.equivalence
+    return words.legend(table.status[table.current & (table.status == "supplementary")])
+
+
+def _furthest(families: dict[str, Any]) -> str:
+    """The family whose D lies furthest from the mean of the laboratory's others."""
+    total = sum(own.d for own in families.values())
+    return max(families, key=lambda name: abs(families[name].d * len(families) - total))
+
+
+def overall_figure(evaluation: Evaluation, name: str, *, asymmetric: bool = False) -> Figure:
+    """The dot-and-bar figure of Ð, whose thin bars are the families' D. `name` is that of its file."""
+    study = evaluation.study
+    slots = [
+        Slot(
+            row.lab + _mark(current),
+            {family: Bar.of(own, asymmetric=asymmetric) for family, own in families.items()},
+            Bar.of(row, asymmetric=asymmetric),
+        )
+        for row, families, current in _laboratories(evaluation)
+    ]
+    bars = "run from the 2.5th to the 97.5th percentile" if asymmetric else r"are $\pm U_{95}$"
+    caption = (
+        f"Capability over all families, {words.how(evaluation)}, in rising order. Thin bars are $D$ in each family, and "
+        f"thick bars $Ð$; they {bars}. An asterisk marks a bar that misses zero.{_legend(evaluation)}"
+    )
+    series = {family: i for i, family in enumerate(study.families)}
+    label = canvas.axis_label("$D$ or $Ð$", words.combined_unit(study))
+    return dot_and_bar(study, name, caption, slots, series=series, thick="$Ð$", label=label)
+
+
+def families_table(evaluation: Evaluation) -> Table:
+    """Each laboratory's D in each family."""
+    names, unit = list(evaluation.study.families), words.combined_unit(evaluation.study)
+    rows = [
+        [row.lab, *(c for f in names for c in interval_cells(families.get(f), _mark(current[current.family == f])))]
+        for row, families, current in _laboratories(evaluation)
+    ]
+    columns = [Column(words.head(symbol, unit), group=escape(name)) for name in names for symbol in ("$D$", words.U95)]
+    note = (MISSES * bool(starred(rows, 1)) + _legend(evaluation)).strip()
+    return Table(f"$D$ in each family, {words.how(evaluation)}.", [words.LAB, *columns], rows, note, starred(rows, 1))
+
+
+def overall_table(official: Evaluation, capability: Evaluation) -> Table:
+    """Ð by both methods, the second also with the ends of its asymmetric interval."""
+    unit = words.combined_unit(official.study)
+    first = {row.lab: interval_cells(row, _mark(current)) for row, _, current in _laboratories(official)}
+    rows = [
+        [
+            row.lab,
+            *first.get(row.lab, interval_cells(None)),
+            *interval_cells(row, _mark(current)),
+            *(rounding.like(end, row.U95) for end in (row.low, row.high)),
+        ]
+        for row, _, current in _laboratories(capability)
+    ]
+    columns = [Column(words.head(symbol, unit), group="Propagation") for symbol in ("$Ð$", words.U95)]
+    columns += [Column(words.head(s, unit), group="Capability preset") for s in ("$Ð$", words.U95, "from", "to")]
+    note = f"“From” and “to” are the ends of the 95 % interval. {MISSES * bool(starred(rows, 1))}{_legend(capability)}"
+    if capability.method.draw_count:
+        errors = (rounding.significant(capability.overall[column].max(), 1) for column in ("error_d", "error_U95"))
+        size, spread = (words.with_unit(error, unit) for error in errors)
+        note += f" The Monte Carlo standard error is at most {size} for $Ð$ and {spread} for {words.U95}."
+    return Table("$Ð$ by both methods.", [words.LAB, *columns], rows, note, starred(rows, 1))
+
+
+def statements(evaluation: Evaluation) -> Text:
+    """One plain statement of capability for each laboratory."""
+    study, paragraphs = evaluation.study, []
+    for row, families, current in _laboratories(evaluation):
+        by_levels: dict[str, list[str]] = {}
+        for family in families:
+            by_levels.setdefault(words.at(study, current.level[current.family == family]), []).append(family)
+        basis = ", and on ".join(words.names(names, 99) + levels for levels, names in by_levels.items())
+        verdict = f"It reads {'high' if row.d > 0 else 'low'}" if words.misses_zero(row) else "It shows no overall bias"
+        if len(current) == 1:
+            agreement = "With one result, agreement between results cannot be judged."
+        elif not row.p < 0.05:
+            agreement = f"Its {words.count(len(current), 'result')} agree with one another."
+        else:
+            agreement = f"Its {words.count(len(current), 'result')} **do not agree** with one another"
+            agreement += f"; {escape(_furthest(families))} lies furthest from the rest." if len(families) > 2 else "."
+        amount = words.amount(row.d, row.U95, words.combined_unit(study))
+        supplementary = " It includes a supplementary result." * bool(_mark(current))
+        paragraphs.append(
+            f"**{escape(row.lab)}:** $Ð$ = {amount}, resting on {basis}.{supplementary} {verdict}. {agreement}"
+        )
+    return Text("\n\n".join(paragraphs))
+
+
+def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
+    """The size of the study, the laboratories with an offset, and those whose results disagree."""
+    study, unit = official.study, words.combined_unit(official.study)
+    said = [
+        f"This report combines {words.count(len(official.comparisons), 'comparison')} of the {escape(study.quantity)},",
+        f"in {words.count(len(study.families), 'family', 'families')} ({words.names(study.families)}), into one figure",
+        f"$Ð$ for each of {words.count(len(official.overall), 'laboratory', 'laboratories')}. $Ð \\pm U_{{95}}$ is how",
+        "far a single measurement by that laboratory can be expected to lie from the reference value.\n\n"
+        + offsets(official.overall, "Ð", unit),
+    ]
+    apart = [
+        escape(row.lab) + (f" ({escape(_furthest(families))} lies furthest out)" if len(families) > 2 else "")
+        for row, families, _ in _laboratories(official)
+        if row.p < 0.05
+    ]
+    if apart:
+        said.append(f"A single figure hides differences between the results of {words.shortened(apart)}.")
+    else:
+        said.append("Each laboratory's results agree with one another.")
+    return Text(" ".join([*said, method_change(official.overall, capability.overall, "Ð", unit)]))

@@ -1,0 +1,55 @@
+"""Results before and after their uncertainties are enlarged (Kessel et al. 2011, section 5)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kclib.evaluation.record import Evaluation
+from kclib.show import canvas, rounding, words
+from kclib.show.blocks import Block, Column, Table
+from kclib.show.markup import escape
+from kclib.show.results import draw_results, labels_of, value_label
+from kclib.stats.arrays import NOISE
+
+
+def enlargement_results(before: Evaluation, after: Evaluation) -> Iterator[Block]:
+    """For each level, a table of u and ζ as reported and as enlarged, and a figure of both."""
+    study, kappa = after.study, words.only(after).kappa
+    for plain, enlarged in zip(before._stages, after._stages, strict=True):
+        level, added = plain.level, float(np.asarray(enlarged.reference.tau))
+        where, rows, bold = words.at(study, [level]), [], []
+        both = zip(*(words.at_level(e.equivalence, level).itertuples() for e in (before, after)), strict=True)
+        for i, (old, new) in enumerate(both):
+            u_old, u_new = map(rounding.significant, (old.u_x, np.hypot(old.u_x, added)))
+            lab, value = old.lab + words.marks([old.status]), rounding.like(old.x, old.u_x)
+            rows.append([lab, value, u_old, rounding.ratio(old.zeta), u_new, rounding.ratio(new.zeta)])
+            bold += [(i, j) for j, row in ((3, old), (5, new)) if row.zeta > kappa * (1 + NOISE)]
+        u_old, u_new = (rounding.significant(float(stage.reference.u)) for stage in (plain, enlarged))
+        value = rounding.like(enlarged.value, float(enlarged.reference.u))
+        rows.append(["Reference value", value, u_old, "", u_new, ""])
+        columns = [words.LAB, Column(words.head(escape(study.symbol) or "$x$", study.unit))]
+        heads = (words.head("$u$", study.unit), r"$\zeta$")
+        columns += [Column(head, group=group) for group in ("As reported", "Enlarged") for head in heads]
+        square = f"{words.bracketed(study.unit)}²" if study.unit else ""
+        variance = words.with_unit(rounding.significant(added**2, 4), square)
+        caption = (
+            rf"Compatibility with the reference value{where}, before and after $u^2(\delta)$ = {variance} is added."
+        )
+        note = r"Bold: $\zeta > \kappa$." * bool(bold) + words.legend(after.equivalence.status)
+        yield Table(caption, columns, rows, note.strip(), bold, rules=[len(rows) - 1])
+
+        n = len(plain.sample.x)
+        across, points = (2, canvas.PLOT_POINTS / 2) if n <= 20 else (1, canvas.PLOT_POINTS)
+        with canvas.canvas((2.2 + canvas.label_height(labels_of(plain), n, points)) * 2 / across, study) as figure:
+            left, right = canvas.panels(figure, 2, across, sharey=True)
+            draw_results(left, plain, plain.sample.u, points)
+            draw_results(right, enlarged, np.hypot(plain.sample.u, added), points)
+            left.set(title="as reported", ylabel=value_label(study))
+            right.set(title="enlarged")
+            caption = (
+                rf"Results{where} with bars of $\pm 2u$, before and after enlargement. A bar can overlap the band "
+                r"and still have $\zeta > \kappa$: overlap is not the test."
+            )
+            name = words.file_stem("enlargement", level)
+            block = canvas.finish(figure, name, caption, simulated=study.simulated, legend=left)
+        yield block

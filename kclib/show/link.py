@@ -1,0 +1,125 @@
+"""How successor comparisons are linked to their root."""
+
+import math
+
+from kclib.evaluation.record import Evaluation
+from kclib.evaluation.stage import Stage
+from kclib.show import canvas, rounding, words
+from kclib.show.blocks import Column, Figure, Table, Text
+from kclib.show.markup import escape
+from kclib.stats.linking import LINKINGS
+from kclib.stats.registry import ESTIMATORS
+
+V_KC, V_R, V_S = (rf"V_\mathrm{{{index}}}" for index in ("KC", "R", "S"))
+_OFFSET = rf"d = x - {V_KC} + {V_R} - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_KC})"
+_EXPLANATIONS = {
+    "national-standard": "The anchors are taken to have the same bias as they had before (Duewer et al. 2014, eq. 12):"
+    f"\n\n$${_OFFSET} + u^2({V_R}) + u^2({V_S})$$",
+    "offset": "The anchors are taken to have the same bias as they had before, and that bias is taken as known:"
+    f"\n\n$${_OFFSET} + u^2({V_S})$$",
+    "capability": "The anchors' earlier results show that they can measure without bias, so their value here stands "
+    "in for the reference value (Duewer et al. 2014, eq. 15):"
+    "\n\n"
+    rf"$$d = x - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_S})$$",
+}
+
+
+def link_rule(evaluation: Evaluation) -> Text:
+    """How a successor reaches the root's reference value, with the formulas."""
+    comparison = words.only(evaluation)
+    root = escape(evaluation.study.families[comparison.family][0].id)
+    estimator, sizes = ESTIMATORS[comparison.link_estimator], set(evaluation.reference.n)
+    said = [
+        f"This comparison had a sample of its own, so it reaches the reference value ${V_KC}$ of {root} through",
+        f"{words.names(comparison.anchors)}, which had taken part before. An anchor gets no new degree of equivalence.",
+        f"${V_S}$ is the anchors' value here",
+    ]
+    if LINKINGS[comparison.linking].offset:
+        said[-1] += f", and ${V_R}$ their value in the {'earliest' if comparison.shortest_link else 'latest'} earlier"
+        said.append("comparison that gave each a degree of equivalence")
+    said[-1] += f". The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}\n\n"
+    if any(s.earlier and any(not origin.root for origin, _ in s.earlier.origins) for s in evaluation._stages):
+        said.append("Not all anchors come from the root comparison, so each brings")
+        said.append(f"${V_KC} + d$ with the uncertainty $u(d)$, in place of its reported result.")
+    if 1 in sizes:
+        said.append("With a single anchor, its value and uncertainty are used as they are. Nothing then checks the")
+        said.append("link, and the coverage factor $k = 2$ is a judgement.")
+    if sizes - {1}:
+        said.append(f"The anchors are combined by the {estimator.title}. {estimator.description}")
+    return Text(" ".join(said).replace("\n\n ", "\n\n"))
+
+
+def _budget(stage: Stage) -> list[tuple[str, str, float, float, bool]]:
+    """Each term's symbol, origin, value and uncertainty, and whether u(d) includes it."""
+    linking, earlier = LINKINGS[stage.comparison.linking], stage.earlier
+    anchors = [lab for lab, counts in zip(stage.sample.labs, stage.counted, strict=True) if counts]
+    terms = [(V_S, f"{words.names(anchors)} here", stage.value, float(stage.reference.u), True)]
+    if earlier and linking.offset:
+        origins = (f"{escape(s.sample.labs[i])} in {escape(s.comparison.id)}" for s, i in earlier.origins)
+        v_r = earlier.root.value + float(earlier.offset.value)
+        terms[:0] = [
+            (V_KC, escape(earlier.root.comparison.id), earlier.root.value, stage.u_kc, True),
+            (V_R, words.shortened(origins), v_r, float(earlier.offset.u), linking.earlier),
+        ]
+    return terms
+
+
+def link_budget(evaluation: Evaluation) -> Table:
+    """The terms of the link at each level, and their shares of its variance."""
+    study, rows, rules = evaluation.study, [], []
+    for stage in evaluation._stages:
+        rules.append(len(rows))
+        total, level = stage.link_variance + stage.u_kc**2, words.level_cells(stage.level)
+        for i, (symbol, origin, value, u, used) in enumerate(_budget(stage)):
+            share = rounding.fixed(100 * u**2 / total, 0) if used and total else "not used"
+            rows.append(
+                [*(level if i == 0 else [""] * len(level)), f"${symbol}$", origin, *rounding.pair(value, u), share]
+            )
+        offset = float(stage.earlier.offset.value) if stage.earlier and LINKINGS[stage.comparison.linking].offset else 0
+        linked = rounding.pair(stage.value - offset, math.sqrt(total))
+        rows.append([*[""] * len(level), "$x - d$", "the linked reference value", *linked, "100"])
+    columns = [
+        *words.level_columns(study, evaluation.levels),
+        Column("Term", "left", markdown=True),
+        Column("From", "left", markdown=True),
+        Column(words.head("Value", study.unit)),
+        Column(words.head("$u$", study.unit)),
+        Column("Share of $u^2$ / %"),
+    ]
+    note = "Each laboratory's own $u(x)$ is added in quadrature to the uncertainty of the linked reference value."
+    return Table("Uncertainty budget of the link.", columns, rows, note, rules=rules[1:])
+
+
+def link_figure(evaluation: Evaluation) -> Figure:
+    """A family's comparisons from top to bottom, with an arrow for each anchor that links two of them."""
+    study, ids = evaluation.study, [comparison.id for comparison in evaluation.comparisons]
+    links = dict.fromkeys(
+        (ids.index(stage.comparison.id), ids.index(origin.comparison.id), origin.sample.labs[i])
+        for stage in evaluation._stages
+        for origin, i in (stage.earlier.origins if stage.earlier else ())
+    )
+    with canvas.canvas(0.3 + 0.55 * len(ids), study) as figure:
+        ax = figure.subplots()
+        slots = max(len(links), 3)
+        turned = max((len(lab) for *_, lab in links), default=0) * canvas.LETTER > 340 / slots - 10
+        for row in range(len(ids)):
+            ax.axhspan(row - 0.2, row + 0.2, color=canvas.BAND, linewidth=0)
+        for column, (later, earlier, lab) in enumerate(sorted(links)):
+            arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 1, "shrinkA": 0, "shrinkB": 0}
+            ax.annotate("", (column, later), (column, earlier), arrowprops=arrow)
+            ax.plot(column, earlier, "o", color="black", markersize=5)
+            style = {"va": "center", "rotation": 90 * turned, "parse_math": False}
+            ax.annotate(lab, (column, later - 0.5), (4, 0), textcoords="offset points", **style)
+        labels = []
+        for c in evaluation.comparisons:
+            facts = ["root" if c.is_root else "", str(c.year or ""), f"{len({r.lab for r in c.results})} laboratories"]
+            labels.append(f"{c.id}\n{', '.join(filter(None, facts))}")
+        ax.set_yticks(range(len(ids)), labels, parse_math=False)
+        ax.set(xticks=[], xlim=(-0.4, slots - 0.1), ylim=(len(ids) - 0.65, -0.35))
+        ax.tick_params(length=0)
+        ax.spines[:].set_visible(False)
+        caption = (
+            "How the comparisons are linked. Each arrow is an anchor laboratory. It runs from the comparison whose "
+            "result the anchor brings to the comparison that it links."
+        )
+        return canvas.finish(figure, "links", caption, simulated=study.simulated)

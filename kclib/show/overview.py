@@ -1,0 +1,88 @@
+"""A whole study at a glance (Duewer et al. 2014, Tables 1 and 2 and Figure 4)."""
+
+import numpy as np
+import pandas as pd
+
+from kclib.evaluation.record import Evaluation
+from kclib.show import canvas, rounding, words
+from kclib.show.blocks import Column, Figure, Table, Text
+from kclib.show.markup import escape
+from kclib.show.rounding import MISSING
+
+_COMPONENTS = {  # label, marker, whether it is filled, and the style of its pooled line
+    "s": ("$s$", "^", False, {"linestyle": (0, (5, 3)), "linewidth": 0.8}),
+    "tau": (r"$\tau$", "o", True, {"linewidth": 0.6}),
+    "u_pooled": (r"$\bar{u}$", (6, 2), True, {"linewidth": 1.8}),
+}
+
+
+def comparisons_table(evaluation: Evaluation) -> Table:
+    """Each comparison, with the number of results in its reference value, and its estimator or link."""
+    study, levels, rows, rules = evaluation.study, evaluation.levels, [], []
+    sizes = {(r.comparison, words.level_of(r.level)): str(r.n) for r in evaluation.reference.itertuples()}
+    for family in dict.fromkeys(comparison.family for comparison in evaluation.comparisons):
+        rules.append(len(rows))
+        for c in (comparison for comparison in evaluation.comparisons if comparison.family == family):
+            basis = (
+                words.title_of(c.estimator or "") if c.is_root else f"{c.linking} link through {', '.join(c.anchors)}"
+            )
+            counts = [sizes.get((c.id, level), MISSING) for level in levels]
+            rows.append([family * (len(rows) == rules[-1]), c.id, str(c.year or MISSING), *counts, basis])
+    counts = [
+        Column(words.level_name(study, at) or "$n$", group="Results that count" * (len(levels) > 1)) for at in levels
+    ]
+    columns = [Column("Family", "left"), Column("Comparison", "left"), Column("Year"), *counts]
+    note = "The results that count are those in the reference value or, in a linked comparison, the anchors."
+    return Table("The comparisons.", [*columns, Column("Reference value", "left")], rows, note, rules=rules[1:], keys=2)
+
+
+def participation_table(evaluation: Evaluation) -> Table:
+    """How many current degrees of equivalence each laboratory has in each family."""
+    families = list(evaluation.study.families)
+    counts = evaluation.by_family.pivot(index="lab", columns="family", values="n")
+    counts = counts.reindex(index=evaluation.overall.lab, columns=families).fillna(0).astype(int)
+    rows = [[lab, *(str(n or MISSING) for n in own), str(own.sum())] for lab, own in counts.iterrows()]
+    rows.append(["Laboratories", *map(str, (counts > 0).sum()), str(len(counts))])
+    rows.append(["Degrees of equivalence", *map(str, counts.sum()), str(counts.to_numpy().sum())])
+    columns = [words.LAB, *(Column(escape(family)) for family in families), Column("All")]
+    caption = "Participation: the number of each laboratory's current degrees of equivalence."
+    return Table(caption, columns, rows, rules=[len(counts)])
+
+
+def components_figure(evaluation: Evaluation, components: pd.DataFrame) -> Figure:
+    """s, τ and ū from `kclib.components` against the reference value, with their pooled values."""
+    study, unit, pooled = evaluation.study, words.combined_unit(evaluation.study), []
+    with canvas.canvas(3.3, study) as figure:
+        ax = figure.subplots()
+        for colour, (name, (label, marker, filled, line)) in zip(canvas.COLOURS, _COMPONENTS.items(), strict=False):
+            rows = components[components.component == name]
+            size = float(np.sqrt(np.mean(rows["size"] ** 2)))
+            pooled.append(f"{words.with_unit(rounding.significant(size), unit)} for {label}")
+            ax.hlines(rows["size"], rows.V_low, rows.V_high, color=colour, linewidth=0.6)
+            style = {"marker": marker, "color": colour, "label": label, "linewidth": 0.6, "markersize": 5.5}
+            canvas.bars(ax, rows.V, rows["size"], rows.low, rows.high, filled=filled, **style)
+            ax.axhline(size, color=colour, label=f"pooled {label}", zorder=1, **line)
+        if components.V.min() > 0 and components.V.max() > 100 * components.V.min():
+            ax.set_xscale("log")
+        ax.margins(x=0.08)
+        ax.set_xlim(ax.get_xlim())
+        ax.set_ylim(bottom=0)
+        ax.set(xlabel=canvas.axis_label("reference value $V$", study.unit), ylabel=canvas.axis_label("component", unit))
+        middles = components.groupby("family").V.median().sort_values()
+        canvas.name_groups(ax, [(value, family) for family, value in middles.items()], centred=True)
+        caption = (
+            "Components of the scatter in each root comparison and level, with 95 % Monte Carlo intervals. The "
+            f"horizontal lines are their pooled (root mean square) values: {words.shortened(pooled)}."
+        )
+        return canvas.finish(figure, "components", caption, simulated=study.simulated, legend=ax)
+
+
+def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text:
+    """Between which families the pooled s and ū range."""
+    unit, said = words.combined_unit(evaluation.study), []
+    pooled = components.assign(square=components["size"] ** 2).groupby(["component", "family"]).square.mean() ** 0.5
+    for name, subject in (("s", "The standard deviation $s$"), ("u_pooled", r"The reported uncertainty $\bar{u}$")):
+        ends = dict.fromkeys((pooled[name].idxmin(), pooled[name].idxmax()))
+        sizes = [f"{words.with_unit(rounding.significant(pooled[name][f]), unit)} ({escape(f)})" for f in ends]
+        said.append(f"{subject} {'ranges from' if len(sizes) > 1 else 'is'} {' to '.join(sizes)}.")
+    return Text(" ".join(said))

@@ -1,0 +1,65 @@
+"""All rounding. An uncertainty has two significant digits, and a value ends where its uncertainty does."""
+
+import math
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+
+MISSING = "–"
+_EXACT = Context(prec=400, rounding=ROUND_HALF_EVEN)
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _rounded(number: float, place: int) -> Decimal:
+    """The number to the nearest 10^place. Floating-point noise is dropped first, so a true tie goes to even."""
+    exact = Decimal(f"{number:.15g}" if abs(number) < 10.0 ** (place + 14) else repr(float(number)))
+    quiet = exact.quantize(Decimal(1).scaleb(place - 7), context=_EXACT)
+    return quiet.quantize(Decimal(1).scaleb(place), context=_EXACT)
+
+
+def last_place(number: float, digits: int = 2) -> int:
+    """The power of ten of the last significant digit: 0.0996 rounds to 0.10, so −2."""
+    place = Decimal(number).adjusted() - digits + 1
+    return _rounded(number, place).adjusted() - digits + 1
+
+
+def as_reported(number: Decimal) -> str:
+    """Every digit of the number, with a power of ten only where it would have a long run of zeros."""
+    last = int(number.as_tuple().exponent)
+    power = 3 * ((last + 3) // 3) if last > 5 or (last < -9 and number.adjusted() < -6) else 0
+    digits = f"{number.scaleb(-power, _EXACT):zf}".replace("-", "−")
+    return f"{digits} × 10{str(power).translate(_SUPERSCRIPT)}" if power else digits
+
+
+def fixed(number: float, place: int) -> str:
+    return as_reported(_rounded(number, place)) if math.isfinite(number) else MISSING
+
+
+def significant(number: float, digits: int = 2) -> str:
+    """An uncertainty, or any other number that stands alone."""
+    if not math.isfinite(number):
+        return MISSING
+    return fixed(number, last_place(number, digits)) if number else "0"
+
+
+def like(number: float, uncertainty: float) -> str:
+    """A value, ending at the same place as its uncertainty; in full where that is zero."""
+    if not math.isfinite(number) or not math.isfinite(uncertainty):
+        return MISSING
+    return fixed(number, last_place(uncertainty)) if uncertainty else plain(number)
+
+
+def plain(number: float) -> str:
+    """A setting or a level: no trailing zeros, and no noise."""
+    return f"{number:z.12g}".replace("-", "−")
+
+
+def pair(number: float, uncertainty: float) -> list[str]:
+    return [like(number, uncertainty), significant(uncertainty)]
+
+
+def ratio(number: float) -> str:
+    """ζ, χ² or the Birge ratio."""
+    return significant(number, 3) if number >= 100 else fixed(number, -2)
+
+
+def probability(p: float) -> str:
+    return "< 0.001" if p < 0.001 else fixed(p, -3)

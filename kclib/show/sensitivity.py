@@ -1,0 +1,73 @@
+"""The sensitivity panels of Duewer et al. (2014, Figure 3)."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from kclib.evaluation.record import Evaluation
+from kclib.show import canvas, rounding, words
+from kclib.show.blocks import Column, Figure, Table
+from kclib.stats.arrays import K95
+
+_SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])
+
+
+def _panel(ax: Axes, changes: pd.DataFrame, ids: list[str]) -> None:
+    ax.axhline(0, color="black", linewidth=0.5)
+    ax.axvline(0, color="black", linewidth=0.5)
+    x, y, dx, dy = changes.d, changes.U95, K95 * changes.error_d, K95 * changes.error_U95
+    ax.hlines(y, x - dx, x + dx, color="#777777", linewidth=0.4)
+    ax.vlines(x, y - dy, y + dy, color="#777777", linewidth=0.4)
+    for (kind, id), rows in changes.groupby(["kind", "comparison"], sort=False):
+        i = ids.index(id)
+        colour = canvas.COLOURS[i % len(canvas.COLOURS)]
+        style = {"markersize": 5, "label": canvas.literal(id)} if kind == "D" else {"markersize": 3, "mfc": "white"}
+        ax.plot(
+            rows.d,
+            rows.U95,
+            " ",
+            marker=_SHAPES[i % len(_SHAPES)],
+            color=colour,
+            mew=0.6,
+            zorder=2 + (kind == "d"),
+            **style,
+        )
+    ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+
+
+def sensitivity_figure(evaluation: Evaluation, changes: pd.DataFrame) -> Figure:
+    """A panel for each change of method in `kclib.sensitivity` that applies."""
+    study, unit = evaluation.study, words.combined_unit(evaluation.study)
+    applicable = list(changes[changes.note == ""].groupby(["panel", "change"]))
+    across = 3 if len(applicable) in (3, 5, 6) else 2
+    with canvas.canvas(0.8 + 2.0 * -(-len(applicable) // across), study) as figure:
+        axes = canvas.panels(figure, len(applicable), across, sharex=True, sharey=True)
+        for i, (ax, ((panel, change), rows)) in enumerate(zip(axes, applicable, strict=True)):
+            _panel(ax, rows, [comparison.id for comparison in evaluation.comparisons])
+            ax.set_title(f"{panel}  {change}", loc="left")
+            if i % across == 0:
+                ax.set_ylabel(canvas.axis_label("change in $U_{95}$", unit))
+            if i >= len(axes) - across:
+                ax.set_xlabel(canvas.axis_label("change in $|d|$", unit))
+                ax.tick_params(labelbottom=True)
+        caption = (
+            "Changes from the evaluation by propagation. Small open symbols are $d$, and large solid ones $D$. A point "
+            "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the Monte "
+            "Carlo standard error."
+        )
+        return canvas.finish(figure, "sensitivity", caption, simulated=study.simulated, legend=axes[0])
+
+
+def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table:
+    """The largest change in each panel, and why a panel is left out."""
+    unit, rows, notes = words.combined_unit(evaluation.study), [], []
+    for (panel, change), own in changes.groupby(["panel", "change"]):
+        if note := own.note.iloc[0]:
+            notes.append(f"Panel {panel} ({change}) is left out: {note}.")
+        else:
+            combined = own[own.kind == "D"]
+            sizes = (rounding.significant(max(combined[column], key=abs)) for column in ("d", "U95"))
+            rows.append([panel, words.sentence(change), *sizes])
+    columns = [Column(words.head(symbol, unit), group="Largest change in") for symbol in ("$|D|$", "$U_{95}(D)$")]
+    columns = [Column("Panel", "left"), Column("Method", "left"), *columns]
+    return Table("The largest effect of each change of method.", columns, rows, " ".join(notes))

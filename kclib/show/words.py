@@ -1,0 +1,158 @@
+"""Phrases and column heads, as Markdown, and the marks that tables and figures have in common."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from kclib.evaluation.notices import listing
+from kclib.evaluation.record import Evaluation
+from kclib.show import rounding
+from kclib.show.blocks import Column
+from kclib.show.markup import escape
+from kclib.stats.arrays import NOISE
+from kclib.stats.registry import ESTIMATORS
+from kclib.study import Comparison, Level, Study
+
+NBSP = "\N{NO-BREAK SPACE}"
+U95 = "$U_{95}$"
+LAB = Column("Laboratory", "left")
+MARKS = {"excluded": "†", "supplementary": "‡", "withdrawn": "§", "expired": "¶"}
+_MEANINGS = {
+    "†": "excluded from the reference value",
+    "‡": "supplementary, or resting on a supplementary result",
+    "§": "withdrawn",
+    "¶": "expired: counts in the reference value, but gets no degree of equivalence",
+}
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+def only(evaluation: Evaluation) -> Comparison:
+    """The comparison of an evaluation that is meant to have one."""
+    if len(evaluation.comparisons) != 1:
+        raise ValueError("This shows one comparison. Choose it with kclib.evaluate(study, comparison=…).")
+    return evaluation.comparisons[0]
+
+
+def level_of(value: Any) -> Level:
+    """A level as a table holds it, where none is NaN."""
+    return None if value is None or math.isnan(value) else float(value)
+
+
+def at_level(table: pd.DataFrame, level: Level) -> pd.DataFrame:
+    return table[table.level.isna() if level is None else table.level == level]
+
+
+def level_name(study: Study, level: Any) -> str:
+    return escape(study.level_name(level_of(level))).replace(" ", NBSP)
+
+
+def at(study: Study, levels: Iterable[Any]) -> str:
+    """The words " at 15 °C and 25 °C", or nothing where there are no levels."""
+    named = listing(name for level in dict.fromkeys(map(level_of, levels)) if (name := level_name(study, level)))
+    return f" at {named}" if named else ""
+
+
+def names(items: Iterable[str], most: int = 12) -> str:
+    """Names from a data file in a sentence. A long list is cut, since a table has all of it."""
+    return shortened(map(escape, items), most)
+
+
+def shortened(items: Iterable[str], most: int = 12) -> str:
+    every = list(items)
+    return listing(every if len(every) <= most + 1 else [*every[:most], f"{len(every) - most} more"])
+
+
+def number(n: int) -> str:
+    return _NUMBERS[n] if n < len(_NUMBERS) else str(n)
+
+
+def count(n: int, one: str, many: str = "") -> str:
+    """The words "one result", "two results", "11 results"."""
+    return f"{number(n)} {one if n == 1 else many or one + 's'}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def title_of(estimator: str) -> str:
+    return ESTIMATORS[estimator].title
+
+
+def bracketed(unit: str) -> str:
+    return f"({unit})" if any(sign in unit for sign in "/ ·") else unit
+
+
+def head(quantity: str, unit: str) -> str:
+    """A column head that reads "quantity / unit"."""
+    return f"{quantity} / {escape(bracketed(unit))}" if unit else quantity
+
+
+def combined_unit(study: Study) -> str:
+    """The unit of D and Ð."""
+    return "%" if study.relative else study.unit
+
+
+def amount(value: float, uncertainty: float, unit: str) -> str:
+    """The words "(4.89270 ± 0.00032) mol/kg"."""
+    text = f"{NBSP}±{NBSP}".join(rounding.pair(value, uncertainty))
+    return f"({text}){NBSP}{escape(unit)}" if unit else text
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number}{NBSP}{escape(unit)}" if unit else number
+
+
+def level_columns(study: Study, levels: Iterable[Level]) -> list[Column]:
+    """The leading column of a table with a row for each level; none where there are no levels."""
+    if all(level is None for level in levels):
+        return []
+    return [Column(head(escape(sentence(study.level or "level")), study.level_unit))]
+
+
+def level_cells(level: Any) -> list[str]:
+    return [] if level_of(level) is None else [rounding.plain(level)]
+
+
+def misses_zero(row: Any) -> Any:
+    """Whether d ± U95 leaves out zero, for a row or a whole table. An interval that just touches it does not."""
+    return abs(row.d) > row.U95 * (1 + NOISE)
+
+
+def is_asymmetric(row: Any) -> bool:
+    return bool(abs(row.high + row.low - 2 * row.value) > 1e-3 * row.U95 + 4 * math.ulp(row.value))
+
+
+def marks(statuses: Iterable[str]) -> str:
+    return "".join(sorted({MARKS.get(status, "") for status in statuses}))
+
+
+def legend(statuses: Iterable[str]) -> str:
+    """What the marks of these statuses mean."""
+    return "".join(f" {mark}{NBSP}{sentence(_MEANINGS[mark])}." for mark in marks(statuses))
+
+
+def how(evaluation: Evaluation) -> str:
+    """How the uncertainties were found, in a caption's words."""
+    if not (draws := evaluation.method.draw_count):
+        return "by propagation"
+    return "by Monte Carlo with " + f"{draws:,}".replace(",", NBSP if draws > 9999 else "") + " draws"
+
+
+def labs_and_levels(study: Study, rows: pd.DataFrame) -> str:
+    """The laboratories and levels of some rows, those with the same levels together."""
+    by_levels: dict[str, list[str]] = {}
+    for lab, own in rows.groupby("lab", sort=False):
+        by_levels.setdefault(at(study, own.level), []).append(lab)
+    return "; ".join(names(labs) + levels for levels, labs in by_levels.items())
+
+
+def level_word(study: Study) -> str:
+    """What the study calls a level, such as "temperature"."""
+    return escape(study.level or "level")
+
+
+def file_stem(name: str, level: Level) -> str:
+    return name if level is None else f"{name}-{level:.12g}"
