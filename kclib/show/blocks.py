@@ -37,6 +37,11 @@ class Block:
         kind = type(self).__name__
         # Without these classes MathJax would typeset a name that has dollar signs.
         view = element("div", "", self.tree(), class_="tex2jax_ignore mathjax_ignore")
+        # An untrusted notebook loses MathML, but JupyterLab typesets LaTeX in any.
+        for math in list(view.iter("math")):
+            opening, closing = "[]" if math.get("display") == "block" else "()"
+            math.text = f"\\{opening}{math.get('alttext')}\\{closing}"
+            math.tag, math.attrib, math[:] = "span", {"class": "tex2jax_process mathjax_process"}, []
         return {MIME: {"kind": kind, **self._fields()}, "text/html": to_html(view), "text/plain": f"<{kind}>"}
 
 
@@ -210,9 +215,10 @@ def _align_decimals(cells: list[Element]) -> None:
     left = max(width(whole) for whole, _, _ in numbers.values())
     right = max(width(decimals + mark) for _, decimals, mark in numbers.values())
     for cell, (whole, decimals, mark) in numbers.items():
-        style = (
-            "display:inline-block;white-space:nowrap;text-align:right;box-sizing:content-box;"
-            f"min-width:{left + width(decimals):.3g}ch;padding-right:{right - width(decimals):.3g}ch"
+        sizes = {"min-width": left + width(decimals), "padding-right": right - width(decimals)}
+        # An untrusted notebook drops lengths in ch, the width of a digit, and keeps the estimate in em.
+        style = "display:inline-block;white-space:nowrap;text-align:right;box-sizing:content-box" + "".join(
+            f";{name}:{0.6 * size:.3g}em;{name}:{size:.3g}ch" for name, size in sizes.items()
         )
         number = element("span", cell.text or "", *cell, class_="number", style=style)
         if mark and not len(cell):

@@ -174,6 +174,7 @@ def formula(latex: str, display: bool = False) -> Element:
         math = _mathml(source, display)
     except ValueError as error:
         return problem(f"the formula {' '.join(latex.split())} ({error})")
+    math.set("alttext", source.strip())
     return element("span", "", math, element("span", label), class_="formula") if display else math
 
 

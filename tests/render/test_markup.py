@@ -83,7 +83,14 @@ def test_a_formula_that_would_be_changed_is_a_note_with_its_source(latex):
 )
 def test_a_block_survives_being_saved_in_a_notebook(block):
     saved = json.loads(json.dumps(block._repr_mimebundle_()))
-    assert to_html(from_json(saved[MIME]).tree()) in saved["text/html"]
+    assert to_html(from_json(saved[MIME]).tree()) == to_html(block.tree())
+
+
+def test_jupyterlab_is_asked_to_typeset_formulas_but_not_names():
+    html = Table("$x_i$", [Column("a", "left")], [["$a_b$"]])._repr_mimebundle_()["text/html"]
+    assert html.startswith('<div class="tex2jax_ignore mathjax_ignore">')
+    assert html.count("mathjax_process") == 1
+    assert r'mathjax_process">\(x_i\)<' in html
 
 
 def test_a_row_of_the_wrong_length_is_refused():

@@ -38,7 +38,7 @@ def _add_face(image: Element, face: str) -> None:
     """An SVG image sees none of the page's fonts, so it gets its own copy."""
     start, end, rest = images.svg_source(image).rpartition("</svg>")
     if end and not start.isascii():
-        start = start.replace("'DejaVu Sans',", "'DejaVu Sans', 'Report CJK',")
+        start = start.replace("'DejaVu Sans',", "'Report CJK', 'DejaVu Sans',")
         image.set("src", data_uri(images.SVG, f"{start}<style>{face}</style>{end}{rest}".encode()))
 
 

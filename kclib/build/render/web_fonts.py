@@ -37,11 +37,12 @@ def _cjk_subset(signs: str) -> str:
         subsetter.subset(font)
         font.flavor = "woff"
         font.save(output)
-    return _face("Report CJK", "Noto Sans CJK", output.getvalue())
+    codes = ", ".join(f"U+{ord(sign):X}" for sign in signs)
+    return _face("Report CJK", "Noto Sans CJK", output.getvalue(), codes)
 
 
-def _face(family: str, origin: str, woff: bytes) -> str:
+def _face(family: str, origin: str, woff: bytes, codes: str = "U+0-10FFFF") -> str:
     return (
         f"/* A subset of {origin}, under the SIL Open Font License 1.1. */\n"
-        f'@font-face {{ font-family: "{family}"; src: url({data_uri("font/woff", woff)}); }}'
+        f'@font-face {{ font-family: "{family}"; unicode-range: {codes}; src: url({data_uri("font/woff", woff)}); }}'
     )
