@@ -44,6 +44,11 @@ def select_rows(grid: Grid, header: Header, layout: Layout) -> Body:
         is_footnote = number > last > 0 and (_FOOTNOTE.match(first) or (after_gap and not any(cells[1:])))
         if cells == headings or is_footnote or (first.startswith("#") and not has_figures(cells)):
             remarks.append((number, cells))
+            if is_footnote and not after_gap and name[:1].isupper() and not re.search(r":|\.$", name):
+                warnings.append(
+                    f"{grid.file.name}, row {number}: {quoted(name)} was skipped as a footnote. "
+                    "If it is a laboratory, its result is missing."
+                )
         elif _SUMMARY.fullmatch(key(name)):
             warnings.append(
                 f"{grid.file.name}, row {number}: {quoted(name)} was skipped as a summary, not a laboratory."

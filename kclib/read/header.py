@@ -92,7 +92,7 @@ def _with_row_above(columns: list[Column], texts: list[str]) -> list[Column]:
             column = parse_heading(column.index, f"{group.name} {column.text}")
             column = replace(column, unit=column.unit or group.unit, k=column.k or group.k)
         elif column.role != "lab" and not column.unit and (is_unit(text) or is_unit(group.unit)):
-            column = replace(column, unit=group.unit if is_unit(group.unit) else bare(text))
+            column = replace(column, unit=bare(text) if is_unit(text) else group.unit)
         if level.level and not column.level and column.text:
             column = replace(column, level=level.level, level_unit=level.level_unit)
         joined.append(column)

@@ -19,7 +19,7 @@ NAMES = {
     "value": "value values result results x xi xlab measuredvalue measuredvalues reportedvalue reportedresult "
     "measurementresult measurement mean meanvalue valuex resultx valuexi resultxi wert messwert ergebnis "
     "valeur resultat valor resultado значение результат",
-    "k": "k ki coveragefactor coveragefactork kfactor kvalue erweiterungsfaktor",
+    "k": "k ki coverage coveragefactor coveragefactork kfactor kvalue erweiterungsfaktor",
     "dof": "dof df nu ν νi νeff veff nueff dofeff degreesoffreedom degreeoffreedom degreesoffreedomν "
     "effectivedegreesoffreedom freiheitsgrade",
     "status": "status",
@@ -44,7 +44,7 @@ _ROLES = {name: role for role, names in NAMES.items() for name in names.split()}
 _WORDS = {
     "uncertainty": "uncertainty uncertainties unc uncert unsicherheit messunsicherheit incertitude "
     "incertidumbre неопределенность ±",
-    "standard": "standard std stand type estandar стандартная",
+    "standard": "standard std stand estandar стандартная",
     "standard uncertainty": "stdunc se standardunsicherheit standardmessunsicherheit",
     "expanded": "expanded exp expd erweiterte elargie expandida расширенная",
     "expanded uncertainty": "expunc",
@@ -152,7 +152,7 @@ def _uncertainty(column: Column, name: str) -> Column | None:
     words = _words(name)
     letters = {word for word in words if word in ("u", "U")}
     meanings = " ".join(_MEANINGS.get(word.lower(), "?") for word in words if word not in letters).split()
-    if "?" in meanings or not (letters or "uncertainty" in meanings) or "type" in words[:1]:
+    if "?" in meanings or not (letters or "uncertainty" in meanings):
         return None
     kinds: set[Kind] = {kind for kind in ("standard", "expanded") if kind in meanings}
     in_words = bool(kinds)

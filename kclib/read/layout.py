@@ -1,6 +1,7 @@
 """Which column is which, and which of them belong together."""
 
 import difflib
+import re
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
@@ -14,6 +15,7 @@ from kclib.study import Status
 
 _REPEATED = ("value", "uncertainty", "k", "dof", "corrected", "measured_at", "status", "include", "exclude", "note")
 _STATUS_WORDS = {*get_args(Status), "exclude", "outlier"}
+_KIND_WORDS = r"expanded(?: uncertainty)?|k ?= ?[0-9.,]+"
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,12 @@ def _check_presence(grid: Grid, header: Header, columns: list[Column], content: 
         words = _STATUS_WORDS & {text.lower() for text in content[column.index]}
         if words and not column.role and not roles & {"status", "include", "exclude"}:
             faults.add(grid.place, f"column {label(column)} holds {quoted(min(words))}. Head it status.")
+        if not column.role and any(re.fullmatch(_KIND_WORDS, text.lower()) for text in content[column.index]):
+            faults.add(
+                grid.place,
+                f"column {label(column)} says row by row which kind of uncertainty is given. "
+                "Replace it by a column k (1 for a standard uncertainty), and head the uncertainties U.",
+            )
     faults.check()
 
 
@@ -194,6 +202,8 @@ def _block(members: list[Column]) -> Block:
     ]
     if any(not column.relative or column.unit for column in uncertainties):
         uncertainties = [column for column in uncertainties if not column.relative or column.unit]
+    if value.k and value.kind == "unstated" and len(uncertainties) == 1:
+        uncertainties = [replace(uncertainties[0], k=uncertainties[0].k or value.k)]
     return Block({c.role: c for c in by_purpose.values() if c.role != "uncertainty"}, uncertainties)
 
 

@@ -57,7 +57,7 @@ def settle(
             f"column {label(settled[0].column)} is given without a coverage factor. Give it in a column k, "
             'as "(k = 2)" in the heading, or as k = 2 in study.toml. If the uncertainty is standard, head it u.'
         )
-    chosen = min(usable, key=lambda s: (s.percent, s.is_expanded))
+    chosen = _best(usable)
     if chosen.percent and not value:
         raise InputError("a relative uncertainty of a value of 0 is 0. Give the uncertainty in the value's unit.")
     for other in settled:
@@ -65,6 +65,16 @@ def settle(
             _check_agreement(chosen, other, value)
             decisions.append(f"{label(chosen.column)} is used, and was checked against {label(other.column)}.")
     return chosen, decisions
+
+
+def _best(statements: list[Statement]) -> Statement:
+    """Absolute before relative, and u before U, unless u is a shorter rounding of U/k."""
+    best, *others = sorted(statements, key=lambda s: (s.percent, s.is_expanded))
+    for other in others:
+        is_longer = len(other.amount.as_tuple().digits) > len(best.amount.as_tuple().digits)
+        if other.k and other.percent == best.percent and is_longer and other.amount != best.amount * other.k:
+            return other
+    return best
 
 
 def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> Statement:

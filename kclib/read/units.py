@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 
 _SYMBOL = re.compile(
-    r"(?!Mg)[fpnμumcdhkMG]?(?:mol|g|m|[lL]|s|K|S|V|A|W|J|N|Pa|Hz|Bq|Gy|Sv|Ω|eV|bar|rad)"
+    r"(?!Mg)(?:[fpnμumcdhkMG]|mc)?(?:mol|g|m|[lL]|s|K|S|V|A|W|J|N|Pa|Hz|Bq|Gy|Sv|Ω|eV|bar|rad)"
     r"|°[CF]?|%|‰|pp[mbt]|min|h|dB"
 )
 _SPELLINGS = {"l": "L", "ml": "mL", "μl": "μL", "ug": "μg", "umol": "μmol", "um": "μm", "percent": "%"}

@@ -1,0 +1,62 @@
+"""Workbooks for tests, each format from a writer of its own. A sheet is a list of rows."""
+
+import io
+
+import xlsxwriter
+import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
+
+
+class Percent(float):
+    """A fraction in a cell that is formatted as a percentage."""
+
+
+def _filled(rows):
+    return [(r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row) if value != ""]
+
+
+def xlsx(**sheets):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True, "default_date_format": "d-mmm"}) as book:
+        percent = book.add_format({"num_format": "0.000%"})
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for r, c, value in _filled(rows):
+                sheet.write(r, c, value, percent if isinstance(value, Percent) else None)
+    return stream.getvalue()
+
+
+def xls(**sheets):
+    stream, book = io.BytesIO(), xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for r, c, value in _filled(rows):
+            sheet.write(r, c, value, xlwt.easyxf(num_format_str="0.000%" if isinstance(value, Percent) else "General"))
+    book.save(stream)
+    return stream.getvalue()
+
+
+def ods(**sheets):
+    stream, book = io.BytesIO(), OpenDocumentSpreadsheet()
+    for name, rows in sheets.items():
+        table = Table(name=name)
+        for values in rows:
+            row = TableRow()
+            for value in values:
+                row.addElement(_ods_cell(value))
+            table.addElement(row)
+        book.spreadsheet.addElement(table)
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _ods_cell(value):
+    if isinstance(value, dict):
+        return TableCell(**value)
+    if not isinstance(value, str):
+        return TableCell(valuetype="percentage" if isinstance(value, Percent) else "float", value=value)
+    cell = TableCell(valuetype="string")
+    cell.addElement(P(text=value))
+    return cell
