@@ -84,7 +84,7 @@ def _score(sample: str, separator: str) -> tuple[int, int]:
     whole = [cells for cells in rows if separator != "," or not any(rival.search(c.strip()) for c in cells)]
     numbers = sum(is_number(text) for cells in whole for text in cells)
     regular = max(Counter(map(len, rows)).values(), default=0)
-    if separator == " " and regular < len(rows) - 2:
+    if separator == " " and (regular < len(rows) - 2 or not numbers):
         return 0, 0
     return numbers, regular
 
