@@ -13,7 +13,7 @@ import tomli_w
 
 SEED = 2014
 DARK = 0.0008  # the scatter that no laboratory's uncertainty accounts for
-OFFSETS = {7: 0.009}  # in every buffer
+OFFSETS = {8: 0.010}  # in every buffer
 CARBONATE_OFFSETS = {5: 0.013, 9: 0.013}
 MISCALCULATED = ("DEMO-K9", 6, 0.010)  # reported this much too high, and corrected later
 OFF_TEMPERATURE = {("DEMO-K20", 12, 37): 35}

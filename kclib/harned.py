@@ -99,7 +99,7 @@ def evaluate(
 
     e_hcl = [at_standard_pressure(e + d_e_hcl, p + d_p_hcl) for _, e, p in hcl]
     each_e0 = [e + 2 * k * log10((m + d_m_hcl) * (gamma + d_gamma)) for e, (m, *_) in zip(e_hcl, hcl, strict=True)]
-    e0 = sum(each_e0) / len(each_e0)
+    e0: Any = sum(each_e0) / len(each_e0)
     if len(each_e0) > 1:
         sources["scatter of the standard potential", "V"] = scatter = ureal(0, type_a.standard_uncertainty(each_e0))
         e0 += scatter
@@ -126,7 +126,7 @@ def evaluate(
         u=math.hypot(lowest.u, intercept.u),
         budget=pd.DataFrame(budget, columns=["source", "unit", "u", "contribution"]),
         warnings=tuple(
-            f"The chloride molality {m:g} mol/kg is outside {low:g} to {high:g} mol/kg, where the line is known to hold."
+            f"The chloride molality {m:g} mol/kg is outside the range of the method, {low:g} to {high:g} mol/kg."
             for m in sorted(set(molalities))
             if not low <= m <= high
         ),

@@ -39,7 +39,7 @@ class Kernels:
                 specs = KernelSpecManager(kernel_dirs=[])
                 super().__init__(kernel_spec_manager=specs, transport_encryption="auto", **traits)
 
-            async def start_kernel(self, **options: Any) -> None:
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 # The reports run side by side, so threads within one would only get in each other's way.
                 environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
                 environment.pop("MPLBACKEND", None)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from xlsxwriter import Workbook
 
@@ -32,7 +32,11 @@ def _entry_sheet() -> bytes:
         sheet = book.add_worksheet("results")
         sheet.write_row(0, 0, _ENTRY_COLUMNS, book.add_format({"bold": True, "bottom": 1}))
         positive = {"validate": "decimal", "criteria": ">", "value": 0}
-        rules = {"U": positive, "k": positive, "status": {"validate": "list", "source": list(get_args(Status))}}
+        rules: dict[str, Any] = {
+            "U": positive,
+            "k": positive,
+            "status": {"validate": "list", "source": list(get_args(Status))},
+        }
         for column, (name, hint) in enumerate(_ENTRY_COLUMNS.items()):
             # As text, a name such as 01 or SEP1 stays what was typed.
             style = book.add_format({"num_format": "@"}) if name in ("lab", "note") else None

@@ -19,7 +19,7 @@ def _seen_from(folder: Path, path: Path) -> str:
 def make(report: Report, study: Path, folder: Path, kernels: Kernels) -> tuple[dict[str, bytes], list[str]]:
     """The files by their names within `folder`, and a warning for whatever could not be rendered."""
     notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels)
-    files, warnings = {}, []
+    files, warnings = {}, list[str]()
     for suffix, exporter in (("pdf", render.PDFReport), ("html", render.HTMLReport)):
         resources = {"metadata": {"path": str(report.notebook.parent), "name": report.stem}}
         body, resources = exporter().from_notebook_node(notebook, resources)

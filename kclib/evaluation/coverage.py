@@ -10,7 +10,7 @@ from kclib.evaluation.alternatives import QUADRATIC_LIMIT, named
 from kclib.evaluation.chain import root_of
 from kclib.evaluation.record import Evaluation, frame, place
 from kclib.evaluation.stage import Row, Stage
-from kclib.stats.arrays import Array, blocks
+from kclib.stats.arrays import Array
 from kclib.stats.draws import errors
 from kclib.stats.equivalence import Root
 from kclib.stats.estimate import NotApplicable
@@ -45,7 +45,7 @@ def _outcome(root: Root, x: Array, sound: Array) -> Array:
 
 def _measure(root: Root, x: Array, sound: Array) -> Row:
     if root.estimator.vectorised:
-        parts = [_outcome(root, x[b], sound[b]) for b in blocks(len(x), x.shape[1] ** 2)]
+        parts = [_outcome(root, x[b], sound[b]) for b in root.estimator.blocks(*x.shape)]
     else:  # each trial has a simulation or an integral of its own, so there are fewer of them
         options = [replace(root.options, samples=1000, key=(*root.options.key, i)) for i in range(len(x) // 4)]
         parts = [_outcome(replace(root, options=o), x[i], sound[i]) for i, o in enumerate(options)]

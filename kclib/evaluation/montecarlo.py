@@ -36,18 +36,18 @@ def simulate(stages: Sequence[Stage], size: int) -> dict[Stage, Array]:
     draws = {}
     for stage in stages:
         sample, drawn = stage.sample, redraw_results(stage, size)
+        anchors = [i for i in range(len(sample.x)) if (stage, i) in needed]
         if stage.root:
-            reference, draws[stage] = stage.root.redraw(drawn, leave_one_out=stage.comparison.leave_one_out)
+            brought = drawn[:, anchors]
+            brought -= stage.root.redraw(drawn, leave_one_out=stage.comparison.leave_one_out)[:, None]
+            draws[stage] = drawn
         else:
             estimator, offset = ESTIMATORS[stage.estimator], np.zeros(size)
-            x, corrected = sample.x + sample.correction, drawn + sample.correction
-            reference = estimator.redraw(x, sample.u, corrected, sample.options, stage.counted)
+            v_s = estimator.in_draws(*sample.part(stage.counted))((drawn + sample.correction)[:, stage.counted])
             if earlier := stage.earlier:
-                brought = np.array([linked[origin] for origin in earlier.origins]).T
-                offset = estimator.redraw(earlier.d, earlier.u, brought, earlier.options)
-            draws[stage] = LINKINGS[stage.comparison.linking].d(drawn, reference, offset)
-        for i in range(len(sample.x)):
-            if (stage, i) in needed:
-                whole = drawn[:, i] - reference if stage.root else draws[stage][:, i]
-                linked[stage, i] = whole + sample.correction[i]
+                before = np.array([linked[origin] for origin in earlier.origins]).T
+                offset = estimator.in_draws(earlier.d, earlier.u, earlier.options)(before)
+            draws[stage] = LINKINGS[stage.comparison.linking].d(drawn, v_s, offset)
+            brought = draws[stage][:, anchors]
+        linked |= {(stage, i): d + sample.correction[i] for i, d in zip(anchors, brought.T, strict=True)}
     return draws

@@ -33,7 +33,7 @@ _MODULES = {
     "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
     "results": ("left_out", "results_figures", "results_table"),
     "sensitivity": ("sensitivity_figure", "sensitivity_table"),
-    "summaries": ("comparison_summary", "family_summary"),
+    "summaries": ("combined_summary", "comparison_summary", "family_summary"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -25,13 +25,7 @@ def _notes(evaluation: Evaluation, candidates: pd.DataFrame) -> str:
         where = words.at(evaluation.study, rows.level) if len(rows) < len(evaluation.levels) else ""
         said.setdefault((where, note), []).append(words.title_of(name))
     return " ".join(
-        words.sentence(f"{where.strip()}{', ' * bool(where)}")
-        + ("the" if where else "The")
-        + (
-            f" {titles[0]} {escape(note)}."
-            if len(titles) == 1
-            else f" same holds for the {words.shortened(titles, 30)}: each {escape(note)}."
-        )
+        words.opening(where, f"{'each of ' * (len(titles) > 1)}the {words.shortened(titles, 30)} {escape(note)}.")
         for (where, note), titles in said.items()
     )
 
@@ -69,6 +63,7 @@ def _by_level(
                 ax.set(title=canvas.literal(study.level_name(stage.level)), xlabel=value_label(study))
                 ax.xaxis.set_major_locator(MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10]))
             axes[0].set_ylabel(label)
+            figure.set_layout_engine("constrained", wspace=0.1)
             stem = name + f"-{first // 3 + 1}" * (len(stages) > 3)
             figures.append(canvas.finish(figure, stem, caption, simulated=study.simulated))
     return figures
@@ -96,7 +91,7 @@ def candidates_figures(evaluation: Evaluation, candidates: pd.DataFrame) -> list
         ax.hlines(y, rows.low, rows.high, color="black", linewidth=0.8)
         ax.plot(rows.value, y, "o", color="black", markerfacecolor="white", markersize=3.5, markeredgewidth=0.8)
         ax.plot(rows.value[chosen], y[chosen], "s", color="black", markersize=5)
-        ax.set_yticks(range(len(order)), [words.title_of(name) for name in order], size=7)
+        ax.set_yticks(range(len(order)), [words.title_of(name) for name in order], size=6.5)
         ax.set_ylim(len(order) - 0.4, -0.6)
         ax.grid(axis="y")
 
@@ -104,7 +99,7 @@ def candidates_figures(evaluation: Evaluation, candidates: pd.DataFrame) -> list
         "Every applicable estimator, with its 95 % interval. The chosen one has the filled square, the line and the "
         "band."
     )
-    return _by_level(evaluation, "estimators", caption, 0.8 + 0.15 * len(order), "", draw)
+    return _by_level(evaluation, "estimators", caption, 0.6 + 0.125 * len(order), "", draw)
 
 
 def consensus_figures(evaluation: Evaluation) -> list[Figure]:
@@ -163,7 +158,7 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> list[Table | Text]:
     ]
     limits = {1: ("homogeneity", 0.10), 2: ("symmetry", 0.05), 3: ("normality", 0.05)}
     shift = len(words.level_cells(tests.level.iloc[0])) - 1
-    bold = [(i, j + shift) for j, (test, limit) in limits.items() for i in np.flatnonzero(tests[test] < limit)]
+    bold = [(i, j + shift) for j, (test, limit) in limits.items() for i in np.flatnonzero(tests[test] < limit).tolist()]
     columns = [Column(head, group="$p$-value") for head in ("Homogeneous", "Symmetric", "Gaussian")]
     columns = [*words.level_columns(evaluation.study, evaluation.levels), *columns, Column("Suggestion", "left")]
     said, n = [], int(tests.n.min())

@@ -21,7 +21,6 @@ from kclib.study import Study
 
 WIDTH = 6.6  # inches
 PLOT_POINTS = 420  # about the width of one panel across the page
-LETTER = 5.2  # about the width of a letter, in points
 MOST_LABELS = 50
 # Okabe and Ito's colours, which colour-blind readers can tell apart. They only repeat what the shapes say.
 COLOURS = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#B07C00", "#56B4E9", "#666666")
@@ -56,6 +55,11 @@ def _cjk_family() -> str:
     return font_manager.FontProperties(fname=cjk_font()).get_name()
 
 
+def text_width(text: str) -> float:
+    """About how many points a label takes, erring on the wide side."""
+    return sum(8.2 if sign in "MWmw%" or sign >= "\u2e80" else 3.2 if sign in "Iijl.,() -" else 5.6 for sign in text)
+
+
 @contextmanager
 def canvas(height: float, study: Study | None = None) -> Iterator[Canvas]:
     """An empty figure in the reports' style, whatever style the notebook has set."""
@@ -74,8 +78,8 @@ def finish(figure: Canvas, name: str, caption: str, *, simulated: bool, legend: 
         figure.suptitle("SIMULATED DATA", x=0.995, ha="right", color="#B00020", weight="bold", size=8)
     if legend:
         handles, labels = legend.get_legend_handles_labels()
-        per_line = max(1, int(440 / (LETTER * max(map(len, labels), default=1) + 30)))
-        fits = sum(LETTER * len(label) + 30 for label in labels) < 480
+        per_line = max(1, int(440 / (max(map(text_width, labels), default=0) + 30)))
+        fits = sum(text_width(label) + 30 for label in labels) < 480
         figure.legend(handles, labels, loc="outside lower center", ncols=len(labels) if fits else per_line)
     svg = io.StringIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
@@ -93,13 +97,13 @@ def axis_label(quantity: str, unit: str) -> str:
 
 def _angle(labels: Sequence[str], slots: int, points: float) -> int:
     room = points / max(slots, 1)
-    return 0 if LETTER * max(map(len, labels), default=0) < room - 3 else 45 if room > 16 else 90
+    return 0 if max(map(text_width, labels), default=0) < room - 2 else 45 if room > 16 else 90
 
 
 def label_height(labels: Sequence[str], slots: int, points: float = PLOT_POINTS) -> float:
     """The inches that `name_slots` will need."""
-    longest = min(max(map(len, labels), default=0), 32) if slots <= MOST_LABELS else 0
-    return 0.15 + float(np.sin(np.radians(_angle(labels, slots, points)))) * longest * LETTER / 72
+    longest = max((text_width(label[:32]) for label in labels), default=0) if slots <= MOST_LABELS else 0
+    return 0.15 + float(np.sin(np.radians(_angle(labels, slots, points)))) * longest / 72
 
 
 def name_slots(ax: Axes, labels: Sequence[str], slots: int, points: float = PLOT_POINTS) -> None:
@@ -121,7 +125,7 @@ def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], *, centred: bool 
     """Names above a panel, each at its position. One that would touch another goes a line higher."""
     ends: list[float] = []
     for position, name in starts:
-        width = LETTER * len(name) / PLOT_POINTS
+        width = text_width(name) / PLOT_POINTS
         across = (ax.transData + ax.transAxes.inverted()).transform((position, 0))[0]
         left = float(np.clip(across - centred * width / 2, 0, 1 - width))
         line = next((i for i, end in enumerate(ends) if end < left), len(ends))
@@ -133,7 +137,7 @@ def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], *, centred: bool 
 
 def bars(ax: Axes, at: Any, y: Any, low: Any, high: Any, *, filled: bool = False, **style: Any) -> None:
     """Symbols with vertical bars. `style` may give the marker, color, label, markersize and linewidth."""
-    style = {"marker": "o", "color": "black", "markersize": 4.5, "linewidth": 0.8} | style
+    style = {"marker": "o", "color": "black", "markersize": 4.5, "linewidth": 0.8, **style}
     ax.vlines(at, low, high, color=style["color"], linewidth=style["linewidth"])
     face = style["color"] if filled else "white"
     ax.plot(at, y, linestyle="none", markerfacecolor=face, markeredgewidth=0.8, **style)

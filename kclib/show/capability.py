@@ -48,8 +48,8 @@ def overall_figure(evaluation: Evaluation, name: str, *, asymmetric: bool = Fals
     ]
     bars = "run from the 2.5th to the 97.5th percentile" if asymmetric else r"are $\pm U_{95}$"
     caption = (
-        f"Capability over all families, {words.how(evaluation)}, in rising order. Thin bars are $D$ in each family, and "
-        f"thick bars $Ð$; they {bars}. An asterisk marks a bar that misses zero.{_legend(evaluation)}"
+        f"Capability over all families, {words.how(evaluation)}, in rising order. Thin bars are $D$ in each family, "
+        f"and thick bars $Ð$; they {bars}. An asterisk marks a bar that misses zero.{_legend(evaluation)}"
     )
     series = {family: i for i, family in enumerate(study.families)}
     label = canvas.axis_label("$D$ or $Ð$", words.combined_unit(study))
@@ -99,7 +99,9 @@ def statements(evaluation: Evaluation) -> Text:
         for family in families:
             by_levels.setdefault(words.at(study, current.level[current.family == family]), []).append(family)
         basis = ", and on ".join(words.names(names, 99) + levels for levels, names in by_levels.items())
-        verdict = f"It reads {'high' if row.d > 0 else 'low'}" if words.misses_zero(row) else "It shows no overall bias"
+        verdict = (
+            f"It reads {'high' if row.d > 0 else 'low'}" if words.misses_zero(row) else "No overall bias is detected"
+        )
         if len(current) == 1:
             agreement = "With one result, agreement between results cannot be judged."
         elif not row.p < 0.05:
@@ -125,13 +127,14 @@ def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
         "far a single measurement by that laboratory can be expected to lie from the reference value.\n\n"
         + offsets(official.overall, "Ð", unit),
     ]
-    apart = [
-        escape(row.lab) + (f" ({escape(_furthest(families))} lies furthest out)" if len(families) > 2 else "")
-        for row, families, _ in _laboratories(official)
-        if row.p < 0.05
-    ]
-    if apart:
-        said.append(f"A single figure hides differences between the results of {words.shortened(apart)}.")
+    biased = official.overall.lab[words.misses_zero(official.overall)]
+    local = official.by_family[words.misses_zero(official.by_family) & ~official.by_family.lab.isin(biased)]
+    if len(local):
+        each = (f"{words.names(own.lab)} in {escape(family)}" for family, own in local.groupby("family", sort=False))
+        said.append(f"Some miss zero only within a family: {'; '.join(each)}.")
+    apart = official.overall.lab[official.overall.p < 0.05]
+    if len(apart):
+        said.append(f"For {words.names(apart)}, a single figure hides results that do not agree with one another.")
     else:
         said.append("Each laboratory's results agree with one another.")
     return Text(" ".join([*said, method_change(official.overall, capability.overall, "Ð", unit)]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -93,14 +94,14 @@ def dot_and_bar(
     rows = -(-len(slots) // min(42, max(4, 100 // (len(series) + 2))))
     rows = min(rows, 3) if len(slots) <= 3 * canvas.MOST_LABELS else 1
     width = -(-len(slots) // rows)
-    height = (2.5 if rows == 1 else 1.9) + canvas.label_height([slot.label for slot in slots], width)
+    height = (2.15 if rows == 1 else 1.5) + canvas.label_height([slot.label for slot in slots], width)
     with canvas.canvas(min(rows * height + 0.4, 8.4), study) as figure:
         axes = canvas.panels(figure, rows, across=1, sharey=True)
         for row, ax in enumerate(axes):
             _row(ax, slots[row * width : (row + 1) * width], width, series, thick)
             ax.set_ylabel(label)
             if percent_of:
-                to_percent = 100 / percent_of
-                scale = ax.secondary_yaxis("right", (lambda y, f=to_percent: y * f, lambda y, f=to_percent: y / f))
+                factor = 100 / percent_of
+                scale = ax.secondary_yaxis("right", (partial(np.multiply, factor), partial(np.multiply, 1 / factor)))
                 scale.set_ylabel("$(d/V)$ / %")
         return canvas.finish(figure, name, caption, simulated=study.simulated, legend=axes[0] if series else None)

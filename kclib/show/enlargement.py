@@ -19,9 +19,13 @@ def enlargement_results(before: Evaluation, after: Evaluation) -> Iterator[Block
         level, added = plain.level, float(np.asarray(enlarged.reference.tau))
         where, rows, bold = words.at(study, [level]), [], []
         both = zip(*(words.at_level(e.equivalence, level).itertuples() for e in (before, after)), strict=True)
+        reported = {result.lab: result for result in plain.sample.results}
         for i, (old, new) in enumerate(both):
-            u_old, u_new = map(rounding.significant, (old.u_x, np.hypot(old.u_x, added)))
-            lab, value = old.lab + words.marks([old.status]), rounding.like(old.x, old.u_x)
+            # Both uncertainties end where the reported value does, so that the enlargement can be checked.
+            place = min(int(reported[old.lab].value.as_tuple().exponent), rounding.last_place(old.u_x))
+            place = max(place, rounding.last_place(old.u_x, 3))
+            value, u_old, u_new = (rounding.fixed(each, place) for each in (old.x, old.u_x, np.hypot(old.u_x, added)))
+            lab = old.lab + words.marks([old.status])
             rows.append([lab, value, u_old, rounding.ratio(old.zeta), u_new, rounding.ratio(new.zeta)])
             bold += [(i, j) for j, row in ((3, old), (5, new)) if row.zeta > kappa * (1 + NOISE)]
         u_old, u_new = (rounding.significant(float(stage.reference.u)) for stage in (plain, enlarged))

@@ -38,7 +38,7 @@ def equivalence_rule(evaluation: Evaluation) -> Text:
     if evaluation.method.draw_count and len(evaluation.equivalence):
         said.append(f"That formula is not used here. {monte_carlo(evaluation).markdown}")
     if not comparison.is_root:
-        return Text(" ".join(said))
+        return Text(" ".join(said) or "Both follow from the formula of the link above.")
     estimator, reference = ESTIMATORS[comparison.estimator or ""], evaluation._stages[0].reference
     if any(stage.comparison.leave_one_out for stage in evaluation._stages):
         said.append("Each result that counts is compared with the reference value of the others (leave one out).")
@@ -100,7 +100,8 @@ def equivalence_table(evaluation: Evaluation, caption: str = "Degrees of equival
         return interval_cells(row, words.marks([row.status])) + percent + [rounding.ratio(row.zeta)] * (not family)
 
     columns = [Column("Comparison", "left")] * family + [words.LAB]
-    keys, rows, rules, previous = len(columns), [], [], None
+    keys, rules, previous = len(columns), [], None
+    rows: list[list[str]] = []
     columns += [Column(head, group=words.level_name(study, level)) for level in levels for head in heads]
     if len(levels) > 1:
         columns += [Column(words.head(s, words.combined_unit(study)), group="Combined") for s in ("$D$", words.U95)]

@@ -1,6 +1,7 @@
 """How successor comparisons are linked to their root."""
 
 import math
+from typing import Any
 
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.stage import Stage
@@ -66,7 +67,8 @@ def _budget(stage: Stage) -> list[tuple[str, str, float, float, bool]]:
 
 def link_budget(evaluation: Evaluation) -> Table:
     """The terms of the link at each level, and their shares of its variance."""
-    study, rows, rules = evaluation.study, [], []
+    study, rules = evaluation.study, []
+    rows: list[list[str]] = []
     for stage in evaluation._stages:
         rules.append(len(rows))
         total, level = stage.link_variance + stage.u_kc**2, words.level_cells(stage.level)
@@ -98,17 +100,17 @@ def link_figure(evaluation: Evaluation) -> Figure:
         for stage in evaluation._stages
         for origin, i in (stage.earlier.origins if stage.earlier else ())
     )
-    with canvas.canvas(0.3 + 0.55 * len(ids), study) as figure:
+    with canvas.canvas(0.3 + 0.48 * len(ids), study) as figure:
         ax = figure.subplots()
         slots = max(len(links), 3)
-        turned = max((len(lab) for *_, lab in links), default=0) * canvas.LETTER > 340 / slots - 10
+        turned = max((canvas.text_width(lab) for *_, lab in links), default=0) > 340 / slots - 10
         for row in range(len(ids)):
             ax.axhspan(row - 0.2, row + 0.2, color=canvas.BAND, linewidth=0)
         for column, (later, earlier, lab) in enumerate(sorted(links)):
             arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 1, "shrinkA": 0, "shrinkB": 0}
             ax.annotate("", (column, later), (column, earlier), arrowprops=arrow)
             ax.plot(column, earlier, "o", color="black", markersize=5)
-            style = {"va": "center", "rotation": 90 * turned, "parse_math": False}
+            style: dict[str, Any] = {"va": "center", "rotation": 90 * turned, "parse_math": False}
             ax.annotate(lab, (column, later - 0.5), (4, 0), textcoords="offset points", **style)
         labels = []
         for c in evaluation.comparisons:

@@ -1,5 +1,7 @@
 """A whole study at a glance (Duewer et al. 2014, Tables 1 and 2 and Figure 4)."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,8 @@ from kclib.show.blocks import Column, Figure, Table, Text
 from kclib.show.markup import escape
 from kclib.show.rounding import MISSING
 
-_COMPONENTS = {  # label, marker, whether it is filled, and the style of its pooled line
+# For each: its label, marker, whether it is filled, and the style of its pooled line
+_COMPONENTS: dict[str, tuple[str, Any, bool, dict[str, Any]]] = {
     "s": ("$s$", "^", False, {"linestyle": (0, (5, 3)), "linewidth": 0.8}),
     "tau": (r"$\tau$", "o", True, {"linewidth": 0.6}),
     "u_pooled": (r"$\bar{u}$", (6, 2), True, {"linewidth": 1.8}),
@@ -18,7 +21,8 @@ _COMPONENTS = {  # label, marker, whether it is filled, and the style of its poo
 
 def comparisons_table(evaluation: Evaluation) -> Table:
     """Each comparison, with the number of results in its reference value, and its estimator or link."""
-    study, levels, rows, rules = evaluation.study, evaluation.levels, [], []
+    study, levels, rules = evaluation.study, evaluation.levels, []
+    rows: list[list[str]] = []
     sizes = {(r.comparison, words.level_of(r.level)): str(r.n) for r in evaluation.reference.itertuples()}
     for family in dict.fromkeys(comparison.family for comparison in evaluation.comparisons):
         rules.append(len(rows))
@@ -26,8 +30,8 @@ def comparisons_table(evaluation: Evaluation) -> Table:
             basis = (
                 words.title_of(c.estimator or "") if c.is_root else f"{c.linking} link through {', '.join(c.anchors)}"
             )
-            counts = [sizes.get((c.id, level), MISSING) for level in levels]
-            rows.append([family * (len(rows) == rules[-1]), c.id, str(c.year or MISSING), *counts, basis])
+            own = [sizes.get((c.id, level), MISSING) for level in levels]
+            rows.append([family * (len(rows) == rules[-1]), c.id, str(c.year or MISSING), *own, basis])
     counts = [
         Column(words.level_name(study, at) or "$n$", group="Results that count" * (len(levels) > 1)) for at in levels
     ]
@@ -52,7 +56,7 @@ def participation_table(evaluation: Evaluation) -> Table:
 def components_figure(evaluation: Evaluation, components: pd.DataFrame) -> Figure:
     """s, τ and ū from `kclib.components` against the reference value, with their pooled values."""
     study, unit, pooled = evaluation.study, words.combined_unit(evaluation.study), []
-    with canvas.canvas(3.3, study) as figure:
+    with canvas.canvas(2.9, study) as figure:
         ax = figure.subplots()
         for colour, (name, (label, marker, filled, line)) in zip(canvas.COLOURS, _COMPONENTS.items(), strict=False):
             rows = components[components.component == name]
@@ -82,7 +86,11 @@ def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text
     unit, said = words.combined_unit(evaluation.study), []
     pooled = components.assign(square=components["size"] ** 2).groupby(["component", "family"]).square.mean() ** 0.5
     for name, subject in (("s", "The standard deviation $s$"), ("u_pooled", r"The reported uncertainty $\bar{u}$")):
-        ends = dict.fromkeys((pooled[name].idxmin(), pooled[name].idxmax()))
-        sizes = [f"{words.with_unit(rounding.significant(pooled[name][f]), unit)} ({escape(f)})" for f in ends]
-        said.append(f"{subject} {'ranges from' if len(sizes) > 1 else 'is'} {' to '.join(sizes)}.")
+        ends = {family: rounding.significant(pooled[name][family]) for family in pooled[name].sort_values().index}
+        (first, least), (last, most) = next(iter(ends.items())), next(reversed(ends.items()))
+        if least == most:
+            said.append(f"{subject} is {words.with_unit(least, unit)} in every family.")
+        else:
+            least, most = words.with_unit(least, unit), words.with_unit(most, unit)
+            said.append(f"{subject} ranges from {least} in {escape(first)} to {most} in {escape(last)}.")
     return Text(" ".join(said))

@@ -10,6 +10,7 @@ from kclib.show import rounding, words
 from kclib.show.blocks import Column, Table, Text
 from kclib.show.markup import escape
 from kclib.stats.arrays import NOISE
+from kclib.stats.registry import ESTIMATORS
 from kclib.study import Level
 
 MOST = 60  # laboratories in a printed matrix
@@ -23,22 +24,28 @@ def _incompatible(table: pd.DataFrame, kappa: float) -> pd.DataFrame:
 def compatibility(evaluation: Evaluation) -> Text:
     """The verdict on the whole set at each level: between pairs, and with the reference value."""
     study, comparison, items = evaluation.study, words.only(evaluation), []
+    enlarged = comparison.is_root and ESTIMATORS[comparison.estimator or ""].enlarges
+    reference = "the reference value" + " once the uncertainties are enlarged" * enlarged
     within = evaluation.pairwise[evaluation.pairwise.comparison_j == comparison.id]
     for level in evaluation.levels:
         pairs, own = words.at_level(within, level), words.at_level(evaluation.equivalence, level)
         said = [f"**{words.sentence(words.level_name(study, level))}.**"] if level is not None else []
-        if len(pairs):
+        if len(pairs) == 1:
+            verdict = "not compatible" if len(_incompatible(pairs, comparison.kappa)) else "compatible"
+            said.append(rf"The two results are {verdict}, with $\zeta$ = {rounding.ratio(pairs.zeta.iloc[0])}.")
+        elif len(pairs):
             worst, failing = pairs.loc[pairs.zeta.fillna(0).idxmax()], _incompatible(pairs, comparison.kappa)
             verdict = "not compatible" if len(failing) else "compatible"
-            said.append(
-                rf"The set is {verdict}: $\zeta > \kappa$ for {len(failing) or 'none'} of its pairs ({len(pairs)} in all)."
-            )
+            share = f"{len(failing) or 'none'} of {len(pairs)} pairs"
+            said.append(rf"As reported, the set is {verdict}: $\zeta > \kappa$ for {share}.")
             said.append(rf"The largest $\zeta$ is {rounding.ratio(worst.zeta)},")
             said.append(f"between {words.names([worst.lab_j, worst.lab_i])}.")
         if len(apart := _incompatible(own, comparison.kappa)):
-            said.append(f"{words.names(apart.lab)} {'are' if len(apart) > 1 else 'is'} not compatible with $V$.")
+            said.append(
+                f"{words.names(apart.lab)} {'are' if len(apart) > 1 else 'is'} not compatible with {reference}."
+            )
         else:
-            said.append("Every result is compatible with $V$.")
+            said.append(f"Every result is compatible with {reference}.")
         items.append("- " * (level is not None) + " ".join(said))
     return Text("\n".join([rf"The threshold is $\kappa = {comparison.kappa:g}$.", "", *items]))
 

@@ -108,15 +108,16 @@ def consistency_table(evaluation: Evaluation) -> Table:
 
 def consistency(evaluation: Evaluation) -> Text:
     """What χ² says, in a sentence or two."""
-    study, table, said = evaluation.study, evaluation.reference, []
+    table, said = evaluation.reference, []
     if len(failing := table[table.p < 0.05]):
         ratios = " to ".join(dict.fromkeys(rounding.fixed(b, -1) for b in (failing.birge.min(), failing.birge.max())))
-        said.append(f"The results{words.at(study, failing.level)} are not consistent with one another")
-        said.append(f"($p < 0.05$): they scatter {ratios} times as much as their uncertainties explain.")
+        said.append(words.opening(words.where(evaluation, failing.level), "the results are not consistent with one"))
+        said.append(f"another: they scatter {ratios} times as much as their uncertainties explain")
+        said.append(r"($\chi^2$ test, $p < 0.05$).")
     if len(passing := table[table.p >= 0.05]):
-        said.append(f"The results{words.at(study, passing.level)} are consistent with one another within their")
-        said.append(r"uncertainties ($p \ge 0.05$).")
+        said.append(words.opening(words.where(evaluation, passing.level), "the results scatter no more than their"))
+        said.append(r"uncertainties explain ($\chi^2$ test, $p \ge 0.05$).")
     if len(untested := table[table.p.isna()]):
-        said.append(f"Consistency{words.at(study, untested.level)} cannot be tested: that takes two results that")
-        said.append("count, and none that are fully correlated.")
+        said.append(words.opening(words.where(evaluation, untested.level), "consistency cannot be tested: that takes"))
+        said.append("two results that count, and none that are fully correlated.")
     return Text(" ".join(said))

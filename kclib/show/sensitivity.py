@@ -1,5 +1,7 @@
 """The sensitivity panels of Duewer et al. (2014, Figure 3)."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -18,20 +20,12 @@ def _panel(ax: Axes, changes: pd.DataFrame, ids: list[str]) -> None:
     x, y, dx, dy = changes.d, changes.U95, K95 * changes.error_d, K95 * changes.error_U95
     ax.hlines(y, x - dx, x + dx, color="#777777", linewidth=0.4)
     ax.vlines(x, y - dy, y + dy, color="#777777", linewidth=0.4)
-    for (kind, id), rows in changes.groupby(["kind", "comparison"], sort=False):
-        i = ids.index(id)
-        colour = canvas.COLOURS[i % len(canvas.COLOURS)]
-        style = {"markersize": 5, "label": canvas.literal(id)} if kind == "D" else {"markersize": 3, "mfc": "white"}
-        ax.plot(
-            rows.d,
-            rows.U95,
-            " ",
-            marker=_SHAPES[i % len(_SHAPES)],
-            color=colour,
-            mew=0.6,
-            zorder=2 + (kind == "d"),
-            **style,
-        )
+    for i, id in enumerate(ids):
+        own, colour = changes[changes.comparison == id], canvas.COLOURS[i % len(canvas.COLOURS)]
+        style: dict[str, Any] = {"linestyle": "none", "marker": _SHAPES[i % len(_SHAPES)], "color": colour, "mew": 0.6}
+        single, combined = own[own.kind == "d"], own[own.kind == "D"]
+        ax.plot(combined.d, combined.U95, markersize=5, label=canvas.literal(id), **style)
+        ax.plot(single.d, single.U95, markersize=3, mfc="white", zorder=3, **style)
     ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
 
 
@@ -44,7 +38,7 @@ def sensitivity_figure(evaluation: Evaluation, changes: pd.DataFrame) -> Figure:
         axes = canvas.panels(figure, len(applicable), across, sharex=True, sharey=True)
         for i, (ax, ((panel, change), rows)) in enumerate(zip(axes, applicable, strict=True)):
             _panel(ax, rows, [comparison.id for comparison in evaluation.comparisons])
-            ax.set_title(f"{panel}  {change}", loc="left")
+            ax.set_title(f"({panel}) {change}", loc="left")
             if i % across == 0:
                 ax.set_ylabel(canvas.axis_label("change in $U_{95}$", unit))
             if i >= len(axes) - across:
@@ -52,8 +46,8 @@ def sensitivity_figure(evaluation: Evaluation, changes: pd.DataFrame) -> Figure:
                 ax.tick_params(labelbottom=True)
         caption = (
             "Changes from the evaluation by propagation. Small open symbols are $d$, and large solid ones $D$. A point "
-            "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the Monte "
-            "Carlo standard error."
+            "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the "
+            "Monte Carlo standard error."
         )
         return canvas.finish(figure, "sensitivity", caption, simulated=study.simulated, legend=axes[0])
 

@@ -8,7 +8,7 @@ from kclib.show.blocks import Text
 from kclib.show.markup import escape
 from kclib.show.reference import consistency, interval_cells
 from kclib.show.words import NBSP
-from kclib.study import Study
+from kclib.stats.registry import ESTIMATORS
 
 
 def _values(evaluation: Evaluation) -> str:
@@ -22,15 +22,15 @@ def _values(evaluation: Evaluation) -> str:
     return words.shortened(values)
 
 
-def _missing_zero(study: Study, table: pd.DataFrame) -> str:
+def _missing_zero(evaluation: Evaluation) -> str:
+    table = evaluation.equivalence
     missing, total = table[words.misses_zero(table)], words.count(len(table), "degree")
     if table.empty:
         return "No result has a degree of equivalence."
     if missing.empty:
-        subject = "The degree of equivalence includes" if len(table) == 1 else f"All {total} of equivalence include"
-        return f"{subject} zero within the expanded uncertainty."
-    verb = "misses" if len(missing) == 1 else "miss"
-    return f"Of the {total} of equivalence, {words.number(len(missing))} {verb} zero: {words.labs_and_levels(study, missing)}."
+        return f"{'The' if len(table) == 1 else 'Every'} degree of equivalence includes zero within its uncertainty."
+    which, verb = words.labs_and_levels(evaluation, missing), "misses" if len(missing) == 1 else "miss"
+    return f"Of the {total} of equivalence, {words.number(len(missing))} {verb} zero: {which}."
 
 
 def comparison_summary(evaluation: Evaluation) -> Text:
@@ -46,6 +46,9 @@ def comparison_summary(evaluation: Evaluation) -> Text:
     if comparison.is_root:
         said.append(f"The reference value is the {words.title_of(comparison.estimator or '')}: {_values(evaluation)}.")
         said.append(f"Intervals in this report are for about 95{NBSP}% coverage.\n\n{consistency(evaluation).markdown}")
+        if ESTIMATORS[comparison.estimator or ""].enlarges and (evaluation.reference.tau > 0).any():
+            said.append("Not every result is compatible with the reference value as it was reported, so all")
+            said.append("uncertainties are enlarged until each is.")
     else:
         root = escape(study.families[comparison.family][0].id)
         said.append(f"The results are linked to {root} through {words.names(comparison.anchors)}.")
@@ -56,10 +59,10 @@ def comparison_summary(evaluation: Evaluation) -> Text:
             for r in table.itertuples()
         )
         said.append(f"That gives $d \\pm U_{{95}}$ = {words.shortened(each)}.")
-    said.append(_missing_zero(study, table))
+    said.append(_missing_zero(evaluation))
     for status in words.MARKS:
         if rows := [(r.lab, r.level) for r in comparison.results if r.status == status]:
-            which = words.labs_and_levels(study, pd.DataFrame(rows, columns=["lab", "level"]))
+            which = words.labs_and_levels(evaluation, pd.DataFrame(rows, columns=["lab", "level"]))
             said.append(f"{words.sentence(words.count(len(rows), 'result is', 'results are'))} {status}: {which}.")
     return Text(" ".join(said))
 
@@ -74,12 +77,17 @@ def offsets(table: pd.DataFrame, symbol: str, unit: str) -> str:
     return f"{opening}{', among them' * (len(missing) > 12)}: {'; '.join(each)}."
 
 
+def combined_summary(evaluation: Evaluation) -> Text:
+    """Which laboratories' D leaves out zero."""
+    return Text(offsets(evaluation.by_family, "D", words.combined_unit(evaluation.study)))
+
+
 def method_change(first: pd.DataFrame, second: pd.DataFrame, symbol: str, unit: str) -> str:
     """How far the second evaluation moves D or Ð, and whose verdict it changes."""
     before, after = first.set_index("lab"), second.set_index("lab").loc[first.lab]
     shift = (after.d - before.d).abs()
     size = words.with_unit(rounding.significant(shift.max()), unit)
-    said = [f"The capability preset moves ${symbol}$ by at most {size} ({escape(shift.idxmax())})."]
+    said = [f"A second method, the capability preset, moves ${symbol}$ by at most {size} ({escape(shift.idxmax())})."]
     was, now = words.misses_zero(before), words.misses_zero(after)
     if (gained := now & ~was).any():
         said.append(f"Under it ${symbol}$ also misses zero for {words.names(before.index[gained])}.")
@@ -93,9 +101,10 @@ def family_summary(official: Evaluation, capability: Evaluation) -> Text:
     study, table, unit = official.study, official.by_family, words.combined_unit(official.study)
     ids = [comparison.id for comparison in official.comparisons]
     said = [
-        f"{words.sentence(words.count(len(table), 'laboratory has', 'laboratories have'))} a degree of equivalence for",
-        f"the {escape(study.quantity)}{words.at(study, official.levels)}, from {words.names(ids)}.",
-        "$D$ combines a laboratory's latest results in this family into one figure.",
+        f"From {words.names(ids)}, {words.count(len(table), 'laboratory has', 'laboratories have')} degrees of",
+        f"equivalence for the {escape(study.quantity)}{words.at(study, official.levels)}.",
+        r"$D \pm U_{95}$ combines a laboratory's latest ones: it is how far, with about 95 % probability, one of its",
+        "measurements lies from the reference value.",
     ]
     if len(table):
         said.append(f"\n\n{offsets(table, 'D', unit)} {method_change(table, capability.by_family, 'D', unit)}")

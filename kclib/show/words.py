@@ -54,6 +54,17 @@ def at(study: Study, levels: Iterable[Any]) -> str:
     return f" at {named}" if named else ""
 
 
+def where(evaluation: Evaluation, levels: Iterable[Any]) -> str:
+    """Like `at`, but " at each temperature" for all of the evaluation's levels."""
+    every = len(evaluation.levels) > 1 and set(map(level_of, levels)) == set(evaluation.levels)
+    return f" at each {level_word(evaluation.study)}" if every else at(evaluation.study, levels)
+
+
+def opening(place: str, text: str) -> str:
+    """A sentence that opens with the words of `at` or `where`, if there are any."""
+    return sentence(f"{place.strip()}, {text}" if place else text)
+
+
 def names(items: Iterable[str], most: int = 12) -> str:
     """Names from a data file in a sentence. A long list is cut, since a table has all of it."""
     return shortened(map(escape, items), most)
@@ -141,11 +152,11 @@ def how(evaluation: Evaluation) -> str:
     return "by Monte Carlo with " + f"{draws:,}".replace(",", NBSP if draws > 9999 else "") + " draws"
 
 
-def labs_and_levels(study: Study, rows: pd.DataFrame) -> str:
+def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:
     """The laboratories and levels of some rows, those with the same levels together."""
     by_levels: dict[str, list[str]] = {}
     for lab, own in rows.groupby("lab", sort=False):
-        by_levels.setdefault(at(study, own.level), []).append(lab)
+        by_levels.setdefault(where(evaluation, own.level), []).append(lab)
     return "; ".join(names(labs) + levels for levels, labs in by_levels.items())
 
 

@@ -20,9 +20,9 @@ def dot(a: Array, b: Array) -> Array:
 
 def others(y: Array) -> Array:
     """For each laboratory, the sum over all the others. Σy − y would cancel where one y dominates."""
-    total = np.zeros_like(y)
-    total[..., 1:] = np.cumsum(y[..., :-1], axis=-1)
-    total[..., :-1] += np.cumsum(y[..., :0:-1], axis=-1)[..., ::-1]
+    total = np.zeros(y.shape)
+    total[..., 1:] = y[..., :-1].cumsum(axis=-1)
+    total[..., :-1] += y[..., :0:-1].cumsum(axis=-1)[..., ::-1]
     return total
 
 

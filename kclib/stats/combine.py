@@ -1,6 +1,7 @@
 """Combining degrees of equivalence over levels and families, and summarising Monte Carlo draws."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -40,37 +41,61 @@ def combine(parts: Sequence[Summary]) -> Summary:
     return Summary.symmetric(float(d.mean()), total, K95 * total)
 
 
-class Draws:
-    """The Monte Carlo draws of one d, sorted as a whole and in batches."""
-
-    def __init__(self, draws: Array, factor: float = 1) -> None:
-        draws = draws if factor == 1 else factor * draws
-        size = len(draws) // BATCHES
-        self.sorted = [np.sort(draws), *np.sort(draws[: size * BATCHES].reshape(BATCHES, size))]
-        self.mean, self.variance = draws.mean(), draws.var(ddof=1)
+def _ranks(size: int) -> Array:
+    """Where the percentiles lie among sorted draws. The two rows differ where one falls between two draws."""
+    return size * (_PERCENTILES + np.array([[-NOISE], [NOISE]]))
 
 
-def _percentiles(parts: Sequence[Array], weights: Array) -> Array:
-    """Percentiles of the weighted union of sorted arrays; the midpoint where one falls between two draws."""
-    size = len(parts[0])
-    ranks = size * (_PERCENTILES + np.array([[-NOISE], [NOISE]]))
-    if len(parts) == 1:
-        return parts[0][ranks.astype(int)].mean(axis=0)
+def _of_one(ranked: Array) -> Array:
+    return ranked[_ranks(len(ranked)).astype(int)]
+
+
+def _of_union(parts: Sequence[Array], weights: Array) -> Array:
+    ranks, ends = _ranks(len(parts[0])), np.array([_of_one(part) for part in parts])
 
     def below(v: Array) -> Array:
         return sum(w * part.searchsorted(v, "right") for w, part in zip(weights, parts, strict=True)) < ranks
 
-    ends = np.array([part[ranks.astype(int)] for part in parts])
-    return bisect(below, ends.min(axis=0), ends.max(axis=0)).mean(axis=0)
+    return bisect(below, ends.min(axis=0), ends.max(axis=0))
+
+
+class Draws:
+    """The Monte Carlo draws of one d, sorted in batches."""
+
+    def __init__(self, draws: Array, factor: float = 1) -> None:
+        self._all = factor * draws
+        self.batches = np.array_split(self._all, BATCHES)
+        for batch in self.batches:
+            batch.sort()
+        self.mean, self.variance = self._all.mean(), self._all.var(ddof=1)
+
+    @cached_property
+    def whole(self) -> Array:
+        return np.sort(self._all)
+
+    def percentiles(self) -> Array:
+        """Those of the whole, then those of each batch. Only the draws between the batches' own need a second sort."""
+        each = np.array([_of_one(batch) for batch in self.batches])
+        starts = np.array([batch.searchsorted(each.min(axis=(0, 1))) for batch in self.batches])
+        stops = np.array([batch.searchsorted(each.max(axis=(0, 1)), "right") for batch in self.batches])
+        ranks = _ranks(len(self._all)).astype(int) - starts.sum(axis=0)
+        whole = np.empty(ranks.shape)
+        for p in range(len(_PERCENTILES)):
+            near = np.concatenate([batch[starts[b, p] : stops[b, p]] for b, batch in enumerate(self.batches)])
+            whole[:, p] = np.sort(near)[ranks[:, p]]
+        return np.array([whole, *each])
 
 
 def summarise(families: Sequence[Sequence[Draws]], *, symmetric: bool) -> Summary:
     """The union of draws, in which each family weighs the same (Duewer et al. 2014, eq. 16 to 23)."""
     parts = [part for family in families for part in family]
     weights = np.array([1 / len(family) / len(families) for family in families for _ in family])
-    low, d, high = np.transpose(
-        [_percentiles(batch, weights) for batch in zip(*(p.sorted for p in parts), strict=True)]
-    )
+    if len(parts) == 1:
+        percentiles = parts[0].percentiles()
+    else:
+        sets = zip(*([part.whole, *part.batches] for part in parts), strict=True)
+        percentiles = np.array([_of_union(each, weights) for each in sets])
+    low, d, high = percentiles.mean(axis=1).T
     U95 = (high - low) / 2 if symmetric else np.maximum(d - low, high - d)
     means, variances = np.array([(part.mean, part.variance) for part in parts]).T
     u = np.sqrt(weights @ (variances + (means - weights @ means) ** 2))

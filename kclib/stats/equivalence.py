@@ -36,11 +36,12 @@ class Root:
     def uses_tau(self) -> bool:
         return self.dark or self.estimator.enlarges
 
+    def _part(self, keep: Array) -> tuple[Array, Array, Options]:
+        return (self.x + self.correction)[..., keep], self.u[keep], self.options.take(keep)
+
     def reference(self, keep: Array | None = None) -> Estimate:
         """V from the counted results, or from those in `keep`."""
-        keep = self.counted if keep is None else keep
-        x = (self.x + self.correction)[..., keep]
-        return self.estimator.estimate(x, self.u[keep], self.options.take(keep), student=self.student)
+        return self.estimator.estimate(*self._part(self.counted if keep is None else keep), student=self.student)
 
     def degrees(self, reference: Estimate, keep: Array | None = None) -> Degrees:
         """Every result's d from `reference`, which rests on the counted results or on those in `keep`."""
@@ -81,13 +82,24 @@ class Root:
             columns[:, i] = own.d[i], own.u[i], own.U95[i]
         return Degrees(*columns)
 
-    def redraw(self, drawn: Array, *, leave_one_out: bool) -> tuple[Array, Array]:
-        """V and every d in each Monte Carlo draw. A corrected value moves with its reported one."""
-        x = self.x + self.correction
-        corrected = drawn + self.correction if self.correction.any() else drawn
-        reference = self.estimator.redraw(x, self.u, corrected, self.options, self.counted)
-        d = drawn - reference[:, None]
-        if leave_one_out:
-            for i, keep in self._without_each():
-                d[:, i] = drawn[:, i] - self.estimator.redraw(x, self.u, corrected, self.options, keep)
-        return reference, d
+    def redraw(self, drawn: Array, *, leave_one_out: bool) -> Array:
+        """V in each Monte Carlo draw. The drawn results are turned into their d in place, to save memory.
+
+        A corrected value moves with its reported one.
+        """
+        whole, correction = self.estimator.in_draws(*self._part(self.counted)), self.correction[self.counted]
+        left_out = self._without_each() if leave_one_out else ()
+        others = [(i, self.estimator.in_draws(*self._part(keep))) for i, keep in left_out]
+        against_whole = ~self.counted if leave_one_out else slice(None)
+        reference = np.empty(len(drawn))
+        for block in self.estimator.blocks(len(drawn), len(correction)):
+            d, kept = drawn[block], drawn[block][:, self.counted]
+            if correction.any():
+                kept += correction
+            reference[block] = whole(kept)
+            d[:, against_whole] -= reference[block, None]
+            for position, (i, without) in enumerate(others):
+                # One exchange brings the next result to the front and keeps the rest in order, without copying them.
+                kept[:, [0, position]] = kept[:, [position, 0]]
+                d[:, i] -= without(kept[:, 1:])
+        return reference

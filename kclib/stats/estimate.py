@@ -15,7 +15,8 @@ class NotApplicable(ValueError):
 
 def generator(*key: object) -> np.random.Generator:
     """A random stream that depends on its key alone, so that no stream disturbs another."""
-    return np.random.default_rng(int.from_bytes(hashlib.sha256(repr(key).encode()).digest()))
+    seed = int.from_bytes(hashlib.sha256(repr(key).encode()).digest())
+    return np.random.Generator(np.random.SFC64(seed))  # the fastest of NumPy's generators
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """An estimator as it is used: its function, with the rules that hold for all of them."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -63,16 +63,18 @@ class Estimator:
             "cannot use the correlations in its weights, which treat the results as independent; u(V) includes them"
         )
 
-    def redraw(self, x: Array, u: Array, drawn: Array, options: Options, keep: Array | None = None) -> Array:
-        """V in each Monte Carlo draw of the results x, from those in `keep`. Simulations are not nested."""
-        keep = np.ones(len(x), dtype=bool) if keep is None else keep
-        x, u, options = x[keep], u[keep], options.take(keep)
+    def in_draws(self, x: Array, u: Array, options: Options) -> Callable[[Array], Array]:
+        """The function that gives V in each Monte Carlo draw of the results x. Simulations are not nested."""
         if len(x) == 1 and not self.external:
-            return drawn[:, keep][:, 0]
-        if not self.vectorised and self.locate is None:
-            draw = self.fit(x, u, options).draw
-            assert draw is not None
-            return draw(options.rng("reference"), len(drawn))
-        locate = self.locate or (lambda x, u, options: self.fit(x, u, options).value)
-        width = len(x) ** 2 if self.quadratic else len(x)
-        return np.concatenate([locate(drawn[b].T[keep].T, u, options) for b in blocks(len(drawn), width)])
+            return lambda drawn: drawn[:, 0]
+        if locate := self.locate:
+            return lambda drawn: locate(drawn, u, options)
+        if self.vectorised:
+            return lambda drawn: self.fit(drawn, u, options).value
+        draw, rng = self.fit(x, u, options).draw, options.rng("reference")
+        assert draw is not None
+        return lambda drawn: draw(rng, len(drawn))
+
+    def blocks(self, rows: int, n: int) -> Iterator[slice]:
+        """Slices that cut many sets of n results into as many as this estimator handles well at once."""
+        return blocks(rows, n * n // 4 if self.quadratic else n)

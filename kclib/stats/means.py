@@ -9,17 +9,17 @@ from kclib.stats.covariance import deviation_variance, is_singular, shared, sum_
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 
-def weighted(x: Array, w: Array) -> Estimate:
+def weighted(x: Array, w: Array, tau: Array | None = None) -> Estimate:
     """The mean with inverse variances `w` as weights."""
     total = w.sum(axis=-1)
     value = dot(w, x) / total
-    return Estimate(value, np.broadcast_to(1 / np.sqrt(total), value.shape), w)
+    return Estimate(value, np.ones_like(value) / np.sqrt(total), w, tau)
 
 
 def _least_squares(x: Array, u: Array, correlation: Array | None, tau: Array | None = None) -> Estimate:
     added = 0 if tau is None else tau[..., None] ** 2
     if correlation is None:
-        return weighted(x, 1 / (u**2 + added))
+        return weighted(x, 1 / (u**2 + added), tau)
     if is_singular(correlation):
         raise NotApplicable(
             "cannot weigh results that are fully correlated. Exclude one of them, or choose mean-propagated"
@@ -28,16 +28,17 @@ def _least_squares(x: Array, u: Array, correlation: Array | None, tau: Array | N
     scale = np.sqrt(u**2 + added)
     ratio, identity = u / scale, np.eye(len(correlation))
     matrix = (correlation - identity) * ratio[..., None] * ratio[..., None, :] + identity
-    return weighted(x, np.linalg.solve(matrix, 1 / scale[..., None])[..., 0] / scale)
+    return weighted(x, np.linalg.solve(matrix, 1 / scale[..., None])[..., 0] / scale, tau)
 
 
 def chi_squared(x: Array, u: Array, correlation: Array | None = None) -> Array:
     """χ² about the weighted mean, generalised where results are correlated."""
-    residuals = x - _least_squares(x, u, correlation).value[..., None]
-    if correlation is None:
-        residuals *= residuals
-        return dot(residuals, u**-2.0)
-    return dot((residuals / u) @ np.linalg.inv(correlation), residuals / u)
+    if correlation is not None:
+        z = (x - _least_squares(x, u, correlation).value[..., None]) / u
+        return dot(z @ np.linalg.inv(correlation), z)
+    w = u**-2.0
+    residuals = x - dot(w / w.sum(axis=-1, keepdims=True), x)[..., None]
+    return dot(np.square(residuals, out=residuals), w)
 
 
 def mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -126,7 +127,7 @@ def weighted_mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> E
     steps = tau_steps(u, enough)
     first = np.argmin([incompatible(tau) for tau in steps], axis=0)
     tau = bisect(incompatible, step_at(steps, first - 1), step_at(steps, first))
-    return replace(_least_squares(x, u, options.correlation, tau), tau=tau)
+    return _least_squares(x, u, options.correlation, tau)
 
 
 def tau_steps(u: Array, largest: Array, count: int = 48) -> Array:

@@ -12,7 +12,7 @@ from kclib.stats.means import chi_squared, step_at, tau_steps, weighted
 def _with_tau(x: Array, u: Array, tau: Array) -> Estimate:
     # Laid out in memory like x: see `draws.errors`.
     w = np.add(u**2, (tau * tau)[..., None], out=np.empty_like(x, dtype=float))
-    return replace(weighted(x, np.divide(1, w, out=w)), tau=tau)
+    return weighted(x, np.divide(1, w, out=w), tau)
 
 
 def _q(x: Array, u: Array, tau: Array) -> Array:
@@ -140,4 +140,4 @@ def power_moderated_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Est
     n, tau = x.shape[-1], _paule_mandel_tau(x, u)
     typical = np.maximum(x.var(axis=-1, ddof=1), n * _with_tau(x, u, tau).u ** 2)[..., None]
     g = (typical / (u**2 + tau[..., None] ** 2)) ** (1 - 1.5 / n) / typical
-    return replace(weighted(x, g), tau=tau)
+    return weighted(x, g, tau)

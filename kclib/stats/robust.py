@@ -22,7 +22,7 @@ def middle(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
 
 
 def median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The middle result. Its uncertainty comes from the median absolute deviation, MAD, and not from the
+    r"""Its uncertainty comes from the median absolute deviation, MAD, and not from the
     reported uncertainties (Duewer et al. 2014, eq. 10):
 
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
@@ -71,7 +71,7 @@ def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     low, high = (ranked[i] + f * (ranked[i + 1] - ranked[i]) for i, f in zip(k.astype(int), part, strict=True))
     estimate = Estimate(middle(x, u), (high - low) / 3.92, interval=(low, high))
     if n < 9:
-        return estimate.noting(f"has an interval that depends on the two extreme values, with only {n} results")
+        return estimate.noting("depends on the two extreme values, because there are fewer than 9 results")
     return estimate
 
 
@@ -115,7 +115,7 @@ def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     """
     estimate = _resampled(weighted_middle, x, u, options)
     if len(x) < 15:
-        return estimate.noting(f"has a rough uncertainty: resampling wants 15 results, and there are {len(x)}")
+        return estimate.noting("has only a rough uncertainty, because resampling wants at least 15 results")
     return estimate
 
 

@@ -1,0 +1,67 @@
+"""The speed of the Monte Carlo evaluation, and how it grows with the job."""
+
+import subprocess
+import sys
+import tracemalloc
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from statsmodels.stats.meta_analysis import combine_effects
+
+import kclib
+from benchmarks.measure import Finding, best_of, made_up
+
+LABS, DRAWS, LOOPED = 11, 100_000, 200
+_PEAK = """
+import kclib, psutil, sys
+kclib.evaluate(kclib.read_study("data/simulated-ph"), kclib.Method(preset="capability")).tables
+if sys.platform == "win32":
+    print(psutil.Process().memory_info().peak_wset)
+else:
+    import resource
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+def speed() -> Iterator[Finding]:
+    study, method = made_up(LABS), kclib.Method(leave_one_out=True, draws=DRAWS)
+    x, u = np.array([(r.value, r.u) for r in study.comparisons[0].results], dtype=float).T
+    rng = np.random.default_rng(1)
+
+    def loop() -> None:
+        for drawn in rng.normal(x, u, (LOOPED, LABS)):
+            for keep in ~np.eye(LABS, dtype=bool):
+                combine_effects(drawn[keep], u[keep] ** 2, method_re="dl")
+
+    with np.errstate(invalid="ignore"):  # statsmodels keeps a negative τ²
+        ours, theirs, drawing = best_of(
+            15, lambda: kclib.evaluate(study, method), loop, lambda: rng.standard_normal((DRAWS, LABS))
+        )
+    gain, cost = theirs * DRAWS / LOOPED / ours, ours / drawing
+    what = f"leave-one-out Monte Carlo ({1000 * ours:.0f} ms)"
+    yield Finding(f"{what} against a loop over statsmodels", f"{gain:.0f} times faster", "at least 1000", gain >= 1000)
+    yield Finding("the same, against drawing its random numbers", f"{cost:.1f} times slower", "at most 5", cost <= 5)
+
+
+def _peak(job: Callable[[], object]) -> int:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def growth() -> Iterator[Finding]:
+    def job(labs: int = 20, comparisons: int = 2, draws: int = 50_000) -> Callable[[], object]:
+        study = made_up(labs, comparisons)
+        return lambda: kclib.evaluate(study, kclib.Method(draws=draws)).overall
+
+    small = job()
+    larger = {"laboratories": job(labs=200), "comparisons": job(comparisons=20), "draws": job(draws=500_000)}
+    for what, large in larger.items():
+        before, after = best_of(5, small, large)
+        time, memory = after / before, _peak(large) / _peak(small)
+        measured = f"time × {time:.1f}, memory × {memory:.1f}"
+        yield Finding(f"ten times the {what}", measured, "at most 10", round(max(time, memory), 1) <= 10)
+    peak = int(subprocess.run([sys.executable, "-c", _PEAK], check=True, capture_output=True).stdout) / 1e6
+    yield Finding("data/simulated-ph, capability preset", f"{peak:.0f} MB at the peak", "under 500", peak < 500)
