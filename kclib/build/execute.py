@@ -1,20 +1,16 @@
-"""Running a notebook with papermill, in a kernel of its own that never outlives the build."""
+"""Running a notebook with papermill."""
 
 import logging
-import os
 import re
-import threading
-import weakref
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 from papermill.translators import PythonTranslator
 
+from kclib.build.kernels import Kernels
 from kclib.errors import suggestion
 
 # Failures reach the user as one message each, not as a log.
@@ -23,37 +19,6 @@ logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 class NotebookError(Exception):
     """A notebook could not be run. The message names the notebook, the cell and the cause."""
-
-
-class Kernels:
-    """The kernels of one build, so that all can be stopped at once from another thread."""
-
-    def __init__(self) -> None:
-        self.stopped = threading.Event()
-        self._started: weakref.WeakSet[Any] = weakref.WeakSet()
-        kernels = self
-
-        class Manager(AsyncKernelManager):
-            def __init__(self, **traits: Any) -> None:
-                # With no folder to search, "python3" is this interpreter, whatever else is installed.
-                specs = KernelSpecManager(kernel_dirs=[])
-                super().__init__(kernel_spec_manager=specs, transport_encryption="auto", **traits)
-
-            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-                # The reports run side by side, so threads within one would only get in each other's way.
-                environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
-                environment.pop("MPLBACKEND", None)
-                await super().start_kernel(env=environment, **options)
-                kernels._started.add(self.provisioner.process)  # type: ignore[union-attr]
-                if kernels.stopped.is_set():
-                    kernels.stop()
-
-        self.manager = Manager
-
-    def stop(self) -> None:
-        self.stopped.set()
-        for process in list(self._started):
-            process.kill()
 
 
 def _load(path: Path, parameters: dict[str, Any]) -> NotebookNode:
@@ -82,17 +47,9 @@ def execute(path: Path, parameters: dict[str, Any], kernels: Kernels) -> Noteboo
     """The notebook with its outputs. It runs in its own folder, as it does in JupyterLab."""
     notebook = _load(path, parameters)
     try:
-        return papermill.execute_notebook(
-            notebook,
-            None,
-            parameters,
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-            kernel_manager_class=kernels.manager,
-            shutdown_kernel="immediate",
-            record_timing=False,
-            resources={"metadata": {"path": str(path.parent)}},
-        )
+        with kernels.lend(notebook, path.parent) as kernel:
+            quiet = {"progress_bar": False, "request_save_on_cell_execute": False, "record_timing": False}
+            return papermill.execute_notebook(notebook, None, parameters, km=kernel, **quiet)
     except papermill.PapermillExecutionError as error:
         sources = [cell.source for cell in notebook.cells]
         # Papermill counts the cell of parameters that it added; the analyst's notebook has none.

@@ -71,7 +71,8 @@ class Build:
     def _reports(self, stale: Sequence[tuple[Job, Report]]) -> None:
         workers = self.request.jobs or _cores()
         self.tell(f"Building {len(stale)} report{'s' * (len(stale) > 1)} …")
-        from kclib.build.execute import Kernels, NotebookError
+        from kclib.build.execute import NotebookError
+        from kclib.build.kernels import Kernels
         from kclib.build.report import make
 
         def timed(job: Job, report: Report) -> tuple[dict[str, bytes], list[str], float]:

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from kclib.build import render
-from kclib.build.execute import Kernels, as_saved, execute
+from kclib.build.execute import as_saved, execute
+from kclib.build.kernels import Kernels
 from kclib.build.names import distinct, slug
 from kclib.build.plan import Report
 
