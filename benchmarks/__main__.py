@@ -1,12 +1,13 @@
-"""Runs every benchmark, or those named: speed, growth, evaluate, report."""
+"""Runs every benchmark, or those named: speed, subset, growth, evaluate, report."""
 
 import os
 import platform
 import sys
 
-from benchmarks import commands, monte_carlo
+from benchmarks import commands, numbers
 
-BENCHMARKS = {job.__name__: job for job in (monte_carlo.speed, monte_carlo.growth, commands.evaluate, commands.report)}
+JOBS = (numbers.speed, numbers.subset, numbers.growth, commands.evaluate, commands.report)
+BENCHMARKS = {job.__name__: job for job in JOBS}
 
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for name in sys.argv[1:] or BENCHMARKS:

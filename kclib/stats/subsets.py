@@ -20,13 +20,19 @@ def _best(members: Array, x: Array, u: Array) -> Array:
     return np.take_along_axis(members, np.lexsort(keys)[..., :1, None], axis=-2)[..., 0, :]
 
 
+def _largest(members: Array) -> Array:
+    """The distinct candidates of the largest size, for one set of results."""
+    sizes = members.sum(axis=-1)
+    return np.array(list({each.tobytes(): each for each in members[sizes == sizes.max()]}.values()))
+
+
 def _mean_of(chosen: Array, x: Array, u: Array, rivals: Array | None) -> Estimate:
     estimate = weighted(x, chosen * u**-2.0)
     if rivals is None:
         return estimate
     if chosen.sum() == 1:
         return estimate.noting("rests on the most precise result alone, because no two results agree")
-    if len(np.unique(rivals[rivals.sum(axis=-1) == chosen.sum()], axis=0)) > 1:
+    if len(_largest(rivals)) > 1:
         return estimate.noting(f"found several sets of {chosen.sum()} results, and took the one with the smallest χ²")
     return estimate
 
@@ -94,10 +100,7 @@ def largest_consistent_subset(x: Array, u: Array, options: Options = DEFAULTS) -
         centres = _centres(failing, u)
         for block in blocks(centres.shape[1], failing.size, cells=2**20):
             sets = _consistent_sets(failing, u, centres[:, block], critical, runners_up=alone)
-            if alone:
-                sizes = sets[0].sum(axis=-1)
-                sets = np.unique(sets[0, sizes == sizes.max()], axis=0)[None]
-            found.append(sets)
+            found.append(_largest(sets[0])[None] if alone else sets)
         candidates = np.concatenate(found, axis=-2)
         chosen[fails] = _best(candidates, failing, u)
         rivals = candidates[0] if alone else None

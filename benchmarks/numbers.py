@@ -1,4 +1,4 @@
-"""The speed of the Monte Carlo evaluation, and how it grows with the job."""
+"""The speed of an evaluation, and how it grows with the job."""
 
 import subprocess
 import sys
@@ -41,6 +41,12 @@ def speed() -> Iterator[Finding]:
     what = f"leave-one-out Monte Carlo ({1000 * ours:.0f} ms)"
     yield Finding(f"{what} against a loop over statsmodels", f"{gain:.0f} times faster", "at least 1000", gain >= 1000)
     yield Finding("the same, against drawing its random numbers", f"{cost:.1f} times slower", "at most 5", cost <= 5)
+
+
+def subset() -> Iterator[Finding]:
+    study, method = made_up(100), kclib.Method(estimator="largest-consistent-subset")
+    (seconds,) = best_of(3, lambda: kclib.evaluate(study, method))
+    yield Finding("the largest consistent subset of 100 results", f"{seconds:.2f} s", "under 1", seconds < 1)
 
 
 def _peak(job: Callable[[], object]) -> int:

@@ -1,0 +1,99 @@
+from dataclasses import replace
+from decimal import Decimal
+
+import pytest
+from studies import real, result, results, root, row, study
+
+import kclib
+from kclib import show
+from kclib.study import Published
+
+
+@pytest.fixture(scope="module")
+def k19():
+    return kclib.audit(real("ccqm-k19"))
+
+
+def test_25_of_k19s_85_figures_differ_and_no_d_does(k19):
+    differing = k19[k19.verdict == "differs"]
+    assert (len(k19), len(differing)) == (85, 25)
+    assert "d" not in set(differing.quantity)
+    assert {(37, "DPL"), (15, "CENAM")} <= set(zip(differing.level, differing.lab, strict=True))
+    assert row(k19, level=15, estimator="mean", quantity="value").verdict == "differs"
+
+
+def test_k19s_hints_are_said_once_for_each_table(k19):
+    assert set(k19.query("source == 'Table 12' and verdict == 'differs'").hint) == {"u(V) halved"}
+    assert list(k19.query("source == 'Annex B'").hint) == ["an expanded uncertainty given for a standard one"] * 3
+    assert "Table 12: 10 of 22 differ. A possible cause: u(V) halved." in show.audit_summary(k19).markdown.replace(
+        "\\", ""
+    )
+
+
+@pytest.mark.parametrize("name", ["ccqm-k34", "ccqm-k2"])
+def test_nothing_differs_in_a_sound_report(name):
+    assert set(kclib.audit(real(name)).verdict) == {"agrees", "rounding"}
+
+
+@pytest.mark.parametrize(
+    ("name", "index", "wrong", "hint"),
+    [
+        ("ccqm-k34", 3, "0.0008", "a reversed sign"),
+        ("ccqm-k34", 0, "4.89280", None),
+        ("ccqm-k34", 21, "-0.0007", "a reversed sign"),
+        ("ccqm-k2", 0, "62.97", None),
+        ("ccqm-k2", 17, "2.80", None),
+    ],
+)
+def test_a_planted_error_is_the_only_one_found(name, index, wrong, hint):
+    figures = list(real(name).published)
+    figures[index] = replace(figures[index], printed=Decimal(wrong))
+    findings = kclib.audit(replace(real(name), published=tuple(figures)))
+    assert list(findings.index[findings.verdict == "differs"]) == [index]
+    assert findings.hint.dropna().tolist() == ([hint] if hint else [])
+
+
+def finding(rows, quantity, printed, **more):
+    figure = Published(2, "K", quantity, Decimal(printed), **more)
+    return row(kclib.audit(study(root(rows, "mean-propagated"), published=(figure,))))
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [("1.2", "agrees"), ("1.3", "agrees"), ("1.25", "agrees"), ("1.30", "rounding"), ("1.31", "differs")],
+)
+def test_the_three_verdicts(printed, verdict):
+    # The mean is 1.25, and the inputs' rounding lets it move by 0.05.
+    assert finding(results(["1.2", "1.3"], "0.1"), "value", printed).verdict == verdict
+
+
+def test_a_value_is_as_precise_as_its_uncertainty():
+    assert finding(results(["9.14", "9.14"], "0.0045"), "value", "9.1420").verdict == "differs"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "printed", "lab", "hint"),
+    [  # V = 2 with u²(V) = 1/2, and u²(d) = 1/2 for L01 and 3/2 for X
+        ("U95", "0.707", None, "a standard uncertainty given for an expanded one"),
+        ("value", "4.000", None, "an excluded result counted"),
+        ("U95", "2.449", "L01", "the covariance with the reference value ignored"),
+        ("U95", "3.464", "X", "u(V) doubled"),
+        ("U95", "2.000", "X", "u(V) left out"),
+    ],
+)
+def test_each_slip_is_named(quantity, printed, lab, hint):
+    rows = [*results(["1.000", "3.000"], "1.000"), result("X", "8.000", "1.000", status="excluded")]
+    assert finding(rows, quantity, printed, lab=lab).hint == hint
+
+
+@pytest.mark.parametrize(
+    ("quantity", "more", "message"),
+    [
+        ("U", {}, 'no quantity "U"'),
+        ("d", {"lab": "L1"}, "Did you mean"),
+        ("value", {"level": 5}, "Leave the level empty"),
+    ],
+)
+def test_a_figure_that_does_not_exist_is_refused_with_its_row(quantity, more, message):
+    with pytest.raises(kclib.InputError, match=f"published.csv, row 2: .*{message}"):
+        finding(results([1, 2], 1), quantity, "1", **more)
