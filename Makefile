@@ -1,11 +1,12 @@
 # Needs Python 3.11 or later, and nothing else. Every path here is relative, so spaces in the folder do no harm.
 ifeq ($(OS),Windows_NT)
 PYTHON ?= python
-RUN := ".venv/Scripts/python" -m
+BIN := .venv/Scripts/
 else
 PYTHON ?= python3
-RUN := .venv/bin/python -m
+BIN := .venv/bin/
 endif
+RUN := "$(BIN)python" -m
 INSTALL := $(RUN) pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
 STAMP = $(PYTHON) -c "open('$@', 'w')"
 
@@ -24,6 +25,7 @@ test: .venv/.dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	"$(BIN)lint-imports" --no-logo
 	$(RUN) pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 bench: .venv/.dev

@@ -55,7 +55,7 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
     for path in request.paths or [DATA]:
         holds_studies = path.is_dir() and not (path / "study.toml").exists()
         if not (holds_studies and (not request.paths or any(path.glob("*/study.toml")))):
-            paths.append(path.parent if path.name == "study.toml" else path)
+            paths.append(path.parent if path.name == "study.toml" and path.is_file() else path)
             continue
         for each in _studies_in(path):
             if each.is_file() or (each / "study.toml").exists():

@@ -10,7 +10,7 @@ from typing import Any
 _MODULES = {
     "alternatives": ("advice", "binomial_figures", "candidates_figures", "candidates_table", "consensus_figures"),
     "audit": ("audit_summary", "audit_table"),
-    "blocks": ("Column", "Figure", "Table", "Text"),
+    "blocks": ("Column", "Figure", "Table", "Text", "Title"),
     "capability": ("families_table", "overall_figure", "overall_table", "statements", "synthesis_summary"),
     "coverage": ("coverage_results", "coverage_summary"),
     "enlargement": ("enlargement_results",),
@@ -28,6 +28,7 @@ _MODULES = {
         "result_row",
     ),
     "link": ("link_budget", "link_figure", "link_rule"),
+    "markup": ("escape",),
     "overview": ("comparisons_table", "components_figure", "components_summary", "participation_table"),
     "pairs": ("compatibility", "pair_tables"),
     "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),

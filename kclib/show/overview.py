@@ -66,7 +66,7 @@ def components_figure(evaluation: Evaluation, components: pd.DataFrame) -> Figur
             style = {"marker": marker, "color": colour, "label": label, "linewidth": 0.6, "markersize": 5.5}
             canvas.bars(ax, rows.V, rows["size"], rows.low, rows.high, filled=filled, **style)
             ax.axhline(size, color=colour, label=f"pooled {label}", zorder=1, **line)
-        if components.V.min() > 0 and components.V.max() > 100 * components.V.min():
+        if components.V.min() > 0 and components.V.max() > 10 * components.V.min():
             ax.set_xscale("log")
         ax.margins(x=0.08)
         ax.set_xlim(ax.get_xlim())

@@ -30,6 +30,12 @@ def compatibility(evaluation: Evaluation) -> Text:
     for level in evaluation.levels:
         pairs, own = words.at_level(within, level), words.at_level(evaluation.equivalence, level)
         said = [f"**{words.sentence(words.level_name(study, level))}.**"] if level is not None else []
+        if len(apart := _incompatible(own, comparison.kappa)):
+            said.append(
+                f"{words.names(apart.lab)} {'are' if len(apart) > 1 else 'is'} not compatible with {reference}."
+            )
+        else:
+            said.append(f"Every result is compatible with {reference}.")
         if len(pairs) == 1:
             verdict = "not compatible" if len(_incompatible(pairs, comparison.kappa)) else "compatible"
             said.append(rf"The two results are {verdict}, with $\zeta$ = {rounding.ratio(pairs.zeta.iloc[0])}.")
@@ -40,12 +46,6 @@ def compatibility(evaluation: Evaluation) -> Text:
             said.append(rf"As reported, the set is {verdict}: $\zeta > \kappa$ for {share}.")
             said.append(rf"The largest $\zeta$ is {rounding.ratio(worst.zeta)},")
             said.append(f"between {words.names([worst.lab_j, worst.lab_i])}.")
-        if len(apart := _incompatible(own, comparison.kappa)):
-            said.append(
-                f"{words.names(apart.lab)} {'are' if len(apart) > 1 else 'is'} not compatible with {reference}."
-            )
-        else:
-            said.append(f"Every result is compatible with {reference}.")
         items.append("- " * (level is not None) + " ".join(said))
     return Text("\n".join([rf"The threshold is $\kappa = {comparison.kappa:g}$.", "", *items]))
 

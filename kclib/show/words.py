@@ -50,7 +50,9 @@ def level_name(study: Study, level: Any) -> str:
 
 def at(study: Study, levels: Iterable[Any]) -> str:
     """The words " at 15 °C and 25 °C", or nothing where there are no levels."""
-    named = listing(name for level in dict.fromkeys(map(level_of, levels)) if (name := level_name(study, level)))
+    each = [level_name(study, level) for level in dict.fromkeys(map(level_of, levels)) if level is not None]
+    # Without a unit a level is named, as in "temperature 15". Once is enough.
+    named = listing(each if study.level_unit else [*each[:1], *(name.rpartition(NBSP)[2] for name in each[1:])])
     return f" at {named}" if named else ""
 
 
@@ -108,7 +110,7 @@ def combined_unit(study: Study) -> str:
 
 def amount(value: float, uncertainty: float, unit: str) -> str:
     """The words "(4.89270 ± 0.00032) mol/kg"."""
-    text = f"{NBSP}±{NBSP}".join(rounding.pair(value, uncertainty))
+    text = " ± ".join(rounding.pair(value, uncertainty)).replace(" ", NBSP)
     return f"({text}){NBSP}{escape(unit)}" if unit else text
 
 

@@ -74,7 +74,7 @@
   capped(low)
 }
 
-#let table-part(all, chosen, groups, rules, note, factor, room) = {
+#let table-part(all, chosen, groups, rules, note, factor, room, again: none) = {
   let columns = chosen.map(j => all.at(j))
   let (n, rows) = (columns.len(), columns.first().cells.len())
   let widths = share(columns, room / factor - n * gap).map(width => width * factor)
@@ -99,7 +99,16 @@
     x += count
   }
   let heads = columns.enumerate().map(((x, column)) => table.cell(align: column.align + bottom, inset: (..inset(x), y: 0.55em), column.head))
-  let header = if above == () { (none, ..heads) } else { (none, ..above, none, ..heads) }
+  // On a later page the repeated head is named again, in the margin so that its height stays the same.
+  let corner = if again != none {
+    table.cell(align: top + left, context {
+      let starts = query(selector(<table-start>).before(here()))
+      if starts != () and starts.last().location().page() != here().page() {
+        place(dy: -1.5em, box(width: total, align(center, again)))
+      }
+    })
+  }
+  let header = if above == () { (corner, ..heads) } else { (corner, ..above, none, ..heads) }
 
   // Cells that span rows of an empty first column hold the first rows, and the last and the note, together.
   let lines = rows + int(note != none)
@@ -142,13 +151,14 @@
   let parts = split(columns, groups, keys, room.width)
   let factor = calc.min(1, ..parts.map(part => room.width / span(columns, part, "least")))
   for (i, part) in parts.enumerate() {
-    let title = if i == 0 { caption } else if label == none { emph[Continued] } else [*#label* (continued)]
-    let body = {
-      if title != none { block(sticky: true, width: 100%, below: 8pt, caption-text(title)) }
-      table-part(columns, part, groups, rules, if i + 1 == parts.len() { note }, factor, room.width)
+    let continued = if label == none { emph[Continued] } else [*#label* (continued)]
+    let title = if i == 0 { caption } else { continued }
+    let body(again) = {
+      if title != none { block(sticky: true, width: 100%, below: 8pt, [#metadata(none)<table-start>] + caption-text(title)) }
+      table-part(columns, part, groups, rules, if i + 1 == parts.len() { note }, factor, room.width, again: again)
     }
-    let short = columns.first().cells.len() <= 30 and measure(body, width: room.width).height < 0.5 * text-height
-    block(breakable: not short, width: 100%, spacing: 18pt, body)
+    let short = columns.first().cells.len() <= 30 and measure(body(none), width: room.width).height < 0.5 * text-height
+    block(breakable: not short, width: 100%, spacing: 18pt, body(if not short and title != none { continued }))
   }
 }
 
