@@ -39,9 +39,9 @@ def _print(blocks: Iterable[object]) -> None:
         console.print(block)
 
 
-def _read(path: Path) -> Study:
+def _read(path: Path, method: Method) -> Study:
     study = kclib.read_study(path)
-    for decision in study.decisions:
+    for decision in method.decisions(study):
         _warn(decision)
     return study
 
@@ -52,8 +52,8 @@ def _method(arguments: argparse.Namespace) -> Method:
 
 
 def _evaluate(arguments: argparse.Namespace) -> int:
-    method, study = _method(arguments), _read(arguments.path)
-    evaluation = kclib.evaluate(study, method)
+    method = _method(arguments)
+    evaluation = kclib.evaluate(_read(arguments.path, method), method)
     from kclib.show import terminal
 
     for warning in evaluation.warnings:
@@ -66,7 +66,7 @@ def _evaluate(arguments: argparse.Namespace) -> int:
 
 
 def _audit(arguments: argparse.Namespace) -> int:
-    study = _read(arguments.path)
+    study = _read(arguments.path, Method())
     findings = kclib.audit(study)
     from kclib.show import terminal
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, get_args
 
 from kclib.errors import InputError, suggestion
-from kclib.study import Comparison, Linking
+from kclib.study import Comparison, Linking, Study
 
 MAX_DRAWS = 10**6
 MIN_DRAWS = 100
@@ -66,6 +66,13 @@ class Method:
     def draw_count(self) -> int:
         """The number of Monte Carlo draws, or 0 for propagation."""
         return PRESETS[self.preset].get("draws", 0) if self.draws is None else self.draws
+
+    def decisions(self, study: Study) -> list[str]:
+        """What was decided for the user: in reading the files, and the estimator of a lone table."""
+        made = [f"{file.name}: {decision}" for file in study.files for decision in file.decisions]
+        if not study.sources and "estimator" not in PRESETS[self.preset] | self.settings:
+            made.append(f"The estimator is {study.comparisons[0].estimator}, the default without a study.toml.")
+        return list(dict.fromkeys(made))
 
     def apply(self, comparison: Comparison) -> Comparison:
         """The comparison with these settings in force."""

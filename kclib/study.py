@@ -175,11 +175,6 @@ class Study:
         """The input files but for published.csv."""
         return [*self.sources, *(source for comparison in self.comparisons for source in comparison.sources)]
 
-    @property
-    def decisions(self) -> list[str]:
-        """What reading the files had to decide."""
-        return list(dict.fromkeys(f"{file.name}: {decision}" for file in self.files for decision in file.decisions))
-
     def level_name(self, level: Level) -> str:
         """A level in words, such as "25 °C"; empty where there is none."""
         if level is None:

@@ -26,7 +26,8 @@ def _sheet(book: Workbook, name: str, study: Study) -> Any:
     sheet = book.add_worksheet(name)
     # `write` would take some text for a formula or a link.
     sheet.add_write_handler(str, lambda sheet, row, column, *text: sheet.write_string(row, column, *text))
-    sheet.set_header("&C" + study.remark[:100].replace("&", "&&"))
+    if study.remark:
+        sheet.set_header("&C" + study.remark[:100].replace("&", "&&"))
     return sheet
 
 

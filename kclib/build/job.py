@@ -99,7 +99,7 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
         folder = Folder(request.out / name)
         if folder.path.resolve() == path.resolve():
             raise InputError(f"The reports would be written into the study's own folder, {path}. Choose another --out.")
-        for note in study.decisions:
+        for note in request.method.decisions(study):
             say(note)
         if request.anonymous:
             job = _anonymous_job(study, folder, request.method)

@@ -55,6 +55,8 @@ def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
     content = {c.index: [t for _, row in header.body[:200] if (t := cell(row, c.index))] for c in header.columns}
     columns = [c for c in header.columns if c.text or content[c.index]]
     columns = _with_lab(_with_level(columns, context), content)
+    # An entry form has a column for the level, which stays empty where there are none.
+    columns = [c for c in columns if c.role != "level" or content[c.index] or context.level]
     columns = _with_value(columns, content, context)
     _check_presence(grid, header, columns, content)
     try:

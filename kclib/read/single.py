@@ -1,7 +1,6 @@
 """One results table as a Study."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from kclib.read.cells import clean
@@ -17,14 +16,13 @@ DEFAULT_ESTIMATOR = "dersimonian-laird"
 
 def read_single(path: Path) -> Study:
     table = read_table(open_file(path, clean(path.name)), Context())
-    decision = f"The estimator is {DEFAULT_ESTIMATOR}, the default for a table without a study.toml."
     name = clean(path.stem) or "results"
     comparison = Comparison(
         id=name,
         family=name,
         results=table.results,
         estimator=DEFAULT_ESTIMATOR,
-        sources=(replace(table.source, decisions=(*table.source.decisions, decision)),),
+        sources=(table.source,),
         warnings=table.warnings,
     )
     heading = table.block.value.name

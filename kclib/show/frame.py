@@ -90,7 +90,7 @@ def provenance(*evaluations: Evaluation, published: bool = False) -> list[Table 
     study = evaluations[0].study
     sources = study.files + ([study.published_source] if published and study.published_source else [])
     files = {source.name: f"`{source.sha256}`" for source in sources}
-    decisions = [f"- {escape(decision)}" for decision in study.decisions]
+    decisions = [f"- {escape(decision)}" for decision in evaluations[0].method.decisions(study)]
     settings = [_method(evaluation) for evaluation in evaluations]
     return [
         *([Text(f"Source of the data: {escape(study.source.rstrip('.'))}.")] if study.source else []),

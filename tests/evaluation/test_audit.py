@@ -2,11 +2,12 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pytest
-from studies import real, result, results, root, row, study
 
 import kclib
 from kclib import show
 from kclib.study import Published
+
+from studies import real, result, results, root, row, study
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,8 @@
 import pytest
-from studies import evaluated, real, row
 
 import kclib
+
+from studies import evaluated, real, row
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,11 @@ import math
 import numpy as np
 import pytest
 from scipy.stats import linregress
-from studies import rounds_to
 
 import kclib
 from kclib import harned
+
+from studies import rounds_to
 
 K = 8.314462618 * 298.15 * math.log(10) / 96485.33212
 U = harned.Uncertainties(

@@ -5,9 +5,10 @@ u²(d) = 1 + 1/4 − 2/4 = 3/4. S1 links P through A, S2 links Q through B, and 
 """
 
 import pytest
-from studies import result, root, row, study, successor
 
 import kclib
+
+from studies import result, root, row, study, successor
 
 
 def rows(u=1, level=None, **values):

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 from scipy import stats
-from studies import evaluated, real, result, results, root, row, study, successor
 
 import kclib
 from kclib.stats.combine import Draws, summarise
 from kclib.study import Assigned
+
+from studies import evaluated, real, result, results, root, row, study, successor
 
 DRAWS = kclib.Method(draws=100_000)
 
@@ -78,7 +79,7 @@ def test_u95_is_the_larger_half_or_half_the_length():
         row(kclib.evaluate(data, kclib.Method(draws=5000, interval=i)).by_family) for i in ("larger", "symmetric")
     )
     assert larger.U95 == larger.high - larger.d > 2 * (larger.d - larger.low)
-    assert symmetric.U95 == (larger.high - larger.low) / 2
+    assert (larger.high - larger.low) / 2 == symmetric.U95
 
 
 @pytest.mark.parametrize("size", [100, 1000, 1237])

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from studies import evaluated, result, results, root, row, study
 
 import kclib
 from kclib.study import Assigned
+
+from studies import evaluated, result, results, root, row, study
 
 
 def evaluate(rows, estimator="mean-propagated", **more):

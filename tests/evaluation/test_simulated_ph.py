@@ -4,10 +4,11 @@ import subprocess
 import sys
 
 import pytest
-from studies import DATA, real, row
 
 import kclib
 from kclib import show
+
+from studies import DATA, real, row
 
 
 @pytest.fixture(scope="module", params=["official", "capability"])

@@ -1,9 +1,10 @@
 """Final report on CCQM-K19 (Spitzer 2006)."""
 
 import pytest
-from studies import real, rounds_to, row
 
 import kclib
+
+from studies import real, rounds_to, row
 
 
 @pytest.mark.parametrize(

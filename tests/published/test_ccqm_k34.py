@@ -1,10 +1,11 @@
 """CCQM-K34, K34.1 and K34.2 in the BIPM key comparison database."""
 
 import pytest
-from studies import real, rounds_to, row
 
 import kclib
 from kclib.show import rounding
+
+from studies import real, rounds_to, row
 
 
 @pytest.fixture(scope="module")

@@ -5,10 +5,11 @@ import itertools
 import numpy as np
 import pytest
 from scipy import stats
-from studies import evaluated, rounds_to, row
 
 import kclib
 from kclib.stats.robust import binomial_probabilities
+
+from studies import evaluated, rounds_to, row
 
 
 def test_section_5_binomial_probabilities_for_ten_results():
@@ -34,8 +35,8 @@ def test_the_binomial_median_refuses_five_results_and_warns_of_eight():
 
 def test_an_asymmetric_interval_gives_its_larger_half():
     reference = row(evaluated([0, 1, 2, 3, 4, 5, 10, 20, 30, 40], 1, "binomial-median").reference)
-    assert reference.U95 == pytest.approx(reference.high - 4.5)
-    assert reference.U95 > 5 * (4.5 - reference.low)
+    assert pytest.approx(reference.high - 4.5) == reference.U95
+    assert 5 * (4.5 - reference.low) < reference.U95
 
 
 def test_the_bootstrap_median_matches_all_resamples_of_five_values():
@@ -66,7 +67,7 @@ def test_of_equally_large_clusters_the_one_with_smaller_chi2_is_taken_and_named(
 
 def test_students_t_expands_the_reference_value_but_not_d():
     evaluation = evaluated([1, 1.1, 0.9, 1.05, 30], 0.1, "cluster", coverage="t")
-    assert row(evaluation.reference).U95 == pytest.approx(stats.t.ppf(0.975, 3) * 0.05)
+    assert pytest.approx(stats.t.ppf(0.975, 3) * 0.05) == row(evaluation.reference).U95
     assert list(evaluation.equivalence.U95) == pytest.approx(list(2 * evaluation.equivalence.u))
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from studies import evaluated, real, rounds_to, row
 
 import kclib
+
+from studies import evaluated, real, rounds_to, row
 
 # Reported ζ, enlarged u and enlarged ζ. The paper prints 0.19 for NIST, from unrounded inputs.
 TABLE_1 = {

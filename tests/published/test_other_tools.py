@@ -1,9 +1,10 @@
 """Figures from independent programs, on PCB 28 in sediment (CCQM-K25) and cerium-139 (BIPM.RI(II)-K1)."""
 
 import pytest
-from studies import result, root, rounds_to, row, study
 
 import kclib
+
+from studies import result, root, rounds_to, row, study
 
 # The example of the NIST Consensus Builder 1.4: value, u and degrees of freedom.
 PCB = {

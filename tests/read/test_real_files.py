@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from kclib.method import Method
 from kclib.read import read_study
 
 INPUTS = Path(__file__).with_name("inputs")
@@ -59,7 +60,7 @@ def test_a_single_table_is_named_after_its_file_and_says_which_estimator_it_got(
     (comparison,) = study.comparisons
     assert {study.name, study.title, comparison.id, comparison.family} == {"k34-pasted"}
     assert (study.quantity, study.unit, comparison.estimator) == ("value", "mol/kg", "dersimonian-laird")
-    assert "default" in comparison.sources[0].decisions[-1]
+    assert "the default" in Method().decisions(study)[-1]
 
 
 def test_a_minus_sign_excludes_a_laboratory_of_the_consensus_builder():
@@ -89,7 +90,8 @@ def test_one_message_lists_every_fault(refusal):
 
 def test_reading_text_is_silent_and_imports_nothing_heavy():
     program = (
-        "import sys; from kclib.read import read_study; read_study(sys.argv[1]);"
+        "import sys; from kclib.method import Method
+from kclib.read import read_study; read_study(sys.argv[1]);"
         "assert not {'numpy', 'pandas', 'scipy', 'python_calamine'} & set(sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", program, DATA / "ccqm-k19"], capture_output=True, cwd=DATA.parent)

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
-from studies import evaluated, real, result, root, study
 
 import kclib
 from kclib import show
 from kclib.show import canvas
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Assigned
+
+from studies import evaluated, real, result, root, study
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def drawn(monkeypatch):
 def bars(ax):
     """The ends of each vertical bar, from left to right, by the name under it."""
     names, found = [label.get_text() for label in ax.get_xticklabels()], {}
-    for (x, low), (_, high) in sorted((s.tolist() for c in ax.collections for s in c.get_segments())):
+    for (x, low), (_, high) in sorted(s.tolist() for c in ax.collections for s in c.get_segments()):
         found.setdefault(names[round(x)], []).append((low, high))
     return found
 
@@ -58,8 +59,10 @@ def test_k19_has_a_thin_bar_for_each_temperature_and_a_thick_one_for_d(drawn):
     assert list(bars(ax)) == list(evaluation.by_family.sort_values("d").lab)
     for lab, ends in bars(ax).items():
         rows = [
-            *evaluation.equivalence.query("lab == @lab").itertuples(),
-            *evaluation.by_family.query("lab == @lab").itertuples(),
+            row
+            for table in (evaluation.equivalence, evaluation.by_family)
+            for row in table.itertuples()
+            if row.lab == lab
         ]
         assert ends == [pytest.approx((row.low, row.high)) for row in rows]
     shapes = {line.get_label(): line.get_marker() for line in ax.lines if not line.get_label().startswith("_")}

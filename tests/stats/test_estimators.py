@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 from statsmodels.stats.meta_analysis import combine_effects
-from studies import evaluated, row
 
 import kclib
 from kclib.stats import bayes, diagnostics
 from kclib.stats.estimate import Options
 from kclib.stats.registry import ESTIMATORS
+
+from studies import evaluated, row
 
 
 def random_sets(count, sizes=(3, 9)):
@@ -28,7 +29,7 @@ def test_dersimonian_laird_and_knapp_hartung_agree_with_statsmodels():
             theirs, hartung = combine_effects(x, u**2, method_re="dl"), evaluated(x, u, "dersimonian-laird-hartung")
             assert (ours.value, ours.u) == pytest.approx((theirs.mean_effect_re, theirs.sd_eff_w_re))
             larger = max(theirs.sd_eff_w_re, theirs.sd_eff_w_re_hksj)
-            assert row(hartung.reference).U95 == pytest.approx(stats.t.ppf(0.975, len(x) - 1) * larger)
+            assert pytest.approx(stats.t.ppf(0.975, len(x) - 1) * larger) == row(hartung.reference).U95
             compared += 1
     assert compared > 20
 

@@ -4,10 +4,11 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from studies import evaluated, results, root, row, study
 
 import kclib
 from kclib import show
+
+from studies import evaluated, results, root, row, study
 
 
 def test_a_negative_tau_squared_becomes_zero_and_the_report_says_so():
@@ -56,7 +57,7 @@ def test_a_dominant_result_keeps_its_zeta():
 
 def test_ties():
     reference = row(evaluated([5, 5, 5, 5.1, 7], 0.1).reference)
-    assert (reference.value, reference.u) == pytest.approx((5.42, (3.128 / 20) ** 0.5))  # s/√n, as the weights are equal
+    assert (reference.value, reference.u) == pytest.approx((5.42, (3.128 / 20) ** 0.5))  # s/√n
 
 
 @pytest.mark.parametrize("estimator", ["median", "algorithm-a"])

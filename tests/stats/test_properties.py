@@ -8,13 +8,14 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
-from studies import result, root, row, study, successor
 
 import kclib
 from kclib.stats.estimate import Options
 from kclib.stats.means import chi_squared
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Assigned
+
+from studies import result, root, row, study, successor
 
 every_estimator = pytest.mark.parametrize("name", ESTIMATORS)
 METHODS = {

@@ -1,0 +1,110 @@
+"""The project's own files agree with one another, and the manual's examples run."""
+
+import ast
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import nbformat
+import pytest
+import yaml
+
+import kclib
+from kclib import harned, show
+from kclib.build import anonymous
+from kclib.build.kernels import leaves_no_trace
+from kclib.stats.registry import ESTIMATORS
+
+from studies import DATA, ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+def names(requirements):
+    return {re.match(r"[\w.-]+", requirement)[0] for requirement in requirements}
+
+
+def test_the_conda_environment_agrees_with_pyproject():
+    *listed, pip = yaml.safe_load(text("environment.yml"))["dependencies"]
+    assert f"python{PROJECT['requires-python']}" in listed
+    assert pip == {"pip": ["-e .[lab]"]}
+    conda = names(listed) - {"python", "pip"}
+    assert conda >= {"jupyterlab", "pandas", "numpy", "matplotlib", "papermill", "nbconvert"}
+    assert conda <= names(PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"])
+
+
+def test_the_lock_pins_every_dependency():
+    extras = [requirement for extra in PROJECT["optional-dependencies"].values() for requirement in extra]
+    assert names(PROJECT["dependencies"] + extras) <= set(re.findall(r"^([\w.-]+)==", text("requirements.lock"), re.M))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_has_parameters_short_cells_no_outputs_and_no_laboratorys_name(path):
+    notebook = nbformat.read(path, as_version=4)
+    parameters, *steps = (cell for cell in notebook.cells if cell.cell_type == "code")
+    assert parameters.metadata.tags == ["parameters"]
+    assert not any(cell.outputs for cell in steps)
+    assert max(len(cell.source.splitlines()) for cell in steps) <= 8
+    assert leaves_no_trace(notebook)
+    labs = {lab for name in DATA.glob("ccqm-*") for lab in anonymous.laboratories(kclib.read_study(name))}
+    assert not anonymous.mentions(labs | {"NPL", "BIPM"}).search(" ".join(cell.source for cell in notebook.cells))
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    for module in (kclib, show, harned):
+        for name in module.__all__:
+            assert getattr(module, name)
+            assert re.search(rf"`{name}[`(]", text("docs/api.md")), name
+
+
+def test_every_estimator_is_in_the_manual_with_its_assertions():
+    for name, estimator in ESTIMATORS.items():
+        (line,) = re.findall(rf"^\| [^|]*`{name}`[^|]*\|[^|]*\|([\d, ]*)\| \S+ \|$", text("docs/estimators.md"), re.M)
+        assert ast.literal_eval(f"[{line}]") == list(estimator.assertions)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", text(page)))
+    for path, anchor in re.findall(r'(?:\]\(|src=")([\w./-]*)(?:#([\w-]+))?[)"]', prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(sh|python)", text(p))], ids=lambda p: p.stem)
+def test_the_examples_run(page, tmp_path):
+    """A block that names a file is saved as that file. Installing and make are what ran these tests."""
+    for folder in ("data", "notebooks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    here = tmp_path
+    for language, file, body in BLOCK.findall(text(page)):
+        if file:
+            (here / file).parent.mkdir(parents=True, exist_ok=True)
+            (here / file).write_text(body, encoding="utf-8")
+        commands = [["-c", body]] if language == "python" else []
+        for program, *arguments in map(shlex.split, body.splitlines() if language == "sh" else []):
+            if program == "make":
+                assert re.search(rf"^{arguments[0]}:", text("Makefile"), re.MULTILINE)
+            elif program != "python":
+                commands.append(["-m", *([program] if program != "jupyter" else []), *arguments])
+        for command in commands:
+            if command[1] == "cd":
+                here /= command[2]
+            elif command[1] == "cp":
+                shutil.copy(here / command[2], here / command[3])
+            else:
+                done = subprocess.run([sys.executable, *command], cwd=here, capture_output=True)
+                assert done.returncode == 0, done.stderr.decode()
