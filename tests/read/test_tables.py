@@ -104,7 +104,7 @@ def test_the_usual_forms_give_the_same_result(results, text):
         ("lab,value,u,include\nA,1.0,0.1,\n", "neither yes nor no"),
         ("lab,value,u,include,status\nA,1.0,0.1,yes,excluded\n", "contradict"),
         ("lab,value,u,dof\nA,1.0,0.1,0\n", "degrees of freedom"),
-        ("lab,level,value,u\nA,,1.0,0.1\n", "empty"),
+        ("lab,level,value,u\nA,,1.0,0.1\nB,25,1.0,0.1\n", "empty"),
         ("lab,level,value,u\nA,25 °C,1.0,0.1\nB,298 K,1.0,0.1\n", "contradicts"),
         ("lab,u,x at 15 °C,u,x at 25 °C\nA,0.1,1.0,0.1,1.1\n", "no level"),
         ("A,1.0,0.1,2\nB,1.1,0.1,2\n", "may be k"),
@@ -225,3 +225,7 @@ def test_a_missing_file_is_refused_with_the_nearest_name(table, refusal, tmp_pat
 def test_a_grid_numbers_its_rows_as_the_file_does(tmp_path):
     (tmp_path / "cells.csv").write_text("m;E\n\n0,005; 0,9\n")
     assert read_grid(tmp_path / "cells.csv").rows == [(1, ["m", "E"]), (3, ["0,005", "0,9"])]
+
+
+def test_a_level_column_that_is_empty_throughout_means_no_levels(results):
+    assert [result.level for result in results("lab,level,value,u\nA,,1.0,0.1\nB,,1.1,0.1\n")] == [None, None]
