@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, get_args
 
 from kclib.errors import InputError, suggestion
-from kclib.study import Comparison, Linking, Study
+from kclib.study import COUNTED, Comparison, Linking, Study
 
 MAX_DRAWS = 10**6
 MIN_DRAWS = 100
@@ -78,6 +78,9 @@ class Method:
         """The comparison with these settings in force."""
         chosen = PRESETS[self.preset] | self.settings
         changes = {f.name: chosen[f.name] for f in fields(comparison) if f.name in chosen}
-        if not comparison.is_root:
+        # The preset's consensus cannot replace an assigned value where no result counts.
+        counted = {result.level for result in comparison.results if result.status in COUNTED}
+        stays = comparison.estimator == "assigned" and not self.estimator and counted != set(comparison.levels)
+        if stays or not comparison.is_root:
             changes.pop("estimator", None)
         return replace(comparison, **changes)

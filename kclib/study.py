@@ -11,6 +11,7 @@ from kclib.errors import InputError, suggestion
 
 Level = float | None
 Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary"]
+COUNTED = ("included", "expired")  # the statuses that count in a reference value
 Linking = Literal["national-standard", "offset", "capability"]
 
 
@@ -151,6 +152,8 @@ class Study:
     sources: tuple[Source, ...] = ()  # study.toml, unless the study is a single table
     published: tuple[Published, ...] = ()
     published_source: Source | None = None
+    # In a part of a study: the other comparisons, if a supplementary result borrows its uncertainty from them.
+    elsewhere: tuple[Comparison, ...] = ()
 
     @property
     def families(self) -> dict[str, list[Comparison]]:
@@ -173,7 +176,7 @@ class Study:
     @property
     def files(self) -> list[Source]:
         """The input files but for published.csv."""
-        return [*self.sources, *(source for comparison in self.comparisons for source in comparison.sources)]
+        return [*self.sources, *(source for c in (*self.comparisons, *self.elsewhere) for source in c.sources)]
 
     def level_name(self, level: Level) -> str:
         """A level in words, such as "25 °C"; empty where there is none."""
@@ -202,7 +205,6 @@ class Study:
         return self._only(self.families[name])
 
     def _only(self, comparisons: list[Comparison]) -> "Study":
-        # A supplementary result without an uncertainty borrows one from anywhere in the study.
-        if any(r.u is None and r.status == "supplementary" for c in comparisons for r in c.results):
-            return self
-        return replace(self, comparisons=tuple(comparisons))
+        borrows = any(r.u is None and r.status == "supplementary" for c in comparisons for r in c.results)
+        rest = (c for c in (*self.comparisons, *self.elsewhere) if borrows and c not in comparisons)
+        return replace(self, comparisons=tuple(comparisons), elsewhere=tuple(rest))

@@ -56,14 +56,16 @@ class Recomputation:
             other = self.stage(figure, figure.versus_comparison)
             return stage.pairs(np.array(i), other, np.array(_index(other, figure.versus, figure)))
         d, u, U95, low, high, *_ = stage.summaries[figure.lab]
-        result = stage.sample.results[i]
+        (reported,) = (r for r in stage.comparison.results if (r.lab, r.level) == (figure.lab, figure.level))
         row = {"d": d, "u": u, "U95": U95, "low": low, "high": high, "zeta": zeta(d, u)}
-        return row | {"x": result.value, "u_x": result.u}
+        return row | {"x": reported.value, "u_x": stage.sample.u[i]}
 
     def value(self, figure: Published) -> float:
         row = self.row(figure)
         if figure.quantity not in row:
             raise _fault(figure, f'there is no quantity "{figure.quantity}" here. {suggestion(figure.quantity, row)}')
+        if abs(figure.printed) >= 10**15 * 10.0 ** int(figure.printed.as_tuple().exponent):
+            raise _fault(figure, "more than 15 digits cannot be checked. Subtract a round number from every value.")
         return float(row[figure.quantity])
 
 

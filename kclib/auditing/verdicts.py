@@ -33,14 +33,18 @@ def _findings(study: Study, figures: Sequence[Published]) -> Iterator[Finding]:
     for k, figure in enumerate(figures):
         # Either neighbour of a tie agrees, whichever side floating-point noise puts the tie on.
         printed, half = float(figure.printed), float(half_unit(figure.printed)) * (1 + 1e-6)
-        gap = printed - computed[k]
-        if not (agrees := abs(gap) <= half) and not reach.low[k] - half <= printed <= reach.high[k] + half:
-            reach.pursue(k, printed - half if gap > 0 else printed + half)
-        reachable = reach.low[k] - half <= printed <= reach.high[k] + half
-        slack = half + (reach.high[k] - reach.low[k]) / 2
+        agrees = abs(printed - computed[k]) <= half
+        verdict = "agrees" if agrees else "rounding" if reach.reaches(k, printed, half) else "differs"
+        slack = half + reach.width[k] / 2 * (verdict == "differs")
         fits = [slip for slip, value in slips[k].items() if abs(printed - value) <= slack]
-        verdict = "agrees" if agrees else "rounding" if reachable else "differs"
         yield Finding(figure, computed[k], verdict, fits, list(slips[k]))
+
+
+def _also_fits(table: Sequence[Finding]) -> dict[Published, str]:
+    """The slip, if any, under which every figure of a table that needs rounding would agree without it."""
+    near = [finding for finding in table if finding.verdict == "rounding"]
+    common = [slip for slip in near[0].fits if all(slip in f.fits for f in near)] if len(near) >= 3 else []
+    return {finding.figure: slip for finding in near for slip in common[:1]}
 
 
 def _hints(table: Sequence[Finding]) -> dict[Published, str]:
@@ -72,6 +76,7 @@ def audit(study: Study) -> pd.DataFrame:
         for finding in _findings(study.family(study.comparison(comparison).family), figures):
             tables[finding.figure.source].append(finding)
     hints = {figure: hint for table in tables.values() for figure, hint in _hints(table).items()}
+    also = {figure: slip for table in tables.values() for figure, slip in _also_fits(table).items()}
     rows = [
         {key: getattr(f.figure, key) for key in _KEYS}
         | {
@@ -79,7 +84,8 @@ def audit(study: Study) -> pd.DataFrame:
             "computed": f.computed,
             "verdict": f.verdict,
             "hint": hints.get(f.figure),
+            "also_fits": also.get(f.figure),
         }
         for f in sorted((finding for table in tables.values() for finding in table), key=lambda f: f.figure.row)
     ]
-    return frame(rows, [*_KEYS, "printed", "computed", "verdict", "hint"])
+    return frame(rows, [*_KEYS, "printed", "computed", "verdict", "hint", "also_fits"])

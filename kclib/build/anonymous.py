@@ -20,7 +20,10 @@ from kclib.method import SWITCHES
 from kclib.study import Comparison, Study
 
 _KEY_HEAD = ["code", "laboratory"]
-_SOURCE = "an anonymised copy of the study, without its title, authors, notes, text and annexes"
+_SOURCE = (
+    "an anonymised copy of the study, without its title, authors, notes, text and annexes. A figure that is found by "
+    "simulation may differ in its last digit from that of a report with names"
+)
 
 
 def laboratories(study: Study) -> set[str]:

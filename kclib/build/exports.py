@@ -34,8 +34,8 @@ def _sheet(book: Workbook, name: str, study: Study) -> Any:
 def _database_sheet(book: Workbook, name: str, study: Study, rows: pd.DataFrame) -> None:
     """One level in the layout of the BIPM key comparison database, with a chart."""
     sheet, first, last = _sheet(book, name, study), 2, len(rows) + 1
-    sheet.write_row(0, 0, ["Laboratory", "D", "U below", "U above"], book.add_format({"bold": True}))
-    sheet.write_row(1, 1, [study.unit or "1"] * 3, book.add_format({"italic": True}))
+    sheet.write_row(0, 0, ["Laboratory", "D", "U below", "U above"], book.add_format({"bold": True, "align": "center"}))
+    sheet.write_row(1, 1, [study.unit or "1"] * 3, book.add_format({"italic": True, "align": "center"}))
     for i, row in enumerate(rows.itertuples(), first):
         decimals = -rounding.last_place(row.U95) if row.U95 else 99
         shown = book.add_format({"num_format": f"{0:.{max(decimals, 0)}f}" if decimals < 12 else "General"})
@@ -49,9 +49,20 @@ def _database_sheet(book: Workbook, name: str, study: Study, rows: pd.DataFrame)
     title = " ".join([rows.comparison.iloc[0], study.level_name(words.level_of(rows.level.iloc[0]))]).strip()
     title = "; ".join(filter(None, [title, study.remark, "‡ supplementary" * any(rows.status == "supplementary")]))
     chart = book.add_chart({"type": "line"})
-    series = {"categories": column(0), "values": column(1), "line": {"none": True}, "marker": {"type": "circle"}}
-    chart.add_series(series | {"y_error_bars": {"type": "custom", "minus_values": column(2), "plus_values": column(3)}})
-    # Text before the names keeps them from being read as a reference to cells.
+    below, above = (rows.d - rows.low).tolist(), (rows.high - rows.d).tolist()
+    # LibreOffice draws the bars only from a copy of their numbers in the chart.
+    bars = {
+        "type": "custom",
+        "minus_values": column(2),
+        "plus_values": column(3),
+        "minus_data": below,
+        "plus_data": above,
+    }
+    marker = {"type": "circle", "fill": {"color": "black"}, "border": {"color": "black"}}
+    chart.add_series(
+        {"categories": column(0), "values": column(1), "line": {"none": True}, "marker": marker, "y_error_bars": bars}
+    )
+    # With a ! in it, a title would be read as a reference to cells.
     chart.set_title({"name": f"Degrees of equivalence: {title}".replace("!", " "), "name_font": {"size": 11}})
     chart.set_x_axis({"label_position": "low"})
     chart.set_y_axis({"name": f"D / {words.bracketed(study.unit)}".replace("!", " ") if study.unit else "D"})

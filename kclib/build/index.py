@@ -20,6 +20,7 @@ h2 {{ font-size: 1.15rem; margin: 2rem 0 0.4rem }}
 p {{ margin: 0 0 0.4rem; color: #b00020; font-weight: bold }}
 table {{ border-collapse: collapse; width: 100% }}
 td {{ border-top: 1px solid #ccc; padding: 0.25rem 0 }}
+td:first-child {{ white-space: nowrap; padding-right: 2rem }}
 td + td {{ text-align: right }}
 a {{ color: #005a8c }}
 </style>

@@ -1,5 +1,6 @@
 """Evaluating each family from its root through its successors, by propagation."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -7,16 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from kclib.errors import suggestion
-from kclib.evaluation.notices import Notices
-from kclib.evaluation.sample import COUNTED, Sample, make_sample
+from kclib.evaluation.notices import Notices, listing
+from kclib.evaluation.sample import Sample, make_sample
 from kclib.evaluation.stage import Stage
 from kclib.evaluation.successor import link
 from kclib.evaluation.supplementary import Unusable, complete, is_off_level
 from kclib.method import Method
 from kclib.stats.equivalence import Root
 from kclib.stats.estimate import NotApplicable
+from kclib.stats.estimator import TIED
 from kclib.stats.registry import ESTIMATORS
-from kclib.study import Comparison, Level, Result, Study
+from kclib.study import COUNTED, Comparison, Level, Result, Study
 
 LINK_ESTIMATORS = [name for name, estimator in ESTIMATORS.items() if not estimator.external]
 
@@ -63,9 +65,27 @@ class Chain:
         if comparison.is_root and not stages:
             raise self.notices.error(comparison, None, "no result counts. Give at least one the status included")
         for stage in stages:
+            self._check_numbers(stage)
             for note in stage.reference.notes + (stage.earlier.offset.notes if stage.earlier else ()):
                 self.notices.warn(comparison, stage.level, f"the {ESTIMATORS[name].title} {note}")
         return stages
+
+    def _check_numbers(self, stage: Stage) -> None:
+        sample, texts = stage.sample, []
+        if math.ulp(stage.value) > sample.u.min() / 100:
+            texts.append(
+                "the values have more digits than a computer's numbers hold, so the reference value is printed with "
+                "fewer. The degrees of equivalence are exact. Subtract a round number from every value"
+            )
+        if stage.comparison.coverage == "t" and stage.counted.sum() == 1:
+            texts.append("Student's t needs two results that count, so k = 2 is used")
+        if self.method.draw_count and (few := [r.lab for r in sample.results if r.dof and r.dof <= 2]):
+            texts.append(
+                f"with 2 degrees of freedom or fewer for {listing(few)}, the draws have no finite variance. "
+                "Rely on the Monte Carlo intervals, and not on u or ζ"
+            )
+        for text in texts:
+            self.notices.warn(stage.comparison, stage.level, text)
 
     def _estimator_name(self, comparison: Comparison) -> str:
         name = (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
@@ -108,6 +128,7 @@ class Chain:
         comparison, stages = self.method.apply(written), []
         for level in comparison.levels:
             if not (here := [result for result in results if result.level == level]):
+                self.notices.warn(comparison, level, "no reference value, because no result counts")
                 continue
             sample = make_sample(comparison, level, here, self.method.seed, self.notices)
             with self._applying(comparison, level):
@@ -135,6 +156,9 @@ class Chain:
             sample = replace(sample, comparison=replace(comparison, leave_one_out=False))
         elif comparison.leave_one_out:
             with self._applying(comparison, level, "with one result left out, "):
-                degrees = root.leave_one_out(whole)
+                degrees, certain = root.leave_one_out(whole)
+            if certain and reference.u:
+                text = f"with {listing(sample.labs[i] for i in certain)} left out, the {root.estimator.title} {TIED}"
+                self.notices.warn(comparison, level, text)
         gets_d = np.array([result.status != "expired" for result in sample.results])
         return Stage(sample, name, root.counted, gets_d, reference, whole, degrees, root=root)

@@ -33,13 +33,14 @@ def simulate(stages: Sequence[Stage], size: int) -> dict[Stage, Array]:
         )
     needed = {origin for stage in stages if stage.earlier for origin in stage.earlier.origins}
     linked: dict[tuple[Stage, int], Array] = {}  # an anchor's d from all results, at its corrected value
-    draws = {}
+    draws, v_kc = {}, {}
     for stage in stages:
         sample, drawn = stage.sample, redraw_results(stage, size)
         anchors = [i for i in range(len(sample.x)) if (stage, i) in needed]
         if stage.root:
             brought = drawn[:, anchors]
-            brought -= stage.root.redraw(drawn, leave_one_out=stage.comparison.leave_one_out)[:, None]
+            v_kc[stage] = stage.root.redraw(drawn, leave_one_out=stage.comparison.leave_one_out)
+            brought -= v_kc[stage][:, None]
             draws[stage] = drawn
         else:
             estimator, offset = ESTIMATORS[stage.estimator], np.zeros(size)
@@ -47,6 +48,8 @@ def simulate(stages: Sequence[Stage], size: int) -> dict[Stage, Array]:
             if earlier := stage.earlier:
                 before = np.array([linked[origin] for origin in earlier.origins]).T
                 offset = estimator.in_draws(earlier.d, earlier.u, earlier.options)(before)
+                if estimator.draws_itself and len(earlier.d) > 1:  # then `before` did not bring V_KC's variation
+                    offset = offset - (v_kc[earlier.root] - earlier.root.reference.value)
             draws[stage] = LINKINGS[stage.comparison.linking].d(drawn, v_s, offset)
             brought = draws[stage][:, anchors]
         linked |= {(stage, i): d + sample.correction[i] for i, d in zip(anchors, brought.T, strict=True)}

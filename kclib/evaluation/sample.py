@@ -11,9 +11,7 @@ from kclib.evaluation.notices import Notices, listing
 from kclib.stats.arrays import Array
 from kclib.stats.covariance import contradicting
 from kclib.stats.estimate import Options
-from kclib.study import Comparison, Level, Result
-
-COUNTED = ("included", "expired")
+from kclib.study import COUNTED, Comparison, Level, Result
 
 
 def alphabetical(name: str) -> tuple[str, str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from kclib.errors import InputError
 from kclib.evaluation.record import Evaluation, evaluate, frame
 
 _DERSIMONIAN_LAIRD = "dersimonian-laird"
@@ -66,10 +67,16 @@ def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
         if panel == "f" and sum(table.note.iloc[0] == "" for table in tables) <= 2:
             note = "at most one change applies"
         if not note:
-            together |= settings
             method = replace(base.method, draws=draws, **(together if panel == "f" else settings))
-            after = _figures(evaluate(base.study, method, family=family))
-            both = after.merge(before[[*keys, "d", "U95"]], on=keys, suffixes=("", "_base"))
-            table = both.assign(d=both.d.abs() - both.d_base.abs(), U95=both.U95 - both.U95_base)[after.columns]
+            try:
+                after = _figures(evaluate(base.study, method, family=family))
+            except InputError as refusal:
+                if panel == "a":
+                    raise
+                note = str(refusal).split(". ")[0].rstrip(".")
+            else:
+                together |= settings
+                both = after.merge(before[[*keys, "d", "U95"]], on=keys, suffixes=("", "_base"))
+                table = both.assign(d=both.d.abs() - both.d_base.abs(), U95=both.U95 - both.U95_base)[after.columns]
         tables.append((frame([{}], before.columns) if note else table).assign(panel=panel, change=change, note=note))
     return pd.concat(tables, ignore_index=True)

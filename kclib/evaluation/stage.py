@@ -46,6 +46,7 @@ class Stage:
     degrees: Degrees  # as they are reported: the same, or leaving one out
     root: Root | None = None  # in a root comparison
     earlier: Earlier | None = None  # in a successor, unless the root lacks this level
+    covariance: Array | None = None  # in a successor: of each result with V_S
 
     @property
     def comparison(self) -> Comparison:
@@ -106,6 +107,14 @@ class Stage:
             "birge": np.sqrt(chi2 / max(len(x) - 1, 1)),
         }
 
+    def _linked_variance(self, i: Array) -> Array:
+        return self.sample.u[i] ** 2 + self.link_variance - (0 if self.covariance is None else 2 * self.covariance[i])
+
+    @property
+    def counted_labs(self) -> list[str]:
+        """The laboratories in the reference value; in a successor, the anchors that are used."""
+        return [lab for lab, counts in zip(self.sample.labs, self.counted, strict=True) if counts]
+
     def pairs(self, i: Array, other: "Stage", j: Array) -> Row:
         """The degrees of equivalence between results `i` here and results `j` of `other`."""
         u_i, u_j = self.sample.u[i], other.sample.u[j]
@@ -115,6 +124,6 @@ class Stage:
             d, variance = self.sample.x[i] - self.sample.x[j], (u_i - u_j) ** 2 + 2 * (1 - r) * u_i * u_j
         else:
             d = self.whole.d[i] - other.whole.d[j]
-            variance = u_i**2 + u_j**2 + self.link_variance + other.link_variance
+            variance = np.maximum(self._linked_variance(i) + other._linked_variance(j), 0)
         u = np.sqrt(variance)
         return {"d": d, "u": u, "U95": K95 * u, "zeta": zeta(d, u)}

@@ -68,11 +68,21 @@ def link(sample: Sample, before: Sequence[Stage], notices: Notices) -> Stage | N
     earlier = _earlier(sample, root, list(origins.values())) if root else None
     offset: Array = earlier.offset.value if earlier else np.zeros(())
     u_r, u_kc = (float(earlier.offset.u), earlier.root.u_kc) if earlier else (0.0, 0.0)
-    u = linking.u(sample.u, float(reference.u), u_r, u_kc)
-    if comparison.covariance == "include" and (shares := reference.shares) is not None:
-        a = np.zeros(len(u))
-        a[counted] = shares
-        u = np.sqrt(np.maximum(u**2 - 2 * shared(a, sample.u, sample.options.correlation), 0))
+    covariance = np.zeros(len(counted))
+    if (shares := reference.shares) is not None:
+        covariance[counted] = shares
+        covariance = shared(covariance, sample.u, sample.options.correlation)
+    u = linking.u(sample.u, covariance, float(reference.u), u_r, u_kc)
     degrees = Degrees(linking.d(sample.x, reference.value, offset), u, K95 * u)
     gets_d = np.array([r.lab not in comparison.anchors and r.status != "expired" for r in sample.results])
-    return Stage(sample, comparison.link_estimator, counted, gets_d, reference, degrees, degrees, earlier=earlier)
+    return Stage(
+        sample,
+        comparison.link_estimator,
+        counted,
+        gets_d,
+        reference,
+        degrees,
+        degrees,
+        earlier=earlier,
+        covariance=covariance,
+    )

@@ -22,7 +22,9 @@ def complete(result: Result, study: Study, references: Mapping[Level, float]) ->
     """The result as it is used. `references` holds the family's reference value at each level."""
     u, shift = result.u, 0.0
     if u is None:
-        elsewhere = [r.u for c in study.comparisons for r in c.results if r.lab == result.lab and r.u]
+        elsewhere = [
+            r.u for c in (*study.comparisons, *study.elsewhere) for r in c.results if r.lab == result.lab and r.u
+        ]
         if not elsewhere:
             raise Unusable("has no uncertainty, and the laboratory reported none elsewhere in the study")
         u = max(elsewhere)

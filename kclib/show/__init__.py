@@ -14,7 +14,7 @@ _MODULES = {
     "capability": ("families_table", "overall_figure", "overall_table", "statements", "synthesis_summary"),
     "coverage": ("coverage_results", "coverage_summary"),
     "enlargement": ("enlargement_results",),
-    "equivalence": ("equivalence_figure", "equivalence_rule", "equivalence_table", "monte_carlo"),
+    "equivalence": ("equivalence_figure", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
     "frame": ("annexes", "own_text", "provenance", "software", "title", "warnings"),
     "harned": (
         "bottles_table",

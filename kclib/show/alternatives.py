@@ -159,12 +159,12 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> list[Table | Text]:
     limits = {1: ("homogeneity", 0.10), 2: ("symmetry", 0.05), 3: ("normality", 0.05)}
     shift = len(words.level_cells(tests.level.iloc[0])) - 1
     bold = [(i, j + shift) for j, (test, limit) in limits.items() for i in np.flatnonzero(tests[test] < limit).tolist()]
-    columns = [Column(head, group="$p$-value") for head in ("Homogeneous", "Symmetric", "Gaussian")]
+    columns = [Column(head, group="$p$-value") for head in ("Consistent", "Symmetric", "Gaussian")]
     columns = [*words.level_columns(evaluation.study, evaluation.levels), *columns, Column("Suggestion", "left")]
     said, n = [], int(tests.n.min())
     if len(skewed := tests[tests.estimator.isna()]):
         said.append(f"The results{words.at(evaluation.study, skewed.level)} look skewed. For that case the tree")
-        said.append("suggests a skew-Student model, which kclib does not have.")
+        said.append("suggests a skew-Student model, which was not computed.")
     if n < 20:
         said.append(
             f"With as few as {n} results these tests can tell little. They will miss all but a gross departure,"

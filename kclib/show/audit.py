@@ -11,7 +11,8 @@ from kclib.show.markup import escape
 from kclib.study import Study
 
 VERDICTS = ("agrees", "rounding", "differs")
-_SYMBOLS = {"value": "V", "U95": "U_{95}", "zeta": r"\zeta", "tau": r"\tau", "chi2": r"\chi^2", "u_x": "u(x)"}
+_SYMBOLS = {name: f"${name}$" for name in "dunpx"} | {"value": "$V$", "U95": words.U95, "u_x": "$u(x)$"}
+_SYMBOLS |= {"zeta": r"$\zeta$", "tau": r"$\tau$", "chi2": r"$\chi^2$"}
 
 
 def subject(study: Study, row: Any) -> str:
@@ -38,6 +39,9 @@ def causes(findings: pd.DataFrame) -> list[str]:
                 which = f" for {n} of them" if n < len(differing) else ""
                 text += f" A possible cause{which}: {hint}."
             said.append(text + " None of the common slips explains that." * bool(differing.hint.isna().all()))
+        elif len(slips := table.also_fits.dropna()):
+            text = f"{source or 'Printed figures'}: {len(slips)} of {len(table)} are within rounding, but would agree"
+            said.append(f"{text} exactly under one slip. A possible cause: {slips.iloc[0]}.")
     return said
 
 
@@ -49,25 +53,32 @@ def tally(findings: pd.DataFrame) -> str:
     )
 
 
-def audit_summary(findings: pd.DataFrame) -> Text:
-    """The number of each verdict, and the possible causes."""
-    return Text("\n".join([tally(findings), "", *(f"- {escape(cause)}" for cause in causes(findings))]))
+def audit_summary(study: Study, findings: pd.DataFrame) -> Text:
+    """What was audited, the number of each verdict, and the possible causes."""
+    places = words.names(filter(None, dict.fromkeys(findings.source)))
+    said = [f"This audit recomputes figures printed for {words.names(dict.fromkeys(findings.comparison))}."]
+    said += [f"They stand in these parts of the audited document: {places}."] * bool(places)
+    said += [f"The results come from: {escape(study.source.rstrip('.'))}."] * bool(study.source)
+    items = (f"- {escape(cause)}" for cause in causes(findings))
+    return Text("\n".join([" ".join(said), "", tally(findings), "", *items]))
 
 
 def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table:
-    """Some or all of the rows of `kclib.audit`."""
-    rows, rules, bold, previous = [], [], [], None
-    for i, row in enumerate(findings.itertuples()):
-        symbol = (
-            f"${_SYMBOLS.get(row.quantity, row.quantity)}$"
-            if row.quantity not in ("low", "high", "birge")
-            else row.quantity
-        )
-        rows.append([row.source * (row.source != previous), subject(study, row), symbol, *numbers(row), row.verdict])
-        rules += [i] * (previous not in (None, row.source))
-        bold += [(i, 5)] * (row.verdict == "differs" and findings.verdict.nunique() > 1)
-        previous = row.source
+    """Some or all of the rows of `kclib.audit`. A verdict that all of them share is left to the caption."""
+    mixed = set(findings.verdict) != {"differs"}
+    rows = [
+        [
+            row.source,
+            subject(study, row),
+            _SYMBOLS.get(row.quantity, row.quantity),
+            *numbers(row),
+            *[row.verdict] * mixed,
+        ]
+        for row in findings.itertuples()
+    ]
     columns = [Column("Printed in", "left"), Column("Of", "left"), Column("Figure", "left", markdown=True)]
-    columns += [Column("Printed"), Column("Computed"), Column("Verdict", "left")]
+    columns += [Column("Printed"), Column("Computed"), *[Column("Verdict", "left")] * mixed]
+    bold = [(i, 5) for i, row in enumerate(rows) if row[5:] == ["differs"]]
+    rules = [i for i in range(1, len(rows)) if rows[i][0] != rows[i - 1][0]]
     note = f"Values and uncertainties are in {escape(study.unit)}." if study.unit else ""
     return Table(caption, columns, rows, note, bold, rules, keys=3)

@@ -118,7 +118,7 @@ def name_slots(ax: Axes, labels: Sequence[str], slots: int, points: float = PLOT
     turned["va"] = "center" if angle == 90 else "top"
     size = min(8, points / slots * 0.85)
     wrapped = [textwrap.fill(label, 32) if len(label) > 32 else label for label in labels]
-    ax.set_xticks(range(len(labels)), wrapped, parse_math=False, size=size, **turned)
+    ax.set_xticks(np.flatnonzero(wrapped), list(filter(None, wrapped)), parse_math=False, size=size, **turned)
 
 
 def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], *, centred: bool = False) -> None:
@@ -152,6 +152,6 @@ def panels(figure: Canvas, count: int, across: int = 3, **shared: Any) -> list[A
     return grid[:count]
 
 
-def shifted(ax: Axes, points: float) -> Transform:
-    """A move upwards by a length on paper."""
-    return ScaledTranslation(0, points / 72, ax.figure.dpi_scale_trans)
+def shifted(ax: Axes, *, right: float = 0, up: float = 0) -> Transform:
+    """A move by some points on paper."""
+    return ScaledTranslation(right / 72, up / 72, ax.figure.dpi_scale_trans)

@@ -46,11 +46,13 @@ def overall_figure(evaluation: Evaluation, name: str, *, asymmetric: bool = Fals
         )
         for row, families, current in _laboratories(evaluation)
     ]
-    bars = "run from the 2.5th to the 97.5th percentile" if asymmetric else r"are $\pm U_{95}$"
     caption = (
-        f"Capability over all families, {words.how(evaluation)}, in rising order. Thin bars are $D$ in each family, "
-        f"and thick bars $Ð$; they {bars}. An asterisk marks a bar that misses zero.{_legend(evaluation)}"
+        f"Capability over all families, {words.how(evaluation)}, in rising order. Thin bars are $D$ in each family,"
     )
+    caption += r" and thick bars $Ð$, both $\pm U_{95}$."
+    if asymmetric:
+        caption = "As the previous figure, with asymmetric intervals from the 2.5th to the 97.5th percentile."
+    caption += f" An asterisk marks a bar that misses zero.{_legend(evaluation)}"
     series = {family: i for i, family in enumerate(study.families)}
     label = canvas.axis_label("$D$ or $Ð$", words.combined_unit(study))
     return dot_and_bar(study, name, caption, slots, series=series, thick="$Ð$", label=label)
@@ -82,7 +84,7 @@ def overall_table(official: Evaluation, capability: Evaluation) -> Table:
         for row, _, current in _laboratories(capability)
     ]
     columns = [Column(words.head(symbol, unit), group="Propagation") for symbol in ("$Ð$", words.U95)]
-    columns += [Column(words.head(s, unit), group="Capability preset") for s in ("$Ð$", words.U95, "from", "to")]
+    columns += [Column(words.head(s, unit), group="Capability method") for s in ("$Ð$", words.U95, "from", "to")]
     note = f"“From” and “to” are the ends of the 95 % interval. {MISSES * bool(starred(rows, 1))}{_legend(capability)}"
     if capability.method.draw_count:
         errors = (rounding.significant(capability.overall[column].max(), 1) for column in ("error_d", "error_U95"))
@@ -99,9 +101,16 @@ def statements(evaluation: Evaluation) -> Text:
         for family in families:
             by_levels.setdefault(words.at(study, current.level[current.family == family]), []).append(family)
         basis = ", and on ".join(words.names(names, 99) + levels for levels, names in by_levels.items())
-        verdict = (
-            f"It reads {'high' if row.d > 0 else 'low'}" if words.misses_zero(row) else "No overall bias is detected"
-        )
+        sides = {"high": 1, "low": -1}
+        off = {
+            s: [f for f, own in families.items() if words.misses_zero(own) and own.d * k > 0] for s, k in sides.items()
+        }
+        if words.misses_zero(row):
+            verdict = f"It reads {'high' if row.d > 0 else 'low'}"
+        elif local := [f"{side} in {words.names(names)}" for side, names in off.items() if names]:
+            verdict = f"It reads {' and '.join(local)}, which $Ð$ alone does not show"
+        else:
+            verdict = "No bias is detected"
         if len(current) == 1:
             agreement = "With one result, agreement between results cannot be judged."
         elif not row.p < 0.05:
@@ -121,20 +130,22 @@ def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
     """The size of the study, the laboratories with an offset, and those whose results disagree."""
     study, unit = official.study, words.combined_unit(official.study)
     said = [
-        f"This report combines {words.count(len(official.comparisons), 'comparison')} of the {escape(study.quantity)},",
-        f"in {words.count(len(study.families), 'family', 'families')} ({words.names(study.families)}), into one figure",
-        f"$Ð$ for each of {words.count(len(official.overall), 'laboratory', 'laboratories')}. $Ð \\pm U_{{95}}$ is how",
-        "far a single measurement by that laboratory can be expected to lie from the reference value.\n\n"
-        + offsets(official.overall, "Ð", unit),
+        f"This report combines {words.count(len(official.comparisons), 'comparison')} of the {escape(study.quantity)}.",
+        f"They form {words.count(len(study.families), 'family', 'families')}, each with its own kind of sample:",
+        f"{words.names(study.families)}.",
+        f"For each of {words.count(len(official.overall), 'laboratory', 'laboratories')},",
+        r"$Ð$ is its mean deviation from the reference values. About 95 % of its measurements can be expected within",
+        r"$Ð \pm U_{95}$ of them, so an interval that misses zero points to a bias."
+        "\n\n" + offsets(official.overall, "Ð", unit),
     ]
     biased = official.overall.lab[words.misses_zero(official.overall)]
     local = official.by_family[words.misses_zero(official.by_family) & ~official.by_family.lab.isin(biased)]
     if len(local):
         each = (f"{words.names(own.lab)} in {escape(family)}" for family, own in local.groupby("family", sort=False))
-        said.append(f"Some miss zero only within a family: {'; '.join(each)}.")
+        said.append(f"Some show a bias only within a family: {'; '.join(each)}.")
     apart = official.overall.lab[official.overall.p < 0.05]
     if len(apart):
         said.append(f"For {words.names(apart)}, a single figure hides results that do not agree with one another.")
-    else:
-        said.append("Each laboratory's results agree with one another.")
+    elif official.overall.p.notna().any():
+        said.append("No laboratory has results that disagree with one another.")
     return Text(" ".join([*said, method_change(official.overall, capability.overall, "Ð", unit)]))

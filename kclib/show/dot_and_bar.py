@@ -48,9 +48,22 @@ class Slot:
 def _draw(ax: Axes, placed: Sequence[tuple[float, Bar]], **style: Any) -> None:
     y, low, high = np.reshape([bar for _, bar in placed], (-1, 3)).T
     canvas.bars(ax, [at for at, _ in placed], y, low, high, **style)
-    if missing := [(at, bar.high) for at, bar in placed if bar.misses_zero]:
-        above = ax.transData + canvas.shifted(ax, points=4)
-        ax.plot(*np.transpose(missing), " ", marker=(5, 2), markersize=4, mew=0.6, color="black", transform=above)
+    for side in (1, -1):  # beyond the end that is further from zero
+        if ends := [
+            (at, bar.high if side > 0 else bar.low) for at, bar in placed if bar.misses_zero and bar.y * side > 0
+        ]:
+            beyond = ax.transData + canvas.shifted(ax, up=4 * side)
+            ax.plot(*np.transpose(ends), " ", marker=(5, 2), markersize=4, mew=0.6, color="black", transform=beyond)
+
+
+def _arranged(slots: Sequence[Slot], per_row: int) -> list[Slot]:
+    """Sorted within each group, and with empty slots around a group that is narrower than its name."""
+    arranged, room = [], canvas.PLOT_POINTS / min(len(slots) + 2, per_row)
+    for group, run in groupby(slots, lambda slot: slot.group):
+        own = sorted(run, key=lambda slot: slot.centre)
+        spare = [Slot("", {}, None, group)] * min(int(canvas.text_width(group) // room) + 1 - len(own), 3)
+        arranged += [*spare[: len(spare) // 2], *own, *spare[len(spare) // 2 :]]
+    return arranged
 
 
 def _row(ax: Axes, slots: Sequence[Slot], width: int, series: Mapping[str, int], thick: str) -> None:
@@ -66,6 +79,11 @@ def _row(ax: Axes, slots: Sequence[Slot], width: int, series: Mapping[str, int],
     _draw(ax, placed, filled=True, markersize=1.4 * size, linewidth=size / 2, label=thick)
     ax.axhline(0, color="black", linewidth=1.3, zorder=1)
     ax.grid(axis="y")
+    ax.locator_params(axis="y", nbins=8, steps=[1, 2, 5, 10])
+    if len(series) > 3:  # a laboratory with few bars would otherwise seem to belong to its neighbour
+        ax.set_xticks(np.arange(1, len(slots)) - 0.5, minor=True)
+        ax.grid(axis="x", which="minor")
+        ax.tick_params(which="minor", length=0)
     ax.margins(y=0.07)
     canvas.name_slots(ax, [slot.label for slot in slots], width)
     starts = [(next(run)[0] - 0.5, group) for group, run in groupby(enumerate(slots), lambda item: item[1].group)]
@@ -90,8 +108,9 @@ def dot_and_bar(
     The slots are sorted within each group, and wrapped into several rows where one would be crowded.
     `percent_of` adds a second scale, in % of that value.
     """
-    slots = [slot for _, run in groupby(slots, lambda s: s.group) for slot in sorted(run, key=lambda s: s.centre)]
-    rows = -(-len(slots) // min(42, max(4, 100 // (len(series) + 2))))
+    per_row = min(42, max(4, 100 // (len(series) + 2)))
+    slots = _arranged(slots, per_row)
+    rows = -(-len(slots) // per_row)
     rows = min(rows, 3) if len(slots) <= 3 * canvas.MOST_LABELS else 1
     width = -(-len(slots) // rows)
     height = (2.15 if rows == 1 else 1.5) + canvas.label_height([slot.label for slot in slots], width)

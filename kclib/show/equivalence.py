@@ -7,10 +7,13 @@ import pandas as pd
 
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
+from kclib.evaluation.stage import Stage
+from kclib.method import PRESETS
 from kclib.show import canvas, rounding, words
 from kclib.show.blocks import Column, Figure, Table, Text
 from kclib.show.dot_and_bar import Bar, Slot, dot_and_bar
 from kclib.show.rounding import MISSING
+from kclib.stats.arrays import NOISE
 from kclib.stats.registry import ESTIMATORS
 
 MISSES = "Bold with \\*: the interval misses zero."
@@ -32,13 +35,25 @@ def monte_carlo(evaluation: Evaluation) -> Text:
     )
 
 
+def overrides(evaluation: Evaluation) -> list[Text]:
+    """The settings that were given in place of the preset's, if there are any."""
+    preset, settings = PRESETS[evaluation.method.preset], evaluation.method.settings
+    given = [f"{key} = {value}" for key, value in settings.items() if preset.get(key, value) != value]
+    return [Text(f"In this report, these settings override that description: {words.names(given)}.")] if given else []
+
+
+def _too_certain(stage: Stage) -> bool:
+    shares = stage.reference.shares
+    return shares is not None and bool((shares * stage.sample.u[stage.counted] > stage.reference.u * (1 + NOISE)).any())
+
+
 def equivalence_rule(evaluation: Evaluation) -> Text:
     """What the settings make of the general formula for u(d)."""
     comparison, said = words.only(evaluation), []
     if evaluation.method.draw_count and len(evaluation.equivalence):
         said.append(f"That formula is not used here. {monte_carlo(evaluation).markdown}")
     if not comparison.is_root:
-        return Text(" ".join(said) or "Both follow from the formula of the link above.")
+        return Text(" ".join(said) or "The anchors have none here: theirs stay as they were.")
     estimator, reference = ESTIMATORS[comparison.estimator or ""], evaluation._stages[0].reference
     if any(stage.comparison.leave_one_out for stage in evaluation._stages):
         said.append("Each result that counts is compared with the reference value of the others (leave one out).")
@@ -49,11 +64,12 @@ def equivalence_rule(evaluation: Evaluation) -> Text:
     elif comparison.covariance == "ignore":
         said.append("Here the covariance is ignored by choice, so $c = 0$.")
     elif reference.weights is None:
-        said.append(f"The {estimator.title} is not a weighted sum of the results, so here $c = 0$.")
+        said.append(f"The covariance of a result with the {estimator.title} is neglected, so here $c = 0$.")
     else:
         c = r"(\Sigma a)_i" if comparison.correlations else "a_i u_i^2"
         said.append(rf"Here $V = \sum a_i x_i$, so $c = {c}$, where $a_i = 0$ for a result that does not count.")
-        said.append("$u^2(V)$ is taken as at least $c^2/u_i^2$.")
+        if any(map(_too_certain, evaluation._stages)):
+            said.append("Where $u^2(V)$ is too small for that covariance, $c^2/u_i^2$ takes its place.")
     if estimator.enlarges:
         said.append(r"The enlarged variance $u_i^2 + u^2(\delta)$ replaces $u_i^2$ throughout.")
     elif reference.tau is not None and comparison.dark_uncertainty:

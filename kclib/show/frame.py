@@ -68,13 +68,8 @@ def _method(evaluation: Evaluation) -> list[list[str]]:
     method, study = evaluation.method, evaluation.study
     general = f"preset = {method.preset}, draws = {method.draw_count}, interval = {method.interval}"
     general += f", seed = {method.seed}, relative = {str(study.relative).lower()}"
-    alike: dict[str, list[str]] = {}
-    for comparison in study.comparisons:
-        alike.setdefault(_settings(method.apply(comparison)), []).append(comparison.id)
-    return [
-        ["Evaluation", general.replace(" = ", f"{NBSP}={NBSP}")],
-        *([", ".join(ids), text] for text, ids in alike.items()),
-    ]
+    own = ([comparison.id, _settings(method.apply(comparison))] for comparison in study.comparisons)
+    return [["Evaluation", general.replace(" = ", f"{NBSP}={NBSP}")], *own]
 
 
 def software() -> Text:

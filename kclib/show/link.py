@@ -1,6 +1,7 @@
 """How successor comparisons are linked to their root."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from kclib.evaluation.record import Evaluation
@@ -25,36 +26,60 @@ _EXPLANATIONS = {
 }
 
 
+def linked_through(evaluation: Evaluation) -> str:
+    """To which root a successor is linked, and through the anchors that are in fact used."""
+    comparison = words.only(evaluation)
+    root = escape(evaluation.study.families[comparison.family][0].id)
+    if not (anchors := dict.fromkeys(lab for stage in evaluation._stages for lab in stage.counted_labs)):
+        return f"The results could not be linked to {root}."
+    return f"The results are linked to {root} through {words.names(anchors)}, which had taken part before."
+
+
+def _link_remarks(evaluation: Evaluation) -> Iterator[str]:
+    study, stages, table = evaluation.study, evaluation._stages, evaluation.reference
+    if any(s.earlier and any(not origin.root for origin, _ in s.earlier.origins) for s in stages):
+        yield "Not all anchors come from the root comparison, so each brings"
+        yield f"${V_KC} + d$ with the uncertainty $u(d)$, in place of its reported result."
+    if rootless := [stage.level for stage in stages if not stage.earlier]:
+        yield words.opening(words.at(study, rootless), "the root comparison has no reference value, so the anchors")
+        yield "stand on their earlier results at other levels."
+    if any(s.covariance is not None and s.covariance[s.gets_d].any() for s in stages):
+        yield rf"A result with a stated correlation to an anchor has $2\operatorname{{cov}}(x, {V_S})$ subtracted"
+        yield "from its $u^2(d)$, and from the variance of its differences from earlier results."
+    if len(apart := table[table.p < 0.05]):
+        yield words.opening(words.at(study, apart.level), "the anchors differ from one another by more than their")
+        yield r"uncertainties explain ($\chi^2$ test, $p < 0.05$), which weakens the link."
+    if (table.n == 1).any():
+        yield "With a single anchor, its value and uncertainty are used as they are. Nothing then checks the"
+        yield "link, and the coverage factor $k = 2$ is a judgement."
+    if (table.n > 1).any():
+        estimator = ESTIMATORS[words.only(evaluation).link_estimator]
+        yield f"The anchors are combined by the {estimator.title}. {estimator.description}"
+
+
 def link_rule(evaluation: Evaluation) -> Text:
     """How a successor reaches the root's reference value, with the formulas."""
     comparison = words.only(evaluation)
-    root = escape(evaluation.study.families[comparison.family][0].id)
-    estimator, sizes = ESTIMATORS[comparison.link_estimator], set(evaluation.reference.n)
-    said = [
-        f"This comparison had a sample of its own, so it reaches the reference value ${V_KC}$ of {root} through",
-        f"{words.names(comparison.anchors)}, which had taken part before. An anchor gets no new degree of equivalence.",
-        f"${V_S}$ is the anchors' value here",
-    ]
+    opening = f"This comparison had a sample of its own. {linked_through(evaluation)}"
+    if not evaluation._stages:
+        return Text(f"{opening} The warnings in the summary say why.")
+    terms = f"${V_S}$ is the anchors' value here"
     if LINKINGS[comparison.linking].offset:
-        said[-1] += f", and ${V_R}$ their value in the {'earliest' if comparison.shortest_link else 'latest'} earlier"
-        said.append("comparison that gave each a degree of equivalence")
-    said[-1] += f". The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}\n\n"
-    if any(s.earlier and any(not origin.root for origin, _ in s.earlier.origins) for s in evaluation._stages):
-        said.append("Not all anchors come from the root comparison, so each brings")
-        said.append(f"${V_KC} + d$ with the uncertainty $u(d)$, in place of its reported result.")
-    if 1 in sizes:
-        said.append("With a single anchor, its value and uncertainty are used as they are. Nothing then checks the")
-        said.append("link, and the coverage factor $k = 2$ is a judgement.")
-    if sizes - {1}:
-        said.append(f"The anchors are combined by the {estimator.title}. {estimator.description}")
-    return Text(" ".join(said).replace("\n\n ", "\n\n"))
+        terms = (
+            f"${V_KC}$ is the root's reference value, {terms}, and ${V_R}$ their value in the "
+            f"{'earliest' if comparison.shortest_link else 'latest'} earlier comparison that gave each a degree of "
+            "equivalence"
+        )
+    return Text(
+        f"{opening} Such an anchor gets no new degree of equivalence. {terms}. "
+        f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}\n\n{' '.join(_link_remarks(evaluation))}"
+    )
 
 
 def _budget(stage: Stage) -> list[tuple[str, str, float, float, bool]]:
     """Each term's symbol, origin, value and uncertainty, and whether u(d) includes it."""
     linking, earlier = LINKINGS[stage.comparison.linking], stage.earlier
-    anchors = [lab for lab, counts in zip(stage.sample.labs, stage.counted, strict=True) if counts]
-    terms = [(V_S, f"{words.names(anchors)} here", stage.value, float(stage.reference.u), True)]
+    terms = [(V_S, f"{words.names(stage.counted_labs)} here", stage.value, float(stage.reference.u), True)]
     if earlier and linking.offset:
         origins = (f"{escape(s.sample.labs[i])} in {escape(s.comparison.id)}" for s, i in earlier.origins)
         v_r = earlier.root.value + float(earlier.offset.value)
@@ -88,7 +113,7 @@ def link_budget(evaluation: Evaluation) -> Table:
         Column(words.head("$u$", study.unit)),
         Column("Share of $u^2$ / %"),
     ]
-    note = "Each laboratory's own $u(x)$ is added in quadrature to the uncertainty of the linked reference value."
+    note = "The formula above adds each laboratory's own $u(x)$ to the uncertainty of the linked reference value."
     return Table("Uncertainty budget of the link.", columns, rows, note, rules=rules[1:])
 
 

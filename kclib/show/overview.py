@@ -64,18 +64,25 @@ def components_figure(evaluation: Evaluation, components: pd.DataFrame) -> Figur
             pooled.append(f"{words.with_unit(rounding.significant(size), unit)} for {label}")
             ax.hlines(rows["size"], rows.V_low, rows.V_high, color=colour, linewidth=0.6)
             style = {"marker": marker, "color": colour, "label": label, "linewidth": 0.6, "markersize": 5.5}
+            before = {*ax.lines, *ax.collections}
             canvas.bars(ax, rows.V, rows["size"], rows.low, rows.high, filled=filled, **style)
+            for artist in {*ax.lines, *ax.collections} - before:  # side by side, so that none hides another
+                artist.set_transform(ax.transData + canvas.shifted(ax, right={"s": -4, "tau": 4}.get(name, 0)))
             ax.axhline(size, color=colour, label=f"pooled {label}", zorder=1, **line)
         if components.V.min() > 0 and components.V.max() > 10 * components.V.min():
             ax.set_xscale("log")
         ax.margins(x=0.08)
         ax.set_xlim(ax.get_xlim())
         ax.set_ylim(bottom=0)
-        ax.set(xlabel=canvas.axis_label("reference value $V$", study.unit), ylabel=canvas.axis_label("component", unit))
+        ax.set(
+            xlabel=canvas.axis_label("reference value $V$", study.unit),
+            ylabel=canvas.axis_label("standard deviation", unit),
+        )
         middles = components.groupby("family").V.median().sort_values()
         canvas.name_groups(ax, [(value, family) for family, value in middles.items()], centred=True)
         caption = (
-            "Components of the scatter in each root comparison and level, with 95 % Monte Carlo intervals. The "
+            "Components of the scatter in each root comparison, with 95 % Monte Carlo intervals; $s$ and $\\tau$ are "
+            "set slightly apart. The "
             f"horizontal lines are their pooled (root mean square) values: {words.shortened(pooled)}."
         )
         return canvas.finish(figure, "components", caption, simulated=study.simulated, legend=ax)
@@ -93,4 +100,11 @@ def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text
         else:
             least, most = words.with_unit(least, unit), words.with_unit(most, unit)
             said.append(f"{subject} ranges from {least} in {escape(first)} to {most} in {escape(last)}.")
+    if len(spread := pooled["s"]) > 1 and spread.min() > 0:
+        widest, factor = escape(spread.idxmax()), spread.max() / spread.min()
+        said.append(f"The widest scatter is {rounding.significant(factor)} times the narrowest.")
+        if factor <= 2:
+            said.append(f"Within a factor of two, no family outweighs the rest, though {widest} counts for most.")
+        else:
+            said.append(f"So {widest} dominates $Ð$, which should be read together with $D$ in each family.")
     return Text(" ".join(said))

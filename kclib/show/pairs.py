@@ -38,12 +38,14 @@ def compatibility(evaluation: Evaluation) -> Text:
             said.append(f"Every result is compatible with {reference}.")
         if len(pairs) == 1:
             verdict = "not compatible" if len(_incompatible(pairs, comparison.kappa)) else "compatible"
-            said.append(rf"The two results are {verdict}, with $\zeta$ = {rounding.ratio(pairs.zeta.iloc[0])}.")
+            both = words.names([*pairs.lab_j, *pairs.lab_i])
+            said.append(rf"{both} are {verdict}, with $\zeta$ = {rounding.ratio(pairs.zeta.iloc[0])}.")
         elif len(pairs):
             worst, failing = pairs.loc[pairs.zeta.fillna(0).idxmax()], _incompatible(pairs, comparison.kappa)
             verdict = "not compatible" if len(failing) else "compatible"
-            share = f"{len(failing) or 'none'} of {len(pairs)} pairs"
-            said.append(rf"As reported, the set is {verdict}: $\zeta > \kappa$ for {share}.")
+            subject = "As reported, the set" if comparison.is_root else "Without the anchors, the set"
+            share = rf": $\zeta > \kappa$ for {len(failing)} of {len(pairs)} pairs" * bool(len(failing))
+            said.append(f"{subject} is {verdict}{share}.")
             said.append(rf"The largest $\zeta$ is {rounding.ratio(worst.zeta)},")
             said.append(f"between {words.names([worst.lab_j, worst.lab_i])}.")
         items.append("- " * (level is not None) + " ".join(said))
@@ -61,6 +63,8 @@ def _matrix(evaluation: Evaluation, level: Level) -> tuple[dict[Entry, str], lis
         for result in stage.sample.results if stage.level == level else ():
             if (entry := (stage.comparison.id, result.lab)) in present:
                 labels[entry] = result.lab + words.marks([result.status])
+    latest = {lab: id for id, lab in labels}
+    labels = {(id, lab): label if latest[lab] == id else f"({label})" for (id, lab), label in labels.items()}
     later = {i for i, _ in pairs}
     return labels, [entry for entry in labels if entry in later], pairs
 
@@ -91,8 +95,11 @@ def _blocks(
         keys = [Column("Comparison", "left")] * linked + [Column("Laboratory $j$", "left")]
         named = [(escape(labels[i]), head) for i in block for head in heads]
         body = [Column(head, group=name) if head else Column(name) for name, head in named]
-        statuses = [status for status, mark in words.MARKS.items() if any(x.endswith(mark) for x in labels.values())]
+        statuses = [
+            status for status, mark in words.MARKS.items() if any(mark in labels[e] for e in (*entries, *block))
+        ]
         note = (r"Bold: $\zeta > \kappa$." * bool(bold) + words.legend(statuses)).strip()
+        note += " In brackets: superseded by a later result." * any(not labels[j].startswith(j[1]) for j in entries)
         text = caption + words.at(evaluation.study, [level]) + f", part {part + 1} of {count}" * (count > 1) + "."
         rules = [r for r in range(1, len(rows)) if linked and rows[r][0]]
         yield Table(text, keys + body, rows, note, bold, rules, len(keys))

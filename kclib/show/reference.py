@@ -23,11 +23,11 @@ def _remarks(evaluation: Evaluation) -> list[str]:
         if estimator.enlarges:
             said.append(f"The results{where} are compatible with $V$ as they stand, so nothing is added.")
         elif comparison.estimator != "power-moderated-mean":
-            said.append(rf"The results{where} show no excess scatter: $\tau = 0$, and $V$ is the weighted mean.")
+            said.append(rf"The results{where} show no excess scatter: $\tau = 0$, and $V$ is the weighted mean")
+            said.append("with the weights $1/u_i^2$.")
     for stage in evaluation._stages:
         if (weights := stage.reference.weights) is not None and not weights.all():
-            counted = [lab for lab, counts in zip(stage.sample.labs, stage.counted, strict=True) if counts]
-            outside = words.names(lab for lab, weight in zip(counted, weights, strict=True) if not weight)
+            outside = words.names(lab for lab, weight in zip(stage.counted_labs, weights, strict=True) if not weight)
             said.append(f"The set $C${words.at(study, [stage.level])} leaves out {outside}.")
     if comparison.correlations:
         pairs = (f"{rounding.plain(r)} between {words.names(labs)}" for *labs, r in comparison.correlations)
@@ -69,9 +69,11 @@ def reference_table(evaluation: Evaluation) -> Table:
     if asymmetric:
         note = "$U_{95}$ is the larger half of the interval."
     elif any(stage.reference.interval for stage in evaluation._stages):
-        factors = words.shortened(dict.fromkeys(rounding.ratio(row.U95 / row.u) for row in table.itertuples() if row.u))
-        student = comparison.coverage == "t" or estimator.student
-        note = f"$U_{{95}}$ is {factors} times $u(V)$" + (", from Student's $t$." if student else ".")
+        each = (f"{rounding.ratio(r.U95 / r.u)}{words.at(study, [r.level])}" for r in table.itertuples() if r.u)
+        student = " Student's $t$ is used where several results count." * (
+            comparison.coverage == "t" or estimator.student
+        )
+        note = f"The coverage factor is {words.shortened(each)}.{student}"
     else:
         note = r"$U_{95}(V) = 2\,u(V)$."
     columns = [*words.level_columns(study, evaluation.levels), Column("$n$"), *heads]
@@ -82,9 +84,9 @@ def assertions(evaluation: Evaluation) -> Text:
     """The assertions that study.toml records, or else those that the estimator implies."""
     comparison = words.only(evaluation)
     if comparison.assertions:
-        opening = "The choice rests on these assertions, numbered as by Cox (1999):"
+        opening = "The choice rests on these recorded assumptions, numbered as the assertions of Cox (1999):"
     else:
-        opening = "No assertions were recorded with this choice. It implies these, numbered as by Cox (1999):"
+        opening = "This estimator implies these assumptions, numbered as the assertions of Cox (1999):"
     items = (f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(comparison.assertions or needed(comparison)))
     return Text("\n".join([opening, "", *items]))
 

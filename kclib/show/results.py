@@ -150,7 +150,7 @@ def left_out(evaluation: Evaluation) -> Table | Text:
         if (said := _treatment(r, evaluation)) or r.note
     ]
     if not rows:
-        return Text("No result was left out or adjusted.")
+        return Text("No result was left out, and no value was adjusted.")
     levels = words.level_columns(evaluation.study, comparison.levels)
     columns = [words.LAB, *levels, Column("Treatment", "left"), Column("Reason or note", "left")]
     return Table("Results that were left out or adjusted, or that carry a note.", columns, rows)

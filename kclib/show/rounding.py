@@ -44,7 +44,10 @@ def like(number: float, uncertainty: float) -> str:
     """A value, ending at the same place as its uncertainty; in full where that is zero."""
     if not math.isfinite(number) or not math.isfinite(uncertainty):
         return MISSING
-    return fixed(number, last_place(uncertainty)) if uncertainty else plain(number)
+    if not uncertainty:
+        return plain(number)
+    # A float holds about 16 digits, and what lies beyond them would be wrong.
+    return fixed(number, max(last_place(uncertainty), Decimal(math.ulp(number)).adjusted() + 2))
 
 
 def plain(number: float) -> str:

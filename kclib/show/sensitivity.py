@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from kclib.evaluation.record import Evaluation
 from kclib.show import canvas, rounding, words
 from kclib.show.blocks import Column, Figure, Table
+from kclib.show.markup import escape
 from kclib.stats.arrays import K95
 
 _SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])
@@ -42,12 +43,12 @@ def sensitivity_figure(evaluation: Evaluation, changes: pd.DataFrame) -> Figure:
             if i % across == 0:
                 ax.set_ylabel(canvas.axis_label("change in $U_{95}$", unit))
             if i >= len(axes) - across:
-                ax.set_xlabel(canvas.axis_label("change in $|d|$", unit))
+                ax.set_xlabel(canvas.axis_label("change in $|d|$ or $|D|$", unit))
                 ax.tick_params(labelbottom=True)
         caption = (
             "Changes from the evaluation by propagation. Small open symbols are $d$, and large solid ones $D$. A point "
             "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the "
-            "Monte Carlo standard error."
+            "Monte Carlo standard error, and are often smaller than the symbols."
         )
         return canvas.finish(figure, "sensitivity", caption, simulated=study.simulated, legend=axes[0])
 
@@ -57,11 +58,16 @@ def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table:
     unit, rows, notes = words.combined_unit(evaluation.study), [], []
     for (panel, change), own in changes.groupby(["panel", "change"]):
         if note := own.note.iloc[0]:
-            notes.append(f"Panel {panel} ({change}) is left out: {note}.")
+            notes.append(f"Panel {panel} ({change}) is left out: {escape(note)}.")
         else:
             combined = own[own.kind == "D"]
             sizes = (rounding.significant(max(combined[column], key=abs)) for column in ("d", "U95"))
             rows.append([panel, words.sentence(change), *sizes])
     columns = [Column(words.head(symbol, unit), group="Largest change in") for symbol in ("$|D|$", "$U_{95}(D)$")]
     columns = [Column("Panel", "left"), Column("Method", "left"), *columns]
-    return Table("The largest effect of each change of method.", columns, rows, " ".join(notes))
+    return Table(
+        "The largest change in each panel, with its sign. Every panel includes that of Monte Carlo alone.",
+        columns,
+        rows,
+        " ".join(notes),
+    )

@@ -5,6 +5,7 @@ import pandas as pd
 from kclib.evaluation.record import Evaluation
 from kclib.show import rounding, words
 from kclib.show.blocks import Text
+from kclib.show.link import linked_through
 from kclib.show.markup import escape
 from kclib.show.reference import consistency, interval_cells
 from kclib.show.words import NBSP
@@ -24,13 +25,16 @@ def _values(evaluation: Evaluation) -> str:
 
 def _missing_zero(evaluation: Evaluation) -> str:
     table = evaluation.equivalence
-    missing, total = table[words.misses_zero(table)], words.count(len(table), "degree")
+    missing = table[words.misses_zero(table)]
     if table.empty:
         return "No result has a degree of equivalence."
+    beyond = "from the reference value by more than the expanded uncertainty of the deviation"
     if missing.empty:
-        return f"{'The' if len(table) == 1 else 'Every'} degree of equivalence includes zero within its uncertainty."
-    which, verb = words.labs_and_levels(evaluation, missing), "misses" if len(missing) == 1 else "miss"
-    return f"Of the {total} of equivalence, {words.number(len(missing))} {verb} zero: {which}."
+        return f"No result deviates {beyond}."
+    subject = words.sentence(words.count(len(missing), "result deviates", "results deviate"))
+    if len(table) > 9:
+        subject = f"Of the {len(table)} results evaluated, {words.count(len(missing), 'deviates', 'deviate')}"
+    return f"{subject} {beyond}: {words.labs_and_levels(evaluation, missing)}."
 
 
 def comparison_summary(evaluation: Evaluation) -> Text:
@@ -44,14 +48,15 @@ def comparison_summary(evaluation: Evaluation) -> Text:
     said = [f"In {escape(comparison.id)}{f' ({comparison.year})' * bool(comparison.year)}, {labs} reported the"]
     said.append(f"{quantity}{levels}".rstrip(",") + ".")
     if comparison.is_root:
-        said.append(f"The reference value is the {words.title_of(comparison.estimator or '')}: {_values(evaluation)}.")
+        said.append(
+            f"The reference value (KCRV) is the {words.title_of(comparison.estimator or '')}: {_values(evaluation)}."
+        )
         said.append(f"Intervals in this report are for about 95{NBSP}% coverage.\n\n{consistency(evaluation).markdown}")
         if ESTIMATORS[comparison.estimator or ""].enlarges and (evaluation.reference.tau > 0).any():
-            said.append("Not every result is compatible with the reference value as it was reported, so all")
-            said.append("uncertainties are enlarged until each is.")
+            said.append("As reported, not every result is compatible with the reference value, so all uncertainties")
+            said.append("are enlarged until each is. The degrees of equivalence use the enlarged ones.")
     else:
-        root = escape(study.families[comparison.family][0].id)
-        said.append(f"The results are linked to {root} through {words.names(comparison.anchors)}.")
+        said.append(linked_through(evaluation))
     table = evaluation.equivalence
     if not comparison.is_root and 0 < len(table) <= 4:
         each = (
@@ -69,11 +74,11 @@ def comparison_summary(evaluation: Evaluation) -> Text:
 
 def offsets(table: pd.DataFrame, symbol: str, unit: str) -> str:
     """Which laboratories' D or Ð leaves out zero."""
-    missing = table[words.misses_zero(table)]
+    missing, interval = table[words.misses_zero(table)], rf"The interval ${symbol} \pm U_{{95}}$"
     if missing.empty:
-        return f"Every ${symbol}$ includes zero within its expanded uncertainty."
+        return f"{interval} includes zero for every laboratory."
     each = (f"{escape(row.lab)}, {words.amount(row.d, row.U95, unit)}" for row in missing.head(12).itertuples())
-    opening = f"${symbol}$ misses zero for {words.count(len(missing), 'laboratory', 'laboratories')}"
+    opening = f"{interval} misses zero for {words.count(len(missing), 'laboratory', 'laboratories')}"
     return f"{opening}{', among them' * (len(missing) > 12)}: {'; '.join(each)}."
 
 
@@ -84,16 +89,23 @@ def combined_summary(evaluation: Evaluation) -> Text:
 
 def method_change(first: pd.DataFrame, second: pd.DataFrame, symbol: str, unit: str) -> str:
     """How far the second evaluation moves D or Ð, and whose verdict it changes."""
-    before, after = first.set_index("lab"), second.set_index("lab").loc[first.lab]
+    before, after = first.set_index("lab").align(second.set_index("lab"), join="inner", axis=0)
+    if before.empty:
+        return ""
     shift = (after.d - before.d).abs()
     size = words.with_unit(rounding.significant(shift.max()), unit)
-    said = [f"A second method, the capability preset, moves ${symbol}$ by at most {size} ({escape(shift.idxmax())})."]
+    said = [f"A second evaluation, by the capability method, moves ${symbol}$ by at most {size}"]
+    said.append(f"({escape(shift.idxmax())}).")
     was, now = words.misses_zero(before), words.misses_zero(after)
     if (gained := now & ~was).any():
-        said.append(f"Under it ${symbol}$ also misses zero for {words.names(before.index[gained])}.")
+        said.append(
+            f"It makes ${symbol}$ miss zero for {words.names(before.index[gained])}{' as well' * bool(was.any())}."
+        )
     if (lost := was & ~now).any():
-        said.append(f"Under it ${symbol}$ no longer misses zero for {words.names(before.index[lost])}.")
-    return " ".join(said if len(said) > 1 else [*said, "It changes no verdict."])
+        said.append(f"It lets ${symbol}$ include zero for {words.names(before.index[lost])}.")
+    if (was == now).all():
+        said.append(f"It does not change whose ${symbol}$ misses zero, though single results may cross that line.")
+    return " ".join(said)
 
 
 def family_summary(official: Evaluation, capability: Evaluation) -> Text:
@@ -101,10 +113,11 @@ def family_summary(official: Evaluation, capability: Evaluation) -> Text:
     study, table, unit = official.study, official.by_family, words.combined_unit(official.study)
     ids = [comparison.id for comparison in official.comparisons]
     said = [
-        f"From {words.names(ids)}, {words.count(len(table), 'laboratory has', 'laboratories have')} degrees of",
-        f"equivalence for the {escape(study.quantity)}{words.at(study, official.levels)}.",
-        r"$D \pm U_{95}$ combines a laboratory's latest ones: it is how far, with about 95 % probability, one of its",
-        "measurements lies from the reference value.",
+        f"In {'the linked comparisons ' * (len(ids) > 1)}{words.names(ids)},",
+        f"{words.count(len(table), 'laboratory', 'laboratories')} obtained degrees of equivalence for the",
+        f"{escape(study.quantity)}{words.at(study, official.levels)}. $D$ is a laboratory's mean deviation from the",
+        r"reference value. About 95 % of its measurements can be expected within $D \pm U_{95}$ of that value, so an",
+        "interval that misses zero points to a bias.",
     ]
     if len(table):
         said.append(f"\n\n{offsets(table, 'D', unit)} {method_change(table, capability.by_family, 'D', unit)}")

@@ -74,13 +74,15 @@ class Root:
         for i in np.flatnonzero(self.counted).tolist():
             yield i, self.counted & (np.arange(len(self.u)) != i)
 
-    def leave_one_out(self, whole: Degrees) -> Degrees:
-        """`whole`, with each counted result's d taken from the V of the others."""
-        columns = np.stack([whole.d, whole.u, whole.U95])
+    def leave_one_out(self, whole: Degrees) -> tuple[Degrees, list[int]]:
+        """`whole`, with each counted result's d taken from the V of the others; and where that has u(V) = 0."""
+        columns, certain = np.stack([whole.d, whole.u, whole.U95]), []
         for i, keep in self._without_each():
-            own = self.degrees(self.reference(keep), keep)
+            reference = self.reference(keep)
+            own = self.degrees(reference, keep)
             columns[:, i] = own.d[i], own.u[i], own.U95[i]
-        return Degrees(*columns)
+            certain += [i] * bool(reference.u == 0 and not self.estimator.external)
+        return Degrees(*columns), certain
 
     def redraw(self, drawn: Array, *, leave_one_out: bool) -> Array:
         """V in each Monte Carlo draw. The drawn results are turned into their d in place, to save memory.

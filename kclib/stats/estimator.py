@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from kclib.stats.arrays import Array, blocks, dot
+from kclib.stats.arrays import Array, blocks, dot, mad
 from kclib.stats.covariance import shared
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
-from kclib.stats.robust import TIED
+
+TIED = "has u(V) = 0, because more than half of the values are equal (MAD = 0)"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Estimator:
         """The definition, as Markdown."""
         return inspect.getdoc(self.fit) or ""
 
+    @property
+    def draws_itself(self) -> bool:
+        """Whether V is drawn from its own distribution, and not computed from the redrawn results."""
+        return not self.vectorised and self.locate is None
+
     def estimate(self, x: Array, u: Array, options: Options = DEFAULTS, *, student: bool = False) -> Estimate:
         """V from the results that count. `student` expands u(V) with Student's t in place of k = 2."""
         n = x.shape[-1]
@@ -46,8 +52,8 @@ class Estimator:
         estimate = self.fit(x, u, options)
         if options.correlation is not None and self.correlations != "fit":
             estimate = self._allow_for(options.correlation, estimate, u)
-        if not estimate.u.all() and TIED not in estimate.notes:
-            estimate = estimate.noting("has u(V) = 0, because the values do not scatter")
+        if not estimate.u.all() and not mad(x).all():
+            estimate = estimate.noting(TIED)
         if (student or self.student) and estimate.interval is None:
             used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
             if np.all(used > 1):

@@ -22,8 +22,10 @@ class Linking:
         """What the link adds to the variance of a difference between comparisons, in which V_KC cancels."""
         return u_s**2 + (u_r**2 if self.earlier else 0)
 
-    def u(self, u: Array, u_s: float, u_r: float, u_kc: float) -> Array:
-        return np.sqrt(u**2 + self.pair_variance(u_s, u_r) + (u_kc**2 if self.offset else 0))
+    def u(self, u: Array, covariance: Array, u_s: float, u_r: float, u_kc: float) -> Array:
+        """`covariance` is that of each result with V_S, from a stated correlation with an anchor."""
+        variance = u**2 - 2 * covariance + self.pair_variance(u_s, u_r) + (u_kc**2 if self.offset else 0)
+        return np.sqrt(np.maximum(variance, 0))
 
 
 LINKINGS = {

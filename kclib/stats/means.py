@@ -73,7 +73,7 @@ def mean_pooled(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 def mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""Every result has the same weight. One variance $u^2(\delta)$ is added to all results, the smallest
-    that makes each compatible with the mean, $\zeta \le \kappa$ (Kessel et al. 2011, eq. 25 and 28):
+    that makes each compatible with the mean (Kessel et al. 2011, eq. 25 and 28):
 
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \frac{1}{n^2}\sum \left(u_i^2 + u^2(\delta)\right)$$
     """
@@ -107,7 +107,7 @@ def weighted_mean_external(x: Array, u: Array, options: Options = DEFAULTS) -> E
 
 def weighted_mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""One variance $u^2(\delta)$ is added to all results, the smallest that makes each compatible with
-    their weighted mean, $\zeta \le \kappa$ (Kessel et al. 2011, eq. 29 to 31):
+    their weighted mean (Kessel et al. 2011, eq. 29 to 31):
 
     $$w_i = \frac{1}{u_i^2 + u^2(\delta)}, \qquad V = \frac{\sum w_i x_i}{\sum w_i}, \qquad
     u^2(V) = \frac{1}{\sum w_i}$$

@@ -1,7 +1,6 @@
 """Medians and other estimators that a discordant result hardly moves."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import accumulate
 from math import comb
 
@@ -13,7 +12,6 @@ from kclib.stats.draws import errors
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 MAD_TO_SD = 1.4826
-TIED = "has u(V) = 0, because more than half of the values are equal (MAD = 0)"
 
 
 def middle(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
@@ -28,8 +26,7 @@ def median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
     u(V) = \frac{1.858 \cdot \mathrm{MAD}}{\sqrt{n - 1}}$$
     """
-    estimate = Estimate(middle(x, u), 1.858 * mad(x) / np.sqrt(x.shape[-1] - 1))
-    return estimate if estimate.u.all() else estimate.noting(TIED)
+    return Estimate(middle(x, u), 1.858 * mad(x) / np.sqrt(x.shape[-1] - 1))
 
 
 def _simulate(statistic: Callable[[int], Array], n: int, options: Options) -> Array:
@@ -115,7 +112,7 @@ def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     """
     estimate = _resampled(weighted_middle, x, u, options)
     if len(x) < 15:
-        return estimate.noting("has only a rough uncertainty, because resampling wants at least 15 results")
+        return estimate.noting("has only a rough uncertainty, because resampling needs at least 15 results")
     return estimate
 
 
@@ -137,5 +134,4 @@ def algorithm_a(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
         shift[moving], scale[moving] = clipped.mean(axis=-1), 1.1333926555 * clipped.std(axis=-1, ddof=1)
         moving = moving[np.abs(shift[moving] - v) + np.abs(scale[moving] - s) > 1e-12 * s]
     u_v = 1.25 * scale.reshape(centre.shape) / np.sqrt(x.shape[-1])
-    estimate = Estimate(centre + shift.reshape(centre.shape), u_v)
-    return estimate if scale.all() else replace(estimate, notes=(TIED,))
+    return Estimate(centre + shift.reshape(centre.shape), u_v)

@@ -5,7 +5,7 @@ import pytest
 
 import kclib
 from kclib import show
-from kclib.study import Published
+from kclib.study import Assigned, Published
 
 from studies import real, result, results, root, row, study
 
@@ -26,9 +26,9 @@ def test_25_of_k19s_85_figures_differ_and_no_d_does(k19):
 def test_k19s_hints_are_said_once_for_each_table(k19):
     assert set(k19.query("source == 'Table 12' and verdict == 'differs'").hint) == {"u(V) halved"}
     assert list(k19.query("source == 'Annex B'").hint) == ["an expanded uncertainty given for a standard one"] * 3
-    assert "Table 12: 10 of 22 differ. A possible cause: u(V) halved." in show.audit_summary(k19).markdown.replace(
-        "\\", ""
-    )
+    assert "Table 12: 10 of 22 differ. A possible cause: u(V) halved." in show.audit_summary(
+        real("ccqm-k19"), k19
+    ).markdown.replace("\\", "")
 
 
 @pytest.mark.parametrize("name", ["ccqm-k34", "ccqm-k2"])
@@ -98,3 +98,25 @@ def test_each_slip_is_named(quantity, printed, lab, hint):
 def test_a_figure_that_does_not_exist_is_refused_with_its_row(quantity, more, message):
     with pytest.raises(kclib.InputError, match=f"published.csv, row 2: .*{message}"):
         finding(results([1, 2], 1), quantity, "1", **more)
+
+
+def test_a_table_within_rounding_that_one_slip_would_make_exact_is_pointed_out(k19):
+    assert list(k19.dropna(subset="also_fits").query("source == 'Table 11'").also_fits) == ["u(V) halved"] * 11
+    assert kclib.audit(real("ccqm-k34")).also_fits.isna().all()
+
+
+@pytest.mark.parametrize(("printed", "verdict"), [("12.08", "rounding"), ("10.02", "rounding"), ("11.05", "differs")])
+def test_a_value_that_an_estimator_jumps_over_is_not_within_rounding(printed, verdict):
+    rows = results(["10.0", "10.1", "12.0", "12.1"], "0.2")
+    assert finding(rows, "value", printed, estimator="cluster").verdict == verdict
+
+
+def test_an_assigned_value_has_its_rounding_too():
+    comparison = root(results(["10.0000"], "0.1000"), "assigned", assigned=(Assigned(10.0, 0.2),))
+    figures = tuple(Published(2, "K", "d", Decimal(d), lab="L01") for d in ("0.04", "0.06"))
+    assert list(kclib.audit(study(comparison, published=figures)).verdict) == ["rounding", "differs"]
+
+
+def test_more_digits_than_a_float_holds_are_not_judged():
+    with pytest.raises(kclib.InputError, match="more than 15 digits"):
+        finding(results(["429228004229873.13", "429228004229873.02"], "0.10"), "value", "429228004229872.99")

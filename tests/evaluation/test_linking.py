@@ -7,6 +7,7 @@ u²(d) = 1 + 1/4 − 2/4 = 3/4. S1 links P through A, S2 links Q through B, and 
 import pytest
 
 import kclib
+from kclib import show
 
 from studies import result, root, row, study, successor
 
@@ -104,3 +105,18 @@ def test_families_combine_in_percent_when_relative():
     overall = row(kclib.evaluate(study(small, large, relative=True)).overall, lab="B")
     # D is 10 % and 3 %, with u²(D) = 50 and 0.005, and s² = 24.5.
     assert (overall.n, overall.d, overall.u**2) == pytest.approx((2, 6.5, 25.0025 + 24.5))
+
+
+def test_a_correlation_with_an_anchor_enters_d_its_pairs_and_the_text():
+    later = successor("S", rows(A=20, N=22), "A", correlations=(("A", "N", 0.75),))
+    evaluation = kclib.evaluate(study(ROOT, later), comparison="S")
+    assert row(evaluation.equivalence).u ** 2 == pytest.approx(3.25 - 1.5)
+    assert row(evaluation.pairwise, lab_j="D").u ** 2 == pytest.approx(4 - 1.5)
+    assert "stated correlation to an anchor" in show.link_rule(evaluation).markdown
+
+
+def test_the_report_names_only_the_anchors_that_link():
+    first = root([*rows(B=1, C=2), result("A", 9, 1, status="excluded")])
+    for anchors, words in (("AB", "linked to K through B,"), ("A", "could not be linked")):
+        evaluation = kclib.evaluate(study(first, successor("S", rows(A=5, B=5, N=6), anchors)), comparison="S")
+        assert words in show.comparison_summary(evaluation).markdown

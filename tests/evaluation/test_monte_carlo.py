@@ -121,3 +121,14 @@ def test_a_number_of_draws_beyond_the_limits_is_refused(draws):
 def test_more_numbers_than_memory_holds_are_refused_before_any_is_drawn():
     with pytest.raises(kclib.InputError, match="at most 200000 draws"):
         evaluated(range(1000), 1, method=kclib.Method(draws=10**6))
+
+
+@pytest.mark.parametrize("link_estimator", ["mean-pooled", "median", "linear-pool", "bayes-gauss"])
+def test_every_kind_of_link_estimator_carries_the_roots_uncertainty(link_estimator):
+    first = root(results([0, 0, 0], 0.001), "assigned", assigned=(Assigned(0, 1),))
+    later = successor("S", results([5, 5, 5, 6], 0.001), ["L01", "L02", "L03"], link_estimator=link_estimator)
+    assert row(kclib.evaluate(study(first, later), DRAWS).equivalence, lab="L04").u == pytest.approx(1, rel=0.009)
+
+
+def test_draws_without_a_variance_draw_a_warning():
+    assert "no finite variance" in kclib.evaluate(study(against_zero("t", [0], dof=2)), DRAWS).warnings[0]

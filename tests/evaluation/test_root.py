@@ -121,3 +121,31 @@ def test_impossible_correlations_are_refused_naming_just_the_laboratories_at_fau
     correlations = (("L01", "L02", 0.9), ("L02", "L04", 0.9), ("L01", "L04", -0.9), ("L03", "L05", 0.5))
     with pytest.raises(kclib.InputError, match=r"between L01, L02 and L04 contradict.*positive semi-definite"):
         evaluated([1, 2, 3, 4, 5], 1, correlations=correlations)
+
+
+def test_borrowing_an_uncertainty_does_not_evaluate_the_family_that_lends_it():
+    first = root([*results([1, 2, 3], 1), result("S", 3, None, status="supplementary")], supplementary=True)
+    bilateral = root([result("S", 1, 0.3), result("T", 1, 0.7)], id="O", family="other")
+    evaluation = kclib.evaluate(study(first, bilateral), kclib.Method(leave_one_out=True), family="f")
+    assert row(evaluation.equivalence, lab="S").u_x == 0.3
+
+
+def test_ties_that_only_leave_one_out_meets_draw_a_warning():
+    (warning,) = evaluated([5, 5, 5.3, 5.9], 0.1, "median", leave_one_out=True).warnings
+    assert "with L03 and L04 left out" in warning
+    assert "MAD = 0" in warning
+
+
+def test_a_level_where_nothing_counts_draws_a_warning():
+    evaluation = evaluate([*at_levels([25]), result("A", 1, 1, level=15, status="withdrawn")])
+    assert evaluation.warnings == ("K at level 15: no reference value, because no result counts.",)
+
+
+def test_the_preset_keeps_an_assigned_value_where_no_result_counts():
+    data = study(root(results([1, 2], 1, status="excluded"), "assigned", assigned=(Assigned(0, 1),)))
+    assert list(kclib.evaluate(data, kclib.Method(preset="capability", draws=0)).equivalence.d) == [1, 2]
+
+
+def test_a_sensitivity_panel_that_the_estimator_refuses_is_left_out_with_its_reason():
+    changes = kclib.sensitivity(evaluated(range(6), 1, "binomial-median"), draws=100)
+    assert "needs at least 6 results" in row(changes, panel="d").note

@@ -87,3 +87,9 @@ def test_the_weighted_median_of_equal_weights_is_the_median(x, expected):
 def test_one_result_is_its_own_reference_value(estimator):
     reference = row(kclib.evaluate(study(root(results([3], [0.2]), estimator))).reference)
     assert (reference.value, reference.u, reference.tau) == (3, 0.2, 0)
+
+
+def test_digits_that_a_float_cannot_hold_are_not_printed():
+    evaluation = evaluated([f"42922800422987{end}" for end in ("3.13", "3.02", "2.97", "3.00")], "0.10")
+    assert show.reference_table(evaluation).rows[0][1] == "429228004229873"
+    assert "Subtract a round number" in evaluation.warnings[0]

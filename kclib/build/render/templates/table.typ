@@ -157,7 +157,7 @@
       if title != none { block(sticky: true, width: 100%, below: 8pt, [#metadata(none)<table-start>] + caption-text(title)) }
       table-part(columns, part, groups, rules, if i + 1 == parts.len() { note }, factor, room.width, again: again)
     }
-    let short = columns.first().cells.len() <= 30 and measure(body(none), width: room.width).height < 0.5 * text-height
+    let short = columns.first().cells.len() <= 30 and measure(body(none), width: room.width).height < 0.6 * text-height
     block(breakable: not short, width: 100%, spacing: 18pt, body(if not short and title != none { continued }))
   }
 }
