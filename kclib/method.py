@@ -71,7 +71,8 @@ class Method:
         """What was decided for the user: in reading the files, and the estimator of a lone table."""
         made = [f"{file.name}: {decision}" for file in study.files for decision in file.decisions]
         if not study.sources and "estimator" not in PRESETS[self.preset] | self.settings:
-            made.append(f"The estimator is {study.comparisons[0].estimator}, the default without a study.toml.")
+            name, estimator = study.files[0].name, study.comparisons[0].estimator
+            made.append(f"{name}: The estimator is {estimator}, the default without a study.toml.")
         return list(dict.fromkeys(made))
 
     def apply(self, comparison: Comparison) -> Comparison:

@@ -11,6 +11,7 @@ from kclib.build.folder import WriteError, folders, replace_files
 from kclib.build.index import write_index
 from kclib.build.job import Job, Request, make_jobs
 from kclib.build.plan import Report
+from kclib.errors import InputError
 
 
 class Build:
@@ -55,10 +56,14 @@ class Build:
             return {}
         from kclib.build.exports import exports
 
-        evaluation = kclib.evaluate(job.study, self.request.method)
+        try:
+            evaluation = kclib.evaluate(job.study, self.request.method)
+            audit = kclib.audit(job.study) if job.study.published else None
+        except InputError as error:
+            raise InputError(f"In {job.folder.path.name}:\n{error}") from None
         for warning in evaluation.warnings:
             self.warn(f"Warning: {warning}")
-        return exports(evaluation, kclib.audit(job.study) if job.study.published else None)
+        return exports(evaluation, audit)
 
     def _publish_data(self, job: Job, tables: dict[str, bytes]) -> None:
         if job.copy:

@@ -72,7 +72,8 @@ def link_rule(evaluation: Evaluation) -> Text:
         )
     return Text(
         f"{opening} Such an anchor gets no new degree of equivalence. {terms}. "
-        f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}\n\n{' '.join(_link_remarks(evaluation))}"
+        f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}\n\n"
+        + " ".join(_link_remarks(evaluation))
     )
 
 

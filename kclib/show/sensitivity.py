@@ -35,7 +35,7 @@ def sensitivity_figure(evaluation: Evaluation, changes: pd.DataFrame) -> Figure:
     study, unit = evaluation.study, words.combined_unit(evaluation.study)
     applicable = list(changes[changes.note == ""].groupby(["panel", "change"]))
     across = 3 if len(applicable) in (3, 5, 6) else 2
-    with canvas.canvas(0.8 + 2.0 * -(-len(applicable) // across), study) as figure:
+    with canvas.canvas(0.7 + 1.65 * -(-len(applicable) // across), study) as figure:
         axes = canvas.panels(figure, len(applicable), across, sharex=True, sharey=True)
         for i, (ax, ((panel, change), rows)) in enumerate(zip(axes, applicable, strict=True)):
             _panel(ax, rows, [comparison.id for comparison in evaluation.comparisons])
