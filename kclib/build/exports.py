@@ -2,12 +2,14 @@
 
 import datetime
 import io
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_range_abs
 
 from kclib.build.names import distinct
 from kclib.build.spreadsheet_text import as_csv
@@ -43,21 +45,13 @@ def _database_sheet(book: Workbook, name: str, study: Study, rows: pd.DataFrame)
         sheet.write_row(i, 1, [row.d, row.d - row.low, row.high - row.d], shown)
     sheet.set_column(0, 3, 14)
 
-    def column(j: int) -> list[object]:
-        return [name, first, j, last, j]
+    def column(j: int) -> str:
+        return f"='{name}'!{xl_range_abs(first, j, last, j)}"
 
     title = " ".join([rows.comparison.iloc[0], study.level_name(words.level_of(rows.level.iloc[0]))]).strip()
     title = "; ".join(filter(None, [title, study.remark, "‡ supplementary" * any(rows.status == "supplementary")]))
     chart = book.add_chart({"type": "line"})
-    below, above = (rows.d - rows.low).tolist(), (rows.high - rows.d).tolist()
-    # LibreOffice draws the bars only from a copy of their numbers in the chart.
-    bars = {
-        "type": "custom",
-        "minus_values": column(2),
-        "plus_values": column(3),
-        "minus_data": below,
-        "plus_data": above,
-    }
+    bars = {"type": "custom", "minus_values": column(2), "plus_values": column(3)}
     marker = {"type": "circle", "fill": {"color": "black"}, "border": {"color": "black"}}
     chart.add_series(
         {"categories": column(0), "values": column(1), "line": {"none": True}, "marker": marker, "y_error_bars": bars}
@@ -65,7 +59,11 @@ def _database_sheet(book: Workbook, name: str, study: Study, rows: pd.DataFrame)
     # With a ! in it, a title would be read as a reference to cells.
     chart.set_title({"name": f"Degrees of equivalence: {title}".replace("!", " "), "name_font": {"size": 11}})
     chart.set_x_axis({"label_position": "low"})
-    chart.set_y_axis({"name": f"D / {words.bracketed(study.unit)}".replace("!", " ") if study.unit else "D"})
+    # A spreadsheet's own scale may cut the bars off.
+    low, high = min(rows.low.min(), 0), max(rows.high.max(), 0)
+    step = 10.0 ** rounding.last_place(high - low or 1, 1) / 2
+    scale = {"min": math.floor(low / step) * step, "max": math.ceil(high / step) * step}
+    chart.set_y_axis({"name": f"D / {words.bracketed(study.unit)}".replace("!", " ") if study.unit else "D", **scale})
     chart.set_legend({"none": True})
     chart.set_size({"width": 760, "height": 400})
     sheet.insert_chart(1, 5, chart)
@@ -80,7 +78,7 @@ def _workbook(evaluation: Evaluation, tables: Mapping[str, list[list[Any]]]) -> 
         names = []
         for (id, level), _ in levels:
             end = f" {study.level_name(words.level_of(level))}"[:16].rstrip()
-            names.append(re.sub(r"[][:*?/\\']", "-", id[: 31 - len(end)] + end))
+            names.append(re.sub(r"[][:*?/\\'!]", "-", id[: 31 - len(end)] + end))
         for name, (_, rows) in zip(distinct(names, taken=[*tables, "History"], longest=31), levels, strict=True):
             _database_sheet(book, name, study, rows)
         for name, (head, *body) in tables.items():

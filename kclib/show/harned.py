@@ -103,7 +103,7 @@ def cell_budget(cell: Cell) -> Table:
 def ph_statement(cell: Cell, ph: float, ionic_strength: float, debye_huckel: float) -> Text:
     return Text(
         f"With $I$ = {rounding.plain(ionic_strength)} mol/kg and $A$ = {rounding.plain(debye_huckel)} "
-        f"(kg/mol)<sup>1/2</sup>, pH = {words.amount(ph, K95 * cell.u, '')}. The uncertainty of the convention "
+        f"$(\\mathrm{{kg/mol}})^{{1/2}}$, pH = {words.amount(ph, K95 * cell.u, '')}. The uncertainty of the convention "
         "itself is left out."
     )
 

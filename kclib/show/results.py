@@ -101,7 +101,7 @@ def results_figures(evaluation: Evaluation) -> list[Figure]:
         caption += words.legend(result.status for result in stage.sample.results)
         if absent:
             caption += f" Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent)}."
-        with canvas.canvas(2.2 + canvas.label_height(labels_of(stage), len(drawn)), study) as figure:
+        with canvas.canvas(2.0 + canvas.label_height(labels_of(stage), len(drawn)), study) as figure:
             ax = figure.subplots()
             draw_results(ax, stage, stage.sample.u)
             ax.set_ylabel(value_label(study))

@@ -4,6 +4,7 @@ import base64
 import csv
 import json
 import os
+import re
 import shutil
 import zipfile
 
@@ -81,7 +82,9 @@ def test_the_workbook_has_a_database_sheet_with_a_chart_for_each_level(built):
     rows = list(openpyxl.load_workbook(built / "tables.xlsx")["CCQM-K19 37 °C"].values)
     assert rows[:2] == [("Laboratory", "D", "U below", "U above"), (None, "1", "1", "1")]
     assert rows[3] == pytest.approx(("DPL", 0.0064, 0.0029, 0.0029), abs=5e-5)
-    assert sum("charts/chart" in name for name in zipfile.ZipFile(built / "tables.xlsx").namelist()) == 3
+    chart = zipfile.ZipFile(built / "tables.xlsx").read("xl/charts/chart3.xml").decode()
+    ranges = dict(re.findall(r"<c:(\w+)><c:\w+Ref><c:f>'CCQM-K19 37 °C'!([^<]+)", chart))
+    assert ranges == {"cat": "$A$3:$A$13", "val": "$B$3:$B$13", "minus": "$C$3:$C$13", "plus": "$D$3:$D$13"}
 
 
 def test_another_folder_locale_time_zone_and_number_of_jobs_give_the_same_bytes(built, tmp_path):

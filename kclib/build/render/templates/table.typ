@@ -137,7 +137,7 @@
     align: (left, ..columns.map(column => column.align)),
     inset: (x, y) => if x == 0 { 0pt } else {
       let i = y - first
-      (..inset(x - 1), top: if i == 0 or i in rules { 0.55em } else { 0.32em }, bottom: if i + 1 == rows or i + 1 in rules { 0.55em } else { 0.32em })
+      (..inset(x - 1), top: if i == 0 or i in rules { 0.55em } else { 0.25em }, bottom: if i + 1 == rows or i + 1 in rules { 0.55em } else { 0.25em })
     },
     stroke: none,
     table.header(table.hline(stroke: 0.8pt), ..header, table.hline(stroke: 0.4pt)),
