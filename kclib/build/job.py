@@ -102,6 +102,9 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
         for note in request.method.decisions(study):
             say(note)
         if request.anonymous:
+            # Such as two spellings of one name, which the codes will hide.
+            for warning in (warning for comparison in study.comparisons for warning in comparison.warnings):
+                say(f"Warning: {warning}")
             job = _anonymous_job(study, folder, request.method)
         else:
             reports = plan(study, request.method, own_notebooks())

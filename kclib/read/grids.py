@@ -1,25 +1,18 @@
 """Any table file as a grid of text cells."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 from kclib.errors import InputError, suggestion
 from kclib.read.cells import Grid, fold
 from kclib.read.delimited import read_delimited
 from kclib.read.encoding import decode
 from kclib.read.faults import listed, quoted
-from kclib.read.files import File, open_file
+from kclib.read.files import File
 from kclib.read.nicob import is_nicob, read_nicob
 from kclib.read.numbers import is_number
 
 _WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-
-
-def read_grid(path: str | os.PathLike[str], sheet: str | None = None) -> Grid:
-    """The rows of a text table or a worksheet, for tables other than results."""
-    return grid_of(open_file(Path(path)), sheet)
 
 
 def has_numbers(grid: Grid) -> bool:

@@ -3,7 +3,8 @@ from decimal import Decimal
 import pytest
 
 from kclib.read import read_study
-from kclib.read.grids import read_grid
+from kclib.read.files import open_file
+from kclib.read.grids import grid_of
 
 # Each gives laboratory A the value 10.5 with a standard uncertainty of 0.21.
 SAME = {
@@ -224,7 +225,7 @@ def test_a_missing_file_is_refused_with_the_nearest_name(table, refusal, tmp_pat
 
 def test_a_grid_numbers_its_rows_as_the_file_does(tmp_path):
     (tmp_path / "cells.csv").write_text("m;E\n\n0,005; 0,9\n")
-    assert read_grid(tmp_path / "cells.csv").rows == [(1, ["m", "E"]), (3, ["0,005", "0,9"])]
+    assert grid_of(open_file(tmp_path / "cells.csv")).rows == [(1, ["m", "E"]), (3, ["0,005", "0,9"])]
 
 
 def test_a_level_column_that_is_empty_throughout_means_no_levels(results):
