@@ -33,7 +33,7 @@ def report() -> Iterator[Finding]:
         what = f"all of data/ on 2 cores ({ours:.0f} s) against papermill and nbconvert"
         yield Finding(what, f"{theirs / ours:.1f} times faster", "at least 4", theirs >= 4 * ours)
 
-        one = python("-m", "kclib", "report", "data/ccqm-k19/results.csv", "--out", second, "--force")
+        one = python("-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", second, "--force")
         idle, single = best_of(3, build, one)
         what = f"nothing changed ({idle:.2f} s) against one notebook ({single:.1f} s)"
         yield Finding(what, f"{idle / single:.3f} of its time", "under 0.1", idle < single / 10)

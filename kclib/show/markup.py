@@ -15,8 +15,6 @@ from markdown_it.token import Token
 from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from kclib.show.mathml import mathml
-
 # A word, such as a hash, that a table may break anywhere.
 LONG_WORD = re.compile(r"\S{25,}")
 
@@ -162,6 +160,8 @@ def _leaf(token: Token) -> Element:
 
 def formula(latex: str, display: bool = False) -> Element:
     """LaTeX as MathML. A display formula is a `span.formula` that holds it and then its tag, if any."""
+    from kclib.show.mathml import mathml  # slow to import, and a terminal shows no formulas
+
     source, label = latex, ""
     tags = list(_TAG.finditer(latex))
     if display and len(tags) == 1 and r"\\" not in latex[tags[0].end() :]:

@@ -146,3 +146,9 @@ def test_a_candidate_that_cannot_apply_says_why():
     refused = table[table.value.isna()].set_index("estimator").note
     assert list(refused.index) == ["binomial-median", "bayes-gauss", "bayes-laplace"]
     assert "at least 6" in refused["binomial-median"]
+
+
+@pytest.mark.parametrize("dof", [1, 2, 3, 10, 11, 998, 999])
+def test_the_p_value_of_chi_squared_is_scipys(dof):
+    for chi2 in (0, 1e-12, 0.3, dof, 1.3 * dof, dof + 400, 1e20):
+        assert diagnostics.chi_squared_tail(chi2, dof) == pytest.approx(stats.chi2.sf(chi2, dof), rel=1e-10, abs=0)
