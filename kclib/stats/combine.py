@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kclib.stats.arrays import K95, NOISE, TAILS, Array, bisect
+from kclib.stats.arrays import K95, NOISE, TAILS, Array, bisect, dot
 
 BATCHES = 10
 _PERCENTILES = np.array([TAILS[0], 0.5, TAILS[1]])
@@ -67,7 +67,9 @@ class Draws:
         self.batches = np.array_split(self._all, BATCHES)
         for batch in self.batches:
             batch.sort()
-        self.mean, self.variance = self._all.mean(), self._all.var(ddof=1)
+        self.mean = self._all.mean()
+        centred = self._all - self.mean
+        self.variance = dot(centred, centred) / (len(centred) - 1)
 
     @cached_property
     def whole(self) -> Array:

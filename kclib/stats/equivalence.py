@@ -102,6 +102,6 @@ class Root:
             d[:, against_whole] -= reference[block, None]
             for position, (i, without) in enumerate(others):
                 # One exchange brings the next result to the front and keeps the rest in order, without copying them.
-                kept[:, [0, position]] = kept[:, [position, 0]]
+                kept[:, 0], kept[:, position] = kept[:, position], kept[:, 0].copy()
                 d[:, i] -= without(kept[:, 1:])
         return reference

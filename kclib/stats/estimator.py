@@ -83,4 +83,5 @@ class Estimator:
 
     def blocks(self, rows: int, n: int) -> Iterator[slice]:
         """Slices that cut many sets of n results into as many as this estimator handles well at once."""
-        return blocks(rows, n * n // 4 if self.quadratic else n)
+        # With many results, short blocks would be read from memory in too many small pieces.
+        return blocks(rows, n * n // 4 if self.quadratic else min(n, 24))

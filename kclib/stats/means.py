@@ -13,7 +13,8 @@ def weighted(x: Array, w: Array, tau: Array | None = None) -> Estimate:
     """The mean with inverse variances `w` as weights."""
     total = w.sum(axis=-1)
     value = dot(w, x) / total
-    return Estimate(value, np.ones_like(value) / np.sqrt(total), w, tau)
+    u = np.sqrt(1 / total)
+    return Estimate(value, u if u.shape == value.shape else np.full_like(value, u), w, tau)
 
 
 def _least_squares(x: Array, u: Array, correlation: Array | None, tau: Array | None = None) -> Estimate:
