@@ -32,10 +32,11 @@ def test_a_short_table_is_never_split(report):
         assert page.count("Caption") == page.count("Laboratory") == page.count("Footnote")
 
 
-@pytest.mark.parametrize("rows", range(48, 55))
+@pytest.mark.parametrize("rows", range(50, 57))
 def test_a_long_table_repeats_its_head_and_keeps_its_note_with_the_last_rows(report, rows):
     made = report(listing(rows))
     assert len(made.pages) == 2
+    assert ["Table 1 (continued)" in page for page in made.pages] == [False, True]
     assert all("Laboratory" in page for page in made.pages)
     assert f"Lab{rows - 2} 1.0 Lab{rows - 1} 1.0 Footnote" in made.pages[1]
 
