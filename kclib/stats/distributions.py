@@ -38,4 +38,4 @@ def linear_pool(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
         return x[lab] + scale[lab] * rng.standard_t(dof[lab])
 
     low, high = bisect(below, np.full(2, (x - 3 * u).min()), np.full(2, (x + 3 * u).max()))
-    return Estimate(x.mean(), np.sqrt(np.mean(u**2) + x.var()), interval=(low, high), draw=draw)
+    return Estimate(np.asarray(x.mean()), np.sqrt(np.mean(u**2) + x.var()), interval=(low, high), draw=draw)
