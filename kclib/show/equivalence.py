@@ -53,7 +53,7 @@ def equivalence_rule(evaluation: Evaluation) -> Text:
     if evaluation.method.draw_count and len(evaluation.equivalence):
         said.append(f"That formula is not used here. {monte_carlo(evaluation).markdown}")
     if not comparison.is_root:
-        return Text(" ".join(said) or "The anchors have none here: theirs stay as they were.")
+        return Text(" ".join(said) or "The anchors keep the degrees of equivalence that they had.")
     estimator, reference = ESTIMATORS[comparison.estimator or ""], evaluation._stages[0].reference
     if any(stage.comparison.leave_one_out for stage in evaluation._stages):
         said.append("Each result that counts is compared with the reference value of the others (leave one out).")
