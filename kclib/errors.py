@@ -8,6 +8,12 @@ class InputError(ValueError):
     """Bad input. The message names the place, the fault and the remedy, and is shown as it is."""
 
 
+def listing(items: Iterable[str]) -> str:
+    """The items as English: "A", "A and B", "A, B and C"."""
+    *first, last = list(items) or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else lists them all."""
     choices = {choice.casefold(): choice for choice in known}

@@ -45,9 +45,8 @@ def _misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
     return slips
 
 
-def under_slips(study: Study, figures: Sequence[Published]) -> list[dict[str, float]]:
+def under_slips(study: Study, figures: Sequence[Published], recomputed: Recomputation) -> list[dict[str, float]]:
     """For each figure of one comparison and estimator, its value under each slip that could touch it."""
-    recomputed = Recomputation(study, figures[0])
     values = [_misread(figure, recomputed) for figure in figures]
     for slip, edit in _OTHER_SETTINGS.items():
         try:

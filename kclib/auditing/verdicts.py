@@ -29,7 +29,7 @@ def _findings(study: Study, figures: Sequence[Published]) -> Iterator[Finding]:
     """For figures of one comparison, level and estimator."""
     recomputed = Recomputation(study, figures[0])
     computed = [recomputed.value(figure) for figure in figures]
-    reach, slips = Reach(study, figures), under_slips(study, figures)
+    reach, slips = Reach(study, figures), under_slips(study, figures, recomputed)
     for k, figure in enumerate(figures):
         # Either neighbour of a tie agrees, whichever side floating-point noise puts the tie on.
         printed, half = float(figure.printed), float(half_unit(figure.printed)) * (1 + 1e-6)

@@ -38,11 +38,6 @@ def _load(path: Path, parameters: dict[str, Any]) -> NotebookNode:
     return notebook
 
 
-def _injected(notebook: NotebookNode) -> int:
-    tags = [cell.metadata.get("tags", []) for cell in notebook.cells]
-    return next((i for i, each in enumerate(tags) if "injected-parameters" in each), len(tags))
-
-
 def execute(path: Path, parameters: dict[str, Any], kernels: Kernels) -> NotebookNode:
     """The notebook with its outputs. It runs in its own folder, as it does in JupyterLab."""
     notebook = _load(path, parameters)
@@ -65,8 +60,8 @@ def as_saved(notebook: NotebookNode, parameters: dict[str, Any]) -> bytes:
     notebook.metadata.papermill = {"parameters": parameters}
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
-    for cell in notebook.cells[_injected(notebook) :][:1]:
-        cell.source = PythonTranslator.codify(parameters)
-        if "id" in cell:
-            cell.id = "injected-parameters"
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.source = PythonTranslator.codify(parameters)
+            if "id" in cell:
+                cell.id = "injected-parameters"
     return (nbformat.v4.writes(notebook) + "\n").encode()

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kclib.evaluation.notices import Notices, listing
+from kclib.errors import listing
+from kclib.evaluation.notices import Notices
 from kclib.evaluation.stage import Stage
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Comparison

@@ -22,13 +22,9 @@ class Capability:
 
     def agreement(self, relative: bool) -> float:
         """The p-value of χ² of its current d about their weighted mean: small where they disagree."""
-        current = [self.d[s].scaled(_factor(s, relative)) for stages in self.current.values() for s in stages]
+        current = [self.d[s].scaled(s.factor(relative)) for stages in self.current.values() for s in stages]
         d, u = np.reshape([(each.d, each.u) for each in current if each.u > 0], (-1, 2)).T
         return homogeneity(d, u)[1]
-
-
-def _factor(stage: Stage, relative: bool) -> float:
-    return 100 / stage.scale if relative else 1.0
 
 
 def _current(stages: Sequence[Stage]) -> dict[str, list[Stage]]:
@@ -63,7 +59,7 @@ def capabilities(
     factors: dict[str, dict[Stage, float]] = {}
     for stage in stages:
         for lab in stage.summaries:
-            factors.setdefault(lab, {})[stage] = _factor(stage, relative)
+            factors.setdefault(lab, {})[stage] = stage.factor(relative)
     return [
         _simulated(lab, factors[lab], draws, symmetric) if draws else _propagated(lab, factors[lab])
         for lab in sorted(factors, key=alphabetical)

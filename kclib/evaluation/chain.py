@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from kclib.errors import suggestion
-from kclib.evaluation.notices import Notices, listing
+from kclib.errors import listing, suggestion
+from kclib.evaluation.notices import Notices
 from kclib.evaluation.sample import Sample, make_sample
 from kclib.evaluation.stage import Stage
 from kclib.evaluation.successor import link
@@ -39,6 +39,10 @@ def root_of(sample: Sample, estimator: str) -> Root:
     )
 
 
+def _estimator_name(comparison: Comparison) -> str:
+    return (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
+
+
 class Chain:
     """The stages of a study under a method, oldest first within each family."""
 
@@ -52,7 +56,8 @@ class Chain:
 
     def _comparison(self, written: Comparison, before: Sequence[Stage]) -> list[Stage]:
         comparison = self.method.apply(written)
-        name = self._estimator_name(comparison)
+        self._check_names(comparison)
+        name = _estimator_name(comparison)
         formal = [r for r in comparison.results if r.status in (*COUNTED, "excluded")]
         for result in filter(is_off_level, formal):
             text = f"{result.lab}'s result is used as it stands: only a supplementary one is moved from measured_at"
@@ -87,8 +92,7 @@ class Chain:
         for text in texts:
             self.notices.warn(stage.comparison, stage.level, text)
 
-    def _estimator_name(self, comparison: Comparison) -> str:
-        name = (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
+    def _check_names(self, comparison: Comparison) -> None:
         for kind, chosen, known in (
             ("estimator", comparison.estimator, list(ESTIMATORS)),
             ("link estimator", comparison.link_estimator, LINK_ESTIMATORS),
@@ -97,7 +101,6 @@ class Chain:
                 raise self.notices.error(
                     comparison, None, f'there is no {kind} "{chosen}". {suggestion(chosen, known)}'
                 )
-        return name
 
     def _refuse(self, written: Comparison, level: Level, setting: str, reason: str, instead: str) -> None:
         """A setting that was asked for by name is refused. One that only the preset brings is passed over."""
@@ -121,7 +124,7 @@ class Chain:
         try:
             yield
         except NotApplicable as cause:
-            text = f'{circumstance}the estimator "{self._estimator_name(comparison)}" {cause}'
+            text = f'{circumstance}the estimator "{_estimator_name(comparison)}" {cause}'
             raise self.notices.error(comparison, level, text) from None
 
     def _stages(self, written: Comparison, results: Sequence[Result], before: Sequence[Stage]) -> list[Stage]:
@@ -139,7 +142,7 @@ class Chain:
 
     def _root(self, written: Comparison, sample: Sample) -> Stage | None:
         comparison, level = sample.comparison, sample.level
-        name = self._estimator_name(comparison)
+        name = _estimator_name(comparison)
         root = root_of(sample, name)
         n = int(root.counted.sum())
         if n == 0 and not root.estimator.external:

@@ -28,7 +28,7 @@ def components(evaluation: Evaluation, draws: int = 10_000) -> pd.DataFrame:
             continue
         x, u, _ = stage.sample.part(stage.counted)
         drawn = _components((redraw_results(stage, draws) + stage.sample.correction)[:, stage.counted], u)
-        factor, reference = 100 / stage.scale if evaluation.study.relative else 1, stage.reference_row()
+        factor, reference = stage.factor(evaluation.study.relative), stage.reference_row()
         for name, size in _components(x, u).items():
             low, high = factor * np.quantile(drawn[name], TAILS)
             row = {"component": name, "size": factor * float(size), "low": low, "high": high}

@@ -2,14 +2,8 @@
 
 from collections.abc import Iterable
 
-from kclib.errors import InputError
+from kclib.errors import InputError, listing
 from kclib.study import Comparison, Level, Study
-
-
-def listing(items: Iterable[str]) -> str:
-    """The items as English: "A", "A and B", "A, B and C"."""
-    *first, last = list(items) or [""]
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 class Notices:

@@ -7,7 +7,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from kclib.evaluation.notices import Notices, listing
+from kclib.errors import listing
+from kclib.evaluation.notices import Notices
 from kclib.stats.arrays import Array
 from kclib.stats.covariance import contradicting
 from kclib.stats.estimate import Options

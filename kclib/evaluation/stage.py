@@ -65,6 +65,10 @@ class Stage:
         """|V_KC|, by which relative figures are divided; |V_S| at a level that the root lacks."""
         return abs((self.earlier.root if self.earlier else self).value)
 
+    def factor(self, relative: bool) -> float:
+        """What turns a figure in the study's unit into one in the unit of D and Ð."""
+        return 100 / self.scale if relative else 1.0
+
     @property
     def u_kc(self) -> float:
         """The part of u(d) that the root's reference value brings."""

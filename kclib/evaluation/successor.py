@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from kclib.evaluation.notices import Notices, listing
+from kclib.errors import listing
+from kclib.evaluation.notices import Notices
 from kclib.evaluation.sample import Sample
 from kclib.evaluation.stage import Earlier, Stage
 from kclib.stats.arrays import K95, Array

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from kclib.errors import InputError
+from kclib.errors import InputError, listing
 
 MAX_FAULTS = 40
 
@@ -49,7 +49,7 @@ def listed(items: Iterable[object], limit: int = 12) -> str:
     words = [str(item) for item in items]
     if len(words) > limit:
         words[limit:] = [f"{len(words) - limit} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return listing(words)
 
 
 def rows_named(numbers: list[int]) -> str:

@@ -15,6 +15,7 @@ from kclib.show.markup import escape
 from kclib.show.reference import interval_cells
 from kclib.show.results import value_label
 from kclib.stats.arrays import K95, TAILS
+from kclib.stats.diagnostics import REJECTED_BELOW
 from kclib.stats.robust import binomial_probabilities
 
 
@@ -156,9 +157,8 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> list[Table | Text]:
         ]
         for row in tests.itertuples()
     ]
-    limits = {1: ("homogeneity", 0.10), 2: ("symmetry", 0.05), 3: ("normality", 0.05)}
-    shift = len(words.level_cells(tests.level.iloc[0])) - 1
-    bold = [(i, j + shift) for j, (test, limit) in limits.items() for i in np.flatnonzero(tests[test] < limit).tolist()]
+    limits = enumerate(REJECTED_BELOW.items(), len(words.level_cells(tests.level.iloc[0])))
+    bold = [(i, j) for j, (test, limit) in limits for i in np.flatnonzero(tests[test] < limit).tolist()]
     columns = [Column(head, group="$p$-value") for head in ("Consistent", "Symmetric", "Gaussian")]
     columns = [*words.level_columns(evaluation.study, evaluation.levels), *columns, Column("Suggestion", "left")]
     said, n = [], int(tests.n.min())

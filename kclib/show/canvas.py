@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.style import context
@@ -135,12 +136,12 @@ def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], *, centred: bool 
         ax.annotate(name, anchor, offset, "axes fraction", "offset points", **style)
 
 
-def bars(ax: Axes, at: Any, y: Any, low: Any, high: Any, *, filled: bool = False, **style: Any) -> None:
+def bars(ax: Axes, at: Any, y: Any, low: Any, high: Any, *, filled: bool = False, **style: Any) -> list[Artist]:
     """Symbols with vertical bars. `style` may give the marker, color, label, markersize and linewidth."""
     style = {"marker": "o", "color": "black", "markersize": 4.5, "linewidth": 0.8, **style}
-    ax.vlines(at, low, high, color=style["color"], linewidth=style["linewidth"])
+    lines = ax.vlines(at, low, high, color=style["color"], linewidth=style["linewidth"])
     face = style["color"] if filled else "white"
-    ax.plot(at, y, linestyle="none", markerfacecolor=face, markeredgewidth=0.8, **style)
+    return [lines, *ax.plot(at, y, linestyle="none", markerfacecolor=face, markeredgewidth=0.8, **style)]
 
 
 def panels(figure: Canvas, count: int, across: int = 3, **shared: Any) -> list[Axes]:

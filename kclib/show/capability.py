@@ -21,7 +21,7 @@ def _laboratories(evaluation: Evaluation) -> Iterator[tuple[Any, dict[str, Any],
 
 
 def _mark(current: Any) -> str:
-    return words.marks(status for status in current.status if status == "supplementary")
+    return words.combined_mark(current.status)
 
 
 def _legend(evaluation: Evaluation) -> str:

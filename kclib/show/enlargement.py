@@ -9,7 +9,6 @@ from kclib.show import canvas, rounding, words
 from kclib.show.blocks import Block, Column, Table
 from kclib.show.markup import escape
 from kclib.show.results import draw_results, labels_of, value_label
-from kclib.stats.arrays import NOISE
 
 
 def enlargement_results(before: Evaluation, after: Evaluation) -> Iterator[Block]:
@@ -27,7 +26,7 @@ def enlargement_results(before: Evaluation, after: Evaluation) -> Iterator[Block
             value, u_old, u_new = (rounding.fixed(each, place) for each in (old.x, old.u_x, np.hypot(old.u_x, added)))
             lab = old.lab + words.marks([old.status])
             rows.append([lab, value, u_old, rounding.ratio(old.zeta), u_new, rounding.ratio(new.zeta)])
-            bold += [(i, j) for j, row in ((3, old), (5, new)) if row.zeta > kappa * (1 + NOISE)]
+            bold += [(i, j) for j, row in ((3, old), (5, new)) if words.incompatible(row, kappa)]
         u_old, u_new = (rounding.significant(float(stage.reference.u)) for stage in (plain, enlarged))
         value = rounding.like(enlarged.value, float(enlarged.reference.u))
         rows.append(["Reference value", value, u_old, "", u_new, ""])

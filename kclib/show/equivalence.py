@@ -127,7 +127,7 @@ def equivalence_table(evaluation: Evaluation, caption: str = "Degrees of equival
         superseded |= combined is None
         row = [id if id != previous else ""] * family + [lab if combined else f"({lab})"]
         row += [cell for level in levels for cell in cells(own.get(level))]
-        supplementary = words.marks(r.status for r in own.values() if r.status == "supplementary")
+        supplementary = words.combined_mark(r.status for r in own.values())
         rows.append(row + (interval_cells(combined, supplementary) if len(levels) > 1 else []))
         previous = id
     bold = starred(rows, keys)

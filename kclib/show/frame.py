@@ -1,6 +1,6 @@
 """What every report begins and ends with."""
 
-from kclib.evaluation.notices import listing
+from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.method import SWITCHES
 from kclib.show import rounding

@@ -64,9 +64,8 @@ def components_figure(evaluation: Evaluation, components: pd.DataFrame) -> Figur
             pooled.append(f"{words.with_unit(rounding.significant(size), unit)} for {label}")
             ax.hlines(rows["size"], rows.V_low, rows.V_high, color=colour, linewidth=0.6)
             style = {"marker": marker, "color": colour, "label": label, "linewidth": 0.6, "markersize": 5.5}
-            before = {*ax.lines, *ax.collections}
-            canvas.bars(ax, rows.V, rows["size"], rows.low, rows.high, filled=filled, **style)
-            for artist in {*ax.lines, *ax.collections} - before:  # side by side, so that none hides another
+            drawn = canvas.bars(ax, rows.V, rows["size"], rows.low, rows.high, filled=filled, **style)
+            for artist in drawn:  # side by side, so that none hides another
                 artist.set_transform(ax.transData + canvas.shifted(ax, right={"s": -4, "tau": 4}.get(name, 0)))
             ax.axhline(size, color=colour, label=f"pooled {label}", zorder=1, **line)
         if components.V.min() > 0 and components.V.max() > 10 * components.V.min():

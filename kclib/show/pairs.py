@@ -9,7 +9,6 @@ from kclib.evaluation.record import Evaluation
 from kclib.show import rounding, words
 from kclib.show.blocks import Column, Table, Text
 from kclib.show.markup import escape
-from kclib.stats.arrays import NOISE
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Level
 
@@ -18,7 +17,7 @@ Entry = tuple[str, str]  # comparison and laboratory
 
 
 def _incompatible(table: pd.DataFrame, kappa: float) -> pd.DataFrame:
-    return table[table.zeta > kappa * (1 + NOISE)]
+    return table[words.incompatible(table, kappa)]
 
 
 def compatibility(evaluation: Evaluation) -> Text:
@@ -89,7 +88,7 @@ def _blocks(
             first = r == 0 or entries[r - 1][0] != j[0]
             rows.append([j[0] * first] * linked + [labels[j]])
             for i in block:
-                if (pair := pairs.get((i, j))) and pair.zeta > kappa * (1 + NOISE):
+                if (pair := pairs.get((i, j))) and words.incompatible(pair, kappa):
                     bold.append((r, len(rows[r])))
                 rows[r] += cells(pair) if pair else [""] * len(heads)
         keys = [Column("Comparison", "left")] * linked + [Column("Laboratory $j$", "left")]

@@ -87,7 +87,8 @@ def draw_results(ax: Axes, stage: Stage, u: Array, points: float = canvas.PLOT_P
         corrected = (x + sample.correction[order])[moved]
         ax.plot(moved, corrected, "x", color=canvas.COLOURS[2], markersize=5, label="corrected value")
     ax.grid(axis="y")
-    canvas.name_slots(ax, [labels_of(stage)[i] for i in order], len(x), points)
+    labels = labels_of(stage)
+    canvas.name_slots(ax, [labels[i] for i in order], len(x), points)
 
 
 def results_figures(evaluation: Evaluation) -> list[Figure]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from kclib.evaluation.notices import listing
+from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.show import rounding
 from kclib.show.blocks import Column
@@ -134,12 +134,22 @@ def misses_zero(row: Any) -> Any:
     return abs(row.d) > row.U95 * (1 + NOISE)
 
 
+def incompatible(row: Any, kappa: float) -> Any:
+    """Whether ζ exceeds κ, for a row or a whole table. One that equals it does not."""
+    return row.zeta > kappa * (1 + NOISE)
+
+
 def is_asymmetric(row: Any) -> bool:
     return bool(abs(row.high + row.low - 2 * row.value) > 1e-3 * row.U95 + 4 * math.ulp(row.value))
 
 
 def marks(statuses: Iterable[str]) -> str:
     return "".join(sorted({MARKS.get(status, "") for status in statuses}))
+
+
+def combined_mark(statuses: Iterable[str]) -> str:
+    """The mark of a D or Ð that rests on results with these statuses."""
+    return marks(status for status in statuses if status == "supplementary")
 
 
 def legend(statuses: Iterable[str]) -> str:

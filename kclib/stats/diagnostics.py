@@ -8,6 +8,9 @@ from kclib.stats.arrays import NOISE, Array
 from kclib.stats.covariance import is_singular
 from kclib.stats.means import chi_squared
 
+# The p-values below which the NIST Decision Tree rejects each assumption
+REJECTED_BELOW = {"homogeneity": 0.10, "symmetry": 0.05, "normality": 0.05}
+
 
 def chi_squared_tail(chi2: float, dof: int) -> float:
     """P(χ² ≥ chi2) by its finite series. Importing SciPy for this alone would slow `kclib evaluate` by a fifth."""
@@ -48,8 +51,9 @@ def suggest(homogeneous: float, symmetric: float, gaussian: float) -> str | None
 
     None for skewed results, for which the tree has a skew-Student model and kclib has none.
     """
-    if homogeneous >= 0.10:
-        return "weighted-median" if gaussian < 0.05 else "dersimonian-laird-bootstrap"
-    if symmetric < 0.05:
+    not_gaussian = gaussian < REJECTED_BELOW["normality"]
+    if homogeneous >= REJECTED_BELOW["homogeneity"]:
+        return "weighted-median" if not_gaussian else "dersimonian-laird-bootstrap"
+    if symmetric < REJECTED_BELOW["symmetry"]:
         return None
-    return "bayes-laplace" if gaussian < 0.05 else "bayes-gauss"
+    return "bayes-laplace" if not_gaussian else "bayes-gauss"

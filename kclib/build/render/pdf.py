@@ -1,6 +1,5 @@
 """The report as PDF/A."""
 
-import os
 from datetime import UTC, date, datetime, time
 from functools import cache, partial
 from pathlib import Path
@@ -13,6 +12,7 @@ from kclib.build.render.compiler import TEXT_FONTS, string
 from kclib.build.render.document import Document
 from kclib.build.render.typst_source import Writer
 from kclib.show.markup import element, problem
+from kclib.study import today
 
 
 def write(document: Document) -> bytes:
@@ -41,7 +41,7 @@ def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
 def _compile(document: Document, parts: list[Element], missing: set[str]) -> bytes:
     title = document.title
     writer = Writer(missing, partial(document.warn, "The title"))
-    day = _day(title.date)
+    day = date.fromisoformat(title.date) if title.date else today()
     settings = {
         "title": writer.content(document.heading),
         "name": string(title.title),
@@ -61,13 +61,6 @@ def _compile(document: Document, parts: list[Element], missing: set[str]) -> byt
         lines.append(f"#{writer.block(part, following)}")
     midnight = datetime.combine(day, time(), UTC)
     return compiler.pdf("\n\n".join(lines), writer.files, int(midnight.timestamp()))
-
-
-def _day(iso: str) -> date:
-    if iso:
-        return date.fromisoformat(iso)
-    epoch = os.environ.get("SOURCE_DATE_EPOCH")
-    return (datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)).date()
 
 
 @cache
