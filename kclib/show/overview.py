@@ -10,6 +10,7 @@ from kclib.show import canvas, rounding, words
 from kclib.show.blocks import Column, Figure, Table, Text
 from kclib.show.markup import escape
 from kclib.show.rounding import MISSING
+from kclib.study import Comparison
 
 # For each: its label, marker, whether it is filled, and the style of its pooled line
 _COMPONENTS: dict[str, tuple[str, Any, bool, dict[str, Any]]] = {
@@ -17,6 +18,14 @@ _COMPONENTS: dict[str, tuple[str, Any, bool, dict[str, Any]]] = {
     "tau": (r"$\tau$", "o", True, {"linewidth": 0.6}),
     "u_pooled": (r"$\bar{u}$", (6, 2), True, {"linewidth": 1.8}),
 }
+
+
+def _basis(evaluation: Evaluation, comparison: Comparison) -> str:
+    if comparison.is_root:
+        return words.title_of(comparison.estimator or "")
+    used = {lab for stage in evaluation._stages if stage.comparison.id == comparison.id for lab in stage.counted_labs}
+    anchors = ", ".join(lab for lab in comparison.anchors if lab in used)
+    return f"{comparison.linking} link through {anchors}" if anchors else "could not be linked"
 
 
 def comparisons_table(evaluation: Evaluation) -> Table:
@@ -27,11 +36,8 @@ def comparisons_table(evaluation: Evaluation) -> Table:
     for family in dict.fromkeys(comparison.family for comparison in evaluation.comparisons):
         rules.append(len(rows))
         for c in (comparison for comparison in evaluation.comparisons if comparison.family == family):
-            basis = (
-                words.title_of(c.estimator or "") if c.is_root else f"{c.linking} link through {', '.join(c.anchors)}"
-            )
             own = [sizes.get((c.id, level), MISSING) for level in levels]
-            rows.append([family * (len(rows) == rules[-1]), c.id, str(c.year or MISSING), *own, basis])
+            rows.append([family * (len(rows) == rules[-1]), c.id, str(c.year or MISSING), *own, _basis(evaluation, c)])
     counts = [
         Column(words.level_name(study, at) or "$n$", group="Results that count" * (len(levels) > 1)) for at in levels
     ]

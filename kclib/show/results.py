@@ -116,6 +116,7 @@ def _treatment(result: Result, evaluation: Evaluation) -> Sequence[str]:
     study, comparison = evaluation.study, words.only(evaluation)
     stage = next((stage for stage in evaluation._stages if stage.level == result.level), None)
     gets_d, said = stage is not None and result.lab in stage.summaries, []
+    counts = result.status == "included" or (result.status == "expired" and comparison.is_root)
     if result.status == "supplementary" and stage and gets_d:
         used = stage.sample.results[stage.sample.labs.index(result.lab)]
         value, u = rounding.pair(float(used.value), used.u or 0)
@@ -126,7 +127,6 @@ def _treatment(result: Result, evaluation: Evaluation) -> Sequence[str]:
         if result.u is None:
             said.append("It has no uncertainty, and takes the largest that the laboratory reported elsewhere.")
     elif result.status != "included":
-        counts = result.status == "expired" and comparison.is_root
         said.append(f"{result.status.capitalize()}: {'in' if counts else 'not in'} the reference value,")
         said.append(
             "but has a degree of equivalence."
@@ -135,9 +135,11 @@ def _treatment(result: Result, evaluation: Evaluation) -> Sequence[str]:
         )
     elif not gets_d and result.lab not in comparison.anchors:
         said.append("No degree of equivalence: this level could not be linked.")
-    if result.corrected is not None:
+    if result.corrected is not None and counts:
         said.append(f"Corrected to {as_reported(result.corrected)} for the reference value and for links.")
-        said.append("Its own degree of equivalence uses the value first reported.")
+        said += ["Its own degree of equivalence uses the value first reported."] * gets_d
+    elif result.corrected is not None:
+        said.append(f"The corrected value {as_reported(result.corrected)} is not used.")
     return said
 
 

@@ -1,0 +1,36 @@
+"""What a table says about a result is what the evaluation did with it."""
+
+import pytest
+
+import kclib
+from kclib import show
+
+from studies import result, results, root, study, successor
+
+
+@pytest.mark.parametrize(
+    ("status", "mean"), [("included", 3), ("expired", 3), ("excluded", 2), ("withdrawn", 2), ("supplementary", 2)]
+)
+def test_a_corrected_value_is_said_to_be_used_only_where_it_is(status, mean):
+    rows = [*results([1, 3], 1), result("X", 50, 1, corrected=5, status=status)]
+    evaluation = kclib.evaluate(study(root(rows, "mean", supplementary=True)))
+    ((_, treatment, _),) = show.left_out(evaluation).rows
+    assert evaluation.reference.value.item() == pytest.approx(mean)
+    assert ("Corrected to 5 for the reference value" in treatment) == (mean == 3)
+    assert ("The corrected value 5 is not used" in treatment) == (mean == 2)
+    assert ("Its own degree of equivalence" in treatment) == (status == "included")
+
+
+@pytest.mark.parametrize(
+    ("second", "first", "basis"),
+    [
+        ("included", "included", "offset link through L01, L02"),
+        ("excluded", "included", "offset link through L01"),
+        ("excluded", "excluded", "could not be linked"),
+    ],
+)
+def test_the_table_of_comparisons_names_only_the_anchors_that_link(second, first, basis):
+    rows = [result("L01", 1, 1, status=first), result("L02", 2, 1, status=second), result("N", 3, 1)]
+    linked = successor("K.1", rows, ["L01", "L02"], linking="offset")
+    evaluation = kclib.evaluate(study(root(results([1, 2, 3], 1)), linked))
+    assert show.comparisons_table(evaluation).rows[1][-1] == basis
