@@ -128,3 +128,9 @@ def test_nbconvert_writes_the_same_pdf_in_another_folder_locale_and_time_zone(re
     )
     assert (tmp_path / "a b.pdf").read_bytes() == made.pdf
     assert b"Cell 2" in run.stderr
+
+
+def test_a_warning_counts_cells_as_the_analysts_notebook_has_them(report):
+    added_by_papermill = new_code_cell("study = 'x'", metadata={"tags": ["injected-parameters"]})
+    (warning,) = report("First", added_by_papermill, "![](missing.png)").warnings
+    assert warning.startswith("Cell 2 ")

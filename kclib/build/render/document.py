@@ -67,7 +67,9 @@ def _tags(cell: NotebookNode) -> list[str]:
 
 
 def _cells(nb: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
-    for position, cell in enumerate(nb.cells, 1):
+    # Papermill's cell of parameters shows nothing, and the analyst's notebook does not have it.
+    own = (cell for cell in nb.cells if "injected-parameters" not in _tags(cell))
+    for position, cell in enumerate(own, 1):
         if "remove-cell" not in _tags(cell):
             start = shorten(cell.source[:200], 40, placeholder="…").strip("…")
             yield f"Cell {position}" + (f" (“{start}”)" if start else ""), cell
