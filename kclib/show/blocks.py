@@ -151,7 +151,7 @@ class Table(Block):
         for j, column in enumerate(self.columns):
             cells = [inline(row[j], "td") if column.markdown else element("td", row[j]) for row in self.rows]
             if column.align == "decimal":
-                _align_decimals(cells)
+                _align_decimals(cells, {cell for i, cell in enumerate(cells) if (i, j) in bold})
             align = "center" if column.align == "decimal" else column.align
             for i, cell in enumerate(cells):
                 cell.set("style", f"text-align:{align}" + (";font-weight:bold" if (i, j) in bold else ""))
@@ -203,7 +203,7 @@ def split_number(text: str) -> tuple[str, str, str] | None:
     return (match[1], match[2] or "", match[3]) if match else None
 
 
-def _align_decimals(cells: list[Element]) -> None:
+def _align_decimals(cells: list[Element], bold: Collection[Element]) -> None:
     """Pad a column's numbers to one width, keeping each in one piece for searching and copying."""
 
     def width(digits: str) -> float:
@@ -224,4 +224,10 @@ def _align_decimals(cells: list[Element]) -> None:
         if mark and not len(cell):
             number.text = whole + decimals
             number.append(element("span", mark, style="display:inline-block;width:0;white-space:pre"))
+        if cell in bold:
+            # In many fonts a bold digit is wider. The two margins exchange the point's distance from the
+            # middle of the column, measured in bold digits, for the same in regular ones.
+            number.set("style", f"{style};font-weight:bold;margin-right:{left - right:.3g}ch")
+            regular = f"display:inline-block;font-weight:normal;margin-right:{right - left:.3g}ch"
+            number = element("span", "", number, style=regular)
         cell.text, cell[:] = "", [number]

@@ -1,9 +1,11 @@
 import shutil
+from pathlib import Path
 
+import matplotlib
 import pytest
 from playwright.sync_api import sync_playwright
 
-from kclib.show.blocks import Column, Figure, Table, Title
+from kclib.show.blocks import Column, Figure, Table, Title, data_uri
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 POINTS = """[...document.querySelectorAll('td:first-child .number')].map(number => {
@@ -39,3 +41,21 @@ def test_the_html_fits_a_phone_with_its_own_fonts_and_no_request(report, svg, tm
     assert fonts == ["loaded", "loaded"]
     assert max(points) - min(points) < 1
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
+@pytest.mark.parametrize("cells", [("−0.10", "10.2345678*", "<0.1"), ("1234567.1", "1.2*", "−3.4")])
+def test_decimal_points_line_up_in_a_font_whose_bold_digits_are_wider(cells):
+    table = Table("", [Column("x")], [[cell] for cell in cells], bold={(1, 0)})
+    faces = "".join(
+        f"@font-face {{font-family: Wide; font-weight: {weight}; src: url({data_uri('font/ttf', file.read_bytes())})}}"
+        for weight, name in (("normal", "DejaVuSerif.ttf"), ("bold", "DejaVuSerif-Bold.ttf"))
+        for file in [Path(matplotlib.get_data_path(), "fonts", "ttf", name)]
+    )
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
+        page.set_content(f"<style>{faces} table {{font: 22px Wide}}</style>{table._repr_mimebundle_()['text/html']}")
+        fonts = page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))")
+        points = page.evaluate(POINTS)
+    assert fonts == ["loaded", "loaded"]
+    assert max(points) - min(points) < 1

@@ -43,7 +43,7 @@ def _column(head: Element, cells: list[Element], content: Content) -> str:
     entries, texts = [], []
     for cell in cells:
         style = "strong({})" if "bold" in cell.get("style", "") else "{}"
-        if cell.find("span[@class='number']") is not None and (parts := split_number(plain(cell))):
+        if cell.find(".//span[@class='number']") is not None and (parts := split_number(plain(cell))):
             whole, rest = (content(element("td", re.sub(r"\d", "0", part))) for part in (parts[0], parts[1] + parts[2]))
             shape = shapes.setdefault(f"({style.format(whole)}, {style.format(rest)})", len(shapes))
             entries.append(f"({style.format(content(cell[0]))}, {shape})")
