@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Sample:
     correction: Array
     options: Options
 
-    @property
+    @cached_property
     def labs(self) -> list[str]:
         return [result.lab for result in self.results]
 

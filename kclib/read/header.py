@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from kclib.errors import InputError
 from kclib.read.cells import Grid, Row, cell
 from kclib.read.faults import quoted, rows_named
+from kclib.read.grids import has_numbers
 from kclib.read.headings import Column, key, parse_heading
 from kclib.read.numbers import is_number
 from kclib.read.units import bare, is_unit
@@ -25,7 +26,7 @@ class Header:
 
 def has_header(grid: Grid) -> bool:
     """Whether this looks like a table of results."""
-    return _header_position(grid) is not None and any(is_number(t) for _, row in grid.rows for t in row)
+    return _header_position(grid) is not None and has_numbers(grid)
 
 
 def find_header(grid: Grid) -> Header:

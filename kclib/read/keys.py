@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 from kclib.errors import InputError, suggestion
+from kclib.method import SWITCHES
 from kclib.read.cells import clean
 from kclib.read.faults import Faults, quoted, shortened
 from kclib.read.numbers import MAX_EXPONENT
@@ -174,7 +175,7 @@ COMPARISON: dict[str, Check] = {
     "linking": _choice(*get_args(Linking)),
     "covariance": _choice("include", "ignore"),
     "coverage": _choice("k=2", "t"),
-    **dict.fromkeys(("leave_one_out", "shortest_link", "supplementary", "dark_uncertainty"), _switch),
+    **dict.fromkeys(SWITCHES, _switch),
     "kappa": _number("a number greater than 0", lambda kappa: kappa > 0),
     "assertions": _several(_whole(1, 13)),
     "correlations": _several(_correlation),

@@ -66,8 +66,9 @@ def families_table(evaluation: Evaluation) -> Table:
         for row, families, current in _laboratories(evaluation)
     ]
     columns = [Column(words.head(symbol, unit), group=escape(name)) for name in names for symbol in ("$D$", words.U95)]
-    note = (MISSES * bool(starred(rows, 1)) + _legend(evaluation)).strip()
-    return Table(f"$D$ in each family, {words.how(evaluation)}.", [words.LAB, *columns], rows, note, starred(rows, 1))
+    bold = starred(rows, 1)
+    note = (MISSES * bool(bold) + _legend(evaluation)).strip()
+    return Table(f"$D$ in each family, {words.how(evaluation)}.", [words.LAB, *columns], rows, note, bold)
 
 
 def overall_table(official: Evaluation, capability: Evaluation) -> Table:
@@ -85,12 +86,13 @@ def overall_table(official: Evaluation, capability: Evaluation) -> Table:
     ]
     columns = [Column(words.head(symbol, unit), group="Propagation") for symbol in ("$Ð$", words.U95)]
     columns += [Column(words.head(s, unit), group="Capability method") for s in ("$Ð$", words.U95, "from", "to")]
-    note = f"“From” and “to” are the ends of the 95 % interval. {MISSES * bool(starred(rows, 1))}{_legend(capability)}"
+    bold = starred(rows, 1)
+    note = f"“From” and “to” are the ends of the 95 % interval. {MISSES * bool(bold)}{_legend(capability)}"
     if capability.method.draw_count:
         errors = (rounding.significant(capability.overall[column].max(), 1) for column in ("error_d", "error_U95"))
         size, spread = (words.with_unit(error, unit) for error in errors)
         note += f" The Monte Carlo standard error is at most {size} for $Ð$ and {spread} for {words.U95}."
-    return Table("$Ð$ by both methods.", [words.LAB, *columns], rows, note, starred(rows, 1))
+    return Table("$Ð$ by both methods.", [words.LAB, *columns], rows, note, bold)
 
 
 def statements(evaluation: Evaluation) -> Text:
