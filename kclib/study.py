@@ -1,27 +1,19 @@
 """What a study holds, once it has been read."""
 
 import datetime
-import os
-import time
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
+from kclib.dates import today
 from kclib.errors import InputError, suggestion
 
 Level = float | None
-Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary"]
+Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary", "information"]
 COUNTED = ("included", "expired")  # the statuses that count in a reference value
-Linking = Literal["national-standard", "offset", "capability"]
-
-
-def today() -> datetime.date:
-    """The day of SOURCE_DATE_EPOCH, else today. In UTC, so that the time zone changes no report."""
-    epoch = os.environ.get("SOURCE_DATE_EPOCH") or time.time()
-    try:
-        return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date()
-    except (ValueError, OverflowError, OSError):
-        raise InputError(f'SOURCE_DATE_EPOCH is "{epoch}". It must be a number of seconds since 1970.') from None
+Linking = Literal["national-standard", "offset", "capability", "ratio"]
+RESULTS_MARK = "<!-- results -->"  # the line of the analyst's text at which the generated results stand
 
 
 @dataclass(frozen=True)
@@ -39,7 +31,7 @@ class Result:
 
     lab: str
     value: Decimal
-    uncertainty: Decimal | None  # only a supplementary or withdrawn result may lack one
+    uncertainty: Decimal | None  # only a supplementary, withdrawn or information result may lack one
     k: Decimal | None = None  # None: `uncertainty` is a standard uncertainty
     percent: bool = False  # `uncertainty` is in % of the value
     level: Level = None
@@ -48,6 +40,11 @@ class Result:
     corrected: Decimal | None = None
     measured_at: float | None = None
     note: str = ""
+    measurand: str | None = None
+    method: str = ""
+    year: int | None = None
+    reference: Decimal | None = None  # the value of this laboratory's own sample
+    u_reference: Decimal | None = None  # its standard uncertainty
 
     @property
     def u(self) -> float | None:
@@ -91,6 +88,7 @@ class Published:
     lab: str | None = None
     versus: str | None = None
     versus_comparison: str | None = None
+    measurand: str | None = None
 
 
 @dataclass(frozen=True)
@@ -115,11 +113,28 @@ class Comparison:
     kappa: float = 2.0
     assertions: tuple[int, ...] = ()
     correlations: tuple[tuple[str, str, float], ...] = ()
-    text: str = ""  # the analyst's Markdown, with its images embedded
+    text: str = ""  # the analyst's Markdown, with its images and tables embedded, and no comment but RESULTS_MARK
     annexes: tuple[Annex, ...] = ()
     notebook: str | None = None
     sources: tuple[Source, ...] = ()  # the results table first
     warnings: tuple[str, ...] = ()  # probable slips, found while reading
+    unit: str = ""  # its own key, else the study's, else its table's. Within a study, one unit has one spelling
+    # For a named measurand, the fields of this class that differ for it, such as `unit` and `estimator`.
+    measurands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
+    u_material: float = 0.0
+    d_coverage: float | Literal["welch"] = 2.0
+    omit: tuple[Literal["pairs", "alternatives", "compatibility"], ...] = ()
+    not_in_kcdb: tuple[str, ...] = ()
+
+    @property
+    def measurand_names(self) -> list[str | None]:
+        """The measurands in the order of the table, or `[None]` where it names none."""
+        return list(dict.fromkeys(result.measurand for result in self.results))
+
+    def for_measurand(self, name: str | None) -> "Comparison":
+        """The comparison of this measurand alone, with its own settings in force."""
+        results = tuple(result for result in self.results if result.measurand == name)
+        return replace(self, results=results, measurands={}, **self.measurands.get(name or "", {}))
 
     @property
     def is_root(self) -> bool:
@@ -154,6 +169,10 @@ class Study:
     published_source: Source | None = None
     # In a part of a study: the other comparisons, if a supplementary result borrows its uncertainty from them.
     elsewhere: tuple[Comparison, ...] = ()
+    absolute: bool = False  # study.toml says `relative = false` in so many words
+    bibliography: str = ""  # the text of the BibTeX file
+    previous: "Study | None" = None  # as it was in the last draft
+    on_file: "Study | None" = None  # as it was read, where `with_results` has changed it since
 
     @property
     def families(self) -> dict[str, list[Comparison]]:

@@ -13,8 +13,9 @@ from xlsxwriter.utility import xl_range_abs
 
 from kclib.build.names import distinct
 from kclib.build.spreadsheet_text import as_csv
+from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
-from kclib.show import rounding, words
+from kclib.show import words
 from kclib.study import Study
 
 _SHEET_ROWS = 200_000  # a longer table is left to its CSV file

@@ -3,11 +3,13 @@
 import os
 from pathlib import Path
 
-from kclib.build import render
 from kclib.build.execute import as_saved, execute
 from kclib.build.kernels import Kernels
 from kclib.build.names import distinct, slug
 from kclib.build.plan import Report
+from kclib.document import compiler
+from kclib.document.exporters import HTMLReport, PDFReport
+from kclib.document.notebook import figures
 
 
 def _seen_from(folder: Path, path: Path) -> str:
@@ -21,15 +23,15 @@ def make(report: Report, study: Path, folder: Path, kernels: Kernels) -> tuple[d
     """The files by their names within `folder`, and a warning for whatever could not be rendered."""
     notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels)
     files, warnings = {}, list[str]()
-    for suffix, exporter in (("pdf", render.PDFReport), ("html", render.HTMLReport)):
+    for suffix, exporter in (("pdf", PDFReport), ("html", HTMLReport)):
         resources = {"metadata": {"path": str(report.notebook.parent), "name": report.stem}}
         body, resources = exporter().from_notebook_node(notebook, resources)
         files[f"{report.stem}.{suffix}"] = body if isinstance(body, bytes) else body.encode()
         warnings += resources.get("warnings", [])
-    figures = render.figures(notebook)
-    for name, svg in zip(distinct(map(slug, figures)), figures.values(), strict=True):
+    drawn = figures(notebook)
+    for name, svg in zip(distinct(map(slug, drawn)), drawn.values(), strict=True):
         files[f"figures/{report.stem}--{name}.svg"] = svg.encode()
-        files[f"figures/{report.stem}--{name}.png"] = render.png(svg)
+        files[f"figures/{report.stem}--{name}.png"] = compiler.png(svg)
     # The saved notebook runs again where it lies.
     parameters = {"study": _seen_from(folder.resolve(), study.resolve())} | report.parameters
     files[f"{report.stem}.ipynb"] = as_saved(notebook, parameters)

@@ -10,7 +10,6 @@ from typing import Any
 _MODULES = {
     "alternatives": ("advice", "binomial_figures", "candidates_figures", "candidates_table", "consensus_figures"),
     "audit": ("audit_summary", "audit_table"),
-    "blocks": ("Column", "Figure", "Table", "Text", "Title"),
     "capability": ("families_table", "overall_figure", "overall_table", "statements", "synthesis_summary"),
     "coverage": ("coverage_results", "coverage_summary"),
     "enlargement": ("enlargement_results",),
@@ -28,7 +27,6 @@ _MODULES = {
         "result_row",
     ),
     "link": ("link_budget", "link_figure", "link_rule"),
-    "markup": ("escape",),
     "overview": ("comparisons_table", "components_figure", "components_summary", "participation_table"),
     "pairs": ("compatibility", "pair_tables"),
     "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
@@ -36,14 +34,16 @@ _MODULES = {
     "sensitivity": ("sensitivity_figure", "sensitivity_table"),
     "summaries": ("combined_summary", "comparison_summary", "family_summary"),
 }
-_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+_HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
+_HOMES |= dict.fromkeys(("Column", "Figure", "Table", "Text", "Title"), "document.blocks")
+_HOMES["escape"] = "document.markup"
 __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'kclib.show' has no attribute {name!r}")
-    return getattr(import_module(f"kclib.show.{_HOMES[name]}"), name)
+    return getattr(import_module(f"kclib.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -7,11 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table, Text
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.stage import Stage
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table, Text
-from kclib.show.markup import escape
+from kclib.show import canvas, words
 from kclib.show.reference import interval_cells
 from kclib.show.results import value_label
 from kclib.stats.arrays import K95, TAILS

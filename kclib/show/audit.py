@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from kclib.show import rounding, words
-from kclib.show.blocks import Column, Table, Text
-from kclib.show.markup import escape
+from kclib.document import rounding
+from kclib.document.blocks import Column, Table, Text
+from kclib.document.markup import escape
+from kclib.show import words
 from kclib.study import Study
 
 VERDICTS = ("agrees", "rounding", "differs")

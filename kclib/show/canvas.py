@@ -15,8 +15,8 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.style import context
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from kclib.show.blocks import Figure
-from kclib.show.fonts import cjk_font
+from kclib.document.blocks import Figure
+from kclib.document.fonts import cjk_font
 from kclib.show.words import bracketed
 from kclib.study import Study
 

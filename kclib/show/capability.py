@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table, Text
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table, Text
+from kclib.show import canvas, words
 from kclib.show.dot_and_bar import Bar, Slot, dot_and_bar
 from kclib.show.equivalence import MISSES, interval_cells, starred
-from kclib.show.markup import escape
 from kclib.show.summaries import method_change, offsets
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from kclib.document import rounding
+from kclib.document.blocks import Block, Column, Figure, Table, Text
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Block, Column, Figure, Table, Text
-from kclib.show.markup import escape
+from kclib.show import canvas, words
 from kclib.stats.arrays import K95
 
 _SCENARIOS = {

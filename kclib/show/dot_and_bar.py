@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from kclib.document.blocks import Figure
 from kclib.show import canvas
-from kclib.show.blocks import Figure
 from kclib.stats.arrays import NOISE
 from kclib.study import Study
 

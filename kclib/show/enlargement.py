@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kclib.document import rounding
+from kclib.document.blocks import Block, Column, Table
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Block, Column, Table
-from kclib.show.markup import escape
+from kclib.show import canvas, words
 from kclib.show.results import draw_results, labels_of, value_label
 
 

@@ -5,14 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table, Text
+from kclib.document.rounding import MISSING
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.evaluation.stage import Stage
 from kclib.method import PRESETS
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table, Text
+from kclib.show import canvas, words
 from kclib.show.dot_and_bar import Bar, Slot, dot_and_bar
-from kclib.show.rounding import MISSING
 from kclib.stats.arrays import NOISE
 from kclib.stats.registry import ESTIMATORS
 

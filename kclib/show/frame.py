@@ -1,11 +1,11 @@
 """What every report begins and ends with."""
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Table, Text, Title
+from kclib.document.markup import escape
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.method import SWITCHES
-from kclib.show import rounding
-from kclib.show.blocks import Column, Table, Text, Title
-from kclib.show.markup import escape
 from kclib.show.versions import versions
 from kclib.show.words import NBSP, only
 from kclib.study import Assigned, Comparison, Study

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table, Text, Title
-from kclib.show.markup import escape
+from kclib.dates import today
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table, Text, Title
+from kclib.document.markup import escape
+from kclib.show import canvas, words
 from kclib.stats.arrays import K95
-from kclib.study import today
 
 if TYPE_CHECKING:  # GTC is slow to import, and no other report needs it
     from kclib.harned import Cell

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table, Text
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.stage import Stage
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table, Text
-from kclib.show.markup import escape
+from kclib.show import canvas, words
 from kclib.stats.linking import LINKINGS
 from kclib.stats.registry import ESTIMATORS
 

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table, Text
+from kclib.document.markup import escape
+from kclib.document.rounding import MISSING
 from kclib.evaluation.record import Evaluation
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table, Text
-from kclib.show.markup import escape
-from kclib.show.rounding import MISSING
+from kclib.show import canvas, words
 from kclib.study import Comparison
 
 # For each: its label, marker, whether it is filled, and the style of its pooled line

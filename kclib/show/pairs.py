@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Table, Text
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import rounding, words
-from kclib.show.blocks import Column, Table, Text
-from kclib.show.markup import escape
+from kclib.show import words
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Level
 

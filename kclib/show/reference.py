@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Table, Text
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
-from kclib.show import rounding, words
-from kclib.show.blocks import Column, Table, Text
+from kclib.show import words
 from kclib.stats.registry import ESTIMATORS
 
 

@@ -5,14 +5,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table, Text
+from kclib.document.markup import escape
+from kclib.document.rounding import MISSING, as_reported
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.evaluation.stage import Stage
 from kclib.evaluation.supplementary import is_off_level
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table, Text
-from kclib.show.markup import escape
-from kclib.show.rounding import MISSING, as_reported
+from kclib.show import canvas, words
 from kclib.stats.arrays import K95, Array
 from kclib.study import Result, Study
 

@@ -6,10 +6,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from kclib.document import rounding
+from kclib.document.blocks import Column, Figure, Table
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import canvas, rounding, words
-from kclib.show.blocks import Column, Figure, Table
-from kclib.show.markup import escape
+from kclib.show import canvas, words
 from kclib.stats.arrays import K95
 
 _SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])

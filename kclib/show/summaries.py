@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from kclib.document import rounding
+from kclib.document.blocks import Text
+from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import rounding, words
-from kclib.show.blocks import Text
+from kclib.show import words
 from kclib.show.link import linked_through
-from kclib.show.markup import escape
 from kclib.show.reference import consistency, interval_cells
 from kclib.show.words import NBSP
 from kclib.stats.registry import ESTIMATORS

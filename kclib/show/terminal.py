@@ -9,8 +9,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
-from kclib.show import audit, rounding, words
+from kclib.show import audit, words
 from kclib.study import Study
 
 

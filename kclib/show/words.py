@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from kclib.document import rounding
+from kclib.document.blocks import Column
+from kclib.document.markup import escape
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
-from kclib.show import rounding
-from kclib.show.blocks import Column
-from kclib.show.markup import escape
 from kclib.stats.arrays import NOISE
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Comparison, Level, Study

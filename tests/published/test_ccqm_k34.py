@@ -3,7 +3,7 @@
 import pytest
 
 import kclib
-from kclib.show import rounding
+from kclib.document import rounding
 
 from studies import real, rounds_to, row
 

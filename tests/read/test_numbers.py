@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from kclib.read.numbers import marks_of, parse_measurement, parse_number
+from kclib.read.table.numbers import marks_of, parse_measurement, parse_number
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 
 from kclib.read import read_study
-from kclib.read.files import open_file
-from kclib.read.grids import grid_of
+from kclib.read.files.grids import grid_of
+from kclib.read.files.opening import open_file
 
 # Each gives laboratory A the value 10.5 with a standard uncertainty of 0.21.
 SAME = {

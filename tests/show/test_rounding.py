@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from kclib.show import rounding
+from kclib.document import rounding
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,72 @@
+"""Typst, with fixed fonts and no access to any file but those it is handed."""
+
+import atexit
+import shutil
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
+from threading import Lock
+from typing import Any
+
+import typst
+
+from kclib.document.fonts import cjk_font, figure_fonts
+
+TEXT_FONTS = '("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
+_ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', **{code: f"\\u{{{code:x}}}" for code in range(32)}}
+_loading = Lock()
+
+
+def string(text: str) -> str:
+    """A Typst string literal, the only way in which a notebook's text reaches Typst."""
+    return f'"{text.translate(_ESCAPES)}"'
+
+
+def pdf(source: str, files: Mapping[str, bytes], timestamp: int = 0) -> bytes:
+    # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
+    return _compile(source, files, format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
+
+
+def png(svg: str) -> bytes:
+    """An SVG as a PNG of 200 dpi, on white."""
+    source = '#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
+    return _compile(source, {"figure.svg": svg.encode("utf-8")}, format="png", ppi=200)
+
+
+def missing_glyphs(text: str) -> set[str]:
+    """The characters of `text` that no font has, or that PDF/A forbids."""
+    signs = sorted(sign for sign in set(text) if not (" " <= sign <= "~" or sign in "\n\r\t"))
+    if not signs:
+        return set()
+    try:
+        pdf(f"#set text(font: {TEXT_FONTS})\n#{string(' '.join(signs))}", {})
+    except (typst.TypstError, UnicodeError):
+        half = len(signs) // 2
+        return missing_glyphs("".join(signs[:half])) | missing_glyphs("".join(signs[half:])) if half else set(signs)
+    return set()
+
+
+def _compile(source: str, files: Mapping[str, bytes], **options: Any) -> bytes:
+    with _loading:
+        fonts = _fonts()
+    with TemporaryDirectory(prefix="kclib-") as root:
+        for name, content in files.items():
+            Path(root, name).write_bytes(content)
+        compiler = typst.Compiler(root=root, font_paths=fonts, ignore_system_fonts=True)
+        output = compiler.compile(source.encode("utf-8"), root=root, **options)
+    assert isinstance(output, bytes)
+    return output
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    # Typst takes only whole folders, and reads a font when it first needs it.
+    folder = Path(mkdtemp(prefix="kclib-fonts-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    # A folder for each face, since the order within one depends on the file system.
+    folders = [folder / font.stem for font in figure_fonts()]
+    for font, target in zip(figure_fonts(), folders, strict=True):
+        target.mkdir()
+        shutil.copyfile(font, target / font.name)
+    return typst.Fonts(include_system_fonts=False, font_paths=[*folders, cjk_font().parent])

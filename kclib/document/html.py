@@ -1,0 +1,63 @@
+"""The report as one HTML file."""
+
+from functools import cache
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from jinja2 import Environment, FileSystemLoader, Template
+
+from kclib.document import images, web_fonts
+from kclib.document.blocks import data_uri
+from kclib.document.markup import element, to_html
+from kclib.document.notebook import Document
+
+
+def write(document: Document) -> str:
+    title = document.title
+    header = title.tree()
+    header[0] = document.heading
+    cjk = web_fonts.cjk_face(document.text())
+    if cjk:
+        for part in document.parts:
+            for image in part.iter("img"):
+                _add_face(image, cjk)
+    heading, body = to_html(header), "\n".join(map(to_html, document.parts))
+    marks = [text for text in (title.status, "Simulated data" if title.simulated else "") if text]
+    return _template().render(
+        title=title,
+        header=heading,
+        contents=[to_html(_entry(part)) for part in document.parts if part.tag in ("h2", "h3")],
+        body=body,
+        faces=cjk + (web_fonts.math_face() if "<math" in heading + body else ""),
+        running=_css_string(title.running or title.title),
+        marks=_css_string(" · ".join(marks)),
+    )
+
+
+def _add_face(image: Element, face: str) -> None:
+    """An SVG image sees none of the page's fonts, so it gets its own copy."""
+    start, end, rest = images.svg_source(image).rpartition("</svg>")
+    if end and not start.isascii():
+        start = start.replace("'DejaVu Sans',", "'Report CJK', 'DejaVu Sans',")
+        image.set("src", data_uri(images.SVG, f"{start}<style>{face}</style>{end}{rest}".encode()))
+
+
+def _entry(heading: Element) -> Element:
+    link = element("a", href=f"#{heading.attrib['id']}")
+    for child in heading:
+        # Links cannot be nested.
+        link.append(element("span", child.text or "", *child) if child.tag == "a" else child)
+        link[-1].tail = child.tail
+    return element("li", "", link, class_=heading.tag)
+
+
+def _css_string(text: str) -> str:
+    escaped = (sign if sign.isalnum() or sign == " " else f"\\{ord(sign):x} " for sign in text)
+    return f'"{"".join(escaped)}"'
+
+
+@cache
+def _template() -> Template:
+    loader = FileSystemLoader(Path(__file__).with_name("templates"), encoding="utf-8")
+    environment = Environment(loader=loader, autoescape=True, trim_blocks=True, auto_reload=False)
+    return environment.get_template("report.html")

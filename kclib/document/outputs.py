@@ -1,0 +1,99 @@
+"""What a code cell shows, as elements."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from nbformat import NotebookNode
+
+from kclib.document import frames
+from kclib.document.blocks import MIME, Block, Text, data_uri, from_json
+from kclib.document.markup import element, formula, parse, problem
+
+_PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
+_ANSI = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
+# What is left over when a plotting call is a cell's last expression.
+_PLOT_HANDLE = re.compile(r"(?:array\()?[\[(]*(?:<(?:matplotlib\.|Axes|Figure |\w+Container )|Text\()")
+_PLACEHOLDER = re.compile(r"<[\w.]+(?: object)?(?: at 0x[0-9a-fA-F]+)?>")
+
+
+def blocks(cell: NotebookNode, kind: str) -> Iterator[Block]:
+    for output in cell.get("outputs", []):
+        data = output.get("data", {}).get(MIME)
+        if data and data["kind"] == kind:
+            yield from_json(data)
+
+
+def show(cell: NotebookNode) -> list[Element]:
+    parts: list[Element] = []
+    outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    plots = any(mime in output.get("data", {}) for output in outputs for mime in _PICTURES)
+    # The kernel cuts printed text into pieces at moments that differ from run to run.
+    for kind, run in groupby(outputs, lambda output: output.output_type):
+        if kind == "stream":
+            parts += _printed("".join(output.text for output in run))
+        elif kind == "error":
+            errors = (_ANSI.sub("", f"{output.ename}: {output.evalue}") for output in run)
+            parts += [_note(f"the result of a cell that failed with {error}") for error in errors]
+        else:
+            for output in run:
+                handle = set(output.data) == {"text/plain"} and _PLOT_HANDLE.match(output.data["text/plain"])
+                if not (plots and handle):
+                    parts += _rich(output.data, output.get("metadata", {}))
+    return parts
+
+
+def _rich(data: Mapping[str, Any], metadata: Mapping[str, Any]) -> list[Element]:
+    if MIME in data:
+        block = from_json(data[MIME])
+        return list(block.tree()) if isinstance(block, Text) else [block.tree()]
+    for mime in _PICTURES:
+        if mime in data:
+            return [_picture(mime, data[mime], metadata.get(mime, {}))]
+    if any("widget" in mime for mime in data):
+        return [_note("an interactive widget")]
+    html = data.get("text/html", "")
+    if "application/javascript" in data or re.search(r"(?i)<(script|iframe)\b", html):
+        # A frame's cells are not always escaped, so its table comes first.
+        return frames.read(html) or [_note("an output that needs JavaScript or a web page")]
+    if tables := frames.read(html):
+        return tables
+    if "text/markdown" in data:
+        return list(parse(data["text/markdown"]))
+    if "text/latex" in data:
+        return _latex(data["text/latex"].strip())
+    text = data.get("text/plain", "")
+    if html:
+        return _printed(text if text and not _PLACEHOLDER.fullmatch(text) else html)
+    if others := sorted(set(data) - {"text/plain"}):
+        return [_note(f"an output of the type {others[0]}")]
+    return _printed(text)
+
+
+def _picture(mime: str, content: str, size: Mapping[str, Any]) -> Element:
+    source = data_uri(mime, content.encode("utf-8")) if "svg" in mime else f"data:{mime};base64,{content}"
+    image = element("img", src=source, alt="Figure")
+    if str(size.get("width")).isdigit():
+        image.set("width", str(size["width"]))
+    return element("figure", "", image, class_="figure")
+
+
+def _latex(text: str) -> list[Element]:
+    if whole := re.fullmatch(r"\$\$?([^$]+)\$\$?|\\\[(.+)\\\]|([^$]*)", text, re.DOTALL):
+        return [formula(whole[1] or whole[2] or whole[3], display=True)] if text else []
+    return list(parse(text))
+
+
+def _printed(text: str) -> list[Element]:
+    lines = _ANSI.sub("", text).replace("\r\n", "\n").split("\n")
+    text = "\n".join(line.rstrip("\r").rpartition("\r")[2] for line in lines).strip("\n").expandtabs()
+    if not text.strip():
+        return []
+    cut = re.search(r"(?m)^ *\.\.\.? *$", text) and re.search(r"Length: \d+, dtype: ", text)
+    return [element("pre", text), *([_note(frames.TRUNCATED)] if cut else [])]
+
+
+def _note(what: str) -> Element:
+    return element("p", "", problem(what))

@@ -1,0 +1,131 @@
+"""Elements as Typst expressions, which call the functions of the templates."""
+
+import re
+from collections.abc import Callable
+from xml.etree.ElementTree import Element
+
+from kclib.document import images, typst_math, typst_table
+from kclib.document.compiler import string
+from kclib.document.markup import element, plain
+from kclib.document.numbering import HEADINGS
+
+_WRAPPERS = {"em": "emph", "strong": "strong", "s": "strike", "sub": "sub", "sup": "super", "mark": "problem"}
+
+
+class Writer:
+    def __init__(self, missing: set[str], warn: Callable[[str], None]) -> None:
+        """`missing` are the characters that no font has, and `warn` hears of each one that is met."""
+        self.missing = missing
+        self.warn = warn
+        self.files: dict[str, bytes] = {}
+
+    def block(self, node: Element, following: Element | None = None) -> str:
+        match node.tag:
+            case "p":
+                return self._flow(node, following)
+            case "ul" | "ol":
+                items = "".join(f"{self._flow(item)}," for item in node)
+                tight = str(node.find("li/p") is None).lower()
+                kind = "list(" if node.tag == "ul" else f"enum(start: {int(node.get('start', 1))}, "
+                return f"{kind}tight: {tight}, {items})"
+            case "blockquote" | "header":
+                return f"quote(block: true, {self._flow(node)})"
+            case "pre":
+                return f"listing({string(self._printable(plain(node)))})"
+            case "hr":
+                return "divider-rule"
+            case "figure" if node.get("class") == "table":
+                return typst_table.table(node, self.content)
+            case "figure":
+                caption = node.find("figcaption")
+                words = "none" if caption is None else self.content(caption)
+                return f"picture({self._inline(node[0])}, {words})"
+            case tag if tag in HEADINGS and node.get("id"):
+                title = element("span", (node[0].tail or "").lstrip(), *node[1:])
+                label = string(plain(node[0]))
+                return f"heading(level: {int(tag[1]) - 1}, numbering: (..) => {label}, {self.content(title)})"
+            case tag if tag in HEADINGS:
+                return f"block(sticky: true, strong({self.content(node)}))"
+        return self._inline(node)
+
+    def content(self, node: Element) -> str:
+        """The text and the inline children of an element."""
+        if not len(node):
+            return self.text(node.text or "")
+        pieces = [self.text(node.text or "")]
+        for child in node:
+            pieces += [
+                self._inline(child),
+                self.text((child.tail or "").lstrip() if child.tag == "br" else child.tail or ""),
+            ]
+        return _join(pieces)
+
+    def text(self, text: str) -> str:
+        return string(self._printable(re.sub(r"[ \t\r\n]+", " ", text)))
+
+    def _printable(self, text: str) -> str:
+        for sign in sorted(self.missing.intersection(text)):
+            self.warn(f"the character U+{ord(sign):04X}, which no font has")
+            text = text.replace(sign, f"[no glyph for U+{ord(sign):04X}]")
+        return text
+
+    def _flow(self, node: Element, following: Element | None = None) -> str:
+        """Text and blocks in turn. Text stays on the page of a formula or list that it introduces."""
+        parts = [element("span", node.text or "")]
+        for child in node:
+            if _is_block(child):
+                parts += [child, element("span", (child.tail or "").lstrip())]
+            else:
+                parts[-1].append(child)
+        parts = [part for part in parts if _is_block(part) or len(part) or plain(part).strip()]
+        pieces = []
+        for part, after in zip(parts, [*parts[1:], following], strict=False):
+            if _is_block(part):
+                pieces.append(self.block(part, after))
+            elif node.tag != "p":
+                pieces.append(self.content(part))
+            elif after is not None and (_is_formula(after) or plain(part).rstrip().endswith(":")):
+                pieces.append(f"block(sticky: true, par({self.content(part)}))")
+            else:
+                pieces.append(f"par({self.content(part)})")
+        return _join(pieces)
+
+    def _inline(self, node: Element) -> str:
+        match node.tag:
+            case "math":
+                return f"${typst_math.convert(node, self._printable)}$"
+            case "span" if _is_formula(node):
+                return f"formula(${typst_math.convert(node[0], self._printable)}$, {self.content(node[1])})"
+            case "span" if node.get("class") == "label":
+                return f"strong({self.content(node)})"
+            case "code":
+                return f"raw({self.text(plain(node))})"
+            case "br":
+                return "linebreak()"
+            case "a":
+                return f"link({string(node.attrib['href'])}, {self.content(node)})"
+            case "img":
+                return self._image(node)
+            case tag if tag in _WRAPPERS:
+                return f"{_WRAPPERS[tag]}({self.content(node)})"
+        return self.content(node)
+
+    def _image(self, node: Element) -> str:
+        mime, data = images.decode(node.attrib["src"])
+        name = f"{len(self.files)}.{mime.removeprefix('image/').removesuffix('+xml')}"
+        self.files[name] = self._printable(data.decode()).encode() if mime == images.SVG else data
+        width = f"{int(node.attrib['width']) * 0.75}pt" if "width" in node.attrib else "auto"
+        return f"fitted({string(name)}, {width})"
+
+
+def _join(pieces: list[str]) -> str:
+    return "[" + "".join(f"#{piece};" for piece in pieces if piece != '""') + "]"
+
+
+def _is_formula(node: Element) -> bool:
+    opens_with_one = node.tag == "p" and not node.text and len(node) > 0 and _is_formula(node[0])
+    return node.get("class") == "formula" or opens_with_one
+
+
+def _is_block(node: Element) -> bool:
+    return node.tag in ("p", "ul", "ol", "blockquote", "pre", "hr", "figure", *HEADINGS) or _is_formula(node)

@@ -1,0 +1,55 @@
+"""Any table file as a grid of text cells."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from kclib.errors import InputError, suggestion
+from kclib.read.faults import listed, quoted
+from kclib.read.files.cells import Grid, fold
+from kclib.read.files.delimited import read_delimited
+from kclib.read.files.encoding import decode
+from kclib.read.files.nicob import is_nicob, read_nicob
+from kclib.read.files.opening import File
+from kclib.read.table.numbers import is_number
+
+_WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+
+
+def has_numbers(grid: Grid) -> bool:
+    return any(is_number(text) for _, cells in grid.rows for text in cells)
+
+
+def grid_of(file: File, sheet: str | None = None, fits: Callable[[Grid], bool] = has_numbers) -> Grid:
+    """The file's table: in a workbook, the named sheet or else the only one that `fits`."""
+    if file.data.startswith(_WORKBOOK_MARKS):
+        grid = _worksheet(file, sheet, fits)
+    elif sheet is not None:
+        raise InputError(f"{file.path}: this is not a workbook, so it has no sheet {quoted(sheet)}. Remove the key.")
+    else:
+        text, decisions = decode(file)
+        grid = (read_nicob if is_nicob(file, text) else read_delimited)(file, text, decisions)
+    if not grid.rows:
+        raise InputError(f"{grid.place}: it is empty. Check that the table was saved.")
+    return grid
+
+
+def _worksheet(file: File, sheet: str | None, fits: Callable[[Grid], bool]) -> Grid:
+    from kclib.read.files.workbook import read_workbook  # slow to import, and most tables are text
+
+    grids, hidden = read_workbook(file)
+    if sheet is not None:
+        chosen = [g for g in grids if g.sheet == sheet] or [g for g in grids if fold(g.sheet) == fold(sheet)]
+        if not chosen:
+            hint = suggestion(sheet, [grid.sheet for grid in grids])
+            raise InputError(f"{file.path}: there is no sheet {quoted(sheet)}. {hint}")
+    else:
+        filled = [grid for grid in grids if grid.rows and grid.sheet not in hidden]
+        chosen = list(filter(fits, filled)) or list(filter(has_numbers, filled)) or filled
+        if not chosen:
+            raise InputError(f"{file.path}: every visible sheet is empty. Check that the table was saved.")
+    if len(chosen) > 1:
+        raise InputError(
+            f"{file.path}: the table could be in any of the sheets {listed(quoted(g.sheet) for g in chosen)}. "
+            'Name one with sheet = "…" in study.toml, or save it as a file of its own.'
+        )
+    return replace(chosen[0], decisions=(f"Sheet {quoted(chosen[0].sheet)} was read.",))

@@ -1,0 +1,43 @@
+"""The saved configuration (.ncb) of the NIST Consensus Builder, as a grid."""
+
+from kclib.errors import InputError
+from kclib.read.faults import Faults
+from kclib.read.files.cells import Grid, Row, Stored, clean
+from kclib.read.files.opening import File
+
+_COLUMNS = {"lablabels": "lab", "mean": "value", "se": "u", "df": "dof"}
+
+
+def is_nicob(file: File, text: str) -> bool:
+    return file.name.lower().endswith(".ncb") or text.lstrip().startswith("NICOB version")
+
+
+def read_nicob(file: File, text: str, decisions: list[str]) -> Grid:
+    """A grid whose row n is the nth entry of each list."""
+    keys: dict[str, str] = {}
+    for line in text.split("\n"):
+        key, _, value = map(clean, line.partition("="))
+        if key in keys and key in _COLUMNS:
+            raise InputError(f"{file.path}: there are two lines {key}=. Keep one.")
+        keys[key] = value
+    lists = {key: keys[key].removesuffix(",").split(",") for key in _COLUMNS if keys.get(key)}
+    faults = Faults()
+    for key in ("mean", "se"):
+        if key not in lists:
+            faults.add(file.path, f"the line {key}= is missing or empty. Save the file again from NICOB.")
+    faults.check()
+    count = len(lists["mean"])
+    for key, entries in lists.items():
+        if len(entries) != count:
+            faults.add(
+                file.path,
+                f"{key}= has {len(entries)} entries, but mean= has {count}. "
+                "Give one for each laboratory, with decimal points.",
+            )
+    faults.check()
+    decisions = [*decisions, "The file is from the NIST Consensus Builder: se is a standard uncertainty."]
+    unit = f" [{keys['units']}]" if keys.get("units") else ""
+    rows: list[Row] = [(0, [_COLUMNS[key] + unit * (key == "mean") for key in lists])]
+    for number, row in enumerate(zip(*lists.values(), strict=True), 1):
+        rows.append((number, [Stored(entry.strip()) for entry in row]))
+    return Grid(file, rows, tuple(decisions))

@@ -1,0 +1,1 @@
+"""study.toml and its folder to a Study."""

@@ -1,0 +1,186 @@
+"""The keys of study.toml, and what each may hold."""
+
+import datetime
+import re
+from collections.abc import Callable
+from typing import Any, get_args
+
+from kclib.errors import InputError, suggestion
+from kclib.method import SWITCHES
+from kclib.read.faults import Faults, quoted, shortened
+from kclib.read.files.cells import clean
+from kclib.read.table.numbers import MAX_EXPONENT
+from kclib.read.table.uncertainty import MAX_K
+from kclib.study import Assigned, Linking
+
+Check = Callable[[Any], Any]
+
+
+def checked(table: dict[str, Any], checks: dict[str, Check], required: tuple[str, ...]) -> dict[str, Any]:
+    """The table with every value in the form that a Study takes."""
+    faults, values = Faults(), {}
+    for name, value in table.items():
+        if name not in checks:
+            faults.add("", f"there is no key {quoted(name)} here. {_hint(name, checks)}")
+            continue
+        with faults.at(name):
+            values[name] = checks[name](value)
+    for name in required:
+        if name not in table:
+            faults.add("", f"the key {name} is missing. Add {name} = ….")
+    faults.check()
+    return values
+
+
+def _hint(name: str, checks: dict[str, Check]) -> str:
+    if checks is COMPARISON and name in STUDY:
+        return "Move it above the first [[comparison]]."
+    if checks is STUDY and name in COMPARISON:
+        return "Move it below the [[comparison]] that it is for."
+    return suggestion(name, checks)
+
+
+def _wrong(value: Any, wanted: str) -> InputError:
+    if isinstance(value, list | dict):
+        found = "a list" if isinstance(value, list) else "a table"
+    elif isinstance(value, str):
+        found = f"the text {quoted(value)}"
+    else:
+        found = shortened(str(value).lower())
+    return InputError(f"{found} does not fit. Give {wanted}.")
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise _wrong(value, "a text in quotation marks")
+    return clean(value)
+
+
+def _name(value: Any) -> str:
+    if not _text(value):
+        raise InputError("it is empty. Fill it in.")
+    return _text(value)
+
+
+def _file(value: Any) -> str:
+    _name(value)
+    return value.strip()
+
+
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise _wrong(value, "true or false, without quotation marks")
+    return value
+
+
+def _number(wanted: str, fits: Callable[[float], bool] = lambda _: True) -> Check:
+    def check(value: Any) -> float:
+        if type(value) not in (int, float) or not abs(value) <= 10**MAX_EXPONENT or not fits(value):
+            raise _wrong(value, wanted + ", without quotation marks" * isinstance(value, str))
+        return float(value)
+
+    return check
+
+
+def _whole(low: int, high: int) -> Check:
+    check = _number(f"a whole number from {low} to {high}", lambda n: low <= n <= high and n % 1 == 0)
+    return lambda value: int(check(value))
+
+
+def _choice(*choices: str) -> Check:
+    def check(value: Any) -> str:
+        word = _text(value).lower().replace(" ", "")
+        if word not in choices:
+            raise InputError(f"{quoted(value)} is not one of its choices. {suggestion(value, choices)}")
+        return word
+
+    return check
+
+
+def _several(check: Check) -> Check:
+    """A list, or one item without the brackets."""
+
+    def check_all(value: Any) -> tuple[Any, ...]:
+        faults, items = Faults(), []
+        for number, item in enumerate(value if isinstance(value, list) else [value], 1):
+            with faults.at(f"entry {number}" if isinstance(value, list) else ""):
+                items.append(check(item))
+        faults.check()
+        return tuple(items)
+
+    return check_all
+
+
+def _date(value: Any) -> str:
+    try:
+        day = datetime.date.fromisoformat(value.strip()) if isinstance(value, str) else value
+    except ValueError:
+        day = None
+    if not isinstance(day, datetime.date):
+        raise _wrong(value, "a date as year-month-day, such as 2006-04-30")
+    return day.isoformat()[:10]
+
+
+def _aliases(value: Any) -> dict[str, str]:
+    if not isinstance(value, dict):
+        raise _wrong(value, 'other names with the name to use, as in {OLD = "NEW"}')
+    return {_name(other): _name(name) for other, name in value.items()}
+
+
+def _assigned(value: Any) -> Assigned:
+    if not isinstance(value, dict):
+        raise _wrong(value, "{level = …, value = …, u = …}")
+    number = _number("a number")
+    checks = {"level": number, "value": number, "u": _number("a number, 0 or more", lambda u: u >= 0)}
+    return Assigned(**checked(value, checks, ("value", "u")))
+
+
+def _correlation(value: Any) -> tuple[str, str, float]:
+    if not isinstance(value, list) or len(value) != 3:
+        raise _wrong(value, 'two laboratories and r for each pair, as in [["A", "B", 0.5]]')
+    return _name(value[0]), _name(value[1]), _number("an r from −1 to 1", lambda r: abs(r) <= 1)(value[2])
+
+
+def _annex(value: Any) -> dict[str, str]:
+    if not isinstance(value, dict):
+        return {"file": _file(value)}
+    return checked(value, {"file": _file, "title": _name, "note": _text, "sheet": _name}, ("file",))
+
+
+def _notebook(value: Any) -> str:
+    name = _name(value)
+    if re.search(r"[/\\:]|^\.", name):
+        raise _wrong(value, "the name of a notebook in notebooks/, without a folder")
+    return re.sub(r"(?i)\.ipynb$", "", name) + ".ipynb"
+
+
+STUDY: dict[str, Check] = {
+    "format": _whole(1, 1),
+    "title": _name,
+    "quantity": _name,
+    **dict.fromkeys(("symbol", "unit", "level", "level_unit", "source", "status"), _text),
+    "authors": _several(_name),
+    "date": _date,
+    "simulated": _switch,
+    "relative": _switch,
+    "aliases": _aliases,
+    "comparison": lambda entries: entries,
+}
+COMPARISON: dict[str, Check] = {
+    **dict.fromkeys(("id", "family", "sheet", "estimator", "link_estimator"), _name),
+    "results": _file,
+    "year": _whole(1800, 2999),
+    "assigned": _several(_assigned),
+    "anchors": _several(_name),
+    "linking": _choice(*get_args(Linking)),
+    "covariance": _choice("include", "ignore"),
+    "coverage": _choice("k=2", "t"),
+    **dict.fromkeys(SWITCHES, _switch),
+    "kappa": _number("a number greater than 0", lambda kappa: kappa > 0),
+    "assertions": _several(_whole(1, 13)),
+    "correlations": _several(_correlation),
+    "k": _number(f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
+    "text": _file,
+    "annexes": _several(_annex),
+    "notebook": _notebook,
+}

@@ -1,0 +1,124 @@
+"""study.toml as checked settings."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from kclib.errors import InputError
+from kclib.read.faults import Faults, quoted, shortened
+from kclib.read.files.cells import fold
+from kclib.read.files.encoding import decode
+from kclib.read.files.opening import File
+from kclib.read.study.keys import COMPARISON, STUDY, checked
+from kclib.study import Source
+
+_ROOT_ONLY = ("estimator", "assigned", "covariance", "leave_one_out", "dark_uncertainty", "assertions")
+_SUCCESSOR_ONLY = ("linking", "link_estimator", "shortest_link")
+_FILE_NAME = re.compile(r'"[^"\n]{1,300}\.(?:csv|tsv|txt|dat|ncb|xls[xm]?|ods|md|ipynb)"', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Settings:
+    study: dict[str, Any]  # fields of Study
+    comparisons: list[dict[str, Any]]
+    aliases: dict[str, str]  # by folded name
+    source: Source
+
+
+def read_settings(file: File) -> Settings:
+    text, decisions = decode(file)
+    table = _parse(file, text)
+    if type(table.get("format")) in (int, float) and table["format"] != 1:
+        raise InputError(
+            f"{file.path}: format = {shortened(str(table['format']))}, but this version of kclib reads only "
+            "format = 1. If the study was written for a newer kclib, upgrade."
+        )
+    faults = Faults()
+    study: dict[str, Any] = {}
+    comparisons = []
+    with faults.at(file.path):
+        study = checked(table, STUDY, ("format", "title", "quantity"))
+    entries = table.get("comparison")
+    if not entries or not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        faults.add(file.path, "there is no comparison. Begin each with the line [[comparison]], in double brackets.")
+        entries = []
+    for number, entry in enumerate(entries, 1):
+        place = f"{file.path}, comparison {shortened(str(entry.get('id') or number))}"
+        with faults.at(place):
+            keys = checked(entry, COMPARISON, ("id", "results"))
+            comparisons.append({"family": keys["id"]} | keys)
+        for fault in _misplaced(entry):
+            faults.add(place, fault)
+    aliases = {}
+    with faults.at(f"{file.path}, aliases"):
+        aliases = _resolved(study.get("aliases", {}))
+    faults.check()
+    fields = {name: value for name, value in study.items() if name not in ("format", "aliases", "comparison")}
+    return Settings(fields, comparisons, aliases, file.source(decisions))
+
+
+def _parse(file: File, text: str) -> dict[str, Any]:
+    # TOML would read the \r of "tables\results.csv" as a line end.
+    text = _FILE_NAME.sub(lambda name: re.sub(r"\\+(?!u[0-9a-fA-F]{4})", "/", name[0]), text)
+    text = re.sub(r"(?m)^```\w*$", "", re.sub("[\xa0\u2009\u202f\u3000]", " ", text))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"line (\d+)", str(error))
+        lines = text.rstrip().split("\n")
+        number = min(int(found[1]), len(lines)) if found else len(lines)
+        cause = re.sub(r" \(at .*", "", str(error))
+        raise InputError(
+            f"{file.path}, line {number}: «{shortened(lines[number - 1].strip())}» cannot be read "
+            f"({shortened(cause)}). {_syntax_hint(lines[number - 1], cause)}"
+        ) from None
+
+
+def _syntax_hint(line: str, cause: str) -> str:
+    if "overwrite" in cause or "twice" in cause:
+        return "Give each key once, and begin each comparison with [[comparison]]."
+    if re.search("= *\\[?[“”„‘’«]", line):
+        return 'Use straight quotation marks (").'
+    if "\\" in line:
+        return "Write / for a backslash in a file name, and \\\\ elsewhere."
+    return 'Write key = "text", key = 1.5 (with a decimal point) or key = true.'
+
+
+def _misplaced(entry: dict[str, Any]) -> list[str]:
+    """Keys that would have no effect, which means that the analyst expects something else."""
+    if entry.get("anchors"):
+        return [
+            f"{name} is for a root comparison, but this one has anchors. Remove {name}"
+            + (", or write link_estimator." if name == "estimator" else ".")
+            for name in _ROOT_ONLY
+            if name in entry
+        ]
+    faults = [
+        f"{name} is for a successor, but this comparison has no anchors. Add anchors, or remove {name}."
+        for name in _SUCCESSOR_ONLY
+        if name in entry
+    ]
+    if "estimator" not in entry and not faults:
+        faults.append(
+            'the key estimator is missing. Add one, such as estimator = "median", or for a successor, anchors.'
+        )
+    return faults
+
+
+def _resolved(aliases: dict[str, str]) -> dict[str, str]:
+    """Each other name with the name at the end of its chain, for an institute renamed twice."""
+    steps: dict[str, str] = {}
+    for other, name in aliases.items():
+        if steps.setdefault(fold(other), name) != name:
+            raise InputError(f"{quoted(other)} is given two names. Keep one.")
+    resolved = {}
+    for other, name in steps.items():
+        passed = {other}
+        while steps.get(fold(name), name) != name:
+            if fold(name) in passed:
+                raise InputError(f"{quoted(name)} leads back to itself. Point every other name to the one to use.")
+            passed.add(fold(name))
+            name = steps[fold(name)]
+        resolved[other] = name
+    return resolved

@@ -1,0 +1,1 @@
+"""A grid to results: headings, numbers, units and uncertainty."""

@@ -1,0 +1,134 @@
+"""Finding the row of column headings, among titles and rows of units."""
+
+import re
+from dataclasses import dataclass, replace
+
+from kclib.errors import InputError
+from kclib.read.faults import quoted, rows_named
+from kclib.read.files.cells import Grid, Row, cell
+from kclib.read.files.grids import has_numbers
+from kclib.read.table.headings import Column, key, parse_heading
+from kclib.read.table.numbers import is_number
+from kclib.read.table.units import bare, is_unit
+
+_SEARCHED_ROWS = 100
+_MAX_COLUMNS = 1000
+
+
+@dataclass(frozen=True)
+class Header:
+    columns: list[Column]
+    above: list[Row]
+    body: list[Row]
+    decisions: list[str]
+    from_nicob: bool = False  # whose rows may lack names, and are excluded by a leading minus
+
+
+def has_header(grid: Grid) -> bool:
+    """Whether this looks like a table of results."""
+    return _header_position(grid) is not None and has_numbers(grid)
+
+
+def find_header(grid: Grid) -> Header:
+    position = _header_position(grid)
+    if position is None:
+        return _without_header(grid)
+    above, (number, texts), body = grid.rows[:position], grid.rows[position], grid.rows[position + 1 :]
+    columns, used = _parsed(texts), [number]
+    if body and (joined := _with_row_below(columns, body[0][1])):
+        columns, used, body = joined, [*used, body[0][0]], body[1:]
+    if above and above[-1][0] == number - 1 and (topped := _with_row_above(columns, above[-1][1])) != columns:
+        columns, used, above = topped, [number - 1, *used], above[:-1]
+    decisions = [f"The headings are in {rows_named(used)}."] if len(used) > 1 else []
+    return Header(columns, above, body, decisions, from_nicob=number == 0)
+
+
+def _parsed(texts: list[str]) -> list[Column]:
+    return [parse_heading(index, text) for index, text in enumerate(texts)]
+
+
+def _header_position(grid: Grid) -> int | None:
+    """The first row that names the most of laboratory, value and uncertainty."""
+    best, best_score = None, 0
+    for position, (_, texts) in enumerate(grid.rows[:_SEARCHED_ROWS]):
+        if not 2 <= sum(map(bool, texts)) <= _MAX_COLUMNS or any(map(is_number, texts)):
+            continue
+        roles = {column.role for column in _parsed(list(filter(None, texts)))}
+        score = len(roles & {"lab", "value"}) + 2 * ("uncertainty" in roles)
+        if score > best_score:
+            best, best_score = position, score
+        elif best is not None and score >= 3:
+            break
+    # A second, better heading further down must not make a title of the results above it.
+    for position, (_, texts) in enumerate(grid.rows[: best or 0]):
+        roles = {column.role for column in _parsed(texts[:_MAX_COLUMNS])}
+        if {"lab", "uncertainty"} <= roles and any(map(is_number, grid.rows[position + 1][1])):
+            return position
+    return best
+
+
+def _with_row_below(columns: list[Column], texts: list[str]) -> list[Column] | None:
+    """The headings with the next row, if that holds units, coverage factors or levels."""
+    under_lab = [cell(texts, column.index) for column in columns if column.role == "lab"]
+    if any(key(text) not in ("", "unit", "units", "name", "text") for text in under_lab):
+        return None
+    if any(is_number(text) and text != "1" for text in texts) or any(texts[len(columns) :]):
+        return None
+    return [_extended(column, cell(texts, column.index)) for column in columns]
+
+
+def _with_row_above(columns: list[Column], texts: list[str]) -> list[Column]:
+    """The headings with what the row above adds. A level there spans the columns up to the next."""
+    groups = _parsed(texts[: len(columns)])
+    spans = sum(bool(group.level) for group in groups) > 1
+    joined, level = [], Column(0, "")
+    for column in columns:
+        text = cell(texts, column.index)
+        group = groups[column.index] if text else Column(0, "")
+        if text and spans:
+            level = group
+        if group.role and not column.text:
+            column = group
+        elif group.role == "uncertainty" and column.role == "uncertainty":
+            column = parse_heading(column.index, f"{group.name} {column.text}")
+            column = replace(column, unit=column.unit or group.unit, k=column.k or group.k)
+        elif column.role != "lab" and not column.unit and (is_unit(text) or is_unit(group.unit)):
+            column = replace(column, unit=bare(text) if is_unit(text) else group.unit)
+        if level.level and not column.level and column.text:
+            column = replace(column, level=level.level, level_unit=level.level_unit)
+        joined.append(column)
+    return joined
+
+
+def _extended(column: Column, text: str) -> Column:
+    if column.role == "lab" or bare(text) in ("", "-", "–", "—"):
+        return column
+    alone = parse_heading(column.index, text)
+    joined = parse_heading(column.index, f"{column.text} {text}".strip())
+    if not column.text or alone.k or alone.level or (alone.role and joined.role):
+        return joined
+    unit = bare(re.sub("^(?:/|in )", "", text))
+    return replace(column, text=f"{column.text} {text}", unit=f"{column.unit} {unit}".strip())
+
+
+def _without_header(grid: Grid) -> Header:
+    """The NIST Consensus Builder's rows: x,u or x,u,dof or lab,x,u or lab,x,u,dof."""
+    rows = [cells for _, cells in grid.rows]
+    width = max(index + 1 for cells in rows for index, text in enumerate(cells) if text)
+    named = width == 4 or not all(is_number(cells[0]) for cells in rows)
+    names = ["lab", "value", "u", "dof"][not named :][:width]
+    remedy = "Add a first row that names the columns, such as lab, value, u."
+    first = [cell(rows[0], index) for index, name in enumerate(names) if name in ("value", "u")]
+    if width > 4 or len(first) < 2 or not all(map(is_number, first)) or grid.separator.startswith(" "):
+        start = quoted((grid.separator or " ").join(rows[0]))
+        raise InputError(f"{grid.place}: no column headings were found; the table starts with {start}. {remedy}")
+    if names[-1] == "dof":
+        last = [cell(cells, width - 1) for cells in rows]
+        if all(re.fullmatch(r"1[.,]9\d*|2(?:[.,]\d*)?", text) for text in last):
+            raise InputError(f"{grid.place}: the last column may be k or degrees of freedom. {remedy}")
+        counted = all(re.fullmatch("[0-9]{1,4}", cells[0]) for cells in rows)
+        codes = counted and max(int(cells[0]) for cells in rows) <= 2 * len(rows)
+        if not named and (codes or (counted and any(re.search("[.,]", text) for text in last))):
+            raise InputError(f"{grid.place}: the first column may be laboratories or values. {remedy}")
+    decision = f"There are no headings: the columns are taken as {', '.join(names)}, with u a standard uncertainty."
+    return Header(_parsed(names), [], grid.rows, [decision], from_nicob=True)

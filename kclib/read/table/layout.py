@@ -1,0 +1,220 @@
+"""Which column is which, and which of them belong together."""
+
+import difflib
+import re
+from dataclasses import dataclass, field, replace
+from typing import get_args
+
+from kclib.errors import InputError
+from kclib.read.faults import Faults, listed, quoted
+from kclib.read.files.cells import Grid, cell, column_letter
+from kclib.read.table.header import Header
+from kclib.read.table.headings import LEVEL_NAMES, NAMES, Column, key
+from kclib.read.table.numbers import is_number
+from kclib.study import Status
+
+_REPEATED = ("value", "uncertainty", "k", "dof", "corrected", "measured_at", "status", "include", "exclude", "note")
+_STATUS_WORDS = {*get_args(Status), "exclude", "outlier"}
+_KIND_WORDS = r"expanded(?: uncertainty)?|k ?= ?[0-9.,]+"
+
+
+@dataclass(frozen=True)
+class Context:
+    """What study.toml says about a table."""
+
+    in_study: bool = False
+    value_names: tuple[str, ...] = ()
+    unit: str = ""
+    level: str = ""
+    level_unit: str = ""
+    k: float | None = None
+    aliases: dict[str, str] = field(default_factory=dict)  # by folded name
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns that make one result of a row. A table has one block, or one for each level."""
+
+    columns: dict[str, Column]  # by role
+    uncertainties: list[Column]
+
+    @property
+    def value(self) -> Column:
+        return self.columns["value"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    blocks: list[Block]
+    ignored: list[Column]
+    decisions: list[str]
+    warnings: list[str]
+
+
+def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
+    content = {c.index: [t for _, row in header.body[:200] if (t := cell(row, c.index))] for c in header.columns}
+    columns = [c for c in header.columns if c.text or content[c.index]]
+    columns = _with_lab(_with_level(columns, context), content)
+    # An entry form has a column for the level, which stays empty where there are none.
+    columns = [c for c in columns if c.role != "level" or content[c.index] or context.level]
+    columns = _with_value(columns, content, context)
+    _check_presence(grid, header, columns, content)
+    try:
+        blocks = _blocks(columns)
+    except InputError as error:
+        raise InputError(f"{grid.place}: {error}") from None
+    used = {c.index: c for block in blocks for c in (*block.columns.values(), *block.uncertainties)}
+    ignored = [column for column in columns if column.index not in used]
+    decisions = [_decision(column, context) for _, column in sorted(used.items())]
+    if ignored:
+        decisions.append(f"Ignored column{'s' * (len(ignored) > 1)}: {listed(map(label, ignored))}.")
+    optional = ("status", "include", "exclude", "corrected", "measured_at", "dof")
+    warnings = [
+        f"{grid.file.name}: column {label(column)} was ignored. Should it be headed {meant}?"
+        for column in ignored
+        for meant in difflib.get_close_matches(key(column.name), optional, n=1, cutoff=0.7)
+    ]
+    return Layout(blocks, ignored, list(filter(None, decisions)), warnings)
+
+
+def label(column: Column) -> str:
+    return quoted(column.text) if column.text else column_letter(column.index)
+
+
+def level_name(column: Column) -> str:
+    """The usual name of the quantity that heads a level column, or nothing."""
+    return next((name for name, spellings in LEVEL_NAMES.items() if key(column.name) in spellings), "")
+
+
+def _with_level(columns: list[Column], context: Context) -> list[Column]:
+    named = [c for c in columns if context.level and key(context.level) in (key(c.name), key(c.text))]
+    named = named or [c for c in columns if c.role == "level"]
+    usual = [c for c in columns if level_name(c) and (not context.in_study or level_name(c) == context.level.lower())]
+    found = {c.index for c in named or usual if c.role in ("", "aside", "level")}
+    return [replace(c, role="level") if c.index in found else c for c in columns]
+
+
+def _with_lab(columns: list[Column], content: dict[int, list[str]]) -> list[Column]:
+    labs = [c for c in columns if c.role == "lab"]
+    if not labs:
+        first = columns[0]
+        unheaded = not first.text and not any(map(is_number, content[first.index]))
+        return [replace(first, role="lab"), *columns[1:]] if unheaded else columns
+    ranks = NAMES["lab"].split()
+    best = min((key(column.name) for column in labs), key=ranks.index)
+    return [replace(c, role="aside") if c.role == "lab" and key(c.name) != best else c for c in columns]
+
+
+def _with_value(columns: list[Column], content: dict[int, list[str]], context: Context) -> list[Column]:
+    """A value may be headed by its quantity, if no other column of numbers could be meant."""
+    if any(c.role == "value" and key(c.name) == "value" for c in columns):
+        return [replace(c, role="aside") if c.role == "value" and key(c.name) != "value" else c for c in columns]
+    names = {key(name) for name in (*context.value_names, *(c.argument for c in columns))} - {""}
+    found = [c for c in columns if c.role in ("", "aside") and key(c.name) in names]
+    if not found and not any(c.role == "value" for c in columns):
+        numeric = [c for c in columns if not c.role and (c.text or c.level) and any(map(is_number, content[c.index]))]
+        found = [c for c in numeric if c.level] or (numeric if len(numeric) == 1 else [])
+    return [replace(c, role="value") if c in found else c for c in columns]
+
+
+def _check_presence(grid: Grid, header: Header, columns: list[Column], content: dict[int, list[str]]) -> None:
+    faults = Faults()
+    roles = {column.role for column in columns}
+    seen = f"among the columns {listed(map(label, columns))}"
+    if "lab" not in roles and not header.from_nicob:
+        faults.add(grid.place, f"there is no column lab {seen}. Head the laboratories' names with lab.")
+    if "value" not in roles:
+        faults.add(grid.place, f"there is no column value {seen}. Head the measured values with value.")
+    values = [text for column in columns if column.role == "value" for text in content[column.index]]
+    if "uncertainty" not in roles and not any(mark in text[1:] for text in values for mark in "±(/（"):
+        faults.add(
+            grid.place,
+            f"there is no column u or U {seen}. Head standard uncertainties with u, "
+            "or expanded ones with U and add a column k.",
+        )
+    for column in columns:
+        words = _STATUS_WORDS & {text.lower() for text in content[column.index]}
+        if words and not column.role and not roles & {"status", "include", "exclude"}:
+            faults.add(grid.place, f"column {label(column)} holds {quoted(min(words))}. Head it status.")
+        if not column.role and any(re.fullmatch(_KIND_WORDS, text.lower()) for text in content[column.index]):
+            faults.add(
+                grid.place,
+                f"column {label(column)} says row by row which kind of uncertainty is given. "
+                "Replace it by a column k (1 for a standard uncertainty), and head the uncertainties U.",
+            )
+    faults.check()
+
+
+def _blocks(columns: list[Column]) -> list[Block]:
+    values = [column for column in columns if column.role == "value"]
+    if len(values) > 1 and not all(value.level for value in values):
+        raise InputError(
+            f"the columns {listed(map(label, values))} could each be the value. Keep one, "
+            'or give each its level, as in "value at 25 °C".'
+        )
+    if values[0].level and any(column.role == "level" for column in columns):
+        raise InputError(f"{label(values[0])} names a level, but so does a column. Keep one of the two.")
+    known = [column for column in columns if column.role not in ("", "aside")]
+    members: dict[int, list[Column]] = {value.index: [] for value in values}
+    for column in known:
+        for owner in _owners(column, known, values):
+            members[owner.index].append(column)
+    return [_block(group) for group in members.values()]
+
+
+def _owners(column: Column, columns: list[Column], values: list[Column]) -> list[Column]:
+    """The value columns that a column goes with."""
+    if column.role == "value":
+        return [column]
+    if column.level and values[0].level:
+        owners = [value for value in values if value.level == column.level]
+        if not owners:
+            raise InputError(f"column {label(column)} is for a level that has no value. Check its heading.")
+        return owners
+    count = sum(other.role == column.role for other in columns)
+    if len(values) == 1 or column.role not in _REPEATED:
+        return values
+    if count == 1 and column.role not in ("uncertainty", "corrected", "measured_at"):
+        if values[0].index < column.index < values[-1].index:
+            raise InputError(f"column {label(column)} may be for one level or all. Put its level in its heading.")
+        return values
+    before = [value for value in values if value.index < column.index]
+    if not before:
+        raise InputError(f"column {label(column)} has no level. Put it after its value, or its level in its heading.")
+    return before[-1:]
+
+
+def _block(members: list[Column]) -> Block:
+    value = next(column for column in members if column.role == "value")
+    by_purpose: dict[object, Column] = {}
+    for column in members:
+        purpose = (column.kind, column.relative, column.unit == "%") if column.role == "uncertainty" else column.role
+        if purpose in by_purpose and column.role != "note":
+            first = by_purpose[purpose]
+            raise InputError(
+                f"columns {column_letter(first.index)} ({label(first)}) and {column_letter(column.index)} "
+                f"({label(column)}) both give the {column.role}. Remove or rename one."
+            )
+        by_purpose.setdefault(purpose, column)
+    # In "U (pH)", the brackets hold the quantity and not a unit.
+    uncertainties = [
+        replace(column, unit="") if key(column.unit) and key(column.unit) == key(value.name) else column
+        for column in members
+        if column.role == "uncertainty"
+    ]
+    if any(not column.relative or column.unit for column in uncertainties):
+        uncertainties = [column for column in uncertainties if not column.relative or column.unit]
+    if value.k and value.kind == "unstated" and len(uncertainties) == 1:
+        uncertainties = [replace(uncertainties[0], k=uncertainties[0].k or value.k)]
+    return Block({c.role: c for c in by_purpose.values() if c.role != "uncertainty"}, uncertainties)
+
+
+def _decision(column: Column, context: Context) -> str:
+    if column.text in (column.role, context.level or "level", "u", "U") and not column.level:
+        return ""
+    meaning = column.role
+    if column.role == "uncertainty":
+        kind = "" if column.kind == "unstated" else f"{column.kind} "
+        meaning = f"the {'relative ' * column.relative}{kind}uncertainty"
+    level = f" at {column.level} {column.level_unit}".rstrip() if column.level else ""
+    return f"Column {column_letter(column.index)}, {quoted(column.text)}, is read as {meaning}{level}."

@@ -1,0 +1,172 @@
+"""From what a row says about its uncertainty to one figure. Standard or expanded is never guessed."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from kclib.errors import InputError
+from kclib.read.faults import quoted
+from kclib.read.table.headings import Column
+from kclib.read.table.layout import label
+from kclib.read.table.numbers import last_place
+from kclib.read.table.units import same_unit
+
+# Student's t for one degree of freedom is 12.7 at 95 %, and 14.0 at 95.45 %.
+MAX_K = 15
+_TO_PERCENT = {"%": 0, "‰": -1, "ppm": -4, "10^-6": -4, "1": 2}
+
+
+class HeadingError(InputError):
+    """A fault that lies in the headings, and so is the same in every row."""
+
+
+class NoCoverageFactor(InputError):
+    """A fault of one row where the table has a column k, and otherwise of the headings."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One cell's account of the uncertainty."""
+
+    column: Column
+    amount: Decimal
+    percent: bool  # the cell has a % sign; once settled, the amount is in % of the value
+    notation: str = "plain"
+    k: Decimal | None = None
+    is_expanded: bool = False
+
+
+def check_k(k: Decimal) -> Decimal:
+    if not 1 <= k <= MAX_K:
+        raise InputError(f"k = {k} is not a coverage factor. Give one from 1 to {MAX_K}; it is usually 2.")
+    return k
+
+
+def settle(
+    statements: list[Statement], value: Decimal, unit: str, k: Decimal | None, study_k: Decimal | None
+) -> tuple[Statement, list[str]]:
+    """The statement to use, and the decisions taken. `k` is the row's and `unit` the value's."""
+    decisions: list[str] = []
+    has_expanded = any(s.column.kind == "expanded" for s in statements)
+    settled = []
+    for statement in statements:
+        statement = _with_scale(statement, unit, decisions)
+        settled.append(_with_coverage(statement, k, study_k, has_expanded, decisions))
+    usable = [s for s in settled if s.k or not s.is_expanded]
+    if not usable:
+        raise NoCoverageFactor(
+            f"column {label(settled[0].column)} is given without a coverage factor. Give it in a column k, "
+            'as "(k = 2)" in the heading, or as k = 2 in study.toml. If the uncertainty is standard, head it u.'
+        )
+    chosen = _best(usable)
+    if chosen.percent and not value:
+        raise InputError("a relative uncertainty of a value of 0 is 0. Give the uncertainty in the value's unit.")
+    for other in settled:
+        if other is not chosen:
+            _check_agreement(chosen, other, value)
+            decisions.append(f"{label(chosen.column)} is used, and was checked against {label(other.column)}.")
+    return chosen, decisions
+
+
+def _best(statements: list[Statement]) -> Statement:
+    """Absolute before relative, and u before U, unless u is a shorter rounding of U/k."""
+    best, *others = sorted(statements, key=lambda s: (s.percent, s.is_expanded))
+    for other in others:
+        is_longer = len(other.amount.as_tuple().digits) > len(best.amount.as_tuple().digits)
+        if other.k and other.percent == best.percent and is_longer and other.amount != best.amount * other.k:
+            return other
+    return best
+
+
+def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> Statement:
+    """Settle whether the amount is in the unit of the value or in % of it."""
+    column, name = statement.column, label(statement.column)
+    own_unit = column.unit if column.role == "uncertainty" else ""
+    if statement.percent and own_unit not in ("", "%"):
+        raise InputError(f"the cell is in %, but its heading {name} is not. Make them agree.")
+    unit = "%" if statement.percent else own_unit
+    if column.relative:
+        shift = next((n for known, n in _TO_PERCENT.items() if unit and same_unit(unit, known)), None)
+        if shift is None:
+            raise HeadingError(
+                f'{name} may be a fraction or in %. Head it "u_rel / %" or "u_rel / 1" (U_rel if expanded).'
+            )
+        return replace(statement, amount=statement.amount.scaleb(shift), percent=True)
+    if not unit or (value_unit and same_unit(unit, value_unit)):
+        if unit == "%":
+            decisions.append(f"{name} is in %, the unit of the value, and is not taken as relative.")
+        return replace(statement, percent=False)
+    if unit == "%" and value_unit and "%" not in value_unit:
+        decisions.append(f"{name} is in % of the value.")
+        return replace(statement, percent=True)
+    if unit == "%":
+        raise HeadingError(
+            f"the % in column {name} may be relative to the value, or be the value's own unit. "
+            'Head a column "u_rel / %" ("U_rel / %" if expanded), or head the values "value / %".'
+        )
+    has = f"is in {quoted(value_unit)}" if value_unit else "has no unit"
+    raise HeadingError(
+        f"column {name} is in {quoted(unit)}, but the value {has}. Give both in one unit, and put it in both headings."
+    )
+
+
+def _with_coverage(
+    statement: Statement, k: Decimal | None, study_k: Decimal | None, has_expanded: bool, decisions: list[str]
+) -> Statement:
+    column, name = statement.column, label(statement.column)
+    is_concise = statement.notation == "concise" and column.kind == "unstated" and not column.k
+    if column.kind == "standard" or is_concise:
+        given = column.k or (None if has_expanded or column.in_words else k or study_k)
+        if given and given != 1:
+            raise HeadingError(
+                f"{name} would be a standard uncertainty, but a coverage factor is given too. "
+                "If it is expanded, head it U (or value ± U); if it is standard, remove k."
+            )
+        if is_concise:
+            decisions.append("Digits in parentheses are a standard uncertainty.")
+        elif (k or study_k) and not has_expanded:
+            decisions.append(f"{name} is a standard uncertainty, so k is not applied.")
+        return statement
+    is_interval = statement.notation == "±" or column.name == "±"
+    if column.kind == "unstated" and not column.k and not (is_interval and (k or study_k)):
+        heads = '"value ± u" or "value ± U (k = 2)"' if column.role == "value" else 'u or "U (k = 2)"'
+        raise HeadingError(
+            f"column {name} does not say whether its uncertainty is standard or expanded. Head it {heads}."
+        )
+    if k and column.k and k != column.k:
+        raise InputError(f"k is {k}, but the heading {name} says {column.k}. Remove the wrong one.")
+    if column.kind == "unstated":
+        decisions.append(f"The uncertainty in {name} is divided by its coverage factor.")
+    if not k and (column.k or study_k):
+        decisions.append(f"k = {column.k or study_k} is taken from {'the heading' if column.k else 'study.toml'}.")
+    factor = k or column.k or study_k
+    return replace(statement, k=factor and check_k(factor), is_expanded=True)
+
+
+def _check_agreement(chosen: Statement, other: Statement, value: Decimal) -> None:
+    (low, high), (other_low, other_high) = _bounds(chosen, value), _bounds(other, value)
+    if low > other_high or other_low > high:
+        first, second = (
+            f"{label(s.column)} = {s.amount}{' %' * s.percent}{f' with k = {s.k}' if s.k else ''}"
+            for s in (chosen, other)
+        )
+        raise InputError(f"{first} and {second} disagree by more than their rounding. Correct one of them.")
+
+
+def _bounds(statement: Statement, value: Decimal) -> tuple[Decimal, Decimal]:
+    """The standard uncertainties that could have been rounded to this statement."""
+    low, high = _unrounded(statement.amount)
+    if statement.percent:
+        least, most = _unrounded(abs(value))
+        low, high = low * least / 100, high * most / 100
+    if not statement.is_expanded:
+        return low, high
+    if not statement.k:
+        return low / MAX_K, high
+    least, most = (statement.k, statement.k) if statement.k % 1 == 0 else _unrounded(statement.k)
+    return low / most, high / least
+
+
+def _unrounded(number: Decimal) -> tuple[Decimal, Decimal]:
+    # A cell calculated by a spreadsheet is good to about 14 digits, however many it has.
+    half = max(Decimal(5).scaleb(last_place(number) - 1), number.scaleb(-13))
+    return number - half, number + half
