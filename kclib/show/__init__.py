@@ -6,14 +6,16 @@ A function returns one block, or a list of them to be shown with `display(*block
 from importlib import import_module
 from typing import Any
 
+from kclib.show import figures
+
 # Imported on first use, so that printing numbers in a terminal never loads matplotlib.
 _MODULES = {
-    "alternatives": ("advice", "binomial_figures", "candidates_figures", "candidates_table", "consensus_figures"),
+    "alternatives": ("advice", "candidates_table"),
     "audit": ("audit_summary", "audit_table"),
-    "capability": ("families_table", "overall_figure", "overall_table", "statements", "synthesis_summary"),
+    "capability": ("families_table", "overall_table", "statements", "synthesis_summary"),
     "coverage": ("coverage_results", "coverage_summary"),
     "enlargement": ("enlargement_results",),
-    "equivalence": ("equivalence_figure", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
+    "equivalence": ("equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
     "frame": ("annexes", "own_text", "provenance", "software", "title", "warnings"),
     "harned": (
         "bottles_table",
@@ -21,20 +23,20 @@ _MODULES = {
         "cell_budget",
         "cell_summary",
         "cell_title",
-        "extrapolation_figure",
         "hcl_table",
         "ph_statement",
         "result_row",
     ),
-    "link": ("link_budget", "link_figure", "link_rule"),
-    "overview": ("comparisons_table", "components_figure", "components_summary", "participation_table"),
+    "link": ("link_budget", "link_rule"),
+    "overview": ("comparisons_table", "components_summary", "participation_table"),
     "pairs": ("compatibility", "pair_tables"),
     "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
-    "results": ("left_out", "results_figures", "results_table"),
-    "sensitivity": ("sensitivity_figure", "sensitivity_table"),
+    "results": ("left_out", "results_table"),
+    "sensitivity": ("sensitivity_table",),
     "summaries": ("combined_summary", "comparison_summary", "family_summary"),
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
+_HOMES |= {name: f"show.figures.{module}" for module, names in figures.MODULES.items() for name in names}
 _HOMES |= dict.fromkeys(("Column", "Figure", "Table", "Text", "Title"), "document.blocks")
 _HOMES["escape"] = "document.markup"
 __all__ = sorted(_HOMES)

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Figure, Table, Text
+from kclib.document.blocks import Column, Table, Text
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import canvas, words
-from kclib.show.dot_and_bar import Bar, Slot, dot_and_bar
+from kclib.show import words
 from kclib.show.equivalence import MISSES, interval_cells, starred
 from kclib.show.summaries import method_change, offsets
 
@@ -34,29 +33,6 @@ def _furthest(families: dict[str, Any]) -> str:
     """The family whose D lies furthest from the mean of the laboratory's others."""
     total = sum(own.d for own in families.values())
     return max(families, key=lambda name: abs(families[name].d * len(families) - total))
-
-
-def overall_figure(evaluation: Evaluation, name: str, *, asymmetric: bool = False) -> Figure:
-    """The dot-and-bar figure of Ð, whose thin bars are the families' D. `name` is that of its file."""
-    study = evaluation.study
-    slots = [
-        Slot(
-            row.lab + _mark(current),
-            {family: Bar.of(own, asymmetric=asymmetric) for family, own in families.items()},
-            Bar.of(row, asymmetric=asymmetric),
-        )
-        for row, families, current in _laboratories(evaluation)
-    ]
-    caption = (
-        f"Capability over all families, {words.how(evaluation)}, in rising order. Thin bars are $D$ in each family,"
-    )
-    caption += r" and thick bars $Ð$, both $\pm U_{95}$."
-    if asymmetric:
-        caption = "As the previous figure, with asymmetric intervals from the 2.5th to the 97.5th percentile."
-    caption += f" An asterisk marks a bar that misses zero.{_legend(evaluation)}"
-    series = {family: i for i, family in enumerate(study.families)}
-    label = canvas.axis_label("$D$ or $Ð$", words.combined_unit(study))
-    return dot_and_bar(study, name, caption, slots, series=series, thick="$Ð$", label=label)
 
 
 def families_table(evaluation: Evaluation) -> Table:

@@ -8,8 +8,8 @@ from kclib.document import rounding
 from kclib.document.blocks import Block, Column, Table
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import canvas, words
-from kclib.show.results import draw_results, labels_of, value_label
+from kclib.show import words
+from kclib.show.figures.enlargement import enlargement_figure
 
 
 def enlargement_results(before: Evaluation, after: Evaluation) -> Iterator[Block]:
@@ -41,19 +41,4 @@ def enlargement_results(before: Evaluation, after: Evaluation) -> Iterator[Block
         )
         note = r"Bold: $\zeta > \kappa$." * bool(bold) + words.legend(after.equivalence.status)
         yield Table(caption, columns, rows, note.strip(), bold, rules=[len(rows) - 1])
-
-        n = len(plain.sample.x)
-        across, points = (2, canvas.PLOT_POINTS / 2) if n <= 20 else (1, canvas.PLOT_POINTS)
-        with canvas.canvas((2.2 + canvas.label_height(labels_of(plain), n, points)) * 2 / across, study) as figure:
-            left, right = canvas.panels(figure, 2, across, sharey=True)
-            draw_results(left, plain, plain.sample.u, points)
-            draw_results(right, enlarged, np.hypot(plain.sample.u, added), points)
-            left.set(title="as reported", ylabel=value_label(study))
-            right.set(title="enlarged")
-            caption = (
-                rf"Results{where} with bars of $\pm 2u$, before and after enlargement. A bar can overlap the band "
-                r"and still have $\zeta > \kappa$: overlap is not the test."
-            )
-            name = words.file_stem("enlargement", level)
-            block = canvas.finish(figure, name, caption, simulated=study.simulated, legend=left)
-        yield block
+        yield enlargement_figure(before, after, level)

@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 import kclib
 from kclib import show
-from kclib.show import canvas
+from kclib.show.figures import canvas
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Assigned
 

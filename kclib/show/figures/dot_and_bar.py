@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from kclib.document.blocks import Figure
-from kclib.show import canvas
+from kclib.show.figures import canvas
 from kclib.stats.arrays import NOISE
 from kclib.study import Study
 

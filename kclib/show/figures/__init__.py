@@ -1,0 +1,13 @@
+"""Every function that draws. This file imports none of them, since matplotlib is slow to load."""
+
+# The names that `kclib.show` offers, by the module that holds them
+MODULES = {
+    "alternatives": ("binomial_figures", "candidates_figures", "consensus_figures"),
+    "components": ("components_figure",),
+    "equivalence": ("equivalence_figure",),
+    "harned": ("extrapolation_figure",),
+    "links": ("link_figure",),
+    "overall": ("overall_figure",),
+    "results": ("results_figures",),
+    "sensitivity": ("sensitivity_figure",),
+}
