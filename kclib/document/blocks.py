@@ -1,19 +1,17 @@
-"""What a notebook displays: a title, text, tables and figures.
+"""What a notebook displays: a title, text and references, and the base of tables and figures.
 
 A block shows itself in JupyterLab as HTML, and carries its fields as JSON for the exporters. Styles
 are inline and use the current colour, so that they hold in a dark theme and an untrusted notebook.
 """
 
 import base64
-import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
-from typing import Any, Literal
-from xml.etree.ElementTree import Element, SubElement
+from typing import Any, Self
+from xml.etree.ElementTree import Element
 
-from kclib.document.markup import element, framed, inline, parse, plain, to_html
+from kclib.document.markup import element, parse, to_html
 
 MIME = "application/vnd.kclib.block+json"
 
@@ -22,7 +20,6 @@ _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
-_NUMBER = re.compile(r"([^\w.]*\d+(?:[ \u00a0\u2009\u202f]\d{3})*)(\.\d+(?:[ \u00a0\u2009\u202f]\d+)*)?(.*)", re.DOTALL)
 
 
 class Block:
@@ -31,7 +28,13 @@ class Block:
         raise NotImplementedError
 
     def _fields(self) -> dict[str, Any]:
+        """What the exporters need of the block, as JSON."""
         return dict(vars(self))
+
+    @classmethod
+    def from_fields(cls, fields: dict[str, Any]) -> Self:
+        """The block whose `_fields` these are."""
+        return cls(**fields)
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
         kind = type(self).__name__
@@ -83,158 +86,37 @@ class Title(Block):
 
 @dataclass(frozen=True)
 class Text(Block):
-    """Block Markdown that a cell computed or read from a file."""
+    """Block Markdown that a cell computed or read from a file. A build also prints the `warning`, if there is one."""
 
     markdown: str
+    warning: str = ""
 
     def tree(self) -> Element:
         return parse(self.markdown)
 
 
 @dataclass(frozen=True)
-class Column:
-    """A table's column. Neighbours with the same `group` share a head above their own."""
+class References(Block):
+    """The place of the list of cited works, and BibTeX entries that the report may cite."""
 
-    head: str
-    align: Literal["left", "right", "center", "decimal"] = "decimal"
-    group: str = ""
-    markdown: bool = False
-
-
-@dataclass(frozen=True)
-class Table(Block):
-    """A table of formatted strings.
-
-    `bold` holds (row, column) cells and `rules` the rows with a thin rule above them. A table that is
-    split by columns repeats the first `keys`. Only a table with a caption is numbered.
-    """
-
-    caption: str
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
-    bold: Collection[tuple[int, int]] = ()
-    rules: Collection[int] = ()
-    keys: int = 1
-    label: str = ""  # for cross-references, such as "tbl-results"
-
-    def __post_init__(self) -> None:
-        for i, row in enumerate(self.rows):
-            if len(row) != len(self.columns):
-                raise ValueError(f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns.")
+    bibtex: str
 
     def tree(self) -> Element:
-        figure = framed(self._head(), self._body(), self.keys)
-        if self.caption:
-            figure.insert(0, inline(self.caption, "figcaption"))
-        if self.label:
-            figure.set("id", self.label)
-        if self.note:
-            figure.append(element("p", "", inline(self.note, "small")))
-        return figure
-
-    def _head(self) -> Element:
-        head = Element("thead")
-        if any(column.group for column in self.columns):
-            row = SubElement(head, "tr", {"class": "groups"})
-            for group, members in groupby(self.columns, lambda column: column.group):
-                cell = SubElement(row, "th", colspan=str(len(list(members))), style="text-align:center")
-                if group:
-                    cell.append(inline(group, "div", style="border-bottom:1px solid"))
-        row = SubElement(head, "tr")
-        for column in self.columns:
-            align = "center" if column.align == "decimal" else column.align
-            row.append(inline(column.head, "th", style=f"text-align:{align}"))
-        return head
-
-    def _body(self) -> Element:
-        body, bold = Element("tbody"), set(self.bold)
-        for i in range(len(self.rows)):
-            SubElement(body, "tr", {"class": "rule", "style": "border-top:1px solid #999"} if i in self.rules else {})
-        for j, column in enumerate(self.columns):
-            cells = [inline(row[j], "td") if column.markdown else element("td", row[j]) for row in self.rows]
-            if column.align == "decimal":
-                _align_decimals(cells, {cell for i, cell in enumerate(cells) if (i, j) in bold})
-            align = "center" if column.align == "decimal" else column.align
-            for i, cell in enumerate(cells):
-                cell.set("style", f"text-align:{align}" + (";font-weight:bold" if (i, j) in bold else ""))
-                body[i].append(cell)
-        return body
-
-    def _fields(self) -> dict[str, Any]:
-        return {
-            **vars(self),
-            "columns": [asdict(column) for column in self.columns],
-            "rows": [list(row) for row in self.rows],
-            "bold": sorted([int(i), int(j)] for i, j in self.bold),
-            "rules": sorted(int(i) for i in self.rules),
-        }
+        return element("p", "", element("em", "The report lists the cited works here."), class_="references")
 
 
-@dataclass(frozen=True)
-class Figure(Block):
-    """A vector figure. `name` is the stem of its exported file."""
+class Blocks(list[Block]):
+    """A list that shows its blocks in turn as a cell's last expression, and nothing when it is empty."""
 
-    name: str
-    caption: str
-    svg: str
-    label: str = ""  # for cross-references, such as "fig-equivalence"
+    def __add__(self, other: Iterable[Block]) -> "Blocks":  # type: ignore[override]
+        return Blocks([*self, *other])
 
-    def tree(self) -> Element:
-        caption = inline(self.caption, "figcaption")
-        source = data_uri("image/svg+xml", self.svg.encode("utf-8"))
-        image = element("img", src=source, alt=plain(caption), style="max-width:100%;background-color:white")
-        figure = element("figure", "", image, caption, class_="figure", style="margin-left:0;margin-right:0")
-        if self.label:
-            figure.set("id", self.label)
-        return figure
+    def _ipython_display_(self) -> None:
+        from IPython.display import display  # slow to import, and only a notebook needs it
 
-
-def from_json(data: Mapping[str, Any]) -> Block:
-    """The block that an output of the type `MIME` carries."""
-    fields = dict(data)
-    kind = {"Title": Title, "Text": Text, "Table": Table, "Figure": Figure}[fields.pop("kind")]
-    if kind is Table:
-        fields["columns"] = [Column(**column) for column in fields["columns"]]
-        fields["bold"] = [tuple(cell) for cell in fields["bold"]]
-    return kind(**fields)
+        for block in self:
+            display(block)  # type: ignore[no-untyped-call]
 
 
 def data_uri(mime: str, data: bytes) -> str:
     return f"data:{mime};base64,{base64.b64encode(data).decode('ascii')}"
-
-
-def split_number(text: str) -> tuple[str, str, str] | None:
-    """A number's whole part with its sign, its decimals with their point, and any mark after it."""
-    match = _NUMBER.fullmatch(text)
-    return (match[1], match[2] or "", match[3]) if match else None
-
-
-def _align_decimals(cells: list[Element], bold: Collection[Element]) -> None:
-    """Pad a column's numbers to one width, keeping each in one piece for searching and copying."""
-
-    def width(digits: str) -> float:
-        return sum(1 if sign.isdigit() else 0.5 if sign == "." or sign.isspace() else 1.3 for sign in digits)
-
-    numbers = {cell: parts for cell in cells if (parts := split_number(plain(cell)))}
-    if not numbers:
-        return
-    left = max(width(whole) for whole, _, _ in numbers.values())
-    right = max(width(decimals + mark) for _, decimals, mark in numbers.values())
-    for cell, (whole, decimals, mark) in numbers.items():
-        sizes = {"min-width": left + width(decimals), "padding-right": right - width(decimals)}
-        # An untrusted notebook drops lengths in ch, the width of a digit, and keeps the estimate in em.
-        style = "display:inline-block;white-space:nowrap;text-align:right;box-sizing:content-box" + "".join(
-            f";{name}:{0.6 * size:.3g}em;{name}:{size:.3g}ch" for name, size in sizes.items()
-        )
-        number = element("span", cell.text or "", *cell, class_="number", style=style)
-        if mark and not len(cell):
-            number.text = whole + decimals
-            number.append(element("span", mark, style="display:inline-block;width:0;white-space:pre"))
-        if cell in bold:
-            # In many fonts a bold digit is wider. The two margins exchange the point's distance from the
-            # middle of the column, measured in bold digits, for the same in regular ones.
-            number.set("style", f"{style};font-weight:bold;margin-right:{left - right:.3g}ch")
-            regular = f"display:inline-block;font-weight:normal;margin-right:{right - left:.3g}ch"
-            number = element("span", "", number, style=regular)
-        cell.text, cell[:] = "", [number]

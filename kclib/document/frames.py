@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element
 
 from bs4 import BeautifulSoup, Tag
 
-from kclib.document.blocks import Column, Table
 from kclib.document.markup import element, escape, problem
+from kclib.document.table import Column, Table
 
 TRUNCATED = "the rows or columns that pandas truncated (raise display.max_rows or display.max_columns)"
 _NUMBER = re.compile(r"[-−+<]?\d[\d.,]*(e[-+]?\d+)?\s*%?|-?inf|nan|NaN|None|<NA>|\.\.\.|")

@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element
 from nbformat import NotebookNode
 
 from kclib.document import images, outputs
-from kclib.document.blocks import Figure, Title
+from kclib.document.blocks import Title
+from kclib.document.figure import Figure
 from kclib.document.markup import element, parse, plain
 from kclib.document.numbering import number
 
@@ -23,6 +24,8 @@ class Document:
     parts: dict[Element, str]
     """Each paragraph, heading, table and so on, in order, with the name of its cell."""
     warnings: list[str] = field(default_factory=list)
+    footnotes: list[Element] = field(default_factory=list)
+    contents: list[Element] = field(default_factory=list)
 
     def text(self) -> str:
         """All that needs a font, the labels of figures included."""

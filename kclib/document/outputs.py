@@ -9,14 +9,23 @@ from xml.etree.ElementTree import Element
 from nbformat import NotebookNode
 
 from kclib.document import frames
-from kclib.document.blocks import MIME, Block, Text, data_uri, from_json
+from kclib.document.blocks import MIME, Block, References, Text, Title, data_uri
+from kclib.document.figure import Figure
 from kclib.document.markup import element, formula, parse, problem
+from kclib.document.table import Table
 
+_KINDS: dict[str, type[Block]] = {kind.__name__: kind for kind in (Title, Text, Table, Figure, References)}
 _PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 _ANSI = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 # What is left over when a plotting call is a cell's last expression.
 _PLOT_HANDLE = re.compile(r"(?:array\()?[\[(]*(?:<(?:matplotlib\.|Axes|Figure |\w+Container )|Text\()")
 _PLACEHOLDER = re.compile(r"<[\w.]+(?: object)?(?: at 0x[0-9a-fA-F]+)?>")
+
+
+def from_json(data: Mapping[str, Any]) -> Block:
+    """The block that an output of the type `MIME` carries."""
+    fields = dict(data)
+    return _KINDS[fields.pop("kind")].from_fields(fields)
 
 
 def blocks(cell: NotebookNode, kind: str) -> Iterator[Block]:

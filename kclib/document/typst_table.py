@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterable
 from xml.etree.ElementTree import Element
 
-from kclib.document.blocks import split_number
 from kclib.document.compiler import string
 from kclib.document.markup import LONG_WORD, element, plain
+from kclib.document.table import split_number
 
 Content = Callable[[Element], str]
 

@@ -37,7 +37,8 @@ _MODULES = {
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
 _HOMES |= {name: f"show.figures.{module}" for module, names in figures.MODULES.items() for name in names}
-_HOMES |= dict.fromkeys(("Column", "Figure", "Table", "Text", "Title"), "document.blocks")
+_HOMES |= dict.fromkeys(("Blocks", "References", "Text", "Title"), "document.blocks")
+_HOMES |= {"Column": "document.table", "Table": "document.table", "Figure": "document.figure"}
 _HOMES["escape"] = "document.markup"
 __all__ = sorted(_HOMES)
 

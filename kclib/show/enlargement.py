@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from kclib.document import rounding
-from kclib.document.blocks import Block, Column, Table
+from kclib.document.blocks import Block
 from kclib.document.markup import escape
+from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.show.figures.enlargement import enlargement_figure

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table, Text
+from kclib.document.blocks import Text
 from kclib.document.rounding import MISSING
+from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.evaluation.stage import Stage

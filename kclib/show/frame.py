@@ -1,8 +1,9 @@
 """What every report begins and ends with."""
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table, Text, Title
+from kclib.document.blocks import Text, Title
 from kclib.document.markup import escape
+from kclib.document.table import Column, Table
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.method import SWITCHES

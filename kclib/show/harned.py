@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from kclib.dates import today
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table, Text, Title
+from kclib.document.blocks import Text, Title
 from kclib.document.markup import escape
+from kclib.document.table import Column, Table
 from kclib.show import words
 from kclib.stats.arrays import K95
 

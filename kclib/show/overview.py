@@ -3,9 +3,10 @@
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table, Text
+from kclib.document.blocks import Text
 from kclib.document.markup import escape
 from kclib.document.rounding import MISSING
+from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.study import Comparison

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table, Text
+from kclib.document.blocks import Text
 from kclib.document.markup import escape
+from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.stats.registry import ESTIMATORS

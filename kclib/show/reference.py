@@ -3,7 +3,8 @@
 from typing import Any
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table, Text
+from kclib.document.blocks import Text
+from kclib.document.table import Column, Table
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.show import words

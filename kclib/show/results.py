@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table, Text
+from kclib.document.blocks import Text
 from kclib.document.markup import escape
 from kclib.document.rounding import MISSING, as_reported
+from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.evaluation.supplementary import is_off_level

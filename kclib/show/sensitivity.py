@@ -3,8 +3,8 @@
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Column, Table
 from kclib.document.markup import escape
+from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Column
 from kclib.document.markup import escape
+from kclib.document.table import Column
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.stats.arrays import NOISE

@@ -5,7 +5,9 @@ import matplotlib
 import pytest
 from playwright.sync_api import sync_playwright
 
-from kclib.document.blocks import Column, Figure, Table, Title, data_uri
+from kclib.document.blocks import Title, data_uri
+from kclib.document.figure import Figure
+from kclib.document.table import Column, Table
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 POINTS = """[...document.querySelectorAll('td:first-child .number')].map(number => {

@@ -10,12 +10,14 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from PIL import Image
 
-from kclib.document.blocks import Column, Figure, Table, Text, Title
+from kclib.document.blocks import Text, Title
 from kclib.document.compiler import png
 from kclib.document.exporters import HTMLReport, PDFReport
+from kclib.document.figure import Figure
 from kclib.document.images import decode
 from kclib.document.markup import escape
 from kclib.document.notebook import figures
+from kclib.document.table import Column, Table
 
 NAMES = ["=1+1", "<b>x</b> $a_b$ #c", "ВНИИМ", "中国计量院", '#import "a" \\ */']
 TABLE = Table("Results", [Column("x")], [["1.0"]])

@@ -4,8 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kclib.document.blocks import MIME, Column, Figure, Table, Text, Title, from_json
+from kclib.document.blocks import MIME, Text, Title
+from kclib.document.figure import Figure
 from kclib.document.markup import escape, formula, inline, parse, plain, to_html
+from kclib.document.outputs import from_json
+from kclib.document.table import Column, Table
 
 PIECES = [*"\\`*_[]()<>#$&|~!-+=:.1a \n\t;", "<br>", "&amp;", "    ", "\\begin{align}", "中"]
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.stage import Stage
 from kclib.show import words

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.style import context
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.document.fonts import cjk_font
 from kclib.show.words import bracketed
 from kclib.study import Study

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.show.figures import canvas

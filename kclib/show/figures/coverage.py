@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.show import words

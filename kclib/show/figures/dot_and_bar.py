@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.show.figures import canvas
 from kclib.stats.arrays import NOISE
 from kclib.study import Study

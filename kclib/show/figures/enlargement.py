@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.show.figures import canvas

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.show import words

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kclib.document import rounding
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.show.figures import canvas
 from kclib.stats.arrays import K95
 

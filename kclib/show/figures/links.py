@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.show.figures import canvas

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from kclib.document.blocks import Figure
+from kclib.document.figure import Figure
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.stage import Stage
