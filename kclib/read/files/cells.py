@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 from kclib.read.files.opening import File
 from kclib.study import Source
@@ -19,7 +20,17 @@ _INVISIBLE = re.compile(
 
 
 class Stored(str):
-    """A number that the file stores as a number, so that its point is certainly a decimal point."""
+    """A number that the file stores as a number, so that its point is certainly a decimal point.
+
+    Its text has every digit that is stored, and the zeros that its number format adds.
+    """
+
+    unit = ""  # what the number format shows after the number, unless that is %
+    shown = ""  # the whole of what the number format shows, such as L07 or 25 °C
+
+
+class Spanned(str):
+    """The text of a merged cell, in a column after its first."""
 
 
 class Unusable(str):
@@ -30,23 +41,49 @@ UNUSABLE = "is a formula without a result. Mend it in the spreadsheet, recalcula
 
 
 @dataclass(frozen=True)
+class Notice:
+    """Something in the look of a table that a reader may take otherwise than kclib does."""
+
+    text: str
+    row: int | None = None  # given if the notice is idle where that row does not count
+    columns: frozenset[int] = frozenset()  # likewise
+
+
+@dataclass(frozen=True)
 class Grid:
-    """The rows of a text file or a worksheet, without the empty ones."""
+    """The rows of a text file, a worksheet or a Word table, without the empty ones."""
 
     file: File
     rows: list[Row]
     decisions: tuple[str, ...] = ()
     separator: str = ""  # empty unless the file is delimited text
     sheet: str = ""
+    in_word: bool = False  # `sheet` is then a label such as "Table 2", and says nothing of the content
+    notices: tuple[Notice, ...] = ()
+    # By row number and column index: the cells that look otherwise than their text in `rows`.
+    shown: Mapping[tuple[int, int], str] = field(default_factory=dict)
 
     @property
     def place(self) -> str:
         """How an error message names the table."""
-        return f'{self.file.path}, sheet "{self.sheet}"' if self.sheet else self.file.path
+        return self._within(self.file.path)
 
     @property
     def source(self) -> Source:
         return self.file.source(self.decisions)
+
+    def warnings(self, but_rows: Collection[int] = (), but_columns: Collection[int] = ()) -> list[str]:
+        """The notices for a report, but for those about rows (by number) or columns (by index) that do not count."""
+        return [
+            f"{self._within(self.file.name)}, {notice.text}"
+            for notice in self.notices
+            if notice.row not in but_rows and not (notice.columns and notice.columns <= set(but_columns))
+        ]
+
+    def _within(self, file: str) -> str:
+        if not self.sheet:
+            return file
+        return f"{file}, {self.sheet}" if self.in_word else f'{file}, sheet "{self.sheet}"'
 
 
 def clean(text: str) -> str:
@@ -61,6 +98,11 @@ def fold(text: str) -> str:
 
 def cell(cells: list[str], index: int) -> str:
     return cells[index] if index < len(cells) else ""
+
+
+def as_name(text: str) -> str:
+    """A cell that holds a name, a heading or a note. A number format can make L07 of 7."""
+    return (text.shown or text) if isinstance(text, Stored) else text
 
 
 def column_letter(index: int) -> str:

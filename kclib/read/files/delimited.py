@@ -10,8 +10,8 @@ from itertools import islice
 
 from kclib.errors import InputError
 from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Grid, Row, clean
+from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
-from kclib.read.table.numbers import is_number
 
 # Of two that fit equally, the first wins: a comma may also be a decimal mark.
 _NAMES = {"\t": "a tab", ";": "a semicolon", "|": "a vertical bar", ",": "a comma"}

@@ -9,8 +9,8 @@ from kclib.read.files.cells import Grid, fold
 from kclib.read.files.delimited import read_delimited
 from kclib.read.files.encoding import decode
 from kclib.read.files.nicob import is_nicob, read_nicob
+from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
-from kclib.read.table.numbers import is_number
 
 _WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
@@ -20,20 +20,36 @@ def has_numbers(grid: Grid) -> bool:
 
 
 def grid_of(file: File, sheet: str | None = None, fits: Callable[[Grid], bool] = has_numbers) -> Grid:
-    """The file's table: in a workbook, the named sheet or else the only one that `fits`."""
+    """The file's table: in a workbook or Word file, the named one or else the only one that `fits`."""
+    return only(grids_of(file, sheet, fits))
+
+
+def grids_of(file: File, sheet: str | None = None, fits: Callable[[Grid], bool] = has_numbers) -> list[Grid]:
+    """The named sheet, or else every visible one that `fits`. If none does, those that come nearest."""
     if file.data.startswith(_WORKBOOK_MARKS):
-        grid = _worksheet(file, sheet, fits)
+        grids = _sheets(file, sheet, fits)
     elif sheet is not None:
-        raise InputError(f"{file.path}: this is not a workbook, so it has no sheet {quoted(sheet)}. Remove the key.")
+        raise InputError(f"{file.path}: this is not a workbook, so it has no sheet {quoted(sheet)}. Name none.")
     else:
         text, decisions = decode(file)
-        grid = (read_nicob if is_nicob(file, text) else read_delimited)(file, text, decisions)
-    if not grid.rows:
-        raise InputError(f"{grid.place}: it is empty. Check that the table was saved.")
-    return grid
+        grids = [(read_nicob if is_nicob(file, text) else read_delimited)(file, text, decisions)]
+    if not grids[0].rows:
+        raise InputError(f"{grids[0].place}: it is empty. Check that the table was saved.")
+    return grids
 
 
-def _worksheet(file: File, sheet: str | None, fits: Callable[[Grid], bool]) -> Grid:
+def only(grids: list[Grid]) -> Grid:
+    """The one grid, where several would leave the choice to the analyst."""
+    if len(grids) > 1:
+        kind = "tables" if grids[0].in_word else "sheets"
+        raise InputError(
+            f"{grids[0].file.path}: the table could be any of the {kind} {listed(quoted(g.sheet) for g in grids)}. "
+            'Name one with sheet = "…" in study.toml or with --sheet, or save it as a file of its own.'
+        )
+    return grids[0]
+
+
+def _sheets(file: File, sheet: str | None, fits: Callable[[Grid], bool]) -> list[Grid]:
     from kclib.read.files.workbook import read_workbook  # slow to import, and most tables are text
 
     grids, hidden = read_workbook(file)
@@ -42,14 +58,10 @@ def _worksheet(file: File, sheet: str | None, fits: Callable[[Grid], bool]) -> G
         if not chosen:
             hint = suggestion(sheet, [grid.sheet for grid in grids])
             raise InputError(f"{file.path}: there is no sheet {quoted(sheet)}. {hint}")
+        chosen = [only(chosen)]
     else:
         filled = [grid for grid in grids if grid.rows and grid.sheet not in hidden]
         chosen = list(filter(fits, filled)) or list(filter(has_numbers, filled)) or filled
         if not chosen:
             raise InputError(f"{file.path}: every visible sheet is empty. Check that the table was saved.")
-    if len(chosen) > 1:
-        raise InputError(
-            f"{file.path}: the table could be in any of the sheets {listed(quoted(g.sheet) for g in chosen)}. "
-            'Name one with sheet = "…" in study.toml, or save it as a file of its own.'
-        )
-    return replace(chosen[0], decisions=(f"Sheet {quoted(chosen[0].sheet)} was read.",))
+    return [replace(grid, decisions=(f"Sheet {quoted(grid.sheet)} was read.", *grid.decisions)) for grid in chosen]
