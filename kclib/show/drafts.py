@@ -1,0 +1,209 @@
+"""What has changed: since the last draft, by a notebook's edits, or between any two studies."""
+
+import math
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+import rich.box
+import rich.table
+import rich.text
+
+from kclib.changes import since
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
+from kclib.document.table import Column, Table
+from kclib.errors import listing
+from kclib.evaluation.record import Evaluation
+from kclib.show import words
+from kclib.study import Study
+
+_FIGURES = ("reference", "d")
+_AMOUNTS = ("result", "value", "uncertainty", "corrected", "reference", "u_reference")
+_SYMBOLS = {"V": "$V$ ± $U_{95}$", "V_S": r"$V_\mathrm{S}$ ± $U_{95}$", "d": "$d$ ± $U_{95}$"}
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:E[-+]\d+)?")
+
+
+def changes(evaluation: Evaluation) -> Blocks:
+    """What has changed since the draft that study.toml names as `previous`."""
+    study, previous = evaluation.study, evaluation.study.previous
+    if previous is None:
+        return Blocks()
+    found = since(previous, evaluation)
+    draft = "the previous draft"
+    if previous.status and previous.status != study.status:
+        draft += f" ({escape(previous.status)})"
+    caption = f"Changes since {draft}."
+    tables = _table(evaluation, found, caption, ("Before", "Now"), "tbl-changes")
+    if found.what.eq("comparison").all() and len(found) == 1 == len(evaluation.comparisons) and found.new[0]:
+        return Blocks([Text(f"**Changes.** {escape(found.comparison[0])} was not in {draft}.")])
+    if tables:
+        sentences = [f"@tbl-changes lists what has changed since {draft}.", *_verdicts(found)]
+        if evaluation.method.settings:
+            sentences.append("The earlier figures are computed from that draft's files by the method of this report.")
+    else:
+        sentences = [f"No result, setting or printed figure has changed since {draft}."]
+    if found.what.isin(["text", "annexes"]).any():
+        sentences.append("The text or the annexes have been revised, which is not listed.")
+    return Blocks([Text(" ".join(["**Changes.**", *sentences])), *tables])
+
+
+def edits(evaluation: Evaluation) -> Blocks:
+    """What `Study.with_results` has changed from the files, with a warning that nothing else has those edits."""
+    if evaluation.study.on_file is None:
+        return Blocks()
+    found = since(evaluation.study.on_file, evaluation)
+    tables = _table(evaluation, found, "Edits made in the notebook.", ("From the files", "In this report"), "tbl-edits")
+    if not tables:
+        return Blocks()
+    warning = (
+        "The results were edited in this report's notebook. "
+        "The exported tables and the other reports come from the files, and lack these edits."
+    )
+    sentences = ["**Edited results.**", warning, "@tbl-edits lists them.", *_verdicts(found)]
+    return Blocks([Text(" ".join(sentences), warning=f"{warning} To keep an edit, make it in the file."), *tables])
+
+
+def _verdicts(found: pd.DataFrame) -> list[str]:
+    if not found.kind.isin(["d", "verdict"]).any():
+        return []
+    labs = dict.fromkeys(found.lab[found.kind == "verdict"])
+    if not labs:
+        return ["No result that had a verdict on its compatibility has another now."]
+    return [f"The verdict on compatibility changes for {words.names(labs)}."]
+
+
+def _sides(row: Any) -> list[str]:
+    """What was and what is, as plain text."""
+    if row.kind in _FIGURES:
+        pairs = ((row.old, row.U95_old), (row.new, row.U95_new))
+        return [rounding.MISSING if x is None else " ± ".join(rounding.pair(x, U95)) for x, U95 in pairs]
+    texts = [rounding.MISSING if side is None else side for side in (row.old, row.new)]
+    if row.what in _AMOUNTS:
+        return [_NUMBER.sub(lambda number: rounding.as_reported(Decimal(number[0])), text) for text in texts]
+    return texts
+
+
+def _unit(row: Any) -> str:
+    if row.kind not in _FIGURES and row.what not in _AMOUNTS:
+        return ""
+    units = [unit for side, unit in ((row.old, row.unit_old), (row.new, row.unit_new)) if side is not None]
+    if len(set(units)) == 1:
+        return units[0] or ""
+    return ", then ".join(unit or "none" for unit in units)
+
+
+def _place(study: Study, row: Any) -> str:
+    return study.place_name(row.measurand, words.level_of(row.level))
+
+
+def _who(row: Any) -> str:
+    return f"{row.lab} ({row.method})" if row.method else row.lab or ""
+
+
+def _key(row: Any) -> tuple[Any, ...]:
+    return row.comparison, row.measurand, words.level_of(row.level), row.lab
+
+
+def _chosen(found: pd.DataFrame) -> tuple[list[Any], list[Any]]:
+    """The rows that a reader needs, and the d that only follow from them.
+
+    When V moves every d does. So a d is listed only where its own result or its verdict changed, or it came or went.
+    """
+    rows = [row for row in found.itertuples() if row.kind != "text"]
+    visible = [row for row in rows if row.kind not in _FIGURES or len(set(_sides(row))) > 1]
+    own = {_key(row) for row in rows if row.kind in ("input", "status", "verdict") and row.what != "note"}
+    listed, following = [], []
+    for row in visible:
+        follows = row.kind == "d" and _key(row) not in own and None not in (row.old, row.new)
+        (following if follows else listed).append(row)
+    return listed, following
+
+
+def _following(study: Study, rows: list[Any]) -> str:
+    """A note on the d that are not listed."""
+    if not rows:
+        return ""
+    places = words.shortened(map(escape, filter(None, dict.fromkeys(_place(study, row) for row in rows))), most=6)
+    count = words.count(len(rows), "other degree of equivalence", "other degrees of equivalence")
+    note = f"Not listed: {count}" + (f" ({places})" if places else "")
+    note += " whose $d$ or $U_{95}$ changes as a consequence, with the same verdict as before."
+    units = {unit for row in rows for unit in (row.unit_old, row.unit_new)}
+    shift = max(rows, key=lambda row: abs(row.new - row.old))
+    amount = rounding.like(abs(shift.new - shift.old), shift.U95_new)
+    if len(units) == 1 and amount != rounding.like(0, shift.U95_new):
+        note += f" The largest shift of such a $d$ is {words.with_unit(amount, units.pop())}."
+    return note
+
+
+def _table(
+    evaluation: Evaluation, found: pd.DataFrame, caption: str, heads: tuple[str, str], label: str
+) -> list[Table]:
+    """The changes by place and laboratory, each cause before its effect. A column that says nothing is left out."""
+    study = evaluation.study
+    listed, following = _chosen(found)
+    if not listed and not following:
+        return []
+    if not listed:
+        listed, following = following, []
+    ids, measurands = (list(dict.fromkeys([None, *names])) for names in (found.comparison, found.measurand))
+
+    def order(row: Any) -> tuple[Any, ...]:
+        level = -math.inf if math.isnan(row.level) else row.level
+        place = (ids.index(row.comparison), row.kind != "setting", measurands.index(row.measurand), level)
+        return *place, row.kind == "reference", (row.lab or "").casefold()
+
+    listed.sort(key=order)
+    only = [comparison.id for comparison in evaluation.comparisons]
+    named = len(only) > 1 or any(row.comparison not in (None, *only) for row in listed)
+    columns = [
+        Column("Comparison", "left"),
+        Column(_place_head(study, found), "left"),
+        words.LAB,
+        Column("What", "left", markdown=True),
+        *(Column(head, "left") for head in heads),
+        Column("Unit", "left"),
+    ]
+    rows = []
+    for row in listed:
+        what = _SYMBOLS[row.what] if row.kind in _FIGURES else escape(row.what)
+        comparison = row.comparison if named and row.comparison else ""
+        rows.append([comparison, _place(study, row), _who(row), what, *_sides(row), _unit(row)])
+    kept = [j for j in range(len(columns)) if any(row[j] for row in rows)]
+    rules = [i for i in range(1, len(rows)) if rows[i][:2] != rows[i - 1][:2]]
+    cells = [[row[j] for j in kept] for row in rows]
+    note = _following(study, following)
+    return [Table(caption, [columns[j] for j in kept], cells, note, rules=rules, label=label)]
+
+
+def _place_head(study: Study, found: pd.DataFrame) -> str:
+    has = {"measurand": found.measurand.notna().any(), words.level_word(study): found.level.notna().any()}
+    return words.sentence(listing(word for word, present in has.items() if present))
+
+
+def terminal_lines(found: pd.DataFrame) -> Iterator[rich.table.Table | rich.text.Text]:
+    """Every row of `kclib.changes.diff`, and their number."""
+    heads = ("kind", "comparison", "measurand", "level", "lab", "what", "old", "new", "unit")
+    rows = []
+    for row in found.itertuples():
+        sides = _sides(row)
+        if row.kind in _FIGURES and sides[0] == sides[1]:  # the change lies beyond the printed digits
+            pairs = ((row.old, row.U95_old), (row.new, row.U95_new))
+            sides = [f"{rounding.like(x, U95 / 1e4)} ± {rounding.significant(U95, 6)}" for x, U95 in pairs]
+        elif row.old is None and row.new is None:
+            sides = ["", "revised"]
+        level = "" if math.isnan(row.level) else rounding.plain(row.level)
+        what = f"{row.what} ± U95" if row.kind in _FIGURES else row.what
+        rows.append([row.kind, row.comparison or "", row.measurand or "", level, _who(row), what, *sides, _unit(row)])
+    if rows:
+        kept = [j for j in range(len(heads)) if any(row[j] for row in rows)]
+        table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
+        for j in kept:
+            table.add_column(heads[j], overflow="fold")
+        for cells in rows:
+            table.add_row(*(rich.text.Text(cells[j]) for j in kept))
+        yield table
+    yield rich.text.Text(f"{words.sentence(words.count(len(rows), 'change'))}.")
