@@ -40,14 +40,27 @@ def significant(number: float, digits: int = 2) -> str:
     return fixed(number, last_place(number, digits)) if number else "0"
 
 
-def like(number: float, uncertainty: float) -> str:
+def like(number: float, uncertainty: float, digits: int = 2) -> str:
     """A value, ending at the same place as its uncertainty; in full where that is zero."""
     if not math.isfinite(number) or not math.isfinite(uncertainty):
         return MISSING
     if not uncertainty:
         return plain(number)
     # A float holds about 16 digits, and what lies beyond them would be wrong.
-    return fixed(number, max(last_place(uncertainty), Decimal(math.ulp(number)).adjusted() + 2))
+    return fixed(number, max(last_place(uncertainty, digits), Decimal(math.ulp(number)).adjusted() + 2))
+
+
+def common_place(numbers: list[float]) -> int:
+    """Where numbers with no uncertainty end: as typed, or else with three digits of the smallest and of their range."""
+    finite = [number for number in numbers if math.isfinite(number) and number]
+    if not finite:
+        return 0
+    largest = max(map(abs, finite))
+    typed = min(int(Decimal(f"{number:.12g}").as_tuple().exponent) for number in finite)
+    if typed > last_place(largest, 10):
+        return min(typed, 0)
+    sizes = [size for size in (*map(abs, finite), max(finite) - min(finite)) if size > 1e-13 * largest]
+    return min(last_place(min(sizes), 3), 0)
 
 
 def plain(number: float) -> str:

@@ -1,14 +1,20 @@
 """The table block."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from itertools import groupby
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 from xml.etree.ElementTree import Element, SubElement
 
 from kclib.document.blocks import Block
-from kclib.document.markup import element, framed, inline, plain
+from kclib.document.markup import element, escape, framed, inline, plain
+from kclib.errors import InputError, suggestion
+
+if TYPE_CHECKING:  # pandas is slow to import, and typesetting does not need it
+    import pandas as pd
+
+    from kclib.document.tabulate import Layout
 
 _NUMBER = re.compile(r"([^\w.]*\d+(?:[ \u00a0\u2009\u202f]\d{3})*)(\.\d+(?:[ \u00a0\u2009\u202f]\d+)*)?(.*)", re.DOTALL)
 
@@ -25,7 +31,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table(Block):
-    """A table of formatted strings.
+    """A table of formatted strings. `from_frame` makes one from numbers.
 
     `bold` holds (row, column) cells and `rules` the rows with a thin rule above them. A table that is
     split by columns repeats the first `keys`. Only a table with a caption is numbered.
@@ -39,11 +45,68 @@ class Table(Block):
     rules: Collection[int] = ()
     keys: int = 1
     label: str = ""  # for cross-references, such as "tbl-results"
+    _data: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+    _layout: "Layout | None" = field(default=None, repr=False, compare=False)
+    _dropped: tuple[Hashable, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.caption, str) or not all(isinstance(column, Column) for column in self.columns):
+            raise InputError(
+                "A Table takes a caption, a list of Column(…) and rows of text. For a DataFrame, use "
+                "Table.from_frame(frame, caption)."
+            )
         for i, row in enumerate(self.rows):
             if len(row) != len(self.columns):
-                raise ValueError(f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns.")
+                raise InputError(f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns.")
+
+    @staticmethod
+    def from_frame(frame: "pd.DataFrame", caption: str = "", **options: Any) -> "Table":
+        """Any DataFrame as a table. With `pairs={"d": "U95"}`, each d ends where its U95 does.
+
+        The other options are `columns`, `digits`, `formats`, `heads`, `units`, `groups`, `marks`, `bold`,
+        `markdown`, `keys`, `across`, `spread`, `absent`, `sections`, `rules`, `note` and `label`.
+        """
+        from kclib.document.tabulate import from_frame
+
+        return from_frame(frame, caption, options)
+
+    @property
+    def data(self) -> "pd.DataFrame":
+        """The numbers in full, with the table's rows and columns. A table that was given as text has that text."""
+        import pandas as pd
+
+        if self._data is not None:
+            return self._data.copy()
+        names = [(column.head, column.group) if column.group else column.head for column in self.columns]
+        return pd.DataFrame([list(row) for row in self.rows], columns=pd.Index(names, tupleize_cols=False))
+
+    def drop(self, *columns: Hashable) -> "Table":
+        """The table without these columns of `data`. A name drops its column in every group, or a whole group."""
+        data = self.data
+        wanted = [name for each in columns for name in (each if isinstance(each, list) else [each])]
+        gone = {name for each in wanted for name in matching(each, data.columns)}
+        kept = [j for j, name in enumerate(data.columns) if name not in gone]
+        if not kept:
+            raise InputError("That would drop every column of the table.")
+        return replace(
+            self,
+            columns=[self.columns[j] for j in kept],
+            rows=[[row[j] for j in kept] for row in self.rows],
+            bold=[(i, kept.index(j)) for i, j in self.bold if j in kept],
+            keys=sum(j < self.keys for j in kept),
+            _data=data.iloc[:, kept],
+            _dropped=(*self._dropped, *gone),
+        )
+
+    def change(self, **options: Any) -> "Table":
+        """The table with other options of `from_frame`, such as `digits=3`, `heads={…}` or `caption`."""
+        texts = {name: options.pop(name, getattr(self, name)) for name in ("caption", "note", "label")}
+        if not options:
+            return replace(self, **texts)
+        if self._layout is None:
+            raise InputError("This table was given as text, so only its caption, note and label can be changed.")
+        table = self._layout.changed(options | texts).table()
+        return table.drop(*(name for name in self._dropped if name in table.data.columns and "columns" not in options))
 
     def tree(self) -> Element:
         figure = framed(self._head(), self._body(), self.keys)
@@ -85,7 +148,7 @@ class Table(Block):
 
     def _fields(self) -> dict[str, Any]:
         return {
-            **vars(self),
+            **{name: value for name, value in vars(self).items() if not name.startswith("_")},
             "columns": [asdict(column) for column in self.columns],
             "rows": [list(row) for row in self.rows],
             "bold": sorted([int(i), int(j)] for i, j in self.bold),
@@ -96,6 +159,29 @@ class Table(Block):
     def from_fields(cls, fields: dict[str, Any]) -> Self:
         columns = [Column(**column) for column in fields["columns"]]
         return cls(**fields | {"columns": columns, "bold": [tuple(cell) for cell in fields["bold"]]})
+
+
+def bracketed(unit: str) -> str:
+    return f"({unit})" if any(sign in unit for sign in "/ ·") else unit
+
+
+def head(quantity: str, unit: str) -> str:
+    """A column head that reads "quantity / unit"."""
+    return f"{quantity} / {escape(bracketed(unit))}" if unit else quantity
+
+
+def parts(name: Hashable) -> tuple[Hashable, ...]:
+    """The heads of a DataFrame's column, of which it has several under a MultiIndex."""
+    return name if isinstance(name, tuple) else (name,)
+
+
+def matching(wanted: Hashable, names: Iterable[Hashable]) -> list[Hashable]:
+    """The columns that have this name, whole or as one of their heads."""
+    names = list(names)
+    if found := [name for name in names if wanted == name or wanted in parts(name)]:
+        return found
+    known = [str(part) for name in names for part in parts(name) if part != ""]
+    raise InputError(f'The table has no column "{wanted}". {suggestion(str(wanted), known)}')
 
 
 def split_number(text: str) -> tuple[str, str, str] | None:

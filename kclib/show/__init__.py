@@ -1,12 +1,14 @@
 """Evaluations as rounded numbers, tables and figures. docs/api.md describes the names in `__all__`.
 
-A function returns one block, or a list of them to be shown with `display(*blocks)`.
+A function returns one block, or `Blocks`: several, or none where it does not apply.
 """
 
 from importlib import import_module
 from typing import Any
 
+from kclib.errors import suggestion
 from kclib.show import figures
+from kclib.show.arguments import checked
 
 # Imported on first use, so that printing numbers in a terminal never loads matplotlib.
 _MODULES = {
@@ -45,8 +47,9 @@ __all__ = sorted(_HOMES)
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
-        raise AttributeError(f"module 'kclib.show' has no attribute {name!r}")
-    return getattr(import_module(f"kclib.{_HOMES[name]}"), name)
+        raise AttributeError(f'kclib.show has no "{name}". {suggestion(name, __all__)}')
+    found = getattr(import_module(f"kclib.{_HOMES[name]}"), name)
+    return found if isinstance(found, type) else checked(found)
 
 
 def __dir__() -> list[str]:

@@ -9,7 +9,9 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.document.markup import escape
 from kclib.document.table import Column
-from kclib.errors import listing
+from kclib.document.table import bracketed as bracketed
+from kclib.document.table import head as head
+from kclib.errors import InputError, listing
 from kclib.evaluation.record import Evaluation
 from kclib.stats.arrays import NOISE
 from kclib.stats.registry import ESTIMATORS
@@ -18,9 +20,10 @@ from kclib.study import Comparison, Level, Study
 NBSP = "\N{NO-BREAK SPACE}"
 U95 = "$U_{95}$"
 LAB = Column("Laboratory", "left")
-MARKS = {"excluded": "†", "supplementary": "‡", "withdrawn": "§", "expired": "¶"}
+MARKS = {"excluded": "#", "supplementary": "‡", "withdrawn": "§", "expired": "¶", "information": "◊"}
 _MEANINGS = {
-    "†": "excluded from the reference value",
+    "#": "excluded from the reference value",
+    "◊": "for information only",
     "‡": "supplementary, or resting on a supplementary result",
     "§": "withdrawn",
     "¶": "expired: counts in the reference value, but gets no degree of equivalence",
@@ -31,7 +34,7 @@ _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight"
 def only(evaluation: Evaluation) -> Comparison:
     """The comparison of an evaluation that is meant to have one."""
     if len(evaluation.comparisons) != 1:
-        raise ValueError("This shows one comparison. Choose it with kclib.evaluate(study, comparison=…).")
+        raise InputError("This shows one comparison. Choose it with kclib.evaluate(study, comparison=…).")
     return evaluation.comparisons[0]
 
 
@@ -62,6 +65,16 @@ def where(evaluation: Evaluation, levels: Iterable[Any]) -> str:
     return f" at each {level_word(evaluation.study)}" if every else at(evaluation.study, levels)
 
 
+def places(evaluation: Evaluation, rows: pd.DataFrame) -> str:
+    """The measurands and levels of some rows of a result table: " for Cd and Pb at 25 °C", or else as `where`."""
+    if "measurand" not in rows or rows.measurand.isna().all():
+        return where(evaluation, rows.level)
+    by_levels: dict[str, list[str]] = {}
+    for measurand, own in rows.groupby("measurand", sort=False):
+        by_levels.setdefault(where(evaluation, own.level), []).append(measurand)
+    return " " + listing(f"for {names(measurands)}{levels}" for levels, measurands in by_levels.items())
+
+
 def opening(place: str, text: str) -> str:
     """A sentence that opens with the words of `at` or `where`, if there are any."""
     return sentence(f"{place.strip()}, {text}" if place else text)
@@ -90,17 +103,12 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def title_of(estimator: str) -> str:
-    return ESTIMATORS[estimator].title
-
-
-def bracketed(unit: str) -> str:
-    return f"({unit})" if any(sign in unit for sign in "/ ·") else unit
-
-
-def head(quantity: str, unit: str) -> str:
-    """A column head that reads "quantity / unit"."""
-    return f"{quantity} / {escape(bracketed(unit))}" if unit else quantity
+def title_of(estimator: Any) -> str:
+    """An estimator in running text, from its name or from the analyst's function."""
+    name = getattr(estimator, "__name__", estimator)
+    if name == "published":
+        return "published degrees of equivalence"
+    return ESTIMATORS[name].title if name in ESTIMATORS else f"estimator “{name}”"
 
 
 def combined_unit(study: Study) -> str:
@@ -154,7 +162,7 @@ def combined_mark(statuses: Iterable[str]) -> str:
 
 def legend(statuses: Iterable[str]) -> str:
     """What the marks of these statuses mean."""
-    return "".join(f" {mark}{NBSP}{sentence(_MEANINGS[mark])}." for mark in marks(statuses))
+    return "".join(f" {escape(mark)}{NBSP}{sentence(_MEANINGS[mark])}." for mark in marks(statuses))
 
 
 def how(evaluation: Evaluation) -> str:
@@ -165,10 +173,10 @@ def how(evaluation: Evaluation) -> str:
 
 
 def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:
-    """The laboratories and levels of some rows, those with the same levels together."""
+    """The laboratories, measurands and levels of some rows, those with the same ones together."""
     by_levels: dict[str, list[str]] = {}
     for lab, own in rows.groupby("lab", sort=False):
-        by_levels.setdefault(where(evaluation, own.level), []).append(lab)
+        by_levels.setdefault(places(evaluation, own), []).append(lab)
     return "; ".join(names(labs) + levels for levels, labs in by_levels.items())
 
 

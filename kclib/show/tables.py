@@ -1,0 +1,103 @@
+"""Result tables as printed tables: what each of their columns is called, its unit and its digits."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.markup import escape
+from kclib.document.table import Table
+from kclib.evaluation.sample import alphabetical
+from kclib.show import words
+from kclib.study import Study
+
+HEADS = {
+    "family": "Family",
+    "comparison": "Comparison",
+    "measurand": "Measurand",
+    "lab": "Laboratory",
+    "method": "Method",
+    "year": "Year",
+    "unit": "Unit",
+    "estimator": "Estimator",
+    "n": "$n$",
+    "value": "$V$",
+    "x": "$x$",
+    "u": "$u$",
+    "u_x": "$u$",
+    "k": "$k$",
+    "d": "$d$",
+    "D": "$D$",
+    "U95": words.U95,
+    "U95_D": words.U95,
+    "low": "from",
+    "high": "to",
+    "tau": r"$\tau$",
+    "zeta": r"$\zeta$",
+    "p": "$p$",
+    "u_min": r"$u_\mathrm{min}$",
+    "d_percent": "$(d/V)$",
+    "U95_percent": "$(U_{95}/V)$",
+}
+_IN_THE_UNIT = ("value", "x", "u", "u_x", "d", "U95", "low", "high", "tau", "u_min")
+_PAIRS = {"value": "U95", "d": "U95", "low": "U95", "high": "U95", "D": "U95_D", "d_percent": "U95_percent"}
+_PAIRS |= {"x": "u_x"}
+_UNCERTAINTIES = ("u", "u_x", "U95", "tau", "u_min")
+_FORMATS = {"level": rounding.plain, "zeta": rounding.ratio, "p": rounding.probability, "n": 0, "year": 0}
+
+
+def table(
+    study: Study,
+    frame: pd.DataFrame,
+    caption: str,
+    columns: Sequence[str],
+    *,
+    in_unit: Sequence[str] = (),
+    **options: Any,
+) -> Table:
+    """`Table.from_frame` with the usual heads, units and rounding, to which `options` add.
+
+    The columns `measurand`, `level`, `method` and `year` are left out where they are empty. A column `unit` is printed
+    where the rows differ in it; otherwise it goes into the heads, also of the columns `in_unit`.
+    """
+    frame = frame.reset_index(drop=True)
+    units = set(frame["unit"].fillna("")) if "unit" in frame else {""}
+    idle = [name for name in ("measurand", "level", "method", "year") if name in frame and not _any(frame[name])]
+    if len(units) <= 1:
+        idle.append("unit")
+    shown = [name for name in columns if name not in idle]
+    heads = HEADS | {"level": escape(words.sentence(study.level or "level"))}
+    common = units.pop() if len(units) == 1 else ""
+    own = dict.fromkeys((*_IN_THE_UNIT, *in_unit), common) | {"level": study.level_unit}
+    # An uncertainty is its own pair, so that it follows `digits`.
+    pairs = {name: name for name in _UNCERTAINTIES} | {name: u for name, u in _PAIRS.items() if u in frame}
+    usual: dict[str, Mapping[str, Any]] = {
+        "heads": heads,
+        "units": own | {"d_percent": "%", "U95_percent": "%"},
+        "pairs": pairs,
+        "formats": _FORMATS,
+    }
+    for key in ("heads", "units", "pairs", "formats", "groups"):
+        merged = {**usual.get(key, {}), **options.get(key, {})}
+        options[key] = {name: value for name, value in merged.items() if name in frame}
+    options["keys"] = sum(name in shown for name in columns[: options.get("keys", 1)])
+    return Table.from_frame(frame, caption, columns=shown, **options)
+
+
+def _any(column: pd.Series) -> bool:
+    return any(cell != "" for cell in column.dropna())
+
+
+def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with a column `at` for `across`: each level in words, in rising order."""
+    names = [study.level_name(words.level_of(level)) for level in frame.level]
+    order = dict.fromkeys(study.level_name(words.level_of(level)) for level in frame.level.sort_values())
+    return frame.assign(at=pd.Categorical(names, list(order)))
+
+
+def by_lab(frame: pd.DataFrame, *first: str) -> pd.DataFrame:
+    """The rows in the alphabetical order of `lab`, within the columns `first`, whose order is kept."""
+    ranks = [pd.factorize(frame[name], use_na_sentinel=False)[0].tolist() for name in first]
+    keys = list(zip(*ranks, map(alphabetical, frame.lab), strict=True))
+    return frame.iloc[sorted(range(len(frame)), key=keys.__getitem__)]
