@@ -148,7 +148,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Study:
-    """Families of comparisons of one quantity. Each family's root comes before its successors."""
+    """Families of comparisons of one quantity. A family's computed root comes before its successors."""
 
     name: str  # of the folder, or of the single table without its extension
     title: str
@@ -167,16 +167,18 @@ class Study:
     sources: tuple[Source, ...] = ()  # study.toml, unless the study is a single table
     published: tuple[Published, ...] = ()
     published_source: Source | None = None
-    # In a part of a study: the other comparisons, if a supplementary result borrows its uncertainty from them.
+    # In a part of a study: the others listed before its last, if a supplementary result borrows an uncertainty.
     elsewhere: tuple[Comparison, ...] = ()
     absolute: bool = False  # study.toml says `relative = false` in so many words
     bibliography: str = ""  # the text of the BibTeX file
-    previous: "Study | None" = None  # as it was in the last draft
+    previous: "Study | None" = None  # the whole study as it was in the last draft, without a `previous` of its own
     on_file: "Study | None" = None  # as it was read, where `with_results` has changed it since
+    aliases: Mapping[str, str] = field(default_factory=dict, hash=False)  # each other name, with the name in use
+    order: tuple[str, ...] = ()  # with `elsewhere`: the ids of those and of `comparisons`, as they are listed
 
     @property
     def families(self) -> dict[str, list[Comparison]]:
-        """The comparisons of each family, root first."""
+        """The comparisons of each family, as they are listed."""
         families: dict[str, list[Comparison]] = {}
         for comparison in self.comparisons:
             families.setdefault(comparison.family, []).append(comparison)
@@ -190,7 +192,8 @@ class Study:
     @property
     def remark(self) -> str:
         """What a reader must know on every page: that the data are simulated, and the status."""
-        return "; ".join(filter(None, ["SIMULATED DATA" * self.simulated, self.status]))
+        remarks = ["SIMULATED DATA"] if self.simulated else []
+        return "; ".join(filter(None, [*remarks, self.status]))
 
     @property
     def files(self) -> list[Source]:
@@ -204,12 +207,24 @@ class Study:
         number = f"{level:.12g}".replace("-", "−")
         return f"{number} {self.level_unit}" if self.level_unit else f"{self.level or 'level'} {number}"
 
+    def place_name(self, measurand: str | None, level: Level) -> str:
+        """A measurand and a level in words: "Cd at 25 °C", "Cd", "25 °C", or empty."""
+        return " at ".join(filter(None, [measurand, self.level_name(level)]))
+
     def comparison(self, id: str) -> Comparison:
         """The comparison with this id."""
         by_id = {comparison.id: comparison for comparison in self.comparisons}
         if id not in by_id:
             raise InputError(f'{self.name} has no comparison "{id}". {suggestion(id, by_id)}')
         return by_id[id]
+
+    def listed_up_to(self, id: str) -> list[Comparison]:
+        """This comparison and those listed before it, of any family: where it may borrow an uncertainty."""
+        every = [*self.elsewhere, *self.comparisons]
+        if self.order:
+            every.sort(key=lambda comparison: self.order.index(comparison.id))
+        ids = [comparison.id for comparison in every]
+        return every[: ids.index(self.comparison(id).id) + 1]
 
     def up_to(self, id: str) -> "Study":
         """The part of the study that this comparison rests on: itself and its predecessors."""
@@ -225,5 +240,8 @@ class Study:
 
     def _only(self, comparisons: list[Comparison]) -> "Study":
         borrows = any(r.u is None and r.status == "supplementary" for c in comparisons for r in c.results)
-        rest = (c for c in (*self.comparisons, *self.elsewhere) if borrows and c not in comparisons)
-        return replace(self, comparisons=tuple(comparisons), elsewhere=tuple(rest))
+        ids = [comparison.id for comparison in comparisons]
+        earlier = self.listed_up_to(ids[-1]) if borrows else []
+        elsewhere = tuple(comparison for comparison in earlier if comparison.id not in ids)
+        order = tuple(comparison.id for comparison in earlier) if elsewhere else ()
+        return replace(self, comparisons=tuple(comparisons), elsewhere=elsewhere, order=order)

@@ -43,7 +43,7 @@ def test_a_study_saved_on_windows_is_read(study, encoding):
     [
         ('symbl = "w"', "", 'Did you mean "symbol"'),
         ("", "leave_one_ot = true", 'Did you mean "leave_one_out"'),
-        ("", 'unit = "g"', "Move it above"),
+        ("", 'symbol = "w"', "Move it above"),
         ('date = "03/04/2006"', "", "year-month-day"),
         ("unit = “g”", "", "straight quotation marks"),
         ('aliases = {A = "B", B = "A"}', "", "back to itself"),

@@ -1,14 +1,17 @@
 """A study folder as a Study."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from kclib.errors import InputError
+from kclib.errors import InputError, suggestion
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.cells import clean, fold
+from kclib.read.files.encoding import decode
 from kclib.read.files.opening import find_in, open_inside
+from kclib.read.study.agreement import with_units, without_lone_names
 from kclib.read.study.annex import read_annex
 from kclib.read.study.published import read_published
 from kclib.read.study.settings import Settings, read_settings
@@ -21,14 +24,21 @@ from kclib.read.table.units import same_unit
 from kclib.study import Comparison, Source, Study
 
 
-def read_study(path: str | os.PathLike[str]) -> Study:
-    """Read a study's folder, its study.toml, or one results table.
+def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
+    """Read a study's folder, its study.toml, or one results table, of which `sheet` names the worksheet.
+
+    The path "book.xlsx[Lead]" names a worksheet too.
 
     Nothing is printed. What reading decided is in each `Source.decisions`, and probable slips are in
     `Comparison.warnings`. Bad input raises an InputError with one line for each fault.
     """
     path = Path(path)
-    if os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for a name that is too long
+    if (named := re.fullmatch(r"(.+)\[([^][]+)\]", path.name)) and not os.path.lexists(path):
+        path, sheet = path.with_name(named[1]), sheet or named[2]
+    is_folder = os.path.isdir(path)  # noqa: PTH112, as Path.is_dir raises for a name that is too long
+    if sheet is not None and (is_folder or path.suffix.lower() == ".toml"):
+        raise InputError(f"{path}: a study names its worksheets itself. Write sheet = {quoted(sheet)} in study.toml.")
+    if is_folder:
         name = find_in(path, "study.toml")
         if not name:
             hidden = find_in(path, "study.toml.txt")
@@ -37,35 +47,44 @@ def read_study(path: str | os.PathLike[str]) -> Study:
         return _read_folder(path, name)
     if path.suffix.lower() == ".toml":
         return _read_folder(path.parent, path.name)
-    return read_single(path)
+    return read_single(path, sheet)
 
 
-def _read_folder(folder: Path, name: str) -> Study:
+def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Study:
     file = open_inside(folder, name)
     settings = read_settings(file)
     faults, comparisons = Faults(), []
-    firsts: dict[tuple[str, str], tuple[str, str]] = {}
+    level_units: dict[str, tuple[str, str]] = {}
     for keys in settings.comparisons:
         with faults.at():
             comparison, table = _read_comparison(folder, keys, settings)
             comparisons.append(comparison)
-            # Without units in study.toml, only the headings can show that two linked tables differ.
-            for of, unit in (("value", table.unit), ("level", table.level_unit)):
-                if unit:
-                    first, other = firsts.setdefault((comparison.family, of), (unit, comparison.id))
-                    if not same_unit(unit, first):
-                        raise InputError(
-                            f"{folder / table.source.name}: the {of} is in {quoted(unit)}, but in {other} it is "
-                            f"in {quoted(first)}. Give a family's results in one unit."
-                        )
+            # Without a level_unit in study.toml, only the headings can show that two linked tables differ.
+            if table.level_unit:
+                first, other = level_units.setdefault(comparison.family, (table.level_unit, comparison.id))
+                if not same_unit(table.level_unit, first):
+                    raise InputError(
+                        f"{folder / table.source.name}: the level is in {quoted(table.level_unit)}, but in {other} "
+                        f"it is in {quoted(first)}. Give a family's results in one unit."
+                    )
+    fields, sources = dict(settings.study), [settings.source]
+    if "bibliography" in fields:
+        with faults.at():
+            bibliography = open_inside(folder, fields["bibliography"])
+            fields["bibliography"], decisions = decode(bibliography)
+            sources.append(bibliography.source(decisions))
+    if (previous := fields.pop("previous", None)) and with_previous:
+        with faults.at(f"{file.path}, previous"):
+            fields["previous"] = _read_previous(folder, previous)
     faults.check()
     slips = name_slips(comparisons)
     study = Study(
         name=clean(folder.resolve().name if folder.name in ("", "..") else folder.name),
         comparisons=tuple(replace(c, warnings=(*c.warnings, *slips.get(c.id, ()))) for c in comparisons),
-        sources=(settings.source,),
-        **settings.study,
+        sources=tuple(sources),
+        **fields,
     )
+    study = with_units(without_lone_names(study))
     for comparison, fault in structure_faults(study):
         faults.add(f"{file.path}, comparison {comparison.id}", fault)
     if published := find_in(folder, "published.csv"):
@@ -76,16 +95,23 @@ def _read_folder(folder: Path, name: str) -> Study:
     return study
 
 
-def _read_comparison(folder: Path, keys: dict[str, Any], settings: Settings) -> tuple[Comparison, Table]:
-    def renamed(lab: str) -> str:
-        return settings.aliases.get(fold(lab), lab)
+def _read_previous(folder: Path, subfolder: str) -> Study:
+    """The last draft. Its own `previous` is not followed: a copied study.toml names a folder that is not there."""
+    file = open_inside(folder, f"{subfolder}/study.toml")
+    inner = (folder / file.name).parent
+    if inner.resolve() == folder.resolve():
+        raise InputError("it names the study's own folder. Copy the last draft into a subfolder, and name that.")
+    return _read_folder(inner, "study.toml", with_previous=False)
 
+
+def _read_comparison(folder: Path, keys: dict[str, Any], settings: Settings) -> tuple[Comparison, Table]:
     context = Context(
         in_study=True,
         value_names=(settings.study["quantity"], settings.study.get("symbol", "")),
         k=keys.get("k"),
         aliases=settings.aliases,
-        **{name: settings.study.get(name, "") for name in ("unit", "level", "level_unit")},
+        unit=keys.get("unit") or settings.study.get("unit", ""),
+        **{name: settings.study.get(name, "") for name in ("level", "level_unit")},
     )
     faults, text, annexes = Faults(), "", []
     sources: list[Source] = []
@@ -102,14 +128,40 @@ def _read_comparison(folder: Path, keys: dict[str, Any], settings: Settings) -> 
             annexes.append(annex)
             sources.append(source)
     faults.check()
-    fields = {name: value for name, value in keys.items() if name not in ("sheet", "k")}
-    fields |= {
+    fields = _fields(keys, settings.aliases) | {
         "results": table.results,
-        "anchors": tuple(map(renamed, keys.get("anchors", ()))),
-        "correlations": tuple((renamed(a), renamed(b), r) for a, b, r in keys.get("correlations", ())),
+        "unit": context.unit or table.unit,
+        "measurands": _measurands(keys, table, settings),
         "text": text,
         "annexes": tuple(annexes),
         "sources": tuple(dict.fromkeys([table.source, *sources])),
         "warnings": table.warnings,
     }
     return Comparison(**fields), table
+
+
+def _fields(keys: dict[str, Any], aliases: dict[str, str]) -> dict[str, Any]:
+    """The keys of a comparison or a measurand as fields of a Comparison."""
+
+    def renamed(lab: str) -> str:
+        return aliases.get(fold(lab), lab)
+
+    fields = {name: value for name, value in keys.items() if name not in ("sheet", "k")}
+    for name in fields.keys() & {"anchors", "not_in_kcdb"}:
+        fields[name] = tuple(map(renamed, fields[name]))
+    if "correlations" in fields:
+        fields["correlations"] = tuple((renamed(a), renamed(b), r) for a, b, r in fields["correlations"])
+    return fields
+
+
+def _measurands(keys: dict[str, Any], table: Table, settings: Settings) -> dict[str, dict[str, Any]]:
+    names = [name for name in dict.fromkeys(result.measurand for result in table.results) if name]
+    faults, measurands = Faults(), {}
+    for name, own in keys.get("measurands", {}).items():
+        if name not in names:
+            remedy = suggestion(name, names) if names else "The table names none: add a column measurand."
+            place = f"study.toml, comparison {keys['id']}: measurands"
+            faults.add(place, f"there is no measurand {quoted(name)} in {table.source.name}. {remedy}")
+        measurands[name] = _fields(own, settings.aliases)
+    faults.check()
+    return measurands

@@ -37,6 +37,8 @@ def _hint(name: str, checks: dict[str, Check]) -> str:
         return "Move it above the first [[comparison]]."
     if checks is STUDY and name in COMPARISON:
         return "Move it below the [[comparison]] that it is for."
+    if checks is MEASURAND and name in COMPARISON:
+        return "It is for the whole comparison: move it out of measurands, and above any [comparison.measurands]."
     return suggestion(name, checks)
 
 
@@ -76,7 +78,7 @@ def _switch(value: Any) -> bool:
 def _number(wanted: str, fits: Callable[[float], bool] = lambda _: True) -> Check:
     def check(value: Any) -> float:
         if type(value) not in (int, float) or not abs(value) <= 10**MAX_EXPONENT or not fits(value):
-            raise _wrong(value, wanted + ", without quotation marks" * isinstance(value, str))
+            raise _wrong(value, f"{wanted}, without quotation marks" if isinstance(value, str) else wanted)
         return float(value)
 
     return check
@@ -154,6 +156,23 @@ def _notebook(value: Any) -> str:
     return re.sub(r"(?i)\.ipynb$", "", name) + ".ipynb"
 
 
+def _d_coverage(value: Any) -> float | str:
+    if isinstance(value, str) and value.strip().lower() == "welch":
+        return "welch"
+    return _number(f'"welch", or a coverage factor from 1 to {MAX_K}', lambda k: 1 <= k <= MAX_K)(value)
+
+
+def _measurands(value: Any) -> dict[str, dict[str, Any]]:
+    if not isinstance(value, dict) or not all(isinstance(keys, dict) for keys in value.values()):
+        raise _wrong(value, 'each measurand with its settings, as in {Cd = {unit = "µg/kg"}}')
+    faults, settings = Faults(), {}
+    for name, keys in value.items():
+        with faults.at(shortened(name)):
+            settings[_name(name)] = checked(keys, MEASURAND, ())
+    faults.check()
+    return settings
+
+
 STUDY: dict[str, Check] = {
     "format": _whole(1, 1),
     "title": _name,
@@ -164,11 +183,14 @@ STUDY: dict[str, Check] = {
     "simulated": _switch,
     "relative": _switch,
     "aliases": _aliases,
+    "bibliography": _file,
+    "previous": _file,
     "comparison": lambda entries: entries,
 }
-COMPARISON: dict[str, Check] = {
-    **dict.fromkeys(("id", "family", "sheet", "estimator", "link_estimator"), _name),
-    "results": _file,
+MEASURAND: dict[str, Check] = {
+    "unit": _text,
+    "estimator": _name,
+    "link_estimator": _name,
     "year": _whole(1800, 2999),
     "assigned": _several(_assigned),
     "anchors": _several(_name),
@@ -180,6 +202,16 @@ COMPARISON: dict[str, Check] = {
     "assertions": _several(_whole(1, 13)),
     "correlations": _several(_correlation),
     "k": _number(f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
+    "u_material": _number("a standard uncertainty, 0 or more", lambda u: u >= 0),
+    "d_coverage": _d_coverage,
+    "omit": _several(_choice("pairs", "alternatives", "compatibility")),
+    "not_in_kcdb": _several(_name),
+}
+COMPARISON: dict[str, Check] = {
+    **dict.fromkeys(("id", "family", "sheet"), _name),
+    "results": _file,
+    **MEASURAND,
+    "measurands": _measurands,
     "text": _file,
     "annexes": _several(_annex),
     "notebook": _notebook,

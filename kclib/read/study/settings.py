@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,12 +16,13 @@ from kclib.study import Source
 
 _ROOT_ONLY = ("estimator", "assigned", "covariance", "leave_one_out", "dark_uncertainty", "assertions")
 _SUCCESSOR_ONLY = ("linking", "link_estimator", "shortest_link")
-_FILE_NAME = re.compile(r'"[^"\n]{1,300}\.(?:csv|tsv|txt|dat|ncb|xls[xm]?|ods|md|ipynb)"', re.IGNORECASE)
+_COMPUTED_ONLY = ("covariance", "leave_one_out", "dark_uncertainty", "correlations", "u_material", "d_coverage")
+_FILE_NAME = re.compile(r'"[^"\n]{1,300}\.(?:csv|tsv|txt|dat|ncb|xls[xm]?|ods|docx|md|bib|ipynb)"', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Settings:
-    study: dict[str, Any]  # fields of Study
+    study: dict[str, Any]  # fields of Study, with the names of the files for `bibliography` and `previous`
     comparisons: list[dict[str, Any]]
     aliases: dict[str, str]  # by folded name
     source: Source
@@ -54,7 +56,9 @@ def read_settings(file: File) -> Settings:
     with faults.at(f"{file.path}, aliases"):
         aliases = _resolved(study.get("aliases", {}))
     faults.check()
-    fields = {name: value for name, value in study.items() if name not in ("format", "aliases", "comparison")}
+    fields = {name: value for name, value in study.items() if name not in ("format", "comparison")}
+    fields["aliases"] = {other: aliases[fold(other)] for other in study.get("aliases", {})}
+    fields["absolute"] = study.get("relative") is False
     return Settings(fields, comparisons, aliases, file.source(decisions))
 
 
@@ -85,25 +89,34 @@ def _syntax_hint(line: str, cause: str) -> str:
     return 'Write key = "text", key = 1.5 (with a decimal point) or key = true.'
 
 
-def _misplaced(entry: dict[str, Any]) -> list[str]:
+def _misplaced(entry: dict[str, Any]) -> Iterator[str]:
     """Keys that would have no effect, which means that the analyst expects something else."""
-    if entry.get("anchors"):
-        return [
-            f"{name} is for a root comparison, but this one has anchors. Remove {name}"
-            + (", or write link_estimator." if name == "estimator" else ".")
-            for name in _ROOT_ONLY
-            if name in entry
-        ]
-    faults = [
-        f"{name} is for a successor, but this comparison has no anchors. Add anchors, or remove {name}."
-        for name in _SUCCESSOR_ONLY
-        if name in entry
-    ]
-    if "estimator" not in entry and not faults:
-        faults.append(
-            'the key estimator is missing. Add one, such as estimator = "median", or for a successor, anchors.'
-        )
-    return faults
+    is_successor = bool(entry.get("anchors"))
+    faults = list(_without_effect(entry, is_successor, entry.get("estimator")))
+    yield from faults
+    measurands = entry.get("measurands")
+    if not isinstance(measurands, dict):
+        measurands = {}
+    own = {name: keys for name, keys in measurands.items() if isinstance(keys, dict)}
+    for name, keys in own.items():
+        place = f"measurands: {shortened(name)}"
+        if "anchors" in keys and not (is_successor and keys["anchors"]):
+            yield f"{place}: a measurand has anchors only if its comparison has. Give both at least one."
+        for fault in _without_effect(keys, is_successor, keys.get("estimator", entry.get("estimator"))):
+            yield f"{place}: {fault}"
+    if not is_successor and not faults and not any("estimator" in keys for keys in (entry, *own.values())):
+        yield 'the key estimator is missing. Add one, such as estimator = "median", or for a successor, anchors.'
+
+
+def _without_effect(keys: dict[str, Any], is_successor: bool, estimator: object) -> Iterator[str]:
+    for name in keys:
+        if is_successor and name in _ROOT_ONLY:
+            remedy = "Remove estimator, or write link_estimator." if name == "estimator" else f"Remove {name}."
+            yield f"{name} is for a root comparison, but this one has anchors. {remedy}"
+        elif not is_successor and name in _SUCCESSOR_ONLY:
+            yield f"{name} is for a successor, but this comparison has no anchors. Add anchors, or remove {name}."
+        elif not is_successor and estimator == "published" and name in _COMPUTED_ONLY:
+            yield f"{name} cannot change published degrees of equivalence, which are taken as they stand. Remove it."
 
 
 def _resolved(aliases: dict[str, str]) -> dict[str, str]:

@@ -14,8 +14,8 @@ from kclib.study import Comparison, Study
 DEFAULT_ESTIMATOR = "dersimonian-laird"
 
 
-def read_single(path: Path) -> Study:
-    table = read_table(open_file(path, clean(path.name)), Context())
+def read_single(path: Path, sheet: str | None = None) -> Study:
+    table = read_table(open_file(path, clean(path.name)), Context(), sheet)
     name = clean(path.stem) or "results"
     comparison = Comparison(
         id=name,
@@ -24,6 +24,7 @@ def read_single(path: Path) -> Study:
         estimator=DEFAULT_ESTIMATOR,
         sources=(table.source,),
         warnings=table.warnings,
+        unit=table.unit,
     )
     heading = table.block.value.name
     quantity = "" if key(heading) in NAMES["value"].split() else heading

@@ -1,11 +1,12 @@
 """Whether the comparisons of a study fit together."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from kclib.errors import suggestion
 from kclib.read.faults import listed, quoted
 from kclib.read.files.cells import fold
+from kclib.read.study.agreement import unit_faults, units_of
 from kclib.study import Comparison, Level, Study
 
 
@@ -15,7 +16,7 @@ def structure_faults(study: Study) -> Iterator[tuple[Comparison, str]]:
         if fold(comparison.id) in ids:
             yield comparison, "an earlier comparison has the same id. Give each its own."
         ids.add(fold(comparison.id))
-        for fault in (*_assigned(comparison), *_correlations(comparison)):
+        for fault in _own_faults(comparison):
             yield comparison, fault
     rooted = [name for name, family in study.families.items() if any(c.is_root for c in family)]
     for name, family in study.families.items():
@@ -26,20 +27,66 @@ def structure_faults(study: Study) -> Iterator[tuple[Comparison, str]]:
             yield family[0], f"its family {quoted(name)} has no root. Give it the family of its root. {remedy}"
 
 
+def _own_faults(comparison: Comparison) -> Iterator[str]:
+    yield from _named_labs(comparison)
+    names = comparison.measurand_names
+    for name in names:
+        alone, own = comparison.for_measurand(name), comparison.measurands.get(name or "", {})
+        faults = list(_assigned(alone))
+        if alone.is_root and not alone.estimator:
+            faults.append("it has no estimator. Give one to the comparison, or to every measurand.")
+        faults += _named_labs(alone, own.keys())
+        yield from (f"{name}: {fault}" if name else fault for fault in faults)
+
+    def sharing(key: str) -> list[str | None]:
+        if not getattr(comparison, key):
+            return []
+        return [name for name in names if key not in comparison.measurands.get(name or "", {})]
+
+    if len(sharing("assigned")) > 1:
+        yield f"assigned cannot be the value of {listed(sharing('assigned'))} alike. Give each its own, in measurands."
+    if len({units_of(comparison)[name] for name in sharing("u_material")}) > 1:
+        yield "u_material is one number, but the measurands differ in unit. Give each its own, in measurands."
+
+
+def _is_published(comparison: Comparison) -> bool:
+    return all(comparison.for_measurand(name).estimator == "published" for name in comparison.measurand_names)
+
+
 def _family(family: list[Comparison]) -> Iterator[tuple[Comparison, str]]:
-    root = next(comparison for comparison in family if comparison.is_root)
-    earlier: set[str] = set()
+    computed = [comparison for comparison in family if not _is_published(comparison)]
+    root = next(comparison for comparison in (*computed, *family) if comparison.is_root)
     for comparison in family:
+        if (comparison.levels == [None]) != (root.levels == [None]):
+            yield comparison, f"only one of it and {root.id} has levels. Give the level in both tables."
+        if (comparison.measurand_names == [None]) != (root.measurand_names == [None]):
+            yield comparison, f"only one of it and {root.id} names its measurands. Add a column measurand to the other."
+    earlier: set[str] = set()
+    for comparison in computed:
         if comparison.is_root and comparison is not root:
             yield comparison, f"its family already has the root {root.id}. Give it anchors, or another family."
+        elif _is_published(root):
+            yield comparison, f"it cannot be linked to {root.id}, which has only published degrees of equivalence."
         elif not comparison.is_root and not earlier:
             yield comparison, f"it comes before its root {root.id}. List the comparisons oldest first."
-        else:
-            yield from ((comparison, fault) for fault in _anchors(comparison, earlier))
-        if (comparison.levels == [None]) != (root.levels == [None]):
-            yield comparison, f"only one of it and its root {root.id} has levels. Give the level in both tables."
+        elif not comparison.is_root:
+            yield from ((comparison, fault) for fault in _link_faults(comparison, root, earlier))
         if earlier or comparison is root:
             earlier |= _labs(comparison)
+
+
+def _link_faults(comparison: Comparison, root: Comparison, earlier: set[str]) -> Iterator[str]:
+    yield from _anchors(comparison, earlier)
+    yield from unit_faults(comparison, root)
+    names, of_root = comparison.measurand_names, root.measurand_names
+    if None not in (*names, *of_root) and not set(names) & set(of_root):
+        yield f"it has {listed(names)}, but its root {root.id} has {listed(of_root)}. Name the measurands alike."
+    for name, own in comparison.measurands.items():
+        if "anchors" in own:
+            yield from (f"{name}: {fault}" for fault in _anchors(comparison.for_measurand(name), earlier))
+    for name in names:
+        if name in of_root and root.for_measurand(name).estimator == "published":
+            yield f"{name} cannot be linked to {root.id}, which has only its published degrees of equivalence."
 
 
 def _labs(comparison: Comparison) -> set[str]:
@@ -63,8 +110,11 @@ def _anchors(comparison: Comparison, earlier: set[str]) -> Iterator[str]:
 def _assigned(comparison: Comparison) -> Iterator[str]:
     given = Counter(entry.level for entry in comparison.assigned)
     if not given:
-        if comparison.estimator == "assigned":
-            yield 'estimator = "assigned" needs the value. Add assigned = [{value = …, u = …}].'
+        if comparison.estimator == "assigned" and all(result.reference is None for result in comparison.results):
+            yield (
+                'estimator = "assigned" needs the value. Add assigned = [{value = …, u = …}], '
+                "or give the table the columns reference and u_reference."
+            )
     elif given != Counter(comparison.levels):
         yield (
             f"assigned has entries for {_levels(list(given.elements()))}, but the results are at "
@@ -74,6 +124,16 @@ def _assigned(comparison: Comparison) -> Iterator[str]:
 
 def _levels(levels: list[Level]) -> str:
     return listed("no level" if level is None else f"level {level:.15g}" for level in levels)
+
+
+def _named_labs(comparison: Comparison, keys: Container[str] = ("correlations", "not_in_kcdb")) -> Iterator[str]:
+    """Faults of those keys that name laboratories."""
+    if "correlations" in keys:
+        yield from _correlations(comparison)
+    if "not_in_kcdb" in keys:
+        labs = _labs(comparison)
+        for lab in sorted(set(comparison.not_in_kcdb) - labs):
+            yield f"not_in_kcdb names {quoted(lab)}, which has no result. {suggestion(lab, sorted(labs))}"
 
 
 def _correlations(comparison: Comparison) -> Iterator[str]:
