@@ -1,0 +1,183 @@
+"""Blocks as paragraphs and tables."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from kclib.document.markup import element, plain
+from kclib.document.notebook import Document
+from kclib.document.numbering import HEADINGS
+from kclib.document.word import lists, measure, styles, tables
+from kclib.document.word.captions import caption
+from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, text_run
+from kclib.document.word.runs import NOTE_MARK, Look, Runs, split_label
+from kclib.document.word.styles import TEXT_WIDTH
+
+_BLOCKS = ("p", "div", "ul", "ol", "blockquote", "header", "pre", "hr", "figure", *HEADINGS)
+_SMALLEST_CODE = 6.5
+
+
+class Place(NamedTuple):
+    """The style and the indent that text has from the blocks around it, and how many of those are lists."""
+
+    style: str = "BodyText"
+    indent: float = 0
+    depth: int = 0
+
+
+class Body:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._cell = "The title"
+        self.runs = Runs([*document.parts, *document.footnotes], lambda what: document.warn(self._cell, what))
+        self.lists = lists.Lists()
+
+    def parts(self) -> list[Block]:
+        blocks: list[Block] = []
+        for node, self._cell in self._document.parts.items():
+            _extend(blocks, self._block(node, Place()), node)
+        return blocks
+
+    def footnotes(self) -> str:
+        """The notes that `parts` has called."""
+        notes = [
+            tag("w:footnote", tag("w:p", run(f"<w:{kind}/>")), type=kind, id=number)
+            for number, kind in ((-1, "separator"), (0, "continuationSeparator"))
+        ]
+        by_id = {note.attrib["id"]: note for note in self._document.footnotes}
+        for number, name in enumerate(self.runs.called, 1):
+            self._cell = f"Footnote {number}"
+            blocks = self._flow(by_id[name], Place("FootnoteText"))
+            first = _opening(blocks, "FootnoteText")
+            first.content = run("<w:footnoteRef/>", NOTE_MARK) + text_run(" ") + first.content
+            notes.append(tag("w:footnote", *map(str, blocks), id=number))
+        return part("w:footnotes", *notes)
+
+    def _block(self, node: Element, place: Place) -> list[Block]:
+        indent = place.indent or None
+        match node.tag:
+            case "span" if _is_formula(node):
+                return self._formula(node, place)
+            case "p" if node.get("class") == "reference":
+                label, words = split_label(node)
+                return [Paragraph(self.runs.label(node, label) + TAB + self.runs.inside(words), "Bibliography")]
+            case "ul" | "ol":
+                return self._list(node, place)
+            case "blockquote" | "header":
+                return self._flow(node, place._replace(style="Quote", indent=place.indent + 14))
+            case "pre":
+                return [Paragraph(self._listing(plain(node), TEXT_WIDTH - place.indent), "SourceCode", left=indent)]
+            case "hr":
+                return [Paragraph("", "Divider", left=indent)]
+            case "figure" if node.get("class") == "table":
+                return tables.table(node, self.runs)
+            case "figure":
+                return self._figure(node, place)
+            case name if name in HEADINGS and "id" in node.attrib:
+                return [self._heading(node)]
+            case name if name in HEADINGS:
+                return [Paragraph(self.runs.inside(node), "Subheading", left=indent)]
+            case name if name in _BLOCKS:
+                return self._flow(node, place)
+        return self._flow(element("p", "", node), place)
+
+    def _flow(self, node: Element, place: Place) -> list[Block]:
+        """Text and blocks in turn."""
+        pieces = [element("span", node.text or "")]
+        for child in node:
+            if _is_block(child):
+                pieces += [child, element("span", child.tail or "")]
+            else:
+                pieces[-1].append(child)
+        blocks: list[Block] = []
+        for piece in pieces:
+            if _is_block(piece):
+                _extend(blocks, self._block(piece, place), piece)
+            elif content := self.runs.inside(piece, Look(room=TEXT_WIDTH - place.indent)):
+                text = Paragraph(content, place.style, left=place.indent or None)
+                text.keep_next = plain(piece).rstrip().endswith(":")
+                # Word would stretch a justified line that ends in a break.
+                if piece.find(".//br") is not None:
+                    text.align = "left"
+                blocks.append(text)
+        return blocks
+
+    def _heading(self, node: Element) -> Paragraph:
+        label, words = split_label(node)
+        level = int(node.tag[1]) - 2
+        heading = Paragraph(self.runs.bookmark(node, self.runs.inside(words)), f"Heading{level + 1}")
+        if not label:
+            heading.numbering, heading.left = (lists.UNNUMBERED, 0), 0
+        elif not label[0].isdigit():
+            heading.numbering = (lists.ANNEXES, level)
+        return heading
+
+    def _list(self, node: Element, place: Place) -> list[Block]:
+        level = min(place.depth, lists.LEVELS - 1)
+        number = lists.BULLETS if node.tag == "ul" else self.lists.ordered(level, int(node.get("start", 1)))
+        style = "ListParagraph" if place.style == "BodyText" else place.style
+        inside = Place(style, min(place.indent + lists.INDENT, TEXT_WIDTH / 2), place.depth + 1)
+        blocks: list[Block] = []
+        for item in node:
+            content = self._flow(item, inside)
+            first = _opening(content, style)
+            first.numbering, first.left = (number, level), inside.indent
+            blocks += content
+        if not place.depth and blocks and isinstance(blocks[-1], Paragraph):
+            blocks[-1].after = 7
+        return blocks
+
+    def _listing(self, text: str, room: float) -> str:
+        """Printed text is set smaller before its lines are wrapped, since they may be columns."""
+        lines = self.runs.printable(text).expandtabs().split("\n")
+        fits = int(2 * room / (measure.CODE_WIDTH * max(1, *map(len, lines)))) / 2
+        look = styles.size(max(fits, _SMALLEST_CODE)) if fits < styles.CODE_SIZE else ""
+        return run("<w:br/>", look).join(text_run(line, look) for line in lines)
+
+    def _figure(self, node: Element, place: Place) -> list[Block]:
+        shown = element("span", "", *(child for child in node if child.tag != "figcaption"))
+        content = self.runs.inside(shown, Look(room=TEXT_WIDTH - place.indent))
+        picture = Paragraph(content, "Figure", left=place.indent or None)
+        below = caption(node, self.runs)
+        if below is None:
+            picture.after = 10
+            return [picture]
+        picture.keep_next, below.before, below.after = True, 2, 12
+        return [picture, below]
+
+    def _formula(self, node: Element, place: Place) -> list[Block]:
+        math, label = node[0], plain(node[1])
+        formula = Paragraph(tag("m:oMathPara", self.runs.equations.convert(math)), "Equation")
+        if not label:
+            formula.left = place.indent or None
+            return [formula]
+        # Beside a tab, Word would set the formula small, as it does within a line.
+        number = Paragraph(self.runs.label(node, label), "Equation", align="right")
+        return tables.numbered_formula(formula, number, (measure.width(label) + 1) * styles.TEXT_SIZE)
+
+
+def _is_formula(node: Element) -> bool:
+    return node.get("class") == "formula"
+
+
+def _is_block(node: Element) -> bool:
+    return node.tag in _BLOCKS or _is_formula(node)
+
+
+def _extend(blocks: list[Block], more: Sequence[Block], node: Element) -> None:
+    """Add the blocks of `node`. Text stays on the page of a formula that it introduces."""
+    opens_with_formula = node.tag == "p" and not node.text and len(node) > 0 and _is_formula(node[0])
+    last = blocks[-1] if blocks else None
+    if (_is_formula(node) or opens_with_formula) and isinstance(last, Paragraph):
+        last.keep_next = last.keep_next or last.style in ("BodyText", "ListParagraph")
+    blocks += more
+
+
+def _opening(blocks: list[Block], style: str) -> Paragraph:
+    """The paragraph that takes the mark of an item or a note. One is added if the blocks open with anything else."""
+    first = blocks[0] if blocks else None
+    if isinstance(first, Paragraph) and first.style == style and first.numbering is None:
+        return first
+    opening = Paragraph("", style, keep_next=bool(blocks))
+    blocks.insert(0, opening)
+    return opening

@@ -1,0 +1,29 @@
+"""The captions of tables and figures."""
+
+from xml.etree.ElementTree import Element
+
+from kclib.document.word import measure
+from kclib.document.word.ooxml import Paragraph, text_run
+from kclib.document.word.runs import Look, Runs, split_label
+from kclib.document.word.styles import CAPTION_SIZE, TEXT_WIDTH
+
+
+def caption(figure: Element, runs: Runs) -> Paragraph | None:
+    """Centred when it is one line, and justified otherwise."""
+    node = figure.find("figcaption")
+    if node is None:
+        return None
+    label, words = split_label(node)
+    start = runs.label(figure, label, Look(bold=True)) + text_run(" ") if label else ""
+    one_line = measure.extent(node)[0] * CAPTION_SIZE < TEXT_WIDTH or node.find(".//br") is not None
+    return Paragraph(start + runs.inside(words), "Caption", align="center" if one_line else "")
+
+
+def continued(figure: Element, runs: Runs) -> Paragraph:
+    """What stands above each later part of a table that is split by columns."""
+    target = runs.targets.get(figure.get("id", ""))
+    if target and target.number:
+        content = runs.reference(target, target.number, Look(bold=True)) + text_run(" (continued)")
+    else:
+        content = runs.text("Continued", Look(italic=True))
+    return Paragraph(content, "Caption", align="center")

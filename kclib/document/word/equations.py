@@ -1,0 +1,165 @@
+"""The MathML of `kclib.document.mathml` as Word's own equations (OMML)."""
+
+from collections.abc import Callable, Iterable
+from xml.etree.ElementTree import Element
+
+from kclib.document.word.brackets import RELATIONS, SCRIPTS, SIGNS, nested, sign
+from kclib.document.word.ooxml import escape, tag
+from kclib.document.word.styles import MATH_FONT, TEXT_FONT, fonts
+
+_ACCENTS = dict(
+    zip("ˆ˜¯→←˙¨ˇ˘´`˚", "\u0302\u0303\u0305\u20d7\u20d6\u0307\u0308\u030c\u0306\u0301\u0300\u030a", strict=True)
+)
+_SPACES = {"\u2003": 1, "\u2002": 1 / 2, "\u2005": 1 / 4, "\u2009": 1 / 6}  # in ems
+_BINARY = {*RELATIONS, *SIGNS, *"×·⋅÷∗∘∩∪"}
+_PLACES = {"msub": ["sub"], "msup": ["sup"], "munder": ["sub"], "mover": ["sup"]}
+
+
+class Equations:
+    def __init__(self, printable: Callable[[str], str], warn: Callable[[str], None]) -> None:
+        self._printable = printable
+        self._warn = warn
+
+    def convert(self, math: Element) -> str:
+        return self._argument("m:oMath", math)
+
+    def _argument(self, name: str, nodes: Iterable[Element]) -> str:
+        # Word shows a dotted box in the place of an empty argument.
+        return tag(name, self._row(nodes) or _text("\u200b"))
+
+    def _row(self, nodes: Iterable[Element]) -> str:
+        row = nested(nodes)
+        pieces = []
+        for i, node in enumerate(row):
+            if node.tag == "mo":
+                before = i > 0 and sign(row[i - 1]) not in _BINARY
+                after = i + 1 < len(row) and sign(row[i + 1]) not in _BINARY - SIGNS
+                pieces.append(self._operator(node.text or "", before=before, after=after))
+            else:
+                pieces.append(self._node(node))
+        return "".join(pieces)
+
+    def _operator(self, text: str, *, before: bool, after: bool) -> str:
+        """LibreOffice reads each sign as the syntax of its own formulas, unless it is marked as literal."""
+        has_operands = after and (text in SIGNS or (before and text in _BINARY))
+        literal = "" if has_operands else "<m:lit/>"
+        return _run(self._printable(text), literal + tag("m:sty", val="p"))
+
+    def _node(self, node: Element) -> str:
+        match node.tag:
+            case "mi" | "mn" | "mtext":
+                return self._token(node)
+            case "mspace":
+                return _space(float(node.attrib["width"].removesuffix("em")))
+            case "fenced":
+                ends = tag("m:begChr", val=node.attrib["opening"]) + tag("m:endChr", val=node.attrib["closing"])
+                return tag("m:d", tag("m:dPr", ends), self._argument("m:e", node))
+            case "large":
+                return self._large(*node)
+            case "mfrac":
+                kind = tag("m:fPr", tag("m:type", val="noBar")) if node.get("linethickness") == "0" else ""
+                return tag("m:f", kind, self._argument("m:num", node[:1]), self._argument("m:den", node[1:]))
+            case "msqrt":
+                return tag("m:rad", tag("m:radPr", tag("m:degHide", val=1)), "<m:deg/>", self._argument("m:e", node))
+            case "mroot":
+                return tag("m:rad", self._argument("m:deg", node[1:]), self._argument("m:e", node[:1]))
+            case "mphantom":
+                return tag("m:phant", tag("m:phantPr", tag("m:show", val=0)), self._argument("m:e", node))
+            case "mtable":
+                return self._matrix(node)
+            case "mrow" if node.get("class") == "boxed":
+                return tag("m:borderBox", self._argument("m:e", node))
+            case "mrow" if node.get("class") in ("overline", "underline"):
+                side = tag("m:pos", val="top" if node.get("class") == "overline" else "bot")
+                return tag("m:bar", tag("m:barPr", side), self._argument("m:e", node))
+            case "msub" | "msup" | "msubsup":
+                name = {"msub": "m:sSub", "msup": "m:sSup", "msubsup": "m:sSubSup"}[node.tag]
+                return tag(name, self._argument("m:e", node[:1]), *self._scripts(node).values())
+            case "munder" | "mover" | "munderover":
+                return self._limits(node)
+            case "mrow" | "mstyle":
+                return self._row(node)
+        self._warn(f"the layout of a formula in the Word file ({node.tag})")
+        return self._row(node)
+
+    def _token(self, node: Element) -> str:
+        text = self._printable(node.text or "")
+        if node.tag == "mtext":
+            return _text(text, TEXT_FONT)
+        if node.get("style"):
+            return _text(text, TEXT_FONT, "<w:i/>")
+        if node.tag == "mn" and text.replace(".", "", 1).isdecimal():
+            return _run(text)
+        if node.tag == "mi" and len(text) == 1 and text.isalpha() and "mathvariant" not in node.attrib:
+            return _run(text)
+        return _text(text)
+
+    def _scripts(self, node: Element) -> dict[str, str]:
+        places = _PLACES.get(node.tag, ["sub", "sup"])
+        return {place: self._argument(f"m:{place}", [script]) for place, script in zip(places, node[1:], strict=True)}
+
+    def _large(self, operator: Element, operand: Element) -> str:
+        scripts = self._scripts(operator) if operator.tag in SCRIPTS else {}
+        properties = tag(
+            "m:naryPr",
+            tag("m:chr", val=sign(operator)),
+            tag("m:limLoc", val="subSup" if operator.tag.startswith("ms") else "undOvr"),
+            *(tag(f"m:{place}Hide", val=1) for place in ("sub", "sup") if place not in scripts),
+        )
+        limits = (scripts.get(place, f"<m:{place}/>") for place in ("sub", "sup"))
+        return tag("m:nary", properties, *limits, self._argument("m:e", operand))
+
+    def _limits(self, node: Element) -> str:
+        base, mark = self._argument("m:e", node[:1]), sign(node[1])
+        if node.tag == "mover" and node.get("accent") and mark in _ACCENTS:
+            return tag("m:acc", tag("m:accPr", tag("m:chr", val=_ACCENTS[mark])), base)
+        if node[1].tag == "mo" and mark in ("⏞", "⏟"):
+            side, opposite = ("top", "bot") if mark == "⏞" else ("bot", "top")
+            place = tag("m:chr", val=mark) + tag("m:pos", val=side) + tag("m:vertJc", val=opposite)
+            return tag("m:groupChr", tag("m:groupChrPr", place), base)
+        if node.tag == "munderover":
+            base = tag("m:e", tag("m:limLow", base, self._argument("m:lim", node[1:2])))
+        return tag("m:limLow" if node.tag == "munder" else "m:limUpp", base, self._argument("m:lim", node[-1:]))
+
+    def _matrix(self, node: Element) -> str:
+        """Also for aligned lines, since LibreOffice would print the marks that align Word's array of equations."""
+        count = max(map(len, node), default=0)
+        if not count:
+            return ""
+        if any(line != "none" for name in ("rowlines", "columnlines") for line in node.get(name, "").split()):
+            self._warn("the rules inside an array in the Word file")
+        aligned = node.get("displaystyle") == "true"
+        columns = [
+            tag("m:mc", tag("m:mcPr", tag("m:count", val=1), tag("m:mcJc", val=cell.get("columnalign", "center"))))
+            for cell in max(node, key=len)
+        ]
+        no_gap = tag("m:cGpRule", val=3) + tag("m:cGp", val=40) if aligned else ""
+        rows = []
+        for row in node:
+            cells = [list(cell) for cell in row] + [[] for _ in range(count - len(row))]
+            if aligned:
+                for cell in cells[2::2]:
+                    cell.insert(0, Element("mspace", width="2em"))
+            rows.append(tag("m:mr", *(self._argument("m:e", cell) for cell in cells)))
+        return tag("m:m", tag("m:mPr", tag("m:plcHide", val=1), no_gap, tag("m:mcs", *columns)), *rows)
+
+
+def _run(text: str, properties: str = "", font: str = MATH_FONT, look: str = "") -> str:
+    if not text:
+        return ""
+    content = tag("m:t", escape(text), xml_space="preserve")
+    return tag("m:r", tag("m:rPr", properties) if properties else "", tag("w:rPr", fonts(font), look), content)
+
+
+def _text(text: str, font: str = MATH_FONT, look: str = "") -> str:
+    """Upright, and with no spacing of its own."""
+    return _run(text, "<m:nor/>", font, look)
+
+
+def _space(ems: float) -> str:
+    spaces = []
+    for space, width in _SPACES.items():
+        while ems > width - 0.03 and len(spaces) < 40:
+            spaces.append(space)
+            ems -= width
+    return _text("".join(spaces))
