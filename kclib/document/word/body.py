@@ -34,7 +34,8 @@ class Body:
 
     def parts(self) -> list[Block]:
         blocks: list[Block] = []
-        for node, self._cell in self._document.parts.items():
+        for node, cell in self._document.parts.items():
+            self._cell = cell
             _extend(blocks, self._block(node, Place()), node)
         return blocks
 
