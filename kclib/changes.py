@@ -11,7 +11,7 @@ import pandas as pd
 from kclib.errors import InputError
 from kclib.evaluation.record import Evaluation, evaluate
 from kclib.method import Method
-from kclib.read.files.cells import fold
+from kclib.read.study.renames import renamed, with_names
 from kclib.stats.arrays import NOISE
 from kclib.study import Assigned, Comparison, Result, Study
 
@@ -65,9 +65,9 @@ def _table(rows: Iterable[Row], families: Iterable[str] | None = None) -> pd.Dat
 
 
 def _changes(old: Evaluation, new: Evaluation) -> Iterator[Row]:
-    names = _renamed(old.study, new.study)
+    names = renamed(old.study, new.study)
     yield from _of_the_study(old.study, new.study, names)
-    before = {c.id: _with_names(old.method.apply(c), names) for c in old.study.comparisons}
+    before = {c.id: with_names(old.method.apply(c), names) for c in old.study.comparisons}
     after = {c.id: new.method.apply(c) for c in new.study.comparisons}
     yield from (_added(c, "old") for id, c in before.items() if id not in after)
     for id, comparison in after.items():
@@ -79,7 +79,9 @@ def _changes(old: Evaluation, new: Evaluation) -> Iterator[Row]:
     for family in new.study.families:
         # A successor is linked through the comparisons that are listed before it.
         common = [id for id, comparison in after.items() if id in before and comparison.family == family]
-        order = ({"order of the comparisons": ", ".join(ids)} for ids in ([id for id in before if id in common], common))
+        order = (
+            {"order of the comparisons": ", ".join(ids)} for ids in ([id for id in before if id in common], common)
+        )
         yield from _differing("setting", *order)
     both = {c.id for c in old.comparisons} & {c.id for c in new.comparisons}
     yield from _of_the_figures(_figures(old, both, names), _figures(new, both, {}))
@@ -116,32 +118,6 @@ def _added(comparison: Comparison, side: str) -> Row:
     n = len(comparison.results)
     place = {"comparison": comparison.id, "family": comparison.family}
     return {"kind": "input", **place, "what": "comparison", side: "1 result" if n == 1 else f"{n} results"}
-
-
-def _labs(study: Study) -> list[str]:
-    return sorted({result.lab for comparison in study.comparisons for result in comparison.results})
-
-
-def _renamed(old: Study, new: Study) -> dict[str, str]:
-    """The present name of each laboratory that is now spelt otherwise, or known by an alias."""
-    present = {fold(lab): lab for lab in _labs(new)}
-    others = {fold(name): present[fold(other)] for other, name in old.aliases.items() if fold(other) in present}
-    others |= {fold(other): name for other, name in new.aliases.items() if fold(name) in present}
-    names = {lab: (others | present).get(fold(lab), lab) for lab in _labs(old)}
-    return {lab: name for lab, name in names.items() if name != lab}
-
-
-def _with_names(comparison: Comparison, names: Mapping[str, str]) -> Comparison:
-    def name(lab: str) -> str:
-        return names.get(lab, lab)
-
-    return replace(
-        comparison,
-        results=tuple(replace(result, lab=name(result.lab)) for result in comparison.results),
-        anchors=tuple(map(name, comparison.anchors)),
-        not_in_kcdb=tuple(map(name, comparison.not_in_kcdb)),
-        correlations=tuple((name(a), name(b), r) for a, b, r in comparison.correlations),
-    )
 
 
 def _of_the_study(old: Study, new: Study, names: Mapping[str, str]) -> Iterator[Row]:

@@ -1,7 +1,5 @@
 """One study's part in a build: read, checked and planned before anything is written."""
 
-import json
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,6 +25,7 @@ class Request:
     out: Path = Path("reports")
     method: Method = field(default_factory=Method)
     anonymous: bool = False
+    keep_text: bool = False
     coverage: bool = False
     force: bool = False
     jobs: int | None = None
@@ -65,22 +64,14 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
     return list({path.resolve(): path for path in paths}.values())
 
 
-def _anonymous_job(study: Study, folder: Folder, method: Method) -> Job:
+def _anonymous_job(study: Study, folder: Folder, request: Request, say: Callable[[str], None]) -> Job:
     key = folder.path.with_name(f"{folder.path.name}-key.csv")
-    codes = anonymous.assign_codes(study, key)
-    files, names = anonymous.anonymised(study, codes), anonymous.mentions(anonymous.laboratories(study))
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, content in files.items():
-            Path(scratch, name).write_bytes(content)
-        study = read_study(scratch)
-    # An analyst's own notebooks are free text too.
-    reports = plan(study, method, own=None)
-    for notebook in {report.notebook for report in reports}:
-        cells = json.loads(notebook.read_bytes())["cells"]
-        if found := names.search("\n".join("".join(cell["source"]) for cell in cells)):
-            raise InputError(f'{notebook} names the laboratory "{found[0]}". Take that out to build with --anonymous.')
-    tables = fingerprint(study, method, study.published_source)
-    return Job(study, folder.path / "data", folder, reports, tables, files, {key: anonymous.key_file(codes)})
+    copy = anonymous.prepare(study, key, own_notebooks(), keep_text=request.keep_text)
+    for message in copy.messages:
+        say(message)
+    reports = plan(copy.study, request.method, copy.notebooks)
+    tables = fingerprint(copy.study, request.method, copy.study.published_source)
+    return Job(copy.study, folder.path / "data", folder, reports, tables, copy.files, {key: copy.key})
 
 
 def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
@@ -105,7 +96,7 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
             # Such as two spellings of one name, which the codes will hide.
             for warning in (warning for comparison in study.comparisons for warning in comparison.warnings):
                 say(f"Warning: {warning}")
-            job = _anonymous_job(study, folder, request.method)
+            job = _anonymous_job(study, folder, request, say)
         else:
             reports = plan(study, request.method, own_notebooks())
             job = Job(study, path, folder, reports, fingerprint(study, request.method, study.published_source))

@@ -15,7 +15,7 @@ from kclib.changes import since
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
@@ -159,24 +159,24 @@ def _table(
     listed.sort(key=order)
     only = [comparison.id for comparison in evaluation.comparisons]
     named = len(only) > 1 or any(row.comparison not in (None, *only) for row in listed)
-    columns = [
-        Column("Comparison", "left"),
-        Column(_place_head(study, found), "left"),
-        words.LAB,
-        Column("What", "left", markdown=True),
-        *(Column(head, "left") for head in heads),
-        Column("Unit", "left"),
-    ]
     rows = []
     for row in listed:
         what = _SYMBOLS[row.what] if row.kind in _FIGURES else escape(row.what)
         comparison = row.comparison if named and row.comparison else ""
         rows.append([comparison, _place(study, row), _who(row), what, *_sides(row), _unit(row)])
-    kept = [j for j in range(len(columns)) if any(row[j] for row in rows)]
-    rules = [i for i in range(1, len(rows)) if rows[i][:2] != rows[i - 1][:2]]
-    cells = [[row[j] for j in kept] for row in rows]
-    note = _following(study, following)
-    return [Table(caption, [columns[j] for j in kept], cells, note, rules=rules, label=label)]
+    frame = pd.DataFrame(rows, columns=["comparison", "place", "lab", "what", "old", "new", "unit"])
+    titles = ("Comparison", _place_head(study, found), "Laboratory", "What", *heads, "Unit")
+    table = Table.from_frame(
+        frame,
+        caption,
+        columns=[name for name in frame if frame[name].ne("").any()],
+        heads=dict(zip(frame, titles, strict=True)),
+        markdown=["what"],
+        sections=["comparison", "place", "lab"],
+        note=_following(study, following),
+        label=label,
+    )
+    return [table]
 
 
 def _place_head(study: Study, found: pd.DataFrame) -> str:

@@ -1,0 +1,174 @@
+"""A study with codes for its laboratories."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from kclib.build.anonymous.words import UNKNOWN, Coder, every_name, mentions, scrub
+from kclib.build.names import distinct
+from kclib.read.files.cells import fold
+from kclib.read.study.renames import present_names, renamed, with_names
+from kclib.study import Annex, Comparison, Published, Result, Study
+
+_SIMULATION = "A figure that is found by simulation may differ in its last digit from that of a report with names"
+_TABLE = re.compile(r"^(?P<rule>\|[-:| ]+\r?\n)(?P<body>\|.*(?:\n\|.*)*)", re.MULTILINE)
+_PLAIN_SOURCE = re.compile(r"(Table|Figure|Section|Annex) ([\d.]+|[A-Z][\d.]*)")
+
+
+class Coding:
+    """One set of codes and neutral names for a study and its previous draft."""
+
+    def __init__(self, study: Study, codes: Mapping[str, str], *, keep_text: bool) -> None:
+        self.study, self.keep_text = study, keep_text
+        drafts = [study, study.previous] if study.previous else [study]
+        comparisons = [comparison for draft in drafts for comparison in draft.comparisons]
+        self.codes = dict(codes)
+        if study.previous:
+            self.codes |= {old: codes[name] for old, name in renamed(study.previous, study).items()}
+        present = {other: name for draft in reversed(drafts) for other, name in present_names(draft).items()}
+        others = {name: self.codes.get(present.get(fold(name), ""), UNKNOWN) for name in sorted(every_name(study))}
+        # Symbols are matched by case: a laboratory called "MG" is neither the unit mg nor the element Mg.
+        self._exact = mentions(others)
+        self.ids = _distinct({c.id: scrub(c.id, study) for c in comparisons})
+        self.families = _distinct({c.family: scrub(c.family, study) for c in comparisons})
+        measurands = [name for c in comparisons for name in c.measurand_names if name]
+        self.measurands = _distinct({name: self._symbol(name) for name in measurands})
+        changed = (self.ids | self.families | self.measurands).items()
+        self.coder = Coder(others | self.codes, {old: new for old, new in changed if old != new and old not in others})
+        self._methods = self._numbered_methods(comparisons)
+
+    def _symbol(self, text: str) -> str:
+        return self._exact.sub(UNKNOWN, text)
+
+    def _numbered_methods(self, comparisons: Iterable[Comparison]) -> dict[tuple[str, str], str]:
+        """A method can be as telling as a name. Where it tells a laboratory's rows apart, it gets a number."""
+        rows = defaultdict(set)
+        for comparison in comparisons:
+            for r in comparison.results:
+                rows[self.codes[r.lab], comparison.id, r.measurand, r.level].add(r.method)
+        used: dict[str, set[str]] = defaultdict(set)
+        for (code, *_), methods in rows.items():
+            if len(methods) > 1:
+                used[code] |= methods - {""}
+        return {(code, name): f"method {n}" for code, names in used.items() for n, name in enumerate(sorted(names), 1)}
+
+    def _kept(self, text: str) -> str:
+        return self.coder.text(text) if self.keep_text else ""
+
+    def coded(self) -> Study:
+        study = self._study(self.study)
+        study = replace(study, published=tuple(self._published()), bibliography=self._kept(self.study.bibliography))
+        if not self.study.previous:
+            return study
+        previous, now = self._study(self.study.previous), {c.id: c for c in study.comparisons}
+        # A report says only whether the text was revised, so what has been taken out of it is not sent again.
+        comparisons = (
+            c if c.id in now and _prose(c) == _prose(now[c.id]) else replace(c, text="", annexes=())
+            for c in previous.comparisons
+        )
+        return replace(study, previous=replace(previous, comparisons=tuple(comparisons)))
+
+    def _study(self, study: Study) -> Study:
+        """Only what is named here is carried over, so that a field of text that is added later cannot leak."""
+        quantity = scrub(study.quantity, self.study)
+        roots = ", ".join(self.ids[c.id] for c in study.comparisons if c.is_root)
+        lacking = "source and authors" if self.keep_text else "title, source, authors, methods, notes, text and annexes"
+        return Study(
+            name="",
+            title=self._kept(study.title) or f"{roots}: {quantity}",
+            quantity=quantity,
+            comparisons=tuple(map(self._comparison, study.comparisons)),
+            symbol=self._symbol(study.symbol),
+            unit=self._symbol(study.unit),
+            level=scrub(study.level, self.study),
+            level_unit=self._symbol(study.level_unit),
+            source=f"an anonymised copy of the study, without its {lacking}. {_SIMULATION}",
+            date=study.date,
+            status=scrub(study.status, self.study),
+            simulated=study.simulated,
+            relative=study.relative,
+            absolute=study.absolute,
+        )
+
+    def _comparison(self, named: Comparison) -> Comparison:
+        comparison, measurands = with_names(named, self.codes), named.measurand_names
+        # The order of a table is often alphabetical. That of one laboratory's rows decides which gets a d, and stays.
+        results = sorted(comparison.results, key=lambda r: (measurands.index(r.measurand), r.lab, r.level or 0))
+        return replace(
+            comparison,
+            id=self.ids[named.id],
+            family=self.families[named.family],
+            results=tuple(map(self._result, results)),
+            unit=self._symbol(named.unit),
+            measurands={
+                self.measurands[name]: {key: self._symbol(v) if key == "unit" else v for key, v in own.items()}
+                for name, own in comparison.measurands.items()
+            },
+            text=self._text(named.text),
+            annexes=tuple(map(self._annex, named.annexes)) if self.keep_text else (),
+            notebook=self._kept(named.notebook or "") or None,
+        )
+
+    def _result(self, result: Result) -> Result:
+        return replace(
+            result,
+            measurand=self.measurands.get(result.measurand or ""),
+            method=self._kept(result.method) or self._methods.get((result.lab, result.method), ""),
+            note=self._kept(result.note),
+        )
+
+    def _by_code(self, first_cells: Sequence[str]) -> list[int]:
+        """An order for a table's rows in which neighbouring laboratories follow their codes, and not the alphabet."""
+        if not all(cell.strip() for cell in first_cells):  # such a row may belong to the one above
+            return list(range(len(first_cells)))
+        words = [next(iter(re.findall(r"\w+", cell)), "") for cell in first_cells]
+        codes = [word if word in self.codes.values() else "" for word in words]
+        runs = groupby(range(len(codes)), lambda i: bool(codes[i]))
+        return [i for _, run in runs for i in sorted(run, key=lambda i: codes[i])]
+
+    def _annex(self, annex: Annex) -> Annex:
+        head, *rows = (tuple(map(self.coder.text, row)) for row in (annex.head, *annex.rows))
+        ordered = tuple(rows[i] for i in self._by_code([row[0] for row in rows]))
+        return Annex(self.coder.text(annex.title), head, ordered, self.coder.text(annex.note))
+
+    def _text(self, text: str) -> str:
+        def ordered(table: re.Match[str]) -> str:
+            rows = table["body"].splitlines()
+            return table["rule"] + "\n".join(rows[i] for i in self._by_code([row.split("|")[1] for row in rows]))
+
+        return _TABLE.sub(ordered, self._kept(text))
+
+    def _published(self) -> Iterator[Published]:
+        for n, source in enumerate(dict.fromkeys(figure.source for figure in self.study.published), 1):
+            neutral = source if _PLAIN_SOURCE.fullmatch(source) else f"Part {n}"
+            figures = [
+                replace(
+                    figure,
+                    row=0,
+                    source=self._kept(source) or neutral,
+                    comparison=self.ids[figure.comparison],
+                    measurand=self.measurands.get(figure.measurand or ""),
+                    lab=self.codes.get(figure.lab or ""),
+                    versus=self.codes.get(figure.versus or ""),
+                    versus_comparison=self.ids.get(figure.versus_comparison or ""),
+                )
+                for figure in self.study.published
+                if figure.source == source
+            ]
+            # The published order, too, is often alphabetical.
+            yield from sorted(
+                figures, key=lambda f: (f.comparison, f.measurand or "", f.level or 0, f.lab or "", repr(f))
+            )
+
+
+def _distinct(names: Mapping[str, str]) -> dict[str, str]:
+    """Two names that were scrubbed alike are told apart. The others stay as they are."""
+    changed = [name for name in names if names[name] != name]
+    unique = distinct((names[name] for name in changed), taken=[name for name in names if name not in changed])
+    return dict(names) | dict(zip(changed, unique, strict=True))
+
+
+def _prose(comparison: Comparison) -> tuple[str, tuple[Annex, ...]]:
+    return comparison.text, comparison.annexes

@@ -1,0 +1,55 @@
+"""The code of each laboratory, and the key file that keeps the codes from one draft to the next."""
+
+import codecs
+import csv
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+
+from kclib.build.spreadsheet_text import as_csv, unguard
+from kclib.errors import InputError
+from kclib.read.files.cells import fold
+from kclib.read.study.renames import laboratories, present_names, renamed
+from kclib.study import Study
+
+_HEAD = ["code", "laboratory"]
+
+
+def key_file(codes: Mapping[str, str]) -> bytes:
+    """Excel takes a CSV file for UTF-8 only if it starts with the byte order mark."""
+    return codecs.BOM_UTF8 + as_csv([_HEAD, *sorted((code, lab) for lab, code in codes.items())])
+
+
+def _read(key: Path) -> dict[str, str]:
+    try:
+        lines = key.read_text(encoding="utf-8-sig").splitlines()
+        # Where the decimal mark is a comma, Excel saves with semicolons.
+        head, *rows = csv.reader(lines, delimiter=";" if lines[:1] == [";".join(_HEAD)] else ",")
+        codes = {unguard(lab): code for code, lab in filter(any, rows)}
+    except (OSError, ValueError, csv.Error):
+        head, codes = [], {}
+    if head != _HEAD or len(set(codes.values())) != len(codes):
+        raise InputError(
+            f'{key} is not a key that kclib can read. Restore it (from Excel, save it as "CSV UTF-8"), '
+            "or move it away to get new codes."
+        )
+    return codes
+
+
+def assign_codes(study: Study, key: Path) -> dict[str, str]:
+    """A code for each laboratory. Those in an existing key stay, so that drafts can be compared."""
+    labs, present = laboratories(study), present_names(study)
+    if study.previous:
+        names = renamed(study.previous, study)
+        labs |= laboratories(study.previous) - set(names)
+        present = {fold(old): name for old, name in names.items()} | present
+    codes = _read(key) if key.exists() else {}
+    for lab in list(codes):
+        if (name := present.get(fold(lab), lab)) not in codes:
+            codes[name] = codes.pop(lab)
+    # The order comes from the files with the names in them, which the readers of the reports do not have.
+    secret = "".join(file.sha256 for file in study.files)
+    new = sorted(labs - set(codes), key=lambda lab: hashlib.sha256((secret + lab).encode()).digest())
+    taken = {name.casefold() for name in (*labs, *study.aliases, *codes, *codes.values())}
+    free = (code for n in range(1, len(taken) + len(new) + 1) if (code := f"P{n:02}").casefold() not in taken)
+    return codes | dict(zip(new, free, strict=False))

@@ -1,0 +1,86 @@
+"""A study as the files from which it is read again."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import MISSING, asdict, fields
+from typing import Any
+
+import tomli_w
+
+from kclib.build.spreadsheet_text import as_csv, guard
+from kclib.study import Comparison, Result, Study
+
+_STUDY_KEYS = ("title", "quantity", "symbol", "unit", "level", "level_unit", "source", "date", "status", "simulated")
+# Every other field of a Comparison is a key of the same name.
+_NO_KEYS = ("results", "text", "annexes", "sources", "warnings")
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> bytes:
+    """An invisible space keeps a spreadsheet from running a text as a formula, and reading drops it again."""
+    return as_csv([cell if guard(cell) == cell else f"\N{ZERO WIDTH SPACE}{cell}" for cell in row] for row in rows)
+
+
+def _table(records: Sequence[Mapping[str, object]]) -> bytes:
+    head = list(dict.fromkeys(name for record in records for name, cell in record.items() if cell not in (None, "")))
+    return _csv([head, *([record.get(name) for name in head] for record in records)])
+
+
+def _record(result: Result) -> dict[str, object]:
+    """With the uncertainty in the form in which it was reported."""
+    symbol = "U" if result.k else "u"
+    uncertainty = f"{symbol}_rel / %" if result.percent else symbol
+    record = {uncertainty if name == "uncertainty" else name: cell for name, cell in vars(result).items()}
+    del record["percent"]
+    return record
+
+
+def _key(name: str, value: Any) -> Any:
+    """A setting as TOML takes it. Lists of laboratories are sorted, since their order may be that of the names."""
+    match name:
+        case "anchors" | "not_in_kcdb":
+            return sorted(value)
+        case "correlations":
+            return sorted([*sorted((a, b)), r] for a, b, r in value)
+        case "assigned":
+            return [{key: number for key, number in asdict(each).items() if number is not None} for each in value]
+        case "measurands":
+            return {measurand: {key: _key(key, own[key]) for key in own} for measurand, own in value.items()}
+    return value
+
+
+def _comparison(comparison: Comparison, n: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """Its keys in study.toml, and the files that they name."""
+    defaults = {f.name: {} if f.default is MISSING else f.default for f in fields(comparison) if f.name not in _NO_KEYS}
+    chosen = {name: getattr(comparison, name) for name in defaults}
+    keys = {name: _key(name, value) for name, value in chosen.items() if value != defaults[name]}
+    keys["results"] = f"results-{n}.csv"
+    files = {keys["results"]: _table([_record(result) for result in comparison.results])}
+    if comparison.text:
+        keys["text"] = f"text-{n}.md"
+        files[keys["text"]] = comparison.text.encode()
+    for i, annex in enumerate(comparison.annexes, 1):
+        file = f"annex-{n}-{i}.csv"
+        keys.setdefault("annexes", []).append({"file": file, "title": annex.title, "note": annex.note})
+        # The empty last column shows the separator of a table that has only one.
+        files[file] = _csv([*row, ""] for row in (annex.head, *annex.rows))
+    return keys, files
+
+
+def files_of(study: Study) -> dict[str, bytes]:
+    """The files by their names within the study's folder."""
+    keys: dict[str, Any] = {"format": 1} | {key: getattr(study, key) for key in _STUDY_KEYS if getattr(study, key)}
+    files = {}
+    if study.relative or study.absolute:
+        keys["relative"] = study.relative
+    if study.bibliography:
+        keys["bibliography"] = "references.bib"
+        files["references.bib"] = study.bibliography.encode()
+    if study.published:
+        files["published.csv"] = _table([vars(figure) | {"row": None} for figure in study.published])
+    if study.previous:
+        keys["previous"] = "previous"
+        files |= {f"previous/{name}": content for name, content in files_of(study.previous).items()}
+    for n, comparison in enumerate(study.comparisons, 1):
+        own_keys, own_files = _comparison(comparison, n)
+        keys.setdefault("comparison", []).append(own_keys)
+        files |= own_files
+    return files | {"study.toml": tomli_w.dumps(keys).encode()}
