@@ -126,8 +126,8 @@ def type_size(columns: Sequence[Column], parts: Sequence[Sequence[int]]) -> floa
     return next((size for size in TABLE_SIZES if widest * size <= TEXT_WIDTH), TABLE_SIZES[-1])
 
 
-def share(columns: Sequence[Column], room: float, at_least: float) -> list[float]:
-    """Widths with their gaps, which sum to at most `room`. The widest columns are the first to wrap."""
+def share(columns: Sequence[Column], room: float, at_least: float) -> tuple[list[float], float]:
+    """Widths that sum to at most `room`, and the gap that each includes. The widest columns are the first to wrap."""
 
     def capped(cap: float) -> list[float]:
         return [max(column.least, min(column.natural, cap)) + GAP for column in columns]
@@ -139,7 +139,9 @@ def share(columns: Sequence[Column], room: float, at_least: float) -> list[float
     widths = capped(low)
     used = sum(widths)
     if used > room:
-        return [width * room / used for width in widths]
+        return [width * room / used for width in widths], GAP * room / used
     wanted = max(used + 1.2 * len(columns), at_least)
     total = room if wanted > 0.85 * room else wanted
-    return [width + (total - used) / len(columns) for width in widths]
+    spare = (total - used) / len(columns)
+    # Half of it stays within the cell, for a word that someone adds.
+    return [width + spare for width in widths], GAP + min(spare / 2, 1)

@@ -1,8 +1,10 @@
 """The MathML of `kclib.document.mathml` as Word's own equations (OMML)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
 from xml.etree.ElementTree import Element
 
+from kclib.document.markup import element
 from kclib.document.word.brackets import RELATIONS, SCRIPTS, SIGNS, nested, sign
 from kclib.document.word.ooxml import escape, tag
 from kclib.document.word.styles import MATH_FONT, TEXT_FONT, fonts
@@ -28,7 +30,7 @@ class Equations:
         return tag(name, self._row(nodes) or _text("\u200b"))
 
     def _row(self, nodes: Iterable[Element]) -> str:
-        row = nested(nodes)
+        row = nested(_words(nodes))
         pieces = []
         for i, node in enumerate(row):
             if node.tag == "mo":
@@ -142,6 +144,15 @@ class Equations:
                     cell.insert(0, Element("mspace", width="2em"))
             rows.append(tag("m:mr", *(self._argument("m:e", cell) for cell in cells)))
         return tag("m:m", tag("m:mPr", tag("m:plcHide", val=1), no_gap, tag("m:mcs", *columns)), *rows)
+
+
+def _words(row: Iterable[Element]) -> Iterator[Element]:
+    """Upright letters as one piece, which keeps LibreOffice from spacing them out."""
+    for upright, nodes in groupby(row, lambda node: node.tag == "mi" and node.attrib == {"mathvariant": "normal"}):
+        if upright:
+            yield element("mi", "".join(node.text or "" for node in nodes), mathvariant="normal")
+        else:
+            yield from nodes
 
 
 def _run(text: str, properties: str = "", font: str = MATH_FONT, look: str = "") -> str:

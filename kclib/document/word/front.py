@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element
 from kclib.document.blocks import Title
 from kclib.document.word import measure, styles
 from kclib.document.word.ooxml import (
-    FIELD_END,
     TAB,
     Block,
     Paragraph,
     field,
+    field_end,
     field_start,
     part,
     tag,
@@ -42,7 +42,7 @@ def contents(headings: Sequence[Element], runs: Runs) -> list[Block]:
         link = tag("w:hyperlink", line, anchor=runs.targets[heading.attrib["id"]].bookmark)
         entries.append(Paragraph(link, f"TOC{int(heading.tag[1]) - 1}"))
     entries[0].content = field_start(r'TOC \o "1-2" \h \z') + entries[0].content
-    entries[-1].content += FIELD_END
+    entries[-1].content += field_end()
     # In this frame, Word offers its button "Update Table".
     gallery = tag("w:docPartObj", tag("w:docPartGallery", val="Table of Contents"), "<w:docPartUnique/>")
     paragraphs = [Paragraph(text_run("Contents"), "TOCHeading"), *entries]

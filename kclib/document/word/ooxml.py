@@ -59,7 +59,6 @@ def text_run(text: str, properties: str = "") -> str:
 
 
 TAB = run("<w:tab/>")
-FIELD_END = run(tag("w:fldChar", fldCharType="end"))
 
 
 def field_start(instruction: str, properties: str = "") -> str:
@@ -71,9 +70,13 @@ def field_start(instruction: str, properties: str = "") -> str:
     return "".join(run(step, properties) for step in steps)
 
 
+def field_end(properties: str = "") -> str:
+    return run(tag("w:fldChar", fldCharType="end"), properties)
+
+
 def field(instruction: str, result: str, properties: str = "") -> str:
     """A field, with the runs that Word shows until it is updated."""
-    return field_start(instruction, properties) + result + FIELD_END
+    return field_start(instruction, properties) + result + field_end(properties)
 
 
 @dataclass

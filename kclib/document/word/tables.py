@@ -14,12 +14,13 @@ from xml.etree.ElementTree import Element
 from kclib.document.markup import plain
 from kclib.document.word import columns as fitting
 from kclib.document.word.captions import caption, continued
-from kclib.document.word.columns import GAP, Column, Group
+from kclib.document.word.columns import Column, Group
 from kclib.document.word.ooxml import Block, Paragraph, border, tag, twips
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.styles import TEXT_HEIGHT, TEXT_WIDTH, table_style
+from kclib.document.word.symbols import as_text
 
-_SHORT = 30  # rows, up to which a table of little height stays on one page
+_SHORT = 0.4 * TEXT_HEIGHT  # rows up to this height stay on one page, and leave no larger gap on the one before
 _TIED = 3  # rows that stay together at either end of a longer one
 _PADDING = 3  # points between a rule and a row
 _HEAD_RULE = tag("w:tcBorders", border("bottom", 0.5))
@@ -27,15 +28,18 @@ _THIN_RULE = tag("w:tcBorders", border("top", 0.25, "6E6E6E"))
 
 
 def table(figure: Element, runs: Runs) -> list[Block]:
-    *above, heads = figure.findall("div/table/thead/tr")
-    rows = figure.findall("div/table/tbody/tr")
+    grid = figure.findall("div/table")[0]
+    *above, heads = map(as_text, grid.findall("thead/tr"))
+    rows = [as_text(row) for row in grid.findall("tbody/tr")]
     columns = [fitting.measured(head, [row[j] for row in rows]) for j, head in enumerate(heads)]
     title, note = caption(figure, runs), figure.find("p/small")
     blocks: list[Block] = []
+    if not columns:
+        return [title] if title else []
     groups = list(_groups(above[0])) if above else []
     for group in groups:
         fitting.widen(columns, group)
-    parts = fitting.split(columns, groups, int(figure.findall("div/table")[0].get("data-keys", 1)))
+    parts = fitting.split(columns, groups, int(grid.get("data-keys", 1)))
     size = fitting.type_size(columns, parts)
     rules = {i for i, row in enumerate(rows) if i and row.get("class") == "rule"}
     for chosen in parts:
@@ -47,14 +51,15 @@ def table(figure: Element, runs: Runs) -> list[Block]:
         noted = note is not None and chosen is parts[-1]
         shown = [columns[j] for j in chosen]
         room = TEXT_WIDTH / size
-        widths = [ems * size for ems in fitting.share(shown, room, 0.6 * room if noted else 0)]
+        shares, gap = fitting.share(shown, room, 0.6 * room if noted else 0)
+        widths = [ems * size for ems in shares]
         over = [next((group for group in groups if j in group.columns), None) for j in chosen]
-        part = _Part(shown, over, widths, size, runs)
-        if shown and (lines := [*part.heads(), *part.rows(rules, noted=noted)]):
-            blocks.append(_table(lines, widths, GAP * size / 2, "ReportTable"))
+        part = _Part(shown, over, widths, gap * size, size, runs)
+        if lines := [*part.heads(), *part.rows(rules, noted=noted)]:
+            blocks.append(_table(lines, widths, part.gap / 2, "ReportTable"))
         if note is not None and noted:
             indent = (TEXT_WIDTH - sum(widths)) / 2
-            blocks.append(Paragraph(runs.inside(note), "TableNote", left=indent, right=indent))
+            blocks.append(Paragraph(runs.inside(as_text(note)), "TableNote", left=indent, right=indent))
         else:
             blocks.append(Paragraph("", "TableEnd"))
     return blocks
@@ -80,6 +85,7 @@ class _Part:
     columns: Sequence[Column]
     groups: Sequence[Group | None]
     widths: Sequence[float]
+    gap: float
     size: float
     runs: Runs
 
@@ -105,10 +111,10 @@ class _Part:
     def rows(self, rules: set[int], *, noted: bool) -> Iterator[str]:
         count = len(self.columns[0].cells)
         heights = [self._height(i) for i in range(count)]
-        short = count <= _SHORT and sum(heights) < 0.6 * TEXT_HEIGHT
+        short = sum(heights) < _SHORT
         for i in range(count):
             # Word would cut off a row that may not be split and is higher than the page.
-            whole = heights[i] < 0.4 * TEXT_HEIGHT
+            whole = heights[i] < _SHORT
             tied = whole and (short or i < _TIED - 1 or i >= count - _TIED)
             cells = []
             for column, width in zip(self.columns, self.widths, strict=True):
@@ -123,7 +129,7 @@ class _Part:
 
     def _height(self, i: int) -> float:
         lines = (
-            ceil(column.lengths[i] / max(width / self.size - GAP, 1)) + len(list(column.cells[i].iter("br")))
+            ceil(column.lengths[i] / max((width - self.gap) / self.size, 1)) + len(list(column.cells[i].iter("br")))
             for column, width in zip(self.columns, self.widths, strict=True)
         )
         return 1.25 * self.size * max(1, *lines)
@@ -131,14 +137,14 @@ class _Part:
     def _entry(self, column: Column, i: int, width: float) -> Paragraph:
         paragraph, tail = self._text(column.cells[i], width), column.tails[i]
         if tail is not None:
-            spare = max(width / self.size - GAP - column.numbers, 0)
+            spare = max((width - self.gap) / self.size - column.numbers, 0)
             paragraph.align, paragraph.right = "right", (spare / 2 + column.tail - tail) * self.size
             # Should the reader's font be wider, the number reaches into the gap rather than wrap.
-            paragraph.left = -GAP * self.size / 2
+            paragraph.left = -self.gap / 2
         return paragraph
 
     def _text(self, cell: Element, width: float) -> Paragraph:
-        content = self.runs.inside(cell, Look(bold=fitting.is_bold(cell), room=width - GAP * self.size))
+        content = self.runs.inside(cell, Look(bold=fitting.is_bold(cell), room=width - self.gap))
         align = re.search(r"text-align:(center|right)", cell.get("style", ""))
         return Paragraph(content, table_style("Text", self.size), align=align[1] if align else "")
 
