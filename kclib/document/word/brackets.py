@@ -8,7 +8,7 @@ from kclib.document.markup import element
 SCRIPTS = ("msub", "msup", "msubsup", "munder", "mover", "munderover")
 RELATIONS = {*"=<>≤≥≠≈≃≅≡∼∝≪≫⩽⩾∈∉⊂⊃⊆⊇→←↔⇒⇐⇔⇌⟶"}
 SIGNS = {*"+−-±∓"}
-_LARGE = {*"∑∏∐⋃⋂⨁⨂∫∬∭∮"}
+LARGE = {*"∑∏∐⋃⋂⨁⨂∫∬∭∮"}
 _CLOSING = {"(": ")]", "[": "])", "{": "}", "⟨": "⟩", "⌊": "⌋", "⌈": "⌉", "|": "|", "‖": "‖"}
 
 
@@ -62,7 +62,7 @@ def _gather(row: list[Element]) -> list[Element]:
     for node in row:
         if operand is not None and not (len(operand) and _ends_term(node)):
             operand.append(node)
-        elif sign(node) in _LARGE:
+        elif sign(node) in LARGE:
             operand = Element("mrow")
             gathered.append(element("large", "", node, operand))
         else:

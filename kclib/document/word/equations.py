@@ -5,7 +5,7 @@ from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from kclib.document.markup import element
-from kclib.document.word.brackets import RELATIONS, SCRIPTS, SIGNS, nested, sign
+from kclib.document.word.brackets import LARGE, RELATIONS, SCRIPTS, SIGNS, nested, sign
 from kclib.document.word.ooxml import escape, tag
 from kclib.document.word.styles import MATH_FONT, TEXT_FONT, fonts
 
@@ -13,6 +13,8 @@ _ACCENTS = dict(
     zip("ˆ˜¯→←˙¨ˇ˘´`˚", "\u0302\u0303\u0305\u20d7\u20d6\u0307\u0308\u030c\u0306\u0301\u0300\u030a", strict=True)
 )
 _SPACES = {"\u2003": 1, "\u2002": 1 / 2, "\u2005": 1 / 4, "\u2009": 1 / 6}  # in ems
+_NOTHING = "\u200b"
+_TALL = ("mfrac", "mtable", "munder", "munderover")
 _BINARY = {*RELATIONS, *SIGNS, *"×·⋅÷∗∘∩∪"}
 _PLACES = {"msub": ["sub"], "msup": ["sup"], "munder": ["sub"], "mover": ["sup"]}
 
@@ -27,7 +29,7 @@ class Equations:
 
     def _argument(self, name: str, nodes: Iterable[Element]) -> str:
         # Word shows a dotted box in the place of an empty argument.
-        return tag(name, self._row(nodes) or _text("\u200b"))
+        return tag(name, self._row(nodes) or _text(_NOTHING))
 
     def _row(self, nodes: Iterable[Element]) -> str:
         row = nested(_words(nodes))
@@ -38,13 +40,13 @@ class Equations:
                 after = i + 1 < len(row) and sign(row[i + 1]) not in _BINARY - SIGNS
                 pieces.append(self._operator(node.text or "", before=before, after=after))
             else:
-                pieces.append(self._node(node))
+                pieces.append(self._node(node) or _text(_NOTHING))
         return "".join(pieces)
 
     def _operator(self, text: str, *, before: bool, after: bool) -> str:
         """LibreOffice reads each sign as the syntax of its own formulas, unless it is marked as literal."""
         has_operands = after and (text in SIGNS or (before and text in _BINARY))
-        literal = "" if has_operands else "<m:lit/>"
+        literal = "" if has_operands or text in ("{", "}") else "<m:lit/>"
         return _run(self._printable(text), literal + tag("m:sty", val="p"))
 
     def _node(self, node: Element) -> str:
@@ -54,8 +56,7 @@ class Equations:
             case "mspace":
                 return _space(float(node.attrib["width"].removesuffix("em")))
             case "fenced":
-                ends = tag("m:begChr", val=node.attrib["opening"]) + tag("m:endChr", val=node.attrib["closing"])
-                return tag("m:d", tag("m:dPr", ends), self._argument("m:e", node))
+                return self._brackets(node, node.attrib["opening"], node.attrib["closing"])
             case "large":
                 return self._large(*node)
             case "mfrac":
@@ -95,6 +96,14 @@ class Equations:
         if node.tag == "mi" and len(text) == 1 and text.isalpha() and "mathvariant" not in node.attrib:
             return _run(text)
         return _text(text)
+
+    def _brackets(self, content: Element, opening: str, closing: str) -> str:
+        """Around one line, they are plain characters: LibreOffice draws those that grow too thin to tell apart."""
+        tall = any(node.tag in _TALL or sign(node) in LARGE for node in content.iter())
+        if opening + closing in ("()", "[]", "{}") and not tall:
+            return _run(opening) + self._row(content) + _run(closing)
+        ends = tag("m:begChr", val=opening) + tag("m:endChr", val=closing)
+        return tag("m:d", tag("m:dPr", ends), self._argument("m:e", content))
 
     def _scripts(self, node: Element) -> dict[str, str]:
         places = _PLACES.get(node.tag, ["sub", "sup"])

@@ -60,7 +60,7 @@ def header(block: Title, runs: Runs) -> str:
     elif ems * styles.HEADER_SIZE < styles.TEXT_WIDTH:
         lines = [Paragraph(left + TAB + right, "Header")]
     else:
-        lines = [Paragraph(left, "Header"), Paragraph(right, "Header", align="right")]
+        lines = [Paragraph(left, "Header", after=1), Paragraph(right, "Header", align="right")]
     return part("w:hdr", *map(str, lines))
 
 
