@@ -32,7 +32,7 @@ def test_the_sheet_with_results_is_found_and_its_numbers_lose_their_binary_noise
 @FORMATS
 def test_a_cell_formatted_as_a_percentage_is_read_as_it_is_shown(results, write):
     (result,) = results(write(Data=[["lab", "value", "u_rel / %"], ["A", 200, Percent(0.015)]]))
-    assert (str(result.uncertainty), result.u) == ("1.5", 3)
+    assert (result.uncertainty, result.u) == (1.5, 3)
 
 
 @FORMATS

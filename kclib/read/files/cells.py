@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from kclib.read.faults import MAX_FAULTS
 from kclib.read.files.opening import File
 from kclib.study import Source
 
@@ -38,6 +39,7 @@ class Unusable(str):
 
 
 UNUSABLE = "is a formula without a result. Mend it in the spreadsheet, recalculate and save."
+ALL_DIGITS = "Where a cell holds more digits than it shows, all are read."
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Notice:
     text: str
     row: int | None = None  # given if the notice is idle where that row does not count
     columns: frozenset[int] = frozenset()  # likewise
+    in_print: bool = False  # it also holds of the cells as they are shown, which an annex prints
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Grid:
     notices: tuple[Notice, ...] = ()
     # By row number and column index: the cells that look otherwise than their text in `rows`.
     shown: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    footnotes: tuple[str, ...] = ()  # those that are in no cell, each starting with its mark
 
     @property
     def place(self) -> str:
@@ -74,11 +78,17 @@ class Grid:
 
     def warnings(self, but_rows: Collection[int] = (), but_columns: Collection[int] = ()) -> list[str]:
         """The notices for a report, but for those about rows (by number) or columns (by index) that do not count."""
-        return [
+        ignored = set(but_columns)
+        lines = [
             f"{self._within(self.file.name)}, {notice.text}"
             for notice in self.notices
-            if notice.row not in but_rows and not (notice.columns and notice.columns <= set(but_columns))
+            if notice.row not in but_rows and not (notice.columns and notice.columns <= ignored)
         ]
+        if len(lines) > MAX_FAULTS:
+            lines[MAX_FAULTS:] = [
+                f"{self._within(self.file.name)}: there are {len(lines) - MAX_FAULTS} more such warnings."
+            ]
+        return lines
 
     def _within(self, file: str) -> str:
         if not self.sheet:

@@ -12,7 +12,7 @@ from kclib.read.files.nicob import is_nicob, read_nicob
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
 
-_WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_OFFICE_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
 
 def has_numbers(grid: Grid) -> bool:
@@ -26,7 +26,7 @@ def grid_of(file: File, sheet: str | None = None, fits: Callable[[Grid], bool] =
 
 def grids_of(file: File, sheet: str | None = None, fits: Callable[[Grid], bool] = has_numbers) -> list[Grid]:
     """The named sheet, or else every visible one that `fits`. If none does, those that come nearest."""
-    if file.data.startswith(_WORKBOOK_MARKS):
+    if file.data.startswith(_OFFICE_MARKS):
         grids = _sheets(file, sheet, fits)
     elif sheet is not None:
         raise InputError(f"{file.path}: this is not a workbook, so it has no sheet {quoted(sheet)}. Name none.")
@@ -50,18 +50,22 @@ def only(grids: list[Grid]) -> Grid:
 
 
 def _sheets(file: File, sheet: str | None, fits: Callable[[Grid], bool]) -> list[Grid]:
-    from kclib.read.files.workbook import read_workbook  # slow to import, and most tables are text
+    from kclib.read.files.office import read_office  # slow to import, and most tables are text
 
-    grids, hidden = read_workbook(file)
+    grids, hidden = read_office(file)
+    in_word = any(grid.in_word for grid in grids)
+    kind = "table" if in_word else "sheet"
     if sheet is not None:
         chosen = [g for g in grids if g.sheet == sheet] or [g for g in grids if fold(g.sheet) == fold(sheet)]
+        chosen = chosen or [g for g in grids if g.in_word and fold(g.sheet) == fold(f"Table {sheet}")]
         if not chosen:
             hint = suggestion(sheet, [grid.sheet for grid in grids])
-            raise InputError(f"{file.path}: there is no sheet {quoted(sheet)}. {hint}")
+            raise InputError(f"{file.path}: there is no {kind} {quoted(sheet)}. {hint}")
         chosen = [only(chosen)]
     else:
         filled = [grid for grid in grids if grid.rows and grid.sheet not in hidden]
         chosen = list(filter(fits, filled)) or list(filter(has_numbers, filled)) or filled
         if not chosen:
-            raise InputError(f"{file.path}: every visible sheet is empty. Check that the table was saved.")
-    return [replace(grid, decisions=(f"Sheet {quoted(grid.sheet)} was read.", *grid.decisions)) for grid in chosen]
+            raise InputError(f"{file.path}: every visible {kind} is empty. Check that the table was saved.")
+    decision = "{} of the document was read." if in_word else "Sheet {} was read."
+    return [replace(grid, decisions=(decision.format(quoted(grid.sheet)), *grid.decisions)) for grid in chosen]

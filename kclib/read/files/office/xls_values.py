@@ -1,4 +1,4 @@
-"""A program that takes a workbook on standard input and writes its filled cells as JSON."""
+"""A program that takes a workbook on standard input, and writes a line "loaded" and then its filled cells as JSON."""
 
 import io
 import json
@@ -8,8 +8,9 @@ import sys
 def main() -> None:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    print("loaded", flush=True)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-    sheets = []
+    sheets = {}
     for about in workbook.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             rows = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
@@ -19,7 +20,7 @@ def main() -> None:
                 for column, value in enumerate(values)
                 if value != ""
             ]
-            sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, cells))
+            sheets[about.name] = (about.visible != SheetVisibleEnum.Visible, cells)
     sys.stdout.write(json.dumps(sheets))
 
 

@@ -1,0 +1,207 @@
+"""A number under one of Excel's number formats."""
+
+import math
+import operator
+import re
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from kclib.read.files.cells import Stored, clean
+from kclib.read.files.numerals import is_number
+
+_TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|general|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\]")
+_TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
+_PLACES = ("0", "#", "?")
+_MAX_LENGTH = 1000  # Excel allows 255 characters
+_ROUNDING = Context(prec=5000, rounding=ROUND_HALF_UP)
+
+
+class Formatted(NamedTuple):
+    stored: Stored
+    shown: str
+    is_rounded: bool = False  # `shown` lacks digits of `stored`
+    is_scaled: bool = False  # `stored` is what is shown, and that is not what the cell holds
+    is_disguised: bool = False  # what is shown says something that `stored` does not
+
+
+@dataclass(frozen=True)
+class _Section:
+    """The part of a format that is for one range of numbers."""
+
+    condition: tuple[str, float] | None
+    prefix: str
+    suffix: str
+    whole: tuple[str, ...] = ()  # places for digits, and what stands between them
+    fraction: tuple[str, ...] = ()
+    general: bool = False
+    grouped: bool = False
+    exponent: int = 0  # the number of its digits, in scientific notation
+    percent: int = 0  # how many signs, each of which multiplies by 100
+    thousands: int = 0  # how many commas after the digits, each of which divides by 1000
+
+
+def formatted(value: float, code: str) -> Formatted:
+    if not math.isfinite(value):
+        return Formatted(Stored(value), str(value))
+    section = _section_for(value, code)
+    # A spreadsheet keeps 15 digits; any beyond them are the noise of binary fractions.
+    held = Decimal(f"{value + 0.0:.15g}")
+    if not (section.general or section.whole or section.fraction):
+        shown = clean(section.prefix)
+        text = shown if shown.startswith(("<", ">", "≤", "≥")) else _plain(held)
+        is_dash = not value and not any(map(str.isalpha, shown))  # as accountants write 0
+        return Formatted(_stored(text, shown), shown, is_disguised=text != shown and not is_dash)
+    number = held.scaleb(2 * section.percent - 3 * section.thousands)
+    if section.thousands:
+        number = number.normalize()
+    digits, rounded = _general(abs(number)) if section.general else _fixed(abs(number), section)
+    prefix, suffix = clean(section.prefix), clean(section.suffix)
+    has_minus = prefix.endswith(("-", "−", "(")) or suffix == "-"
+    shown = clean(f"{'-' if value < 0 and not has_minus else ''}{section.prefix}{digits}{section.suffix}")
+    is_rounded = rounded != abs(number)
+    if (suffix.upper(), section.thousands) in (("K", 1), ("M", 2)):
+        return Formatted(_stored(_plain(held), shown), shown, is_rounded)
+    text = _plain(number if is_rounded else rounded.copy_sign(number), section.whole.count("0"))
+    if limit := re.search("[<>≤≥]=?", prefix):
+        text = limit[0] + text
+    unit = ""
+    is_part = bool(suffix) and is_number(f"1 {suffix}")  # %, a power of ten, or an uncertainty
+    is_part = is_part and not suffix[0].isdigit() and suffix[0] not in ".,"
+    if "%" in prefix or is_part:
+        text = f"{text} {suffix if is_part else '%'}"
+    elif re.match(r"[(\[/ ]*(?:[^\W\d]|[°‰℃%])", suffix):
+        unit = suffix.lstrip("/ ")
+    is_scaled = bool(section.thousands) or (is_part and suffix[0] in "eE×x*·⋅")
+    is_marked = not is_part and not unit and suffix not in ("", ")", "-", "€", "$", "£")
+    is_disguised = is_marked or (value > 0 and prefix in ("-", "−")) or any(char in prefix for char in "*†‡")
+    return Formatted(_stored(text, shown, unit), shown, is_rounded, is_scaled, is_disguised)
+
+
+def _stored(text: str, shown: str, unit: str = "") -> Stored:
+    stored = Stored(text)
+    if unit:
+        stored.unit = unit
+    if shown != text:
+        stored.shown = shown
+    return stored
+
+
+def _plain(number: Decimal, width: int = 0) -> str:
+    if abs(number.adjusted()) >= 15 and number:
+        return format(number.normalize(), "e")
+    whole, point, fraction = format(abs(number), "f").partition(".")
+    return f"{'-' if number < 0 else ''}{whole.zfill(width)}{point}{fraction}"
+
+
+def _general(number: Decimal) -> tuple[str, Decimal]:
+    """A typed number keeps its digits. A calculated one gets the ten that Excel shows in a wide column."""
+    if len(number.as_tuple().digits) >= 14 and number.adjusted() < 10:
+        number = _rounded(number, number.adjusted() - 9).normalize()
+    return _plain(number), number
+
+
+def _fixed(number: Decimal, section: _Section) -> tuple[str, Decimal]:
+    """The digits as they are shown, and the number that they stand for."""
+    places = [token for token in section.fraction if token in _PLACES]
+    power = 0
+    if section.exponent and number:
+        step = max(1, sum(token in _PLACES for token in section.whole))
+        power = number.adjusted() // step * step
+        power = _rounded(number, power - len(places)).adjusted() // step * step
+    whole, _, fraction = format(_rounded(number.scaleb(-power), -len(places)), "f").partition(".")
+    fraction = fraction.rstrip("0").ljust(len("".join(places).rstrip("#?")), "0")
+    rounded = Decimal(f"{whole}.{fraction}e{power}")
+    whole = whole.lstrip("0").zfill(max(section.whole.count("0"), 0 if fraction else 1))
+    if section.grouped:
+        text = re.sub(r"(?<=.)(?=(?:...)+$)", "\N{NO-BREAK SPACE}", whole)
+    else:
+        text = _placed(whole[::-1], [token[::-1] for token in reversed(section.whole)])[::-1]
+    if fraction:
+        text += "." + _placed(fraction, list(section.fraction))
+    if section.exponent:
+        text += f"E{power:+0{section.exponent + 1}d}"
+    return text, rounded
+
+
+def _placed(digits: str, tokens: list[str]) -> str:
+    """The digits in their places, with what the format puts between them."""
+    text = ""
+    for token in tokens:
+        if not digits:
+            break
+        if token in _PLACES:
+            text, digits = text + digits[0], digits[1:]
+        else:
+            text += token
+    return text + digits
+
+
+def _rounded(number: Decimal, place: int) -> Decimal:
+    return number.quantize(Decimal(1).scaleb(place), context=_ROUNDING)
+
+
+def _section_for(value: float, code: str) -> _Section:
+    sections = _sections(code)
+    usual = {2: [(">=", 0.0)], 3: [(">", 0.0), ("<", 0.0)]}.get(len(sections), [])
+    for index, section in enumerate(sections):
+        condition = section.condition or (usual[index] if index < len(usual) else None)
+        if not condition or _TESTS[condition[0]](value, condition[1]):
+            return section
+    return _sections("General")[0]
+
+
+@lru_cache(maxsize=1000)
+def _sections(code: str) -> list[_Section]:
+    groups: list[list[str]] = [[]]
+    for token in _TOKEN.findall(code[:_MAX_LENGTH] or "General"):
+        if token == ";":
+            groups.append([])
+        else:
+            groups[-1].append(token)
+    return [_section(tokens) for tokens in groups[:3] if "@" not in tokens] or [_section(["General"])]
+
+
+def _section(tokens: list[str]) -> _Section:
+    match = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
+    condition = (match[1], float(match[2])) if match else None
+    numeric = [i for i, token in enumerate(tokens) if token in _PLACES or re.match(r"(?i)general|e[+-]0", token)]
+    if not numeric or (tokens[numeric[0]] == "?" and "-" in _literal(tokens) and "." not in tokens):  # a padded dash
+        return _Section(condition, _literal([token for token in tokens if token != "?"]), "")
+    start, stop = numeric[0], numeric[-1] + 1
+    if tokens[start - 1 : start] == ["."]:
+        start -= 1
+    body, after = tokens[start:stop], tokens[stop:]
+    thousands = 0
+    while after[:1] in ([","], ["."]):
+        thousands += after.pop(0) == ","
+    prefix, suffix, percent = _literal(tokens[:start]), _literal(after), tokens.count("%")
+    if "/" in body or body[0].lower() == "general":  # a vulgar fraction is given as a decimal
+        return _Section(condition, prefix, suffix, general=True, percent=percent, thousands=thousands)
+    exponent = len(body.pop()) - 2 if re.match("[eE][+-]", body[-1]) else 0
+    point = body.index(".") if "." in body else len(body)
+    whole, fraction = (
+        tuple(token if token in _PLACES else _literal([token]) for token in part if token != ",")
+        for part in (body[:point], body[point + 1 :])
+    )
+    return _Section(
+        condition, prefix, suffix, whole, fraction, False, "," in body[:point], exponent, percent, thousands
+    )
+
+
+def _literal(tokens: list[str]) -> str:
+    text = ""
+    for token in tokens:
+        if token.startswith("[$"):
+            text += token[2:-1].partition("-")[0]
+        elif token[0] == '"':
+            text += token.strip('"')
+        elif token[0] == "\\":
+            text += token[1:]
+        elif token[0] in "_*" and len(token) == 2:
+            text += " "
+        elif token[0] != "[":
+            text += token
+    return text

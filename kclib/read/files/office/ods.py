@@ -1,0 +1,161 @@
+"""An OpenDocument spreadsheet."""
+
+import re
+from collections.abc import Iterator
+from itertools import product
+
+from kclib.errors import InputError
+from kclib.read.files.cells import Unusable, clean
+from kclib.read.files.office.archive import Archive, Element, attribute, tag_of
+from kclib.read.files.office.sheet import UNCALCULATED, Content, Font, Number, Run, Sheet, add_sheet
+
+_MAX_COLUMNS = 2**14
+
+
+def read_ods(archive: Archive) -> list[Sheet]:
+    if "META-INF/manifest.xml" in archive and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+        raise InputError("it is protected by a password. Save a copy without one.")
+    content = archive.xml("content.xml")
+    spreadsheet = content.find("{*}body/{*}spreadsheet")
+    if spreadsheet is None:
+        raise InputError("this OpenDocument file is not a spreadsheet. Save a text document as docx.")
+    styles = _Styles(archive.xml("styles.xml"), content)
+    sheets: list[Sheet] = []
+    for table in spreadsheet.iterfind("{*}table"):
+        sheet = add_sheet(sheets, attribute(table, "name"))
+        sheet.hidden = styles.of(attribute(table, "style-name")).get("display") == "false"
+        _read_table(sheet, table, styles)
+    return sheets
+
+
+class _Styles:
+    def __init__(self, *roots: Element) -> None:
+        groups = [group for root in roots for group in root if tag_of(group) in ("styles", "automatic-styles")]
+        self._elements = {attribute(style, "name"): style for group in groups for style in group}
+        self._elements.pop("", None)
+        self._properties: dict[str, dict[str, str]] = {}
+        self._formats: dict[str, str] = {}
+
+    def of(self, name: str) -> dict[str, str]:
+        """The attributes of a style and of its groups of properties, with those that it inherits."""
+        if name not in self._properties:
+            self._properties[name] = {}
+            if (style := self._elements.get(name)) is not None:
+                own = {key.rpartition("}")[2]: value for part in (style, *style) for key, value in part.items()}
+                self._properties[name] = self.of(own.get("parent-style-name", "")) | own
+        return self._properties[name]
+
+    def font(self, name: str, around: Font) -> Font:
+        style, font = self.of(name), around
+        if position := style.get("text-position", "").partition("%")[0].partition(" ")[0]:
+            height = {"super": 1, "sub": -1}.get(position) or float(position)
+            font = font._replace(raised=height > 0, lowered=height < 0)
+        if "text-line-through-style" in style:
+            font = font._replace(struck=style["text-line-through-style"] != "none")
+        if "font-name" in style:
+            font = font._replace(symbol=style["font-name"].rstrip("0123456789") == "Symbol")
+        return font
+
+    def number_format(self, name: str) -> str:
+        """The data style of a cell's style, in Excel's notation."""
+        if name not in self._formats:
+            style = self._elements.get(self.of(name).get("data-style-name", ""))
+            sections = []
+            for case in [] if style is None else style.iterfind("{*}map"):
+                condition = attribute(case, "condition").replace("value()", "").replace("!=", "<>")
+                sections.append(f"[{condition}]{_section(self._elements.get(attribute(case, 'apply-style-name')))}")
+            self._formats[name] = ";".join([*sections, _section(style)])
+        return self._formats[name]
+
+
+def _section(style: Element | None) -> str:
+    if style is None or tag_of(style) in ("text-style", "boolean-style"):
+        return "General"
+    code = ""
+    for part in style:
+        if tag_of(part) in ("text", "currency-symbol"):
+            literal = "".join(f"\\{char}" for char in part.text or "")
+            code += literal.replace("\\%", "%") if tag_of(style) == "percentage-style" else literal
+        elif tag_of(part) in ("number", "scientific-number", "fraction"):
+            code += _digits(part)
+    return code
+
+
+def _digits(part: Element) -> str:
+    if not attribute(part, "decimal-places"):
+        return "General"
+    places = min(int(attribute(part, "decimal-places")), 30)
+    zeros = min(int(attribute(part, "min-decimal-places", str(places))), places)
+    code = "#,###" if attribute(part, "grouping") == "true" else "#"
+    code += "0" * min(int(attribute(part, "min-integer-digits", "1")), 30)
+    if places:
+        code += "." + "0" * zeros + "#" * (places - zeros)
+    if tag_of(part) == "scientific-number":
+        return code.lstrip("#") + "E+00"
+    return code + "," * attribute(part, "display-factor").count("000")
+
+
+def _read_table(sheet: Sheet, table: Element, styles: _Styles) -> None:
+    column_styles: dict[int, str] = {}
+    for column, columns in _repeated(table.iter("{*}table-column"), "number-columns-repeated"):
+        existing = range(columns.start, min(columns.stop, _MAX_COLUMNS))
+        column_styles |= dict.fromkeys(existing, attribute(column, "default-cell-style-name"))
+        if attribute(column, "visibility", "visible") != "visible":
+            sheet.hidden_columns.append(columns)
+    # The data of a chart or a shape may be a table too.
+    lines = (line for line in table.iter("{*}table-row") if next(line.iterancestors("{*}table")) is table)
+    for line, rows in _repeated(lines, "number-rows-repeated"):
+        if attribute(line, "visibility", "visible") != "visible":
+            sheet.hidden_rows.append(rows)
+        for cell, columns in _repeated(iter(line), "number-columns-repeated"):
+            own = {key.rpartition("}")[2]: value for key, value in cell.items()}
+            height, width = (int(own.get(f"number-{what}-spanned", 1)) for what in ("rows", "columns"))
+            if not (len(cell) or "value-type" in own or "formula" in own):
+                continue
+            sheet.reach(rows[-1], columns[-1])
+            style = own.get("style-name") or attribute(line, "default-cell-style-name")
+            contents: dict[str, Content] = {}
+            for row, index in product(rows, columns):
+                name = style or column_styles.get(index, "")
+                if name not in contents:
+                    contents[name] = _content(cell, own, name, styles)
+                sheet.cells[row, index] = contents[name]
+                if height * width > 1:
+                    sheet.merged.append((range(row, row + height), range(index, index + width)))
+
+
+def _repeated(elements: Iterator[Element], name: str) -> Iterator[tuple[Element, range]]:
+    indices = range(0)
+    for element in elements:
+        indices = range(indices.stop, indices.stop + max(1, int(attribute(element, name, "1"))))
+        yield element, indices
+
+
+def _content(cell: Element, own: dict[str, str], style: str, styles: _Styles) -> Content:
+    font = styles.font(style, Font())
+    # LibreOffice marks an error in a second value-type attribute, of its own namespace.
+    is_error = any(key.endswith("}value-type") and value == "error" for key, value in cell.items())
+    kind = own.get("value-type")
+    if is_error or ("formula" in own and not kind and not len(cell)):
+        return Unusable(clean("".join(cell.itertext()))) or UNCALCULATED
+    if kind in ("float", "percentage", "currency") and "value" in own:
+        number_format = styles.number_format(style)
+        if kind == "percentage" and not re.search(r"(?<!\\)%", number_format):
+            number_format = "General%"
+        return Number(float(own["value"]), number_format, font)
+    if kind == "boolean":
+        return (Run(own.get("boolean-value", "").title(), font),)
+    if kind == "date":
+        return (Run(own.get("date-value", "").removesuffix("T00:00:00").replace("T", " "), font),)
+    runs: list[Run] = []
+    for paragraph in cell.iterfind("{*}p"):
+        runs += [*_runs(paragraph, font, styles), Run(" ", font)]
+    return tuple(runs[:-1]) or ((Run(own["string-value"], font),) if own.get("string-value") else ())
+
+
+def _runs(element: Element, around: Font, styles: _Styles) -> Iterator[Run]:
+    font = styles.font(attribute(element, "style-name"), around)
+    yield Run(" " if tag_of(element) in ("s", "tab", "line-break") else element.text or "", font)
+    for child in element:
+        yield from _runs(child, font, styles)
+        yield Run(child.tail or "", font)
