@@ -3,17 +3,18 @@
 import atexit
 import shutil
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from threading import Lock
 from typing import Any
 
 import typst
+from fontTools.ttLib import TTFont
 
-from kclib.document.fonts import cjk_font, figure_fonts
+from kclib.document.fonts import FAMILY, cjk_font, math_font, matplotlib_fonts
 
-TEXT_FONTS = '("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
+TEXT_FONTS = f'("{FAMILY}", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', **{code: f"\\u{{{code:x}}}" for code in range(32)}}
 _loading = Lock()
 
@@ -28,6 +29,7 @@ def pdf(source: str, files: Mapping[str, bytes], timestamp: int = 0) -> bytes:
     return _compile(source, files, format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
 
 
+@lru_cache(maxsize=64)
 def png(svg: str) -> bytes:
     """An SVG as a PNG of 200 dpi, on white."""
     source = '#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
@@ -50,7 +52,7 @@ def missing_glyphs(text: str) -> set[str]:
 def _compile(source: str, files: Mapping[str, bytes], **options: Any) -> bytes:
     with _loading:
         fonts = _fonts()
-    with TemporaryDirectory(prefix="kclib-") as root:
+    with TemporaryDirectory(prefix="kclib-", ignore_cleanup_errors=True) as root:
         for name, content in files.items():
             Path(root, name).write_bytes(content)
         compiler = typst.Compiler(root=root, font_paths=fonts, ignore_system_fonts=True)
@@ -65,8 +67,12 @@ def _fonts() -> typst.Fonts:
     folder = Path(mkdtemp(prefix="kclib-fonts-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     # A folder for each face, since the order within one depends on the file system.
-    folders = [folder / font.stem for font in figure_fonts()]
-    for font, target in zip(figure_fonts(), folders, strict=True):
+    folders = [folder / font.stem for font in matplotlib_fonts()]
+    for font, target in zip(matplotlib_fonts(), folders, strict=True):
         target.mkdir()
         shutil.copyfile(font, target / font.name)
-    return typst.Fonts(include_system_fonts=False, font_paths=[*folders, cjk_font().parent])
+    (folder / "math").mkdir()
+    with TTFont(math_font(), lazy=True, recalcTimestamp=False, recalcBBoxes=False) as math:
+        math.flavor = None  # Typst reads no WOFF
+        math.save(folder / "math" / "math.ttf")
+    return typst.Fonts(include_system_fonts=False, font_paths=[*folders, folder / "math", cjk_font().parent])

@@ -1,20 +1,73 @@
 """The figure block."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element
 
-from kclib.document.blocks import Block, data_uri
+from kclib.document.blocks import Block, Blocks, data_uri
 from kclib.document.markup import element, inline, plain
+from kclib.errors import InputError
+
+if TYPE_CHECKING:  # slow to import, and the writers need only the SVG
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Drawing
 
 
-@dataclass(frozen=True)
+class _Svg:
+    """The field `svg`. It is given as text or as a matplotlib figure, and is read as text."""
+
+    def __get__(self, figure: "Figure | None", owner: type) -> str:
+        if figure is None:
+            raise AttributeError("svg")  # tells the dataclass that there is no default
+        source = vars(figure)["svg"]
+        if isinstance(source, str):
+            return source
+        from kclib.document.drawing import as_svg
+
+        return as_svg(source)
+
+    def __set__(self, figure: "Figure", source: "str | Drawing | Axes") -> None:
+        vars(figure)["svg"] = source if isinstance(source, str) and "<" in source else _drawing(source)
+
+
+def _drawing(source: Any) -> "Drawing":
+    from matplotlib.figure import Figure as Drawing
+
+    drawing = getattr(source, "figure", None)  # of a figure, of its axes, or of a seaborn grid
+    if not isinstance(drawing, Drawing):
+        given = f'the text "{source[:40]}"' if isinstance(source, str) else f"a {type(source).__name__}"
+        raise InputError(
+            f"Figure(name, caption, …) needs a matplotlib figure or the text of an SVG file, but was given {given}. "
+            "After fig, ax = plt.subplots(), give it fig."
+        )
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(drawing)  # or the notebook would show it a second time
+    return drawing
+
+
+@dataclass
 class Figure(Block):
-    """A vector figure. `name` is the stem of its exported file."""
+    """A vector figure. `name` is the stem of its exported file.
+
+    A matplotlib figure is drawn anew whenever it is shown, so that what was done to `axes` appears.
+    """
 
     name: str
     caption: str
-    svg: str
+    svg: _Svg = _Svg()
     label: str = ""  # for cross-references, such as "fig-equivalence"
+
+    @property
+    def axes(self) -> "list[Axes]":
+        """Its panels, from the top left."""
+        source = vars(self)["svg"]
+        if isinstance(source, str):
+            raise InputError(f'The figure "{self.name}" was made from SVG text, so it has no axes to change.')
+        return source.axes
+
+    def __repr__(self) -> str:
+        return f"<Figure {self.name}>"
 
     def tree(self) -> Element:
         caption = inline(self.caption, "figcaption")
@@ -24,3 +77,18 @@ class Figure(Block):
         if self.label:
             figure.set("id", self.label)
         return figure
+
+    def _fields(self) -> dict[str, Any]:
+        return {**vars(self), "svg": self.svg}
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
+        return Block._repr_mimebundle_(replace(self))  # a copy holds the text, so it is drawn only once
+
+
+class Figures(Blocks):
+    """Any number of figures."""
+
+    @property
+    def axes(self) -> "list[Axes]":
+        """The panels of them all."""
+        return [ax for figure in self if isinstance(figure, Figure) for ax in figure.axes]

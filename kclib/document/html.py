@@ -1,12 +1,13 @@
 """The report as one HTML file."""
 
+import string
 from functools import cache
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from jinja2 import Environment, FileSystemLoader, Template
 
-from kclib.document import images, web_fonts
+from kclib.document import fonts, images, web_fonts
 from kclib.document.blocks import data_uri
 from kclib.document.markup import element, to_html
 from kclib.document.notebook import Document
@@ -22,13 +23,15 @@ def write(document: Document) -> str:
             for image in part.iter("img"):
                 _add_face(image, cjk)
     heading, body = to_html(header), "\n".join(map(to_html, document.parts))
+    signs = document.text() + string.printable  # the numbers of sections, and the page's own words
+    text_faces = "".join(web_fonts.text_faces(signs, style) for style in fonts.STYLES)
     marks = [text for text in (title.status, "Simulated data" if title.simulated else "") if text]
     return _template().render(
         title=title,
         header=heading,
         contents=[to_html(_entry(part)) for part in document.parts if part.tag in ("h2", "h3")],
         body=body,
-        faces=cjk + (web_fonts.math_face() if "<math" in heading + body else ""),
+        faces=text_faces + cjk + (web_fonts.math_face() if "<math" in heading + body else ""),
         running=_css_string(title.running or title.title),
         marks=_css_string(" · ".join(marks)),
     )
@@ -37,7 +40,7 @@ def write(document: Document) -> str:
 def _add_face(image: Element, face: str) -> None:
     """An SVG image sees none of the page's fonts, so it gets its own copy."""
     start, end, rest = images.svg_source(image).rpartition("</svg>")
-    if end and not start.isascii():
+    if end and not start.isascii() and "'DejaVu Sans'," in start:
         start = start.replace("'DejaVu Sans',", "'Report CJK', 'DejaVu Sans',")
         image.set("src", data_uri(images.SVG, f"{start}<style>{face}</style>{end}{rest}".encode()))
 

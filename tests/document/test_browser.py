@@ -36,11 +36,11 @@ def test_the_html_fits_a_phone_with_its_own_fonts_and_no_request(report, svg, tm
         )
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        fonts = page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))")
+        fonts = page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => [font.family, font.status]))")
         points = page.evaluate(POINTS)
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         assert page.evaluate("document.images[0].naturalWidth") == 480
-    assert fonts == ["loaded", "loaded"]
+    assert {family for family, status in fonts if status == "loaded"} == {"STIXGeneral", "Report CJK", "Report Math"}
     assert max(points) - min(points) < 1
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
 
@@ -57,7 +57,7 @@ def test_decimal_points_line_up_in_a_font_whose_bold_digits_are_wider(cells):
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
         page.set_content(f"<style>{faces} table {{font: 22px Wide}}</style>{table._repr_mimebundle_()['text/html']}")
-        fonts = page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))")
+        fonts = page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => [font.family, font.status]))")
         points = page.evaluate(POINTS)
-    assert fonts == ["loaded", "loaded"]
+    assert {family for family, status in fonts if status == "loaded"} == {"STIXGeneral", "Report CJK", "Report Math"}
     assert max(points) - min(points) < 1

@@ -13,8 +13,8 @@
 
 // A letter that the math font has no italic of. The font's own bar is too fine to tell Ð from D.
 #let slanted(letter) = math.class("normal", box({
-  set text(font: "New Computer Modern", style: "italic", top-edge: "cap-height", bottom-edge: "baseline")
-  if letter in ("Ð", "Đ") { place(dx: 0.09em, dy: 0.33em, line(length: 0.39em, stroke: 0.05em)) }
+  set text(font: ("STIXGeneral", "Libertinus Serif"), style: "italic", top-edge: "cap-height", bottom-edge: "baseline")
+  if letter in ("Ð", "Đ") { place(dx: 0.07em, dy: 0.31em, line(length: 0.36em, stroke: 0.05em)) }
   letter
 }))
 
@@ -91,7 +91,7 @@
       Page #counter(page).get().first() of #counter(page).final().first()
     ]),
   )
-  show math.equation: set text(font: ("New Computer Modern Math", ..fonts))
+  show math.equation: set text(font: ("STIX Two Math", "New Computer Modern Math", ..fonts))
   // A short formula reads badly when a line breaks inside it.
   show math.equation.where(block: false): it => context if measure(it).width < 45mm { box(it) } else { it }
   show raw: set text(font: ("DejaVu Sans Mono", ..fonts))

@@ -1,22 +1,18 @@
 """The look of every figure, and the steps that they have in common."""
 
-import io
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
-from matplotlib.style import context
 from matplotlib.transforms import ScaledTranslation, Transform
 
+from kclib.document.drawing import house_style
 from kclib.document.figure import Figure
-from kclib.document.fonts import cjk_font
 from kclib.show.words import bracketed
 from kclib.study import Study
 
@@ -27,33 +23,6 @@ MOST_LABELS = 50
 COLOURS = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#B07C00", "#56B4E9", "#666666")
 SHAPES = ("D", "^", "s", "v", "p", "<", ">", "h", "P", "X")
 BAND = "#D5E4F0"
-_STYLE = {
-    "font.size": 8,
-    "font.sans-serif": ["DejaVu Sans"],
-    "axes.titlesize": 8.5,
-    "axes.linewidth": 0.6,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "axes.formatter.offset_threshold": 7,
-    "axes.formatter.limits": (-6, 8),
-    "axes.formatter.use_mathtext": False,
-    "grid.color": "#DDDDDD",
-    "grid.linewidth": 0.4,
-    "xtick.major.width": 0.6,
-    "ytick.major.width": 0.6,
-    "legend.frameon": False,
-    "legend.handletextpad": 0.4,
-    "legend.columnspacing": 1.4,
-    "svg.fonttype": "none",  # labels stay text
-    "svg.hashsalt": "kclib",  # the same figure is the same file
-}
-
-
-@cache
-def _cjk_family() -> str:
-    font_manager.fontManager.addfont(cjk_font())
-    return font_manager.FontProperties(fname=cjk_font()).get_name()
 
 
 def text_width(text: str) -> float:
@@ -64,12 +33,7 @@ def text_width(text: str) -> float:
 @contextmanager
 def canvas(height: float, study: Study | None = None) -> Iterator[Canvas]:
     """An empty figure in the reports' style, whatever style the notebook has set."""
-    families = ["sans-serif"]
-    if study:
-        texts = {r.lab for c in study.comparisons for r in c.results} | {c.id + c.family for c in study.comparisons}
-        if max("".join([*texts, study.symbol, study.unit, study.level_unit])) >= "\u2e80":
-            families.append(_cjk_family())
-    with context(["default", {**_STYLE, "font.family": families}]):
+    with house_style():
         yield Canvas(figsize=(WIDTH, height), layout="constrained")
 
 
@@ -82,9 +46,7 @@ def finish(figure: Canvas, name: str, caption: str, *, simulated: bool, legend: 
         per_line = max(1, int(440 / (max(map(text_width, labels), default=0) + 30)))
         fits = sum(text_width(label) + 30 for label in labels) < 480
         figure.legend(handles, labels, loc="outside lower center", ncols=len(labels) if fits else per_line)
-    svg = io.StringIO()
-    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return Figure(name, caption, svg.getvalue())
+    return Figure(name, caption, figure, f"fig-{name}" if name == "equivalence" else "")
 
 
 def literal(text: str) -> str:
