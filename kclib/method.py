@@ -1,5 +1,6 @@
 """Settings that override study.toml: the command's flags, and the presets."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, get_args
 
@@ -25,12 +26,19 @@ PRESETS: dict[str, dict[str, Any]] = {
 CHOICES = {"preset": tuple(PRESETS), "linking": get_args(Linking), "interval": ("larger", "symmetric")}
 
 
+def is_direct(comparison: Comparison) -> bool:
+    """Whether its table gives each d outright: as published, or by a reference value for each result."""
+    if comparison.estimator == "assigned" and not comparison.assigned:
+        return any(result.reference is not None for result in comparison.results)
+    return comparison.estimator == "published"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Method:
     """How to evaluate a study. A setting overrides the preset, and the preset overrides study.toml."""
 
     preset: Literal["official", "capability"] = "official"
-    estimator: str | None = None
+    estimator: str | Callable[..., Any] | None = None  # a name, or a function of x and u that returns V and u(V)
     link_estimator: str | None = None
     linking: Linking | None = None
     leave_one_out: bool | None = None
@@ -46,6 +54,13 @@ class Method:
             value = getattr(self, name)
             if value not in choices and (name, value) != ("linking", None):
                 raise InputError(f'There is no {name} "{value}". {suggestion(str(value), choices)}')
+        if not (self.estimator is None or isinstance(self.estimator, str) or callable(self.estimator)):
+            raise InputError(
+                f'estimator is {self.estimator!r}. It must be a name in quotes, such as "median", or your own function '
+                "of x and u, written without brackets."
+            )
+        if not isinstance(self.link_estimator, str | None):
+            raise InputError('link_estimator must be a name in quotes, such as "weighted-mean".')
         for name in SWITCHES:
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{name} is {getattr(self, name)!r}. It must be True or False.")
@@ -72,16 +87,25 @@ class Method:
         made = [f"{file.name}: {decision}" for file in study.files for decision in file.decisions]
         if not study.sources and "estimator" not in PRESETS[self.preset] | self.settings:
             name, estimator = study.files[0].name, study.comparisons[0].estimator
-            made.append(f"{name}: The estimator is {estimator}, the default without a study.toml.")
+            if not is_direct(study.comparisons[0]):
+                made.append(f"{name}: The estimator is {estimator}, the default without a study.toml.")
         return list(dict.fromkeys(made))
 
     def apply(self, comparison: Comparison) -> Comparison:
-        """The comparison with these settings in force."""
+        """The comparison with these settings in force, for each of its measurands too."""
+        measurands = {
+            name: {**comparison.measurands.get(name, {}), **self._changes(comparison.for_measurand(name))}
+            for name in comparison.measurand_names
+            if name is not None
+        }
+        return replace(comparison, measurands=measurands, **self._changes(comparison))
+
+    def _changes(self, comparison: Comparison) -> dict[str, Any]:
         chosen = PRESETS[self.preset] | self.settings
         changes = {f.name: chosen[f.name] for f in fields(comparison) if f.name in chosen}
         # The preset's consensus cannot replace an assigned value where no result counts.
         counted = {result.level for result in comparison.results if result.status in COUNTED}
         stays = comparison.estimator == "assigned" and not self.estimator and counted != set(comparison.levels)
-        if stays or not comparison.is_root:
-            changes.pop("estimator", None)
-        return replace(comparison, **changes)
+        if "estimator" in changes and (stays or is_direct(comparison) or not comparison.is_root):
+            changes["estimator"] = comparison.estimator
+        return changes

@@ -7,6 +7,7 @@ import numpy as np
 
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.chain import Chain
+from kclib.evaluation.pairs import pairs
 from kclib.evaluation.stage import Row, Stage, zeta
 from kclib.method import Method
 from kclib.study import Comparison, Published, Study
@@ -54,7 +55,7 @@ class Recomputation:
         i = _index(stage, figure.lab, figure)
         if figure.versus is not None:
             other = self.stage(figure, figure.versus_comparison)
-            return stage.pairs(np.array(i), other, np.array(_index(other, figure.versus, figure)))
+            return pairs(stage, np.array(i), other, np.array(_index(other, figure.versus, figure)))
         d, u, U95, low, high, *_ = stage.summaries[figure.lab]
         (reported,) = (r for r in stage.comparison.results if (r.lab, r.level) == (figure.lab, figure.level))
         row = {"d": d, "u": u, "U95": U95, "low": low, "high": high, "zeta": zeta(d, u)}

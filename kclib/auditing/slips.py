@@ -33,7 +33,7 @@ def _misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
         slips["a reversed sign"] = -float(row[quantity])
     if figure.lab and not figure.versus and quantity in ("u", "U95", "zeta"):
         stage = recomputed.stage(figure)
-        variance, u_v = row["u"] ** 2, stage.u_kc
+        variance, u_v = row["u"] ** 2, stage.earlier.root.u_value if stage.earlier else stage.u_value
         for slip, changed in {
             "u(V) halved": variance - 0.75 * u_v**2,
             "u(V) doubled": variance + 3 * u_v**2,

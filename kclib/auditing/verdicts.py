@@ -10,7 +10,7 @@ from kclib.auditing.recompute import Recomputation
 from kclib.auditing.rounding import Reach, half_unit
 from kclib.auditing.slips import under_slips
 from kclib.errors import InputError
-from kclib.evaluation.record import frame
+from kclib.evaluation.tables import frame
 from kclib.study import Published, Study
 
 _KEYS = ("source", "comparison", "level", "estimator", "lab", "versus", "versus_comparison", "quantity")

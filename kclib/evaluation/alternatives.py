@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from kclib.errors import InputError, suggestion
-from kclib.evaluation.chain import root_of
-from kclib.evaluation.record import Evaluation, frame, place
+from kclib.evaluation.record import Evaluation
+from kclib.evaluation.root import root_of
+from kclib.evaluation.tables import frame
 from kclib.stats import diagnostics
 from kclib.stats.estimate import NotApplicable
 from kclib.stats.estimator import Estimator
@@ -17,13 +18,14 @@ from kclib.stats.registry import ESTIMATORS
 QUADRATIC_LIMIT = 200
 
 
-def named(names: Iterable[str] | None) -> dict[str, Estimator]:
-    """The estimators with these names, or all of them."""
-    chosen = list(ESTIMATORS if names is None else names)
+def named(evaluation: Evaluation, names: Iterable[str] | None) -> dict[str, Estimator]:
+    """The estimators with these names, or all of them and the analyst's own."""
+    known = list(dict.fromkeys([*ESTIMATORS, *evaluation.reference.estimator]))
+    chosen = known if names is None else [names] if isinstance(names, str) else list(names)
     for name in chosen:
-        if name not in ESTIMATORS:
-            raise InputError(f'There is no estimator "{name}". {suggestion(name, ESTIMATORS)}')
-    return {name: ESTIMATORS[name] for name in chosen}
+        if name not in known:
+            raise InputError(f'There is no estimator "{name}". {suggestion(str(name), known)}')
+    return {name: evaluation.estimator(name) for name in chosen if name != "published"}
 
 
 def candidates(
@@ -35,16 +37,16 @@ def candidates(
     numbers, and its note says why. `assigned` is passed over where the study states no value.
     `student` expands with Student's t, as Cox does, whatever the comparison's `coverage`.
     """
-    rows, chosen = [], named(estimators)
+    rows, chosen = [], named(evaluation, estimators)
     for stage in evaluation._stages:
         for name, estimator in chosen.items() if stage.root else ():
             if estimator.external and stage.sample.options.assigned is None:
                 continue
-            row = place(stage) | {"estimator": name}
+            row = stage.place | {"estimator": name, "unit": stage.unit}
             try:
                 if estimator.quadratic and stage.counted.sum() > QUADRATIC_LIMIT and name != stage.estimator:
                     raise NotApplicable(f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results")
-                root = root_of(stage.sample, name)
+                root = root_of(stage.sample, estimator)
                 estimate = replace(root, student=root.student or student).reference()
                 rows.append(row | stage.reference_row(estimate) | {"note": "; ".join(estimate.notes)})
             except NotApplicable as cause:
@@ -60,5 +62,5 @@ def advice(evaluation: Evaluation) -> pd.DataFrame:
             x, u, _ = stage.sample.part(stage.counted)
             p = (stage.reference_row()["p"], diagnostics.symmetry(x), diagnostics.normality(x, u))
             tests = dict(zip(("homogeneity", "symmetry", "normality"), p, strict=True))
-            rows.append(place(stage) | {"n": np.size(x), **tests, "estimator": diagnostics.suggest(*p)})
-    return frame(rows, ["comparison", "level", "n", "homogeneity", "symmetry", "normality", "estimator"])
+            rows.append(stage.place | {"n": np.size(x), **tests, "estimator": diagnostics.suggest(*p)})
+    return frame(rows, ["comparison", "level", "n", "homogeneity", "symmetry", "normality", "estimator", "measurand"])

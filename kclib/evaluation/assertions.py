@@ -7,7 +7,7 @@ import numpy as np
 from kclib.errors import listing
 from kclib.evaluation.notices import Notices
 from kclib.evaluation.stage import Stage
-from kclib.stats.registry import ESTIMATORS
+from kclib.stats import registry
 from kclib.study import Comparison
 
 ASSERTIONS = {
@@ -29,25 +29,32 @@ _EXCLUSIVE = ((5, 6), (5, 7), (6, 7), (6, 12), (7, 12), (3, 9), (3, 11))
 
 
 def needed(comparison: Comparison) -> list[int]:
-    """The assertions on which the comparison's estimator rests."""
-    estimator = ESTIMATORS[comparison.estimator or ""]
+    """The assertions on which the estimator of a comparison, or of one of its measurands, rests."""
+    estimator = registry.estimator(comparison.estimator or "")
     uses_correlations = comparison.correlations and estimator.correlations != "none"
     return sorted((*((11, 13) if uses_correlations else (3,)), *estimator.assertions))
 
 
-def check(comparison: Comparison, stages: Sequence[Stage], notices: Notices) -> None:
-    """Warn where a root's estimator needs an assertion that was not made, or the data contradict one."""
-    made = comparison.assertions or needed(comparison)
+def _check_made(comparison: Comparison, made: Sequence[int], notices: Notices) -> None:
     if missing := [str(number) for number in needed(comparison) if number not in made]:
-        title = ESTIMATORS[comparison.estimator or ""].title
-        words = f"assertion{'s' * (len(missing) > 1)} {listing(missing)}"
+        title = registry.estimator(comparison.estimator or "").title
+        words = f"{'assertions' if len(missing) > 1 else 'assertion'} {listing(missing)}"
         notices.warn(comparison, None, f"the {title} rests on Cox's {words}, which study.toml does not record")
     for first, second in _EXCLUSIVE:
         if first in made and second in made:
             notices.warn(comparison, None, f"assertions {first} and {second} contradict each other")
     if 3 in made and any(r for *_, r in comparison.correlations):
         notices.warn(comparison, None, "the stated correlations contradict assertion 3, that errors are independent")
+
+
+def check(stages: Sequence[Stage], notices: Notices) -> None:
+    """Warn where a root's estimator needs an assertion that was not made, or the data contradict one."""
     for stage in stages:
+        if not stage.root or not stage.reference:
+            continue
+        comparison = stage.comparison
+        made = comparison.assertions or needed(comparison)
+        _check_made(comparison, made, notices)
         if 5 in made and stage.reference_row()["p"] < 0.05:
             text = "the data contradict assertion 5, that every uncertainty is credible: χ² fails at the 5 % level"
             notices.warn(comparison, stage.level, text)

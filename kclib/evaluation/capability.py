@@ -2,65 +2,120 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from kclib.evaluation.sample import alphabetical
 from kclib.evaluation.stage import Stage
+from kclib.stats import bias
 from kclib.stats.arrays import Array
 from kclib.stats.combine import Draws, Summary, combine, summarise
 from kclib.stats.diagnostics import homogeneity
+from kclib.stats.random_effects import dersimonian_laird
 
 
 @dataclass(frozen=True)
-class Capability:
-    lab: str
+class Figures:
     d: dict[Stage, Summary]
-    current: dict[str, list[Stage]]  # by family: the stages of the latest comparison that gave it a d
     by_family: dict[str, Summary]
-    overall: Summary
+    overall: Summary | None
 
-    def agreement(self, relative: bool) -> float:
-        """The p-value of χ² of its current d about their weighted mean: small where they disagree."""
-        current = [self.d[s].scaled(s.factor(relative)) for stages in self.current.values() for s in stages]
+
+@dataclass(frozen=True)
+class Laboratory:
+    """One laboratory's results with a d, and how they are combined."""
+
+    name: str
+    stages: Sequence[Stage]
+    relative: bool
+
+    @cached_property
+    def current(self) -> dict[str, list[Stage]]:
+        """By family, the stages of its latest comparison. Supplementary results alone never displace formal ones."""
+        formal = [s for s in self.stages if s.sample.results[s.index[self.name]].status != "supplementary"]
+        latest = {stage.comparison.family: stage.comparison.id for stage in (*self.stages, *formal)}
+        return {family: [stage for stage in self.stages if stage.comparison.id == id] for family, id in latest.items()}
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """The unit of each D. A family has none if its d differ in unit and cannot be put in %."""
+        units = {}
+        for family, stages in self.current.items():
+            if self.relative and all(np.isfinite(stage.percent[stage.index[self.name]]) for stage in stages):
+                units[family] = "%"
+            elif len({stage.unit for stage in stages}) == 1:
+                units[family] = stages[0].unit
+        return units
+
+    @cached_property
+    def in_overall(self) -> list[str]:
+        """The families in Ð."""
+        return [family for family, unit in self.units.items() if unit == "%" or not self.relative]
+
+    def factor(self, stage: Stage) -> float:
+        """What turns a figure in the stage's unit into one in the unit of D."""
+        percent = float(stage.percent[stage.index[self.name]])
+        in_percent = self.relative and self.units.get(stage.comparison.family) == "%" and np.isfinite(percent)
+        return percent if in_percent else 1.0
+
+    @cached_property
+    def propagated(self) -> Figures:
+        d = {stage: stage.summaries[self.name] for stage in self.stages}
+        by_family = {f: combine([d[stage].scaled(self.factor(stage)) for stage in self.current[f]]) for f in self.units}
+        return Figures(d, by_family, combine([by_family[f] for f in self.in_overall]) if self.in_overall else None)
+
+    def simulated(self, draws: Mapping[Stage, Array], *, symmetric: bool) -> Figures:
+        own = {stage: Draws(draws[stage][:, stage.index[self.name]], self.factor(stage)) for stage in self.stages}
+        scaled = {stage: summarise([[own[stage]]], symmetric=symmetric) for stage in own}
+
+        def union(families: Sequence[str]) -> Summary:
+            if len(families) == len(self.current[families[0]]) == 1:
+                return scaled[self.current[families[0]][0]]
+            return summarise([[own[stage] for stage in self.current[f]] for f in families], symmetric=symmetric)
+
+        by_family, names = {family: union([family]) for family in self.units}, self.in_overall
+        overall = union(names) if len(names) > 1 else by_family[names[0]] if names else None
+        return Figures({stage: scaled[stage].scaled(1 / self.factor(stage)) for stage in own}, by_family, overall)
+
+    def agreement(self, figures: Figures) -> float:
+        """The p-value of χ² of its current d about their weighted mean."""
+        current = [figures.d[s].scaled(self.factor(s)) for family in self.in_overall for s in self.current[family]]
         d, u = np.reshape([(each.d, each.u) for each in current if each.u > 0], (-1, 2)).T
         return homogeneity(d, u)[1]
 
+    def _tau_of_the_others(self, stage: Stage) -> tuple[float, int]:
+        """In the unit of D, with its degrees of freedom."""
+        source = stage.earlier.root if stage.earlier else stage
+        keep = (source.gets_d if source.link else source.counted) & (np.array(source.sample.labs) != self.name)
+        if keep.sum() < 2:
+            return 0.0, 0
+        x, u, _ = source.sample.part(keep)
+        if not source.root:  # there is no common V
+            x, u = source.whole.d[keep], source.whole.u_plain[keep]
+        factor = np.full(len(x), self.factor(stage))
+        if source.rule == "own-reference" and self.relative:
+            factor = source.percent[keep]
+        elif stage.link and stage.link.rescaled:
+            factor *= stage.scales[0] / source.scales[0]
+        return float(np.asarray(dersimonian_laird(factor * x, factor * u).tau)), len(x) - 1
 
-def _current(stages: Sequence[Stage]) -> dict[str, list[Stage]]:
-    latest = {stage.comparison.family: stage.comparison.id for stage in stages}
-    return {family: [stage for stage in stages if stage.comparison.id == id] for family, id in latest.items()}
+    def bias_test(self) -> tuple[float, float, list[str]]:
+        """The mean of its D with the half-width of its interval, and the families that stand apart."""
+        families = []
+        for name in self.in_overall:
+            stages = self.current[name]
+            u = np.array([self.factor(stage) * stage.degrees.u_plain[stage.index[self.name]] for stage in stages])
+            tau, dof = np.array([self._tau_of_the_others(stage) for stage in stages]).T
+            d, tau2 = self.propagated.by_family[name].d, float(np.mean(tau**2))
+            families.append(bias.Family(d, float(np.mean(u**2)) + tau2, tau2, float(dof.mean())))
+        return *bias.steady_bias(families), [self.in_overall[i] for i in bias.standing_apart(families)]
 
 
-def _propagated(lab: str, factors: Mapping[Stage, float]) -> Capability:
-    d, current = {stage: stage.summaries[lab] for stage in factors}, _current(list(factors))
-    by_family = {family: combine([d[s].scaled(factors[s]) for s in stages]) for family, stages in current.items()}
-    return Capability(lab, d, current, by_family, combine(list(by_family.values())))
-
-
-def _simulated(lab: str, factors: Mapping[Stage, float], draws: Mapping[Stage, Array], symmetric: bool) -> Capability:
-    current = _current(list(factors))
-    own = {s: Draws(draws[s][:, s.sample.labs.index(lab)], factor) for s, factor in factors.items()}
-    scaled = {stage: summarise([[own[stage]]], symmetric=symmetric) for stage in own}
-    families = {family: [own[stage] for stage in stages] for family, stages in current.items()}
-    by_family = {
-        family: summarise([families[family]], symmetric=symmetric) if len(stages) > 1 else scaled[stages[0]]
-        for family, stages in current.items()
-    }
-    first, *rest = by_family.values()
-    overall = summarise(list(families.values()), symmetric=symmetric) if rest else first
-    return Capability(lab, {s: scaled[s].scaled(1 / factors[s]) for s in own}, current, by_family, overall)
-
-
-def capabilities(
-    stages: Sequence[Stage], draws: Mapping[Stage, Array], *, relative: bool, symmetric: bool
-) -> list[Capability]:
-    """One for each laboratory with a d, in alphabetical order. D and Ð are in % if `relative`."""
-    factors: dict[str, dict[Stage, float]] = {}
+def laboratories(stages: Sequence[Stage], *, relative: bool) -> list[Laboratory]:
+    """Those with a d, in alphabetical order."""
+    own: dict[str, list[Stage]] = {}
     for stage in stages:
-        for lab in stage.summaries:
-            factors.setdefault(lab, {})[stage] = stage.factor(relative)
-    return [
-        _simulated(lab, factors[lab], draws, symmetric) if draws else _propagated(lab, factors[lab])
-        for lab in sorted(factors, key=alphabetical)
-    ]
+        for lab in stage.index:
+            own.setdefault(lab, []).append(stage)
+    return [Laboratory(lab, own[lab], relative) for lab in sorted(own, key=alphabetical)]

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from kclib.evaluation.montecarlo import redraw_results
-from kclib.evaluation.record import Evaluation, frame, place
+from kclib.evaluation.record import Evaluation
+from kclib.evaluation.tables import frame
 from kclib.stats.arrays import TAILS, Array
 from kclib.stats.random_effects import dersimonian_laird
 
@@ -24,13 +25,15 @@ def components(evaluation: Evaluation, draws: int = 10_000) -> pd.DataFrame:
     """
     rows = []
     for stage in evaluation._stages:
-        if not stage.root or stage.counted.sum() < 2:
+        if not stage.root or stage.counted.sum() < 2 or (evaluation.relative and not stage.scales[0]):
             continue
         x, u, _ = stage.sample.part(stage.counted)
         drawn = _components((redraw_results(stage, draws) + stage.sample.correction)[:, stage.counted], u)
-        factor, reference = stage.factor(evaluation.study.relative), stage.reference_row()
+        factor, unit = (float(stage.percent[0]), "%") if evaluation.relative else (1.0, stage.unit)
+        reference = stage.reference_row()
         for name, size in _components(x, u).items():
             low, high = factor * np.quantile(drawn[name], TAILS)
-            row = {"component": name, "size": factor * float(size), "low": low, "high": high}
-            rows.append(place(stage) | row | {"V": stage.value, "V_low": reference["low"], "V_high": reference["high"]})
-    return frame(rows, ["comparison", "family", "level", "V", "V_low", "V_high", "component", "size", "low", "high"])
+            row = {"component": name, "size": factor * float(size), "low": low, "high": high, "unit": unit}
+            rows.append(stage.place | row | {"V": stage.value, "V_low": reference["low"], "V_high": reference["high"]})
+    columns = ["comparison", "family", "level", "V", "V_low", "V_high", "component", "size", "low", "high"]
+    return frame(rows, [*columns, "measurand", "unit"])

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from kclib.evaluation.alternatives import QUADRATIC_LIMIT, named
-from kclib.evaluation.chain import root_of
-from kclib.evaluation.record import Evaluation, frame, place
+from kclib.evaluation.record import Evaluation
+from kclib.evaluation.root import root_of
 from kclib.evaluation.stage import Row, Stage
+from kclib.evaluation.tables import frame
 from kclib.stats.arrays import Array
 from kclib.stats.draws import errors
 from kclib.stats.equivalence import Root
@@ -65,7 +66,7 @@ def coverage(evaluation: Evaluation, estimators: Iterable[str] | None = None, tr
     true value, and the share of sound laboratories whose d `misses` zero, each with its standard error. An
     estimator that cannot apply has no numbers, and its `note` says why.
     """
-    rows, chosen = [], {name: e for name, e in named(estimators).items() if not e.external}
+    rows, chosen = [], {name: e for name, e in named(evaluation, estimators).items() if not e.external}
     for comparison in evaluation.comparisons:
         stages = [s for s in evaluation._stages if s.root and s.comparison.id == comparison.id]
         if not stages or (stage := max(stages, key=lambda s: int(s.counted.sum()))).counted.sum() < 2:
@@ -74,14 +75,15 @@ def coverage(evaluation: Evaluation, estimators: Iterable[str] | None = None, tr
         setting: Row = {"u": u, "counted": np.ones(len(u), dtype=bool), "correction": np.zeros(len(u))}
         for scenario, (tau, x, sound) in _scenarios(stage, trials).items():
             for name, estimator in chosen.items():
-                row = place(stage) | {
+                row = stage.place | {
+                    "unit": stage.unit,
                     "n": len(u),
                     "scenario": scenario,
                     "tau": tau,
                     "estimator": name,
                     "note": "",
                 }
-                root = replace(root_of(stage.sample, name), options=replace(options, dof=None), **setting)
+                root = replace(root_of(stage.sample, estimator), options=replace(options, dof=None), **setting)
                 try:
                     if estimator.quadratic and len(u) > QUADRATIC_LIMIT // 4:
                         raise NotApplicable(f"is too slow to simulate above {QUADRATIC_LIMIT // 4} results")
@@ -89,4 +91,7 @@ def coverage(evaluation: Evaluation, estimators: Iterable[str] | None = None, tr
                 except NotApplicable as cause:
                     rows.append(row | {"note": str(cause).split(". ")[0]})
     numbers = [column for name in _MEASURES for column in (name, f"error_{name}")]
-    return frame(rows, ["comparison", "level", "n", "scenario", "tau", "estimator", "trials", *numbers, "note"])
+    return frame(
+        rows,
+        ["comparison", "level", "n", "scenario", "tau", "estimator", "trials", *numbers, "note", "measurand", "unit"],
+    )

@@ -1,35 +1,24 @@
 """`evaluate`, and the record of tables that it returns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations_with_replacement
 
 import numpy as np
 import pandas as pd
 
-from kclib.evaluation import assertions
-from kclib.evaluation.capability import Capability, capabilities
+from kclib.errors import InputError
+from kclib.evaluation import assertions, tables
+from kclib.evaluation.capability import laboratories
 from kclib.evaluation.chain import Chain
+from kclib.evaluation.checks import check
 from kclib.evaluation.montecarlo import simulate
-from kclib.evaluation.stage import Row, Stage, zeta
+from kclib.evaluation.stage import Stage
+from kclib.evaluation.units import is_relative
 from kclib.method import Method
-from kclib.stats.combine import Summary
+from kclib.stats import registry
+from kclib.stats.estimator import Estimator
 from kclib.study import Comparison, Level, Study
-
-_INTERVAL = ["d", "u", "U95", "low", "high"]
-_ERRORS = ["error_d", "error_U95"]
-_PAIR = ["family", "level", "comparison_i", "lab_i", "comparison_j", "lab_j", "d", "u", "U95", "zeta"]
-
-
-def frame(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
-    """A table that has its columns even when it is empty, with a level that is a number or NaN."""
-    table = pd.DataFrame(rows, columns=list(columns))
-    return table.astype({"level": float}) if "level" in columns else table
-
-
-def place(stage: Stage) -> Row:
-    return {"comparison": stage.comparison.id, "family": stage.comparison.family, "level": stage.level}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +29,10 @@ class Evaluation:
     method: Method
     comparisons: tuple[Comparison, ...] = field(repr=False)  # those asked for, with the method's settings
     warnings: tuple[str, ...]
+    relative: bool  # D and Ð are in %
     _chain: tuple[Stage, ...] = field(repr=False)
     _stages: tuple[Stage, ...] = field(repr=False)  # of `comparisons`
-    _capabilities: tuple[Capability, ...] = field(repr=False)
+    _combined: tables.Combined = field(repr=False)
 
     @property
     def levels(self) -> list[Level]:
@@ -50,94 +40,79 @@ class Evaluation:
         return sorted({stage.level for stage in self._stages}, key=lambda level: level or 0)
 
     @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table, by the name that it has in JSON and as a CSV file."""
-        return {name: getattr(self, name) for name in ("reference", "equivalence", "pairwise", "by_family", "overall")}
-
-    def _percent(self, row: Row, stage: Stage) -> Row:
-        return {f"{name}_percent": 100 * row[name] / stage.scale for name in ("d", "U95") if self.study.relative}
+    def measurands(self) -> list[str | None]:
+        """The measurands that have a reference value, or `[None]` where the study names none."""
+        return list(dict.fromkeys(stage.measurand for stage in self._stages))
 
     @property
-    def _extra(self) -> list[str]:
-        return ["d_percent", "U95_percent"] if self.study.relative else []
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that are exported, by the name that each has in JSON and as a CSV file."""
+        return {name: getattr(self, name) for name in ("reference", "equivalence", "pairwise", "by_family", "overall")}
+
+    def estimator(self, name: str) -> Estimator:
+        """The estimator that the tables call by this name, with its `title` and `description`."""
+        own = self.method.estimator
+        return registry.estimator(own if own and name == registry.name_of(own) else name)
+
+    @cached_property
+    def results(self) -> pd.DataFrame:
+        """Every reported result, and how it was used."""
+        return tables.results(self.study, self.comparisons, self._stages)
 
     @cached_property
     def reference(self) -> pd.DataFrame:
-        """V at each level of each comparison; V_S for a successor."""
-        rows = [place(stage) | {"estimator": stage.estimator} | stage.reference_row() for stage in self._stages]
-        numbers = ["n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge"]
-        return frame(rows, ["comparison", "family", "level", "estimator", *numbers])
+        """V at each measurand and level of each comparison; V_S for a successor."""
+        return tables.reference(self._stages)
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        """The terms of each link, with their uncertainties."""
+        return tables.links(self._stages)
+
+    @cached_property
+    def anchors(self) -> pd.DataFrame:
+        """The earlier result on which each anchor of each link stands."""
+        return tables.anchors(self._stages)
+
+    @cached_property
+    def discordant(self) -> pd.DataFrame:
+        """The results that count in a V although they lie outside the largest consistent subset."""
+        return tables.discordant(self._stages)
 
     @cached_property
     def equivalence(self) -> pd.DataFrame:
         """Each result's d."""
-        by_lab, rows = {capability.lab: capability for capability in self._capabilities}, []
-        for stage in self._stages:
-            for result in stage.sample.results:
-                if result.lab in stage.summaries:
-                    capability = by_lab[result.lab]
-                    row = place(stage) | capability.d[stage]._asdict()
-                    row |= {
-                        "lab": result.lab,
-                        "status": result.status,
-                        "x": float(result.value),
-                        "u_x": result.u,
-                    }
-                    row["zeta"] = float(zeta(row["d"], row["u"]))
-                    row["current"] = stage in capability.current[stage.comparison.family]
-                    rows.append(row | self._percent(row, stage))
-        keys = ["comparison", "family", "level", "lab", "status", "x", "u_x"]
-        return frame(rows, [*keys, *_INTERVAL, "zeta", "current", *_ERRORS, *self._extra])
-
-    def _pair_blocks(self) -> Iterator[pd.DataFrame]:
-        for first, second in combinations_with_replacement(self._chain, 2):
-            alike = (first.comparison.family, first.level) == (second.comparison.family, second.level)
-            if not alike or second not in self._stages:
-                continue
-            both = np.outer(second.gets_d, first.gets_d)
-            i, j = np.nonzero(np.tril(both, -1) if first is second else both)
-            pairs = second.pairs(i, first, j)
-            names = {
-                "comparison_i": second.comparison.id,
-                "lab_i": np.array(second.sample.labs, dtype=object)[i],
-                "comparison_j": first.comparison.id,
-                "lab_j": np.array(first.sample.labs, dtype=object)[j],
-            }
-            if len(i):
-                yield pd.DataFrame(place(second) | names | pairs | self._percent(pairs, second))
+        return tables.equivalence(self._stages, self._combined, relative=self.relative)
 
     @cached_property
     def pairwise(self) -> pd.DataFrame:
         """d_ij = d_i − d_j for each pair of results with a d, within and between the comparisons of a family."""
-        columns = [*_PAIR, *self._extra]
-        if not (blocks := list(self._pair_blocks())):
-            return frame([], columns)
-        return pd.concat(blocks, ignore_index=True)[columns].astype({"level": float})
+        return tables.pairwise(self._chain, self._stages, relative=self.relative)
 
     @cached_property
     def by_family(self) -> pd.DataFrame:
-        """D: each laboratory's current d in a family, combined over the levels."""
-
-        def row(family: str, lab: str, stages: list[Stage], summary: Summary) -> Row:
-            keys = {"family": family, "lab": lab, "n": len(stages), "comparison": stages[0].comparison.id}
-            return keys | summary._asdict()
-
-        rows = [
-            row(family, capability.lab, capability.current[family], capability.by_family[family])
-            for family in self.study.families
-            for capability in self._capabilities
-            if family in capability.current
-        ]
-        return frame(rows, ["family", "lab", "n", *_INTERVAL, "comparison", *_ERRORS])
+        """D: each laboratory's current d in a family, combined over the measurands and levels."""
+        return tables.by_family(self.study, self._combined)
 
     @cached_property
     def overall(self) -> pd.DataFrame:
-        """Ð: each laboratory's D, combined over the families."""
-        rows = [
-            {"lab": c.lab, "n": len(c.by_family), "p": c.agreement(self.study.relative)} | c.overall._asdict()
-            for c in self._capabilities
-        ]
-        return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS])
+        """Ð: each laboratory's D, combined over the families; and the test of its bias."""
+        return tables.overall(self._combined)
+
+
+def _check(chain: Chain, stages: Sequence[Stage], *, relative: bool) -> None:
+    notices = chain.notices
+    assertions.check(stages, notices)
+    for stage in stages:
+        if chain.study.relative and (stage.scales == 0).any():
+            text = "the reference value is 0, so nothing can be relative to it. Remove relative = true"
+            raise notices.error(stage.comparison, stage.level, text)
+        texts = list(check(stage, monte_carlo=bool(chain.method.draw_count), relative=relative))
+        if (relative or chain.study.relative) and not np.isfinite(stage.percent).all():
+            text = "its degrees of equivalence cannot be put in %, so they are not combined with those in other units"
+            texts.append(f"{text}. State its reference value as assigned" if stage.rule == "published" else text)
+        for text in texts:
+            notices.warn(stage.comparison, stage.level, text)
 
 
 def evaluate(
@@ -147,6 +122,16 @@ def evaluate(
 
     A comparison is evaluated as it stood at its time: later ones do not make its results any less current.
     """
+    if not isinstance(study, Study):
+        remedy = "kclib.read_study(…) reads one, and study.with_results(id, table) puts a table of results into it"
+        raise InputError(f"kclib.evaluate needs a study, but was given a {type(study).__name__}. {remedy}.")
+    if not isinstance(method, Method | None):
+        raise InputError(
+            f'The method is {method!r}. Give it as kclib.Method(…), such as kclib.Method(estimator="mean").'
+        )
+    for kind, name in (("comparison", comparison), ("family", family)):
+        if not isinstance(name, str | None):
+            raise InputError(f"Name the {kind} in quotes, as study.toml does. It was given as a {type(name).__name__}.")
     method = method or Method()
     if comparison is not None:
         study, asked = study.up_to(comparison), [study.comparison(comparison)]
@@ -154,23 +139,16 @@ def evaluate(
         study, asked = study.family(family), study.families[family]
     else:
         asked = list(study.comparisons)
-    chain, ids = Chain(study, method), [each.id for each in asked]
+    chain, ids = Chain(study, method), {each.id for each in asked}
     stages = [stage for stage in chain.stages if stage.comparison.id in ids]
-    applied = [method.apply(each) for each in asked]
-    for each in applied:
-        if each.is_root:
-            assertions.check(each, [stage for stage in stages if stage.comparison.id == each.id], chain.notices)
-    for stage in stages:
-        if study.relative and stage.scale == 0:
-            text = "the reference value is 0, so nothing can be relative to it. Remove relative = true"
-            raise chain.notices.error(stage.comparison, stage.level, text)
+    relative = is_relative(study, stages)
+    _check(chain, stages, relative=relative)
     draws = simulate(chain.stages, method.draw_count) if method.draw_count else {}
+    combined = [
+        (each, each.simulated(draws, symmetric=method.interval == "symmetric") if draws else each.propagated)
+        for each in laboratories(stages, relative=relative)
+    ]
+    warnings = tuple(warning for each in asked for warning in (*each.warnings, *chain.notices.about(each)))
     return Evaluation(
-        study,
-        method,
-        tuple(applied),
-        tuple(warning for each in asked for warning in (*each.warnings, *chain.notices.about(each))),
-        tuple(chain.stages),
-        tuple(stages),
-        tuple(capabilities(stages, draws, relative=study.relative, symmetric=method.interval == "symmetric")),
+        study, method, tuple(map(method.apply, asked)), warnings, relative, tuple(chain.stages), tuple(stages), combined
     )

@@ -1,4 +1,4 @@
-"""One comparison's results at one level, as arrays."""
+"""One comparison's results at one measurand and level, as arrays."""
 
 import re
 from collections.abc import Sequence
@@ -39,6 +39,10 @@ class Sample:
         return [result.lab for result in self.results]
 
     @property
+    def measurand(self) -> str | None:
+        return self.results[0].measurand
+
+    @property
     def counted(self) -> Array:
         return np.array([result.status in COUNTED for result in self.results], dtype=bool)
 
@@ -64,9 +68,11 @@ def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) 
     return matrix
 
 
-def make_sample(comparison: Comparison, level: Level, results: Sequence[Result], seed: int, notices: Notices) -> Sample:
+def make_sample(
+    comparison: Comparison, level: Level, results: Sequence[Result], seed: int, samples: int, notices: Notices
+) -> Sample:
     """The sample of `results`, which all have an uncertainty."""
-    results = sorted(results, key=lambda result: alphabetical(result.lab))
+    results = sorted(results, key=lambda result: (alphabetical(result.lab), result.status in COUNTED))
     # Subtracted as decimals, 10⁹ + 0.001 keeps every digit. The most precise result is the origin, because
     # its deviation from a weighted mean is the smallest number that must survive.
     central = min(results, key=lambda result: (result.status not in COUNTED, result.u))
@@ -86,6 +92,8 @@ def make_sample(comparison: Comparison, level: Level, results: Sequence[Result],
             correlation=_correlation(comparison, [r.lab for r in results], notices),
             kappa=comparison.kappa,
             assigned=assigned[0] if assigned else None,
+            origin=float(origin),
+            samples=samples,
             key=(seed, comparison.id, None if level is None else float(level)),
         ),
     )

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from kclib.errors import InputError
-from kclib.evaluation.record import Evaluation, evaluate, frame
+from kclib.evaluation.record import Evaluation, evaluate
+from kclib.evaluation.tables import frame
 
 _DERSIMONIAN_LAIRD = "dersimonian-laird"
 PANELS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -22,18 +23,18 @@ PANELS: dict[str, tuple[str, dict[str, Any]]] = {
 def _obstacle(panel: str, base: Evaluation) -> str:
     """Why a panel would only repeat the first, or nothing."""
     stages = base._stages
-    successors = [stage for stage in stages if not stage.root]
-    if panel == "b" and all(s.estimator == _DERSIMONIAN_LAIRD or s.counted.sum() == 1 for s in stages):
+    successors = [stage for stage in stages if stage.link]
+    if panel in "bd" and not any(stage.root for stage in stages):
+        return "no reference value is computed from the results"
+    if panel == "b" and all(s.estimator == _DERSIMONIAN_LAIRD or s.counted.sum() == 1 for s in stages if s.reference):
         return "every reference value is a DerSimonian–Laird mean already"
     if panel in "ce" and not successors:
         return "the family has no linked comparison"
     if panel == "c":
-        shortest = evaluate(base.study, replace(base.method, shortest_link=True, draws=0))._chain
-        routes = [
-            [(origin.comparison.id, i) for stage in chain if stage.earlier for origin, i in stage.earlier.origins]
-            for chain in (base._chain, shortest)
-        ]
-        return "every link is the shortest already" if routes[0] == routes[1] else ""
+        shortest = evaluate(base.study, replace(base.method, shortest_link=True, draws=0))
+        return (
+            "every link is the shortest already" if list(shortest.anchors.earlier) == list(base.anchors.earlier) else ""
+        )
     if panel == "d" and any(stage.root and stage.counted.sum() < 3 for stage in stages):
         return "it needs at least 3 results that count"
     if panel == "d" and all(stage.comparison.leave_one_out for stage in stages if stage.root):
@@ -46,11 +47,11 @@ def _obstacle(panel: str, base: Evaluation) -> str:
 def _figures(evaluation: Evaluation) -> pd.DataFrame:
     """Every d and D, in the unit of D."""
     d = evaluation.equivalence.assign(kind="d")
-    if evaluation.study.relative:
-        factor = d.U95_percent / d.U95
-        d = d.assign(**{name: d[name] * factor for name in ("d", "U95", "error_d", "error_U95")})
-    columns = ["kind", "comparison", "level", "lab", "d", "U95", "error_d", "error_U95"]
-    return pd.concat([d[columns], evaluation.by_family.assign(kind="D", level=float("nan"))[columns]])
+    if evaluation.relative:
+        d = d.assign(unit="%", **{name: 100 * d[name] / d.scale for name in ("d", "U95", "error_d", "error_U95")})
+    columns = ["kind", "comparison", "level", "lab", "d", "U95", "error_d", "error_U95", "measurand", "unit"]
+    combined = evaluation.by_family.assign(kind="D", level=float("nan"), measurand=None)
+    return pd.concat([d[columns], combined[columns]])
 
 
 def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
@@ -58,8 +59,10 @@ def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
 
     A panel that cannot apply has one row, whose `note` says why.
     """
-    (family,) = {comparison.family for comparison in base.comparisons}
-    keys, before = ["kind", "comparison", "level", "lab"], _figures(base)
+    family, *others = {comparison.family for comparison in base.comparisons}
+    if others:
+        raise InputError("The sensitivity is that of one family. Choose it with kclib.evaluate(study, family=…).")
+    keys, before = ["kind", "comparison", "measurand", "level", "lab", "unit"], _figures(base)
     together: dict[str, Any] = {}
     tables: list[pd.DataFrame] = []
     for panel, (change, settings) in PANELS.items():

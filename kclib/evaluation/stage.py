@@ -1,21 +1,25 @@
-"""One comparison at one level, evaluated by propagation."""
+"""One comparison at one measurand and level, evaluated by propagation."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from kclib.evaluation.sample import Sample
+from kclib.evaluation.shared import Shared
 from kclib.stats.arrays import K95, Array
 from kclib.stats.combine import Summary
 from kclib.stats.diagnostics import homogeneity
 from kclib.stats.equivalence import Degrees, Root
 from kclib.stats.estimate import Estimate, Options
-from kclib.stats.linking import LINKINGS
+from kclib.stats.freedom import effective_dof, student
 from kclib.study import Comparison, Level
 
 Row = dict[str, Any]
+Rule = Literal["propagation", "leave-one-out", "bootstrap", "predictive", "link", "ratio", "own-reference", "published"]
+_NUMBERS = ("value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge")
 
 
 def zeta(d: Any, u: Any) -> Array:
@@ -28,28 +32,44 @@ class Earlier:
     """What a successor's anchors showed before, as deviations from the root's reference value."""
 
     root: "Stage"
-    origins: tuple[tuple["Stage", int], ...]  # for each anchor, its stage and its index there
+    origins: tuple[tuple["Stage", int], ...]
     d: Array
     u: Array
     options: Options
     offset: Estimate  # V_R − V_KC
+    doubt: float  # u⁴(V_R)/ν
+
+
+@dataclass(frozen=True)
+class Link:
+    """How a successor reaches its root."""
+
+    origins: tuple[tuple["Stage", int], ...]  # for each anchor, the stage of its earlier result and its index there
+    earlier: Earlier | None  # None where the root has no reference value here
+    anchors_tau: float  # the dark uncertainty that the anchors have in V_S
+    budget: dict[str, tuple[float, float, bool]]  # each term's value and u, and whether u(d) includes it
+    rescaled: bool = False  # d is in the magnitude of this material, and not in that of the root's
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
     sample: Sample
     estimator: str
+    rule: Rule
     counted: Array  # true for the results in `reference`
     gets_d: Array
-    reference: Estimate  # V_KC, or V_S in a successor; relative to the sample's origin
+    reference: Estimate | None  # V_KC, or V_S in a successor, without u_material; relative to the sample's origin
     whole: Degrees  # from all results, as links and pairs use them
     degrees: Degrees  # as they are reported: the same, or leaving one out
-    root: Root | None = None  # in a root comparison
-    earlier: Earlier | None = None  # in a successor, unless the root lacks this level
-    covariance: Array | None = None  # in a successor: of each result with V_S
+    shared: Shared
+    unit: str  # of d
+    scales: Array  # for each result, the |V| by which relative figures are divided; NaN where there is none
+    root: Root | None = None  # where V is computed or assigned here
+    link: Link | None = None  # in a successor
 
     @property
     def comparison(self) -> Comparison:
+        """The comparison of this measurand alone, with the method's settings."""
         return self.sample.comparison
 
     @property
@@ -57,45 +77,70 @@ class Stage:
         return self.sample.level
 
     @property
+    def measurand(self) -> str | None:
+        return self.sample.measurand
+
+    @property
+    def place(self) -> Row:
+        comparison = self.comparison
+        return {
+            "comparison": comparison.id,
+            "family": comparison.family,
+            "measurand": self.measurand,
+            "level": self.level,
+        }
+
+    @property
+    def earlier(self) -> Earlier | None:
+        return self.link.earlier if self.link else None
+
+    @property
     def value(self) -> float:
-        return self.sample.origin + float(self.reference.value)
+        return self.sample.origin + float(self.reference.value) if self.reference else math.nan
 
     @property
-    def scale(self) -> float:
-        """|V_KC|, by which relative figures are divided; |V_S| at a level that the root lacks."""
-        return abs((self.earlier.root if self.earlier else self).value)
+    def u_value(self) -> float:
+        """u(V) as it is stated."""
+        return math.hypot(float(self.reference.u), self.comparison.u_material) if self.reference else math.nan
 
-    def factor(self, relative: bool) -> float:
-        """What turns a figure in the study's unit into one in the unit of D and Ð."""
-        return 100 / self.scale if relative else 1.0
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Where each laboratory with a d stands in the arrays."""
+        return {self.sample.labs[i]: i for i in np.flatnonzero(self.gets_d).tolist()}
 
-    @property
-    def u_kc(self) -> float:
-        """The part of u(d) that the root's reference value brings."""
-        if self.root:
-            return float(self.reference.u)
-        uses_root = self.earlier and LINKINGS[self.comparison.linking].offset
-        return self.earlier.root.u_kc if self.earlier and uses_root else 0.0
+    @cached_property
+    def percent(self) -> Array:
+        """For each result, what turns its d into %; NaN where nothing does."""
+        return 100 / np.where(self.scales > 0, self.scales, np.nan)
 
-    @property
-    def link_variance(self) -> float:
-        """What this stage adds to the variance of a difference from another comparison's result."""
-        if self.root:
-            return 0.0
-        u_r = float(self.earlier.offset.u) if self.earlier else 0.0
-        return LINKINGS[self.comparison.linking].pair_variance(float(self.reference.u), u_r)
+    def corrected_d(self, i: int) -> float:
+        """The d of a result at its corrected value, which is what it brings to a link."""
+        return float(self.whole.d[i] + self.shared.gain * self.sample.correction[i])
+
+    @cached_property
+    def dof(self) -> Array:
+        """The effective degrees of freedom of each u(d)."""
+        return effective_dof(self.degrees.u**2, self.degrees.doubt)
+
+    @cached_property
+    def U95(self) -> Array:
+        factor = self.comparison.d_coverage
+        if factor == K95 or (factor == "welch" and self.rule in ("bootstrap", "predictive", "published")):
+            return self.degrees.U95
+        return self.degrees.u * (student(self.dof) if factor == "welch" else factor)
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
         """Each laboratory's degree of equivalence."""
-        columns = zip(self.degrees.d.tolist(), self.degrees.u.tolist(), self.degrees.U95.tolist(), strict=True)
-        entries = zip(self.sample.labs, columns, self.gets_d, strict=True)
-        return {lab: Summary.symmetric(*numbers) for lab, numbers, gets_d in entries if gets_d}
+        d, u, U95 = self.degrees.d.tolist(), self.degrees.u.tolist(), self.U95.tolist()
+        return {lab: Summary.symmetric(d[i], u[i], U95[i]) for lab, i in self.index.items()}
 
     def reference_row(self, estimate: Estimate | None = None) -> Row:
         """The numbers of the `reference` table, for this stage's estimate or for another from its results."""
-        estimate = estimate or self.reference
         x, u, options = self.sample.part(self.counted)
+        if not (estimate := estimate or self.reference):
+            return {"n": len(x)} | dict.fromkeys(_NUMBERS, math.nan)
+        estimate = estimate.widened(self.comparison.u_material)
         chi2, p = homogeneity(x, u, options.correlation)
         low, high = (self.sample.origin + float(end) for end in estimate.limits)
         return {
@@ -110,24 +155,3 @@ class Stage:
             "p": p,
             "birge": np.sqrt(chi2 / max(len(x) - 1, 1)),
         }
-
-    def _linked_variance(self, i: Array) -> Array:
-        return self.sample.u[i] ** 2 + self.link_variance - (0 if self.covariance is None else 2 * self.covariance[i])
-
-    @property
-    def counted_labs(self) -> list[str]:
-        """The laboratories in the reference value; in a successor, the anchors that are used."""
-        return [lab for lab, counts in zip(self.sample.labs, self.counted, strict=True) if counts]
-
-    def pairs(self, i: Array, other: "Stage", j: Array) -> Row:
-        """The degrees of equivalence between results `i` here and results `j` of `other`."""
-        u_i, u_j = self.sample.u[i], other.sample.u[j]
-        if other is self:
-            correlation = self.sample.options.correlation
-            r = 0 if correlation is None else correlation[i, j]
-            d, variance = self.sample.x[i] - self.sample.x[j], (u_i - u_j) ** 2 + 2 * (1 - r) * u_i * u_j
-        else:
-            d = self.whole.d[i] - other.whole.d[j]
-            variance = np.maximum(self._linked_variance(i) + other._linked_variance(j), 0)
-        u = np.sqrt(variance)
-        return {"d": d, "u": u, "U95": K95 * u, "zeta": zeta(d, u)}

@@ -1,89 +1,207 @@
 """Linking one level of a successor comparison through its anchors."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from kclib.errors import listing
+from kclib.evaluation.anchors import earlier_of, origins_of
 from kclib.evaluation.notices import Notices
 from kclib.evaluation.sample import Sample
-from kclib.evaluation.stage import Earlier, Stage
-from kclib.stats.arrays import K95, Array
+from kclib.evaluation.shared import Shared, added, sources, value_terms
+from kclib.evaluation.stage import Earlier, Link, Stage
+from kclib.stats.arrays import NOISE, Array
 from kclib.stats.covariance import shared
 from kclib.stats.equivalence import Degrees
-from kclib.stats.estimate import Options
-from kclib.stats.linking import LINKINGS
+from kclib.stats.estimate import Estimate, NotApplicable
+from kclib.stats.freedom import doubt
+from kclib.stats.linking import LINKINGS, Linking
 from kclib.stats.registry import ESTIMATORS
+from kclib.stats.terms import Source, Terms
 
 
-def _origin(lab: str, stages: Sequence[Stage], *, earliest: bool) -> tuple[Stage, int] | None:
-    """The latest or earliest of `stages` in which the laboratory has an included result with a d."""
-    for stage in stages if earliest else reversed(stages):
-        if lab in stage.summaries and stage.sample.results[i := stage.sample.labs.index(lab)].status == "included":
-            return stage, i
-    return None
+@dataclass(frozen=True)
+class _Successor:
+    """The arithmetic of one link. Its slopes are all 1 unless it is a ratio."""
+
+    sample: Sample
+    linking: Linking
+    counted: Array
+    v_s: Estimate
+    earlier: Earlier | None  # where d includes it
+    tau: float  # the participants' dark uncertainty, in the unit of d
+    anchors_tau: float
+
+    @property
+    def _v_s(self) -> float:
+        return self.sample.origin + float(self.v_s.value)
+
+    @property
+    def _u_s(self) -> float:
+        return math.hypot(float(self.v_s.u), self.sample.comparison.u_material)
+
+    @property
+    def _offset(self) -> Array:
+        return self.earlier.offset.value if self.earlier else np.zeros(())
+
+    @property
+    def _v_r(self) -> float:
+        return self.earlier.root.value + float(self._offset) if self.earlier else math.nan
+
+    @cached_property
+    def gain(self) -> float:
+        if self.linking.ratio and self.earlier and not (self._v_s and self._v_r and self.earlier.root.value):
+            raise NotApplicable("gives a value of 0, so there is no ratio. Choose another linking")
+        return float(self.linking.gain(np.array(self._v_s), np.array(self._v_r)))
+
+    @cached_property
+    def _size(self) -> Array:
+        """x/V_S, the slope of d with respect to V_R."""
+        return (self.sample.origin + self.sample.x) / self._v_s if self.linking.ratio else np.ones(1)
+
+    def _brought(self, *, complete: bool) -> Terms:
+        """The terms of V_R − V_KC. `offset` takes the anchors' own earlier results as exact, and nothing else."""
+        if not (earlier := self.earlier):
+            return Terms({})
+        weights = earlier.offset.shares
+        if weights is None:
+            weights = np.full(len(earlier.d), 1 / len(earlier.d))
+        with_results, total = complete or self.linking.earlier, Terms({})
+        for weight, (stage, i) in zip(weights, earlier.origins, strict=True):
+            row = np.array([i])
+            if with_results:
+                total += stage.shared.d(row, complete=complete).times(weight)
+            else:
+                total -= stage.shared.reference.take(row).times(weight)
+        if with_results:
+            total += added(earlier.offset, weights, Source(earlier.u, earlier.options.correlation))
+        return total
+
+    @cached_property
+    def shared(self) -> Shared:
+        results, material = sources(self.sample)
+        v_s = value_terms(self.v_s, results, self.counted, self.sample.comparison.u_material, self.anchors_tau)
+        references = []
+        for complete in (False, True):
+            reference = v_s.times(self.gain * self._size) - self._brought(complete=complete).times(self._size)
+            if self.linking.ratio and self.earlier:
+                reference -= self.earlier.root.shared.reference.times(self._size - 1)
+            references.append(reference)
+        return Shared(results, material, references[0], references[1], self.gain)
+
+    @cached_property
+    def budget(self) -> dict[str, tuple[float, float, bool]]:
+        """The terms of the convention, which takes them as independent."""
+        if not (earlier := self.earlier):
+            return {"V_S": (self._v_s, self._u_s, True), "linked": (self._v_s, self._u_s, True)}
+        v_kc, u_kc, u_r = earlier.root.value, earlier.root.u_value, float(earlier.offset.u)
+        budget = {"V_KC": (v_kc, u_kc, True), "V_R": (self._v_r, u_r, self.linking.earlier)}
+        if not self.linking.earlier and any(stage is not earlier.root for stage, _ in earlier.origins):
+            inherited = float(self._brought(complete=False).variance(as_stated=True)[0])
+            has_v_kc = inherited >= u_kc**2 * (1 - NOISE)  # a capability link on the way has none
+            budget["V_KC"] = (v_kc, u_kc, has_v_kc)
+            budget["inherited"] = (math.nan, math.sqrt(max(inherited - u_kc**2, 0) if has_v_kc else inherited), True)
+        budget["V_S"] = (self._v_s, self._u_s, True)
+        if self.linking.ratio:
+            linked = v_kc / self.gain
+            u = abs(linked) * math.hypot(*(u / value for value, u, _ in budget.values()))
+        else:
+            linked = self._v_s - float(self._offset)
+            u = math.hypot(*(u for _, u, used in budget.values() if used))
+        return budget | {"linked": (linked, u, True)}
+
+    @cached_property
+    def degrees(self) -> Degrees:
+        sample, (linked, u_linked, _) = self.sample, self.budget["linked"]
+        d = self.linking.d(sample.x - self.v_s.value, self._offset, np.array(self.gain))
+        weights = np.zeros(len(d))
+        if (shares := self.v_s.shares) is not None:
+            weights[self.counted] = shares
+        c = shared(weights, sample.u, sample.options.correlation)  # from a stated correlation with an anchor
+        # In the unit of x, until `gain` brings it to that of d.
+        of_link = u_linked * (sample.origin + sample.x) / linked if self.linking.ratio else u_linked
+        variance = self.gain**2 * np.maximum(sample.u**2 + of_link**2 - 2 * c * self._size, 0)
+        return Degrees.of(
+            d,
+            np.sqrt(variance + self.tau**2),
+            u_plain=np.sqrt(np.maximum(variance - self.anchors_tau**2 * np.sum(weights**2), 0)),
+            reference=linked - sample.origin if self.linking.ratio else sample.x - d,
+            u_reference=u_linked,
+            tau=self.tau,
+            c=c,
+            doubt=self._doubt(),
+        )
+
+    def _doubt(self) -> Array:
+        sample, estimator = self.sample, ESTIMATORS[self.sample.comparison.link_estimator]
+        _, u, options = sample.part(self.counted)
+        total = (self.gain * self._size) ** 4 * estimator.doubt(self.v_s, np.hypot(u, self.anchors_tau), options)
+        if sample.options.dof is not None:
+            total = total + doubt((self.gain * sample.u) ** 2, sample.options.dof)
+        if (earlier := self.earlier) and (root := earlier.root.root) and earlier.root.reference:
+            of_root = root.estimator.doubt(earlier.root.reference, *earlier.root.sample.part(root.counted)[1:])
+            of_root += float(doubt(self.tau**2, max(int(root.counted.sum()) - 1, 1)))
+            total = total + self._size**4 * (of_root + (earlier.doubt if self.linking.earlier else 0))
+        return total
 
 
-def _earlier(sample: Sample, root: Stage, origins: Sequence[tuple[Stage, int]]) -> Earlier:
-    d = np.array([stage.whole.d[i] + stage.sample.correction[i] for stage, i in origins])
-    if all(stage is root for stage, _ in origins):
-        indices = np.array([i for _, i in origins])
-        u, options = root.sample.u[indices], root.sample.options.take(indices)
-    else:  # Duewer et al. 2014, eq. 14, read as V_KC + d
-        u, options = np.array([stage.whole.u[i] for stage, i in origins]), Options()
-    options = replace(options, kappa=sample.options.kappa, key=(*sample.options.key, "earlier"))
-    offset = ESTIMATORS[sample.comparison.link_estimator].estimate(d, u, options)
-    return Earlier(root, tuple(origins), d, u, options, offset)
-
-
-def link(sample: Sample, before: Sequence[Stage], notices: Notices) -> Stage | None:
-    """The stage of a successor, given the stages of the family's earlier comparisons; None if nothing links."""
-    comparison, level = sample.comparison, sample.level
-    linking = LINKINGS[comparison.linking]
-    same_level = [stage for stage in before if stage.level == level]
-    root = next((stage for stage in same_level if stage.root), None)
+def _obstacle(sample: Sample, root: Stage | None) -> str:
+    linking = LINKINGS[sample.comparison.linking]
     if root is None and linking.offset:
-        text = "no degrees of equivalence, because the root comparison has no reference value there"
-        notices.warn(comparison, level, f"{text}. Only capability linking can do without one")
-        return None
+        return "the root comparison has no reference value there. Only capability linking can do without one"
+    if root and root.unit != sample.comparison.unit and linking.offset and not linking.ratio:
+        units = f'its unit is "{sample.comparison.unit}" and that of the root is "{root.unit}"'
+        return f'{units}. Give both the same unit, or use linking = "ratio"'
+    return ""
 
+
+def link(
+    sample: Sample, here: Sequence[Stage], before: Sequence[Stage], notices: Notices, *, ratio: bool
+) -> Stage | None:
+    """The stage of a successor, or None if nothing links it.
+
+    `before` are the stages of the family's earlier comparisons, and `here` those of this measurand and level.
+    `ratio` says that study.toml has a ratio link, and so a material of another magnitude, whatever the method is.
+    """
+    comparison, linking = sample.comparison, LINKINGS[sample.comparison.linking]
+    root = next((stage for stage in here if stage.root), None)
+    if obstacle := _obstacle(sample, root):
+        notices.warn(comparison, sample.level, f"no degrees of equivalence, because {obstacle}")
+        return None
     # At a level that the root lacks, an anchor stands on its results at the other levels.
-    origins = {
-        result.lab: origin
-        for result in sample.results
-        if result.lab in comparison.anchors and result.status == "included"
-        if (origin := _origin(result.lab, same_level if root else before, earliest=comparison.shortest_link))
-    }
-    if not origins:
-        text = "no degrees of equivalence, because no anchor has an included result both here and earlier"
-        notices.warn(comparison, level, text)
+    if not (origins := origins_of(sample, here if any(not stage.link for stage in here) else before, notices)):
         return None
-    if idle := [lab for lab in comparison.anchors if lab not in origins]:
-        text = f"the link does not use {listing(idle)}, for want of an included result both here and earlier"
-        notices.warn(comparison, level, text)
+    earlier = earlier_of(sample, root, list(origins.values())) if root else None
 
-    counted = np.array([lab in origins for lab in sample.labs])
-    estimator = ESTIMATORS[comparison.link_estimator]
-    reference = estimator.estimate(*sample.part(counted), student=comparison.coverage == "t")
-    earlier = _earlier(sample, root, list(origins.values())) if root else None
-    offset: Array = earlier.offset.value if earlier else np.zeros(())
-    u_r, u_kc = (float(earlier.offset.u), earlier.root.u_kc) if earlier else (0.0, 0.0)
-    covariance = np.zeros(len(counted))
-    if (shares := reference.shares) is not None:
-        covariance[counted] = shares
-        covariance = shared(covariance, sample.u, sample.options.correlation)
-    u = linking.u(sample.u, covariance, float(reference.u), u_r, u_kc)
-    degrees = Degrees(linking.d(sample.x, reference.value, offset), u, K95 * u)
-    gets_d = np.array([r.lab not in comparison.anchors and r.status != "expired" for r in sample.results])
+    counted = np.isin(np.arange(len(sample.u)), list(origins))
+    x, u, options = sample.part(counted)
+    estimator, student = ESTIMATORS[comparison.link_estimator], comparison.coverage == "t"
+    v_s = estimator.estimate(x, u, options, student=student)
+    rescaled = root is not None and not linking.offset and (ratio or root.unit != comparison.unit)
+    tau = anchors_tau = 0.0
+    if root and root.reference and root.reference.tau is not None and root.comparison.dark_uncertainty:
+        tau = float(root.reference.tau)
+        if rescaled:
+            tau *= abs((sample.origin + float(v_s.value)) / root.value)
+        if not linking.offset:  # otherwise an anchor's effect is the same at both ends of the link, and cancels
+            anchors_tau = tau
+            v_s = estimator.estimate(x, np.hypot(u, tau), options, student=student)
+
+    successor = _Successor(sample, linking, counted, v_s, earlier if linking.offset else None, tau, anchors_tau)
+    scale = abs(root.value if root and not rescaled else sample.origin + float(v_s.value))
     return Stage(
         sample,
         comparison.link_estimator,
+        "ratio" if linking.ratio else "link",
         counted,
-        gets_d,
-        reference,
-        degrees,
-        degrees,
-        earlier=earlier,
-        covariance=covariance,
+        np.array([r.lab not in comparison.anchors and r.status != "expired" for r in sample.results]),
+        v_s,
+        successor.degrees,
+        successor.degrees,
+        successor.shared,
+        root.unit if root and linking.ratio else comparison.unit,
+        np.full(len(counted), scale),
+        link=Link(tuple(origins.values()), earlier, anchors_tau, successor.budget, rescaled),
     )

@@ -7,7 +7,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from kclib.study import Level, Result, Study
+from kclib.evaluation.units import several_measurands
+from kclib.study import Comparison, Level, Result, Study
 
 
 class Unusable(Exception):
@@ -18,16 +19,24 @@ def is_off_level(result: Result) -> bool:
     return result.measured_at is not None and result.measured_at != result.level
 
 
-def complete(result: Result, study: Study, references: Mapping[Level, float]) -> Result:
+def _borrowed(result: Result, comparison: Comparison, study: Study) -> float:
+    """The largest u that the laboratory had reported by then; the largest relative one where results differ in kind."""
+    parts = [c.for_measurand(name) for c in study.listed_up_to(comparison.id) for name in c.measurand_names]
+    parts = [part for part in parts if part.estimator != "published"]  # whose u is that of a d
+    own = [r for part in parts for r in part.results if r.lab == result.lab and r.status != "withdrawn"]
+    units = {part.unit or study.unit for part in parts}
+    if study.relative or len(units) > 1 or (several_measurands(parts) and not study.absolute):
+        candidates = [r.u * float(abs(result.value / r.value)) for r in own if r.u and r.value]
+    else:
+        candidates = [r.u for r in own if r.u]
+    if not any(candidates):
+        raise Unusable("has no uncertainty, and the laboratory reported none in this or an earlier comparison")
+    return max(candidates)
+
+
+def complete(result: Result, comparison: Comparison, study: Study, references: Mapping[Level, float]) -> Result:
     """The result as it is used. `references` holds the family's reference value at each level."""
-    u, shift = result.u, 0.0
-    if u is None:
-        elsewhere = [
-            r.u for c in (*study.comparisons, *study.elsewhere) for r in c.results if r.lab == result.lab and r.u
-        ]
-        if not elsewhere:
-            raise Unusable("has no uncertainty, and the laboratory reported none elsewhere in the study")
-        u = max(elsewhere)
+    u, shift = result.u or _borrowed(result, comparison, study), 0.0
     if is_off_level(result):
         if len(references) < 2:
             raise Unusable("was measured off the design level, and one level gives no slope to move it along")

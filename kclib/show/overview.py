@@ -15,7 +15,7 @@ from kclib.study import Comparison
 def _basis(evaluation: Evaluation, comparison: Comparison) -> str:
     if comparison.is_root:
         return words.title_of(comparison.estimator or "")
-    used = {lab for stage in evaluation._stages if stage.comparison.id == comparison.id for lab in stage.counted_labs}
+    used = set(evaluation.anchors.lab[evaluation.anchors.comparison == comparison.id])
     anchors = ", ".join(lab for lab in comparison.anchors if lab in used)
     return f"{comparison.linking} link through {anchors}" if anchors else "could not be linked"
 

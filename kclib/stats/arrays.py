@@ -37,9 +37,9 @@ def mad(x: Array) -> Array:
     return median(np.abs(x - median(x)[..., None]))
 
 
-def bisect(below: Callable[[Array], Array], low: Array, high: Array) -> Array:
+def bisect(below: Callable[[Array], Array], low: Array, high: Array, steps: int = 56) -> Array:
     """The point in each bracket where `below` turns false, approached from above."""
-    for _ in range(56):
+    for _ in range(steps):
         middle = (low + high) / 2
         rise = below(middle)
         low, high = np.where(rise, middle, low), np.where(rise, high, middle)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from kclib.stats.arrays import TAILS, Array, mad
-from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
+from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options, Posterior
 from kclib.stats.robust import MAD_TO_SD
 
 LogDensity = Callable[[Array, Array, Array], Array]  # of x − V, given τ and σ, up to a constant
@@ -51,14 +51,29 @@ def _log_sum(terms: Array) -> Array:
     return peak + np.log(np.exp(terms - peak[..., None]).sum(axis=-1))
 
 
-def _sigma_nodes(u: float, dof: float) -> tuple[Array, Array]:
-    """Nodes and log weights for the σ that u estimates on `dof` degrees of freedom, in units of median(u)."""
+def _sigma_nodes(u: float, dof: float, residual: float) -> tuple[Array, Array]:
+    """Nodes and log weights for the σ that u estimates on `dof` degrees of freedom, in units of median(u).
+
+    They reach as far as the σ that would explain `residual`, which is how the model accounts for a far result.
+    """
 
     def log_weight(t: Array) -> Array:  # t = ln(σ/u)
         return t - dof * (t + np.expm1(-2 * t) / 2) - np.log1p((u * np.exp(t)) ** 2)
 
-    t = _midpoints(*_support(log_weight, np.array(-30.0), np.array(40.0)), 32)
+    low, high = _support(log_weight, np.array(-30.0), np.array(40.0))
+    further = np.log1p((residual / u) ** 2 / dof) / 2
+    t = _midpoints(low, high + further, int(np.clip(24 * (1 + further / (high - low)), 32, 400)))
     return u * np.exp(t), log_weight(t)
+
+
+def _cells(mass: Array, shift: Array, tau: Array) -> Posterior:
+    """The grid with every eight neighbours in V as one cell, which keeps their mean and variance."""
+    mass, shift = mass.reshape(len(tau), -1, 8), shift.reshape(len(tau), -1, 8)
+    total = mass.sum(axis=-1)
+    within = mass / np.maximum(total, np.finfo(float).tiny)[..., None]
+    centre = np.sum(within * shift, axis=-1)
+    variance = tau[:, None] ** 2 + np.sum(within * (shift - centre[..., None]) ** 2, axis=-1)
+    return Posterior(total.ravel(), centre.ravel(), variance.ravel())
 
 
 def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Estimate:
@@ -70,7 +85,7 @@ def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Est
     prior = MAD_TO_SD * mad(x) or 1.0
     dof = np.full(len(x), np.inf) if options.dof is None else options.dof
     exact = np.isinf(dof)
-    nodes = [(x[i], *_sigma_nodes(u[i], dof[i])) for i in np.flatnonzero(~exact)]
+    nodes = [(x[i], *_sigma_nodes(u[i], dof[i], np.abs(x - x[i]).max())) for i in np.flatnonzero(~exact)]
     floor = min(prior, np.sum(u**-2.0) ** -0.5) / 2
 
     def slices(t: Array, count: int) -> tuple[Array, Array]:
@@ -111,6 +126,7 @@ def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Est
         tau=unit * floor * np.sinh(t) @ mass.sum(axis=-1),
         interval=(low, high),
         draw=lambda rng, size: quantile(rng.random(size)),
+        posterior=_cells(mass, unit * (v - value), unit * floor * np.sinh(t)),
     )
 
 

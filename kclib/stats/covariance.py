@@ -16,7 +16,10 @@ def deviation_variance(variance: Array, u_v: Array, a: Array, cross: Array) -> A
     """u²(d) = u² + max(u²(V), c²/u²) − 2c for V = Σax, where c = a·u² + `cross` (Duewer et al. 2014, eq. 2).
 
     It is arranged as a sum of terms that do not cancel where one result carries nearly all the weight.
+    `a` is zero throughout where V is taken as independent of the results.
     """
+    if not a.any():
+        return variance + u_v[..., None] ** 2
     own = a**2 * variance
     excess = u_v**2 - own.sum(axis=-1)
     excess = np.where(np.abs(excess) < 1e-14 * u_v**2, 0, excess)

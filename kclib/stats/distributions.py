@@ -16,6 +16,13 @@ def assigned(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     return Estimate(np.array(value), np.array(u_value), draw=lambda rng, size: rng.normal(value, u_value, size))
 
 
+def published(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
+    """The degrees of equivalence are taken as they were published. No reference value is computed, and nothing
+    is re-centred.
+    """
+    raise NotApplicable("gives no reference value")
+
+
 def linear_pool(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The distributions of the results are mixed in equal parts. With their standard deviation $s$, and
     $\bar{u}$, the root mean square of the reported uncertainties:

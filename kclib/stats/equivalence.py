@@ -1,21 +1,36 @@
 """Degrees of equivalence in a root comparison (Duewer et al. 2014, eq. 1 and 2)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kclib.stats.arrays import K95, Array
+from kclib.stats.arrays import K95, Array, others
 from kclib.stats.covariance import deviation_variance, shared
 from kclib.stats.estimate import Estimate, Options, Resamples
 from kclib.stats.estimator import Estimator
+from kclib.stats.freedom import doubt
 
 
 @dataclass(frozen=True)
 class Degrees:
+    """Each result's d = x − `reference`, with u²(d) = u² + `tau`² + `u_reference`² − 2`c` by propagation."""
+
     d: Array
     u: Array
     U95: Array
+    u_plain: Array  # u(d) without `tau`
+    reference: Array
+    u_reference: Array
+    tau: Array
+    c: Array
+    doubt: Array  # u⁴(d)/ν
+
+    @classmethod
+    def of(cls, d: Array, u: Array, **parts: Array | float) -> "Degrees":
+        """With U95 = 2u, no τ, no covariance and no doubt, unless `parts` has them."""
+        parts = {"u": u, "U95": K95 * u, "u_plain": u, "tau": 0.0, "c": 0.0, "doubt": 0.0} | parts
+        return cls(d, **{name: np.broadcast_to(part, d.shape) for name, part in parts.items()})
 
 
 @dataclass(frozen=True)
@@ -46,19 +61,42 @@ class Root:
     def degrees(self, reference: Estimate, keep: Array | None = None) -> Degrees:
         """Every result's d from `reference`, which rests on the counted results or on those in `keep`."""
         keep = self.counted if keep is None else keep
-        d = self.x - reference.value[..., None]
+        value, u_v = reference.value[..., None], reference.u[..., None]
+        d = self.x - value
+        tau = reference.tau[..., None] if self.uses_tau and reference.tau is not None else np.zeros(1)
         if reference.resamples is not None:
-            return Degrees(d, *self._bootstrap_uncertainty(reference.resamples, keep))
-        variance = self.u**2
-        if self.uses_tau and reference.tau is not None:
-            variance = variance + reference.tau[..., None] ** 2
+            u, U95 = self._bootstrap_uncertainty(reference.resamples, keep)
+            plain = replace(self, dark=False)._bootstrap_uncertainty(reference.resamples, keep)[0] if self.dark else u
+            return Degrees.of(d, u, U95=U95, u_plain=plain, reference=value, u_reference=u_v, tau=tau, c=np.nan)
+        if self.dark and reference.posterior is not None:
+            (u, U95), plain = reference.posterior.predictive(self.u), np.hypot(self.u, u_v)
+            return Degrees.of(d, u, U95=U95, u_plain=plain, reference=value, u_reference=u_v, tau=tau)
+
+        a = np.zeros(d.shape)
         if self.covariance and (shares := reference.shares) is not None:
-            a = np.zeros(d.shape)
             a[..., keep] = shares
-            variance = deviation_variance(variance, reference.u, a, shared(a, self.u, self.options.correlation))
-        else:
-            variance = variance + reference.u[..., None] ** 2
-        return Degrees(d, np.sqrt(variance), K95 * np.sqrt(variance))
+        cross = shared(a, self.u, self.options.correlation)
+        variance = self.u**2 + tau**2
+        u = np.sqrt(deviation_variance(variance, reference.u, a, cross))
+        c = a * variance + cross
+        return Degrees.of(
+            d,
+            u,
+            u_plain=np.sqrt(deviation_variance(self.u**2, reference.u, a, cross)) if tau.any() else u,
+            reference=value,
+            u_reference=np.maximum(u_v, np.abs(c) / np.sqrt(variance)),
+            tau=tau,
+            c=c,
+            doubt=self._doubt(reference, keep, a, tau),
+        )
+
+    def _doubt(self, reference: Estimate, keep: Array, a: Array, tau: Array) -> Array:
+        dof = np.inf if self.options.dof is None else self.options.dof
+        in_v, scatter = self.estimator.parts_of_variance(reference, *self._part(keep)[1:])
+        each = np.zeros(a.shape)
+        each[..., keep] = in_v
+        from_results = doubt(each * (a == 0) + ((1 - a) * self.u) ** 2, dof) + others(doubt(each, dof))
+        return from_results + doubt(scatter[..., None] + tau**2 * (1 - 2 * a), max(int(keep.sum()) - 1, 1))
 
     def _bootstrap_uncertainty(self, resamples: Resamples, keep: Array) -> tuple[Array, Array]:
         """The standard deviation of x* − V*, and the half-width of its centred 95 % interval."""
@@ -76,13 +114,14 @@ class Root:
 
     def leave_one_out(self, whole: Degrees) -> tuple[Degrees, list[int]]:
         """`whole`, with each counted result's d taken from the V of the others; and where that has u(V) = 0."""
-        columns, certain = np.stack([whole.d, whole.u, whole.U95]), []
+        columns, certain = {name: column.copy() for name, column in vars(whole).items()}, []
         for i, keep in self._without_each():
             reference = self.reference(keep)
-            own = self.degrees(reference, keep)
-            columns[:, i] = own.d[i], own.u[i], own.U95[i]
-            certain += [i] * bool(reference.u == 0 and not self.estimator.external)
-        return Degrees(*columns), certain
+            for name, column in vars(self.degrees(reference, keep)).items():
+                columns[name][i] = column[i]
+            if reference.u == 0 and not self.estimator.external:
+                certain.append(i)
+        return Degrees(**columns), certain
 
     def redraw(self, drawn: Array, *, leave_one_out: bool) -> Array:
         """V in each Monte Carlo draw. The drawn results are turned into their d in place, to save memory.
@@ -105,3 +144,16 @@ class Root:
                 kept[:, 0], kept[:, position] = kept[:, position], kept[:, 0].copy()
                 d[:, i] -= without(kept[:, 1:])
         return reference
+
+    def redraw_without_each(self, drawn: Array, effects: Array, tau: Array) -> Array:
+        """The counted results' d under leave-one-out, where each is drawn with the τ that the others show.
+
+        With the τ of all results, a far one would be cleared by the scatter that it alone causes.
+        """
+        d = np.empty((len(drawn), int(self.counted.sum())))
+        for position, (i, keep) in enumerate(self._without_each()):
+            without = self.estimator.in_draws(*self._part(keep))
+            for block in self.estimator.blocks(*d.shape):
+                dark = drawn[block] + tau[i] * effects[block]
+                d[block, position] = dark[:, i] - without(dark[:, keep] + self.correction[keep])
+        return d

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kclib.stats.arrays import K95, TAILS, Array
+from kclib.stats.arrays import K95, TAILS, Array, bisect
+from kclib.stats.freedom import student
 
 
 class NotApplicable(ValueError):
@@ -27,6 +28,7 @@ class Options:
     correlation: Array | None = None
     kappa: float = 2.0
     assigned: tuple[float, float] | None = None  # value and u
+    origin: float = 0.0  # what has been subtracted from x
     key: tuple[object, ...] = ()  # seeds a simulation
     samples: int = 50_000
 
@@ -56,6 +58,29 @@ class Resamples:
 
 
 @dataclass(frozen=True)
+class Posterior:
+    """The joint posterior of V and τ, as cells."""
+
+    mass: Array
+    shift: Array  # V less its posterior mean
+    variance: Array  # τ², and that of V within the cell
+
+    def predictive(self, u: Array) -> tuple[Array, Array]:
+        """The standard deviation of shift + N(0, τ² + u²), and the half-width of its centred 95 % interval."""
+        from scipy.special import ndtr
+
+        spread = np.sqrt(self.variance + u[:, None] ** 2)
+        deviation = np.sqrt((spread**2 + self.shift**2) @ self.mass)
+
+        def too_short(half: Array) -> Array:
+            ends = half[:, None]
+            return (ndtr((ends - self.shift) / spread) - ndtr((-ends - self.shift) / spread)) @ self.mass < 0.95
+
+        # By Chebyshev's inequality, 4.5 standard deviations hold more than 95 %.
+        return deviation, bisect(too_short, np.zeros(len(u)), 4.5 * deviation, steps=36)
+
+
+@dataclass(frozen=True)
 class Estimate:
     """A reference value."""
 
@@ -66,6 +91,7 @@ class Estimate:
     interval: tuple[Array, Array] | None = None  # where the method has its own 95 % interval
     draw: Callable[[np.random.Generator, int], Array] | None = None  # from V's own distribution
     resamples: Resamples | None = None
+    posterior: Posterior | None = None
     notes: tuple[str, ...] = ()  # each completes "The estimator …"
 
     @classmethod
@@ -92,10 +118,17 @@ class Estimate:
 
     def with_student(self, dof: int | Array) -> "Estimate":
         """The same estimate, expanded with Student's t."""
-        from scipy.special import stdtrit
-
-        half = stdtrit(dof, TAILS[1]) * self.u
+        half = student(dof) * self.u
         return replace(self, interval=(self.value - half, self.value + half))
+
+    def widened(self, u: float) -> "Estimate":
+        """The same estimate with a further, independent uncertainty."""
+        if not u:
+            return self
+        if self.interval is None:
+            return replace(self, u=np.hypot(self.u, u))
+        below, above = (np.hypot(end - self.value, K95 * u) for end in self.interval)
+        return replace(self, u=np.hypot(self.u, u), interval=(self.value - below, self.value + above))
 
     def noting(self, note: str) -> "Estimate":
         return replace(self, notes=(*self.notes, note))

@@ -7,8 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from kclib.stats import freedom
 from kclib.stats.arrays import Array, blocks, dot, mad
-from kclib.stats.covariance import shared
+from kclib.stats.covariance import shared, sum_variance
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 TIED = "has u(V) = 0, because more than half of the values are equal (MAD = 0)"
@@ -29,6 +30,7 @@ class Estimator:
     student: bool = False  # always expanded with Student's t
     quadratic: bool = False  # its work grows at least as n²
     external: bool = False  # does not rest on the results
+    scatter: bool = False  # u(V) comes from the scatter alone, although V has weights
 
     @property
     def description(self) -> str:
@@ -68,6 +70,22 @@ class Estimator:
         return replace(estimate, u=np.sqrt(variance)).noting(
             "cannot use the correlations in its weights, which treat the results as independent; u(V) includes them"
         )
+
+    def parts_of_variance(self, estimate: Estimate, u: Array, options: Options) -> tuple[Array, Array]:
+        """What each result's own uncertainty gives to u²(V), and what their scatter gives."""
+        a, nothing = estimate.shares, np.zeros(len(u))
+        if self.external:
+            return nothing, np.zeros(())
+        if a is None or (self.scatter and len(u) > 1):
+            return nothing, estimate.u**2
+        propagated = sum_variance(a, u**2, shared(a, u, options.correlation))
+        return (a * u) ** 2, np.maximum(estimate.u**2 - propagated, 0)
+
+    def doubt(self, estimate: Estimate, u: Array, options: Options) -> float:
+        """u⁴(V)/ν, where what comes from the scatter of n results has n − 1 degrees of freedom."""
+        each, scatter = self.parts_of_variance(estimate, u, options)
+        stated = 0.0 if options.dof is None else freedom.doubt(each, options.dof).sum()
+        return float(stated + freedom.doubt(scatter, max(len(u) - 1, 1)))
 
     def in_draws(self, x: Array, u: Array, options: Options) -> Callable[[Array], Array]:
         """The function that gives V in each Monte Carlo draw of the results x. Simulations are not nested."""

@@ -13,23 +13,23 @@ class Linking:
 
     offset: bool  # d includes the anchors' earlier offset, V_R − V_KC, and u(d) includes u(V_KC)
     earlier: bool  # u(d) includes u(V_R)
+    ratio: bool = False  # x is brought to the root's magnitude, by the factor V_R/V_S
 
-    def d(self, x: Array, v_s: Array, offset: Array) -> Array:
-        """x − V_S, plus the offset where it applies. The same for one evaluation and for many draws."""
-        return x - (v_s - offset if self.offset else v_s)[..., None]
+    def gain(self, v_s: Array, v_r: Array) -> Array:
+        """The slope of d with respect to x."""
+        return v_r / v_s if self.ratio else np.ones_like(v_s)
 
-    def pair_variance(self, u_s: float, u_r: float) -> float:
-        """What the link adds to the variance of a difference between comparisons, in which V_KC cancels."""
-        return u_s**2 + (u_r**2 if self.earlier else 0)
+    def d(self, deviation: Array, offset: Array, gain: Array) -> Array:
+        """From x − V_S and V_R − V_KC. The same for one evaluation and for many draws.
 
-    def u(self, u: Array, covariance: Array, u_s: float, u_r: float, u_kc: float) -> Array:
-        """`covariance` is that of each result with V_S, from a stated correlation with an anchor."""
-        variance = u**2 - 2 * covariance + self.pair_variance(u_s, u_r) + (u_kc**2 if self.offset else 0)
-        return np.sqrt(np.maximum(variance, 0))
+        For a ratio, (x − V_S)·V_R/V_S + V_R − V_KC equals V_KC·(R − 1), with R = (x/V_S)·(V_R/V_KC).
+        """
+        return deviation * gain[..., None] + offset[..., None] if self.offset else deviation
 
 
 LINKINGS = {
     "national-standard": Linking(offset=True, earlier=True),
     "offset": Linking(offset=True, earlier=False),
     "capability": Linking(offset=False, earlier=False),
+    "ratio": Linking(offset=True, earlier=True, ratio=True),
 }

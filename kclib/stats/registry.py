@@ -1,9 +1,13 @@
 """Every estimator, by the name that study.toml and `--estimator` use."""
 
+from collections.abc import Callable
+from typing import Any
+
 from kclib.stats import bayes, distributions, means, random_effects, robust, subsets
 from kclib.stats.arrays import Array
 from kclib.stats.estimate import Options
 from kclib.stats.estimator import Estimator
+from kclib.stats.own import own_estimator
 
 
 def _dersimonian_laird_value(x: Array, u: Array, options: Options) -> Array:
@@ -12,12 +16,12 @@ def _dersimonian_laird_value(x: Array, u: Array, options: Options) -> Array:
 
 # fmt: off
 ESTIMATORS = {
-    "mean": Estimator(means.mean, "arithmetic mean", (4,)),
+    "mean": Estimator(means.mean, "arithmetic mean", (4,), scatter=True),
     "mean-propagated": Estimator(means.mean_propagated, "mean with propagated uncertainty", (5,), "fit"),
     "mean-pooled": Estimator(means.mean_pooled, "mean with pooled uncertainty", (4,), "fit"),
     "mean-enlarged": Estimator(means.mean_enlarged, "mean with enlarged uncertainties", (7,), "fit", enlarges=True),
     "weighted-mean": Estimator(means.weighted_mean, "weighted mean", (5,), "fit"),
-    "weighted-mean-external": Estimator(means.weighted_mean_external, "weighted mean with external uncertainty", (4,), "fit"),
+    "weighted-mean-external": Estimator(means.weighted_mean_external, "weighted mean with external uncertainty", (4,), "fit", scatter=True),
     "weighted-mean-enlarged": Estimator(means.weighted_mean_enlarged, "weighted mean with enlarged uncertainties", (7,), "fit", enlarges=True),
     "dersimonian-laird": Estimator(random_effects.dersimonian_laird, "DerSimonian–Laird mean", (4,), "u"),
     "dersimonian-laird-hartung": Estimator(random_effects.dersimonian_laird_hartung, "DerSimonian–Laird mean (Knapp–Hartung)", (4,), "u", student=True),
@@ -26,6 +30,7 @@ ESTIMATORS = {
     "reml": Estimator(random_effects.reml, "restricted maximum likelihood mean", (4,), "u"),
     "power-moderated-mean": Estimator(random_effects.power_moderated_mean, "power-moderated mean", (4,), "u"),
     "median": Estimator(robust.median, "median", (4,), locate=robust.middle),
+    "median-made": Estimator(robust.median_made, "median with large-sample uncertainty", (4,), locate=robust.middle),
     "monte-carlo-median": Estimator(robust.monte_carlo_median, "Monte Carlo median", (7,), "fit", vectorised=False, locate=robust.middle),
     "binomial-median": Estimator(robust.binomial_median, "median with binomial interval", (4, 6), locate=robust.middle),
     "bootstrap-median": Estimator(robust.bootstrap_median, "median with bootstrap interval", (6,), vectorised=False, locate=robust.middle),
@@ -39,3 +44,21 @@ ESTIMATORS = {
     "assigned": Estimator(distributions.assigned, "assigned value", (), "fit", vectorised=False, external=True),
 }
 # fmt: on
+
+# Not among the others, because it computes nothing and so is an alternative to none of them.
+PUBLISHED = Estimator(distributions.published, "published reference value", (), vectorised=False, external=True)
+
+
+def name_of(chosen: str | Callable[..., Any]) -> str:
+    """The name that the tables give to an estimator. The analyst's function never takes one of kclib's."""
+    if isinstance(chosen, str):
+        return chosen
+    name = getattr(chosen, "__name__", "function").strip("<>")
+    return f"own_{name}" if name in (*ESTIMATORS, "published") else name
+
+
+def estimator(chosen: str | Callable[..., Any]) -> Estimator:
+    """The estimator with this name, or the analyst's function as one."""
+    if not isinstance(chosen, str):
+        return own_estimator(chosen, name_of(chosen))
+    return PUBLISHED if chosen == "published" else ESTIMATORS[chosen]

@@ -26,7 +26,24 @@ def median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
     u(V) = \frac{1.858 \cdot \mathrm{MAD}}{\sqrt{n - 1}}$$
     """
-    return Estimate(middle(x, u), 1.858 * mad(x) / np.sqrt(x.shape[-1] - 1))
+    return _from_mad(x, 1.858 / np.sqrt(x.shape[-1] - 1))
+
+
+def median_made(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
+    r"""Its uncertainty is that of the median of many Gaussian values, whose standard deviation is estimated from the
+    median absolute deviation, MAD. The reported uncertainties are not used:
+
+    $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
+    u(V) = \sqrt{\frac{\pi}{2}} \cdot \frac{1.4826 \cdot \mathrm{MAD}}{\sqrt{n}}$$
+    """
+    return _from_mad(x, MAD_TO_SD * np.sqrt(np.pi / 2 / x.shape[-1]))
+
+
+def _from_mad(x: Array, factor: float) -> Estimate:
+    estimate = Estimate(arrays.median(x), factor * mad(x))
+    if (n := x.shape[-1]) < 6 and estimate.u.all():  # a MAD of 0 has a warning of its own
+        return estimate.noting(f"takes u(V) from the MAD of only {n} results, so V ± U95 covers well under 95 %")
+    return estimate
 
 
 def _simulate(statistic: Callable[[int], Array], n: int, options: Options) -> Array:

@@ -1,0 +1,131 @@
+"""The stages that rest on no other: with a reference value of their own, or with each d given outright."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kclib.errors import listing
+from kclib.evaluation.notices import Notices
+from kclib.evaluation.sample import Sample
+from kclib.evaluation.shared import Shared, sources, value_terms
+from kclib.evaluation.stage import Rule, Stage
+from kclib.stats import registry
+from kclib.stats.arrays import K95, Array
+from kclib.stats.equivalence import Degrees, Root
+from kclib.stats.estimate import Estimate, NotApplicable
+from kclib.stats.estimator import TIED, Estimator
+from kclib.stats.terms import Source, Terms
+
+
+def root_of(sample: Sample, estimator: Estimator) -> Root:
+    """The sample with its comparison's rules, under any estimator."""
+    comparison = sample.comparison
+    return Root(
+        estimator,
+        sample.x,
+        sample.u,
+        sample.counted,
+        sample.correction,
+        sample.options,
+        dark=comparison.dark_uncertainty,
+        covariance=comparison.covariance == "include",
+        student=comparison.coverage == "t",
+    )
+
+
+def _with_material(degrees: Degrees, u_material: float) -> Degrees:
+    if not u_material:
+        return degrees
+    widened = {name: np.hypot(getattr(degrees, name), u_material) for name in ("u", "u_plain", "u_reference")}
+    return replace(degrees, U95=np.hypot(degrees.U95, K95 * u_material), **widened)
+
+
+def _gets_d(sample: Sample) -> Array:
+    return np.array([result.status != "expired" for result in sample.results])
+
+
+def _rule(root: Root, reference: Estimate, *, leave_one_out: bool) -> Rule:
+    if reference.resamples is not None:
+        return "bootstrap"
+    if root.dark and reference.posterior is not None:
+        return "predictive"
+    return "leave-one-out" if leave_one_out and not root.estimator.external else "propagation"
+
+
+def root_stage(sample: Sample, notices: Notices) -> Stage | None:
+    """None where no result counts. The sample's comparison asks for leave-one-out only where that is possible."""
+    comparison, level = sample.comparison, sample.level
+    chosen = comparison.estimator or ""
+    root = root_of(sample, registry.estimator(chosen))
+    if not root.counted.any() and not root.estimator.external:
+        notices.warn(comparison, level, "no reference value, because no result counts")
+        return None
+    reference = root.reference()
+    if comparison.dark_uncertainty and reference.tau is None:
+        text = f"dark_uncertainty has no effect, because the {root.estimator.title} does not estimate one"
+        notices.warn(comparison, level, text)
+    degrees = whole = root.degrees(reference)
+    if comparison.leave_one_out:
+        try:
+            degrees, certain = root.leave_one_out(whole)
+        except NotApplicable as cause:
+            text = f'with one result left out, the estimator "{registry.name_of(chosen)}" {cause}'
+            raise notices.error(comparison, level, text) from None
+        if certain and reference.u:
+            text = f"with {listing(sample.labs[i] for i in certain)} left out, the {root.estimator.title} {TIED}"
+            notices.warn(comparison, level, text)
+    results, material = sources(sample)
+    terms = value_terms(reference, results, root.counted, comparison.u_material)
+    return Stage(
+        sample,
+        registry.name_of(chosen),
+        _rule(root, reference, leave_one_out=comparison.leave_one_out),
+        root.counted,
+        _gets_d(sample),
+        reference,
+        _with_material(whole, comparison.u_material),
+        _with_material(degrees, comparison.u_material),
+        Shared(results, material, terms, terms),
+        comparison.unit,
+        np.full(len(sample.u), abs(sample.origin + float(reference.value))),
+        root=root,
+    )
+
+
+def _direct_stage(sample: Sample, rule: Rule, degrees: Degrees, terms: Terms, scales: Array) -> Stage:
+    comparison = sample.comparison
+    degrees = _with_material(degrees, comparison.u_material)
+    shared = Shared(*sources(sample), terms, terms)
+    name, counted, gets_d = str(comparison.estimator), sample.counted, _gets_d(sample)
+    return Stage(sample, name, rule, counted, gets_d, None, degrees, degrees, shared, comparison.unit, scales)
+
+
+def published_stage(sample: Sample) -> Stage:
+    """Each value is a d already, and keeps its expanded uncertainty."""
+    comparison, results = sample.comparison, sample.results
+    d = np.array([float(result.value) for result in results])
+    k = np.array([float(result.k) if result.k and result.k > 1 else K95 for result in results])
+    degrees = Degrees.of(d, sample.u, U95=k * sample.u, reference=np.nan, u_reference=np.nan, c=np.nan)
+    known = [abs(assigned.value) for assigned in comparison.assigned if assigned.level == sample.level]
+    scale = 100.0 if comparison.unit == "%" and not known else known[0] if known else np.nan
+    return _direct_stage(sample, "published", degrees, Terms({}), np.full(len(d), scale))
+
+
+def own_reference_stage(sample: Sample, notices: Notices) -> Stage:
+    """Each result is compared with the value of its own sample."""
+    references = [result.reference for result in sample.results if result.reference is not None]
+    if len(references) < len(sample.results):
+        lacking = listing(result.lab for result in sample.results if result.reference is None)
+        raise notices.error(
+            sample.comparison, sample.level, f"there is no reference for {lacking}. Give every result one"
+        )
+    d = np.array(
+        [float(result.value - reference) for result, reference in zip(sample.results, references, strict=True)]
+    )
+    u_reference = np.array([float(result.u_reference or 0) for result in sample.results])
+    doubt = 0.0 if sample.options.dof is None else sample.u**4 / sample.options.dof
+    degrees = Degrees.of(
+        d, np.hypot(sample.u, u_reference), reference=sample.x - d, u_reference=u_reference, doubt=doubt
+    )
+    terms = Source(u_reference).unit_rows(np.arange(len(d)))
+    return _direct_stage(sample, "own-reference", degrees, terms, np.abs(np.array(references, dtype=float)))
