@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 
 from kclib.build.execute import as_saved, execute
+from kclib.build.exporters import HTMLReport, PDFReport
 from kclib.build.kernels import Kernels
 from kclib.build.names import distinct, slug
 from kclib.build.plan import Report
 from kclib.document import compiler
-from kclib.document.exporters import HTMLReport, PDFReport
 from kclib.document.notebook import figures
 
 

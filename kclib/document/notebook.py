@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
 from textwrap import shorten
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from nbformat import NotebookNode
@@ -14,6 +15,7 @@ from kclib.document.blocks import Title
 from kclib.document.figure import Figure
 from kclib.document.markup import element, parse, plain
 from kclib.document.numbering import number
+from kclib.markdown import comments
 
 
 @dataclass
@@ -63,6 +65,18 @@ def read(nb: NotebookNode, folder: Path, name: str) -> Document:
 def figures(nb: NotebookNode) -> dict[str, str]:
     """The SVG of each Figure block, by name."""
     return {block.name: block.svg for block in _blocks(nb, "Figure") if isinstance(block, Figure)}
+
+
+def without_comments(nb: NotebookNode) -> NotebookNode:
+    """The notebook to be saved: its Markdown cells lose their comments, and the attachments that only those showed."""
+    cells = []
+    for cell in nb.cells:
+        if cell.cell_type == "markdown" and (source := comments.without_comments(cell.source)) != cell.source:
+            cell = NotebookNode(cell, source=source)
+            if "attachments" in cell:
+                cell.attachments = {name: file for name, file in cell.attachments.items() if name in unquote(source)}
+        cells.append(cell)
+    return NotebookNode(nb, cells=cells)
 
 
 def _tags(cell: NotebookNode) -> list[str]:

@@ -8,7 +8,7 @@ from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from kclib.document.exporters import HTMLReport, PDFReport
+from kclib.build.exporters import HTMLReport, PDFReport
 
 
 def as_cell(item):

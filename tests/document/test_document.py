@@ -10,9 +10,9 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from PIL import Image
 
+from kclib.build.exporters import HTMLReport, PDFReport
 from kclib.document.blocks import Text, Title
 from kclib.document.compiler import png
-from kclib.document.exporters import HTMLReport, PDFReport
 from kclib.document.figure import Figure
 from kclib.document.images import decode
 from kclib.document.markup import escape

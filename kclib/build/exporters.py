@@ -12,6 +12,11 @@ from kclib.document import html, pdf
 from kclib.document.notebook import Document, read
 
 
+def content(nb: NotebookNode, folder: Path, name: str) -> Document:
+    """What a notebook in `folder` puts into its report, for any number of writers."""
+    return read(nb, folder, name)
+
+
 class Report(Exporter):
     """What cannot be shown is noted in its place, and listed in `resources["warnings"]`."""
 
@@ -23,12 +28,9 @@ class Report(Exporter):
         return [f"nbconvert.preprocessors.{name}Preprocessor" for name in ("TagRemove", "Execute")]
 
     def from_notebook_node(self, nb: NotebookNode, resources: Any = None, **kw: Any) -> tuple[Any, dict[str, Any]]:
-        # nbconvert copies and validates the notebook, which only a preprocessor needs.
-        if any(getattr(step, "enabled", True) for step in self._preprocessors):
-            nb, resources = super().from_notebook_node(nb, resources, **kw)
-        resources = self._init_resources(resources)
+        nb, resources = super().from_notebook_node(nb, resources, **kw)
         metadata = resources["metadata"]
-        document = read(nb, Path(metadata.get("path") or "."), metadata.get("name") or "Report")
+        document = content(nb, Path(metadata.get("path") or "."), metadata.get("name") or "Report")
         output = self.write(document)
         resources.setdefault("warnings", []).extend(document.warnings)
         if Application.initialized():  # Under `jupyter nbconvert`, nobody reads the resources.
@@ -63,3 +65,19 @@ class PDFReport(Report):
 
     def write(self, document: Document) -> bytes:
         return pdf.write(document)
+
+
+class WordReport(Report):
+    """A Word document, for comments and tracked changes."""
+
+    export_from_notebook = "Report (Word)"
+    output_mimetype = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+
+    @default("file_extension")
+    def _extension(self) -> str:
+        return ".docx"
+
+    def write(self, document: Document) -> bytes:
+        from kclib.document import word  # slow to import
+
+        return word.write(document)

@@ -1,0 +1,68 @@
+"""Comments, which are private and must reach no file that is written."""
+
+import re
+
+from kclib.markdown.parser import parser, walk
+
+_OPENING = re.compile(r"(?<!\\)(?:\\\\)*(<!--)|^ {0,3}(\[(?://|comment)\]: *(?:#|<>)(?: .*)?$)", re.MULTILINE)
+_RESULTS = re.compile(r"^ {0,3}<!--[ \t]*results[ \t]*-->[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_PARAGRAPH_END = re.compile(r"\n[ \t]*\n|\Z")
+UNCLOSED = "<!--?-->"  # stands for the paragraph of a comment that has no end, so that the report can warn of it
+
+
+def without_comments(markdown: str, results_mark: str = "") -> str:
+    """The text with no comment outside code. `results_mark` takes the place of the first line `<!-- results -->`."""
+    if not _OPENING.search(markdown):
+        return markdown
+    text, position = re.sub(r"\r\n?", "\n", markdown), 0
+    while opening := _OPENING.search(text, position):
+        start = opening.start(1) if opening[1] else opening.start()
+        line = text.rfind("\n", 0, start) + 1
+        if text.startswith(UNCLOSED, start) or _in_code(text, start):
+            position = opening.end()
+            continue
+        if results_mark and (mark := _RESULTS.match(text, line)):
+            start, end, put, results_mark = line, mark.end(), results_mark, ""
+        elif opening[2]:
+            end, put = opening.end(), ""
+        else:
+            end, put = _end(text, start)
+        if not put:
+            start, end = _with_space(text, line, start, end)
+        text, position = text[:start] + put + text[end:], start + len(put)
+    return text
+
+
+def _end(text: str, start: int) -> tuple[int, str]:
+    """Where a comment ends, and what to leave of it."""
+    closing = text.find("-->", start + 2)
+    # The line that places the results closes no other comment: whole sections would vanish.
+    mark = _RESULTS.search(text, start + 1)
+    if closing >= 0 and not (mark and mark.start() < closing):
+        return closing + 3, ""
+    paragraph_end = _PARAGRAPH_END.search(text, start)
+    assert paragraph_end is not None
+    return min(paragraph_end.start(), mark.start() - 1 if mark else len(text)), UNCLOSED
+
+
+def _with_space(text: str, line: int, start: int, end: int) -> tuple[int, int]:
+    """A comment with the space that would change what follows it: its whole lines if it has them to itself."""
+    if text[line:start].strip():
+        # Two spaces at the end of a line would break it.
+        return (len(text[:start].rstrip(" ")), end) if text[end : end + 1] in " \n" else (start, end)
+    rest = text[end:].lstrip(" \t")
+    end = len(text) - len(rest)
+    if not rest.startswith("\n"):
+        return start, end
+    # A line of dashes would turn the line above into a heading.
+    return (line, end) if rest.startswith(("\n---", "\n===")) else (line, end + 1)
+
+
+def _in_code(text: str, position: int) -> bool:
+    if not re.search(r"`|~~~|    |\t", text[: position + 1]):
+        return False
+    probe = "\U000f0021"
+    # The probe goes after the opening, so that the parser still sees a comment there.
+    position += 4
+    tokens = walk(parser().parse(text[:position].replace(probe, " ") + probe + text[position:].replace(probe, " ")))
+    return any(probe in token.content for token in tokens if token.type in ("fence", "code_block", "code_inline"))

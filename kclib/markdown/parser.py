@@ -1,0 +1,175 @@
+"""CommonMark with tables and HTML, and Pandoc's formulas, labels, citations, footnotes and scripts."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from markdown_it import MarkdownIt
+from markdown_it.helpers import parseLinkLabel
+from markdown_it.rules_block import StateBlock
+from markdown_it.rules_core import StateCore
+from markdown_it.rules_inline import StateInline
+from markdown_it.token import Token
+from mdit_py_plugins.amsmath import amsmath_plugin
+from mdit_py_plugins.footnote import footnote_plugin
+
+from kclib.markdown.dollars import formula_at, formulas_in
+
+_ATTRIBUTE = r"""(?:[#.]\w[\w:.-]*|-|[\w-]+=(?:"[^"\n]*"|[^\s"{}]+))"""
+ATTRIBUTES = re.compile(rf"\{{ *{_ATTRIBUTE}(?: +{_ATTRIBUTE})* *\}}")
+CAPTION = re.compile(r"(?:[Tt]able)?:\s+")
+KEY = re.compile(r"(?<![^\s;,(\[])-?@([^\W\d](?:[:./+-]?\w)*|\d+[^\W\d]\w*)")
+
+_SUBSCRIPT = re.compile(r"~([^\s~/]+)~(?![~\d])")
+# In x^2+y^2, the second caret opens an exponent and closes none.
+_SUPERSCRIPT = re.compile(r"\^([-−+]?\d+)\^(?!\d)|\^([^\s^\[\]]+)\^(?![-−]?\d|\{)")
+_BRACKETS = re.compile(r"\[([^\[\]]*)\](?!\()")
+_DELIMITER_ROW = re.compile(r"\|?(?: *:?-+:? *\|)*(?: *:?-+:? *)\|? *")
+_BAR = re.compile(r"(?<!\\)\|")
+_HIDDEN_BAR = "\U000f007c"
+
+
+class _Parser(MarkdownIt):
+    def validateLink(self, url: str) -> bool:
+        """Addresses are judged where a refusal can be made visible."""
+        return True
+
+
+@cache
+def parser() -> MarkdownIt:
+    made = _Parser("commonmark").enable(["table", "strikethrough"])
+    made.use(amsmath_plugin)
+    made.use(footnote_plugin, inline=False, move_to_end=False, always_match_refs=True)
+    made.block.ruler.before("table", "bars", _hide_bars, {"alt": ["paragraph"]})
+    made.block.ruler.before("fence", "formula", _display_formula, {"alt": ["paragraph"]})
+    made.block.ruler.before("fence", "caption", _caption_ends_table, {"alt": ["blockquote"]})
+    made.core.ruler.before("inline", "bars", _restore_bars)
+    made.inline.ruler.before("escape", "formula", _formula)
+    for rule in (_attributes, _citation, _note, _script):
+        made.inline.ruler.before("link", rule.__name__, rule)
+    # The rules are compiled on first use, which is not safe across threads.
+    made.parse("*a*")
+    return made
+
+
+def walk(tokens: Iterable[Token]) -> Iterator[Token]:
+    """The tokens, and all that they hold."""
+    for token in tokens:
+        yield token
+        yield from walk(token.children or ())
+
+
+def attributes(source: str) -> dict[str, str]:
+    """What `{#fig-a .b width=5cm}` says: an `id`, and the other keys. A class is a key with no value."""
+    found = {}
+    for item in re.findall(_ATTRIBUTE, source):
+        if item.startswith("#"):
+            found["id"] = item[1:]
+        else:
+            name, _, value = ("unnumbered" if item == "-" else item.lstrip(".")).partition("=")
+            found[name] = value.strip('"')
+    return found
+
+
+def _line(state: StateBlock, line: int) -> str:
+    return state.src[state.bMarks[line] + state.tShift[line] : state.eMarks[line]]
+
+
+def _display_formula(state: StateBlock, first: int, end: int, silent: bool) -> bool:
+    """A formula that opens a line. It ends a paragraph, so that its line `+ b` starts no list."""
+    if not _line(state, first).startswith("$$") or state.sCount[first] - state.blkIndent >= 4:
+        return False
+    if silent:
+        return state.src.count("$$", state.bMarks[state.line], state.bMarks[first]) % 2 == 0
+    source = ""
+    for line in range(first, end):
+        if state.isEmpty(line):
+            break
+        source += _line(state, line) + "\n"
+        latex, closed, rest = source[2:].partition("$$")
+        if closed:
+            if rest.strip() and not ATTRIBUTES.fullmatch(rest.strip()):
+                break
+            token = state.push("display_formula", "math", 0)
+            token.content, token.info, token.map = latex, rest.strip(), [first, line + 1]
+            state.line = line + 1
+            return True
+    return False
+
+
+def _caption_ends_table(state: StateBlock, line: int, _end: int, silent: bool) -> bool:
+    return silent and state.parentType == "table" and bool(CAPTION.match(_line(state, line)))
+
+
+def _hide_bars(state: StateBlock, first: int, end: int, _silent: bool) -> bool:
+    """Hide from the table's rule each `|` that would cut a formula, or make a cell that no column has."""
+    if first + 1 >= end or "|" not in (rule := _line(state, first + 1)) or not _DELIMITER_ROW.fullmatch(rule):
+        return False
+    columns = rule.strip("| ").count("|") + 1
+    for line in range(first, end):
+        if state.isEmpty(line):
+            break
+        row = _line(state, line).rstrip()
+        bars = [bar.start() for bar in _BAR.finditer(row) if 0 < bar.start() < len(row) - 1]
+        if len(bars) < columns:
+            continue
+        inside = [at for start, stop, _, _ in formulas_in(row) for at in bars if start < at < stop]
+        surplus = [at for at in bars if at not in inside][columns - 1 :]
+        for at in inside + [at for at in surplus if row[at:].strip("| ") and line > first]:
+            at += state.bMarks[line] + state.tShift[line]
+            state.src = state.src[:at] + _HIDDEN_BAR + state.src[at + 1 :]
+    return False
+
+
+def _restore_bars(state: StateCore) -> None:
+    for token in state.tokens:
+        token.content = token.content.replace(_HIDDEN_BAR, "|")
+
+
+def _take(state: StateInline, silent: bool, kind: str, content: str, end: int, nested: bool = False) -> bool:
+    """Make a token of the source up to `end`. If `nested`, its content is Markdown."""
+    if not silent:
+        token = state.push(kind, "", 0)
+        token.content = content
+        if nested:
+            token.children = state.md.inline.parse(content, state.md, state.env, [])
+    state.pos = end
+    return True
+
+
+def _formula(state: StateInline, silent: bool) -> bool:
+    if state.src[state.pos] not in "$\\" or not (found := formula_at(state.src, state.pos, state.posMax)):
+        return False
+    _, end, latex, display = found
+    return _take(state, silent, "display_formula" if display else "formula", latex, end)
+
+
+def _attributes(state: StateInline, silent: bool) -> bool:
+    match = ATTRIBUTES.match(state.src, state.pos, state.posMax)
+    return match is not None and _take(state, silent, "attributes", match[0], match.end())
+
+
+def _citation(state: StateInline, silent: bool) -> bool:
+    """`[@a; @b]`, or a bare `@a`. A cross-reference is written alike."""
+    if state.src[state.pos] == "@":
+        after_word = state.pos > 0 and re.match(r"[\w.]", state.src[state.pos - 1])
+        match = None if after_word else KEY.match(state.src[state.pos : state.posMax])
+        return match is not None and _take(state, silent, "mention", match[1], state.pos + match.end())
+    match = _BRACKETS.match(state.src, state.pos, state.posMax)
+    # While the parser looks for the end of a link's text, a bracket has to stay a bracket.
+    if silent or match is None or not KEY.search(match[1]):
+        return False
+    return _take(state, silent, "citation", match[1], match.end())
+
+
+def _note(state: StateInline, silent: bool) -> bool:
+    """`^[A footnote in its place.]`"""
+    if not state.src.startswith("^[", state.pos) or (end := parseLinkLabel(state, state.pos + 1)) < 0:
+        return False
+    return _take(state, silent, "note", state.src[state.pos + 2 : end], end + 1, nested=True)
+
+
+def _script(state: StateInline, silent: bool) -> bool:
+    kind, pattern = ("sub", _SUBSCRIPT) if state.src[state.pos] == "~" else ("sup", _SUPERSCRIPT)
+    match = pattern.match(state.src, state.pos, state.posMax)
+    return match is not None and _take(state, silent, kind, match[0][1:-1], match.end(), nested=True)
