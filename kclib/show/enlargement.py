@@ -10,7 +10,7 @@ from kclib.document.markup import escape
 from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
-from kclib.show.figures.enlargement import enlargement_figure
+from kclib.show.figures.results import enlargement_figure
 
 
 def enlargement_results(before: Evaluation, after: Evaluation) -> Iterator[Block]:

@@ -4,10 +4,9 @@
 MODULES = {
     "alternatives": ("binomial_figures", "candidates_figures", "consensus_figures"),
     "components": ("components_figure",),
-    "equivalence": ("equivalence_figure",),
+    "equivalence": ("equivalence_figure", "overall_figure"),
     "harned": ("extrapolation_figure",),
     "links": ("link_figure",),
-    "overall": ("overall_figure",),
     "results": ("results_figures",),
     "sensitivity": ("sensitivity_figure",),
 }

@@ -1,4 +1,4 @@
-"""Candidate reference values, and Cox's diagrams."""
+"""Candidate reference values, and Cox's two diagrams."""
 
 from collections.abc import Callable
 
@@ -7,33 +7,55 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from kclib.document.figure import Figure
+from kclib.document.figure import Figures
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.stage import Stage
 from kclib.show import words
-from kclib.show.figures import canvas
-from kclib.show.figures.results import value_label
+from kclib.show.figures import canvas, edges
+from kclib.show.figures.canvas import Size
+from kclib.show.figures.choices import Levels, Measurands, chosen
+from kclib.show.figures.places import Place, places
 from kclib.stats.arrays import K95, TAILS
 from kclib.stats.robust import binomial_probabilities
 
 
-def _by_level(
-    evaluation: Evaluation, name: str, caption: str, height: float, label: str, draw: Callable[[Axes, Stage], None]
-) -> list[Figure]:
-    """A panel for each level, three to a figure, with the measured quantity along the horizontal axis."""
-    study, stages, figures = evaluation.study, evaluation._stages, []
-    for first in range(0, len(stages), 3):
-        with canvas.canvas(height, study) as figure:
-            shown = stages[first : first + 3]
-            axes = canvas.panels(figure, len(shown), sharey=True)
-            for ax, stage in zip(axes, shown, strict=True):
-                draw(ax, stage)
-                ax.set(title=canvas.literal(study.level_name(stage.level)), xlabel=value_label(study))
+def _references(evaluation: Evaluation, levels: Levels, measurands: Measurands) -> pd.DataFrame:
+    """The reference values that have alternatives to show."""
+    comparison, table = words.only(evaluation), chosen(evaluation, evaluation.reference, levels, measurands)
+    wanted = [comparison.is_root and "alternatives" not in comparison.for_measurand(m).omit for m in table.measurand]
+    return table[table.value.notna() & (table.n > 0) & np.array(wanted, bool)]
+
+
+def _by_place(
+    evaluation: Evaluation,
+    references: pd.DataFrame,
+    draw: Callable[[Axes, Place], pd.DataFrame],
+    *,
+    name: str,
+    caption: str,
+    height: float,
+    size: Size,
+    label: str,
+) -> Figures:
+    """A panel for each place, up to three to a figure. `draw` gives the horizontal bars that it has drawn."""
+    every, figures = list(places(evaluation, references)), Figures()
+    count = -(-len(every) // 3)
+    for i in range(count):
+        shown = every[i * len(every) // count : (i + 1) * len(every) // count]
+        with canvas.canvas(height, size) as drawing:
+            axes, said = canvas.panels(drawing, len(shown), sharey=True), [caption]
+            for ax, place in zip(axes, shown, strict=True):
+                bars = draw(ax, place)
+                edges.Edges(ax, bars, horizontal=True)
+                if limits := edges.limits(bars):
+                    ax.set_xlim(limits)
+                    said = [caption, edges.BEYOND]
+                ax.set_title(place.name, parse_math=False)
+                ax.set_xlabel(place.value_label(place.rows(references).unit.iloc[0]))
                 ax.xaxis.set_major_locator(MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10]))
-            axes[0].set_ylabel(label)
-            figure.set_layout_engine("constrained", wspace=0.1)
-            stem = name + f"-{first // 3 + 1}" * (len(stages) > 3)
-            figures.append(canvas.finish(figure, stem, caption, simulated=study.simulated))
+                ax.label_outer()
+            drawing.set_layout_engine("constrained", wspace=0.1)
+            stem, own = f"{name}-{i + 1}" if count > 1 else name, canvas.numbered(label, i)
+            figures.append(canvas.finish(drawing, stem, said, own, simulated=evaluation.study.simulated))
     return figures
 
 
@@ -42,71 +64,102 @@ def _band(ax: Axes, low: float, value: float, high: float) -> None:
     ax.axvline(value, color=canvas.COLOURS[0], linewidth=1)
 
 
-def _chosen_band(ax: Axes, stage: Stage) -> None:
-    reference = stage.reference_row()
-    _band(ax, reference["low"], reference["value"], reference["high"])
+def _counted(evaluation: Evaluation, place: Place) -> pd.DataFrame:
+    """The results in the reference value, corrected and in rising order, as bars of ±2u."""
+    rows = place.rows(evaluation.results[evaluation.results.counts])
+    x = rows.corrected.fillna(rows.x)
+    return pd.DataFrame({"value": x, "low": x - K95 * rows.u_x, "high": x + K95 * rows.u_x}).sort_values("value")
 
 
-def candidates_figures(evaluation: Evaluation, candidates: pd.DataFrame) -> list[Figure]:
-    """Every applicable estimator with its 95 % interval, over the chosen reference value."""
-    usable = candidates.dropna(subset="value")
+def candidates_figures(
+    evaluation: Evaluation,
+    candidates: pd.DataFrame,
+    *,
+    levels: Levels = None,
+    measurands: Measurands = None,
+    size: Size = None,
+    label: str = "fig-estimators",
+) -> Figures:
+    """The rows of `kclib.candidates` with their 95 % intervals, over the chosen reference value."""
+    references, usable = _references(evaluation, levels, measurands), candidates.dropna(subset="value")
+    if usable.empty:
+        return Figures()
     order = list(dict.fromkeys(usable.estimator))
 
-    def draw(ax: Axes, stage: Stage) -> None:
-        rows = words.at_level(usable, stage.level)
-        y, chosen = np.array([order.index(name) for name in rows.estimator]), rows.estimator == stage.estimator
-        _chosen_band(ax, stage)
+    def draw(ax: Axes, place: Place) -> pd.DataFrame:
+        rows, reference = place.rows(usable), place.rows(references).iloc[0]
+        y, own = np.array([order.index(name) for name in rows.estimator]), rows.estimator == reference.estimator
+        _band(ax, reference.low, reference.value, reference.high)
         ax.hlines(y, rows.low, rows.high, color="black", linewidth=0.8)
         ax.plot(rows.value, y, "o", color="black", markerfacecolor="white", markersize=3.5, markeredgewidth=0.8)
-        ax.plot(rows.value[chosen], y[chosen], "s", color="black", markersize=5)
-        ax.set_yticks(range(len(order)), [words.title_of(name) for name in order], size=6.5)
+        ax.plot(rows.value[own], y[own], "s", color="black", markersize=5)
+        ax.set_yticks(range(len(order)), [evaluation.estimator(name).title for name in order], size=8, parse_math=False)
         ax.set_ylim(len(order) - 0.4, -0.6)
         ax.grid(axis="y")
+        return rows[["value", "low", "high"]].assign(at=y)
 
     caption = (
-        "Every applicable estimator, with its 95 % interval. The chosen one has the filled square, the line and the "
-        "band."
+        "The candidates for the reference value, with their 95 % intervals. The chosen one has the line and the band."
     )
-    return _by_level(evaluation, "estimators", caption, 0.6 + 0.125 * len(order), "", draw)
+    height = max(2.4, 0.7 + 0.14 * len(order))
+    return _by_place(
+        evaluation, references, draw, name="estimators", caption=caption, height=height, size=size, label=label
+    )
 
 
-def consensus_figures(evaluation: Evaluation) -> list[Figure]:
+def consensus_figures(
+    evaluation: Evaluation,
+    *,
+    levels: Levels = None,
+    measurands: Measurands = None,
+    size: Size = None,
+    label: str = "fig-consensus",
+) -> Figures:
     """Cox's consensus diagram: how many of the results' intervals hold each possible value."""
+    references = _references(evaluation, levels, measurands)
 
-    def draw(ax: Axes, stage: Stage) -> None:
-        x, u, _ = stage.sample.part(stage.counted)
-        ends = stage.sample.origin + np.concatenate([x - K95 * u, x + K95 * u])
+    def draw(ax: Axes, place: Place) -> pd.DataFrame:
+        bars, reference = _counted(evaluation, place), place.rows(references).iloc[0]
+        ends = np.concatenate([bars.low, bars.high])
         order = np.argsort(ends, kind="stable")
-        _chosen_band(ax, stage)
-        if len(x):
-            ax.stairs(np.cumsum(np.repeat([1, -1], len(x))[order])[:-1], ends[order], color="black", linewidth=1)
+        _band(ax, reference.low, reference.value, reference.high)
+        ax.stairs(np.cumsum(np.repeat([1, -1], len(bars))[order])[:-1], ends[order], color="black", linewidth=1)
         ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        ax.set_ylabel("number of intervals")
+        return bars.assign(at=0.5)
 
     caption = (
         r"Consensus diagram: the number of intervals $x_i \pm 2u_i$ that hold each possible value. The cluster is at "
         "the highest step. The line and band are the chosen reference value and its 95 % interval."
     )
-    return _by_level(evaluation, "consensus", caption, 2.0, "number of intervals", draw)
+    return _by_place(
+        evaluation, references, draw, name="consensus", caption=caption, height=2.7, size=size, label=label
+    )
 
 
-def binomial_figures(evaluation: Evaluation) -> list[Figure]:
-    """Cox's cumulative binomial plot, if any level has the six results that it needs."""
+def binomial_figures(
+    evaluation: Evaluation,
+    *,
+    levels: Levels = None,
+    measurands: Measurands = None,
+    size: Size = None,
+    label: str = "fig-binomial",
+) -> Figures:
+    """Cox's cumulative binomial plot, wherever there are the six results that it needs."""
 
-    def draw(ax: Axes, stage: Stage) -> None:
-        x = stage.sample.origin + np.sort(stage.sample.part(stage.counted)[0])
+    def draw(ax: Axes, place: Place) -> pd.DataFrame:
+        x = _counted(evaluation, place).value.to_numpy()
         p = binomial_probabilities(len(x))
-        if len(x) >= 6:
-            _band(ax, *np.interp([TAILS[0], 0.5, TAILS[1]], p, x))
+        _band(ax, *np.interp([TAILS[0], 0.5, TAILS[1]], p, x))
         for tail in TAILS:
-            ax.axhline(tail, color="#888888", linewidth=0.5, linestyle=(0, (4, 3)))
+            ax.axhline(tail, **canvas.DASHED)
         ax.plot(x, p, "o-", color="black", markersize=3, linewidth=0.8)
+        ax.set_ylabel("probability")
+        return pd.DataFrame({"at": p, "value": x, "low": x, "high": x})
 
     caption = (
         "Cumulative binomial probability that the true value lies below each result. The line is the median. Its "
         "95 % interval, the band, ends where the curve crosses the dashed lines at 0.025 and 0.975."
     )
-    return (
-        _by_level(evaluation, "binomial", caption, 2.0, "probability", draw)
-        if evaluation.reference.n.max() >= 6
-        else []
-    )
+    references = _references(evaluation, levels, measurands).query("n >= 6")
+    return _by_place(evaluation, references, draw, name="binomial", caption=caption, height=2.7, size=size, label=label)

@@ -1,52 +1,77 @@
-"""The look of every figure, and the steps that they have in common."""
+"""The steps that all figures have in common."""
 
+import re
 import textwrap
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from numbers import Real
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure as Canvas
+from matplotlib.figure import Figure as Drawing
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from kclib.document.drawing import house_style
+from kclib.document.drawing import FONT_SIZE, house_style, in_typeface, text_width
 from kclib.document.figure import Figure
+from kclib.errors import InputError
 from kclib.show.words import bracketed
-from kclib.study import Study
 
+Size = Sequence[float] | None  # width and height in inches; None lets the figure choose
 WIDTH = 6.6  # inches
-PLOT_POINTS = 420  # about the width of one panel across the page
+MARGIN = 55  # about the points that an axis takes beside its panel
 MOST_LABELS = 50
 # Okabe and Ito's colours, which colour-blind readers can tell apart. They only repeat what the shapes say.
 COLOURS = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#B07C00", "#56B4E9", "#666666")
 SHAPES = ("D", "^", "s", "v", "p", "<", ">", "h", "P", "X")
 BAND = "#D5E4F0"
+DASHED: dict[str, Any] = {"color": "#888888", "linewidth": 0.5, "linestyle": (0, (4, 3))}
+_SCRIPTS = {"^": "[⁰¹²³⁴-⁹⁺⁻]+", "_": "[₀-₉₊₋]+"}
 
 
-def text_width(text: str) -> float:
-    """About how many points a label takes, erring on the wide side."""
-    return sum(8.2 if sign in "MWmw%" or sign >= "\u2e80" else 3.2 if sign in "Iijl.,() -" else 5.6 for sign in text)
+def width_of(size: Size) -> float:
+    """The inches across."""
+    if size is None:
+        return WIDTH
+    if len(size) != 2 or not all(isinstance(inches, Real) and 2 <= inches <= 10 for inches in size):
+        raise InputError(
+            f"size = {size!r} is not a width and a height in inches, each from 2 to 10. "
+            "A figure across the page is about size=(6.6, 3.5), and an inch is 2.54 cm."
+        )
+    return size[0]
 
 
 @contextmanager
-def canvas(height: float, study: Study | None = None) -> Iterator[Canvas]:
-    """An empty figure in the reports' style, whatever style the notebook has set."""
+def canvas(height: float, size: Size = None) -> Iterator[Drawing]:
+    """An empty figure in the reports' style, across the page unless the analyst gave a `size`."""
     with house_style():
-        yield Canvas(figsize=(WIDTH, height), layout="constrained")
+        yield Drawing(figsize=(width_of(size), height if size is None else size[1]), layout="constrained")
 
 
-def finish(figure: Canvas, name: str, caption: str, *, simulated: bool, legend: Axes | None = None) -> Figure:
-    """The figure as a block, with the legend of one of its panels below it."""
+def finish(
+    drawing: Drawing, name: str, said: Sequence[str], label: str, *, simulated: bool, legend: Sequence[Axes] = ()
+) -> Figure:
+    """The figure as a block, with the sentences of its caption, and one legend for some of its panels below it."""
     if simulated:
-        figure.suptitle("SIMULATED DATA", x=0.995, ha="right", color="#B00020", weight="bold", size=8)
-    if legend:
-        handles, labels = legend.get_legend_handles_labels()
-        per_line = max(1, int(440 / (max(map(text_width, labels), default=0) + 30)))
-        fits = sum(text_width(label) + 30 for label in labels) < 480
-        figure.legend(handles, labels, loc="outside lower center", ncols=len(labels) if fits else per_line)
-    return Figure(name, caption, figure, f"fig-{name}" if name == "equivalence" else "")
+        drawing.suptitle("SIMULATED DATA", x=0.995, ha="right", color="#B00020", weight="bold", size=FONT_SIZE)
+    entries = {text: handle for ax in legend for handle, text in zip(*ax.get_legend_handles_labels(), strict=True)}
+    if entries:
+        widths = [text_width(re.sub(r"\\[a-z]+|[${}^_]", "", text)) + 36 for text in entries]
+        room = 72 * drawing.get_figwidth()
+        columns = len(widths) if sum(widths) < room else max(1, int(room / max(widths)))
+        drawing.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    return Figure(name, " ".join(part.strip() for part in said if part), drawing, label)
+
+
+def numbered(label: str, index: int) -> str:
+    """The labels of a series of figures: fig-results, fig-results-2, …"""
+    return f"{label}-{index + 1}" if label and index else label
+
+
+def label_of(name: str, label: str | None) -> str:
+    """The label that the analyst gave, or else one from the figure's name."""
+    return "fig-" + re.sub(r"\W+", "-", name.lower()).strip("-") if label is None else label
 
 
 def literal(text: str) -> str:
@@ -55,61 +80,67 @@ def literal(text: str) -> str:
 
 
 def axis_label(quantity: str, unit: str) -> str:
-    return f"{quantity} / {literal(bracketed(unit))}" if unit else quantity
+    """The words "quantity / unit". `quantity` may hold formulas."""
+    label = f"{quantity} / {literal(bracketed(unit))}" if unit else quantity
+    typeset = label
+    for sign, pattern in _SCRIPTS.items():  # the typeface has few raised and lowered digits of its own
+        for run in sorted(set(re.findall(pattern, label)), key=len, reverse=True):
+            typeset = typeset.replace(run, f"${sign}{{{unicodedata.normalize('NFKC', run).replace('−', '-')}}}$")
+    return typeset if in_typeface(typeset) else re.sub(r"(?<!\\)\$|\\mathrm|[{}]", "", label)
 
 
-def _angle(labels: Sequence[str], slots: int, points: float) -> int:
-    room = points / max(slots, 1)
-    return 0 if max(map(text_width, labels), default=0) < room - 2 else 45 if room > 16 else 90
+def _wrapped(label: str) -> str:
+    return textwrap.fill(label, 32) if len(label) > 32 else label
 
 
-def label_height(labels: Sequence[str], slots: int, points: float = PLOT_POINTS) -> float:
+def _fit(labels: Sequence[str], room: float) -> tuple[int, float]:
+    """The angle and the size of names that have `room` points each."""
+    for size in (FONT_SIZE, FONT_SIZE - 1):
+        if all(text_width(label, size) < room - 3 for label in labels):
+            return 0, size
+    return 45 if room > 16 else 90, min(FONT_SIZE, 0.85 * room)
+
+
+def label_height(labels: Sequence[str], slots: int, points: float) -> float:
     """The inches that `name_slots` will need."""
-    longest = max((text_width(label[:32]) for label in labels), default=0) if slots <= MOST_LABELS else 0
-    return 0.15 + float(np.sin(np.radians(_angle(labels, slots, points)))) * longest / 72
+    if slots > MOST_LABELS:
+        return 0.15
+    longest = max((text_width(_wrapped(label)) for label in labels), default=0)
+    return 0.15 + float(np.sin(np.radians(_fit(labels, points / slots)[0]))) * longest / 72
 
 
-def name_slots(ax: Axes, labels: Sequence[str], slots: int, points: float = PLOT_POINTS) -> None:
-    """Name the positions 0, 1, … on the horizontal axis, turning the names as far as they need."""
+def name_slots(ax: Axes, labels: Sequence[str], slots: int, points: float) -> None:
+    """Name the positions 0, 1, … along an axis that is `points` long, turning the names as far as they need."""
     ax.set_xlim(-0.6, slots - 0.4)
     if slots > MOST_LABELS:
         ax.set_xticks([])
-        ax.set_xlabel(f"{len(labels)} laboratories, too many to name here")
+        ax.set_xlabel(f"{len(labels)} results, too many to name here")
         return
-    angle = _angle(labels, slots, points)
+    angle, size = _fit(labels, points / slots)
     turned: dict[str, Any] = {"rotation": angle, "ha": "right", "rotation_mode": "anchor"} if angle else {}
     turned["va"] = "center" if angle == 90 else "top"
-    size = min(8, points / slots * 0.85)
-    wrapped = [textwrap.fill(label, 32) if len(label) > 32 else label for label in labels]
-    ax.set_xticks(np.flatnonzero(wrapped), list(filter(None, wrapped)), parse_math=False, size=size, **turned)
+    names = [_wrapped(label) for label in labels if label]
+    ax.set_xticks(np.flatnonzero(labels), names, parse_math=False, size=size, **turned)
 
 
-def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], *, centred: bool = False) -> None:
+def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], points: float, *, centred: bool = False) -> None:
     """Names above a panel, each at its position. One that would touch another goes a line higher."""
     ends: list[float] = []
     for position, name in starts:
-        width = text_width(name) / PLOT_POINTS
+        width = text_width(name) / points
+        inset = width / 2 if centred else 0
         across = (ax.transData + ax.transAxes.inverted()).transform((position, 0))[0]
-        left = float(np.clip(across - centred * width / 2, 0, 1 - width))
+        left = float(np.clip(across - inset, 0, 1 - width))
         line = next((i for i, end in enumerate(ends) if end < left), len(ends))
         ends[line : line + 1] = [left + width + 0.01]
-        anchor, offset = (left + centred * width / 2, 1), (0, 3 + 10 * line)
-        style: dict[str, Any] = {"ha": "center" if centred else "left", "parse_math": False, "size": 7.5}
-        ax.annotate(name, anchor, offset, "axes fraction", "offset points", **style)
+        style: dict[str, Any] = {"ha": "center" if centred else "left", "parse_math": False}
+        ax.annotate(name, (left + inset, 1), (0, 3 + 10 * line), "axes fraction", "offset points", **style)
 
 
-def bars(ax: Axes, at: Any, y: Any, low: Any, high: Any, *, filled: bool = False, **style: Any) -> list[Artist]:
-    """Symbols with vertical bars. `style` may give the marker, color, label, markersize and linewidth."""
-    style = {"marker": "o", "color": "black", "markersize": 4.5, "linewidth": 0.8, **style}
-    lines = ax.vlines(at, low, high, color=style["color"], linewidth=style["linewidth"])
-    face = style["color"] if filled else "white"
-    return [lines, *ax.plot(at, y, linestyle="none", markerfacecolor=face, markeredgewidth=0.8, **style)]
-
-
-def panels(figure: Canvas, count: int, across: int = 3, **shared: Any) -> list[Axes]:
+def panels(drawing: Drawing, count: int, across: int = 3, **shared: Any) -> list[Axes]:
     """`count` panels, in rows of at most `across`."""
     rows, columns = -(-count // across), min(count, across)
-    grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    grid = list(drawing.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in grid[count:]:
         spare.remove()
     return grid[:count]

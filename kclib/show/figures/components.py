@@ -4,50 +4,78 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from kclib.document import rounding
-from kclib.document.figure import Figure
+from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
-from kclib.show.figures import canvas
+from kclib.show.figures import canvas, edges
+from kclib.show.figures.canvas import Size
+from kclib.show.figures.choices import Levels, Measurands, chosen
+from kclib.show.figures.dot_and_bar import MOST_SERIES, Chart, Look
+from kclib.show.figures.places import Place
 
-# For each: its label, marker, whether it is filled, and the style of its pooled line
-_COMPONENTS: dict[str, tuple[str, Any, bool, dict[str, Any]]] = {
-    "s": ("$s$", "^", False, {"linestyle": (0, (5, 3)), "linewidth": 0.8}),
-    "tau": (r"$\tau$", "o", True, {"linewidth": 0.6}),
-    "u_pooled": (r"$\bar{u}$", (6, 2), True, {"linewidth": 1.8}),
+_SYMBOLS = {"s": "$s$", "tau": r"$\tau$", "u_pooled": r"$\bar{u}$"}
+_LOOKS = {
+    "$s$": Look("^", canvas.COLOURS[0], size=5, width=0.6),
+    r"$\tau$": Look("o", canvas.COLOURS[1], filled=True, width=0.6),
+    r"$\bar{u}$": Look("x", canvas.COLOURS[2], size=5, width=0.6),
 }
+_POOLED: list[dict[str, Any]] = [{"linestyle": (0, (5, 3)), "linewidth": 0.8}, {"linewidth": 0.6}, {"linewidth": 1.8}]
 
 
-def components_figure(evaluation: Evaluation, components: pd.DataFrame) -> Figure:
-    """s, τ and ū from `kclib.components` against the reference value, with their pooled values."""
-    study, unit, pooled = evaluation.study, words.combined_unit(evaluation.study), []
-    with canvas.canvas(2.9, study) as figure:
-        ax = figure.subplots()
-        for colour, (name, (label, marker, filled, line)) in zip(canvas.COLOURS, _COMPONENTS.items(), strict=False):
-            rows = components[components.component == name]
-            size = float(np.sqrt(np.mean(rows["size"] ** 2)))
-            pooled.append(f"{words.with_unit(rounding.significant(size), unit)} for {label}")
-            ax.hlines(rows["size"], rows.V_low, rows.V_high, color=colour, linewidth=0.6)
-            style = {"marker": marker, "color": colour, "label": label, "linewidth": 0.6, "markersize": 5.5}
-            drawn = canvas.bars(ax, rows.V, rows["size"], rows.low, rows.high, filled=filled, **style)
-            for artist in drawn:  # side by side, so that none hides another
-                artist.set_transform(ax.transData + canvas.shifted(ax, right={"s": -4, "tau": 4}.get(name, 0)))
-            ax.axhline(size, color=colour, label=f"pooled {label}", zorder=1, **line)
-        if components.V.min() > 0 and components.V.max() > 10 * components.V.min():
-            ax.set_xscale("log")
-        ax.margins(x=0.08)
-        ax.set_xlim(ax.get_xlim())
-        ax.set_ylim(bottom=0)
-        ax.set(
-            xlabel=canvas.axis_label("reference value $V$", study.unit),
-            ylabel=canvas.axis_label("standard deviation", unit),
-        )
-        middles = components.groupby("family").V.median().sort_values()
-        canvas.name_groups(ax, [(value, family) for family, value in middles.items()], centred=True)
-        caption = (
-            "Components of the scatter in each root comparison, with 95 % Monte Carlo intervals; $s$ and $\\tau$ are "
-            "set slightly apart. The "
-            f"horizontal lines are their pooled (root mean square) values: {words.shortened(pooled)}."
-        )
-        return canvas.finish(figure, "components", caption, simulated=study.simulated, legend=ax)
+def _against_value(ax: Axes, bars: pd.DataFrame, unit: str, points: float) -> None:
+    for (symbol, look), aside in zip(_LOOKS.items(), (-4, 4, 0), strict=True):
+        rows = bars[bars.series == symbol]
+        ax.hlines(rows.value, rows.V_low, rows.V_high, color=look.colour, linewidth=0.6)
+        for artist in look.draw(ax, rows.assign(at=rows.V), symbol):  # side by side, so that none hides another
+            artist.set_transform(ax.transData + canvas.shifted(ax, right=aside))
+        edges.Edges(ax, rows[["value", "low", "high"]].assign(at=rows.V, colour=look.colour))
+    if bars.V.min() > 0 and bars.V.max() > 10 * bars.V.min():
+        ax.set_xscale("log")
+    ax.margins(x=0.08)
+    ax.set(xlim=ax.get_xlim(), xlabel=canvas.axis_label("reference value $V$", unit))
+    middles = bars.groupby("family").V.median().sort_values()
+    canvas.name_groups(ax, [(value, family) for family, value in middles.items()], points, centred=True)
+
+
+def components_figure(
+    evaluation: Evaluation,
+    components: pd.DataFrame,
+    *,
+    levels: Levels = None,
+    measurands: Measurands = None,
+    size: Size = None,
+    label: str = "fig-components",
+) -> Figure | Figures:
+    """s, τ and ū from `kclib.components`, with their pooled values.
+
+    They are drawn against the reference value if a few families have it in one unit, and otherwise by name.
+    """
+    rows, width = chosen(evaluation, components, levels, measurands), canvas.width_of(size)
+    if rows.empty:
+        return Figures()
+    bars = rows.assign(value=rows["size"], series=rows.component.map(_SYMBOLS))
+    units = evaluation.reference.unit[evaluation.reference.comparison.isin(rows.comparison)].unique()
+    unit = rows.unit.iloc[0]
+    said = ["Components of the scatter in each root comparison, with 95 % Monte Carlo intervals."]
+    with canvas.canvas(3.7, size) as drawing:
+        ax = drawing.subplots()
+        if len(units) == 1 and rows.measurand.isna().all() and rows.family.nunique() <= MOST_SERIES:
+            _against_value(ax, bars, units[0], 72 * width - canvas.MARGIN)
+            said.append(r"The symbols for $s$ and $\tau$ are set slightly apart.")
+        else:
+            names = [", ".join(filter(None, [r.family, Place.of(evaluation.study, r).name])) for r in rows.itertuples()]
+            Chart(bars.assign(slot=names, label=names, lab=names), _LOOKS, "rising", width, 1).draw([ax], "")
+        pooled = []
+        for (symbol, look), line in zip(_LOOKS.items(), _POOLED, strict=True):
+            value = float(np.sqrt(np.mean(bars.value[bars.series == symbol] ** 2)))
+            ax.axhline(value, color=look.colour, label=f"pooled {symbol}", zorder=1, **line)
+            pooled.append(f"{words.with_unit(rounding.significant(value), unit)} for {symbol}")
+        said.append(f"The horizontal lines are the pooled (root mean square) values: {words.shortened(pooled)}.")
+        if limits := edges.limits(bars, 0):
+            said.append(edges.BEYOND)
+        ax.set_ylim(0, limits[1] if limits else None)
+        ax.set_ylabel(canvas.axis_label("standard deviation", unit))
+        return canvas.finish(drawing, "components", said, label, simulated=evaluation.study.simulated, legend=[ax])

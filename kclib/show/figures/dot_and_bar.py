@@ -1,126 +1,160 @@
-"""The dot-and-bar figure of Duewer et al. (2014)."""
+"""The dot-and-bar figure of Duewer et al. (2014): the one way from a table of intervals to a figure.
+
+The table has a row for each bar:
+
+- `value`, `low`, `high`: its symbol and its ends
+- `series`: the name of its `Look`
+- `slot`: bars with the same slot stand side by side, above the `label` of the first
+- `lab`: by which slots are put in order
+- `group`, if there are any: a run of slots with a name above it
+- `mark`, if there are any: a sign beyond the end that is further from zero
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Drawing
 
-from kclib.document.figure import Figure
-from kclib.show.figures import canvas
-from kclib.stats.arrays import NOISE
-from kclib.study import Study
+from kclib.document.drawing import text_width
+from kclib.show.figures import canvas, edges
+from kclib.show.figures.choices import Order, sort_key
 
-
-class Bar(NamedTuple):
-    y: float
-    low: float
-    high: float
-
-    @classmethod
-    def of(cls, row: Any, factor: float = 1, *, asymmetric: bool = False) -> "Bar":
-        """From a row of a table with d, U95, low and high."""
-        low, high = (row.low, row.high) if asymmetric else (row.d - row.U95, row.d + row.U95)
-        return cls(factor * row.d, factor * low, factor * high)
-
-    @property
-    def misses_zero(self) -> bool:
-        return max(self.low, -self.high) > NOISE * (self.high - self.low) / 2
+MOST_SERIES = len(canvas.COLOURS)  # more shapes than these cannot be told apart
+MEANINGS = {
+    "*": r"\* The bar misses zero.",
+    "†": "† The bar misses zero by Monte Carlo only.",
+}
 
 
 @dataclass(frozen=True)
-class Slot:
-    """One laboratory's place along the axis."""
+class Look:
+    """How the bars of a series are drawn. A slot is sorted by its `leading` bar, or else by the mean of all."""
 
-    label: str
-    thin: Mapping[str, Bar]  # by the name of their series
-    thick: Bar | None
-    group: str = ""
+    marker: str = "o"
+    colour: str = "black"
+    filled: bool = False
+    size: float = 4.5
+    width: float = 0.8
+    leading: bool = False
+
+    @classmethod
+    def thin(cls, index: int) -> "Look":
+        return cls(canvas.SHAPES[index % len(canvas.SHAPES)], canvas.COLOURS[index % MOST_SERIES], size=3.6, width=0.7)
+
+    def draw(self, ax: Axes, bars: pd.DataFrame, label: str, scale: float = 1) -> list[Artist]:
+        """The symbols and the vertical bars of a table that has their places in `at`."""
+        at, value, low, high = bars[["at", "value", "low", "high"]].to_numpy(float).T
+        lines = ax.vlines(at, low, high, color=self.colour, linewidth=scale * self.width, zorder=2)
+        face, size = self.colour if self.filled else "white", scale * self.size
+        style: dict[str, Any] = {"marker": self.marker, "color": self.colour, "mfc": face, "mew": 0.8, "ms": size}
+        return [lines, *ax.plot(at, value, linestyle="none", label=label, **style)]
+
+
+THICK = Look(filled=True, size=5, width=1.8, leading=True)
+FAINT = Look(colour="#808080", size=2, width=0.5)
+
+
+def legend_of(marks: pd.Series) -> list[str]:
+    """What these marks mean, in Markdown."""
+    return [meaning for mark, meaning in MEANINGS.items() if (marks == mark).any()]
+
+
+def _slots(bars: pd.DataFrame, looks: Mapping[str, Look], order: Order | None) -> list[tuple[str, str, list[int]]]:
+    """The group, the label and the rows of each slot, in order within each group."""
+    slots: dict[tuple[str, object], list[int]] = {}
+    for i, key in enumerate(zip(bars.group, bars.slot, strict=True)):
+        slots.setdefault(key, []).append(i)
+    groups, labs, labels = list(dict.fromkeys(bars.group)), list(bars.lab), list(bars.label)
+    values, leading = bars.value.to_numpy(), [looks[name].leading for name in bars.series]
+
+    def place(key: tuple[str, object]) -> tuple[object, ...]:
+        rows = slots[key]
+        centre = float(values[[i for i in rows if leading[i]] or rows].mean())
+        return groups.index(key[0]), () if order is None else sort_key(order, labs[rows[0]], centre)
+
+    return [(key[0], labels[slots[key][0]], slots[key]) for key in sorted(slots, key=place)]
+
+
+class Chart:
+    """Bars, sorted into slots and wrapped into rows where one would be crowded. `order=None` keeps the table's."""
+
+    def __init__(
+        self, bars: pd.DataFrame, looks: Mapping[str, Look], order: Order | None, width: float, most_rows: int = 3
+    ) -> None:
+        bars = bars.assign(**{name: "" for name in ("group", "mark") if name not in bars}).reset_index(drop=True)
+        self.looks, self.points = looks, max(72 * width - canvas.MARGIN, 30)
+        slots = _slots(bars, looks, order)
+        per_row = max(4, int(min(self.points / 10, self.points / (4 * len(bars) / len(slots) + 4))))
+        self.slots = self._padded(slots, self.points / min(len(slots) + 2, per_row))
+        crowded = len(self.slots) > most_rows * canvas.MOST_LABELS
+        self.rows = 1 if crowded else min(-(-len(self.slots) // per_row), most_rows)
+        self.per_row = -(-len(self.slots) // self.rows)
+        at, row = np.zeros(len(bars)), np.zeros(len(bars), int)
+        for i, (_, _, own) in enumerate(self.slots):
+            step = min(7 * self.per_row / self.points, 0.75 / max(len(own), 1))
+            at[own] = i % self.per_row + step * (np.arange(len(own)) - (len(own) - 1) / 2)
+            row[own] = i // self.per_row
+        self.bars = bars.assign(at=at, row=row)
+
+    @staticmethod
+    def _padded(slots: list[tuple[str, str, list[int]]], room: float) -> list[tuple[str, str, list[int]]]:
+        """With empty slots around a group that is narrower than its name."""
+        padded = []
+        for group, run in groupby(slots, lambda slot: slot[0]):
+            own = list(run)
+            missing = min(int(text_width(group) // room) + 1 - len(own), 3)
+            spare: list[tuple[str, str, list[int]]] = [(group, "", []) for _ in range(missing)]
+            padded += [*spare[: missing // 2], *own, *spare[missing // 2 :]]
+        return padded
 
     @property
-    def centre(self) -> float:
-        return self.thick.y if self.thick else float(np.mean([bar.y for bar in self.thin.values()]))
+    def height(self) -> float:
+        """The inches that suit it, with a legend."""
+        labels = canvas.label_height([label for _, label, _ in self.slots], self.per_row, self.points)
+        return min(self.rows * ((3.0, 2.2, 1.9)[min(self.rows, 3) - 1] + labels) + 0.4, 8.2)
 
-
-def _draw(ax: Axes, placed: Sequence[tuple[float, Bar]], **style: Any) -> None:
-    y, low, high = np.reshape([bar for _, bar in placed], (-1, 3)).T
-    canvas.bars(ax, [at for at, _ in placed], y, low, high, **style)
-    for side in (1, -1):  # beyond the end that is further from zero
-        if ends := [
-            (at, bar.high if side > 0 else bar.low) for at, bar in placed if bar.misses_zero and bar.y * side > 0
-        ]:
-            beyond = ax.transData + canvas.shifted(ax, up=4 * side)
-            ax.plot(*np.transpose(ends), " ", marker=(5, 2), markersize=4, mew=0.6, color="black", transform=beyond)
-
-
-def _arranged(slots: Sequence[Slot], per_row: int) -> list[Slot]:
-    """Sorted within each group, and with empty slots around a group that is narrower than its name."""
-    arranged, room = [], canvas.PLOT_POINTS / min(len(slots) + 2, per_row)
-    for group, run in groupby(slots, lambda slot: slot.group):
-        own = sorted(run, key=lambda slot: slot.centre)
-        spare = [Slot("", {}, None, group)] * min(int(canvas.text_width(group) // room) + 1 - len(own), 3)
-        arranged += [*spare[: len(spare) // 2], *own, *spare[len(spare) // 2 :]]
-    return arranged
-
-
-def _row(ax: Axes, slots: Sequence[Slot], width: int, series: Mapping[str, int], thick: str) -> None:
-    together = any(slot.thin and slot.thick for slot in slots) or len(series) > 1
-    spread = min(0.62, 0.13 * len(series)) * min(1, width / 5)
-    offsets = np.linspace(-spread / 2, spread / 2, len(series) + 1) * together
-    size = 3.6 if width <= canvas.MOST_LABELS else 1.5
-    for offset, (name, style) in zip(offsets, series.items(), strict=False):
-        shape, colour = canvas.SHAPES[style % len(canvas.SHAPES)], canvas.COLOURS[style % len(canvas.COLOURS)]
-        placed = [(i + offset, slot.thin[name]) for i, slot in enumerate(slots) if name in slot.thin]
-        _draw(ax, placed, marker=shape, color=colour, markersize=size, linewidth=0.7, label=canvas.literal(name))
-    placed = [(i + offsets[-1], slot.thick) for i, slot in enumerate(slots) if slot.thick]
-    _draw(ax, placed, filled=True, markersize=1.4 * size, linewidth=size / 2, label=thick)
-    ax.axhline(0, color="black", linewidth=1.3, zorder=1)
-    ax.grid(axis="y")
-    ax.locator_params(axis="y", nbins=8, steps=[1, 2, 5, 10])
-    if len(series) > 3:  # a laboratory with few bars would otherwise seem to belong to its neighbour
-        ax.set_xticks(np.arange(1, len(slots)) - 0.5, minor=True)
-        ax.grid(axis="x", which="minor")
-        ax.tick_params(which="minor", length=0)
-    ax.margins(y=0.07)
-    canvas.name_slots(ax, [slot.label for slot in slots], width)
-    starts = [(next(run)[0] - 0.5, group) for group, run in groupby(enumerate(slots), lambda item: item[1].group)]
-    for position, _ in starts[1:]:
-        ax.axvline(position, color="#888888", linewidth=0.5, linestyle=(0, (4, 3)))
-    canvas.name_groups(ax, [start for start in starts if start[1]])
-
-
-def dot_and_bar(
-    study: Study,
-    name: str,
-    caption: str,
-    slots: Sequence[Slot],
-    *,
-    series: Mapping[str, int],
-    thick: str,
-    label: str,
-    percent_of: float | None = None,
-) -> Figure:
-    """Thin bars with open symbols for each of `series`, which names its shape, and a thick bar for `thick`.
-
-    The slots are sorted within each group, and wrapped into several rows where one would be crowded.
-    `percent_of` adds a second scale, in % of that value.
-    """
-    per_row = min(42, max(4, 100 // (len(series) + 2)))
-    slots = _arranged(slots, per_row)
-    rows = -(-len(slots) // per_row)
-    rows = min(rows, 3) if len(slots) <= 3 * canvas.MOST_LABELS else 1
-    width = -(-len(slots) // rows)
-    height = (2.15 if rows == 1 else 1.5) + canvas.label_height([slot.label for slot in slots], width)
-    with canvas.canvas(min(rows * height + 0.4, 8.4), study) as figure:
-        axes = canvas.panels(figure, rows, across=1, sharey=True)
+    def draw(self, axes: Sequence[Axes], label: str) -> None:
+        """On a panel for each row."""
         for row, ax in enumerate(axes):
-            _row(ax, slots[row * width : (row + 1) * width], width, series, thick)
+            self._draw_bars(ax, self.bars[self.bars.row == row])
+            self._name(ax, self.slots[row * self.per_row : (row + 1) * self.per_row])
             ax.set_ylabel(label)
-            if percent_of:
-                factor = 100 / percent_of
-                scale = ax.secondary_yaxis("right", (partial(np.multiply, factor), partial(np.multiply, 1 / factor)))
-                scale.set_ylabel("$(d/V)$ / %")
-        return canvas.finish(figure, name, caption, simulated=study.simulated, legend=axes[0] if series else None)
+            ax.grid(axis="y")
+            ax.locator_params(axis="y", nbins=8, steps=[1, 2, 5, 10])
+            ax.margins(y=0.08)
+
+    def about_zero(self, drawing: Drawing, symbol: str, unit: str) -> tuple[list[Axes], list[str]]:
+        """Draw deviations on new panels. Also gives what the caption must say of marks and limits."""
+        axes = canvas.panels(drawing, self.rows, across=1, sharey=True)
+        self.draw(axes, canvas.axis_label(symbol, unit))
+        for ax in axes:
+            ax.axhline(0, color="black", linewidth=1.1, zorder=1)
+        said = legend_of(self.bars.mark)
+        if limits := edges.limits(self.bars, 0):
+            axes[0].set_ylim(limits)
+            said.append(edges.BEYOND)
+        return axes, said
+
+    def _draw_bars(self, ax: Axes, bars: pd.DataFrame) -> None:
+        shrink = 1 if self.per_row <= canvas.MOST_LABELS else 0.4
+        for name, look in self.looks.items():
+            if (self.bars.series == name).any():  # in every row, so that the legend keeps its order
+                look.draw(ax, bars[bars.series == name], name, shrink)
+        colours = [self.looks[name].colour for name in bars.series]
+        edges.Edges(ax, bars[["at", "value", "low", "high", "mark"]].assign(colour=colours))
+
+    def _name(self, ax: Axes, slots: Sequence[tuple[str, str, list[int]]]) -> None:
+        canvas.name_slots(ax, [label for _, label, _ in slots], self.per_row, self.points)
+        if max(len(own) for *_, own in self.slots) > 4:  # a slot's bars would seem to belong to its neighbour
+            between = np.arange(1, len(slots)) - 0.5
+            ax.vlines(between, 0, 1, "#DDDDDD", linewidth=0.4, zorder=0, transform=ax.get_xaxis_transform())
+        starts = [(next(run)[0] - 0.5, group) for group, run in groupby(enumerate(slots), lambda item: item[1][0])]
+        for position, _ in starts[1:]:
+            ax.axvline(position, **canvas.DASHED)
+        canvas.name_groups(ax, [start for start in starts if start[1]], self.points)

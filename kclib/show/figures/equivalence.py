@@ -1,65 +1,181 @@
-"""The figure of d and D."""
+"""The figures of d and D, and of D and Ð."""
 
-from collections.abc import Iterator
-from typing import Any
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
-from kclib.document.figure import Figure
+from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.sample import alphabetical
 from kclib.show import words
 from kclib.show.figures import canvas
-from kclib.show.figures.dot_and_bar import Bar, Slot, dot_and_bar
+from kclib.show.figures.canvas import Size
+from kclib.show.figures.choices import Levels, Measurands, Order, chosen, order_words
+from kclib.show.figures.dot_and_bar import FAINT, MOST_SERIES, THICK, Chart, Look
+from kclib.show.figures.places import in_order
 
-_PAPER_LEVELS = (15, 25, 37)  # diamond, triangle and square, whichever of them a comparison has
-
-
-def _entries(evaluation: Evaluation) -> Iterator[tuple[str, str, dict[Any, Any], Any]]:
-    """For each comparison and laboratory: its rows of `equivalence` by level, and its D if they are current."""
-    combined = {(row.comparison, row.lab): row for row in evaluation.by_family.itertuples()}
-    found: dict[str, dict[str, dict[Any, Any]]] = {}
-    for row in evaluation.equivalence.itertuples():
-        found.setdefault(row.comparison, {}).setdefault(row.lab, {})[words.level_of(row.level)] = row
-    for id, labs in found.items():
-        for lab in sorted(labs, key=alphabetical):
-            yield id, lab, labs[lab], combined.get((id, lab))
+_PAPER_LEVELS = [15, 25, 37]  # diamond, triangle and square, whichever of them a comparison has
 
 
-def equivalence_figure(evaluation: Evaluation, name: str = "equivalence") -> Figure:
-    """The dot-and-bar figure of d and D. `name` tells its file from others of the same report."""
-    study, levels, family = evaluation.study, evaluation.levels, len(evaluation.comparisons) > 1
-    scales = {(stage.comparison.id, stage.level): stage.scale for stage in evaluation._stages}
-    several, slots = len(levels) > 1, []
-    percent = study.relative and (several or len(set(scales.values())) > 1)
-    for id, lab, own, combined in _entries(evaluation):
-        bars = {study.level_name(at): Bar.of(row, 100 / scales[id, at] if percent else 1) for at, row in own.items()}
-        label = (lab if combined else f"({lab})") + words.marks(row.status for row in own.values())
-        if several:
-            slots.append(Slot(label, bars, combined and Bar.of(combined), id * family))
-        else:  # D is d, so one bar serves
-            (bar,) = bars.values()
-            slots.append(Slot(label, {} if combined else {"superseded": bar}, combined and bar, id * family))
-    order: list[Any] = list(_PAPER_LEVELS) if set(levels) <= set(_PAPER_LEVELS) else levels
-    series = {study.level_name(level): order.index(level) for level in levels} if several else {}
-    series |= {"superseded": 0} if any("superseded" in slot.thin for slot in slots) else {}
-    caption = f"Degrees of equivalence {words.how(evaluation)}, in rising order" + " within each comparison" * family
-    if several:
-        caption += (
-            rf". Thin bars are $d \pm U_{{95}}$ at each {words.level_word(study)}, and thick bars $D \pm U_{{95}}$."
-        )
+def intervals(table: pd.DataFrame, *, percent: bool = False, asymmetric: bool = False) -> pd.DataFrame:
+    """A result table with the `value`, `low` and `high` of its bars, and the unit that they are `shown_in`."""
+    if asymmetric:
+        misses = (table.low > 0) | (table.high < 0)
+        return table.assign(value=table.d, mark=table.mark.where(table.mark != "", "*").where(misses, ""))
+    d, U95, unit = table.d, table.U95, table.unit
+    if percent:  # wherever there is a reference value
+        d, U95, unit = table.d_percent.fillna(d), table.U95_percent.fillna(U95), unit.where(table.d_percent.isna(), "%")
+    return table.assign(value=d, low=d - U95, high=d + U95, shown_in=unit)
+
+
+def _has_several_places(rows: pd.DataFrame) -> bool:
+    return len(rows.drop_duplicates(["measurand", "level"])) > 1
+
+
+def percentage(rows: pd.DataFrame) -> str:
+    """The symbol of d in %, for an axis."""
+    return "$(d/|V|)$" if (rows.V < 0).any() else "$(d/V)$"
+
+
+def _thin(evaluation: Evaluation, rows: pd.DataFrame) -> tuple[list[str], dict[str, Look], str]:
+    """The series of each d, their looks, and the caption's words for them."""
+    study, levels = evaluation.study, evaluation.levels
+    at_each = f" at each {words.level_word(study)}" if rows.level.nunique() > 1 else ""
+    if rows.measurand.nunique() > 1:
+        names = [canvas.literal(str(name)) for name in rows.measurand]
+        ranks = [evaluation.measurands.index(name) for name in rows.measurand]
+        described = " for each measurand" + (f", and{at_each} in rising order" if at_each else "")
     else:
-        caption += rf"{words.at(study, levels)}. The bars are $d \pm U_{{95}}$."
-    if words.misses_zero(pd.concat([evaluation.equivalence, evaluation.by_family])).any():
-        caption += " An asterisk marks a bar that misses zero."
-    caption += " A result in brackets is superseded by a later one." * (not evaluation.equivalence.current.all())
-    return dot_and_bar(
-        study,
-        name,
-        caption + words.legend(evaluation.equivalence.status),
-        slots,
-        series=series,
-        thick="$D$" if several else "current",
-        label=canvas.axis_label("$d$ or $D$" if several else "$d$", "%" if percent else study.unit),
-        percent_of=next(iter(scales.values())) if study.relative and not percent else None,
-    )
+        names = [canvas.literal(study.level_name(words.level_of(level))) for level in rows.level]
+        known = _PAPER_LEVELS if set(levels) <= set(_PAPER_LEVELS) else levels
+        ranks, described = [known.index(words.level_of(level)) for level in rows.level], at_each
+    if len(set(names)) > MOST_SERIES:
+        return ["$d$"] * len(rows), {"$d$": FAINT}, f"{described}, from left to right as in the table"
+    if max(ranks) >= MOST_SERIES:
+        ranks = list(pd.factorize(pd.Series(ranks))[0])
+    return names, {name: Look.thin(rank) for name, rank in zip(names, ranks, strict=True)}, described
+
+
+def _labels(rows: pd.DataFrame) -> list[str]:
+    """Each row's laboratory, with the marks of its results in that comparison, in brackets if they are superseded."""
+    names = {}
+    for (comparison, lab), own in rows.groupby(["comparison", "lab"]):
+        names[comparison, lab] = (lab if own.current.any() else f"({lab})") + words.marks(own.status)
+    return [names[key] for key in zip(rows.comparison, rows.lab, strict=True)]
+
+
+def _chart(evaluation: Evaluation, rows: pd.DataFrame, order: Order, size: Size) -> tuple[Chart, str]:
+    """These d, with D if they are all that it rests on, and the caption's sentence about the bars."""
+    bars, said = rows.assign(label=_labels(rows)), r"The bars are $d \pm U_{95}$."
+    if not _has_several_places(rows):  # D is d, so one bar serves
+        bars = bars.assign(series=np.where(rows.current, "current", "superseded"))
+        looks = {"current": THICK, "superseded": Look.thin(0)}
+    else:
+        series, looks, described = _thin(evaluation, rows)
+        bars, said = bars.assign(series=series), rf"The bars are $d \pm U_{{95}}${described}."
+        combined = evaluation.by_family[evaluation.by_family.unit == rows.shown_in.iloc[0]]
+        if len(rows) == len(evaluation.equivalence) and len(combined):
+            bars, looks = pd.concat([bars, intervals(combined).assign(series="$D$")]), looks | {"$D$": THICK}
+            said = rf"Thin bars are $d \pm U_{{95}}${described}, and thick bars $D \pm U_{{95}}$."
+    ids = [comparison.id for comparison in evaluation.comparisons]
+    bars = bars.sort_values("comparison", key=lambda column: column.map(ids.index), kind="stable")
+    bars = bars.assign(slot=bars.lab, group=bars.comparison if len(ids) > 1 else "")
+    return Chart(bars, looks, order, canvas.width_of(size)), said
+
+
+def _in_one_unit(evaluation: Evaluation, rows: pd.DataFrame, name: str, label: str, order: Order, size: Size) -> Figure:
+    chart, bars = _chart(evaluation, rows, order, size)
+    combines, converted = (chart.bars.series == "$D$").any(), (rows.shown_in != rows.unit).any()
+    said = [
+        f"Degrees of equivalence{'' if combines else words.places(evaluation, rows)} {words.how(evaluation)},",
+        order_words(order, evaluation) + (" within each comparison." if len(evaluation.comparisons) > 1 else "."),
+        bars,
+    ]
+    if converted:
+        said.append("Each $d$ is in % of its reference value.")
+    if not rows.current.all():
+        said.append("A result in brackets is superseded by another of the same laboratory.")
+    symbol = percentage(rows) if converted else "$d$"
+    with canvas.canvas(chart.height, size) as drawing:
+        axes, more = chart.about_zero(drawing, f"{symbol} or $D$" if combines else symbol, rows.shown_in.iloc[0])
+        if evaluation.relative and not converted and rows.scale.nunique() == 1:
+            factor = 100 / rows.scale.max()
+            for ax in axes:
+                both_ways = partial(np.multiply, factor), partial(np.multiply, 1 / factor)
+                ax.secondary_yaxis("right", functions=both_ways).set_ylabel(f"{percentage(rows)} / %")
+        said += [*more, words.legend(rows.status)]
+        legend = axes[:1] if chart.bars.series.nunique() > 1 else []
+        return canvas.finish(drawing, name, said, label, simulated=evaluation.study.simulated, legend=legend)
+
+
+def equivalence_figure(
+    evaluation: Evaluation,
+    name: str = "equivalence",
+    *,
+    order: Order = "rising",
+    levels: Levels = None,
+    measurands: Measurands = None,
+    size: Size = None,
+    label: str | None = None,
+) -> Figure | Figures:
+    """The dot-and-bar figure of d and D; nothing if there is no d. `name` tells it from others of the same report.
+
+    Published d in different units cannot be put in %, so they get a figure for each unit.
+    """
+    order_words(order, evaluation)
+    rows = in_order(evaluation, chosen(evaluation, evaluation.equivalence, levels, measurands))
+    if rows.empty:
+        return Figures()
+    with_combined = _has_several_places(rows) and len(rows) == len(evaluation.equivalence)
+    percent = evaluation.relative and (with_combined or rows.scale.nunique() > 1 or rows.unit.nunique() > 1)
+    label = canvas.label_of(name, label)
+    figures = [
+        _in_one_unit(evaluation, own, canvas.numbered(name, i), canvas.numbered(label, i), order, size)
+        for i, (_, own) in enumerate(intervals(rows, percent=percent).groupby("shown_in", sort=False))
+    ]
+    return figures[0] if len(figures) == 1 else Figures(figures)
+
+
+def overall_figure(
+    evaluation: Evaluation,
+    name: str = "overall",
+    *,
+    asymmetric: bool = False,
+    order: Order = "rising",
+    size: Size = None,
+    label: str | None = None,
+) -> Figure | Figures:
+    """The dot-and-bar figure of Ð, whose thin bars are the families' D. `name` is that of its file.
+
+    Only Monte Carlo gives `asymmetric` intervals, so without it there is no such figure.
+    """
+    study, sorting = evaluation.study, order_words(order, evaluation)
+    if evaluation.overall.empty or (asymmetric and not evaluation.method.draw_count):
+        return Figures()
+    unit, by_family = evaluation.overall.unit.iloc[0], evaluation.by_family
+    thin = intervals(by_family[by_family.unit == unit], asymmetric=asymmetric)
+    thick = intervals(evaluation.overall, asymmetric=asymmetric)
+    families, each = list(dict.fromkeys(thin.family)), "each family"
+    if len(families) <= MOST_SERIES:
+        looks = {canvas.literal(family): Look.thin(i) for i, family in enumerate(families)}
+        thin = thin.assign(series=thin.family.map(canvas.literal))
+    else:
+        looks, each = {"$D$ in one family": FAINT}, f"each of its families, out of {len(families)}, in rising order"
+        thin = thin.assign(series="$D$ in one family").sort_values("value")
+    current = evaluation.equivalence[evaluation.equivalence.current]
+    informal = current[current.status == "supplementary"]
+    bars = pd.concat([thin, thick.assign(series="$Ð$")])
+    labels = [lab + words.combined_mark(informal.status[informal.lab == lab]) for lab in bars.lab]
+    chart = Chart(bars.assign(slot=bars.lab, label=labels), looks | {"$Ð$": THICK}, order, canvas.width_of(size))
+    extent = "from the 2.5th to the 97.5th percentile" if asymmetric else r"$\pm U_{95}$"
+    said = [
+        f"Capability over all families, {words.how(evaluation)}, {sorting}.",
+        f"Thin bars are a laboratory’s $D$ in {each}, and thick bars its $Ð$, both {extent}.",
+    ]
+    if len(left_out := by_family.family[by_family.unit != unit].unique()):
+        said.append(f"Left out, for want of a reference value that gives a percentage: {words.names(left_out)}.")
+    with canvas.canvas(chart.height, size) as drawing:
+        axes, more = chart.about_zero(drawing, "$D$ or $Ð$", unit)
+        said += [*more, words.legend(informal.status)]
+        label = canvas.label_of(name, label)
+        return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=axes[:1])

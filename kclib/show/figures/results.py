@@ -1,63 +1,139 @@
-"""The results of one comparison over its reference value."""
+"""The results of one comparison over its reference value, and the same before and after enlargement."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
-from kclib.document.figure import Figure
+from kclib.document.figure import Figure, Figures
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.stage import Stage
 from kclib.show import words
-from kclib.show.figures import canvas
-from kclib.stats.arrays import K95, Array
-from kclib.study import Study
+from kclib.show.figures import canvas, edges
+from kclib.show.figures.canvas import Size
+from kclib.show.figures.choices import Levels, Measurands, Order, chosen, order_words
+from kclib.show.figures.dot_and_bar import Chart, Look
+from kclib.show.figures.places import Place, places
+from kclib.stats.arrays import K95
+from kclib.study import Level
+
+_BLUE, _RED = canvas.COLOURS[0], canvas.COLOURS[2]
+_INFORMATION = Look("s", "#666666", size=4)
 
 
-def value_label(study: Study) -> str:
-    return canvas.axis_label(canvas.literal(study.symbol) or "$x$", study.unit)
+def _is_drawn(rows: pd.DataFrame) -> pd.Series:
+    return rows.x.notna() | rows.status.isin(["included", "excluded", "expired", "information"])
 
 
-def labels_of(stage: Stage) -> list[str]:
-    return [result.lab + words.marks([result.status]) for result in stage.sample.results]
+def _label(row: pd.Series, repeated: bool) -> str:
+    """A laboratory's further results are told apart by their methods or years."""
+    details = [row.method, "" if pd.isna(row.year) else f"{row.year:.0f}"]
+    detail = ", ".join(each for each in details if isinstance(each, str) and each) if repeated else ""
+    return row.lab + (f" ({detail})" if detail else "") + words.marks([row.status])
 
 
-def draw_results(ax: Axes, stage: Stage, u: Array, points: float = canvas.PLOT_POINTS) -> None:
-    """The results in rising order, with bars of ±2u, over the reference value and its band."""
-    sample, reference = stage.sample, stage.reference_row()
-    symbol = "$V$" if stage.root else r"$V_\mathrm{S}$"
-    ax.axhline(reference["value"], color=canvas.COLOURS[0], linewidth=1.2, label=symbol)
-    ax.axhspan(reference["low"], reference["high"], color=canvas.BAND, linewidth=0, zorder=0, label="its 95 % interval")
-    order = np.argsort(sample.x, kind="stable")
-    x, half, counted = sample.origin + sample.x[order], K95 * u[order], stage.counted[order]
-    kinds = (f"counts in {symbol}", "does not count") if stage.root else ("anchor", "linked result")
-    size = 4.5 if len(x) <= canvas.MOST_LABELS else 1.5
-    for keep, filled, label in zip((counted, ~counted), (True, False), kinds, strict=True):
-        if keep.any():
-            at, y = np.flatnonzero(keep), x[keep]
-            canvas.bars(ax, at, y, y - half[keep], y + half[keep], filled=filled, label=label, markersize=size)
-    if (moved := np.flatnonzero(sample.correction[order])).size:
-        corrected = (x + sample.correction[order])[moved]
-        ax.plot(moved, corrected, "x", color=canvas.COLOURS[2], markersize=5, label="corrected value")
-    ax.grid(axis="y")
-    labels = labels_of(stage)
-    canvas.name_slots(ax, [labels[i] for i in order], len(x), points)
+class _Panel:
+    """The results at one place, with bars of ±2u. `added` enlarges each u."""
+
+    def __init__(self, evaluation: Evaluation, place: Place, order: Order, width: float, added: float = 0) -> None:
+        rows = place.rows(evaluation.results)
+        self.rows, self.reference = rows[_is_drawn(rows)], place.rows(evaluation.reference).dropna(subset="value")
+        self.unit, root = rows.unit.iloc[0], words.only(evaluation).is_root
+        self.own = self.reference.empty and self.rows.reference.notna().any()
+        self.symbol = "$V$" if root else r"$V_\mathrm{S}$"
+        counts, rest = (f"counts in {self.symbol}", "does not count") if root else ("anchor", "linked result")
+        if self.reference.empty or words.only(evaluation).for_measurand(place.measurand).estimator == "assigned":
+            counts = rest = "result"
+        rows, x = self.rows, self.rows.x.fillna(self.rows.value)
+        half = K95 * np.hypot(rows.u_x, added).fillna(rows.u)
+        repeated = rows.lab.duplicated(keep=False)
+        bars = rows.assign(
+            value=x,
+            low=x - half,
+            high=x + half,
+            slot=range(len(rows)),
+            label=[_label(row, repeated[i]) for i, row in rows.iterrows()],
+            series=np.select([rows.status == "information", rows.counts], ["for information", counts], rest),
+        )
+        looks = {counts: Look(filled=True), rest: Look(filled=rest == counts), "for information": _INFORMATION}
+        self.chart = Chart(bars, looks, order, width, most_rows=1)
+
+    def draw(self, ax: Axes, label: str) -> tuple[float, float] | None:
+        """Gives the limits that leave out far results, if there are any."""
+        bars = self.chart.bars
+        for row in self.reference.itertuples():
+            ax.axhline(row.value, color=_BLUE, linewidth=1.2, zorder=1.8, label=self.symbol)
+            ax.axhspan(row.low, row.high, color=canvas.BAND, linewidth=0, zorder=0, label="its 95 % interval")
+            line = self.reference[["value", "low", "high"]].assign(at=-0.45, colour=_BLUE)
+            edges.Edges(ax, line.assign(name=f"{self.symbol} = "))
+        if self.own:
+            own = bars.dropna(subset="reference")
+            at, half = own["at"], K95 * own.u_reference
+            ax.hlines(own.reference, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label="its own reference value")
+            ax.vlines(at, own.reference - half, own.reference + half, canvas.BAND, linewidth=9, zorder=0)
+        self.chart.draw([ax], label)
+        if len(moved := bars[bars.counts & bars.corrected.notna()]):
+            ax.plot(moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value")
+            points = pd.DataFrame({"at": moved["at"], **dict.fromkeys(("value", "low", "high"), moved.corrected)})
+            edges.Edges(ax, points.assign(name="corrected: ", colour=_RED))
+        return edges.limits(bars, band=self.reference)
 
 
-def results_figures(evaluation: Evaluation) -> list[Figure]:
-    """For each level, the results with the reference value and its band."""
-    study, comparison, figures = evaluation.study, words.only(evaluation), []
-    for stage in evaluation._stages:
-        drawn = set(stage.sample.labs)
-        absent = [r for r in comparison.results if r.level == stage.level and r.lab not in drawn]
-        reference = "the reference value $V$" if stage.root else r"the anchors' value $V_\mathrm{S}$"
-        caption = f"Results{words.at(study, [stage.level])}, with bars of $\\pm 2u$, and {reference}."
-        caption += words.legend(result.status for result in stage.sample.results)
-        if absent:
-            caption += f" Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent)}."
-        with canvas.canvas(2.0 + canvas.label_height(labels_of(stage), len(drawn)), study) as figure:
-            ax = figure.subplots()
-            draw_results(ax, stage, stage.sample.u)
-            ax.set_ylabel(value_label(study))
-            name = words.file_stem("results", stage.level)
-            figures.append(canvas.finish(figure, name, caption, simulated=study.simulated, legend=ax))
+def results_figures(
+    evaluation: Evaluation,
+    *,
+    order: Order = "rising",
+    levels: Levels = None,
+    measurands: Measurands = None,
+    size: Size = None,
+    label: str = "fig-results",
+) -> Figures:
+    """For each measurand and level, the results with the reference value and its band."""
+    comparison, figures, sorting = words.only(evaluation), Figures(), order_words(order, evaluation)
+    table = chosen(evaluation, evaluation.results, levels, measurands)
+    for place in places(evaluation, table[_is_drawn(table)]):
+        if comparison.for_measurand(place.measurand).estimator == "published":
+            continue  # its results are degrees of equivalence, which have their own figure
+        panel = _Panel(evaluation, place, order, canvas.width_of(size))
+        caption = rf"Results{place.words} {sorting}, with bars of $\pm 2u$"
+        if panel.own:
+            caption += r", each over the reference value of its own sample and its band of $\pm 2u$"
+        elif len(panel.reference):
+            caption += f", and the {'reference' if comparison.is_root else 'anchors’'} value {panel.symbol}"
+        said = [f"{caption}.{words.legend(panel.rows.status)}"]
+        if panel.chart.bars.low.isna().any():
+            said.append("A result without a bar has no stated uncertainty.")
+        if len(absent := place.rows(table[~_is_drawn(table)])):
+            said.append(f"Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent.itertuples())}.")
+        with canvas.canvas(panel.chart.height - 0.3, size) as drawing:
+            ax = drawing.subplots()
+            if limits := panel.draw(ax, place.value_label(panel.unit)):
+                ax.set_ylim(limits)
+                said.append(edges.BEYOND)
+            name, own = place.file_stem("results"), canvas.numbered(label, len(figures))
+            figures.append(canvas.finish(drawing, name, said, own, simulated=evaluation.study.simulated, legend=[ax]))
     return figures
+
+
+def enlargement_figure(before: Evaluation, after: Evaluation, level: Level, measurand: str | None = None) -> Figure:
+    """The results at one place as reported and as enlarged (Kessel et al. 2011, section 5)."""
+    every = list(places(after, after.reference))
+    place = next(each for each in every if each.level == level and measurand in (None, each.measurand))
+    across = 2 if len(place.rows(after.results)) <= 20 else 1
+    added, width = place.rows(after.reference).tau.iloc[0], canvas.WIDTH / across + 0.3 * (across - 1)
+    plain, enlarged = _Panel(before, place, "rising", width), _Panel(after, place, "rising", width, added)
+    said = [
+        rf"Results{place.words} with bars of $\pm 2u$, before and after enlargement. A bar can overlap the band and "
+        rf"still have $\zeta > \kappa$: overlap is not the test.{words.legend(plain.rows.status)}"
+    ]
+    with canvas.canvas((plain.chart.height - 0.3) * 2 / across, None) as drawing:
+        first, second = canvas.panels(drawing, 2, across, sharey=True)
+        label = place.value_label(plain.unit)
+        plain.draw(first, label)
+        if limits := enlarged.draw(second, label if across == 1 else ""):
+            first.set_ylim(limits)
+            said.append(edges.BEYOND)
+        first.set_title("as reported")
+        second.set_title("enlarged")
+        name = place.file_stem("enlargement")
+        label = canvas.label_of(name, None) if measurand else canvas.numbered("fig-enlargement", every.index(place))
+        return canvas.finish(drawing, name, said, label, simulated=after.study.simulated, legend=[first])

@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from kclib.document.figure import Figure
+from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
 from kclib.show.figures import canvas
+from kclib.show.figures.canvas import Size
 from kclib.stats.arrays import K95
 
 _SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])
@@ -30,13 +30,17 @@ def _panel(ax: Axes, changes: pd.DataFrame, ids: list[str]) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
 
 
-def sensitivity_figure(evaluation: Evaluation, changes: pd.DataFrame) -> Figure:
+def sensitivity_figure(
+    evaluation: Evaluation, changes: pd.DataFrame, *, size: Size = None, label: str = "fig-sensitivity"
+) -> Figure | Figures:
     """A panel for each change of method in `kclib.sensitivity` that applies."""
-    study, unit = evaluation.study, words.combined_unit(evaluation.study)
     applicable = list(changes[changes.note == ""].groupby(["panel", "change"]))
+    if not applicable or evaluation.by_family.empty:
+        return Figures()
+    unit = "%" if evaluation.relative else evaluation.by_family.unit.iloc[0]
     across = 3 if len(applicable) in (3, 5, 6) else 2
-    with canvas.canvas(0.7 + 1.65 * -(-len(applicable) // across), study) as figure:
-        axes = canvas.panels(figure, len(applicable), across, sharex=True, sharey=True)
+    with canvas.canvas(max(3.0, 0.7 + 1.75 * -(-len(applicable) // across)), size) as drawing:
+        axes = canvas.panels(drawing, len(applicable), across, sharex=True, sharey=True)
         for i, (ax, ((panel, change), rows)) in enumerate(zip(axes, applicable, strict=True)):
             _panel(ax, rows, [comparison.id for comparison in evaluation.comparisons])
             ax.set_title(f"({panel}) {change}", loc="left")
@@ -50,4 +54,6 @@ def sensitivity_figure(evaluation: Evaluation, changes: pd.DataFrame) -> Figure:
             "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the "
             "Monte Carlo standard error, and are often smaller than the symbols."
         )
-        return canvas.finish(figure, "sensitivity", caption, simulated=study.simulated, legend=axes[0])
+        return canvas.finish(
+            drawing, "sensitivity", [caption], label, simulated=evaluation.study.simulated, legend=axes[:1]
+        )

@@ -1,0 +1,113 @@
+"""Limits that one far result does not stretch, and the arrows that show what lies beyond them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, Bbox
+
+from kclib.document import rounding
+from kclib.document.drawing import text_width
+
+BEYOND = "An arrow at the edge gives the value of what lies beyond the axis, and a bar that reaches the edge goes on."
+_FAR = 5  # times the distance from the middle within which two thirds of the bars end
+_SIZE = 8  # of a value at the edge, in points
+
+
+def limits(bars: pd.DataFrame, *kept: float, band: pd.DataFrame | None = None) -> tuple[float, float] | None:
+    """Limits for `value`, `low` and `high` that leave out the far ones and hold `kept`; None if all are to be shown.
+
+    A `band` is shown if it is near, but has no say in what is near.
+    """
+    if len(bars) < 3:
+        return None
+    every = np.concatenate(
+        [table[["value", "low", "high"]].to_numpy(float) for table in (bars, band) if table is not None]
+    )
+    value, middle = every[:, 0], bars.value.median()
+    ends = np.where(np.isnan(every), every[:, :1], every).T
+    reach = abs(ends - middle).max(axis=0)
+    far = _FAR * np.quantile(reach[: len(bars)], 2 / 3, method="lower")
+    near = [*ends[:, reach <= far].flat, *value[abs(value - middle) <= far], *kept]
+    low, high = min(near), max(near)
+    if not 0 < 2 * (high - low) < np.ptp([*ends.flat, *kept]):
+        return None
+    return low - 0.15 * (high - low), high + 0.15 * (high - low)
+
+
+class Edges(Artist):
+    """The marks at the ends of bars, and an arrow with its value for each bar that is out of view.
+
+    They are placed only as the figure is drawn, so they follow any limits that the analyst has set.
+    `bars` has `at` (its place on the other axis), `value`, `low` and `high`, and may have `mark`, `name` (to go
+    before its value) and `colour`.
+    """
+
+    zorder = 5
+
+    def __init__(self, ax: Axes, bars: pd.DataFrame, *, horizontal: bool = False) -> None:
+        super().__init__()
+        defaults = {"mark": "", "name": "", "colour": "black"}
+        self._bars = [defaults | bar for bar in bars.to_dict("records")]
+        self._ax, self._along = ax, 0 if horizontal else 1
+        self.set_in_layout(False)
+        ax.add_artist(self)
+
+    def draw(self, renderer: Any) -> None:
+        on_paper = Affine2D().scale(self._ax.figure.dpi / 72)
+        for part in self._parts(on_paper.inverted()):
+            part.set(figure=self._ax.figure, transform=on_paper)
+            part.draw(renderer)
+
+    def _parts(self, to_points: Any) -> Iterator[Artist]:
+        """All in points from the figure's corner."""
+        frame, place = self._ax.bbox.transformed(to_points), self._ax.transData + to_points
+        along, across = self._along, 1 - self._along
+        taken: list[Bbox] = []
+        middle = np.mean(self._ax.get_xlim() if along else self._ax.get_ylim())
+        for bar in sorted(self._bars, key=lambda bar: abs(bar["at"] - middle)):  # values face the middle
+            further = bar["high"] if bar["value"] > 0 else bar["low"]
+            pairs = [(bar["at"], y) if along else (y, bar["at"]) for y in (bar["value"], further)]
+            centre, end = place.transform(pairs)
+            if not frame.min[across] <= centre[across] <= frame.max[across]:
+                continue
+            if not frame.min[along] - 0.01 <= centre[along] <= frame.max[along] + 0.01:
+                yield from self._arrow(bar, centre, frame, taken)
+            elif bar["mark"]:
+                yield _mark(bar["mark"], end, end[1] >= centre[1], frame)
+
+    def _arrow(self, bar: dict[str, Any], centre: Any, frame: Bbox, taken: list[Bbox]) -> Iterator[Artist]:
+        """To the edge, and as long as its value needs to stand clear of the others."""
+        along, half = self._along, (bar["high"] - bar["low"]) / 2
+        number = rounding.like(bar["value"], half) if half > 0 else rounding.plain(bar["value"])
+        words = f"{bar['name']}{number}{bar['mark']}"
+        tip = np.clip(centre, frame.min, frame.max)
+        inwards = np.sign(tip - centre) * np.eye(2)[along]
+        leftwards = tip[0] > frame.x0 + frame.width / 2
+        width = text_width(words, _SIZE) + 4
+        for depth in range(14, int(frame.size[along]) + 15, 5):
+            tail = tip + depth * inwards
+            box = Bbox.from_bounds(tail[0] - (width if leftwards else 3), tail[1] - 4.5, width + 3, 9)
+            if not box.count_overlaps(taken):
+                break
+        taken.append(box)
+        head = ("<>", "v^")[along][int(inwards[along] < 0)]
+        colour, point = bar["colour"], tip + 2.5 * inwards
+        yield Line2D([tail[0], point[0]], [tail[1], point[1]], color=colour, linewidth=0.8)
+        yield Line2D([point[0]], [point[1]], color=colour, marker=head, markersize=5.5, markeredgewidth=0)
+        style: dict[str, Any] = {"ha": "right" if leftwards else "left", "va": "center", "size": _SIZE}
+        backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5, "alpha": 0.85}
+        yield Text(tail[0] + (-3 if leftwards else 3), tail[1], words, color=colour, bbox=backing, **style)
+
+
+def _mark(mark: str, end: Any, above: bool, frame: Bbox) -> Text:
+    """Just beyond the end of a bar, or beside it where it leaves the panel."""
+    x, y = end[0], end[1] + (5 if above else -5)
+    if not frame.y0 + 3 <= y <= frame.y1 - 3:
+        x, y = x + 3, float(np.clip(y, frame.y0 + 5, frame.y1 - 5))
+    return Text(x, y - (4.5 if mark == "*" else 2.2), mark, ha="center", va="baseline", size=9)
