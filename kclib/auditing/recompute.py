@@ -7,9 +7,10 @@ import numpy as np
 
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.chain import Chain
-from kclib.evaluation.pairs import pairs
+from kclib.evaluation.pairs import have_pairs, pairs
 from kclib.evaluation.stage import Row, Stage, zeta
 from kclib.method import Method
+from kclib.stats.estimate import DEFAULTS
 from kclib.study import Comparison, Published, Study
 
 
@@ -17,49 +18,81 @@ def edited(study: Study, edit: Callable[[Comparison], Comparison]) -> Study:
     return replace(study, comparisons=tuple(map(edit, study.comparisons)))
 
 
+def subject_of(study: Study, like: Published) -> Study:
+    """The family of a printed figure, with its measurand alone, under the estimator that the figure names."""
+    comparison = study.comparison(like.comparison)
+    names = comparison.measurand_names
+    if names != [None] and like.measurand not in names:
+        remedy = suggestion(like.measurand or "", filter(None, names))
+        raise _fault(like, f"the column measurand must name one of those of {comparison.id}. {remedy}")
+
+    def alone(each: Comparison) -> Comparison:
+        if names != [None] and like.measurand in each.measurand_names:
+            each = each.for_measurand(like.measurand)
+        if like.estimator is None or each.id != like.comparison:
+            return each
+        return replace(each, estimator=like.estimator) if each.is_root else replace(each, link_estimator=like.estimator)
+
+    return edited(study.family(comparison.family), alone)
+
+
 class Recomputation:
-    """A study evaluated as it stands, or under the estimator that a printed figure names."""
+    """A study that `subject_of` gave, evaluated."""
 
-    def __init__(self, study: Study, like: Published) -> None:
-        def with_estimator(comparison: Comparison) -> Comparison:
-            if like.estimator is None or comparison.id != like.comparison:
-                return comparison
-            if comparison.is_root:
-                return replace(comparison, estimator=like.estimator)
-            return replace(comparison, link_estimator=like.estimator)
-
+    def __init__(self, study: Study, like: Published, *, seed: int = 1, samples: int = DEFAULTS.samples) -> None:
         self.study = study
         try:
-            self.stages = Chain(edited(study, with_estimator), Method()).stages
+            self.stages = Chain(study, Method(seed=seed), samples).stages
         except InputError as error:
             raise _fault(like, str(error)) if like.estimator else error from None
+        self._rows: dict[tuple[object, ...], Row] = {}
 
     def stage(self, figure: Published, comparison: str | None = None) -> Stage:
         id = comparison or figure.comparison
-        own = [stage for stage in self.stages if stage.comparison.id == id]
+        own = [s for s in self.stages if s.comparison.id == id and s.measurand in (None, figure.measurand)]
         for stage in own:
             if stage.level == figure.level:
                 return stage
         levels = ", ".join(self.study.level_name(stage.level) for stage in own if stage.level is not None)
         remedy = f"Give one of its levels: {levels}." if levels else "Leave the level empty."
-        raise _fault(
-            figure,
-            f"{id} has no reference value at {self.study.level_name(figure.level) or 'no level'}. {remedy}",
-        )
+        level = self.study.level_name(figure.level) or "no level"
+        raise _fault(figure, f"{id} has no reference value at {level}. {remedy}")
 
     def row(self, figure: Published) -> Row:
         """The figure, with the others that belong to the same reference value, laboratory or pair."""
+        if (key := subject(figure)) not in self._rows:
+            self._rows[key] = self._row(figure)
+        return self._rows[key]
+
+    def _row(self, figure: Published) -> Row:
         stage = self.stage(figure)
         if figure.lab is None:
+            if not stage.reference:
+                raise _fault(figure, f"{stage.comparison.id} has no common reference value. Name a laboratory.")
             return stage.reference_row()
         i = _index(stage, figure.lab, figure)
         if figure.versus is not None:
             other = self.stage(figure, figure.versus_comparison)
+            if not have_pairs(stage, other):
+                raise _fault(figure, "kclib has no figure for this pair: the covariance of its results is unknown.")
             return pairs(stage, np.array(i), other, np.array(_index(other, figure.versus, figure)))
         d, u, U95, low, high, *_ = stage.summaries[figure.lab]
-        (reported,) = (r for r in stage.comparison.results if (r.lab, r.level) == (figure.lab, figure.level))
-        row = {"d": d, "u": u, "U95": U95, "low": low, "high": high, "zeta": zeta(d, u)}
-        return row | {"x": reported.value, "u_x": stage.sample.u[i]}
+        used = stage.sample.results[i]
+        x = next(
+            r.value
+            for r in stage.comparison.results
+            if (r.lab, r.level, r.status) == (used.lab, used.level, used.status)
+        )
+        return {
+            "d": d,
+            "u": u,
+            "U95": U95,
+            "low": low,
+            "high": high,
+            "zeta": zeta(d, u),
+            "x": x,
+            "u_x": stage.sample.u[i],
+        }
 
     def value(self, figure: Published) -> float:
         row = self.row(figure)
@@ -69,13 +102,24 @@ class Recomputation:
             raise _fault(figure, "more than 15 digits cannot be checked. Subtract a round number from every value.")
         return float(row[figure.quantity])
 
+    def unit(self, figure: Published) -> str:
+        stage = self.stage(figure)
+        if figure.quantity in ("n", "chi2", "p", "birge", "zeta"):
+            return ""
+        return stage.comparison.unit if figure.lab is None or figure.quantity in ("x", "u_x") else stage.unit
+
+
+def subject(figure: Published) -> tuple[object, ...]:
+    """Whose figure it is."""
+    return figure.comparison, figure.measurand, figure.level, figure.lab, figure.versus, figure.versus_comparison
+
 
 def _fault(figure: Published, text: str) -> InputError:
     return InputError(f"published.csv, row {figure.row}: {text}")
 
 
 def _index(stage: Stage, lab: str, figure: Published) -> int:
-    if lab not in stage.summaries:
+    if lab not in stage.index:
         text = f'"{lab}" has no degree of equivalence in {stage.comparison.id} at this level.'
-        raise _fault(figure, f"{text} {suggestion(lab, stage.summaries)}")
-    return stage.sample.labs.index(lab)
+        raise _fault(figure, f"{text} {suggestion(lab, stage.index)}")
+    return stage.index[lab]

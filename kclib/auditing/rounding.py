@@ -6,53 +6,116 @@ from decimal import Decimal
 
 import numpy as np
 
+from kclib.auditing.digits import half_unit, uncertainty_place, value_place
 from kclib.auditing.recompute import Recomputation, edited
 from kclib.stats.arrays import Array
 from kclib.stats.estimate import generator
 from kclib.study import Assigned, Comparison, Published, Result, Study
 
-
-def half_unit(*numbers: Decimal) -> Decimal:
-    """Half a unit of the last digit of the number that has most decimals."""
-    return Decimal("0.5").scaleb(min(int(number.as_tuple().exponent) for number in numbers))
+FEW_SAMPLES = 1000  # enough for the slopes of a simulated figure, since every position has the same random numbers
+_MOVED = ("value", "uncertainty", "reference", "u_reference")
 
 
-def _moved(result: Result, by_value: float, by_uncertainty: float) -> Result:
-    """The result, moved by these fractions of its rounding."""
+def _moved(result: Result, by: Array) -> Result:
+    """The result, with its `_MOVED` numbers moved by these fractions of their rounding."""
+
+    def value(number: Decimal, uncertainty: Decimal | None, fraction: float) -> Decimal:
+        place = value_place(number, uncertainty) if uncertainty else int(number.as_tuple().exponent)
+        return number + Decimal(fraction) * half_unit(place)
+
+    def spread(uncertainty: Decimal, fraction: float) -> Decimal:
+        return uncertainty + Decimal(fraction) * half_unit(uncertainty_place(uncertainty))
+
     if result.uncertainty is None:
         return result
-    # Spreadsheets drop trailing zeros, so 9.14 ± 0.0045 is taken as 9.1400.
-    digits = (result.value,) if result.percent else (result.value, result.uncertainty)
-    return replace(
+    absolute = None if result.percent else result.uncertainty
+    result = replace(
         result,
-        value=result.value + Decimal(by_value) * half_unit(*digits),
-        uncertainty=result.uncertainty + Decimal(by_uncertainty) * half_unit(result.uncertainty),
-        corrected=result.corrected and result.corrected + Decimal(by_value) * half_unit(result.corrected, *digits),
+        value=value(result.value, absolute, by[0]),
+        uncertainty=spread(result.uncertainty, by[1]),
+        corrected=result.corrected and value(result.corrected, absolute, by[0]),
     )
+    if result.reference is None or not result.u_reference:  # exact
+        return result
+    reference = value(result.reference, result.u_reference, by[2])
+    return replace(result, reference=reference, u_reference=spread(result.u_reference, by[3]))
 
 
-def _moved_assigned(assigned: Assigned, by_value: float, by_uncertainty: float) -> Assigned:
+def _moved_assigned(assigned: Assigned, by: Array) -> Assigned:
     if not assigned.u:  # exact
         return assigned
-    moved = _moved(Result("", Decimal(repr(assigned.value)), Decimal(repr(assigned.u))), by_value, by_uncertainty)
+    moved = _moved(Result("", Decimal(repr(assigned.value)), Decimal(repr(assigned.u))), by)
     return Assigned(float(moved.value), moved.u or 0, assigned.level)
 
 
-class Reach:
-    """Some figures of one comparison, level and estimator, at positions of the inputs within their rounding.
+class Inputs:
+    """Some figures of one comparison, measurand, level and estimator, at positions of the inputs within their rounding.
 
-    A position has two numbers from −1 to 1 for each input: one for its value, and one for its uncertainty.
+    A position has a number from −1 to 1 for each value and each uncertainty.
     """
 
     def __init__(self, study: Study, figures: Sequence[Published]) -> None:
-        self.study, self.figures, level = study, figures, figures[0].level
-        inputs = [(c.id, r.lab) for c in study.comparisons for r in c.results if r.level == level]
-        inputs += [(c.id, "") for c in study.comparisons if c.assigned]
-        self.index = {key: 2 * i for i, key in enumerate(sorted(inputs))}
+        self.study, self.figures, self.level = study, figures, figures[0].level
+        inputs = [(c.id, r.lab, r.status) for c in study.comparisons for r in c.results if r.level == self.level]
+        inputs += [(c.id, "", "") for c in study.comparisons if c.assigned]
+        own_references = any(r.reference is not None for c in study.comparisons for r in c.results)
+        each = len(_MOVED) if own_references else 2
+        self.index = {key: each * i for i, key in enumerate(sorted(set(inputs)))}
+        self.size = each * len(self.index)
+
+    def values(self, position: Array) -> Array:
+        # Other levels matter only to a supplementary result, and to a link at a level that the root lacks.
+        all_levels = any(c.supplementary or not c.is_root for c in self.study.comparisons)
+
+        def move(comparison: Comparison) -> Comparison:
+            def by(lab: str, status: str) -> Array:
+                return position[self.index[comparison.id, lab, status] :]
+
+            results = (_moved(r, by(r.lab, r.status)) if r.level == self.level else r for r in comparison.results)
+            return replace(
+                comparison,
+                results=tuple(r for r in results if all_levels or r.level == self.level),
+                assigned=tuple(
+                    _moved_assigned(a, by("", "")) if a.level == self.level else a for a in comparison.assigned
+                ),
+            )
+
+        recomputed = Recomputation(edited(self.study, move), self.figures[0], samples=FEW_SAMPLES)
+        return np.array([recomputed.value(figure) for figure in self.figures])
+
+
+def _quick(comparison: Comparison) -> Comparison:
+    """The comparison with the DerSimonian–Laird mean, whose model is nearly the same, for a Bayesian one."""
+    bayesian = ("bayes-gauss", "bayes-laplace")
+    changes = {
+        key: "dersimonian-laird" for key in ("estimator", "link_estimator") if getattr(comparison, key) in bayesian
+    }
+    return replace(comparison, **changes)  # type: ignore[arg-type]
+
+
+class Slopes:
+    """For an estimator that simulates or integrates, and so is too slow for a search: the reach to first order."""
+
+    def __init__(self, study: Study, figures: Sequence[Published], computed: Array) -> None:
+        inputs = Inputs(edited(study, _quick), figures)
+        centre, *moved = (inputs.values(position) for position in (np.zeros(inputs.size), *np.eye(inputs.size)))
+        # A median moves only when tied values move together.
+        together = np.abs([inputs.values(np.full(inputs.size, side)) - centre for side in (1.0, -1.0)]).max(axis=0)
+        self.computed, self.width = computed, 2 * np.maximum(np.abs(np.array(moved) - centre).sum(axis=0), together)
+
+    def reaches(self, k: int, target: float, half: float) -> bool:
+        return bool(abs(target - self.computed[k]) <= half + self.width[k] / 2)
+
+
+class Search:
+    """The reach of the figures, by evaluating the study."""
+
+    def __init__(self, study: Study, figures: Sequence[Published]) -> None:
+        self.inputs = Inputs(study, figures)
         self.positions: list[Array] = []
         self.values: list[Array] = []
         # A median moves only when tied values move together, so start from whole corners.
-        size = 2 * len(inputs)
+        size = self.inputs.size
         for position in (
             np.zeros(size),
             np.ones(size),
@@ -63,24 +126,8 @@ class Reach:
         self.width = np.ptp(self.values, axis=0)
 
     def _visit(self, position: Array) -> Array:
-        level = self.figures[0].level
-        # Other levels matter only to a supplementary result, and to a link at a level that the root lacks.
-        all_levels = any(c.supplementary or not c.is_root for c in self.study.comparisons)
-
-        def move(comparison: Comparison) -> Comparison:
-            def by(lab: str) -> Array:
-                return position[self.index[comparison.id, lab] :][:2]
-
-            results = (_moved(r, *by(r.lab)) if r.level == level else r for r in comparison.results)
-            return replace(
-                comparison,
-                results=tuple(r for r in results if all_levels or r.level == level),
-                assigned=tuple(_moved_assigned(a, *by("")) if a.level == level else a for a in comparison.assigned),
-            )
-
-        recomputed = Recomputation(edited(self.study, move), self.figures[0])
         self.positions.append(position)
-        self.values.append(np.array([recomputed.value(figure) for figure in self.figures]))
+        self.values.append(self.inputs.values(position))
         return self.values[-1]
 
     def reaches(self, k: int, target: float, half: float) -> bool:

@@ -1,18 +1,24 @@
 """Common slips, and what a figure would be under each."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from kclib.auditing.recompute import Recomputation, edited
 from kclib.errors import InputError
 from kclib.stats.arrays import K95
-from kclib.study import Comparison, Published, Study
+from kclib.study import COUNTED, Comparison, Published
 
 
 def _count_excluded(comparison: Comparison) -> Comparison:
     left_out = ("excluded", "withdrawn")
-    results = [replace(r, status="included") if r.status in left_out and r.u else r for r in comparison.results]
+    counted = {(r.lab, r.level) for r in comparison.results if r.status in COUNTED}
+    results = []
+    for result in comparison.results:
+        joins = result.status in left_out and result.u and (result.lab, result.level) not in counted
+        results.append(replace(result, status="included") if joins else result)
+        if joins:
+            counted.add((result.lab, result.level))
     return replace(comparison, results=tuple(results))
 
 
@@ -22,7 +28,7 @@ _OTHER_SETTINGS: dict[str, Callable[[Comparison], Comparison]] = {
 }
 
 
-def _misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
+def misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
     """The slips that need no new evaluation."""
     row, quantity, slips = recomputed.row(figure), figure.quantity, {}
     if quantity == "U95":
@@ -33,7 +39,12 @@ def _misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
         slips["a reversed sign"] = -float(row[quantity])
     if figure.lab and not figure.versus and quantity in ("u", "U95", "zeta"):
         stage = recomputed.stage(figure)
-        variance, u_v = row["u"] ** 2, stage.earlier.root.u_value if stage.earlier else stage.u_value
+        variance, u_v = row["u"] ** 2, float(stage.degrees.u_reference[stage.index[figure.lab]])
+        if stage.root:
+            u_v = stage.u_value
+        elif stage.link:
+            _, u_v, used = stage.link.budget.get("V_KC", (0, 0, False))
+            u_v = u_v if used else 0
         for slip, changed in {
             "u(V) halved": variance - 0.75 * u_v**2,
             "u(V) doubled": variance + 3 * u_v**2,
@@ -45,14 +56,13 @@ def _misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
     return slips
 
 
-def under_slips(study: Study, figures: Sequence[Published], recomputed: Recomputation) -> list[dict[str, float]]:
-    """For each figure of one comparison and estimator, its value under each slip that could touch it."""
-    values = [_misread(figure, recomputed) for figure in figures]
+def otherwise(recomputed: Recomputation, like: Published) -> dict[str, Recomputation]:
+    """The study under each slip that needs a new evaluation."""
+    others = {}
     for slip, edit in _OTHER_SETTINGS.items():
+        study = edited(recomputed.study, edit)
         try:
-            other = Recomputation(edited(study, edit), figures[0])
-            for figure, slips in zip(figures, values, strict=True):
-                slips[slip] = other.value(figure)
+            others[slip] = recomputed if study == recomputed.study else Recomputation(study, like)
         except InputError:  # the study cannot be evaluated that way, so nobody did
             continue
-    return values
+    return others

@@ -1,43 +1,104 @@
 """The verdict on each printed figure, and the possible cause where it differs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from kclib.auditing.recompute import Recomputation
-from kclib.auditing.rounding import Reach, half_unit
-from kclib.auditing.slips import under_slips
+from kclib.auditing.digits import half_unit, printed_place
+from kclib.auditing.noise import Noise
+from kclib.auditing.recompute import Recomputation, subject, subject_of
+from kclib.auditing.rounding import Search, Slopes
+from kclib.auditing.slips import misread, otherwise
 from kclib.errors import InputError
 from kclib.evaluation.tables import frame
+from kclib.stats import registry
+from kclib.stats.arrays import Array
 from kclib.study import Published, Study
 
 _KEYS = ("source", "comparison", "level", "estimator", "lab", "versus", "versus_comparison", "quantity")
 
 
+class Basis:
+    """What the figures of one comparison, measurand and estimator share. Each part is found only if it is needed."""
+
+    def __init__(self, study: Study, like: Published) -> None:
+        self.like, self.recomputed = like, Recomputation(subject_of(study, like), like)
+        used = [registry.estimator(stage.estimator) for stage in self.recomputed.stages]
+        self.noise = Noise(self.recomputed, like)
+        self.slow = any(not each.vectorised and not each.external for each in used)
+
+    @cached_property
+    def under_slips(self) -> dict[str, Recomputation]:
+        return otherwise(self.recomputed, self.like)
+
+
+class Group:
+    """The figures of one level of a basis."""
+
+    def __init__(self, basis: Basis, figures: Sequence[Published]) -> None:
+        self.basis, self.figures = basis, figures
+        self.computed: Array = np.array([basis.recomputed.value(figure) for figure in figures])
+        self.by_subject = defaultdict(list)
+        for figure in figures:
+            self.by_subject[subject(figure)].append(figure)
+
+    @cached_property
+    def reach(self) -> Search | Slopes:
+        study = self.basis.recomputed.study
+        return Slopes(study, self.figures, self.computed) if self.basis.slow else Search(study, self.figures)
+
+
 @dataclass(frozen=True)
 class Finding:
-    figure: Published
-    computed: float
-    verdict: str
-    fits: list[str]  # the slips under which the printed figure could come about
-    touched: list[str]  # the slips that could bear on it
+    group: Group
+    k: int  # its index there
 
+    @property
+    def figure(self) -> Published:
+        return self.group.figures[self.k]
 
-def _findings(study: Study, figures: Sequence[Published]) -> Iterator[Finding]:
-    """For figures of one comparison, level and estimator."""
-    recomputed = Recomputation(study, figures[0])
-    computed = [recomputed.value(figure) for figure in figures]
-    reach, slips = Reach(study, figures), under_slips(study, figures, recomputed)
-    for k, figure in enumerate(figures):
+    @property
+    def computed(self) -> float:
+        return float(self.group.computed[self.k])
+
+    @cached_property
+    def _half(self) -> float:
+        row = self.group.basis.recomputed.row(self.figure)
+        u = row["u_x" if self.figure.quantity == "x" else "u"]
+        place = printed_place(self.figure, self.group.by_subject[subject(self.figure)], float(u))
         # Either neighbour of a tie agrees, whichever side floating-point noise puts the tie on.
-        printed, half = float(figure.printed), float(half_unit(figure.printed)) * (1 + 1e-6)
-        agrees = abs(printed - computed[k]) <= half
-        verdict = "agrees" if agrees else "rounding" if reach.reaches(k, printed, half) else "differs"
-        slack = half + reach.width[k] / 2 * (verdict == "differs")
-        fits = [slip for slip, value in slips[k].items() if abs(printed - value) <= slack]
-        yield Finding(figure, computed[k], verdict, fits, list(slips[k]))
+        return float(half_unit(place)) * (1 + 1e-6)
+
+    @cached_property
+    def _tolerance(self) -> float:
+        return self._half + self.group.basis.noise.of(self.figure)
+
+    @cached_property
+    def verdict(self) -> str:
+        printed = float(self.figure.printed)
+        if abs(printed - self.computed) <= self._half or abs(printed - self.computed) <= self._tolerance:
+            return "agrees"
+        return "rounding" if self.group.reach.reaches(self.k, printed, self._tolerance) else "differs"
+
+    @cached_property
+    def touched(self) -> dict[str, float]:
+        """What the figure would be under each slip that could bear on it."""
+        values = misread(self.figure, self.group.basis.recomputed)
+        for slip, other in self.group.basis.under_slips.items():
+            with suppress(InputError):  # under that slip there is no such figure
+                values[slip] = other.value(self.figure)
+        return values
+
+    @cached_property
+    def fits(self) -> list[str]:
+        """The slips under which the printed figure could come about."""
+        slack = self._tolerance + (self.group.reach.width[self.k] / 2 if self.verdict == "differs" else 0)
+        return [slip for slip, value in self.touched.items() if abs(float(self.figure.printed) - value) <= slack]
 
 
 def _also_fits(table: Sequence[Finding]) -> dict[Published, str]:
@@ -69,12 +130,16 @@ def audit(study: Study) -> pd.DataFrame:
     """The rows of the study's published.csv, each with its `computed` value, `verdict` and `hint`."""
     if not study.published:
         raise InputError(f"{study.name} has no printed figures to audit. List them in published.csv in its folder.")
-    groups, tables = defaultdict(list), defaultdict(list)
+    groups: dict[tuple[object, ...], dict[object, list[Published]]] = defaultdict(lambda: defaultdict(list))
     for figure in study.published:
-        groups[figure.comparison, figure.level, figure.estimator].append(figure)
-    for (comparison, *_), figures in groups.items():
-        for finding in _findings(study.family(study.comparison(comparison).family), figures):
-            tables[finding.figure.source].append(finding)
+        groups[figure.comparison, figure.measurand, figure.estimator][figure.level].append(figure)
+    tables = defaultdict(list)
+    for levels in groups.values():
+        basis = Basis(study, next(iter(levels.values()))[0])
+        for figures in levels.values():
+            group = Group(basis, figures)
+            for k, figure in enumerate(figures):
+                tables[figure.source].append(Finding(group, k))
     hints = {figure: hint for table in tables.values() for figure, hint in _hints(table).items()}
     also = {figure: slip for table in tables.values() for figure, slip in _also_fits(table).items()}
     rows = [
@@ -85,7 +150,9 @@ def audit(study: Study) -> pd.DataFrame:
             "verdict": f.verdict,
             "hint": hints.get(f.figure),
             "also_fits": also.get(f.figure),
+            "measurand": f.figure.measurand,
+            "unit": f.group.basis.recomputed.unit(f.figure),
         }
         for f in sorted((finding for table in tables.values() for finding in table), key=lambda f: f.figure.row)
     ]
-    return frame(rows, [*_KEYS, "printed", "computed", "verdict", "hint", "also_fits"])
+    return frame(rows, [*_KEYS, "printed", "computed", "verdict", "hint", "also_fits", "measurand", "unit"])

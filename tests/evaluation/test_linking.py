@@ -33,7 +33,7 @@ U2_R = ((3 / 4 + 13 / 4 + 13 / 4) / 3 + 3) / 3
     ("linking", "d", "variance"),
     [
         ("national-standard", 4 + 1, 4 + 1 / 4 + U2_R + U2_S),
-        ("offset", 4 + 1, 4 + 1 / 4 + U2_S),
+        ("offset", 4 + 1, 4 + 1 / 4 + U2_S + 2 / 9),  # P and Q each bring a third of their link's V_S,
         ("capability", 4, 4 + U2_S),
     ],
 )
@@ -48,9 +48,12 @@ def test_three_anchors_from_three_comparisons(linking, d, variance):
 @pytest.mark.parametrize(
     ("linking", "other", "d", "variance"),
     [
-        ("national-standard", "D", 5 + 2, 4 + 1 + U2_S + U2_R),
-        ("national-standard", "P", 5 - 2, 4 + 1 + U2_S + U2_R + 1 + 1),
-        ("offset", "P", 5 - 2, 4 + 1 + U2_S + 1),
+        # V_R holds a third each of seven results: C's, and three for each of P and Q. Its scatter adds s²/3 = 1.
+        ("national-standard", "D", 5 + 2, 4 + 1 + U2_S + 7 / 9 + 1),
+        # Less d(P), two thirds remain of each of P's three.
+        ("national-standard", "P", 5 - 2, 4 + U2_S + 4 / 9 + 3 * 4 / 9 + 1),
+        # P's own result, two thirds of V_S in S1, and a third of V_S in S2
+        ("offset", "P", 5 - 2, 4 + U2_S + 1 + 4 / 9 + 1 / 9),
         ("capability", "P", 4 - 3, 4 + 1 + U2_S + 1),
     ],
 )

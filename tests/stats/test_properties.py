@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import kclib
+from kclib.evaluation.chain import Chain
 from kclib.stats.estimate import Options
 from kclib.stats.means import chi_squared
 from kclib.stats.registry import ESTIMATORS
@@ -25,11 +26,12 @@ METHODS = {
 }
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 SCALED = ["value", "u", "U95", "low", "high", "tau", "x", "u_x", "d", "error_d", "error_U95"]
+SCALED += ["u_min", "V", "u_V", "scale", "mean", "U95_mean"]
 
 
 @pytest.fixture(autouse=True)
 def few_resamples(monkeypatch):
-    monkeypatch.setitem(Options.__init__.__kwdefaults__, "samples", 500)
+    monkeypatch.setattr(Chain.__init__, "__defaults__", (500,))
 
 
 def random_study(name, seed, *, scale=1, excluded=0, shuffle=False):
@@ -54,6 +56,8 @@ def test_a_change_of_unit_scales_every_result_alike(name, method, scale):
     plain, scaled = (kclib.evaluate(random_study(name, 1, scale=each), method) for each in (1, scale))
     for key, table in scaled.tables.items():
         back = table.assign(**{column: table[column] / scale for column in SCALED if column in table})
+        if "c" in table:
+            back["c"] /= scale**2
         assert_frame_equal(back, plain.tables[key], rtol=1e-6, atol=1e-9)
 
 

@@ -1,0 +1,50 @@
+"""To which decimal place a printed number was rounded."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from kclib.study import Published
+
+UNCERTAINTIES = ("u", "U95", "u_x", "tau")
+VALUES = ("value", "d", "x", "low", "high")
+
+
+def _written_place(number: Decimal) -> int:
+    return int(number.as_tuple().exponent)
+
+
+def _coarsest(number: Decimal, limit: int) -> int:
+    """An integer's last zeros may only hold the place, but never beyond `limit`."""
+    if _written_place(number) != 0:
+        return _written_place(number)
+    return max(0, min(_written_place(number.normalize()), limit) if number else limit)
+
+
+def uncertainty_place(uncertainty: Decimal) -> int:
+    """An uncertainty has at least two significant digits: 250 ends at the tens, and 60 at the units."""
+    return _coarsest(uncertainty, uncertainty.adjusted() - 1)
+
+
+def value_place(value: Decimal, uncertainty: Decimal) -> int:
+    """168990 with u = 250 ends at the tens. Spreadsheets drop trailing zeros, so 9.14 ± 0.0045 is 9.1400."""
+    return min(_coarsest(value, uncertainty_place(uncertainty)), uncertainty_place(uncertainty))
+
+
+def half_unit(place: int) -> Decimal:
+    return Decimal("0.5").scaleb(place)
+
+
+def printed_place(figure: Published, beside: Sequence[Published], computed_u: float) -> int:
+    """`beside` are the figures of the same reference value, laboratory or pair; `computed_u` is for want of any."""
+    if figure.quantity in UNCERTAINTIES:
+        return uncertainty_place(figure.printed)
+    if figure.quantity not in VALUES:
+        return _written_place(figure.printed)
+    kinds = ("u_x",) if figure.quantity == "x" else ("u", "U95")
+    printed = [other.printed for other in beside if other.quantity in kinds]
+    printed = [
+        other.printed for other in beside if other.quantity in kinds and other.source == figure.source
+    ] or printed
+    if printed:
+        return _coarsest(figure.printed, max(map(uncertainty_place, printed)))
+    return _coarsest(figure.printed, Decimal(computed_u).adjusted() - 1)

@@ -1,0 +1,43 @@
+"""How far a printed figure that came from a simulation may lie from kclib's."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from kclib.auditing.recompute import Recomputation
+from kclib.stats import registry
+from kclib.study import Published
+
+DRAWS = 5000  # on which a printed figure is taken to rest, since reports seldom say
+_REPEATS = 10
+_ERRORS = 3.25  # standard errors; Student's t for 99 % with that many repeats
+_PERCENTILE = 2.67  # the standard error of a Gaussian 2.5th percentile, in units of σ/√draws
+_HALF_WIDTH = 0.95  # the relative one of the half-width of a centred 95 % interval, times √draws
+
+
+class Noise:
+    def __init__(self, recomputed: Recomputation, like: Published) -> None:
+        self.recomputed, self.like = recomputed, like
+        used = [registry.estimator(stage.estimator) for stage in recomputed.stages]
+        self._resamples = any(not each.vectorised and each.locate for each in used)
+
+    @cached_property
+    def _repeats(self) -> list[Recomputation]:
+        return [Recomputation(self.recomputed.study, self.like, seed=2 + i, samples=DRAWS) for i in range(_REPEATS)]
+
+    def _of_a_sampler(self, figure: Published) -> float:
+        """kclib integrates a posterior, but other programs sample it."""
+        stage, row = self.recomputed.stage(figure), self.recomputed.row(figure)
+        if figure.versus or not stage.reference or not stage.reference.posterior:
+            return 0.0
+        u, u_v = float(row["u"]), stage.u_value
+        sampled = 1.0 if stage.rule == "predictive" else (u_v / u) ** 2  # the share of u² that the sampler gives
+        errors = dict.fromkeys(("value", "d"), u_v) | dict.fromkeys(("low", "high"), max(_PERCENTILE * u * sampled, u_v))
+        errors |= {name: _HALF_WIDTH * sampled * float(row[name]) for name in ("u", "U95", "tau", "zeta") if name in row}
+        return errors.get(figure.quantity, 0.0) / math.sqrt(DRAWS)
+
+    def of(self, figure: Published) -> float:
+        """Zero for a figure that has a formula."""
+        repeated = np.std([each.value(figure) for each in self._repeats], ddof=1) if self._resamples else 0.0
+        return _ERRORS * math.hypot(repeated, self._of_a_sampler(figure))
