@@ -11,6 +11,7 @@ from datetime import date
 from typing import Any, Self
 from xml.etree.ElementTree import Element
 
+from kclib.document.elements import become
 from kclib.document.markup import element, parse, to_html
 
 MIME = "application/vnd.kclib.block+json"
@@ -40,17 +41,21 @@ class Block:
         kind = type(self).__name__
         # Without these classes MathJax would typeset a name that has dollar signs.
         view = element("div", "", self.tree(), class_="tex2jax_ignore mathjax_ignore")
-        # An untrusted notebook loses MathML, but JupyterLab typesets LaTeX in any.
-        for math in list(view.iter("math")):
-            opening, closing = "[]" if math.get("display") == "block" else "()"
-            math.text = f"\\{opening}{math.get('alttext')}\\{closing}"
-            math.tag, math.attrib, math[:] = "span", {"class": "tex2jax_process mathjax_process"}, []
+        # An untrusted notebook loses MathML, but JupyterLab typesets LaTeX in any, and knows other cells' commands.
+        for node in list(view.iter()):
+            if node.tag == "math" or (node.tag == "mark" and "data-latex" in node.attrib):
+                opening, closing = "[]" if node.get("display", node.get("data-display")) == "block" else "()"
+                latex = f"\\{opening}{node.get('alttext', node.get('data-latex'))}\\{closing}"
+                become(node, element("span", latex, class_="tex2jax_process mathjax_process"))
         return {MIME: {"kind": kind, **self._fields()}, "text/html": to_html(view), "text/plain": f"<{kind}>"}
 
 
 @dataclass(frozen=True)
 class Title(Block):
-    """The title block, all plain text. `running`, `status` and the simulated mark go on every page."""
+    """The title block, all plain text. `running`, `status` and the simulated mark go on every page.
+
+    `bibtex` has works that the report may cite, as a References block has.
+    """
 
     title: str
     subtitle: str = ""
@@ -59,6 +64,7 @@ class Title(Block):
     status: str = ""
     simulated: bool = False
     running: str = ""
+    bibtex: str = ""
 
     def long_date(self) -> str:
         """The ISO date in words, as in 5 March 2024."""
@@ -115,7 +121,7 @@ class Blocks(list[Block]):
         from IPython.display import display  # slow to import, and only a notebook needs it
 
         for block in self:
-            display(block)  # type: ignore[no-untyped-call]
+            display(block)
 
 
 def data_uri(mime: str, data: bytes) -> str:

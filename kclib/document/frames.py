@@ -1,62 +1,130 @@
-"""The HTML of a DataFrame or a Styler, read back as a table."""
+"""The tables of Markdown, HTML and pandas, set as a table block is."""
 
 import re
+from copy import deepcopy
+from typing import Literal
 from xml.etree.ElementTree import Element
 
-from bs4 import BeautifulSoup, Tag
-
-from kclib.document.markup import element, escape, problem
+from kclib.document.elements import add, content_of, element, fill, plain, problem
 from kclib.document.table import Column, Table
 
 TRUNCATED = "the rows or columns that pandas truncated (raise display.max_rows or display.max_columns)"
-_NUMBER = re.compile(r"[-−+<]?\d[\d.,]*(e[-+]?\d+)?\s*%?|-?inf|nan|NaN|None|<NA>|\.\.\.|")
+_NUMBER = re.compile(r"[-−+<>≤≥]?\s?\d[\d.,\s]*([eE][-+]?\d+)?(\(\d[\d.]*\)|\s?±\s?[\d.,]+)?\s?[%*†]?")
+_NO_NUMBER = re.compile(r"-?inf|nan|NaN|None|<NA>|\.\.\.|[-–—]?")
+
+Grid = list[list[Element]]
+Alignment = Literal["left", "right", "center", "decimal"]
+_ALIGNMENTS: dict[str, Alignment] = {"left": "left", "right": "right", "center": "center"}
 
 
-def read(html: str) -> list[Element]:
-    """The table and any notes on what it lacks, or nothing if pandas did not write this HTML."""
-    if not re.search(r'<table [^>]*(class="dataframe|id="T_)', html):
-        return []
-    page = BeautifulSoup(html, "html.parser")
-    heads, body = (_grid(part.find_all("tr")) if part else [] for part in (page.thead, page.tbody))
-    # A cell that spans rows is printed once, in the first of them.
-    rows = [
-        ["" if i and cell is body[i - 1][j] else _text(cell) for j, cell in enumerate(row)]
-        for i, row in enumerate(body)
+def set_tables(root: Element) -> Element:
+    """Replace each bare `table` by a `figure.table`, followed by a note if it lacks something."""
+    for parent in [node for node in root.iter() if node.find("table") is not None]:
+        items: list[Element | str] = []
+        for item in content_of(parent):
+            items += _set(item) if isinstance(item, Element) and item.tag == "table" else [item]
+        fill(parent, items)
+    return root
+
+
+def _set(source: Element) -> list[Element]:
+    heads, body = _split(source)
+    caption = source.find("caption")
+    if not (heads or body):
+        return [] if caption is None else [add(Element("p"), content_of(caption))]
+    width = len((heads or body)[0])
+    index = next((j for j, cell in enumerate(body[0]) if cell.tag != "th"), 1) if body else 0
+    cells = _once(body)
+    titles = [_title([row[j] for row in heads]) for j in range(width)]
+    columns = [
+        Column("", _alignment([row[j] for row in heads[-1:] + body], [row[j] for row in cells], j < index), _key(group))
+        for j, (group, _) in enumerate(titles)
     ]
-    width = max(map(len, heads + body), default=0)
-    if not width or len(page.find_all("table")) > 1 or any(len(row) != width for row in heads + body):
-        return []
-    keys = sum(cell.name == "th" for cell in body[0]) if body else 1
-    columns = []
-    for j in range(width):
-        *group, head = [text for row in heads if (text := _text(row[j]))] or [""]
-        numeric = j >= keys and all(_NUMBER.fullmatch(row[j]) for row in rows)
-        columns.append(Column(escape(head), "decimal" if numeric else "left", escape(", ".join(group))))
-    caption = escape(_text(page.caption)) if page.caption else ""
+    # The names are what a table that is split has to repeat.
+    keys = index or 1 + next((j for j, column in enumerate(columns[:3]) if column.align != "decimal"), 0)
+    bold = {(i, j) for i, row in enumerate(cells) for j, cell in enumerate(row) if _is_bold(cell)}
+    figure = Table("", columns, [[plain(cell).strip() for cell in row] for row in cells], bold=bold, keys=keys).tree()
 
-    lacks = []
-    dots = any(all(_text(cell) == "..." for cell in line) for line in [*body, *zip(*body, strict=True)])
-    if dots or re.search(r"(row|col)_trim", html):
-        lacks.append(TRUNCATED)
-    if any(re.search(r"#T_\w+", style.string or "") for style in page.find_all("style")):
-        lacks.append("the colours and type styles of this table")
-    table = Table(caption, columns, rows, keys=keys).tree()
-    return [table, *(element("p", "", problem(what)) for what in lacks)]
+    for target, (_, head) in zip(figure.findall("div/table/thead/tr")[-1], titles, strict=True):
+        fill(target, content_of(head))
+    j = 0
+    for target in figure.findall("div/table/thead/tr[@class='groups']/th"):
+        if len(target):
+            fill(target[0], content_of(titles[j][0]))
+        j += int(target.attrib["colspan"])
+    for row, line in zip(figure.findall("div/table/tbody/tr"), cells, strict=True):
+        for target, cell in zip(row, line, strict=True):
+            if len(cell) and not _is_bold(cell):
+                fill(target, content_of(cell))
+    if caption is not None:
+        figure.insert(0, add(Element("figcaption"), content_of(caption)))
+        figure.attrib |= {name: value for name, value in caption.items() if name == "data-label"}
+    dots = any(all(plain(cell) == "..." for cell in line) for line in [*body, *zip(*body, strict=True)])
+    if source.get("class") == "trimmed" or (source.get("class") == "frame" and dots):
+        return [figure, element("p", "", problem(TRUNCATED))]
+    return [figure]
 
 
-def _text(cell: Tag) -> str:
-    return cell.get_text().strip()
+def _split(source: Element) -> tuple[Grid, Grid]:
+    """The rows of the head, and the others."""
+    rows = [row for row in source.iter("tr") if len(row)]
+    count = 0
+    while count < len(rows) and (rows[count].get("class") == "head" or all(cell.tag == "th" for cell in rows[count])):
+        count += 1
+    # A frame with no columns has only cells of its index.
+    count = sum(row.get("class") == "head" for row in rows[:count]) or count
+    grid = _grid(rows)
+    return grid[:count], grid[count:]
 
 
-def _grid(rows: list[Tag]) -> list[list[Tag]]:
-    """The cell at each position, with spanning cells repeated."""
-    grid: list[dict[int, Tag]] = [{} for _ in rows]
+def _grid(rows: list[Element]) -> Grid:
+    """The cell at each position, with spanning cells repeated and gaps filled."""
+    grid: list[dict[int, Element]] = [{} for _ in rows]
     for i, row in enumerate(rows):
         j = 0
-        for cell in row.find_all(["th", "td"], recursive=False):
+        for cell in row:
             while j in grid[i]:
                 j += 1
-            across, down = (int(str(cell.get(name, "1"))) for name in ("colspan", "rowspan"))
-            for line in grid[i : i + down]:
-                line.update(dict.fromkeys(range(j, j + across), cell))
-    return [[line[j] for j in sorted(line)] for line in grid]
+            for line in grid[i : i + int(cell.get("rowspan", 1))]:
+                line.update(dict.fromkeys(range(j, j + int(cell.get("colspan", 1))), cell))
+    width = max((max(line) + 1 for line in grid), default=0)
+    return [[line.get(j, Element("td")) for j in range(width)] for line in grid]
+
+
+def _once(body: Grid) -> Grid:
+    """A cell that spans several places is printed in the first of them."""
+    seen: set[Element] = set()
+    grid: Grid = []
+    for row in body:
+        grid.append([])
+        for cell in row:
+            grid[-1].append(Element("td") if cell in seen else cell)
+            seen.add(cell)
+    return grid
+
+
+def _title(cells: list[Element]) -> tuple[Element, Element]:
+    """A column's group and its own head, from the cells above it."""
+    filled = [deepcopy(cell) for cell in dict.fromkeys(cells) if len(cell) or plain(cell).strip()]
+    group = Element("div")
+    for i, cell in enumerate(filled[:-1]):
+        add(group, [", " if i else "", *content_of(cell)])
+    return group, filled[-1] if filled else Element("th")
+
+
+def _key(group: Element) -> str:
+    """A name that is the same for equal groups, and no Markdown."""
+    return plain(group).encode("utf-8").hex()
+
+
+def _alignment(all_cells: list[Element], printed: list[Element], is_index: bool) -> Alignment:
+    asked = all_cells[-1].get("style", "").removeprefix("text-align:")
+    if asked in _ALIGNMENTS:
+        return _ALIGNMENTS[asked]
+    texts = [text for cell in printed if not _NO_NUMBER.fullmatch(text := plain(cell).strip())]
+    numbers = sum(bool(_NUMBER.fullmatch(text)) for text in texts)
+    return "decimal" if not is_index and numbers > 2 / 3 * len(texts) else "left"
+
+
+def _is_bold(cell: Element) -> bool:
+    return len(cell) == 1 and cell[0].tag == "strong" and not len(cell[0]) and plain(cell) == plain(cell[0])

@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, Template
 
 from kclib.document import fonts, images, web_fonts
 from kclib.document.blocks import data_uri
-from kclib.document.markup import element, to_html
+from kclib.document.elements import add, content_of, element, to_html, unlinked
 from kclib.document.notebook import Document
 
 
@@ -19,10 +19,10 @@ def write(document: Document) -> str:
     header[0] = document.heading
     cjk = web_fonts.cjk_face(document.text())
     if cjk:
-        for part in document.parts:
+        for part in [*document.parts, *document.footnotes]:
             for image in part.iter("img"):
                 _add_face(image, cjk)
-    heading, body = to_html(header), "\n".join(map(to_html, document.parts))
+    heading, body = to_html(header), "\n".join(map(to_html, [*document.parts, *_notes(document)]))
     signs = document.text() + string.printable  # the numbers of sections, and the page's own words
     text_faces = "".join(web_fonts.text_faces(signs, style) for style in fonts.STYLES)
     marks = [text for text in (title.status, "Simulated data" if title.simulated else "") if text]
@@ -46,12 +46,14 @@ def _add_face(image: Element, face: str) -> None:
 
 
 def _entry(heading: Element) -> Element:
-    link = element("a", href=f"#{heading.attrib['id']}")
-    for child in heading:
-        # Links cannot be nested.
-        link.append(element("span", child.text or "", *child) if child.tag == "a" else child)
-        link[-1].tail = child.tail
+    link = add(element("a", href=f"#{heading.attrib['id']}"), content_of(unlinked(heading)))
     return element("li", "", link, class_=heading.tag)
+
+
+def _notes(document: Document) -> list[Element]:
+    """A web page has no foot, so the footnotes go at its end."""
+    items = [element("li", "", note) for note in document.footnotes]
+    return [element("ol", "", *items, class_="footnotes", **{"aria-label": "Footnotes"})] if items else []
 
 
 def _css_string(text: str) -> str:

@@ -1,8 +1,9 @@
-"""Images from files, attachments and outputs, checked and embedded as data URIs."""
+"""Images from files, attachments and outputs, checked and embedded as data URIs, and tables from files."""
 
 import base64
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from urllib.parse import unquote, unquote_to_bytes
@@ -11,30 +12,61 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 from PIL import Image
 
 from kclib.document.blocks import data_uri
-from kclib.document.markup import element, problem
+from kclib.document.elements import become, problem
+from kclib.document.markup import parse
+from kclib.markdown import is_table_file
 
 SVG = "image/svg+xml"
 Attachments = Mapping[str, Mapping[str, str]]
+_PIXELS = {"": 1, "px": 1, "pt": 96 / 72, "mm": 96 / 25.4, "cm": 96 / 2.54, "in": 96, "em": 16, "%": 1.7 * 96 / 25.4}
 
 
-def embed(part: Element, folder: Path, attachments: Attachments, confined: bool) -> Element:
-    """Embed each image of `part`, or put a note in its place. If `confined`, read only within `folder`.
+@dataclass
+class Folder:
+    """Where a notebook lies. `read_table` gives a file's sheet as a Markdown table, or raises ValueError."""
 
-    A paragraph that is only an image becomes a figure, with the image's title as its caption.
-    """
+    path: Path
+    read_table: Callable[[Path, str | None], str] | None = None
+    named: list[Path] = field(default_factory=list)
+
+    def file(self, name: str, confined: bool) -> Path:
+        # On Windows, merely resolving a network path contacts its server.
+        if confined and (Path(name).anchor or not (self.path / name).resolve().is_relative_to(self.path.resolve())):
+            raise ValueError("it is outside the notebook's folder")
+        self.named.append(self.path / name)
+        return self.path / name
+
+
+def embed(part: Element, folder: Folder, attachments: Attachments, confined: bool) -> None:
+    """Embed each file that `part` names, or put a note in its place. If `confined`, read only within `folder`."""
+    figures = {figure[0]: figure for figure in part.iter("figure") if figure.get("class") == "figure"}
     for image in list(part.iter("img")):
         source = image.attrib["src"]
+        is_table = is_table_file(source) and not source.startswith("data:")
         try:
-            _store(image, _load(source, folder, attachments, confined))
+            if is_table:
+                _set_table(figures.get(image), folder.file(unquote(source), confined), folder)
+            else:
+                _store(image, _load(source, folder, attachments, confined))
         except ValueError as error:
-            name = "an image" if source.startswith("data:") else f"the image {unquote(source)}"
-            note = problem(f"{name} ({error})")
-            image.tag, image.text, image.attrib = note.tag, note.text, note.attrib
-    if part.tag == "p" and [child.tag for child in part] == ["img"] and not (part.text or part[0].tail):
-        title = part[0].attrib.pop("title")
-        caption = [element("figcaption", title)] if title else []
-        return element("figure", "", part[0], *caption, class_="figure")
-    return part
+            name = (
+                "an image"
+                if source.startswith("data:")
+                else f"the {'table' if is_table else 'image'} {unquote(source)}"
+            )
+            become(image, problem(f"{name} ({error})"))
+            if is_table and image in figures:
+                figures[image].tag, figures[image].attrib = "p", {}
+                del figures[image][1:]
+
+
+def _set_table(figure: Element | None, path: Path, folder: Folder) -> None:
+    if figure is None or folder.read_table is None:
+        raise ValueError("a table from a file cannot stand here")
+    (table,) = parse(folder.read_table(path, figure[0].get("data-sheet")))
+    table[:0] = figure[1:]
+    table.attrib |= {name: value for name, value in figure.items() if name == "data-label"}
+    become(figure, table)
 
 
 def decode(uri: str) -> tuple[str, bytes]:
@@ -50,7 +82,7 @@ def svg_source(image: Element) -> str:
     return decode(uri)[1].decode("utf-8") if uri.startswith(f"data:{SVG}") else ""
 
 
-def _load(source: str, folder: Path, attachments: Attachments, confined: bool) -> bytes:
+def _load(source: str, folder: Folder, attachments: Attachments, confined: bool) -> bytes:
     if source.startswith("data:"):
         return decode(source)[1]
     name = unquote(source)
@@ -59,15 +91,15 @@ def _load(source: str, folder: Path, attachments: Attachments, confined: bool) -
             return content.encode("utf-8") if content.lstrip().startswith("<") else base64.b64decode(content)
         raise ValueError("the cell has no such attachment")
     try:
-        # On Windows, merely resolving a network path contacts its server.
-        if confined and (Path(name).anchor or not (folder / name).resolve().is_relative_to(folder.resolve())):
-            raise ValueError("it is outside the notebook's folder")
-        return (folder / name).read_bytes()
+        return folder.file(name, confined).read_bytes()
     except OSError as error:
         raise ValueError("the file cannot be read") from error
 
 
 def _store(image: Element, data: bytes) -> None:
+    width = re.fullmatch(r"([0-9]{1,5}(?:\.[0-9]+)?) ?([a-z%]*)", image.attrib.pop("width", ""))
+    if width and width[2] in _PIXELS:
+        image.set("width", str(max(round(float(width[1]) * _PIXELS[width[2]]), 1)))
     if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         _check_svg(data)
         image.set("src", data_uri(SVG, data[data.index(b"<") :]))

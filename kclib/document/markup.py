@@ -1,116 +1,81 @@
-"""Markdown and LaTeX to a tree of HTML and MathML elements.
+"""Markdown to a tree of HTML and MathML elements.
 
-JupyterLab, the HTML report and the PDF report are all written from this tree. Text is only ever the
-text of an element, so nothing in it can turn into markup. What cannot be shown becomes a `problem`.
+JupyterLab and every report are written from this tree. Text is only ever the text of an element, so nothing in it can
+turn into markup. What cannot be shown becomes a `problem`. What needs the whole report, such as a reference, is left in
+a form that reads well in JupyterLab, for `references` and `footnotes` to finish.
 """
 
 import re
-from functools import cache
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, SubElement
 
-from markdown_it import MarkdownIt
-from markdown_it.rules_block import StateBlock
-from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
-from mdit_py_plugins.amsmath import amsmath_plugin
-from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-# A word, such as a hash, that a table may break anywhere.
-LONG_WORD = re.compile(r"\S{25,}")
+from kclib.document.elements import (
+    LONG_WORD,
+    add,
+    content_of,
+    element,
+    fill,
+    framed,
+    image,
+    link,
+    paragraphs,
+    plain,
+    problem,
+    to_html,
+)
+from kclib.document.formulas import formula
+from kclib.document.pictures import set_figures
+from kclib.document.references import citation, mention
+from kclib.markdown import escape
+from kclib.markdown.comments import without_comments
+from kclib.markdown.parser import CAPTION, attributes, parser
 
+__all__ = ["LONG_WORD", "element", "escape", "formula", "framed", "inline", "parse", "plain", "problem", "to_html"]
 
-def escape(text: str) -> str:
-    """Markdown that shows `text` literally, wherever it is put."""
-    text = re.sub(r"[\\`*_\[\]<>#$&|~!]|^[-+=:]|(?<=\d)[.)](?!\S)", r"\\\g<0>", text)
-    return re.sub(r"[\r\n]|^\s|\s\Z", lambda space: f"&#{ord(space[0])};", text)
+_FILE_NAME = re.compile(r".*\.(png|jpe?g|gif|svg|webp)|image|img|alt( text)?", re.IGNORECASE)
+_HOLDS_BLOCKS = ("div", "li", "blockquote", "aside")
 
 
 def parse(markdown: str) -> Element:
-    """Block Markdown, as a `div`."""
-    root = _grow(Element("div"), _parser().parse(markdown))
-    for table in list(root.iter("table")):
-        for cell in table.iterfind("*/tr/*"):
-            cell.attrib.setdefault("style", "text-align:left")
-        figure = framed(*table)
-        table.tag, table.attrib, table[:] = figure.tag, figure.attrib, list(figure)
-    return root
+    """Block Markdown, as a `div` of blocks."""
+    from kclib.document.frames import set_tables  # A table's heads are Markdown in their turn.
 
-
-def framed(head: Element, body: Element | None = None, keys: int = 1) -> Element:
-    """A `figure.table` of a `thead` and a `tbody`, with rules above, between and below them."""
-    style = "border-collapse:collapse;border-top:2px solid;border-bottom:2px solid"
-    table = element("table", "", head, Element("tbody") if body is None else body, style=style)
-    table.set("data-keys", str(keys))
-    head[-1].set("style", "border-bottom:1px solid")
-    if len(head[-1]) > 10:
-        table.attrib |= {"class": "dense", "style": f"{style};--columns:{len(head[-1])}"}
-    for cell in table.iter("td"):
-        if LONG_WORD.search(plain(cell)):
-            cell.set("class", "long")
-    scroller = element("div", "", table, style="overflow-x:auto")
-    return element("figure", "", scroller, class_="table", style="margin-left:0;margin-right:0")
+    tokens = _with_captions(parser().parse(without_comments(markdown)))
+    root = _read_html(_grow(Element("div"), tokens))
+    return set_figures(set_tables(fill(root, paragraphs(content_of(root)))))
 
 
 def inline(markdown: str, tag: str = "span", **attributes: str) -> Element:
     """Inline Markdown, as the content of one element."""
-    return _grow(Element(tag, attributes), _parser().parseInline(markdown))
-
-
-def element(tag: str, text: str = "", *children: Element, **attributes: str) -> Element:
-    """An element with plain text and then children. Write `class_` for `class`."""
-    node = Element(tag, {name.rstrip("_"): value for name, value in attributes.items()})
-    node.text = text
-    node.extend(children)
+    node = Element(tag, attributes)
+    if re.fullmatch(r"[^\\`*_\[\]<$&~!@^{\r\n\0]*", markdown):  # most cells of a table
+        node.text = markdown
+        return node
+    node.tag = "span"
+    set_figures(_read_html(_grow(node, parser().parseInline(without_comments(markdown))))).tag = tag
     return node
 
 
-def problem(what: str) -> Element:
-    """A visible note in the place of something that cannot be shown."""
-    return element("mark", f"[Not shown: {what}]", title=what)
-
-
-def to_html(node: Element) -> str:
-    return tostring(node, encoding="unicode", method="html")
-
-
-def plain(node: Element) -> str:
-    """The text of an element, without its markup."""
-    return "".join(node.itertext())
-
-
-@cache
-def _parser() -> MarkdownIt:
-    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
-    parser.use(dollarmath_plugin, double_inline=True, allow_labels=False, allow_blank_lines=False)
-    parser.use(amsmath_plugin)
-    parser.block.ruler.before("fence", "formula_start", _formula_start, {"alt": ["paragraph"]})
-    parser.inline.ruler.before("autolink", "simple_tag", _simple_tag)
-    # Addresses are judged in `_leaf` and `_grow`, where a refusal can be made visible.
-    parser.validateLink = lambda url: True  # type: ignore[method-assign]
-    # The rules are compiled on first use, which is not safe across threads.
-    parser.parse("*a*")
-    return parser
-
-
-def _formula_start(state: StateBlock, line: int, _end: int, silent: bool) -> bool:
-    """End a paragraph at an opening `$$`, so that a line `+ b` of the formula starts no list."""
-    start = state.bMarks[line] + state.tShift[line]
-    opening = state.src.startswith("$$", start) and state.src.count("$$", state.bMarks[state.line], start) % 2 == 0
-    return silent and opening
-
-
-_SIMPLE_TAG = re.compile(r"<br\s*/?>|<(su[bp])>(.*?)</\1>", re.IGNORECASE | re.DOTALL)
-
-
-def _simple_tag(state: StateInline, silent: bool) -> bool:
-    """The only HTML that is read as such: `<br>`, `<sub>` and `<sup>`."""
-    match = _SIMPLE_TAG.match(state.src, state.pos, state.posMax)
-    if not match:
-        return False
-    if not silent:
-        state.push("simple_tag", (match[1] or "br").lower(), 0).content = match[2] or ""
-    state.pos = match.end()
-    return True
+def _with_captions(tokens: list[Token]) -> list[Token]:
+    """Move each paragraph `: Caption` into the table above it, or else into the one below."""
+    opened: int | None = None  # the last table, while it has no caption
+    i = 0
+    while i < len(tokens):
+        if tokens[i].type == "table_open":
+            opened = i
+        elif tokens[i].type == "paragraph_open" and CAPTION.match(tokens[i + 1].content):
+            below = opened is not None and tokens[i - 1].type == "table_close"
+            if below or [token.type for token in tokens[i + 3 : i + 4]] == ["table_open"]:
+                words = tokens[i + 1]
+                assert words.children
+                words.children[0].content = re.sub(r"^\w*:\s*", "", words.children[0].content)
+                del tokens[i : i + 3]
+                at = 1 + (opened if below and opened is not None else i)
+                tokens[at:at] = [Token("caption_open", "caption", 1), words, Token("caption_close", "caption", -1)]
+                opened = None
+        i += 1
+    return tokens
 
 
 def _grow(root: Element, tokens: list[Token]) -> Element:
@@ -118,61 +83,95 @@ def _grow(root: Element, tokens: list[Token]) -> Element:
     for token in tokens:
         parent = path[-1]
         if token.nesting == 1:
-            attributes = {name: str(value) for name, value in token.attrs.items()}
-            if token.tag == "a" and not re.match(r"(?i)(https?|ftp|mailto):|[^:#][^:]*$", attributes["href"]):
-                path.append(SubElement(parent, "span"))
-            else:
-                path.append(parent if token.hidden else SubElement(parent, token.tag, attributes))
+            path.append(parent if token.hidden else _branch(parent, token))
         elif token.nesting == -1:
             path.pop()
         elif token.type == "inline":
             _grow(parent, token.children or [])
-        elif token.type in ("text", "text_special", "softbreak"):
-            text = "\n" if token.type == "softbreak" else token.content
-            if len(parent):
-                parent[-1].tail = (parent[-1].tail or "") + text
-            else:
-                parent.text = (parent.text or "") + text
+        elif token.type == "attributes":
+            _set_attributes(parent, token.content, is_last=token is tokens[-1])
         else:
-            parent.append(_leaf(token))
+            add(parent, [_leaf(token)])
     return root
 
 
-def _leaf(token: Token) -> Element:
+def _branch(parent: Element, token: Token) -> Element:
+    if token.tag == "a":
+        return add(parent, [link(str(token.attrs["href"]))])[-1]
+    if token.type == "footnote_reference_open":
+        name = token.meta["label"]
+        return add(parent, [element("aside", "", element("sup", name), name=name)])[-1]
+    return SubElement(parent, token.tag, {name: str(value) for name, value in token.attrs.items()})
+
+
+def _leaf(token: Token) -> Element | str:
     match token.type:
-        case "math_inline":
+        case "text" | "text_special":
+            return token.content
+        case "softbreak":
+            return "\n"
+        case "formula":
             return formula(token.content)
-        case "math_inline_double" | "math_block" | "amsmath":
-            return formula(token.content, display=True)
+        case "display_formula" | "amsmath":
+            node = formula(token.content, display=True)
+            _label(node, attributes(token.info))
+            return node
         case "code_inline":
             return element("code", token.content)
         case "fence" | "code_block":
             return element("pre", token.content.rstrip("\n"))
-        case "simple_tag":
-            return inline(token.content, token.tag)
+        case "sub" | "sup":
+            return _grow(Element(token.type), token.children or [])
+        case "html_inline" | "html_block":
+            return element("html", token.content)
+        case "mention":
+            return mention(token.content)
+        case "citation":
+            return citation(token.content)
+        case "footnote_ref":
+            return element("sup", token.meta["label"], class_="call")
+        case "note":
+            return _grow(element("small", " ", class_="note"), token.children or [])
         case "image":
-            source = str(token.attrs["src"])
-            if re.match(r"(?i)(?!data:|attachment:)[a-z][a-z0-9+.-]+:|//", source):
-                return problem(f"the remote image {source}")
-            return element("img", src=source, alt=token.content, title=str(token.attrs.get("title", "")))
+            return _image(token)
     return Element(token.tag)
 
 
-def formula(latex: str, display: bool = False) -> Element:
-    """LaTeX as MathML. A display formula is a `span.formula` that holds it and then its tag, if any."""
-    from kclib.document.mathml import mathml  # slow to import, and a terminal shows no formulas
-
-    source, label = latex, ""
-    tags = list(_TAG.finditer(latex))
-    if display and len(tags) == 1 and r"\\" not in latex[tags[0].end() :]:
-        label = tags[0][2] if tags[0][1] else f"({tags[0][2]})"
-        source = _TAG.sub("", latex)
-    try:
-        math = mathml(source, display)
-    except ValueError as error:
-        return problem(f"the formula {' '.join(latex.split())} ({error})")
-    math.set("alttext", source.strip())
-    return element("span", "", math, element("span", label), class_="formula") if display else math
+def _image(token: Token) -> Element:
+    """An image, which holds its caption until `pictures` sets it."""
+    node = image(str(token.attrs["src"]), alt=token.content)
+    if node.tag != "img":
+        return node
+    if title := token.attrs.get("title"):
+        node.append(element("figcaption", str(title)))
+    elif token.content.strip() and not _FILE_NAME.fullmatch(token.content):  # as a pasted image has
+        node.append(_grow(Element("figcaption"), token.children or []))
+    return node
 
 
-_TAG = re.compile(r"\\tag(\*?)\s*\{([^{}]*)\}")
+def _set_attributes(parent: Element, source: str, is_last: bool) -> None:
+    """Give `{#label}` to the image or formula before it, or to the heading or caption that it ends."""
+    before = parent[-1] if len(parent) and not (parent[-1].tail or "").strip() else None
+    if is_last and re.fullmatch(r"h\d|caption", parent.tag):
+        _label(parent, attributes(source))
+        *rest, last = ["", *content_of(parent)]
+        fill(parent, [*rest, last.rstrip() if isinstance(last, str) else last])
+    elif before is not None and (before.tag in ("img", "mark") or before.get("class") == "formula"):
+        _label(before, attributes(source))
+    else:
+        add(parent, [source])
+
+
+def _label(node: Element, found: dict[str, str]) -> None:
+    names = {"id": "data-label", "unnumbered": "data-unnumbered", "width": "width", "sheet": "data-sheet"}
+    node.attrib |= {names[name]: value for name, value in found.items() if name in names}
+
+
+def _read_html(root: Element) -> Element:
+    holders = [node for node in root.iter() if node.find("html") is not None]
+    if holders:
+        from kclib.document.from_html import read_mixed  # slow to import, and most text has no HTML
+
+        for node in reversed(holders):
+            fill(node, read_mixed(content_of(node), blocks=node.tag in _HOLDS_BLOCKS))
+    return root

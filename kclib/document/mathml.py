@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
@@ -12,10 +13,10 @@ from latex2mathml.symbols_parser import convert_symbol
 _TEXT = re.compile(r"(\\(?:text(?:rm|bf|it|normal)?|mbox))\s*\{((?:\\.|[^{}\\])*)\}")
 
 # Each of these is a form that latex2mathml misreads, with an equivalent that it reads correctly.
-_REWRITES = [
+_REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\(begin|end)\s*\{(?:equation|displaymath)\*?\}|\\label\{[^{}]*\}|\\no(?:number|tag)\b", ""),
-    (r"\\(begin|end)\s*\{(?:aligned|align\*?)\}", r"\\\1{split}"),
-    (r"\\(begin|end)\s*\{(?:gathered|gather\*?)\}", r"\\\1{matrix}"),
+    (r"(?<=\\begin\{eqnarray)(?s:(.*?))(?=\\end\{eqnarray)", lambda match: re.sub(r"&([^&]*)&", r"&\1", match[0])),
+    (r"\\(begin|end)\s*\{(?:aligned|gathered|(?:align|gather|multline|eqnarray)\*?)\}", r"\\\1{split}"),
     (r"\\\\\[[\d.]+\s*[a-z]{2}\]", r"\\\\"),
     (r"\\(math(?:rm|it|bf|sf|tt|cal|scr|bb|frak))\s*(?:\{([A-Za-z])\}|([A-Za-z]))", r"\\\1{ \2\3}"),
     (r"\\begin\s*\{[pbBvV]matrix\}", r"{\g<0>"),
@@ -25,10 +26,13 @@ _REWRITES = [
     (r"\\not\s*=", "≠"),
     (r"\\not\s*\\in(?![A-Za-z])", "∉"),
     (r"\{,\}", r"\\text{,}"),
-    (r"\\bm\b", r"\\boldsymbol"),
-    (r"\\DH\b", "Ð"),
-    (r"\^\s*(?:\\circ\b|\{\\circ\})", "°"),
-    (r"\\tag\b", r"\\qquad\\tag"),
+    (r"\\bm(?![A-Za-z])", r"\\boldsymbol"),
+    (r"\\DH(?![A-Za-z])", "Ð"),
+    (r"\^\s*(?:\\circ(?![A-Za-z])|\{\\circ\})", "°"),
+    (r"\\AA(?![A-Za-z])", r"\\text{Å}"),
+    (r"\\(?:permil|textperthousand)(?![A-Za-z])", r"\\text{‰}"),
+    (r"\\textmu(?![A-Za-z])", r"\\text{µ}"),
+    (r"\\tag(?![A-Za-z])", r"\\qquad\\tag"),
 ]
 _ENVIRONMENTS = {"split", "cases", "array", "smallmatrix", *(f"{kind}matrix" for kind in ("", *"pbBvV"))}
 _ARITY = {
@@ -68,6 +72,7 @@ def mathml(latex: str, display: bool) -> Element:
     for pattern, replacement in _REWRITES:
         latex = re.sub(pattern, replacement, latex)
     _check(latex)
+    latex = _stacked(latex)
     try:
         math = convert_to_element(latex, display="block" if display else "inline")
     except Exception as error:  # Its exceptions have no common base.
@@ -86,6 +91,16 @@ def mathml(latex: str, display: bool) -> Element:
             _space_functions(node)
             _mark_signs(node)
     return math
+
+
+def _stacked(latex: str) -> str:
+    """Lines that are broken outside any environment, one below the other."""
+    depth = 0
+    for token in re.findall(r"\\[A-Za-z]+|\\.|[{}]", latex):
+        depth += (token in ("{", r"\begin")) - (token in ("}", r"\end"))
+        if token == r"\\" and depth == 0:
+            return rf"\begin{{split}}{latex}\end{{split}}"
+    return latex
 
 
 def _protect_text(match: re.Match[str]) -> str:
@@ -128,6 +143,10 @@ def _check(latex: str) -> None:
 def _mend(node: Element) -> None:
     if node.tag == "menclose" and node.get("notation") == "box":
         node.tag, node.attrib = "mrow", {"class": "boxed", "style": "border:1px solid;padding:0.25em"}
+    if node.tag in ("mover", "munderover") and node[-1].tag == "mpadded":
+        _mend_arrow(node)
+    if node.get("linebreak"):
+        raise ValueError(r"a line cannot break with \\ inside braces")
     if node.tag in _TOKENS and len(node):
         node.tag = "mrow"
     if node.tag not in _ELEMENTS:
@@ -142,6 +161,18 @@ def _mend(node: Element) -> None:
         _mend_accent(node)
     elif node.tag == "mtable":
         _draw_rules(node)
+        if node.get("displaystyle") and all(len(row) == 1 for row in node):
+            for cell in node.iterfind("mtr/mtd"):
+                cell.set("columnalign", "center")
+
+
+def _mend_arrow(node: Element) -> None:
+    r"""An arrow such as \xrightarrow, which reaches beyond the words on it."""
+    node[0] = node[0][0]
+    node[0].attrib = {"stretchy": "true", "class": "long-arrow"}
+    for words in node[1:]:
+        words.tag, words.attrib = "mrow", {}
+        words[:] = [Element("mspace", width="0.5em"), *words[:-1], Element("mspace", width="0.5em")]
 
 
 def _mend_accent(node: Element) -> None:
@@ -171,7 +202,7 @@ def _draw_rules(table: Element) -> None:
     )
     for i, row in enumerate(table):
         for j, cell in enumerate(row):
-            if sides := ["bottom"] * (i in below) + ["right"] * (j in beside):
+            if sides := [side for side, is_drawn in (("bottom", i in below), ("right", j in beside)) if is_drawn]:
                 cell.set("style", ";".join(f"border-{side}:1px solid" for side in sides))
 
 

@@ -1,9 +1,7 @@
 """A notebook as the report's content: which cells appear, and under what title."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import takewhile
-from pathlib import Path
 from textwrap import shorten
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
@@ -11,54 +9,44 @@ from xml.etree.ElementTree import Element
 from nbformat import NotebookNode
 
 from kclib.document import images, outputs
-from kclib.document.blocks import Title
+from kclib.document.bibliography import Bibliography
+from kclib.document.blocks import References, Text, Title
+from kclib.document.elements import become, element, is_blank, plain
 from kclib.document.figure import Figure
-from kclib.document.markup import element, parse, plain
-from kclib.document.numbering import number
+from kclib.document.formulas import apply_definitions
+from kclib.document.linking import link
+from kclib.document.markup import parse
+from kclib.document.references import keys_in
+from kclib.document.tree import Document
 from kclib.markdown import comments
 
+__all__ = ["Document", "figures", "read", "without_comments"]
 
-@dataclass
-class Document:
-    title: Title
-    heading: Element
-    """The title as it is typeset, which may have a formula."""
-    parts: dict[Element, str]
-    """Each paragraph, heading, table and so on, in order, with the name of its cell."""
-    warnings: list[str] = field(default_factory=list)
-    footnotes: list[Element] = field(default_factory=list)
-    contents: list[Element] = field(default_factory=list)
-
-    def text(self) -> str:
-        """All that needs a font, the labels of figures included."""
-        parts = [self.title.tree(), self.heading, *self.parts]
-        pictures = (images.svg_source(image) for part in parts for image in part.iter("img"))
-        return "".join([self.title.running, *map(plain, parts), *pictures])
-
-    def warn(self, cell: str, what: str) -> None:
-        sentence = f"{cell}: the report does not show {what}."
-        if sentence not in self.warnings:
-            self.warnings.append(sentence)
+Cells = list[tuple[str, NotebookNode]]
 
 
-def read(nb: NotebookNode, folder: Path, name: str) -> Document:
+def read(nb: NotebookNode, folder: images.Folder, name: str) -> Document:
     """The content of a notebook that lies in `folder`. `name` is its title of last resort."""
     cells = list(_cells(nb))
     shown = [_show(cell, folder) for _, cell in cells]
-    parts: dict[Element, str] = {}
-    for i, (label, cell) in enumerate(cells):
-        if cell.cell_type == "markdown" and "optional" in _tags(cell):
-            following = takewhile(lambda j: cells[j][1].cell_type != "markdown", range(i + 1, len(cells)))
-            if not any(shown[j] for j in following):
-                continue
-        parts |= dict.fromkeys(shown[i], label)
+    apply_definitions(part for parts in shown for part in parts)
+    sources = (*_blocks(nb, "References"), *_blocks(nb, "Title"))
+    works = Bibliography(block.bibtex for block in sources if isinstance(block, References | Title))
+    parts = _kept(cells, shown)
+    if not any(works.find(key) for part in parts for key in keys_in(part)):
+        parts = _kept(cells, [[part for part in each if part.get("class") != "references"] for each in shown])
 
     labels = dict(parts)
-    document = Document(*_take_title(nb, parts, name), parts)
+    document = Document(*_take_title(nb, parts, name), parts, files=folder.named)
+    texts = (block for _, cell in _own_cells(nb) for block in outputs.blocks(cell, "Text"))
+    document.warnings += dict.fromkeys(text.warning for text in texts if isinstance(text, Text) and text.warning)
     for part, label in labels.items():
-        for mark in part.iter("mark"):
-            document.warn(label, mark.attrib["title"])
-    number(parts)
+        for node in part.iter():
+            if node.tag == "mark" or node.get("class") == "loss":
+                document.warn(label, node.attrib["title"])
+            if node.get("class") == "loss":
+                become(node, Element("span"))
+    link(document, works)
     return document
 
 
@@ -83,13 +71,30 @@ def _tags(cell: NotebookNode) -> list[str]:
     return cell.get("metadata", {}).get("tags", [])
 
 
-def _cells(nb: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
+def _own_cells(nb: NotebookNode) -> Iterator[tuple[int, NotebookNode]]:
     # Papermill's cell of parameters shows nothing, and the analyst's notebook does not have it.
-    own = (cell for cell in nb.cells if "injected-parameters" not in _tags(cell))
-    for position, cell in enumerate(own, 1):
-        if "remove-cell" not in _tags(cell):
-            start = shorten(cell.source[:200], 40, placeholder="…").strip("…")
+    return enumerate((cell for cell in nb.cells if "injected-parameters" not in _tags(cell)), 1)
+
+
+def _cells(nb: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
+    """The cells of the report, with the names by which warnings call them."""
+    for position, cell in _own_cells(nb):
+        if "remove-cell" not in _tags(cell) and not (cell.cell_type == "code" and "remove-output" in _tags(cell)):
+            source = comments.without_comments(cell.source) if cell.cell_type == "markdown" else cell.source
+            start = shorten(source[:200], 40, placeholder="…").strip("…")
             yield f"Cell {position}" + (f" (“{start}”)" if start else ""), cell
+
+
+def _kept(cells: Cells, shown: list[list[Element]]) -> dict[Element, str]:
+    """What the cells show, without the optional ones that would introduce nothing."""
+    parts: dict[Element, str] = {}
+    for i, (label, cell) in enumerate(cells):
+        if cell.cell_type == "markdown" and "optional" in _tags(cell):
+            following = takewhile(lambda j: cells[j][1].cell_type != "markdown", range(i + 1, len(cells)))
+            if all(is_blank(part) for j in following for part in shown[j]):
+                continue
+        parts |= dict.fromkeys(shown[i], label)
+    return parts
 
 
 def _blocks(nb: NotebookNode, kind: str) -> Iterator[object]:
@@ -97,7 +102,7 @@ def _blocks(nb: NotebookNode, kind: str) -> Iterator[object]:
         yield from outputs.blocks(cell, kind)
 
 
-def _show(cell: NotebookNode, folder: Path) -> list[Element]:
+def _show(cell: NotebookNode, folder: images.Folder) -> list[Element]:
     if cell.cell_type == "code":
         parts = outputs.show(cell)
     elif cell.cell_type == "markdown":
@@ -106,7 +111,9 @@ def _show(cell: NotebookNode, folder: Path) -> list[Element]:
         parts = [element("pre", cell.source)] if cell.source.strip() else []
     # What a code cell shows may come from a study, and a study may name no file of its reader's.
     confined = cell.cell_type == "code"
-    return [images.embed(part, folder, cell.get("attachments", {}), confined) for part in parts]
+    for part in parts:
+        images.embed(part, folder, cell.get("attachments", {}), confined)
+    return parts
 
 
 def _take_title(nb: NotebookNode, parts: dict[Element, str], name: str) -> tuple[Title, Element]:

@@ -8,10 +8,13 @@ from xml.etree.ElementTree import Element
 
 from nbformat import NotebookNode
 
-from kclib.document import frames
+from kclib.document import frames, from_html
 from kclib.document.blocks import MIME, Block, References, Text, Title, data_uri
+from kclib.document.elements import element, paragraphs, problem
 from kclib.document.figure import Figure
-from kclib.document.markup import element, formula, parse, problem
+from kclib.document.formulas import formula
+from kclib.document.markup import parse
+from kclib.document.pictures import set_figures
 from kclib.document.table import Table
 
 _KINDS: dict[str, type[Block]] = {kind.__name__: kind for kind in (Title, Text, Table, Figure, References)}
@@ -19,7 +22,6 @@ _PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 _ANSI = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 # What is left over when a plotting call is a cell's last expression.
 _PLOT_HANDLE = re.compile(r"(?:array\()?[\[(]*(?:<(?:matplotlib\.|Axes|Figure |\w+Container )|Text\()")
-_PLACEHOLDER = re.compile(r"<[\w.]+(?: object)?(?: at 0x[0-9a-fA-F]+)?>")
 
 
 def from_json(data: Mapping[str, Any]) -> Block:
@@ -64,21 +66,19 @@ def _rich(data: Mapping[str, Any], metadata: Mapping[str, Any]) -> list[Element]
     if any("widget" in mime for mime in data):
         return [_note("an interactive widget")]
     html = data.get("text/html", "")
-    if "application/javascript" in data or re.search(r"(?i)<(script|iframe)\b", html):
-        # A frame's cells are not always escaped, so its table comes first.
-        return frames.read(html) or [_note("an output that needs JavaScript or a web page")]
-    if tables := frames.read(html):
-        return tables
+    # A frame's cells are not always escaped, so its table is shown whatever they hold.
+    is_frame = re.search(r'<table [^>]*(class="dataframe|id="T_)', html)
+    if not is_frame and ("application/javascript" in data or re.search(r"(?i)<(script|iframe)\b", html)):
+        return [_note("an output that needs JavaScript or a web page")]
+    if html:
+        return list(set_figures(frames.set_tables(element("div", "", *from_html.read(html)))))
     if "text/markdown" in data:
         return list(parse(data["text/markdown"]))
     if "text/latex" in data:
         return _latex(data["text/latex"].strip())
-    text = data.get("text/plain", "")
-    if html:
-        return _printed(text if text and not _PLACEHOLDER.fullmatch(text) else html)
     if others := sorted(set(data) - {"text/plain"}):
         return [_note(f"an output of the type {others[0]}")]
-    return _printed(text)
+    return _printed(data.get("text/plain", ""))
 
 
 def _picture(mime: str, content: str, size: Mapping[str, Any]) -> Element:
@@ -91,7 +91,7 @@ def _picture(mime: str, content: str, size: Mapping[str, Any]) -> Element:
 
 def _latex(text: str) -> list[Element]:
     if whole := re.fullmatch(r"\$\$?([^$]+)\$\$?|\\\[(.+)\\\]|([^$]*)", text, re.DOTALL):
-        return [formula(whole[1] or whole[2] or whole[3], display=True)] if text else []
+        return paragraphs([formula(whole[1] or whole[2] or whole[3], display=True)]) if text else []
     return list(parse(text))
 
 

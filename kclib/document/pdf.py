@@ -40,7 +40,7 @@ def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
 
 def _compile(document: Document, parts: list[Element], missing: set[str]) -> bytes:
     title = document.title
-    writer = Writer(missing, partial(document.warn, "The title"))
+    writer = Writer([document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title"))
     day = date.fromisoformat(title.date) if title.date else today()
     settings = {
         "title": writer.content(document.heading),
@@ -56,6 +56,8 @@ def _compile(document: Document, parts: list[Element], missing: set[str]) -> byt
     }
     arguments = ", ".join(f"{name}: {value}" for name, value in settings.items())
     lines = [_template(), f"#show: report.with({arguments})"]
+    if headings := [heading for heading in document.contents if heading in parts]:
+        lines.append(f"#{writer.contents(headings)}")
     for part, following in zip(parts, [*parts[1:], None], strict=False):
         writer.warn = partial(document.warn, document.parts.get(part, ""))
         lines.append(f"#{writer.block(part, following)}")

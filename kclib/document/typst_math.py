@@ -58,6 +58,8 @@ def _token(node: Element, text: str) -> str:
         return string(text)
     # An escape keeps a sign's spacing, and keeps it from being read as syntax.
     sign = f"\\u{{{ord(text):x}}}"
+    if node.get("class") == "long-arrow":
+        return f"stretch({sign})"
     if node.get("style"):
         return f"slanted({string(text)})"
     if node.get("mathvariant") == "normal":

@@ -6,21 +6,46 @@ from xml.etree.ElementTree import Element
 
 from kclib.document import images, typst_math, typst_table
 from kclib.document.compiler import string
-from kclib.document.markup import element, plain
-from kclib.document.numbering import HEADINGS
+from kclib.document.elements import HEADINGS, element, plain, unlinked
 
-_WRAPPERS = {"em": "emph", "strong": "strong", "s": "strike", "sub": "sub", "sup": "super", "mark": "problem"}
+_WRAPPERS = {
+    "em": "emph",
+    "strong": "strong",
+    "s": "strike",
+    "sub": "sub",
+    "sup": "super",
+    "u": "underline",
+    "mark": "problem",
+}
 
 
 class Writer:
-    def __init__(self, missing: set[str], warn: Callable[[str], None]) -> None:
+    def __init__(
+        self, parts: list[Element], notes: list[Element], missing: set[str], warn: Callable[[str], None]
+    ) -> None:
         """`missing` are the characters that no font has, and `warn` hears of each one that is met."""
         self.missing = missing
         self.warn = warn
         self.files: dict[str, bytes] = {}
+        nodes = [node for part in (*parts, *notes) for node in part.iter()]
+        self.targets = {node.get("id") for node in nodes} - {note.get("id") for note in notes}
+        self.owners = {node.find("figcaption/span"): node for node in nodes if node.tag == "figure"}
+        calls = {node.attrib["href"]: node for node in reversed(nodes) if node.get("class") == "footnote"}
+        self.notes = {calls[name]: note for note in notes if (name := f"#{note.get('id')}") in calls}
+
+    def contents(self, headings: list[Element]) -> str:
+        entries = []
+        for heading in headings:
+            number, title = _split_label(unlinked(heading))
+            name = string(heading.attrib["id"])
+            entries.append(f"({int(heading.tag[1]) - 1}, {string(number)}, {self.content(title)}, {name}),")
+        return f"contents(({''.join(entries)}))"
 
     def block(self, node: Element, following: Element | None = None) -> str:
         match node.tag:
+            case "p" if node.get("class") == "reference":
+                number, words = _split_label(node)
+                return f"cited-work({self._anchor(node)} + {string(number)}, {self.content(words)})"
             case "p":
                 return self._flow(node, following)
             case "ul" | "ol":
@@ -41,9 +66,10 @@ class Writer:
                 words = "none" if caption is None else self.content(caption)
                 return f"picture({self._inline(node[0])}, {words})"
             case tag if tag in HEADINGS and node.get("id"):
-                title = element("span", (node[0].tail or "").lstrip(), *node[1:])
-                label = string(plain(node[0]))
-                return f"heading(level: {int(tag[1]) - 1}, numbering: (..) => {label}, {self.content(title)})"
+                number, title = _split_label(node)
+                numbering = f"(..) => {string(number)}" if number else "none"
+                heading = f"heading(level: {int(tag[1]) - 1}, numbering: {numbering}, {self.content(title)})"
+                return f"[#{heading}#label({string(node.attrib['id'])})]"
             case tag if tag in HEADINGS:
                 return f"block(sticky: true, strong({self.content(node)}))"
         return self._inline(node)
@@ -95,13 +121,21 @@ class Writer:
             case "math":
                 return f"${typst_math.convert(node, self._printable)}$"
             case "span" if _is_formula(node):
-                return f"formula(${typst_math.convert(node[0], self._printable)}$, {self.content(node[1])})"
+                tag = self.text(plain(node[1]))
+                return f"formula(${typst_math.convert(node[0], self._printable)}$, {tag}, {self._anchor(node)})"
             case "span" if node.get("class") == "label":
-                return f"strong({self.content(node)})"
+                return f"({self._anchor(self.owners.get(node))} + strong({self.content(node)}))"
             case "code":
                 return f"raw({self.text(plain(node))})"
             case "br":
                 return "linebreak()"
+            case "a" if node in self.notes:
+                return f"footnote(numbering: (..) => {string(plain(node))}, {self._note(self.notes[node])})"
+            case "a" if node.get("class") == "footnote":
+                return f"super({self.content(node)})"
+            case "a" if node.attrib["href"].startswith("#"):
+                name, words = node.attrib["href"][1:], self.content(node)
+                return f"link(label({string(name)}), {words})" if name in self.targets else words
             case "a":
                 return f"link({string(node.attrib['href'])}, {self.content(node)})"
             case "img":
@@ -110,12 +144,27 @@ class Writer:
                 return f"{_WRAPPERS[tag]}({self.content(node)})"
         return self.content(node)
 
+    def _anchor(self, node: Element | None) -> str:
+        return f"anchor({string(node.attrib['id'])})" if node is not None and "id" in node.attrib else "[]"
+
+    def _note(self, note: Element) -> str:
+        """The first paragraph shares its line with the note's number."""
+        pieces = [self.content(part) if i == 0 and part.tag == "p" else self.block(part) for i, part in enumerate(note)]
+        return _join(pieces)
+
     def _image(self, node: Element) -> str:
         mime, data = images.decode(node.attrib["src"])
         name = f"{len(self.files)}.{mime.removeprefix('image/').removesuffix('+xml')}"
         self.files[name] = self._printable(data.decode()).encode() if mime == images.SVG else data
         width = f"{int(node.attrib['width']) * 0.75}pt" if "width" in node.attrib else "auto"
         return f"fitted({string(name)}, {width})"
+
+
+def _split_label(node: Element) -> tuple[str, Element]:
+    """The number that opens a heading or a cited work, if any, and the rest."""
+    if not len(node) or node[0].get("class") != "label":
+        return "", node
+    return plain(node[0]), element("span", (node[0].tail or "").lstrip(), *node[1:])
 
 
 def _join(pieces: list[str]) -> str:

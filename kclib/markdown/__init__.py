@@ -8,6 +8,11 @@ import re
 _SIGN = re.compile(r"[\\`*_\[\]<>#$&|~!@^{]|^[-+=:]|(?<=\d)[.)](?!\S)|(?<=\\)[()]|(?<=^[Tt]able):")
 
 
+def is_table_file(address: str) -> bool:
+    """Whether `![Caption](address)` stands for a table."""
+    return re.search(r"(?i)\.(csv|tsv|txt|xls[xm]?|ods|docx|ncb)$", address) is not None
+
+
 def escape(text: str) -> str:
     """Markdown that shows `text` literally, wherever it is put."""
     text = _SIGN.sub(r"\\\g<0>", text)

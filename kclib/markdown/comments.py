@@ -2,7 +2,7 @@
 
 import re
 
-from kclib.markdown.parser import parser, walk
+from kclib.markdown.parser import in_code
 
 _OPENING = re.compile(r"(?<!\\)(?:\\\\)*(<!--)|^ {0,3}(\[(?://|comment)\]: *(?:#|<>)(?: .*)?$)", re.MULTILINE)
 _RESULTS = re.compile(r"^ {0,3}<!--[ \t]*results[ \t]*-->[ \t]*$", re.IGNORECASE | re.MULTILINE)
@@ -10,15 +10,19 @@ _PARAGRAPH_END = re.compile(r"\n[ \t]*\n|\Z")
 UNCLOSED = "<!--?-->"  # stands for the paragraph of a comment that has no end, so that the report can warn of it
 
 
-def without_comments(markdown: str, results_mark: str = "") -> str:
-    """The text with no comment outside code. `results_mark` takes the place of the first line `<!-- results -->`."""
+def without_comments(markdown: str, results_mark: str = "", trace: str = "") -> str:
+    """The text with no comment outside code.
+
+    `results_mark` takes the place of the first line `<!-- results -->`, and a line `trace` that of each other comment
+    that has its lines to itself.
+    """
     if not _OPENING.search(markdown):
         return markdown
     text, position = re.sub(r"\r\n?", "\n", markdown), 0
     while opening := _OPENING.search(text, position):
         start = opening.start(1) if opening[1] else opening.start()
         line = text.rfind("\n", 0, start) + 1
-        if text.startswith(UNCLOSED, start) or _in_code(text, start):
+        if text.startswith(UNCLOSED, start) or in_code(text, start + (4 if opening[1] else 1)):
             position = opening.end()
             continue
         if results_mark and (mark := _RESULTS.match(text, line)):
@@ -28,7 +32,7 @@ def without_comments(markdown: str, results_mark: str = "") -> str:
         else:
             end, put = _end(text, start)
         if not put:
-            start, end = _with_space(text, line, start, end)
+            start, end, put = _with_space(text, line, start, end, trace)
         text, position = text[:start] + put + text[end:], start + len(put)
     return text
 
@@ -45,24 +49,15 @@ def _end(text: str, start: int) -> tuple[int, str]:
     return min(paragraph_end.start(), mark.start() - 1 if mark else len(text)), UNCLOSED
 
 
-def _with_space(text: str, line: int, start: int, end: int) -> tuple[int, int]:
-    """A comment with the space that would change what follows it: its whole lines if it has them to itself."""
+def _with_space(text: str, line: int, start: int, end: int, trace: str) -> tuple[int, int, str]:
+    """A comment with the space that would change the text around it, and what to put there."""
     if text[line:start].strip():
         # Two spaces at the end of a line would break it.
-        return (len(text[:start].rstrip(" ")), end) if text[end : end + 1] in " \n" else (start, end)
+        return len(text[:start].rstrip(" ")) if text[end : end + 1] in " \n" else start, end, ""
     rest = text[end:].lstrip(" \t")
     end = len(text) - len(rest)
-    if not rest.startswith("\n"):
-        return start, end
-    # A line of dashes would turn the line above into a heading.
-    return (line, end) if rest.startswith(("\n---", "\n===")) else (line, end + 1)
-
-
-def _in_code(text: str, position: int) -> bool:
-    if not re.search(r"`|~~~|    |\t", text[: position + 1]):
-        return False
-    probe = "\U000f0021"
-    # The probe goes after the opening, so that the parser still sees a comment there.
-    position += 4
-    tokens = walk(parser().parse(text[:position].replace(probe, " ") + probe + text[position:].replace(probe, " ")))
-    return any(probe in token.content for token in tokens if token.type in ("fence", "code_block", "code_inline"))
+    if rest and not rest.startswith("\n"):
+        return start, end, ""
+    # Without a blank line, dashes would turn the line above into a heading.
+    put = (f"{trace}\n" if trace else "") + ("\n" if rest.startswith(("\n---", "\n===")) else "")
+    return line, end + 1, put

@@ -23,6 +23,7 @@ KEY = re.compile(r"(?<![^\s;,(\[])-?@([^\W\d](?:[:./+-]?\w)*|\d+[^\W\d]\w*)")
 _SUBSCRIPT = re.compile(r"~([^\s~/]+)~(?![~\d])")
 # In x^2+y^2, the second caret opens an exponent and closes none.
 _SUPERSCRIPT = re.compile(r"\^([-−+]?\d+)\^(?!\d)|\^([^\s^\[\]]+)\^(?![-−]?\d|\{)")
+_ATTACHMENT = re.compile(r"!\[([^\[\]]*)\]\((attachment:(?:[^()\"\n]|\([^()\n]*\))+\.\w+)\)")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\](?!\()")
 _DELIMITER_ROW = re.compile(r"\|?(?: *:?-+:? *\|)*(?: *:?-+:? *)\|? *")
 _BAR = re.compile(r"(?<!\\)\|")
@@ -33,6 +34,9 @@ class _Parser(MarkdownIt):
     def validateLink(self, url: str) -> bool:
         """Addresses are judged where a refusal can be made visible."""
         return True
+
+    def normalizeLink(self, url: str) -> str:
+        return url if url.startswith("data:") else super().normalizeLink(url)  # which is slow on a whole image
 
 
 @cache
@@ -45,7 +49,7 @@ def parser() -> MarkdownIt:
     made.block.ruler.before("fence", "caption", _caption_ends_table, {"alt": ["blockquote"]})
     made.core.ruler.before("inline", "bars", _restore_bars)
     made.inline.ruler.before("escape", "formula", _formula)
-    for rule in (_attributes, _citation, _note, _script):
+    for rule in (_attachment, _attributes, _citation, _note, _script):
         made.inline.ruler.before("link", rule.__name__, rule)
     # The rules are compiled on first use, which is not safe across threads.
     made.parse("*a*")
@@ -57,6 +61,15 @@ def walk(tokens: Iterable[Token]) -> Iterator[Token]:
     for token in tokens:
         yield token
         yield from walk(token.children or ())
+
+
+def in_code(text: str, position: int) -> bool:
+    """Whether a place is in code. It must be one where a further character changes no markup."""
+    if not re.search(r"`|~~~|    |\t", text[:position]):
+        return False
+    probe = "\U000f0021"
+    tokens = walk(parser().parse(text[:position].replace(probe, " ") + probe + text[position:].replace(probe, " ")))
+    return any(probe in token.content for token in tokens if token.type in ("fence", "code_block", "code_inline"))
 
 
 def attributes(source: str) -> dict[str, str]:
@@ -142,6 +155,17 @@ def _formula(state: StateInline, silent: bool) -> bool:
         return False
     _, end, latex, display = found
     return _take(state, silent, "display_formula" if display else "formula", latex, end)
+
+
+def _attachment(state: StateInline, silent: bool) -> bool:
+    """JupyterLab names a pasted image as its file was named, spaces and all."""
+    match = _ATTACHMENT.match(state.src, state.pos, state.posMax)
+    if match is None:
+        return False
+    _take(state, silent, "image", match[1], match.end(), nested=True)
+    if not silent:
+        state.tokens[-1].attrs = {"src": state.md.normalizeLink(match[2])}
+    return True
 
 
 def _attributes(state: StateInline, silent: bool) -> bool:

@@ -10,22 +10,33 @@ from kclib.document.markup import escape, formula, inline, parse, plain, to_html
 from kclib.document.outputs import from_json
 from kclib.document.table import Column, Table
 
-PIECES = [*"\\`*_[]()<>#$&|~!-+=:.1a \n\t;", "<br>", "&amp;", "    ", "\\begin{align}", "中"]
+PIECES = [
+    *"\\`*_[]()<>#$&|~!-+=:.1a \n\t;@^{}",
+    *(
+        "<br>",
+        "&amp;",
+        "    ",
+        "\\begin{align}",
+        "中",
+        "<!--",
+        "-->",
+        "[@a]",
+        "@fig-a",
+        "[^1]",
+        "{#a}",
+        "Table: ",
+        "\\(",
+    ),
+]
 
 
 @settings(max_examples=400, derandomize=True, deadline=None)
-@given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=8).map("".join))
+@given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=8).map("".join).filter(str.strip))
 def test_escaped_text_stays_literal_in_a_line_a_paragraph_and_a_table(text):
-    (paragraph,) = parse(escape(text))
-    cell = parse(f"| a |\n|---|\n| {escape(text)} |").find(".//td")
+    table, paragraph = parse(f"| {escape(text)} |\n|---|\n\n{escape(text)}")
     assert paragraph.tag == "p"
-    for node in (inline(escape(text)), paragraph, cell):
+    for node in (inline(escape(text)), paragraph, table.find(".//th"), parse(f"# {escape(text)}")[0]):
         assert (node.text, len(node)) == (text, 0)
-
-
-def test_only_sub_sup_and_br_are_read_as_html():
-    html = to_html(inline("H<sub>*2*</sub>O<br/>m<sup>3</sup> <b>x</b> <sub>"))
-    assert html == "<span>H<sub><em>2</em></sub>O<br>m<sup>3</sup> &lt;b&gt;x&lt;/b&gt; &lt;sub&gt;</span>"
 
 
 def test_a_script_address_is_no_link():

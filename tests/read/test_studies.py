@@ -177,7 +177,7 @@ def test_the_text_carries_its_images(study):
         ("![a](file:///a.png)", "outside"),
         ("![a](%2E%2E/a.png)", "outside"),
         ("![a](missing.png)", "no such file"),
-        ("![a](k1.csv)", "not a PNG"),
+        ("![a](study.toml)", "not a PNG"),
         ("![a](a.svg)", "other files"),
         ('<img src="a.png">', "HTML"),
     ],

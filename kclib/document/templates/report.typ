@@ -24,6 +24,34 @@
   body
 }
 
+#let anchor(name) = [#metadata(none)#label(name)]
+
+#let cited-work(number, body) = block(spacing: 0.8em, breakable: false, {
+  set text(size: 10pt)
+  set par(justify: false, leading: 0.55em)
+  show link: breakable
+  grid(columns: (2.2em, 1fr), number, body)
+})
+
+// Each entry has a level, a number, a title and the name of its heading.
+#let contents(entries) = block(width: 100%, below: 8mm, context {
+  set text(size: 10pt)
+  set par(justify: false, leading: 0.45em)
+  show link: set text(fill: black)
+  block(below: 9pt, sticky: true, text(size: 11.5pt, weight: "bold", fill: accent-colour)[Contents])
+  let lines = entries.map(((level, number, title, name)) => {
+    let page = query(label(name)).map(heading => str(heading.location().page())).at(0, default: "")
+    let number = if number == "" { none } else if number.len() > 5 { number + h(0.6em) } else { box(width: 0.6em + level * 0.9em, number) }
+    let leader = box(width: 1fr, inset: (x: 0.3em), text(fill: luma(140), repeat(gap: 0.25em)[.]))
+    block(spacing: 0.6em, breakable: false, inset: (left: (level - 1) * 1.5em), link(label(name), number + title + leader + page))
+  })
+  // Two columns leave the first page to the summary.
+  let half = calc.ceil(lines.len() / 2)
+  if lines.len() < 9 { lines.join() } else {
+    grid(columns: (1fr, 1fr), column-gutter: 8mm, lines.slice(0, half).join(), lines.slice(half).join())
+  }
+})
+
 #let divider-rule = line(length: 100%, stroke: 0.4pt + luma(150))
 
 // Centred when it is one line, and justified otherwise.
@@ -54,13 +82,13 @@
   body
 }))
 
-#let formula(inline, tag) = block(width: 100%, above: 1.1em, below: 1.1em, breakable: false, layout(room => {
+#let formula(inline, tag, anchor) = block(width: 100%, above: 1.1em, below: 1.1em, breakable: false, layout(room => {
   let body = math.equation(block: true, inline.body)
   let margin = if tag == "" { 0pt } else { measure(tag).width + 8pt }
   let factor = calc.min(1, (room.width - 2 * margin) / calc.max(measure(body).width, 1pt))
   grid(
     columns: (margin, 1fr, margin), align: (left, center + horizon, right + horizon),
-    none, text(size: factor * 1em, body), tag,
+    anchor, text(size: factor * 1em, body), tag,
   )
 }))
 
@@ -97,6 +125,8 @@
   show raw: set text(font: ("DejaVu Sans Mono", ..fonts))
   show raw.where(block: false): breakable
   show link: set text(fill: accent-colour)
+  show footnote.entry: set text(size: 9pt)
+  set footnote.entry(indent: 0pt, separator: line(length: 30%, stroke: 0.4pt))
   set list(indent: 0.6em, body-indent: 0.6em)
   set enum(indent: 0.4em, body-indent: 0.6em)
   show quote: set block(spacing: 1.1em)
@@ -105,7 +135,9 @@
     let (size, above) = ((13.5pt, 21pt), (11.5pt, 16pt), (11pt, 13pt)).at(calc.min(it.level, 3) - 1)
     set text(size: size, weight: "bold", fill: accent-colour)
     set par(justify: false)
-    block(above: above, below: 10pt, sticky: true, grid(columns: 2, column-gutter: 0.75em, (it.numbering)(), it.body))
+    block(above: above, below: 10pt, sticky: true, if it.numbering == none { it.body } else {
+      grid(columns: 2, column-gutter: 0.75em, (it.numbering)(), it.body)
+    })
   }
 
   block(width: 100%, inset: (top: 7mm, bottom: 5mm), below: 8mm, stroke: (bottom: 1pt + accent-colour), {

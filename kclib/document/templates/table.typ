@@ -98,7 +98,8 @@
     }))
     x += count
   }
-  let heads = columns.enumerate().map(((x, column)) => table.cell(align: column.align + bottom, inset: (..inset(x), y: 0.55em), column.head))
+  let headed = columns.any(column => column.head != "")
+  let heads = columns.enumerate().map(((x, column)) => table.cell(align: column.align + bottom, inset: (..inset(x), y: if headed { 0.55em } else { 0pt }), if headed { column.head }))
   // On a later page the repeated head is named again, in the margin so that its height stays the same.
   let corner = if again != none {
     table.cell(align: top + left, context {
@@ -140,7 +141,7 @@
       (..inset(x - 1), top: if i == 0 or i in rules { 0.55em } else { 0.25em }, bottom: if i + 1 == rows or i + 1 in rules { 0.55em } else { 0.25em })
     },
     stroke: none,
-    table.header(table.hline(stroke: 0.8pt), ..header, table.hline(stroke: 0.4pt)),
+    table.header(table.hline(stroke: 0.8pt), ..header, table.hline(stroke: if headed { 0.4pt } else { 0.8pt })),
     ..body,
     ..if note == none { (table.hline(stroke: 0.8pt),) },
   ))

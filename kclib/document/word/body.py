@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from kclib.document.elements import HEADINGS
 from kclib.document.markup import element, plain
 from kclib.document.notebook import Document
-from kclib.document.numbering import HEADINGS
 from kclib.document.word import lists, measure, styles, tables
 from kclib.document.word.captions import caption
 from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, text_run

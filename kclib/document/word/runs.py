@@ -7,8 +7,8 @@ from typing import NamedTuple
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
+from kclib.document.elements import HEADINGS
 from kclib.document.markup import element, plain, problem
-from kclib.document.numbering import HEADINGS
 from kclib.document.word.equations import Equations
 from kclib.document.word.ooxml import FORBIDDEN, field, run, tag, text_run
 from kclib.document.word.pictures import Pictures

@@ -3,65 +3,184 @@
 import base64
 import posixpath
 import re
+from collections.abc import Iterator
+from html import unescape
 from pathlib import Path
+from textwrap import indent
+from typing import Any
 from urllib.parse import unquote
 
-from markdown_it import MarkdownIt
 from markdown_it.common.utils import unescapeAll
 
 from kclib.errors import InputError
+from kclib.markdown import escape, is_table_file
+from kclib.markdown.comments import without_comments
+from kclib.markdown.parser import ATTRIBUTES, attributes, in_code, parser, walk
+from kclib.markdown.tags import image_sources
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import File, open_inside
-from kclib.study import Source
+from kclib.read.study.annex import read_annex
+from kclib.study import RESULTS_MARK, Source
 
 _TYPES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
-_DESTINATION = re.compile(
-    r"(!\[(?:[^][]|\[[^][]*\])*\]\(\s*|^ {0,3}\[[^][\n]+\]:\s*)(<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))+)", re.MULTILINE
+_WORDS = r"(?:\\.|[^][\\]|\[[^][]*\])*"
+_ADDRESS = r"<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))+"
+_DESTINATION = re.compile(rf"(!\[{_WORDS}\]\(\s*|^ {{0,3}}\[[^][\n]+\]:\s*)({_ADDRESS})", re.MULTILINE)
+_HTML_SOURCE = re.compile(r"""(<img\b[^<>]*?\ssrc\s*=\s*)("[^"]*"|'[^']*'|[^\s"'<>]+)""", re.IGNORECASE)
+# A file's name may have spaces here, as one that is copied from a folder has.
+_FILE = re.compile(
+    rf"""(?<!\\)!\[(?P<caption>{_WORDS})\]\(\s*(?P<address><[^<>\n]*>|(?:[^()"\n]|\([^()\n]*\))+?)"""
+    rf"""(?:\s+"(?P<title>[^"\n]*)")?\s*\)(?: *(?P<attributes>{ATTRIBUTES.pattern}))?"""
 )
 
 
-class _Parser(MarkdownIt):
-    def validateLink(self, url: str) -> bool:
-        """See every image, since one that is passed over here might be fetched by a renderer."""
-        return True
-
-    def normalizeLink(self, url: str) -> str:
-        return url
-
-
 def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
-    """The text with its images as data: URIs, and the files that it was made from."""
+    """The text with its images and tables in it and no comments, and the files that it was made from."""
     file = open_inside(folder, name)
     text, decisions = decode(file)
-    sources, uris, faults = [file.source(decisions)], {}, Faults()
-    for address in _images(file, text):
-        with faults.at(f"{file.path}, image {quoted(address)}"):
-            path = posixpath.join(posixpath.dirname(file.name), unquote(address).replace("\\", "/"))
-            image = open_inside(folder, address if ":" in address else path)
-            uris[address] = f"data:image/{_type(image)};base64,{base64.b64encode(image.data).decode()}"
-            sources.append(image.source())
-    faults.check()
-    text = _DESTINATION.sub(lambda m: m[1] + uris.get(unescapeAll(m[2].strip("<>")), m[2]), text)
-    for address in _images(file, text):
-        faults.add(f"{file.path}, image {quoted(address)}", "it cannot be embedded. Write ![caption](file.png).")
-    faults.check()
-    return text, list(dict.fromkeys(sources))
+    reader = _Reader(folder, file)
+    text = _filled_sections(re.sub(r"\r\n?", "\n", text))
+    text = reader.embed_images(_FILE.sub(reader.table, text))
+    reader.faults.check()
+    text = _share_links(text)
+    # The report sets the two halves apart, and must find no file's name in either.
+    for half in dict.fromkeys(_halves(text)):
+        for address, kind in _images(half).items():
+            reader.faults.add(
+                f"{file.path}, {kind} {quoted(address)}", "it cannot be embedded. Write ![caption](file.png)."
+            )
+    reader.faults.check()
+    return text if text.strip() else "", list(dict.fromkeys([file.source(decisions), *reader.sources]))
 
 
-def _images(file: File, text: str) -> list[str]:
-    """The addresses of the images that are not embedded."""
-    tokens = [token for block in _Parser().parse(text) for token in (block, *(block.children or ()))]
-    if any(t.type.startswith("html") and re.search(r"<(?:img|image|picture)\b", t.content, re.I) for t in tokens):
-        raise InputError(f"{file.path}: an image is written in HTML. Write ![caption](file.png).")
-    addresses = [str(token.attrs["src"]) for token in tokens if token.type == "image"]
-    return [address for address in dict.fromkeys(addresses) if not address.startswith("data:image/")]
+def read_table(folder: Path, name: str, sheet: str | None) -> tuple[str, Source]:
+    """A file's table as Markdown, in which each cell stays text."""
+    table, source = read_annex(folder, name, sheet=sheet)
+    head, *rows = ("| " + " | ".join(map(_cell, row)) + " |" for row in (table.head, *table.rows))
+    return "\n".join([head, "|" + "---|" * len(table.head), *rows]), source
+
+
+def _cell(text: str) -> str:
+    return "<br>".join(map(escape, text.splitlines()))
+
+
+class _Reader:
+    def __init__(self, folder: Path, file: File) -> None:
+        self.folder, self.file = folder, file
+        self.faults = Faults()
+        self.sources: list[Source] = []
+
+    def name(self, address: str) -> str:
+        """A file's name within the study's folder, from its address in the text."""
+        name = unquote(address).replace("\\", "/")
+        return name if ":" in name else posixpath.join(posixpath.dirname(self.file.name), name)
+
+    def table(self, match: re.Match[str]) -> str:
+        """`![Caption](file.xlsx){#label}` as a table with its caption."""
+        address, text = unescapeAll(match["address"].strip("<>")), match.string
+        if address.startswith("data:") or in_code(text, match.start()):
+            return match[0]
+        if not is_table_file(address):
+            if " " in match["address"] and re.fullmatch(r"[^<'].*\.\w{3,4}", match["address"]):
+                return match[0].replace(f"]({match['address']}", f"](<{match['address']}>")
+            return match[0]
+        given = attributes(match["attributes"] or "")
+        with self.faults.at(f"{self.file.path}, table {quoted(address)}"):
+            table, source = read_table(self.folder, self.name(address), given.get("sheet"))
+            self.sources.append(source)
+            caption = escape(match["title"]) if match["title"] else " ".join(match["caption"].split())
+            caption += f" {{#{given['id']}}}" if "id" in given else ""
+            before = text[text.rfind("\n", 0, match.start()) + 1 : match.start()]
+            margin = re.match(r" *(?:(?:[-*+]|\d+[.)]) +)?", before)
+            assert margin
+            block = f"{table}\n\n: {caption.strip()}" if caption else table
+            return "\n\n" + indent(block, " " * len(margin[0])) + "\n\n"
+        return ""
+
+    def embed_images(self, text: str) -> str:
+        uris = {}
+        for address, kind in _images(text).items():
+            with self.faults.at(f"{self.file.path}, {kind} {quoted(unquote(address))}"):
+                image = open_inside(self.folder, self.name(address))
+                uris[address] = f"data:image/{_type(image)};base64,{base64.b64encode(image.data).decode()}"
+                self.sources.append(image.source())
+
+        def embedded(match: re.Match[str]) -> str:
+            is_html = match.re is _HTML_SOURCE
+            address = (
+                unescape(match[2].strip("\"'"))
+                if is_html
+                else parser().normalizeLink(unescapeAll(match[2].strip("<>")))
+            )
+            if address not in uris or in_code(text, match.start(2)):
+                return match[2]
+            return f'"{uris[address]}"' if is_html else uris[address]
+
+        found = [*_DESTINATION.finditer(text), *_HTML_SOURCE.finditer(text)] if uris else []
+        changed = text
+        for match in sorted(found, key=lambda match: -match.start(2)):
+            changed = changed[: match.start(2)] + embedded(match) + changed[match.end(2) :]
+        return changed
+
+
+def _filled_sections(text: str) -> str:
+    """The text without its comments, and without each section that holds nothing but comments."""
+    trace = "\U000f0023"
+    lines = without_comments(text, RESULTS_MARK, trace).split("\n")
+    tokens = parser().parse("\n".join(line.replace(trace, "") for line in lines))
+    levels = {t.map[0]: int(t.tag[1]) for t in tokens if t.type == "heading_open" and t.map and t.level == 0}
+    for start, level in sorted(levels.items(), reverse=True):
+        ends = (i for i in range(start + 1, len(lines)) if levels.get(i, 9) <= level or lines[i] == RESULTS_MARK)
+        end = next(ends, len(lines))
+        if set("".join("".join(lines[start + 1 : end]).split())) == {trace}:
+            lines[start:end] = [trace] * (end - start)
+    kept = (line.replace(trace, "") for line in lines if line.strip() != trace)
+    return "\n".join(kept)
+
+
+def _share_links(text: str) -> str:
+    """Give each half the addresses `[name]: …` that the other defines."""
+    if RESULTS_MARK not in text.split("\n"):
+        return text
+    environment: dict[str, Any] = {}
+    parser().parse(text, environment)
+    lines = text.split("\n")
+    at = lines.index(RESULTS_MARK)
+    before, after = "\n".join(lines[:at]), "\n".join(lines[at + 1 :])
+    for name, found in environment.get("references", {}).items():
+        definition = "\n".join(lines[slice(*found["map"])])
+        if f"[{name}]" in before.upper() and definition not in before:
+            before += f"\n\n{definition}\n"
+        if f"[{name}]" in after.upper() and definition not in after:
+            after += f"\n\n{definition}\n"
+    return "\n".join([*([before] if at else []), RESULTS_MARK, after])
+
+
+def _halves(text: str) -> Iterator[str]:
+    yield text
+    for mark in re.finditer(RESULTS_MARK, text):
+        for half in (text[: mark.start()], text[mark.end() :], text[: mark.start()] + text[mark.end() :]):
+            yield from (half, half.strip())
+
+
+def _images(text: str) -> dict[str, str]:
+    """The addresses of the images that are not embedded, and what to call each."""
+    found = {}
+    for token in walk(parser().parse(without_comments(text))) if re.search(r"(?i)!\[|<img", text) else ():
+        if token.type == "image":
+            found[str(token.attrs["src"])] = "image"
+        elif token.type.startswith("html"):
+            found |= dict.fromkeys(image_sources(token.content), "HTML image")
+    return {address: kind for address, kind in found.items() if not address.startswith("data:image/")}
 
 
 def _type(image: File) -> str:
     for mark, name in _TYPES.items():
         if image.data.startswith(mark):
             return name
+    if is_table_file(image.name):
+        raise InputError("it is not a PNG, JPEG, GIF or SVG image. Write a table as ![caption](file.xlsx).")
     if b"<svg" not in image.data[:4000]:
         raise InputError("it is not a PNG, JPEG, GIF or SVG image. Save it as PNG.")
     if re.search(rb"""<image\b[^>]*href\s*=\s*["'](?!data:)|<!ENTITY[^>]*SYSTEM""", image.data):

@@ -1,0 +1,132 @@
+"""Making and changing the elements of the tree."""
+
+import re
+from collections.abc import Iterable
+from copy import deepcopy
+from xml.etree.ElementTree import Element, tostring
+
+HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
+# A word, such as a hash, that a table may break anywhere.
+LONG_WORD = re.compile(r"\S{25,}")
+_BLOCKS = {"p", "ul", "ol", "blockquote", "pre", "hr", "figure", "table", "aside", "header", *HEADINGS}
+
+Content = Iterable[Element | str]
+
+
+def element(tag: str, text: str = "", *children: Element, **attributes: str) -> Element:
+    """An element with plain text and then children. Write `class_` for `class`."""
+    node = Element(tag, {name.rstrip("_"): value for name, value in attributes.items()})
+    node.text = text
+    node.extend(children)
+    return node
+
+
+def add(parent: Element, content: Content) -> Element:
+    """Append text and elements. An element leaves its former tail behind."""
+    for item in content:
+        if not isinstance(item, str):
+            item.tail = None
+            parent.append(item)
+        elif len(parent):
+            parent[-1].tail = (parent[-1].tail or "") + item
+        else:
+            parent.text = (parent.text or "") + item
+    return parent
+
+
+def content_of(node: Element) -> list[Element | str]:
+    """The text and the children of an element, in order."""
+    items: list[Element | str] = [node.text or ""]
+    for child in node:
+        items += [child, child.tail or ""]
+    return [item for item in items if item != ""]
+
+
+def fill(node: Element, content: Content) -> Element:
+    """Replace what an element holds."""
+    items = list(content)
+    node.text, node[:] = "", []
+    return add(node, items)
+
+
+def become(node: Element, other: Element) -> None:
+    """Turn an element into another, where it stands."""
+    node.tag, node.text, node.attrib, node[:] = other.tag, other.text, dict(other.attrib), list(other)
+
+
+def unlinked(heading: Element) -> Element:
+    """A copy for a list of contents, where the whole line is a link and no footnote is called."""
+    copy = deepcopy(heading)
+    for node in copy.iter("a"):
+        become(node, Element("span") if node.get("class") == "footnote" else element("span", node.text or "", *node))
+    return copy
+
+
+def is_block(item: Element | str) -> bool:
+    return not isinstance(item, str) and (item.tag in _BLOCKS or item.get("class") == "formula")
+
+
+def is_blank(item: Element | str) -> bool:
+    """Whether it is only space, or a span that shows nothing."""
+    if isinstance(item, str):
+        return not item.strip(" \t\r\n")
+    return item.tag in ("span", "p") and all(map(is_blank, content_of(item)))
+
+
+def paragraphs(content: Content) -> list[Element]:
+    """The content as blocks: what stands between two blocks becomes a paragraph."""
+    blocks, run = [], Element("p")
+    for item in content:
+        if isinstance(item, Element) and is_block(item):
+            item.tail = None
+            blocks += [run, item]
+            run = Element("p")
+        else:
+            add(run, [item])
+    return [block for block in [*blocks, run] if block.tag != "p" or len(block) or not is_blank(block)]
+
+
+def problem(what: str) -> Element:
+    """A visible note in the place of something that cannot be shown."""
+    return element("mark", f"[Not shown: {what}]", title=what)
+
+
+def loss(what: str) -> Element:
+    """A warning that something is not shown, where a note would only disturb the reader."""
+    return element("span", class_="loss", title=what)
+
+
+def framed(head: Element, body: Element | None = None, keys: int = 1) -> Element:
+    """A `figure.table` of a `thead` and a `tbody`, with rules above, between and below them."""
+    style = "border-collapse:collapse;border-top:2px solid;border-bottom:2px solid"
+    table = element("table", "", head, Element("tbody") if body is None else body, style=style)
+    table.set("data-keys", str(keys))
+    head[-1].set("style", "border-bottom:1px solid")
+    if len(head[-1]) > 10:
+        table.attrib |= {"class": "dense", "style": f"{style};--columns:{len(head[-1])}"}
+    for cell in table.iter("td"):
+        if LONG_WORD.search(plain(cell)):
+            cell.set("class", "long")
+    scroller = element("div", "", table, style="overflow-x:auto")
+    return element("figure", "", scroller, class_="table", style="margin-left:0;margin-right:0")
+
+
+def link(address: str) -> Element:
+    """An `a`, or a `span` if following the address could run something."""
+    is_safe = re.match(r"(?i)(https?|ftp|mailto):|[^:]+$", address)
+    return element("a", href=address) if is_safe else Element("span")
+
+
+def image(source: str, **attributes: str) -> Element:
+    if re.match(r"(?i)(?!data:|attachment:)[a-z][a-z0-9+.-]+:|//", source):
+        return problem(f"the remote image {source}")
+    return element("img", src=source, **attributes)
+
+
+def to_html(node: Element) -> str:
+    return tostring(node, encoding="unicode", method="html")
+
+
+def plain(node: Element) -> str:
+    """The text of an element, without its markup."""
+    return "".join(node.itertext())

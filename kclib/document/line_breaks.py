@@ -1,0 +1,63 @@
+"""Breaking a display formula that is wider than the page, in the same places for every format."""
+
+from math import ceil
+from xml.etree.ElementTree import Element
+
+from kclib.document.elements import element
+
+_LINE = 40.0  # em, beside an equation's number
+_SMALLEST = 0.72  # of the type size
+_RELATIONS = tuple("=≈≤≥<>→⟶⇌")
+_BREAKS = ("+", "−", "±", "×", *_RELATIONS)
+
+
+def break_lines(math: Element) -> bool:
+    """Break before signs that stand outside brackets. False if the formula must still be set too small to read."""
+    row = math
+    while len(row) == 1 and row[0].tag in ("mrow", "mstyle") and not row[0].get("class"):
+        row = row[0]
+    total = _width(row)
+    if total > 1.1 * _LINE and len(terms := _terms(row)) > 1:
+        target = total / ceil(total / (_LINE - 5))
+        lines: list[list[Element]] = [[]]
+        for term in terms:
+            used, more = sum(map(_width, lines[-1])), sum(map(_width, term))
+            if lines[-1] and (used >= target or used + more > _LINE):
+                # Without something before it, the sign would be set as that of a number.
+                lines.append([Element("mspace", width="1.500em"), Element("mi")])
+            lines[-1] += term
+        cells = [(element("mtd", columnalign="right"), element("mtd", "", *line, columnalign="left")) for line in lines]
+        row[:] = [element("mtable", "", *(element("mtr", "", *pair) for pair in cells), displaystyle="true")]
+    return _width(row) * _SMALLEST <= 1.1 * _LINE
+
+
+def _terms(row: Element) -> list[list[Element]]:
+    terms: list[list[Element]] = [[]]
+    depth = 0
+    for node in row:
+        if node.get("fence") == "true":  # \left and \right have to stay on one line
+            return [list(row)]
+        if node.tag == "mo" and node.text in _BREAKS and not depth and terms[-1] and "lspace" not in node.attrib:
+            terms.append([])
+        depth += (node.text in ("(", "[", "{")) - (node.text in (")", "]", "}"))
+        terms[-1].append(node)
+    return terms
+
+
+def _width(node: Element) -> float:
+    """An estimate in em."""
+    parts = [_width(child) for child in node]
+    match node.tag:
+        case "mo":
+            return 1.2 if node.text in _BREAKS or node.text in ("∑", "∏") else 0.4
+        case "mi" | "mn" | "mtext":
+            return (0.45 if node.tag == "mtext" else 0.52) * len(node.text or "")
+        case "mspace":
+            return float(node.get("width", "0em").removesuffix("em"))
+        case "msub" | "msup" | "msubsup":
+            return parts[0] + 0.7 * max(parts[1:])
+        case "munder" | "mover" | "munderover":
+            return max(parts[0], 0.7 * max(parts[1:]))
+        case "mfrac" | "mtable":
+            return max(parts, default=0) + 0.2
+    return sum(parts)

@@ -1,0 +1,87 @@
+"""What needs the whole report: numbers, references, footnotes, the list of cited works, and the contents."""
+
+from functools import partial
+from textwrap import shorten
+from xml.etree.ElementTree import Element
+
+from kclib.document.bibliography import Bibliography
+from kclib.document.elements import HEADINGS, add, element, is_blank, plain, problem
+from kclib.document.footnotes import Footnotes
+from kclib.document.numbering import Numbering
+from kclib.document.references import Resolver
+from kclib.document.tree import Document
+
+_LONG = 4  # pages, from which a report has a list of contents
+
+
+def link(document: Document, works: Bibliography) -> None:
+    parts = document.parts
+    numbering = Numbering(lambda part, fault: document.report(parts[part], fault))
+    numbering.number(parts)
+
+    resolver, notes = Resolver(numbering.targets, works), Footnotes(parts)
+    section = ""
+    for part, cell in {document.heading: "The title", **parts}.items():
+        section = plain(part) if part.tag in HEADINGS and part is not document.heading else section
+        warn = partial(_warn, document, cell, section, part, plain(part))
+        for node in notes.reading_order(part, cell, warn):
+            resolver.resolve(node, warn)
+    notes.clear_away(document.report)
+    document.footnotes = list(notes.numbered.values())
+
+    _list_works(document, works, resolver.cited)
+    document.parts = {part: cell for part, cell in document.parts.items() if not is_blank(part)}
+    headings = [part for part in document.parts if part.tag in ("h2", "h3")]
+    if len(headings) > 3 and sum(map(_pages, document.parts)) >= _LONG:
+        document.contents = headings
+
+
+def _warn(document: Document, cell: str, section: str, part: Element, words: str, fault: str) -> None:
+    """A study's text is all one cell, so its section and first words say more."""
+    place = [cell]
+    if section and part.tag not in HEADINGS:
+        place.append(f"under “{section.strip()}”")
+    if start := shorten(words[:200], 40, placeholder="…"):
+        place.append(f"at “{start}”")
+    document.report(", ".join(place), fault)
+
+
+def _list_works(document: Document, works: Bibliography, cited: list[str]) -> None:
+    """The list stands at the last References block, or else at the end."""
+    places = [part for part in document.parts if part.get("class") == "references"]
+    cell = document.parts[places[-1]] if places else "The list of references"
+    entries = [_entry(document, works, key, number, cell) for number, key in enumerate(cited, 1)]
+    parts = {}
+    for part, name in document.parts.items():
+        if part not in places:
+            parts[part] = name
+        elif part is places[-1]:
+            parts |= dict.fromkeys(entries, cell)
+    if entries and not places:
+        last = next((part for part in reversed(parts) if not is_blank(part)), Element("p"))
+        has_heading = last.tag in HEADINGS and plain(last).strip().endswith(("References", "Bibliography"))
+        heading = [] if has_heading else [element("h2", "References", id="heading-references")]
+        parts |= dict.fromkeys([*heading, *entries], cell)
+    document.parts = parts
+
+
+def _entry(document: Document, works: Bibliography, key: str, number: int, cell: str) -> Element:
+    from kclib.document.works import describe  # slow to import
+
+    entry = element(
+        "p", "", element("span", f"[{number}]", class_="label"), class_="reference", id=f"reference-{number}"
+    )
+    try:
+        add(entry, [" ", *describe(works.entry(key))])
+    except ValueError as error:
+        add(entry, [" ", problem(f"the work {key}, whose BibTeX is faulty ({error})")])
+    for mark in entry.iter("mark"):
+        document.warn(cell, mark.attrib["title"])
+    return entry
+
+
+def _pages(part: Element) -> float:
+    """An estimate, which all formats share."""
+    if part.tag == "figure":
+        return 0.35 if part.get("class") == "figure" else 0.08 + len(part.findall("div/table/tbody/tr")) / 50
+    return (0.05 if part.tag in HEADINGS else 0.02) + len(plain(part)) / 5000

@@ -1,0 +1,120 @@
+"""A cited work, as a line of the list of references."""
+
+import re
+from typing import Any
+from urllib.parse import quote
+from xml.etree.ElementTree import Element
+
+from pybtex.exceptions import PybtexError
+from pybtex.richtext import Text
+
+from kclib.document.elements import add, element, link, plain
+from kclib.document.formulas import formula
+from kclib.document.macros import argument
+
+Items = list[Element | str]
+
+_TYPES = {
+    "emph": "em",
+    "textit": "em",
+    "mkbibemph": "em",
+    "textbf": "strong",
+    "textsubscript": "sub",
+    "textsuperscript": "sup",
+}
+_PLAIN = ("textrm", "textsc", "texttt", "textnormal", "text", "mbox")
+_MARKUP = re.compile(rf"(?<!\\)\$((?:\\.|[^\\$])+)\$|\\({'|'.join([*_TYPES, *_PLAIN])}|ce|url)(?![A-Za-z])")
+_THESES = {"phdthesis": "PhD thesis", "mastersthesis": "Master’s thesis"}
+
+
+def describe(entry: Any) -> Items:
+    """Authors, title, where and when it appeared, and its address. Capitals stay as typed, since pH is not ph."""
+    fields = {name.lower(): value for name, value in entry.fields.items()}
+
+    def first(*names: str) -> Items:
+        return next((_latex(fields[name]) for name in names if fields.get(name)), [])
+
+    editors = _names(entry.persons.get("editor", []))
+    editors += " (ed.)" if editors else ""
+    authors = _names(entry.persons.get("author", []))
+    journal = first("journal", "journaltitle", "booktitle")
+    volume, number = first("volume"), first("number", "issue")
+    pages = re.sub(r"\s*-+\s*", "–", fields.get("pages", ""))
+    edition = first("edition")
+    source: list[Items] = [
+        [add(Element("em"), journal)] if journal else [],
+        [editors] if authors and editors else [],
+        first("series"),
+        first("type") or ([_THESES[entry.type]] if entry.type in _THESES else []),
+        [add(Element("strong"), volume), *([" (", *number, ")"] if number else [])] if volume else number,
+        _latex(pages) or first("eid"),
+        ["edition ", *edition] if edition else [],
+        first("howpublished"),
+        first("institution", "school", "organization"),
+        first("publisher") if entry.type != "article" else [],
+        first("address", "location") if entry.type != "article" else [],
+        first("year") or _latex(fields.get("date", "")[:4]),
+    ]
+    sentences = [[authors or editors], first("title"), _joined(source, ", "), first("note")]
+    items: Items = []
+    for sentence in sentences:
+        if words := "".join(item if isinstance(item, str) else plain(item) for item in sentence):
+            items += [*sentence, " " if words.endswith((".", "?", "!")) else ". "]
+    if doi := re.sub(r"(?i)^(https?://(dx\.)?doi\.org/|doi:\s*)|[\\{}]", "", fields.get("doi", "")):
+        items.append(add(link(f"https://doi.org/{quote(doi)}"), [f"doi:{doi}"]))
+    elif address := re.sub(r"\\url|[\\{}]", "", fields.get("url", "")):
+        items.append(add(link(address), [address]))
+    return items
+
+
+def short_names(entry: Any) -> str:
+    names = [_surname(person) for person in entry.persons.get("author") or entry.persons.get("editor", [])]
+    return f"{names[0]} et al." if len(names) > 2 or "others" in names else " and ".join(names)
+
+
+def _surname(person: Any) -> str:
+    return _decoded(" ".join([*person.prelast_names, *person.last_names, *person.lineage_names]))
+
+
+def _names(people: list[Any]) -> str:
+    names = []
+    for person in people:
+        given = re.findall(r"(-?)([^\W\d_])[^\s.-]*", _decoded(" ".join([*person.first_names, *person.middle_names])))
+        initials = "".join(f"{hyphen or ' '}{letter}." for hyphen, letter in given)
+        names.append(f"{initials} {_surname(person)}".strip())
+    if names[-1:] == ["others"]:
+        return ", ".join(names[:-1]) + " et al."
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _joined(pieces: list[Items], separator: str) -> Items:
+    return [item for piece in pieces if piece for item in (separator, *piece)][1:]
+
+
+def _latex(source: str) -> Items:
+    """A field's text, with its formulas and changes of type."""
+    match = _MARKUP.search(source)
+    if match is None:
+        return [_decoded(source)] if source else []
+    if match[1]:
+        node, end = formula(match[1]), match.end()
+    else:
+        inner, end = argument(source, match.end())
+        if match[2] == "ce":
+            node = formula(rf"\ce{{{inner}}}")
+        elif match[2] == "url":
+            node = add(link(inner), [inner])
+        else:
+            node = add(element(_TYPES.get(match[2], "span")), _latex(inner))
+    return [_decoded(source[: match.start()]), node, *_latex(source[end:])]
+
+
+def _decoded(source: str) -> str:
+    """LaTeX's accents and dashes as letters, and no braces. Those of a piece of a field need not match."""
+    source = re.sub(r"(?<!\\)%", r"\\%", source)
+    balanced = "{" * (source.count("}") + 1) + source + "}" * (source.count("{") + 1)
+    try:
+        text = str(Text.from_latex(balanced))
+    except (PybtexError, UnicodeError):
+        text = source
+    return re.sub(r"\\(?:it|em|bf|rm|sc|relax)\b ?|[{}]", "", text)
