@@ -14,17 +14,16 @@ from pathlib import Path
 
 from kclib.build.anonymous.coding import Coding
 from kclib.build.anonymous.key import assign_codes, key_file
-from kclib.build.anonymous.notebooks import coded_files, is_standard
-from kclib.build.anonymous.words import is_word, mentions, scrub
+from kclib.build.anonymous.notebooks import coded_files, is_own, name_in, used
+from kclib.build.anonymous.words import every_name, is_word, mentions, scrub
 from kclib.build.anonymous.writing import files_of
-from kclib.errors import listing
+from kclib.errors import InputError, listing
 from kclib.read import read_study
 from kclib.read.study.renames import laboratories
 from kclib.study import Study
 
 __all__ = ["Copy", "anonymised", "assign_codes", "key_file", "laboratories", "mentions", "prepare", "scrub"]
 
-_REPORTS = ("family", "synthesis", "audit", "coverage", "laboratory")
 _OTHER_WAYS = (
     "Warning: --keep-text puts codes for the names and aliases, but prose and images can give a laboratory away in "
     "other ways: by its full name, country, staff, method or role, by a cited work, or by its place in a list. "
@@ -53,13 +52,17 @@ def prepare(study: Study, key: Path, notebooks: Path | None, *, keep_text: bool)
     files = files_of(coding.coded())
     with tempfile.TemporaryDirectory() as scratch:
         copy = read_study(_written(files, Path(scratch)))
-    own, folder = _own_notebooks(study, notebooks), None
+    names, folder = mentions(every_name(study)), None
     if not keep_text:
+        for path in used(copy, None):
+            if name := name_in(path, names):
+                raise InputError(f'{path} names the laboratory "{name}". Take that out, or add --keep-text.')
+        own = [path for path in used(study, notebooks) if is_own(path)]
         return Copy(copy, files, key_file(codes), None, list(_left_out(study, own)))
     messages = [_OTHER_WAYS]
     if unclear := sorted(lab for lab in laboratories(study) if not is_word(lab)):
         messages.append(f"Warning: these names cannot be told from other text, and stay in it: {listing(unclear)}.")
-    if own:
+    if own := [path for path in used(study, notebooks) if is_own(path) or name_in(path, names)]:
         coded, lacking = coded_files(own, coding.coder)
         # The same content gets the same folder, however often a process builds.
         folder = _written(coded, _scratch() / hashlib.sha256(repr(coded).encode()).hexdigest()[:12])
@@ -83,15 +86,6 @@ def _written(files: Mapping[str, bytes], folder: Path) -> Path:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     return folder
-
-
-def _own_notebooks(study: Study, folder: Path | None) -> list[Path]:
-    """The notebooks for this study that the analyst has written or changed."""
-    if folder is None:
-        return []
-    names = [c.notebook or "comparison.ipynb" for c in study.comparisons] + [f"{name}.ipynb" for name in _REPORTS]
-    paths = [folder / name for name in dict.fromkeys(names)]
-    return [path for path in paths if path.is_file() and not is_standard(path)]
 
 
 def _left_out(study: Study, notebooks: list[Path]) -> Iterator[str]:

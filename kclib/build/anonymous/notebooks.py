@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from kclib.build.anonymous.words import Coder, is_word
+from kclib.build.anonymous.words import Coder, is_word, mentions
 from kclib.build.plan import STANDARD_NOTEBOOKS
 from kclib.errors import InputError
+from kclib.study import Study
 
 _TEXTS = (".py", ".csv", ".tsv", ".txt", ".md", ".toml", ".json", ".bib", ".mplstyle")
+_REPORTS = ("family", "synthesis", "audit", "coverage", "laboratory")
 _IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg")
 
 
@@ -28,13 +30,27 @@ def _steps(path: Path) -> list[str]:
     return [cell["source"] for cell in _cells(path) if cell["source"] and "parameters" not in cell["tags"]]
 
 
-def is_standard(path: Path) -> bool:
-    """Whether the notebook does just what kclib's own of that name does."""
+def used(study: Study, own: Path | None) -> list[Path]:
+    """The notebooks that a build of this study may run, from the analyst's folder `own` where it has them."""
+    names = [c.notebook or "comparison.ipynb" for c in study.comparisons] + [f"{name}.ipynb" for name in _REPORTS]
+    folders = [own, STANDARD_NOTEBOOKS] if own else [STANDARD_NOTEBOOKS]
+    found = ([folder / name for folder in folders if (folder / name).is_file()] for name in dict.fromkeys(names))
+    return [paths[0] for paths in found if paths]
+
+
+def is_own(path: Path) -> bool:
+    """Whether the notebook does anything but what kclib's own of that name does."""
     standard = STANDARD_NOTEBOOKS / path.name
     try:
-        return standard.is_file() and _steps(path) == _steps(standard)
+        return not standard.is_file() or _steps(path) != _steps(standard)
     except InputError:
-        return False
+        return True
+
+
+def name_in(path: Path, names: re.Pattern[str]) -> str | None:
+    """The first of these names that the notebook has. In a checkout, kclib's own notebooks are the analyst's too."""
+    found = names.search("\n".join(cell["source"] for cell in _cells(path)))
+    return found[0] if found else None
 
 
 @cache
@@ -44,7 +60,7 @@ def _standard_lines() -> frozenset[str]:
 
 
 def _source(source: str, coder: Coder, *, is_code: bool) -> str:
-    """A line that kclib's own notebooks have says nothing about this study, and a code in it would."""
+    """In the lines of kclib's own notebooks, a variable such as `data` is not the laboratory DATA."""
 
     def quoted(found: re.Match[str]) -> str:
         is_name = is_code and found[2] in coder.codes and not is_word(found[2])
@@ -53,7 +69,8 @@ def _source(source: str, coder: Coder, *, is_code: bool) -> str:
     def coded(lines: list[str]) -> list[str]:
         return [re.sub(r"""(["'])(\w+)\1""", quoted, coder.text("\n".join(lines)))]
 
-    runs = groupby(source.split("\n"), lambda line: line in _standard_lines())
+    names = mentions(coder.codes)
+    runs = groupby(source.split("\n"), lambda line: line in _standard_lines() and not names.search(line))
     return "\n".join(line for standard, lines in runs for line in (lines if standard else coded(list(lines))))
 
 
@@ -82,9 +99,9 @@ def _attachment(data: str, coder: Coder) -> str:
 def coded_files(notebooks: list[Path], coder: Coder) -> tuple[dict[str, bytes], list[str]]:
     """These notebooks and the files beside them; and those that they name, but that cannot be given codes."""
     files, left_out = {coder.text(path.name): _notebook(path, coder) for path in notebooks}, []
-    folder = notebooks[0].parent
     text = "\n".join(cell["source"] for path in notebooks for cell in _cells(path))
-    for path in sorted(folder.rglob("*")):
+    beside = {(path, notebook.parent) for notebook in notebooks for path in notebook.parent.rglob("*")}
+    for path, folder in sorted(beside):
         name, suffix = path.relative_to(folder).as_posix(), path.suffix.lower()
         is_hidden = any(part.startswith((".", "__pycache__")) for part in name.split("/"))
         if is_hidden or suffix == ".ipynb" or not path.is_file():
