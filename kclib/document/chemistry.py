@@ -13,7 +13,7 @@ _ARROWS = {
     "<-": (r"\longleftarrow", r"\xleftarrow"),
 }
 _ARROW = re.compile("|".join(map(re.escape, _ARROWS)))
-_ALONE = {"+": "+", "-": "-", "=": "=", "^": r"{\uparrow}", "v": r"{\downarrow}", "*": r"\cdot ", ".": r"\cdot "}
+_ALONE = {"+": "+", "-": "-", "=": "=", "^": r"\,\text{↑}", "v": r"\,\text{↓}", "*": r"\cdot ", ".": r"\cdot "}
 _BONDS = {"-": r"\text{–}", "=": r"\text{=}", "#": r"{\equiv}"}
 _AMOUNT = re.compile(r"(\d+)/(\d+)|\d+(?:\.\d+)?|[nxyz](?=[A-Z ])")
 _SCRIPT = re.compile(r"\d*[+-](?![\d>])|-?\d+|[IVX]+|[a-z.*]")

@@ -36,6 +36,8 @@ class Footnotes:
         if is_new:
             # A definition opens with its name.
             blocks = paragraphs(content_of(source)[0 if source is node else 1 :])
+            if blocks:
+                blocks[0].text = (blocks[0].text or "").lstrip(" ")
             self.numbered[source] = element("div", "", *blocks, id=f"footnote-{len(self.numbered) + 1}")
         name = self.numbered[source].attrib["id"]
         become(node, element("a", name.removeprefix("footnote-"), class_="footnote", href=f"#{name}"))

@@ -1,7 +1,6 @@
 """What needs the whole report: numbers, references, footnotes, the list of cited works, and the contents."""
 
 from functools import partial
-from textwrap import shorten
 from xml.etree.ElementTree import Element
 
 from kclib.document.bibliography import Bibliography
@@ -23,7 +22,8 @@ def link(document: Document, works: Bibliography) -> None:
     section = ""
     for part, cell in {document.heading: "The title", **parts}.items():
         section = plain(part) if part.tag in HEADINGS and part is not document.heading else section
-        warn = partial(_warn, document, cell, section, part, plain(part))
+        # A study's text is all one cell, so the section says more.
+        warn = partial(document.report, f"{cell}, under “{section.strip()}”" if section else cell)
         for node in notes.reading_order(part, cell, warn):
             resolver.resolve(node, warn)
     notes.clear_away(document.report)
@@ -34,16 +34,6 @@ def link(document: Document, works: Bibliography) -> None:
     headings = [part for part in document.parts if part.tag in ("h2", "h3")]
     if len(headings) > 3 and sum(map(_pages, document.parts)) >= _LONG:
         document.contents = headings
-
-
-def _warn(document: Document, cell: str, section: str, part: Element, words: str, fault: str) -> None:
-    """A study's text is all one cell, so its section and first words say more."""
-    place = [cell]
-    if section and part.tag not in HEADINGS:
-        place.append(f"under “{section.strip()}”")
-    if start := shorten(words[:200], 40, placeholder="…"):
-        place.append(f"at “{start}”")
-    document.report(", ".join(place), fault)
 
 
 def _list_works(document: Document, works: Bibliography, cited: list[str]) -> None:

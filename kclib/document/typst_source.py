@@ -150,7 +150,7 @@ class Writer:
     def _note(self, note: Element) -> str:
         """The first paragraph shares its line with the note's number."""
         pieces = [self.content(part) if i == 0 and part.tag == "p" else self.block(part) for i, part in enumerate(note)]
-        return _join(pieces)
+        return _join(["h(0.2em)", *pieces])
 
     def _image(self, node: Element) -> str:
         mime, data = images.decode(node.attrib["src"])

@@ -127,6 +127,9 @@
   show link: set text(fill: accent-colour)
   show footnote.entry: set text(size: 9pt)
   set footnote.entry(indent: 0pt, separator: line(length: 30%, stroke: 0.4pt))
+  // The font's own scripts are too small for a chemical formula.
+  set sub(typographic: false, size: 0.7em, baseline: 0.2em)
+  set super(typographic: false, size: 0.7em, baseline: -0.36em)
   set list(indent: 0.6em, body-indent: 0.6em)
   set enum(indent: 0.4em, body-indent: 0.6em)
   show quote: set block(spacing: 1.1em)
