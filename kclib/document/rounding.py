@@ -1,7 +1,7 @@
 """All rounding. An uncertainty has two significant digits, and a value ends where its uncertainty does."""
 
 import math
-from decimal import ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 MISSING = "–"
 _EXACT = Context(prec=400, rounding=ROUND_HALF_EVEN)
@@ -38,6 +38,13 @@ def significant(number: float, digits: int = 2) -> str:
     if not math.isfinite(number):
         return MISSING
     return fixed(number, last_place(number, digits)) if number else "0"
+
+
+def at_least(number: float, digits: int = 2) -> str:
+    """A lower limit, rounded up so that the printed figure still meets it."""
+    place = last_place(number, digits)
+    up = _rounded(number, place - 7).quantize(Decimal(1).scaleb(place), ROUND_CEILING, _EXACT)
+    return significant(float(up), digits)
 
 
 def like(number: float, uncertainty: float, digits: int = 2) -> str:

@@ -15,6 +15,7 @@ from kclib.document.table import Column, Table, head, matching, parts
 from kclib.errors import InputError, suggestion
 
 Name = Hashable  # of a column
+ONE_PAGE = 30  # rows. A longer table may go on overleaf, where a blank cell would leave its row unnamed
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Layout:
     across: Name = None  # rows with the same keys become one, with a group of columns for each value of this one
     spread: Sequence[Name] = ()  # the columns of such a group; by default all after the keys
     absent: str = rounding.MISSING  # where a row has nothing in a group
-    sections: Sequence[Name] = ()  # their repeated values are left blank, and a rule marks a new one
+    sections: Sequence[Name] = ()  # a rule marks each new value, and a short table does not repeat it
     rules: Collection[int] = ()  # further rows with a rule above them; −1 is the last
     note: str = ""
     label: str = ""
@@ -145,10 +146,10 @@ class Layout:
         before, starts = [[row[j] for j in at] for row in rows], set()
         for i in range(1, len(rows)):
             for depth, j in enumerate(at, 1):
-                if before[i][:depth] == before[i - 1][:depth]:
-                    rows[i][j] = ""
-                else:
+                if before[i][:depth] != before[i - 1][:depth]:
                     starts.add(i)
+                elif len(rows) <= ONE_PAGE:
+                    rows[i][j] = ""
         return starts
 
     def _column(self, name: Name, group: Any) -> Column:
@@ -157,6 +158,8 @@ class Layout:
         shared = self.groups.get(_key(name, self.groups), ", ".join(above)) if group is None else escape(str(group))
         values = self.frame[name].dropna().tolist()
         numeric = all(isinstance(value, Real | Decimal) and not isinstance(value, bool) for value in values)
+        if not own and group is not None:  # a group of one column needs no second head
+            own, shared = shared, ""
         text = head(own, self.units.get(_key(name, self.units), ""))
         return Column(text, "decimal" if numeric else "left", shared, _key(name, self.markdown) is not None)
 

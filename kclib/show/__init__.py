@@ -16,9 +16,9 @@ _MODULES = {
     "audit": ("audit_summary", "audit_table"),
     "capability": ("families_table", "overall_table", "statements", "synthesis_summary"),
     "coverage": ("coverage_results", "coverage_summary"),
-    "enlargement": ("enlargement_results",),
-    "equivalence": ("equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
-    "frame": ("annexes", "own_text", "provenance", "software", "title", "warnings"),
+    "drafts": ("changes", "edits"),
+    "equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
+    "frame": ("annexes", "own_text", "references", "title", "warnings"),
     "harned": (
         "bottles_table",
         "buffer_table",
@@ -30,12 +30,16 @@ _MODULES = {
         "result_row",
     ),
     "link": ("link_budget", "link_rule"),
+    "origin": ("provenance", "software"),
     "overview": ("comparisons_table", "components_summary", "participation_table"),
-    "pairs": ("compatibility", "pair_tables"),
+    "pairs": ("pair_tables",),
     "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
     "results": ("left_out", "results_table"),
     "sensitivity": ("sensitivity_table",),
-    "summaries": ("combined_summary", "comparison_summary", "family_summary"),
+    "summaries": ("family_summary",),
+    "summary": ("combined_summary", "comparison_summary", "findings"),
+    "verdicts": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
+    "worked": ("worked_example",),
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
 _HOMES |= {name: f"show.figures.{module}" for module, names in figures.MODULES.items() for name in names}

@@ -9,8 +9,22 @@ from kclib.document.markup import escape
 from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
-from kclib.show.equivalence import MISSES, interval_cells, starred
 from kclib.show.summaries import method_change, offsets
+
+MISSES = "Bold with \\*: the interval misses zero."
+
+
+def interval_cells(row: Any, marks: str = "") -> list[str]:
+    """d and U95, with * where the interval misses zero."""
+    if row is None:
+        return [rounding.MISSING, rounding.MISSING]
+    d, U95 = rounding.pair(row.d, row.U95)
+    return [d + "*" * bool(words.misses_zero(row)) + marks, U95]
+
+
+def starred(rows: list[list[str]], first: int) -> list[tuple[int, int]]:
+    """The cells that `interval_cells` marked, from column `first` on."""
+    return [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if j >= first and "*" in cell]
 
 
 def _laboratories(evaluation: Evaluation) -> Iterator[tuple[Any, dict[str, Any], Any]]:

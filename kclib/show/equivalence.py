@@ -1,134 +1,265 @@
-"""Degrees of equivalence: d at each level, and D over the levels, for a comparison or a family."""
+"""Degrees of equivalence: d for each measurand and level, and D over them, for a comparison or a family."""
 
 from collections.abc import Iterator
-from typing import Any
+
+import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Text
-from kclib.document.rounding import MISSING
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Blocks, Text
+from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.sample import alphabetical
-from kclib.evaluation.stage import Stage
 from kclib.method import PRESETS
-from kclib.show import words
-from kclib.stats.arrays import NOISE
-from kclib.stats.registry import ESTIMATORS
+from kclib.show import tables, words
+from kclib.show.parts import Part, for_each
+from kclib.show.words import U95
+from kclib.stats.registry import name_of
 
-MISSES = "Bold with \\*: the interval misses zero."
+CAPTION = "Degrees of equivalence"
+
+
+def _simulation(evaluation: Evaluation) -> str:
+    half = "the larger half" if evaluation.method.interval == "larger" else "half the length"
+    said = (
+        f"The figures are found {words.how(evaluation)}. In each draw every reported value is redrawn and every "
+        f"reference value and link is computed again. $d$ is the median of its draws, and {U95} is {half} of "
+        f"their central 95{words.NBSP}% interval."
+    )
+    table = evaluation.equivalence
+    if table.empty:
+        return said
+    errors = table[["error_d", "error_U95"]]
+    if table.unit.nunique() > 1:
+        shares = 100 * errors.div(table.U95, axis=0).max()
+        size, spread = (f"{rounding.significant(share, 1)}{words.NBSP}% of {U95}" for share in shares)
+    else:
+        size, spread = (words.with_unit(rounding.significant(error, 1), table.unit.iloc[0]) for error in errors.max())
+    return f"{said} The Monte Carlo standard error, from ten batches, is at most {size} for $d$ and {spread} for {U95}."
 
 
 def monte_carlo(evaluation: Evaluation) -> Text:
     """How Monte Carlo figures come about, and how precise they are."""
-    table, unit = evaluation.equivalence, evaluation.study.unit
     if not evaluation.method.draw_count:
         return Text("No draws were asked for, so the figures are found by propagation.")
-    half = "the larger half" if evaluation.method.interval == "larger" else "half the length"
-    errors = [words.with_unit(rounding.significant(table[c].max(), 1), unit) for c in ("error_d", "error_U95")]
-    return Text(
-        f"The figures are found {words.how(evaluation)}. In each draw every reported value is redrawn and every "
-        f"reference value and link is computed again. $d$ is the median of its draws, and {words.U95} is {half} of "
-        f"their central 95{words.NBSP}% interval. The Monte Carlo standard error, from ten batches, is at most "
-        f"{errors[0]} for $d$ and {errors[1]} for {words.U95}."
+    return Text(_simulation(evaluation))
+
+
+def averaged_over(evaluation: Evaluation) -> str:
+    """The discordant results, if it is the preset that takes a mean over them."""
+    method, rows = evaluation.method, evaluation.discordant
+    if method.preset != "capability" or method.estimator is not None:
+        return ""
+    roots = [each.id for each in evaluation.comparisons if each.is_root and each.estimator != "assigned"]
+    each = {id: words.labs_and_levels(evaluation, rows[rows.comparison == id]) for id in roots}
+    if len(evaluation.comparisons) == 1:
+        return "".join(each.values())
+    return "; ".join(f"in {words.names([id])}, {labs}" for id, labs in each.items() if labs)
+
+
+def discordant(evaluation: Evaluation) -> str:
+    """A sentence that names those results; empty if there are none."""
+    if not (labs := averaged_over(evaluation)):
+        return ""
+    return (
+        "The DerSimonian–Laird mean is meant for use once discordant results have been reviewed. Here it averages "
+        f"over results that lie outside the largest consistent subset: {labs}."
     )
 
 
-def overrides(evaluation: Evaluation) -> list[Text]:
+def overrides(evaluation: Evaluation) -> Blocks:
     """The settings that were given in place of the preset's, if there are any."""
-    preset, settings = PRESETS[evaluation.method.preset], evaluation.method.settings
-    given = [f"{key} = {value}" for key, value in settings.items() if preset.get(key, value) != value]
-    return [Text(f"In this report, these settings override that description: {words.names(given)}.")] if given else []
+    preset, given = PRESETS[evaluation.method.preset], []
+    for key, value in evaluation.method.settings.items():
+        if preset.get(key, value) != value:
+            given.append(f"{key} = {name_of(value) if callable(value) else value}")
+    if not given:
+        return Blocks()
+    return Blocks([Text(f"In this report, these settings override that description: {words.names(given)}.")])
 
 
-def _too_certain(stage: Stage) -> bool:
-    shares = stage.reference.shares
-    return shares is not None and bool((shares * stage.sample.u[stage.counted] > stage.reference.u * (1 + NOISE)).any())
-
-
-def equivalence_rule(evaluation: Evaluation) -> Text:
-    """What the settings make of the general formula for u(d)."""
-    comparison, said = words.only(evaluation), []
-    if evaluation.method.draw_count and len(evaluation.equivalence):
-        said.append(f"That formula is not used here. {monte_carlo(evaluation).markdown}")
-    if not comparison.is_root:
-        return Text(" ".join(said) or "The anchors keep the degrees of equivalence that they had.")
-    estimator, reference = ESTIMATORS[comparison.estimator or ""], evaluation._stages[0].reference
-    if any(stage.comparison.leave_one_out for stage in evaluation._stages):
-        said.append("Each result that counts is compared with the reference value of the others (leave one out).")
-    elif evaluation.method.draw_count:
-        pass
-    elif reference.resamples is not None:
-        said.append(f"Here $u(d)$ and {words.U95} come from the same bootstrap as $u(V)$, not from that formula.")
-    elif comparison.covariance == "ignore":
-        said.append("Here the covariance is ignored by choice, so $c = 0$.")
-    elif reference.weights is None:
-        said.append(f"The covariance of a result with the {estimator.title} is neglected, so here $c = 0$.")
+def _covariance(part: Part) -> Iterator[str]:
+    """What c is where a root's u(d) comes from the formula."""
+    rows, settings = part.equivalence[part.equivalence.rule == "propagation"], part.settings
+    if rows.empty or (len(part.left_one_out) == len(part.reference)):
+        return
+    if part.estimator.external:
+        yield "The reference value does not rest on the results, so $c = 0$."
+    elif settings.covariance == "ignore":
+        yield "Here the covariance is ignored by choice, so $c = 0$."
+    elif not rows.c.any():
+        yield "The covariance of a result with this reference value is neglected, so here $c = 0$."
     else:
-        c = r"(\Sigma a)_i" if comparison.correlations else "a_i u_i^2"
-        said.append(rf"Here $V = \sum a_i x_i$, so $c = {c}$, where $a_i = 0$ for a result that does not count.")
-        if any(map(_too_certain, evaluation._stages)):
-            said.append("Where $u^2(V)$ is too small for that covariance, $c^2/u_i^2$ takes its place.")
-    if estimator.enlarges:
-        said.append(r"The enlarged variance $u_i^2 + u^2(\delta)$ replaces $u_i^2$ throughout.")
-    elif reference.tau is not None and comparison.dark_uncertainty:
-        said.append(r"The dark uncertainty is included: $u_i^2 + \tau^2$ replaces $u_i^2$ throughout.")
-    elif reference.tau is not None:
-        said.append(r"$u_i$ is the laboratory's own claim, without $\tau$, since $d$ is there to test that claim.")
-    return Text(" ".join(said))
+        c = r"(\Sigma a)_i" if settings.correlations else "a_i u_i^2"
+        yield rf"Here $V = \sum a_i x_i$, so $c = {c}$, where $a_i = 0$ for a result that does not count."
+        both = rows.merge(part.reference, on="level", suffixes=("", "_all"))
+        if (both.u_V > both.u_all * (1 + 1e-6)).any():
+            yield "Where $u^2(V)$ is too small for that covariance, $c^2/u_i^2$ takes its place."
 
 
-def _entries(evaluation: Evaluation) -> Iterator[tuple[str, str, dict[Any, Any], Any]]:
-    """For each comparison and laboratory: its rows of `equivalence` by level, and its D if they are current."""
-    combined = {(row.comparison, row.lab): row for row in evaluation.by_family.itertuples()}
-    found: dict[str, dict[str, dict[Any, Any]]] = {}
-    for row in evaluation.equivalence.itertuples():
-        found.setdefault(row.comparison, {}).setdefault(row.lab, {})[words.level_of(row.level)] = row
-    for id, labs in found.items():
-        for lab in sorted(labs, key=alphabetical):
-            yield id, lab, labs[lab], combined.get((id, lab))
+def _propagation(part: Part) -> Iterator[str]:
+    rules = set(part.equivalence.rule)
+    if "bootstrap" in rules:
+        yield f"Here $u(d)$ and {U95} come from the same bootstrap as $u(V)$, not from that formula."
+    if "predictive" in rules:
+        yield (
+            f"Here $u(d)$ and {U95} are predictive, and do not come from that formula. They are the standard deviation "
+            f"of the deviations that the model expects of such a result, and the half-width that holds 95{words.NBSP}% "
+            r"of them, over the joint posterior of $V$ and $\tau$."
+        )
+    if "ratio" in rules:
+        yield "Here $d$ and $u(d)$ come from the formulas of the ratio link, not from that one."
+    if "link" in rules:
+        yield "Here $V$ is the linked reference value."
+        if not part.equivalence.c.any():
+            yield "It does not rest on the result, so $c = 0$."
+    yield from _covariance(part)
+    if not rules <= {"bootstrap", "predictive"}:
+        yield _coverage(part)
 
 
-def interval_cells(row: Any, marks: str = "") -> list[str]:
-    """d and U95, with * where the interval misses zero."""
-    if row is None:
-        return [MISSING, MISSING]
-    d, U95 = rounding.pair(row.d, row.U95)
-    return [d + "*" * bool(words.misses_zero(row)) + marks, U95]
+def _coverage(part: Part) -> str:
+    if part.settings.d_coverage == "welch":
+        factors = dict.fromkeys(map(rounding.ratio, part.equivalence.k.agg(["min", "max"])))
+        return (
+            "The coverage factor is Student's $t$ on the Welch–Satterthwaite degrees of freedom of $u(d)$: "
+            f"$k$ = {' to '.join(factors)}."
+        )
+    return f"The coverage factor is $k = {part.settings.d_coverage:g}$."
 
 
-def starred(rows: list[list[str]], first: int) -> list[tuple[int, int]]:
-    """The cells that `interval_cells` marked, from column `first` on."""
-    return [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if j >= first and "*" in cell]
+def _rule(part: Part) -> Iterator[str]:
+    rows, settings = part.equivalence, part.settings
+    if rows.empty:
+        return
+    simulated = part.evaluation.method.draw_count > 0
+    if part.is_published:
+        yield "That formula is not used for published figures: $d$ and $u(d)$ are taken as they stand."
+        if not simulated:
+            yield _coverage(part)
+        return
+    if part.has_own_samples:
+        yield "Here $V$ is the reference value of the laboratory's own sample, so $c = 0$."
+    if len(alone := part.left_one_out):
+        where = part.at(alone) if len(alone) < len(part.reference) else ""
+        yield f"Each result that counts{where} is compared with the reference value of the others (leave one out)."
+        if not simulated and "leave-one-out" in set(rows.rule):
+            yield "For such a result $c = 0$, unless a correlation is stated." if rows.c.any() else "So $c = 0$."
+    if not simulated:
+        yield from _propagation(part)
+    if not settings.is_root:
+        if rows.tau.any():
+            yield r"The dark uncertainty $\tau$ of the root comparison is included: $u_i^2 + \tau^2$ replaces $u_i^2$."
+        yield "The anchors keep the degrees of equivalence that they had."
+    elif part.estimator.enlarges:
+        yield r"The enlarged variance $u_i^2 + u^2(\delta)$ replaces $u_i^2$ throughout."
+        if len(alone):
+            yield r"$u(\delta)$ too comes from the others, so the result that is left out may still be incompatible."
+    elif part.reference.tau[part.reference.n > 1].notna().any():
+        if settings.dark_uncertainty:
+            yield r"The dark uncertainty is included: $u_i^2 + \tau^2$ replaces $u_i^2$ throughout."
+        else:
+            yield r"$u_i$ is the laboratory's own claim, without $\tau$, since $d$ is there to test that claim."
+    if settings.u_material:
+        yield r"$u^2(d)$ includes $u_\mathrm{mat}^2$ once."
 
 
-def equivalence_table(evaluation: Evaluation, caption: str = "Degrees of equivalence") -> Table:
-    """d ± U95 at each level and, with several levels, D. One comparison's table has ζ, too."""
-    study, levels, family = evaluation.study, evaluation.levels, len(evaluation.comparisons) > 1
-    heads = [words.head(symbol, study.unit) for symbol in ("$d$", words.U95)]
-    heads += ["$(d/V)$ / %", "$(U_{95}/V)$ / %"] * study.relative + [r"$\zeta$"] * (not family)
+def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
+    """What the settings make of the general formula for u(d)."""
+    rule = for_each(evaluation, _rule)
+    if isinstance(rule, Blocks) and evaluation.equivalence.empty:
+        return rule
+    simulation = f"That formula is not used for $u(d)$ here. {_simulation(evaluation)}"
+    return words.text(simulation if evaluation.method.draw_count else "", getattr(rule, "markdown", ""))
 
-    def cells(row: Any) -> list[str]:
-        if row is None:
-            return [MISSING] * len(heads)
-        percent = rounding.pair(row.d_percent, row.U95_percent) if study.relative else []
-        return interval_cells(row, words.marks([row.status])) + percent + [rounding.ratio(row.zeta)] * (not family)
 
-    columns = [Column("Comparison", "left")] * family + [words.LAB]
-    keys, rules, previous = len(columns), [], None
-    rows: list[list[str]] = []
-    columns += [Column(head, group=words.level_name(study, level)) for level in levels for head in heads]
-    if len(levels) > 1:
-        columns += [Column(words.head(s, words.combined_unit(study)), group="Combined") for s in ("$D$", words.U95)]
-    superseded = False
-    for id, lab, own, combined in _entries(evaluation):
-        rules += [len(rows)] * (previous not in (None, id))
-        superseded |= combined is None
-        row = [id if id != previous else ""] * family + [lab if combined else f"({lab})"]
-        row += [cell for level in levels for cell in cells(own.get(level))]
-        supplementary = words.combined_mark(r.status for r in own.values())
-        rows.append(row + (interval_cells(combined, supplementary) if len(levels) > 1 else []))
-        previous = id
-    bold = starred(rows, keys)
-    note = MISSES * bool(bold) + words.legend(evaluation.equivalence.status)
-    note += " In brackets: superseded by the laboratory's result in a later comparison." * superseded
-    return Table(f"{caption}, {words.how(evaluation)}.", columns, rows, note.strip(), bold, rules, keys)
+def _combined(evaluation: Evaluation) -> pd.DataFrame:
+    """`by_family`, with a mark that also says whether a D rests on a supplementary result."""
+    current, table = evaluation.equivalence[evaluation.equivalence.current], evaluation.by_family
+    rests = {key: words.combined_mark(own.status) for key, own in current.groupby(["family", "lab"])}
+    signs = [row.mark + rests[row.family, row.lab] for row in table.itertuples()]
+    return table.assign(bold=table.mark == "*", signs=signs)
+
+
+def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | Blocks:
+    """d ± U95 for each measurand and level and, over several levels, D. One comparison's table has ζ, too."""
+    study, frame, family = evaluation.study, evaluation.equivalence, len(evaluation.comparisons) > 1
+    if frame.empty:
+        return Blocks()
+    spread, combined, heads, marked = ["d", "U95"], [], {}, [frame.mark]
+    if evaluation.relative and frame.d_percent.notna().any():
+        spread += ["d_percent", "U95_percent"]
+        if (frame.V < 0).any():
+            heads = {"d_percent": "$(d/|V|)$", "U95_percent": "$(U_{95}/|V|)$"}
+    if not family:
+        spread.append("zeta")
+    if len(evaluation.levels) > 1 and len(evaluation.measurands) == 1:
+        names = {"d": "D", "U95": "U95_D", "signs": "signs_D", "bold": "bold_D"}
+        own = _combined(evaluation)[["comparison", "lab", *names]].rename(columns=names)
+        frame = frame.merge(own, how="left", on=["comparison", "lab"])
+        combined = ["D", "U95_D"]
+        marked.append(evaluation.by_family.mark)
+    notes = [words.misses_note(*marked), words.legend(frame.status).strip()]
+    if "d_percent" in spread:
+        notes.append(_percentages(evaluation))
+    if not frame.current.all():
+        notes.append("In brackets: superseded by the laboratory's result in a later comparison.")
+    frame = tables.by_lab(frame, "measurand", "comparison")
+    frame = frame.assign(
+        lab=frame.lab.where(frame.current, "(" + frame.lab + ")"),
+        signs=[mark + words.marks([status]) for mark, status in zip(frame.mark, frame.status, strict=True)],
+        bold=frame.mark == "*",
+    )
+    keys = ["measurand", "comparison", "unit", "lab"] if family else ["measurand", "unit", "lab"]
+    return tables.table(
+        study,
+        tables.by_level(study, frame),
+        f"{caption}, {'as published' if _as_published(evaluation) else words.how(evaluation)}.",
+        [*keys, *spread, *combined],
+        keys=len(keys),
+        across="at",
+        spread=spread,
+        sections=keys[:-1],
+        heads=heads,
+        units=dict.fromkeys(combined, words.combined_unit(evaluation)),
+        groups=dict.fromkeys(combined, "Combined"),
+        marks={"d": "signs", "D": "signs_D"},
+        bold={"d": "bold", "D": "bold_D"},
+        note=words.joined(notes),
+        label="tbl-equivalence" if caption == CAPTION else "",
+    )
+
+
+def _percentages(evaluation: Evaluation) -> str:
+    """What the percentages of linked results are of, unless that is the anchors' value."""
+    linked = evaluation.equivalence[evaluation.equivalence.rule.isin(["link", "ratio"])]
+    linked = linked.merge(evaluation.reference[["comparison", "measurand", "level", "value"]])
+    of_root = linked.scale != linked.value.abs()
+    if not of_root.any():
+        return ""
+    note = "A linked result's percentages are of the root's reference value"
+    return f"{note}." if of_root.all() else f"{note}, where there is one of the same magnitude."
+
+
+def _as_published(evaluation: Evaluation) -> bool:
+    return bool(evaluation.equivalence.rule.eq("published").all()) and not evaluation.method.draw_count
+
+
+def combined_table(evaluation: Evaluation) -> Table | Blocks:
+    """D over several measurands. Over levels alone, it stands in `equivalence_table`."""
+    frame = _combined(evaluation)
+    if len(evaluation.measurands) < 2 or frame.empty:
+        return Blocks()
+    informal = evaluation.equivalence.status[evaluation.equivalence.status == "supplementary"]
+    keys = ["family", "lab"] if frame.family.nunique() > 1 else ["lab"]
+    return tables.table(
+        evaluation.study,
+        tables.by_lab(frame, "family"),
+        f"Each laboratory's $N$ degrees of equivalence combined, {words.how(evaluation)}.",
+        [*keys, "n", "d", "U95", "unit"],
+        keys=len(keys),
+        sections=["family"],
+        heads={"n": "$N$", "d": "$D$"},
+        marks={"d": "signs"},
+        bold={"d": "bold"},
+        note=(words.misses_note(frame.mark) + words.legend(informal)).strip(),
+        label="tbl-combined",
+    )

@@ -1,119 +1,178 @@
-"""How successor comparisons are linked to their root."""
+"""How a successor comparison is linked to its root."""
 
-import math
 from collections.abc import Iterator
 
-from kclib.document import rounding
-from kclib.document.blocks import Text
+import pandas as pd
+
+from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.stage import Stage
-from kclib.show import words
+from kclib.method import is_direct
+from kclib.show import tables, words
+from kclib.show.phrases import Findings
+from kclib.show.reference import SIGNIFICANT
 from kclib.stats.linking import LINKINGS
-from kclib.stats.registry import ESTIMATORS
+from kclib.study import Comparison
 
 V_KC, V_R, V_S = (rf"V_\mathrm{{{index}}}" for index in ("KC", "R", "S"))
+SYMBOLS = {"V_KC": V_KC, "V_R": V_R, "V_S": V_S, "inherited": r"\delta", "linked": "V"}
 _OFFSET = rf"d = x - {V_KC} + {V_R} - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_KC})"
+_RELATIVE = " + ".join(rf"\frac{{u^2({term})}}{{{{{term}}}^2}}" for term in ("x", V_S, V_R, V_KC))
 _EXPLANATIONS = {
-    "national-standard": "The anchors are taken to have the same bias as they had before (Duewer et al. 2014, eq. 12):"
+    "national-standard": "The anchors are taken to deviate here as they did before (Duewer et al. 2014, eq. 12):"
     f"\n\n$${_OFFSET} + u^2({V_R}) + u^2({V_S})$$",
-    "offset": "The anchors are taken to have the same bias as they had before, and that bias is taken as known:"
+    "offset": "The anchors are taken to deviate here as they did before, and their earlier results are taken as exact:"
     f"\n\n$${_OFFSET} + u^2({V_S})$$",
-    "capability": "The anchors' earlier results show that they can measure without bias, so their value here stands "
-    "in for the reference value (Duewer et al. 2014, eq. 15):"
+    "capability": "The anchors' value here stands in for the reference value, and their earlier deviations are not "
+    "carried over (Duewer et al. 2014, eq. 15):"
     "\n\n"
     rf"$$d = x - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_S})$$",
+    "ratio": "The material is of another magnitude, so the anchors are taken to have the same relative deviation as "
+    "before, and $d$ is given at the magnitude of the root:\n\n"
+    rf"$$R = \frac{{x}}{{{V_S}}} \cdot \frac{{{V_R}}}{{{V_KC}}}, \qquad d = {V_KC}\,(R - 1)$$"
+    "\n\n"
+    rf"$$u^2(d) = ({V_KC}\,R)^2 \left[ {_RELATIVE} \right]$$",
 }
+LINKED = """
+The results are linked to {root} through {anchors}, which had taken part before.
+{Unlinked} could not be linked to {root}.
+"""
 
 
-def linked_through(evaluation: Evaluation) -> str:
-    """To which root a successor is linked, and through the anchors that are in fact used."""
-    comparison = words.only(evaluation)
-    root = escape(evaluation.study.families[comparison.family][0].id)
-    if not (anchors := dict.fromkeys(lab for stage in evaluation._stages for lab in stage.counted_labs)):
-        return f"The results could not be linked to {root}."
-    return f"The results are linked to {root} through {words.names(anchors)}, which had taken part before."
+def _root(evaluation: Evaluation) -> Comparison:
+    family = evaluation.study.families[words.only(evaluation).family]
+    roots = [each for each in family if each.is_root]
+    return next((each for each in roots if not is_direct(each)), roots[0])
 
 
-def _link_remarks(evaluation: Evaluation) -> Iterator[str]:
-    study, stages, table = evaluation.study, evaluation._stages, evaluation.reference
-    if any(s.earlier and any(not origin.root for origin, _ in s.earlier.origins) for s in stages):
+def link_phrases(evaluation: Evaluation) -> dict[str, str]:
+    """A successor's root, the anchors that are in fact used, those that had failed, and what could not be linked."""
+    if words.only(evaluation).is_root:
+        return dict.fromkeys(("root", "anchors", "failed_anchors", "unlinked"), "")
+    anchors = evaluation.anchors
+    linked = evaluation.reference[["measurand", "level"]].assign(linked=True)
+    results = evaluation.results[evaluation.results.status.isin(["included", "excluded"])].merge(linked, how="left")
+    unlinked = results[results.linked.isna()]
+    failed = [
+        f"{words.labs_and_levels(evaluation, own)} in {escape(earlier)}"
+        for earlier, own in anchors[~anchors.compatible.astype(bool)].groupby("earlier", sort=False)
+    ]
+    return {
+        "root": escape(_root(evaluation).id),
+        "anchors": words.names(anchors.lab.unique()),
+        "failed_anchors": "; ".join(failed),
+        "unlinked": f"the results{words.places(evaluation, unlinked)}" if len(unlinked) else "",
+    }
+
+
+def _remarks(evaluation: Evaluation, failed: str) -> Iterator[str]:
+    comparison, table, anchors = words.only(evaluation), evaluation.reference, evaluation.anchors
+    carries = LINKINGS[comparison.linking].offset
+    if failed:
+        yield f"The earlier result of an anchor was not compatible with the reference value: {failed}."
+        if carries:
+            yield "The link holds only if that deviation has stayed the same."
+        else:
+            yield "If that deviation has persisted, it shifts every $d$ here the other way."
+    if carries and (anchors.earlier != _root(evaluation).id).any():
         yield "Not all anchors come from the root comparison, so each brings"
         yield f"${V_KC} + d$ with the uncertainty $u(d)$, in place of its reported result."
-    if rootless := [stage.level for stage in stages if not stage.earlier]:
-        yield words.opening(words.at(study, rootless), "the root comparison has no reference value, so the anchors")
-        yield "stand on their earlier results at other levels."
-    if any(s.covariance is not None and s.covariance[s.gets_d].any() for s in stages):
+    if (evaluation.links.term == "inherited").any():
+        yield "The earlier links are not exact: their uncertainty $u(\\delta)$ is added to $u(d)$ in quadrature."
+    in_root = {(result.measurand, result.level) for result in _root(evaluation).results}
+    rootless = [(row.measurand, words.level_of(row.level)) not in in_root for row in table.itertuples()]
+    if any(rootless):
+        yield words.opening(words.places(evaluation, table[rootless]), "the root comparison has no results, so the")
+        yield "anchors stand on their other earlier ones."
+    if evaluation.equivalence.c.any():
         yield rf"A result with a stated correlation to an anchor has $2\operatorname{{cov}}(x, {V_S})$ subtracted"
         yield "from its $u^2(d)$, and from the variance of its differences from earlier results."
-    if len(apart := table[table.p < 0.05]):
-        yield words.opening(words.at(study, apart.level), "the anchors differ from one another by more than their")
+    if evaluation.equivalence.tau.any():
+        yield r"The root's dark uncertainty $\tau$ is added to $u(x)$ in quadrature."
+        yield "An anchor's own effect is taken to persist, and so cancels." if carries else "The anchors have it too."
+    if any(comparison.for_measurand(name).u_material for name in evaluation.measurands):
+        yield rf"$u({V_S})$ includes $u_\mathrm{{mat}}$, for the inhomogeneity and instability of the material."
+    if len(apart := table[table.p < SIGNIFICANT]):
+        yield words.opening(words.places(evaluation, apart), "the anchors differ from one another by more than their")
         yield r"uncertainties explain ($\chi^2$ test, $p < 0.05$), which weakens the link."
     if (table.n == 1).any():
-        yield "With a single anchor, its value and uncertainty are used as they are. Nothing then checks the"
-        yield "link, and the coverage factor $k = 2$ is a judgement."
+        yield "With a single anchor, its value and uncertainty are used as they are. Nothing then checks the link,"
+        if comparison.d_coverage == "welch":
+            yield "and the coverage factor rests on the stated degrees of freedom alone."
+        else:
+            yield f"and the coverage factor $k = {comparison.d_coverage:g}$ is a judgement."
     if (table.n > 1).any():
-        estimator = ESTIMATORS[words.only(evaluation).link_estimator]
+        estimator = evaluation.estimator(comparison.link_estimator)
         yield f"The anchors are combined by the {estimator.title}. {estimator.description}"
 
 
-def link_rule(evaluation: Evaluation) -> Text:
+def link_rule(evaluation: Evaluation) -> Text | Blocks:
     """How a successor reaches the root's reference value, with the formulas."""
-    comparison = words.only(evaluation)
-    opening = f"This comparison had a sample of its own. {linked_through(evaluation)}"
-    if not evaluation._stages:
-        return Text(f"{opening} The warnings in the summary say why.")
-    terms = f"${V_S}$ is the anchors' value here"
-    if LINKINGS[comparison.linking].offset:
-        terms = (
-            f"${V_KC}$ is the root's reference value, {terms}, and ${V_R}$ their value in the "
-            f"{'earliest' if comparison.shortest_link else 'latest'} earlier comparison that gave each a degree of "
-            "equivalence"
+    comparison, found = words.only(evaluation), Findings(link_phrases(evaluation))
+    if comparison.is_root:
+        return Blocks()
+    said = ["This comparison has no reference value of its own.", found.text(LINKED).markdown]
+    if evaluation.reference.empty:
+        return Text(" ".join([*said, "The warnings in the summary say why."]))
+    said.append("An anchor gets no new degree of equivalence.")
+    if not LINKINGS[comparison.linking].offset:
+        said.append(f"${V_S}$ is the anchors' value here.")
+    else:
+        said.append(
+            f"${V_KC}$ is the root's reference value, ${V_S}$ the anchors' value here, and ${V_R}$ their value in"
         )
-    return Text(
-        f"{opening} Such an anchor gets no new degree of equivalence. {terms}. "
-        f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}\n\n"
-        + " ".join(_link_remarks(evaluation))
-    )
-
-
-def _budget(stage: Stage) -> list[tuple[str, str, float, float, bool]]:
-    """Each term's symbol, origin, value and uncertainty, and whether u(d) includes it."""
-    linking, earlier = LINKINGS[stage.comparison.linking], stage.earlier
-    terms = [(V_S, f"{words.names(stage.counted_labs)} here", stage.value, float(stage.reference.u), True)]
-    if earlier and linking.offset:
-        origins = (f"{escape(s.sample.labs[i])} in {escape(s.comparison.id)}" for s, i in earlier.origins)
-        v_r = earlier.root.value + float(earlier.offset.value)
-        terms[:0] = [
-            (V_KC, escape(earlier.root.comparison.id), earlier.root.value, stage.u_kc, True),
-            (V_R, words.shortened(origins), v_r, float(earlier.offset.u), linking.earlier),
-        ]
-    return terms
-
-
-def link_budget(evaluation: Evaluation) -> Table:
-    """The terms of the link at each level, and their shares of its variance."""
-    study, rules = evaluation.study, []
-    rows: list[list[str]] = []
-    for stage in evaluation._stages:
-        rules.append(len(rows))
-        total, level = stage.link_variance + stage.u_kc**2, words.level_cells(stage.level)
-        for i, (symbol, origin, value, u, used) in enumerate(_budget(stage)):
-            share = rounding.fixed(100 * u**2 / total, 0) if used and total else "not used"
-            rows.append(
-                [*(level if i == 0 else [""] * len(level)), f"${symbol}$", origin, *rounding.pair(value, u), share]
+        if comparison.shortest_link:
+            said.append(
+                "the earliest comparison in which each was compatible with the reference value, or else the latest."
             )
-        offset = float(stage.earlier.offset.value) if stage.earlier and LINKINGS[stage.comparison.linking].offset else 0
-        linked = rounding.pair(stage.value - offset, math.sqrt(total))
-        rows.append([*[""] * len(level), "$x - d$", "the linked reference value", *linked, "100"])
-    columns = [
-        *words.level_columns(study, evaluation.levels),
-        Column("Term", "left", markdown=True),
-        Column("From", "left", markdown=True),
-        Column(words.head("Value", study.unit)),
-        Column(words.head("$u$", study.unit)),
-        Column("Share of $u^2$ / %"),
-    ]
-    note = "The formula above adds each laboratory's own $u(x)$ to the uncertainty of the linked reference value."
-    return Table("Uncertainty budget of the link.", columns, rows, note, rules=rules[1:])
+        else:
+            said.append("the latest earlier comparison that gave each a degree of equivalence.")
+    said.append(f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}")
+    return words.text(" ".join(said), " ".join(_remarks(evaluation, found.failed_anchors)))
+
+
+def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFrame:
+    """One link's terms, with where each comes from and its share of the variance."""
+    origins = {
+        "V_KC": escape(root),
+        "V_R": words.shortened(f"{escape(row.lab)} in {escape(row.earlier)}" for row in anchors.itertuples()),
+        "inherited": "the earlier links",
+        "V_S": f"{words.names(anchors.lab)} here",
+        "linked": "the linked reference value",
+    }
+    sizes = terms.u / terms.value if terms.linking.iloc[0] == "ratio" else terms.u
+    shares = 100 * (sizes / sizes[terms.term == "linked"].item()) ** 2
+    symbols = "$" + terms.term.map(SYMBOLS) + "$"
+    return terms.assign(symbol=symbols, origin=terms.term.map(origins), share=shares.where(terms.used))
+
+
+def link_budget(evaluation: Evaluation) -> Table | Blocks:
+    """The terms of the link for each measurand and level, and their shares of its variance."""
+    if words.only(evaluation).is_root or evaluation.links.empty:
+        return Blocks()
+    place, root = ["measurand", "level"], _root(evaluation).id
+    frame = pd.concat(
+        _budget(terms, evaluation.anchors.merge(terms[place].head(1)), root)
+        for _, terms in evaluation.links.groupby(place, sort=False, dropna=False)
+    )
+    notes = ["The linked reference value $V$ is the result that would have $d = 0$."]
+    if (frame.linking == "ratio").any():
+        notes.append("The shares are those of the squared relative uncertainty.")
+    if not frame.used.all():
+        notes.append("The uncertainty of a term with no share is not used.")
+    return tables.table(
+        evaluation.study,
+        frame,
+        "Uncertainty budget of the link.",
+        [*place, "symbol", "origin", "value", "u", "unit", "share"],
+        keys=3,
+        sections=place,
+        heads={"symbol": "Term", "origin": "From", "value": "Value", "share": "Share of $u^2$"},
+        units={"share": "%"},
+        pairs={"value": "u"},
+        formats={"share": 0},
+        markdown=["symbol", "origin"],
+        note=" ".join(notes),
+        label="tbl-link",
+    )

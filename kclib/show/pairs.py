@@ -1,129 +1,149 @@
-"""Degrees of equivalence between pairs of laboratories, and the verdict on their compatibility."""
+"""Degrees of equivalence between pairs of laboratories."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from kclib.document import rounding
-from kclib.document.blocks import Text
+from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.stats.registry import ESTIMATORS
-from kclib.study import Level
+from kclib.evaluation.sample import alphabetical
+from kclib.method import is_direct
+from kclib.show import tables, words
+from kclib.study import Comparison, Level
 
 MOST = 60  # laboratories in a printed matrix
+ACROSS = 12  # columns that a page holds
+_HEADS = {"comparison": "Comparison", "lab": "Laboratory $j$", "d": "$d_{ij}$", "U95": words.U95}
+_HEADS |= {"d_percent": "$d_{ij}$ / %", "U95_percent": f"{words.U95} / %"}
+_UNCERTAINTIES = {"d": "U95", "U95": "U95", "d_percent": "U95_percent", "U95_percent": "U95_percent"}
 Entry = tuple[str, str]  # comparison and laboratory
 
 
-def _incompatible(table: pd.DataFrame, kappa: float) -> pd.DataFrame:
-    return table[words.incompatible(table, kappa)]
+def _statuses(evaluation: Evaluation, pairs: pd.DataFrame, measurand: str | None, level: Level) -> dict[Entry, str]:
+    """The status of each result in these pairs, by comparison and in alphabetical order."""
+    present = {(row.comparison_i, row.lab_i) for row in pairs.itertuples()}
+    present |= {(row.comparison_j, row.lab_j) for row in pairs.itertuples()}
+    found = {}
+    for comparison in evaluation.study.comparisons:
+        here = [r for r in comparison.results if (r.measurand, r.level) == (measurand, level)]
+        for lab in sorted({r.lab for r in here if (comparison.id, r.lab) in present}, key=alphabetical):
+            own = {r.status for r in here if r.lab == lab}
+            found[comparison.id, lab] = next(s for s in ("included", "excluded", "supplementary") if s in own)
+    return found
 
 
-def compatibility(evaluation: Evaluation) -> Text:
-    """The verdict on the whole set at each level: between pairs, and with the reference value."""
-    study, comparison, items = evaluation.study, words.only(evaluation), []
-    enlarged = comparison.is_root and ESTIMATORS[comparison.estimator or ""].enlarges
-    reference = "the reference value" + " once the uncertainties are enlarged" * enlarged
-    within = evaluation.pairwise[evaluation.pairwise.comparison_j == comparison.id]
-    for level in evaluation.levels:
-        pairs, own = words.at_level(within, level), words.at_level(evaluation.equivalence, level)
-        said = [f"**{words.sentence(words.level_name(study, level))}.**"] if level is not None else []
-        if len(apart := _incompatible(own, comparison.kappa)):
-            said.append(
-                f"{words.names(apart.lab)} {'are' if len(apart) > 1 else 'is'} not compatible with {reference}."
-            )
-        else:
-            said.append(f"Every result is compatible with {reference}.")
-        if len(pairs) == 1:
-            verdict = "not compatible" if len(_incompatible(pairs, comparison.kappa)) else "compatible"
-            both = words.names([*pairs.lab_j, *pairs.lab_i])
-            said.append(rf"{both} are {verdict}, with $\zeta$ = {rounding.ratio(pairs.zeta.iloc[0])}.")
-        elif len(pairs):
-            worst, failing = pairs.loc[pairs.zeta.fillna(0).idxmax()], _incompatible(pairs, comparison.kappa)
-            verdict = "not compatible" if len(failing) else "compatible"
-            subject = "As reported, the set" if comparison.is_root else "Without the anchors, the set"
-            share = rf": $\zeta > \kappa$ for {len(failing)} of {len(pairs)} pairs" * bool(len(failing))
-            said.append(f"{subject} is {verdict}{share}.")
-            said.append(rf"The largest $\zeta$ is {rounding.ratio(worst.zeta)},")
-            said.append(f"between {words.names([worst.lab_j, worst.lab_i])}.")
-        items.append("- " * (level is not None) + " ".join(said))
-    return Text("\n".join([rf"The threshold is $\kappa = {comparison.kappa:g}$.", "", *items]))
-
-
-def _matrix(evaluation: Evaluation, level: Level) -> tuple[dict[Entry, str], list[Entry], dict[Any, Any]]:
-    """Every entry's label, the entries of the columns, and the pairs by their two entries."""
-    pairs = {
-        ((row.comparison_i, row.lab_i), (row.comparison_j, row.lab_j)): row
-        for row in words.at_level(evaluation.pairwise, level).itertuples()
+def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, level: Level) -> Iterator[Table]:
+    """The upper triangle, in as few parts as fit. A row is j and a column is i."""
+    study, measurand = evaluation.study, settings.measurand_names[0]
+    statuses = _statuses(evaluation, pairs, measurand, level)
+    latest = {lab: id for id, lab in statuses}
+    labels = {
+        (id, lab): (lab if latest[lab] == id else f"({lab})") + words.marks([status])
+        for (id, lab), status in statuses.items()
     }
-    present, labels = {entry for pair in pairs for entry in pair}, {}
-    for stage in evaluation._chain:
-        for result in stage.sample.results if stage.level == level else ():
-            if (entry := (stage.comparison.id, result.lab)) in present:
-                labels[entry] = result.lab + words.marks([result.status])
-    latest = {lab: id for id, lab in labels}
-    labels = {(id, lab): label if latest[lab] == id else f"({label})" for (id, lab), label in labels.items()}
-    later = {i for i, _ in pairs}
-    return labels, [entry for entry in labels if entry in later], pairs
+    order = {entry: n for n, entry in enumerate(labels)}
+    i = list(zip(pairs.comparison_i, pairs.lab_i, strict=True))
+    j = list(zip(pairs.comparison_j, pairs.lab_j, strict=True))
+    several = pairs.comparison_i.nunique() > 1
+    columns = {e: f"{labels[e]}, {e[0]}" if several else labels[e] for e in labels if e in set(i)}
+    pairs = pairs.assign(
+        comparison=pairs.comparison_j,
+        lab=[labels[entry] for entry in j],
+        row=[order[entry] for entry in j],
+        column=pd.Categorical([columns[entry] for entry in i], list(columns.values())),
+        apart=words.incompatible(pairs, settings.kappa),
+    )
+    numbers = ["d", "U95"]
+    if study.relative and pairs.d_percent.notna().any():
+        numbers += ["d_percent", "U95_percent"]
+    keys = ["comparison", "lab"] if len({id for id, _ in labels}) > 1 else ["lab"]
+    unit = pairs.unit.iloc[0]
+    caption = "Differences between pairs" + words.places(evaluation, pairs) + (f", in {escape(unit)}" if unit else "")
+    notes = [r"Bold: $\zeta > \kappa$." if pairs.apart.any() else "", words.legend(statuses.values()).strip()]
+    if "d_percent" in numbers:
+        notes.append("Percentages are of the reference value.")
+    if len(latest) < len(labels):
+        notes.append("In brackets: superseded by a later result.")
+    layout = _side_by_side if len(columns) * len(numbers) <= ACROSS else _stacked
+    count = -(-len(columns) // ACROSS)
+    for n, block in pairs.groupby(pairs.column.cat.codes.astype(int).to_numpy() * count // len(columns)):
+        text = f"{caption}, part {n + 1} of {count}." if count > 1 else f"{caption}."
+        yield layout(block, keys, numbers, caption=text, note=words.joined(notes), across="column", absent="")
 
 
-def _blocks(
-    evaluation: Evaluation,
-    level: Level,
-    caption: str,
-    heads: Sequence[str],
-    across: int,
-    cells: Callable[[Any], list[str]],
-) -> Iterator[Table]:
-    """The upper triangle, in blocks of at most `across` columns. A row is j and a column is i."""
-    labels, columns, pairs = _matrix(evaluation, level)
-    linked, kappa = len({id for id, _ in labels}) > 1, evaluation.comparisons[-1].kappa
-    count = -(-len(columns) // across)
-    for part in range(count):
-        block = columns[part * len(columns) // count : (part + 1) * len(columns) // count]
-        entries = [j for j in labels if any((i, j) in pairs for i in block)]
-        rows, bold = [], []
-        for r, j in enumerate(entries):
-            first = r == 0 or entries[r - 1][0] != j[0]
-            rows.append([j[0] * first] * linked + [labels[j]])
-            for i in block:
-                if (pair := pairs.get((i, j))) and words.incompatible(pair, kappa):
-                    bold.append((r, len(rows[r])))
-                rows[r] += cells(pair) if pair else [""] * len(heads)
-        keys = [Column("Comparison", "left")] * linked + [Column("Laboratory $j$", "left")]
-        named = [(escape(labels[i]), head) for i in block for head in heads]
-        body = [Column(head, group=name) if head else Column(name) for name, head in named]
-        statuses = [
-            status for status, mark in words.MARKS.items() if any(mark in labels[e] for e in (*entries, *block))
-        ]
-        note = (r"Bold: $\zeta > \kappa$." * bool(bold) + words.legend(statuses)).strip()
-        note += " In brackets: superseded by a later result." * any(not labels[j].startswith(j[1]) for j in entries)
-        text = caption + words.at(evaluation.study, [level]) + f", part {part + 1} of {count}" * (count > 1) + "."
-        rules = [r for r in range(1, len(rows)) if linked and rows[r][0]]
-        yield Table(text, keys + body, rows, note, bold, rules, len(keys))
+def _side_by_side(pairs: pd.DataFrame, keys: list[str], numbers: list[str], **options: Any) -> Table:
+    """A row for each laboratory j, with the numbers of a pair in neighbouring columns."""
+    return Table.from_frame(
+        pairs.sort_values("row", kind="stable"),
+        columns=[*keys, *numbers],
+        keys=len(keys),
+        sections=keys[:-1],
+        heads={name: _HEADS[name] for name in (*keys, *numbers)},
+        pairs={name: _UNCERTAINTIES[name] for name in numbers},
+        bold={"d": "apart"},
+        **options,
+    )
 
 
-def pair_tables(evaluation: Evaluation) -> list[Table | Text]:
-    """For each level, the matrix of d_ij and U95, also in % if the study is relative, and that of ζ."""
-    study, blocks = evaluation.study, list[Table | Text]()
-    unit = f" in {escape(study.unit)}" if study.unit else ""
-    if (evaluation.pairwise.comparison_i != evaluation.pairwise.comparison_j).any():
-        text = "Between results of different comparisons, $d_{ij} = d_i - d_j$. Its variance also has the terms of each"
-        blocks.append(Text(rf"{text} link involved, but for $u^2(V_\mathrm{{KC}})$, which cancels."))
-    for level in evaluation.levels:
-        if len(words.at_level(evaluation.pairwise, level)) > MOST * (MOST - 1) / 2:
-            where = words.at(study, [level])
-            blocks.append(Text(f"The matrix{where} is too large to print. It is in `tables/pairwise.csv`."))
-            continue
-        heads = ("$d_{ij}$", words.U95)
-        blocks += _blocks(
-            evaluation, level, f"Differences{unit} between pairs", heads, 5, lambda r: rounding.pair(r.d, r.U95)
+def _stacked(pairs: pd.DataFrame, keys: list[str], numbers: list[str], **options: Any) -> Table:
+    """A column for each laboratory i, with the numbers of a pair one above the other."""
+    lines = (
+        pairs.assign(
+            quantity=_HEADS[name], value=pairs[name], U95=pairs[_UNCERTAINTIES[name]], apart=pairs.apart & (name == "d")
         )
-        if study.relative:
-            caption = "Differences between pairs in % of the reference value"
-            blocks += _blocks(evaluation, level, caption, heads, 5, lambda r: rounding.pair(r.d_percent, r.U95_percent))
-        blocks += _blocks(evaluation, level, r"$\zeta$ between pairs", [""], 10, lambda r: [rounding.ratio(r.zeta)])
+        for name in numbers
+    )
+    return Table.from_frame(
+        pd.concat(lines).sort_values("row", kind="stable"),
+        columns=[*keys, "quantity", "value"],
+        keys=len(keys) + 1,
+        sections=keys,
+        heads={name: _HEADS.get(name, "") for name in (*keys, "quantity", "value")},
+        markdown=["quantity"],
+        pairs={"value": "U95"},
+        bold={"value": "apart"},
+        **options,
+    )
+
+
+def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
+    pairs = evaluation.pairwise
+    if any(map(is_direct, shown)):
+        yield "Where each result has its own reference value, $d_{ij} = d_i - d_j$, and their variances are added."
+    if any(settings.anchors and settings.linking == "ratio" for settings in shown):
+        yield "Under the ratio link every pair is $d_{ij} = d_i - d_j$, at the magnitude of the root."
+    if any(settings.u_material for settings in shown):
+        yield r"The variance of a pair from one comparison includes $2\,u_\mathrm{mat}^2$."
+    if (pairs.comparison_i != pairs.comparison_j).any():
+        yield "Between results of different comparisons, $d_{ij} = d_i - d_j$. Whatever the two have in common, such as"
+        yield "an anchor or a link, cancels from its variance, and all else stays."
+        if any(settings.anchors and settings.linking == "capability" for settings in shown):
+            yield r"A $d$ by capability linking does not contain $V_\mathrm{KC}$, so a pair with a result of the root"
+            yield r"comparison keeps $u(V_\mathrm{KC})$."
+    if evaluation.method.draw_count:
+        yield "Pairs are found by propagation, not by Monte Carlo."
+
+
+def pair_tables(evaluation: Evaluation) -> Blocks:
+    """For each measurand and level, one table of d_ij and U95, also in % if study.toml says `relative`."""
+    blocks, shown = Blocks(), []
+    for _, pairs in evaluation.pairwise.groupby(["family", "measurand", "level"], sort=False, dropna=False):
+        first = pairs.iloc[-1]
+        comparison = next(each for each in evaluation.comparisons if each.id == first.comparison_i)
+        settings = comparison.for_measurand(tables.measurand_of(first.measurand))
+        if "pairs" in settings.omit:
+            continue
+        if len(pairs) > MOST * (MOST - 1) / 2:
+            where = words.places(evaluation, pairs)
+            blocks.append(Text(f"The matrix{where} is too large to print. It is in `tables/pairwise.csv`."))
+        else:
+            blocks += _matrix(evaluation, pairs, settings, words.level_of(first.level))
+        shown.append(settings)
+    if blocks and isinstance(blocks[0], Table):
+        blocks[0] = blocks[0].change(label="tbl-pairs")
+    if blocks and (remarks := " ".join(_remarks(evaluation, shown))):
+        blocks.insert(0, Text(remarks))
     return blocks

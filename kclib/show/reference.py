@@ -1,127 +1,194 @@
 """The reference value of a root comparison, its grounds, and the consistency of the results."""
 
-from typing import Any
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Text
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
+from kclib.document.table import Table
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.stats.registry import ESTIMATORS
+from kclib.show import tables, words
+from kclib.show.parts import Part, for_each, parts, rows_of
+from kclib.show.phrases import Findings
+
+SIGNIFICANT = 0.05  # the p-value of χ² below which results are called inconsistent
 
 
-def interval_cells(row: Any) -> list[str]:
-    return [rounding.like(row.low, row.U95), rounding.like(row.high, row.U95)]
+def _definition(part: Part) -> Iterator[str]:
+    if not part.settings.is_root:
+        return
+    estimator = part.estimator
+    if part.is_published:
+        yield "No reference value is computed here, since the degrees of equivalence are taken as they were published."
+    elif part.has_own_samples:
+        yield (
+            "Each laboratory measured a sample of its own. Its reference value $V$ and the standard uncertainty "
+            "$u(V)$ were assigned to that sample, and stand beside its result. No common value is computed."
+        )
+    elif estimator.external:
+        yield f"The reference value $V$ is the **{estimator.title}**. {estimator.description}"
+    else:
+        yield (
+            f"The reference value $V$ is the **{escape(estimator.title)}** of the $n$ results $x_i$ that count, with "
+            f"standard uncertainties $u_i$. {estimator.description}"
+        )
+        yield from _remarks(part)
+    if part.settings.u_material and not part.is_published:
+        u = words.with_unit(rounding.plain(part.settings.u_material), part.settings.unit)
+        yield (
+            rf"The material's inhomogeneity and instability have the standard uncertainty $u_\mathrm{{mat}}$ = {u}, "
+            "whose square is added to $u^2(V)$."
+        )
 
 
-def _remarks(evaluation: Evaluation) -> list[str]:
-    study, comparison, table = evaluation.study, words.only(evaluation), evaluation.reference
-    estimator, said = ESTIMATORS[comparison.estimator or ""], []
-    if len(single := table[table.n == 1]) and not estimator.external:
-        said.append(f"Only one result counts{words.at(study, single.level)}, so $V$ and $u(V)$ are its own.")
+def _remarks(part: Part) -> Iterator[str]:
+    """Whatever is special about the estimator for these results."""
+    table, results, settings = part.reference, part.rows(part.evaluation.results), part.settings
+    if len(single := table[table.n == 1]):
+        yield f"Only one result counts{part.at(single)}, so $V$ and its uncertainty are those of that result."
     if len(plain := table[(table.tau == 0) & (table.n > 1)]):
-        where = words.at(study, plain.level)
-        if estimator.enlarges:
-            said.append(f"The results{where} are compatible with $V$ as they stand, so nothing is added.")
-        elif comparison.estimator != "power-moderated-mean":
-            said.append(rf"The results{where} show no excess scatter: $\tau = 0$, and $V$ is the weighted mean")
-            said.append("with the weights $1/u_i^2$.")
-    for stage in evaluation._stages:
-        if (weights := stage.reference.weights) is not None and not weights.all():
-            outside = words.names(lab for lab, weight in zip(stage.counted_labs, weights, strict=True) if not weight)
-            said.append(f"The set $C${words.at(study, [stage.level])} leaves out {outside}.")
-    if comparison.correlations:
-        pairs = (f"{rounding.plain(r)} between {words.names(labs)}" for *labs, r in comparison.correlations)
-        said.append(f"The correlation coefficient is {words.shortened(pairs)}.")
-        if estimator.correlations == "fit" and evaluation._stages[0].reference.weights is not None:
-            said.append(r"The formulas are used in their general form, with the covariance matrix $\Sigma$ of the")
-            said.append(r"results: $u^2(\sum a_i x_i) = a^\mathrm{T} \Sigma a$, and a weighted mean is the")
-            said.append("generalised least-squares mean.")
+        if part.estimator.enlarges:
+            yield f"The results{part.at(plain)} are compatible with $V$ as they stand, so nothing is added."
+        elif settings.estimator != "power-moderated-mean":
+            yield (
+                rf"The results{part.at(plain)} show no excess scatter: $\tau = 0$, and $V$ is the weighted mean with "
+                "the weights $1/u_i^2$."
+            )
+    for _, outside in results[results.counts & (results.weight == 0)].groupby("level", dropna=False):
+        yield f"The set $C${part.at(outside)} leaves out {words.names(outside.lab)}."
+    if settings.correlations:
+        pairs = (f"{rounding.plain(r)} between {words.names(labs)}" for *labs, r in settings.correlations)
+        yield f"The correlation coefficient is {words.shortened(pairs)}."
+        if part.estimator.correlations == "fit" and results.weight.notna().any():
+            yield (
+                r"The formulas are used in their general form, with the covariance matrix $\Sigma$ of the results: "
+                r"$u^2(\sum a_i x_i) = a^\mathrm{T} \Sigma a$, and a weighted mean is the generalised least-squares "
+                "mean."
+            )
+
+
+def definition(evaluation: Evaluation) -> Text | Blocks:
+    """The chosen estimator with its formula, and whatever is special about it for these results."""
+    return for_each(evaluation, _definition)
+
+
+def _coverage(evaluation: Evaluation, frame: pd.DataFrame, valued: list[Part]) -> str:
+    frame = frame[frame.u > 0]
+    factors = frame.U95 / frame.u
+    if np.allclose(factors, 2):
+        return r"$U_{95}(V) = 2\,u(V)$."
+    each = (k + words.places(evaluation, rows) for k, rows in frame.groupby(factors.map(rounding.ratio), sort=False))
+    said = f"The coverage factor is {words.shortened(each)}."
+    if any(part.settings.coverage == "t" or part.estimator.student for part in valued):
+        said += " Student's $t$ is used where several results count and the estimator has no interval of its own."
     return said
 
 
-def definition(evaluation: Evaluation) -> Text:
-    """The chosen estimator with its formula, and whatever is special about it for these results."""
-    estimator = ESTIMATORS[words.only(evaluation).estimator or ""]
-    opening = f"The reference value $V$ is the **{estimator.title}**"
-    opening += "." if estimator.external else " of the $n$ results $x_i$ that count, with standard uncertainties $u_i$."
-    return Text(f"{opening} {estimator.description}\n\n{' '.join(_remarks(evaluation))}")
-
-
-def reference_table(evaluation: Evaluation) -> Table:
-    """V at each level, with its uncertainty."""
-    study, comparison, table = evaluation.study, words.only(evaluation), evaluation.reference
-    estimator = ESTIMATORS[comparison.estimator or ""]
-    asymmetric, with_tau = any(map(words.is_asymmetric, table.itertuples())), table[table.n > 1].tau.notna().any()
-    heads = [Column(words.head(symbol, study.unit)) for symbol in ("$V$", "$u(V)$", "$U_{95}(V)$")]
-    heads += [Column(words.head(end, study.unit), group="95 % interval") for end in ("from", "to")] * asymmetric
-    heads += [Column(words.head(r"$u(\delta)$" if estimator.enlarges else r"$\tau$", study.unit))] * int(with_tau)
-    rows = [
-        [
-            *words.level_cells(row.level),
-            str(row.n),
-            rounding.like(row.value, row.U95),
-            *map(rounding.significant, (row.u, row.U95)),
-            *(interval_cells(row) if asymmetric else []),
-            *([rounding.significant(row.tau)] if with_tau else []),
-        ]
-        for row in table.itertuples()
-    ]
-    if asymmetric:
-        note = "$U_{95}$ is the larger half of the interval."
-    elif any(stage.reference.interval for stage in evaluation._stages):
-        each = (f"{rounding.ratio(r.U95 / r.u)}{words.at(study, [r.level])}" for r in table.itertuples() if r.u)
-        student = " Student's $t$ is used where several results count." * (
-            comparison.coverage == "t" or estimator.student
-        )
-        note = f"The coverage factor is {words.shortened(each)}.{student}"
+def reference_table(evaluation: Evaluation) -> Table | Blocks:
+    """V for each measurand and level, with its uncertainty."""
+    valued = [part for part in parts(evaluation) if part.has_value]
+    frame = rows_of(evaluation.reference, valued)
+    if frame.empty:
+        return Blocks()
+    frame = frame.assign(estimator=frame.estimator.map(words.title_of), tau=frame.tau.where(frame.n > 1))
+    columns, caption = ["measurand", "level", "unit", "estimator", "n", "value", "u", "U95"], "The reference values."
+    if frame.estimator.nunique() == 1:
+        columns.remove("estimator")
+        caption = f"The reference value: the {escape(frame.estimator.iloc[0])}."
+    if any(map(words.is_asymmetric, frame.itertuples())):
+        columns += ["low", "high"]
+        notes = ["$U_{95}$ is the larger half of the interval."]
     else:
-        note = r"$U_{95}(V) = 2\,u(V)$."
-    columns = [*words.level_columns(study, evaluation.levels), Column("$n$"), *heads]
-    return Table(f"The reference value: the {estimator.title}.", columns, rows, note)
+        notes = [_coverage(evaluation, frame, valued)]
+    heads = {"u": "$u(V)$", "U95": "$U_{95}(V)$"}
+    if frame.tau.notna().any():
+        columns.append("tau")
+        enlarged = rows_of(frame, [part for part in valued if part.estimator.enlarges])
+        if enlarged.tau.count() == frame.tau.count():
+            heads["tau"] = r"$u(\delta)$"
+        elif len(enlarged):
+            notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
+    if any(part.settings.u_material for part in valued):
+        notes.append(r"$u(V)$ includes $u_\mathrm{mat}$.")
+    return tables.table(
+        evaluation.study,
+        frame,
+        caption,
+        columns,
+        keys=2,
+        sections=["measurand"] if len(evaluation.levels) > 1 else [],
+        heads=heads,
+        pairs={name: ["u", "U95"] for name in ("value", "low", "high")},
+        groups=dict.fromkeys(("low", "high"), "95 % interval"),
+        note=" ".join(notes),
+        label="tbl-reference",
+    )
 
 
-def assertions(evaluation: Evaluation) -> Text:
+def _assertions(part: Part) -> Iterator[str]:
+    settings = part.settings
+    if settings.assertions and settings.is_root:
+        opening, numbers = "The choice rests on these recorded assumptions", list(settings.assertions)
+    elif part.has_value and isinstance(settings.estimator, str):
+        opening, numbers = "This estimator implies these assumptions", needed(settings)
+    else:
+        return
+    items = (f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
+    yield "\n".join([f"{opening}, numbered as the assertions of Cox (1999):", "", *items])
+
+
+def assertions(evaluation: Evaluation) -> Text | Blocks:
     """The assertions that study.toml records, or else those that the estimator implies."""
-    comparison = words.only(evaluation)
-    if comparison.assertions:
-        opening = "The choice rests on these recorded assumptions, numbered as the assertions of Cox (1999):"
-    else:
-        opening = "This estimator implies these assumptions, numbered as the assertions of Cox (1999):"
-    items = (f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(comparison.assertions or needed(comparison)))
-    return Text("\n".join([opening, "", *items]))
+    return for_each(evaluation, _assertions)
 
 
-def consistency_table(evaluation: Evaluation) -> Table:
-    """χ², its p-value and the Birge ratio at each level."""
-    heads = (r"$\chi^2$", "$n - 1$", "$p$", r"$R_\mathrm{B}$")
-    rows = [
-        [
-            *words.level_cells(r.level),
-            rounding.ratio(r.chi2),
-            str(max(r.n - 1, 0)),
-            rounding.probability(r.p),
-            rounding.ratio(r.birge),
-        ]
-        for r in evaluation.reference.itertuples()
-    ]
-    columns = [*words.level_columns(evaluation.study, evaluation.levels), *map(Column, heads)]
-    return Table("Consistency of the results that count with their weighted mean.", columns, rows)
+def tested(evaluation: Evaluation) -> pd.DataFrame:
+    """The rows of `reference` whose results are meant to agree: those of one sample, or several anchors."""
+    table = evaluation.reference
+    table = table[table.value.notna()]
+    return table if words.only(evaluation).is_root else table[table.n > 1]
 
 
-def consistency(evaluation: Evaluation) -> Text:
+def consistency_table(evaluation: Evaluation) -> Table | Blocks:
+    """χ², its p-value and the Birge ratio for each measurand and level."""
+    frame = tested(evaluation)
+    if frame.empty:
+        return Blocks()
+    subject = "results that count" if words.only(evaluation).is_root else "anchors"
+    return tables.table(
+        evaluation.study,
+        frame.assign(dof=(frame.n - 1).clip(lower=0)),
+        f"Consistency of the {subject} with their weighted mean.",
+        ["measurand", "level", "chi2", "dof", "p", "birge"],
+        keys=2,
+        heads={"chi2": r"$\chi^2$", "dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
+        formats={"chi2": rounding.ratio, "birge": rounding.ratio},
+        label="tbl-consistency",
+    )
+
+
+def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
+    """Which results pass the χ² test, which fail it and by how much, and which cannot be tested."""
+    table, noun = tested(evaluation), "results" if words.only(evaluation).is_root else "anchors"
+    failing = table[table.p < SIGNIFICANT]
+    kinds = {"inconsistent": failing, "consistent": table[table.p >= SIGNIFICANT], "untested": table[table.p.isna()]}
+    found = {name: f"the {noun}{words.places(evaluation, rows)}" if len(rows) else "" for name, rows in kinds.items()}
+    ratios = dict.fromkeys(rounding.fixed(ratio, -1) for ratio in (failing.birge.min(), failing.birge.max()))
+    return found | {"birge": " to ".join(ratios) if len(failing) else ""}
+
+
+CONSISTENCY = r"""
+{Inconsistent} are not consistent ($\chi^2$ test, $p < 0.05$).
+They scatter {birge} times as much as their uncertainties explain.
+{Consistent} show no significant scatter beyond their uncertainties ($\chi^2$ test, $p \ge 0.05$).
+{Untested} allow no test of consistency, which takes two that count and are not fully correlated.
+"""
+
+
+def consistency(evaluation: Evaluation) -> Text | Blocks:
     """What χ² says, in a sentence or two."""
-    table, said = evaluation.reference, []
-    if len(failing := table[table.p < 0.05]):
-        ratios = " to ".join(dict.fromkeys(rounding.fixed(b, -1) for b in (failing.birge.min(), failing.birge.max())))
-        said.append(words.opening(words.where(evaluation, failing.level), "the results are not consistent with one"))
-        said.append(f"another: they scatter {ratios} times as much as their uncertainties explain")
-        said.append(r"($\chi^2$ test, $p < 0.05$).")
-    if len(passing := table[table.p >= 0.05]):
-        said.append(words.opening(words.where(evaluation, passing.level), "the results scatter no more than their"))
-        said.append(r"uncertainties explain ($\chi^2$ test, $p \ge 0.05$).")
-    if len(untested := table[table.p.isna()]):
-        said.append(words.opening(words.where(evaluation, untested.level), "consistency cannot be tested: that takes"))
-        said.append("two results that count, and none that are fully correlated.")
-    return Text(" ".join(said))
+    return words.text(Findings(consistency_phrases(evaluation)).text(CONSISTENCY).markdown)

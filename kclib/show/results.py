@@ -1,106 +1,168 @@
-"""The results of one comparison as they were reported."""
+"""The results of one comparison as they were reported, and what was done with them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
 
 from kclib.document import rounding
 from kclib.document.blocks import Text
 from kclib.document.markup import escape
-from kclib.document.rounding import MISSING, as_reported
-from kclib.document.table import Column, Table
+from kclib.document.rounding import as_reported
+from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.sample import alphabetical
-from kclib.evaluation.supplementary import is_off_level
-from kclib.show import words
+from kclib.show import tables, words
+from kclib.show.parts import Part, parts
 from kclib.study import Result
 
+CORRECTED = "ᶜ"
 
-def _uncertainty(result: Result, sign: bool) -> str:
-    return MISSING if result.uncertainty is None else as_reported(result.uncertainty) + " %" * (sign and result.percent)
+
+def _standard(result: Result) -> Decimal | None:
+    """u in the form in which the uncertainty was reported: U/k has at most one digit more than U."""
+    if result.uncertainty is None or result.k is None:
+        return result.uncertainty
+    u, digits = result.uncertainty / result.k, len(result.uncertainty.as_tuple().digits)
+    if len(u.as_tuple().digits) <= digits + 1:
+        return u
+    return u.quantize(Decimal(1).scaleb(rounding.last_place(float(u), max(digits, 2))))
+
+
+def _reported(evaluation: Evaluation) -> pd.DataFrame:
+    """`Evaluation.results`, with each number as the Decimal that was typed."""
+    comparison, rows = words.only(evaluation), []
+    for result in comparison.results:
+        mark = words.marks([result.status])
+        rows.append(
+            {
+                "x": result.value,
+                "u": _standard(result),
+                "k": result.k if result.uncertainty is not None else None,
+                "U": result.uncertainty if result.k else None,
+                "dof": None if result.uncertainty is None else result.dof or float("inf"),
+                "reference": result.reference,
+                "u_reference": result.u_reference,
+                "mark": mark if result.corrected is None else mark + CORRECTED,
+                "percent": result.percent,
+            }
+        )
+    return evaluation.results.assign(**pd.DataFrame(rows, index=evaluation.results.index, dtype=object))
+
+
+def _uncertainty_columns(frame: pd.DataFrame, several_levels: bool) -> tuple[list[str], str]:
+    """The columns that give the uncertainties, and the caption's words for them."""
+    factors = set(frame.k[frame.u.notna()])
+    if factors <= {None}:
+        return ["u"], "standard uncertainties $u$"
+    if len(factors) == 1 and several_levels:  # u and k would only widen the table
+        return ["U"], f"expanded uncertainties $U$ ($k = {factors.pop()}$)"
+    return ["u", "k", "U"], "standard uncertainties $u$, coverage factors $k$ and expanded uncertainties $U$"
 
 
 def results_table(evaluation: Evaluation) -> Table:
     """Every result with the digits that were reported, whatever its status."""
-    study, comparison = evaluation.study, words.only(evaluation)
-    stated = [result for result in comparison.results if result.uncertainty is not None]
-    factors, percent = {result.k for result in stated}, all(result.percent for result in stated)
-    symbol, kind = ("$u$", "standard uncertainties") if factors <= {None} else ("$U$", "expanded uncertainties")
-    parts: dict[str, Callable[[Result], str]] = {
-        words.head(escape(study.symbol) or "$x$", study.unit): lambda r: as_reported(r.value) + words.marks([r.status]),
-        words.head(symbol, "%" if percent else study.unit): lambda r: _uncertainty(r, sign=not percent),
-    }
-    caption = f"Results as reported, with their {kind} {symbol}"
-    if len(factors) > 1:
-        parts["$k$"] = lambda r: as_reported(r.k) if r.k else "1" if r.uncertainty else MISSING
-        caption += " and coverage factors $k$"
-    elif k := next(iter(factors), None):
-        caption += f" ($k = {k}$)"
-    if any(result.dof for result in stated):
-        parts[r"$\nu$"] = lambda r: rounding.plain(r.dof) if r.dof else "∞"
-        caption += r", and their degrees of freedom $\nu$"
-    found = {(result.lab, result.level): result for result in comparison.results}
-    labs = sorted({lab for lab, _ in found}, key=alphabetical)
-    rows = [
-        [
-            lab,
-            *(
-                cell(found[lab, at]) if (lab, at) in found else MISSING
-                for at in comparison.levels
-                for cell in parts.values()
-            ),
-        ]
-        for lab in labs
-    ]
-    columns = [Column(head, group=words.level_name(study, level)) for level in comparison.levels for head in parts]
-    note = ("Anchor laboratories are in bold." if comparison.anchors else "") + words.legend(
-        r.status for r in found.values()
+    study, comparison, frame = evaluation.study, words.only(evaluation), _reported(evaluation)
+    uncertainties, kind = _uncertainty_columns(frame, len(comparison.levels) > 1)
+    spread, notes = ["x", *uncertainties], []
+    published = all(part.is_published for part in parts(evaluation))
+    caption = f"{'Degrees of equivalence as published' if published else 'Results as reported'}, with their {kind}"
+    if "k" in spread:
+        notes.append("Where $U$ was reported, $u = U/k$.")
+    if any(result.dof for result in comparison.results):
+        spread.append("dof")
+        notes.append(r"$\nu$ is the number of degrees of freedom.")
+    if frame.reference.notna().any():
+        spread += ["reference", "u_reference"]
+        notes.append("$V$ is the reference value of the laboratory's own sample.")
+    if comparison.anchors:
+        notes.append("Anchor laboratories are in bold.")
+    notes.append(words.legend(frame.status).strip())
+    if corrected := [result for result in comparison.results if result.corrected is not None]:
+        each = (f"{as_reported(r.corrected or Decimal(0))} ({_whose(evaluation, r)})" for r in corrected)
+        notes.append(f"{CORRECTED}{words.NBSP}Corrected later, to {words.shortened(each)}.")
+
+    relative = frame.percent[frame.u.notna()]
+    all_relative = len(relative) > 0 and relative.all()
+    for name in ("u", "U"):
+        signed = frame.percent.astype(bool) & frame[name].notna() & (not all_relative)
+        frame[f"{name}_sign"] = signed.map({True: " %", False: ""})
+    frame["anchor"] = frame.lab.isin(comparison.anchors)
+    heads = {"x": "$d$" if published else escape(study.symbol) or "$x$", "U": "$U$", "dof": r"$\nu$"}
+    return tables.table(
+        study,
+        tables.by_level(study, tables.by_lab(frame, "measurand")),
+        f"{caption}.",
+        ["measurand", "unit", "lab", "method", "year", *spread],
+        keys=5,
+        across="at",
+        sections=["measurand", "unit"],
+        heads=heads | {"reference": "$V$", "u_reference": "$u(V)$"},
+        in_unit=["U", "reference", "u_reference"],
+        units={"u": "%", "U": "%"} if all_relative else {},
+        formats=dict.fromkeys(("x", "u"), as_reported) | {"dof": lambda dof: rounding.plain(dof).replace("inf", "∞")},
+        marks={"x": "mark", "u": "u_sign", "U": "U_sign"},
+        bold={"lab": "anchor"},
+        note=words.joined(notes),
+        label="tbl-results",
     )
-    anchors = [(i, 0) for i, lab in enumerate(labs) if lab in comparison.anchors]
-    return Table(f"{caption}.", [words.LAB, *columns], rows, note.strip(), bold=anchors)
 
 
-def _treatment(result: Result, evaluation: Evaluation) -> Sequence[str]:
-    """Whatever sets this result apart from an ordinary one."""
-    study, comparison = evaluation.study, words.only(evaluation)
-    stage = next((stage for stage in evaluation._stages if stage.level == result.level), None)
-    gets_d, said = stage is not None and result.lab in stage.summaries, []
-    counts = result.status == "included" or (result.status == "expired" and comparison.is_root)
-    if result.status == "supplementary" and stage and gets_d:
-        used = stage.sample.results[stage.sample.labs.index(result.lab)]
-        value, u = rounding.pair(float(used.value), used.u or 0)
-        said.append(f"Supplementary: not in the reference value, and used as {value} with u = {u}.")
-        if is_off_level(result):
-            said.append(f"It was moved from {study.level_name(result.measured_at)} along the reference values,")
-            said.append("and a tenth of the shift was added to u in quadrature.")
-        if result.u is None:
-            said.append("It has no uncertainty, and takes the largest that the laboratory reported elsewhere.")
+def _whose(evaluation: Evaluation, result: Result) -> str:
+    return escape(", ".join(filter(None, [result.lab, evaluation.study.place_name(result.measurand, result.level)])))
+
+
+def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
+    """Whatever sets this result apart from an ordinary one. `used` is its row of `Evaluation.results`."""
+    study, degrees = part.evaluation.study, words.at_level(part.equivalence, result.level)
+    gets_d = ((degrees.lab == result.lab) & (degrees.status == result.status)).any()
+    target = "the reference value" if part.settings.is_root else "the link"
+    counts = used.counts and not part.estimator.external
+    if result.status == "supplementary" and gets_d:
+        value, u = rounding.pair(used.x, used.u_x)
+        yield f"Supplementary: not in {target}, and used as {value} with u = {u}."
+        if used.moved:
+            yield f"It was moved from {study.level_name(result.measured_at)} along the reference values,"
+            yield "and a tenth of the shift was added to u in quadrature."
+        if used.borrowed:
+            largest = "largest relative one" if part.evaluation.relative else "largest"
+            yield f"It has no uncertainty, and takes the {largest} that the laboratory reported here or earlier."
     elif result.status != "included":
-        said.append(f"{result.status.capitalize()}: {'in' if counts else 'not in'} the reference value,")
-        said.append(
-            "but has a degree of equivalence."
-            if gets_d
-            else f"{'but' if counts else 'and'} has no degree of equivalence."
-        )
-    elif not gets_d and result.lab not in comparison.anchors:
-        said.append("No degree of equivalence: this level could not be linked.")
+        status = "For information" if result.status == "information" else result.status.capitalize()
+        degree = f"has {'a' if gets_d else 'no'} degree of equivalence"
+        if part.estimator.external:
+            yield f"{status}: {degree}."
+        else:
+            yield f"{status}: {'in' if counts else 'not in'} {target}, {'and' if counts == gets_d else 'but'} {degree}."
+    elif not gets_d and result.lab not in part.settings.anchors:
+        yield "No degree of equivalence: it could not be linked."
     if result.corrected is not None and counts:
-        said.append(f"Corrected to {as_reported(result.corrected)} for the reference value and for links.")
-        said += ["Its own degree of equivalence uses the value first reported."] * gets_d
+        yield f"Corrected to {as_reported(result.corrected)} for the reference value and for links."
+        if gets_d:
+            yield "Its own degree of equivalence uses the value first reported."
     elif result.corrected is not None:
-        said.append(f"The corrected value {as_reported(result.corrected)} is not used.")
-    return said
+        yield f"The corrected value {as_reported(result.corrected)} is not used in this comparison."
 
 
 def left_out(evaluation: Evaluation) -> Table | Text:
     """Every result that was left out, adjusted or has a note, with the reason."""
-    comparison = words.only(evaluation)
-    results = sorted(comparison.results, key=lambda r: (alphabetical(r.lab), r.level or 0))
-    rows = [
-        [r.lab, *words.level_cells(r.level), " ".join(said) or "Used as reported.", r.note or MISSING]
-        for r in results
-        if (said := _treatment(r, evaluation)) or r.note
-    ]
-    if not rows:
+    by_name = {part.name: part for part in parts(evaluation)}
+    both = zip(words.only(evaluation).results, evaluation.results.itertuples(), strict=True)
+    frame = evaluation.results.assign(
+        treatment=[" ".join(_treatment(by_name[r.measurand], r, used)) for r, used in both]
+    )
+    frame = frame[(frame.treatment != "") | (frame.note.fillna("") != "")]
+    if frame.empty:
         return Text("No result was left out, and no value was adjusted.")
-    levels = words.level_columns(evaluation.study, comparison.levels)
-    columns = [words.LAB, *levels, Column("Treatment", "left"), Column("Reason or note", "left")]
-    return Table("Results that were left out or adjusted, or that carry a note.", columns, rows)
+    frame = frame.replace({"treatment": {"": "Used as reported."}, "note": {"": None}})
+    columns = ["measurand", "lab", "method", "year", "level", "treatment"]
+    return tables.table(
+        evaluation.study,
+        tables.by_lab(frame, "measurand"),
+        "Results that were left out or adjusted, or that carry a note.",
+        [*columns, "note"] if frame.note.notna().any() else columns,
+        keys=2,
+        sections=["measurand"],
+        heads={"treatment": "Treatment", "note": "Reason or note"},
+        label="tbl-left-out",
+    )

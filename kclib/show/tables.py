@@ -78,9 +78,10 @@ def table(
         "pairs": pairs,
         "formats": _FORMATS,
     }
-    for key in ("heads", "units", "pairs", "formats", "groups"):
+    for key in ("heads", "units", "pairs", "formats", "groups", "marks", "bold"):
         merged = {**usual.get(key, {}), **options.get(key, {})}
         options[key] = {name: value for name, value in merged.items() if name in frame}
+    options["sections"] = [name for name in options.get("sections", ()) if name in shown]
     options["keys"] = sum(name in shown for name in columns[: options.get("keys", 1)])
     return Table.from_frame(frame, caption, columns=shown, **options)
 
@@ -94,6 +95,21 @@ def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
     names = [study.level_name(words.level_of(level)) for level in frame.level]
     order = dict.fromkeys(study.level_name(words.level_of(level)) for level in frame.level.sort_values())
     return frame.assign(at=pd.Categorical(names, list(order)))
+
+
+def by_place(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
+    """As `by_level`, with the measurand too, and its unit if the rows differ in it."""
+    names = [study.place_name(measurand_of(row.measurand), words.level_of(row.level)) for row in frame.itertuples()]
+    if frame.unit.nunique() > 1:
+        names = [
+            f"{name} / {words.bracketed(unit)}" if unit else name for name, unit in zip(names, frame.unit, strict=True)
+        ]
+    return frame.assign(at=names)
+
+
+def measurand_of(value: Any) -> str | None:
+    """A measurand as a table holds it, where pandas may have turned None into NaN."""
+    return value if isinstance(value, str) else None
 
 
 def by_lab(frame: pd.DataFrame, *first: str) -> pd.DataFrame:

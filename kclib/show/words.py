@@ -7,14 +7,15 @@ from typing import Any
 import pandas as pd
 
 from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.document.table import Column
 from kclib.document.table import bracketed as bracketed
 from kclib.document.table import head as head
 from kclib.errors import InputError, listing
 from kclib.evaluation.record import Evaluation
+from kclib.stats import registry
 from kclib.stats.arrays import NOISE
-from kclib.stats.registry import ESTIMATORS
 from kclib.study import Comparison, Level, Study
 
 NBSP = "\N{NO-BREAK SPACE}"
@@ -75,6 +76,17 @@ def places(evaluation: Evaluation, rows: pd.DataFrame) -> str:
     return " " + listing(f"for {names(measurands)}{levels}" for levels, measurands in by_levels.items())
 
 
+def joined(sentences: Iterable[str]) -> str:
+    """Sentences as a paragraph, which ends after one that ends in a displayed formula."""
+    return " ".join(filter(None, sentences)).replace("$$ ", "$$\n\n").strip()
+
+
+def text(*paragraphs: str) -> Text | Blocks:
+    """The paragraphs that say something, or nothing to show."""
+    said = [paragraph for paragraph in paragraphs if paragraph]
+    return Text("\n\n".join(said)) if said else Blocks()
+
+
 def opening(place: str, text: str) -> str:
     """A sentence that opens with the words of `at` or `where`, if there are any."""
     return sentence(f"{place.strip()}, {text}" if place else text)
@@ -105,15 +117,17 @@ def sentence(text: str) -> str:
 
 def title_of(estimator: Any) -> str:
     """An estimator in running text, from its name or from the analyst's function."""
-    name = getattr(estimator, "__name__", estimator)
-    if name == "published":
-        return "published degrees of equivalence"
-    return ESTIMATORS[name].title if name in ESTIMATORS else f"estimator “{name}”"
+    if callable(estimator) or estimator in (*registry.ESTIMATORS, "published"):
+        return registry.estimator(estimator).title
+    return f"analyst's estimator “{estimator.replace('_', ' ').strip()}”"  # as the result tables name a function
 
 
-def combined_unit(study: Study) -> str:
+def combined_unit(evaluation: Evaluation | Study) -> str:
     """The unit of D and Ð."""
-    return "%" if study.relative else study.unit
+    if isinstance(evaluation, Study):
+        return "%" if evaluation.relative else evaluation.unit
+    units = set(evaluation.by_family.unit)
+    return units.pop() if len(units) == 1 else "%" if evaluation.relative else ""
 
 
 def amount(value: float, uncertainty: float, unit: str) -> str:
@@ -163,6 +177,17 @@ def combined_mark(statuses: Iterable[str]) -> str:
 def legend(statuses: Iterable[str]) -> str:
     """What the marks of these statuses mean."""
     return "".join(f" {escape(mark)}{NBSP}{sentence(_MEANINGS[mark])}." for mark in marks(statuses))
+
+
+def misses_note(*marked: Iterable[Any]) -> str:
+    """What the marks in these columns `mark` of result tables mean."""
+    found = {mark for column in marked for mark in column}
+    notes = []
+    if "*" in found:
+        notes.append("Bold with \\*: the interval misses zero.")
+    if "†" in found:
+        notes.append(f"†{NBSP}The interval misses zero by Monte Carlo, but not by propagation.")
+    return " ".join(notes)
 
 
 def how(evaluation: Evaluation) -> str:

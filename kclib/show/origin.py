@@ -1,0 +1,126 @@
+"""Where a report comes from: its files, its settings and its software."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
+from kclib.document.table import Table
+from kclib.errors import listing
+from kclib.evaluation.record import Evaluation
+from kclib.method import is_direct
+from kclib.show.versions import versions
+from kclib.show.words import NBSP
+from kclib.stats.registry import name_of
+from kclib.study import Assigned, Comparison
+
+Settings = dict[str, str]
+
+
+def _written(value: object) -> str:
+    """A setting as study.toml would have it."""
+    match value:
+        case tuple():
+            return f"[{', '.join(map(_written, value))}]"
+        case Assigned():
+            return f"{value.value!r} with u = {value.u!r}" + ("" if value.level is None else f" at {value.level:g}")
+        case bool():
+            return str(value).lower()
+        case float():
+            return rounding.plain(value)
+    return f"{name_of(value)} (a function in the notebook)" if callable(value) else str(value)
+
+
+def _settings(comparison: Comparison) -> Settings:
+    """Those that have an effect on this comparison."""
+    if comparison.anchors:
+        keys = ["anchors", "linking", "link_estimator", "shortest_link", "coverage"]
+    elif is_direct(comparison):
+        keys = ["estimator"]
+    else:
+        keys = ["estimator", "covariance", "coverage", "leave_one_out", "dark_uncertainty"]
+    keys += ["d_coverage", "kappa", "supplementary"]
+    stated = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")
+    return {key: _written(getattr(comparison, key)) for key in [*keys, *(k for k in stated if getattr(comparison, k))]}
+
+
+def _by_comparison(evaluation: Evaluation) -> dict[str, Settings]:
+    found = {}
+    for comparison in map(evaluation.method.apply, evaluation.study.comparisons):
+        for name in comparison.measurand_names:
+            found[", ".join(filter(None, [comparison.id, name]))] = _settings(comparison.for_measurand(name))
+    return found
+
+
+def _common(each: dict[str, Settings]) -> Settings:
+    """The settings that several have, and on which all agree. One that a comparison may leave unstated needs all."""
+    values: dict[str, list[str]] = {}
+    for settings in each.values():
+        for key, value in settings.items():
+            values.setdefault(key, []).append(value)
+    optional = ("anchors", "assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")
+    least = {key: max(len(each), 2) if key in optional else 2 for key in values}
+    return {key: own[0] for key, own in values.items() if len(set(own)) == 1 and len(own) >= least[key]}
+
+
+def _rows(evaluation: Evaluation, first: Evaluation) -> Iterator[tuple[str, Settings]]:
+    """The settings of an evaluation, with what is common stated once. A later one states how it differs."""
+    method, each = evaluation.method, _by_comparison(evaluation)
+    general = {"preset": method.preset, "draws": method.draw_count, "relative": evaluation.relative}
+    if method.draw_count:
+        general["interval"] = method.interval
+    title = "Evaluation" if evaluation is first else "Also evaluated with"
+    yield title, {key: _written(value) for key, value in (general | {"seed": method.seed}).items()}
+    common = _common(each)
+    own = {name: dict(settings.items() - common.items()) for name, settings in each.items()}
+    before = _by_comparison(first) if evaluation is not first else {}
+    unchanged = _common(before).items()
+    yield "All, where they apply", {key: value for key, value in common.items() if (key, value) not in unchanged}
+    for name, settings in each.items():
+        earlier = before.get(name, {})
+        yield name, {key: value for key, value in settings.items() if key in own[name] and earlier.get(key) != value}
+
+
+def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:
+    rows, rules = [], []
+    for evaluation in evaluations:
+        rules.append(len(rows))
+        for name, settings in _rows(evaluation, evaluations[0]):
+            if settings:
+                rows.append((name, ", ".join(f"{key}{NBSP}={NBSP}{value}" for key, value in settings.items())))
+    note = "Below a rule stands only what differs from the first evaluation." if len(evaluations) > 1 else ""
+    frame = pd.DataFrame(rows, columns=["For", "Setting"])
+    return Table.from_frame(frame, "Settings.", rules=rules[1:], note=note, label="tbl-settings")
+
+
+def software() -> Text:
+    """The versions that made the report."""
+    return Text(f"Computed and typeset with {listing(f'{name}{NBSP}{number}' for name, number in versions().items())}.")
+
+
+def provenance(evaluation: Evaluation, *others: Evaluation, published: bool = False, text: bool = True) -> Blocks:
+    """The input files, what reading them decided, the settings and the versions.
+
+    `published` counts published.csv among the inputs. A comparison's text and annexes count only in the report on it,
+    which has one evaluation of that comparison alone; with `text=False` they never do.
+    """
+    alone = text and not others and not published and len(evaluation.comparisons) == 1
+
+    def shown(comparisons: tuple[Comparison, ...]) -> tuple[Comparison, ...]:
+        whole = evaluation.comparisons[0].id if alone else None
+        return tuple(each if each.id == whole else replace(each, sources=each.sources[:1]) for each in comparisons)
+
+    study = evaluation.study
+    study = replace(study, comparisons=shown(study.comparisons), elsewhere=shown(study.elsewhere))
+    sources = [*study.files, study.published_source] if published and study.published_source else study.files
+    files = pd.DataFrame({source.name: f"`{source.sha256}`" for source in sources}.items(), columns=["File", "SHA-256"])
+    blocks = Blocks()
+    if study.source:
+        blocks.append(Text(f"Source of the data: {escape(study.source.rstrip('.'))}."))
+    blocks.append(Table.from_frame(files, "Input files.", markdown=["SHA-256"], label="tbl-files"))
+    if decisions := [f"- {escape(decision)}" for decision in evaluation.method.decisions(study)]:
+        blocks.append(Text("Reading the files took these decisions:\n\n" + "\n".join(decisions)))
+    return Blocks([*blocks, _settings_table((evaluation, *others)), software()])

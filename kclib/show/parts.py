@@ -1,0 +1,89 @@
+"""A comparison's evaluation by measurand, since each may have its own unit, estimator and settings."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from kclib.document.blocks import Blocks, Text
+from kclib.evaluation.record import Evaluation
+from kclib.method import is_direct
+from kclib.show import words
+from kclib.stats import registry
+from kclib.stats.estimator import Estimator
+from kclib.study import Comparison
+
+
+@dataclass(frozen=True)
+class Part:
+    """One measurand, or the whole comparison if it names none."""
+
+    evaluation: Evaluation
+    name: str | None
+    settings: Comparison
+
+    def rows(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Those of a result table that belong to this part."""
+        return table if self.name is None else table[table.measurand == self.name]
+
+    def at(self, rows: pd.DataFrame) -> str:
+        """The levels of some rows, in words."""
+        return words.where(self.evaluation, rows.level)
+
+    @property
+    def reference(self) -> pd.DataFrame:
+        return self.rows(self.evaluation.reference)
+
+    @property
+    def equivalence(self) -> pd.DataFrame:
+        return self.rows(self.evaluation.equivalence)
+
+    @property
+    def estimator(self) -> Estimator:
+        """Of V, or in a successor of the anchors' value."""
+        settings = self.settings
+        return registry.estimator((settings.estimator or "") if settings.is_root else settings.link_estimator)
+
+    @property
+    def is_published(self) -> bool:
+        return self.settings.estimator == "published"
+
+    @property
+    def has_own_samples(self) -> bool:
+        """Whether each result has a reference value of its own."""
+        return is_direct(self.settings) and not self.is_published
+
+    @property
+    def has_value(self) -> bool:
+        """Whether it is a root with one reference value for all results at a level."""
+        return self.settings.is_root and not is_direct(self.settings)
+
+    @property
+    def left_one_out(self) -> pd.DataFrame:
+        """The rows of `reference` at which each result is compared with the others."""
+        applies = self.settings.leave_one_out and self.has_value and not self.estimator.external
+        return self.reference[(self.reference.n >= 3) & applies]
+
+
+def parts(evaluation: Evaluation) -> list[Part]:
+    comparison = words.only(evaluation)
+    return [Part(evaluation, name, comparison.for_measurand(name)) for name in comparison.measurand_names]
+
+
+def rows_of(table: pd.DataFrame, chosen: Iterable[Part]) -> pd.DataFrame:
+    """The rows of a result table that belong to any of these parts."""
+    return pd.concat([table.iloc[:0], *(part.rows(table) for part in chosen)])
+
+
+def for_each(evaluation: Evaluation, say: Callable[[Part], Iterable[str]]) -> Text | Blocks:
+    """The sentences that `say` has for each measurand. Those that several share are said once, under their names."""
+    every = parts(evaluation)
+    about: dict[str, dict[str, None]] = {}
+    for part in every:
+        for sentence in say(part):
+            about.setdefault(sentence, {})[part.name or ""] = None
+    paragraphs: dict[tuple[str, ...], list[str]] = {}
+    for sentence, names in about.items():
+        lead = [f"**{words.names(names, 99)}.**"] if len(names) < len(every) else []
+        paragraphs.setdefault(tuple(names), lead).append(sentence)
+    return words.text(*(words.joined(sentences) for sentences in paragraphs.values()))

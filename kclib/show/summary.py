@@ -1,0 +1,169 @@
+"""The findings of one comparison, as phrases for the sentences of its summary."""
+
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
+from kclib.evaluation.record import Evaluation
+from kclib.show import words
+from kclib.show.equivalence import averaged_over
+from kclib.show.link import LINKED, link_phrases
+from kclib.show.parts import parts, rows_of
+from kclib.show.phrases import Findings
+from kclib.show.reference import CONSISTENCY, consistency_phrases
+
+# What `comparison_summary` says. notebooks/comparison.ipynb has such sentences of its own, for the analyst to reword.
+_SENTENCES = rf"""
+In {{comparison}}, {{laboratories}} reported {{quantity}}.
+The reference value (KCRV) is {{estimator}}: {{values}}.
+{{Own_samples}} are each compared with the reference value of their own sample.
+The degrees of equivalence of {{published}} are taken as they were published.
+{LINKED.strip()}
+The earlier result of an anchor was not compatible with the reference value: {{failed_anchors}}.
+That gives $d \pm U_{{95}}$ = {{degrees}}.
+Intervals in this report are for about 95 % coverage.
+{CONSISTENCY.rstrip()}
+The reference value averages over results that lie outside the largest consistent subset: {{discordant}}.
+{{Enlarged}} are not all compatible with their mean, so their uncertainties are enlarged, also in $u(d)$.
+{{Left_one_out}} are each compared with the reference value of the others.
+The deviation from the reference value lies within its expanded uncertainty for {{within}}.
+The deviation exceeds its expanded uncertainty for {{beyond}}.
+By Monte Carlo, but not by propagation, the deviation exceeds its uncertainty for {{beyond_by_monte_carlo}}.
+{{Statuses}}.
+"""
+_STATUSES = {
+    "excluded": "excluded",
+    "withdrawn": "withdrawn",
+    "expired": "expired",
+    "supplementary": "supplementary",
+    "information": "for information only",
+}
+
+
+def _quantity(evaluation: Evaluation) -> str:
+    study, comparison = evaluation.study, words.only(evaluation)
+    phrase = f"the {escape(study.quantity)}"
+    if study.symbol and study.symbol != study.quantity:
+        phrase += f" ({escape(study.symbol)})"
+    if names := [name for name in comparison.measurand_names if name]:
+        phrase += f" for {words.names(names)}"
+    return phrase + words.at(study, comparison.levels)
+
+
+def _value(row: pd.Series) -> str:
+    if not words.is_asymmetric(row):
+        return words.amount(row.value, row.U95, row.unit)
+    value, low, high = (rounding.like(number, row.U95) for number in (row.value, row.low, row.high))
+    return f"{words.with_unit(value, row.unit)} (from {low} to {high})"
+
+
+def _place(evaluation: Evaluation, row: pd.Series) -> str:
+    measurand = f" for {escape(row.measurand)}" if isinstance(row.measurand, str) else ""
+    return measurand + words.at(evaluation.study, [row.level])
+
+
+def _reference(evaluation: Evaluation) -> dict[str, str]:
+    every = parts(evaluation)
+    table = rows_of(evaluation.reference, [part for part in every if part.has_value])
+    estimators = [
+        f"the {escape(words.title_of(name))}" + (words.places(evaluation, own) if len(own) < len(table) else "")
+        for name, own in table.groupby("estimator", sort=False)
+    ]
+    enlarging = rows_of(table, [part for part in every if part.has_value and part.estimator.enlarges])
+    subjects = {
+        "own_samples": rows_of(evaluation.reference, [part for part in every if part.has_own_samples]),
+        "published": rows_of(evaluation.reference, [part for part in every if part.is_published]),
+        "enlarged": enlarging[enlarging.tau > 0],
+        "left_one_out": pd.concat(part.left_one_out for part in every),
+    }
+    found = {
+        "estimator": ", and ".join(estimators),
+        "values": words.shortened(f"**{_value(row)}**{_place(evaluation, row)}" for _, row in table.iterrows()),
+    }
+    for name, rows in subjects.items():
+        where = words.places(evaluation, rows) if len(rows) < len(evaluation.reference) else ""
+        found[name] = f"the results{where}" if len(rows) else ""
+    return found
+
+
+def _within(table: pd.DataFrame) -> str:
+    """How many of these intervals include zero."""
+    n, of = int((table.mark == "").sum()), len(table)
+    if n == 0:
+        return ""
+    if of == 1:
+        return escape(table.lab.item())
+    if n == of:
+        return "both results" if of == 2 else f"all {words.number(of)} results"
+    return f"{words.number(n)} of the {words.number(of)} results"
+
+
+def _deviations(evaluation: Evaluation) -> dict[str, str]:
+    table, degrees = evaluation.equivalence, ""
+    if not words.only(evaluation).is_root and len(table) <= 4:
+        degrees = words.shortened(
+            f"**{words.amount(row.d, row.U95, row.unit)}** for {escape(row.lab)}{_place(evaluation, row)}"
+            for _, row in table.iterrows()
+        )
+    return {
+        "degrees": degrees,
+        "within": _within(table),
+        "beyond": words.labs_and_levels(evaluation, table[table.mark == "*"]),
+        "beyond_by_monte_carlo": words.labs_and_levels(evaluation, table[table.mark == "†"]),
+        "discordant": averaged_over(evaluation),
+    }
+
+
+def _statuses(evaluation: Evaluation) -> str:
+    said = []
+    for status, word in _STATUSES.items():
+        if len(rows := evaluation.results[evaluation.results.status == status]):
+            which = words.labs_and_levels(evaluation, rows)
+            said.append(f"{words.count(len(rows), 'result is', 'results are')} {word}: {which}")
+    return ". ".join([*said[:1], *map(words.sentence, said[1:])])
+
+
+def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
+    comparison = words.only(evaluation)
+    consistency = consistency_phrases(evaluation)
+    return {
+        "comparison": escape(comparison.id) + (f" ({comparison.year})" if comparison.year else ""),
+        "laboratories": words.count(evaluation.results.lab.nunique(), "laboratory", "laboratories"),
+        "quantity": _quantity(evaluation),
+        **_reference(evaluation),
+        **link_phrases(evaluation),
+        **consistency,
+        **_deviations(evaluation),
+        "statuses": _statuses(evaluation),
+    }
+
+
+def findings(evaluation: Evaluation) -> Findings:
+    """The phrases and figures of a summary, by name, for sentences that are written in the notebook."""
+    return Findings(comparison_findings(evaluation))
+
+
+def comparison_summary(evaluation: Evaluation) -> Text:
+    """Who measured what, the reference value or the link, and which results stand out."""
+    return Findings(comparison_findings(evaluation)).text(_SENTENCES)
+
+
+def combined_summary(evaluation: Evaluation) -> Text | Blocks:
+    """Which laboratories' D leaves out zero. Nothing, where each D is just one d."""
+    table = evaluation.by_family
+    if table.empty or (len(evaluation.comparisons) == 1 == len(evaluation.reference)):
+        return Blocks()
+    said = []
+    if evaluation.relative and (table.unit == "%").all() and not evaluation.equivalence.unit.eq("%").all():
+        said.append("Each $d$ and its uncertainty are first put in % of the reference value.")
+    missing = table[table.mark != ""]
+    if missing.empty:
+        return Text(" ".join([*said, r"The interval $D \pm U_{95}$ includes zero for every laboratory."]))
+    each = [
+        f"{escape(row.lab)}, {words.amount(row.d, row.U95, row.unit)}"
+        + (" by Monte Carlo alone" if row.mark == "†" else "")
+        for row in missing.head(12).itertuples()
+    ]
+    labs = words.count(len(missing), "laboratory", "laboratories") + (", among them" if len(missing) > 12 else "")
+    return Text(" ".join([*said, rf"The interval $D \pm U_{{95}}$ misses zero for {labs}: {'; '.join(each)}."]))

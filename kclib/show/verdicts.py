@@ -1,0 +1,183 @@
+"""The verdict on the compatibility of results, and what it would be with other uncertainties or another value."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
+from kclib.document.table import Table
+from kclib.evaluation.record import Evaluation, evaluate
+from kclib.show import tables, words
+from kclib.show.equivalence import equivalence_table
+from kclib.show.figures.results import enlargement_figure
+from kclib.show.parts import Part, parts
+from kclib.study import Level
+
+_UNENLARGED = {"mean-enlarged": "mean-propagated", "weighted-mean-enlarged": "weighted-mean"}
+
+
+def _wanted(evaluation: Evaluation) -> list[Part]:
+    """The measurands that have a verdict, unless study.toml omits this section."""
+    return [part for part in parts(evaluation) if len(part.equivalence) and "compatibility" not in part.settings.omit]
+
+
+def _incompatible(part: Part, table: pd.DataFrame) -> pd.DataFrame:
+    return table[words.incompatible(table, part.settings.kappa)]
+
+
+def _verdict(part: Part, level: Level) -> Iterator[str]:
+    own, settings = words.at_level(part.equivalence, level), part.settings
+    reference = "its own reference value" if part.has_own_samples else "the reference value"
+    if len(words.at_level(part.left_one_out, level)):
+        reference += " of the others"
+    if part.has_value and part.estimator.enlarges and own.tau.any():
+        reference += ", with the enlarged uncertainties"
+    if len(apart := _incompatible(part, own)) > 1:
+        yield f"{words.names(apart.lab)} are not compatible with {reference.replace('its own', 'their own')}."
+    elif len(apart):
+        yield f"{words.names(apart.lab)} is not compatible with {reference}."
+    elif own.zeta.notna().any():
+        yield f"No result is incompatible with {reference}."
+    if len(doubtful := apart[apart.mark == "†"]):
+        yield f"For {words.names(doubtful.lab)} that is so by Monte Carlo, while the propagated interval includes zero."
+
+    pairs = words.at_level(part.rows(part.evaluation.pairwise), level)
+    pairs = pairs[(pairs.comparison_j == settings.id) & pairs.zeta.notna()]
+    if pairs.empty:
+        return
+    worst, failing = pairs.loc[pairs.zeta.idxmax()], _incompatible(part, pairs)
+    verdict, both = "not compatible" if len(failing) else "compatible", words.names([worst.lab_j, worst.lab_i])
+    if len(pairs) == 1:
+        yield rf"{both} are {verdict} with each other, with $\zeta$ = {rounding.ratio(worst.zeta)}."
+        return
+    subject = "As reported, the set" if settings.is_root else "Without the anchors, the set"
+    share = rf": $\zeta > \kappa$ for {len(failing)} of {len(pairs)} pairs" if len(failing) else ""
+    yield rf"{subject} is {verdict}{share}. The largest $\zeta$ is {rounding.ratio(worst.zeta)}, between {both}."
+
+
+def compatibility(evaluation: Evaluation) -> Text | Blocks:
+    """The verdict for each measurand and level: with the reference value, and between pairs."""
+    items, thresholds = [], dict[float, list[str]]()
+    for part in _wanted(evaluation):
+        thresholds.setdefault(part.settings.kappa, []).append(part.name or "")
+        for level in map(words.level_of, part.equivalence.level.unique()):
+            place, said = evaluation.study.place_name(part.name, level), " ".join(_verdict(part, level))
+            said = said or r"No $\zeta$ exists, since $u(d) = 0$."
+            place = escape(place) if part.name else words.sentence(escape(place))
+            items.append(f"- **{place}.** {said}" if place else said)
+    if not items:
+        return Blocks()
+    each = (
+        rf"$\kappa = {kappa:g}$" + (f" for {words.names(names)}" if len(thresholds) > 1 else "")
+        for kappa, names in thresholds.items()
+    )
+    return words.text(f"The threshold is {words.shortened(each)}.", "\n".join(items))
+
+
+def u_min_table(evaluation: Evaluation) -> Table | Blocks:
+    """For each result that is not compatible, the smallest uncertainty with which it would have been."""
+    found = [_incompatible(part, part.equivalence).assign(unit=part.settings.unit) for part in _wanted(evaluation)]
+    frame = pd.concat([evaluation.equivalence.iloc[:0], *found]).dropna(subset="u_min")
+    if frame.empty:
+        return Blocks()
+    columns, note = ["measurand", "level", "unit", "lab", "d", "zeta", "u_x", "u_min"], ""
+    if (frame.rule == "ratio").any():
+        columns.remove("d")
+        note = " For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison."
+    return tables.table(
+        evaluation.study,
+        frame.assign(signs=[words.marks([status]) for status in frame.status]),
+        r"The results that are not compatible, with their reported $u$ and with $u_\mathrm{min}$.",
+        columns,
+        keys=4,
+        sections=["measurand", "level", "unit"],
+        formats={"u_min": rounding.at_least},
+        marks={"lab": "signs"},
+        note=r"$u_\mathrm{min}$ is rounded up." + note + words.legend(frame.status),
+        label="tbl-u-min",
+    )
+
+
+def _under(part: Part, estimator: str) -> Evaluation:
+    """This measurand alone, evaluated with another estimator."""
+    study, method = part.evaluation.study, replace(part.evaluation.method, estimator=estimator)
+    if len(part.evaluation.measurands) > 1:
+        # A supplementary result may borrow its uncertainty from another measurand, and so cannot come along.
+        study = replace(study, comparisons=(study.comparison(part.settings.id).for_measurand(part.name),))
+        method = replace(method, supplementary=False)
+    return evaluate(study, method, comparison=part.settings.id)
+
+
+def assigned_tables(evaluation: Evaluation) -> Blocks:
+    """The deviations from an assigned value that study.toml states beside the reference value."""
+    blocks = Blocks()
+    for part in _wanted(evaluation):
+        if part.settings.assigned and part.has_value and not part.estimator.external:
+            outside = _under(part, "assigned")
+            each = (
+                words.amount(row.value, row.U95, row.unit) + words.at(outside.study, [row.level])
+                for row in outside.reference.itertuples()
+            )
+            table = equivalence_table(outside, f"Deviations from the assigned value, {words.shortened(each)}")
+            blocks += [table] if isinstance(table, Table) else []
+    return blocks
+
+
+def _enlargement_table(before: Evaluation, part: Part, level: Level) -> Table:
+    study, unit = part.evaluation.study, part.settings.unit
+    old, old_v = (words.at_level(part.rows(table), level) for table in (before.equivalence, before.reference))
+    new_v = words.at_level(part.reference, level).iloc[0]
+    frame = old.merge(words.at_level(part.equivalence, level), on="lab", suffixes=("", "_new"))
+    frame = frame.assign(
+        lab=[row.lab + words.marks([row.status]) for row in frame.itertuples()],
+        u_enlarged=np.hypot(frame.u_x, frame.tau_new),
+        zeta_enlarged=frame.zeta_new,
+        apart=frame.lab.isin(_incompatible(part, old).lab),
+        still_apart=frame.lab.isin(_incompatible(part, words.at_level(part.equivalence, level)).lab),
+    )
+    notes = [r"Bold: $\zeta > \kappa$."] if frame.apart.any() or frame.still_apart.any() else []
+    if len(words.at_level(part.left_one_out, level)):
+        notes.append("Each result is compared with the others, and has only the enlargement that those need.")
+    notes.append(words.legend(frame.status).strip())
+    if old_v.value.item() == new_v.value or rounding.like(old_v.value.item() - new_v.value, new_v.u).strip("0.") == "":
+        last = [{"lab": "Reference value", "x": new_v.value, "u_x": old_v.u.item(), "u_enlarged": new_v.u}]
+    else:  # the weights change with the uncertainties
+        last = [{"lab": "Reference value, as reported", "x": old_v.value.item(), "u_x": old_v.u.item()}]
+        last.append({"lab": "Reference value, enlarged", "x": new_v.value, "u_enlarged": new_v.u})
+    square = f"{words.bracketed(unit)}²" if unit else ""
+    variance = words.with_unit(rounding.significant(new_v.tau**2, 4), square)
+    where = words.places(part.evaluation, words.at_level(part.reference, level))
+    return tables.table(
+        study,
+        pd.concat([frame, pd.DataFrame(last).assign(unit=unit)]),
+        rf"Compatibility with the reference value{where}, before and after $u^2(\delta)$ = {variance} is added.",
+        ["lab", "x", "u_x", "zeta", "u_enlarged", "zeta_enlarged"],
+        heads={"x": escape(study.symbol) or "$x$", "u_enlarged": "$u$", "zeta_enlarged": r"$\zeta$"},
+        in_unit=["u_enlarged"],
+        digits=3,  # so that the enlargement can be checked
+        pairs={"x": ["u_x", "u_enlarged"], "u_enlarged": "u_enlarged"},
+        formats={"zeta_enlarged": rounding.ratio},
+        groups={"u_x": "As reported", "zeta": "As reported", "u_enlarged": "Enlarged", "zeta_enlarged": "Enlarged"},
+        bold={"zeta": "apart", "zeta_enlarged": "still_apart"},
+        rules=[-len(last)],
+        note=words.joined(notes),
+    )
+
+
+def enlargement_results(before: Evaluation, after: Evaluation | None = None) -> Blocks:
+    """Where the estimator enlarges the uncertainties, a table and a figure of them before and after.
+
+    Give the evaluation alone, or else first one without the enlargement (Kessel et al. 2011, section 5).
+    """
+    blocks = Blocks()
+    for part in _wanted(after or before):
+        if part.has_value and part.estimator.enlarges:
+            plain = before if after else _under(part, _UNENLARGED[str(part.settings.estimator)])
+            for level in map(words.level_of, part.reference.level):
+                blocks.append(_enlargement_table(plain, part, level))
+                blocks.append(enlargement_figure(plain, part.evaluation, level, part.name))
+    return blocks

@@ -1,0 +1,133 @@
+"""Worked examples: a formula that a notebook computes for one laboratory, checked against the table and printed."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
+from kclib.errors import InputError, suggestion
+from kclib.evaluation.record import Evaluation
+from kclib.show import tables, words
+
+_NO_FORMULA = {
+    "bootstrap": "$u(d)$ comes from a bootstrap",
+    "predictive": "$u(d)$ comes from the predictive distribution",
+    "published": "the figures are taken as they were published",
+    "ratio": "a ratio link has formulas of its own",
+}
+_POWER = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+
+
+def _tex(printed: str) -> str:
+    return re.sub(r" × 10(.+)", lambda power: rf" \times 10^{{{power[1].translate(_POWER)}}}", printed).replace(
+        "−", "-"
+    )
+
+
+def _term(printed: str) -> str:
+    """A number that follows a sign, or is to be squared."""
+    return f"({_tex(printed)})" if printed[0] == "−" or "×" in printed else printed
+
+
+def _squares(numbers: Any, digits: int = 3) -> str:
+    return " + ".join(f"{_term(rounding.significant(number, digits))}^2" for number in numbers)
+
+
+def _degree(evaluation: Evaluation, row: Any) -> list[str]:
+    # Where the covariance takes away most of the variance, the terms need more digits to give what is left.
+    lost = math.log10(max(row.u_x / row.u, 1)) if row.u else 0
+    digits = min(3 + round(2 * lost), 12)
+    x, value, d = (rounding.like(number, row.U95 or row.u_x, 3) for number in (row.x, row.V, row.d))
+    variance = _squares([row.u_x, row.tau, row.u_V] if row.tau else [row.u_x, row.u_V], digits)
+    if row.c:
+        variance += rf" - 2 \times {_term(rounding.significant(row.c, digits + 1))}"
+    k = rounding.plain(round(row.k, 3)) if row.u else "k"
+    U95 = _tex(rounding.significant(row.U95, 3))
+    return [f"d &= {_tex(x)} - {_term(value)} = {_tex(d)}", rf"U_{{95}} &= {k} \sqrt{{{variance}}} = {U95}"]
+
+
+def _link(evaluation: Evaluation, row: Any) -> list[str]:
+    links = words.at_level(evaluation.links[evaluation.links.comparison == row.comparison], words.level_of(row.level))
+    if measurand := tables.measurand_of(row.measurand):
+        links = links[links.measurand == measurand]
+    terms = links[links.term != "linked"].set_index("term")
+    value = {term: rounding.like(number, row.u_V, 3) for term, number in terms.value.items()}
+    if "V_KC" not in value:
+        return [rf"V &= V_\mathrm{{S}} = {_tex(value['V_S'])}", f"u(V) &= {_tex(rounding.significant(row.u_V, 3))}"]
+    total = f"{_tex(value['V_KC'])} - {_term(value['V_R'])} + {_term(value['V_S'])}"
+    return [
+        rf"V &= V_\mathrm{{KC}} - V_\mathrm{{R}} + V_\mathrm{{S}} = {total} = {_tex(rounding.like(row.V, row.u_V, 3))}",
+        rf"u(V) &= \sqrt{{{_squares(terms.u[terms.used])}}} = {_tex(rounding.significant(row.u_V, 3))}",
+    ]
+
+
+def _combination(evaluation: Evaluation, row: Any) -> list[str]:
+    """D from a laboratory's d, or Ð from its D."""
+    if "family" in row:
+        own, symbol = evaluation.equivalence.query("current and family == @row.family and lab == @row.lab"), "D"
+        if row.unit == "%" and "d_percent" in own:
+            own = own.assign(d=own.d_percent, u=own.u * own.U95_percent / own.U95)
+    else:
+        own, symbol = evaluation.by_family.query("lab == @row.lab and unit == @row.unit"), "Ð"
+    mean, U95 = _tex(rounding.like(row.d, row.U95, 3)), _tex(rounding.significant(row.U95, 3))
+    spread = _squares([own.d.std() if len(own) > 1 else 0])
+    if len(own) > 4:  # too many for a line
+        total = _tex(rounding.like(own.d.sum(), row.U95, 3))
+        variances = _tex(rounding.significant((own.u**2).sum(), 4))
+    else:
+        total, variances = " + ".join(_term(rounding.like(d, row.U95, 3)) for d in own.d), _squares(own.u)
+    return [
+        rf"{symbol} &= \frac{{{total}}}{{{len(own)}}} = {mean}",
+        rf"U_{{95}} &= 2 \sqrt{{\frac{{{variances}}}{{{len(own)}}} + {spread}}} = {U95}",
+    ]
+
+
+def _check(row: pd.Series, worked: dict[str, Any]) -> None:
+    for name, given in worked.items():
+        numbers = np.ravel(np.asarray(given, dtype=float))
+        if len(numbers) != 1:
+            raise InputError(f"The worked {name} has {len(numbers)} numbers. It must have one, for {row.lab}.")
+        # Floating point leaves this much of large values, and of a root whose terms nearly cancel.
+        allowed = 1e-6 * max(row.U95, row.get("u_x", 0)) + 8 * math.ulp(row.get("x", 0))
+        if not abs(numbers[0] - row[name]) <= allowed:
+            raise InputError(
+                f"The worked example gives {name} = {numbers[0]:.10g} for {row.lab}, but the table has "
+                f"{row[name]:.10g}. The formula in this cell is not the one that the evaluation used."
+            )
+
+
+def worked_example(evaluation: Evaluation, rows: pd.DataFrame, **worked: Any) -> Text | Blocks:
+    """The arithmetic for one row of a result table. It fails unless the numbers that the cell `worked` are the row's.
+
+    Give `d` and `U95` for a row of `equivalence`, `by_family` or `overall`; or `V` and `u_V` for a linked result.
+    """
+    if len(rows) > 1 or not worked or "lab" not in rows:
+        raise InputError("A worked example takes one row, such as result.equivalence.head(1), and numbers such as d=d.")
+    for name in worked:
+        if name not in rows:
+            raise InputError(f'The table has no column "{name}" to compare with. {suggestion(name, rows.columns)}')
+    if rows.empty:
+        return Blocks()
+    row, of_link = rows.iloc[0], "V" in worked and "d" not in worked
+    rule = row.get("rule")
+    if of_link and rule != "link":
+        return Blocks()
+    if rule in _NO_FORMULA:
+        return Text(f"There is no worked example, since {_NO_FORMULA[rule]}.")
+    if evaluation.method.draw_count and not of_link:
+        return Text("There is no worked example, since Monte Carlo takes the place of the formula.")
+    _check(row, worked)
+    work = _link if of_link else _degree if rule else _combination
+    about = escape(row.lab) + (words.places(evaluation, rows) if rule else "")
+    if work is _combination and "family" in row and len(evaluation.study.families) > 1:
+        about += f" in {escape(row.family)}"
+    subject = f"The link for {about}" if of_link else f"For {about}"
+    unit = f", in {escape(row.unit)}" if row.unit else ""
+    lines = r" \\ ".join(work(evaluation, row))
+    formula = rf"$$\begin{{aligned}} {lines} \end{{aligned}}$$"
+    return Text(f"**Worked example.** {subject}{unit}:\n\n{formula}")
