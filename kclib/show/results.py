@@ -155,12 +155,11 @@ def left_out(evaluation: Evaluation) -> Table | Text:
     if frame.empty:
         return Text("No result was left out, and no value was adjusted.")
     frame = frame.replace({"treatment": {"": "Used as reported."}, "note": {"": None}})
-    columns = ["measurand", "lab", "method", "year", "level", "treatment"]
     return tables.table(
         evaluation.study,
         tables.by_lab(frame, "measurand"),
         "Results that were left out or adjusted, or that carry a note.",
-        [*columns, "note"] if frame.note.notna().any() else columns,
+        ["measurand", "lab", "method", "year", "level", "treatment", "note"],
         keys=2,
         sections=["measurand"],
         heads={"treatment": "Treatment", "note": "Reason or note"},

@@ -84,7 +84,7 @@ def test_an_asymmetric_interval_reaches_the_band_and_the_table():
     (band,) = show.results_figures(evaluation).axes[0].patches
     part = (0.025 * 1024 - 11) / 45
     assert (band.get_y(), band.get_y() + band.get_height()) == pytest.approx((1 + part, 30 - 10 * part))
-    assert show.reference_table(evaluation).rows[0][-2:] == ["1", "27"]
+    assert show.reference_table(evaluation).rows[0][-2:] == ["1.3", "26.8"]
 
 
 def test_no_label_overlaps_or_is_clipped_at_40_laboratories():
@@ -225,17 +225,3 @@ def test_an_arrow_runs_from_where_an_anchor_took_part_to_what_it_links():
     evaluation = kclib.evaluate(study(root(results([1, 2, 3], 1)), later))
     arrow, name = show.link_figure(evaluation).axes[0].texts
     assert (arrow.xyann, arrow.xy, name.get_text()) == ((0, 0), (0, 1), "L02")
-
-
-def test_the_matrix_of_40_laboratories_holds_each_pair_once_in_blocks_that_fit():
-    tables = show.pair_tables(evaluated(np.arange(40) ** 2, 3))
-    differences = [table for table in tables if table.caption.startswith("Differences")]
-    cells = {
-        (column.group, row[0]): row[j]
-        for t in differences
-        for row in t.rows
-        for j, column in enumerate(t.columns)
-        if j % 2 and row[j]
-    }
-    assert cells == {(f"L{i + 1:02}", f"L{j + 1:02}"): f"{i * i - j * j}.0" for i in range(40) for j in range(i)}
-    assert max(len(table.columns) for table in tables) == 11

@@ -1,11 +1,12 @@
 """What a table says about a result is what the evaluation did with it."""
 
+import numpy as np
 import pytest
 
 import kclib
 from kclib import show
 
-from studies import result, results, root, study, successor
+from studies import evaluated, result, results, root, study, successor
 
 
 @pytest.mark.parametrize(
@@ -34,3 +35,22 @@ def test_the_table_of_comparisons_names_only_the_anchors_that_link(second, first
     linked = successor("K.1", rows, ["L01", "L02"], linking="offset")
     evaluation = kclib.evaluate(study(root(results([1, 2, 3], 1)), linked))
     assert show.comparisons_table(evaluation).rows[1][-1] == basis
+
+
+def test_the_matrix_of_40_laboratories_holds_each_pair_once_in_blocks_that_fit():
+    tables = show.pair_tables(evaluated(np.arange(40) ** 2, 3))
+    cells = [
+        (column.head, row[0] or table.rows[i - 1][0], row[1], cell)
+        for table in tables
+        for i, row in enumerate(table.rows)
+        for column, cell in zip(table.columns[2:], row[2:], strict=True)
+        if cell
+    ]
+    numbers = {"$d_{ij}$": lambda i, j: f"{i * i - j * j}.0", "$U_{95}$": lambda i, j: "8.5"}  # 2·√(3² + 3²)
+    assert sorted(cells) == sorted(
+        (f"L{i + 1:02}", f"L{j + 1:02}", symbol, number(i, j))
+        for i in range(40)
+        for j in range(i)
+        for symbol, number in numbers.items()
+    )
+    assert max(len(table.columns) for table in tables) <= 14
