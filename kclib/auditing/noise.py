@@ -33,8 +33,12 @@ class Noise:
             return 0.0
         u, u_v = float(row["u"]), stage.u_value
         sampled = 1.0 if stage.rule == "predictive" else (u_v / u) ** 2  # the share of u² that the sampler gives
-        errors = dict.fromkeys(("value", "d"), u_v) | dict.fromkeys(("low", "high"), max(_PERCENTILE * u * sampled, u_v))
-        errors |= {name: _HALF_WIDTH * sampled * float(row[name]) for name in ("u", "U95", "tau", "zeta") if name in row}
+        errors = dict.fromkeys(("value", "d"), u_v) | dict.fromkeys(
+            ("low", "high"), max(_PERCENTILE * u * sampled, u_v)
+        )
+        errors |= {
+            name: _HALF_WIDTH * sampled * float(row[name]) for name in ("u", "U95", "tau", "zeta") if name in row
+        }
         return errors.get(figure.quantity, 0.0) / math.sqrt(DRAWS)
 
     def of(self, figure: Published) -> float:

@@ -9,7 +9,7 @@ from kclib.evaluation.root import own_reference_stage, published_stage, root_sta
 from kclib.evaluation.sample import Sample, make_sample
 from kclib.evaluation.stage import Stage
 from kclib.evaluation.successor import link
-from kclib.evaluation.supplementary import Unusable, complete, is_off_level
+from kclib.evaluation.supplementary import TooEarly, Unusable, complete, is_off_level
 from kclib.method import Method, is_direct
 from kclib.stats import registry
 from kclib.stats.estimate import DEFAULTS, NotApplicable
@@ -82,6 +82,9 @@ class Chain:
             try:
                 if result.status == "supplementary":
                     completed.append(complete(result, written, self.study, references))
+            except TooEarly as cause:
+                text = f"the supplementary result of {result.lab} {cause}, so it gets no degree of equivalence"
+                self.notices.warn(written, result.level, text)
             except Unusable as cause:
                 reason = f"the supplementary result of {result.lab} {cause}"
                 self._refuse(written, result.level, "supplementary", reason, "it gets no degree of equivalence")

@@ -15,6 +15,10 @@ class Unusable(Exception):
     """A supplementary result cannot be completed. The message completes "The result …"."""
 
 
+class TooEarly(Unusable):
+    """Only a later comparison has an uncertainty to borrow. Format 1 allows such a study, so it is not refused."""
+
+
 def is_off_level(result: Result) -> bool:
     return result.measured_at is not None and result.measured_at != result.level
 
@@ -30,7 +34,9 @@ def _borrowed(result: Result, comparison: Comparison, study: Study) -> float:
     else:
         candidates = [r.u for r in own if r.u]
     if not any(candidates):
-        raise Unusable("has no uncertainty, and the laboratory reported none in this or an earlier comparison")
+        if any(r.lab == result.lab and r.u for c in (*study.comparisons, *study.elsewhere) for r in c.results):
+            raise TooEarly("has no uncertainty, and the laboratory had reported none that it could take by then")
+        raise Unusable("has no uncertainty, and the laboratory reported none elsewhere in the study")
     return max(candidates)
 
 

@@ -5,6 +5,8 @@ import pytest
 
 import kclib
 from kclib import show
+from kclib.auditing import recompute
+from kclib.evaluation.chain import Chain
 from kclib.study import Assigned, Published
 
 from studies import real, result, results, root, row, study
@@ -120,3 +122,41 @@ def test_an_assigned_value_has_its_rounding_too():
 def test_more_digits_than_a_float_holds_are_not_judged():
     with pytest.raises(kclib.InputError, match="more than 15 digits"):
         finding(results(["429228004229873.13", "429228004229873.02"], "0.10"), "value", "429228004229872.99")
+
+
+@pytest.mark.parametrize(
+    ("value", "u", "verdicts"),
+    [
+        ("168990", "250", ["agrees", "agrees"]),  # V = 168987.5 and u(V) = 247.56
+        ("169000", "250", ["differs", "agrees"]),  # a value is no coarser than its uncertainty
+        ("168990", "248", ["differs", "agrees"]),
+        ("168990", "200", ["agrees", "differs"]),  # an uncertainty has two digits
+    ],
+)
+def test_an_integer_that_ends_in_zeros_ends_where_its_uncertainty_does(value, u, verdicts):
+    rows = results(["168987.4", "168987.6"], "350.1")
+    figures = (Published(2, "K", "value", Decimal(value)), Published(3, "K", "u", Decimal(u)))
+    assert list(kclib.audit(study(root(rows, "mean-propagated"), published=figures)).verdict) == verdicts
+
+
+def test_figures_that_agree_need_one_evaluation(monkeypatch):
+    evaluations = []
+    monkeypatch.setattr(recompute, "Chain", lambda *given: evaluations.append(given) or Chain(*given))
+    assert finding(results(["1.2", "1.3"], "0.1"), "value", "1.25").verdict == "agrees"
+    assert len(evaluations) == 1
+
+
+@pytest.mark.parametrize("estimator", ["dersimonian-laird-bootstrap", "bayes-gauss"])
+@pytest.mark.parametrize(("factor", "verdict"), [(1.015, "agrees"), (1.15, "differs")])
+def test_a_simulated_figure_may_differ_by_its_noise(estimator, factor, verdict):
+    comparison = root(results([f"{x:.5f}" for x in (1, 3, 4, 8, 5)], "1.00000"), estimator, dark_uncertainty=True)
+    U95 = row(kclib.evaluate(study(comparison)).equivalence, lab="L01").U95
+    figure = Published(2, "K", "U95", Decimal(f"{factor * U95:.4f}"), lab="L01")
+    assert row(kclib.audit(study(comparison, published=(figure,)))).verdict == verdict
+
+
+def test_a_figure_names_its_measurand():
+    rows = [*results([1, 3], 1, measurand="Pb"), *results([10, 30], 1, measurand="Cd")]
+    assert finding(rows, "value", "20.0", measurand="Cd").verdict == "agrees"
+    with pytest.raises(kclib.InputError, match="row 2: the column measurand must name"):
+        finding(rows, "value", "20.0")

@@ -75,10 +75,24 @@ def test_an_off_level_result_moves_along_the_reference_values(levels, shift):
     assert (moved.x, moved.u_x) == pytest.approx((7.2 + shift, np.hypot(0.02, shift / 10)))
 
 
-def test_a_result_without_an_uncertainty_takes_the_laboratorys_largest_in_the_study():
-    first = root([*results([1, 2], 1), result("S", 3, None, status="supplementary")], supplementary=True)
-    other = root([result("S", 1, 0.3, level=1), result("S", 1, 0.7, level=2)], id="O", family="other")
-    assert row(kclib.evaluate(study(first, other), comparison="K").equivalence, lab="S").u_x == 0.7
+BORROWER = root([*results([1, 2], 1), result("S", 3, None, status="supplementary")], supplementary=True)
+LENDER = root(
+    [*(result("S", 1, u, level=u) for u in (0.3, 0.7)), result("S", 1, 9, level=9, status="withdrawn")],
+    id="O",
+    family="other",
+)
+
+
+def test_a_result_without_an_uncertainty_takes_the_laboratorys_largest_so_far_withdrawn_ones_aside():
+    later = root([result("S", 1, 5)], id="Later", family="later")
+    assert row(kclib.evaluate(study(LENDER, BORROWER, later), comparison="K").equivalence, lab="S").u_x == 0.7
+
+
+@pytest.mark.parametrize("part", [{}, {"comparison": "K"}])
+def test_a_later_comparison_lends_no_uncertainty(part):
+    evaluation = kclib.evaluate(study(BORROWER, LENDER), **part)
+    assert list(evaluation.equivalence.query("comparison == 'K'").lab) == ["L01", "L02"]
+    assert "S has no uncertainty" in evaluation.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -114,7 +128,7 @@ def test_correlations_follow_the_matrix_formulas(estimator, a):
 
 @pytest.mark.parametrize("estimator", ["median", "mean", "dersimonian-laird", "bayes-gauss"])
 def test_an_estimator_that_cannot_use_correlations_says_so(estimator):
-    assert "cannot use the correlations" in evaluated(X, U, estimator, correlations=CORRELATIONS).warnings[0]
+    assert "cannot use the correlations" in evaluated(X, U, estimator, correlations=CORRELATIONS).warnings[-1]
 
 
 def test_impossible_correlations_are_refused_naming_just_the_laboratories_at_fault():
@@ -126,12 +140,13 @@ def test_impossible_correlations_are_refused_naming_just_the_laboratories_at_fau
 def test_borrowing_an_uncertainty_does_not_evaluate_the_family_that_lends_it():
     first = root([*results([1, 2, 3], 1), result("S", 3, None, status="supplementary")], supplementary=True)
     bilateral = root([result("S", 1, 0.3), result("T", 1, 0.7)], id="O", family="other")
-    evaluation = kclib.evaluate(study(first, bilateral), kclib.Method(leave_one_out=True), family="f")
+    evaluation = kclib.evaluate(study(bilateral, first), kclib.Method(leave_one_out=True), family="f")
     assert row(evaluation.equivalence, lab="S").u_x == 0.3
 
 
 def test_ties_that_only_leave_one_out_meets_draw_a_warning():
-    (warning,) = evaluated([5, 5, 5.3, 5.9], 0.1, "median", leave_one_out=True).warnings
+    warning, few = evaluated([5, 5, 5.3, 5.9], 0.1, "median", leave_one_out=True).warnings
+    assert "only 4 results" in few
     assert "with L03 and L04 left out" in warning
     assert "MAD = 0" in warning
 

@@ -152,3 +152,18 @@ def test_a_candidate_that_cannot_apply_says_why():
 def test_the_p_value_of_chi_squared_is_scipys(dof):
     for chi2 in (0, 1e-12, 0.3, dof, 1.3 * dof, dof + 400, 1e20):
         assert diagnostics.chi_squared_tail(chi2, dof) == pytest.approx(stats.chi2.sf(chi2, dof), rel=1e-10, abs=0)
+
+
+def test_the_predictive_interval_holds_95_percent_of_a_sample_from_the_posterior():
+    """The Gaussian model's posterior is sampled directly: τ from its marginal on a fine grid, then V given τ."""
+    x, u = np.array([4.3, 4.5, 4.55, 4.6, 4.75, 4.4]), np.array([0.07, 0.02, 0.02, 0.06, 0.09, 0.15])
+    rng, grid = np.random.default_rng(1), np.linspace(1e-4, 5, 50_000)
+    w = 1 / (u**2 + grid[:, None] ** 2)
+    centre = w @ x / w.sum(axis=1)
+    density = np.sqrt(w.prod(axis=1) / w.sum(axis=1)) * np.exp(-np.sum(w * (x - centre[:, None]) ** 2, axis=1) / 2)
+    density /= 1 + (grid / (1.4826 * np.median(np.abs(x - np.median(x))))) ** 2
+    i = rng.choice(len(grid), 400_000, p=density / density.sum())
+    v = rng.normal(centre[i], w.sum(axis=1)[i] ** -0.5)
+    deviations = v - v.mean() + rng.normal(0, np.hypot(grid[i], u[1]))
+    found = row(evaluated(x, u, "bayes-gauss", dark_uncertainty=True).equivalence, lab="L02")
+    assert (found.u, found.U95) == pytest.approx((deviations.std(), np.quantile(np.abs(deviations), 0.95)), rel=0.01)
