@@ -8,9 +8,10 @@ BIN := .venv/bin/
 endif
 RUN := "$(BIN)python" -m
 INSTALL := $(RUN) pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
+FLOORS := .venv/floors
 STAMP = $(PYTHON) -c "open('$@', 'w')"
 
-.PHONY: report lab install test bench clean
+.PHONY: report lab install test floors bench digests clean
 
 # STUDY=data/ccqm-k19 builds one study.
 report: .venv/.report
@@ -28,8 +29,19 @@ test: .venv/.dev
 	"$(BIN)lint-imports" --no-logo
 	$(RUN) pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
+# The oldest libraries that pyproject.toml allows, of those with a wheel for this Python.
+floors: .venv/.dev
+	$(RUN) uv venv --quiet --clear $(FLOORS)
+	$(RUN) uv pip install --quiet --python $(FLOORS) --resolution lowest-direct --only-binary :all: -r pyproject.toml -e .
+	"$(subst .venv,$(FLOORS),$(BIN))python" -m kclib report data/ccqm-k19 --out $(FLOORS)/reports
+
+# ONLY=watch runs one benchmark.
 bench: .venv/.dev
-	$(RUN) benchmarks
+	$(RUN) benchmarks $(ONLY)
+
+# After a change to the code of a notebook that kclib ships.
+digests: .venv/.report
+	$(RUN) kclib.build.standard notebooks tests/released/notebooks-1
 
 clean: .venv/.report
 	$(RUN) kclib.build.clean
