@@ -1,4 +1,4 @@
-"""Runs every benchmark, or those named: speed, subset, growth, evaluate, report."""
+"""Runs every benchmark, or those named."""
 
 import os
 import platform
@@ -6,9 +6,14 @@ import sys
 
 from benchmarks import commands, numbers
 
-JOBS = (numbers.speed, numbers.subset, numbers.growth, commands.evaluate, commands.report)
+JOBS = (
+    *(numbers.speed, numbers.subset, numbers.growth, numbers.breadth),
+    *(commands.evaluate, commands.audit, commands.watch, commands.sheets, commands.report),
+)
 BENCHMARKS = {job.__name__: job for job in JOBS}
 
+if set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"The benchmarks are: {', '.join(BENCHMARKS)}.")
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for name in sys.argv[1:] or BENCHMARKS:
     for what, measured, target, met in BENCHMARKS[name]():

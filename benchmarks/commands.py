@@ -1,6 +1,10 @@
 """The speed of the commands."""
 
 import json
+import shutil
+import subprocess
+import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,11 +22,11 @@ def evaluate() -> Iterator[Finding]:
 def _one_at_a_time(out: Path) -> None:
     """The same notebooks and exporters by their own commands, without the tables and figure files."""
     for job in make_jobs(Request(out=out), print):
-        for report in (report for report in job.reports if report.stem != "coverage"):
+        for report in (report for report in job.reports if not report.flag):
             executed = out / f"{report.stem}.ipynb"
             parameters = json.dumps({"study": str(job.path.resolve())} | report.parameters)
             python("-m", "papermill", report.notebook, executed, "-y", parameters)()
-            for exporter in ("kclib_html", "kclib_pdf"):
+            for exporter in ("kclib_html", "kclib_pdf", "kclib_docx"):
                 python("-m", "nbconvert", "--to", exporter, executed)()
 
 
@@ -37,3 +41,59 @@ def report() -> Iterator[Finding]:
         idle, single = best_of(3, build, one)
         what = f"nothing changed ({idle:.2f} s) against one notebook ({single:.1f} s)"
         yield Finding(what, f"{idle / single:.3f} of its time", "under 0.1", idle < single / 10)
+
+
+def watch() -> Iterator[Finding]:
+    with TemporaryDirectory() as scratch:
+        study, out = shutil.copytree("data/ccqm-k19", Path(scratch, "ccqm-k19")), Path(scratch, "reports")
+        text, pdf = study / "text.md", out / "ccqm-k19" / "comparison-ccqm-k19.pdf"
+        (first,) = best_of(2, python("-m", "kclib", "report", study, "--out", out, "--force"))
+        command = [sys.executable, "-m", "kclib", "report", str(study), "--out", str(out), "--watch"]
+        waits = []
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watching:
+            assert watching.stdout
+            try:
+                for i in range(3):
+                    next(line for line in watching.stdout if line.startswith("Watching"))
+                    time.sleep(5)  # the analyst types
+                    before, start = pdf.stat().st_mtime_ns, time.perf_counter()
+                    text.write_bytes(text.read_bytes() + f"\nThis is sentence {i}.\n".encode())
+                    while pdf.stat().st_mtime_ns == before and time.perf_counter() < start + 10 * first:
+                        time.sleep(0.01)
+                    waits.append(time.perf_counter() - start)
+            finally:
+                watching.terminate()
+    wait = sorted(waits)[1]
+    what = f"from saving K19's text to its PDF ({wait:.1f} s) against a first build ({first:.1f} s)"
+    yield Finding(what, f"{wait / first:.2f} of its time", "at most 0.25", wait <= first / 4)
+
+
+def audit() -> Iterator[Finding]:
+    """K34's figures by another estimator: hardly any agrees, so the audit has the most to search for."""
+    for estimator in ("bayes-laplace", "bootstrap-median"):
+        with TemporaryDirectory() as scratch:
+            study = shutil.copytree("data/ccqm-k34", Path(scratch, "study"))
+            settings = (study / "study.toml").read_text(encoding="utf-8")
+            (study / "study.toml").write_text(settings.replace('"median"', f'"{estimator}"'), encoding="utf-8")
+            ours, plain = best_of(
+                3, python("-m", "kclib", "audit", study, status=1), python("-m", "kclib", "evaluate", study)
+            )
+        what = f"kclib audit with {estimator} ({ours:.1f} s) against kclib evaluate"
+        yield Finding(what, f"{ours / plain:.1f} times as long", "at most 5", ours <= 5 * plain)
+
+
+def sheets() -> Iterator[Finding]:
+    with TemporaryDirectory() as scratch:
+        request = Request(paths=[Path("data/simulated-ph")], out=Path(scratch), laboratories=True)
+        python("-m", "kclib", "report", *request.paths, "--out", scratch, "--laboratories")()
+        (job,) = make_jobs(request, lambda _: None)
+        stems = [report.stem for report in job.reports if report.flag == "laboratories"][:20]
+
+        def build(*stems: str) -> None:
+            for stem in stems:
+                (job.folder.path / f"{stem}.pdf").unlink()
+            python("-m", "kclib", "report", *request.paths, "--out", scratch, "--laboratories", "--jobs", 2)()
+
+        ours, synthesis = best_of(2, lambda: build(*stems), lambda: build("synthesis"))
+    what = f"{len(stems)} laboratories' sheets on 2 cores ({ours:.0f} s) against the synthesis ({synthesis:.0f} s)"
+    yield Finding(what, f"{ours / synthesis:.1f} times as long", "at most 4", ours <= 4 * synthesis)

@@ -29,18 +29,29 @@ def best_of(repeats: int, *jobs: Callable[[], object]) -> list[float]:
     return times.min(axis=0).tolist()
 
 
-def python(*arguments: object) -> Callable[[], object]:
-    """A job that runs this Python with these arguments."""
-    return lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+def python(*arguments: object, status: int = 0) -> Callable[[], object]:
+    """A job that runs this Python with these arguments, and must end with this status."""
+
+    def job() -> None:
+        done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True)
+        if done.returncode != status:
+            sys.exit(f"{arguments} ended with the status {done.returncode}:\n{done.stderr.decode(errors='replace')}")
+
+    return job
 
 
-def made_up(labs: int, comparisons: int = 1) -> Study:
+def made_up(labs: int, comparisons: int = 1, measurands: int = 1) -> Study:
+    """Each comparison is a family of its own."""
     rng = np.random.default_rng(1)
+    names = [f"M{i}" for i in range(measurands)] if measurands > 1 else [None]
+
+    def results(measurand: str | None) -> list[Result]:
+        u = rng.uniform(0.5, 2, labs)
+        x = rng.normal(100, np.hypot(u, 1))
+        return [Result(f"L{i:04}", Decimal(x[i]), Decimal(u[i]), measurand=measurand) for i in range(labs)]
 
     def comparison(name: str) -> Comparison:
-        u = rng.uniform(0.5, 2, labs)
-        x = rng.normal(0, np.hypot(u, 1))
-        results = tuple(Result(f"L{i:04}", Decimal(x[i]), Decimal(u[i])) for i in range(labs))
-        return Comparison(name, name, results, estimator="dersimonian-laird")
+        every = tuple(result for measurand in names for result in results(measurand))
+        return Comparison(name, name, every, estimator="dersimonian-laird")
 
     return Study("made-up", "Made up", "value", tuple(comparison(f"C{i}") for i in range(comparisons)))

@@ -10,6 +10,7 @@ from statsmodels.stats.meta_analysis import combine_effects
 
 import kclib
 from benchmarks.measure import Finding, best_of, made_up
+from kclib.build.exports import exports
 
 LABS, DRAWS, LOOPED = 11, 100_000, 200
 _PEAK = """
@@ -57,17 +58,31 @@ def _peak(job: Callable[[], object]) -> int:
     return peak
 
 
+def _ten_times(what: str, small: Callable[[], object], large: Callable[[], object]) -> Finding:
+    before, after = best_of(5, small, large)
+    time, memory = after / before, _peak(large) / _peak(small)
+    measured = f"time × {time:.1f}, memory × {memory:.1f}"
+    return Finding(f"ten times the {what}", measured, "at most 10", round(max(time, memory), 1) <= 10)
+
+
 def growth() -> Iterator[Finding]:
     def job(labs: int = 20, comparisons: int = 2, draws: int = 50_000) -> Callable[[], object]:
         study = made_up(labs, comparisons)
         return lambda: kclib.evaluate(study, kclib.Method(draws=draws)).overall
 
-    small = job()
-    larger = {"laboratories": job(labs=200), "comparisons": job(comparisons=20), "draws": job(draws=500_000)}
-    for what, large in larger.items():
-        before, after = best_of(5, small, large)
-        time, memory = after / before, _peak(large) / _peak(small)
-        measured = f"time × {time:.1f}, memory × {memory:.1f}"
-        yield Finding(f"ten times the {what}", measured, "at most 10", round(max(time, memory), 1) <= 10)
+    yield _ten_times("laboratories", job(), job(labs=200))
+    yield _ten_times("comparisons", job(), job(comparisons=20))
+    yield _ten_times("draws", job(), job(draws=500_000))
     peak = int(subprocess.run([sys.executable, "-c", _PEAK], check=True, capture_output=True).stdout) / 1e6
     yield Finding("data/simulated-ph, capability preset", f"{peak:.0f} MB at the peak", "under 500", peak < 500)
+
+
+def breadth() -> Iterator[Finding]:
+    """Every result table, and the workbook that a build makes of them."""
+
+    def job(families: int = 2, measurands: int = 2) -> Callable[[], object]:
+        study = made_up(15, families, measurands)
+        return lambda: exports(kclib.evaluate(study, kclib.Method(draws=10_000)), None)
+
+    yield _ten_times("measurands", job(), job(measurands=20))
+    yield _ten_times("families", job(), job(families=20))
