@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import errno
 import io
 import os
 import signal
@@ -10,6 +11,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
+from typing import TextIO
 
 import kclib
 from kclib.errors import InputError
@@ -27,8 +29,20 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
     return nearest or sign.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
+def _tell(message: str, stream: TextIO | None = None, end: str = "\n") -> None:
+    """Print. If the reader of a pipe has seen enough, the command goes on in silence."""
+    stream = stream or sys.stdout
+    try:
+        print(message, end=end, file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is how Windows says it
+            raise
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def _warn(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    _tell(message, sys.stderr)
 
 
 def _print(blocks: Iterable[object]) -> None:
@@ -36,11 +50,16 @@ def _print(blocks: Iterable[object]) -> None:
 
     console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
     for block in blocks:
-        console.print(block)
+        if sys.stdout.isatty():
+            console.print(block)
+        else:
+            with console.capture() as captured:
+                console.print(block)
+            _tell(captured.get(), end="")
 
 
-def _read(path: Path, method: Method) -> Study:
-    study = kclib.read_study(path)
+def _read(path: Path, method: Method, sheet: str | None = None) -> Study:
+    study = kclib.read_study(path, sheet)
     for decision in method.decisions(study):
         _warn(decision)
     return study
@@ -53,13 +72,13 @@ def _method(arguments: argparse.Namespace) -> Method:
 
 def _evaluate(arguments: argparse.Namespace) -> int:
     method = _method(arguments)
-    evaluation = kclib.evaluate(_read(arguments.path, method), method)
+    evaluation = kclib.evaluate(_read(arguments.path, method, arguments.sheet), method)
     from kclib.show import terminal
 
     for warning in evaluation.warnings:
         _warn(f"Warning: {warning}")
     if arguments.json:
-        print(terminal.as_json(evaluation.tables))
+        _tell(terminal.as_json(evaluation.tables))
     else:
         _print(terminal.evaluation_tables(evaluation))
     return 0
@@ -71,30 +90,57 @@ def _audit(arguments: argparse.Namespace) -> int:
     from kclib.show import terminal
 
     if arguments.json:
-        print(terminal.as_json({"audit": findings}))
+        _tell(terminal.as_json({"audit": findings}))
     else:
         _print(terminal.audit_lines(study, findings))
     return int((findings.verdict == "differs").any())
 
 
+def _diff(arguments: argparse.Namespace) -> int:
+    old, new = kclib.read_study(arguments.old, arguments.sheet), kclib.read_study(arguments.new, arguments.sheet)
+    from kclib.changes import diff
+    from kclib.show import drafts, terminal
+
+    changes = diff(old, new)
+    if arguments.json:
+        _tell(terminal.as_json({"changes": changes}))
+    else:
+        _print(drafts.terminal_lines(changes))
+    return int(len(changes) > 0)
+
+
 def _report(arguments: argparse.Namespace) -> int:
     from kclib.build.job import Request
     from kclib.build.pipeline import Build
+    from kclib.build.watch import watch
 
     if arguments.jobs is not None and arguments.jobs < 1:
         raise InputError(f"--jobs is {arguments.jobs}. It must be 1 or more.")
-    options = {name: getattr(arguments, name) for name in ("paths", "out", "anonymous", "coverage", "force", "jobs")}
+    options = {field.name: getattr(arguments, field.name) for field in fields(Request) if field.name != "method"}
     request = Request(method=_method(arguments), **options)
-    return 0 if Build(request, lambda message: print(message, flush=True), _warn).run() else 1
+    with Build(_tell, _warn, arguments.jobs) as build:
+        if arguments.watch:
+            watch(build, request)
+        return 0 if build.run(request) else 1
 
 
 def _init(arguments: argparse.Namespace) -> int:
     from kclib.build.init import init
 
     for line in init(arguments.folder):
-        print(line)
-    print(f"Next, go to {arguments.folder} and run: kclib report")
+        _tell(line)
+    _tell(f"Next, go to {arguments.folder} and run: kclib report")
     return 0
+
+
+class _Version(argparse.Action):
+    """Unlike argparse's own, it looks the version up only when asked, which spares every other command."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        _tell(f"kclib {version('kclib')}")
+        parser.exit()
 
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
@@ -117,6 +163,7 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="kclib", description="Evaluate key comparisons, and write their reports.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(run: object, name: str, purpose: str) -> argparse.ArgumentParser:
@@ -126,17 +173,26 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     study = "a study folder or one results table"
-    report = command(_report, "report", "build the reports, as PDF and HTML")
+    report = command(_report, "report", "build the reports, as PDF, Word and HTML")
     report.add_argument("paths", nargs="*", type=Path, metavar="PATH", help=f"{study} (default: all in data)")
     report.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
     report.add_argument("--anonymous", action="store_true", help="replace the laboratories' names by codes")
+    report.add_argument("--keep-text", action="store_true", help="with --anonymous: keep your text, with the codes")
+    report.add_argument("--laboratories", action="store_true", help="also build a sheet for each laboratory")
     report.add_argument("--coverage", action="store_true", help="also build the coverage study")
+    report.add_argument("--watch", action="store_true", help="build again whenever an input is saved, until Ctrl-C")
     report.add_argument("--force", action="store_true", help="rebuild what is up to date, too")
     report.add_argument("--jobs", type=int, metavar="N", help="reports built at once (default: the cores)")
     evaluate = command(_evaluate, "evaluate", "print the numbers, with no notebook")
     audit = command(_audit, "audit", "check the figures in a study's published.csv")
     for sub, what in ((evaluate, study), (audit, "a study folder")):
         sub.add_argument("path", type=Path, metavar="PATH", help=what)
+    diff = command(_diff, "diff", "list what changed between two versions of a study")
+    diff.add_argument("old", type=Path, metavar="OLD", help=study)
+    diff.add_argument("new", type=Path, metavar="NEW", help=study)
+    for sub in (report, evaluate, diff):
+        sub.add_argument("--sheet", metavar="NAME", help="the worksheet with the results, where a path is a workbook")
+    for sub in (evaluate, audit, diff):
         sub.add_argument("--json", action="store_true", help="print the tables as JSON, at full precision")
     _add_method(report)
     _add_method(evaluate)
@@ -146,7 +202,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status is 0; 1 for a difference in an audit or a failed report; 2 for bad input."""
+    """The exit status is 0; 1 for a failed report, or a difference in an audit or a diff; 2 for bad input."""
     codecs.register_error("kclib", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -161,8 +217,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _warn("Interrupted.")
         return 130
-    except BrokenPipeError:  # the reader has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     finally:
         signal.signal(signal.SIGTERM, previous)

@@ -1,10 +1,13 @@
+import errno
 import json
+import sys
+import tomllib
 
 import pytest
 
 from kclib.cli import main
 
-from reports.running import run
+from reports.running import TABLE, run
 from studies import DATA, ROOT
 
 # Released columns. A table may gain more, after these.
@@ -64,3 +67,38 @@ def test_a_legacy_console_gets_readable_numbers(tmp_path, encoding):
     done = run("evaluate", DATA / "ccqm-k34", cwd=tmp_path, PYTHONIOENCODING=encoding)
     assert done.returncode == 0
     assert "-0.00012" in done.stdout
+
+
+@pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL], ids=["POSIX", "Windows"])
+@pytest.mark.parametrize(("name", "status"), [("evaluate", 0), ("audit", 1)])
+def test_a_closed_pipe_is_no_error_and_keeps_the_exit_status(tmp_path, monkeypatch, number, name, status):
+    def closed(text):
+        if text:
+            raise OSError(number, "closed")
+
+    with (tmp_path / "pipe").open("w") as pipe, monkeypatch.context() as patch:
+        pipe.write = closed
+        patch.setattr(sys, "stdout", pipe)
+        assert main([name, str(DATA / "ccqm-k19")]) == status
+
+
+def test_the_version_is_that_of_the_project(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert capsys.readouterr().out == f"kclib {project['version']}\n"
+
+
+def test_diff_ends_with_status_1_if_anything_changed(command, tmp_path):
+    old, new = tmp_path / "old" / "t.csv", tmp_path / "new" / "t.csv"
+    for path, table in ((old, TABLE), (new, TABLE.replace("1.03", "1.07"))):
+        path.parent.mkdir()
+        path.write_text(table)
+    assert command("diff", old, old)[0] == 0
+    status, out, _ = command("diff", old, new)
+    assert (status, "1.07" in out) == (1, True)
+    assert "B" in {row["lab"] for row in json.loads(command("diff", old, new, "--json")[1])["changes"]}
+
+
+def test_keep_text_needs_anonymous(command):
+    assert command("report", "--keep-text") == (2, "", "--keep-text is for an anonymous build. Add --anonymous.\n")

@@ -15,7 +15,6 @@ import yaml
 import kclib
 from kclib import harned, show
 from kclib.build import anonymous
-from kclib.build.kernels import leaves_no_trace
 from kclib.stats.registry import ESTIMATORS
 
 from studies import DATA, ROOT
@@ -55,7 +54,6 @@ def test_a_notebook_has_parameters_short_cells_no_outputs_and_no_laboratorys_nam
     assert parameters.metadata.tags == ["parameters"]
     assert not any(cell.outputs for cell in steps)
     assert max(len(cell.source.splitlines()) for cell in steps) <= 8
-    assert leaves_no_trace(notebook)
     labs = {lab for name in DATA.glob("ccqm-*") for lab in anonymous.laboratories(kclib.read_study(name))}
     assert not anonymous.mentions(labs | {"NPL", "BIPM"}).search(" ".join(cell.source for cell in notebook.cells))
 

@@ -8,6 +8,7 @@ from kclib.build.index import is_ours
 if __name__ == "__main__":
     out = Path("reports")
     for folder in folders(out):
-        folder.keep_only([])
+        if folder.manifest.folder:  # else it cannot be told from a copy
+            folder.keep_only([])
     if is_ours(out / "index.html"):
         (out / "index.html").unlink()

@@ -10,7 +10,8 @@ import papermill
 from nbformat import NotebookNode
 from papermill.translators import PythonTranslator
 
-from kclib.build.kernels import Kernels
+from kclib.build import standard
+from kclib.build.kernels import PATIENCE, Kernels, Kind
 from kclib.errors import suggestion
 
 # Failures reach the user as one message each, not as a log.
@@ -38,25 +39,70 @@ def _load(path: Path, parameters: dict[str, Any]) -> NotebookNode:
     return notebook
 
 
-def execute(path: Path, parameters: dict[str, Any], kernels: Kernels) -> NotebookNode:
-    """The notebook with its outputs. It runs in its own folder, as it does in JupyterLab."""
+def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel: Any) -> NotebookNode:
+    number = 0  # of the cell, as in the analyst's notebook
+
+    def count(cell: NotebookNode, **_: Any) -> None:
+        nonlocal number
+        if "injected-parameters" not in cell.metadata.get("tags", []):
+            number += 1
+
+    def check(cell: NotebookNode, execute_reply: dict[str, Any], **_: Any) -> None:
+        # An error within display() does not stop its cell, and papermill would name the last such cell.
+        errors = [output for output in cell.outputs if output.output_type == "error"]
+        if execute_reply["content"]["status"] == "error":
+            errors.append(execute_reply["content"])
+        for error in errors:
+            if error["ename"] != "SystemExit" or error["evalue"] not in ("", "0"):
+                start, cause = cell.source.strip().splitlines()[0][:70], re.sub(r"\x1b\[[\d;]*m", "", error["evalue"])
+                raise NotebookError(f"{path.name}, cell {number} ({start}): {error['ename']}: {cause}")
+
+    return papermill.execute_notebook(
+        notebook,
+        None,
+        parameters,
+        km=kernel,
+        on_cell_start=count,
+        on_cell_executed=check,
+        start_timeout=PATIENCE,
+        iopub_timeout=PATIENCE,
+        progress_bar=False,
+        request_save_on_cell_execute=False,
+        record_timing=False,
+    )
+
+
+def execute(
+    path: Path, parameters: dict[str, Any], kernels: Kernels, earlier: NotebookNode | None = None
+) -> NotebookNode:
+    """The notebook with its outputs. It runs in its own folder, as it does in JupyterLab.
+
+    `earlier` is a run on the same inputs but for texts and annexes. A standard notebook takes from it
+    the outputs that those cannot change.
+    """
     notebook = _load(path, parameters)
+    shared = standard.is_standard(notebook.cells)
+    cells: list[Any] = standard.code_cells(notebook.cells)
+    kept = {}
+    if shared and earlier and standard.digest(earlier.cells) == standard.digest(cells):
+        before = standard.code_cells(earlier.cells)
+        for i in standard.unmoved_by_prose([cell.source for cell in cells]):
+            if "parameters" not in cells[i].metadata.get("tags", []):
+                kept[i] = {"source": cells[i].source, "outputs": before[i]["outputs"]}
+                cells[i].source = ""
     try:
-        with kernels.lend(notebook, path.parent) as kernel:
-            quiet = {"progress_bar": False, "request_save_on_cell_execute": False, "record_timing": False}
-            return papermill.execute_notebook(notebook, None, parameters, km=kernel, **quiet)
-    except papermill.PapermillExecutionError as error:
-        sources = [cell.source for cell in notebook.cells]
-        # Papermill counts the cell of parameters that it added; the analyst's notebook has none.
-        number = error.cell_index + (sources[error.cell_index - 1 : error.cell_index] != [error.source])
-        first_line, cause = error.source.strip().splitlines()[0], re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
-        raise NotebookError(f"{path.name}, cell {number} ({first_line[:70]}): {error.ename}: {cause}") from None
+        with kernels.lend(Kind(path.parent, shared)) as kernel:
+            notebook = _run(notebook, path, parameters, kernel)
     except (RuntimeError, TimeoutError) as error:
         raise NotebookError(f"{path.name}: its Python process stopped: {error}") from None
+    cells = standard.code_cells(notebook.cells)
+    for i, content in kept.items():
+        cells[i].update(content)
+    return notebook
 
 
 def as_saved(notebook: NotebookNode, parameters: dict[str, Any]) -> bytes:
-    """The executed notebook with these parameters recorded in it, and no path or time of this run."""
+    """The executed notebook with these parameters recorded in it, and no path, time or count of this run."""
     notebook.metadata.papermill = {"parameters": parameters}
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
@@ -64,4 +110,7 @@ def as_saved(notebook: NotebookNode, parameters: dict[str, Any]) -> bytes:
             cell.source = PythonTranslator.codify(parameters)
             if "id" in cell:
                 cell.id = "injected-parameters"
+    for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code" and c.source.strip()), 1):
+        for numbered in (cell, *(output for output in cell.outputs if "execution_count" in output)):
+            numbered.execution_count = count
     return (nbformat.v4.writes(notebook) + "\n").encode()

@@ -5,6 +5,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from kclib.build.folder import Folder, WriteError, folders, replace_files
+from kclib.errors import listing
 
 _GENERATOR = '<meta name="generator" content="kclib">'
 _HEAD = f"""<!DOCTYPE html>
@@ -19,19 +20,32 @@ body {{ font: 1rem/1.5 Georgia, serif; max-width: 44rem; margin: 2rem auto; padd
 h2 {{ font-size: 1.15rem; margin: 2rem 0 0.4rem }}
 p {{ margin: 0 0 0.4rem; color: #b00020; font-weight: bold }}
 table {{ border-collapse: collapse; width: 100% }}
-td {{ border-top: 1px solid #ccc; padding: 0.25rem 0 }}
+td {{ border-top: 1px solid #ccc; padding: 0.25rem 0; vertical-align: top }}
 td:first-child {{ white-space: nowrap; padding-right: 2rem }}
 td + td {{ text-align: right }}
+td small {{ display: block; white-space: normal; color: #b00020 }}
 a {{ color: #005a8c }}
 </style>
 <h1>Reports</h1>
 """
-_FORMATS = {".pdf": "PDF", ".html": "HTML", ".ipynb": "notebook", ".xlsx": "workbook"}
+_FORMATS = {".pdf": "PDF", ".docx": "Word", ".html": "HTML", ".ipynb": "notebook", ".xlsx": "workbook"}
+
+
+def edits_notice(folder: Folder) -> str:
+    """What a reader must know if a notebook has edited its results; else empty."""
+    titles = [entry.title for entry in folder.manifest.entries.values() if entry.edited]
+    if not titles:
+        return ""
+    return (
+        f"The results were edited in the notebook for {listing(titles)}. The tables and the other reports come from "
+        "the files, without those edits."
+    )
 
 
 def _section(folder: Folder) -> str:
     manifest, rows = folder.manifest, []
-    for entry in manifest.entries.values():
+    edited = any(entry.edited for entry in manifest.entries.values())
+    for name, entry in manifest.entries.items():
         labels = {
             file: _FORMATS.get(Path(file).suffix, Path(file).name)
             for file in entry.files
@@ -40,8 +54,14 @@ def _section(folder: Folder) -> str:
         links = (
             f'<a href="{quote(f"{folder.path.name}/{file}")}">{escape(label)}</a>' for file, label in labels.items()
         )
-        rows.append(f"<tr><td>{escape(entry.title)}</td><td>{' · '.join(links)}</td></tr>\n")
-    remark = f"<p>{escape(manifest.remark)}</p>\n" if manifest.remark else ""
+        note = ""
+        if entry.edited:
+            note = "<small>With results edited in its notebook</small>"
+        elif edited and name == "tables":
+            note = "<small>From the files, without the edits</small>"
+        rows.append(f"<tr><td>{escape(entry.title)}{note}</td><td>{' · '.join(links)}</td></tr>\n")
+    remarks = [manifest.remark, edits_notice(folder)]
+    remark = "".join(f"<p>{escape(text)}</p>\n" for text in remarks if text)
     return f"<h2>{escape(manifest.title)}</h2>\n{remark}<table>\n{''.join(rows)}</table>\n"
 
 
@@ -52,6 +72,6 @@ def is_ours(index: Path) -> bool:
 def write_index(out: Path) -> Path:
     path = out / "index.html"
     if path.exists() and not is_ours(path):
-        raise WriteError(f"{path} was not written by kclib, and is left alone. Move it, or choose another --out.")
+        raise WriteError(f"{path} was not written by kclib, and is left alone. Move it, or choose another --out.", path)
     replace_files({path: (_HEAD + "".join(map(_section, folders(out))) + "</html>\n").encode()})
     return path

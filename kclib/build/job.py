@@ -5,16 +5,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from kclib.build import anonymous
+from kclib.build.fingerprints import fingerprint, numbers_of
 from kclib.build.folder import Folder
 from kclib.build.names import distinct, slug
-from kclib.build.plan import Report, fingerprint, own_notebooks, plan
+from kclib.build.plan import Report, own_notebooks, plan
 from kclib.errors import InputError
 from kclib.method import Method
 from kclib.read import read_study
 from kclib.study import Study
 
 DATA = Path("data")
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb", ".docx")
+Stamp = tuple[int, int] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,11 +26,30 @@ class Request:
     paths: Sequence[Path] = ()  # none: every study in data/
     out: Path = Path("reports")
     method: Method = field(default_factory=Method)
+    sheet: str | None = None  # of the one workbook in `paths`
     anonymous: bool = False
     keep_text: bool = False
     coverage: bool = False
+    laboratories: bool = False
     force: bool = False
-    jobs: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.sheet is not None and len(self.paths) != 1:
+            raise InputError(f'--sheet needs one workbook, as in: kclib report results.xlsx --sheet "{self.sheet}"')
+        if self.keep_text and not self.anonymous:
+            raise InputError("--keep-text is for an anonymous build. Add --anonymous.")
+
+    def asks_for(self, report: Report) -> bool:
+        return not report.flag or getattr(self, report.flag)
+
+
+def stamp(path: Path) -> Stamp:
+    """Changes when the file is saved."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 @dataclass(frozen=True)
@@ -40,11 +61,25 @@ class Job:
     tables: str  # the fingerprint of the exported tables
     copy: dict[str, bytes] = field(default_factory=dict)  # an anonymised study, to be written at `path`
     key: dict[Path, bytes] = field(default_factory=dict)
+    stamps: dict[Path, Stamp] = field(default_factory=dict)  # of its files and notebooks, when they were read
+
+    def saved_since(self, report: Report) -> bool:
+        """Whether the study or this report's notebook has been saved since the job was planned."""
+        others = {each.notebook for each in self.reports} - {report.notebook}
+        return any(stamp(path) != then for path, then in self.stamps.items() if path not in others)
 
 
 def _studies_in(folder: Path) -> list[Path]:
     visible = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$", "__"))]
     return [path for path in visible if path.is_dir() or path.suffix.lower() in _TABLES]
+
+
+def _has_results(document: Path) -> bool:
+    """A Word file among the studies may well be a protocol or a letter."""
+    try:
+        return bool(read_study(document))
+    except InputError:
+        return False
 
 
 def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
@@ -57,7 +92,9 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
             paths.append(path.parent if path.name == "study.toml" and path.is_file() else path)
             continue
         for each in _studies_in(path):
-            if each.is_file() or (each / "study.toml").exists():
+            if each.suffix.lower() == ".docx" and not _has_results(each):
+                say(f"Warning: {each} is passed over, as it cannot be read as results. To see why: kclib evaluate FILE")
+            elif each.is_file() or (each / "study.toml").exists():
                 paths.append(each)
             else:
                 say(f"Warning: {each} has no study.toml, and is passed over.")
@@ -70,21 +107,29 @@ def _anonymous_job(study: Study, folder: Folder, request: Request, say: Callable
     for message in copy.messages:
         say(message)
     reports = plan(copy.study, request.method, copy.notebooks)
-    tables = fingerprint(copy.study, request.method, copy.study.published_source)
+    tables = fingerprint(numbers_of(copy.study), request.method)
     return Job(copy.study, folder.path / "data", folder, reports, tables, copy.files, {key: copy.key})
+
+
+def _name(study: Study, request: Request) -> str:
+    """Of a study's folder of reports. Each worksheet of a workbook has its own."""
+    name = f"{study.name}-{request.sheet}" if request.sheet else study.name
+    return anonymous.scrub(name, study) if request.anonymous else name
 
 
 def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
     """Raises InputError with the faults of every study at once."""
-    studies, faults = {}, []
+    studies, stamps, faults = {}, {}, []
     for path in _paths(request, say):
         try:
-            studies[path] = read_study(path)
+            studies[path] = study = read_study(path, request.sheet)
+            files = [path / file.name for file in study.files] if path.is_dir() else [path]
+            stamps[path] = {file: stamp(file) for file in files}
         except InputError as error:
             faults.append(f"In {path}:\n{error}" if path.is_dir() else str(error))
     if faults:
         raise InputError("\n".join(faults))
-    names = (anonymous.scrub(s.name, s) if request.anonymous else s.name for s in studies.values())
+    names = (_name(study, request) for study in studies.values())
     jobs = []
     for name, (path, study) in zip(distinct(map(slug, names), taken=["index.html"]), studies.items(), strict=True):
         folder = Folder(request.out / name)
@@ -99,8 +144,12 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
             job = _anonymous_job(study, folder, request, say)
         else:
             reports = plan(study, request.method, own_notebooks())
-            job = Job(study, path, folder, reports, fingerprint(study, request.method, study.published_source))
-        folder.manifest.title, folder.manifest.remark = job.study.title, job.study.remark
-        folder.manifest.from_data = path.resolve().parent == DATA.resolve()
+            # Any notebook hands its `study` to read_study, which finds the worksheet's name there.
+            source = path.resolve().with_name(f"{path.resolve().name}[{request.sheet}]") if request.sheet else path
+            job = Job(study, source, folder, reports, fingerprint(numbers_of(study), request.method))
+            job.stamps.update(stamps[path] | {report.notebook: stamp(report.notebook) for report in reports})
+        manifest = folder.manifest
+        manifest.folder, manifest.title, manifest.remark = name, job.study.title, job.study.remark
+        manifest.from_data = path.resolve().parent == DATA.resolve() and not request.sheet
         jobs.append(job)
     return jobs

@@ -1,5 +1,6 @@
 """File and sheet names made from the names in a study."""
 
+import hashlib
 import re
 from collections.abc import Iterable
 
@@ -10,6 +11,13 @@ def slug(name: str) -> str:
     """Lower case, with `-` for anything but letters, digits, `.`, `_` and `-`, and usable on Windows."""
     text = re.sub(r"[^\w.-]|^\.|\.$", "-", name.lower()[:80]) or "-"
     return f"-{text}" if _WINDOWS_DEVICE.fullmatch(text) else text
+
+
+def shortened(name: str, longest: int) -> str:
+    """The name, or else its start and a few digits that stand for the whole."""
+    if len(name) <= longest:
+        return name
+    return f"{name[: longest - 9]}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
 def distinct(names: Iterable[str], *, taken: Iterable[str] = (), longest: int = 200) -> list[str]:

@@ -1,63 +1,89 @@
-"""`kclib report`: check every study, then build what is out of date, side by side."""
+"""`kclib report`: check every study, then build what is out of date."""
 
-import os
-import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from concurrent.futures import as_completed
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import kclib
-from kclib.build.folder import WriteError, folders, replace_files
+from kclib.build.folder import Entry, WriteError, folders, replace_files
 from kclib.build.index import write_index
 from kclib.build.job import Job, Request, make_jobs
 from kclib.build.plan import Report
-from kclib.errors import InputError
+from kclib.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from kclib.build.workers import Workers
 
 
-class Build:
-    """`tell` receives the progress, and `warn` the warnings and failures."""
+class Build(ExitStack):
+    """Use it in a `with` block, which ends its kernels. `tell` receives the progress, and `warn` the rest."""
 
-    def __init__(self, request: Request, tell: Callable[[str], None], warn: Callable[[str], None]) -> None:
-        self.request, self.tell, self.warn = request, tell, warn
-        self.failures = 0
+    def __init__(self, tell: Callable[[str], None], warn: Callable[[str], None], at_once: int | None) -> None:
+        super().__init__()
+        self.tell, self.warn, self._at_once = tell, warn, at_once
+        # Of the last run:
+        self.reports: list[Report] = []
+        self.unwritable: list[Path] = []
+        self._failures = 0
 
-    def run(self) -> bool:
+    @cached_property
+    def workers(self) -> "Workers":
+        from kclib.build.workers import Workers  # slow, and a build with nothing to do needs none
+
+        workers = Workers(self._at_once)
+        self.callback(workers.close)
+        return workers
+
+    def run(self, request: Request) -> bool:
         """Whether all went well. Bad input raises InputError before anything is written."""
-        request = self.request
+        self._failures, self.unwritable = 0, []
         jobs = make_jobs(request, self.warn)
-        wanted = [(job, r) for job in jobs for r in job.reports if request.coverage or r.stem != "coverage"]
+        wanted = [(job, report) for job in jobs for report in job.reports if request.asks_for(report)]
+        self.reports = [report for _, report in wanted]
         stale = [(job, r) for job, r in wanted if request.force or not job.folder.is_current(r.stem, r.fingerprint)]
-        tables = [self._tables(job) for job in jobs]
-        for job, files in zip(jobs, tables, strict=True):
-            with self._writing():
-                self._publish_data(job, files)
+        # The long ones start first, so that no core is left waiting for one at the end.
+        stale.sort(key=lambda item: item[1].stem not in ("coverage", "synthesis"))
         if stale:
-            self._reports(stale)
-        self._tidy(jobs)
+            self.workers.expect([report for _, report in stale])
+        tables = [self._tables(job, request) for job in jobs]
+        for job, files in zip(jobs, tables, strict=True):
+            if job.copy and not self._publish_copy(job):
+                stale = [item for item in stale if item[0] is not job]
+            elif files:
+                with self._writing():
+                    job.folder.publish("tables", Entry("Tables", job.tables), files)
+        if stale:
+            self._make(stale, request.force)
+        self._tidy(jobs, request)
+        self._pass_on_warnings(jobs)
         with self._writing():
             index = write_index(request.out)
             self.tell(f"{len(stale)} of {len(wanted)} reports were out of date. Start at {index}")
-        return not self.failures
+        return not self._failures
 
     @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def _writing(self, what: str = "") -> Iterator[None]:
         try:
             yield
         except WriteError as error:
-            self._fail(str(error))
+            self.unwritable.append(error.path)
+            self._fail(f"{what}{error}")
 
     def _fail(self, message: str) -> None:
-        self.failures += 1
+        self._failures += 1
         self.warn(f"Error: {message}")
 
-    def _tables(self, job: Job) -> dict[str, bytes]:
+    def _tables(self, job: Job, request: Request) -> dict[str, bytes]:
         """The exported tables, unless they are current. Making them is also the check of the whole study."""
-        if job.folder.is_current("tables", job.tables) and not self.request.force:
+        if job.folder.is_current("tables", job.tables) and not request.force:
             return {}
         from kclib.build.exports import exports
 
         try:
-            evaluation = kclib.evaluate(job.study, self.request.method)
+            evaluation = kclib.evaluate(job.study, request.method)
             audit = kclib.audit(job.study) if job.study.published else None
         except InputError as error:
             raise InputError(f"In {job.folder.path.name}:\n{error}") from None
@@ -65,63 +91,66 @@ class Build:
             self.warn(f"Warning: {warning}")
         return exports(evaluation, audit)
 
-    def _publish_data(self, job: Job, tables: dict[str, bytes]) -> None:
-        if job.copy:
+    def _publish_copy(self, job: Job) -> bool:
+        """Write the anonymised study, from which the notebooks read. Whether that could be done."""
+        folder = job.folder
+        with self._writing():
+            # First, or a report that fails would leave its named files in the folder that is sent.
+            if "data" not in folder.manifest.entries and folder.keep_only([]):
+                self.warn(f"The named reports in {folder.path} are replaced. To have both, choose another --out.")
             replace_files(job.key)
-            job.folder.publish("data", "Anonymised data", "", {f"data/{n}": c for n, c in job.copy.items()})
-            self.warn(f"The key to the codes is {next(iter(job.key))}. Send the folder {job.folder.path} without it.")
-        if tables:
-            job.folder.publish("tables", "Tables", job.tables, tables)
+            folder.publish("data", Entry("Anonymised data", ""), {f"data/{n}": c for n, c in job.copy.items()})
+            if others := listing(folder.foreign_files()):
+                self.warn(f"Warning: these files in {folder.path} are yours, and may have names in them: {others}")
+            self.warn(f"The key to the codes is {next(iter(job.key))}. Send the folder {folder.path} without it.")
+            return True
+        return False
 
-    def _reports(self, stale: Sequence[tuple[Job, Report]]) -> None:
-        workers = self.request.jobs or _cores()
-        self.tell(f"Building {len(stale)} report{'s' * (len(stale) > 1)} …")
+    def _make(self, stale: Sequence[tuple[Job, Report]], force: bool) -> None:
+        self.tell("Building 1 report …" if len(stale) == 1 else f"Building {len(stale)} reports …")
         from kclib.build.execute import NotebookError
-        from kclib.build.kernels import Kernels
-        from kclib.build.report import make
 
-        def timed(job: Job, report: Report) -> tuple[dict[str, bytes], list[str], float]:
-            start = time.perf_counter()
-            return *make(report, job.path, job.folder.path, kernels), time.perf_counter() - start
+        futures = {self.workers.submit(job, report, force): (job, report) for job, report in stale}
+        for done, future in enumerate(as_completed(futures), 1):
+            job, report = futures.pop(future)
+            name = f"[{done}/{len(stale)}] {job.folder.path.name}/{report.stem}"
+            try:
+                entry, files, seconds = future.result()
+            except NotebookError as error:
+                self._fail(f"{name} failed. {error}")
+                continue
+            except Exception as error:  # one report that cannot be typeset must not stop the others
+                self._fail(f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}")
+                continue
+            if job.saved_since(report):  # nobody knows which version the notebook saw
+                entry.fingerprint = entry.numbers = ""
+            with self._writing(f"{name} failed. "):
+                job.folder.publish(report.stem, entry, files)
+                self.tell(f"{name} ({seconds:.1f} s)")
 
-        kernels, pool = Kernels(), ThreadPoolExecutor(workers)
-        try:
-            # The long ones start first, so that no core is left waiting for one at the end.
-            ordered = sorted(stale, key=lambda item: item[1].stem not in ("coverage", "synthesis"))
-            futures = {pool.submit(timed, *item): item for item in ordered}
-            for done, future in enumerate(as_completed(futures), 1):
-                job, report = futures.pop(future)
-                name = f"[{done}/{len(stale)}] {job.folder.path.name}/{report.stem}"
-                try:
-                    files, warnings, seconds = future.result()
-                    job.folder.publish(report.stem, report.title, report.fingerprint, files)
-                except (NotebookError, WriteError) as error:
-                    self._fail(f"{name} failed. {error}")
-                except Exception as error:  # one report that cannot be typeset must not stop the others
-                    self._fail(f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}")
-                else:
-                    self.tell(f"{name} ({seconds:.1f} s)")
-                    for warning in warnings:
-                        self.warn(f"Warning: {warning}")
-        finally:
-            kernels.stop()
-            pool.shutdown(cancel_futures=True)
-
-    def _tidy(self, jobs: Sequence[Job]) -> None:
-        """Remove the reports of what no longer exists, and a coverage study that is out of date."""
+    def _tidy(self, jobs: Sequence[Job], request: Request) -> None:
+        """Remove the reports of what no longer exists, and those that are out of date and were not asked for."""
         keep = {}
+        if not request.paths:
+            # One from before folders were named in their manifests cannot be told from a copy.
+            keep = {
+                f.path: (f, list[str]()) for f in folders(request.out) if f.manifest.from_data and f.manifest.folder
+            }
         for job in jobs:
-            optional = [r for r in job.reports if r.stem == "coverage" and not self.request.coverage]
-            outdated = [r for r in optional if not job.folder.is_current(r.stem, r.fingerprint)]
-            names = [r.stem for r in job.reports if r not in outdated] + ["tables"] + ["data"] * bool(job.copy)
-            keep[job.folder.path] = job.folder, names
-        if not self.request.paths:
-            keep = {f.path: (f, []) for f in folders(self.request.out) if f.manifest.from_data} | keep
+            names = [r.stem for r in job.reports if request.asks_for(r) or job.folder.is_current(r.stem, r.fingerprint)]
+            keep[job.folder.path] = job.folder, [*names, "tables", "data"] if job.copy else [*names, "tables"]
         for folder, names in keep.values():
             with self._writing():
                 for title in folder.keep_only(names):
                     self.tell(f"Removed from {folder.path}: {title}")
 
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    def _pass_on_warnings(self, jobs: Sequence[Job]) -> None:
+        """What a report warned of holds for as long as it stands, so every build says it."""
+        for job in jobs:
+            stems: dict[str, list[str]] = {}
+            for stem, entry in job.folder.manifest.entries.items():
+                for warning in entry.warnings:
+                    stems.setdefault(warning, []).append(stem)
+            for warning, (first, *others) in stems.items():
+                more = f" and {len(others)} more" if others else ""
+                self.warn(f"Warning: {job.folder.path.name}/{first}{more}, {warning}")

@@ -1,15 +1,24 @@
 """One report's files, from its notebook."""
 
 import os
+from functools import lru_cache
 from pathlib import Path
 
+import nbformat
+
+from kclib.build import exporters
 from kclib.build.execute import as_saved, execute
-from kclib.build.exporters import HTMLReport, PDFReport
+from kclib.build.folder import Entry, Folder
 from kclib.build.kernels import Kernels
-from kclib.build.names import distinct, slug
+from kclib.build.names import distinct, shortened, slug
 from kclib.build.plan import Report
-from kclib.document import compiler
-from kclib.document.notebook import figures
+from kclib.document import compiler, html, pdf, word
+from kclib.document.notebook import figures, without_comments
+
+# Characters in a file's path below --out. That leaves over 100 of the 260 that Windows allows.
+_LONGEST = 150
+_EDITS = "tbl-edits"  # the label of the table of `show.edits`
+_png = lru_cache(maxsize=64)(compiler.png)  # under --watch, most figures are as they were
 
 
 def _seen_from(folder: Path, path: Path) -> str:
@@ -19,20 +28,33 @@ def _seen_from(folder: Path, path: Path) -> str:
         return path.as_posix()
 
 
-def make(report: Report, study: Path, folder: Path, kernels: Kernels) -> tuple[dict[str, bytes], list[str]]:
-    """The files by their names within `folder`, and a warning for whatever could not be rendered."""
-    notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels)
-    files, warnings = {}, list[str]()
-    for suffix, exporter in (("pdf", PDFReport), ("html", HTMLReport)):
-        resources = {"metadata": {"path": str(report.notebook.parent), "name": report.stem}}
-        body, resources = exporter().from_notebook_node(notebook, resources)
-        files[f"{report.stem}.{suffix}"] = body if isinstance(body, bytes) else body.encode()
-        warnings += resources.get("warnings", [])
+def _file(folder: Folder, name: str, suffix: str) -> str:
+    return shortened(name, _LONGEST - len(f"{folder.path.name}/.ipynb")) + suffix
+
+
+def earlier_run(report: Report, folder: Folder) -> bytes | None:
+    """The notebook that the last build saved, if its results and settings are still the same."""
+    entry, file = folder.manifest.entries.get(report.stem), _file(folder, report.stem, ".ipynb")
+    if entry and report.numbers and entry.numbers == report.numbers:
+        return folder.as_written(file, entry.files.get(file, ""))
+    return None
+
+
+def make(report: Report, study: Path, folder: Folder, kernels: Kernels, force: bool) -> tuple[Entry, dict[str, bytes]]:
+    """The report's entry in the manifest, and its files by their names within `folder`."""
+    saved = None if force else earlier_run(report, folder)
+    earlier = nbformat.v4.reads(saved.decode()) if saved else None
+    notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels, earlier)
+    document = exporters.content(notebook, report.notebook.parent, report.stem)
+    edited = any(part.get("id") == _EDITS for part in document.parts)
+    # The saved notebook runs again where it lies.
+    parameters = {"study": _seen_from(folder.path.resolve(), study.resolve())} | report.parameters
+    formats = {".pdf": pdf.write(document), ".docx": word.write(document), ".html": html.write(document).encode()}
+    formats[".ipynb"] = as_saved(without_comments(notebook), parameters)
+    files = {_file(folder, report.stem, suffix): content for suffix, content in formats.items()}
     drawn = figures(notebook)
     for name, svg in zip(distinct(map(slug, drawn)), drawn.values(), strict=True):
-        files[f"figures/{report.stem}--{name}.svg"] = svg.encode()
-        files[f"figures/{report.stem}--{name}.png"] = compiler.png(svg)
-    # The saved notebook runs again where it lies.
-    parameters = {"study": _seen_from(folder.resolve(), study.resolve())} | report.parameters
-    files[f"{report.stem}.ipynb"] = as_saved(notebook, parameters)
-    return files, [f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(warnings)]
+        for suffix, content in ((".svg", svg.encode()), (".png", _png(svg))):
+            files[_file(folder, f"figures/{report.stem}--{name}", suffix)] = content
+    warnings = [f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(document.warnings)]
+    return Entry(report.title, report.fingerprint, numbers=report.numbers, warnings=warnings, edited=edited), files

@@ -1,10 +1,18 @@
 """The software on which a report's numbers and looks depend."""
 
 import platform
+from collections.abc import Iterable
 from importlib.metadata import version
 
-_PACKAGES = ("kclib", "numpy", "scipy", "pandas", "matplotlib", "papermill", "nbconvert", "typst")
+_PRINTED = ("kclib", "numpy", "scipy", "pandas", "matplotlib", "papermill", "nbconvert", "typst")
+# Every library that can change a file of a build.
+LIBRARIES = (
+    *_PRINTED,
+    *("beautifulsoup4", "fonttools", "gtc", "ipykernel", "ipython", "jinja2", "latex2mathml", "lxml", "markdown-it-py"),
+    *("mdit-py-plugins", "nbformat", "noto-cjk-sans-otc", "openpyxl", "pillow", "pybtex", "python-calamine"),
+    *("tomli-w", "xlsxwriter"),
+)
 
 
-def versions() -> dict[str, str]:
-    return {"Python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+def versions(packages: Iterable[str] = _PRINTED) -> dict[str, str]:
+    return {"Python": platform.python_version()} | {name: version(name) for name in packages}

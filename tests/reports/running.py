@@ -37,5 +37,6 @@ def write_study(folder, *ids, notebook=None):
     for id in ids:
         (folder / f"{id}.csv").write_text(TABLE)
         text += f'[[comparison]]\nid = "{id}"\nresults = "{id}.csv"\nestimator = "mean"\n'
-        text += f'notebook = "{notebook}"\n' * bool(notebook)
+        if notebook:
+            text += f'notebook = "{notebook}"\n'
     (folder / "study.toml").write_text(text)

@@ -1,16 +1,25 @@
 """What a build does and leaves alone, shown on notebooks that take no time."""
 
+import asyncio
+import contextvars
+import json
 import re
+import runpy
 import shutil
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import docx
+import nbclient
+import openpyxl
 import psutil
 import pytest
 
+from kclib.build import kernels
 from kclib.build.names import distinct, slug
 from kclib.cli import main
 
@@ -19,20 +28,34 @@ from reports.running import TABLE, files, pages, write_notebook, write_study
 SHOW = "print(comparison)"
 
 
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    """With the reports on the comparisons a and b, and their synthesis."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(kernels, "_WARM_UP", "pass")  # these notebooks import nothing
+        patch.chdir(folder := tmp_path_factory.mktemp("workspace"))
+        write_study(Path("data/s"), "a", "b")
+        write_notebook(
+            Path("notebooks/comparison.ipynb"), SHOW, parameters='study = ""\ncomparison = ""\nsettings = {}'
+        )
+        write_notebook(Path("notebooks/synthesis.ipynb"), parameters='study = ""\nsettings = {}')
+        assert main(["report"]) == 0
+        yield folder
+
+
 @pytest.fixture
-def build(tmp_path, monkeypatch, capsys):
-    """Builds a workspace with the comparisons a and b, and returns the status, the reports built and the errors."""
-    monkeypatch.chdir(tmp_path)
-    write_study(Path("data/s"), "a", "b")
-    write_notebook(Path("notebooks/comparison.ipynb"), SHOW, parameters='study = ""\ncomparison = ""\nsettings = {}')
-    write_notebook(Path("notebooks/synthesis.ipynb"), parameters='study = ""\nsettings = {}')
+def build(workspace, tmp_path, monkeypatch, capsys):
+    """Builds in a copy of the workspace, and returns the status, the reports built and the errors."""
+    monkeypatch.chdir(shutil.copytree(workspace, tmp_path / "copy"))
+    monkeypatch.setattr("kclib.build.folder._PAUSES", (0, 0, 0))
+    capsys.readouterr()
 
     def run(*flags):
         status = main(["report", *flags])
         out, err = capsys.readouterr()
         return status, sorted(re.findall(r"\] s/(?:comparison-)?(\S+)", out)), err
 
-    assert run() == (0, ["a", "b", "synthesis"], "")
+    assert run() == (0, [], "")
     return run
 
 
@@ -56,7 +79,7 @@ def test_reports_of_what_is_gone_are_removed_and_nothing_else_is(build):
     write_study(Path("data/s"), "a")
     build()
     assert {path.name for path in Path("reports/s").glob("[cs]*")} == {
-        *(f"comparison-a.{suffix}" for suffix in ("pdf", "html", "ipynb")),
+        *(f"comparison-a.{suffix}" for suffix in ("pdf", "docx", "html", "ipynb")),
         "comparison-b.pdf",
     }
     shutil.rmtree("data/s")
@@ -117,18 +140,136 @@ def test_a_file_that_is_open_elsewhere_keeps_its_whole_report_as_it_was(build, m
     assert all(after[name] == before[name] for name in before if "comparison-a" in name)
 
 
-@pytest.mark.parametrize(
-    "cell",
-    [
-        "print('seen' in globals())\nseen = 1",
-        "import os\nprint('SEEN' in os.environ)\nos.environ['SEEN'] = '1'",
-        "import kclib\nprint(hasattr(kclib, 'seen'))\nkclib.seen = 1",
-    ],
-)
-def test_no_notebook_sees_what_an_earlier_one_did(build, cell):
-    write_notebook(Path("notebooks/comparison.ipynb"), cell)
+def test_no_notebook_sees_an_earlier_one_or_the_users_start_up_files(build, monkeypatch):
+    start_up = Path("ipython/profile_default/startup/mine.py").resolve()
+    start_up.parent.mkdir(parents=True)
+    start_up.write_text("import sys\nsys.seen = 1")
+    monkeypatch.setenv("IPYTHONDIR", str(start_up.parents[2]))
+    monkeypatch.setenv("PYTHONSTARTUP", str(start_up))
+    write_notebook(Path("notebooks/comparison.ipynb"), "import sys\nprint(hasattr(sys, 'seen'))\nsys.seen = 1")
     build("--jobs", "1")
     assert all("False" in pages(f"reports/s/comparison-{id}.pdf")[0] for id in "ab")
+
+
+def test_a_copy_of_a_folder_of_reports_is_left_whole_and_out_of_the_index(build):
+    copies = [shutil.copytree("reports/s", Path("reports", name)) for name in ("s - Copy", "s-draft-a")]
+    manifest = json.loads((copies[1] / ".kclib.json").read_bytes())
+    del manifest["folder"]  # as the first release wrote it
+    (copies[1] / ".kclib.json").write_text(json.dumps(manifest))
+    before = list(map(files, copies))
+    assert build() == (0, [], "")
+    assert "Copy" not in Path("reports/index.html").read_text(encoding="utf-8")
+    runpy.run_module("kclib.build.clean", run_name="__main__")
+    assert not Path("reports/s").exists()
+    assert list(map(files, copies)) == before
+
+
+def test_the_first_error_within_display_is_the_one_named(build):
+    write_study(Path("data/s"), "a")
+    broken = "class Broken:\n    def _repr_html_(self):\n        raise ValueError(which)"
+    cells = (f"which = '{which}'\ndisplay(Broken())" for which in ("first", "second"))
+    write_notebook(Path("notebooks/comparison.ipynb"), broken, *cells)
+    assert "cell 3 (which = 'first'): ValueError: first" in build()[2]
+
+
+def test_a_slow_windows_computer_builds_in_silence(build, monkeypatch):
+    """Outputs come later than papermill would wait, a scanner holds each new file, and the default loop is no use."""
+    monkeypatch.setattr(nbclient.NotebookClient.iopub_timeout, "default_value", 0)
+    monkeypatch.setitem(nbclient.NotebookClient._static_immutable_initial_values, "iopub_timeout", 0)
+    held, replace = set(), Path.replace
+
+    def scanned(self, target):
+        if target not in held:
+            held.add(target)
+            raise PermissionError(13, "The process cannot access the file")
+        return replace(self, target)
+
+    class Proactor(asyncio.SelectorEventLoop):
+        def add_reader(self, *_):
+            raise NotImplementedError
+
+    monkeypatch.setattr(Path, "replace", scanned)
+    monkeypatch.setattr("jupyter_core.utils.sys", SimpleNamespace(platform="win32", version_info=sys.version_info))
+    policy = SimpleNamespace(new_event_loop=asyncio.SelectorEventLoop)
+    monkeypatch.setattr(asyncio, "WindowsSelectorEventLoopPolicy", lambda: policy, raising=False)
+    monkeypatch.setattr(asyncio, "new_event_loop", Proactor)
+    write_notebook(Path("notebooks/synthesis.ipynb"), "for i in range(100):\n    display(i)", parameters='study = ""')
+    assert contextvars.Context().run(build) == (0, ["synthesis"], "")  # a context with no event loop yet
+    assert "99" in " ".join(pages("reports/s/synthesis.pdf"))
+
+
+def test_three_long_names_make_a_path_that_windows_allows(build):
+    study, id = "s" * 80, "c" * 80
+    write_study(Path(study), id)
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
+    draw = f"from kclib.show import Figure\nfor end in 'ab':\n    display(Figure('f' * 70 + end, 'F', '{svg}'))"
+    write_notebook(Path("notebooks/comparison.ipynb"), draw)
+    assert build(study)[0] == 0
+    assert max(map(len, files(Path("reports")))) <= 150
+    assert len(list(Path("reports", study, "figures").iterdir())) == 4
+
+
+def test_an_input_that_is_saved_during_a_build_is_built_again_even_if_it_is_undone(build):
+    write_study(Path("data/s"), "a")
+    write_notebook(Path("notebooks/comparison.ipynb"), "import os\nos.utime(study + '/a.csv', (1, 1))")
+    assert [build()[1] for _ in range(3)] == [["a"], ["a"], []]
+
+
+def test_edited_results_are_warned_of_in_every_build_and_in_the_index(build):
+    write_study(Path("data/s"), "a")
+    edit = """
+import kclib.show
+data = kclib.read_study(study)
+results = data.results("a")
+results.loc[0, "status"] = "excluded"
+kclib.show.edits(kclib.evaluate(data.with_results("a", results), comparison="a"))
+"""
+    write_notebook(Path("notebooks/comparison.ipynb"), edit)
+    for expected in (["a"], []):
+        status, built, errors = build()
+        assert (status, built) == (0, expected)
+        assert re.search("Warning: s/comparison-a, .*edited.* tables .* from the files", errors)
+    index = Path("reports/index.html").read_text(encoding="utf-8")
+    assert "Comparison a<small>With results edited" in index
+    assert "Tables<small>From the files, without the edits" in index
+
+
+def test_a_failed_anonymous_report_leaves_no_named_one_behind(build, monkeypatch):
+    def fail(*_):
+        raise ValueError("no")
+
+    monkeypatch.setattr("kclib.build.report.make", fail)
+    Path("reports/s/comparison-b.pdf").write_text("annotated")
+    status, _, errors = build("--anonymous")
+    assert status == 1
+    assert [path.name for path in Path("reports/s").glob("comparison*")] == ["comparison-b.pdf"]
+    assert "The named reports in" in errors
+    assert "may have names in them: comparison-b.pdf\n" in errors
+
+
+def test_each_worksheet_reaches_a_notebook_that_knows_of_none_and_has_its_own_folder(build):
+    book = openpyxl.Workbook()
+    for sheet, lab in (("Lead", "L"), ("Zinc", "Z")):
+        book.create_sheet(sheet)
+        for row in (["lab", "value", "u"], [f"{lab}1", 1, 1], [f"{lab}2", 2, 1]):
+            book[sheet].append(row)
+    book.save("book.xlsx")
+    show = "import kclib\nprint([result.lab for result in kclib.read_study(study).comparisons[0].results])"
+    write_notebook(Path("notebooks/comparison.ipynb"), show)
+    assert build("--sheet", "Zinc")[0] == 2
+    assert build("book.xlsx", "--sheet", "Zinc")[0] == 0
+    (saved,) = Path("reports/book-zinc").glob("*.ipynb")
+    assert "Z2" in pages(saved.with_suffix(".pdf"))[0]
+    assert json.loads(saved.read_bytes())["metadata"]["papermill"]["parameters"]["study"] == "../../book.xlsx[Zinc]"
+
+
+def test_a_word_file_without_results_among_the_studies_is_passed_over(build):
+    document = docx.Document()
+    document.add_paragraph("The protocol")
+    document.save("data/protocol.docx")
+    status, built, errors = build()
+    assert (status, built) == (0, [])
+    assert "protocol.docx is passed over" in errors
 
 
 def test_a_comparison_may_have_its_own_notebook_but_not_one_from_the_studys_folder(build, monkeypatch):
