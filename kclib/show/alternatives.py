@@ -9,6 +9,7 @@ from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import tables, words
 from kclib.show.parts import Part, parts, rows_of
+from kclib.show.tables import NoTable
 from kclib.stats.diagnostics import REJECTED_BELOW
 
 
@@ -33,11 +34,11 @@ def _notes(evaluation: Evaluation, candidates: pd.DataFrame) -> str:
 
 def candidates_table(
     evaluation: Evaluation, candidates: pd.DataFrame, caption: str, *, ends: bool = False, label: str = ""
-) -> Table | Blocks:
+) -> Table | NoTable:
     """The rows of `kclib.candidates`, with U95 or, with `ends`, the ends of the 95 % interval."""
     rows = rows_of(candidates, _wanted(evaluation))
     if rows.empty:
-        return Blocks()
+        return NoTable()
     chosen = evaluation.reference[["measurand", "level", "estimator"]].assign(chosen=True)
     frame = rows.merge(chosen, how="left")
     frame = frame.assign(

@@ -11,6 +11,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.method import PRESETS
 from kclib.show import tables, words
 from kclib.show.parts import Part, for_each
+from kclib.show.tables import NoTable
 from kclib.show.words import U95
 from kclib.stats.registry import name_of
 
@@ -179,11 +180,11 @@ def _combined(evaluation: Evaluation) -> pd.DataFrame:
     return table.assign(bold=table.mark == "*", signs=signs)
 
 
-def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | Blocks:
+def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | NoTable:
     """d ± U95 for each measurand and level and, over several levels, D. One comparison's table has ζ, too."""
     study, frame, family = evaluation.study, evaluation.equivalence, len(evaluation.comparisons) > 1
     if frame.empty:
-        return Blocks()
+        return NoTable()
     spread, combined, heads, marked = ["d", "U95"], [], {}, [frame.mark]
     if evaluation.relative and frame.d_percent.notna().any():
         spread += ["d_percent", "U95_percent"]
@@ -243,11 +244,11 @@ def _as_published(evaluation: Evaluation) -> bool:
     return bool(evaluation.equivalence.rule.eq("published").all()) and not evaluation.method.draw_count
 
 
-def combined_table(evaluation: Evaluation) -> Table | Blocks:
+def combined_table(evaluation: Evaluation) -> Table | NoTable:
     """D over several measurands. Over levels alone, it stands in `equivalence_table`."""
     frame = _combined(evaluation)
     if len(evaluation.measurands) < 2 or frame.empty:
-        return Blocks()
+        return NoTable()
     informal = evaluation.equivalence.status[evaluation.equivalence.status == "supplementary"]
     keys = ["family", "lab"] if frame.family.nunique() > 1 else ["lab"]
     return tables.table(

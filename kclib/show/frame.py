@@ -29,7 +29,8 @@ _SOURCES = """
 def title(study: Study, subtitle: str) -> Title:
     """The title block. The study's status, and the mark of simulated data, go on every page."""
     date = study.issued.isoformat()
-    return Title(study.title, subtitle, study.authors, date, study.status, study.simulated, running=subtitle)
+    works = references(study).bibtex
+    return Title(study.title, subtitle, study.authors, date, study.status, study.simulated, subtitle, works)
 
 
 def references(study: Study) -> References:

@@ -1,20 +1,19 @@
 """The report on one laboratory's Harned cell readings."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Any
+
+import pandas as pd
 
 from kclib.dates import today
 from kclib.document import rounding
-from kclib.document.blocks import Text, Title
+from kclib.document.blocks import Blocks, Text, Title
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
+from kclib.harned import Cell
 from kclib.show import words
+from kclib.show.tables import NoTable
 from kclib.stats.arrays import K95
-
-if TYPE_CHECKING:  # GTC is slow to import, and no other report needs it
-    from kclib.harned import Cell
 
 PA0 = r"$\mathrm{p}a^0$"
 
@@ -34,50 +33,56 @@ def cell_summary(cell: Cell, ph: float | None = None) -> Text:
     return Text(" ".join(said) + "".join(f"\n\n**Warning.** {escape(warning)}" for warning in cell.warnings))
 
 
-def _readings(row: Sequence[float]) -> list[str]:
-    molality, measured, pressure, potential = row[:4]
-    return [*map(rounding.plain, (molality, measured, pressure)), rounding.fixed(potential, -6)]
-
-
-def _heads(molality: str, *more: str) -> list[Column]:
-    return [Column(head) for head in (f"{molality} / (mol/kg)", r"$E_\mathrm{m}$ / V", "$p$ / kPa", "$E$ / V", *more)]
+def _readings(frame: pd.DataFrame, u: float, caption: str, heads: dict[str, str], **options: Any) -> Table:
+    """A cell's readings as they were typed, and what follows from each, to the place of `u`."""
+    return Table.from_frame(
+        frame.assign(u=u),
+        caption,
+        columns=frame.columns,
+        heads={"measured": r"$E_\mathrm{m}$", "pressure": "$p$", "potential": "$E$"} | heads,
+        units={"molality": "mol/kg", "measured": "V", "pressure": "kPa", "potential": "V"},
+        formats={"potential": 6},
+        pairs=dict.fromkeys(frame.columns[4:], "u"),
+    ).change(**options)
 
 
 def hcl_table(cell: Cell, gamma: float) -> Table:
-    rows = [[*_readings(row), rounding.like(row.E0, cell.u_E0)] for row in cell.hcl.itertuples(index=False)]
     value, u = rounding.pair(cell.E0, cell.u_E0)
     note = rf"With $\gamma_\pm$ = {rounding.plain(gamma)}. The value used is $E^0$ = {value} V, with $u$ = {u} V."
-    return Table("Readings of the HCl cell.", _heads(r"$m_\mathrm{HCl}$", "$E^0$ / V"), rows, note)
+    heads = {"molality": r"$m_\mathrm{HCl}$", "E0": "$E^0$"}
+    return _readings(cell.hcl, cell.u_E0, "Readings of the HCl cell.", heads, units={"E0": "V"}, note=note)
 
 
 def buffer_table(cell: Cell) -> Table:
-    rows = [
-        [*_readings(row), rounding.like(row.pa, cell.u), rounding.like(row.residual, cell.u)]
-        for row in cell.buffer.itertuples(index=False)
-    ]
-    return Table("Readings of the buffer cell.", _heads(r"$m_\mathrm{Cl}$", r"$\mathrm{p}a$", "Residual"), rows)
+    heads = {"molality": r"$m_\mathrm{Cl}$", "pa": r"$\mathrm{p}a$", "residual": "Residual"}
+    return _readings(cell.buffer, cell.u, "Readings of the buffer cell.", heads)
 
 
 def cell_budget(cell: Cell) -> Table:
-    def share(contribution: float) -> str:
-        return rounding.fixed(100 * (contribution / cell.u) ** 2, 0) if cell.u else rounding.MISSING
+    frame = pd.concat([cell.budget, pd.DataFrame([{"source": "combined", "unit": "", "contribution": cell.u}])])
+    share = 100 * (frame.contribution / (cell.u or float("nan"))) ** 2
+    return Table.from_frame(
+        frame.assign(source=frame.source.map(words.sentence), share=share),
+        f"Uncertainty budget of {PA0}.",
+        columns=["source", "u", "unit", "contribution", "share"],
+        heads={
+            "source": "Source",
+            "u": "$u$",
+            "unit": "Unit",
+            "contribution": "Contribution",
+            "share": "Share of $u^2$",
+        },
+        units={"share": "%"},
+        pairs={"u": "u", "contribution": "contribution"},
+        formats={"share": 0},
+        rules=[-1],
+    )
 
-    rows = [
-        [
-            words.sentence(r.source),
-            rounding.significant(r.u),
-            r.unit,
-            rounding.significant(r.contribution),
-            share(r.contribution),
-        ]
-        for r in cell.budget.itertuples()
-    ]
-    rows.append(["Combined", "", "", rounding.significant(cell.u), share(cell.u)])
-    columns = [Column("Source", "left"), Column("$u$"), Column("Unit", "left"), Column("Contribution")]
-    return Table(f"Uncertainty budget of {PA0}.", [*columns, Column("Share of $u^2$ / %")], rows, rules=[len(rows) - 1])
 
-
-def ph_statement(cell: Cell, ph: float, ionic_strength: float, debye_huckel: float) -> Text:
+def ph_statement(cell: Cell, ph: float | None, ionic_strength: float | None, debye_huckel: float) -> Text | Blocks:
+    """The pH with its constants; nothing where there is no pH."""
+    if ph is None or ionic_strength is None:
+        return Blocks()
     return Text(
         f"With $I$ = {rounding.plain(ionic_strength)} mol/kg and $A$ = {rounding.plain(debye_huckel)} "
         f"$(\\mathrm{{kg/mol}})^{{1/2}}$, pH = {words.amount(ph, K95 * cell.u, '')}. The uncertainty of the convention "
@@ -85,18 +90,26 @@ def ph_statement(cell: Cell, ph: float, ionic_strength: float, debye_huckel: flo
     )
 
 
-def bottles_table(bottles: Sequence[tuple[str, str, float]], differences: Sequence[float]) -> Table:
+def bottles_table(bottles: Sequence[tuple[str, str, float]], differences: Sequence[float]) -> Table | NoTable:
     """Pairs of bottles with ΔE in V, and the ΔpH of each."""
-    rows = [
-        [str(first), str(second), rounding.plain(1e6 * potential), rounding.fixed(difference, -4)]
-        for (first, second, potential), difference in zip(bottles, differences, strict=True)
-    ]
-    columns = [Column("First bottle", "left"), Column("Second bottle", "left"), Column(r"$\Delta E$ / µV")]
-    return Table("Differences between bottles.", [*columns, Column(r"$\Delta \mathrm{pH}$")], rows)
+    frame = pd.DataFrame(bottles, columns=["first", "second", "potential"]).astype({"first": str, "second": str})
+    if frame.empty:
+        return NoTable()
+    return Table.from_frame(
+        frame.assign(potential=1e6 * frame.potential, pH=list(differences)),
+        "Differences between bottles.",
+        heads={
+            "first": "First bottle",
+            "second": "Second bottle",
+            "potential": r"$\Delta E$",
+            "pH": r"$\Delta \mathrm{pH}$",
+        },
+        units={"potential": "µV"},
+        formats={"pH": 4},
+    )
 
 
 def result_row(lab: str, cell: Cell) -> Table:
     """The laboratory's row of a results table, under the column names that kclib reads."""
-    columns = [Column("lab", "left"), *map(Column, ("temperature", "value", "U", "k"))]
-    row = [lab, rounding.plain(cell.temperature), *rounding.pair(cell.pa0, K95 * cell.u), "2"]
-    return Table("The row for the comparison's results table.", columns, [row])
+    row = pd.DataFrame([{"lab": lab, "temperature": cell.temperature, "value": cell.pa0, "U": K95 * cell.u, "k": 2}])
+    return Table.from_frame(row, "The row for the comparison's results table.", pairs={"value": "U"})

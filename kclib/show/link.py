@@ -12,6 +12,7 @@ from kclib.method import is_direct
 from kclib.show import tables, words
 from kclib.show.phrases import Findings
 from kclib.show.reference import SIGNIFICANT
+from kclib.show.tables import NoTable
 from kclib.stats.linking import LINKINGS
 from kclib.study import Comparison
 
@@ -147,10 +148,10 @@ def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFra
     return terms.assign(symbol=symbols, origin=terms.term.map(origins), share=shares.where(terms.used))
 
 
-def link_budget(evaluation: Evaluation) -> Table | Blocks:
+def link_budget(evaluation: Evaluation) -> Table | NoTable:
     """The terms of the link for each measurand and level, and their shares of its variance."""
     if words.only(evaluation).is_root or evaluation.links.empty:
-        return Blocks()
+        return NoTable()
     place, root = ["measurand", "level"], _root(evaluation).id
     frame = pd.concat(
         _budget(terms, evaluation.anchors.merge(terms[place].head(1)), root)

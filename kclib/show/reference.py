@@ -14,6 +14,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.show import tables, words
 from kclib.show.parts import Part, for_each, parts, rows_of
 from kclib.show.phrases import Findings
+from kclib.show.tables import NoTable
 
 SIGNIFICANT = 0.05  # the p-value of χ² below which results are called inconsistent
 
@@ -88,12 +89,12 @@ def _coverage(evaluation: Evaluation, frame: pd.DataFrame, valued: list[Part]) -
     return said
 
 
-def reference_table(evaluation: Evaluation) -> Table | Blocks:
+def reference_table(evaluation: Evaluation) -> Table | NoTable:
     """V for each measurand and level, with its uncertainty."""
     valued = [part for part in parts(evaluation) if part.has_value]
     frame = rows_of(evaluation.reference, valued)
     if frame.empty:
-        return Blocks()
+        return NoTable()
     frame = frame.assign(estimator=frame.estimator.map(words.title_of), tau=frame.tau.where(frame.n > 1))
     columns, caption = ["measurand", "level", "unit", "estimator", "n", "value", "u", "U95"], "The reference values."
     if frame.estimator.nunique() == 1:
@@ -153,11 +154,11 @@ def tested(evaluation: Evaluation) -> pd.DataFrame:
     return table if words.only(evaluation).is_root else table[table.n > 1]
 
 
-def consistency_table(evaluation: Evaluation) -> Table | Blocks:
+def consistency_table(evaluation: Evaluation) -> Table | NoTable:
     """χ², its p-value and the Birge ratio for each measurand and level."""
     frame = tested(evaluation)
     if frame.empty:
-        return Blocks()
+        return NoTable()
     subject = "results that count" if words.only(evaluation).is_root else "anchors"
     return tables.table(
         evaluation.study,

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from kclib.document import rounding
+from kclib.document.blocks import Blocks
 from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.sample import alphabetical
@@ -45,6 +46,20 @@ _PAIRS = {"value": "U95", "d": "U95", "low": "U95", "high": "U95", "D": "U95_D",
 _PAIRS |= {"x": "u_x"}
 _UNCERTAINTIES = ("u", "u_x", "U95", "tau", "u_min")
 _FORMATS = {"level": rounding.plain, "zeta": rounding.ratio, "p": rounding.probability, "n": 0, "year": 0}
+
+
+class NoTable(Blocks):
+    """Stands for a table that does not apply, so that one notebook's edit of it suits every comparison."""
+
+    @property
+    def data(self) -> pd.DataFrame:
+        return pd.DataFrame()
+
+    def drop(self, *columns: Any) -> "NoTable":
+        return self
+
+    def change(self, **options: Any) -> "NoTable":
+        return self
 
 
 def table(

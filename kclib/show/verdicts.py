@@ -15,6 +15,7 @@ from kclib.show import tables, words
 from kclib.show.equivalence import equivalence_table
 from kclib.show.figures.results import enlargement_figure
 from kclib.show.parts import Part, parts
+from kclib.show.tables import NoTable
 from kclib.study import Level
 
 _UNENLARGED = {"mean-enlarged": "mean-propagated", "weighted-mean-enlarged": "weighted-mean"}
@@ -78,12 +79,12 @@ def compatibility(evaluation: Evaluation) -> Text | Blocks:
     return words.text(f"The threshold is {words.shortened(each)}.", "\n".join(items))
 
 
-def u_min_table(evaluation: Evaluation) -> Table | Blocks:
+def u_min_table(evaluation: Evaluation) -> Table | NoTable:
     """For each result that is not compatible, the smallest uncertainty with which it would have been."""
     found = [_incompatible(part, part.equivalence).assign(unit=part.settings.unit) for part in _wanted(evaluation)]
     frame = pd.concat([evaluation.equivalence.iloc[:0], *found]).dropna(subset="u_min")
     if frame.empty:
-        return Blocks()
+        return NoTable()
     columns, note = ["measurand", "level", "unit", "lab", "d", "zeta", "u_x", "u_min"], ""
     if (frame.rule == "ratio").any():
         columns.remove("d")
