@@ -118,6 +118,8 @@ def _report(arguments: argparse.Namespace) -> int:
         raise InputError(f"--jobs is {arguments.jobs}. It must be 1 or more.")
     options = {field.name: getattr(arguments, field.name) for field in fields(Request) if field.name != "method"}
     request = Request(method=_method(arguments), **options)
+    # With JupyterLab installed, nbformat's validator would spend seconds on this grammar, which it never uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     with Build(_tell, _warn, arguments.jobs) as build:
         if arguments.watch:
             watch(build, request)
