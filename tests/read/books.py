@@ -1,6 +1,7 @@
 """Workbooks for tests, each format from a writer of its own. A sheet is a list of rows."""
 
 import io
+import zipfile
 
 import xlsxwriter
 import xlwt
@@ -11,6 +12,20 @@ from odf.text import P
 
 class Percent(float):
     """A fraction in a cell that is formatted as a percentage."""
+
+
+def edited(data, member, old, new):
+    """A zipped file in one of whose members a text is replaced. A member of None stands for all."""
+    stream, found = io.BytesIO(), False
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as target:
+        for name in source.namelist():
+            content = source.read(name)
+            if member in (name, None):
+                found = found or old.encode() in content
+                content = content.replace(old.encode(), new.encode())
+            target.writestr(name, content, compresslevel=1)
+    assert found
+    return stream.getvalue()
 
 
 def _filled(rows):

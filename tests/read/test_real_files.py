@@ -91,7 +91,7 @@ def test_one_message_lists_every_fault(refusal):
 def test_reading_text_is_silent_and_imports_nothing_heavy():
     program = (
         "import sys; from kclib.read import read_study; read_study(sys.argv[1]);"
-        "assert not {'numpy', 'pandas', 'scipy', 'python_calamine'} & set(sys.modules)"
+        "assert not {'numpy', 'pandas', 'scipy', 'openpyxl', 'lxml', 'docx'} & set(sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", program, DATA / "ccqm-k19"], capture_output=True, cwd=DATA.parent)
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

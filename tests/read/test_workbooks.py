@@ -1,12 +1,15 @@
 import datetime
 import io
+import subprocess
+import sys
 import zipfile
 
 import openpyxl
 import pytest
-from read.books import Percent, ods, xls, xlsx
+from read.books import Percent, edited, ods, xls, xlsx
 
 HEAD = ["lab", "value", "u"]
+SHEET = "xl/worksheets/sheet1.xml"
 FORMATS = pytest.mark.parametrize("write", [xlsx, xls, ods])
 
 
@@ -54,6 +57,7 @@ def test_two_sheets_of_results_need_a_choice(table, study, refusal, write):
         (xls(Data=[HEAD, *[[]] * 60000, [*[""] * 255, 1]]), "IV60002"),
         (ods(Data=[HEAD, [{"valuetype": "float", "value": 1, "numbercolumnsrepeated": 10**9}]]), "limit"),
         (with_openpyxl()[:-40], "damaged"),
+        (edited(xlsx(Data=[HEAD]), "xl/sharedStrings.xml", "<sst", '<!DOCTYPE sst [<!ENTITY a "b">]><sst'), "damaged"),
         (xls(Data=[HEAD])[:700], "damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -67,3 +71,48 @@ def test_a_workbook_that_unpacks_to_over_50_mb_is_refused(table, refusal):
     with zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/padding.xml", bytes(50_000_001))
     assert "unpacks" in refusal(table, stream.getvalue())
+
+
+def test_millions_of_empty_tags_are_refused_before_they_are_parsed(table, refusal):
+    assert "tags" in refusal(table, edited(xlsx(Data=[HEAD]), SHEET, "</row>", "<c/>" * 4_000_000 + "</row>"))
+
+
+@pytest.mark.parametrize(
+    ("member", "old", "new"),
+    [
+        (None, "schemas.openxmlformats.org/spreadsheetml/2006/main", "purl.oclc.org/ooxml/spreadsheetml/main"),
+        ("xl/styles.xml", '<family val="2"/>', '<family val="34"/><color rgb="red"/>'),
+        ("xl/styles.xml", "<xf ", '<xf xxid="1" '),
+        ("docProps/core.xml", "</dcterms:created>", " or so</dcterms:created>"),
+        (SHEET, ' r="B2"', ""),
+        (SHEET, "</sheetData>", '</sheetData><hyperlinks><hyperlink ref="A1:XFD1048576" location="A1"/></hyperlinks>'),
+        (SHEET, "</sheetData>", '</sheetData><mergeCells><mergeCell ref="D1:XFD1048576"/></mergeCells>'),
+    ],
+    ids=["strict", "font", "attribute", "properties", "no address", "huge link", "huge merge"],
+)
+def test_what_does_not_bear_on_the_cells_does_not_stop_the_reading(results, member, old, new):
+    (result,) = results(edited(xlsx(Data=[HEAD, ["A", 1.5, 0.1]]), member, old, new))
+    assert (result.lab, result.value, result.u) == ("A", 1.5, 0.1)
+
+
+def test_openpyxl_that_does_not_load_is_not_blamed_on_the_file(table, refusal, monkeypatch):
+    monkeypatch.delitem(sys.modules, "kclib.read.files.office.xlsx", raising=False)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    message = refusal(table, xlsx(Data=[HEAD]))
+    assert "openpyxl" in message and "installation" in message and "damaged" not in message
+
+
+def test_calamine_that_does_not_load_is_not_blamed_on_the_file(table, refusal, monkeypatch, tmp_path):
+    (tmp_path / "python_calamine.py").write_text("raise ImportError('DLL load failed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    message = refusal(table, xls(Data=[HEAD]))
+    assert "DLL load failed" in message and "installation" in message and "damaged" not in message
+
+
+def test_a_reader_that_runs_out_of_time_is_not_blamed_on_the_file(table, refusal, monkeypatch):
+    def run(command, timeout, **_):
+        raise subprocess.TimeoutExpired(command, timeout)
+
+    monkeypatch.setattr(subprocess, "run", run)
+    message = refusal(table, xls(Data=[HEAD]))
+    assert "more than 60 s" in message and "damaged" not in message

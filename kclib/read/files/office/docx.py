@@ -29,6 +29,7 @@ _OFF = ("0", "false", "off")
 def read_docx(archive: Archive, main: str) -> list[Sheet]:
     document = archive.xml(main)
     etree.strip_elements(document, "{*}Fallback")  # a second copy of each text box
+    _spell_out_formulas(document)
     tables = list(document.iter("{*}tbl"))
     if not tables:
         raise InputError("the document has no table. Columns made with tabs, and pictures of tables, are not read.")
@@ -46,6 +47,16 @@ def read_docx(archive: Archive, main: str) -> list[Sheet]:
             text = f"last row: the table may go on in {rest}, which is not read. If so, join the two."
             sheet.notices.append(Notice(text, in_print=True))
     return sheets
+
+
+def _spell_out_formulas(document: Element) -> None:
+    """An equation has its brackets and strokes as structure. Without them, 4.89(7) would be 4.897."""
+    for part in list(document.iter("{*}d", "{*}den", "{*}rad")):
+        start, end = {"d": ("(", ")"), "den": ("/", ""), "rad": ("√", "")}[tag_of(part)]
+        for position, sign in ((0, start), (len(part) + 1, end)):
+            run = etree.Element("r")
+            etree.SubElement(run, "t").text = sign
+            part.insert(position, run)
 
 
 class _Words:

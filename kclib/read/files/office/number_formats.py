@@ -13,9 +13,11 @@ from kclib.read.files.numerals import is_number
 
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|general|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\]")
+_UNIT = re.compile(r"(?!.*(?:=|[^\W\d]{6}))[(\[/ ]*(?:[^\W\d]|[°‰℃%])")  # and not a remark such as (k = 2)
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
 _PLACES = ("0", "#", "?")
 _MAX_LENGTH = 1000  # Excel allows 255 characters
+_CALCULATED = 14  # nobody types this many digits
 _ROUNDING = Context(prec=5000, rounding=ROUND_HALF_UP)
 
 
@@ -46,9 +48,11 @@ class _Section:
 def formatted(value: float, code: str) -> Formatted:
     if not math.isfinite(value):
         return Formatted(Stored(value), str(value))
-    section = _section_for(value, code)
     # A spreadsheet keeps 15 digits; any beyond them are the noise of binary fractions.
-    held = Decimal(f"{value + 0.0:.15g}")
+    digits = f"{value + 0.0:.15g}"
+    if code == "General" and len(digits) < _CALCULATED and "e" not in digits:  # most cells, so worth a short way
+        return Formatted(Stored(digits), digits)
+    section, held = _section_for(value, code), Decimal(digits)
     if not (section.general or section.whole or section.fraction):
         shown = clean(section.prefix)
         text = shown if shown.startswith(("<", ">", "≤", "≥")) else _plain(held)
@@ -72,7 +76,7 @@ def formatted(value: float, code: str) -> Formatted:
     is_part = is_part and not suffix[0].isdigit() and suffix[0] not in ".,"
     if "%" in prefix or is_part:
         text = f"{text} {suffix if is_part else '%'}"
-    elif re.match(r"[(\[/ ]*(?:[^\W\d]|[°‰℃%])", suffix):
+    elif _UNIT.match(suffix):
         unit = suffix.lstrip("/ ")
     is_scaled = bool(section.thousands) or (is_part and suffix[0] in "eE×x*·⋅")
     is_marked = not is_part and not unit and suffix not in ("", ")", "-", "€", "$", "£")
@@ -98,7 +102,7 @@ def _plain(number: Decimal, width: int = 0) -> str:
 
 def _general(number: Decimal) -> tuple[str, Decimal]:
     """A typed number keeps its digits. A calculated one gets the ten that Excel shows in a wide column."""
-    if len(number.as_tuple().digits) >= 14 and number.adjusted() < 10:
+    if len(number.as_tuple().digits) >= _CALCULATED and number.adjusted() < 10:
         number = _rounded(number, number.adjusted() - 9).normalize()
     return _plain(number), number
 
@@ -114,7 +118,7 @@ def _fixed(number: Decimal, section: _Section) -> tuple[str, Decimal]:
     whole, _, fraction = format(_rounded(number.scaleb(-power), -len(places)), "f").partition(".")
     fraction = fraction.rstrip("0").ljust(len("".join(places).rstrip("#?")), "0")
     rounded = Decimal(f"{whole}.{fraction}e{power}")
-    whole = whole.lstrip("0").zfill(max(section.whole.count("0"), 0 if fraction else 1))
+    whole = whole.lstrip("0").zfill(section.whole.count("0"))
     if section.grouped:
         text = re.sub(r"(?<=.)(?=(?:...)+$)", "\N{NO-BREAK SPACE}", whole)
     else:
@@ -168,8 +172,8 @@ def _section(tokens: list[str]) -> _Section:
     match = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
     condition = (match[1], float(match[2])) if match else None
     numeric = [i for i, token in enumerate(tokens) if token in _PLACES or re.match(r"(?i)general|e[+-]0", token)]
-    if not numeric or (tokens[numeric[0]] == "?" and "-" in _literal(tokens) and "." not in tokens):  # a padded dash
-        return _Section(condition, _literal([token for token in tokens if token != "?"]), "")
+    if not numeric:
+        return _Section(condition, _literal(tokens), "")
     start, stop = numeric[0], numeric[-1] + 1
     if tokens[start - 1 : start] == ["."]:
         start -= 1

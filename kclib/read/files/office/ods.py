@@ -7,9 +7,7 @@ from itertools import product
 from kclib.errors import InputError
 from kclib.read.files.cells import Unusable, clean
 from kclib.read.files.office.archive import Archive, Element, attribute, tag_of
-from kclib.read.files.office.sheet import UNCALCULATED, Content, Font, Number, Run, Sheet, add_sheet
-
-_MAX_COLUMNS = 2**14
+from kclib.read.files.office.sheet import MAX_COLUMNS, UNCALCULATED, Content, Font, Number, Run, Sheet, add_sheet
 
 
 def read_ods(archive: Archive) -> list[Sheet]:
@@ -50,8 +48,8 @@ class _Styles:
         if position := style.get("text-position", "").partition("%")[0].partition(" ")[0]:
             height = {"super": 1, "sub": -1}.get(position) or float(position)
             font = font._replace(raised=height > 0, lowered=height < 0)
-        if "text-line-through-style" in style:
-            font = font._replace(struck=style["text-line-through-style"] != "none")
+        if line := style.get("text-line-through-type") or style.get("text-line-through-style"):
+            font = font._replace(struck=line != "none")
         if "font-name" in style:
             font = font._replace(symbol=style["font-name"].rstrip("0123456789") == "Symbol")
         return font
@@ -98,7 +96,7 @@ def _digits(part: Element) -> str:
 def _read_table(sheet: Sheet, table: Element, styles: _Styles) -> None:
     column_styles: dict[int, str] = {}
     for column, columns in _repeated(table.iter("{*}table-column"), "number-columns-repeated"):
-        existing = range(columns.start, min(columns.stop, _MAX_COLUMNS))
+        existing = range(columns.start, min(columns.stop, MAX_COLUMNS))
         column_styles |= dict.fromkeys(existing, attribute(column, "default-cell-style-name"))
         if attribute(column, "visibility", "visible") != "visible":
             sheet.hidden_columns.append(columns)
@@ -110,6 +108,8 @@ def _read_table(sheet: Sheet, table: Element, styles: _Styles) -> None:
         for cell, columns in _repeated(iter(line), "number-columns-repeated"):
             own = {key.rpartition("}")[2]: value for key, value in cell.items()}
             height, width = (int(own.get(f"number-{what}-spanned", 1)) for what in ("rows", "columns"))
+            if height * width > 1:
+                sheet.merged.append((range(rows[0], rows[0] + height), range(columns[0], columns[0] + width)))
             if not (len(cell) or "value-type" in own or "formula" in own):
                 continue
             sheet.reach(rows[-1], columns[-1])
@@ -120,8 +120,6 @@ def _read_table(sheet: Sheet, table: Element, styles: _Styles) -> None:
                 if name not in contents:
                     contents[name] = _content(cell, own, name, styles)
                 sheet.cells[row, index] = contents[name]
-                if height * width > 1:
-                    sheet.merged.append((range(row, row + height), range(index, index + width)))
 
 
 def _repeated(elements: Iterator[Element], name: str) -> Iterator[tuple[Element, range]]:

@@ -9,6 +9,7 @@ from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Notice, Unusable, clean,
 
 Place = tuple[int, int]  # row and column, from 0
 
+MAX_COLUMNS = 2**14  # of any spreadsheet
 UNCALCULATED = Unusable("=…")
 
 

@@ -20,7 +20,17 @@ from openpyxl.xml.constants import CONTYPES_NS, PKG_REL_NS, REL_NS, SHARED_STRIN
 
 from kclib.read.files.cells import Unusable, clean
 from kclib.read.files.office.archive import Archive, Element, attribute, tag_of
-from kclib.read.files.office.sheet import UNCALCULATED, Content, Font, Number, Run, Sheet, add_sheet, address
+from kclib.read.files.office.sheet import (
+    MAX_COLUMNS,
+    UNCALCULATED,
+    Content,
+    Font,
+    Number,
+    Run,
+    Sheet,
+    add_sheet,
+    address,
+)
 
 # The elements of the copy, with their attributes.
 _FONT = {"strike": "val", "vertAlign": "val"}
@@ -62,11 +72,11 @@ def _survey(sheet: Sheet, root: Element, never_calculated: bool) -> Element:
         raise ValueError("a sheet is missing")
     for merge in root.iterfind("{*}mergeCells/{*}mergeCell"):
         left, top, right, bottom = range_boundaries(merge.attrib["ref"])
-        sheet.merged.append((range((top or 1) - 1, bottom or 2**20), range((left or 1) - 1, right or 2**14)))
+        sheet.merged.append((range((top or 1) - 1, bottom or 2**20), range((left or 1) - 1, right or MAX_COLUMNS)))
     for columns in root.iterfind("{*}cols/{*}col"):
         if columns.get("hidden") in _TRUE or columns.get("width") == "0":
             sheet.hidden_columns.append(range(int(columns.attrib["min"]) - 1, int(columns.attrib["max"])))
-    root[:] = root.findall("{*}sheetData")
+    etree.strip_elements(root, *{child.tag for child in root if tag_of(child) != "sheetData"})
     row = -1
     for line in root.findall("{*}sheetData/{*}row"):
         row = int(line.get("r", row + 2)) - 1
@@ -82,6 +92,8 @@ def _survey(sheet: Sheet, root: Element, never_calculated: bool) -> Element:
 
 
 def _survey_row(sheet: Sheet, line: Element, row: int, never_calculated: bool) -> None:
+    if len(line) > MAX_COLUMNS:
+        raise ValueError("more cells than a row has")
     column = -1
     for cell in list(line):
         if given := cell.get("r"):
