@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted, shortened
-from kclib.read.files.cells import ALL_DIGITS, Grid, Notice, Row, Spanned, Unusable, as_name, column_letter
+from kclib.read.files.cells import ALL_DIGITS, Grid, Notice, Row, Spanned, Stored, Unusable, as_name, column_letter
 from kclib.read.files.numerals import is_number
 from kclib.read.files.office.lettering import Reading, footnote_mark, read_runs
 from kclib.read.files.office.merging import covered, origins
@@ -161,7 +161,8 @@ def _concealed(sheet: Sheet, seen: _Seen, by_row: dict[int, dict[int, str]]) -> 
     for row in sorted(hidden | {row for row, _ in seen.struck}):
         cells = by_row[row]
         struck = [column for column in cells if (row, column) in seen.struck]
-        name = next((text for text in cells.values() if not is_number(text)), as_name(next(iter(cells.values()))))
+        words = [text for text in cells.values() if not (isinstance(text, Stored) or is_number(text))]
+        name = as_name([*words, *cells.values()][0])
         start = f"row {row + 1} ({shortened(name, 30)})"
         if row in hidden:
             yield Notice(f"{start}: the row is hidden, but is read like any other. {_REMEDY}", row + 1, in_print=True)
