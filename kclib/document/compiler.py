@@ -1,8 +1,10 @@
 """Typst, with fixed fonts and no access to any file but those it is handed."""
 
 import atexit
+import json
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache, lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
@@ -16,6 +18,7 @@ from kclib.document.fonts import FAMILY, cjk_font, math_font, matplotlib_fonts
 
 TEXT_FONTS = f'("{FAMILY}", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', **{code: f"\\u{{{code:x}}}" for code in range(32)}}
+_MAIN = "main.typ"
 _loading = Lock()
 
 
@@ -24,16 +27,54 @@ def string(text: str) -> str:
     return f'"{text.translate(_ESCAPES)}"'
 
 
-def pdf(source: str, files: Mapping[str, bytes], timestamp: int = 0) -> bytes:
-    # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
-    return _compile(source, files, format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
+class Project:
+    """Typst's files in a folder. It remembers its work, so a second run costs only what has changed."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.written: dict[str, bytes] = {}
+
+    def write(self, source: str, files: Mapping[str, bytes]) -> None:
+        for name, content in {**files, _MAIN: source.encode("utf-8")}.items():
+            if self.written.get(name) != content:
+                (self.root / name).write_bytes(content)
+                self.written[name] = content
+
+    def positions(self, *labels: str) -> list[list[tuple[int, float]]]:
+        """The page, and the points from its top, of each element that has one of the labels."""
+        place = "mark => (mark.location().page(), mark.location().position().y.pt())"
+        queries = "".join(f"query(<{label}>).map({place})," for label in labels)
+        return json.loads(self._compiler().eval(f"({queries})"))
+
+    def pdf(self, timestamp: int = 0) -> bytes:
+        # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
+        return self.compile(format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
+
+    def compile(self, **options: Any) -> bytes:
+        output = self._compiler().compile(**options)
+        assert isinstance(output, bytes)
+        return output
+
+    def _compiler(self) -> typst.Compiler:
+        with _loading:
+            fonts = _fonts()
+        return typst.Compiler(self.root / _MAIN, root=self.root, font_paths=fonts, ignore_system_fonts=True)
+
+
+@contextmanager
+def project(source: str = "", files: Mapping[str, bytes] | None = None) -> Iterator[Project]:
+    with TemporaryDirectory(prefix="kclib-", ignore_cleanup_errors=True) as root:
+        made = Project(Path(root))
+        made.write(source, files or {})
+        yield made
 
 
 @lru_cache(maxsize=64)
 def png(svg: str) -> bytes:
     """An SVG as a PNG of 200 dpi, on white."""
     source = '#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
-    return _compile(source, {"figure.svg": svg.encode("utf-8")}, format="png", ppi=200)
+    with project(source, {"figure.svg": svg.encode("utf-8")}) as figure:
+        return figure.compile(format="png", ppi=200)
 
 
 def missing_glyphs(text: str) -> set[str]:
@@ -42,23 +83,12 @@ def missing_glyphs(text: str) -> set[str]:
     if not signs:
         return set()
     try:
-        pdf(f"#set text(font: {TEXT_FONTS})\n#{string(' '.join(signs))}", {})
+        with project(f"#set text(font: {TEXT_FONTS})\n#{string(' '.join(signs))}") as trial:
+            trial.pdf()
     except (typst.TypstError, UnicodeError):
         half = len(signs) // 2
         return missing_glyphs("".join(signs[:half])) | missing_glyphs("".join(signs[half:])) if half else set(signs)
     return set()
-
-
-def _compile(source: str, files: Mapping[str, bytes], **options: Any) -> bytes:
-    with _loading:
-        fonts = _fonts()
-    with TemporaryDirectory(prefix="kclib-", ignore_cleanup_errors=True) as root:
-        for name, content in files.items():
-            Path(root, name).write_bytes(content)
-        compiler = typst.Compiler(root=root, font_paths=fonts, ignore_system_fonts=True)
-        output = compiler.compile(source.encode("utf-8"), root=root, **options)
-    assert isinstance(output, bytes)
-    return output
 
 
 @cache

@@ -66,6 +66,20 @@ def is_block(item: Element | str) -> bool:
     return not isinstance(item, str) and (item.tag in _BLOCKS or item.get("class") == "formula")
 
 
+def is_formula(item: Element | str) -> bool:
+    """Whether it is a display formula, or a paragraph that opens with one."""
+    if isinstance(item, str):
+        return False
+    return item.get("class") == "formula" or (
+        item.tag == "p" and not item.text and len(item) > 0 and is_formula(item[0])
+    )
+
+
+def introduces(text: Element, following: Element | None) -> bool:
+    """Whether the text leads into what follows, so that the two belong on one page."""
+    return following is not None and (is_formula(following) or plain(text).rstrip().endswith(":"))
+
+
 def is_blank(item: Element | str) -> bool:
     """Whether it is only space, or a span that shows nothing."""
     if isinstance(item, str):

@@ -16,6 +16,7 @@ from kclib.document.elements import (
     fill,
     image,
     is_block,
+    is_formula,
     link,
     loss,
     paragraphs,
@@ -264,14 +265,14 @@ def _in_line(items: Items) -> Items:
     """Content for a place that holds no blocks: each block goes on a line of its own."""
     lines: Items = []
     for block in paragraphs(items):
-        if lines and not _is_formula(block) and not _is_formula(lines[-1]):
+        if lines and not is_formula(block) and not is_formula(lines[-1]):
             lines.append(Element("br"))
         lines += _line(block)
     return lines
 
 
 def _line(block: Element) -> Items:
-    if _is_formula(block):
+    if is_formula(block):
         return [block]
     if block.tag in ("ul", "ol"):
         start = int(block.get("start", 1))
@@ -294,10 +295,6 @@ def _joined(pieces: Iterable[Items], separator: str) -> Items:
 
 def _is(item: Element | str, tag: str) -> bool:
     return isinstance(item, Element) and item.tag == tag
-
-
-def _is_formula(item: Element | str) -> bool:
-    return isinstance(item, Element) and item.get("class") == "formula"
 
 
 def _words(item: Element | str) -> str:

@@ -1,5 +1,6 @@
 """The report as PDF/A."""
 
+from collections import defaultdict
 from datetime import UTC, date, datetime, time
 from functools import cache, partial
 from pathlib import Path
@@ -12,7 +13,11 @@ from kclib.document import compiler
 from kclib.document.compiler import TEXT_FONTS, string
 from kclib.document.markup import element, problem
 from kclib.document.notebook import Document
+from kclib.document.pages import Plan, Span
 from kclib.document.typst_source import Writer
+
+_IMPORT = '#import "template.typ": *'
+_HEAD, _FOOT = (millimetres * 72 / 25.4 for millimetres in (27, 297 - 25))  # the margins of report.typ, in points
 
 
 def write(document: Document) -> bytes:
@@ -39,30 +44,68 @@ def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
 
 
 def _compile(document: Document, parts: list[Element], missing: set[str]) -> bytes:
-    title = document.title
-    writer = Writer([document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title"))
-    day = date.fromisoformat(title.date) if title.date else today()
-    settings = {
-        "title": writer.content(document.heading),
-        "name": string(title.title),
-        "subtitle": writer.text(title.subtitle),
-        "authors": "(" + "".join(f"{string(author)}," for author in title.authors) + ")",
-        "byline": writer.text(", ".join(title.authors)),
-        "date": string(title.long_date()),
-        "status": writer.text(title.status),
-        "simulated": str(title.simulated).lower(),
-        "running": writer.text(title.running or title.title),
-        "fonts": TEXT_FONTS,
-    }
-    arguments = ", ".join(f"{name}: {value}" for name, value in settings.items())
-    lines = [_template(), f"#show: report.with({arguments})"]
-    if headings := [heading for heading in document.contents if heading in parts]:
-        lines.append(f"#{writer.contents(headings)}")
-    for part, following in zip(parts, [*parts[1:], None], strict=False):
-        writer.warn = partial(document.warn, document.parts.get(part, ""))
-        lines.append(f"#{writer.block(part, following)}")
-    midnight = datetime.combine(day, time(), UTC)
-    return compiler.pdf("\n\n".join(lines), writer.files, int(midnight.timestamp()))
+    source, plan = _Source(document, parts, missing), Plan(list(parts))
+    with compiler.project(source.main(plan), source.writer.files) as project:
+        while any(part.tag == "figure" for part in parts) and _improve(plan, project):
+            project.write(source.main(plan), source.writer.files)
+        day = date.fromisoformat(document.title.date) if document.title.date else today()
+        return project.pdf(int(datetime.combine(day, time(), UTC).timestamp()))
+
+
+def _improve(plan: Plan, project: compiler.Project) -> bool:
+    starts, ends, notes = project.positions("part-start", "part-end", "notes-start")
+    spans = {part: Span(*start, *end) for part, start, end in zip(plan.parts, starts, ends, strict=True)}
+    floors = defaultdict(lambda: _FOOT, notes)
+    return plan.improve(spans, floors, _FOOT - _HEAD)
+
+
+class _Source:
+    """Each figure and table has a file of its own, so that Typst need not set it again when the text changes."""
+
+    def __init__(self, document: Document, parts: list[Element], missing: set[str]) -> None:
+        self.document = document
+        self.writer = Writer(
+            [document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title")
+        )
+        self.writer.files["template.typ"] = _template().encode("utf-8")
+        self.names = {part: f"part-{i}.typ" for i, part in enumerate(part for part in parts if part.tag == "figure")}
+        self.squeezed: dict[Element, float] = {}
+        self.opening = [_IMPORT, f"#show: report.with({self._title()})"]
+        if headings := [heading for heading in document.contents if heading in parts]:
+            self.opening.append(f"#{self.writer.contents(headings)}")
+
+    def main(self, plan: Plan) -> str:
+        lines = list(self.opening)
+        for part, following in zip(plan.parts, [*plan.parts[1:], None], strict=False):
+            self.writer.warn = partial(self.document.warn, self.document.parts.get(part, ""))
+            if part.tag == "figure":
+                code = self._figure(part, plan.squeezed.get(part, 0))
+            else:
+                code = self.writer.block(part, following)
+            lines += ["#part-start", f"#{code}", "#part-end"]
+        return "\n\n".join(lines)
+
+    def _figure(self, part: Element, squeeze: float) -> str:
+        if self.squeezed.get(part) != squeeze:
+            self.squeezed[part] = squeeze
+            self.writer.files[self.names[part]] = f"{_IMPORT}\n#{self.writer.figure(part, squeeze)}".encode()
+        return f"include {string(self.names[part])}"
+
+    def _title(self) -> str:
+        title, writer = self.document.title, self.writer
+        settings = {
+            "title": writer.content(self.document.heading),
+            "name": string(title.title),
+            "subtitle": writer.text(title.subtitle),
+            "authors": "(" + "".join(f"{string(author)}," for author in title.authors) + ")",
+            "byline": writer.text(", ".join(title.authors)),
+            "date": string(title.long_date()),
+            "status": writer.text(title.status),
+            "simulated": str(title.simulated).lower(),
+            "running": writer.text(title.running or title.title),
+            "fonts": TEXT_FONTS,
+        }
+        return ", ".join(f"{name}: {value}" for name, value in settings.items())
 
 
 @cache

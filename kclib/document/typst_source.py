@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from kclib.document import images, typst_math, typst_table
 from kclib.document.compiler import string
-from kclib.document.elements import HEADINGS, element, plain, unlinked
+from kclib.document.elements import HEADINGS, element, introduces, is_formula, plain, unlinked
 
 _WRAPPERS = {
     "em": "emph",
@@ -27,6 +27,7 @@ class Writer:
         self.missing = missing
         self.warn = warn
         self.files: dict[str, bytes] = {}
+        self.images: dict[Element, int] = {}
         nodes = [node for part in (*parts, *notes) for node in part.iter()]
         self.targets = {node.get("id") for node in nodes} - {note.get("id") for note in notes}
         self.owners = {node.find("figcaption/span"): node for node in nodes if node.tag == "figure"}
@@ -59,12 +60,8 @@ class Writer:
                 return f"listing({string(self._printable(plain(node)))})"
             case "hr":
                 return "divider-rule"
-            case "figure" if node.get("class") == "table":
-                return typst_table.table(node, self.content)
             case "figure":
-                caption = node.find("figcaption")
-                words = "none" if caption is None else self.content(caption)
-                return f"picture({self._inline(node[0])}, {words})"
+                return self.figure(node)
             case tag if tag in HEADINGS and node.get("id"):
                 number, title = _split_label(node)
                 numbering = f"(..) => {string(number)}" if number else "none"
@@ -73,6 +70,14 @@ class Writer:
             case tag if tag in HEADINGS:
                 return f"block(sticky: true, strong({self.content(node)}))"
         return self._inline(node)
+
+    def figure(self, node: Element, squeeze: float = 0) -> str:
+        """With a `squeeze`, a picture is lower by so many points, and a table may break between pages."""
+        if node.get("class") == "table":
+            return typst_table.table(node, self.content, may_break=bool(squeeze))
+        caption = node.find("figcaption")
+        words = "none" if caption is None else self.content(caption)
+        return f"picture({self._image(node[0], squeeze) if node[0].tag == 'img' else self._inline(node[0])}, {words})"
 
     def content(self, node: Element) -> str:
         """The text and the inline children of an element."""
@@ -110,7 +115,7 @@ class Writer:
                 pieces.append(self.block(part, after))
             elif node.tag != "p":
                 pieces.append(self.content(part))
-            elif after is not None and (_is_formula(after) or plain(part).rstrip().endswith(":")):
+            elif introduces(part, after):
                 pieces.append(f"block(sticky: true, par({self.content(part)}))")
             else:
                 pieces.append(f"par({self.content(part)})")
@@ -120,7 +125,7 @@ class Writer:
         match node.tag:
             case "math":
                 return f"${typst_math.convert(node, self._printable)}$"
-            case "span" if _is_formula(node):
+            case "span" if is_formula(node):
                 tag = self.text(plain(node[1]))
                 return f"formula(${typst_math.convert(node[0], self._printable)}$, {tag}, {self._anchor(node)})"
             case "span" if node.get("class") == "label":
@@ -152,12 +157,12 @@ class Writer:
         pieces = [self.content(part) if i == 0 and part.tag == "p" else self.block(part) for i, part in enumerate(note)]
         return _join(["h(0.2em)", *pieces])
 
-    def _image(self, node: Element) -> str:
+    def _image(self, node: Element, squeeze: float = 0) -> str:
         mime, data = images.decode(node.attrib["src"])
-        name = f"{len(self.files)}.{mime.removeprefix('image/').removesuffix('+xml')}"
+        name = f"{self.images.setdefault(node, len(self.images))}.{mime.removeprefix('image/').removesuffix('+xml')}"
         self.files[name] = self._printable(data.decode()).encode() if mime == images.SVG else data
         width = f"{int(node.attrib['width']) * 0.75}pt" if "width" in node.attrib else "auto"
-        return f"fitted({string(name)}, {width})"
+        return f"fitted({string(name)}, {width}, {squeeze:.1f}pt)"
 
 
 def _split_label(node: Element) -> tuple[str, Element]:
@@ -171,10 +176,5 @@ def _join(pieces: list[str]) -> str:
     return "[" + "".join(f"#{piece};" for piece in pieces if piece != '""') + "]"
 
 
-def _is_formula(node: Element) -> bool:
-    opens_with_one = node.tag == "p" and not node.text and len(node) > 0 and _is_formula(node[0])
-    return node.get("class") == "formula" or opens_with_one
-
-
 def _is_block(node: Element) -> bool:
-    return node.tag in ("p", "ul", "ol", "blockquote", "pre", "hr", "figure", *HEADINGS) or _is_formula(node)
+    return node.tag in ("p", "ul", "ol", "blockquote", "pre", "hr", "figure", *HEADINGS) or is_formula(node)

@@ -11,7 +11,7 @@ from kclib.document.table import split_number
 Content = Callable[[Element], str]
 
 
-def table(figure: Element, content: Content) -> str:
+def table(figure: Element, content: Content, may_break: bool) -> str:
     """`content` turns the inside of an element into Typst."""
     *above, heads = figure.findall("div/table/thead/tr")
     rows = figure.findall("div/table/tbody/tr")
@@ -31,6 +31,7 @@ def table(figure: Element, content: Content) -> str:
         "keys": int(figure.findall("div/table")[0].get("data-keys", 1)),
         "rules": _array(str(i) for i, row in enumerate(rows) if i and row.get("class") == "rule"),
         "groups": _array(groups),
+        "may-break": str(may_break).lower(),
     }
     named = ", ".join(f"{name}: {value}" for name, value in arguments.items())
     return f"report-table({_array(columns)}, {named})"

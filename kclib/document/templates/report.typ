@@ -24,6 +24,10 @@
   body
 }
 
+// Where each part starts and ends, and where footnotes start, for filling the pages.
+#let part-start = [#metadata(none)<part-start>]
+#let part-end = place[#metadata(none)<part-end>]
+
 #let anchor(name) = [#metadata(none)#label(name)]
 
 #let cited-work(number, body) = block(spacing: 0.8em, breakable: false, {
@@ -62,10 +66,10 @@
 }))
 
 // An image at its natural size, unless that exceeds the page.
-#let fitted(path, width) = box(layout(room => {
+#let fitted(path, width, squeeze) = box(layout(room => {
   let natural = measure(image(path, width: width))
   let factor = calc.min(1, room.width / natural.width, (text-height - 25mm) / natural.height)
-  image(path, width: natural.width * factor)
+  image(path, width: natural.width * (factor - squeeze / natural.height))
 }))
 
 #let picture(body, caption) = block(breakable: false, width: 100%, above: 1.5em, below: 1.7em, {
@@ -126,7 +130,7 @@
   show raw.where(block: false): breakable
   show link: set text(fill: accent-colour)
   show footnote.entry: set text(size: 9pt)
-  set footnote.entry(indent: 0pt, separator: line(length: 30%, stroke: 0.4pt))
+  set footnote.entry(indent: 0pt, separator: [#metadata(none)<notes-start>] + line(length: 30%, stroke: 0.4pt))
   // The font's own scripts are too small for a chemical formula.
   set sub(typographic: false, size: 0.7em, baseline: 0.2em)
   set super(typographic: false, size: 0.7em, baseline: -0.36em)

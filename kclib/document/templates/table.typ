@@ -147,7 +147,7 @@
   ))
 }
 
-#let fitted-table(room, columns, caption: none, label: none, note: none, keys: 1, rules: (), groups: ()) = {
+#let fitted-table(room, columns, caption: none, label: none, note: none, keys: 1, rules: (), groups: (), may-break: false) = {
   let columns = under-groups(columns.map(measured), groups)
   let parts = split(columns, groups, keys, room.width)
   let factor = calc.min(1, ..parts.map(part => room.width / span(columns, part, "least")))
@@ -158,7 +158,7 @@
       if title != none { block(sticky: true, width: 100%, below: 8pt, [#metadata(none)<table-start>] + caption-text(title)) }
       table-part(columns, part, groups, rules, if i + 1 == parts.len() { note }, factor, room.width, again: again)
     }
-    let short = columns.first().cells.len() <= 30 and measure(body(none), width: room.width).height < 0.6 * text-height
+    let short = not may-break and columns.first().cells.len() <= 30 and measure(body(none), width: room.width).height < 0.6 * text-height
     block(breakable: not short, width: 100%, spacing: 18pt, body(if not short and title != none { continued }))
   }
 }
