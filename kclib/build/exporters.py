@@ -8,25 +8,9 @@ from nbformat import NotebookNode
 from traitlets import default
 from traitlets.config import Application
 
+from kclib.build.content import content
 from kclib.document import html, pdf
-from kclib.document.images import Folder
-from kclib.document.notebook import Document, read
-from kclib.errors import InputError
-
-
-def content(nb: NotebookNode, folder: Path, name: str) -> Document:
-    """What a notebook in `folder` puts into its report, for any number of writers."""
-    return read(nb, Folder(folder, _table), name)
-
-
-def _table(path: Path, sheet: str | None) -> str:
-    from kclib.read.study.prose import read_table  # slow to import, and few notebooks name a table
-
-    try:
-        return read_table(path.parent, path.name, sheet)[0]
-    except InputError as error:
-        # The report must not show the analyst's folders.
-        raise ValueError(str(error).replace(str(path), path.name).splitlines()[0].rstrip(".")) from error
+from kclib.document.notebook import Document
 
 
 class Report(Exporter):

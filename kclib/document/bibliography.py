@@ -10,7 +10,7 @@ _HEAD = re.compile(r"@\s*([A-Za-z]+)\s*[{(]\s*([^\s,={}]*)")
 
 
 class Bibliography:
-    """Only an entry that is cited is parsed, so a fault in any other does no harm. The first with a key counts."""
+    """Only an entry that is cited is parsed, so a fault in any other does no harm. The last with a key counts."""
 
     def __init__(self, files: Iterable[str]) -> None:
         self.sources: dict[str, str] = {}
@@ -20,7 +20,7 @@ class Bibliography:
             if head and head[1].lower() == "string":
                 self.abbreviations.append(source)
             elif head and head[1].lower() not in ("comment", "preamble"):
-                self.sources.setdefault(head[2].casefold(), source)
+                self.sources[head[2].casefold()] = source
 
     def find(self, key: str) -> str | None:
         """The key as it is stored: BibTeX ignores case."""

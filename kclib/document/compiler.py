@@ -19,6 +19,12 @@ from kclib.document.fonts import FAMILY, cjk_font, math_font, matplotlib_fonts
 TEXT_FONTS = f'("{FAMILY}", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', **{code: f"\\u{{{code:x}}}" for code in range(32)}}
 _MAIN = "main.typ"
+# A drawing the size of a poster is scaled down, or it would exhaust the memory.
+_PICTURE = """#set page(width: auto, height: auto, margin: 0pt)
+#context {
+  let size = measure(image("figure.svg"))
+  image("figure.svg", width: size.width * calc.min(1, 50cm / calc.max(size.width, size.height)))
+}"""
 _loading = Lock()
 
 
@@ -44,7 +50,11 @@ class Project:
         """The page, and the points from its top, of each element that has one of the labels."""
         place = "mark => (mark.location().page(), mark.location().position().y.pt())"
         queries = "".join(f"query(<{label}>).map({place})," for label in labels)
-        return json.loads(self._compiler().eval(f"({queries})"))
+        try:
+            return json.loads(self._compiler().eval(f"({queries})"))
+        except RuntimeError:
+            self.pdf()  # which names the fault in a TypstError
+            raise
 
     def pdf(self, timestamp: int = 0) -> bytes:
         # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
@@ -72,8 +82,7 @@ def project(source: str = "", files: Mapping[str, bytes] | None = None) -> Itera
 @lru_cache(maxsize=64)
 def png(svg: str) -> bytes:
     """An SVG as a PNG of 200 dpi, on white."""
-    source = '#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
-    with project(source, {"figure.svg": svg.encode("utf-8")}) as figure:
+    with project(_PICTURE, {"figure.svg": svg.encode("utf-8")}) as figure:
         return figure.compile(format="png", ppi=200)
 
 

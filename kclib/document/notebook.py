@@ -30,7 +30,7 @@ def read(nb: NotebookNode, folder: images.Folder, name: str) -> Document:
     cells = list(_cells(nb))
     shown = [_show(cell, folder) for _, cell in cells]
     apply_definitions(part for parts in shown for part in parts)
-    sources = (*_blocks(nb, "References"), *_blocks(nb, "Title"))
+    sources = (*_blocks(nb, "Title"), *_blocks(nb, "References"))
     works = Bibliography(block.bibtex for block in sources if isinstance(block, References | Title))
     parts = _kept(cells, shown)
     if not any(works.find(key) for part in parts for key in keys_in(part)):

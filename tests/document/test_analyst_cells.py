@@ -108,7 +108,7 @@ def test_text_outputs_appear(report):
         {"text/plain": repr(pd.Series([1.25], index=["key"]))},
         {"text/html": "<b>raw</b>", "text/plain": "<IPython.core.display.HTML object>"},
     )
-    assert made.shows("printed", "strong", "7", "key 1.25 raw")
+    assert made.shows("printed", "strong", "7", "key 1.25 dtype: float64 raw")
     assert made.warnings == []
 
 
