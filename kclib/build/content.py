@@ -10,7 +10,7 @@ from kclib.document.tree import Document
 from kclib.errors import InputError
 
 
-def content(nb: NotebookNode, folder: Path, name: str) -> Document:
+def read_content(nb: NotebookNode, folder: Path, name: str) -> Document:
     """What a notebook in `folder` puts into its report, for any number of writers."""
     return read(nb, Folder(folder, _table), name)
 

@@ -8,7 +8,7 @@ from nbformat import NotebookNode
 from traitlets import default
 from traitlets.config import Application
 
-from kclib.build.content import content
+from kclib.build.content import read_content
 from kclib.document import html, pdf
 from kclib.document.notebook import Document
 
@@ -26,7 +26,7 @@ class Report(Exporter):
     def from_notebook_node(self, nb: NotebookNode, resources: Any = None, **kw: Any) -> tuple[Any, dict[str, Any]]:
         nb, resources = super().from_notebook_node(nb, resources, **kw)
         metadata = resources["metadata"]
-        document = content(nb, Path(metadata.get("path") or "."), metadata.get("name") or "Report")
+        document = read_content(nb, Path(metadata.get("path") or "."), metadata.get("name") or "Report")
         output = self.write(document)
         resources.setdefault("warnings", []).extend(document.warnings)
         if Application.initialized():  # Under `jupyter nbconvert`, nobody reads the resources.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import nbformat
 
-from kclib.build.content import content
+from kclib.build.content import read_content
 from kclib.build.execute import as_saved, execute
 from kclib.build.folder import Entry, Folder
 from kclib.build.kernels import Kernels
@@ -45,7 +45,7 @@ def make(report: Report, study: Path, folder: Folder, kernels: Kernels, force: b
     saved = None if force else earlier_run(report, folder)
     earlier = nbformat.v4.reads(saved.decode()) if saved else None
     notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels, earlier)
-    document = content(notebook, report.notebook.parent, report.stem)
+    document = read_content(notebook, report.notebook.parent, report.stem)
     edited = any(part.get("id") == _EDITS for part in document.parts)
     # The saved notebook runs again where it lies.
     parameters = {"study": _seen_from(folder.path.resolve(), study.resolve())} | report.parameters

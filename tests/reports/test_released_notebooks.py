@@ -2,7 +2,7 @@
 
 import pytest
 
-from kclib.build.content import content
+from kclib.build.content import read_content
 from kclib.build.execute import execute
 from kclib.build.kernels import Kernels
 from kclib.document import pdf
@@ -45,6 +45,6 @@ def kernels():
 def test_a_released_notebook_builds_its_report(case, study, kernels):
     name, (parameters, phrase) = case.split(",")[0], CASES[case]
     parameters = {} if parameters is None else {"study": str(study)} | parameters
-    document = content(execute(RELEASED / f"{name}.ipynb", parameters, kernels), RELEASED, name)
+    document = read_content(execute(RELEASED / f"{name}.ipynb", parameters, kernels), RELEASED, name)
     assert phrase.lower() in " ".join(pages(pdf.write(document))).lower()
     assert document.warnings == []
