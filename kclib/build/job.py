@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from kclib.build import anonymous
 from kclib.build.fingerprints import fingerprint, numbers_of
 from kclib.build.folder import Folder
 from kclib.build.names import distinct, slug
@@ -102,6 +101,8 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
 
 
 def _anonymous_job(study: Study, folder: Folder, request: Request, say: Callable[[str], None]) -> Job:
+    from kclib.build import anonymous  # slow to import, and few builds are anonymous
+
     key = folder.path.with_name(f"{folder.path.name}-key.csv")
     copy = anonymous.prepare(study, key, own_notebooks(), keep_text=request.keep_text)
     for message in copy.messages:
@@ -114,7 +115,11 @@ def _anonymous_job(study: Study, folder: Folder, request: Request, say: Callable
 def _name(study: Study, request: Request) -> str:
     """Of a study's folder of reports. Each worksheet of a workbook has its own."""
     name = f"{study.name}-{request.sheet}" if request.sheet else study.name
-    return anonymous.scrub(name, study) if request.anonymous else name
+    if not request.anonymous:
+        return name
+    from kclib.build.anonymous import scrub
+
+    return scrub(name, study)
 
 
 def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:

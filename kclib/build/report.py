@@ -1,7 +1,6 @@
 """One report's files, from its notebook."""
 
 import os
-from functools import lru_cache
 from pathlib import Path
 
 import nbformat
@@ -18,7 +17,6 @@ from kclib.document.notebook import figures, without_comments
 # Characters in a file's path below --out. That leaves over 100 of the 260 that Windows allows.
 _LONGEST = 150
 _EDITS = "tbl-edits"  # the label of the table of `show.edits`
-_png = lru_cache(maxsize=64)(compiler.png)  # under --watch, most figures are as they were
 
 
 def _seen_from(folder: Path, path: Path) -> str:
@@ -54,7 +52,7 @@ def make(report: Report, study: Path, folder: Folder, kernels: Kernels, force: b
     files = {_file(folder, report.stem, suffix): content for suffix, content in formats.items()}
     drawn = figures(notebook)
     for name, svg in zip(distinct(map(slug, drawn)), drawn.values(), strict=True):
-        for suffix, content in ((".svg", svg.encode()), (".png", _png(svg))):
+        for suffix, content in ((".svg", svg.encode()), (".png", compiler.png(svg))):
             files[_file(folder, f"figures/{report.stem}--{name}", suffix)] = content
     warnings = [f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(document.warnings)]
     return Entry(report.title, report.fingerprint, numbers=report.numbers, warnings=warnings, edited=edited), files
