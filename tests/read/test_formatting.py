@@ -201,7 +201,7 @@ def test_a_number_under_its_format(value, code, shown, read):
     assert (found.shown, found.stored, found.is_disguised) == (shown, read, False)
 
 
-@pytest.mark.parametrize("code", ['0.0"*"', ";;;", '"n.d."', '0.0" (excluded)"', '"-"0.0'])
+@pytest.mark.parametrize("code", ['0.0"*"', ";;;", '"n.d."', '0.0" (excluded)"', '"-"0.0', '0"(2)"'])
 def test_a_format_that_says_more_than_the_number_draws_a_warning(table, code):
     comparison = table(workbook([HEAD, ["A", (7.4, code), 0.1]])).comparisons[0]
     assert "cell B2: its number format shows" in comparison.warnings[0]

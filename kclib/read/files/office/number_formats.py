@@ -9,11 +9,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from kclib.read.files.cells import Stored, clean
-from kclib.read.files.numerals import is_number
 
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|general|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\]")
 _UNIT = re.compile(r"(?!.*(?:=|[^\W\d]{6}))[(\[/ ]*(?:[^\W\d]|[°‰℃%])")  # and not a remark such as (k = 2)
+_POWER = re.compile(r"(?:[eE]|[×x*·⋅] ?10\^?)[-−+⁻]?[0-9⁰¹²³⁴-⁹]+")
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
 _PLACES = ("0", "#", "?")
 _MAX_LENGTH = 1000  # Excel allows 255 characters
@@ -71,15 +71,16 @@ def formatted(value: float, code: str) -> Formatted:
     text = _plain(number if is_rounded else rounded.copy_sign(number), section.whole.count("0"))
     if limit := re.search("[<>≤≥]=?", prefix):
         text = limit[0] + text
-    unit = ""
-    is_part = bool(suffix) and is_number(f"1 {suffix}")  # %, a power of ten, or an uncertainty
-    is_part = is_part and not suffix[0].isdigit() and suffix[0] not in ".,"
-    if "%" in prefix or is_part:
-        text = f"{text} {suffix if is_part else '%'}"
+    unit, is_power, is_marked = "", bool(_POWER.fullmatch(suffix)), False
+    if is_power:
+        text += f" {suffix}"
+    elif section.percent or "%" in (prefix, suffix):
+        text += " %"
     elif _UNIT.match(suffix):
         unit = suffix.lstrip("/ ")
-    is_scaled = bool(section.thousands) or (is_part and suffix[0] in "eE×x*·⋅")
-    is_marked = not is_part and not unit and suffix not in ("", ")", "-", "€", "$", "£")
+    else:
+        is_marked = suffix not in ("", ")", "-", "€", "$", "£")
+    is_scaled = bool(section.thousands) or is_power
     is_disguised = is_marked or (value > 0 and prefix in ("-", "−")) or any(char in prefix for char in "*†‡")
     return Formatted(_stored(text, shown, unit), shown, is_rounded, is_scaled, is_disguised)
 
