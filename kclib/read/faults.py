@@ -53,4 +53,4 @@ def listed(items: Iterable[object], limit: int = 12) -> str:
 
 
 def rows_named(numbers: list[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
+    return f"rows {listed(numbers)}" if len(numbers) > 1 else f"row {listed(numbers)}"

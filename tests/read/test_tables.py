@@ -174,8 +174,8 @@ def test_a_file_in_two_encodings_is_refused(table, refusal):
 
 
 def test_decisions_name_what_was_skipped(table):
-    decisions = table("Title\nlab;value;u;year\nA;1,0;0,1;2005\n").comparisons[0].sources[0].decisions
-    for part in ("semicolon", "decimal mark is a comma", 'Ignored column: "year"', "row 1"):
+    decisions = table("Title\nlab;value;u;bottle\nA;1,0;0,1;2005\n").comparisons[0].sources[0].decisions
+    for part in ("semicolon", "decimal mark is a comma", 'Ignored column: "bottle"', "row 1"):
         assert part in " ".join(decisions)
 
 

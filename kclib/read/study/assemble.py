@@ -17,10 +17,12 @@ from kclib.read.study.published import read_published
 from kclib.read.study.settings import Settings, read_settings
 from kclib.read.study.single import read_single
 from kclib.read.study.structure import structure_faults
-from kclib.read.table.layout import Context
-from kclib.read.table.results import Table, read_table
+from kclib.read.table.context import Context
+from kclib.read.table.results import read_table
+from kclib.read.table.sheet import Table
 from kclib.read.table.slips import name_slips
 from kclib.read.table.units import same_unit
+from kclib.read.table.words import measurand_key
 from kclib.study import Comparison, Source, Study
 
 
@@ -53,11 +55,13 @@ def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
 def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Study:
     file = open_inside(folder, name)
     settings = read_settings(file)
-    faults, comparisons = Faults(), []
+    faults = Faults()
+    comparisons: list[Comparison] = []
     level_units: dict[str, tuple[str, str]] = {}
     for keys in settings.comparisons:
         with faults.at():
-            comparison, table = _read_comparison(folder, keys, settings)
+            known = (name for c in comparisons if c.family == keys["family"] for name in c.measurand_names if name)
+            comparison, table = _read_comparison(folder, keys, settings, tuple(dict.fromkeys(known)), file.path)
             comparisons.append(comparison)
             # Without a level_unit in study.toml, only the headings can show that two linked tables differ.
             if table.level_unit:
@@ -104,14 +108,16 @@ def _read_previous(folder: Path, subfolder: str) -> Study:
     return _read_folder(inner, "study.toml", with_previous=False)
 
 
-def _read_comparison(folder: Path, keys: dict[str, Any], settings: Settings) -> tuple[Comparison, Table]:
+def _read_comparison(
+    folder: Path, keys: dict[str, Any], settings: Settings, known: tuple[str, ...], path: str
+) -> tuple[Comparison, Table]:
     context = Context(
         in_study=True,
         value_names=(settings.study["quantity"], settings.study.get("symbol", "")),
-        k=keys.get("k"),
+        keys=keys,
+        known_measurands=known,
         aliases=settings.aliases,
-        unit=keys.get("unit") or settings.study.get("unit", ""),
-        **{name: settings.study.get(name, "") for name in ("level", "level_unit")},
+        **{name: settings.study.get(name, "") for name in ("unit", "level", "level_unit")},
     )
     faults, text, annexes = Faults(), "", []
     sources: list[Source] = []
@@ -130,13 +136,15 @@ def _read_comparison(folder: Path, keys: dict[str, Any], settings: Settings) -> 
     faults.check()
     fields = _fields(keys, settings.aliases) | {
         "results": table.results,
-        "unit": context.unit or table.unit,
-        "measurands": _measurands(keys, table, settings),
+        "unit": context.unit_of(None) or table.units.get(None, ""),
+        "measurands": _measurands(keys, table, settings, path),
         "text": text,
         "annexes": tuple(annexes),
         "sources": tuple(dict.fromkeys([table.source, *sources])),
         "warnings": table.warnings,
     }
+    if table.estimator == "published" and any(result.status == "supplementary" for result in table.results):
+        fields.setdefault("supplementary", True)  # its d is published like the others
     return Comparison(**fields), table
 
 
@@ -154,14 +162,17 @@ def _fields(keys: dict[str, Any], aliases: dict[str, str]) -> dict[str, Any]:
     return fields
 
 
-def _measurands(keys: dict[str, Any], table: Table, settings: Settings) -> dict[str, dict[str, Any]]:
-    names = [name for name in dict.fromkeys(result.measurand for result in table.results) if name]
-    faults, measurands = Faults(), {}
+def _measurands(keys: dict[str, Any], table: Table, settings: Settings, path: str) -> dict[str, dict[str, Any]]:
+    """Each measurand's own fields, under its name as the table spells it."""
+    measurands = {name: {"unit": unit} for name, unit in table.units.items() if name}
+    names = {measurand_key(name): name for name in measurands}
+    faults = Faults()
     for name, own in keys.get("measurands", {}).items():
-        if name not in names:
-            remedy = suggestion(name, names) if names else "The table names none: add a column measurand."
-            place = f"study.toml, comparison {keys['id']}: measurands"
+        if spelt := names.get(measurand_key(name)):
+            measurands[spelt] = measurands[spelt] | _fields(own, settings.aliases) | {"unit": table.units[spelt]}
+        else:
+            remedy = suggestion(name, measurands) if names else "The table names none: add a column measurand."
+            place = f"{path}, comparison {keys['id']}: measurands"
             faults.add(place, f"there is no measurand {quoted(name)} in {table.source.name}. {remedy}")
-        measurands[name] = _fields(own, settings.aliases)
     faults.check()
     return measurands

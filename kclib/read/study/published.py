@@ -10,10 +10,11 @@ from kclib.read.files.grids import grid_of
 from kclib.read.files.opening import File
 from kclib.read.table.headings import key
 from kclib.read.table.numbers import mark_decisions, marks_of, parse_number
-from kclib.study import Published, Source, Study
+from kclib.read.table.words import measurand_key
+from kclib.study import Comparison, Published, Source, Study
 
 _REQUIRED = ("comparison", "quantity", "printed")
-_COLUMNS = (*_REQUIRED, "source", "level", "estimator", "lab", "versus", "versus_comparison")
+_COLUMNS = (*_REQUIRED, "source", "measurand", "level", "estimator", "lab", "versus", "versus_comparison")
 
 
 def read_published(file: File, study: Study, aliases: dict[str, str]) -> tuple[tuple[Published, ...], Source]:
@@ -43,6 +44,8 @@ def read_published(file: File, study: Study, aliases: dict[str, str]) -> tuple[t
                 elif name.endswith("comparison") and fields[name] not in ids:
                     raise InputError(f"there is no comparison {quoted(fields[name])}. {suggestion(fields[name], ids)}")
         if not faults.lines:
+            with faults.at(f"{place}, column measurand"):
+                fields["measurand"] = _measurand(fields.get("measurand"), study.comparison(fields["comparison"]))
             figures.append(Published(row=number, **fields))
     faults.check()
     decisions = [*grid.decisions, *mark_decisions(marks)]
@@ -51,6 +54,19 @@ def read_published(file: File, study: Study, aliases: dict[str, str]) -> tuple[t
     if ignored := [quoted(text) for i, text in enumerate(headings) if text and i not in columns.values()]:
         decisions.append(f"Ignored columns: {listed(ignored)}.")
     return tuple(figures), file.source(decisions)
+
+
+def _measurand(name: str | None, comparison: Comparison) -> str | None:
+    """The measurand as the results spell it. Where there is only one, it needs no name."""
+    names = comparison.measurand_names
+    if names == [None] or (name is None and len(names) == 1):
+        return names[0]
+    known = {measurand_key(known): known for known in names if known}
+    if name is None:
+        raise InputError(f"{comparison.id} has several measurands. Name one of {listed(known.values())}.")
+    if measurand_key(name) not in known:
+        raise InputError(f"{comparison.id} has no measurand {quoted(name)}. {suggestion(name, known.values())}")
+    return known[measurand_key(name)]
 
 
 def _columns(grid: Grid, headings: list[str], level: str) -> dict[str, int]:

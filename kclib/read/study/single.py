@@ -5,9 +5,12 @@ from pathlib import Path
 
 from kclib.read.files.cells import clean
 from kclib.read.files.opening import open_file
+from kclib.read.study.agreement import common, with_units, without_lone_names
+from kclib.read.table.context import Context
 from kclib.read.table.headings import NAMES, key
-from kclib.read.table.layout import Context, level_name
-from kclib.read.table.results import Table, read_table
+from kclib.read.table.layout import level_name
+from kclib.read.table.results import read_table
+from kclib.read.table.sheet import Table
 from kclib.read.table.units import same_unit
 from kclib.study import Comparison, Study
 
@@ -17,28 +20,40 @@ DEFAULT_ESTIMATOR = "dersimonian-laird"
 def read_single(path: Path, sheet: str | None = None) -> Study:
     table = read_table(open_file(path, clean(path.name)), Context(), sheet)
     name = clean(path.stem) or "results"
+    unit = common(table.units.values())
     comparison = Comparison(
         id=name,
         family=name,
         results=table.results,
-        estimator=DEFAULT_ESTIMATOR,
+        estimator=table.estimator or DEFAULT_ESTIMATOR,
+        supplementary=table.estimator == "published",
         sources=(table.source,),
         warnings=table.warnings,
-        unit=table.unit,
+        unit=unit,
+        measurands={name: {"unit": own} for name, own in table.units.items() if name},
     )
-    heading = table.block.value.name
-    quantity = "" if key(heading) in NAMES["value"].split() else heading
+    quantity = _quantity(table)
     is_symbol = re.fullmatch(r"\S{1,3}|\w{1,2}[_(]\S+", quantity)
-    return Study(
+    study = Study(
         name=name,
         title=name,
         quantity=quantity or "value",
         comparisons=(comparison,),
         symbol=quantity if is_symbol else "",
-        unit=table.unit,
+        unit=unit,
         level=_level(table),
         level_unit=table.level_unit,
     )
+    return with_units(without_lone_names(study))
+
+
+def _quantity(table: Table) -> str:
+    """What the heading of the values says was measured, if it says that."""
+    value = table.block.value
+    is_measurand = value.measurand and value.measurand in value.name
+    if is_measurand or table.estimator == "published" or key(value.name) in NAMES["value"].split():
+        return ""
+    return value.name
 
 
 def _level(table: Table) -> str:

@@ -4,25 +4,22 @@ import re
 from dataclasses import dataclass
 
 from kclib.read.faults import quoted, rows_named
-from kclib.read.files.cells import Grid, Row, cell
+from kclib.read.files.cells import Grid, Row, Spanned, as_name, cell
+from kclib.read.files.numerals import is_number
 from kclib.read.table.header import Header
-from kclib.read.table.headings import key
 from kclib.read.table.layout import Layout
-from kclib.read.table.numbers import is_number
+from kclib.read.table.summaries import is_summary
 
-_SUMMARY = re.compile(
-    "(?:grand)?totals?|sum|summe|gesamt|count|average|(?:arithmetic|weighted)?mean|mittelwert|median"
-    "|kcrv.*|referencevalue|consensusvalue|assignedvalue|standarddeviation|stdd?ev"
-)
-_FOOTNOTE = re.compile(r"[*#†‡¹²³(]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
 _EXPANDED = re.compile(r"expanded|\bk ?= ?[23]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Body:
     rows: list[Row]
+    remarks: list[Row]  # titles and footnotes
     decisions: list[str]
-    warnings: list[str]
+    warnings: list[str]  # each begins with its row
 
 
 def select_rows(grid: Grid, header: Header, layout: Layout) -> Body:
@@ -40,31 +37,34 @@ def select_rows(grid: Grid, header: Header, layout: Layout) -> Body:
     for number, cells in header.body:
         after_gap = number > last and (after_gap or number > previous + 1)
         previous = number
-        name, first = cell(cells, lab.index) if lab else "", next(filter(None, cells))
+        if number > last:
+            cells = ["" if isinstance(text, Spanned) else text for text in cells]
+        name, first = as_name(cell(cells, lab.index)) if lab else "", next(filter(None, cells))
         is_footnote = number > last > 0 and (_FOOTNOTE.match(first) or (after_gap and not any(cells[1:])))
         if cells == headings or is_footnote or (first.startswith("#") and not has_figures(cells)):
             remarks.append((number, cells))
             if is_footnote and not after_gap and name[:1].isupper() and not re.search(r":|\.$", name):
                 warnings.append(
-                    f"{grid.file.name}, row {number}: {quoted(name)} was skipped as a footnote. "
+                    f"row {number}: {quoted(name)} was skipped as a footnote. "
                     "If it is a laboratory, its result is missing."
                 )
-        elif _SUMMARY.fullmatch(key(name)):
-            warnings.append(
-                f"{grid.file.name}, row {number}: {quoted(name)} was skipped as a summary, not a laboratory."
-            )
+        elif is_summary(name):
+            warnings.append(f"row {number}: {quoted(name)} was skipped as a summary, not a laboratory.")
         else:
             rows.append((number, cells))
+    named = [block for block in layout.blocks if block.value.measurand]
     kinds = {column.kind for block in layout.blocks for column in (block.value, *block.uncertainties)}
     if "expanded" not in kinds and not any(b.value.k or any(c.k for c in b.uncertainties) for b in layout.blocks):
         warnings += [
-            f"{grid.file.name}, row {number} speaks of an expanded uncertainty, but no column is headed as one. "
+            f"row {number} speaks of an expanded uncertainty, but no column is headed as one. "
             "Check which kind the table gives."
             for number, cells in remarks
             if _EXPANDED.search(" ".join(cells))
         ]
-    skipped = [number for number, _ in remarks]
-    return Body(rows, [f"Skipped as titles or footnotes: {rows_named(skipped)}."] if skipped else [], warnings)
+    grouped = {number for number, cells in header.above if any(b.value.measurand in cells for b in named)}
+    skipped = [number for number, _ in remarks if number not in grouped]
+    decisions = [f"Skipped as titles or footnotes: {rows_named(skipped)}."] if skipped else []
+    return Body(rows, remarks, decisions, warnings)
 
 
 def misalignment(grid: Grid, header: Header, layout: Layout, cells: list[str]) -> str:

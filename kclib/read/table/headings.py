@@ -77,6 +77,10 @@ class Column:
     in_words: bool = False  # the kind is spelt out, and does not hang on the case of one letter
     relative: bool = False
     argument: str = ""  # the pH of U(pH)
+    stem: str = ""  # the heading without its level and k
+    groups: tuple[str, ...] = ()  # what spans the column in the rows above, the nearest first
+    measurand: str = ""
+    k_is_usual: bool = False  # k is not given, but is the 2 of published degrees of equivalence
 
 
 def key(text: str) -> str:
@@ -89,11 +93,12 @@ def parse_heading(index: int, text: str) -> Column:
     if len(text) > 150:
         return column
     if match := _COVERAGE.search(text):
-        column, text = replace(column, k=Decimal(match[1].replace(",", "."))), _without(match)
+        column, text = replace(column, k=Decimal(match[1].replace(",", "."))), without(match)
     if match := _CONFIDENCE.search(text):
-        column, text = replace(column, kind="expanded"), _without(match)
+        column, text = replace(column, kind="expanded"), without(match)
     if match := _LEVELS[0].search(text) or _LEVELS[1].search(text):
-        column, text = replace(column, level=match[1], level_unit=match[2]), _without(match)
+        column, text = replace(column, level=match[1], level_unit=match[2]), without(match)
+    column = replace(column, stem=text)
     if key(text) in _ROLES and not re.search(r"[%‰±[]|/ ?[a-z]$|\(.\)", text):
         return replace(column, role=_ROLES[key(text)], name=text)
     text = _RATIO.sub(r"\1_rel ", re.sub(r"\+/?[-−]", "±", text))
@@ -106,7 +111,16 @@ def parse_heading(index: int, text: str) -> Column:
     return _uncertainty(column, name) or replace(column, role=_ROLES.get(key(name), ""))
 
 
-def _without(match: re.Match[str]) -> str:
+def with_proper_unit(column: Column) -> Column:
+    """The column with its "unit" back in its name, if that is no unit: "u (Pb)", "Sample A", "PCB 10"."""
+    unit = column.unit
+    is_set_off = re.search(rf"[/([] ?{re.escape(unit)}(?!\w)", column.stem) or unit not in column.stem
+    if not unit or re.search("[/%]", unit) or (is_unit(unit) and (is_set_off or (len(unit) > 1 and unit != "10"))):
+        return column
+    return replace(column, name=column.stem, unit="")
+
+
+def without(match: re.Match[str]) -> str:
     """The text without the match, and without the brackets and commas that held it."""
     text = f"{match.string[: match.start()]} {match.string[match.end() :]}"
     text = re.sub(r"(?<=[([])[ ,;]+|[ ,;]+(?=[])])", "", text)
@@ -148,7 +162,7 @@ def _uncertainty(column: Column, name: str) -> Column | None:
         # A number there is a factor or a level, and must not be dropped.
         if re.match(r"[x×*]? ?[-0-9]", match[1]) or re.search("[/%]", match[1]):
             return None
-        argument, name = match[1], _without(match)
+        argument, name = match[1], without(match)
     words = _words(name)
     letters = {word for word in words if word in ("u", "U")}
     meanings = " ".join(_MEANINGS.get(word.lower(), "?") for word in words if word not in letters).split()

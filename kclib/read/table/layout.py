@@ -2,38 +2,32 @@
 
 import difflib
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import get_args
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, listed, quoted
 from kclib.read.files.cells import Grid, cell, column_letter
+from kclib.read.files.numerals import is_number
+from kclib.read.table.context import Context
+from kclib.read.table.differences import holds_differences, is_difference, with_differences
+from kclib.read.table.groups import with_measurands
 from kclib.read.table.header import Header
 from kclib.read.table.headings import LEVEL_NAMES, NAMES, Column, key
-from kclib.read.table.numbers import is_number
+from kclib.read.table.references import as_reference, has_references
+from kclib.read.table.words import is_flag
 from kclib.study import Status
 
-_REPEATED = ("value", "uncertainty", "k", "dof", "corrected", "measured_at", "status", "include", "exclude", "note")
-_STATUS_WORDS = {*get_args(Status), "exclude", "outlier"}
+_OF_ONE_VALUE = ("uncertainty", "above", "corrected", "measured_at", "reference", "u_reference")
+_REPEATED = ("value", *_OF_ONE_VALUE, "k", "k_reference", "dof", "status", "include", "exclude", "note", "unit")
+_STATUS_WORDS = {*get_args(Status), "exclude", "outlier"} - {"information"}
+_IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published".'
 _KIND_WORDS = r"expanded(?: uncertainty)?|k ?= ?[0-9.,]+"
 
 
 @dataclass(frozen=True)
-class Context:
-    """What study.toml says about a table."""
-
-    in_study: bool = False
-    value_names: tuple[str, ...] = ()
-    unit: str = ""
-    level: str = ""
-    level_unit: str = ""
-    k: float | None = None
-    aliases: dict[str, str] = field(default_factory=dict)  # by folded name
-
-
-@dataclass(frozen=True)
 class Block:
-    """The columns that make one result of a row. A table has one block, or one for each level."""
+    """The columns that make one result of a row. A table has one block, or one for each measurand and level."""
 
     columns: dict[str, Column]  # by role
     uncertainties: list[Column]
@@ -49,6 +43,7 @@ class Layout:
     ignored: list[Column]
     decisions: list[str]
     warnings: list[str]
+    estimator: str = ""  # "published" or "assigned" where the columns are for that
 
 
 def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
@@ -57,24 +52,41 @@ def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
     columns = _with_lab(_with_level(columns, context), content)
     # An entry form has a column for the level, which stays empty where there are none.
     columns = [c for c in columns if c.role != "level" or content[c.index] or context.level]
-    columns = _with_value(columns, content, context)
-    _check_presence(grid, header, columns, content)
+    estimator = ""
+    if holds_differences(columns, content, context):
+        columns, estimator = with_differences(columns, content, context), "published"
+    elif context.wants_references or (not context.in_study and has_references(columns)):
+        columns, estimator = list(map(as_reference, columns)), "assigned"
     try:
-        blocks = _blocks(columns)
-    except InputError as error:
-        raise InputError(f"{grid.place}: {error}") from None
+        plain = _with_value(columns, content, context)
+        blocks, columns = _checked_blocks(grid, header, plain, content), plain
+    except InputError:
+        grouped = with_measurands(columns, content)
+        if not grouped:
+            raise
+        blocks, columns = _checked_blocks(grid, header, grouped, content), grouped
     used = {c.index: c for block in blocks for c in (*block.columns.values(), *block.uncertainties)}
     ignored = [column for column in columns if column.index not in used]
-    decisions = [_decision(column, context) for _, column in sorted(used.items())]
-    if ignored:
-        decisions.append(f"Ignored column{'s' * (len(ignored) > 1)}: {listed(map(label, ignored))}.")
-    optional = ("status", "include", "exclude", "corrected", "measured_at", "dof")
+    decisions = [decision(column, context) for _, column in sorted(used.items())]
+    optional = ("status", "include", "exclude", "corrected", "measured_at", "dof", "nominated", "measurand")
     warnings = [
         f"{grid.file.name}: column {label(column)} was ignored. Should it be headed {meant}?"
         for column in ignored
+        if not is_difference(column) and not key(column.name).startswith(("nominated", "measurand", "nominal"))
         for meant in difflib.get_close_matches(key(column.name), optional, n=1, cutoff=0.7)
     ]
-    return Layout(blocks, ignored, list(filter(None, decisions)), warnings)
+    value = blocks[0].value
+    if is_difference(value) and not estimator and key(value.name) not in map(key, context.value_names):
+        warnings.append(f"{grid.file.name}: column {label(value)} is taken as measured values. {_IF_PUBLISHED}")
+    return Layout(blocks, ignored, list(filter(None, decisions)), warnings, estimator)
+
+
+def _checked_blocks(grid: Grid, header: Header, columns: list[Column], content: dict[int, list[str]]) -> list[Block]:
+    _check_presence(grid, header, columns, content)
+    try:
+        return _blocks(columns)
+    except InputError as error:
+        raise InputError(f"{grid.place}: {error}") from None
 
 
 def label(column: Column) -> str:
@@ -113,6 +125,8 @@ def _with_value(columns: list[Column], content: dict[int, list[str]], context: C
     found = [c for c in columns if c.role in ("", "aside") and key(c.name) in names]
     if not found and not any(c.role == "value" for c in columns):
         numeric = [c for c in columns if not c.role and (c.text or c.level) and any(map(is_number, content[c.index]))]
+        if len(numeric) > 1 and not any(c.level for c in numeric):
+            numeric = [c for c in numeric if not all(map(is_flag, filter(is_number, content[c.index])))]
         found = [c for c in numeric if c.level] or (numeric if len(numeric) == 1 else [])
     return [replace(c, role="value") if c in found else c for c in columns]
 
@@ -124,7 +138,15 @@ def _check_presence(grid: Grid, header: Header, columns: list[Column], content: 
     if "lab" not in roles and not header.from_nicob:
         faults.add(grid.place, f"there is no column lab {seen}. Head the laboratories' names with lab.")
     if "value" not in roles:
-        faults.add(grid.place, f"there is no column value {seen}. Head the measured values with value.")
+        numeric = [c for c in columns if not c.role and any(map(is_number, content[c.index]))]
+        remedy = "Head the measured values with value."
+        if numeric:
+            remedy = f"Rename the one with the measured values ({' or '.join(map(label, numeric[:6]))}) to value."
+        elif differences := [column for column in columns if is_difference(column)]:
+            remedy += f" Column {label(differences[0])} was not taken for them. {_IF_PUBLISHED}"
+        faults.add(grid.place, f"there is no column value {seen}. {remedy}")
+    if "reference" in roles and "u_reference" not in roles:
+        faults.add(grid.place, f"there is no column u_reference or U_reference {seen}. Add one; it may hold 0.")
     values = [text for column in columns if column.role == "value" for text in content[column.index]]
     if "uncertainty" not in roles and not any(mark in text[1:] for text in values for mark in "±(/（"):
         faults.add(
@@ -147,11 +169,14 @@ def _check_presence(grid: Grid, header: Header, columns: list[Column], content: 
 
 def _blocks(columns: list[Column]) -> list[Block]:
     values = [column for column in columns if column.role == "value"]
-    if len(values) > 1 and not all(value.level for value in values):
+    places = {(value.measurand, value.level) for value in values}
+    if len(values) > 1 and (len(places) < len(values) or ("", "") in places):
         raise InputError(
             f"the columns {listed(map(label, values))} could each be the value. Keep one, "
-            'or give each its level, as in "value at 25 °C".'
+            'or give each its level or measurand, as in "value at 25 °C" or "Pb value".'
         )
+    if len({bool(value.level) for value in values}) > 1:
+        raise InputError(f"only some of the columns {listed(map(label, values))} name a level. Name it in all.")
     if values[0].level and any(column.role == "level" for column in columns):
         raise InputError(f"{label(values[0])} names a level, but so does a column. Keep one of the two.")
     known = [column for column in columns if column.role not in ("", "aside")]
@@ -166,21 +191,25 @@ def _owners(column: Column, columns: list[Column], values: list[Column]) -> list
     """The value columns that a column goes with."""
     if column.role == "value":
         return [column]
+    what = "measurand" if values[0].measurand else "level"
+    if column.measurand and column.role in _REPEATED:
+        values = [value for value in values if value.measurand == column.measurand]
+        columns = [other for other in columns if other.measurand == column.measurand]
     if column.level and values[0].level:
-        owners = [value for value in values if value.level == column.level]
-        if not owners:
+        values = [value for value in values if value.level == column.level]
+        columns = [other for other in columns if other.level == column.level]
+        if not values:
             raise InputError(f"column {label(column)} is for a level that has no value. Check its heading.")
-        return owners
     count = sum(other.role == column.role for other in columns)
     if len(values) == 1 or column.role not in _REPEATED:
         return values
-    if count == 1 and column.role not in ("uncertainty", "corrected", "measured_at"):
-        if values[0].index < column.index < values[-1].index:
-            raise InputError(f"column {label(column)} may be for one level or all. Put its level in its heading.")
+    if count == 1 and column.role not in _OF_ONE_VALUE:
+        if values[0].index < column.index < values[-1].index and (column.role != "unit" or what == "measurand"):
+            raise InputError(f"column {label(column)} may be for one {what} or all. Put its {what} in its heading.")
         return values
     before = [value for value in values if value.index < column.index]
     if not before:
-        raise InputError(f"column {label(column)} has no level. Put it after its value, or its level in its heading.")
+        raise InputError(f"column {label(column)} has no {what}. Put it after its value, or its {what} in its heading.")
     return before[-1:]
 
 
@@ -189,7 +218,7 @@ def _block(members: list[Column]) -> Block:
     by_purpose: dict[object, Column] = {}
     for column in members:
         purpose = (column.kind, column.relative, column.unit == "%") if column.role == "uncertainty" else column.role
-        if purpose in by_purpose and column.role != "note":
+        if purpose in by_purpose and column.role not in ("note", "u_reference"):
             first = by_purpose[purpose]
             raise InputError(
                 f"columns {column_letter(first.index)} ({label(first)}) and {column_letter(column.index)} "
@@ -209,12 +238,17 @@ def _block(members: list[Column]) -> Block:
     return Block({c.role: c for c in by_purpose.values() if c.role != "uncertainty"}, uncertainties)
 
 
-def _decision(column: Column, context: Context) -> str:
-    if column.text in (column.role, context.level or "level", "u", "U") and not column.level:
+def decision(column: Column, context: Context) -> str:
+    """How a column is read, unless its heading says just that."""
+    plain = (column.role, context.level or "level", "u", "U", "U_reference")
+    if column.text in plain and not column.level and not column.measurand:
         return ""
-    meaning = column.role
+    meaning = "the uncertainty above" if column.role == "above" else column.role
     if column.role == "uncertainty":
-        kind = "" if column.kind == "unstated" else f"{column.kind} "
-        meaning = f"the {'relative ' * column.relative}{kind}uncertainty"
-    level = f" at {column.level} {column.level_unit}".rstrip() if column.level else ""
-    return f"Column {column_letter(column.index)}, {quoted(column.text)}, is read as {meaning}{level}."
+        words = ["relative" if column.relative else "", "" if column.kind == "unstated" else column.kind]
+        meaning = " ".join(filter(None, ["the", *words, "uncertainty"]))
+    if column.measurand:
+        meaning += f" of {column.measurand}"
+    if column.level:
+        meaning += f" at {column.level} {column.level_unit}".rstrip()
+    return f"Column {column_letter(column.index)}, {quoted(column.text)}, is read as {meaning}."

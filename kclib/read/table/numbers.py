@@ -9,34 +9,13 @@ from typing import Literal
 from kclib.errors import InputError
 from kclib.read.faults import quoted
 from kclib.read.files.cells import UNUSABLE, Stored, Unusable
+from kclib.read.files.numerals import number_parts
 
 # Weights go as u⁻² and are squared in turn, and must still fit a float.
 MAX_EXPONENT = 60
-_MAX_LENGTH = 120
 
-# Not NFKC, which would turn the footnote mark of 4.89¹ into a digit.
-_PLAIN = str.maketrans(
-    {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
-    | dict.fromkeys("−‐‑‒–—﹣", "-")
-    | dict.fromkeys("’\xa0\u2007\u2009\u202f'", " ")
-)
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 
-_DIGITS = r"[.,]?[0-9](?:[0-9., ]*[0-9])?\.?"
-_POWER = r" ?(?:[eE][+-]?[0-9]+|[×x*·⋅] ?10(?:(?:\^|\*\*)[+-]?[0-9]+|-[0-9]+|[⁻⁺]?[⁰¹²³⁴-⁹]+))"
-_VALUE = rf"(?P<sign>[+-]?) ?(?P<x>{_DIGITS})"
-_END = r"(?P<percent> ?%)?"
-_PLUS_MINUS = r" ?(?:±|\+ ?/ ?-|\+-) ?"
-_FORMS = [
-    re.compile(form)
-    for form in (
-        rf"{_VALUE}(?P<power>{_POWER})?{_END}",
-        rf"{_VALUE} ?\((?P<concise>{_DIGITS})\)(?P<power>{_POWER})?{_END}",
-        rf"\({_VALUE}{_PLUS_MINUS}(?P<u>{_DIGITS})\)(?P<power>{_POWER})?{_END}",
-        rf"{_VALUE}(?P<x_power>{_POWER})?(?P<percent> ?%)?"
-        rf"{_PLUS_MINUS}(?P<u>{_DIGITS})(?P<u_power>{_POWER})?(?P<u_percent> ?%)?",
-    )
-]
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FRACTION = r"(?:[0-9]*|(?:[0-9]{3} )+[0-9]{1,4})"
 _WITH_MARK = {
@@ -69,7 +48,7 @@ def marks_of(cells: Iterable[str], separator: str = "") -> Marks:
     """The marks that these cells use. Cells that are not numbers are passed over."""
     decimal, group = set(), set()
     for text in set(cells):
-        if isinstance(text, Stored) or not (parts := _parts(text)):
+        if isinstance(text, Stored) or not (parts := number_parts(text)):
             continue
         for digits in filter(None, (parts.get(name) for name in ("x", "u", "concise"))):
             fitting = [mark for mark, form in _WITH_MARK.items() if form.fullmatch(digits)]
@@ -89,11 +68,6 @@ def mark_decisions(marks: Marks) -> list[str]:
     return decisions + [f'"{mark}" separates thousands.' for mark in sorted(marks.group)]
 
 
-def is_number(text: str) -> bool:
-    """Whether a cell looks like a number, with or without an uncertainty."""
-    return bool(_parts(text))
-
-
 def parse_number(text: str, marks: Marks | None = None) -> Decimal:
     """A plain number, with the digits as typed. The InputError gives the fault and remedy, but no place.
 
@@ -108,7 +82,7 @@ def parse_number(text: str, marks: Marks | None = None) -> Decimal:
 
 def parse_measurement(text: str, marks: Marks | None = None) -> Measurement:
     """A number, `4.891 92(74)` or `4.8919 ± 0.0015`, any of them perhaps in %."""
-    parts = _parts(text)
+    parts = number_parts(text)
     if not parts:
         raise InputError(_why_not(text))
     if "u_power" in parts and "x_power" not in parts and "e" not in parts["u_power"].lower():
@@ -137,15 +111,6 @@ def parse_measurement(text: str, marks: Marks | None = None) -> Measurement:
 def last_place(number: Decimal) -> int:
     """The power of ten of the last digit."""
     return int(number.as_tuple().exponent)
-
-
-def _parts(text: str) -> dict[str, str]:
-    if len(text) <= _MAX_LENGTH:
-        plain = text.translate(_PLAIN).strip()
-        for form in _FORMS:
-            if match := form.fullmatch(plain):
-                return {name: part for name, part in match.groupdict().items() if part} | {"whole": plain}
-    return {}
 
 
 def _plain_digits(text: str, digits: str, marks: Marks, *, scientific: bool) -> str:

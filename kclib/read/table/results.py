@@ -1,144 +1,61 @@
-"""A results table as Results."""
+"""A results table, on one sheet or several, as Results."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from kclib.errors import InputError
-from kclib.read.faults import Faults, quoted, rows_named, shortened
-from kclib.read.files.cells import UNUSABLE, Grid, Row, Unusable, cell, fold
-from kclib.read.files.grids import grid_of
+from kclib.read.faults import listed, quoted
+from kclib.read.files.cells import fold
+from kclib.read.files.grids import grids_of
 from kclib.read.files.opening import File
-from kclib.read.table.body import misalignment, select_rows
-from kclib.read.table.header import Header, find_header, has_header
-from kclib.read.table.layout import Block, Context, Layout, lay_out
-from kclib.read.table.numbers import mark_decisions, marks_of
-from kclib.read.table.rows import RowReader, is_blank
-from kclib.read.table.slips import table_slips
-from kclib.study import Level, Result, Source
-
-MAX_RESULTS = 1000
-_NUMERIC = ("value", "k", "dof", "corrected", "level", "measured_at")
-
-
-@dataclass(frozen=True)
-class Table:
-    results: tuple[Result, ...]
-    source: Source
-    warnings: tuple[str, ...]
-    block: Block  # the first, whose headings may name the quantity and the level
-    unit: str
-    level_unit: str
+from kclib.read.table.context import Context
+from kclib.read.table.header import has_header
+from kclib.read.table.sheet import Table, read_sheet
+from kclib.read.table.sheets import Sheet, several, sheets_to_read
+from kclib.read.table.units import same_unit
 
 
 def read_table(file: File, context: Context, sheet: str | None = None) -> Table:
-    grid = grid_of(file, sheet, has_header)
-    header = find_header(grid)
-    if not header.body:
-        raise InputError(f"{grid.place}: there are no results under the headings. Add a row for each laboratory.")
-    layout = lay_out(grid, header, context)
-    body = select_rows(grid, header, layout)
-    numeric = {c.index for b in layout.blocks for c in (*b.uncertainties, *map(b.columns.get, _NUMERIC)) if c}
-    marks = marks_of((cell(cells, index) for _, cells in body.rows for index in numeric), grid.separator)
-    reader = RowReader(grid.place, context, marks, Faults())
-    for block in layout.blocks:
-        reader.meet_headings(block)
-    reader.faults.check()
-    found, empty = _read_rows(grid, header, layout, body.rows, reader, context)
-    reader.faults.check()
-    if not found:
-        raise InputError(f"{grid.place}: there are no results under the headings. Add a row for each laboratory.")
-    found, respelt = _one_spelling(found)
-    decisions = [*grid.decisions, *mark_decisions(marks), *header.decisions, *layout.decisions]
-    decisions += [*reader.decisions, *body.decisions]
-    if empty:
-        decisions.append(f"Cells without a value give no result: {rows_named(sorted(set(empty)))}.")
-    if respelt:
-        decisions.append(f"A laboratory's name is spelt as in its other rows: {rows_named(respelt)}.")
-    return Table(
-        results=tuple(result for _, result in found),
-        source=file.source(decisions),
-        warnings=(*layout.warnings, *body.warnings, *table_slips(file.name, found)),
-        block=layout.blocks[0],
-        unit=reader.unit.text,
-        level_unit=reader.level_unit.text,
-    )
+    sheets, warnings = sheets_to_read(grids_of(file, sheet, has_header), context)
+    tables = []
+    for grid, title in sheets:
+        tables.append(read_sheet(grid, context, title))
+        context = replace(context, known_measurands=(*context.known_measurands, *filter(None, tables[-1].units)))
+    table = tables[0] if len(tables) == 1 else _joined(file, sheets, tables)
+    return replace(table, warnings=(*warnings, *table.warnings))
 
 
-def _read_rows(
-    grid: Grid, header: Header, layout: Layout, rows: list[Row], reader: RowReader, context: Context
-) -> tuple[list[tuple[int, Result]], list[int]]:
-    """The results with their row numbers, and the rows in which one is absent."""
-    found, empty = [], []
-    seen: dict[Level, dict[str, tuple[int, str]]] = {}
-    lab_column = layout.blocks[0].columns.get("lab")
-    if not lab_column:
-        reader.decisions["The laboratories have no names, and are called L1, L2, …"] = None
-    for position, (number, cells) in enumerate(rows, 1):
-        typed = cell(cells, lab_column.index) if lab_column else f"L{position}"
-        place = f"{grid.place}, row {number}" + (f" ({shortened(typed)})" if typed else "")
-        if fault := misalignment(grid, header, layout, cells):
-            reader.faults.add(place, fault)
-            continue
-        is_excluded = header.from_nicob and typed.startswith("-")
-        name = typed[1:].strip() if is_excluded else typed
-        if fault := _name_fault(name):
-            reader.faults.add(f"{place}, column lab", fault)
-        lab = context.aliases.get(fold(name), str(name))
-        if lab != name:
-            reader.decisions["The aliases of study.toml were applied."] = None
-        if is_excluded:
-            reader.decisions["A minus sign before a name excludes that laboratory."] = None
-        filled = [b for b in layout.blocks if not all(is_blank(cells, c) for c in (b.value, *b.uncertainties))]
-        if 0 < len(filled) < len(layout.blocks):
-            empty.append(number)
-        for block in filled or layout.blocks[:1]:
-            level = reader.level(place, block, cells)
-            result = reader.result(place, block, cells, lab, level)
-            if result:
-                found.append((number, replace(result, status="excluded") if is_excluded else result))
-            else:
-                empty.append(number)
-            if lab and (level is not None or "level" not in block.columns):
-                _register(seen.setdefault(level, {}), reader, place, number, name, lab, level)
-    return found, empty
-
-
-def _name_fault(name: str) -> str:
-    if not name:
-        return "the laboratory's name is missing. Name it in every row, or delete the row."
-    if isinstance(name, Unusable):
-        return f"{quoted(name)} {UNUSABLE}"
-    if re.match(r"# ?[^\W\d]", name):
-        return "the row seems to be commented out. Delete it, or remove the # and give it a status."
-    return ""
-
-
-def _register(
-    labs: dict[str, tuple[int, str]], reader: RowReader, place: str, number: int, name: str, lab: str, level: Level
-) -> None:
-    """Count a laboratory at a level, where it may appear once."""
-    where = "" if level is None else f" at level {level:g}"
-    if fold(lab) in labs:
-        first, spelling = labs[fold(lab)]
-        hint = ', or head the column that tells them apart "level"' if level is None else ""
-        reader.faults.add(
-            f"{place}, column lab",
-            f"the laboratory is listed twice{where}: row {first} has {quoted(spelling)}. "
-            f"Keep one result, or give them different names{hint}.",
-        )
-    labs.setdefault(fold(lab), (number, name))
-    if len(labs) > MAX_RESULTS:
-        raise InputError(
-            f"{reader.table_place}: there are more than {MAX_RESULTS} results{where}, which is the limit. "
-            "Split the comparison."
-        )
-
-
-def _one_spelling(found: list[tuple[int, Result]]) -> tuple[list[tuple[int, Result]], list[int]]:
-    """Give each laboratory its commonest spelling at all levels, and say in which rows that changed it."""
+def _joined(file: File, sheets: list[Sheet], tables: list[Table]) -> Table:
+    grids = [grid for grid, _ in sheets]
+    places = Counter(place for table in tables for place in {(r.measurand, r.level) for r in table.results})
+    labs = Counter(lab for table in tables for lab in {fold(result.lab) for result in table.results})
+    if max(places.values()) > 1 or max(labs.values()) == 1 or len({table.estimator for table in tables}) > 1:
+        raise several(grids)
+    for position, what in enumerate(("a measurand", "a level")):
+        if len({place[position] is None for place in places}) > 1:
+            raise InputError(f"{file.path}: only some of the sheets give {what}. Give it in all, or name one sheet.")
+    units: dict[str | None, str] = {}
+    level_unit = next(filter(None, (table.level_unit for table in tables)), "")
+    decisions = [f"The sheets {listed(quoted(grid.sheet) for grid in grids)} are read as one table."]
+    for grid, table in zip(grids, tables, strict=True):
+        for name, unit in table.units.items():
+            units[name] = units.get(name) or unit
+        for unit, first in [(table.level_unit, level_unit), *((unit, units[n]) for n, unit in table.units.items())]:
+            if unit and not same_unit(unit, first):
+                raise InputError(
+                    f"{grid.place}: the unit {quoted(unit)} contradicts {quoted(first)} in an earlier sheet. "
+                    "Nothing is converted: give all in one unit."
+                )
+        for text in table.source.decisions[1:]:  # the first says that the sheet was read
+            is_common = all(text in other.source.decisions for other in tables)
+            decisions.append(text if is_common else f"Sheet {quoted(grid.sheet)}: {text}")
     spellings: dict[str, str] = {}
-    for lab, _ in Counter(result.lab for _, result in found).most_common():
-        spellings.setdefault(fold(lab), lab)
-    changed = sorted({number for number, result in found if spellings[fold(result.lab)] != result.lab})
-    return [(number, replace(result, lab=spellings[fold(result.lab)])) for number, result in found], changed
+    results = [result for table in tables for result in table.results]
+    return replace(
+        tables[0],
+        results=tuple(replace(r, lab=spellings.setdefault(fold(r.lab), r.lab)) for r in results),
+        source=file.source(decisions),
+        warnings=tuple(warning for table in tables for warning in table.warnings),
+        units=units,
+        level_unit=level_unit,
+    )

@@ -9,25 +9,29 @@ from itertools import combinations
 from statistics import median, median_low
 
 from kclib.read.faults import quoted
+from kclib.read.table.repeats import where
 from kclib.study import Comparison, Level, Result
 
 _LOOK_ALIKES = str.maketrans("авекмнорстух", "abekmhopctyx")
 
 
-def table_slips(name: str, found: list[tuple[int, Result]]) -> list[str]:
-    by_level: dict[Level, list[tuple[int, Result]]] = defaultdict(list)
+def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool = False) -> list[str]:
+    by_place: dict[tuple[str | None, Level], list[tuple[int, Result]]] = defaultdict(list)
     levels: dict[str, set[object]] = defaultdict(set)
     for number, result in found:
-        levels[result.lab].add(result.level)
+        levels[result.lab].add((result.measurand, result.level))
         if result.status != "withdrawn":
-            by_level[result.level].append((number, result))
-    warnings = [f"{name}, {slip}" for rows in by_level.values() for slip in _magnitudes(rows)]
-    if len(by_level) > 1:
+            by_place[result.measurand, result.level].append((number, result))
+    warnings = [f"{name}, {slip}" for rows in by_place.values() for slip in _magnitudes(rows)]
+    if len(by_place) > 1:
         warnings += [
-            f"{name}, row {rows[0][0]} ({rows[0][1].lab}): no other result is at level {level:g}. Check the level."
-            for level, rows in by_level.items()
-            if len(rows) == 1 and len(levels) > 2
+            f"{name}, row {number} ({result.lab}): there is no other result{where(result)}. "
+            f"Check the {'measurand' if result.level is None else 'level'}."
+            for (number, result), *others in by_place.values()
+            if not others and len(levels) > 2
         ]
+    if is_published and len(found) > 2 and all(abs(r.value) > 10 * (r.u or 0) for _, r in found):
+        warnings.append(f"{name}: every d is far from 0. Check that these are not the measured values.")
     return warnings + [
         f"{name}: {quoted(first)} and {quoted(second)} are taken as two laboratories. "
         "If they are one, spell them alike."

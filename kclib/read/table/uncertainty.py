@@ -33,6 +33,17 @@ class Statement:
     notation: str = "plain"
     k: Decimal | None = None
     is_expanded: bool = False
+    is_padded: bool = False  # its last zeros come from a number format, and say nothing of how it was rounded
+
+    def significant(self, number: Decimal) -> Decimal:
+        """A number of this row without the zeros of a number format: 0.0500 as 0.05, but 250 as it is."""
+        if not self.is_padded or last_place(number) >= 0:
+            return number
+        return Decimal(int(number)) if number == int(number) else number.normalize()
+
+    @property
+    def length(self) -> int:
+        return len(self.significant(self.amount).as_tuple().digits)
 
 
 def check_k(k: Decimal) -> Decimal:
@@ -71,7 +82,7 @@ def _best(statements: list[Statement]) -> Statement:
     """Absolute before relative, and u before U, unless u is a shorter rounding of U/k."""
     best, *others = sorted(statements, key=lambda s: (s.percent, s.is_expanded))
     for other in others:
-        is_longer = len(other.amount.as_tuple().digits) > len(best.amount.as_tuple().digits)
+        is_longer = other.length > best.length
         if other.k and other.percent == best.percent and is_longer and other.amount != best.amount * other.k:
             return other
     return best
@@ -136,7 +147,9 @@ def _with_coverage(
         raise InputError(f"k is {k}, but the heading {name} says {column.k}. Remove the wrong one.")
     if column.kind == "unstated":
         decisions.append(f"The uncertainty in {name} is divided by its coverage factor.")
-    if not k and (column.k or study_k):
+    if column.k_is_usual:
+        decisions.append("No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence.")
+    elif not k and (column.k or study_k):
         decisions.append(f"k = {column.k or study_k} is taken from {'the heading' if column.k else 'study.toml'}.")
     factor = k or column.k or study_k
     return replace(statement, k=factor and check_k(factor), is_expanded=True)
@@ -145,24 +158,29 @@ def _with_coverage(
 def _check_agreement(chosen: Statement, other: Statement, value: Decimal) -> None:
     (low, high), (other_low, other_high) = _bounds(chosen, value), _bounds(other, value)
     if low > other_high or other_low > high:
-        first, second = (
-            f"{label(s.column)} = {s.amount}{' %' * s.percent}{f' with k = {s.k}' if s.k else ''}"
-            for s in (chosen, other)
+        raise InputError(
+            f"{_said(chosen)} and {_said(other)} disagree by more than their rounding. Correct one of them."
         )
-        raise InputError(f"{first} and {second} disagree by more than their rounding. Correct one of them.")
+
+
+def _said(statement: Statement) -> str:
+    text = f"{label(statement.column)} = {statement.amount}"
+    if statement.percent:
+        text += " %"
+    return f"{text} with k = {statement.k}" if statement.k else text
 
 
 def _bounds(statement: Statement, value: Decimal) -> tuple[Decimal, Decimal]:
     """The standard uncertainties that could have been rounded to this statement."""
-    low, high = _unrounded(statement.amount)
+    low, high = _unrounded(statement.significant(statement.amount))
     if statement.percent:
-        least, most = _unrounded(abs(value))
+        least, most = _unrounded(statement.significant(abs(value)))
         low, high = low * least / 100, high * most / 100
     if not statement.is_expanded:
         return low, high
     if not statement.k:
         return low / MAX_K, high
-    least, most = (statement.k, statement.k) if statement.k % 1 == 0 else _unrounded(statement.k)
+    least, most = (statement.k, statement.k) if statement.k % 1 == 0 else _unrounded(statement.significant(statement.k))
     return low / most, high / least
 
 

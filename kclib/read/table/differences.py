@@ -1,0 +1,77 @@
+"""The columns of a table of published degrees of equivalence."""
+
+import re
+from dataclasses import replace
+from decimal import Decimal
+
+from kclib.read.files.numerals import is_number
+from kclib.read.table.context import Context
+from kclib.read.table.headings import Column, key, parse_heading
+from kclib.read.table.units import same_unit
+
+_NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequivalence", "degreeofequivalencedi")
+_OF_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
+_SIDE = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
+_BOUND = ("uncertainty", "k", "dof", "above")
+
+
+def is_difference(column: Column) -> bool:
+    return key(column.name) in _NAMES
+
+
+def holds_differences(columns: list[Column], content: dict[int, list[str]], context: Context) -> bool:
+    """Whether the table is read as degrees of equivalence. Without a study.toml, only its headings can say so."""
+    if context.in_study:
+        return context.is_published
+    if any(column.role == "value" and not is_difference(column) for column in columns):
+        return False
+    numeric = [column for column in columns if any(map(is_number, content[column.index]))]
+    found = [column for column in numeric if is_difference(column)]
+    rivals = [column for column in numeric if not column.role and not is_difference(column)]
+    uncertainties = [column for column in map(_of_difference, columns) if column.role == "uncertainty"]
+    if not found or any(key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals):
+        return False
+    return not rivals or (bool(uncertainties) and uncertainties[0].index == found[0].index + 1)
+
+
+def with_differences(columns: list[Column], content: dict[int, list[str]], context: Context) -> list[Column]:
+    """The columns with d as the value. Beside it the database prints x and its uncertainty, and d in %."""
+    columns = [_of_difference(column) for column in columns]
+    found = [column for column in columns if is_difference(column) and any(map(is_number, content[column.index]))]
+    unit = context.unit_of(None)
+    found.sort(key=lambda column: (not (unit and same_unit(column.unit, unit)), column.unit == "%"))
+    chosen = {(column.level, column.groups): column for column in reversed(found)}.values()
+    others = [column for column in columns if column not in chosen and (column.role == "value" or column in found)]
+    if chosen:
+        columns = [_with_role(column, list(chosen), others) for column in columns]
+    if context.keys.get("k") or any(column.role == "k" for column in columns):
+        return columns
+    return [replace(c, k=Decimal(2), k_is_usual=True) if c.kind == "expanded" and not c.k else c for c in columns]
+
+
+def _of_difference(column: Column) -> Column:
+    """U_d, U below and U above are uncertainties too."""
+    if side := _SIDE.fullmatch(column.name):
+        kind = parse_heading(column.index, column.name[0]).kind
+        return replace(column, role="uncertainty" if side["below"] else "above", kind=kind)
+    if column.role == "uncertainty" and key(column.unit) in _NAMES:
+        return replace(column, unit="")
+    plain = parse_heading(column.index, _OF_D.sub("", column.stem))
+    if not column.role and plain.role == "uncertainty":
+        return replace(column, role="uncertainty", kind=plain.kind)
+    return column
+
+
+def _with_role(column: Column, chosen: list[Column], others: list[Column]) -> Column:
+    if column in chosen:
+        return replace(column, role="value")
+    if column in others:
+        return replace(column, role="aside")
+    if column.role not in _BOUND or key(column.argument) in _NAMES:
+        belongs = True
+    else:
+        before = [value for value in (*chosen, *others) if value.index < column.index]
+        belongs = bool(before) and max(before, key=lambda value: value.index) in chosen
+    # Where U has neither d to its left nor d in its heading, it is that of x.
+    is_relative_copy = column.role == "uncertainty" and column.unit == "%" and chosen[0].unit != "%"
+    return column if belongs and not is_relative_copy else replace(column, role="aside")

@@ -1,0 +1,141 @@
+"""The rows of a results table, each with its laboratory and measurand."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from kclib.errors import InputError
+from kclib.read.faults import Faults, quoted, rows_named, shortened
+from kclib.read.files.cells import UNUSABLE, Grid, Row, Unusable, as_name, cell, fold
+from kclib.read.table.body import misalignment
+from kclib.read.table.context import Context
+from kclib.read.table.header import Header
+from kclib.read.table.layout import Layout
+from kclib.read.table.numbers import mark_decisions, marks_of
+from kclib.read.table.repeats import Entry, one_for_each, where
+from kclib.read.table.rows import RowReader, is_blank
+from kclib.read.table.sheets import is_database_sheet
+from kclib.read.table.words import measurand_key
+from kclib.study import Result
+
+MAX_RESULTS = 1000
+_NUMERIC = ("value", "k", "dof", "corrected", "level", "measured_at", "reference", "u_reference", "above")
+
+
+@dataclass(frozen=True)
+class Entries:
+    found: list[tuple[int, Result]]  # with their row numbers
+    units: dict[str | None, str]  # by measurand
+    level_unit: str
+    mark_decisions: list[str]
+    decisions: list[str]
+    warnings: list[str]  # each begins with its row
+
+
+def read_entries(grid: Grid, header: Header, layout: Layout, rows: list[Row], context: Context) -> Entries:
+    numeric = {c.index for b in layout.blocks for c in (*b.uncertainties, *map(b.columns.get, _NUMERIC)) if c}
+    marks = marks_of((cell(cells, index) for _, cells in rows for index in numeric), grid.separator)
+    reader = RowReader(grid.place, context, marks, Faults())
+    for block in layout.blocks:
+        reader.meet_levels(block)
+    reader.faults.check()
+    entries, empty = _read_rows(grid, header, layout, rows, reader)
+    entries, warnings = one_for_each(entries, grid.place, reader.faults)
+    reader.faults.check()
+    found, respelt = _one_spelling([(entry.number, entry.result) for entry in entries])
+    decisions = list(reader.decisions)
+    if empty:
+        decisions.append(f"Cells without a value give no result: {rows_named(sorted(set(empty)))}.")
+    if respelt:
+        decisions.append(f"A laboratory's name is spelt as in its other rows: {rows_named(respelt)}.")
+    units = {result.measurand: reader.units[result.measurand].text for _, result in found}
+    if is_database_sheet(grid):
+        units = {name: "" if unit == "1" else unit for name, unit in units.items()}
+    return Entries(found, units, reader.level_unit.text, mark_decisions(marks), decisions, warnings)
+
+
+def _read_rows(
+    grid: Grid, header: Header, layout: Layout, rows: list[Row], reader: RowReader
+) -> tuple[list[Entry], list[int]]:
+    """The results, and the rows in which one is absent."""
+    entries, empty = [], []
+    counts: Counter[object] = Counter()
+    lab_column = layout.blocks[0].columns.get("lab")
+    if not lab_column:
+        reader.decisions["The laboratories have no names, and are called L1, L2, …"] = None
+    measurands = _measurands(layout, rows, reader)
+    spellings = {measurand_key(name): name for name in reversed(reader.context.known_measurands)}
+    for position, (number, cells) in enumerate(rows):
+        typed = as_name(cell(cells, lab_column.index)) if lab_column else f"L{position + 1}"
+        place = f"{grid.place}, row {number}" + (f" ({shortened(typed)})" if typed else "")
+        if fault := misalignment(grid, header, layout, cells):
+            reader.faults.add(place, fault)
+            continue
+        name, status = typed, None
+        if header.from_nicob and typed.startswith("-"):
+            name, status = typed[1:].strip(), "excluded"
+            reader.decisions["A minus sign before a name excludes that laboratory."] = None
+        elif typed.endswith("‡") and is_database_sheet(grid):
+            name, status = typed[:-1].strip(), "supplementary"
+            reader.decisions["‡ after a name marks a supplementary result."] = None
+        if fault := _name_fault(name):
+            reader.faults.add(f"{place}, column lab", fault)
+        if "measurand" in layout.blocks[0].columns and not measurands[position]:
+            reader.faults.add(place, "the measurand is missing. Name it in every row.")
+            continue
+        lab = reader.context.aliases.get(fold(name), str(name))
+        if lab != name:
+            reader.decisions["The aliases of study.toml were applied."] = None
+        filled = [b for b in layout.blocks if not all(is_blank(cells, c) for c in (b.value, *b.uncertainties))]
+        if 0 < len(filled) < len(layout.blocks):
+            empty.append(number)
+        for block in filled or layout.blocks[:1]:
+            named = block.value.measurand or measurands[position]
+            measurand = spellings.setdefault(measurand_key(named), named) if named else None
+            level = reader.level(place, block, cells)
+            nominated = reader.nominated(place, block, cells)
+            result = reader.result(place, block, cells, lab, measurand, level, nominated)
+            if not result:
+                empty.append(number)
+            elif lab and (level is not None or "level" not in block.columns):
+                entries.append(Entry(number, name, replace(result, status=status) if status else result, nominated))
+                counts[measurand, level] += 1
+                if counts[measurand, level] > MAX_RESULTS:
+                    raise InputError(
+                        f"{grid.place}: there are more than {MAX_RESULTS} results{where(result)}, which is the limit. "
+                        "Split the comparison."
+                    )
+    return entries, empty
+
+
+def _measurands(layout: Layout, rows: list[Row], reader: RowReader) -> list[str]:
+    """What the column measurand says for each row. A name that is given once may head the rows below it."""
+    column = layout.blocks[0].columns.get("measurand")
+    names = [str(as_name(cell(cells, column.index))) if column else "" for _, cells in rows]
+    given = [name for name in names if name]
+    if len(set(map(measurand_key, given))) == 1:
+        return [given[0] for _ in names]
+    if len(set(given)) == len(given) and 0 < len(given) < len(names):
+        reader.decisions["A row without a measurand takes that of the row above."] = None
+        for position in range(1, len(names)):
+            names[position] = names[position] or names[position - 1]
+    return names
+
+
+def _name_fault(name: str) -> str:
+    if not name:
+        return "the laboratory's name is missing. Name it in every row, or delete the row."
+    if isinstance(name, Unusable):
+        return f"{quoted(name)} {UNUSABLE}"
+    if re.match(r"# ?[^\W\d]", name):
+        return "the row seems to be commented out. Delete it, or remove the # and give it a status."
+    return ""
+
+
+def _one_spelling(found: list[tuple[int, Result]]) -> tuple[list[tuple[int, Result]], list[int]]:
+    """Give each laboratory its commonest spelling at all levels, and say in which rows that changed it."""
+    spellings: dict[str, str] = {}
+    for lab, _ in Counter(result.lab for _, result in found).most_common():
+        spellings.setdefault(fold(lab), lab)
+    changed = sorted({number for number, result in found if spellings[fold(result.lab)] != result.lab})
+    return [(number, replace(result, lab=spellings[fold(result.lab)])) for number, result in found], changed

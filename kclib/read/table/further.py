@@ -1,0 +1,139 @@
+"""Columns whose headings are everyday words, and which count only if their cells bear the heading out."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from kclib.errors import InputError
+from kclib.read.files.cells import Row, as_name, cell, fold
+from kclib.read.table.context import Context
+from kclib.read.table.headings import Column, key
+from kclib.read.table.layout import Block, Layout, decision, label
+from kclib.read.table.references import has_references
+from kclib.read.table.words import BLANKS, is_flag, measurand_key, parse_flag, parse_status
+from kclib.study import COUNTED
+
+# Of several columns for one role, the earliest name wins.
+_NAMES = {
+    "measurand": "measurand measurands element analyte compound component substance species congener nuclide "
+    "radionuclide isotope parameter analyt messgrosse mesurande",
+    "method": "method methods measurementmethod analyticalmethod technique measurementtechnique methode metodo метод",
+    "year": "year yearofmeasurement measurementyear jahr annee date dateofmeasurement measurementdate datum",
+    "nominated": "nominated nominatedresult nominatedvalue nominatedforkcrv",
+}
+
+
+def with_further(name: str, layout: Layout, rows: list[Row], context: Context) -> Layout:
+    """The layout with measurand, method, year, nominated and a yes/no column KCRV, from among its ignored columns."""
+    blocks, taken = layout.blocks, []
+    for role in (*_NAMES, "include"):
+        candidates = _candidates(role, layout.ignored)
+        fitting = [replace(c, role=role) for c in candidates if _fits(role, c, blocks[0], rows, context)]
+        chosen = [_own(block, blocks, fitting) for block in blocks]
+        blocks = [
+            replace(block, columns={role: column} | block.columns) if column else block
+            for block, column in zip(blocks, chosen, strict=True)
+        ]
+        taken += dict.fromkeys(filter(None, chosen))
+    ignored = [column for column in layout.ignored if column.index not in {other.index for other in taken}]
+    decisions = [*layout.decisions, *filter(None, (decision(column, context) for column in taken))]
+    warnings = [*layout.warnings, *(f"{name}: {text}" for text in _doubts(ignored, rows))]
+    return replace(layout, blocks=blocks, ignored=ignored, decisions=decisions, warnings=warnings)
+
+
+def year_in(text: str) -> int | None:
+    """The year of a cell that holds a year or a date."""
+    years = set(re.findall(r"(?<![0-9])(?:1[89]|2[01])[0-9]{2}(?![0-9])", text))
+    return int(years.pop()) if len(years) == 1 else None
+
+
+def _candidates(role: str, ignored: list[Column]) -> list[Column]:
+    if role == "include":
+        return [c for c in ignored if "kcrv" in key(c.text) and not re.search("no[nt]|ex|out|omit|rej", key(c.text))]
+    names = _NAMES[role].split()
+    return sorted((c for c in ignored if key(c.name) in names), key=lambda column: names.index(key(column.name)))
+
+
+def _filled(column: Column, rows: list[Row]) -> list[str]:
+    return [text for _, cells in rows if (text := cell(cells, column.index)).lower() not in BLANKS]
+
+
+def _fits(role: str, column: Column, block: Block, rows: list[Row], context: Context) -> bool:
+    texts = _filled(column, rows)
+    if role == "measurand":
+        names = {measurand_key(as_name(text)) for _, cells in rows if (text := cell(cells, column.index))}
+        is_certain = len(names) == 1 or key(column.name) == "measurand" or context.expects_measurands
+        return bool(names) and not block.value.measurand and (is_certain or _tells_apart(column, block, rows))
+    if role == "year":
+        return any(map(year_in, texts))
+    if role == "nominated":
+        # Where laboratories repeat, the column is needed, and a slip in it is better refused than passed over.
+        return all(map(is_flag, texts)) or _tells_apart(column, block, rows)
+    if role == "include":
+        is_free = not {"include", "exclude"} & block.columns.keys()
+        return is_free and len(texts) == len(rows) and all(map(is_flag, texts)) and _agrees(column, block, rows)
+    return True
+
+
+def _tells_apart(column: Column, block: Block, rows: list[Row]) -> bool:
+    """Whether rows that could not otherwise stand together differ in this column."""
+    lab, level, unit = (block.columns.get(role) for role in ("lab", "level", "unit"))
+    if unit and len(set(_filled(unit, rows))) > 1 and key(column.name) not in _NAMES["nominated"].split():
+        return True
+    seen = defaultdict(set)
+    for _, cells in rows:
+        place = tuple(fold(cell(cells, other.index)) for other in (lab, level) if other)
+        seen[place].add(measurand_key(cell(cells, column.index)))
+    return any(len(texts) > 1 for texts in seen.values())
+
+
+def _agrees(column: Column, block: Block, rows: list[Row]) -> bool:
+    """Whether a yes/no column says the same as every status that is filled in."""
+    if "status" in block.columns:
+        for _, cells in rows:
+            with suppress(InputError):
+                status = parse_status(cell(cells, block.columns["status"].index))
+                if status and (status in COUNTED) != parse_flag(cell(cells, column.index)):
+                    return False
+    return True
+
+
+def _own(block: Block, blocks: list[Block], columns: list[Column]) -> Column | None:
+    """Which of these columns is the block's."""
+    columns = [column for column in columns if key(column.name) == key(columns[0].name)]
+    if len(blocks) == 1 or not columns:
+        return next(iter(columns), None)
+    value, others = block.value, [other.value.index for other in blocks]
+    if len(columns) == 1 and not min(others) < columns[0].index < max(others):
+        return columns[0]
+    if any(column.measurand or column.level for column in columns):
+        named = (c for c in columns if c.measurand in ("", value.measurand) and c.level in ("", value.level))
+        return next(named, None)
+    # Such columns stand either all before their values or all after them.
+    if columns[0].index < min(others):
+        start = max((index for index in others if index < value.index), default=-1)
+        return next((column for column in columns if start < column.index < value.index), None)
+    end = min((index for index in others if index > value.index), default=columns[-1].index + 1)
+    return next((column for column in columns if value.index < column.index < end), None)
+
+
+def _doubts(ignored: list[Column], rows: list[Row]) -> Iterator[str]:
+    """Warnings of ignored columns that may have been meant to decide something."""
+    for column in ignored:
+        texts = _filled(column, rows)
+        answers = {parse_flag(text) for text in texts if is_flag(text)}
+        is_yes_no = sum(map(is_flag, texts)) > len(texts) / 2 and not any(re.fullmatch("[2-9][0-9]*", t) for t in texts)
+        is_mixed = len(answers) > 1 or len(texts) < len(rows)
+        if texts and column in _candidates("nominated", ignored):
+            yield f"column {label(column)} was ignored, since it holds more than yes and no."
+        elif is_yes_no and is_mixed:
+            yield (
+                f"column {label(column)} holds yes and no, and was ignored. "
+                "If it says which results count, head it include or exclude."
+            )
+        elif column in _candidates("measurand", ignored) and len(set(texts)) > 1:
+            yield f"column {label(column)} was ignored. If it names different measurands, head it measurand."
+    if has_references(ignored):
+        yield 'the reference value of each result was ignored. To use it, write estimator = "assigned" and no assigned.'

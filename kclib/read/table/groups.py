@@ -1,0 +1,139 @@
+"""Tables that give each measurand a group of columns."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from kclib.read.files.numerals import is_number, number_parts
+from kclib.read.table.headings import Column, key, parse_heading, with_proper_unit, without
+from kclib.read.table.units import is_unit
+from kclib.read.table.words import measurand_key
+
+# Symbols of elements that are also the usual headings of something else.
+_ELEMENTS = ("K", "U", "Se", "S", "N")
+_OF_A_RESULT = ("value", "uncertainty", "k", "dof", "corrected", "status", "include", "exclude", "note")
+_FURTHER = ("method", "year", "nominated")
+_BREAK = re.compile(r"[ _:,()[\]-]+")
+
+
+def with_measurands(columns: list[Column], content: dict[int, list[str]]) -> list[Column] | None:
+    """The columns with the measurands that their headings name, or None unless every value has one, of two or more."""
+    columns = _named_by_heading(columns) if not _has_group_row(columns) else _named_by_group(columns)
+    columns = _with_values(columns, content)
+    values = [column for column in columns if column.role == "value"]
+    places = {(measurand_key(value.measurand), value.level) for value in values}
+    if len(places) < len(values) or len({name for name, _ in places}) < 2 or not all(name for name, _ in places):
+        return None
+    short = _shortened([value.measurand for value in values])
+    names = {measurand_key(name): short[long] for long in short for name in (long, short[long])}
+    return [replace(column, measurand=names.get(measurand_key(column.measurand), "")) for column in columns]
+
+
+def _labels(column: Column) -> list[Column]:
+    return [with_proper_unit(parse_heading(column.index, text)) for text in column.groups]
+
+
+def _group_name(column: Column, row: int) -> str:
+    label = _labels(column)[row]
+    return "" if (label.role or is_unit(label.text)) and label.name not in _ELEMENTS else label.name
+
+
+def _group_rows(columns: list[Column]) -> list[int]:
+    """The rows above the headings that hold several names."""
+    rows = range(len(columns[0].groups))
+    return [row for row in rows if len({_group_name(c, row) for c in columns if c.role != "lab"} - {""}) > 1]
+
+
+def _has_group_row(columns: list[Column]) -> bool:
+    return bool(_group_rows(columns))
+
+
+def _named_by_group(columns: list[Column]) -> list[Column]:
+    row = _group_rows(columns)[0]
+    counts = Counter(column.role or key(column.name) for column in columns)
+    named = []
+    for column in columns:
+        for label in _labels(column):
+            if label.level:
+                column = replace(column, level=label.level, level_unit=label.level_unit)
+            if label.unit and not column.unit and not column.relative:
+                column = replace(column, unit=label.unit)
+        if column.unit == _group_name(column, row):  # K and S were taken for units
+            column = replace(column, unit="")
+        # One column of its kind, such as k after the last group, is for all.
+        if counts[column.role or key(column.name)] > 1 or column.role in ("", "value", "uncertainty"):
+            column = replace(column, measurand=_group_name(column, row))
+        named.append(column)
+    return named
+
+
+def _named_by_heading(columns: list[Column]) -> list[Column]:
+    names = Counter(with_proper_unit(column).name for column in columns)
+    elements = [symbol for symbol in _ELEMENTS if names[f"{symbol} value"] + names[f"{symbol} result"] == 1]
+    named = []
+    for column, following in zip(columns, [*columns[1:], None], strict=True):
+        proper = with_proper_unit(column)
+        is_before_uncertainty = following is not None and following.role == "uncertainty"
+        if proper.name in _ELEMENTS and names[proper.name] == 1 and is_before_uncertainty:
+            named.append(replace(proper, role="", kind="unstated"))
+        else:
+            named.append(_split(proper, elements))
+    return named
+
+
+def _split(column: Column, elements: list[str]) -> Column:
+    """A heading such as "Pb value", "u(Pb)" or "U_Pb (k = 2)" as its measurand and its role."""
+    name = column.name
+    if column.argument:
+        return replace(column, measurand=column.argument)
+    if column.role not in ("", "value", "uncertainty") and name.split(" ")[0] not in elements:
+        return column
+    parts = [part for gap in _BREAK.finditer(name) for part in (name[: gap.start()], name[gap.end() :].rstrip(")]"))]
+    for part in sorted(filter(None, parts), key=len):
+        if part not in elements and (parse_heading(0, part).role in _OF_A_RESULT or _is_plain(name)):
+            continue
+        match = re.search(rf"(?<![^\W_]){re.escape(part)}(?![^\W_])", column.text)
+        rest = parse_heading(column.index, without(match).strip(" _:-")) if match else column
+        if match and (rest.role in _OF_A_RESULT or key(rest.name) in _FURTHER):
+            return replace(rest, text=column.text, measurand=part, groups=column.groups)
+    return replace(column, measurand=name) if column.role == "value" and not _is_plain(name) else column
+
+
+def _is_plain(name: str) -> bool:
+    """Whether a heading gives a role and nothing else."""
+    alone = parse_heading(0, name)
+    return bool(alone.role) and not alone.unit
+
+
+def _with_values(columns: list[Column], content: dict[int, list[str]]) -> list[Column]:
+    """A column of numbers is a value if an uncertainty follows it, names it or stands in its cells."""
+    numeric = [c for c in columns if c.role in ("", "value", "uncertainty") and any(map(is_number, content[c.index]))]
+    numeric = [column for column in numeric if key(column.name) not in _FURTHER]
+    mentioned = {measurand_key(column.measurand) for column in numeric if column.role == "uncertainty"}
+    has_value = {(column.measurand, column.level) for column in numeric if column.role == "value"}
+    values = {}
+    for column, following in zip(numeric, [*numeric[1:], None], strict=True):
+        if column.role or (column.measurand and (column.measurand, column.level) in has_value):
+            continue
+        words = {measurand_key(word) for word in (column.name, *_BREAK.split(column.name)) if word}
+        has_own = any({"u", "concise"} & number_parts(text).keys() for text in content[column.index])
+        if has_own or words & mentioned or (following is not None and following.role == "uncertainty"):
+            values[column.index] = replace(column, role="value", measurand=column.measurand or column.name)
+    return [values.get(column.index, column) for column in columns]
+
+
+def _shared_start(names: list[str]) -> str:
+    start = names[0]
+    while not all(name.startswith(start) for name in names):
+        start = start[:-1]
+    return start
+
+
+def _shortened(names: list[str]) -> dict[str, str]:
+    """Each name without the quantity that all share: "w(Pb)" and "w(Cd)" are Pb and Cd, but "PCB 28" stays."""
+    start = re.match(r".*(?:[(_]| of )|", _shared_start(names))
+    end = re.match(r".*[ _]|\)|", _shared_start([name[::-1] for name in names]))
+    assert start and end
+    short = {name: name[start.end() : len(name) - end.end()].strip() for name in names}
+    is_sound = all(re.search(r"[^\W\d]", name) and name.count("(") == name.count(")") for name in short.values())
+    return short if is_sound else {name: name for name in names}

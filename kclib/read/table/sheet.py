@@ -1,0 +1,114 @@
+"""One grid of cells as Results."""
+
+from dataclasses import dataclass, replace
+
+from kclib.errors import InputError
+from kclib.read.faults import listed
+from kclib.read.files.cells import Grid, Row
+from kclib.read.table.body import select_rows
+from kclib.read.table.context import Context
+from kclib.read.table.entries import read_entries
+from kclib.read.table.further import with_further
+from kclib.read.table.header import Header, find_header, has_uncertainty
+from kclib.read.table.headings import Column
+from kclib.read.table.layout import Block, Layout, label, lay_out
+from kclib.read.table.remarks import unheeded
+from kclib.read.table.slips import table_slips
+from kclib.read.table.summaries import possible_summaries
+from kclib.read.table.transposed import turned, turned_back
+from kclib.study import Result, Source
+
+
+@dataclass(frozen=True)
+class Table:
+    results: tuple[Result, ...]
+    source: Source
+    warnings: tuple[str, ...]
+    block: Block  # the first, whose headings may name the quantity and the level
+    units: dict[str | None, str]  # by measurand
+    level_unit: str
+    estimator: str  # "published" or "assigned" where the columns are for that, else empty
+
+
+def read_sheet(grid: Grid, context: Context, title: Column) -> Table:
+    """`title` is what the sheet's name says: a measurand, a level, both or neither."""
+    try:
+        header, layout = _columns(grid, context)
+    except InputError:
+        across, remarks = turned(grid)
+        if not has_uncertainty(across):
+            raise
+        return _read_turned(grid, across, remarks, context, title)
+    return _read(grid, header, layout, context, title, [])
+
+
+def _read_turned(grid: Grid, across: Grid, remarks: list[Row], context: Context, title: Column) -> Table:
+    try:
+        table = _read(across, *_columns(across, context), context, title, remarks)
+    except InputError as error:
+        raise InputError(turned_back(str(error), grid.place)) from None
+    own = [turned_back(text, grid.place) for text in table.source.decisions if text not in grid.decisions]
+    decisions = [*grid.decisions, "The table is transposed: the laboratories run across the top.", *own]
+    warnings = (*(turned_back(text, grid.file.name) for text in table.warnings), *grid.warnings())
+    return replace(table, source=grid.file.source(decisions), warnings=warnings)
+
+
+def _columns(grid: Grid, context: Context) -> tuple[Header, Layout]:
+    header = find_header(grid)
+    if not header.body:
+        raise _no_results(grid)
+    return header, lay_out(grid, header, context)
+
+
+def _no_results(grid: Grid) -> InputError:
+    return InputError(f"{grid.place}: there are no results under the headings. Add a row for each laboratory.")
+
+
+def _read(grid: Grid, header: Header, layout: Layout, context: Context, title: Column, remarks: list[Row]) -> Table:
+    name = f'{grid.file.name}, sheet "{grid.sheet}"' if title.text else grid.file.name
+    body = select_rows(grid, header, layout)
+    layout = _titled(with_further(name, layout, body.rows, context), title)
+    read = read_entries(grid, header, layout, body.rows, context)
+    if not read.found:
+        raise _no_results(grid)
+    decisions = [*grid.decisions, *read.mark_decisions, *header.decisions, *layout.decisions]
+    if layout.ignored:
+        noun = "columns" if len(layout.ignored) > 1 else "column"
+        decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
+    of_rows = [
+        *body.warnings,
+        *read.warnings,
+        *possible_summaries(read.found),
+        *unheeded(read.found, [*body.remarks, *remarks], grid.separator),
+    ]
+    skipped = {number for number, _ in (*header.above, *header.body)} - {number for number, _ in read.found}
+    unused = {number for number, result in read.found if result.status in ("withdrawn", "information")}
+    unused -= {number for number, result in read.found if result.status not in ("withdrawn", "information")}
+    warnings = [
+        *layout.warnings,
+        *grid.warnings(skipped | unused, {column.index for column in layout.ignored}),
+        *(f"{name}, {text}" for text in of_rows),
+        *table_slips(name, read.found, layout.estimator == "published"),
+    ]
+    return Table(
+        results=tuple(result for _, result in read.found),
+        source=grid.file.source([*decisions, *read.decisions, *body.decisions]),
+        warnings=tuple(dict.fromkeys(warnings)),
+        block=layout.blocks[0],
+        units=read.units,
+        level_unit=read.level_unit,
+        estimator=layout.estimator,
+    )
+
+
+def _titled(layout: Layout, title: Column) -> Layout:
+    """The layout with the sheet's measurand and level, where its columns give none."""
+    blocks = []
+    for block in layout.blocks:
+        value = block.value
+        if not value.measurand and "measurand" not in block.columns:
+            value = replace(value, measurand=title.measurand)
+        if not value.level and "level" not in block.columns:
+            value = replace(value, level=title.level, level_unit=title.level_unit)
+        blocks.append(replace(block, columns=block.columns | {"value": value}))
+    return replace(layout, blocks=blocks)

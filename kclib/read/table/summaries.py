@@ -1,0 +1,89 @@
+"""Rows that sum up the results, and are no laboratory."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from statistics import fmean, median
+
+from kclib.read.faults import quoted
+from kclib.read.table.headings import key
+from kclib.read.table.numbers import last_place
+from kclib.study import COUNTED, Result
+
+# A name is a summary if it has one of the first words, and otherwise only words of the second list, or numbers.
+_STATISTICS = (
+    "totals? sum summe gesamt count average avg means? medians? consensus certified reference assigned target nominal "
+    "gravimetric kcrv scrv deviation stdd?ev minimum maximum range spread variance midrange estimate algorithm "
+    r"\w*mittel(?:wert)? \w*(?:referenz|soll|konsens|bezugs)wert standardabweichung moyenne mediane mediana promedio "
+    "referencia среднее медиана 平均值? 中位数 参考值"
+)
+_QUALIFIERS = (
+    "grand overall arithmetic geometric robust weighted unweighted trimmed pooled simple standard std relative "
+    "absolute values? results? of the all labs laboratories participants key comparison candidate proposed final "
+    "preliminary and for from by with without excluding excl outliers? uncertainty power moderated dersimonian laird "
+    "paule mandel graybill deal huber hampel bayesian best true expected mm dl iso [a-z] [0-9]+ "
+    "gewichtete[rs] arithmetische[rs] robuste[rs]? zertifizierter ponderee? arithmetique valeur valor de"
+)
+_STATISTIC = re.compile("|".join(_STATISTICS.split()))
+_QUALIFIER = re.compile("|".join(_QUALIFIERS.split()))
+_RUN_TOGETHER = re.compile(
+    "grandtotals?|(?:arithmetic|weighted)mean|kcrv.*|(?:reference|consensus|assigned|certified|true)value"
+    "|standarddeviation|stdd?ev|x(?:ref|pt|kcrv)|refvalue"
+)
+_ABBREVIATIONS = ("ref", "rv", "crv", "sd", "rsd", "mad", "made", "min", "max", "media", "overall", "all", "pooled")
+
+
+def is_summary(name: str) -> bool:
+    words = _words(name)
+    others = [word for word in words if not _STATISTIC.fullmatch(word)]
+    # "A mean" is more likely the mean of laboratory A.
+    is_coded = len(words) == 2 and len(words[0]) == 1
+    if len(others) < len(words) and all(map(_QUALIFIER.fullmatch, others)) and not is_coded:
+        return True
+    return bool(_RUN_TOGETHER.fullmatch(key(name)))
+
+
+def possible_summaries(found: list[tuple[int, Result]]) -> Iterator[str]:
+    """Warnings of rows that count, but whose name, or whose place and value, are those of a summary."""
+    places: dict[object, list[tuple[int, Result]]] = {}
+    for number, result in found:
+        if result.status in COUNTED:
+            places.setdefault((result.measurand, result.level), []).append((number, result))
+    for rows in places.values():
+        worded = [number for number, result in rows if _has_summary_word(result.lab)]
+        for position, (number, result) in enumerate(rows):
+            is_worded = number in worded and len(worded) <= len(rows) / 2
+            if is_worded or (position >= len(rows) - 3 and _stands_out(rows, position)):
+                yield (
+                    f"row {number}: {quoted(result.lab)} counts as a laboratory, but may be a summary of the others. "
+                    "If it is, delete the row or give it the status information."
+                )
+
+
+def _words(name: str) -> list[str]:
+    plain = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
+    return re.findall(r"[^\W_]+", plain.casefold())
+
+
+def _has_summary_word(name: str) -> bool:
+    words = _words(name)
+    if any(re.match("lab|inst|cent|nation", word) for word in words):
+        return False
+    return key(name) in _ABBREVIATIONS or any(_STATISTIC.fullmatch(word) or word == "value" for word in words)
+
+
+def _stands_out(rows: list[tuple[int, Result]], position: int) -> bool:
+    """Whether a last row is unlike those above it, and holds their mean, weighted mean or median."""
+    (number, result), above = rows[position], [result for _, result in rows[:position]]
+    if len(above) < 3:
+        return False
+    is_after_gap = number > rows[position - 1][0] + 1 and rows[position - 1][0] - rows[0][0] == position - 1
+    if not is_after_gap and (_is_code(result.lab) or sum(_is_code(other.lab) for other in above) < 0.8 * len(above)):
+        return False
+    values = [float(other.value) for other in above]
+    centres = [fmean(values), median(values), fmean(values, [(other.u or 1) ** -2 for other in above])]
+    return any(abs(centre - float(result.value)) <= 0.51 * 10.0 ** last_place(result.value) for centre in centres)
+
+
+def _is_code(name: str) -> bool:
+    return name.isupper() or any(char.isdigit() for char in name)

@@ -1,0 +1,48 @@
+"""The cells of a table that hold words: statuses, yes and no, and the names of measurands."""
+
+import unicodedata
+from typing import get_args
+
+from kclib.errors import InputError, suggestion
+from kclib.read.faults import quoted
+from kclib.read.files.cells import fold
+from kclib.study import Status
+
+BLANKS = {"", "-", "–", "—", "−", "--", "na", "n/a", "n.a."}
+_YES = {"true", "yes", "y", "1", "x", "✓", "✔", "☑", "wahr", "ja", "vrai", "oui", "si", "sí", "verdadero", "да"}
+_NO = {"false", "no", "n", "0", "✗", "✘", "☐", "falsch", "nein", "faux", "non", "falso", "нет"}
+_STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
+_INFORMATION = {"pilot", "pilotstudy", "info", "forinformation", "forinformationonly", "informationonly", "informative"}
+
+
+def parse_status(text: str) -> Status | None:
+    word = fold(text).rstrip(".")
+    if word in BLANKS:
+        return None
+    if word in _INFORMATION:
+        return "information"
+    if status := _STATUSES.get(word) or _STATUSES.get(word + "d"):
+        return status
+    raise InputError(f"{quoted(text)} is not a status. {suggestion(text, _STATUSES)}")
+
+
+def is_flag(text: str) -> bool:
+    return _flag_word(text) in _YES | _NO
+
+
+def parse_flag(text: str) -> bool:
+    if not is_flag(text):
+        raise InputError(f"{quoted(text) if text else 'an empty cell'} is neither yes nor no. Write one of them.")
+    return _flag_word(text) in _YES
+
+
+def _flag_word(text: str) -> str:
+    """A number format may show 1 as 1.00."""
+    whole, _, fraction = fold(text).partition(".")
+    return fold(text) if fraction.strip("0") else whole
+
+
+def measurand_key(name: str) -> str:
+    """What two spellings of a measurand share. Case tells only these molecules from cobalt, nobelium and hafnium."""
+    plain = "".join(unicodedata.normalize("NFKC", name).split())
+    return plain if plain in ("CO", "NO", "HF") else plain.casefold()
