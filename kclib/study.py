@@ -4,10 +4,13 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from kclib.dates import today
 from kclib.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Level = float | None
 Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary", "information"]
@@ -167,7 +170,7 @@ class Study:
     sources: tuple[Source, ...] = ()  # study.toml, unless the study is a single table
     published: tuple[Published, ...] = ()
     published_source: Source | None = None
-    # In a part of a study: the others listed before its last, if a supplementary result borrows an uncertainty.
+    # In a part of a study: the other comparisons in which a supplementary result looks for an uncertainty.
     elsewhere: tuple[Comparison, ...] = ()
     absolute: bool = False  # study.toml says `relative = false` in so many words
     bibliography: str = ""  # the text of the BibTeX file
@@ -218,11 +221,28 @@ class Study:
             raise InputError(f'{self.name} has no comparison "{id}". {suggestion(id, by_id)}')
         return by_id[id]
 
+    def results(self, id: str) -> "pd.DataFrame":
+        """A comparison's results, a row for each, to look at or to change and hand to `with_results`.
+
+        The columns are `lab level value u status`, and any other column of a results table that holds something.
+        """
+        from kclib.read.study import edits  # it needs this module
+
+        return edits.results_frame(self.comparison(id))
+
+    def with_results(self, id: str, frame: "pd.DataFrame") -> "Study":
+        """A new study in which this comparison has these results, checked as a file's are.
+
+        Rows may be changed, added or dropped. Of u and U, change one: the other follows. The new study's `on_file` is
+        the study as it was read, unless nothing differs.
+        """
+        from kclib.read.study import edits
+
+        return edits.with_results(self, id, frame)
+
     def listed_up_to(self, id: str) -> list[Comparison]:
         """This comparison and those listed before it, of any family: where it may borrow an uncertainty."""
-        every = [*self.elsewhere, *self.comparisons]
-        if self.order:
-            every.sort(key=lambda comparison: self.order.index(comparison.id))
+        every = self._listed()
         ids = [comparison.id for comparison in every]
         return every[: ids.index(self.comparison(id).id) + 1]
 
@@ -238,10 +258,20 @@ class Study:
             raise InputError(f'{self.name} has no family "{name}". {suggestion(name, self.families)}')
         return self._only(self.families[name])
 
+    def _listed(self) -> list[Comparison]:
+        every = [*self.elsewhere, *self.comparisons]
+        return sorted(every, key=lambda comparison: self.order.index(comparison.id)) if self.order else every
+
     def _only(self, comparisons: list[Comparison]) -> "Study":
-        borrows = any(r.u is None and r.status == "supplementary" for c in comparisons for r in c.results)
         ids = [comparison.id for comparison in comparisons]
-        earlier = self.listed_up_to(ids[-1]) if borrows else []
+        earlier: list[Comparison] = []
+        for comparison in comparisons:
+            if borrowers := {r.lab for r in comparison.results if r.u is None and r.status == "supplementary"}:
+                earlier = self.listed_up_to(ids[-1])
+                sources = (r for c in self.listed_up_to(comparison.id) for r in c.results)
+                if not borrowers <= {r.lab for r in sources if r.u and r.status != "withdrawn"}:
+                    earlier = self._listed()  # whether it has an uncertainty anywhere decides what is said
+                    break
         elsewhere = tuple(comparison for comparison in earlier if comparison.id not in ids)
         order = tuple(comparison.id for comparison in earlier) if elsewhere else ()
         return replace(self, comparisons=tuple(comparisons), elsewhere=elsewhere, order=order)
