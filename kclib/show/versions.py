@@ -8,7 +8,7 @@ _PRINTED = ("kclib", "numpy", "scipy", "pandas", "matplotlib", "papermill", "nbc
 # Every library that can change a file of a build.
 LIBRARIES = (
     *_PRINTED,
-    *("beautifulsoup4", "fonttools", "gtc", "ipykernel", "ipython", "jinja2", "latex2mathml", "lxml", "markdown-it-py"),
+    *("fonttools", "gtc", "ipykernel", "ipython", "jinja2", "latex2mathml", "lxml", "markdown-it-py"),
     *("mdit-py-plugins", "nbformat", "noto-cjk-sans-otc", "openpyxl", "pillow", "pybtex", "python-calamine"),
     *("tomli-w", "xlsxwriter"),
 )
