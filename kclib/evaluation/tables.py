@@ -73,6 +73,7 @@ def _equivalence_row(stage: Stage, i: int, laboratory: Laboratory, summary: Summ
         "rule": "propagation" if stage.rule == "leave-one-out" and not stage.counted[i] else stage.rule,
         "mark": _mark(summary, stage.summaries[result.lab]),
         "scale": stage.scales[i],
+        "factor": laboratory.factor(stage),
         "d_percent": summary.d * stage.percent[i],
         "U95_percent": summary.U95 * stage.percent[i],
     }
@@ -85,7 +86,7 @@ def equivalence(stages: Sequence[Stage], combined: Combined, *, relative: bool) 
             laboratory, figures = by_name[lab]
             rows.append(_equivalence_row(stage, i, laboratory, figures.d[stage]))
     columns = ["comparison", "family", "level", "lab", "status", "x", "u_x", *_INTERVAL, "zeta", "current", *_ERRORS]
-    more = ["measurand", "unit", "c", "u_min", "V", "u_V", "tau", "k", "rule", "mark", "scale"]
+    more = ["measurand", "unit", "c", "u_min", "V", "u_V", "tau", "k", "rule", "mark", "scale", "factor"]
     return frame(rows, [*columns, *(_PERCENT if relative else []), *more])
 
 

@@ -14,7 +14,8 @@ from kclib.show.arguments import checked
 _MODULES = {
     "alternatives": ("advice", "candidates_table"),
     "audit": ("audit_summary", "audit_table"),
-    "capability": ("families_table", "overall_table", "statements", "synthesis_summary"),
+    "capability": ("families_table", "overall_table", "statements"),
+    "combined": ("family_summary", "synthesis_summary"),
     "coverage": ("coverage_results", "coverage_summary"),
     "drafts": ("changes", "edits"),
     "equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
@@ -36,7 +37,6 @@ _MODULES = {
     "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
     "results": ("left_out", "results_table"),
     "sensitivity": ("sensitivity_table",),
-    "summaries": ("family_summary",),
     "summary": ("combined_summary", "comparison_summary", "findings"),
     "verdicts": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
     "worked": ("worked_example",),

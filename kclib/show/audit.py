@@ -1,15 +1,16 @@
 """The findings of an audit."""
 
-from decimal import Decimal
+import math
+from decimal import Context, Decimal
 from typing import Any
 
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Text
+from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
-from kclib.show import words
+from kclib.document.table import Table
+from kclib.show import tables, words
 from kclib.study import Study
 
 VERDICTS = ("agrees", "rounding", "differs")
@@ -20,14 +21,25 @@ _SYMBOLS |= {"zeta": r"$\zeta$", "tau": r"$\tau$", "chi2": r"$\chi^2$"}
 def subject(study: Study, row: Any) -> str:
     """Whose figure a row of the audit is, in plain text."""
     what = "reference value" if pd.isna(row.lab) else row.lab if pd.isna(row.versus) else f"{row.lab} − {row.versus}"
-    parts = [row.comparison * (len(study.comparisons) > 1), what, study.level_name(words.level_of(row.level))]
+    comparison = row.comparison if len(study.comparisons) > 1 else ""
+    parts = [comparison, what, study.place_name(tables.measurand_of(row.measurand), words.level_of(row.level))]
     return ", ".join(filter(None, [*parts, "" if pd.isna(row.estimator) else words.title_of(row.estimator)]))
 
 
+def _computed(row: Any) -> Decimal | None:
+    """To one more digit than was printed."""
+    place = int(Decimal(row.printed).as_tuple().exponent) - 1
+    return (
+        Decimal(f"{row.computed:.15g}").quantize(Decimal(1).scaleb(place), context=Context(prec=400))
+        if math.isfinite(row.computed)
+        else None
+    )
+
+
 def numbers(row: Any) -> list[str]:
-    """The figure as printed, and as computed to one more digit."""
-    printed = Decimal(row.printed)
-    return [rounding.as_reported(printed), rounding.fixed(row.computed, int(printed.as_tuple().exponent) - 1)]
+    """The figure as printed, and as computed."""
+    both = (Decimal(row.printed), _computed(row))
+    return [rounding.MISSING if number is None else rounding.as_reported(number) for number in both]
 
 
 def causes(findings: pd.DataFrame) -> list[str]:
@@ -40,7 +52,9 @@ def causes(findings: pd.DataFrame) -> list[str]:
             for hint, n in differing.hint.value_counts(sort=False).items():
                 which = f" for {n} of them" if n < len(differing) else ""
                 text += f" A possible cause{which}: {hint}."
-            said.append(text + " None of the common slips explains that." * bool(differing.hint.isna().all()))
+            if differing.hint.isna().all():
+                text += " None of the common slips explains that."
+            said.append(text)
         elif len(slips := table.also_fits.dropna()):
             text = f"{source or 'Printed figures'}: {len(slips)} of {len(table)} are within rounding, but would agree"
             said.append(f"{text} exactly under one slip. A possible cause: {slips.iloc[0]}.")
@@ -59,28 +73,38 @@ def audit_summary(study: Study, findings: pd.DataFrame) -> Text:
     """What was audited, the number of each verdict, and the possible causes."""
     places = words.names(filter(None, dict.fromkeys(findings.source)))
     said = [f"This audit recomputes figures printed for {words.names(dict.fromkeys(findings.comparison))}."]
-    said += [f"They stand in these parts of the audited document: {places}."] * bool(places)
-    said += [f"The results come from: {escape(study.source.rstrip('.'))}."] * bool(study.source)
+    if places:
+        said.append(f"They stand in these parts of the audited document: {places}.")
+    if study.source:
+        said.append(f"The results come from: {escape(study.source.rstrip('.'))}.")
     items = (f"- {escape(cause)}" for cause in causes(findings))
     return Text("\n".join([" ".join(said), "", tally(findings), "", *items]))
 
 
-def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table:
+def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | Blocks:
     """Some or all of the rows of `kclib.audit`. A verdict that all of them share is left to the caption."""
-    mixed = set(findings.verdict) != {"differs"}
-    rows = [
-        [
-            row.source,
-            subject(study, row),
-            _SYMBOLS.get(row.quantity, row.quantity),
-            *numbers(row),
-            *[row.verdict] * mixed,
-        ]
-        for row in findings.itertuples()
-    ]
-    columns = [Column("Printed in", "left"), Column("Of", "left"), Column("Figure", "left", markdown=True)]
-    columns += [Column("Printed"), Column("Computed"), *[Column("Verdict", "left")] * mixed]
-    bold = [(i, 5) for i, row in enumerate(rows) if row[5:] == ["differs"]]
-    rules = [i for i in range(1, len(rows)) if rows[i][0] != rows[i - 1][0]]
-    note = f"Values and uncertainties are in {escape(study.unit)}." if study.unit else ""
-    return Table(caption, columns, rows, note, bold, rules, keys=3)
+    if findings.empty:
+        return Blocks()
+    frame = findings.assign(
+        of=[subject(study, row) for row in findings.itertuples()],
+        quantity=[_SYMBOLS.get(name, name) for name in findings.quantity],
+        printed=findings.printed.map(Decimal),
+        computed=[_computed(row) for row in findings.itertuples()],
+        differs=findings.verdict == "differs",
+    )
+    units = set(frame.unit) - {""}
+    note = f"Values and uncertainties are in {escape(units.pop())}." if len(units) == 1 else ""
+    columns = ["source", "of", "quantity", "printed", "computed", "unit", "verdict"]
+    idle = {"unit": note or frame.unit.eq("").all(), "verdict": frame.differs.all()}
+    heads = {name: words.sentence(name) for name in columns} | {"source": "Printed in", "quantity": "Figure"}
+    return Table.from_frame(
+        frame.reset_index(drop=True),
+        caption,
+        columns=[name for name in columns if not idle.get(name)],
+        keys=3,
+        heads=heads,
+        markdown=["quantity"],
+        bold={"verdict": "differs"},
+        sections=["source"],
+        note=note,
+    )

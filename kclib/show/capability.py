@@ -1,145 +1,159 @@
-"""Each laboratory's capability over all families, Ð."""
+"""Each laboratory's capability over all families: its D in each, its Ð, and the test of its bias."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from kclib.document import rounding
-from kclib.document.blocks import Text
+from kclib.document.blocks import Blocks
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
+from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.show.summaries import method_change, offsets
+from kclib.show import tables, words
+from kclib.stats.arrays import NOISE
 
-MISSES = "Bold with \\*: the interval misses zero."
-
-
-def interval_cells(row: Any, marks: str = "") -> list[str]:
-    """d and U95, with * where the interval misses zero."""
-    if row is None:
-        return [rounding.MISSING, rounding.MISSING]
-    d, U95 = rounding.pair(row.d, row.U95)
-    return [d + "*" * bool(words.misses_zero(row)) + marks, U95]
+MOST_ACROSS = 6  # families that get a column each. With more, most cells would be empty
 
 
-def starred(rows: list[list[str]], first: int) -> list[tuple[int, int]]:
-    """The cells that `interval_cells` marked, from column `first` on."""
-    return [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if j >= first and "*" in cell]
+def _signed(evaluation: Evaluation, table: pd.DataFrame) -> pd.DataFrame:
+    """`by_family` or `overall` with `bold`, and with `signs`: its mark, and that of a supplementary result."""
+    keys = ["family", "lab"] if "family" in table else ["lab"]
+    informal = set(_informal(evaluation)[keys].itertuples(index=False, name=None))
+    rests = [words.MARKS["supplementary"] if key in informal else "" for key in table[keys].itertuples(False, None)]
+    return table.assign(bold=table.mark == "*", signs=[a + b for a, b in zip(table.mark, rests, strict=True)])
 
 
-def _laboratories(evaluation: Evaluation) -> Iterator[tuple[Any, dict[str, Any], Any]]:
-    """Each row of `overall`, with the laboratory's D by family and its current rows of `equivalence`."""
-    families = evaluation.by_family.groupby("lab")
-    current = evaluation.equivalence[evaluation.equivalence.current].groupby("lab")
-    for row in evaluation.overall.itertuples():
-        yield row, {own.family: own for own in families.get_group(row.lab).itertuples()}, current.get_group(row.lab)
-
-
-def _mark(current: Any) -> str:
-    return words.combined_mark(current.status)
-
-
-def _legend(evaluation: Evaluation) -> str:
+def _informal(evaluation: Evaluation) -> pd.DataFrame:
     table = evaluation.equivalence
-    return words.legend(table.status[table.current & (table.status == "supplementary")])
+    return table[table.current.astype(bool) & (table.status == "supplementary")]
 
 
-def _furthest(families: dict[str, Any]) -> str:
-    """The family whose D lies furthest from the mean of the laboratory's others."""
-    total = sum(own.d for own in families.values())
-    return max(families, key=lambda name: abs(families[name].d * len(families) - total))
+def _note(*marked: tuple[Evaluation, pd.DataFrame]) -> str:
+    statuses = [status for evaluation, _ in marked for status in _informal(evaluation).status]
+    return (words.misses_note(*(table.mark for _, table in marked)) + words.legend(statuses)).strip()
 
 
-def families_table(evaluation: Evaluation) -> Table:
+def _in_a_line(entries: dict[str, Any], unit: str) -> str:
+    """A laboratory's D in each of its families. Only one in another unit than the column's has its own."""
+    parts = []
+    for family, row in entries.items():
+        figure = words.amount(row["d"], row["U95"], "" if row["unit"] == unit else row["unit"]) + escape(row["signs"])
+        parts.append(f"{escape(family)}:{words.NBSP}" + (f"**{figure}**" if row["bold"] else figure))
+    return "; ".join(parts)
+
+
+def families_table(evaluation: Evaluation) -> Table | Blocks:
     """Each laboratory's D in each family."""
-    names, unit = list(evaluation.study.families), words.combined_unit(evaluation.study)
-    rows = [
-        [row.lab, *(c for f in names for c in interval_cells(families.get(f), _mark(current[current.family == f])))]
-        for row, families, current in _laboratories(evaluation)
+    study, frame = evaluation.study, tables.by_lab(_signed(evaluation, evaluation.by_family))
+    if frame.empty:
+        return Blocks()
+    caption = f"$D$ in each family, {words.how(evaluation)}."
+    common: dict[str, Any] = {"note": _note((evaluation, frame))}
+    common["label"] = "tbl-families" if evaluation.method.preset == "official" else "tbl-families-capability"
+    if frame.family.nunique() <= MOST_ACROSS and frame.unit.nunique() == 1:
+        frame = frame.assign(family=pd.Categorical(frame.family, list(study.families)))
+        common |= {"heads": {"d": "$D$"}, "marks": {"d": "signs"}, "bold": {"d": "bold"}}
+        return tables.table(study, frame, caption, ["lab", "d", "U95"], across="family", **common)
+    unit = words.combined_unit(evaluation)
+    listed = [
+        {"lab": lab, "D": own.set_index("family")[["d", "U95", "unit", "signs", "bold"]].to_dict("index")}
+        for lab, own in frame.groupby("lab", sort=False)
     ]
-    columns = [Column(words.head(symbol, unit), group=escape(name)) for name in names for symbol in ("$D$", words.U95)]
-    bold = starred(rows, 1)
-    note = (MISSES * bool(bold) + _legend(evaluation)).strip()
-    return Table(f"$D$ in each family, {words.how(evaluation)}.", [words.LAB, *columns], rows, note, bold)
+    common |= {"heads": {"D": r"Family: $(D \pm U_{95})$"}, "units": {"D": unit}, "markdown": ["D"]}
+    formats = {"D": lambda entries: _in_a_line(entries, unit)}
+    return tables.table(study, pd.DataFrame(listed), caption, ["lab", "D"], formats=formats, **common)
 
 
-def overall_table(official: Evaluation, capability: Evaluation) -> Table:
+def overall_table(official: Evaluation, capability: Evaluation) -> Table | Blocks:
     """Ð by both methods, the second also with the ends of its asymmetric interval."""
-    unit = words.combined_unit(official.study)
-    first = {row.lab: interval_cells(row, _mark(current)) for row, _, current in _laboratories(official)}
-    rows = [
-        [
-            row.lab,
-            *first.get(row.lab, interval_cells(None)),
-            *interval_cells(row, _mark(current)),
-            *(rounding.like(end, row.U95) for end in (row.low, row.high)),
-        ]
-        for row, _, current in _laboratories(capability)
-    ]
-    columns = [Column(words.head(symbol, unit), group="Propagation") for symbol in ("$Ð$", words.U95)]
-    columns += [Column(words.head(s, unit), group="Capability method") for s in ("$Ð$", words.U95, "from", "to")]
-    bold = starred(rows, 1)
-    note = f"“From” and “to” are the ends of the 95 % interval. {MISSES * bool(bold)}{_legend(capability)}"
-    if capability.method.draw_count:
-        errors = (rounding.significant(capability.overall[column].max(), 1) for column in ("error_d", "error_U95"))
-        size, spread = (words.with_unit(error, unit) for error in errors)
-        note += f" The Monte Carlo standard error is at most {size} for $Ð$ and {spread} for {words.U95}."
-    return Table("$Ð$ by both methods.", [words.LAB, *columns], rows, note, bold)
+    first, second = (_signed(each, each.overall) for each in (official, capability))
+    if first.empty and second.empty:
+        return Blocks()
+    frame = first.merge(second, "outer", on=["lab", "unit"], suffixes=("_official", ""))
+    notes = ["“From” and “to” are the ends of the 95 % interval.", _note((official, first), (capability, second))]
+    if capability.method.draw_count and len(second):
+        errors = (rounding.significant(second[column].max(), 1) for column in ("error_d", "error_U95"))
+        size, spread = (words.with_unit(error, second.unit.iloc[0]) for error in errors)
+        notes.append(f"The Monte Carlo standard error is at most {size} for $Ð$ and {spread} for {words.U95}.")
+    left, right = ["d_official", "U95_official"], ["d", "U95", "low", "high"]
+    return tables.table(
+        official.study,
+        tables.by_lab(frame),
+        "$Ð$ by both methods.",
+        ["lab", *left, *right, "unit"],
+        in_unit=left,
+        heads={"d_official": "$Ð$", "U95_official": words.U95, "d": "$Ð$"},
+        pairs={"d_official": "U95_official"},
+        groups=dict.fromkeys(left, "Propagation") | dict.fromkeys(right, "Capability method"),
+        marks={"d_official": "signs_official", "d": "signs"},
+        bold={"d_official": "bold_official", "d": "bold"},
+        note=words.joined(notes),
+        label="tbl-overall",
+    )
 
 
-def statements(evaluation: Evaluation) -> Text:
-    """One plain statement of capability for each laboratory."""
-    study, paragraphs = evaluation.study, []
-    for row, families, current in _laboratories(evaluation):
-        by_levels: dict[str, list[str]] = {}
-        for family in families:
-            by_levels.setdefault(words.at(study, current.level[current.family == family]), []).append(family)
-        basis = ", and on ".join(words.names(names, 99) + levels for levels, names in by_levels.items())
-        sides = {"high": 1, "low": -1}
-        off = {
-            s: [f for f, own in families.items() if words.misses_zero(own) and own.d * k > 0] for s, k in sides.items()
-        }
-        if words.misses_zero(row):
-            verdict = f"It reads {'high' if row.d > 0 else 'low'}"
-        elif local := [f"{side} in {words.names(names)}" for side, names in off.items() if names]:
-            verdict = f"It reads {' and '.join(local)}, which $Ð$ alone does not show"
-        else:
-            verdict = "No bias is detected"
-        if len(current) == 1:
-            agreement = "With one result, agreement between results cannot be judged."
-        elif not row.p < 0.05:
-            agreement = f"Its {words.count(len(current), 'result')} agree with one another."
-        else:
-            agreement = f"Its {words.count(len(current), 'result')} **do not agree** with one another"
-            agreement += f"; {escape(_furthest(families))} lies furthest from the rest." if len(families) > 2 else "."
-        amount = words.amount(row.d, row.U95, words.combined_unit(study))
-        supplementary = " It includes a supplementary result." * bool(_mark(current))
-        paragraphs.append(
-            f"**{escape(row.lab)}:** $Ð$ = {amount}, resting on {basis}.{supplementary} {verdict}. {agreement}"
-        )
-    return Text("\n\n".join(paragraphs))
+def sides(overall: pd.DataFrame) -> pd.Series:
+    """Whether each laboratory reads "high" or "low". It does neither where families stand apart."""
+    shown = (overall["mean"].abs() > overall.U95_mean * (1 + NOISE)) & overall.apart.isna()
+    return pd.Series(np.where(overall["mean"] > 0, "high", "low"), overall.index).where(shown, "")
 
 
-def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
-    """The size of the study, the laboratories with an offset, and those whose results disagree."""
-    study, unit = official.study, words.combined_unit(official.study)
-    said = [
-        f"This report combines {words.count(len(official.comparisons), 'comparison')} of the {escape(study.quantity)}.",
-        f"They form {words.count(len(study.families), 'family', 'families')}, each with its own kind of sample:",
-        f"{words.names(study.families)}.",
-        f"For each of {words.count(len(official.overall), 'laboratory', 'laboratories')},",
-        r"$Ð$ is its mean deviation from the reference values. About 95 % of its measurements can be expected within",
-        r"$Ð \pm U_{95}$ of them, so an interval that misses zero points to a bias."
-        "\n\n" + offsets(official.overall, "Ð", unit),
-    ]
-    biased = official.overall.lab[words.misses_zero(official.overall)]
-    local = official.by_family[words.misses_zero(official.by_family) & ~official.by_family.lab.isin(biased)]
-    if len(local):
-        each = (f"{words.names(own.lab)} in {escape(family)}" for family, own in local.groupby("family", sort=False))
-        said.append(f"Some show a bias only within a family: {'; '.join(each)}.")
-    apart = official.overall.lab[official.overall.p < 0.05]
-    if len(apart):
-        said.append(f"For {words.names(apart)}, a single figure hides results that do not agree with one another.")
-    elif official.overall.p.notna().any():
-        said.append("No laboratory has results that disagree with one another.")
-    return Text(" ".join([*said, method_change(official.overall, capability.overall, "Ð", unit)]))
+def verdict(evaluation: Evaluation, lab: str) -> str:
+    """A laboratory's statement in Markdown, which names no other laboratory; empty if it has no Ð."""
+    own = evaluation.overall[evaluation.overall.lab == lab]
+    if own.empty:
+        return ""
+    row, side = own.iloc[0], sides(own).iloc[0]
+    families = evaluation.by_family[evaluation.by_family.lab == lab]
+    apart = [name for name in families.family if f", {name}, " in f", {row.apart}, "] if row.apart else []
+    if len(apart) == row.n:
+        said = [f"**Its families differ:** {words.names(apart)}."]
+    elif apart:
+        said = [f"**Apart from its other families:** {words.names(apart)}."]
+    elif side:
+        said = [f"**Reads {side}.**"]
+    else:
+        low, high = (rounding.like(row["mean"] + sign * row.U95_mean, row.U95_mean) for sign in (-1, 1))
+        said = [f"Any steady bias lies between {low} and {words.with_unit(high, row.unit)}."]
+    if len(exceeding := families.family[families.mark == "*"]):
+        said.append(f"$D$ exceeds its uncertainty in {words.names(exceeding)}.")
+    return " ".join(said)
+
+
+def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None) -> Table | Blocks:
+    """The statement of each laboratory's capability, or those of the named ones."""
+    frame = _signed(evaluation, evaluation.overall)
+    if laboratories is not None:
+        chosen, known = [laboratories] if isinstance(laboratories, str) else laboratories, set(evaluation.results.lab)
+        if unknown := [lab for lab in chosen if lab not in known]:
+            raise InputError(f'There is no laboratory "{unknown[0]}". {suggestion(str(unknown[0]), sorted(known))}')
+        frame = frame[frame.lab.isin(chosen)]
+    if frame.empty:
+        return Blocks()
+    informal = _informal(evaluation)
+    notes = [words.misses_note(frame.mark), words.legend(informal.status[informal.lab.isin(frame.lab)]).strip()]
+    several = evaluation.by_family.family.nunique() > 1
+    return tables.table(
+        evaluation.study,
+        frame.assign(statement=[verdict(evaluation, lab) for lab in frame.lab]),
+        f"{'Statements' if len(frame) > 1 else 'Statement'} of capability.",
+        ["lab", *(["n"] if several else []), "d", "U95", "mean", "U95_mean", "statement"],
+        in_unit=["mean", "U95_mean"],
+        heads={
+            "n": "$N$",
+            "d": "$Ð$" if several else "$D$",
+            "mean": "mean",
+            "U95_mean": words.U95,
+            "statement": "Statement",
+        },
+        pairs={"mean": "U95_mean"},
+        groups=dict.fromkeys(["d", "U95"], "One measurement") | dict.fromkeys(["mean", "U95_mean"], "Steady bias"),
+        marks={"d": "signs"},
+        bold={"d": "bold"},
+        markdown=["statement"],
+        note=words.joined(["$N$ is the number of families." if several else "", *notes]),
+        label="tbl-statements",
+    )

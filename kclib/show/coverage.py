@@ -1,15 +1,15 @@
 """The results of the coverage study."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Block, Text
+from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
+from kclib.show import tables, words
 from kclib.show.figures.coverage import coverage_figure
 
 _SCENARIOS = {
@@ -20,23 +20,21 @@ _SCENARIOS = {
 
 
 def _name(evaluation: Evaluation, trials: pd.DataFrame) -> str:
-    return escape(trials.comparison.iloc[0]) + words.at(evaluation.study, trials.level)
+    return escape(trials.comparison.iloc[0]) + words.places(evaluation, trials.head(1))
 
 
 def coverage_summary(evaluation: Evaluation, trials: pd.DataFrame) -> Text:
     """For each comparison, how its own estimator fares, and which ones hold their coverage throughout."""
     paragraphs = []
-    for id, own in trials.dropna(subset="covers").groupby("comparison", sort=False):
-        chosen = next(comparison.estimator for comparison in evaluation.comparisons if comparison.id == id)
+    for _, own in trials.dropna(subset="covers").groupby("comparison", sort=False):
+        chosen = evaluation.reference.merge(own[["comparison", "measurand", "level"]]).estimator.iloc[0]
         said = [f"**{_name(evaluation, own)}** ({own.n.iloc[0]} results)."]
         if len(rows := own[own.estimator == chosen]):
             rates = (
                 f"{rounding.fixed(100 * r.covers, 0)}{words.NBSP}% with {_SCENARIOS[r.scenario]}"
                 for r in rows.itertuples()
             )
-            said.append(
-                f"The interval of the chosen estimator, the {words.title_of(chosen or '')}, covers the true value"
-            )
+            said.append(f"The interval of the chosen estimator, the {words.title_of(chosen)}, covers the true value")
             said.append(f"in a share of trials that is {words.shortened(rates)}.")
         worst = own.groupby("estimator", sort=False).covers.min()
         holding = words.shortened(map(words.title_of, worst.index[worst >= 0.93]), 30)
@@ -45,34 +43,42 @@ def coverage_summary(evaluation: Evaluation, trials: pd.DataFrame) -> Text:
     return Text("\n\n".join(paragraphs) or "No comparison has the two results that a simulation needs.")
 
 
+_GROUPS = {"bias": "Bias", "spread": "Spread", "covers": "Covers", "misses": "Misses zero"}
+
+
 def _table(evaluation: Evaluation, rows: pd.DataFrame) -> Table:
-    unit, scenario, cells, notes = evaluation.study.unit, rows.scenario.iloc[0], [], []
-    for row in rows.itertuples():
-        if row.note:
-            notes.append(f"The {words.title_of(row.estimator)} {escape(row.note)}.")
-            continue
-        cells.append([words.sentence(words.title_of(row.estimator))])
-        for name in ("bias", "spread"):
-            error = getattr(row, f"error_{name}")
-            cells[-1] += [
-                rounding.fixed(getattr(row, name), rounding.last_place(error, 1)),
-                rounding.significant(error, 1),
-            ]
-        for name in ("covers", "misses"):
-            cells[-1] += [rounding.fixed(100 * getattr(row, column), -1) for column in (name, f"error_{name}")]
-    groups = (words.head("Bias", unit), words.head("Spread", unit), "Covers / %", "Misses zero / %")
-    columns = [Column("Estimator", "left"), *(Column(head, group=g) for g in groups for head in ("value", "error"))]
+    unit, scenario, frame = rows.unit.iloc[0], rows.scenario.iloc[0], rows[rows.note == ""].copy()
+    shares = ["covers", "error_covers", "misses", "error_misses"]
+    frame[shares] *= 100
+    frame["estimator"] = frame.estimator.map(words.title_of).map(words.sentence)
     caption = f"Simulation of {_name(evaluation, rows)} with {_SCENARIOS[scenario]}"
     if scenario == "dark":
         caption += rf", $\tau$ = {words.with_unit(rounding.significant(rows.tau.iloc[0]), unit)}"
     sizes = " or ".join(f"{n:.0f}" for n in sorted(rows.trials.dropna().unique(), reverse=True))
-    note = f"“Error” is the standard error of the simulation, from {sizes} trials."
-    return Table(f"{caption}.", columns, cells, " ".join([note, *notes]))
+    notes = [f"“Error” is the standard error of the simulation, from {sizes} trials."]
+    notes += [f"The {words.title_of(row.estimator)} {escape(row.note)}." for row in rows.itertuples() if row.note]
+    heads, groups = {}, {}
+    for name, title in _GROUPS.items():
+        heads |= {name: "value", f"error_{name}": "error"}
+        groups |= dict.fromkeys([name, f"error_{name}"], words.head(title, "%" if name in shares else unit))
+    return tables.table(
+        evaluation.study,
+        frame,
+        f"{caption}.",
+        ["estimator", *heads],
+        heads=heads,
+        groups=groups,
+        pairs={"bias": "error_bias", "spread": "error_spread"},
+        digits=1,
+        formats=dict.fromkeys(shares, 1),
+        note=" ".join(notes),
+    )
 
 
-def coverage_results(evaluation: Evaluation, trials: pd.DataFrame) -> Iterator[Block]:
+def coverage_results(evaluation: Evaluation, trials: pd.DataFrame) -> Blocks:
     """For each comparison in `kclib.coverage`, a figure, and a table for each scenario."""
+    blocks: list[Any] = []
     for _, own in trials.groupby("comparison", sort=False):
-        yield coverage_figure(evaluation, own.dropna(subset="covers"))
-        for _, rows in own.groupby("scenario", sort=False):
-            yield _table(evaluation, rows)
+        blocks.append(coverage_figure(evaluation, own.dropna(subset="covers")))
+        blocks += [_table(evaluation, rows) for _, rows in own.groupby("scenario", sort=False)]
+    return Blocks(blocks)

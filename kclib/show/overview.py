@@ -3,71 +3,112 @@
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Text
+from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.document.rounding import MISSING
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
+from kclib.show import tables, words
+from kclib.show.capability import MOST_ACROSS
 from kclib.study import Comparison
 
 
 def _basis(evaluation: Evaluation, comparison: Comparison) -> str:
+    reference = evaluation.reference[evaluation.reference.comparison == comparison.id]
     if comparison.is_root:
-        return words.title_of(comparison.estimator or "")
-    used = set(evaluation.anchors.lab[evaluation.anchors.comparison == comparison.id])
-    anchors = ", ".join(lab for lab in comparison.anchors if lab in used)
-    return f"{comparison.linking} link through {anchors}" if anchors else "could not be linked"
+        own_samples = (reference.estimator == "assigned") & reference.value.isna()
+        titles = reference.estimator.map(words.title_of).mask(own_samples, "a value for each result")
+        return ", ".join(dict.fromkeys(titles))
+    anchors = dict.fromkeys(evaluation.anchors.lab[evaluation.anchors.comparison == comparison.id])
+    linkings = dict.fromkeys(evaluation.links.linking[evaluation.links.comparison == comparison.id])
+    return f"{' or '.join(linkings)} link through {', '.join(anchors)}" if anchors else "could not be linked"
+
+
+def _span(sizes: list[int]) -> str:
+    return " to ".join(dict.fromkeys(map(str, (min(sizes), max(sizes))))) if sizes else rounding.MISSING
 
 
 def comparisons_table(evaluation: Evaluation) -> Table:
-    """Each comparison, with the number of results in its reference value, and its estimator or link."""
-    study, levels, rules = evaluation.study, evaluation.levels, []
-    rows: list[list[str]] = []
-    sizes = {(r.comparison, words.level_of(r.level)): str(r.n) for r in evaluation.reference.itertuples()}
-    for family in dict.fromkeys(comparison.family for comparison in evaluation.comparisons):
-        rules.append(len(rows))
-        for c in (comparison for comparison in evaluation.comparisons if comparison.family == family):
-            own = [sizes.get((c.id, level), MISSING) for level in levels]
-            rows.append([family * (len(rows) == rules[-1]), c.id, str(c.year or MISSING), *own, _basis(evaluation, c)])
-    counts = [
-        Column(words.level_name(study, at) or "$n$", group="Results that count" * (len(levels) > 1)) for at in levels
+    """Each comparison, with its laboratories, the results in its reference value, and its estimator or link."""
+    reference, results, families = evaluation.reference, evaluation.results, list(evaluation.study.families)
+    rows = [
+        {
+            "family": each.family,
+            "comparison": each.id,
+            "year": each.year,
+            "laboratories": results.lab[results.comparison == each.id].nunique(),
+            "counted": reference.n[(reference.comparison == each.id) & reference.value.notna()].tolist(),
+            "basis": _basis(evaluation, each),
+        }
+        for each in sorted(evaluation.comparisons, key=lambda each: families.index(each.family))
     ]
-    columns = [Column("Family", "left"), Column("Comparison", "left"), Column("Year"), *counts]
-    note = "The results that count are those in the reference value or, in a linked comparison, the anchors."
-    return Table("The comparisons.", [*columns, Column("Reference value", "left")], rows, note, rules=rules[1:], keys=2)
+    frame = pd.DataFrame(rows).astype({"year": float})
+    note = "$n$ results count in the reference value; in a linked comparison, they are the anchors."
+    if any(len(set(sizes)) > 1 for sizes in frame.counted):
+        kind = "measurand" if len(evaluation.measurands) > 1 else words.level_word(evaluation.study)
+        note += f" Their number can depend on the {kind}."
+    keys = (
+        ["family", "comparison"]
+        if frame.family.nunique() > 1 and any(frame.family != frame.comparison)
+        else ["comparison"]
+    )
+    return tables.table(
+        evaluation.study,
+        frame,
+        "The comparisons.",
+        [*keys, "year", "laboratories", "counted", "basis"],
+        keys=len(keys),
+        heads={"laboratories": "Laboratories", "counted": "$n$", "basis": "Reference value"},
+        formats={"counted": _span},
+        sections=["family"] if frame.family.duplicated().any() else [],
+        note=note,
+        label="tbl-comparisons",
+    )
 
 
-def participation_table(evaluation: Evaluation) -> Table:
+def participation_table(evaluation: Evaluation) -> Table | Blocks:
     """How many current degrees of equivalence each laboratory has in each family."""
-    families = list(evaluation.study.families)
-    counts = evaluation.by_family.pivot(index="lab", columns="family", values="n")
-    counts = counts.reindex(index=evaluation.overall.lab, columns=families).fillna(0).astype(int)
-    rows = [[lab, *(str(n or MISSING) for n in own), str(own.sum())] for lab, own in counts.iterrows()]
-    rows.append(["Laboratories", *map(str, (counts > 0).sum()), str(len(counts))])
-    rows.append(["Degrees of equivalence", *map(str, counts.sum()), str(counts.to_numpy().sum())])
-    columns = [words.LAB, *(Column(escape(family)) for family in families), Column("All")]
+    study, combined = evaluation.study, evaluation.by_family
+    if combined.empty:
+        return Blocks()
+    if combined.family.nunique() > MOST_ACROSS:
+        frame = combined.groupby("family", sort=False).lab.agg(number="size", names=", ".join).reset_index()
+        caption = "Participation: the laboratories with a current degree of equivalence."
+        heads = {"number": "Number", "names": "Laboratories"}
+        return tables.table(study, frame, caption, list(frame), heads=heads, label="tbl-participation")
+    frame = tables.by_lab(combined)[["lab", "family", "n"]]
+    every = frame.groupby("lab", sort=False).n.sum().reset_index().assign(family="All families")
+    frame = pd.concat([frame, every])
+    sizes = frame.groupby("family", sort=False).n
+    totals = [sizes.size().reset_index().assign(lab="Laboratories"), sizes.sum().reset_index().assign(lab="Total")]
+    frame = pd.concat([frame, *totals])
+    frame["family"] = pd.Categorical(frame.family, list(dict.fromkeys([*study.families, "All families"])))
     caption = "Participation: the number of each laboratory's current degrees of equivalence."
-    return Table(caption, columns, rows, rules=[len(counts)])
+    options = {"across": "family", "heads": {"n": ""}, "rules": [-2], "label": "tbl-participation"}
+    return tables.table(study, frame, caption, ["lab", "n"], **options)  # type: ignore[arg-type]
 
 
-def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text:
+def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text | Blocks:
     """Between which families the pooled s and ū range."""
-    unit, said = words.combined_unit(evaluation.study), []
+    if components.family.nunique() < 2:
+        return Blocks()
+    unit, said = components.unit.iloc[0], []
     pooled = components.assign(square=components["size"] ** 2).groupby(["component", "family"]).square.mean() ** 0.5
     for name, subject in (("s", "The standard deviation $s$"), ("u_pooled", r"The reported uncertainty $\bar{u}$")):
-        ends = {family: rounding.significant(pooled[name][family]) for family in pooled[name].sort_values().index}
-        (first, least), (last, most) = next(iter(ends.items())), next(reversed(ends.items()))
+        sizes = pooled[name].sort_values()
+        least, most = (words.with_unit(rounding.significant(size), unit) for size in sizes.iloc[[0, -1]])
         if least == most:
-            said.append(f"{subject} is {words.with_unit(least, unit)} in every family.")
+            said.append(f"{subject} is {least} in every family.")
         else:
-            least, most = words.with_unit(least, unit), words.with_unit(most, unit)
-            said.append(f"{subject} ranges from {least} in {escape(first)} to {most} in {escape(last)}.")
-    if len(spread := pooled["s"]) > 1 and spread.min() > 0:
-        widest, factor = escape(spread.idxmax()), spread.max() / spread.min()
-        said.append(f"The widest scatter is {rounding.significant(factor)} times the narrowest.")
-        if factor <= 2:
-            said.append(f"Within a factor of two, no family outweighs the rest, though {widest} counts for most.")
-        else:
-            said.append(f"So {widest} dominates $Ð$, which should be read together with $D$ in each family.")
+            first, last = map(escape, sizes.index[[0, -1]])
+            said.append(f"{subject} ranges from {least} in {first} to {most} in {last}.")
+    spread = pooled["s"]
+    if 0 < spread.min() < spread.max():
+        said.append(f"The widest scatter is {rounding.significant(spread.max() / spread.min())} times the narrowest.")
+    if spread.max() > 2 * spread.min():
+        labs = evaluation.by_family.lab
+        there = words.count(int((evaluation.by_family.family == spread.idxmax()).sum()), "has", "have")
+        said.append(f"Of the {words.number(labs.nunique())} laboratories, {there} a $D$ in {escape(spread.idxmax())}.")
+        said.append(
+            "A laboratory's $Ð$ thus depends on which families it took part in, and should be read with its $D$."
+        )
     return Text(" ".join(said))

@@ -3,27 +3,32 @@
 import pandas as pd
 
 from kclib.document import rounding
+from kclib.document.blocks import Blocks
 from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
+from kclib.show import tables, words
 
 
-def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table:
+def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | Blocks:
     """The largest change in each panel, and why a panel is left out."""
-    unit, rows, notes = words.combined_unit(evaluation.study), [], []
+    rows, notes = [], []
     for (panel, change), own in changes.groupby(["panel", "change"]):
         if note := own.note.iloc[0]:
             notes.append(f"Panel {panel} ({change}) is left out: {escape(note)}.")
-        else:
-            combined = own[own.kind == "D"]
-            sizes = (rounding.significant(max(combined[column], key=abs)) for column in ("d", "U95"))
-            rows.append([panel, words.sentence(change), *sizes])
-    columns = [Column(words.head(symbol, unit), group="Largest change in") for symbol in ("$|D|$", "$U_{95}(D)$")]
-    columns = [Column("Panel", "left"), Column("Method", "left"), *columns]
-    return Table(
+        elif len(combined := own[own.kind == "D"]):
+            largest = {column: max(combined[column], key=abs) for column in ("d", "U95")}
+            rows.append({"panel": panel, "change": words.sentence(change), "unit": combined.unit.iloc[0], **largest})
+    if not rows:
+        return Blocks()
+    return tables.table(
+        evaluation.study,
+        pd.DataFrame(rows),
         "The largest change in each panel, with its sign. Every panel includes that of Monte Carlo alone.",
-        columns,
-        rows,
-        " ".join(notes),
+        ["panel", "change", "d", "U95"],
+        heads={"panel": "Panel", "change": "Method", "d": "$|D|$", "U95": "$U_{95}(D)$"},
+        formats=dict.fromkeys(["d", "U95"], rounding.significant),
+        groups=dict.fromkeys(["d", "U95"], "Largest change in"),
+        note=" ".join(notes),
+        label="tbl-sensitivity",
     )

@@ -7,6 +7,7 @@ from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
+from kclib.show.combined import combined_findings
 from kclib.show.equivalence import averaged_over
 from kclib.show.link import LINKED, link_phrases
 from kclib.show.parts import parts, rows_of
@@ -139,9 +140,14 @@ def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
     }
 
 
-def findings(evaluation: Evaluation) -> Findings:
-    """The phrases and figures of a summary, by name, for sentences that are written in the notebook."""
-    return Findings(comparison_findings(evaluation))
+def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Findings:
+    """The phrases and figures of a summary, by name, for sentences that are written in the notebook.
+
+    They are those of a family or a study if it has several comparisons, or a second evaluation to set beside it.
+    """
+    if capability is None and len(evaluation.comparisons) == 1:
+        return Findings(comparison_findings(evaluation))
+    return Findings(combined_findings(evaluation, capability))
 
 
 def comparison_summary(evaluation: Evaluation) -> Text:

@@ -12,7 +12,10 @@ from rich.text import Text
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
 from kclib.show import audit, words
+from kclib.show.capability import sides
 from kclib.study import Study
+
+_PLACE = ("comparison", "measurand", "level")
 
 
 def as_json(tables: Mapping[str, pd.DataFrame]) -> str:
@@ -33,55 +36,77 @@ def _table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]], *, t
     return table
 
 
-def _in(unit: str) -> str:
-    return f" / {words.bracketed(unit)}" if unit else ""
+def _in(table: pd.DataFrame) -> str:
+    """The unit for a title, if the rows have one in common."""
+    units = set(table.unit)
+    return f" / {words.bracketed(units.pop())}" if len(units) == 1 and all(units) else ""
+
+
+def _units(table: pd.DataFrame) -> list[str]:
+    """Each row's unit, unless it is in the title."""
+    return [""] * len(table) if table.unit.nunique() == 1 else list(table.unit)
+
+
+def _place(study: Study, row: Any) -> list[str]:
+    return [row.comparison, row.measurand or "", study.level_name(words.level_of(row.level))]
+
+
+def _interval(row: Any) -> list[str]:
+    return [*rounding.pair(row.d, row.U95), row.mark]
+
+
+def _reference(study: Study, table: pd.DataFrame) -> Table:
+    rows = []
+    for r, unit in zip(table.itertuples(), _units(table), strict=True):
+        ends = [rounding.like(end, r.U95) if words.is_asymmetric(r) else "" for end in (r.low, r.high)]
+        value = [rounding.like(r.value, r.U95), rounding.significant(r.u), rounding.significant(r.U95), *ends]
+        tests = [
+            rounding.significant(r.tau),
+            rounding.ratio(r.chi2),
+            rounding.probability(r.p),
+            rounding.ratio(r.birge),
+        ]
+        rows.append([*_place(study, r), unit, r.estimator, str(r.n), *value, *tests])
+    heads = [*_PLACE, "unit", "estimator", "n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "Birge"]
+    return _table(f"Reference values{_in(table)}", heads, rows, text=5)
+
+
+def _equivalence(study: Study, table: pd.DataFrame) -> Table:
+    rows = [
+        [
+            *_place(study, r),
+            unit,
+            r.lab,
+            "" if r.status == "included" else r.status,
+            *_interval(r),
+            rounding.ratio(r.zeta),
+        ]
+        for r, unit in zip(table.itertuples(), _units(table), strict=True)
+    ]
+    marks = "* misses zero; † only by Monte Carlo" if (table.mark == "†").any() else "* misses zero"
+    heads = [*_PLACE, "unit", "lab", "status", "d", "U95", "", "zeta"]
+    return _table(f"Degrees of equivalence{_in(table)} ({marks})", heads, rows, text=6)
 
 
 def evaluation_tables(evaluation: Evaluation) -> Iterator[Table]:
     """The reference values and d; D and Ð where they are not just d again."""
-    study, by_family = evaluation.study, evaluation.by_family
-
-    def level(value: float) -> str:
-        return study.level_name(words.level_of(value))
-
-    def interval(row: Any) -> list[str]:
-        return [*rounding.pair(row.d, row.U95), "*" * bool(words.misses_zero(row))]
-
-    yield _table(
-        f"Reference values{_in(study.unit)}",
-        ["comparison", "level", "estimator", "n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "Birge"],
-        (
-            [r.comparison, level(r.level), r.estimator, str(r.n), rounding.like(r.value, r.U95)]
-            + [rounding.significant(r.u), rounding.significant(r.U95)]
-            + [rounding.like(end, r.U95) * words.is_asymmetric(r) for end in (r.low, r.high)]
-            + [rounding.significant(r.tau), rounding.ratio(r.chi2), rounding.probability(r.p), rounding.ratio(r.birge)]
-            for r in evaluation.reference.itertuples()
-        ),
-        text=3,
-    )
-    yield _table(
-        f"Degrees of equivalence{_in(study.unit)} (* misses zero)",
-        ["comparison", "level", "lab", "status", "d", "U95", "", "zeta"],
-        (
-            [
-                r.comparison,
-                level(r.level),
-                r.lab,
-                r.status * (r.status != "included"),
-                *interval(r),
-                rounding.ratio(r.zeta),
-            ]
-            for r in evaluation.equivalence.itertuples()
-        ),
-        text=4,
-    )
-    unit = _in(words.combined_unit(study))
-    if study.relative or len(by_family) < len(evaluation.equivalence):
-        rows = ([r.family, r.lab, str(r.n), *interval(r)] for r in by_family.itertuples())
-        yield _table(f"Combined in each family{unit}", ["family", "lab", "n", "D", "U95", ""], rows, text=2)
+    study, reference, by_family = evaluation.study, evaluation.reference, evaluation.by_family
+    if len(reference := reference[reference.value.notna()]):
+        yield _reference(study, reference)
+    yield _equivalence(study, evaluation.equivalence)
+    if evaluation.relative or len(by_family) < len(evaluation.equivalence):
+        both = zip(by_family.itertuples(), _units(by_family), strict=True)
+        rows = ([r.family, r.lab, unit, str(r.n), *_interval(r)] for r, unit in both)
+        heads = ["family", "lab", "unit", "n", "D", "U95", ""]
+        yield _table(f"Combined in each family{_in(by_family)}", heads, rows, text=3)
     if len(study.families) > 1:
-        rows = ([r.lab, str(r.n), *interval(r)] for r in evaluation.overall.itertuples())
-        yield _table(f"Combined over the families{unit}", ["lab", "n", "Ð", "U95", ""], rows, text=1)
+        overall = evaluation.overall
+        rows = (
+            [r.lab, str(r.n), *_interval(r), *rounding.pair(r.mean, r.U95_mean), side, r.apart or ""]
+            for r, side in zip(overall.itertuples(), sides(overall), strict=True)
+        )
+        heads = ["lab", "n", "Ð", "U95", "", "mean", "U95 of mean", "reads", "apart"]
+        yield _table(f"Combined over the families{_in(overall)}", heads, rows, text=1)
 
 
 def audit_lines(study: Study, findings: pd.DataFrame) -> Iterator[Table | Text]:

@@ -128,7 +128,7 @@ def test_correlations_follow_the_matrix_formulas(estimator, a):
 
 @pytest.mark.parametrize("estimator", ["median", "mean", "dersimonian-laird", "bayes-gauss"])
 def test_an_estimator_that_cannot_use_correlations_says_so(estimator):
-    assert "cannot use the correlations" in evaluated(X, U, estimator, correlations=CORRELATIONS).warnings[-1]
+    assert "cannot use the correlations" in " ".join(evaluated(X, U, estimator, correlations=CORRELATIONS).warnings)
 
 
 def test_impossible_correlations_are_refused_naming_just_the_laboratories_at_fault():

@@ -1,0 +1,121 @@
+"""The findings of a family or of a whole study, as phrases for the sentences of its summary."""
+
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.blocks import Text
+from kclib.document.markup import escape
+from kclib.evaluation.record import Evaluation
+from kclib.show import words
+from kclib.show.capability import sides
+from kclib.show.equivalence import averaged_over
+from kclib.show.phrases import Findings
+
+# What `family_summary` and `synthesis_summary` say. The notebooks have such sentences of their own, to be reworded.
+_SENTENCES = r"""
+In {comparisons}, {laboratories} obtained degrees of equivalence for {quantity}.
+They form {families}.
+Deviations are combined in % of the reference value, since {in_percent}.
+
+By a test that allows for dark uncertainty, {high}.
+By a test that allows for dark uncertainty, {low}.
+One figure hides a difference between the families for {apart}.
+The deviation $D$ exceeds its expanded uncertainty for {exceeding}, without a steady bias that the test can show.
+For {unproven}, the test shows no steady bias, which leaves room for a small one.
+
+The capability method moves the combined deviation by at most {largest_change}.
+It makes the interval miss zero for {gained}.
+It lets the interval include zero for {lost}.
+It averages over results that lie outside the largest consistent subset: {discordant}.
+"""
+
+
+def _reading(rows: pd.DataFrame, side: str) -> str:
+    """Such as "L08 reads high by (0.0088 ± 0.0031)"."""
+    if rows.empty:
+        return ""
+    amounts = [words.amount(row["mean"], row.U95_mean, row.unit) for _, row in rows.iterrows()]
+    if len(rows) == 1:
+        return f"{escape(rows.lab.item())} reads {side}, with a mean deviation of {amounts[0]}"
+    if len(rows) > 4:
+        return f"{words.names(rows.lab)} read {side}"
+    return f"{words.names(rows.lab)} read {side}, with mean deviations of {words.shortened(amounts)}"
+
+
+def _bias(evaluation: Evaluation) -> dict[str, str]:
+    overall, by_family = evaluation.overall, evaluation.by_family
+    side, apart = sides(overall), overall[overall.apart.notna()]
+    unproven = overall.lab[(side == "") & overall.apart.isna()]
+    exceeding = by_family[(by_family.mark == "*") & by_family.lab.isin(unproven)]
+    where = [
+        words.names(own.lab) + (f" in {escape(family)}" if by_family.family.nunique() > 1 else "")
+        for family, own in exceeding.groupby("family", sort=False)
+    ]
+    if len(unproven) <= 3:
+        others = words.names(unproven)
+    elif len(unproven) == len(overall):
+        others = f"all {words.number(len(overall))} laboratories"
+    else:
+        others = f"{words.number(len(unproven))} of the {words.number(len(overall))} laboratories"
+    return {
+        "high": _reading(overall[side == "high"], "high"),
+        "low": _reading(overall[side == "low"], "low"),
+        "apart": words.shortened(f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()),
+        "exceeding": "; ".join(where),
+        "unproven": others,
+    }
+
+
+def _method_change(first: Evaluation, second: Evaluation | None) -> dict[str, str]:
+    """How far the second evaluation moves D or Ð, and whose interval it takes across zero."""
+    nothing = dict.fromkeys(("largest_change", "gained", "lost", "discordant"), "")
+    if second is None or first.overall.empty or second.overall.empty:
+        return nothing
+    both = first.overall.merge(second.overall, on=["lab", "unit"], suffixes=("", "_after")).set_index("lab")
+    if both.empty:
+        return nothing
+    shift = (both.d_after - both.d).abs()
+    size = words.with_unit(rounding.significant(shift.max()), both.unit.iloc[0])
+    was, now = both.mark != "", both.mark_after != ""
+    return {
+        "largest_change": f"{size} ({escape(shift.idxmax())})",
+        "gained": words.names(both.index[now & ~was]),
+        "lost": words.names(both.index[was & ~now]),
+        "discordant": averaged_over(second),
+    }
+
+
+def _why_percent(evaluation: Evaluation) -> str:
+    if not evaluation.relative or evaluation.equivalence.empty:
+        return ""
+    if evaluation.equivalence.unit.nunique() > 1:
+        return "their units differ"
+    return "the study asks for that" if evaluation.study.relative else "they belong to different measurands"
+
+
+def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) -> dict[str, str]:
+    study, ids = evaluation.study, [comparison.id for comparison in evaluation.comparisons]
+    families = list(dict.fromkeys(comparison.family for comparison in evaluation.comparisons))
+    quantity = f"the {escape(study.quantity)}"
+    if measurands := [name for name in evaluation.measurands if name]:
+        quantity += f" for {words.names(measurands)}"
+    several = f"{words.count(len(families), 'family', 'families')}: {words.names(families, 20)}"
+    return {
+        "comparisons": words.names(ids) if len(ids) <= 4 else words.count(len(ids), "comparison"),
+        "families": several if len(families) > 1 else "",
+        "laboratories": words.count(evaluation.equivalence.lab.nunique(), "laboratory", "laboratories"),
+        "quantity": quantity + words.at(study, evaluation.levels),
+        "in_percent": _why_percent(evaluation),
+        **_bias(evaluation),
+        **_method_change(evaluation, second),
+    }
+
+
+def family_summary(official: Evaluation, capability: Evaluation) -> Text:
+    """What is combined, the laboratories that stand out, and what the second method changes."""
+    return Findings(combined_findings(official, capability)).text(_SENTENCES)
+
+
+def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
+    """The same for all families of a study."""
+    return family_summary(official, capability)
