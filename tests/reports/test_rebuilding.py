@@ -14,10 +14,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import docx
-import nbclient
 import openpyxl
 import psutil
 import pytest
+from jupyter_client.channels import AsyncZMQSocketChannel
 
 from kclib.build import kernels
 from kclib.build.names import distinct, slug
@@ -174,9 +174,13 @@ def test_the_first_error_within_display_is_the_one_named(build):
 
 def test_a_slow_windows_computer_builds_in_silence(build, monkeypatch):
     """Outputs come later than papermill would wait, a scanner holds each new file, and the default loop is no use."""
-    monkeypatch.setattr(nbclient.NotebookClient.iopub_timeout, "default_value", 0)
-    monkeypatch.setitem(nbclient.NotebookClient._static_immutable_initial_values, "iopub_timeout", 0)
-    held, replace = set(), Path.replace
+    held, replace, receive = set(), Path.replace, AsyncZMQSocketChannel.get_msg
+
+    async def slowly(self, timeout=None):
+        message = await receive(self, timeout)
+        if message["msg_type"] == "display_data":
+            await asyncio.sleep(0.05)
+        return message
 
     def scanned(self, target):
         if target not in held:
@@ -188,6 +192,7 @@ def test_a_slow_windows_computer_builds_in_silence(build, monkeypatch):
         def add_reader(self, *_):
             raise NotImplementedError
 
+    monkeypatch.setattr(AsyncZMQSocketChannel, "get_msg", slowly)
     monkeypatch.setattr(Path, "replace", scanned)
     monkeypatch.setattr("jupyter_core.utils.sys", SimpleNamespace(platform="win32", version_info=sys.version_info))
     policy = SimpleNamespace(new_event_loop=asyncio.SelectorEventLoop)
