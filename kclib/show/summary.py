@@ -17,7 +17,7 @@ from kclib.show.reference import CONSISTENCY, consistency_phrases
 # What `comparison_summary` says. notebooks/comparison.ipynb has such sentences of its own, for the analyst to reword.
 _SENTENCES = rf"""
 In {{comparison}}, {{laboratories}} reported {{quantity}}.
-The reference value (KCRV) is {{estimator}}: {{values}}.
+The reference value (KCRV) is {{estimator}}: {{reference_values}}.
 {{Own_samples}} are each compared with the reference value of their own sample.
 The degrees of equivalence of {{published}} are taken as they were published.
 {LINKED.strip()}
@@ -80,7 +80,7 @@ def _reference(evaluation: Evaluation) -> dict[str, str]:
     }
     found = {
         "estimator": ", and ".join(estimators),
-        "values": words.shortened(f"**{_value(row)}**{_place(evaluation, row)}" for _, row in table.iterrows()),
+        "reference_values": words.shortened(f"**{_value(row)}**{_place(evaluation, row)}" for _, row in table.iterrows()),
     }
     for name, rows in subjects.items():
         where = words.places(evaluation, rows) if len(rows) < len(evaluation.reference) else ""
