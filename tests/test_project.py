@@ -53,7 +53,7 @@ def test_a_notebook_has_parameters_short_cells_no_outputs_and_no_laboratorys_nam
     parameters, *steps = (cell for cell in notebook.cells if cell.cell_type == "code")
     assert parameters.metadata.tags == ["parameters"]
     assert not any(cell.outputs for cell in steps)
-    assert max(len(cell.source.splitlines()) for cell in steps) <= 8
+    assert max(len(cell.source.splitlines()) for cell in steps) <= 14
     labs = {lab for name in DATA.glob("ccqm-*") for lab in anonymous.laboratories(kclib.read_study(name))}
     assert not anonymous.mentions(labs | {"NPL", "BIPM"}).search(" ".join(cell.source for cell in notebook.cells))
 

@@ -1,0 +1,64 @@
+"""Running a notebook's cells in this process, which spares a kernel, and reading the report that they make."""
+
+import ast
+import re
+from dataclasses import dataclass
+
+import nbformat
+
+from kclib.document import images, notebook
+from kclib.document.blocks import Block
+from kclib.document.elements import plain
+from kclib.document.table import Table
+
+from studies import ROOT
+
+NEW, RELEASED = (ROOT / folder / "comparison.ipynb" for folder in ("notebooks", "tests/released/notebooks-1"))
+SLOW = re.compile(r"_figures\(|\bcox\b|\bevery\b")  # cells that no sentence outside their own section refers to
+
+
+@dataclass
+class Report:
+    names: dict
+    blocks: list
+    text: str
+    warnings: list
+
+    def table(self, label):
+        (found,) = (block for block in self.blocks if isinstance(block, Table) and block.label == label)
+        return found
+
+
+def flat(shown):
+    if isinstance(shown, list | tuple):
+        return [block for each in shown for block in flat(each)]
+    return [shown] if isinstance(shown, Block) else []
+
+
+def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False):
+    """`edits` are pairs of a phrase and the source that replaces its cell; with no phrase, a new cell."""
+    nb, names, blocks = nbformat.read(path, as_version=4), {}, []
+    for phrase, source in edits:
+        if phrase:
+            (cell,) = (cell for cell in nb.cells if cell.cell_type == "code" and phrase in cell.source)
+            cell.source = source
+        else:
+            nb.cells.append(nbformat.v4.new_code_cell(source))
+    for cell in nb.cells:
+        if cell.cell_type != "code" or (SLOW.search(cell.source) and not whole):
+            continue
+        tree, shown = ast.parse(cell.source), []
+        last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+        names["display"] = lambda *each, shown=shown: shown.append(each)
+        exec(compile(tree, "cell", "exec"), names)
+        if last:
+            shown.append(eval(compile(ast.Expression(last.value), "cell", "eval"), names))
+        if "parameters" in cell.metadata.get("tags", []):
+            names.update(study=study, comparison=comparison, settings=settings or {})
+        cell.outputs = [nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in flat(shown)]
+        blocks += flat(shown)
+    if not whole:
+        nb.cells = [cell for cell in nb.cells if "@sec-alternatives" not in cell.source]
+    document = notebook.read(nb, images.Folder(path.parent), "comparison")
+    text = " ".join(" ".join(plain(part) for part in document.parts).split())
+    return Report(names, blocks, text, document.warnings)

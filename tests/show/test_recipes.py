@@ -1,0 +1,82 @@
+"""Each recipe of docs/notebooks.md has its effect on the report."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from show.notebooks import run
+
+from studies import DATA, ROOT, row
+
+PAGE = (ROOT / "docs" / "notebooks.md").read_text(encoding="utf-8")
+RECIPE = re.compile(r"^### (.*)\n\nIn (?:place of the cell with `(.*)`|a new cell.*):\n\n```py\n((?s:.*?))```", re.M)
+RECIPES = {title: (phrase, source) for title, phrase, source in RECIPE.findall(PAGE)}
+FILE = pd.read_csv(DATA / "simulated-ph" / "demo-k9.csv").query("temperature == 25").set_index("lab")
+X, U = FILE.corrected.fillna(FILE.value), FILE.U / FILE.k
+
+
+def cooked(*titles):
+    return run(DATA / "simulated-ph", edits=[RECIPES[title] for title in titles])
+
+
+def weighted_mean(x, u):
+    return np.average(x, weights=u**-2)
+
+
+@pytest.fixture(scope="module")
+def restyled():
+    return cooked(*list(RECIPES)[2:])
+
+
+def test_every_block_of_python_is_a_recipe():
+    assert len(RECIPES) == PAGE.count("```py\n") == 8
+
+
+def test_an_excluded_result_leaves_every_number_and_is_listed():
+    report = cooked("Exclude a result")
+    value = weighted_mean(X.drop("L03"), U.drop("L03"))
+    assert row(report.table("tbl-reference").data, level=25).value == pytest.approx(value, abs=1e-12)
+    degrees = report.table("tbl-equivalence").data.set_index("lab")
+    assert degrees["d"]["25 °C"]["L03"] == pytest.approx(FILE.value["L03"] - value, abs=1e-12)
+    assert ">L03#<" in report.names["figure"].svg
+    assert "The bottle leaked." in str(report.table("tbl-left-out").rows)
+    assert "excluded" in str(report.table("tbl-edits").rows)
+    assert ["come from the files" in warning for warning in report.warnings] == [True]
+
+
+def test_a_correction_for_drift_moves_only_the_results_that_it_names():
+    table = cooked("Correct for drift").names["result"].equivalence.query("level == 25").set_index("lab")
+    assert (table.x - FILE.value)[["L01", "L02", "L03"]].tolist() == pytest.approx([0.0002, 0.0008, 0], abs=1e-12)
+    assert table.u_x["L02"] == pytest.approx(np.hypot(U["L02"], 0.0002), abs=5e-6)
+    assert table.u_x["L03"] == pytest.approx(U["L03"])
+
+
+def test_an_own_estimator_gives_the_reference_value_and_its_definition(restyled):
+    assert row(restyled.table("tbl-reference").data, level=25).value == pytest.approx(np.mean(sorted(X)[1:-1]))
+    assert "The highest and the lowest value are left out." in restyled.text
+    candidates = restyled.table("tbl-candidates")
+    assert [candidates.rows[i][0] for i, j in candidates.bold if j == 0] == ["Analyst's estimator “trimmed mean”"]
+    assert "estimator = trimmed_mean (a function in the notebook)" in restyled.text
+
+
+def test_a_changed_figure_is_the_one_in_the_report(restyled):
+    assert "The grey band is ±0.002." in restyled.text
+    assert all(part in restyled.names["figure"].svg for part in (">−0.010", "#e6e6e6"))
+
+
+def test_a_dropped_column_is_gone_at_every_level(restyled):
+    table = restyled.table("tbl-equivalence")
+    assert [column.head for column in table.columns] == ["Institute", *["$d$", "$U_{95}$"] * 3, "$D$", "$U_{95}$"]
+    assert len(table.rows[0][2].lstrip("0.")) == 3
+
+
+def test_a_reworded_summary_leaves_out_the_line_that_does_not_apply(restyled):
+    assert "laboratories took part in DEMO-K9 (1999). The working group chose the analyst" in restyled.text
+    assert "The link to" not in restyled.text
+
+
+def test_an_added_table_and_figure_are_numbered(restyled):
+    assert re.search(r"Table \d+\. Normalised errors at 25 °C", restyled.text)
+    assert re.search(r"Figure \d+\. Deviation against reported uncertainty", restyled.text)
+    assert restyled.warnings == []
