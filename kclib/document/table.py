@@ -158,7 +158,8 @@ class Table(Block):
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> Self:
         columns = [Column(**column) for column in fields["columns"]]
-        return cls(**fields | {"columns": columns, "bold": [tuple(cell) for cell in fields["bold"]]})
+        rebuilt: dict[str, Any] = {"columns": columns, "bold": [tuple(cell) for cell in fields["bold"]]}
+        return cls(**fields | rebuilt)
 
 
 def bracketed(unit: str) -> str:

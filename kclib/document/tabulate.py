@@ -47,7 +47,7 @@ class Layout:
     def changed(self, options: Mapping[str, Any]) -> "Layout":
         """The layout with these options. A dictionary adds to the one that it has."""
         known = [each.name for each in fields(self) if each.name != "frame"]
-        merged = {}
+        merged: dict[str, Any] = {}
         for name, value in options.items():
             if name not in known:
                 raise InputError(f'A table has no option "{name}". {suggestion(name, known)}')

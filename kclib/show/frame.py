@@ -58,7 +58,7 @@ def annexes(evaluation: Evaluation) -> Blocks:
     """The further tables that study.toml names, as they were typed."""
     tables = Blocks()
     for annex in only(evaluation).annexes:
-        columns = []
+        columns: list[Column] = []
         for head, *cells in zip(annex.head, *annex.rows, strict=True):
             numeric = sum(cell.lstrip("<>−-+ ")[:1].isdigit() for cell in cells) > len(cells) / 2
             columns.append(Column(escape(head), "decimal" if numeric and columns else "left"))

@@ -69,7 +69,7 @@ def _common(each: dict[str, Settings]) -> Settings:
 def _rows(evaluation: Evaluation, first: Evaluation) -> Iterator[tuple[str, Settings]]:
     """The settings of an evaluation, with what is common stated once. A later one states how it differs."""
     method, each = evaluation.method, _by_comparison(evaluation)
-    general = {"preset": method.preset, "draws": method.draw_count, "relative": evaluation.relative}
+    general: dict[str, object] = {"preset": method.preset, "draws": method.draw_count, "relative": evaluation.relative}
     if method.draw_count:
         general["interval"] = method.interval
     title = "Evaluation" if evaluation is first else "Also evaluated with"
@@ -85,7 +85,8 @@ def _rows(evaluation: Evaluation, first: Evaluation) -> Iterator[tuple[str, Sett
 
 
 def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:
-    rows, rules = [], []
+    rows: list[tuple[str, str]] = []
+    rules = []
     for evaluation in evaluations:
         rules.append(len(rows))
         for name, settings in _rows(evaluation, evaluations[0]):

@@ -26,7 +26,7 @@ def _statuses(evaluation: Evaluation, pairs: pd.DataFrame, measurand: str | None
     """The status of each result in these pairs, by comparison and in alphabetical order."""
     present = {(row.comparison_i, row.lab_i) for row in pairs.itertuples()}
     present |= {(row.comparison_j, row.lab_j) for row in pairs.itertuples()}
-    found = {}
+    found: dict[Entry, str] = {}
     for comparison in evaluation.study.comparisons:
         here = [r for r in comparison.results if (r.measurand, r.level) == (measurand, level)]
         for lab in sorted({r.lab for r in here if (comparison.id, r.lab) in present}, key=alphabetical):
