@@ -16,7 +16,7 @@ from kclib.study import Comparison, Level
 
 MOST = 60  # laboratories in a printed matrix
 ACROSS = 12  # columns that a page holds
-_HEADS = {"comparison": "Comparison", "lab": "Laboratory $j$", "d": "$d_{ij}$", "U95": words.U95}
+_HEADS = {"comparison": "Comparison", "lab": f"Laboratory{words.NBSP}$j$", "d": "$d_{ij}$", "U95": words.U95}
 _HEADS |= {"d_percent": "$d_{ij}$ / %", "U95_percent": f"{words.U95} / %"}
 _UNCERTAINTIES = {"d": "U95", "U95": "U95", "d_percent": "U95_percent", "U95_percent": "U95_percent"}
 Entry = tuple[str, str]  # comparison and laboratory
