@@ -67,9 +67,9 @@ def test_a_second_method_is_shown_as_reported_and_its_laboratory_counts_once(rep
     assert "One result is for information only: A for Pb" in report.text
 
 
-def test_u_min_is_rounded_up_and_makes_the_result_compatible(report):
+def test_u_min_is_rounded_up_and_called_arithmetic(report):
     # d = 1.8 and u(V) = 0.2628: u_min = √(0.81 − 0.069) = 0.8608.
-    assert ["Pb", "mg/kg", "C", "1.80", "6.40", "0.10", "0.87"] in report.table("tbl-u-min").rows
+    assert report.table("tbl-u-min").rows == [["Pb", "C", "1.80", "6.40", "0.10", "0.87"]]
     assert "each working group has its own rule" in report.text
 
 
