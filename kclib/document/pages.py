@@ -20,10 +20,19 @@ class Span:
     top: float
     last: int
     bottom: float
+    space: float  # above it
 
     @property
     def height(self) -> float:
-        return self.bottom - self.top + _SPACE if self.first == self.last else float("inf")
+        return self.bottom - self.top + self.space if self.first == self.last else float("inf")
+
+
+def measured(starts: list[tuple[int, float]], ends: list[tuple[int, float]]) -> list[Span]:
+    spans: list[Span] = []
+    for (first, top), end in zip(starts, ends, strict=True):
+        follows = spans and spans[-1].last == first
+        spans.append(Span(first, top, *end, top - spans[-1].bottom if follows else _SPACE))
+    return spans
 
 
 @dataclass

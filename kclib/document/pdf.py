@@ -13,7 +13,7 @@ from kclib.document import compiler
 from kclib.document.compiler import TEXT_FONTS, string
 from kclib.document.markup import element, problem
 from kclib.document.notebook import Document
-from kclib.document.pages import Plan, Span
+from kclib.document.pages import Plan, measured
 from kclib.document.typst_source import Writer
 
 _IMPORT = '#import "template.typ": *'
@@ -54,7 +54,7 @@ def _compile(document: Document, parts: list[Element], missing: set[str]) -> byt
 
 def _improve(plan: Plan, project: compiler.Project) -> bool:
     starts, ends, notes = project.positions("part-start", "part-end", "notes-start")
-    spans = {part: Span(*start, *end) for part, start, end in zip(plan.parts, starts, ends, strict=True)}
+    spans = dict(zip(plan.parts, measured(starts, ends), strict=True))
     floors = defaultdict(lambda: _FOOT, notes)
     return plan.improve(spans, floors, _FOOT - _HEAD)
 

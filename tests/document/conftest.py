@@ -1,6 +1,10 @@
 """Notebooks built in memory, and their reports read back."""
 
+import re
 from functools import cached_property
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile
 
 import pypdfium2
 import pytest
@@ -8,7 +12,9 @@ from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from kclib.build.exporters import HTMLReport, PDFReport
+from kclib.build.content import read_content
+from kclib.build.exporters import HTMLReport, PDFReport, WordReport
+from kclib.document.elements import plain
 
 
 def as_cell(item):
@@ -28,6 +34,28 @@ class Report:
 
     def export(self, exporter):
         return exporter().from_notebook_node(self.notebook, {"metadata": {"path": str(self.folder)}})
+
+    @cached_property
+    def tree(self):
+        """What the writers receive, for a test that needs none of them."""
+        return read_content(self.notebook, Path(self.folder), "Report")
+
+    @property
+    def lines(self):
+        """The text of each part of the tree."""
+        return [" ".join(plain(part).split()) for part in self.tree.parts]
+
+    @cached_property
+    def word(self):
+        """The XML of the Word file's text and footnotes."""
+        with ZipFile(BytesIO(self.export(WordReport)[0])) as file:
+            names = [name for name in file.namelist() if name.endswith(("/document.xml", "/footnotes.xml"))]
+            return "".join(file.read(name).decode() for name in names)
+
+    def shows_in_word_too(self, *phrases):
+        bare = re.sub(r"<w:instrText.*?</w:instrText>|<[^>]*>", "", self.word.replace("</w:p>", " "))
+        text = " ".join(BeautifulSoup(f"<p>{bare}</p>", "html.parser").text.split())
+        return self.shows(*phrases) and all(phrase in text for phrase in phrases)
 
     @cached_property
     def _html(self):

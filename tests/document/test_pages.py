@@ -1,0 +1,47 @@
+"""No page of a PDF ends half empty before a figure or a table."""
+
+import re
+
+import pytest
+
+from kclib.document.figure import Figure
+from kclib.document.table import Column, Table
+
+
+def figure(height):
+    return Figure("f", "Plot", f'<svg xmlns="http://www.w3.org/2000/svg" width="300pt" height="{height}pt"/>')
+
+
+def text(lines, word="Before"):
+    return "\n\n".join(f"{word} {i}" for i in range(lines))
+
+
+def empty_share(page):
+    """How much of the page's 245 mm of text height is left at its foot."""
+    words = page.get_textpage()
+    foot = 25 / 25.4 * 72
+    lowest = min(bottom for i in range(words.count_rects()) if (bottom := words.get_rect(i)[1]) > foot - 5)
+    return (lowest - foot) / (245 / 25.4 * 72)
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        [text(14), figure(420), text(20, "After")],
+        [text(14), figure(420), figure(420), "## Next", text(20, "After")],
+        [text(14), "## Alone", figure(330)],
+        [text(16), "## Long", Table("Rows", [Column("x")], [[str(i)] for i in range(26)]), "## Next"],
+    ],
+    ids=["text goes ahead", "the next section goes ahead", "the figure shrinks", "the table breaks"],
+)
+def test_the_gap_before_what_does_not_fit_is_filled(report, items):
+    made = report(*items, text(30, "End"))
+    assert empty_share(made.document[0]) < 0.22
+    for word in ("Figure", "After", "End"):
+        numbers = [int(number) for number in re.findall(rf"{word} (\d+)", " ".join(made.pages))]
+        assert numbers == sorted(set(numbers))
+
+
+def test_a_figure_stays_behind_the_words_that_lead_into_it(report):
+    made = report(text(14), "It looks like this:", figure(500), text(5, "After"))
+    assert "like this: Figure 1. Plot After 0" in made.pages[1]
