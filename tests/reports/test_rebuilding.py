@@ -232,7 +232,7 @@ kclib.show.edits(kclib.evaluate(data.with_results("a", results), comparison="a")
     write_notebook(Path("notebooks/comparison.ipynb"), edit)
     for expected in (["a"], []):
         status, built, errors = build()
-        assert (status, built) == (0, expected)
+        assert (status, built) == (0, expected), errors
         assert re.search("Warning: s/comparison-a, .*edited.* tables .* from the files", errors)
     index = Path("reports/index.html").read_text(encoding="utf-8")
     assert "Comparison a<small>With results edited" in index

@@ -34,7 +34,7 @@ K1 = "lab,measurand,level,value,u\n" + "".join(
 
 @pytest.fixture
 def workbook(tmp_path):
-    printed = "lab,measurand,d,U,k\nA,Zn,0.5,0.25,2\nB,Zn,0.75,1.5,2\n"
+    printed = "lab,measurand,d,U,k\nA,Zn,0.5,0.25,2\nB,Zn,0.75,1.5,2\nA,Cu,1,1,2\nB,Cu,2,1,2\n"
     for name, content in {"study.toml": STUDY, "k1.csv": K1, "printed.csv": printed}.items():
         (tmp_path / name).write_text(content, encoding="utf-8")
     return exports(kclib.evaluate(kclib.read_study(tmp_path)), None)["tables.xlsx"]
@@ -57,4 +57,5 @@ def test_a_sheet_reads_back_as_published_degrees_of_equivalence(workbook, tmp_pa
     read = kclib.evaluate(kclib.read_study(tmp_path / "tables.xlsx", sheet="K1 Pb 25 °C")).equivalence
     assert list(read.unit) == ["mg/kg"] * 2
     for (lab, d, below, _), row in zip(written, read.itertuples(), strict=True):
-        assert (row.lab, row.d, row.U95) == pytest.approx((lab, d, below), rel=1e-12)
+        assert row.lab == lab
+        assert (row.d, row.U95) == pytest.approx((d, below), rel=1e-12)
