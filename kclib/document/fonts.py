@@ -1,5 +1,6 @@
 """Where the font files are. Reports never use the system's fonts, which differ between machines."""
 
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -8,6 +9,7 @@ SPARE_FAMILY = "DejaVu Serif"  # for what that lacks, such as the ₂ of CO₂
 STYLES = {"": "", "Italic": "Italic", "Bold": "Bol", "Bold Italic": "BolIta"}
 
 
+@cache
 def face(style: str = "") -> Path:
     """One of the `STYLES` of `FAMILY`."""
     return _matplotlib(FAMILY + STYLES[style])
@@ -41,6 +43,7 @@ def _matplotlib(name: str) -> Path:
     return _package("matplotlib") / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"
 
 
+@cache
 def _package(name: str) -> Path:
     """A package's folder, found without the cost of importing it."""
     spec = find_spec(name)

@@ -30,6 +30,7 @@ _MODULES = {
         "ph_statement",
         "result_row",
     ),
+    "laboratory": ("laboratory_findings", "laboratory_left_out", "laboratory_table", "laboratory_title"),
     "link": ("link_budget", "link_rule"),
     "origin": ("provenance", "software"),
     "overview": ("comparisons_table", "components_summary", "participation_table"),

@@ -6,6 +6,7 @@ MODULES = {
     "components": ("components_figure",),
     "equivalence": ("equivalence_figure", "overall_figure"),
     "harned": ("extrapolation_figure",),
+    "laboratory": ("laboratory_figure",),
     "links": ("link_figure",),
     "results": ("results_figures",),
     "sensitivity": ("sensitivity_figure",),

@@ -50,10 +50,11 @@ class Look:
     def draw(self, ax: Axes, bars: pd.DataFrame, label: str, scale: float = 1) -> list[Artist]:
         """The symbols and the vertical bars of a table that has their places in `at`."""
         at, value, low, high = bars[["at", "value", "low", "high"]].to_numpy(float).T
-        lines = ax.vlines(at, low, high, color=self.colour, linewidth=scale * self.width, zorder=2)
+        width = scale * self.width
+        lines = [ax.vlines(at, low, high, color=self.colour, linewidth=width, zorder=2)] if width else []
         face, size = self.colour if self.filled else "white", scale * self.size
         style: dict[str, Any] = {"marker": self.marker, "color": self.colour, "mfc": face, "mew": 0.8, "ms": size}
-        return [lines, *ax.plot(at, value, linestyle="none", label=label, **style)]
+        return [*lines, *ax.plot(at, value, linestyle="none", label=label, **style)]
 
 
 THICK = Look(filled=True, size=5, width=1.8, leading=True)

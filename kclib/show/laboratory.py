@@ -1,0 +1,186 @@
+"""The capability sheet of one laboratory. It is sent on its own, so nothing here names another."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Title
+from kclib.document.markup import escape
+from kclib.document.table import Table
+from kclib.evaluation.record import Evaluation
+from kclib.show import capability, frame, tables, words
+from kclib.show.names import hiding_others
+from kclib.show.phrases import Findings
+from kclib.study import Study
+
+_NAMES = ["family", "comparison", "measurand", "method"]  # the columns whose text comes from a file
+_OPTIONAL = ("overall", "basis", "bias", "verdict", "kappa", "all_compatible", "incompatible", "factor")
+
+
+def laboratory_title(study: Study, laboratory: str) -> Title:
+    """The title block, without the study's authors."""
+    hide = hiding_others(study, laboratory)
+    study = replace(study, title=hide(study.title), status=hide(study.status), authors=())
+    return frame.title(study, f"Capability sheet for {laboratory}")
+
+
+def own_results(evaluation: Evaluation, laboratory: str) -> pd.DataFrame:
+    """Its rows of `results` by family, with those of `equivalence`. `shown_family` and the like name no other."""
+    study, hide = evaluation.study, hiding_others(evaluation.study, laboratory)
+    own, degrees = (table[table.lab == laboratory] for table in (evaluation.results, evaluation.equivalence))
+    keys = ["comparison", "measurand", "level", "status"]
+    own = own.rename(columns={"unit": "unit_x"})
+    own = own.merge(degrees.drop(columns=own.columns.difference(keys), errors="ignore"), "left", keys)
+    years = own.comparison.map({comparison.id: comparison.year for comparison in study.comparisons}).astype(float)
+    ids = [comparison.id for family in study.families.values() for comparison in family]
+    own = own.assign(
+        year=own.year.fillna(years),
+        position=own.comparison.map(ids.index),
+        rank=pd.factorize(own.measurand)[0],
+        **{f"shown_{name}": own[name].fillna("").map(hide) for name in _NAMES},
+    )
+    return own.sort_values(["position", "rank", "level"], kind="stable", ignore_index=True)
+
+
+def _printable(rows: pd.DataFrame) -> pd.DataFrame:
+    """With no other laboratory's name, and without the family where it says nothing."""
+    rows = rows.assign(**{name: rows[f"shown_{name}"] for name in _NAMES})
+    return rows.drop(columns="family") if (rows.family == rows.comparison).all() else rows
+
+
+def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
+    """Each of its d with u_min, its D in each family and its Ð; nothing if it has no d."""
+    own = own_results(evaluation, laboratory).dropna(subset="d")
+    if own.empty:
+        return Blocks()
+    combined = {"d": "D", "U95": "U95_D", "mark": "mark_D", "unit": "unit_D"}
+    families, overall = (
+        table[table.lab == laboratory].rename(columns=combined) for table in (evaluation.by_family, evaluation.overall)
+    )
+    rows = _printable(own.merge(families[["comparison", *combined.values()]], "left", "comparison"))
+    superseded = ~rows.current.astype(bool)
+    rows["comparison"] = rows.comparison.where(~superseded, "(" + rows.comparison + ")")
+    rows["marks"] = rows["mark"] + rows.status.map(lambda status: words.marks([status]))
+    rows["u_x"] = rows.u_x.where(rows.rule != "published")
+    first = "family" if "family" in rows and rows.family.nunique() > 1 else "comparison"
+    if len(overall) and len(families) > 1:
+        total = overall[list(combined.values())].assign(unit=rows.unit.iloc[0], **{first: "All families: Ð"})
+        rows = pd.concat([rows, total], ignore_index=True)
+    units = list(rows.unit_D.dropna().unique())
+    keys = [*dict.fromkeys([first, "comparison"]), "year"]
+    percent = ["d_percent"] if evaluation.relative and own.comparison.duplicated().any() else []
+    numbers = [name for name in ("u_x", "d", "U95", *percent, "u_min") if rows[name].notna().any()]
+    said = [words.misses_note(rows["mark"], rows.mark_D), words.legend(own.status).strip()]
+    if superseded.any():
+        said.append("In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$.")
+    if len(overall) and len(families) == 1:
+        said.append("With one family, $Ð$ is $D$.")
+    if (own.unit != own.unit_x).any():
+        other = words.names(own.unit_x[own.unit != own.unit_x].unique())
+        said.append(rf"Where a result was reported in {other}, so are its $u$ and $u_\mathrm{{min}}$.")
+    return tables.table(
+        evaluation.study,
+        rows,
+        f"The laboratory’s degrees of equivalence, {words.how(evaluation)}.",
+        [*keys, "measurand", "level", "unit", *numbers, "D", "U95_D", *(["unit_D"] if len(units) > 1 else [])],
+        heads={"unit_D": "Unit", "d_percent": "$(d/|V|)$" if (own.V < 0).any() else "$(d/V)$"},
+        units=dict.fromkeys(("D", "U95_D"), units[0] if len(units) == 1 else ""),
+        groups=dict.fromkeys(("D", "U95_D", "unit_D"), "Combined"),
+        marks={"d": "marks", "D": "mark_D"},
+        bold={"d": "mark", "D": "mark_D"},
+        keys=len(keys),
+        sections=[*keys, "D", "U95_D"],
+        note=" ".join(filter(None, said)),
+        label="tbl-laboratory",
+    )
+
+
+def _why_not(row: Any) -> str:
+    """Why a result has no d."""
+    reasons = {
+        "withdrawn": "Withdrawn.",
+        "information": "For information only.",
+        "expired": "Expired.",
+        "supplementary": "Supplementary.",
+    }
+    if row.anchor and row.counts:
+        return "An anchor of the link."
+    return reasons.get(row.status) or ("Named as an anchor." if row.anchor else "Could not be linked.")
+
+
+def laboratory_left_out(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
+    """Its results that have no d, with the reason; nothing if there are none."""
+    own = own_results(evaluation, laboratory)
+    if (rows := own[own.d.isna()]).empty:
+        return Blocks()
+    rows = _printable(rows).assign(
+        x=rows.value, u_x=rows.u, unit=rows.unit_x, why=list(map(_why_not, rows.itertuples()))
+    )
+    keys = [name for name in ("family", "comparison") if name in rows]
+    return tables.table(
+        evaluation.study,
+        rows,
+        "The laboratory’s results that have no degree of equivalence.",
+        [*keys, "year", "measurand", "level", "method", "unit", "x", "u_x", "why"],
+        heads={"why": "Reason"},
+        keys=len(keys),
+        sections=keys,
+        label="tbl-left-out",
+    )
+
+
+def _capability(evaluation: Evaluation, laboratory: str, own: pd.DataFrame) -> dict[str, str]:
+    overall, families = (table[table.lab == laboratory] for table in (evaluation.overall, evaluation.by_family))
+    if overall.empty:
+        return {}
+    row = overall.iloc[0]
+    used = own[own.current.eq(True) & own.family.isin(families.family[families.unit == row.unit])]
+    verdict = capability.verdict(evaluation, laboratory)
+    for family, shown in zip(own.family, own.shown_family, strict=True):
+        verdict = verdict.replace(escape(family), escape(shown))
+    return {
+        "overall": words.amount(row.d, row.U95, row.unit),
+        "basis": f"{words.count(len(used), 'current result')} in {words.names(used.shown_family.unique(), 20)}",
+        "bias": words.amount(row["mean"], row.U95_mean, row.unit),
+        "verdict": verdict,
+    }
+
+
+def _compatibility(evaluation: Evaluation, own: pd.DataFrame) -> dict[str, str]:
+    if (judged := own.dropna(subset="u_min")).empty:
+        return {}
+    comparisons = {comparison.id: comparison for comparison in evaluation.comparisons}
+    kappas = [comparisons[row.comparison].for_measurand(row.measurand).kappa for row in judged.itertuples()]
+    found = {"kappa": " or ".join(map(rounding.plain, sorted(set(kappas))))}
+    short = judged[words.incompatible(judged, np.array(kappas)) & judged.current.eq(True)]
+    if not (count := judged.current.eq(True).sum()):
+        return found
+    if short.empty:
+        return found | {"all_compatible": "each current result" if count > 1 else "its current result"}
+    share = (
+        f"{len(short) if len(short) < count else 'all'} of its {count} current results"
+        if count > 1
+        else "its current result"
+    )
+    factor = rounding.significant((short.u_min / short.u_x).max(), 3)
+    return found | {"incompatible": share, "factor": f"up to {factor}" if len(short) > 1 else factor}
+
+
+def laboratory_findings(evaluation: Evaluation, laboratory: str) -> Findings:
+    """The phrases of the sheet, by name."""
+    own, hide = own_results(evaluation, laboratory), hiding_others(evaluation.study, laboratory)
+    settings = {key: value for key, value in evaluation.method.settings.items() if key not in ("draws", "seed")}
+    found = dict.fromkeys(_OPTIONAL, "")
+    return Findings(
+        found | _capability(evaluation, laboratory, own) | _compatibility(evaluation, own),
+        laboratory=escape(laboratory),
+        quantity=escape(hide(evaluation.study.quantity)),
+        results=words.count(len(own), "result"),
+        comparisons=words.count(own.comparison.nunique(), "comparison"),
+        no_d="no degree of equivalence" if own.d.isna().all() else "",
+        overrides=words.names(f"{key} = {getattr(value, '__name__', value)}" for key, value in settings.items()),
+        warnings=words.count(len(evaluation.warnings), "warning") if evaluation.warnings else "",
+    )
