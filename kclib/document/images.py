@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 from PIL import Image
 
 from kclib.document.blocks import data_uri
-from kclib.document.elements import become, problem
+from kclib.document.elements import add, become, content_of, element, problem
 from kclib.document.markup import parse
 from kclib.markdown import is_table_file
 
@@ -63,8 +63,9 @@ def embed(part: Element, folder: Folder, attachments: Attachments, confined: boo
 def _set_table(figure: Element | None, path: Path, folder: Folder) -> None:
     if figure is None or folder.read_table is None:
         raise ValueError("a table from a file cannot stand here")
-    (table,) = parse(folder.read_table(path, figure[0].get("data-sheet")))
+    table, *notes = parse(folder.read_table(path, figure[0].get("data-sheet")))
     table[:0] = figure[1:]
+    table.extend([element("p", "", add(Element("small"), content_of(note))) for note in notes])
     table.attrib |= {name: value for name, value in figure.items() if name == "data-label"}
     become(figure, table)
 

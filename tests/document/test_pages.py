@@ -42,6 +42,13 @@ def test_the_gap_before_what_does_not_fit_is_filled(report, items):
         assert numbers == sorted(set(numbers))
 
 
+@pytest.mark.parametrize("lines", [20, 21])
+def test_a_table_breaks_at_a_rule_when_its_rows_come_in_pairs(report, lines):
+    rows = [[f"{kind}{i}"] for i in range(20) for kind in ("value", "spread")]
+    first, _ = report(text(lines), Table("Pairs", [Column("x", "left")], rows, rules=range(2, 40, 2))).pages
+    assert first.count("value") == first.count("spread") > 0
+
+
 def test_a_figure_stays_behind_the_words_that_lead_into_it(report):
     made = report(text(14), "It looks like this:", figure(500), text(5, "After"))
     assert "like this: Figure 1. Plot After 0" in made.pages[1]

@@ -114,6 +114,9 @@
   // Cells that span rows of an empty first column hold the first rows, and the last and the note, together.
   let lines = rows + int(note != none)
   let tied = if lines < 7 { ((0, lines),) } else { ((0, 3), (lines - 3, 3)) }
+  // A few rows between two rules belong together, as a value and its uncertainty do.
+  let runs = (0, ..rules).zip((..rules, lines)).map(((start, end)) => (start, end - start))
+  if lines >= 7 and runs.all(((start, count)) => calc.min(count, rows - start) <= 4) and runs.any(run => run.last() > 1) { tied = runs }
   let body = ()
   for i in range(lines) {
     if i in rules { body.push(table.hline(stroke: 0.3pt + luma(110))) }

@@ -54,11 +54,16 @@ def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
     return text if text.strip() else "", list(dict.fromkeys([file.source(decisions), *reader.sources]))
 
 
-def read_table(folder: Path, name: str, sheet: str | None) -> tuple[str, Source]:
-    """A file's table as Markdown, in which each cell stays text."""
+def read_table(folder: Path, name: str, sheet: str | None, caption: str = "") -> tuple[str, Source]:
+    """A file's table and its footnotes as Markdown, in which each cell stays text."""
     table, source = read_annex(folder, name, sheet=sheet)
     head, *rows = ("| " + " | ".join(map(_cell, row)) + " |" for row in (table.head, *table.rows))
-    return "\n".join([head, "|" + "---|" * len(table.head), *rows]), source
+    blocks = ["\n".join([head, "|" + "---|" * len(table.head), *rows])]
+    if caption:
+        blocks.append(f": {caption}")
+    if table.note:
+        blocks.append(_cell(table.note))
+    return "\n\n".join(blocks), source
 
 
 def _cell(text: str) -> str:
@@ -86,16 +91,15 @@ class _Reader:
                 return match[0].replace(f"]({match['address']}", f"](<{match['address']}>")
             return match[0]
         given = attributes(match["attributes"] or "")
+        caption = escape(match["title"]) if match["title"] else " ".join(match["caption"].split())
+        if "id" in given:
+            caption = f"{caption} {{#{given['id']}}}".strip()
+        margin = re.compile(r" *(?:(?:[-*+]|\d+[.)]) +)?").match(text, text.rfind("\n", 0, match.start()) + 1)
+        assert margin
         with self.faults.at(f"{self.file.path}, table {quoted(address)}"):
-            table, source = read_table(self.folder, self.name(address), given.get("sheet"))
+            table, source = read_table(self.folder, self.name(address), given.get("sheet"), caption)
             self.sources.append(source)
-            caption = escape(match["title"]) if match["title"] else " ".join(match["caption"].split())
-            caption += f" {{#{given['id']}}}" if "id" in given else ""
-            before = text[text.rfind("\n", 0, match.start()) + 1 : match.start()]
-            margin = re.match(r" *(?:(?:[-*+]|\d+[.)]) +)?", before)
-            assert margin
-            block = f"{table}\n\n: {caption.strip()}" if caption else table
-            return "\n\n" + indent(block, " " * len(margin[0])) + "\n\n"
+            return "\n\n" + indent(table, " " * len(margin[0])) + "\n\n"
         return ""
 
     def embed_images(self, text: str) -> str:
