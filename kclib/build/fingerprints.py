@@ -85,11 +85,9 @@ def numbers_of(study: Study) -> Study:
 
 
 def shown(study: Study, notebook: Notebook, comparison: str | None) -> Study:
-    """As much of the study as this notebook can show. Beyond the results, that is what its code names."""
-    if not notebook.uses("references|bibliography"):
-        study = replace(study, bibliography="")
-    if not notebook.uses(r"changes(?=\()|previous"):
-        study = replace(study, previous=None)
+    """As much of the study as this notebook can show. Texts, annexes and published.csv count if its code names them."""
+    if study.previous and notebook.uses(r"changes(?=\()"):
+        return study  # it says whether anything differs from the last draft
     if not notebook.uses("audit|published|published_source"):
         study = replace(study, published=(), published_source=None)
     if not notebook.is_standard and notebook.uses(r"own_text|annexes|(?<=\.)text(?!\()"):

@@ -64,8 +64,6 @@ def _wanted(study: Study) -> Iterator[_Wanted]:
     if study.published:
         yield _Wanted("audit", "Audit of the printed figures", "audit.ipynb", {}, study)
     yield _Wanted("coverage", "Coverage study", "coverage.ipynb", {}, study, "coverage")
-    if not (STANDARD_NOTEBOOKS / "laboratory.ipynb").exists():
-        return
     for lab in sorted({result.lab for c in study.comparisons for result in c.results}):
         title = f"Laboratory {lab}"
         yield _Wanted(f"laboratory-{lab}", title, "laboratory.ipynb", {"laboratory": lab}, study, "laboratories")

@@ -12,6 +12,7 @@ from kclib.build.kernels import Kernels
 from kclib.build.names import distinct, shortened, slug
 from kclib.build.plan import Report
 from kclib.document import compiler, html, pdf, word
+from kclib.document.blocks import MIME
 from kclib.document.notebook import figures, without_comments
 
 # Characters in a file's path below --out. That leaves over 100 of the 260 that Windows allows.
@@ -44,7 +45,8 @@ def make(report: Report, study: Path, folder: Folder, kernels: Kernels, force: b
     earlier = nbformat.v4.reads(saved.decode()) if saved else None
     notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels, earlier)
     document = read_content(notebook, report.notebook.parent, report.stem)
-    edited = any(part.get("id") == _EDITS for part in document.parts)
+    shown = (output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+    edited = any(data.get(MIME, {}).get("label") == _EDITS for data in shown)
     # The saved notebook runs again where it lies.
     parameters = {"study": _seen_from(folder.path.resolve(), study.resolve())} | report.parameters
     formats = {".pdf": pdf.write(document), ".docx": word.write(document), ".html": html.write(document).encode()}

@@ -18,7 +18,7 @@ from typing import Any
 Cell = Mapping[str, Any]
 DIGESTS = Path(__file__).with_name("standard.txt")
 # What can show a comparison's text and annexes, or their files.
-_SHOWS_PROSE = re.compile(r"\b(own_text|annexes|provenance|references|changes)\(|\.(text|annexes)\b")
+_SHOWS_PROSE = re.compile(r"\b(own_text|annexes|provenance|references|changes)\(|\.(text|annexes)\b(?!\()")
 
 
 def code_cells(cells: Iterable[Cell]) -> list[Cell]:

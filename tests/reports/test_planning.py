@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -17,7 +18,6 @@ from studies import ROOT
 STUDY = """format = 1
 title = "T"
 quantity = "q"
-previous = "draft-a"
 [[comparison]]
 id = "a"
 family = "f"
@@ -53,10 +53,9 @@ def rebuilt_after_changing(file, old, new):
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     contents = {"a.csv": TABLE, "b.csv": TABLE, "c.csv": TABLE, "text.md": "Some prose.", "annex.csv": "x,y\n1,2\n"}
-    for folder, settings in (("s", STUDY), ("s/draft-a", STUDY.replace('previous = "draft-a"\n', ""))):
-        Path(folder).mkdir()
-        for name, content in (contents | {"study.toml": settings, "published.csv": PUBLISHED}).items():
-            Path(folder, name).write_text(content)
+    Path("s").mkdir()
+    for name, content in (contents | {"study.toml": STUDY, "published.csv": PUBLISHED}).items():
+        Path("s", name).write_text(content)
 
 
 @pytest.mark.parametrize(
@@ -71,10 +70,11 @@ def test_a_report_depends_only_on_what_it_shows(study, change, rebuilt):
     assert rebuilt_after_changing(*change) == rebuilt
 
 
-def test_the_last_draft_matters_to_the_reports_that_list_changes(study):
-    rebuilt = rebuilt_after_changing("draft-a/a.csv", "1.03", "1.04")
-    assert "comparison-a" in rebuilt
-    assert not rebuilt & {"tables", "audit", "coverage"}
+def test_a_report_that_lists_changes_depends_on_both_drafts(study):
+    shutil.move(shutil.copytree("s", "draft-a"), "s")
+    Path("s/study.toml").write_text(f'previous = "draft-a"\n{STUDY}')
+    assert "comparison-a" in rebuilt_after_changing("draft-a/a.csv", "1.03", "1.04")
+    assert rebuilt_after_changing("text.md", "Some", "More") == {"comparison-a", "comparison-b"}
 
 
 def test_an_analysts_notebook_that_shows_a_text_depends_on_it(study):
