@@ -15,11 +15,12 @@ from pathlib import Path
 from kclib.build.anonymous.coding import Coding
 from kclib.build.anonymous.key import assign_codes, key_file
 from kclib.build.anonymous.notebooks import coded_files, is_own, name_in, used
-from kclib.build.anonymous.words import every_name, is_word, mentions, scrub
+from kclib.build.anonymous.words import scrub
 from kclib.build.anonymous.writing import files_of
 from kclib.errors import InputError, listing
 from kclib.read import read_study
 from kclib.read.study.renames import laboratories
+from kclib.show.names import every_name, is_word, mentions
 from kclib.study import Study
 
 __all__ = ["Copy", "anonymised", "assign_codes", "key_file", "laboratories", "mentions", "prepare", "scrub"]

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from kclib.build.anonymous.words import UNKNOWN, Coder, every_name, mentions, scrub
+from kclib.build.anonymous.words import Coder, scrub
 from kclib.build.names import distinct
 from kclib.read.files.cells import fold
 from kclib.read.study.renames import present_names, renamed, with_names
+from kclib.show.names import UNKNOWN, every_name, mentions
 from kclib.study import Annex, Comparison, Published, Result, Study
 
 _SIMULATION = "A figure that is found by simulation may differ in its last digit from that of a report with names"

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from kclib.build.anonymous.words import Coder, is_word, mentions
+from kclib.build.anonymous.words import Coder
 from kclib.build.plan import STANDARD_NOTEBOOKS
 from kclib.errors import InputError
+from kclib.show.names import is_word, mentions
 from kclib.study import Study
 
 _TEXTS = (".py", ".csv", ".tsv", ".txt", ".md", ".toml", ".json", ".bib", ".mplstyle")

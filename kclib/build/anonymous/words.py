@@ -1,49 +1,16 @@
-"""Laboratories' names within free text."""
+"""Codes for the laboratories' names within free text and images."""
 
 import base64
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from kclib.read.files.cells import fold
-from kclib.read.study.renames import laboratories
+from kclib.show.names import UNKNOWN, every_name, forms, is_word, mentions, pattern
 from kclib.study import Study
 
-UNKNOWN = "X"
 _DATA_URI = re.compile(r"data:(image/[\w+.-]+);base64,([A-Za-z\d+/=]+)")
 _SVG_GEOMETRY = re.compile(r"""(\s(?:d|points|transform)\s*=\s*(?:"[^"]*"|'[^']*'))""")
-
-
-def is_word(name: str) -> bool:
-    """Whether the name can be told from other text. "A" and "01" cannot."""
-    return len(name) > 1 and not name.isdigit()
-
-
-def _forms(name: str) -> list[str]:
-    """A name, the first word of one such as "IRA (1978)", and each half of one such as "NMIJ/AIST"."""
-    first = re.split(r"\s*[(,]", name)[0]
-    return [form for form in (name, first, *map(str.strip, first.split("/"))) if is_word(form)]
-
-
-def _pattern(names: Iterable[str], flags: int) -> re.Pattern[str]:
-    def spelt(name: str) -> str:
-        # A name may be broken over two lines, and Markdown puts a backslash before punctuation.
-        signs = (r"\s+" if sign == " " else sign if sign.isalnum() else rf"\\?{re.escape(sign)}" for sign in name)
-        return "".join(signs) + (r"(?!\d)" if name[-1].isdigit() else "")
-
-    either = "|".join(map(spelt, sorted(set(names), key=lambda name: (-len(name), name)))) or "(?!)"
-    return re.compile(rf"(?:(?<![A-Za-z\d])|(?<=\\[nt]))(?:{either})(?![A-Za-z])", flags)
-
-
-def mentions(labs: Iterable[str], flags: int = 0) -> re.Pattern[str]:
-    """Finds these names as words."""
-    return _pattern((form for lab in labs for form in _forms(lab)), flags)
-
-
-def every_name(study: Study) -> set[str]:
-    """Of the laboratories, with their aliases and those of the previous draft."""
-    earlier = every_name(study.previous) if study.previous else set()
-    return {*laboratories(study), *study.aliases, *study.aliases.values(), *earlier}
 
 
 def scrub(text: str, study: Study) -> str:
@@ -56,13 +23,13 @@ class Coder:
 
     def __init__(self, codes: Mapping[str, str], whole: Mapping[str, str]) -> None:
         self.codes = codes
-        forms: dict[str, str] = {}
+        parts: dict[str, str] = {}
         for name, code in codes.items():
-            for form in _forms(name):
-                forms[form] = code if forms.get(form, code) == code else UNKNOWN
-        self._exact = forms | {name: code for name, code in codes.items() if is_word(name)} | dict(whole)
+            for form in forms(name):
+                parts[form] = code if parts.get(form, code) == code else UNKNOWN
+        self._exact = parts | {name: code for name, code in codes.items() if is_word(name)} | dict(whole)
         self._folded = {fold(name.replace("\\", "")): code for name, code in self._exact.items()}
-        self._names = _pattern(self._exact, re.IGNORECASE)
+        self._names = pattern(self._exact, re.IGNORECASE)
 
     def _code(self, found: re.Match[str]) -> str:
         name = " ".join(found[0].replace("\\", "").split())
