@@ -20,8 +20,10 @@ _ENTRY_COLUMNS = {
     "value": "The measured value.",
     "U": "The expanded uncertainty, in the unit of the value. For a standard uncertainty, enter it with k = 1.",
     "k": "The coverage factor of U.",
-    "status": "Leave it empty for an ordinary result.",
+    "status": "Leave it empty for an ordinary result. A laboratory's second result is for information.",
     "note": "Why a result is left out, or anything else to print beside it.",
+    "measurand": "The element, compound or other measurand. Leave it empty if there is only one.",
+    "method": "The method of measurement, if the report is to show it.",
 }
 
 
@@ -39,7 +41,7 @@ def _entry_sheet() -> bytes:
         }
         for column, (name, hint) in enumerate(_ENTRY_COLUMNS.items()):
             # As text, a name such as 01 or SEP1 stays what was typed.
-            style = book.add_format({"num_format": "@"}) if name in ("lab", "note") else None
+            style = book.add_format({"num_format": "@"}) if name in ("lab", "measurand", "method", "note") else None
             sheet.set_column(column, column, 45 if name == "note" else 14, style)
             rule = rules.get(name, {"validate": "any"})
             sheet.data_validation(1, column, 1000, column, {**rule, "input_title": name, "input_message": hint})
