@@ -102,7 +102,10 @@ def test_the_examples_run(page, tmp_path):
             if command[1] == "cd":
                 here /= command[2]
             elif command[1] == "cp":
-                shutil.copy(here / command[2], here / command[3])
+                for name in command[2:-1]:
+                    shutil.copy(here / name, here / command[-1])
+            elif command[1] == "mkdir":
+                (here / command[2]).mkdir()
             else:
                 done = subprocess.run([sys.executable, *command], cwd=here, capture_output=True)
-                assert done.returncode == 0, done.stderr.decode()
+                assert done.returncode == int(command[2:3] == ["diff"]), done.stderr.decode()
