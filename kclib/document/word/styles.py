@@ -36,9 +36,10 @@ def table_style(kind: str, points: float) -> str:
 
 
 def part() -> str:
+    faces = tag("w:rFonts", ascii=TEXT_FONT, hAnsi=TEXT_FONT, eastAsia="SimSun", cs=TEXT_FONT)
     defaults = tag(
         "w:docDefaults",
-        tag("w:rPrDefault", tag("w:rPr", fonts(TEXT_FONT), size(TEXT_SIZE), tag("w:lang", val="en-GB"))),
+        tag("w:rPrDefault", tag("w:rPr", faces, size(TEXT_SIZE), tag("w:lang", val="en-GB", eastAsia="zh-CN"))),
         tag("w:pPrDefault", tag("w:pPr", "<w:widowControl/>")),
     )
     roots = (
