@@ -122,7 +122,7 @@ class Equations:
 
     def _limits(self, node: Element) -> str:
         base, mark = self._argument("m:e", node[:1]), sign(node[1])
-        if node.tag == "mover" and node.get("accent") and mark in _ACCENTS:
+        if node.tag == "mover" and mark in _ACCENTS:
             return tag("m:acc", tag("m:accPr", tag("m:chr", val=_ACCENTS[mark])), base)
         if node[1].tag == "mo" and mark in ("⏞", "⏟"):
             side, opposite = ("top", "bot") if mark == "⏞" else ("bot", "top")

@@ -4,13 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from importlib.util import find_spec
-from pathlib import Path
 from threading import Lock
 from xml.etree.ElementTree import Element
 
 from PIL import ImageFont
 
+from kclib.document import fonts
 from kclib.document.markup import plain
 
 CODE_WIDTH = 0.6
@@ -89,7 +88,4 @@ def _advance(sign: str, bold: bool) -> float:
 
 @cache
 def _font(bold: bool) -> ImageFont.FreeTypeFont:
-    spec = find_spec("matplotlib")
-    assert spec and spec.origin
-    file = Path(spec.origin).parent / "mpl-data/fonts/ttf" / ("STIXGeneralBol.ttf" if bold else "STIXGeneral.ttf")
-    return ImageFont.truetype(file, _UNITS, layout_engine=ImageFont.Layout.BASIC)
+    return ImageFont.truetype(fonts.face("Bold" if bold else ""), _UNITS, layout_engine=ImageFont.Layout.BASIC)

@@ -7,13 +7,14 @@ from xml.etree.ElementTree import Element
 from PIL import ExifTags, Image, ImageOps
 from typst import TypstError
 
-from kclib.document import compiler, images
+from kclib.document import compiler, fonts, images
 from kclib.document.word.ooxml import NAMESPACES, tag
 from kclib.document.word.styles import TEXT_FONT, TEXT_HEIGHT
 
 _DPI = 200  # of compiler.png
 _EMU = 12700  # in a point
 _SVG_EXTENSION = "{96DAC541-7B7A-43D3-8B79-37D633B846F1}"
+_FONTS = {fonts.FAMILY: TEXT_FONT, fonts.SPARE_FAMILY: TEXT_FONT, "DejaVu Sans": "Arial"}
 _TALLEST = TEXT_HEIGHT - 70  # leaves room for a caption
 
 
@@ -89,5 +90,6 @@ def _bitmap(data: bytes) -> tuple[str, bytes, tuple[int, int]]:
 def _in_words_fonts(svg: str) -> str:
     """Word draws an SVG's text in an installed font, and matplotlib's fonts are not installed."""
     svg = re.sub(r"@font-face\s*\{[^}]*\}", "", svg)
-    svg = re.sub(r"(font-family:\s*)'STIXGeneral'", rf"\1'{TEXT_FONT}'", svg)
-    return re.sub(r"(font-family:\s*)'DejaVu Sans'", r"\1'Arial'", svg)
+    for ours, installed in _FONTS.items():
+        svg = re.sub(rf"font-family: '{ours}'[^;\"<>]*", f"font-family: '{installed}'", svg)
+    return svg

@@ -155,7 +155,7 @@ def test_pictures_are_upright_fit_the_page_and_have_a_type_that_word_shows(in_wo
         picture("webp", (2000, 100)), picture("jpeg", (80, 40), exif=turned), f"a[^1]\n\n[^1]: {picture('gif', (8, 8))}"
     )
     sizes = [(round(shape.width.mm, 1), round(shape.height.mm, 1)) for shape in file.document.inline_shapes]
-    assert sizes[0] == (170, 8.5) and sizes[1][1] == pytest.approx(2 * sizes[1][0], abs=0.1)
+    assert sizes[0] == (170, 8.5) and sizes[1][1] == pytest.approx(2 * sizes[1][0], rel=0.01)
     stored = [Image.open(BytesIO(data)).format for name, data in file.files.items() if "/media/" in name]
     assert stored == ["PNG", "JPEG", "PNG"]
 

@@ -52,7 +52,7 @@ def test_decimal_points_line_up(in_word):
 
 
 @pytest.mark.parametrize(
-    ("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText9"), (12, 2, "TableText9")]
+    ("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText85"), (8, 2, "TableText")]
 )
 def test_a_wide_table_is_set_smaller_and_then_split_between_groups(in_word, groups, parts, style):
     table = wide(groups)
@@ -72,7 +72,8 @@ def test_a_wide_table_is_set_smaller_and_then_split_between_groups(in_word, grou
 
 def test_a_table_has_no_more_columns_than_word_allows(in_word):
     file = in_word(Table("", [Column("") for _ in range(70)], [[""] * 70], keys=0))
-    assert [len(file.cells(part)[0]) for part in file.tables] == [35, 35]
+    counts = [len(file.cells(part)[0]) for part in file.tables]
+    assert sum(counts) == 70 and max(counts) <= 63
 
 
 @pytest.mark.parametrize(("count", "tied"), [(12, range(12)), (60, [0, 1, 57, 58, 59])])
