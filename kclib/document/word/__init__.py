@@ -4,7 +4,7 @@ The XML is written directly, since python-docx has no footnotes, fields, equatio
 elements are not in the order of the standard's schema, so the order in which they are written here matters.
 """
 
-from kclib.document.notebook import Document
+from kclib.document.tree import Document
 from kclib.document.word import front, package, styles
 from kclib.document.word.body import Body
 from kclib.document.word.ooxml import part, tag

@@ -1,19 +1,17 @@
 """Blocks as paragraphs and tables."""
 
-from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import HEADINGS
-from kclib.document.markup import element, plain
-from kclib.document.notebook import Document
+from kclib.document.elements import HEADINGS, element, introduces, is_blank, is_block, is_formula, plain
+from kclib.document.tree import Document
 from kclib.document.word import lists, measure, styles, tables
 from kclib.document.word.captions import caption
 from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, text_run
 from kclib.document.word.runs import NOTE_MARK, Look, Runs, split_label
 from kclib.document.word.styles import TEXT_WIDTH
 
-_BLOCKS = ("p", "div", "ul", "ol", "blockquote", "header", "pre", "hr", "figure", *HEADINGS)
 _SMALLEST_CODE = 6.5
 
 
@@ -34,9 +32,10 @@ class Body:
 
     def parts(self) -> list[Block]:
         blocks: list[Block] = []
-        for node, cell in self._document.parts.items():
-            self._cell = cell
-            _extend(blocks, self._block(node, Place()), node)
+        parts = list(self._document.parts)
+        for node, following in zip_longest(parts, parts[1:]):
+            self._cell = self._document.parts[node]
+            blocks += _tied(self._block(node, Place()), node, following)
         return blocks
 
     def footnotes(self) -> str:
@@ -57,7 +56,7 @@ class Body:
     def _block(self, node: Element, place: Place) -> list[Block]:
         indent = place.indent or None
         match node.tag:
-            case "span" if _is_formula(node):
+            case "span" if is_formula(node):
                 return self._formula(node, place)
             case "p" if node.get("class") == "reference":
                 label, words = split_label(node)
@@ -78,30 +77,29 @@ class Body:
                 return [self._heading(node)]
             case name if name in HEADINGS:
                 return [Paragraph(self.runs.inside(node), "Subheading", left=indent)]
-            case name if name in _BLOCKS:
-                return self._flow(node, place)
-        return self._flow(element("p", "", node), place)
+            case "span":
+                return self._text(node, place)
+        return self._flow(node if is_block(node) else element("p", "", node), place)
 
     def _flow(self, node: Element, place: Place) -> list[Block]:
         """Text and blocks in turn."""
         pieces = [element("span", node.text or "")]
         for child in node:
-            if _is_block(child):
+            if is_block(child):
                 pieces += [child, element("span", child.tail or "")]
             else:
                 pieces[-1].append(child)
+        pieces = [piece for piece in pieces if not is_blank(piece)]
         blocks: list[Block] = []
-        for piece in pieces:
-            if _is_block(piece):
-                _extend(blocks, self._block(piece, place), piece)
-            elif content := self.runs.inside(piece, Look(room=TEXT_WIDTH - place.indent)):
-                text = Paragraph(content, place.style, left=place.indent or None)
-                text.keep_next = plain(piece).rstrip().endswith(":")
-                # Word would stretch a justified line that ends in a break.
-                if piece.find(".//br") is not None:
-                    text.align = "left"
-                blocks.append(text)
+        for piece, following in zip_longest(pieces, pieces[1:]):
+            blocks += _tied(self._block(piece, place), piece, following)
         return blocks
+
+    def _text(self, node: Element, place: Place) -> list[Block]:
+        content = self.runs.inside(node, Look(room=TEXT_WIDTH - place.indent))
+        # Word would stretch a justified line that ends in a break.
+        align = "" if node.find(".//br") is None else "left"
+        return [Paragraph(content, place.style, left=place.indent or None, align=align)] if content else []
 
     def _heading(self, node: Element) -> Paragraph:
         label, words = split_label(node)
@@ -157,21 +155,12 @@ class Body:
         return tables.numbered_formula(formula, number, (measure.width(label) + 1) * styles.TEXT_SIZE)
 
 
-def _is_formula(node: Element) -> bool:
-    return node.get("class") == "formula"
-
-
-def _is_block(node: Element) -> bool:
-    return node.tag in _BLOCKS or _is_formula(node)
-
-
-def _extend(blocks: list[Block], more: Sequence[Block], node: Element) -> None:
-    """Add the blocks of `node`. Text stays on the page of a formula that it introduces."""
-    opens_with_formula = node.tag == "p" and not node.text and len(node) > 0 and _is_formula(node[0])
-    last = blocks[-1] if blocks else None
-    if (_is_formula(node) or opens_with_formula) and isinstance(last, Paragraph):
-        last.keep_next = last.keep_next or last.style in ("BodyText", "ListParagraph")
-    blocks += more
+def _tied(blocks: list[Block], node: Element, following: Element | None) -> list[Block]:
+    """The blocks of `node`, kept on the page of what it introduces."""
+    is_text = node.tag in ("p", "span") and node.get("class") != "formula"
+    if is_text and blocks and isinstance(blocks[-1], Paragraph) and introduces(node, following):
+        blocks[-1].keep_next = True
+    return blocks
 
 
 def _opening(blocks: list[Block], style: str) -> Paragraph:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
-from kclib.document.markup import element
+from kclib.document.elements import element
 
 SCRIPTS = ("msub", "msup", "msubsup", "munder", "mover", "munderover")
 RELATIONS = {*"=<>≤≥≠≈≃≅≡∼∝≪≫⩽⩾∈∉⊂⊃⊆⊇→←↔⇒⇐⇔⇌⟶"}

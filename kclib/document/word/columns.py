@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from kclib.document.markup import LONG_WORD, plain
+from kclib.document.elements import LONG_WORD, plain
 from kclib.document.table import split_number
 from kclib.document.word import measure
 from kclib.document.word.styles import TABLE_SIZES, TEXT_WIDTH

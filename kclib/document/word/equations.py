@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from kclib.document.markup import element
+from kclib.document.elements import element
 from kclib.document.word.brackets import LARGE, RELATIONS, SCRIPTS, SIGNS, nested, sign
 from kclib.document.word.ooxml import escape, tag
 from kclib.document.word.styles import MATH_FONT, TEXT_FONT, fonts
@@ -90,7 +90,7 @@ class Equations:
         if node.tag == "mtext":
             return _text(text, TEXT_FONT)
         if node.get("style"):
-            return _text(text, TEXT_FONT, "<w:i/>")
+            return _run(text, look="<w:i/>")
         if node.tag == "mn" and text.replace(".", "", 1).isdecimal():
             return _run(text)
         if node.tag == "mi" and len(text) == 1 and text.isalpha() and "mathvariant" not in node.attrib:
@@ -121,10 +121,10 @@ class Equations:
         return tag("m:nary", properties, *limits, self._argument("m:e", operand))
 
     def _limits(self, node: Element) -> str:
-        base, mark = self._argument("m:e", node[:1]), sign(node[1])
+        base, mark = self._argument("m:e", node[:1]), node[1].text or ""
         if node.tag == "mover" and mark in _ACCENTS:
             return tag("m:acc", tag("m:accPr", tag("m:chr", val=_ACCENTS[mark])), base)
-        if node[1].tag == "mo" and mark in ("⏞", "⏟"):
+        if mark in ("⏞", "⏟"):
             side, opposite = ("top", "bot") if mark == "⏞" else ("bot", "top")
             place = tag("m:chr", val=mark) + tag("m:pos", val=side) + tag("m:vertJc", val=opposite)
             return tag("m:groupChr", tag("m:groupChrPr", place), base)
@@ -171,9 +171,9 @@ def _run(text: str, properties: str = "", font: str = MATH_FONT, look: str = "")
     return tag("m:r", tag("m:rPr", properties) if properties else "", tag("w:rPr", fonts(font), look), content)
 
 
-def _text(text: str, font: str = MATH_FONT, look: str = "") -> str:
+def _text(text: str, font: str = MATH_FONT) -> str:
     """Upright, and with no spacing of its own."""
-    return _run(text, "<m:nor/>", font, look)
+    return _run(text, "<m:nor/>", font)
 
 
 def _space(ems: float) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from kclib.document.blocks import Title
+from kclib.document.elements import unlinked
 from kclib.document.word import measure, styles
 from kclib.document.word.ooxml import (
     TAB,
@@ -37,8 +38,8 @@ def contents(headings: Sequence[Element], runs: Runs) -> list[Block]:
         return []
     entries = []
     for heading in headings:
-        label, words = split_label(heading)
-        line = runs.text(f"{label}\u2003" if label else "") + runs.inside(words, Look(repeated=True))
+        label, words = split_label(unlinked(heading))
+        line = runs.text(f"{label}\u2003" if label else "") + runs.inside(words)
         link = tag("w:hyperlink", line, anchor=runs.targets[heading.attrib["id"]].bookmark)
         entries.append(Paragraph(link, f"TOC{int(heading.tag[1]) - 1}"))
     entries[0].content = field_start(r'TOC \o "1-2" \h \z') + entries[0].content

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from PIL import ImageFont
 
 from kclib.document import fonts
-from kclib.document.markup import plain
+from kclib.document.elements import plain
 
 CODE_WIDTH = 0.6
 _SCRIPT = 0.7

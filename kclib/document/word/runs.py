@@ -7,8 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import HEADINGS
-from kclib.document.markup import element, plain, problem
+from kclib.document.elements import HEADINGS, element, plain, problem
 from kclib.document.word.equations import Equations
 from kclib.document.word.ooxml import FORBIDDEN, field, run, tag, text_run
 from kclib.document.word.pictures import Pictures
@@ -22,8 +21,6 @@ class Look(NamedTuple):
     struck: bool = False
     underlined: bool = False
     script: str = ""
-    repeated: bool = False
-    """In the list of contents, which repeats no link or footnote."""
     room: float = TEXT_WIDTH
     """The points that an image may take."""
 
@@ -143,8 +140,8 @@ class Runs:
                 return self._image(node, look)
             case "a" if node.get("class") == "footnote":
                 self._after_space = False
-                return "" if look.repeated else self._call(node)
-            case "a" if not look.repeated:
+                return self._call(node)
+            case "a":
                 return self._link(node, look)
             case name if name in _LOOKS:
                 look = _LOOKS[name](look)
@@ -171,10 +168,12 @@ class Runs:
         target, text = self.targets.get(node.attrib["href"][1:]), plain(node)
         if target is None:
             return "".join(self._children(node, look))
-        if target.number and "data-own" not in node.attrib and text.replace("\u00a0", " ").endswith(target.number):
+        start = text.replace("\u00a0", " ").rfind(target.number)
+        if target.number and start >= 0 and "data-own" not in node.attrib:
             self._after_space = False
-            start = len(text) - len(target.number)
-            return self.text(text[:start], look) + self.reference(target, text[start:], look)
+            end = start + len(target.number)
+            number = self.reference(target, text[start:end], look)
+            return self.text(text[:start], look) + number + self.text(text[end:], look)
         content = "".join(self._children(node, look._replace(style="Hyperlink")))
         return tag("w:hyperlink", content, anchor=target.bookmark)
 

@@ -6,7 +6,7 @@ In a table, these then take its type and its bold. LibreOffice sets every equati
 from copy import deepcopy
 from xml.etree.ElementTree import Element
 
-from kclib.document.markup import element
+from kclib.document.elements import element
 from kclib.document.word.brackets import RELATIONS, SIGNS
 
 

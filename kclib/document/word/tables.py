@@ -11,7 +11,7 @@ from itertools import groupby
 from math import ceil
 from xml.etree.ElementTree import Element
 
-from kclib.document.markup import plain
+from kclib.document.elements import plain
 from kclib.document.word import columns as fitting
 from kclib.document.word.captions import caption, continued
 from kclib.document.word.columns import Column, Group

@@ -1,7 +1,8 @@
 import pytest
 from word_files import WordFile
 
-from kclib.document import notebook, word
+from kclib.build.content import read_content
+from kclib.document import word
 
 
 @pytest.fixture
@@ -9,7 +10,7 @@ def in_word(report, tmp_path):
     """The Word file of some cells, with its `warnings`."""
 
     def write(*items):
-        document = notebook.read(report(*items).notebook, tmp_path, "Report")
+        document = read_content(report(*items).notebook, tmp_path, "Report")
         file = WordFile(word.write(document))
         file.warnings = document.warnings
         return file

@@ -13,7 +13,8 @@ import pytest
 from PIL import Image
 from word_files import fields, find, text
 
-from kclib.document import notebook, word
+from kclib.build.content import read_content
+from kclib.document import word
 from kclib.document.blocks import Text, Title, data_uri
 from kclib.document.figure import Figure
 from kclib.document.markup import escape
@@ -161,7 +162,7 @@ def test_pictures_are_upright_fit_the_page_and_have_a_type_that_word_shows(in_wo
 
 
 def test_it_is_the_same_file_at_another_time_and_leaves_the_document_alone(report, cells, tmp_path, monkeypatch):
-    document = notebook.read(report(*cells).notebook, tmp_path, "Report")
+    document = read_content(report(*cells).notebook, tmp_path, "Report")
     before = [tostring(part) for part in [*document.parts, *document.footnotes]]
     first = word.write(document)
     monkeypatch.setattr(time, "time", lambda: 2e9)
