@@ -59,9 +59,12 @@ def _by_place(
     return figures
 
 
-def _band(ax: Axes, low: float, value: float, high: float) -> None:
+def _band(ax: Axes, low: float, value: float, high: float, at: float) -> None:
+    """A reference value and its interval. `at` is the height of its arrow, should it be out of view."""
     ax.axvspan(low, high, color=canvas.BAND, linewidth=0, zorder=0)
     ax.axvline(value, color=canvas.COLOURS[0], linewidth=1)
+    line = pd.DataFrame([{"value": value, "low": low, "high": high, "name": "$V$ = ", "colour": canvas.COLOURS[0]}])
+    edges.Edges(ax, line.assign(at=at), horizontal=True)
 
 
 def _counted(evaluation: Evaluation, place: Place) -> pd.DataFrame:
@@ -89,7 +92,7 @@ def candidates_figures(
     def draw(ax: Axes, place: Place) -> pd.DataFrame:
         rows, reference = place.rows(usable), place.rows(references).iloc[0]
         y, own = np.array([order.index(name) for name in rows.estimator]), rows.estimator == reference.estimator
-        _band(ax, reference.low, reference.value, reference.high)
+        _band(ax, reference.low, reference.value, reference.high, at=-0.4)
         ax.hlines(y, rows.low, rows.high, color="black", linewidth=0.8)
         ax.plot(rows.value, y, "o", color="black", markerfacecolor="white", markersize=3.5, markeredgewidth=0.8)
         ax.plot(rows.value[own], y[own], "s", color="black", markersize=5)
@@ -122,7 +125,7 @@ def consensus_figures(
         bars, reference = _counted(evaluation, place), place.rows(references).iloc[0]
         ends = np.concatenate([bars.low, bars.high])
         order = np.argsort(ends, kind="stable")
-        _band(ax, reference.low, reference.value, reference.high)
+        _band(ax, reference.low, reference.value, reference.high, at=0.9)
         ax.stairs(np.cumsum(np.repeat([1, -1], len(bars))[order])[:-1], ends[order], color="black", linewidth=1)
         ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         ax.set_ylabel("number of intervals")
@@ -150,7 +153,8 @@ def binomial_figures(
     def draw(ax: Axes, place: Place) -> pd.DataFrame:
         x = _counted(evaluation, place).value.to_numpy()
         p = binomial_probabilities(len(x))
-        _band(ax, *np.interp([TAILS[0], 0.5, TAILS[1]], p, x))
+        low, median, high = np.interp([TAILS[0], 0.5, TAILS[1]], p, x)
+        _band(ax, low, median, high, at=0.5)
         for tail in TAILS:
             ax.axhline(tail, **canvas.DASHED)
         ax.plot(x, p, "o-", color="black", markersize=3, linewidth=0.8)

@@ -89,7 +89,7 @@ class Edges(Artist):
         tip = np.clip(centre, frame.min, frame.max)
         inwards = np.sign(tip - centre) * np.eye(2)[along]
         leftwards = tip[0] > frame.x0 + frame.width / 2
-        width = text_width(words, _SIZE) + 4
+        width = text_width(words.replace("$", ""), _SIZE) + 4
         for depth in range(14, int(frame.size[along]) + 15, 5):
             tail = tip + depth * inwards
             box = Bbox.from_bounds(tail[0] - (width if leftwards else 3), tail[1] - 4.5, width + 3, 9)

@@ -160,7 +160,7 @@ def overall_figure(
         looks = {canvas.literal(family): Look.thin(i) for i, family in enumerate(families)}
         thin = thin.assign(series=thin.family.map(canvas.literal))
     else:
-        looks, each = {"$D$ in one family": FAINT}, f"each of its families, out of {len(families)}, in rising order"
+        looks, each = {"$D$ in one family": FAINT}, "each of its families, from the lowest to the highest"
         thin = thin.assign(series="$D$ in one family").sort_values("value")
     current = evaluation.equivalence[evaluation.equivalence.current]
     informal = current[current.status == "supplementary"]

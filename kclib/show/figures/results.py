@@ -59,23 +59,23 @@ class _Panel:
 
     def draw(self, ax: Axes, label: str) -> tuple[float, float] | None:
         """Gives the limits that leave out far results, if there are any."""
-        bars = self.chart.bars
+        bars, lines = self.chart.bars, self.reference[["value", "low", "high"]].assign(at=-0.45)
         for row in self.reference.itertuples():
             ax.axhline(row.value, color=_BLUE, linewidth=1.2, zorder=1.8, label=self.symbol)
             ax.axhspan(row.low, row.high, color=canvas.BAND, linewidth=0, zorder=0, label="its 95 % interval")
-            line = self.reference[["value", "low", "high"]].assign(at=-0.45, colour=_BLUE)
-            edges.Edges(ax, line.assign(name=f"{self.symbol} = "))
         if self.own:
             own = bars.dropna(subset="reference")
-            at, half = own["at"], K95 * own.u_reference
-            ax.hlines(own.reference, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label="its own reference value")
-            ax.vlines(at, own.reference - half, own.reference + half, canvas.BAND, linewidth=9, zorder=0)
+            at, value, half = own["at"], own.reference, K95 * own.u_reference
+            lines = pd.DataFrame({"at": at + 0.25, "value": value, "low": value - half, "high": value + half})
+            ax.hlines(value, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label="its own reference value")
+            ax.vlines(at, lines.low, lines.high, canvas.BAND, linewidth=9, zorder=0)
+        edges.Edges(ax, lines.assign(name=f"{self.symbol} = ", colour=_BLUE))
         self.chart.draw([ax], label)
         if len(moved := bars[bars.counts & bars.corrected.notna()]):
             ax.plot(moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value")
             points = pd.DataFrame({"at": moved["at"], **dict.fromkeys(("value", "low", "high"), moved.corrected)})
             edges.Edges(ax, points.assign(name="corrected: ", colour=_RED))
-        return edges.limits(bars, band=self.reference)
+        return edges.limits(bars, band=lines)
 
 
 def results_figures(
