@@ -216,3 +216,36 @@ def test_a_printed_figure_keeps_its_last_digit(study):
 )
 def test_a_faulty_published_table_is_refused(study, refusal, text, cause):
     assert cause in refusal(study, files={"published.csv": text})
+
+
+def test_the_keys_for_units_uncertainties_and_omissions_reach_the_study(study):
+    keys = 'unit = "mg kg-1"\nu_material = 0.02\nd_coverage = "Welch"\nomit = "pairs"\nnot_in_kcdb = ["Old"]\n'
+    later = NEXT + 'anchors = ["A"]\nlinking = "ratio"\nunit = "g/kg"\nd_coverage = 2.5'
+    top = 'unit = "mg/kg"\nrelative = false\naliases = {Old = "B"}\nbibliography = "refs.bib"'
+    found = study(top, keys + later, {"k2.csv": labs("A"), "refs.bib": "@misc{a}\n"})
+    root, successor = found.comparisons
+    assert (root.unit, root.u_material, root.d_coverage) == ("mg/kg", 0.02, "welch")
+    assert (root.omit, root.not_in_kcdb, found.aliases) == (("pairs",), ("B",), {"Old": "B"})
+    assert (successor.unit, successor.linking, successor.d_coverage) == ("g/kg", "ratio", 2.5)
+    assert (found.absolute, found.bibliography, found.sources[1].name) == (True, "@misc{a}\n", "refs.bib")
+    assert not study().absolute
+
+
+def test_the_last_draft_is_read_but_not_the_one_before_it(study, refusal):
+    files = {"a/study.toml": f'{HEAD}previous = "a"\n{ROOT}', "a/k1.csv": labs("Z")}
+    previous = study('previous = "a"', files=files).previous
+    assert (previous.comparisons[0].results[0].lab, previous.previous) == ("Z", None)
+    assert [file.name for file in previous.files] == ["study.toml", "k1.csv"]
+    assert "own folder" in refusal(study, 'previous = "a/.."')
+
+
+@pytest.mark.parametrize("key", ["previous", "bibliography"])
+@pytest.mark.parametrize("name", ["..", "../other", "/other", "C:other"])
+def test_the_last_draft_and_the_bibliography_stay_inside_the_folder(study, refusal, key, name):
+    assert "outside" in refusal(study, f"{key} = '{name}'")
+
+
+def test_a_part_keeps_the_earlier_comparisons_that_it_borrows_from(study):
+    more = "".join(ROOT.replace("K1", id).replace("k1", file) for id, file in (("K2", "k2"), ("K3", "k1")))
+    part = study(root=more, files={"k2.csv": "lab,value,u,status\nA,1.0,,supplementary\nB,1.0,0.1,\n"}).up_to("K2")
+    assert ([c.id for c in part.elsewhere], [c.id for c in part.listed_up_to("K2")]) == (["K1"], ["K1", "K2"])

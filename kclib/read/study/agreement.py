@@ -36,7 +36,7 @@ def with_units(study: Study) -> Study:
     of_family: dict[tuple[str, str | None], str] = {}
     for comparison in sorted(study.comparisons, key=lambda c: c.estimator == "published"):
         for name, unit in units_of(comparison).items():
-            if unit:
+            if unit and comparison.for_measurand(name).linking != "ratio":
                 of_family.setdefault((comparison.family, name), unit)
 
     def spelt(unit: str) -> str:
@@ -71,10 +71,10 @@ def common(units: Iterable[str]) -> str:
 
 
 def unit_faults(comparison: Comparison, root: Comparison) -> Iterator[str]:
-    """Where a successor's unit is not its root's."""
+    """Where a successor's unit is not its root's. A ratio has no unit, so that link can join two."""
     of_root = units_of(root)
     for name, unit in units_of(comparison).items():
-        if not same_unit(unit, of_root.get(name, unit)):
+        if not same_unit(unit, of_root.get(name, unit)) and comparison.for_measurand(name).linking != "ratio":
             yield (
                 f"{name or 'the value'} is in {quoted(unit)}, but in {root.id} it is in {quoted(of_root[name])}. "
                 "Give a family's results in one unit."

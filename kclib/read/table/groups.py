@@ -58,7 +58,7 @@ def _named_by_group(columns: list[Column]) -> list[Column]:
                 column = replace(column, level=label.level, level_unit=label.level_unit)
             if label.unit and not column.unit and not column.relative:
                 column = replace(column, unit=label.unit)
-        if column.unit == _group_name(column, row):  # K and S were taken for units
+        if column.unit in _group_name(column, row).split():  # K, or the A of Sample A, was taken for a unit
             column = replace(column, unit="")
         # One column of its kind, such as k after the last group, is for all.
         if counts[column.role or key(column.name)] > 1 or column.role in ("", "value", "uncertainty"):

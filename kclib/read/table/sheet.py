@@ -16,7 +16,7 @@ from kclib.read.table.remarks import unheeded
 from kclib.read.table.slips import table_slips
 from kclib.read.table.summaries import possible_summaries
 from kclib.read.table.transposed import turned, turned_back
-from kclib.study import Result, Source
+from kclib.study import COUNTED, Result, Source
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,11 @@ def _read(grid: Grid, header: Header, layout: Layout, context: Context, title: C
         *possible_summaries(read.found),
         *unheeded(read.found, [*body.remarks, *remarks], grid.separator),
     ]
-    skipped = {number for number, _ in (*header.above, *header.body)} - {number for number, _ in read.found}
-    unused = {number for number, result in read.found if result.status in ("withdrawn", "information")}
-    unused -= {number for number, result in read.found if result.status not in ("withdrawn", "information")}
+    counted = {number for number, result in read.found if result.status in COUNTED}
+    idle = {number for number, _ in (*header.above, *header.body)} - counted
     warnings = [
         *layout.warnings,
-        *grid.warnings(skipped | unused, {column.index for column in layout.ignored}),
+        *grid.warnings(idle, {column.index for column in layout.ignored}),
         *(f"{name}, {text}" for text in of_rows),
         *table_slips(name, read.found, layout.estimator == "published"),
     ]

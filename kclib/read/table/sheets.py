@@ -1,7 +1,6 @@
 """Workbooks that give each measurand, or each level, a sheet of its own."""
 
 import re
-from dataclasses import replace
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted
@@ -75,7 +74,13 @@ def _database_sheets(grids: list[Grid], context: Context) -> list[Sheet]:
     if len(places) != len(sheets) or not wanted:
         only(sheets)
     return [
-        (grid, replace(_named(grid), measurand=str(measurand), level=level))
+        (grid, Column(0, grid.sheet, measurand=str(measurand), level=level, level_unit=_after(level, grid.sheet)))
         for grid, (id, measurand, level) in zip(sheets, places, strict=True)
         if id in wanted
     ]
+
+
+def _after(level: str, name: str) -> str:
+    """The unit that follows the level at the end of a sheet's name."""
+    match = re.search(rf"[ −]{re.escape(level.lstrip('-'))} ([^\W\d]+|°[CF]|%)$", name)
+    return match[1] if match else ""

@@ -30,6 +30,7 @@ _RUN_TOGETHER = re.compile(
     "grandtotals?|(?:arithmetic|weighted)mean|kcrv.*|(?:reference|consensus|assigned|certified|true)value"
     "|standarddeviation|stdd?ev|x(?:ref|pt|kcrv)|refvalue"
 )
+_INSTITUTE = re.compile(r"\b(?:laborator(?!ies)|institut|cent(?:re|er)\b|national|universi)", re.IGNORECASE)
 _ABBREVIATIONS = ("ref", "rv", "crv", "sd", "rsd", "mad", "made", "min", "max", "media", "overall", "all", "pooled")
 
 
@@ -53,7 +54,8 @@ def possible_summaries(found: list[tuple[int, Result]]) -> Iterator[str]:
         worded = [number for number, result in rows if _has_summary_word(result.lab)]
         for position, (number, result) in enumerate(rows):
             is_worded = number in worded and len(worded) <= len(rows) / 2
-            if is_worded or (position >= len(rows) - 3 and _stands_out(rows, position)):
+            is_suspect = is_worded or (position >= len(rows) - 3 and _stands_out(rows, position))
+            if is_suspect and not _INSTITUTE.search(result.lab):
                 yield (
                     f"row {number}: {quoted(result.lab)} counts as a laboratory, but may be a summary of the others. "
                     "If it is, delete the row or give it the status information."
@@ -67,8 +69,6 @@ def _words(name: str) -> list[str]:
 
 def _has_summary_word(name: str) -> bool:
     words = _words(name)
-    if any(re.match("lab|inst|cent|nation", word) for word in words):
-        return False
     return key(name) in _ABBREVIATIONS or any(_STATISTIC.fullmatch(word) or word == "value" for word in words)
 
 

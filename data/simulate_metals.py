@@ -1,0 +1,67 @@
+"""Writes data/simulated-metals: made-up results for three elements, some by a second method.
+
+Run it with `python data/simulate_metals.py`. The same seed gives the same files.
+"""
+
+import csv
+import random
+import sys
+from pathlib import Path
+
+SEED = 2026
+ELEMENTS = {  # the true value, its unit, the decimals reported, and the relative scatter that no uncertainty covers
+    "Pb": (0.412, "mg/kg", 4, 0.0),
+    "Cd": (18.4, "µg/kg", 2, 0.015),
+    "Zn": (141.0, "mg/kg", 1, 0.0),
+}
+RELATIVE_U = {"ID-ICP-MS": 0.008, "ICP-MS": 0.014, "ICP-OES": 0.018, "INAA": 0.016}
+ENTRIES = (  # the laboratory, its method, whether it nominated that result, and the elements that it measured
+    ("M01", "ID-ICP-MS", True, "Pb Cd Zn"),
+    ("M02", "ID-ICP-MS", True, "Pb Cd Zn"),
+    ("M02", "ICP-OES", False, "Pb Zn"),
+    ("M03", "ICP-MS", True, "Pb Cd Zn"),
+    ("M04", "ID-ICP-MS", True, "Pb Cd"),
+    ("M05", "ICP-MS", True, "Pb Cd Zn"),
+    ("M05", "INAA", False, "Cd Zn"),
+    ("M06", "ID-ICP-MS", True, "Pb Cd Zn"),
+    ("M07", "ICP-OES", True, "Pb Zn"),
+    ("M08", "ICP-MS", True, "Pb Cd Zn"),
+)
+CONTAMINATED = ("M03", "Pb", 0.08)  # reported this fraction too high, and excluded
+SETTINGS = f"""\
+format = 1
+title = "Three elements in a plant powder: a simulated study"
+quantity = "mass fraction"
+symbol = "w"
+simulated = true
+source = "simulated by data/simulate_metals.py with seed {SEED}; no laboratory measured these values"
+
+[[comparison]]
+id = "DEMO-M1"
+results = "results.csv"
+estimator = "dersimonian-laird"
+measurands = {{Zn = {{estimator = "median", u_material = 0.4}}}}
+"""
+
+
+def write(folder: Path) -> None:
+    rng = random.Random(SEED)
+    rows = [["element", "lab", "method", "value", "U", "k", "unit", "nominated", "status", "note"]]
+    for element, (true, unit, decimals, dark) in ELEMENTS.items():
+        for lab, method, is_nominated, measured in ENTRIES:
+            if element not in measured.split():
+                continue
+            u = true * RELATIVE_U[method] * rng.uniform(0.8, 1.25)
+            value, status, note = true + rng.gauss(0, u) + rng.gauss(0, true * dark), "", ""
+            if (lab, element) == CONTAMINATED[:2]:
+                value, status, note = value + true * CONTAMINATED[2], "excluded", "A reagent was contaminated"
+            figures = [f"{value:.{decimals}f}", f"{2 * u:.{decimals}f}", "2"]
+            rows.append([element, lab, method, *figures, unit, "yes" if is_nominated else "no", status, note])
+    folder.mkdir(exist_ok=True)
+    with (folder / "results.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+    (folder / "study.toml").write_text(SETTINGS, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    write(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).with_name("simulated-metals"))
