@@ -88,7 +88,7 @@ def shown(study: Study, notebook: Notebook, comparison: str | None) -> Study:
     """As much of the study as this notebook can show. Texts, annexes and published.csv count if its code names them."""
     if study.previous and notebook.uses(r"changes(?=\()"):
         return study  # it says whether anything differs from the last draft
-    if not notebook.uses("audit|published|published_source"):
+    if not notebook.uses(r"audit|published_source|(?<=\.)published|published(?==)"):
         study = replace(study, published=(), published_source=None)
     if not notebook.is_standard and notebook.uses(r"own_text|annexes|(?<=\.)text(?!\()"):
         return study

@@ -19,7 +19,7 @@ from jupyter_core.utils import ensure_event_loop, run_sync
 
 # Seconds to wait for an answer. A kernel that has died is noticed at once, so this need only end a hang.
 PATIENCE = 600
-_WARM_UP = "exec('from kclib import evaluate, read_study; from kclib.show import equivalence_figure', {})"
+_WARM_UP = "exec('import matplotlib.pyplot; from kclib import evaluate; from kclib.show import equivalence_figure', {})"
 
 
 class Kind(NamedTuple):
