@@ -127,7 +127,7 @@ class WordFile:
     def assert_says_what(self, html):
         """Each passage has the letters and digits of the HTML's, in order, and no number is added or lost."""
         page = BeautifulSoup(html, "html.parser").main
-        for added in page.select(":is(h2, h3, h4, h5, h6) .label, a.footnote, .footnotes > li > a, annotation"):
+        for added in page.select(":is(h2, h3, h4, h5, h6) .label, a.footnote, annotation"):
             added.decompose()
         runs = ".//w:r[not(w:rPr/w:rStyle/@w:val='FootnoteReference')] | .//m:r"
         paragraphs = find(self.body, "w:p | w:tbl//w:p") + find(self.parts["footnotes"], ".//w:p")

@@ -40,7 +40,7 @@ def _heading(level: int, *, annex: bool) -> str:
     pattern = ".".join(f"%{i + 1}" for i in range(level + 1))
     if annex and level == 0:
         return _level(level, "upperLetter", f"Annex {pattern}", 66, 66)
-    width = 22 + 8 * level
+    width = 25 + 8 * level
     return _level(level, "decimal", pattern, width, width, style="" if annex else f"Heading{level + 1}")
 
 

@@ -7,7 +7,7 @@ on a computer that is set to German or French.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import ceil
 from xml.etree.ElementTree import Element
 
@@ -22,6 +22,7 @@ from kclib.document.word.symbols import as_text
 
 _SHORT = 0.4 * TEXT_HEIGHT  # rows up to this height stay on one page, and leave no larger gap on the one before
 _TIED = 3  # rows that stay together at either end of a longer one
+_RUN = 4  # rows between two rules that stay together
 _PADDING = 3  # points between a rule and a row
 _HEAD_RULE = tag("w:tcBorders", border("bottom", 0.5))
 _THIN_RULE = tag("w:tcBorders", border("top", 0.25, "6E6E6E"))
@@ -111,15 +112,14 @@ class _Part:
     def rows(self, rules: set[int], *, noted: bool) -> Iterator[str]:
         count = len(self.columns[0].cells)
         heights = [self._height(i) for i in range(count)]
-        short = sum(heights) < _SHORT
+        tied = range(count) if sum(heights) < _SHORT else _tied(count, rules)
         for i in range(count):
             # Word would cut off a row that may not be split and is higher than the page.
             whole = heights[i] < _SHORT
-            tied = whole and (short or i < _TIED - 1 or i >= count - _TIED)
             cells = []
             for column, width in zip(self.columns, self.widths, strict=True):
                 paragraph = self._entry(column, i, width)
-                paragraph.keep_next = noted if i == count - 1 else tied
+                paragraph.keep_next = noted if i == count - 1 else whole and i in tied
                 if i == 0 or i in rules:
                     paragraph.before = _PADDING
                 if i == count - 1 or i + 1 in rules:
@@ -147,6 +147,13 @@ class _Part:
         content = self.runs.inside(cell, Look(bold=fitting.is_bold(cell), room=width - self.gap))
         align = re.search(r"text-align:(center|right)", cell.get("style", ""))
         return Paragraph(content, table_style("Text", self.size), align=align[1] if align else "")
+
+
+def _tied(count: int, rules: set[int]) -> set[int]:
+    """The rows of a long table that stay with the next. A few between two rules belong together, as d and U do."""
+    if all(end - start <= _RUN for start, end in pairwise([0, *sorted(rules), count])):
+        return {i for i in range(count) if i + 1 not in rules}
+    return {*range(_TIED - 1), *range(count - _TIED, count)}
 
 
 def _groups(row: Element) -> Iterator[Group]:

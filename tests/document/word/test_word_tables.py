@@ -76,10 +76,13 @@ def test_a_table_has_no_more_columns_than_word_allows(in_word):
     assert sum(counts) == 70 and max(counts) <= 63
 
 
-@pytest.mark.parametrize(("count", "tied"), [(12, range(12)), (60, [0, 1, 57, 58, 59])])
-def test_a_short_table_stays_on_one_page_and_a_long_one_repeats_its_heads(in_word, count, tied):
+@pytest.mark.parametrize(
+    ("count", "rules", "tied"),
+    [(12, [], range(12)), (60, [30], [0, 1, 57, 58, 59]), (60, range(2, 60, 2), [*range(0, 60, 2), 59])],
+)
+def test_a_short_table_stays_on_one_page_and_a_long_one_repeats_its_heads(in_word, count, rules, tied):
     columns = [Column("Lab", "left"), Column("x", group="25 °C")]
-    file = in_word(Table("Results", columns, [[f"L{i}", "1.0"] for i in range(count)], note="Note"))
+    file = in_word(Table("Results", columns, [[f"L{i}", "1.0"] for i in range(count)], note="Note", rules=rules))
     rows = find(file.tables[0], "w:tr")
     assert [i for i, row in enumerate(rows) if find(row, "w:trPr/w:tblHeader")] == [0, 1]
     assert [i for i, row in enumerate(rows[2:]) if find(row, "w:tc/w:p/w:pPr/w:keepNext")] == list(tied)
