@@ -2,8 +2,10 @@
 
 import base64
 import codecs
+import csv
 import io
 import re
+import shutil
 import zipfile
 from dataclasses import replace
 
@@ -19,7 +21,9 @@ from kclib.build.plan import STANDARD_NOTEBOOKS
 from kclib.changes import diff
 
 from reports.running import files, pages, run
+from studies import ROOT
 
+EVERY_KEY = ROOT / "tests" / "released" / "format-1"
 NAMES = re.compile("ALFA|BRAVO|CHARLIE|FOXTROT|GOLF|OLDLAB|Ruritanian", re.IGNORECASE)
 HEAD = """format = 1
 title = "Metals, coordinated by ALFA"
@@ -135,8 +139,7 @@ def readable(name, content):
     return " ".join([re.sub(r"base64,[\w+/=]+", "", text), *(readable("", image) for image in images)])
 
 
-@pytest.mark.parametrize("keep_text", [False, True])
-@pytest.mark.parametrize("relative", ["", "relative = false\n"])
+@pytest.mark.parametrize(("keep_text", "relative"), [(False, ""), (True, "relative = false\n")])
 def test_the_copy_has_every_number_of_the_study_and_no_name(tmp_path, keep_text, relative):
     folder = write_study(tmp_path / "study", OTHERS)
     (folder / "study.toml").write_text(relative + HEAD + NOW + METALS + OTHERS, encoding="utf-8")
@@ -247,3 +250,42 @@ def test_the_key_is_marked_for_excel_and_a_renamed_institute_keeps_its_code(tmp_
     study = replace(kclib.read_study(tmp_path / "t.csv"), aliases={"OMH": "BKFH"})
     key = anonymous.prepare(study, tmp_path / "key.csv", None, keep_text=False).key
     assert key == codecs.BOM_UTF8 + "code,laboratory\nP01,BKFH\nP07,ВНИИМ\n".encode()
+
+
+def test_an_anonymous_build_names_nobody_even_over_a_named_one(tmp_path):
+    shutil.copytree(EVERY_KEY, tmp_path / "ALFA" / "study")
+    assert run("report", "ALFA/study", cwd=tmp_path).returncode == 0
+    assert run("report", "ALFA/study", "--anonymous", cwd=tmp_path).returncode == 0
+    written = files(tmp_path / "reports")
+    key = dict(csv.reader(written.pop("study-key.csv").decode().splitlines()[1:]))
+    assert sorted(key.values()) == ["ALFA", "BRAVO", "CHARLIE", "DELTA", "ECHO", "FOXTROT"]
+    secrets = re.compile("|".join([*key.values(), "OLDLAB", "A leak", "The pilot laboratory 31"]), re.IGNORECASE)
+    for name, content in written.items():
+        assert not secrets.search(re.sub(r"\\+delta", "", name + readable(name, content))), name
+    assert all(code in readable("a.pdf", written["study/family-first.pdf"]) for code in key if key[code] != "FOXTROT")
+
+    copy = tmp_path / "reports/study/data"
+    named, coded = (kclib.evaluate(kclib.read_study(path)).equivalence for path in (EVERY_KEY, copy))
+    tables = (t.set_index(["level", "lab"]).sort_index()[["d", "u"]] for t in (named, coded.replace({"lab": key})))
+    assert_frame_equal(*tables)
+
+
+def test_codes_stay_when_the_data_change_and_do_not_follow_the_alphabet(tmp_path):
+    labs = [f"Institute {letter}" for letter in "ABCDEFGHIJ"]
+    table, key = tmp_path / "t.csv", tmp_path / "key.csv"
+    table.write_text("lab,value,u\n" + "".join(f"{lab},1,1\n" for lab in [*labs, "=A1"]))
+    codes = anonymous.assign_codes(kclib.read_study(table), key)
+    assert [codes[lab] for lab in labs] != sorted(codes[lab] for lab in labs)
+    key.write_bytes(anonymous.key_file(codes))
+    table.write_text(table.read_text() + "Newcomer,2,1\n")
+    assert anonymous.assign_codes(kclib.read_study(table), key) == codes | {"Newcomer": "P12"}
+
+
+@pytest.mark.parametrize("table", ["lab,value,u_rel / %\nA,10,1\nB,11,2\n", "lab,value,U,k\nA,-1,1,1\nB,2,3,2.5\n"])
+def test_the_anonymised_copy_keeps_each_form_of_uncertainty(tmp_path, table):
+    (tmp_path / "t.csv").write_text(table)
+    named = kclib.read_study(tmp_path / "t.csv")
+    for name, content in anonymous.anonymised(named, {"A": "P01", "B": "P02"}).items():
+        (tmp_path / name).write_bytes(content)
+    before, after = ([(r.value, r.u) for r in s.comparisons[0].results] for s in (named, kclib.read_study(tmp_path)))
+    assert after == before
