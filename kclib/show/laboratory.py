@@ -67,7 +67,8 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     rows["u_x"] = rows.u_x.where(rows.rule != "published")
     first = "family" if "family" in rows and rows.family.nunique() > 1 else "comparison"
     if len(overall) and len(families) > 1:
-        total = overall[list(combined.values())].assign(unit=rows.unit.iloc[0], **{first: "All families: Ð"})
+        unit = rows.unit.iloc[0] if rows.unit.nunique() == 1 else ""  # one unit goes into the heads
+        total = overall[list(combined.values())].assign(unit=unit, **{first: "Overall, Ð"})
         rows = pd.concat([rows, total], ignore_index=True)
     units = list(rows.unit_D.dropna().unique())
     keys = [*dict.fromkeys([first, "comparison"]), "year"]
@@ -78,6 +79,8 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
         said.append("In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$.")
     if len(overall) and len(families) == 1:
         said.append("With one family, $Ð$ is $D$.")
+    if len(overall) and len(units) > 1:
+        said.append("$Ð$ combines only the $D$ that are in %.")
     if (own.unit != own.unit_x).any():
         other = words.names(own.unit_x[own.unit != own.unit_x].unique())
         said.append(rf"Where a result was reported in {other}, so are its $u$ and $u_\mathrm{{min}}$.")
