@@ -77,6 +77,10 @@ def read_mixed(content: Content, blocks: bool) -> Items:
             source += _tags_only(item.text or "")
         else:
             source += _stand_in(item, ready)
+    if opened := re.search(r"(?is)<(style|title|noscript)\b(?!.*</\1)", source):
+        source = source[: opened.start()] + _stand_in(
+            problem(f"what follows a <{opened[1]}> that is not closed"), ready
+        )
     page = lxml.html.document_fromstring(f"<body><div>{source}</div>", lxml.html.HTMLParser(huge_tree=True))
     try:
         items = _Reader(ready).children(page, typeset=True)

@@ -137,7 +137,7 @@ class Writer:
             case "a" if node in self.notes:
                 return f"footnote(numbering: (..) => {string(plain(node))}, {self._note(self.notes[node])})"
             case "a" if node.get("class") == "footnote":
-                return f"super({self.content(node)})"
+                return f"text(fill: accent-colour, super({self.content(node)}))"
             case "a" if node.attrib["href"].startswith("#"):
                 name, words = node.attrib["href"][1:], self.content(node)
                 return f"link(label({string(name)}), {words})" if name in self.targets else words

@@ -23,7 +23,9 @@ KEY = re.compile(r"(?<![^\s;,(\[])-?@([^\W\d](?:[:./+-]?\w)*|\d+[^\W\d]\w*)")
 _SUBSCRIPT = re.compile(r"~([^\s~/]+)~(?![~\d])")
 # In x^2+y^2, the second caret opens an exponent and closes none.
 _SUPERSCRIPT = re.compile(r"\^([-−+]?\d+)\^(?!\d)|\^([^\s^\[\]]+)\^(?![-−]?\d|\{)")
-_ATTACHMENT = re.compile(r"!\[([^\[\]]*)\]\((attachment:(?:[^()\"\n]|\([^()\n]*\))+\.\w+)\)")
+_EMBEDDED = re.compile(
+    r'!\[([^\[\]]*)\]\((attachment:(?:[^()"\n]|\([^()\n]*\))+\.\w+|data:[\w/+]+;base64,[A-Za-z0-9+/=]+)\)'
+)
 _BRACKETS = re.compile(r"\[([^\[\]]*)\](?!\()")
 _DELIMITER_ROW = re.compile(r"\|?(?: *:?-+:? *\|)*(?: *:?-+:? *)\|? *")
 _BAR = re.compile(r"(?<!\\)\|")
@@ -49,7 +51,7 @@ def parser() -> MarkdownIt:
     made.block.ruler.before("fence", "caption", _caption_ends_table, {"alt": ["blockquote"]})
     made.core.ruler.before("inline", "bars", _restore_bars)
     made.inline.ruler.before("escape", "formula", _formula)
-    for rule in (_attachment, _attributes, _citation, _note, _script):
+    for rule in (_embedded_image, _attributes, _citation, _note, _script):
         made.inline.ruler.before("link", rule.__name__, rule)
     # The rules are compiled on first use, which is not safe across threads.
     made.parse("*a*")
@@ -157,9 +159,9 @@ def _formula(state: StateInline, silent: bool) -> bool:
     return _take(state, silent, "display_formula" if display else "formula", latex, end)
 
 
-def _attachment(state: StateInline, silent: bool) -> bool:
-    """JupyterLab names a pasted image as its file was named, spaces and all."""
-    match = _ATTACHMENT.match(state.src, state.pos, state.posMax)
+def _embedded_image(state: StateInline, silent: bool) -> bool:
+    """A pasted image, whose name may have spaces, or one as data, which the general rule reads too slowly."""
+    match = _EMBEDDED.match(state.src, state.pos, state.posMax)
     if match is None:
         return False
     _take(state, silent, "image", match[1], match.end(), nested=True)

@@ -120,6 +120,7 @@ def test_html_around_markdown_and_between_tables_keeps_every_word(report):
     [
         ('<font color="red">a</font>', "colours"),
         ("<video src='a.mp4'></video>", "recording"),
+        ("the <title> of it", "not closed"),
         ("<script>f()</script>", "JavaScript"),
         ({"text/html": '<img src="https://example.invalid/a.png">'}, "remote image"),
         ({"text/html": '<img src="../a.png">'}, "outside"),

@@ -129,6 +129,8 @@
   show raw: set text(font: ("DejaVu Sans Mono", ..fonts))
   show raw.where(block: false): breakable
   show link: set text(fill: accent-colour)
+  // In black, a call after a number would read as a power.
+  show footnote: set text(fill: accent-colour)
   show footnote.entry: set text(size: 9pt)
   set footnote.entry(indent: 0pt, separator: [#metadata(none)<notes-start>] + line(length: 30%, stroke: 0.4pt))
   // The font's own scripts are too small for a chemical formula.

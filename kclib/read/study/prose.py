@@ -24,6 +24,7 @@ from kclib.read.study.annex import read_annex
 from kclib.study import RESULTS_MARK, Source
 
 _TYPES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
+_DATA = re.compile(r"(;base64,[A-Za-z0-9+/=]{8})[A-Za-z0-9+/=]+")  # the bulk of an image, which is slow to parse
 _WORDS = r"(?:\\.|[^][\\]|\[[^][]*\])*"
 _ADDRESS = r"<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))+"
 _DESTINATION = re.compile(rf"(!\[{_WORDS}\]\(\s*|^ {{0,3}}\[[^][\n]+\]:\s*)({_ADDRESS})", re.MULTILINE)
@@ -45,7 +46,7 @@ def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
     reader.faults.check()
     text = _share_links(text)
     # The report sets the two halves apart, and must find no file's name in either.
-    for half in dict.fromkeys(_halves(text)):
+    for half in dict.fromkeys(_halves(_DATA.sub(r"\1", text))):
         for address, kind in _images(half).items():
             reader.faults.add(
                 f"{file.path}, {kind} {quoted(address)}", "it cannot be embedded. Write ![caption](file.png)."
@@ -148,7 +149,7 @@ def _share_links(text: str) -> str:
     if RESULTS_MARK not in text.split("\n"):
         return text
     environment: dict[str, Any] = {}
-    parser().parse(text, environment)
+    parser().parse(_DATA.sub(r"\1", text), environment)
     lines = text.split("\n")
     at = lines.index(RESULTS_MARK)
     before, after = "\n".join(lines[:at]), "\n".join(lines[at + 1 :])
