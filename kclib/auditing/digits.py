@@ -15,9 +15,10 @@ def _written_place(number: Decimal) -> int:
 
 def _coarsest(number: Decimal, limit: int) -> int:
     """An integer's last zeros may only hold the place, but never beyond `limit`."""
-    if _written_place(number) != 0:
-        return _written_place(number)
-    return max(0, min(_written_place(number.normalize()), limit) if number else limit)
+    written = _written_place(number)
+    if written < 0:
+        return written
+    return max(written, min(_written_place(number.normalize()), limit) if number else limit)
 
 
 def uncertainty_place(uncertainty: Decimal) -> int:

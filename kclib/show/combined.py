@@ -17,11 +17,10 @@ In {comparisons}, {laboratories} obtained degrees of equivalence for {quantity}.
 They form {families}.
 Deviations are combined in % of the reference value, since {in_percent}.
 
-By a test that allows for dark uncertainty, {high}.
-By a test that allows for dark uncertainty, {low}.
+By a test that allows for dark uncertainty, {biased}.
 One figure hides a difference between the families for {apart}.
 The deviation $D$ exceeds its expanded uncertainty for {exceeding}, without a steady bias that the test can show.
-For {unproven}, the test shows no steady bias, which leaves room for a small one.
+For {unproven}, the test shows no steady bias, which does not rule one out.
 
 The capability method moves the combined deviation by at most {largest_change}.
 It makes the interval miss zero for {gained}.
@@ -31,9 +30,7 @@ It averages over results that lie outside the largest consistent subset: {discor
 
 
 def _reading(rows: pd.DataFrame, side: str) -> str:
-    """Such as "L08 reads high by (0.0088 ± 0.0031)"."""
-    if rows.empty:
-        return ""
+    """Such as "A reads high, with a mean deviation of 0.0088 ± 0.0031"."""
     amounts = [words.amount(row["mean"], row.U95_mean, row.unit) for _, row in rows.iterrows()]
     if len(rows) == 1:
         return f"{escape(rows.lab.item())} reads {side}, with a mean deviation of {amounts[0]}"
@@ -58,8 +55,7 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
     else:
         others = f"{words.number(len(unproven))} of the {words.number(len(overall))} laboratories"
     return {
-        "high": _reading(overall[side == "high"], "high"),
-        "low": _reading(overall[side == "low"], "low"),
+        "biased": "; ".join(_reading(overall[side == each], each) for each in ("high", "low") if (side == each).any()),
         "apart": words.shortened(f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()),
         "exceeding": "; ".join(where),
         "unproven": others,

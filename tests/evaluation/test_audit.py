@@ -129,6 +129,7 @@ def test_more_digits_than_a_float_holds_are_not_judged():
     [
         ("168990", "250", ["agrees", "agrees"]),  # V = 168987.5 and u(V) = 247.56
         ("169000", "250", ["differs", "agrees"]),  # a value is no coarser than its uncertainty
+        ("16899e1", "25e1", ["agrees", "agrees"]),
         ("168990", "248", ["differs", "agrees"]),
         ("168990", "200", ["agrees", "differs"]),  # an uncertainty has two digits
     ],

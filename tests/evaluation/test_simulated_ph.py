@@ -1,5 +1,6 @@
 """data/simulated-ph: its shape, and the offsets that its script plants."""
 
+import re
 import subprocess
 import sys
 
@@ -39,9 +40,18 @@ def test_the_synthesis_finds_the_two_carbonate_offsets(synthesis):
     table = synthesis.by_family
     high = table[(table.d > table.U95) & (table.lab != "L08")]
     assert list(zip(high.lab, high.family, strict=True)) == [("L05", "carbonate"), ("L09", "carbonate")]
-    statements = {text[2:5]: text for text in show.statements(synthesis).markdown.split("\n\n")}
-    assert all("**do not agree** with one another; carbonate" in statements[lab] for lab in high.lab)
-    assert "It reads high" in statements["L08"]
+
+
+def test_the_statements_tell_a_steady_bias_from_one_family_that_exceeds_its_uncertainty():
+    official = kclib.evaluate(real("simulated-ph"))
+    statements = show.statements(official).data.set_index("lab").statement
+    assert list(statements.index[statements.str.contains("Reads|part from|differ")]) == ["L08"]
+    assert statements["L08"].startswith("**Reads high.**")
+    for lab in ("L05", "L09"):
+        assert re.fullmatch(r"Any steady bias lies between .* exceeds its uncertainty in carbonate\.", statements[lab])
+    found = show.findings(official)
+    assert found.biased.startswith("L08 reads high")
+    assert found.exceeding == "L05 and L09 in carbonate"
 
 
 def test_a_sensitivity_panel_that_cannot_apply_says_why():

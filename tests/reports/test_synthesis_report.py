@@ -14,9 +14,9 @@ def test_the_synthesis_states_each_laboratorys_capability(tmp_path):
     assert len(list(tmp_path.glob("reports/ph/*.pdf"))) == 11 + 5 + 1
     text = " ".join(pages(tmp_path / "reports/ph/synthesis.pdf"))
     assert "Laboratories 15 12 14 15 12 20" in text
-    assert "misses zero for one laboratory: L08" in text
+    assert "L08 reads high" in text
     assert "L05 and L09 in carbonate" in text
-    assert all(f"L{n:02}: " in text for n in range(1, 21))
+    assert text.count("Any steady bias lies between") == 19
 
 
 def test_a_bilateral_family_is_reported_and_says_what_it_leaves_out(tmp_path):
