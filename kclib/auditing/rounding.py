@@ -56,7 +56,7 @@ class Inputs:
 
     def __init__(self, study: Study, figures: Sequence[Published]) -> None:
         self.study, self.figures, self.level = study, figures, figures[0].level
-        inputs = [(c.id, r.lab, r.status) for c in study.comparisons for r in c.results if r.level == self.level]
+        inputs = [(c.id, r.lab, str(r.status)) for c in study.comparisons for r in c.results if r.level == self.level]
         inputs += [(c.id, "", "") for c in study.comparisons if c.assigned]
         own_references = any(r.reference is not None for c in study.comparisons for r in c.results)
         each = len(_MOVED) if own_references else 2

@@ -52,7 +52,7 @@ class Chain:
             extra = self._supplementary(written, {stage.level: stage.value for stage in roots if stage.root})
         stages = self._stages(written, formal + extra, before)
         for stage in stages:
-            for estimate in filter(None, (stage.reference, stage.earlier and stage.earlier.offset)):
+            for estimate in filter(None, (stage.reference, stage.earlier.offset if stage.earlier else None)):
                 title = (stage.root.estimator if stage.root else registry.estimator(stage.estimator)).title
                 for note in estimate.notes:
                     self.notices.warn(comparison, stage.level, f"the {title} {note}")

@@ -16,7 +16,7 @@ from kclib.evaluation.supplementary import is_off_level
 from kclib.stats.arrays import NOISE
 from kclib.stats.combine import Summary
 from kclib.stats.subsets import largest_consistent_subset
-from kclib.study import Comparison, Level, Result, Study
+from kclib.study import Comparison, Level, Result, Status, Study
 
 Combined = Sequence[tuple[Laboratory, Figures]]
 _PLACE = ["comparison", "family", "measurand", "level"]
@@ -161,7 +161,7 @@ def _number(number: object) -> float:
     return math.nan if number is None else float(str(number))
 
 
-def _use(result: Result, stage: Stage | None, positions: Mapping[tuple[str, str], int]) -> Row:
+def _use(result: Result, stage: Stage | None, positions: Mapping[tuple[str, Status], int]) -> Row:
     """How a reported result was used."""
     if stage is None or (i := positions.get((result.lab, result.status))) is None:
         return {"x": math.nan, "u_x": math.nan, "weight": math.nan} | dict.fromkeys(
@@ -188,7 +188,7 @@ def results(study: Study, comparisons: Sequence[Comparison], stages: Sequence[St
         parts = {name: comparison.for_measurand(name) for name in comparison.measurand_names}
         for result in comparison.results:
             stage, part = by_place.get((comparison.id, result.measurand, result.level)), parts[result.measurand]
-            row = {"comparison": comparison.id, "family": comparison.family, "unit": part.unit or study.unit}
+            row: Row = {"comparison": comparison.id, "family": comparison.family, "unit": part.unit or study.unit}
             row |= {name: getattr(result, name) for name in ("measurand", "level", "lab", "status", "method", "note")}
             for name in ("year", "value", "u", "corrected", "reference", "u_reference"):
                 row[name] = _number(getattr(result, name))

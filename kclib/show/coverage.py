@@ -57,7 +57,8 @@ def _table(evaluation: Evaluation, rows: pd.DataFrame) -> Table:
     sizes = " or ".join(f"{n:.0f}" for n in sorted(rows.trials.dropna().unique(), reverse=True))
     notes = [f"“Error” is the standard error of the simulation, from {sizes} trials."]
     notes += [f"The {words.title_of(row.estimator)} {escape(row.note)}." for row in rows.itertuples() if row.note]
-    heads, groups = {}, {}
+    heads: dict[str, str] = {}
+    groups: dict[str, str] = {}
     for name, title in _GROUPS.items():
         heads |= {name: "value", f"error_{name}": "error"}
         groups |= dict.fromkeys([name, f"error_{name}"], words.head(title, "%" if name in shares else unit))

@@ -29,8 +29,8 @@ class Degrees:
     @classmethod
     def of(cls, d: Array, u: Array, **parts: Array | float) -> "Degrees":
         """With U95 = 2u, no τ, no covariance and no doubt, unless `parts` has them."""
-        parts = {"u": u, "U95": K95 * u, "u_plain": u, "tau": 0.0, "c": 0.0, "doubt": 0.0} | parts
-        return cls(d, **{name: np.broadcast_to(part, d.shape) for name, part in parts.items()})
+        usual: dict[str, Array | float] = {"u": u, "U95": K95 * u, "u_plain": u, "tau": 0.0, "c": 0.0, "doubt": 0.0}
+        return cls(d, **{name: np.broadcast_to(part, d.shape) for name, part in (usual | parts).items()})
 
 
 @dataclass(frozen=True)

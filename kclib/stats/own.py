@@ -27,7 +27,8 @@ def own_estimator(function: Callable[..., Any], name: str) -> Estimator:
 
     def fit(x: Array, u: Array, options: Options) -> Estimate:
         _check_arguments(function)
-        return Estimate(*map(np.array, call(x, u, options)))
+        value, u_value = call(x, u, options)
+        return Estimate(np.array(value), np.array(u_value))
 
     def locate(drawn: Array, u: Array, options: Options) -> Array:
         return np.array([call(x, u, options)[0] for x in drawn])
