@@ -120,6 +120,16 @@ def test_merges_that_only_make_room_change_nothing(table):
     assert (numbers(comparison), comparison.warnings) == ([("A", "1.5", 0.1), ("B", "1.6", 0.2)], ())
 
 
+def test_a_merged_cell_beside_a_footnote_does_not_make_it_a_result(results):
+    rows = [["group", *HEAD], ["first", "A", 1.5, 0.1], ["", "* Preliminary"]]
+    assert [result.lab for result in results(workbook(rows, ["A2:A3"]))] == ["A"]
+
+
+def test_a_per_cent_sign_that_is_only_shown_makes_an_uncertainty_relative(results):
+    (result,) = results(workbook([["lab", "value / g", "u"], ["A", 200, (1.5, '0.0"%"')]]))
+    assert result.u == 3
+
+
 def test_a_value_merged_over_its_uncertainty_is_not_its_uncertainty(table, refusal):
     assert "uncertainty is missing" in refusal(table, workbook([HEAD, ["A", 1.5], ["B", 1.6, 0.1]], ["B2:C2"]))
 
@@ -178,7 +188,7 @@ def test_an_annex_is_printed_as_it_is_shown(study):
         (1.2, "0.0##", "1.2", "1.2"),
         (0, "0.000", "0.000", "0.000"),
         (0.015, "0.00%", "1.50%", "1.50 %"),
-        (1.5, '0.0"%"', "1.5%", "1.5 %"),
+        (1.5, '0.0"%"', "1.5%", "1.5"),
         (101200, '0.0,"k"', "101.2k", "101200"),
         (0.3, '[<0.5]"<0.5";0.00', "<0.5", "<0.5"),
         (0.7, '[<0.5]"<0.5";0.00', "0.70", "0.70"),

@@ -26,7 +26,7 @@ class Stored(str):
     Its text has every digit that is stored, and the zeros that its number format adds.
     """
 
-    unit = ""  # what the number format shows after the number, unless that is %
+    unit = ""  # what the number format shows after the number, but for a % that multiplies it by 100
     shown = ""  # the whole of what the number format shows, such as L07 or 25 °C
 
 

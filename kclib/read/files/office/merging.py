@@ -6,6 +6,7 @@ from itertools import product
 from kclib.errors import InputError
 from kclib.read.files.cells import MAX_CELLS, Notice, Stored, Unusable
 from kclib.read.files.numerals import is_number
+from kclib.read.files.office.lettering import footnote_mark
 from kclib.read.files.office.sheet import Place, address
 
 
@@ -33,10 +34,12 @@ def origins(texts: dict[Place, str], merged: list[tuple[range, range]]) -> tuple
     starts: dict[int, set[int]] = {}
     for row, column in texts:
         starts.setdefault(row, set()).add(column)
+    alone = {row: texts[row, min(columns)] for row, columns in starts.items() if len(columns) == 1}
+    footnotes = {row for row, text in alone.items() if footnote_mark(text, certain=True)}
     added: dict[Place, Place] = {}
     spread = [(_within(used_rows, r), _within(used_columns, c)) for r, c in merged if (r.start, c.start) in texts]
     for (top, *lower), (left, *_) in spread:
-        added |= {(row, left): (top, left) for row in lower}
+        added |= {(row, left): (top, left) for row in lower if row not in footnotes}
     beside_copies = {row for row, _ in added}
     notices = []
     for rows, (left, *others) in spread:

@@ -74,7 +74,7 @@ def formatted(value: float, code: str) -> Formatted:
     unit, is_power, is_marked = "", bool(_POWER.fullmatch(suffix)), False
     if is_power:
         text += f" {suffix}"
-    elif section.percent or "%" in (prefix, suffix):
+    elif section.percent:
         text += " %"
     elif _UNIT.match(suffix):
         unit = suffix.lstrip("/ ")
