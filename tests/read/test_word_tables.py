@@ -120,7 +120,7 @@ def test_an_annex_keeps_its_marks_and_their_footnotes(study):
     rows = [["Gas", "Share"], [run("CO") + run("2", lowered), run("1.50") + run("a", RAISED)]]
     files = {"a.docx": document(rows, run("a", RAISED) + run(" By difference."), "A new paragraph.")}
     (annex,) = study(root='annexes = [{file = "a.docx"}]', files=files).comparisons[0].annexes
-    assert (annex.rows, annex.note) == ((("CO₂", "1.50ᵃ"),), "a By difference.")
+    assert (annex.rows, annex.note) == ((("CO₂", "1.50ᵃ"),), "ᵃ By difference.")
 
 
 @pytest.mark.parametrize(

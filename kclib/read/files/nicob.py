@@ -36,8 +36,10 @@ def read_nicob(file: File, text: str, decisions: list[str]) -> Grid:
             )
     faults.check()
     decisions = [*decisions, "The file is from the NIST Consensus Builder: se is a standard uncertainty."]
-    unit = f" [{keys['units']}]" if keys.get("units") else ""
-    rows: list[Row] = [(0, [_COLUMNS[key] + unit * (key == "mean") for key in lists])]
+    headings = dict(_COLUMNS)
+    if keys.get("units"):
+        headings["mean"] += f" [{keys['units']}]"
+    rows: list[Row] = [(0, [headings[key] for key in lists])]
     for number, row in enumerate(zip(*lists.values(), strict=True), 1):
         rows.append((number, [Stored(entry.strip()) for entry in row]))
     return Grid(file, rows, tuple(decisions))

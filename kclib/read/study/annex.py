@@ -31,7 +31,8 @@ def read_annex(
     filled = sorted({index for _, cells in grid.rows for index, text in enumerate(cells) if text})
     head, *rows = (tuple(cell(cells, index) for index in filled) for cells in _as_shown(grid))
     concealed = replace(grid, notices=tuple(notice for notice in grid.notices if notice.in_print))
-    decisions = [*(decision for decision in grid.decisions if decision != ALL_DIGITS), *concealed.warnings()]
+    decisions = [decision for decision in grid.decisions if decision != ALL_DIGITS]
+    decisions += [f"In {warning.removeprefix(f'{grid.file.name}, ')}" for warning in concealed.warnings()]
     note = " ".join(filter(None, [note, *grid.footnotes]))
     return Annex(title or PurePosixPath(grid.file.name).stem, head, tuple(rows), note), grid.file.source(decisions)
 

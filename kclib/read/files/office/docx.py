@@ -12,7 +12,7 @@ from kclib.errors import InputError
 from kclib.read.faults import quoted
 from kclib.read.files.cells import Notice, clean
 from kclib.read.files.office.archive import Archive, Element, attribute, tag_of
-from kclib.read.files.office.lettering import footnote_mark
+from kclib.read.files.office.lettering import footnote_mark, superscript
 from kclib.read.files.office.sheet import Font, Run, Sheet, add_sheet
 
 _CAPTION = re.compile(
@@ -108,11 +108,12 @@ class _Words:
         for reference in table.iter("{*}footnoteReference", "{*}endnoteReference"):
             note = self._notes.get((tag_of(reference), attribute(reference, "id")))
             if note is not None:
-                found.append(f"{self._marks[reference]} {' '.join(map(self.text, note.iter('{*}p')))}")
+                found.append(f"{superscript(self._marks[reference])} {' '.join(map(self.text, note.iter('{*}p')))}")
         for paragraph in _paragraphs_beside(table, before=False):
             runs = [run for run in self.runs(paragraph) if run.text.strip()]
             if runs[0].font.raised:
-                found.append(clean(f"{runs[0].text} {self.text(paragraph).removeprefix(clean(runs[0].text))}"))
+                mark = clean(runs[0].text)
+                found.append(clean(f"{superscript(mark)} {self.text(paragraph).removeprefix(mark)}"))
             elif footnote_mark(self.text(paragraph), certain=True):
                 found.append(self.text(paragraph))
             elif not re.match(r"notes?\b", self.text(paragraph), re.IGNORECASE):

@@ -89,11 +89,11 @@ def _raised(piece: str, before: str, after: str) -> tuple[str, str, str]:
     if bare in ("st", "nd", "rd", "th") or re.search("[0-9][eE]$", before):
         return piece, piece, ""
     if (power := _EXPONENT.match(bare)) and _is_power(power[0], before):
-        exponent, rest = _superscript(power[0].replace(" ", "")), bare[power.end() :]
+        exponent, rest = superscript(power[0].replace(" ", "")), bare[power.end() :]
         if rest and _MARKS.fullmatch(rest) and not re.match("[.,][0-9]", rest):
-            return exponent + space, exponent + _superscript(rest) + space, rest.strip(",; ")
-        return exponent + _superscript(rest) + space, exponent + _superscript(rest) + space, ""
-    seen = _superscript(bare) + space
+            return exponent + space, exponent + superscript(rest) + space, rest.strip(",; ")
+        return exponent + superscript(rest) + space, exponent + superscript(rest) + space, ""
+    seen = superscript(bare) + space
     # Before a letter it is the mass number of an isotope, or the start of a footnote.
     if before and _MARKS.fullmatch(bare) and bare != "0" and (space or not after[:1].isalnum()):
         return space, seen, bare
@@ -108,5 +108,5 @@ def _is_power(exponent: str, before: str) -> bool:
     return exponent in ("2", "3") and bool(_SQUARED.search(before))
 
 
-def _superscript(text: str) -> str:
+def superscript(text: str) -> str:
     return "".join(_RAISED[char] for char in text) if set(text) <= _RAISED.keys() else f"^({text})"
