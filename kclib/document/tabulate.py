@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
+from itertools import groupby
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,7 +16,8 @@ from kclib.document.table import Column, Table, head, matching, parts
 from kclib.errors import InputError, suggestion
 
 Name = Hashable  # of a column
-ONE_PAGE = 30  # rows. A longer table may go on overleaf, where a blank cell would leave its row unnamed
+# A blank cell at the top of a page would leave its row unnamed. Few rows stay on a page, as short sections do.
+FEW_ROWS, SHORT_SECTION = 12, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class Layout:
     across: Name = None  # rows with the same keys become one, with a group of columns for each value of this one
     spread: Sequence[Name] = ()  # the columns of such a group; by default all after the keys
     absent: str = rounding.MISSING  # where a row has nothing in a group
-    sections: Sequence[Name] = ()  # a rule marks each new value, and a short table does not repeat it
+    sections: Sequence[Name] = ()  # a rule marks each new value, which short sections do not repeat
     rules: Collection[int] = ()  # further rows with a rule above them; −1 is the last
     note: str = ""
     label: str = ""
@@ -143,12 +145,12 @@ class Layout:
     def _blank_repeats(self, rows: list[list[str]], names: list[Name]) -> set[int]:
         """Empty the cells of `sections` that repeat the one above. Returns the rows that start a section."""
         at = [names.index(name) for name in self.sections if name in names]
-        before, starts = [[row[j] for j in at] for row in rows], set()
-        for i in range(1, len(rows)):
-            for depth, j in enumerate(at, 1):
-                if before[i][:depth] != before[i - 1][:depth]:
-                    starts.add(i)
-                elif len(rows) <= ONE_PAGE:
+        before, starts = [[row[j] for j in at] for row in rows], set[int]()
+        for depth, j in enumerate(at, 1):
+            runs = [list(run) for _, run in groupby(range(len(rows)), lambda i: before[i][:depth])]  # noqa: B023
+            starts |= {run[0] for run in runs[1:]}
+            if len(rows) <= FEW_ROWS or max(map(len, runs)) <= SHORT_SECTION:
+                for i in (i for run in runs for i in run[1:]):
                     rows[i][j] = ""
         return starts
 
@@ -160,6 +162,8 @@ class Layout:
         numeric = all(isinstance(value, Real | Decimal) and not isinstance(value, bool) for value in values)
         if not own and group is not None:  # a group of one column needs no second head
             own, shared = shared, ""
+        if not values:
+            numeric = pd.api.types.is_float_dtype(self.frame[name])
         text = head(own, self.units.get(_key(name, self.units), ""))
         return Column(text, "decimal" if numeric else "left", shared, _key(name, self.markdown) is not None)
 

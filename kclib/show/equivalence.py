@@ -208,18 +208,20 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         lab=frame.lab.where(frame.current, "(" + frame.lab + ")"),
         signs=[mark + words.marks([status]) for mark, status in zip(frame.mark, frame.status, strict=True)],
         bold=frame.mark == "*",
+        step=_steps(evaluation, frame),
     )
     keys = ["measurand", "comparison", "unit", "lab"] if family else ["measurand", "unit", "lab"]
     return tables.table(
         study,
         tables.by_level(study, frame),
-        f"{caption}, {'as published' if _as_published(evaluation) else words.how(evaluation)}.",
+        f"{caption}, {words.how_d(evaluation)}.",
         [*keys, *spread, *combined],
         keys=len(keys),
         across="at",
         spread=spread,
         sections=keys[:-1],
         heads=heads,
+        pairs={"d": "step", "U95": "step"},
         units=dict.fromkeys(combined, words.combined_unit(evaluation)),
         groups=dict.fromkeys(combined, "Combined"),
         marks={"d": "signs", "D": "signs_D"},
@@ -240,15 +242,28 @@ def _percentages(evaluation: Evaluation) -> str:
     return f"{note}." if of_root.all() else f"{note}, where there is one of the same magnitude."
 
 
-def _as_published(evaluation: Evaluation) -> bool:
-    return bool(evaluation.equivalence.rule.eq("published").all()) and not evaluation.method.draw_count
+def _steps(evaluation: Evaluation, frame: pd.DataFrame) -> list[float]:
+    """The uncertainty to which each d is rounded: its U95, or for a published d one that keeps the typed digits."""
+    typed = {}
+    for comparison in evaluation.comparisons if not evaluation.method.draw_count else ():
+        for r in comparison.results:
+            if r.uncertainty is not None and not r.percent:
+                place = min(int(number.as_tuple().exponent) for number in (r.value, r.uncertainty))
+                typed[comparison.id, r.measurand, r.level, r.lab, r.status] = 10.0 ** (place + 1)
+    steps = []
+    for row in frame.itertuples():
+        key = (row.comparison, tables.measurand_of(row.measurand), words.level_of(row.level), row.lab, row.status)
+        # A table that a computer wrote has far more digits than anybody published.
+        keeps = row.rule == "published" and typed.get(key, 0) > row.U95 / 1000
+        steps.append(typed[key] if keeps else row.U95)
+    return steps
 
 
 def combined_table(evaluation: Evaluation) -> Table | NoTable:
     """D over several measurands. Over levels alone, it stands in `equivalence_table`."""
-    frame = _combined(evaluation)
-    if len(evaluation.measurands) < 2 or frame.empty:
+    if len(evaluation.measurands) < 2 or evaluation.by_family.empty:
         return NoTable()
+    frame = _combined(evaluation)
     informal = evaluation.equivalence.status[evaluation.equivalence.status == "supplementary"]
     keys = ["family", "lab"] if frame.family.nunique() > 1 else ["lab"]
     return tables.table(

@@ -90,10 +90,12 @@ def _remarks(evaluation: Evaluation, failed: str) -> Iterator[str]:
         yield rf"A result with a stated correlation to an anchor has $2\operatorname{{cov}}(x, {V_S})$ subtracted"
         yield "from its $u^2(d)$, and from the variance of its differences from earlier results."
     if evaluation.equivalence.tau.any():
-        yield r"The root's dark uncertainty $\tau$ is added to $u(x)$ in quadrature."
+        dark = evaluation.equivalence[evaluation.equivalence.tau > 0]
+        where = words.places(evaluation, dark) if len(dark) < len(evaluation.equivalence) else ""
+        yield rf"The root's dark uncertainty $\tau${where} is added to $u(x)$ in quadrature."
         yield "An anchor's own effect is taken to persist, and so cancels." if carries else "The anchors have it too."
     if any(comparison.for_measurand(name).u_material for name in evaluation.measurands):
-        yield rf"$u({V_S})$ includes $u_\mathrm{{mat}}$, for the inhomogeneity and instability of the material."
+        yield rf"$u({V_S})$ includes $u_\mathrm{{mat}}$, as stated for the material's inhomogeneity and instability."
     if len(apart := table[table.p < SIGNIFICANT]):
         yield words.opening(words.places(evaluation, apart), "the anchors differ from one another by more than their")
         yield r"uncertainties explain ($\chi^2$ test, $p < 0.05$), which weakens the link."
@@ -137,7 +139,9 @@ def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFra
     """One link's terms, with where each comes from and its share of the variance."""
     origins = {
         "V_KC": escape(root),
-        "V_R": words.shortened(f"{escape(row.lab)} in {escape(row.earlier)}" for row in anchors.itertuples()),
+        "V_R": "; ".join(
+            f"{words.names(own.lab)} in {escape(id)}" for id, own in anchors.groupby("earlier", sort=False)
+        ),
         "inherited": "the earlier links",
         "V_S": f"{words.names(anchors.lab)} here",
         "linked": "the linked reference value",

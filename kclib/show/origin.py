@@ -18,6 +18,7 @@ from kclib.stats.registry import name_of
 from kclib.study import Assigned, Comparison
 
 Settings = dict[str, str]
+_STATED = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")  # listed only where they are
 
 
 def _written(value: object) -> str:
@@ -43,15 +44,14 @@ def _settings(comparison: Comparison) -> Settings:
     else:
         keys = ["estimator", "covariance", "coverage", "leave_one_out", "dark_uncertainty"]
     keys += ["d_coverage", "kappa", "supplementary"]
-    stated = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")
-    return {key: _written(getattr(comparison, key)) for key in [*keys, *(k for k in stated if getattr(comparison, k))]}
+    return {key: _written(getattr(comparison, key)) for key in [*keys, *(k for k in _STATED if getattr(comparison, k))]}
 
 
 def _by_comparison(evaluation: Evaluation) -> dict[str, Settings]:
     found = {}
     for comparison in map(evaluation.method.apply, evaluation.study.comparisons):
         for name in comparison.measurand_names:
-            found[", ".join(filter(None, [comparison.id, name]))] = _settings(comparison.for_measurand(name))
+            found[f"{comparison.id} ({name})" if name else comparison.id] = _settings(comparison.for_measurand(name))
     return found
 
 
@@ -61,8 +61,7 @@ def _common(each: dict[str, Settings]) -> Settings:
     for settings in each.values():
         for key, value in settings.items():
             values.setdefault(key, []).append(value)
-    optional = ("anchors", "assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")
-    least = {key: max(len(each), 2) if key in optional else 2 for key in values}
+    least = {key: max(len(each), 2) if key in (*_STATED, "anchors") else 2 for key in values}
     return {key: own[0] for key, own in values.items() if len(set(own)) == 1 and len(own) >= least[key]}
 
 
@@ -75,13 +74,17 @@ def _rows(evaluation: Evaluation, first: Evaluation) -> Iterator[tuple[str, Sett
     title = "Evaluation" if evaluation is first else "Also evaluated with"
     yield title, {key: _written(value) for key, value in (general | {"seed": method.seed}).items()}
     common = _common(each)
-    own = {name: dict(settings.items() - common.items()) for name, settings in each.items()}
     before = _by_comparison(first) if evaluation is not first else {}
-    unchanged = _common(before).items()
-    yield "All, where they apply", {key: value for key, value in common.items() if (key, value) not in unchanged}
+    yield "All, where they apply", _beyond(common, _common(before))
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for name, settings in each.items():
-        earlier = before.get(name, {})
-        yield name, {key: value for key, value in settings.items() if key in own[name] and earlier.get(key) != value}
+        alike.setdefault(tuple(_beyond(_beyond(settings, common), before.get(name, {})).items()), []).append(name)
+    for own, names in alike.items():
+        yield ", ".join(names), dict(own)
+
+
+def _beyond(settings: Settings, said: Settings) -> Settings:
+    return {key: value for key, value in settings.items() if said.get(key) != value}
 
 
 def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:

@@ -114,7 +114,7 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
         elif len(enlarged):
             notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
     if any(part.settings.u_material for part in valued):
-        notes.append(r"$u(V)$ includes $u_\mathrm{mat}$.")
+        notes.append(r"$u(V)$ includes the stated $u_\mathrm{mat}$.")
     return tables.table(
         evaluation.study,
         frame,
@@ -150,7 +150,7 @@ def assertions(evaluation: Evaluation) -> Text | Blocks:
 def tested(evaluation: Evaluation) -> pd.DataFrame:
     """The rows of `reference` whose results are meant to agree: those of one sample, or several anchors."""
     table = evaluation.reference
-    table = table[table.value.notna()]
+    table = table[table.value.notna() & (table.n > 0)]
     return table if words.only(evaluation).is_root else table[table.n > 1]
 
 
@@ -174,7 +174,7 @@ def consistency_table(evaluation: Evaluation) -> Table | NoTable:
 
 def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     """Which results pass the χ² test, which fail it and by how much, and which cannot be tested."""
-    table, noun = tested(evaluation), "results" if words.only(evaluation).is_root else "anchors"
+    table, noun = tested(evaluation), "results that count" if words.only(evaluation).is_root else "anchors"
     failing = table[table.p < SIGNIFICANT]
     kinds = {"inconsistent": failing, "consistent": table[table.p >= SIGNIFICANT], "untested": table[table.p.isna()]}
     found = {name: f"the {noun}{words.places(evaluation, rows)}" if len(rows) else "" for name, rows in kinds.items()}
@@ -186,7 +186,7 @@ CONSISTENCY = r"""
 {Inconsistent} are not consistent ($\chi^2$ test, $p < 0.05$).
 They scatter {birge} times as much as their uncertainties explain.
 {Consistent} show no significant scatter beyond their uncertainties ($\chi^2$ test, $p \ge 0.05$).
-{Untested} allow no test of consistency, which takes two that count and are not fully correlated.
+{Untested} allow no test of consistency, which takes at least two that are not fully correlated.
 """
 
 

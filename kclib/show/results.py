@@ -11,10 +11,11 @@ from kclib.document.blocks import Text
 from kclib.document.markup import escape
 from kclib.document.rounding import as_reported
 from kclib.document.table import Table
+from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.show import tables, words
 from kclib.show.parts import Part, parts
-from kclib.study import Result
+from kclib.study import Result, Study
 
 CORRECTED = "ᶜ"
 
@@ -78,9 +79,9 @@ def results_table(evaluation: Evaluation) -> Table:
     if comparison.anchors:
         notes.append("Anchor laboratories are in bold.")
     notes.append(words.legend(frame.status).strip())
-    if corrected := [result for result in comparison.results if result.corrected is not None]:
-        each = (f"{as_reported(r.corrected or Decimal(0))} ({_whose(evaluation, r)})" for r in corrected)
-        notes.append(f"{CORRECTED}{words.NBSP}Corrected later, to {words.shortened(each)}.")
+    both = zip(comparison.results, frame.unit, strict=True)
+    if corrections := [_correction(study, result, unit) for result, unit in both if result.corrected is not None]:
+        notes.append(f"{CORRECTED}{words.NBSP}Corrected later, to {words.shortened(corrections)}.")
 
     relative = frame.percent[frame.u.notna()]
     all_relative = len(relative) > 0 and relative.all()
@@ -108,8 +109,9 @@ def results_table(evaluation: Evaluation) -> Table:
     )
 
 
-def _whose(evaluation: Evaluation, result: Result) -> str:
-    return escape(", ".join(filter(None, [result.lab, evaluation.study.place_name(result.measurand, result.level)])))
+def _correction(study: Study, result: Result, unit: str) -> str:
+    whose = ", ".join(filter(None, [result.lab, study.place_name(result.measurand, result.level)]))
+    return f"{words.with_unit(as_reported(result.corrected or Decimal(0)), unit)} ({escape(whose)})"
 
 
 def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
@@ -119,7 +121,7 @@ def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
     target = "the reference value" if part.settings.is_root else "the link"
     counts = used.counts and not part.estimator.external
     if result.status == "supplementary" and gets_d:
-        value, u = rounding.pair(used.x, used.u_x)
+        value, u = (f"{number} {used.unit}".strip() for number in rounding.pair(used.x, used.u_x))
         yield f"Supplementary: not in {target}, and used as {value} with u = {u}."
         if used.moved:
             yield f"It was moved from {study.level_name(result.measured_at)} along the reference values,"
@@ -131,17 +133,20 @@ def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
         status = "For information" if result.status == "information" else result.status.capitalize()
         degree = f"has {'a' if gets_d else 'no'} degree of equivalence"
         if part.estimator.external:
-            yield f"{status}: {degree}."
+            yield f"{status}, {'but' if gets_d else 'and'} {degree}."
         else:
             yield f"{status}: {'in' if counts else 'not in'} {target}, {'and' if counts == gets_d else 'but'} {degree}."
     elif not gets_d and result.lab not in part.settings.anchors:
         yield "No degree of equivalence: it could not be linked."
-    if result.corrected is not None and counts:
-        yield f"Corrected to {as_reported(result.corrected)} for the reference value and for links."
-        if gets_d:
-            yield "Its own degree of equivalence uses the value first reported."
-    elif result.corrected is not None:
-        yield f"The corrected value {as_reported(result.corrected)} is not used in this comparison."
+    if result.corrected is None:
+        return
+    corrected = f"{as_reported(result.corrected)} {used.unit}".strip()
+    if not counts:
+        yield f"The corrected value {corrected} is not used in this comparison."
+        return
+    yield f"Corrected to {corrected} for {'the reference value and for links' if part.settings.is_root else target}."
+    if gets_d:
+        yield "Its own degree of equivalence uses the value first reported."
 
 
 def left_out(evaluation: Evaluation) -> Table | Text:
@@ -154,14 +159,15 @@ def left_out(evaluation: Evaluation) -> Table | Text:
     frame = frame[(frame.treatment != "") | (frame.note.fillna("") != "")]
     if frame.empty:
         return Text("No result was left out, and no value was adjusted.")
+    same = ["lab", "method", "year", "level", "treatment", "note"]
+    frame = frame.groupby(same, sort=False, dropna=False).measurand.agg(lambda names: listing(names.dropna()))
+    frame = frame.reset_index().astype({"note": object})
     frame = frame.replace({"treatment": {"": "Used as reported."}, "note": {"": None}})
     return tables.table(
         evaluation.study,
-        tables.by_lab(frame, "measurand"),
+        tables.by_lab(frame),
         "Results that were left out or adjusted, or that carry a note.",
-        ["measurand", "lab", "method", "year", "level", "treatment", "note"],
-        keys=2,
-        sections=["measurand"],
+        ["lab", "method", "year", "measurand", "level", "treatment", "note"],
         heads={"treatment": "Treatment", "note": "Reason or note"},
         label="tbl-left-out",
     )

@@ -5,6 +5,7 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
+from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.show.combined import combined_findings
@@ -23,7 +24,8 @@ The degrees of equivalence of {{published}} are taken as they were published.
 {LINKED.strip()}
 The earlier result of an anchor was not compatible with the reference value: {{failed_anchors}}.
 That gives $d \pm U_{{95}}$ = {{degrees}}.
-Intervals in this report are for about 95 % coverage.
+Intervals in this report aim at {{coverage}} coverage.
+Degrees of equivalence are expanded with the stated coverage factor {{coverage_factor}} in place of 2.
 {CONSISTENCY.rstrip()}
 The reference value averages over results that lie outside the largest consistent subset: {{discordant}}.
 {{Enlarged}} are not all compatible with their mean, so their uncertainties are enlarged, also in $u(d)$.
@@ -34,11 +36,11 @@ By Monte Carlo, but not by propagation, the deviation exceeds its uncertainty fo
 {{Statuses}}.
 """
 _STATUSES = {
-    "excluded": "excluded",
-    "withdrawn": "withdrawn",
-    "expired": "expired",
-    "supplementary": "supplementary",
-    "information": "for information only",
+    "excluded": "excluded {}",
+    "withdrawn": "withdrawn {}",
+    "expired": "expired {}",
+    "supplementary": "supplementary {}",
+    "information": "{} for information only",
 }
 
 
@@ -79,8 +81,10 @@ def _reference(evaluation: Evaluation) -> dict[str, str]:
         "left_one_out": pd.concat(part.left_one_out for part in every),
     }
     found = {
-        "estimator": ", and ".join(estimators),
-        "reference_values": words.shortened(f"**{_value(row)}**{_place(evaluation, row)}" for _, row in table.iterrows()),
+        "estimator": listing(estimators),
+        "reference_values": words.shortened(
+            f"**{_value(row)}**{_place(evaluation, row)}" for _, row in table.iterrows()
+        ),
     }
     for name, rows in subjects.items():
         where = words.places(evaluation, rows) if len(rows) < len(evaluation.reference) else ""
@@ -104,11 +108,15 @@ def _deviations(evaluation: Evaluation) -> dict[str, str]:
     table, degrees = evaluation.equivalence, ""
     if not words.only(evaluation).is_root and len(table) <= 4:
         degrees = words.shortened(
-            f"**{words.amount(row.d, row.U95, row.unit)}** for {escape(row.lab)}{_place(evaluation, row)}"
-            for _, row in table.iterrows()
+            f"**{words.amount(row.d, row.U95, row.unit)}** for {words.labs_and_levels(evaluation, table.iloc[[i]])}"
+            for i, row in enumerate(table.itertuples())
         )
+    stated = {part.settings.d_coverage for part in parts(evaluation)} - {2, "welch"}
+    factors = [] if evaluation.method.draw_count else sorted(rounding.plain(float(k)) for k in stated)
     return {
         "degrees": degrees,
+        "coverage": "" if factors else f"about 95{words.NBSP}%",
+        "coverage_factor": " or ".join(factors),
         "within": _within(table),
         "beyond": words.labs_and_levels(evaluation, table[table.mark == "*"]),
         "beyond_by_monte_carlo": words.labs_and_levels(evaluation, table[table.mark == "†"]),
@@ -118,10 +126,11 @@ def _deviations(evaluation: Evaluation) -> dict[str, str]:
 
 def _statuses(evaluation: Evaluation) -> str:
     said = []
-    for status, word in _STATUSES.items():
+    for status, phrase in _STATUSES.items():
         if len(rows := evaluation.results[evaluation.results.status == status]):
+            verb, noun = ("is", "result") if len(rows) == 1 else ("are", "results")
             which = words.labs_and_levels(evaluation, rows)
-            said.append(f"{words.count(len(rows), 'result is', 'results are')} {word}: {which}")
+            said.append(f"there {verb} {words.number(len(rows))} {phrase.format(noun)}: {which}")
     return ". ".join([*said[:1], *map(words.sentence, said[1:])])
 
 

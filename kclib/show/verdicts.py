@@ -56,6 +56,8 @@ def _verdict(part: Part, level: Level) -> Iterator[str]:
         yield rf"{both} are {verdict} with each other, with $\zeta$ = {rounding.ratio(worst.zeta)}."
         return
     subject = "As reported, the set" if settings.is_root else "Without the anchors, the set"
+    if settings.is_root and (own.status != "included").any():
+        subject = "As reported, and with the results that do not count, the set"
     share = rf": $\zeta > \kappa$ for {len(failing)} of {len(pairs)} pairs" if len(failing) else ""
     yield rf"{subject} is {verdict}{share}. The largest $\zeta$ is {rounding.ratio(worst.zeta)}, between {both}."
 

@@ -9,7 +9,6 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.document.table import Column
 from kclib.document.table import bracketed as bracketed
 from kclib.document.table import head as head
 from kclib.errors import InputError, listing
@@ -20,7 +19,6 @@ from kclib.study import Comparison, Level, Study
 
 NBSP = "\N{NO-BREAK SPACE}"
 U95 = "$U_{95}$"
-LAB = Column("Laboratory", "left")
 MARKS = {"excluded": "#", "supplementary": "‡", "withdrawn": "§", "expired": "¶", "information": "◊"}
 _MEANINGS = {
     "#": "excluded from the reference value",
@@ -29,6 +27,7 @@ _MEANINGS = {
     "§": "withdrawn",
     "¶": "expired: counts in the reference value, but gets no degree of equivalence",
 }
+_UNPROPAGATED = {"published": "as published", "bootstrap": "by bootstrap", "predictive": "with predictive intervals"}
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
@@ -66,14 +65,23 @@ def where(evaluation: Evaluation, levels: Iterable[Any]) -> str:
     return f" at each {level_word(evaluation.study)}" if every else at(evaluation.study, levels)
 
 
-def places(evaluation: Evaluation, rows: pd.DataFrame) -> str:
-    """The measurands and levels of some rows of a result table: " for Cd and Pb at 25 °C", or else as `where`."""
-    if "measurand" not in rows or rows.measurand.isna().all():
-        return where(evaluation, rows.level)
+def _measurands(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
+    """The measurands of some rows with their levels, which go unsaid where a measurand has several and all are there."""
+    if "measurand" not in rows:
+        return []
     by_levels: dict[str, list[str]] = {}
     for measurand, own in rows.groupby("measurand", sort=False):
-        by_levels.setdefault(where(evaluation, own.level), []).append(measurand)
-    return " " + listing(f"for {names(measurands)}{levels}" for levels, measurands in by_levels.items())
+        every = set(evaluation.reference.level[evaluation.reference.measurand == measurand].dropna())
+        whole = len(every) > 1 and set(own.level) == every
+        by_levels.setdefault("" if whole else at(evaluation.study, own.level), []).append(measurand)
+    return [names(measurands) + levels for levels, measurands in by_levels.items()]
+
+
+def places(evaluation: Evaluation, rows: pd.DataFrame) -> str:
+    """The measurands and levels of some rows of a result table: " for Cd and Pb at 25 °C", or else as `where`."""
+    if named := _measurands(evaluation, rows):
+        return " for " + " and for ".join(named)
+    return where(evaluation, rows.level)
 
 
 def joined(sentences: Iterable[str]) -> str:
@@ -122,10 +130,8 @@ def title_of(estimator: Any) -> str:
     return f"analyst's estimator “{estimator.replace('_', ' ').strip()}”"  # as the result tables name a function
 
 
-def combined_unit(evaluation: Evaluation | Study) -> str:
+def combined_unit(evaluation: Evaluation) -> str:
     """The unit of D and Ð."""
-    if isinstance(evaluation, Study):
-        return "%" if evaluation.relative else evaluation.unit
     units = set(evaluation.by_family.unit)
     return units.pop() if len(units) == 1 else "%" if evaluation.relative else ""
 
@@ -138,17 +144,6 @@ def amount(value: float, uncertainty: float, unit: str) -> str:
 
 def with_unit(number: str, unit: str) -> str:
     return f"{number}{NBSP}{escape(unit)}" if unit else number
-
-
-def level_columns(study: Study, levels: Iterable[Level]) -> list[Column]:
-    """The leading column of a table with a row for each level; none where there are no levels."""
-    if all(level is None for level in levels):
-        return []
-    return [Column(head(escape(sentence(study.level or "level")), study.level_unit))]
-
-
-def level_cells(level: Any) -> list[str]:
-    return [] if level_of(level) is None else [rounding.plain(level)]
 
 
 def misses_zero(row: Any) -> Any:
@@ -197,11 +192,20 @@ def how(evaluation: Evaluation) -> str:
     return "by Monte Carlo with " + f"{draws:,}".replace(",", NBSP if draws > 9999 else "") + " draws"
 
 
+def how_d(evaluation: Evaluation) -> str:
+    """The same for the d alone, which may have been published, or have intervals of the estimator's own."""
+    rules = set(evaluation.equivalence.rule)
+    if evaluation.method.draw_count or not rules & set(_UNPROPAGATED):
+        return how(evaluation)
+    return " or ".join(sorted({_UNPROPAGATED.get(rule, "by propagation") for rule in rules}))
+
+
 def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:
     """The laboratories, measurands and levels of some rows, those with the same ones together."""
     by_levels: dict[str, list[str]] = {}
     for lab, own in rows.groupby("lab", sort=False):
-        by_levels.setdefault(places(evaluation, own), []).append(lab)
+        named = _measurands(evaluation, own)
+        by_levels.setdefault(f" ({', '.join(named)})" if named else where(evaluation, own.level), []).append(lab)
     return "; ".join(names(labs) + levels for levels, labs in by_levels.items())
 
 

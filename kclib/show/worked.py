@@ -40,13 +40,13 @@ def _squares(numbers: Any, digits: int = 3) -> str:
 
 def _degree(evaluation: Evaluation, row: Any) -> list[str]:
     # Where the covariance takes away most of the variance, the terms need more digits to give what is left.
-    lost = math.log10(max(row.u_x / row.u, 1)) if row.u else 0
+    lost = math.log10(max(row.u_x / row.u, 1))
     digits = min(3 + round(2 * lost), 12)
-    x, value, d = (rounding.like(number, row.U95 or row.u_x, 3) for number in (row.x, row.V, row.d))
+    x, value, d = (rounding.like(number, row.U95, 3) for number in (row.x, row.V, row.d))
     variance = _squares([row.u_x, row.tau, row.u_V] if row.tau else [row.u_x, row.u_V], digits)
     if row.c:
         variance += rf" - 2 \times {_term(rounding.significant(row.c, digits + 1))}"
-    k = rounding.plain(round(row.k, 3)) if row.u else "k"
+    k = rounding.plain(round(row.k, 3))
     U95 = _tex(rounding.significant(row.U95, 3))
     return [f"d &= {_tex(x)} - {_term(value)} = {_tex(d)}", rf"U_{{95}} &= {k} \sqrt{{{variance}}} = {U95}"]
 
@@ -121,9 +121,11 @@ def worked_example(evaluation: Evaluation, rows: pd.DataFrame, **worked: Any) ->
         return Text(f"There is no worked example, since {_NO_FORMULA[rule]}.")
     if evaluation.method.draw_count and not of_link:
         return Text("There is no worked example, since Monte Carlo takes the place of the formula.")
+    if rule and not of_link and row.u <= 1e-6 * row.u_x:
+        return Text(f"There is no worked example, since {escape(row.lab)} alone makes the reference value.")
     _check(row, worked)
     work = _link if of_link else _degree if rule else _combination
-    about = escape(row.lab) + (words.places(evaluation, rows) if rule else "")
+    about = words.labs_and_levels(evaluation, rows) if rule else escape(row.lab)
     if work is _combination and "family" in row and len(evaluation.study.families) > 1:
         about += f" in {escape(row.family)}"
     subject = f"The link for {about}" if of_link else f"For {about}"

@@ -64,7 +64,7 @@ def test_a_second_method_is_shown_as_reported_and_its_laboratory_counts_once(rep
         ["A", "XRF", "10.9◊", "0.2", "3", "0.6"],
     ]
     assert "three laboratories reported the content for Pb and Cd" in report.text
-    assert "One result is for information only: A for Pb" in report.text
+    assert "There is one result for information only: A (Pb)" in report.text
 
 
 def test_u_min_is_rounded_up_and_called_arithmetic(report):
@@ -81,8 +81,8 @@ def test_a_worked_example_fails_when_its_formula_is_not_the_tables(elements):
 
 @pytest.mark.parametrize("path", [NEW, RELEASED], ids=["new", "released"])
 def test_published_figures_are_kept_and_no_reference_value_is_claimed(tmp_path, path):
-    report = run(write(tmp_path, "lab,d,U\nA,0.50,0.40\nB,0.70,0.80\n", 'estimator = "published"\nk = 2'), path=path)
-    assert [row[:3] for row in report.table("tbl-equivalence").rows] == [["A", "0.50*", "0.40"], ["B", "0.70", "0.80"]]
+    report = run(write(tmp_path, "lab,d,U\nA,0.50,0.40\nB,0.74,1.06\n", 'estimator = "published"\nk = 2'), path=path)
+    assert [row[:3] for row in report.table("tbl-equivalence").rows] == [["A", "0.50*", "0.40"], ["B", "0.74", "1.06"]]
     assert "are taken as they were published" in report.text
     assert not any(words in report.text for words in ("KCRV", "Consistency", "Pairs of", "Candidate"))
     assert report.warnings == []
@@ -159,7 +159,7 @@ def test_the_dagger_is_for_monte_carlo_alone_and_has_no_worked_example():
 def test_the_settings_state_once_what_is_common():
     (table,) = (b for b in show.provenance(evaluate(DATA / "ccqm-k34")) if getattr(b, "label", "") == "tbl-settings")
     assert " ".join(table.data.Setting).count("kappa") == 1
-    assert [row[0] for row in table.rows][-3:] == ["CCQM-K34", "CCQM-K34.1", "CCQM-K34.2"]
+    assert "estimator" in table.data.set_index("For").Setting["CCQM-K34"]
 
 
 def test_a_misspelt_finding_is_named_and_braces_in_a_formula_are_not_findings():
@@ -167,3 +167,21 @@ def test_a_misspelt_finding_is_named_and_braces_in_a_formula_are_not_findings():
     assert found.text(r"{Laboratories}: $U_{95}$, $V_\mathrm{KC}$").markdown.startswith("Three laboratories: $U_{95}$")
     with pytest.raises(kclib.InputError, match='Did you mean "laboratories"'):
         found.text("{root} and {labratories}")
+
+
+def test_a_single_result_and_a_successor_that_cannot_be_linked_are_reported(tmp_path):
+    (tmp_path / "s.csv").write_text("lab,temperature,value,u\nA,25,1,0.1\nN,25,1.1,0.1\n")
+    keys = (
+        'family = "f"\nestimator = "mean"\n[[comparison]]\nid = "S"\nfamily = "f"\nresults = "s.csv"\nanchors = ["A"]'
+    )
+    write(tmp_path, "lab,temperature,value,u\nA,15,1,0.1\n", keys, 'level = "temperature"\nlevel_unit = "°C"')
+    single, unlinked = run(tmp_path, "K"), run(tmp_path, "S")
+    assert "A alone makes the reference value" in single.text
+    assert "The results at 25 °C could not be linked to K." in unlinked.text
+    assert single.warnings == unlinked.warnings == []
+
+
+def test_a_stated_coverage_factor_is_not_called_95_percent(tmp_path):
+    result = evaluate(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\n", 'estimator = "mean"\nd_coverage = 3'))
+    text = said(show.comparison_summary(result), show.equivalence_rule(result))
+    assert ("coverage factor 3 in place of 2" in text, "$k = 3$" in text, "95 %" in text) == (True, True, False)
