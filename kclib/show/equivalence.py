@@ -6,7 +6,9 @@ import pandas as pd
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
 from kclib.document.table import Table
+from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.method import PRESETS
 from kclib.show import tables, words
@@ -49,11 +51,13 @@ def averaged_over(evaluation: Evaluation) -> str:
     method, rows = evaluation.method, evaluation.discordant
     if method.preset != "capability" or method.estimator is not None:
         return ""
-    roots = [each.id for each in evaluation.comparisons if each.is_root and each.estimator != "assigned"]
-    each = {id: words.labs_and_levels(evaluation, rows[rows.comparison == id]) for id in roots}
+    reference, roots = evaluation.reference, [each.id for each in evaluation.comparisons if each.is_root]
+    means = reference[reference.comparison.isin(roots) & (reference.estimator == "dersimonian-laird")]
+    rows = rows.merge(means[["comparison", "measurand", "level"]])
     if len(evaluation.comparisons) == 1:
-        return "".join(each.values())
-    return "; ".join(f"in {words.names([id])}, {labs}" for id, labs in each.items() if labs)
+        return words.labs_and_levels(evaluation, rows)
+    groups = rows.groupby("comparison", sort=False)
+    return listing(f"{escape(id)} ({words.labs_and_levels(evaluation, own)})" for id, own in groups)
 
 
 def discordant(evaluation: Evaluation) -> str:

@@ -40,10 +40,14 @@ def references(study: Study) -> References:
 
 def warnings(*evaluations: Evaluation) -> Blocks:
     """The warnings as a list, if there are any."""
-    found = dict.fromkeys(warning for evaluation in evaluations for warning in evaluation.warnings)
+    found: dict[str, str] = {}
+    for evaluation in evaluations:
+        second = evaluation is not evaluations[0] and evaluation.method.preset == "capability"
+        for warning in evaluation.warnings:
+            found.setdefault(warning, f"By the capability method, in {warning}" if second else warning)
     if not found:
         return Blocks()
-    items = "\n".join(f"- {escape(warning)}" for warning in found)
+    items = "\n".join(f"- {escape(warning)}" for warning in found.values())
     return Blocks([Text(f"**{'Warnings' if len(found) > 1 else 'Warning'}**\n\n{items}")])
 
 

@@ -66,7 +66,7 @@ def where(evaluation: Evaluation, levels: Iterable[Any]) -> str:
 
 
 def _measurands(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
-    """The measurands of some rows with their levels, which go unsaid where a measurand has several and all are there."""
+    """The measurands of some rows with their levels, which go unsaid where all of several are there."""
     if "measurand" not in rows:
         return []
     by_levels: dict[str, list[str]] = {}

@@ -70,8 +70,7 @@ def _combination(evaluation: Evaluation, row: Any) -> list[str]:
     """D from a laboratory's d, or Ð from its D."""
     if "family" in row:
         own, symbol = evaluation.equivalence.query("current and family == @row.family and lab == @row.lab"), "D"
-        if row.unit == "%" and "d_percent" in own:
-            own = own.assign(d=own.d_percent, u=own.u * own.U95_percent / own.U95)
+        own = own.assign(d=own.d * own.factor, u=own.u * own.factor)
     else:
         own, symbol = evaluation.by_family.query("lab == @row.lab and unit == @row.unit"), "Ð"
     mean, U95 = _tex(rounding.like(row.d, row.U95, 3)), _tex(rounding.significant(row.U95, 3))
