@@ -27,7 +27,12 @@ def units(comparison):
 
 def test_four_elements_are_read_as_they_stand():
     (comparison,) = read_study(INPUTS / "four-elements.xlsx").comparisons
-    assert Counter(r.measurand for r in comparison.results if r.status == "included") == dict(Pb=10, Cd=10, Zn=10, Ca=8)
+    assert Counter(r.measurand for r in comparison.results if r.status == "included") == {
+        "Pb": 10,
+        "Cd": 10,
+        "Zn": 10,
+        "Ca": 8,
+    }
     assert units(comparison) == {"Pb": "mg/kg", "Cd": "µg/kg", "Zn": "mg/kg", "Ca": "g/kg"}
     second = comparison.results[2]
     assert (second.lab, second.method, second.status, comparison.warnings) == ("BNMX", "INAA", "information", ())
@@ -57,7 +62,7 @@ def test_measurands_come_as_a_column_or_as_groups_of_columns(table, text):
     assert numbers(table(text)) == [("Pb", None, 1.5, 0.1), ("Cd", None, 25, 2)]
 
 
-@pytest.mark.parametrize("name", ["K", "U", "Se", "S", "Sample A", "PCB 10", "total Hg", "CO₂"])
+@pytest.mark.parametrize("name", ["K", "U", "Se", "S", "NO", "Sample A", "PCB 10", "total Hg", "CO₂"])
 @pytest.mark.parametrize("head", ["lab,Pb,u,{0},u", "lab,Pb value,Pb u,{0} value,{0} u", ",Pb,,{0},\nlab,x,u,x,u"])
 def test_a_measurand_may_look_like_a_heading_or_a_unit(table, head, name):
     study = table(head.format(name) + "\nA,1.5,0.1,25,2\n")

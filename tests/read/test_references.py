@@ -115,11 +115,11 @@ def test_the_sheets_for_the_database_read_back(tmp_path, name):
     study = read_study(tmp_path / "tables.xlsx")
     (comparison,) = study.comparisons
     found = {(r.lab, study.place_name(r.measurand, r.level)): (float(r.value), 2 * r.u) for r in comparison.results}
-    for row in evaluation.equivalence.itertuples():
-        if row.lab not in real(name).comparisons[0].not_in_kcdb:
-            place = real(name).place_name(row.measurand, row.level if row.level == row.level else None)
-            assert found.pop((row.lab, place)) == pytest.approx((row.d, row.U95))
-            assert comparison.for_measurand(row.measurand).unit == row.unit
+    for each in evaluation.equivalence.itertuples():
+        if each.lab not in real(name).comparisons[0].not_in_kcdb:
+            place = real(name).place_name(each.measurand, each.level if each.level == each.level else None)
+            assert found.pop((each.lab, place)) == pytest.approx((each.d, each.U95))
+            assert comparison.for_measurand(each.measurand).unit == each.unit
     assert not found and not comparison.warnings
 
 

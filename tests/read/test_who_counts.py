@@ -1,8 +1,10 @@
 """Nothing that may decide who counts is passed over quietly, however the table is laid out."""
 
+import io
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 import kclib
 from kclib.read import read_study
@@ -111,3 +113,14 @@ def test_a_fault_in_a_transposed_table_is_placed_as_the_file_has_it(table, refus
 )
 def test_headings_may_take_two_rows(results, head):
     assert [(r.lab, float(r.value), r.u) for r in results(f"{head}\nA,1.5,0.1,0.2,2\n")] == [("A", 1.5, 0.1)]
+
+
+def test_a_word_in_a_number_format_draws_a_warning(table):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["lab", "value", "u"])
+        sheet.write_row(1, 0, ["A", 7.4, 0.1])
+        sheet.write(1, 1, 7.4, book.add_format({"num_format": '0.0" excl"'}))
+    (warning,) = table(file.getvalue()).comparisons[0].warnings
+    assert 'row 2 (A), column "value": the cell shows "excl"' in warning

@@ -134,7 +134,8 @@ def _read_comparison(
             annexes.append(annex)
             sources.append(source)
     faults.check()
-    fields = _fields(keys, settings.aliases) | {
+    fields = _fields(keys, settings.aliases)
+    fields |= {
         "results": table.results,
         "unit": context.unit_of(None) or table.units.get(None, ""),
         "measurands": _measurands(keys, table, settings, path),

@@ -81,10 +81,9 @@ def _link_faults(comparison: Comparison, root: Comparison, earlier: set[str]) ->
     names, of_root = comparison.measurand_names, root.measurand_names
     if None not in (*names, *of_root) and not set(names) & set(of_root):
         yield f"it has {listed(names)}, but its root {root.id} has {listed(of_root)}. Name the measurands alike."
-    for name, own in comparison.measurands.items():
-        if "anchors" in own:
-            yield from (f"{name}: {fault}" for fault in _anchors(comparison.for_measurand(name), earlier))
     for name in names:
+        if "anchors" in comparison.measurands.get(name or "", {}):
+            yield from (f"{name}: {fault}" for fault in _anchors(comparison.for_measurand(name), earlier))
         if name in of_root and root.for_measurand(name).estimator == "published":
             yield f"{name} cannot be linked to {root.id}, which has only its published degrees of equivalence."
 

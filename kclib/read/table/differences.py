@@ -10,6 +10,7 @@ from kclib.read.table.headings import Column, key, parse_heading
 from kclib.read.table.units import same_unit
 
 _NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequivalence", "degreeofequivalencedi")
+_OF_PAIRS = ("dij", "uij")
 _OF_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
 _SIDE = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
 _BOUND = ("uncertainty", "k", "dof", "above")
@@ -25,13 +26,15 @@ def holds_differences(columns: list[Column], content: dict[int, list[str]], cont
         return context.is_published
     if any(column.role == "value" and not is_difference(column) for column in columns):
         return False
-    numeric = [column for column in columns if any(map(is_number, content[column.index]))]
+    numeric = [_of_difference(column) for column in columns if any(map(is_number, content[column.index]))]
     found = [column for column in numeric if is_difference(column)]
-    rivals = [column for column in numeric if not column.role and not is_difference(column)]
-    uncertainties = [column for column in map(_of_difference, columns) if column.role == "uncertainty"]
+    rivals = [column for column in numeric if not column.role and key(column.name) not in (*_NAMES, *_OF_PAIRS)]
+    uncertainties = [column for column in numeric if column.role == "uncertainty"]
     if not found or any(key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals):
         return False
-    return not rivals or (bool(uncertainties) and uncertainties[0].index == found[0].index + 1)
+    # Beside d there may be the numbers of cylinders, but nothing that could be a measured value.
+    are_codes = all(not rival.unit and all(map(str.isdigit, content[rival.index])) for rival in rivals)
+    return not rivals or (are_codes and bool(uncertainties) and uncertainties[0].index == found[0].index + 1)
 
 
 def with_differences(columns: list[Column], content: dict[int, list[str]], context: Context) -> list[Column]:
@@ -39,7 +42,8 @@ def with_differences(columns: list[Column], content: dict[int, list[str]], conte
     columns = [_of_difference(column) for column in columns]
     found = [column for column in columns if is_difference(column) and any(map(is_number, content[column.index]))]
     unit = context.unit_of(None)
-    found.sort(key=lambda column: (not (unit and same_unit(column.unit, unit)), column.unit == "%"))
+    named = {key(column.argument) for column in columns}
+    found.sort(key=lambda c: (not (unit and same_unit(c.unit, unit)), c.unit == "%", key(c.name) not in named))
     chosen = {(column.level, column.groups): column for column in reversed(found)}.values()
     others = [column for column in columns if column not in chosen and (column.role == "value" or column in found)]
     if chosen:
@@ -67,11 +71,10 @@ def _with_role(column: Column, chosen: list[Column], others: list[Column]) -> Co
         return replace(column, role="value")
     if column in others:
         return replace(column, role="aside")
-    if column.role not in _BOUND or key(column.argument) in _NAMES:
-        belongs = True
-    else:
-        before = [value for value in (*chosen, *others) if value.index < column.index]
-        belongs = bool(before) and max(before, key=lambda value: value.index) in chosen
-    # Where U has neither d to its left nor d in its heading, it is that of x.
-    is_relative_copy = column.role == "uncertainty" and column.unit == "%" and chosen[0].unit != "%"
-    return column if belongs and not is_relative_copy else replace(column, role="aside")
+    if column.role not in _BOUND or not others:
+        return column
+    before = [value for value in (*chosen, *others) if value.index < column.index]
+    owner = max(before, key=lambda value: value.index, default=None)
+    # An uncertainty is that of the value to its left, unless that is x and its own heading names d.
+    names_d = key(column.argument) in _NAMES and not (owner and is_difference(owner))
+    return column if owner in chosen or names_d else replace(column, role="aside")

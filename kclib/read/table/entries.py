@@ -16,7 +16,7 @@ from kclib.read.table.repeats import Entry, one_for_each, where
 from kclib.read.table.rows import RowReader, is_blank
 from kclib.read.table.sheets import is_database_sheet
 from kclib.read.table.words import measurand_key
-from kclib.study import Result
+from kclib.study import Result, Status
 
 MAX_RESULTS = 1000
 _NUMERIC = ("value", "k", "dof", "corrected", "level", "measured_at", "reference", "u_reference", "above")
@@ -51,7 +51,9 @@ def read_entries(grid: Grid, header: Header, layout: Layout, rows: list[Row], co
     units = {result.measurand: reader.units[result.measurand].text for _, result in found}
     if is_database_sheet(grid):
         units = {name: "" if unit == "1" else unit for name, unit in units.items()}
-    return Entries(found, units, reader.level_unit.text, mark_decisions(marks), decisions, warnings)
+    return Entries(
+        found, units, reader.level_unit.text, mark_decisions(marks), decisions, [*reader.warnings.values(), *warnings]
+    )
 
 
 def _read_rows(
@@ -71,7 +73,8 @@ def _read_rows(
         if fault := misalignment(grid, header, layout, cells):
             reader.faults.add(place, fault)
             continue
-        name, status = typed, None
+        name = typed
+        status: Status | None = None
         if header.from_nicob and typed.startswith("-"):
             name, status = typed[1:].strip(), "excluded"
             reader.decisions["A minus sign before a name excludes that laboratory."] = None

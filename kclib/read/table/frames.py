@@ -151,19 +151,20 @@ def _uncertainty(record: Record, original: Result | None, columns: list[str]) ->
         name = "U" if original.k else "u"
         heading = f"{name}_rel / %" if original.percent else name
         return {heading: Stored(original.uncertainty), "k": Stored(original.k or "")}
-    if u is None and (expanded is None or ("u" in changed and "U" not in changed)):
-        return {}
-    if u is not None and (expanded is None or ("u" in changed and "U" not in changed)):
+    if expanded is None or ("u" in changed and "U" not in changed):
+        if u is None:
+            return {}
         if expanded is None or not isinstance(u, float) or not isinstance(k, float) or not math.isfinite(u * k):
             return {"u": _digits(u, u)}
         return {"U": _digits(u * k, u * k), "k": _digits(k, k)}
     if k is None:
         raise InputError("U is given without a coverage factor. Give k too, or give u alone.")
-    are_numbers = all(isinstance(cell, float) for cell in (u, expanded, k))
-    if "u" in changed and are_numbers and not math.isclose(u * k, expanded, rel_tol=0.01):
+    product = u * k if isinstance(u, float) and isinstance(k, float) else None
+    if "u" in changed and product and isinstance(expanded, float) and abs(product - expanded) > 0.01 * abs(product):
         raise InputError(f"u = {u:g} is not U/k = {expanded:g}/{k:g}. Change only one of u and U, or leave one empty.")
-    is_reported = original and not original.percent and "U" not in changed
-    return {"U": Stored(original.uncertainty) if is_reported else _digits(expanded, expanded), "k": _digits(k, k)}
+    if original and not original.percent and "U" not in changed:
+        return {"U": Stored(original.uncertainty), "k": _digits(k, k)}
+    return {"U": _digits(expanded, expanded), "k": _digits(k, k)}
 
 
 def _digits(cell: Any, scale: Any, reported: Decimal | None = None) -> str:

@@ -27,7 +27,8 @@ _NAMES = {
 
 def with_further(name: str, layout: Layout, rows: list[Row], context: Context) -> Layout:
     """The layout with measurand, method, year, nominated and a yes/no column KCRV, from among its ignored columns."""
-    blocks, taken = layout.blocks, []
+    blocks = layout.blocks
+    taken: list[Column] = []
     for role in (*_NAMES, "include"):
         candidates = _candidates(role, layout.ignored)
         fitting = [replace(c, role=role) for c in candidates if _fits(role, c, blocks[0], rows, context)]

@@ -9,8 +9,8 @@ from kclib.read.table.headings import Column, key, parse_heading, with_proper_un
 from kclib.read.table.units import is_unit
 from kclib.read.table.words import measurand_key
 
-# Symbols of elements that are also the usual headings of something else.
-_ELEMENTS = ("K", "U", "Se", "S", "N")
+# Chemical symbols that are also the usual headings of something else.
+_ELEMENTS = ("K", "U", "Se", "S", "N", "NO")
 _OF_A_RESULT = ("value", "uncertainty", "k", "dof", "corrected", "status", "include", "exclude", "note")
 _FURTHER = ("method", "year", "nominated")
 _BREAK = re.compile(r"[ _:,()[\]-]+")

@@ -63,7 +63,7 @@ def _parsed(texts: list[str]) -> list[Column]:
 
 def _groups(above: list[Row], number: int, width: int) -> list[list[str]]:
     """The one or two rows right above the headings, the nearest first, with each text spread up to the next."""
-    rows = []
+    rows: list[list[str]] = []
     for other, texts in reversed(above[-2:]):
         if other != number - len(rows) - 1:
             break

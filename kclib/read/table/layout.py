@@ -52,10 +52,11 @@ def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
     columns = _with_lab(_with_level(columns, context), content)
     # An entry form has a column for the level, which stays empty where there are none.
     columns = [c for c in columns if c.role != "level" or content[c.index] or context.level]
+    numeric = [column for column in columns if any(map(is_number, content[column.index]))]
     estimator = ""
     if holds_differences(columns, content, context):
         columns, estimator = with_differences(columns, content, context), "published"
-    elif context.wants_references or (not context.in_study and has_references(columns)):
+    elif context.wants_references or (not context.in_study and has_references(numeric)):
         columns, estimator = list(map(as_reference, columns)), "assigned"
     try:
         plain = _with_value(columns, content, context)

@@ -34,6 +34,7 @@ class RowReader:
         self.units: dict[str | None, Unit] = {}  # by measurand
         self.level_unit = Unit(context.level_unit)
         self.decisions: dict[str, None] = {}
+        self.warnings: dict[tuple[int, str], str] = {}  # each begins with its row
         self._unit = Unit("")  # that of the result in hand
         self._study_k: Decimal | None = None  # likewise
         self._met: set[tuple[int, str | None]] = set()
@@ -130,10 +131,19 @@ class RowReader:
             try:
                 if isinstance(text, Unusable):
                     raise InputError(f"{quoted(text)} {UNUSABLE}")
+                if isinstance(text, Stored) and column.role in ("value", "uncertainty") and not format_unit(text):
+                    self._doubt_format(place, column, text)
                 return parse(text)
             except InputError as error:
                 self.faults.add(f"{place}, column {label(column)}", str(error))
         return None
+
+    def _doubt_format(self, place: str, column: Column, text: Stored) -> None:
+        """What a number format shows beside the number may be a unit or a remark. Say so once for each."""
+        if text.unit and not same_unit(text.unit, column.unit or self._unit.text):
+            row = place.removeprefix(f"{self.table_place}, ")
+            warning = f"{row}, column {label(column)}: the cell shows {quoted(text.unit)} too, which was ignored."
+            self.warnings.setdefault((column.index, text.unit), f"{warning} Check the unit and the status.")
 
     def _value(self, text: str) -> Measurement:
         found = parse_measurement(text, self.marks)
