@@ -229,7 +229,11 @@ def _mend_token(node: Element) -> None:
         node.tag = "mi"
     elif node.tag == "mi" and is_sign:
         node.tag, node.attrib = "mo", {"stretchy": "false"}
-    elif text[:1].isalpha() and (node.tag == "mo" or (node.tag == "mi" and len(text) > 1)):
+    elif (
+        text[:1].isalpha()
+        and text not in _ACCENTS.values()
+        and (node.tag == "mo" or (node.tag == "mi" and len(text) > 1))
+    ):
         node.tag, node.attrib = "mi", {"class": "function", "mathvariant": "normal"}
     elif node.tag == "mi" and (variant == "normal" or (not variant and "Α" <= text <= "Ω")):
         node.set("mathvariant", "normal")

@@ -55,7 +55,7 @@ def describe(entry: Any) -> Items:
         first("address", "location") if entry.type != "article" else [],
         first("year") or _latex(fields.get("date", "")[:4]),
     ]
-    sentences = [[authors or editors], first("title"), _joined(source, ", "), first("note")]
+    sentences: list[Items] = [[authors or editors], first("title"), _joined(source, ", "), first("note")]
     items: Items = []
     for sentence in sentences:
         if words := "".join(item if isinstance(item, str) else plain(item) for item in sentence):

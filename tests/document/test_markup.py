@@ -62,6 +62,10 @@ def test_a_formula_has_the_characters_that_latex_prints(latex, text):
     assert plain(formula(latex)) == text
 
 
+def test_an_accent_is_no_function():
+    assert [node.tag for node in formula(r"\hat x").find(".//mover")] == ["mi", "mo"]
+
+
 def test_a_one_letter_unit_is_upright():
     assert formula(r"\mathrm{K}").find(".//mi").attrib == {"mathvariant": "normal"}
 
