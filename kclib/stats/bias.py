@@ -41,7 +41,8 @@ def standing_apart(families: Sequence[Family]) -> list[int]:
     """The indices of the families whose D differs from the mean of the others, the most significant first."""
     from scipy.special import stdtr
 
-    remaining, apart = list(range(len(families))), []
+    remaining = list(range(len(families)))
+    apart: list[int] = []
     while (n := len(remaining)) > 1:
         each_less_the_others = (n * np.eye(n) - 1) / (n - 1)
         difference, u, dof = _contrasts([families[i] for i in remaining], each_less_the_others)
