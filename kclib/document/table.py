@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from kclib.document.blocks import Block
 from kclib.document.markup import element, escape, framed, inline, plain
-from kclib.errors import InputError, suggestion
+from kclib.errors import InputError, listing
 
 if TYPE_CHECKING:  # pandas is slow to import, and typesetting does not need it
     import pandas as pd
@@ -84,7 +84,10 @@ class Table(Block):
         """The table without these columns of `data`. A name drops its column in every group, or a whole group."""
         data = self.data
         wanted = [name for each in columns for name in (each if isinstance(each, list) else [each])]
-        gone = {name for each in wanted for name in matching(each, data.columns)}
+        gone = set[Hashable]()
+        for each in wanted:
+            under = [data.columns[j] for j, column in enumerate(self.columns) if each and column.group == each]
+            gone.update(under or matching(each, data.columns))
         kept = [j for j, name in enumerate(data.columns) if name not in gone]
         if not kept:
             raise InputError("That would drop every column of the table.")
@@ -181,8 +184,8 @@ def matching(wanted: Hashable, names: Iterable[Hashable]) -> list[Hashable]:
     names = list(names)
     if found := [name for name in names if wanted == name or wanted in parts(name)]:
         return found
-    known = [str(part) for name in names for part in parts(name) if part != ""]
-    raise InputError(f'The table has no column "{wanted}". {suggestion(str(wanted), known)}')
+    known = dict.fromkeys(f'"{part}"' for name in names for part in parts(name) if part != "")
+    raise InputError(f'The table has no column "{wanted}". It has {listing(known)}.')
 
 
 def split_number(text: str) -> tuple[str, str, str] | None:

@@ -58,6 +58,11 @@ def test_marks_and_bold_stay_on_their_cells_when_columns_are_dropped():
     assert table.data.shape == (2, 3)
 
 
+def test_a_group_is_dropped_by_its_head():
+    table = Table.from_frame(FRAME, groups={"d": "Both", "U95": "Both"})
+    assert list(table.drop("Both").data) == ["lab", "at", "mark"]
+
+
 def test_a_table_of_text_has_data_and_drops_too():
     table = Table("C.", [Column("a"), Column("b"), Column("c")], [["1", "2", "3*"]], bold=[(0, 2)])
     assert table.data.c.tolist() == ["3*"]
@@ -85,7 +90,7 @@ def test_sections_are_named_once_and_ruled():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda e: wide().drop("u95"), 'no column "u95". Did you mean "U95"'),
+        (lambda e: wide().drop("u95"), 'no column "u95". It has "lab", "d", "15 °C", "U95" and'),
         (lambda e: wide().change(digit=3), 'Did you mean "digits"'),
         (lambda e: Table.from_frame(FRAME, pairs={"d": "U"}), 'no column "U"'),
         (lambda e: Table.from_frame(FRAME, pairs={"lab": "U95"}), "must hold numbers"),
