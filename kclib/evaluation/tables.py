@@ -29,9 +29,10 @@ _MOST_FOR_SUBSET = 300  # results; the search for a consistent subset grows as n
 def frame(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
     """A table that has its columns even when it is empty. A missing level is NaN, and a missing measurand None."""
     table = pd.DataFrame(rows, columns=list(columns))
-    for name in {"measurand", "apart"} & set(columns):
-        table[name] = pd.Series([row.get(name) for row in rows], dtype=object)
-    return table.astype({"level": float}) if "level" in columns else table
+    for name, kind in (("level", float), ("measurand", object), ("apart", object)):
+        if name in columns:
+            table[name] = pd.Series([row.get(name) for row in rows], dtype=kind)
+    return table
 
 
 def _mark(shown: Summary, propagated: Summary) -> str:
