@@ -1,7 +1,6 @@
 """The code of each laboratory, and the key file that keeps the codes from one draft to the next."""
 
 import codecs
-import csv
 import hashlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,6 +8,8 @@ from pathlib import Path
 from kclib.build.spreadsheet_text import as_csv, unguard
 from kclib.errors import InputError
 from kclib.read.files.cells import fold
+from kclib.read.files.grids import grid_of
+from kclib.read.files.opening import open_file
 from kclib.read.study.renames import laboratories, present_names, renamed
 from kclib.study import Study
 
@@ -21,17 +22,17 @@ def key_file(codes: Mapping[str, str]) -> bytes:
 
 
 def _read(key: Path) -> dict[str, str]:
+    """Read like any table, since it may have been saved again from a spreadsheet."""
     try:
-        lines = key.read_text(encoding="utf-8-sig").splitlines()
-        # Where the decimal mark is a comma, Excel saves with semicolons.
-        head, *rows = csv.reader(lines, delimiter=";" if lines[:1] == [";".join(_HEAD)] else ",")
-        codes = {unguard(lab): code for code, lab in filter(any, rows)}
-    except (OSError, ValueError, csv.Error):
-        head, codes = [], {}
-    if head != _HEAD or len(set(codes.values())) != len(codes):
+        grid = grid_of(open_file(key, key.name), fits=lambda _: True)
+        head, *rows = ([cell for cell in cells if cell] for _, cells in grid.rows)
+        codes = {unguard(lab): code for code, lab in rows}
+    except ValueError:
+        head, rows, codes = [], [], {}
+    if head != _HEAD or len(set(codes.values())) != len(rows):
         raise InputError(
-            f'{key} is not a key that kclib can read. Restore it (from Excel, save it as "CSV UTF-8"), '
-            "or move it away to get new codes."
+            f"{key} is not a key that kclib can read: a CSV file in UTF-8 with just the columns code and laboratory, "
+            "and no code or name twice. Restore it, or move it away to get new codes."
         )
     return codes
 
