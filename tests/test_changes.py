@@ -101,7 +101,20 @@ def test_the_report_lists_the_cause_and_counts_the_d_that_follow():
         ["compatible", "not compatible"],
         ["10.10 ± 0.10", "10.15 ± 0.10"],
     ]
-    assert "three other degrees of equivalence" in shown.note and "is 0.05\xa0g." in shown.note
+    assert "three other degrees of equivalence" in shown.note and "is 0.050\xa0g." in shown.note
+
+
+def test_a_whole_new_level_is_two_rows():
+    cold, warm = ([replace(r, level=level) for r in ROWS] for level in (15.0, 25.0))
+    now = one(cold + warm, level_unit="°C", previous=one(cold, level_unit="°C"))
+    assert show.changes(kclib.evaluate(now))[1].rows == [
+        ["25 °C", "results", "–", "4", ""],
+        ["", "reference value $V$", "–", "10.10 ± 0.10", "g"],
+    ]
+
+
+def test_an_unchanged_study_has_no_changes_by_monte_carlo_either():
+    assert diff(one(ROWS), one(ROWS[::-1]), kclib.Method(preset="capability", draws=1000)).empty
 
 
 def test_a_report_tells_only_of_what_it_rests_on():
@@ -109,7 +122,7 @@ def test_a_report_tells_only_of_what_it_rests_on():
     old = study(root(ROWS), later)
     now = study(root(ROWS), replace(later, results=(later.results[0], result("N", 5.2, 0.1))), previous=old)
     (text,) = show.changes(kclib.evaluate(now, comparison="K"))
-    assert "No result, setting or printed figure has changed" in text.markdown
+    assert "or degree of equivalence has changed" in text.markdown
     assert ["5.1", "5.2"] in [row[2:4] for row in show.changes(kclib.evaluate(now, comparison="K.1"))[1].rows]
     (text,) = show.changes(kclib.evaluate(replace(now, previous=study(root(ROWS))), comparison="K.1"))
     assert "was not in the previous draft" in text.markdown

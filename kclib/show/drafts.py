@@ -23,7 +23,7 @@ from kclib.study import Study
 
 _FIGURES = ("reference", "d")
 _AMOUNTS = ("result", "value", "uncertainty", "corrected", "reference", "u_reference")
-_SYMBOLS = {"V": "$V$ ± $U_{95}$", "V_S": r"$V_\mathrm{S}$ ± $U_{95}$", "d": "$d$ ± $U_{95}$"}
+_NAMES = {"V": "reference value $V$", "V_S": r"anchors’ value $V_\mathrm{S}$", "d": "degree of equivalence $d$"}
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:E[-+]\d+)?")
 
 
@@ -45,7 +45,7 @@ def changes(evaluation: Evaluation) -> Blocks:
         if evaluation.method.settings:
             sentences.append("The earlier figures are computed from that draft's files by the method of this report.")
     else:
-        sentences = [f"No result, setting or printed figure has changed since {draft}."]
+        sentences = [f"No result, setting, reference value or degree of equivalence has changed since {draft}."]
     if found.what.isin(["text", "annexes"]).any():
         sentences.append("The text or the annexes have been revised, which is not listed.")
     return Blocks([Text(" ".join(["**Changes.**", *sentences])), *tables])
@@ -72,7 +72,7 @@ def _verdicts(found: pd.DataFrame) -> list[str]:
         return []
     labs = dict.fromkeys(found.lab[found.kind == "verdict"])
     if not labs:
-        return ["No result that had a verdict on its compatibility has another now."]
+        return ["No verdict on compatibility in this report has changed."]
     return [f"The verdict on compatibility changes for {words.names(labs)}."]
 
 
@@ -108,12 +108,24 @@ def _key(row: Any) -> tuple[Any, ...]:
     return row.comparison, row.measurand, words.level_of(row.level), row.lab
 
 
+def _gathered(rows: list[Any]) -> list[Any]:
+    """One row for all the results of a measurand or a level that came or went with its reference value."""
+    for reference in [row for row in rows if row.kind == "reference" and None in (row.old, row.new)]:
+        side, other = ("new", "old") if reference.old is None else ("old", "new")
+        there = [r for r in rows if _key(r)[:3] == _key(reference)[:3] and r.lab and getattr(r, other) is None]
+        if results := [row for row in there if row.what == "result"]:
+            gone = {row.Index for row in there if row.what in ("result", "d")}
+            whole = results[0]._replace(lab=None, method=None, what="results", **{side: str(len(results))})
+            rows = [*(row for row in rows if row.Index not in gone), whole]
+    return rows
+
+
 def _chosen(found: pd.DataFrame) -> tuple[list[Any], list[Any]]:
     """The rows that a reader needs, and the d that only follow from them.
 
     When V moves every d does. So a d is listed only where its own result or its verdict changed, or it came or went.
     """
-    rows = [row for row in found.itertuples() if row.kind != "text"]
+    rows = _gathered([row for row in found.itertuples() if row.kind != "text"])
     visible = [row for row in rows if row.kind not in _FIGURES or len(set(_sides(row))) > 1]
     own = {_key(row) for row in rows if row.kind in ("input", "status", "verdict") and row.what != "note"}
     listed, following = [], []
@@ -133,9 +145,9 @@ def _following(study: Study, rows: list[Any]) -> str:
     note += " whose $d$ or $U_{95}$ changes as a consequence, with the same verdict as before."
     units = {unit for row in rows for unit in (row.unit_old, row.unit_new)}
     shift = max(rows, key=lambda row: abs(row.new - row.old))
-    amount = rounding.like(abs(shift.new - shift.old), shift.U95_new)
-    if len(units) == 1 and amount != rounding.like(0, shift.U95_new):
-        note += f" The largest shift of such a $d$ is {words.with_unit(amount, units.pop())}."
+    size = abs(shift.new - shift.old)
+    if len(units) == 1 and rounding.like(size, shift.U95_new) != rounding.like(0, shift.U95_new):
+        note += f" The largest shift of such a $d$ is {words.with_unit(rounding.significant(size), units.pop())}."
     return note
 
 
@@ -147,25 +159,27 @@ def _table(
     listed, following = _chosen(found)
     if not listed and not following:
         return []
-    if not listed:
-        listed, following = following, []
-    ids, measurands = (list(dict.fromkeys([None, *names])) for names in (found.comparison, found.measurand))
+    if not listed or len(following) <= 2:
+        listed, following = [*listed, *following], []
+    ids = [None, *(comparison.id for comparison in study.comparisons), *found.comparison]
+    measurands = [None, *(name for c in study.comparisons for name in c.measurand_names), *found.measurand]
 
     def order(row: Any) -> tuple[Any, ...]:
         level = -math.inf if math.isnan(row.level) else row.level
         place = (ids.index(row.comparison), row.kind != "setting", measurands.index(row.measurand), level)
-        return *place, row.kind == "reference", (row.lab or "").casefold()
+        return *place, row.kind == "reference", (row.lab or "").casefold(), row.what == "note"
 
     listed.sort(key=order)
     only = [comparison.id for comparison in evaluation.comparisons]
     named = len(only) > 1 or any(row.comparison not in (None, *only) for row in listed)
     rows = []
     for row in listed:
-        what = _SYMBOLS[row.what] if row.kind in _FIGURES else escape(row.what)
+        what = _NAMES[row.what] if row.kind in _FIGURES else escape(row.what)
         comparison = row.comparison if named and row.comparison else ""
         rows.append([comparison, _place(study, row), _who(row), what, *_sides(row), _unit(row)])
     frame = pd.DataFrame(rows, columns=["comparison", "place", "lab", "what", "old", "new", "unit"])
     titles = ("Comparison", _place_head(study, found), "Laboratory", "What", *heads, "Unit")
+    notes = [f"After ± stands the expanded uncertainty {words.U95}."] if any(r.kind in _FIGURES for r in listed) else []
     table = Table.from_frame(
         frame,
         caption,
@@ -173,7 +187,7 @@ def _table(
         heads=dict(zip(frame, titles, strict=True)),
         markdown=["what"],
         sections=["comparison", "place", "lab"],
-        note=_following(study, following),
+        note=" ".join([*notes, _following(study, following)]).strip(),
         label=label,
     )
     return [table]
