@@ -177,7 +177,7 @@ def _text(text: str, font: str = MATH_FONT) -> str:
 
 
 def _space(ems: float) -> str:
-    spaces = []
+    spaces: list[str] = []
     for space, width in _SPACES.items():
         while ems > width - 0.03 and len(spaces) < 40:
             spaces.append(space)
