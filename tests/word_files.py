@@ -125,7 +125,7 @@ class WordFile:
         raise AssertionError(f"{bookmark} does not end in its paragraph")
 
     def assert_says_what(self, html):
-        """Each passage has the letters and digits of the HTML's, in order, and no number is added or lost."""
+        """Each passage has the letters, digits and signs of the HTML's, in order, and no number is added or lost."""
         page = BeautifulSoup(html, "html.parser").main
         for added in page.select(":is(h2, h3, h4, h5, h6) .label, a.footnote, annotation"):
             added.decompose()
@@ -179,7 +179,7 @@ class WordFile:
 
 def _letters(text):
     """Word holds brackets, sums and accents as properties of a formula, not as its text."""
-    return re.sub(r"[^\w.]|[ˆˇ]", "", text)
+    return re.sub(r"[^\w.,−+±=<>*†%/]|[ˆˇ]", "", text)
 
 
 def _spaced(page):

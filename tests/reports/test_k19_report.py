@@ -11,6 +11,7 @@ import zipfile
 import openpyxl
 import pytest
 from playwright.sync_api import sync_playwright
+from word_files import WordFile
 
 from reports.running import files, pages, run
 from studies import DATA
@@ -45,6 +46,20 @@ def test_the_pdf_has_the_published_figures_and_no_code(built):
     assert all(f"Page {n} of {len(each)}" in page for n, page in enumerate(each, 1))
     assert not any(code in text for code in ("display(", "import ", "Not shown: the", "Link to the reference"))
     assert b"<pdfaid:part>2</pdfaid:part>" in (built / "comparison-ccqm-k19.pdf").read_bytes()
+
+
+def test_the_word_file_has_the_tables_equations_fields_and_words_of_the_html(built):
+    word = WordFile((built / "comparison-ccqm-k19.docx").read_bytes())
+    page = (built / "comparison-ccqm-k19.html").read_text(encoding="utf-8")
+    word.assert_says_what(page)
+    assert ["Median", "9.3222", "0.0014", "9.2300", "0.0013", "9.1421", "0.0024"] in [
+        row for table in word.tables for row in word.cells(table)
+    ]
+    assert len(word.tables) == page.count("<table")
+    assert len(word.all(".//m:oMathPara")) == page.count('class="formula"') > 5
+    for kind in ("Table", "Figure"):
+        numbers = [result for code, result in word.fields if code.startswith(f"SEQ {kind}")]
+        assert numbers == re.findall(rf'id="{kind.lower()}-(\d+)"', page) != []
 
 
 def test_the_family_and_the_audit_are_built_too(built):

@@ -7,6 +7,7 @@ import re
 import nbformat
 import openpyxl
 from PIL import Image
+from word_files import WordFile
 
 from reports.running import TABLE, pages, run
 from studies import ROOT
@@ -24,6 +25,8 @@ def test_names_stay_text_everywhere(tmp_path):
     for name in NAMES:
         assert f" {name} " in printed
         assert all(f">{html.escape(name)}<" in text for text in (page, figure))
+    word = WordFile(next(folder.glob("*.docx")).read_bytes())
+    assert set(NAMES) <= {row[0] for table in word.tables for row in word.cells(table)}
     cells = [cell for sheet in openpyxl.load_workbook(folder / "tables.xlsx") for row in sheet for cell in row]
     assert set(NAMES) <= {cell.value for cell in cells}
     assert not any(cell.data_type == "f" for cell in cells)

@@ -7,12 +7,13 @@ from xml.etree.ElementTree import Element
 from kclib.document.elements import HEADINGS, element, introduces, is_blank, is_block, is_formula, plain
 from kclib.document.tree import Document
 from kclib.document.word import lists, measure, styles, tables
-from kclib.document.word.captions import caption
+from kclib.document.word.captions import caption, caption_height
 from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, text_run
 from kclib.document.word.runs import NOTE_MARK, Look, Runs, split_label
 from kclib.document.word.styles import TEXT_WIDTH
 
 _SMALLEST_CODE = 6.5
+_AROUND_FIGURE = 24  # points of space, above it and about its caption
 
 
 class Place(NamedTuple):
@@ -135,7 +136,9 @@ class Body:
 
     def _figure(self, node: Element, place: Place) -> list[Block]:
         shown = element("span", "", *(child for child in node if child.tag != "figcaption"))
-        content = self.runs.inside(shown, Look(room=TEXT_WIDTH - place.indent))
+        # A figure of a little more than half a page would have most pages to itself.
+        half_page = styles.TEXT_HEIGHT / 2 - caption_height(node) - _AROUND_FIGURE
+        content = self.runs.inside(shown, Look(room=TEXT_WIDTH - place.indent, height=half_page))
         picture = Paragraph(content, "Figure", left=place.indent or None)
         below = caption(node, self.runs)
         if below is None:

@@ -1,5 +1,6 @@
 """The captions of tables and figures."""
 
+from math import ceil
 from xml.etree.ElementTree import Element
 
 from kclib.document.word import measure
@@ -17,6 +18,11 @@ def caption(figure: Element, runs: Runs) -> Paragraph | None:
     start = runs.label(figure, label, Look(bold=True)) + text_run(" ") if label else ""
     one_line = measure.extent(node)[0] * CAPTION_SIZE < TEXT_WIDTH or node.find(".//br") is not None
     return Paragraph(start + runs.inside(words), "Caption", align="center" if one_line else "")
+
+
+def caption_height(figure: Element) -> float:
+    lines = sum(ceil(measure.extent(node)[0] * CAPTION_SIZE / TEXT_WIDTH) for node in figure.findall("figcaption"))
+    return 1.25 * CAPTION_SIZE * lines
 
 
 def continued(figure: Element, runs: Runs) -> Paragraph:

@@ -5,6 +5,7 @@ Widths are in ems, so that they hold at every size of type.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import LONG_WORD, plain
@@ -132,10 +133,14 @@ def share(columns: Sequence[Column], room: float, at_least: float) -> tuple[list
     def capped(cap: float) -> list[float]:
         return [max(column.least, min(column.natural, cap)) + GAP for column in columns]
 
+    # Where text wraps in any case, the gaps get some of the room first.
+    for_text = room
+    if sum(capped(inf)) > room:
+        for_text -= min(0.6 * len(columns), (room - sum(capped(0))) / 4)
     low, high = 0.0, room
     for _ in range(14):
         middle = (low + high) / 2
-        low, high = (low, middle) if sum(capped(middle)) > room else (middle, high)
+        low, high = (low, middle) if sum(capped(middle)) > for_text else (middle, high)
     widths = capped(low)
     used = sum(widths)
     if used > room:

@@ -39,9 +39,11 @@ def contents(headings: Sequence[Element], runs: Runs) -> list[Block]:
     entries = []
     for heading in headings:
         label, words = split_label(unlinked(heading))
-        line = runs.text(f"{label}\u2003" if label else "") + runs.inside(words)
+        line = runs.text(label) + TAB + runs.inside(words) if label else runs.inside(words)
         link = tag("w:hyperlink", line, anchor=runs.targets[heading.attrib["id"]].bookmark)
-        entries.append(Paragraph(link, f"TOC{int(heading.tag[1]) - 1}"))
+        level = int(heading.tag[1]) - 1
+        tab = 20 if level == 1 and label.isdigit() else 52
+        entries.append(Paragraph(link, f"TOC{level}", tab=tab if label else None))
     entries[0].content = field_start(r'TOC \o "1-2" \h \z') + entries[0].content
     entries[-1].content += field_end()
     # In this frame, Word offers its button "Update Table".

@@ -88,6 +88,7 @@ class Paragraph:
     keep_next: bool = False
     numbering: tuple[int, int] | None = None
     """The list's id, and the level in it."""
+    tab: float | None = None
     before: float | None = None
     after: float | None = None
     left: float | None = None
@@ -101,6 +102,8 @@ class Paragraph:
         if self.numbering:
             number, level = self.numbering
             properties.append(tag("w:numPr", tag("w:ilvl", val=level), tag("w:numId", val=number)))
+        if self.tab:
+            properties.append(tag("w:tabs", tag("w:tab", val="left", pos=twips(self.tab))))
         properties.append(_lengths("w:spacing", before=self.before, after=self.after))
         properties.append(_lengths("w:ind", left=self.left, right=self.right))
         if self.align:

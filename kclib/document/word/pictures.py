@@ -15,6 +15,7 @@ _DPI = 200  # of compiler.png
 _EMU = 12700  # in a point
 _SVG_EXTENSION = "{96DAC541-7B7A-43D3-8B79-37D633B846F1}"
 _FONTS = {fonts.FAMILY: TEXT_FONT, fonts.SPARE_FAMILY: TEXT_FONT, "DejaVu Sans": "Arial"}
+_SHRUNK = 0.75  # of its size, at which a drawing's labels are about 7 pt
 _TALLEST = TEXT_HEIGHT - 70  # leaves room for a caption
 
 
@@ -23,7 +24,7 @@ class Pictures:
         self.files: dict[str, bytes] = {}
         self._count = 0
 
-    def drawing(self, image: Element, room: float) -> str:
+    def drawing(self, image: Element, room: float, height: float | None) -> str:
         """An image at its natural size, unless that exceeds the page or `room` points. May raise ValueError."""
         self._count += 1
         if svg := images.svg_source(image):
@@ -38,6 +39,8 @@ class Pictures:
             extension = ""
         natural = int(image.attrib["width"]) * 0.75 if "width" in image.attrib else pixels[0] * 72 / _DPI
         width = min(natural, room, _TALLEST * pixels[0] / pixels[1])
+        if height and "width" not in image.attrib and _SHRUNK * width <= height * pixels[0] / pixels[1] < width:
+            width = height * pixels[0] / pixels[1]
         extent = {"cx": round(width * _EMU), "cy": round(width * pixels[1] / pixels[0] * _EMU)}
         name = f"Picture {self._count}"
         picture = tag(

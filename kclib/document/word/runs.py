@@ -22,7 +22,9 @@ class Look(NamedTuple):
     underlined: bool = False
     script: str = ""
     room: float = TEXT_WIDTH
-    """The points that an image may take."""
+    """The width in points that an image may take."""
+    height: float | None = None
+    """The height to which a drawing shrinks, if it is not much higher."""
 
 
 class Target(NamedTuple):
@@ -149,7 +151,7 @@ class Runs:
 
     def _image(self, node: Element, look: Look) -> str:
         try:
-            return run(self.pictures.drawing(node, look.room))
+            return run(self.pictures.drawing(node, look.room, look.height))
         except ValueError as error:
             what = f"an image in the Word file ({error})"
             self.warn(what)

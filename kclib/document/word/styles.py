@@ -79,7 +79,7 @@ def _front() -> list[str]:
         _paragraph("Title Rule", tag("w:pBdr", border("bottom", 1, _ACCENT)) + _spacing(0, 14, exactly=8)),
         _paragraph("TOC Heading", _KEEP + _spacing(14, 6), _look(13.5, _ACCENT, bold=True)),
         _paragraph("toc 1", entry_tabs + _spacing(2, 0)),
-        _paragraph("toc 2", entry_tabs + _spacing(1, 0) + tag("w:ind", left=twips(18)), size(10)),
+        _paragraph("toc 2", entry_tabs + _spacing(1, 0) + tag("w:ind", left=twips(20)), size(10)),
         _paragraph("header", tag("w:pBdr", border("bottom", 0.5, "828282", 4)) + right_tab + _spacing(0, 9), faint),
         _paragraph("footer", _align("center"), faint),
     ]

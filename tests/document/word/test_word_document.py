@@ -90,6 +90,15 @@ def test_numbers_and_references_are_fields_that_hold_what_an_update_would_give(i
     assert not file.all(".//w:updateFields | .//@w:dirty")  # Either makes Word ask a question on opening.
 
 
+def test_a_citation_follows_the_number_of_its_work(in_word):
+    bibtex = "@book{a, title={First}, year=2001} @book{b, title={Second}, year=2002}"
+    file = in_word(Title("T", bibtex=bibtex), "As in [@b], and [@a; @b].")
+    cited = [(result, file.bookmarked(code.split()[1])) for code, result in file.fields if code.startswith("REF")]
+    assert sorted(cited) == [("1", "1"), ("1", "1"), ("2", "2")]
+    assert [result for code, result in file.fields if code.startswith("SEQ Reference")] == ["1", "2"]
+    assert file.styled("Bibliography")[0].startswith("[1]Second")
+
+
 def test_a_footnote_is_words_own_and_a_second_call_repeats_its_number(in_word, cells):
     file = in_word(*cells)
     assert [text(note).strip() for note in file.all("w:footnote[w:p/w:r/w:footnoteRef]")] == [
@@ -103,7 +112,7 @@ def test_the_contents_are_a_field_of_links_to_the_headings(in_word):
     sections = [f"## Part {letter}\n\n{'Some words. ' * 400}" for letter in "abcdefghijkl"]
     file = in_word("## Start[^1]\n\n### Inner\n\n[^1]: Note.", *sections)
     assert [code for code, _ in file.fields] == [r'TOC \o "1-2" \h \z']
-    assert file.styled("TOC1")[:2] == ["1\u2003Start", "2\u2003Part a"] and file.styled("TOC2") == ["1.1\u2003Inner"]
+    assert file.styled("TOC1")[:2] == ["1Start", "2Part a"] and file.styled("TOC2") == ["1.1Inner"]
     assert [file.bookmarked(anchor) for anchor in find(file.body, "w:sdt//@w:anchor")][:3] == [
         "Start",
         "Inner",
@@ -141,6 +150,12 @@ def test_a_figure_is_svg_in_words_font_with_a_png_of_200_dpi(in_word, svg):
     vector = file.files["word/media/image1.svg"]
     assert b">L1<" in vector and b"DejaVu" not in vector
     assert find(file.body, ".//*[local-name()='svgBlip']/@r:embed") == ["image1.svg"]
+
+
+def test_a_figure_of_just_over_half_a_page_shrinks_so_that_two_fit(in_word, svg):
+    file = in_word(*(Figure("d", "Drawn", svg().replace("144pt", f"{height}pt")) for height in (360, 540)))
+    shrunk, tall = (shape.height.pt for shape in file.document.inline_shapes)
+    assert 280 < shrunk < (297 - 27 - 25) / 2 / 25.4 * 72 - 30 and tall == pytest.approx(540)
 
 
 def picture(kind, size, **options):
