@@ -48,6 +48,8 @@ class Result:
     year: int | None = None
     reference: Decimal | None = None  # the value of this laboratory's own sample
     u_reference: Decimal | None = None  # its standard uncertainty
+    # u, k and U as typed, where the row gives both u and U. They are in % if `uncertainty` is.
+    stated: tuple[Decimal, Decimal | None, Decimal] | None = None
 
     @property
     def u(self) -> float | None:

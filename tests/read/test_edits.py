@@ -157,3 +157,9 @@ def test_dropping_the_anchor_of_a_successor_is_refused(study, refusal):
 def test_a_thousand_results_make_the_round_trip(table):
     study = table("lab,value,u\n" + "".join(f"L{n},1.{n:03}0,0.10\n" for n in range(1000)))
     assert printed(edited(study, lambda frame: frame.iloc[1:])) == printed(study)[1:]
+
+
+def test_u_k_and_the_expanded_u_stay_as_typed_until_the_uncertainty_changes(table):
+    study, typed = table("lab,value,u,k,U\nA,1.50,0.10,2,0.21\n"), tuple(map(Decimal, ("0.10", "2", "0.21")))
+    assert edited(study, setting(value=1.6)).comparisons[0].results[0].stated == typed
+    assert edited(study, setting(u=0.3)).comparisons[0].results[0].stated is None

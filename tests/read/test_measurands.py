@@ -51,6 +51,8 @@ def test_four_elements_are_read_as_they_stand():
         "lab,x_Pb,u_Pb,x_Cd,u_Cd\nA,1.5,0.1,25,2\n",
         "lab,w(Pb),u(w),w(Cd),u(w)\nA,1.5,0.1,25,2\n",
         "lab,Pb mass fraction,Standard uncertainty,Cd mass fraction,Standard uncertainty\nA,1.5,0.1,25,2\n",
+        "lab,Pb,u,Zn,u,Cd,u\nA,1.5,0.1,,,25,2\n",
+        "Analyte,lab,value,u\nPb,A,1.5,0.1\nCd,A,25,2\nTotal,,26.5,2.1\n",
         "lab,Pb,Cd\nA,1.5(1),25(2)\n",
         ",Pb,,Cd,\nlab,value,u,value,u\nA,1.5,0.1,25,2\n",
         "Results\nlab,Pb,,Cd,\n,w,u,w,u\nA,1.5,0.1,25,2\n",
@@ -76,11 +78,12 @@ def test_a_measurand_may_look_like_a_heading_or_a_unit(table, head, name):
         TWO,
         "lab,Pb / (mg/kg),u,Cd (µg/kg),u\nA,1.5,0.1,25,2\n",
         "lab,Pb,u,Cd,u\n,mg/kg,mg/kg,µg/kg,µg/kg\nA,1.5,0.1,25,2\n",
+        "lab,Pb（mg/kg）,u,Cd（µg/kg）,u\nA,1.5,0.1,25,2\n",
         "lab,Pb,u,unit,Cd,u,unit\nA,1.5,0.1,mg/kg,25,2,µg/kg\n",
         ",Pb (mg/kg),,Cd (µg/kg),\nlab,value,u,value,u\nA,1.5,0.1,25,2\n",
         xlsx(Pb=[["lab", "x [mg/kg]", "u"], ["A", 1.5, 0.1]], Cd=[["lab", "x [µg/kg]", "u"], ["A", 25, 2]]),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_each_measurand_has_its_own_unit(table, content):
     study = table(content)
@@ -144,7 +147,11 @@ def test_a_measurand_has_its_own_settings_and_a_successor_its_roots_units(study)
 
 
 def test_carbon_monoxide_is_not_cobalt(results):
-    assert [r.measurand for r in results("measurand,lab,value,u\nCO,A,1,1\nCo,A,2,1\nco,B,2,1\n")] == ["CO", "Co", "Co"]
+    assert [r.measurand for r in results("measurand,lab,value,u\nCO,A,1,1\nCo,A,2,1\nco.,B,2,1\n")] == [
+        "CO",
+        "Co",
+        "Co",
+    ]
 
 
 @pytest.mark.parametrize(

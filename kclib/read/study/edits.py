@@ -81,7 +81,11 @@ def _read(study: Study, comparison: Comparison, rows: list[tuple[Row, Result | N
     )
     body = [row for row, _ in rows]
     header = Header([_column(index, name) for index, name in enumerate(HEADINGS)], [], body, [])
-    return read_entries(Grid(File(place, place, b""), body), header, Layout([block], [], [], []), body, context)
+    read = read_entries(Grid(File(place, place, b""), body), header, Layout([block], [], [], []), body, context)
+    # Only the uncertainty in use went through the reader. While that stands, so does the rest of what was typed.
+    stated = {(number, was.uncertainty, was.k, was.percent): was.stated for (number, _), was in rows if was}
+    found = [(n, replace(r, stated=stated.get((n, r.uncertainty, r.k, r.percent)))) for n, r in read.found]
+    return replace(read, found=found)
 
 
 def _column(index: int, name: str) -> Column:

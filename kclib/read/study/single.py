@@ -15,6 +15,10 @@ from kclib.read.table.units import same_unit
 from kclib.study import Comparison, Study
 
 DEFAULT_ESTIMATOR = "dersimonian-laird"
+_COMMON_WORD = re.compile(
+    r"(?:Mass|Amount|Mol(?:e|ar|ality)|Concentration|Content|Volume|Activity|Purity|Density|Conductivity|Length"
+    r"|Resistance|Pressure|Measured|Reported|Mean|Total|Relative|Equivalent|Electrolytic|Isotop(?:e|ic))\b"
+)
 
 
 def read_single(path: Path, sheet: str | None = None) -> Study:
@@ -53,7 +57,8 @@ def _quantity(table: Table) -> str:
     is_measurand = value.measurand and value.measurand in value.name
     if is_measurand or table.estimator == "published" or key(value.name) in NAMES["value"].split():
         return ""
-    return value.name
+    # The quantity stands within sentences.
+    return value.name[0].lower() + value.name[1:] if _COMMON_WORD.match(value.name) else value.name
 
 
 def _level(table: Table) -> str:

@@ -48,8 +48,8 @@ def select_rows(grid: Grid, header: Header, layout: Layout) -> Body:
                     f"row {number}: {quoted(name)} was skipped as a footnote. "
                     "If it is a laboratory, its result is missing."
                 )
-        elif is_summary(name):
-            warnings.append(f"row {number}: {quoted(name)} was skipped as a summary, not a laboratory.")
+        elif is_summary(name or first):
+            warnings.append(f"row {number}: {quoted(name or first)} was skipped as a summary, not a laboratory.")
         else:
             rows.append((number, cells))
     named = [block for block in layout.blocks if block.value.measurand]

@@ -66,7 +66,9 @@ def _read_rows(
     if not lab_column:
         reader.decisions["The laboratories have no names, and are called L1, L2, …"] = None
     measurands = _measurands(layout, rows, reader)
-    spellings = {measurand_key(name): name for name in reversed(reader.context.known_measurands)}
+    # A measurand is spelt as in the family's earlier tables, or else as in most rows.
+    usual = [*reader.context.known_measurands, *(name for name, _ in Counter(measurands).most_common())]
+    spellings = {measurand_key(name): name for name in reversed(usual)}
     for position, (number, cells) in enumerate(rows):
         typed = as_name(cell(cells, lab_column.index)) if lab_column else f"L{position + 1}"
         place = f"{grid.place}, row {number}" + (f" ({shortened(typed)})" if typed else "")
@@ -117,7 +119,7 @@ def _measurands(layout: Layout, rows: list[Row], reader: RowReader) -> list[str]
     names = [str(as_name(cell(cells, column.index))) if column else "" for _, cells in rows]
     given = [name for name in names if name]
     if len(set(map(measurand_key, given))) == 1:
-        return [given[0] for _ in names]
+        return [name or given[0] for name in names]
     if len(set(given)) == len(given) and 0 < len(given) < len(names):
         reader.decisions["A row without a measurand takes that of the row above."] = None
         for position in range(1, len(names)):

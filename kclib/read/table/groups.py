@@ -107,8 +107,9 @@ def _is_plain(name: str) -> bool:
 
 def _with_values(columns: list[Column], content: dict[int, list[str]]) -> list[Column]:
     """A column of numbers is a value if an uncertainty follows it, names it or stands in its cells."""
-    numeric = [c for c in columns if c.role in ("", "value", "uncertainty") and any(map(is_number, content[c.index]))]
-    numeric = [column for column in numeric if key(column.name) not in _FURTHER]
+    possible = [c for c in columns if c.role in ("", "value", "uncertainty") and key(c.name) not in _FURTHER]
+    # The columns of a measurand that nobody has reported yet are empty.
+    numeric = [column for column in possible if not content[column.index] or any(map(is_number, content[column.index]))]
     mentioned = {measurand_key(column.measurand) for column in numeric if column.role == "uncertainty"}
     has_value = {(column.measurand, column.level) for column in numeric if column.role == "value"}
     values = {}

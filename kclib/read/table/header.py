@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted, rows_named
-from kclib.read.files.cells import Grid, Row, Spanned, as_name, cell
+from kclib.read.files.cells import Grid, Row, Spanned, Stored, as_name, cell
 from kclib.read.files.grids import has_numbers
 from kclib.read.files.numerals import is_number, number_parts
 from kclib.read.table.headings import Column, key, parse_heading
@@ -97,7 +97,7 @@ def _header_position(grid: Grid) -> int | None:
 def _with_row_below(columns: list[Column], upper: list[str], texts: list[str]) -> list[Column] | None:
     """The headings with the next row, if that holds units, coverage factors, levels or the parts of a heading."""
     # A heading that is merged over both rows stands in both.
-    texts = ["" if text == cell(upper, index) else as_name(text) for index, text in enumerate(texts)]
+    texts = ["" if text == cell(upper, index) else _under(text) for index, text in enumerate(texts)]
     under_lab = [cell(texts, column.index) for column in columns if column.role == "lab"]
     if any(key(text) not in ("", "unit", "units", "name", "text") for text in under_lab):
         return None
@@ -108,6 +108,11 @@ def _with_row_below(columns: list[Column], upper: list[str], texts: list[str]) -
         spanning = column if column.text else spanning
         joined.append(_part_of(spanning, column, cell(texts, column.index)))
     return joined
+
+
+def _under(text: str) -> str:
+    """A cell under a heading. The unit 1 may be stored as a number, and shown as 1.000."""
+    return "1" if isinstance(text, Stored) and re.fullmatch(r"1\.0*", text) else as_name(text)
 
 
 def _part_of(spanning: Column, column: Column, text: str) -> Column:

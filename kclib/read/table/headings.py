@@ -53,6 +53,7 @@ _WORDS = {
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 
+_FULL_WIDTH = str.maketrans("（）［］／％＝，", "()[]/%=,")
 _NUMBER = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _COVERAGE = re.compile(r"(?:\b(?:at|for|with) )?(?<![^\W_])[kK] ?= ?([0-9]{1,3}(?:[.,][0-9]+)?)")
 _CONFIDENCE = re.compile(r"(?:\bat |\bp ?= ?)?9[59](?:[.,][0-9]+)? ?%(?: confidence)?|(?<=[uU])_?95\b")
@@ -92,6 +93,7 @@ def parse_heading(index: int, text: str) -> Column:
     column = Column(index, text)
     if len(text) > 150:
         return column
+    text = text.translate(_FULL_WIDTH)
     if match := _COVERAGE.search(text):
         column, text = replace(column, k=Decimal(match[1].replace(",", "."))), without(match)
     if match := _CONFIDENCE.search(text):

@@ -123,6 +123,7 @@ class RowReader:
             year=year_in(_text(cells, block.columns.get("year"))),
             reference=reference,
             u_reference=u_reference,
+            stated=chosen.both if chosen else None,
         )
 
     def _read(self, place: str, column: Column | None, cells: list[str], parse: Callable[[str], T]) -> T | None:

@@ -34,6 +34,7 @@ class Statement:
     k: Decimal | None = None
     is_expanded: bool = False
     is_padded: bool = False  # its last zeros come from a number format, and say nothing of how it was rounded
+    both: tuple[Decimal, Decimal | None, Decimal] | None = None  # once settled: u, k and U, if the row gives u and U
 
     def significant(self, number: Decimal) -> Decimal:
         """A number of this row without the zeros of a number format: 0.0500 as 0.05, but 250 as it is."""
@@ -75,6 +76,9 @@ def settle(
         if other is not chosen:
             _check_agreement(chosen, other, value)
             decisions.append(f"{label(chosen.column)} is used, and was checked against {label(other.column)}.")
+    alike = {statement.is_expanded: statement for statement in settled if statement.percent == chosen.percent}
+    if len(alike) == 2:
+        chosen = replace(chosen, both=(alike[False].amount, alike[True].k, alike[True].amount))
     return chosen, decisions
 
 

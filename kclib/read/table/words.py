@@ -44,5 +44,5 @@ def _flag_word(text: str) -> str:
 
 def measurand_key(name: str) -> str:
     """What two spellings of a measurand share. Case tells only these molecules from cobalt, nobelium and hafnium."""
-    plain = "".join(unicodedata.normalize("NFKC", name).split())
+    plain = "".join(unicodedata.normalize("NFKC", name).split()).rstrip(".")
     return plain if plain in ("CO", "NO", "HF") else plain.casefold()
