@@ -16,7 +16,7 @@ from kclib.show.phrases import Findings
 from kclib.show.reference import CONSISTENCY, consistency_phrases
 
 # What `comparison_summary` says. notebooks/comparison.ipynb has such sentences of its own, for the analyst to reword.
-_SENTENCES = rf"""
+SENTENCES = rf"""
 In {{comparison}}, {{laboratories}} reported {{quantity}}.
 The reference value (KCRV) is {{estimator}}: {{reference_values}}.
 {{Own_samples}} are each compared with the reference value of their own sample.
@@ -161,7 +161,7 @@ def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Fi
 
 def comparison_summary(evaluation: Evaluation) -> Text:
     """Who measured what, the reference value or the link, and which results stand out."""
-    return Findings(comparison_findings(evaluation)).text(_SENTENCES)
+    return Findings(comparison_findings(evaluation)).text(SENTENCES)
 
 
 def combined_summary(evaluation: Evaluation) -> Text | Blocks:

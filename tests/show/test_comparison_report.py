@@ -1,10 +1,14 @@
 """The comparison notebook on every kind of comparison: it runs, refers to nothing absent, and says true things."""
 
+import re
+
+import nbformat
 import pytest
 from show.notebooks import NEW, RELEASED, run
 
 import kclib
 from kclib import show
+from kclib.show import summary
 
 from studies import DATA, ROOT
 
@@ -185,3 +189,9 @@ def test_a_stated_coverage_factor_is_not_called_95_percent(tmp_path):
     result = evaluate(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\n", 'estimator = "mean"\nd_coverage = 3'))
     text = said(show.comparison_summary(result), show.equivalence_rule(result))
     assert ("coverage factor 3 in place of 2" in text, "$k = 3$" in text, "95 %" in text) == (True, True, False)
+
+
+def test_the_ready_made_summary_has_the_notebooks_sentences():
+    cells = [cell.source for cell in nbformat.read(NEW, as_version=4).cells if "found.text(" in cell.source]
+    written = "".join(cell.split('"""')[1] for cell in cells)
+    assert re.sub(r" \(@[\w-]+\)", "", written) == summary.SENTENCES
