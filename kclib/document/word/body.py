@@ -114,7 +114,11 @@ class Body:
 
     def _list(self, node: Element, place: Place) -> list[Block]:
         level = min(place.depth, lists.LEVELS - 1)
-        number = lists.BULLETS if node.tag == "ul" else self.lists.ordered(level, int(node.get("start", 1)))
+        start = int(node.get("start", 1))
+        if start not in lists.STARTS:
+            self.runs.warn(f"the numbers of a list that starts at {start} in the Word file")
+        numbered = node.tag == "ol" and start in lists.STARTS
+        number = self.lists.ordered(level, start) if numbered else lists.BULLETS
         style = "ListParagraph" if place.style == "BodyText" else place.style
         inside = Place(style, min(place.indent + lists.INDENT, TEXT_WIDTH / 2), place.depth + 1)
         blocks: list[Block] = []

@@ -4,7 +4,7 @@ from kclib.document.word import ooxml
 from kclib.document.word.ooxml import tag, twips
 
 UNNUMBERED, SECTIONS, ANNEXES, BULLETS, _ORDERED = range(5)
-LEVELS = 9  # Word has no more
+LEVELS, STARTS = 9, range(32768)  # the limits of Word
 INDENT = 22  # points for each level of a list
 _HEADING_LEVELS = 5
 

@@ -137,6 +137,8 @@ class Runs:
             case "math":
                 self._after_space = False
                 return self.equations.convert(node)
+            case "span" if node.get("class") == "formula" and plain(node[1]):  # within bold text, for example
+                return self._element(node[0], look) + text_run("\u2003") + self.label(node, plain(node[1]), look)
             case "img":
                 self._after_space = False
                 return self._image(node, look)

@@ -68,6 +68,12 @@ def test_a_tag_stands_beside_its_displayed_formula(in_word):
     assert len(find(file.body, "w:tbl//m:oMathPara")) == 2
 
 
+def test_a_numbered_formula_within_bold_text_can_be_referred_to(in_word):
+    file = in_word("**So $$a = b$$ {#eq-a}** by @eq-a.")
+    [(_, number), (reference, _)] = file.fields
+    assert number == file.bookmarked(reference.split()[1]) == "1"
+
+
 def test_the_rules_of_an_array_are_not_dropped_in_silence(in_word):
     [warning] = in_word(r"$$\begin{array}{c|c}a&b\end{array}$$").warnings
     assert warning.startswith("Cell 1") and "rules inside an array in the Word file" in warning
