@@ -35,17 +35,19 @@ def _reported(evaluation: Evaluation) -> pd.DataFrame:
     comparison, rows = words.only(evaluation), []
     for result in comparison.results:
         mark = words.marks([result.status])
+        u, k, U = result.stated or (_standard(result), result.k, result.uncertainty if result.k else None)
         rows.append(
             {
                 "x": result.value,
-                "u": _standard(result),
-                "k": result.k if result.uncertainty is not None else None,
-                "U": result.uncertainty if result.k else None,
+                "u": u,
+                "k": None if U is None else k,
+                "U": U,
                 "dof": None if result.uncertainty is None else result.dof or float("inf"),
                 "reference": result.reference,
                 "u_reference": result.u_reference,
                 "mark": mark if result.corrected is None else mark + CORRECTED,
                 "percent": result.percent,
+                "both": result.stated is not None,
             }
         )
     return evaluation.results.assign(**pd.DataFrame(rows, index=evaluation.results.index, dtype=object))
@@ -54,9 +56,11 @@ def _reported(evaluation: Evaluation) -> pd.DataFrame:
 def _uncertainty_columns(frame: pd.DataFrame, several_levels: bool) -> tuple[list[str], str]:
     """The columns that give the uncertainties, and the caption's words for them."""
     factors = set(frame.k[frame.u.notna()])
-    if factors <= {None}:
+    if frame.U.isna().all():
         return ["u"], "standard uncertainties $u$"
-    if len(factors) == 1 and several_levels:  # u and k would only widen the table
+    if frame.k.isna().all():
+        return ["u", "U"], "standard uncertainties $u$ and expanded uncertainties $U$"
+    if len(factors) == 1 and several_levels and not frame.both.any():  # u and k would only widen the table
         return ["U"], f"expanded uncertainties $U$ ($k = {factors.pop()}$)"
     return ["u", "k", "U"], "standard uncertainties $u$, coverage factors $k$ and expanded uncertainties $U$"
 
@@ -68,8 +72,8 @@ def results_table(evaluation: Evaluation) -> Table:
     spread, notes = ["x", *uncertainties], []
     published = all(part.is_published for part in parts(evaluation))
     caption = f"{'Degrees of equivalence as published' if published else 'Results as reported'}, with their {kind}"
-    if "k" in spread:
-        notes.append("Where $U$ was reported, $u = U/k$.")
+    if "k" in spread and any(result.k and not result.stated for result in comparison.results):
+        notes.append("Where only $U$ was reported, $u = U/k$.")
     if any(result.dof for result in comparison.results):
         spread.append("dof")
         notes.append(r"$\nu$ is the number of degrees of freedom.")

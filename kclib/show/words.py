@@ -47,13 +47,13 @@ def at_level(table: pd.DataFrame, level: Level) -> pd.DataFrame:
     return table[table.level.isna() if level is None else table.level == level]
 
 
-def level_name(study: Study, level: Any) -> str:
+def _level_name(study: Study, level: Any) -> str:
     return escape(study.level_name(level_of(level))).replace(" ", NBSP)
 
 
 def at(study: Study, levels: Iterable[Any]) -> str:
     """The words " at 15 °C and 25 °C", or nothing where there are no levels."""
-    each = [level_name(study, level) for level in dict.fromkeys(map(level_of, levels)) if level is not None]
+    each = [_level_name(study, level) for level in dict.fromkeys(map(level_of, levels)) if level is not None]
     # Without a unit a level is named, as in "temperature 15". Once is enough.
     named = listing(each if study.level_unit else [*each[:1], *(name.rpartition(NBSP)[2] for name in each[1:])])
     return f" at {named}" if named else ""
@@ -144,11 +144,6 @@ def amount(value: float, uncertainty: float, unit: str) -> str:
 
 def with_unit(number: str, unit: str) -> str:
     return f"{number}{NBSP}{escape(unit)}" if unit else number
-
-
-def misses_zero(row: Any) -> Any:
-    """Whether d ± U95 leaves out zero, for a row or a whole table. An interval that just touches it does not."""
-    return abs(row.d) > row.U95 * (1 + NOISE)
 
 
 def incompatible(row: Any, kappa: float) -> Any:

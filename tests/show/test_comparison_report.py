@@ -195,3 +195,9 @@ def test_the_ready_made_summary_has_the_notebooks_sentences():
     cells = [cell.source for cell in nbformat.read(NEW, as_version=4).cells if "found.text(" in cell.source]
     written = "".join(cell.split('"""')[1] for cell in cells)
     assert re.sub(r" \(@[\w-]+\)", "", written) == summary.SENTENCES
+
+
+def test_u_k_and_U_are_all_printed_as_they_were_typed(tmp_path):
+    table = "lab,value,u,k,U\nA,0.4230,0.0049,2.00,0.010\nB,0.4143,0.0030,2.2,0.0066\n"
+    rows = show.results_table(evaluate(write(tmp_path, table, 'estimator = "mean"'))).rows
+    assert rows == [line.split(",") for line in table.splitlines()[1:]]
