@@ -149,10 +149,10 @@ def _of_the_settings(old: Comparison, new: Comparison) -> Iterator[Row]:
     """A change that holds for every measurand is one row."""
     place = {"comparison": new.id, "family": new.family}
     measurands = [name for name in new.measurand_names if name in old.measurand_names] or [None]
-    each = {
-        name: list(_differing("setting", *(_settings(c.for_measurand(name)) for c in (old, new)), **place))
-        for name in measurands
-    }
+    each = {}
+    for name in measurands:
+        before, after = _settings(old.for_measurand(name)), _settings(new.for_measurand(name))
+        each[name] = list(_differing("setting", before, after, **place))
     common = [row for row in each[measurands[0]] if all(row in rows for rows in each.values())]
     yield from common
     yield from (row | {"measurand": name} for name, rows in each.items() for row in rows if row not in common)
@@ -260,4 +260,4 @@ def _of_the_figures(old: Mapping[tuple[Any, ...], Row], new: Mapping[tuple[Any, 
                 row |= {side: figure.get("value"), f"U95_{side}": figure.get("U95"), f"unit_{side}": figure.get("unit")}
             yield row
         if "verdict" in before and "verdict" in after:
-            yield from _differing("verdict", *({"verdict": side["verdict"]} for side in (before, after)), **place)
+            yield from _differing("verdict", before, {"verdict": after["verdict"]}, **place)

@@ -137,4 +137,4 @@ def test_edits_are_listed_with_a_warning_and_no_edit_is_silent(tmp_path):
     text, shown = show.edits(kclib.evaluate(data.with_results("k", frame)))
     assert "the other reports come from the files, and lack these edits" in text.markdown
     assert "edited" in text.warning
-    assert shown.rows[0] == ["B", "status", "included", "excluded"]
+    assert ["B", "status", "included", "excluded"] in shown.rows

@@ -128,11 +128,11 @@ def _chosen(found: pd.DataFrame) -> tuple[list[Any], list[Any]]:
     rows = _gathered([row for row in found.itertuples() if row.kind != "text"])
     visible = [row for row in rows if row.kind not in _FIGURES or len(set(_sides(row))) > 1]
     own = {_key(row) for row in rows if row.kind in ("input", "status", "verdict") and row.what != "note"}
-    listed, following = [], []
-    for row in visible:
-        follows = row.kind == "d" and _key(row) not in own and None not in (row.old, row.new)
-        (following if follows else listed).append(row)
-    return listed, following
+
+    def follows(row: Any) -> bool:
+        return row.kind == "d" and _key(row) not in own and None not in (row.old, row.new)
+
+    return [row for row in visible if not follows(row)], [row for row in visible if follows(row)]
 
 
 def _following(study: Study, rows: list[Any]) -> str:

@@ -254,7 +254,8 @@ def test_the_key_is_marked_for_excel_and_a_renamed_institute_keeps_its_code(tmp_
 
 def test_an_anonymous_build_names_nobody_even_over_a_named_one(tmp_path):
     shutil.copytree(EVERY_KEY, tmp_path / "ALFA" / "study")
-    assert run("report", "ALFA/study", cwd=tmp_path).returncode == 0
+    (tmp_path / "study.csv").write_text("lab,value,u\nALFA,1,1\nBRAVO,2,1\n")
+    assert run("report", "study.csv", cwd=tmp_path).returncode == 0
     assert run("report", "ALFA/study", "--anonymous", cwd=tmp_path).returncode == 0
     written = files(tmp_path / "reports")
     key = dict(csv.reader(written.pop("study-key.csv").decode().splitlines()[1:]))

@@ -67,8 +67,9 @@ class Coder:
         try:
             with Image.open(io.BytesIO(data)) as opened:
                 picture = ImageOps.exif_transpose(opened)
-                picture.info = {key: opened.info[key] for key in ("dpi", "transparency") if key in opened.info}
-                picture.save(file, "JPEG" if opened.format == "MPO" else opened.format, quality=95, **picture.info)
+                kept = {key: opened.info[key] for key in ("dpi", "transparency") if key in opened.info}
+                picture.info = {}
+                picture.save(file, "JPEG" if opened.format == "MPO" else opened.format, quality=95, **kept)
         except (OSError, Image.DecompressionBombError):  # showing it will report the fault
             return data
         return file.getvalue()

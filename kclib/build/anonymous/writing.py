@@ -1,7 +1,7 @@
 """A study as the files from which it is read again."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import MISSING, asdict, fields
+from dataclasses import asdict
 from typing import Any
 
 import tomli_w
@@ -49,9 +49,9 @@ def _key(name: str, value: Any) -> Any:
 
 def _comparison(comparison: Comparison, n: int) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Its keys in study.toml, and the files that they name."""
-    defaults = {f.name: {} if f.default is MISSING else f.default for f in fields(comparison) if f.name not in _NO_KEYS}
-    chosen = {name: getattr(comparison, name) for name in defaults}
-    keys = {name: _key(name, value) for name, value in chosen.items() if value != defaults[name]}
+    defaults = vars(Comparison("", "", ()))
+    chosen = {name: value for name, value in vars(comparison).items() if value != defaults[name]}
+    keys = {name: _key(name, value) for name, value in chosen.items() if name not in _NO_KEYS}
     keys["results"] = f"results-{n}.csv"
     files = {keys["results"]: _table([_record(result) for result in comparison.results])}
     if comparison.text:
