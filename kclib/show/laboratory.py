@@ -14,6 +14,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.show import capability, frame, tables, words
 from kclib.show.names import hiding_others
 from kclib.show.phrases import Findings
+from kclib.stats.arrays import NOISE
 from kclib.study import Study
 
 _NAMES = ["family", "comparison", "measurand", "method"]  # the columns whose text comes from a file
@@ -65,6 +66,7 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     rows["comparison"] = rows.comparison.where(~superseded, "(" + rows.comparison + ")")
     rows["marks"] = rows["mark"] + rows.status.map(lambda status: words.marks([status]))
     rows["u_x"] = rows.u_x.where(rows.rule != "published")
+    enough = set(rows.u_min[np.isclose(rows.u_min, rows.u_x, rtol=NOISE, atol=0)])  # printed as u is
     first = "family" if "family" in rows and rows.family.nunique() > 1 else "comparison"
     if len(overall) and len(families) > 1:
         unit = rows.unit.iloc[0] if rows.unit.nunique() == 1 else ""  # one unit goes into the heads
@@ -75,6 +77,8 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     percent = ["d_percent"] if evaluation.relative and own.comparison.duplicated().any() else []
     numbers = [name for name in ("u_x", "d", "U95", *percent, "u_min") if rows[name].notna().any()]
     said = [words.misses_note(rows["mark"], rows.mark_D), words.legend(own.status).strip()]
+    if not enough.issuperset(rows.u_min.dropna()):
+        said.append(r"A $u_\mathrm{min}$ above $u$ is rounded up.")
     if superseded.any():
         said.append("In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$.")
     if len(overall) and len(families) == 1:
@@ -87,11 +91,12 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     return tables.table(
         evaluation.study,
         rows,
-        f"The laboratory’s degrees of equivalence, {words.how(evaluation)}.",
+        f"The laboratory’s degrees of equivalence, {words.how_d(evaluation)}.",
         [*keys, "measurand", "level", "unit", *numbers, "D", "U95_D", *(["unit_D"] if len(units) > 1 else [])],
         heads={"unit_D": "Unit", "d_percent": "$(d/|V|)$" if (own.V < 0).any() else "$(d/V)$"},
         units=dict.fromkeys(("D", "U95_D"), units[0] if len(units) == 1 else ""),
         groups=dict.fromkeys(("D", "U95_D", "unit_D"), "Combined"),
+        formats={"u_min": lambda u: rounding.significant(u) if u in enough else rounding.at_least(u)},
         marks={"d": "marks", "D": "mark_D"},
         bold={"d": "mark", "D": "mark_D"},
         keys=len(keys),

@@ -22,7 +22,11 @@ OTHERS = ("Alpha", "Bravo", "Charlie")
 @pytest.fixture(scope="module")
 def named():
     """Every text that a study has names another laboratory. V = 10 and V = 20 are exact, so u(d) = u in the roots."""
-    first = [result("Own", 13, 0.5, note="with Alpha", method="Bravo's"), result("Alpha", 10, 1), result("Bravo", 9, 1)]
+    first = [
+        result("Own", 13.02, 0.5, note="with Alpha", method="Bravo's"),
+        result("Alpha", 10, 1),
+        result("Bravo", 9, 1),
+    ]
     later = [result("Alpha", 5, 1), result("Own", 6, 1), result("Charlie", 7, 1, status="withdrawn")]
     second = [
         result("Own", 19.5, 1),
@@ -64,8 +68,9 @@ def test_the_sheet_names_no_other_laboratory(named, monkeypatch):
 def test_the_table_has_every_d_with_u_min_and_marks_what_is_superseded(named):
     table = show.laboratory_table(kclib.evaluate(named), "Own")
     assert list(table.data.comparison[:3]) == ["(X-K1)", "K1.1", "K2"]
-    assert list(table.data.d[:3]) == pytest.approx([3, 1, -0.5])
-    assert list(table.data.u_min[:3]) == pytest.approx([1.5, 1, 1])  # |d|/2 where that exceeds u
+    assert list(table.data.d[:3]) == pytest.approx([3.02, 1, -0.5])
+    assert list(table.data.u_min[:3]) == pytest.approx([1.51, 1, 1])  # |d|/2 where that exceeds u
+    assert [row[-3] for row in table.rows[:3]] == ["1.6", "1.0", "1.0"]
     assert list(table.data.D) == pytest.approx([np.nan, 1, -0.5, 0.25], nan_ok=True)
     assert "superseded" in table.note
 
@@ -73,7 +78,11 @@ def test_the_table_has_every_d_with_u_min_and_marks_what_is_superseded(named):
 def test_the_figure_has_its_bars_among_the_others_dots(named):
     (ax,) = show.laboratory_figure(kclib.evaluate(named), "Own").axes
     drawn = {line.get_label(): list(line.get_ydata()) for line in ax.lines if not line.get_label().startswith("_")}
-    assert drawn == {"Own": [1, -0.5], "Own, superseded": [3], "another laboratory": [-1, 0, 1]}
+    assert drawn == {
+        "Own": [1, -0.5],
+        "Own, superseded": [pytest.approx(3.02)],
+        "another laboratory": pytest.approx([-1, 0, 1]),
+    }
 
 
 def test_results_without_a_d_are_listed_with_the_reason(named):

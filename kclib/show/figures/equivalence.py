@@ -87,7 +87,7 @@ def _in_one_unit(evaluation: Evaluation, rows: pd.DataFrame, name: str, label: s
     chart, bars = _chart(evaluation, rows, order, size)
     combines, converted = (chart.bars.series == "$D$").any(), (rows.shown_in != rows.unit).any()
     said = [
-        f"Degrees of equivalence{'' if combines else words.places(evaluation, rows)} {words.how(evaluation)},",
+        f"Degrees of equivalence{'' if combines else words.places(evaluation, rows)} {words.how_d(evaluation)},",
         order_words(order, evaluation) + (" within each comparison." if len(evaluation.comparisons) > 1 else "."),
         bars,
     ]

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
+from kclib.show import words
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size
 from kclib.stats.arrays import K95
@@ -50,7 +51,8 @@ def sensitivity_figure(
                 ax.set_xlabel(canvas.axis_label("change in $|d|$ or $|D|$", unit))
                 ax.tick_params(labelbottom=True)
         caption = (
-            "Changes from the evaluation by propagation. Small open symbols are $d$, and large solid ones $D$. A point "
+            f"Changes from the evaluation {words.how(evaluation)}. "
+            "Small open symbols are $d$, and large solid ones $D$. A point "
             "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the "
             "Monte Carlo standard error, and are often smaller than the symbols."
         )
