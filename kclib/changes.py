@@ -170,7 +170,7 @@ def _uncertainty(result: Result) -> str | None:
 
 
 def _of_a_result(old: Result, new: Result) -> list[Row]:
-    apart = ("lab", "measurand", "level", "status", "uncertainty", "k", "percent")
+    apart = ("lab", "measurand", "level", "status", "uncertainty", "k", "percent", "stated")
     before, after = ({f.name: getattr(r, f.name) for f in fields(r) if f.name not in apart} for r in (old, new))
     rows = [*_differing("input", before, after), *_differing("status", {"status": old.status}, {"status": new.status})]
     as_typed = (old.uncertainty, old.k, old.percent) == (new.uncertainty, new.k, new.percent)

@@ -32,7 +32,7 @@ def table(tmp_path, name, text):
 
 def test_another_order_spelling_or_file_name_is_no_change(tmp_path, capsys):
     old = table(tmp_path, "a.csv", "lab,value,u\nA,1.0,0.01\nB,1.03,0.04\nC,0.99,0.03\n")
-    new = table(tmp_path, "b.csv", "lab;value;U;k\nC;9,9E-1;0,06;2\nA;1,000;0,020;2\nB;1,03;0,12;3\n")
+    new = table(tmp_path, "b.csv", "lab;value;U;k;u\nC;9,9E-1;0,06;2;0,03\nA;1,000;0,020;2;\nB;1,03;0,12;3;\n")
     assert main(["diff", str(old), str(new)]) == 0
     assert "No changes." in capsys.readouterr().out
 

@@ -282,11 +282,21 @@ def test_codes_stay_when_the_data_change_and_do_not_follow_the_alphabet(tmp_path
     assert anonymous.assign_codes(kclib.read_study(table), key) == codes | {"Newcomer": "P12"}
 
 
-@pytest.mark.parametrize("table", ["lab,value,u_rel / %\nA,10,1\nB,11,2\n", "lab,value,U,k\nA,-1,1,1\nB,2,3,2.5\n"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        "lab,value,u_rel / %\nA,10,1\nB,11,2\n",
+        "lab,value,U,k\nA,-1,1,1\nB,2,3,2.5\n",
+        "lab,value,u,k,U\nA,1,0.12,2,0.25\nB,2,,2,0.4\n",
+        "lab,value,u,U\nA,1,0.12,0.25\nB,2,0.2,\n",
+    ],
+)
 def test_the_anonymised_copy_keeps_each_form_of_uncertainty(tmp_path, table):
     (tmp_path / "t.csv").write_text(table)
     named = kclib.read_study(tmp_path / "t.csv")
     for name, content in anonymous.anonymised(named, {"A": "P01", "B": "P02"}).items():
         (tmp_path / name).write_bytes(content)
-    before, after = ([(r.value, r.u) for r in s.comparisons[0].results] for s in (named, kclib.read_study(tmp_path)))
+    before, after = (
+        [replace(r, lab="") for r in s.comparisons[0].results] for s in (named, kclib.read_study(tmp_path))
+    )
     assert after == before

@@ -26,11 +26,12 @@ def _table(records: Sequence[Mapping[str, object]]) -> bytes:
 
 def _record(result: Result) -> dict[str, object]:
     """With the uncertainty in the form in which it was reported."""
-    symbol = "U" if result.k else "u"
-    uncertainty = f"{symbol}_rel / %" if result.percent else symbol
-    record = {uncertainty if name == "uncertainty" else name: cell for name, cell in vars(result).items()}
-    del record["percent"]
-    return record
+    typed = (None, result.k, result.uncertainty) if result.k else (result.uncertainty, None, None)
+    heads = ("u_rel / %", "k", "U_rel / %") if result.percent else ("u", "k", "U")
+    others = {
+        name: cell for name, cell in vars(result).items() if name not in ("uncertainty", "k", "percent", "stated")
+    }
+    return {"lab": result.lab, "value": result.value} | dict(zip(heads, result.stated or typed, strict=True)) | others
 
 
 def _key(name: str, value: Any) -> Any:
