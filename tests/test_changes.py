@@ -109,7 +109,7 @@ def test_a_whole_new_level_is_two_rows():
     now = one(cold + warm, level_unit="°C", previous=one(cold, level_unit="°C"))
     assert show.changes(kclib.evaluate(now))[1].rows == [
         ["25 °C", "results", "–", "4", ""],
-        ["", "reference value $V$", "–", "10.10 ± 0.10", "g"],
+        ["25 °C", "reference value $V$", "–", "10.10 ± 0.10", "g"],
     ]
 
 

@@ -186,7 +186,7 @@ def _table(
         columns=[name for name in frame if frame[name].ne("").any()],
         heads=dict(zip(frame, titles, strict=True)),
         markdown=["what"],
-        sections=["comparison", "place", "lab"],
+        rules=[i for i in range(1, len(rows)) if rows[i][:3] != rows[i - 1][:3]],
         note=" ".join([*notes, _following(study, following)]).strip(),
         label=label,
     )
