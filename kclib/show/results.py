@@ -17,7 +17,22 @@ from kclib.show import tables, words
 from kclib.show.parts import Part, parts
 from kclib.study import Result, Study
 
-CORRECTED = "ᶜ"
+CORRECTED, EDITED = "ᶜ", "ᵉ"
+
+
+def _on_file(evaluation: Evaluation) -> tuple[Result, ...]:
+    """The results as the file has them, before any edit in the notebook."""
+    return (evaluation.study.on_file or evaluation.study).comparison(words.only(evaluation).id).results
+
+
+def _edited(evaluation: Evaluation) -> list[bool]:
+    """For each result, whether its value or uncertainty is not the file's."""
+
+    def numbers(result: Result) -> tuple[Any, ...]:
+        return result.measurand, result.level, result.lab, result.value, result.uncertainty, result.k
+
+    reported = set(map(numbers, _on_file(evaluation)))
+    return [numbers(result) not in reported for result in words.only(evaluation).results]
 
 
 def _standard(result: Result) -> Decimal | None:
@@ -33,8 +48,8 @@ def _standard(result: Result) -> Decimal | None:
 def _reported(evaluation: Evaluation) -> pd.DataFrame:
     """`Evaluation.results`, with each number as the Decimal that was typed."""
     comparison, rows = words.only(evaluation), []
-    for result in comparison.results:
-        mark = words.marks([result.status])
+    for result, edited in zip(comparison.results, _edited(evaluation), strict=True):
+        mark = words.marks([result.status]) + (EDITED if edited else "")
         u, k, U = result.stated or (_standard(result), result.k, result.uncertainty if result.k else None)
         rows.append(
             {
@@ -72,6 +87,9 @@ def results_table(evaluation: Evaluation) -> Table:
     spread, notes = ["x", *uncertainties], []
     published = all(part.is_published for part in parts(evaluation))
     caption = f"{'Degrees of equivalence as published' if published else 'Results as reported'}, with their {kind}"
+    if any(_edited(evaluation)):
+        caption = f"Results as reported or, where marked, as edited, with their {kind}"
+        notes.append(f"{EDITED}{words.NBSP}Not as reported: edited in the notebook of this report.")
     if "k" in spread and any(result.k and not result.stated for result in comparison.results):
         notes.append("Where only $U$ was reported, $u = U/k$.")
     if any(result.dof for result in comparison.results):
@@ -156,11 +174,14 @@ def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
 def left_out(evaluation: Evaluation) -> Table | Text:
     """Every result that was left out, adjusted or has a note, with the reason."""
     by_name = {part.name: part for part in parts(evaluation)}
-    both = zip(words.only(evaluation).results, evaluation.results.itertuples(), strict=True)
-    frame = evaluation.results.assign(
-        treatment=[" ".join(_treatment(by_name[r.measurand], r, used)) for r, used in both]
-    )
+    reported, treatments = words.only(evaluation).results, []
+    for result, used, edited in zip(reported, evaluation.results.itertuples(), _edited(evaluation), strict=True):
+        said = ["Edited in the notebook."] if edited else []
+        treatments.append(" ".join([*said, *_treatment(by_name[result.measurand], result, used)]))
+    frame = evaluation.results.assign(treatment=treatments)
     frame = frame[(frame.treatment != "") | (frame.note.fillna("") != "")]
+    if frame.empty and len(reported) < len(_on_file(evaluation)):
+        return Text("Apart from the results that the notebook removed, none was left out, and no value was adjusted.")
     if frame.empty:
         return Text("No result was left out, and no value was adjusted.")
     same = ["lab", "method", "year", "level", "treatment", "note"]

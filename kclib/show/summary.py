@@ -5,7 +5,6 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
-from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
 from kclib.show.combined import combined_findings
@@ -81,7 +80,7 @@ def _reference(evaluation: Evaluation) -> dict[str, str]:
         "left_one_out": pd.concat(part.left_one_out for part in every),
     }
     found = {
-        "estimator": listing(estimators),
+        "estimator": ", and ".join(filter(None, [", ".join(estimators[:-1]), *estimators[-1:]])),
         "reference_values": words.shortened(
             f"**{_value(row)}**{_place(evaluation, row)}" for _, row in table.iterrows()
         ),

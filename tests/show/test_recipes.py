@@ -46,7 +46,10 @@ def test_an_excluded_result_leaves_every_number_and_is_listed():
 
 
 def test_a_correction_for_drift_moves_only_the_results_that_it_names():
-    table = cooked("Correct for drift").names["result"].equivalence.query("level == 25").set_index("lab")
+    report = cooked("Correct for drift")
+    table = report.names["result"].equivalence.query("level == 25").set_index("lab")
+    assert [row[0] for row in report.table("tbl-results").rows if "ᵉ" in row[1]] == ["L01", "L02"]
+    assert "no value was adjusted" not in report.text
     assert (table.x - FILE.value)[["L01", "L02", "L03"]].tolist() == pytest.approx([0.0002, 0.0008, 0], abs=1e-12)
     assert table.u_x["L02"] == pytest.approx(np.hypot(U["L02"], 0.0002), abs=5e-6)
     assert table.u_x["L03"] == pytest.approx(U["L03"])
@@ -72,7 +75,7 @@ def test_a_dropped_column_is_gone_at_every_level(restyled):
 
 
 def test_a_reworded_summary_leaves_out_the_line_that_does_not_apply(restyled):
-    assert "laboratories took part in DEMO-K9 (1999). The working group chose the analyst" in restyled.text
+    assert "DEMO-K9 (1999) had results from 10 laboratories. The working group chose the analyst" in restyled.text
     assert "The link to" not in restyled.text
 
 
