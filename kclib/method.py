@@ -78,6 +78,11 @@ class Method:
         return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
 
     @property
+    def chosen(self) -> dict[str, Any]:
+        """The settings that override study.toml, those of the preset among them."""
+        return PRESETS[self.preset] | self.settings
+
+    @property
     def draw_count(self) -> int:
         """The number of Monte Carlo draws, or 0 for propagation."""
         return PRESETS[self.preset].get("draws", 0) if self.draws is None else self.draws
@@ -85,7 +90,7 @@ class Method:
     def decisions(self, study: Study) -> list[str]:
         """What was decided for the user: in reading the files, and the estimator of a lone table."""
         made = [f"{file.name}: {decision}" for file in study.files for decision in file.decisions]
-        if not study.sources and "estimator" not in PRESETS[self.preset] | self.settings:
+        if not study.sources and "estimator" not in self.chosen:
             name, estimator = study.files[0].name, study.comparisons[0].estimator
             if not is_direct(study.comparisons[0]):
                 made.append(f"{name}: The estimator is {estimator}, the default without a study.toml.")
@@ -101,11 +106,13 @@ class Method:
         return replace(comparison, measurands=measurands, **self._changes(comparison))
 
     def _changes(self, comparison: Comparison) -> dict[str, Any]:
-        chosen = PRESETS[self.preset] | self.settings
+        chosen = self.chosen
         changes = {f.name: chosen[f.name] for f in fields(comparison) if f.name in chosen}
         # The preset's consensus cannot replace an assigned value where no result counts.
         counted = {result.level for result in comparison.results if result.status in COUNTED}
         stays = comparison.estimator == "assigned" and not self.estimator and counted != set(comparison.levels)
         if "estimator" in changes and (stays or is_direct(comparison) or not comparison.is_root):
             changes["estimator"] = comparison.estimator
+        if comparison.linking == "ratio" and changes.get("linking") == "capability":
+            changes["linking"] = "ratio"
         return changes

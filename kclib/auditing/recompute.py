@@ -1,7 +1,9 @@
 """Finding a printed figure in an evaluation."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -9,9 +11,10 @@ from kclib.errors import InputError, suggestion
 from kclib.evaluation.chain import Chain
 from kclib.evaluation.pairs import have_pairs, pairs
 from kclib.evaluation.stage import Row, Stage, zeta
+from kclib.evaluation.supplementary import Unusable, borrowed
 from kclib.method import Method
 from kclib.stats.estimate import DEFAULTS
-from kclib.study import Comparison, Published, Study
+from kclib.study import Comparison, Published, Result, Study
 
 
 def edited(study: Study, edit: Callable[[Comparison], Comparison]) -> Study:
@@ -26,7 +29,15 @@ def subject_of(study: Study, like: Published) -> Study:
         remedy = suggestion(like.measurand or "", filter(None, names))
         raise _fault(like, f"the column measurand must name one of those of {comparison.id}. {remedy}")
 
+    def completed(result: Result, each: Comparison) -> Result:
+        """With the uncertainty that it borrows, which may come from another measurand."""
+        if result.status == "supplementary" and result.u is None:
+            with suppress(Unusable):  # the evaluation deals with it
+                return replace(result, uncertainty=Decimal(repr(borrowed(result, each, study))), k=None, percent=False)
+        return result
+
     def alone(each: Comparison) -> Comparison:
+        each = replace(each, results=tuple(completed(result, each) for result in each.results))
         if names != [None] and like.measurand in each.measurand_names:
             each = each.for_measurand(like.measurand)
         if like.estimator is None or each.id != like.comparison:

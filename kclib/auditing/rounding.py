@@ -64,8 +64,8 @@ class Inputs:
         self.size = each * len(self.index)
 
     def values(self, position: Array) -> Array:
-        # Other levels matter only to a supplementary result, and to a link at a level that the root lacks.
-        all_levels = any(c.supplementary or not c.is_root for c in self.study.comparisons)
+        # Other levels matter only to a supplementary result, or in a family of several comparisons.
+        all_levels = len(self.study.comparisons) > 1 or self.study.comparisons[0].supplementary
 
         def move(comparison: Comparison) -> Comparison:
             def by(lab: str, status: str) -> Array:

@@ -88,17 +88,16 @@ class Laboratory:
         """In the unit of D, with its degrees of freedom."""
         source = stage.earlier.root if stage.earlier else stage
         keep = (source.gets_d if source.link else source.counted) & (np.array(source.sample.labs) != self.name)
+        factor = np.full(len(keep), self.factor(stage))
+        if source.rule == "own-reference" and self.units[stage.comparison.family] == "%" and self.relative:
+            factor = source.percent
+        keep &= np.isfinite(factor)
         if keep.sum() < 2:
             return 0.0, 0
         x, u, _ = source.sample.part(keep)
         if not source.root:  # there is no common V
             x, u = source.whole.d[keep], source.whole.u_plain[keep]
-        factor = np.full(len(x), self.factor(stage))
-        if source.rule == "own-reference" and self.relative:
-            factor = source.percent[keep]
-        elif stage.link and stage.link.rescaled:
-            factor *= stage.scales[0] / source.scales[0]
-        return float(np.asarray(dersimonian_laird(factor * x, factor * u).tau)), len(x) - 1
+        return float(np.asarray(dersimonian_laird(factor[keep] * x, factor[keep] * u).tau)), len(x) - 1
 
     def bias_test(self) -> tuple[float, float, list[str]]:
         """The mean of its D with the half-width of its interval, and the families that stand apart."""

@@ -41,6 +41,7 @@ class Chain:
     def _measurand(self, written: Comparison, before: Sequence[Stage]) -> list[Stage]:
         comparison = self.method.apply(written)
         self._check_names(comparison)
+        self._check_overrides(written)
         formal = [r for r in comparison.results if r.status in (*COUNTED, "excluded")]
         for result in filter(is_off_level, formal):
             text = f"{result.lab}'s result is used as it stands: only a supplementary one is moved from measured_at"
@@ -66,9 +67,19 @@ class Chain:
             if isinstance(chosen, str) and chosen not in known:
                 text = f'there is no {kind} "{chosen}". {suggestion(chosen, known)}'
                 raise self.notices.error(comparison, None, text)
-        if is_direct(comparison) and self.method.estimator not in (None, comparison.estimator):
-            text = "its table gives each degree of equivalence outright, so the chosen estimator is not applied to it"
-            self.notices.warn(comparison, None, text)
+
+    def _check_overrides(self, written: Comparison) -> None:
+        """Say where the method asks for what does not suit the comparison."""
+        method = self.method
+        if method.estimator == "published" != written.estimator and written.is_root and self.study.sources:
+            text = 'only study.toml can say that a table holds published figures. Set estimator = "published" there'
+            raise self.notices.error(written, None, text)
+        if is_direct(written) and (method.estimator not in (None, written.estimator) or method.dark_uncertainty):
+            text = "its table gives each degree of equivalence outright, so no estimator or dark uncertainty applies"
+            self.notices.warn(written, None, text)
+        if written.linking == "ratio" and method.chosen.get("linking") == "capability":
+            text = "its ratio link stays, because capability linking needs a material of the same magnitude"
+            self.notices.warn(written, None, text)
 
     def _refuse(self, written: Comparison, level: Level, setting: str, reason: str, instead: str) -> None:
         """A setting that was asked for by name is refused. One that only the preset brings is passed over."""
@@ -111,8 +122,7 @@ class Chain:
     def _stage(self, written: Comparison, sample: Sample, before: Sequence[Stage]) -> Stage | None:
         comparison = sample.comparison
         if not comparison.is_root:
-            here = [stage for stage in before if (stage.measurand, stage.level) == (sample.measurand, sample.level)]
-            return link(sample, here, before, self.notices, ratio=written.linking == "ratio")
+            return link(sample, before, self.notices)
         if comparison.estimator == "published":
             return published_stage(sample)
         if is_direct(comparison):

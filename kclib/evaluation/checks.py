@@ -72,8 +72,7 @@ def _monte_carlo(stage: Stage) -> Iterator[str]:
 def _percentages(stage: Stage) -> Iterator[str]:
     if (stage.scales < 10 * (stage.degrees.u_reference if stage.rule == "own-reference" else _u_scale(stage))).any():
         yield "the reference value V lies within ten times u(V) of zero, so a percentage of it means little"
-    additive = stage.rule == "link" and stage.link and not stage.link.rescaled
-    if additive and stage.earlier and abs(stage.value - stage.earlier.root.value) > stage.scales[0] / 10:
+    if stage.rule == "link" and stage.earlier and abs(stage.value - stage.earlier.root.value) > stage.scales[0] / 10:
         yield (
             "the anchors' value differs from the root's reference value by more than a tenth, so the percentages of "
             'an additive link mislead. For a material of another magnitude, use linking = "ratio"'
@@ -82,7 +81,7 @@ def _percentages(stage: Stage) -> Iterator[str]:
 
 def _u_scale(stage: Stage) -> float:
     """The uncertainty of the value to which percentages refer; NaN where another stage warns of that value."""
-    return math.nan if stage.link and stage.earlier and not stage.link.rescaled else stage.u_value
+    return math.nan if stage.earlier else stage.u_value
 
 
 def check(stage: Stage, *, monte_carlo: bool, relative: bool) -> Iterator[str]:

@@ -60,9 +60,11 @@ class _Simulation:
             if effects is not None:
                 d += stage.whole.tau * effects
         if u_material := stage.comparison.u_material:
-            bottles = stage.shared.gain * u_material * standard_normal(_generators(stage, "material"), self.size)
-            d += bottles
-            brought += bottles[:, anchors]
+            d += stage.shared.gain * u_material * standard_normal(_generators(stage, "material"), self.size)
+            # Propagation has it whole in u(V), so it must not average out over the anchors.
+            brought += (
+                stage.shared.gain * u_material * stage.sample.options.rng("material").standard_normal((self.size, 1))
+            )
         for i, draws in zip(anchors, brought.T, strict=True):
             self.brought[stage, i] = draws + stage.shared.gain * stage.sample.correction[i]
         return d

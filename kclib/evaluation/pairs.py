@@ -8,10 +8,8 @@ from kclib.stats.terms import difference_variance
 
 
 def have_pairs(first: Stage, second: Stage) -> bool:
-    """Published figures give none, because their covariances are unknown; nor do those of different magnitudes."""
-    if "published" in (first.rule, second.rule) or first.unit != second.unit:
-        return False
-    return first is second or not any(stage.link and stage.link.rescaled for stage in (first, second))
+    """Published figures give none, because their covariances are unknown."""
+    return "published" not in (first.rule, second.rule) and first.unit == second.unit
 
 
 def pairs(stage: Stage, i: Array, other: Stage, j: Array) -> Row:

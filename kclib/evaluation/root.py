@@ -75,7 +75,7 @@ def root_stage(sample: Sample, notices: Notices) -> Stage | None:
             text = f"with {listing(sample.labs[i] for i in certain)} left out, the {root.estimator.title} {TIED}"
             notices.warn(comparison, level, text)
     results, material = sources(sample)
-    terms = value_terms(reference, results, root.counted, comparison.u_material)
+    terms = value_terms(reference, results, material, root.counted)
     return Stage(
         sample,
         registry.name_of(chosen),

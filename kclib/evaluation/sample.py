@@ -54,7 +54,8 @@ class Sample:
 def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) -> Array | None:
     if not comparison.correlations:
         return None
-    index, matrix = {lab: i for i, lab in enumerate(labs)}, np.eye(len(labs))
+    # Of a laboratory's two rows, the first is the one with a d.
+    index, matrix = {lab: labs.index(lab) for lab in labs}, np.eye(len(labs))
     for first, second, r in comparison.correlations:
         if first in index and second in index:
             matrix[index[first], index[second]] = matrix[index[second], index[first]] = r

@@ -41,6 +41,8 @@ def _obstacle(panel: str, base: Evaluation) -> str:
         return "it is in force already"
     if panel == "e" and all(stage.comparison.linking == "capability" for stage in successors):
         return "it is in force already"
+    if panel == "e" and all(stage.comparison.linking in ("capability", "ratio") for stage in successors):
+        return "it cannot replace a ratio link"
     return ""
 
 
@@ -62,6 +64,7 @@ def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
     family, *others = {comparison.family for comparison in base.comparisons}
     if others:
         raise InputError("The sensitivity is that of one family. Choose it with kclib.evaluate(study, family=…).")
+    part = {"comparison": base.comparisons[0].id} if len(base.comparisons) == 1 else {"family": family}
     keys, before = ["kind", "comparison", "measurand", "level", "lab", "unit"], _figures(base)
     together: dict[str, Any] = {}
     tables: list[pd.DataFrame] = []
@@ -72,7 +75,7 @@ def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
         if not note:
             method = replace(base.method, draws=draws, **(together if panel == "f" else settings))
             try:
-                after = _figures(evaluate(base.study, method, family=family))
+                after = _figures(evaluate(base.study, method, **part))
             except InputError as refusal:
                 if panel == "a":
                     raise
@@ -81,5 +84,7 @@ def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
                 together |= settings
                 both = after.merge(before[[*keys, "d", "U95"]], on=keys, suffixes=("", "_base"))
                 table = both.assign(d=both.d.abs() - both.d_base.abs(), U95=both.U95 - both.U95_base)[after.columns]
+                if table.empty:
+                    note = "no result has a degree of equivalence by both methods"
         tables.append((frame([{}], before.columns) if note else table).assign(panel=panel, change=change, note=note))
     return pd.concat(tables, ignore_index=True)

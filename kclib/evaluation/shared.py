@@ -41,7 +41,7 @@ def added(estimate: Estimate, weights: Array, given: Source) -> Terms:
     return Terms.alone(float(estimate.u) ** 2 - Terms({given: weights[None]}).variance()[0])
 
 
-def value_terms(estimate: Estimate, results: Source, counted: Array, u_material: float, tau: float = 0) -> Terms:
+def value_terms(estimate: Estimate, results: Source, material: Source, counted: Array, tau: float = 0) -> Terms:
     """V_KC or V_S, from results that were given the uncertainties √(u² + τ²). A V without weights is one term."""
     if (shares := estimate.shares) is None:
         terms = Terms.alone(float(estimate.u) ** 2)
@@ -50,5 +50,6 @@ def value_terms(estimate: Estimate, results: Source, counted: Array, u_material:
         weights[counted] = shares
         terms = Terms({results: weights[None]})
         terms += Terms.alone(float(estimate.u) ** 2 - terms.variance()[0] - tau**2 * np.sum(shares**2))
-    difference = float(estimate.u) ** 2 + u_material**2 - terms.variance()[0]
+        terms += Terms({material: weights[None]})
+    difference = float(estimate.u) ** 2 + material.u[0] ** 2 - terms.variance()[0]
     return terms + Terms.alone(abs(difference), sign=int(np.sign(difference)))

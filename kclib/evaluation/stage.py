@@ -48,7 +48,6 @@ class Link:
     earlier: Earlier | None  # None where the root has no reference value here
     anchors_tau: float  # the dark uncertainty that the anchors have in V_S
     budget: dict[str, tuple[float, float, bool]]  # each term's value and u, and whether u(d) includes it
-    rescaled: bool = False  # d is in the magnitude of this material, and not in that of the root's
 
 
 @dataclass(frozen=True, eq=False)

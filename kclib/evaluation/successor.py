@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,8 +31,8 @@ class _Successor:
     counted: Array
     v_s: Estimate
     earlier: Earlier | None  # where d includes it
-    tau: float  # the participants' dark uncertainty, in the unit of d
-    anchors_tau: float
+    tau: float = 0.0  # the participants' dark uncertainty, in the unit of d
+    anchors_tau: float = 0.0
 
     @property
     def _v_s(self) -> float:
@@ -82,7 +82,7 @@ class _Successor:
     @cached_property
     def shared(self) -> Shared:
         results, material = sources(self.sample)
-        v_s = value_terms(self.v_s, results, self.counted, self.sample.comparison.u_material, self.anchors_tau)
+        v_s = value_terms(self.v_s, results, material, self.counted, self.anchors_tau)
         references = []
         for complete in (False, True):
             reference = v_s.times(self.gain * self._size) - self._brought(complete=complete).times(self._size)
@@ -126,7 +126,6 @@ class _Successor:
         return Degrees.of(
             d,
             np.sqrt(variance + self.tau**2),
-            u_plain=np.sqrt(np.maximum(variance - self.anchors_tau**2 * np.sum(weights**2), 0)),
             reference=linked - sample.origin if self.linking.ratio else sample.x - d,
             u_reference=u_linked,
             tau=self.tau,
@@ -151,27 +150,28 @@ def _obstacle(sample: Sample, root: Stage | None) -> str:
     linking = LINKINGS[sample.comparison.linking]
     if root is None and linking.offset:
         return "the root comparison has no reference value there. Only capability linking can do without one"
-    if root and root.unit != sample.comparison.unit and linking.offset and not linking.ratio:
+    if root and root.unit != sample.comparison.unit and not linking.ratio:
         units = f'its unit is "{sample.comparison.unit}" and that of the root is "{root.unit}"'
         return f'{units}. Give both the same unit, or use linking = "ratio"'
     return ""
 
 
-def link(
-    sample: Sample, here: Sequence[Stage], before: Sequence[Stage], notices: Notices, *, ratio: bool
-) -> Stage | None:
-    """The stage of a successor, or None if nothing links it.
+def _earlier_stages(sample: Sample, before: Sequence[Stage]) -> list[Stage]:
+    """Where the anchors' earlier results are sought: here, else at the other levels, else for the other measurands."""
+    computed = [stage for stage in before if stage.rule != "published"]
+    of_measurand = [stage for stage in computed if stage.measurand == sample.measurand]
+    here = [stage for stage in of_measurand if stage.level == sample.level]
+    return next((stages for stages in (here, of_measurand) if any(not stage.link for stage in stages)), computed)
 
-    `before` are the stages of the family's earlier comparisons, and `here` those of this measurand and level.
-    `ratio` says that study.toml has a ratio link, and so a material of another magnitude, whatever the method is.
-    """
+
+def link(sample: Sample, before: Sequence[Stage], notices: Notices) -> Stage | None:
+    """The stage of a successor, given the stages of the family's earlier comparisons; None if nothing links."""
     comparison, linking = sample.comparison, LINKINGS[sample.comparison.linking]
-    root = next((stage for stage in here if stage.root), None)
+    root = next((s for s in before if s.root and (s.measurand, s.level) == (sample.measurand, sample.level)), None)
     if obstacle := _obstacle(sample, root):
         notices.warn(comparison, sample.level, f"no degrees of equivalence, because {obstacle}")
         return None
-    # At a level that the root lacks, an anchor stands on its results at the other levels.
-    if not (origins := origins_of(sample, here if any(not stage.link for stage in here) else before, notices)):
+    if not (origins := origins_of(sample, _earlier_stages(sample, before), notices)):
         return None
     earlier = earlier_of(sample, root, list(origins.values())) if root else None
 
@@ -179,18 +179,14 @@ def link(
     x, u, options = sample.part(counted)
     estimator, student = ESTIMATORS[comparison.link_estimator], comparison.coverage == "t"
     v_s = estimator.estimate(x, u, options, student=student)
-    rescaled = root is not None and not linking.offset and (ratio or root.unit != comparison.unit)
-    tau = anchors_tau = 0.0
+    successor = plain = _Successor(sample, linking, counted, v_s, earlier if linking.offset else None)
     if root and root.reference and root.reference.tau is not None and root.comparison.dark_uncertainty:
         tau = float(root.reference.tau)
-        if rescaled:
-            tau *= abs((sample.origin + float(v_s.value)) / root.value)
+        successor = replace(plain, tau=tau)
         if not linking.offset:  # otherwise an anchor's effect is the same at both ends of the link, and cancels
-            anchors_tau = tau
             v_s = estimator.estimate(x, np.hypot(u, tau), options, student=student)
-
-    successor = _Successor(sample, linking, counted, v_s, earlier if linking.offset else None, tau, anchors_tau)
-    scale = abs(root.value if root and not rescaled else sample.origin + float(v_s.value))
+            successor = replace(successor, v_s=v_s, anchors_tau=tau)
+    degrees = replace(successor.degrees, u_plain=plain.degrees.u)
     return Stage(
         sample,
         comparison.link_estimator,
@@ -198,10 +194,10 @@ def link(
         counted,
         np.array([r.lab not in comparison.anchors and r.status != "expired" for r in sample.results]),
         v_s,
-        successor.degrees,
-        successor.degrees,
+        degrees,
+        degrees,
         successor.shared,
-        root.unit if root and linking.ratio else comparison.unit,
-        np.full(len(counted), scale),
-        link=Link(tuple(origins.values()), earlier, anchors_tau, successor.budget, rescaled),
+        root.unit if root else comparison.unit,
+        np.full(len(counted), abs(root.value if root else sample.origin + float(v_s.value))),
+        link=Link(tuple(origins.values()), earlier, successor.anchors_tau, successor.budget),
     )

@@ -23,7 +23,7 @@ def is_off_level(result: Result) -> bool:
     return result.measured_at is not None and result.measured_at != result.level
 
 
-def _borrowed(result: Result, comparison: Comparison, study: Study) -> float:
+def borrowed(result: Result, comparison: Comparison, study: Study) -> float:
     """The largest u that the laboratory had reported by then; the largest relative one where results differ in kind."""
     parts = [c.for_measurand(name) for c in study.listed_up_to(comparison.id) for name in c.measurand_names]
     parts = [part for part in parts if part.estimator != "published"]  # whose u is that of a d
@@ -42,7 +42,7 @@ def _borrowed(result: Result, comparison: Comparison, study: Study) -> float:
 
 def complete(result: Result, comparison: Comparison, study: Study, references: Mapping[Level, float]) -> Result:
     """The result as it is used. `references` holds the family's reference value at each level."""
-    u, shift = result.u or _borrowed(result, comparison, study), 0.0
+    u, shift = result.u or borrowed(result, comparison, study), 0.0
     if is_off_level(result):
         if len(references) < 2:
             raise Unusable("was measured off the design level, and one level gives no slope to move it along")
@@ -51,9 +51,11 @@ def complete(result: Result, comparison: Comparison, study: Study, references: M
         )
         design, measured = curve(np.array([result.level, result.measured_at]))
         shift = float(design - measured)
+        if comparison.linking == "ratio" and measured:  # the root's values are of another magnitude
+            shift *= float(result.value) / measured
     return replace(
         result,
-        value=result.value + Decimal(repr(shift)),
+        value=result.value + Decimal(repr(float(shift))),
         corrected=None,
         uncertainty=Decimal(repr(math.hypot(u, shift / 10))),
         k=None,

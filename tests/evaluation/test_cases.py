@@ -105,9 +105,10 @@ def test_a_material_of_another_magnitude_needs_a_ratio_link():
     assert (linked.d_percent, linked.U95_percent, ratio.warnings) == (pytest.approx(5), pytest.approx(U95), ())
 
 
-def test_capability_linking_keeps_the_percentages_of_a_ratio_link():
-    linked = row(evaluated("ratio-link", Method(linking="capability"), linking="ratio").equivalence, lab="D")
-    assert (linked.d_percent, linked.U95_percent) == pytest.approx((5, math.sqrt(2)))
+def test_capability_linking_does_not_replace_a_ratio_link():
+    evaluation = evaluated("ratio-link", Method(linking="capability"), linking="ratio")
+    assert row(evaluation.equivalence, lab="D").d_percent == pytest.approx(5)
+    assert warned(evaluation, "its ratio link stays")
 
 
 def test_a_borrowed_uncertainty_is_relative_where_results_are_combined_in_percent():

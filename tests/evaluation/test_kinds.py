@@ -40,7 +40,10 @@ def alone(name):
 def test_each_measurand_gives_what_a_study_of_it_alone_gives(name, method):
     together, single = kclib.evaluate(elements(), method), kclib.evaluate(alone(name), method)
     for key in ("reference", "equivalence", "pairwise", "links"):
-        expected, table = getattr(single, key).drop(columns="measurand"), getattr(together, key)
+        expected, table = (
+            getattr(single, key).drop(columns=["measurand", "factor"], errors="ignore"),
+            getattr(together, key),
+        )
         assert_frame_equal(table[table.measurand == name].reset_index()[expected.columns], expected, rtol=1e-12)
 
 
