@@ -17,7 +17,7 @@ from kclib.show import tables, words
 from kclib.show.parts import Part, parts
 from kclib.study import Result, Study
 
-CORRECTED, EDITED = "ᶜ", "ᵉ"
+CORRECTED, EDITED = "ᶜ", "ᵉᵈ"
 
 
 def _on_file(evaluation: Evaluation) -> tuple[Result, ...]:
