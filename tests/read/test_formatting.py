@@ -245,3 +245,35 @@ def test_a_format_that_says_more_than_the_number_draws_a_warning(table, code):
 def test_raised_text_is_a_power_or_a_footnote_mark(typed, text, marks):
     reading = read_runs(Run(part, Font(raised=index % 2 == 1)) for index, part in enumerate(typed.split("|")))
     assert (reading.text, reading.marks) == (text, marks)
+
+
+def test_a_note_merged_over_the_status_and_a_unit_shown_as_1_000_are_read(table):
+    rows = [[*HEAD, "note", "status", "dof"], ["", (1, "0.000"), (1, "0.000")], ["A", 1.5, 0.1, "came late"]]
+    (result,) = table(workbook(rows, merged=["D3:F3"])).comparisons[0].results
+    assert (result.note, result.status, result.dof) == ("came late", "included", None)
+
+
+def test_a_code_shown_with_zeros_answers_to_its_stored_number(study):
+    files = {
+        "k1.csv": workbook([HEAD, *([(code, "000"), 1.5, 0.1] for code in (7, 8, 9))]),
+        "k2.csv": "lab,value,u\n7,1.5,0.1\nB,1.6,0.1\n",
+        "published.csv": "comparison,lab,quantity,printed\nK1,8,d,0.0\n",
+    }
+    later = '[[comparison]]\nid = "K2"\nfamily = "K1"\nresults = "k2.csv"\nanchors = ["7"]'
+    found = study('aliases = {9 = "Z"}', f'correlations = [["7", "8", 0.5]]\n{later}', files)
+    root, successor = found.comparisons
+    assert [r.lab for r in root.results] == ["007", "008", "Z"] and root.correlations == (("007", "008", 0.5),)
+    assert (successor.anchors, successor.results[0].lab, found.published[0].lab) == (("007",), "007", "008")
+
+
+def test_raised_marks_are_kept_where_they_tell_two_results_apart(study):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        sheet, raised = book.add_worksheet(), book.add_format({"font_script": 1})
+        sheet.write_row(0, 0, HEAD)
+        for row, (name, mark) in enumerate([("QRS", "a"), ("QRS", "b"), ("XYZ", "a")], 1):
+            sheet.write_rich_string(row, 0, name, raised, mark)
+            sheet.write_row(row, 1, [1.5, 0.1])
+    (found,) = study(root='correlations = [["QRSa", "XYZa", 0.5]]', files={"k1.csv": stream.getvalue()}).comparisons
+    assert [r.lab for r in found.results] == ["QRSᵃ", "QRSᵇ", "XYZ"] and found.correlations == (("QRSᵃ", "XYZ", 0.5),)
+    assert '"QRSᵃ" is kept' in found.warnings[0] and '"XYZᵃ" is dropped' in found.warnings[2]

@@ -233,3 +233,8 @@ def test_the_script_writes_the_simulated_metals(tmp_path):
     runpy.run_path(str(DATA / "simulate_metals.py"))["write"](tmp_path)
     written, committed = ({p.name: p.read_bytes() for p in f.iterdir()} for f in (tmp_path, DATA / "simulated-metals"))
     assert written == committed and read_study(tmp_path).simulated
+
+
+def test_nearly_the_same_measurand_draws_a_warning(table):
+    (warning,) = table("measurand,lab,value,u\nnickel,A,1.5,0.1\nnickle,B,1.6,0.1\n").comparisons[0].warnings
+    assert '"nickel" and "nickle" are taken as two measurands' in warning

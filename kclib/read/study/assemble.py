@@ -13,6 +13,7 @@ from kclib.read.files.encoding import decode
 from kclib.read.files.opening import find_in, open_inside
 from kclib.read.study.agreement import with_units, without_lone_names
 from kclib.read.study.annex import read_annex
+from kclib.read.study.names import renamed, stored_names, with_aliases
 from kclib.read.study.published import read_published
 from kclib.read.study.settings import Settings, read_settings
 from kclib.read.study.single import read_single
@@ -57,12 +58,14 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
     settings = read_settings(file)
     faults = Faults()
     comparisons: list[Comparison] = []
+    stored: list[tuple[str, str]] = []
     level_units: dict[str, tuple[str, str]] = {}
     for keys in settings.comparisons:
         with faults.at():
             known = (name for c in comparisons if c.family == keys["family"] for name in c.measurand_names if name)
             comparison, table = _read_comparison(folder, keys, settings, tuple(dict.fromkeys(known)), file.path)
             comparisons.append(comparison)
+            stored += table.stored_names
             # Without a level_unit in study.toml, only the headings can show that two linked tables differ.
             if table.level_unit:
                 first, other = level_units.setdefault(comparison.family, (table.level_unit, comparison.id))
@@ -81,6 +84,9 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
         with faults.at(f"{file.path}, previous"):
             fields["previous"] = _read_previous(folder, previous)
     faults.check()
+    shown = stored_names(comparisons, stored)
+    comparisons = [with_aliases(comparison, shown) for comparison in comparisons]
+    aliases = shown | {other: shown.get(fold(name), name) for other, name in settings.aliases.items()}
     slips = name_slips(comparisons)
     study = Study(
         name=clean(folder.resolve().name if folder.name in ("", "..") else folder.name),
@@ -93,7 +99,7 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
         faults.add(f"{file.path}, comparison {comparison.id}", fault)
     if published := find_in(folder, "published.csv"):
         with faults.at():
-            figures, source = read_published(open_inside(folder, published), study, settings.aliases)
+            figures, source = read_published(open_inside(folder, published), study, aliases)
             study = replace(study, published=figures, published_source=source)
     faults.check()
     return study
@@ -151,16 +157,7 @@ def _read_comparison(
 
 def _fields(keys: dict[str, Any], aliases: dict[str, str]) -> dict[str, Any]:
     """The keys of a comparison or a measurand as fields of a Comparison."""
-
-    def renamed(lab: str) -> str:
-        return aliases.get(fold(lab), lab)
-
-    fields = {name: value for name, value in keys.items() if name not in ("sheet", "k")}
-    for name in fields.keys() & {"anchors", "not_in_kcdb"}:
-        fields[name] = tuple(map(renamed, fields[name]))
-    if "correlations" in fields:
-        fields["correlations"] = tuple((renamed(a), renamed(b), r) for a, b, r in fields["correlations"])
-    return fields
+    return renamed({name: value for name, value in keys.items() if name not in ("sheet", "k")}, aliases)
 
 
 def _measurands(keys: dict[str, Any], table: Table, settings: Settings, path: str) -> dict[str, dict[str, Any]]:

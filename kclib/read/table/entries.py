@@ -1,21 +1,23 @@
 """The rows of a results table, each with its laboratory and measurand."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted, rows_named, shortened
-from kclib.read.files.cells import UNUSABLE, Grid, Row, Unusable, as_name, cell, fold
+from kclib.read.files.cells import UNUSABLE, Grid, Row, Spanned, Stored, Unusable, as_name, cell, fold
 from kclib.read.table.body import misalignment
 from kclib.read.table.context import Context
 from kclib.read.table.header import Header
 from kclib.read.table.layout import Layout
 from kclib.read.table.numbers import mark_decisions, marks_of
-from kclib.read.table.repeats import Entry, one_for_each, where
+from kclib.read.table.repeats import Entry, one_for_each, told_apart, where
 from kclib.read.table.rows import RowReader, is_blank
 from kclib.read.table.sheets import is_database_sheet
-from kclib.read.table.words import measurand_key
+from kclib.read.table.words import is_status, measurand_key
 from kclib.study import Result, Status
 
 MAX_RESULTS = 1000
@@ -30,9 +32,11 @@ class Entries:
     mark_decisions: list[str]
     decisions: list[str]
     warnings: list[str]  # each begins with its row
+    stored_names: list[tuple[str, str]]  # what a workbook stores, with the laboratory that it shows
 
 
 def read_entries(grid: Grid, header: Header, layout: Layout, rows: list[Row], context: Context) -> Entries:
+    rows = _without_overflow(layout, rows)
     numeric = {c.index for b in layout.blocks for c in (*b.uncertainties, *map(b.columns.get, _NUMERIC)) if c}
     marks = marks_of((cell(cells, index) for _, cells in rows for index in numeric), grid.separator)
     reader = RowReader(grid.place, context, marks, Faults())
@@ -40,7 +44,7 @@ def read_entries(grid: Grid, header: Header, layout: Layout, rows: list[Row], co
         reader.meet_levels(block)
     reader.faults.check()
     entries, empty = _read_rows(grid, header, layout, rows, reader)
-    entries, warnings = one_for_each(entries, grid.place, reader.faults)
+    entries, warnings = one_for_each(told_apart(entries), grid.place, reader.faults)
     reader.faults.check()
     found, respelt = _one_spelling([(entry.number, entry.result) for entry in entries])
     decisions = list(reader.decisions)
@@ -51,9 +55,34 @@ def read_entries(grid: Grid, header: Header, layout: Layout, rows: list[Row], co
     units = {result.measurand: reader.units[result.measurand].text for _, result in found}
     if is_database_sheet(grid):
         units = {name: "" if unit == "1" else unit for name, unit in units.items()}
-    return Entries(
-        found, units, reader.level_unit.text, mark_decisions(marks), decisions, [*reader.warnings.values(), *warnings]
-    )
+    stored = [(entry.stored, result.lab) for entry, (_, result) in zip(entries, found, strict=True) if entry.stored]
+    warnings = [*reader.warnings.values(), *warnings]
+    return Entries(found, units, reader.level_unit.text, mark_decisions(marks), decisions, warnings, stored)
+
+
+def _without_overflow(layout: Layout, rows: list[Row]) -> list[Row]:
+    """A cell that is merged sideways, as a long note may be, says nothing in a column for something else."""
+    roles = {c.index: c.role for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
+    cleared = []
+    for number, cells in rows:
+        kept, origin = [], 0
+        for index, text in enumerate(cells):
+            if not isinstance(text, Spanned):
+                origin = index
+            elif roles.get(index) != roles.get(origin) and not (roles.get(index) == "status" and is_status(text)):
+                text = ""
+            kept.append(text)
+        cleared.append((number, kept))
+    return cleared
+
+
+def _other_forms(grid: Grid, number: int, index: int, cells: list[str]) -> tuple[str, str]:
+    """A name as its workbook stores it, and with its raised mark. Each is empty unless it differs from the name."""
+    text, shown = cell(cells, index), grid.shown.get((number, index), "")
+    if not isinstance(text, Stored):
+        return unicodedata.normalize("NFKC", shown), shown
+    stored = format(Decimal(text).normalize(), "f") if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", text) else ""
+    return "" if stored == as_name(text) else stored, ""
 
 
 def _read_rows(
@@ -88,7 +117,9 @@ def _read_rows(
         if "measurand" in layout.blocks[0].columns and not measurands[position]:
             reader.faults.add(place, "the measurand is missing. Name it in every row.")
             continue
-        lab = reader.context.aliases.get(fold(name), str(name))
+        stored, marked = _other_forms(grid, number, lab_column.index, cells) if lab_column else ("", "")
+        aliases = reader.context.aliases
+        lab = aliases.get(fold(name)) or aliases.get(fold(stored), str(name))
         if lab != name:
             reader.decisions["The aliases of study.toml were applied."] = None
         filled = [b for b in layout.blocks if not all(is_blank(cells, c) for c in (b.value, *b.uncertainties))]
@@ -103,7 +134,8 @@ def _read_rows(
             if not result:
                 empty.append(number)
             elif lab and (level is not None or "level" not in block.columns):
-                entries.append(Entry(number, name, replace(result, status=status) if status else result, nominated))
+                result = replace(result, status=status) if status else result
+                entries.append(Entry(number, name, result, nominated, stored, marked))
                 counts[measurand, level] += 1
                 if counts[measurand, level] > MAX_RESULTS:
                     raise InputError(

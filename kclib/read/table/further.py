@@ -3,16 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
-from kclib.errors import InputError
 from kclib.read.files.cells import Row, as_name, cell, fold
 from kclib.read.table.context import Context
 from kclib.read.table.headings import Column, key
 from kclib.read.table.layout import Block, Layout, decision, label
 from kclib.read.table.references import has_references
-from kclib.read.table.words import BLANKS, is_flag, measurand_key, parse_flag, parse_status
+from kclib.read.table.words import BLANKS, is_flag, is_status, measurand_key, parse_flag, parse_status
 from kclib.study import COUNTED
 
 # Of several columns for one role, the earliest name wins.
@@ -92,13 +90,10 @@ def _tells_apart(column: Column, block: Block, rows: list[Row]) -> bool:
 
 def _agrees(column: Column, block: Block, rows: list[Row]) -> bool:
     """Whether a yes/no column says the same as every status that is filled in."""
-    if "status" in block.columns:
-        for _, cells in rows:
-            with suppress(InputError):
-                status = parse_status(cell(cells, block.columns["status"].index))
-                if status and (status in COUNTED) != parse_flag(cell(cells, column.index)):
-                    return False
-    return True
+    if "status" not in block.columns:
+        return True
+    pairs = [(cell(cells, block.columns["status"].index), cell(cells, column.index)) for _, cells in rows]
+    return all((parse_status(status) in COUNTED) == parse_flag(flag) for status, flag in pairs if is_status(status))
 
 
 def _own(block: Block, blocks: list[Block], columns: list[Column]) -> Column | None:

@@ -18,12 +18,30 @@ class Entry:
     typed: str  # the laboratory's name, before any alias
     result: Result
     nominated: bool | None = None
+    stored: str = ""  # the name as a workbook stores it, if it shows another: 7 for 007, NIMa for NIM
+    marked: str = ""  # the name with its raised mark, if it has one
 
 
 def where(result: Result) -> str:
     """The measurand and level, to follow a noun."""
     measurand = f" for {shortened(result.measurand)}" if result.measurand else ""
     return measurand if result.level is None else f"{measurand} at level {result.level:g}"
+
+
+def told_apart(entries: list[Entry]) -> list[Entry]:
+    """The entries with their raised marks, where only these tell two results of one name apart."""
+    marks: dict[tuple[str, object], set[str]] = {}
+    for entry in entries:
+        if entry.result.status not in ("information", "withdrawn"):
+            place = entry.result.measurand, entry.result.level
+            marks.setdefault((fold(entry.result.lab), place), set()).add(entry.marked)
+    labs = {lab for (lab, _), found in marks.items() if len(found) > 1}
+    return [
+        replace(entry, result=replace(entry.result, lab=entry.marked))
+        if entry.marked and fold(entry.result.lab) in labs
+        else entry
+        for entry in entries
+    ]
 
 
 def one_for_each(entries: list[Entry], place: str, faults: Faults) -> tuple[list[Entry], list[str]]:

@@ -57,5 +57,6 @@ def _joined(file: File, sheets: list[Sheet], tables: list[Table]) -> Table:
         source=file.source(decisions),
         warnings=tuple(warning for table in tables for warning in table.warnings),
         units=units,
+        stored_names=[pair for table in tables for pair in table.stored_names],
         level_unit=level_unit,
     )

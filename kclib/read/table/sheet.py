@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from kclib.errors import InputError
-from kclib.read.faults import listed
+from kclib.read.faults import listed, quoted
 from kclib.read.files.cells import Grid, Row
 from kclib.read.table.body import select_rows
 from kclib.read.table.context import Context
@@ -28,6 +28,7 @@ class Table:
     units: dict[str | None, str]  # by measurand
     level_unit: str
     estimator: str  # "published" or "assigned" where the columns are for that, else empty
+    stored_names: list[tuple[str, str]]  # what a workbook stores, with the laboratory that it shows
 
 
 def read_sheet(grid: Grid, context: Context, title: Column) -> Table:
@@ -49,7 +50,8 @@ def _read_turned(grid: Grid, across: Grid, remarks: list[Row], context: Context,
         raise InputError(turned_back(str(error), grid.place)) from None
     own = [turned_back(text, grid.place) for text in table.source.decisions if text not in grid.decisions]
     decisions = [*grid.decisions, "The table is transposed: the laboratories run across the top.", *own]
-    warnings = (*(turned_back(text, grid.file.name) for text in table.warnings), *grid.warnings())
+    notices = [_as_it_is(text, table.stored_names) for text in grid.warnings()]
+    warnings = (*(turned_back(text, grid.file.name) for text in table.warnings), *notices)
     return replace(table, source=grid.file.source(decisions), warnings=warnings)
 
 
@@ -85,7 +87,7 @@ def _read(grid: Grid, header: Header, layout: Layout, context: Context, title: C
     idle = {number for number, _ in (*header.above, *header.body)} - counted
     warnings = [
         *layout.warnings,
-        *grid.warnings(idle, {column.index for column in layout.ignored}),
+        *(_as_it_is(text, read.stored_names) for text in grid.warnings(idle, {c.index for c in layout.ignored})),
         *(f"{name}, {text}" for text in of_rows),
         *table_slips(name, read.found, layout.estimator == "published"),
     ]
@@ -97,7 +99,16 @@ def _read(grid: Grid, header: Header, layout: Layout, context: Context, title: C
         units=read.units,
         level_unit=read.level_unit,
         estimator=layout.estimator,
+        stored_names=read.stored_names,
     )
+
+
+def _as_it_is(notice: str, stored_names: list[tuple[str, str]]) -> str:
+    """The grid's notice of a dropped mark, put right where the name has kept it."""
+    for _, lab in stored_names:
+        kept = f"{quoted(lab)} is kept, and makes it a laboratory of its own."
+        notice = notice.replace(f"{quoted(lab)} is dropped as a footnote mark.", kept)
+    return notice
 
 
 def _titled(layout: Layout, title: Column) -> Layout:

@@ -30,6 +30,14 @@ def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool =
             for (number, result), *others in by_place.values()
             if not others and len(levels) > 2
         ]
+    measured: dict[str, set[object]] = defaultdict(set)
+    for _, result in found:
+        if result.measurand:
+            measured[result.measurand].add((result.lab, result.level))
+    warnings += [
+        f"{name}: {quoted(first)} and {quoted(second)} are taken as two measurands. If they are one, spell them alike."
+        for first, second in _near_pairs(measured)
+    ]
     if is_published and len(found) > 2 and all(abs(r.value) > 10 * (r.u or 0) for _, r in found):
         warnings.append(f"{name}: every d is far from 0. Check that these are not the measured values.")
     return warnings + [

@@ -26,6 +26,13 @@ def parse_status(text: str) -> Status | None:
     raise InputError(f"{quoted(text)} is not a status. {suggestion(text, _STATUSES)}")
 
 
+def is_status(text: str) -> bool:
+    try:
+        return bool(parse_status(text))
+    except InputError:
+        return False
+
+
 def is_flag(text: str) -> bool:
     return _flag_word(text) in _YES | _NO
 
