@@ -163,7 +163,8 @@ def _compatibility(evaluation: Evaluation, own: pd.DataFrame) -> dict[str, str]:
     comparisons = {comparison.id: comparison for comparison in evaluation.comparisons}
     kappas = [comparisons[row.comparison].for_measurand(row.measurand).kappa for row in judged.itertuples()]
     found = {"kappa": " or ".join(map(rounding.plain, sorted(set(kappas))))}
-    short = judged[words.incompatible(judged, np.array(kappas)) & judged.current.eq(True)]
+    beyond = [words.incompatible(row, kappa) for row, kappa in zip(judged.itertuples(), kappas, strict=True)]
+    short = judged[np.array(beyond) & judged.current.eq(True)]
     if not (count := judged.current.eq(True).sum()):
         return found
     if short.empty:

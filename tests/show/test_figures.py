@@ -221,6 +221,16 @@ def test_published_d_are_drawn_as_they_stand_and_nothing_else_is():
     assert show.components_figure(evaluation, kclib.components(evaluation, 100)) == []
 
 
+@pytest.mark.parametrize(("count", "legend"), [(2, ["f0", "f1"]), (17, ["$D$ in one family"])])
+def test_each_family_has_a_thin_bar_and_a_shape_while_shapes_can_be_told_apart(count, legend):
+    roots = [root(results([i, 0], 1), "assigned", f"K{i}", f"f{i}", assigned=(Assigned(0, 0),)) for i in range(count)]
+    evaluation = kclib.evaluate(study(*roots))
+    ax = show.overall_figure(evaluation).axes[0]
+    assert np.mean(bars(ax)["L01"], axis=1) == pytest.approx([*range(count), (count - 1) / 2])
+    assert ax.get_legend_handles_labels()[1] == [*legend, "$Ð$"]
+    assert show.overall_figure(evaluation, asymmetric=True) == []
+
+
 def test_an_arrow_runs_from_where_an_anchor_took_part_to_what_it_links():
     later = successor("S", [result("L02", 5, 1), result("N", 6, 1)], ["L02"])
     evaluation = kclib.evaluate(study(root(results([1, 2, 3], 1)), later))

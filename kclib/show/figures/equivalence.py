@@ -13,8 +13,9 @@ from kclib.show.figures.canvas import Size
 from kclib.show.figures.choices import Levels, Measurands, Order, chosen, order_words
 from kclib.show.figures.dot_and_bar import FAINT, MOST_SERIES, THICK, Chart, Look
 from kclib.show.figures.places import in_order
+from kclib.study import Level
 
-_PAPER_LEVELS = [15, 25, 37]  # diamond, triangle and square, whichever of them a comparison has
+_PAPER_LEVELS: list[Level] = [15, 25, 37]  # diamond, triangle and square, whichever of them a comparison has
 
 
 def intervals(table: pd.DataFrame, *, percent: bool = False, asymmetric: bool = False) -> pd.DataFrame:
