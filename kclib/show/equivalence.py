@@ -203,8 +203,8 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         combined = ["D", "U95_D"]
         marked.append(evaluation.by_family.mark)
     notes = [words.misses_note(*marked), words.legend(frame.status).strip()]
-    if "d_percent" in spread:
-        notes.append(_percentages(evaluation))
+    if "d_percent" in spread and frame.rule.isin(["link", "ratio"]).any():
+        notes.append("A linked result's percentages are of the root's reference value, where it has one.")
     if not frame.current.all():
         notes.append("In brackets: superseded by the laboratory's result in a later comparison.")
     frame = tables.by_lab(frame, "measurand", "comparison")
@@ -233,17 +233,6 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         note=words.joined(notes),
         label="tbl-equivalence" if caption == CAPTION else "",
     )
-
-
-def _percentages(evaluation: Evaluation) -> str:
-    """What the percentages of linked results are of, unless that is the anchors' value."""
-    linked = evaluation.equivalence[evaluation.equivalence.rule.isin(["link", "ratio"])]
-    linked = linked.merge(evaluation.reference[["comparison", "measurand", "level", "value"]])
-    of_root = linked.scale != linked.value.abs()
-    if not of_root.any():
-        return ""
-    note = "A linked result's percentages are of the root's reference value"
-    return f"{note}." if of_root.all() else f"{note}, where there is one of the same magnitude."
 
 
 def _steps(evaluation: Evaluation, frame: pd.DataFrame) -> list[float]:

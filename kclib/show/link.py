@@ -21,12 +21,12 @@ SYMBOLS = {"V_KC": V_KC, "V_R": V_R, "V_S": V_S, "inherited": r"\delta", "linked
 _OFFSET = rf"d = x - {V_KC} + {V_R} - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_KC})"
 _RELATIVE = " + ".join(rf"\frac{{u^2({term})}}{{{{{term}}}^2}}" for term in ("x", V_S, V_R, V_KC))
 _EXPLANATIONS = {
-    "national-standard": "The anchors are taken to deviate here as they did before (Duewer et al. 2014, eq. 12):"
+    "national-standard": "The anchors are taken to deviate here as they did before [@duewer2014, eq. 12]:"
     f"\n\n$${_OFFSET} + u^2({V_R}) + u^2({V_S})$$",
     "offset": "The anchors are taken to deviate here as they did before, and their earlier results are taken as exact:"
     f"\n\n$${_OFFSET} + u^2({V_S})$$",
     "capability": "The anchors' value here stands in for the reference value, and their earlier deviations are not "
-    "carried over (Duewer et al. 2014, eq. 15):"
+    "carried over [@duewer2014, eq. 15]:"
     "\n\n"
     rf"$$d = x - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_S})$$",
     "ratio": "The material is of another magnitude, so the anchors are taken to have the same relative deviation as "

@@ -132,14 +132,16 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
 
 def _assertions(part: Part) -> Iterator[str]:
     settings = part.settings
-    if settings.assertions and settings.is_root:
+    if not part.has_value:
+        return
+    if settings.assertions:
         opening, numbers = "The choice rests on these recorded assumptions", list(settings.assertions)
-    elif part.has_value and isinstance(settings.estimator, str):
+    elif isinstance(settings.estimator, str):
         opening, numbers = "This estimator implies these assumptions", needed(settings)
     else:
         return
     items = (f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
-    yield "\n".join([f"{opening}, numbered as the assertions of Cox (1999):", "", *items])
+    yield "\n".join([f"{opening}, numbered as the assertions of Cox [@cox1999]:", "", *items])
 
 
 def assertions(evaluation: Evaluation) -> Text | Blocks:
