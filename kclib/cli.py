@@ -1,8 +1,10 @@
 """The `kclib` command. Each subcommand imports what it needs, so that none waits for another's libraries."""
 
 import argparse
+import atexit
 import codecs
 import errno
+import gc
 import io
 import os
 import signal
@@ -205,6 +207,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit status is 0; 1 for a failed report, or a difference in an audit or a diff; 2 for bad input."""
+    # Or a fifth of `kclib evaluate` goes on looking for garbage among the imported libraries.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     codecs.register_error("kclib", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
