@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kclib.stats.arrays import K95, NOISE, TAILS, Array, bisect, dot
+from kclib.stats.arrays import K95, NOISE, TAILS, Array, dot
 
 BATCHES = 10
 _PERCENTILES = np.array([TAILS[0], 0.5, TAILS[1]])
+_GRID = np.linspace(0, 1, 33)
 
 
 class Summary(NamedTuple):
@@ -51,12 +52,16 @@ def _of_one(ranked: Array) -> Array:
 
 
 def _of_union(parts: Sequence[Array], weights: Array) -> Array:
-    ranks, ends = _ranks(len(parts[0])), np.array([_of_one(part) for part in parts])
-
-    def below(v: Array) -> Array:
-        return sum(w * part.searchsorted(v, "right") for w, part in zip(weights, parts, strict=True)) < ranks
-
-    return bisect(below, ends.min(axis=0), ends.max(axis=0))
+    """Each percentile is closed in on by a grid, which takes a fifth of the steps that halving would."""
+    ranks, ends = _ranks(len(parts[0])).reshape(-1, 1), np.array([_of_one(part).ravel() for part in parts])
+    low, high, rows = ends.min(axis=0), ends.max(axis=0), np.arange(len(ranks))
+    for _ in range(11):
+        grid = low[:, None] + (high - low)[:, None] * _GRID
+        inner = grid[:, 1:-1]
+        counts = sum(w * part.searchsorted(inner, "right") for w, part in zip(weights, parts, strict=True))
+        below = (counts < ranks).sum(axis=1)
+        low, high = grid[rows, below], grid[rows, below + 1]
+    return high.reshape(2, -1)
 
 
 class Draws:
