@@ -207,7 +207,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit status is 0; 1 for a failed report, or a difference in an audit or a diff; 2 for bad input."""
-    # Or a fifth of `kclib evaluate` goes on looking for garbage among the imported libraries.
+    # Or a tenth of `kclib evaluate` goes on looking for garbage among the imported libraries.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     codecs.register_error("kclib", _spell)
