@@ -82,14 +82,14 @@ def execute(
     """
     notebook = _load(path, parameters)
     shared = standard.is_standard(notebook.cells)
-    cells: list[Any] = standard.code_cells(notebook.cells)
+    cells = standard.code_cells(notebook.cells)
     kept = {}
     if shared and earlier and standard.digest(earlier.cells) == standard.digest(cells):
         before = standard.code_cells(earlier.cells)
-        for i in standard.unmoved_by_prose([cell.source for cell in cells]):
-            if "parameters" not in cells[i].metadata.get("tags", []):
-                kept[i] = {"source": cells[i].source, "outputs": before[i]["outputs"]}
-                cells[i].source = ""
+        for i in standard.unmoved_by_prose([cell["source"] for cell in cells]):
+            if "parameters" not in cells[i]["metadata"].get("tags", []):
+                kept[i] = {"source": cells[i]["source"], "outputs": before[i]["outputs"]}
+                cells[i]["source"] = ""
     try:
         with kernels.lend(Kind(path.parent, shared)) as kernel:
             notebook = _run(notebook, path, parameters, kernel)

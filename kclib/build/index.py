@@ -31,7 +31,7 @@ a {{ color: #005a8c }}
 _FORMATS = {".pdf": "PDF", ".docx": "Word", ".html": "HTML", ".ipynb": "notebook", ".xlsx": "workbook"}
 
 
-def edits_notice(folder: Folder) -> str:
+def _edits_notice(folder: Folder) -> str:
     """What a reader must know if a notebook has edited its results; else empty."""
     titles = [entry.title for entry in folder.manifest.entries.values() if entry.edited]
     if not titles:
@@ -60,7 +60,7 @@ def _section(folder: Folder) -> str:
         elif edited and name == "tables":
             note = "<small>From the files, without the edits</small>"
         rows.append(f"<tr><td>{escape(entry.title)}{note}</td><td>{' · '.join(links)}</td></tr>\n")
-    remarks = [manifest.remark, edits_notice(folder)]
+    remarks = [manifest.remark, _edits_notice(folder)]
     remark = "".join(f"<p>{escape(text)}</p>\n" for text in remarks if text)
     return f"<h2>{escape(manifest.title)}</h2>\n{remark}<table>\n{''.join(rows)}</table>\n"
 

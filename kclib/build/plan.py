@@ -57,7 +57,7 @@ def _wanted(study: Study) -> Iterator[_Wanted]:
         notebook = c.notebook or "comparison.ipynb"
         yield _Wanted(f"comparison-{c.id}", f"Comparison {c.id}", notebook, {"comparison": c.id}, study.up_to(c.id))
     for name, (root, *successors) in study.families.items():
-        if successors or len(root.levels) > 1 or len(root.measurand_names) > 1:
+        if successors or len(root.levels) > 1:
             yield _Wanted(f"family-{name}", f"Family {name}", "family.ipynb", {"family": name}, study.family(name))
     if len(study.families) > 1:
         yield _Wanted("synthesis", "Synthesis", "synthesis.ipynb", {}, study)

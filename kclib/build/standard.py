@@ -10,12 +10,12 @@ import hashlib
 import json
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-Cell = Mapping[str, Any]
+Cell = dict[str, Any]
 DIGESTS = Path(__file__).with_name("standard.txt")
 # What can show a comparison's text and annexes, or their files.
 _SHOWS_PROSE = re.compile(r"\b(own_text|annexes|provenance|references|changes)\(|\.(text|annexes)\b(?!\()")

@@ -83,10 +83,10 @@ def test_an_analysts_notebook_that_shows_a_text_depends_on_it(study):
     assert rebuilt_after_changing("text.md", "Some", "More") == {"comparison-a", "family-f"}
 
 
-def test_several_measurands_make_a_family_report(tmp_path):
+def test_several_measurands_make_one_report(tmp_path):
     (tmp_path / "t.csv").write_text("lab,measurand,value,u\nA,Cd,1,1\nB,Cd,2,1\nA,Pb,3,1\nB,Pb,4,1\n")
     (job,) = make_jobs(Request(paths=[tmp_path / "t.csv"]), print)
-    assert [report.stem for report in job.reports if not report.flag] == ["comparison-t", "family-t"]
+    assert [report.stem for report in job.reports if not report.flag] == ["comparison-t"]
 
 
 def test_the_fingerprint_has_every_dependency_that_can_shape_a_file():
