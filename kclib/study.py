@@ -219,6 +219,8 @@ class Study:
     def comparison(self, id: str) -> Comparison:
         """The comparison with this id."""
         by_id = {comparison.id: comparison for comparison in self.comparisons}
+        if not isinstance(id, str):
+            raise InputError(f'Name the comparison first, by its id in quotation marks, such as "{min(by_id)}".')
         if id not in by_id:
             raise InputError(f'{self.name} has no comparison "{id}". {suggestion(id, by_id)}')
         return by_id[id]

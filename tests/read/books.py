@@ -43,6 +43,24 @@ def xlsx(**sheets):
     return stream.getvalue()
 
 
+def workbook(rows, merged=(), hidden_rows=(), hidden_columns=()):
+    """A cell is a value, or a value and its number format."""
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for span in merged:
+            sheet.merge_range(span, "", book.add_format())
+        for r, row in enumerate(rows):
+            for c, content in enumerate(row):
+                value, code = content if isinstance(content, tuple) else (content, "General")
+                sheet.write(r, c, value, book.add_format({"num_format": code}))
+        for number in hidden_rows:
+            sheet.set_row(number - 1, options={"hidden": True})
+        for letter in hidden_columns:
+            sheet.set_column(f"{letter}:{letter}", options={"hidden": True})
+    return stream.getvalue()
+
+
 def xls(**sheets):
     stream, book = io.BytesIO(), xlwt.Workbook()
     for name, rows in sheets.items():

@@ -22,7 +22,10 @@ def test_only_the_first_mark_of_the_results_outlives_the_comments(read):
 
 def test_a_comment_with_no_end_takes_only_its_paragraph_and_leaves_a_note(read):
     before, after = read(f"<!-- secret\n\nOne\n\n{RESULTS_MARK}\nTwo").text.split(RESULTS_MARK)
-    assert [plain(part).strip() for part in parse(before)] == ["[Not shown: a comment that is not closed with -->]", "One"]
+    assert [plain(part).strip() for part in parse(before)] == [
+        "[Not shown: a comment that is not closed with -->]",
+        "One",
+    ]
     assert after == "\nTwo"
 
 

@@ -249,3 +249,15 @@ def test_a_part_keeps_the_earlier_comparisons_that_it_borrows_from(study):
     more = "".join(ROOT.replace("K1", id).replace("k1", file) for id, file in (("K2", "k2"), ("K3", "k1")))
     part = study(root=more, files={"k2.csv": "lab,value,u,status\nA,1.0,,supplementary\nB,1.0,0.1,\n"}).up_to("K2")
     assert ([c.id for c in part.elsewhere], [c.id for c in part.listed_up_to("K2")]) == (["K1"], ["K1", "K2"])
+
+
+@pytest.mark.parametrize("key", ["previous = 'link'", "bibliography = 'link/works.bib'"])
+def test_the_last_draft_and_the_bibliography_follow_no_link_out_of_the_folder(study, refusal, tmp_path, key):
+    study(files={"works.bib": ""})
+    (tmp_path / "study").rename(tmp_path / "private")
+    study()
+    try:
+        (tmp_path / "study/link").symlink_to(tmp_path / "private", target_is_directory=True)
+    except OSError:
+        pytest.skip("this account may not make links")
+    assert "outside" in refusal(study, key)

@@ -28,6 +28,7 @@ class Stored(str):
 
     unit = ""  # what the number format shows after the number, but for a % that multiplies it by 100
     shown = ""  # the whole of what the number format shows, such as L07 or 25 °C
+    scale = ""  # how the number format scales the number, if it does: the commas for thousands, or a power of ten
 
 
 class Spanned(str):
@@ -113,6 +114,10 @@ def cell(cells: list[str], index: int) -> str:
 def as_name(text: str) -> str:
     """A cell that holds a name, a heading or a note. A number format can make L07 of 7."""
     return (text.shown or text) if isinstance(text, Stored) else text
+
+
+def scale_of(text: str) -> str:
+    return text.scale if isinstance(text, Stored) else ""
 
 
 def column_letter(index: int) -> str:

@@ -33,6 +33,11 @@ def is_number(text: str) -> bool:
     return bool(number_parts(text))
 
 
+def holds_uncertainty(text: str) -> bool:
+    """Whether a cell looks like 4.8919(7) or 4.8919 ± 0.0015."""
+    return bool({"u", "concise"} & number_parts(text).keys())
+
+
 def number_parts(text: str) -> dict[str, str]:
     """The named groups of the form that fits, or nothing."""
     if len(text) <= _MAX_LENGTH:

@@ -16,6 +16,7 @@ class Context:
     level_unit: str = ""
     aliases: Mapping[str, str] = field(default_factory=dict)  # by folded name
     keys: Mapping[str, Any] = field(default_factory=dict)  # the comparison's
+    only_values: bool = False  # a lone table's columns are not searched for references or degrees of equivalence
     known_measurands: tuple[str, ...] = ()  # as the family's earlier tables spell them
 
     def setting(self, name: str, measurand: str | None) -> Any:

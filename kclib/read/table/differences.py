@@ -1,6 +1,7 @@
 """The columns of a table of published degrees of equivalence."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -8,9 +9,10 @@ from kclib.read.files.numerals import is_number
 from kclib.read.table.context import Context
 from kclib.read.table.headings import Column, key, parse_heading
 from kclib.read.table.units import same_unit
+from kclib.study import Result
 
 _NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequivalence", "degreeofequivalencedi")
-_OF_PAIRS = ("dij", "uij")
+_DERIVED = ("dij", "uij", "du", "dud", "diui", "diudi", "doeu", "doeudoe", "zeta", "ζ")  # pairs, and d/U
 _OF_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
 _SIDE = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
 _BOUND = ("uncertainty", "k", "dof", "above")
@@ -20,15 +22,35 @@ def is_difference(column: Column) -> bool:
     return key(column.name) in _NAMES
 
 
+def are_far_from_zero(results: Sequence[Result]) -> bool:
+    """Whether these look more like measured values, such as diameters d, than like degrees of equivalence."""
+    return len(results) > 1 and all(abs(result.value) > 10 * (result.u or 0) for result in results)
+
+
+def _has_measured(columns: list[Column]) -> bool:
+    return any(column.role == "value" and not is_difference(column) for column in columns)
+
+
+def without_differences(columns: list[Column]) -> list[Column]:
+    """The columns without a U(d) that stands beside the measured values and their own uncertainty."""
+    uncertainties = [column for column in columns if column.role == "uncertainty"]
+    of_d = [column for column in uncertainties if key(column.argument) in _NAMES]
+    kinds = {column.kind for column in uncertainties if column not in of_d}
+    has_k = any(column.role == "k" for column in columns)
+    if not _has_measured(columns) or not kinds or (has_k and "expanded" not in kinds):
+        return columns
+    return [replace(column, role="aside", argument="") if column in of_d else column for column in columns]
+
+
 def holds_differences(columns: list[Column], content: dict[int, list[str]], context: Context) -> bool:
     """Whether the table is read as degrees of equivalence. Without a study.toml, only its headings can say so."""
     if context.in_study:
         return context.is_published
-    if any(column.role == "value" and not is_difference(column) for column in columns):
+    if context.only_values or _has_measured(columns):
         return False
     numeric = [_of_difference(column) for column in columns if any(map(is_number, content[column.index]))]
     found = [column for column in numeric if is_difference(column)]
-    rivals = [column for column in numeric if not column.role and key(column.name) not in (*_NAMES, *_OF_PAIRS)]
+    rivals = [column for column in numeric if not column.role and key(column.name) not in (*_NAMES, *_DERIVED)]
     uncertainties = [column for column in numeric if column.role == "uncertainty"]
     if not found or any(key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals):
         return False

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from kclib.errors import InputError
-from kclib.read.faults import Faults, listed, quoted
+from kclib.read.faults import Faults, quoted
 from kclib.read.files.cells import Row, Stored, clean
 from kclib.read.table.numbers import last_place
 from kclib.study import Result
@@ -24,6 +24,7 @@ _ALWAYS = ("lab", "level", "value", "u", "status")
 _TEXTS = ("measurand", "lab", "unit", "status", "method", "note")
 _FLAGS = ("include", "exclude", "nominated")
 _RELATIVE = ("u_rel / %", "U_rel / %")
+_MISTAKEN = {"status": ("state",), "include": ("use", "used"), "note": ("comment", "remark"), "u": ("uncertainty",)}
 HEADINGS = (*_COLUMNS, *_FLAGS, *_RELATIVE)
 _CALCULATED = 13  # nobody types this many digits
 
@@ -58,7 +59,7 @@ def _record(result: Result) -> Record:
 def rows_of(frame: pd.DataFrame, originals: Sequence[Result], place: str) -> list[tuple[Row, Result | None]]:
     """Each row as cells under HEADINGS, with the result that it came from. What is unchanged keeps its digits."""
     columns = _known_columns(frame, place)
-    is_numbered = pd.api.types.is_integer_dtype(frame.index)
+    is_numbered = pd.api.types.is_integer_dtype(frame.index) and not frame.index.hasnans
     numbers = [int(label) for label in frame.index] if is_numbered else list(range(len(frame)))
     by_place: dict[object, list[Result]] = {}
     for result in originals:
@@ -85,6 +86,7 @@ def _known_columns(frame: pd.DataFrame, place: str) -> list[str]:
     known = [name for name in names if name in (*_COLUMNS, *_FLAGS)]
     for name in names:
         near = difflib.get_close_matches(name.lower(), [*_COLUMNS, *_FLAGS, "u_rel", "u_rel / %"], n=1, cutoff=0.85)
+        near = near or [meant for meant, others in _MISTAKEN.items() if name.lower() in others]
         if name == "U_reference" or (near and near[0].startswith("u_rel")):
             faults.add(place, f"there is no column {quoted(name)} here. Give u or u_reference, in the value's unit.")
         elif name not in known and near:
@@ -94,7 +96,8 @@ def _known_columns(frame: pd.DataFrame, place: str) -> list[str]:
     missing = [name for name in ("lab", "value") if name not in known]
     if missing or not {"u", "U"} & set(known):
         remedy = "Undo set_index with reset_index." if set(missing) & set(frame.index.names) else "Keep it."
-        faults.add(place, f"the column {listed(missing or ['u'])} is missing. {remedy}")
+        for name in missing or ["u"]:
+            faults.add(place, f"the column {name} is missing. {remedy}")
     if not len(frame):
         faults.add(place, "there are no rows left. Keep at least one result.")
     faults.check()
@@ -120,6 +123,9 @@ def _nearest(record: Record, results: list[Result], *, is_namesake: bool) -> Res
 
 def _texts(record: Record, original: Result | None, columns: list[str]) -> dict[str, str]:
     before = _record(original) if original else {}
+    for name in ("level", "corrected"):
+        if original and name not in before and record.get(name) == 0 and abs(original.value) > 10 * (original.u or 0):
+            raise InputError(f"{name} was empty and is now 0, as after fillna(0). Leave it empty.")
     texts = _uncertainty(record, original, columns)
     sizes = [size for size in (record.get("u"), record.get("U")) if isinstance(size, float) and 0 < size < math.inf]
     for name, cell in record.items():
@@ -137,6 +143,10 @@ def _texts(record: Record, original: Result | None, columns: list[str]) -> dict[
             texts[name] = Stored(repr(cell).removesuffix(".0") if cell == before.get(name) else f"{cell:.15g}")
         else:
             texts[name] = cell
+    # Every row of the frame has a status, which must not stand in the way of a column include or exclude.
+    is_left_out = texts.get("include") in ("no", "0") or texts.get("exclude") in ("yes", "1")
+    if is_left_out and texts.get("status") == "included":
+        del texts["status"]
     return texts
 
 

@@ -132,4 +132,7 @@ def _doubts(ignored: list[Column], rows: list[Row]) -> Iterator[str]:
         elif column in _candidates("measurand", ignored) and len(set(texts)) > 1:
             yield f"column {label(column)} was ignored. If it names different measurands, head it measurand."
     if has_references(ignored):
-        yield 'the reference value of each result was ignored. To use it, write estimator = "assigned" and no assigned.'
+        yield (
+            "the reference value of each result was ignored. "
+            'To use it, write estimator = "assigned" in a study.toml, and no assigned.'
+        )

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from kclib.read.files.numerals import is_number, number_parts
-from kclib.read.table.headings import Column, key, parse_heading, with_proper_unit, without
+from kclib.read.files.numerals import holds_uncertainty, is_number
+from kclib.read.table.headings import LEVEL_NAMES, Column, key, parse_heading, with_proper_unit, without
+from kclib.read.table.references import as_reference
 from kclib.read.table.units import is_unit
-from kclib.read.table.words import measurand_key
+from kclib.read.table.words import is_version, measurand_key
 
 # Chemical symbols that are also the usual headings of something else.
 _ELEMENTS = ("K", "U", "Se", "S", "N", "NO")
@@ -18,15 +19,33 @@ _BREAK = re.compile(r"[ _:,()[\]-]+")
 
 def with_measurands(columns: list[Column], content: dict[int, list[str]]) -> list[Column] | None:
     """The columns with the measurands that their headings name, or None unless every value has one, of two or more."""
-    columns = _named_by_heading(columns) if not _has_group_row(columns) else _named_by_group(columns)
+    columns = _named_by_group(columns) if _group_rows(columns) else _named_by_heading(columns, content)
     columns = _with_values(columns, content)
     values = [column for column in columns if column.role == "value"]
     places = {(measurand_key(value.measurand), value.level) for value in values}
     if len(places) < len(values) or len({name for name, _ in places}) < 2 or not all(name for name, _ in places):
         return None
     short = _shortened([value.measurand for value in values])
+    if any(_is_no_measurand(value, columns) for value in values) or _are_versions(list(short.values())):
+        return None
+    labs = [name for column in columns if column.role == "lab" for name in content[column.index]]
+    if any(len(name) > 1 and parse_heading(0, name).role == "value" for name in labs[:1]):
+        return None  # the table is transposed
     names = {measurand_key(name): short[long] for long in short for name in (long, short[long])}
     return [replace(column, measurand=names.get(measurand_key(column.measurand), "")) for column in columns]
+
+
+def _is_no_measurand(value: Column, columns: list[Column]) -> bool:
+    """Whether a column with an uncertainty is a reference value, a temperature, or "Recovery Pb" beside "Pb"."""
+    others = {column.name for column in columns if not column.role and column.index == value.index - 1}
+    is_level = any(key(value.measurand) in names for names in LEVEL_NAMES.values())
+    is_reference = as_reference(parse_heading(0, value.measurand)).role == "reference"
+    return is_level or is_reference or bool(others & set(_BREAK.split(value.measurand)) - {""})
+
+
+def _are_versions(names: list[str]) -> bool:
+    """Such as Original and Revised. Numbers and codes may head the columns of samples."""
+    return all(name.isalpha() and is_version(name) for name in names)
 
 
 def _labels(column: Column) -> list[Column]:
@@ -42,10 +61,6 @@ def _group_rows(columns: list[Column]) -> list[int]:
     """The rows above the headings that hold several names."""
     rows = range(len(columns[0].groups))
     return [row for row in rows if len({_group_name(c, row) for c in columns if c.role != "lab"} - {""}) > 1]
-
-
-def _has_group_row(columns: list[Column]) -> bool:
-    return bool(_group_rows(columns))
 
 
 def _named_by_group(columns: list[Column]) -> list[Column]:
@@ -67,14 +82,13 @@ def _named_by_group(columns: list[Column]) -> list[Column]:
     return named
 
 
-def _named_by_heading(columns: list[Column]) -> list[Column]:
+def _named_by_heading(columns: list[Column], content: dict[int, list[str]]) -> list[Column]:
     names = Counter(with_proper_unit(column).name for column in columns)
     elements = [symbol for symbol in _ELEMENTS if names[f"{symbol} value"] + names[f"{symbol} result"] == 1]
     named = []
     for column, following in zip(columns, [*columns[1:], None], strict=True):
         proper = with_proper_unit(column)
-        is_before_uncertainty = following is not None and following.role == "uncertainty"
-        if proper.name in _ELEMENTS and names[proper.name] == 1 and is_before_uncertainty:
+        if proper.name in _ELEMENTS and names[proper.name] == 1 and _has_uncertainty(column, following, content):
             named.append(replace(proper, role="", kind="unstated"))
         else:
             named.append(_split(proper, elements))
@@ -117,10 +131,14 @@ def _with_values(columns: list[Column], content: dict[int, list[str]]) -> list[C
         if column.role or (column.measurand and (column.measurand, column.level) in has_value):
             continue
         words = {measurand_key(word) for word in (column.name, *_BREAK.split(column.name)) if word}
-        has_own = any({"u", "concise"} & number_parts(text).keys() for text in content[column.index])
-        if has_own or words & mentioned or (following is not None and following.role == "uncertainty"):
+        if words & mentioned or _has_uncertainty(column, following, content):
             values[column.index] = replace(column, role="value", measurand=column.measurand or column.name)
     return [values.get(column.index, column) for column in columns]
+
+
+def _has_uncertainty(column: Column, following: Column | None, content: dict[int, list[str]]) -> bool:
+    has_own = any(map(holds_uncertainty, content[column.index]))
+    return has_own or (following is not None and following.role == "uncertainty")
 
 
 def _shared_start(names: list[str]) -> str:

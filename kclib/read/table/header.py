@@ -7,7 +7,7 @@ from kclib.errors import InputError
 from kclib.read.faults import listed, quoted, rows_named
 from kclib.read.files.cells import Grid, Row, Spanned, Stored, as_name, cell
 from kclib.read.files.grids import has_numbers
-from kclib.read.files.numerals import is_number, number_parts
+from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.headings import Column, key, parse_heading
 from kclib.read.table.units import bare, is_unit
 
@@ -35,9 +35,14 @@ def has_uncertainty(grid: Grid) -> bool:
         return False
     header = find_header(grid)
     typed = (text for _, cells in header.body[:5] for text in cells)
-    return any(re.search(r"^[uU](?![a-z])", c.text) or c.role == "uncertainty" for c in header.columns) or any(
-        {"u", "concise"} & number_parts(text).keys() for text in typed
-    )
+    is_headed = any(re.match("[uU](?![a-z])", c.text) or c.role == "uncertainty" for c in header.columns)
+    return is_headed or any(map(holds_uncertainty, typed))
+
+
+def names_a_figure(grid: Grid) -> bool:
+    """Whether the headings are more than names, which could as well be those of laboratories."""
+    columns = find_header(grid).columns
+    return any(c.role in ("value", "uncertainty") or c.unit or re.match("[uU](?![a-zA-Z])", c.text) for c in columns)
 
 
 def find_header(grid: Grid) -> Header:
@@ -157,6 +162,8 @@ def _extended(column: Column, text: str) -> Column:
     joined = parse_heading(column.index, f"{column.text} {text}".strip())
     if not column.text or alone.k or alone.level or (alone.role and joined.role):
         return joined
+    if alone.role == column.role == "value":  # Value under Result
+        return replace(column, unit=column.unit or alone.unit)
     unit = bare(re.sub("^(?:/|in )", "", text))
     return replace(column, text=f"{column.text} {text}", unit=f"{column.unit} {unit}".strip())
 
@@ -185,7 +192,9 @@ def _without_header(grid: Grid) -> Header:
     names = ["lab", "value", "u", "dof"][0 if named else 1 :][:width]
     remedy = "Add a first row that names the columns, such as lab, value, u."
     first = [cell(rows[0], index) for index, name in enumerate(names) if name in ("value", "u")]
-    if width > 4 or len(first) < 2 or not all(map(is_number, first)) or grid.separator.startswith(" "):
+    is_transposed = {"lab", "uncertainty"} <= {c.role for c in _parsed([cells[0] for cells in rows[:_SEARCHED_ROWS]])}
+    is_misfit = width > 4 or len(first) < 2 or not all(map(is_number, first)) or grid.separator.startswith(" ")
+    if is_misfit or is_transposed:
         if advice := _renaming(rows):
             raise InputError(f"{grid.place}: {advice}")
         start = quoted((grid.separator or " ").join(rows[0]))

@@ -8,20 +8,20 @@ from typing import get_args
 from kclib.errors import InputError
 from kclib.read.faults import Faults, listed, quoted
 from kclib.read.files.cells import Grid, cell, column_letter
-from kclib.read.files.numerals import is_number
+from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.context import Context
-from kclib.read.table.differences import holds_differences, is_difference, with_differences
+from kclib.read.table.differences import holds_differences, is_difference, with_differences, without_differences
 from kclib.read.table.groups import with_measurands
 from kclib.read.table.header import Header
 from kclib.read.table.headings import LEVEL_NAMES, NAMES, Column, key
-from kclib.read.table.references import as_reference, has_references
+from kclib.read.table.references import has_references, with_references
 from kclib.read.table.words import is_flag
 from kclib.study import Status
 
 _OF_ONE_VALUE = ("uncertainty", "above", "corrected", "measured_at", "reference", "u_reference")
 _REPEATED = ("value", *_OF_ONE_VALUE, "k", "k_reference", "dof", "status", "include", "exclude", "note", "unit")
 _STATUS_WORDS = {*get_args(Status), "exclude", "outlier"} - {"information"}
-_IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published".'
+_IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published" in a study.toml.'
 _KIND_WORDS = r"expanded(?: uncertainty)?|k ?= ?[0-9.,]+"
 
 
@@ -52,12 +52,18 @@ def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
     columns = _with_lab(_with_level(columns, context), content)
     # An entry form has a column for the level, which stays empty where there are none.
     columns = [c for c in columns if c.role != "level" or content[c.index] or context.level]
+    # Potassium is no coverage factor.
+    columns = [
+        replace(c, role="") if c.name == "K" and any(map(holds_uncertainty, content[c.index])) else c for c in columns
+    ]
     numeric = [column for column in columns if any(map(is_number, content[column.index]))]
     estimator = ""
     if holds_differences(columns, content, context):
         columns, estimator = with_differences(columns, content, context), "published"
-    elif context.wants_references or (not context.in_study and has_references(numeric)):
-        columns, estimator = list(map(as_reference, columns)), "assigned"
+    elif context.wants_references or (not context.in_study and not context.only_values and has_references(numeric)):
+        columns, estimator = with_references(without_differences(columns)), "assigned"
+    else:
+        columns = without_differences(columns)
     try:
         plain = _with_value(columns, content, context)
         blocks, columns = _checked_blocks(grid, header, plain, content), plain

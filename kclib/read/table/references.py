@@ -1,9 +1,11 @@
 """The columns that give each result a reference value of its own."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from kclib.read.table.headings import Column, Kind, key, with_proper_unit
+from kclib.study import Result
 
 _NAME = "(?:x?i?(?:ref|grav|prep|kcrv)i?|(?:reference|assigned|gravimetric)(?:value)?)"
 _ROLES = {"": "reference", "u": "u_reference", "u95": "u_reference", "k": "k_reference"}
@@ -17,6 +19,24 @@ def as_reference(column: Column) -> Column:
         return column
     kind: Kind = "expanded" if proper.name.startswith("U") or column.k else "standard"
     return replace(proper, role=_ROLES[match[1]], kind=kind if match[1].startswith("u") else "unstated", argument="")
+
+
+def with_references(columns: list[Column]) -> list[Column]:
+    """The columns with their roles. Beside u_ref, a u_prep or u_grav is only a part of it, and is left aside."""
+    found = [as_reference(column) for column in columns]
+    named = {column.role for column in found if column.role in _ROLES.values() and "ref" in key(column.name)}
+    for position, column in enumerate(found):
+        if column.role in named and "ref" not in key(column.name):
+            found[position] = replace(column, role="aside")
+        elif key(column.name) == "klab":
+            found[position] = replace(column, role="k")
+    return found
+
+
+def share_their_reference(results: Sequence[Result]) -> bool:
+    """Whether several results all have one reference, which is then no sign that each had a sample of its own."""
+    given = [(result.measurand, result.level, result.reference) for result in results if result.reference is not None]
+    return len(given) > len(set(given)) == len({(measurand, level) for measurand, level, _ in given})
 
 
 def has_references(columns: list[Column]) -> bool:

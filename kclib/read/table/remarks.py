@@ -5,14 +5,19 @@ import unicodedata
 from collections.abc import Iterator
 
 from kclib.read.faults import quoted, rows_named, shortened
-from kclib.read.files.cells import Row
+from kclib.read.files.cells import Row, cell
+from kclib.read.table.headings import Column, parse_heading
+from kclib.read.table.layout import label
 from kclib.study import COUNTED, Result
 
 _SIGNS = "*†‡§¶#⁰¹²³⁴-⁹ᵃ-ᶻ"
 _MARK = re.compile(rf"(?P<sign>[{_SIGNS}]+)[)⁾]?$|^(?P<before>[*†‡§]+)|[ ([](?P<letter>[a-z0-9*]{{1,2}})[])]$")
 _LEFT_OUT = re.compile(
-    r"not (?:be )?(?:included|used|counted|nominated|eligible)|excluded|withdrawn|for information|pilot study", re.I
+    r"not (?:be )?(?:included|used|counted|nominated|eligible|considered|in (?:the )?(?:KCRV|reference))"
+    r"|excluded|withdrawn|omitted|rejected|left out|(?<!no )(?<!not an )outlier|for information|pilot study",
+    re.IGNORECASE,
 )
+_LONE_MARK = re.compile(r"[*†‡§]+|pilot", re.IGNORECASE)
 _REMEDY = "If it should not count, give it a status."
 
 
@@ -32,8 +37,36 @@ def unheeded(found: list[tuple[int, Result]], remarks: list[Row], separator: str
         own += [text for text in telling if len(lab) > 1 and re.search(rf"(?<!\w){re.escape(lab)}(?!\w)", text)]
         if own:
             yield f"{place}, but a footnote says {_said(own[0])}. {_REMEDY}"
-        elif mark and not mark["letter"]:
-            yield f"{place}, but its name has a mark. {_REMEDY}"
+        elif (mark and not mark["letter"]) or re.fullmatch(r"[([][^][()]+[])]", lab) or _LEFT_OUT.search(lab):
+            yield f"{place}, but its name has a mark or a remark. {_REMEDY}"
+
+
+def unheeded_cells(found: list[tuple[int, Result]], rows: list[Row], ignored: list[Column]) -> Iterator[str]:
+    """The same of the cells in columns that are not read."""
+    counted = {number for number, result in found if result.status in COUNTED}
+    for column in ignored:
+        numbers: dict[str, list[int]] = {}
+        for number, cells in rows:
+            text = cell(cells, column.index)
+            if number in counted and (_LEFT_OUT.search(text) or _LONE_MARK.fullmatch(text)):
+                numbers.setdefault(text, []).append(number)
+        for text, saying in numbers.items():
+            said = f"column {label(column)} says {_said(text)}"
+            yield f"{rows_named(saying)}: {said}, but is ignored, and the result counts. {_REMEDY}"
+
+
+def counted_twice(found: list[tuple[int, Result]]) -> Iterator[str]:
+    """Warnings of names such as "NIM (IDMS)" and "NIM (INAA)" that both count."""
+    first: dict[object, Result] = {}
+    for number, result in found:
+        stem = re.sub(r"(?<=.) ?\([^()]*\)$", "", result.lab)
+        if result.status in COUNTED and parse_heading(0, stem).role != "lab":
+            other = first.setdefault((stem, result.measurand, result.level), result)
+            if other.lab != result.lab:
+                yield (
+                    f"row {number}: {quoted(result.lab)} and {quoted(other.lab)} count as two laboratories. "
+                    "If they are one, give them one name, and one of the results the status information."
+                )
 
 
 def _said(text: str) -> str:

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted
-from kclib.read.files.cells import UNUSABLE, Stored, Unusable, as_name, cell, fold
+from kclib.read.files.cells import UNUSABLE, Stored, Unusable, as_name, cell, fold, scale_of
 from kclib.read.files.numerals import is_number
 from kclib.read.table.context import Context
 from kclib.read.table.further import year_in
@@ -23,6 +23,7 @@ from kclib.study import COUNTED, Result, Status
 T = TypeVar("T")
 
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
+_IN_THE_UNIT = ("corrected", "reference", "u_reference", "above")
 _WITHOUT_D = ("withdrawn", "information")
 
 
@@ -60,6 +61,8 @@ class RowReader:
             self._met.add((block.value.index, measurand))
             for column in filter(None, map(block.columns.get, ("value", "corrected", "reference", "u_reference"))):
                 with self.faults.at(f"{self.table_place}, column {label(column)}"):
+                    if column.role == "u_reference" and column.unit == "%" and not self._unit.text:
+                        raise InputError("the % may be relative, or be the value's unit. Give it in the value's unit.")
                     self._unit.meet(column.unit, f"column {label(column)}")
 
     def nominated(self, place: str, block: Block, cells: list[str]) -> bool | None:
@@ -103,6 +106,7 @@ class RowReader:
         reference, u_reference = None, None
         if "reference" in block.columns and (self.context.wants_reference(measurand) or not self.context.in_study):
             reference, u_reference = self._reference(place, block, cells, status, optional("k_reference", self._k) or k)
+        self._check_scales(place, block, cells)
         if value is None or len(self.faults.lines) > before:
             return None
         chosen = self._settled(place, block, statements, value.value, k) if statements else None
@@ -138,6 +142,19 @@ class RowReader:
             except InputError as error:
                 self.faults.add(f"{place}, column {label(column)}", str(error))
         return None
+
+    def _check_scales(self, place: str, block: Block, cells: list[str]) -> None:
+        """Where a number format scales only some numbers of a result, either what is shown or what is stored is off."""
+        value = cell(cells, block.value.index)
+        absolute = [c for c in block.uncertainties if not c.relative and "%" not in c.unit + cell(cells, c.index)]
+        for column in filter(None, [*absolute, *map(block.columns.get, _IN_THE_UNIT)]):
+            text = cell(cells, column.index)
+            if is_number(value) and is_number(text) and scale_of(text) != scale_of(value):
+                self.faults.add(
+                    f"{place}, column {label(column)}",
+                    f"its number format does not scale it as that of the value does: they show {as_name(text)} and "
+                    f"{as_name(value)}. Give both cells the same format, and check the numbers.",
+                )
 
     def _doubt_format(self, place: str, column: Column, text: Stored) -> None:
         """What a number format shows beside the number may be a unit or a remark. Say so once for each."""

@@ -7,12 +7,14 @@ from kclib.read.faults import listed, quoted
 from kclib.read.files.cells import Grid, Row
 from kclib.read.table.body import select_rows
 from kclib.read.table.context import Context
+from kclib.read.table.differences import are_far_from_zero
 from kclib.read.table.entries import read_entries
 from kclib.read.table.further import with_further
-from kclib.read.table.header import Header, find_header, has_uncertainty
+from kclib.read.table.header import Header, find_header, has_uncertainty, names_a_figure
 from kclib.read.table.headings import Column
 from kclib.read.table.layout import Block, Layout, label, lay_out
-from kclib.read.table.remarks import unheeded
+from kclib.read.table.references import share_their_reference
+from kclib.read.table.remarks import counted_twice, unheeded, unheeded_cells
 from kclib.read.table.slips import table_slips
 from kclib.read.table.summaries import possible_summaries
 from kclib.read.table.transposed import turned, turned_back
@@ -33,11 +35,37 @@ class Table:
 
 def read_sheet(grid: Grid, context: Context, title: Column) -> Table:
     """`title` is what the sheet's name says: a measurand, a level, both or neither."""
+    if context.in_study or title.text:
+        return _read_either_way(grid, context, title)
+    # Only its headings say that a lone table has references or published d. If its cells do not bear that out, and
+    # it can be read as plain measured values, it is.
+    try:
+        table = _read_either_way(grid, context, title)
+    except InputError as error:
+        if plain := _as_values(grid, str(error).splitlines()[0].replace(grid.file.path, grid.file.name)):
+            return plain
+        raise
+    if table.estimator == "published" and are_far_from_zero(table.results):
+        return _as_values(grid) or table
+    if table.estimator == "assigned" and share_their_reference(table.results):
+        return _as_values(grid) or table
+    return table
+
+
+def _as_values(grid: Grid, *warnings: str) -> Table | None:
+    try:
+        table = _read_either_way(grid, Context(only_values=True), Column(0, ""))
+    except InputError:
+        return None
+    return replace(table, warnings=(*table.warnings, *warnings))
+
+
+def _read_either_way(grid: Grid, context: Context, title: Column) -> Table:
     try:
         header, layout = _columns(grid, context)
     except InputError:
         across, remarks = turned(grid)
-        if not has_uncertainty(across):
+        if not has_uncertainty(across) or not names_a_figure(across):
             raise
         return _read_turned(grid, across, remarks, context, title)
     return _read(grid, header, layout, context, title, [])
@@ -82,6 +110,8 @@ def _read(grid: Grid, header: Header, layout: Layout, context: Context, title: C
         *read.warnings,
         *possible_summaries(read.found),
         *unheeded(read.found, [*body.remarks, *remarks], grid.separator),
+        *unheeded_cells(read.found, body.rows, layout.ignored),
+        *counted_twice(read.found),
     ]
     counted = {number for number, result in read.found if result.status in COUNTED}
     idle = {number for number, _ in (*header.above, *header.body)} - counted

@@ -10,16 +10,9 @@ from kclib.read.table.context import Context
 from kclib.read.table.header import has_uncertainty
 from kclib.read.table.headings import Column, parse_heading
 from kclib.read.table.transposed import turned
+from kclib.read.table.words import is_version
 
 DATABASE_HEADINGS = ["Laboratory", "D", "U below", "U above"]
-# Names of sheets that hold versions or parts of one table, or other comparisons.
-_NO_MEASURAND = re.compile(
-    r"(?<![^\W\d_])(?:sheet|tabelle|feuille|feuil|hoja|foglio|planilha|blad|лист|工作表|table|results?|data|values"
-    r"|summary|overview|all|draft|copy|backup|old|new|final|raw|original|reported|corrected|revised|rev|version"
-    r"|round|first|second|test|template|example|calculations?|kcrv|doe|ergebnisse|daten|kopie|alt|neu)(?![^\W\d_])"
-    r"|\(\d+\)$|\b[KPSv]\d|(?:19|20)\d\d|^[\d\W]+$",
-    re.IGNORECASE,
-)
 
 Sheet = tuple[Grid, Column]  # with what its name says, as a heading would: a measurand, a level or both
 
@@ -36,7 +29,7 @@ def sheets_to_read(grids: list[Grid], context: Context) -> tuple[list[Sheet], li
     if any(map(is_database_sheet, grids)):
         return _database_sheets(grids, context), []
     tables = [grid for grid in grids if has_uncertainty(grid) or has_uncertainty(turned(grid)[0])]
-    named = [grid for grid in tables if not _NO_MEASURAND.search(_named(grid).measurand)]
+    named = [grid for grid in tables if not is_version(_named(grid).measurand)]
     if len(tables) == 1:
         sheets = [(tables[0], Column(0, ""))]
     elif len(named) > 1:

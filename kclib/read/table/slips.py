@@ -9,6 +9,7 @@ from itertools import combinations
 from statistics import median, median_low
 
 from kclib.read.faults import quoted
+from kclib.read.table.differences import are_far_from_zero
 from kclib.read.table.repeats import where
 from kclib.study import Comparison, Level, Result
 
@@ -38,7 +39,7 @@ def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool =
         f"{name}: {quoted(first)} and {quoted(second)} are taken as two measurands. If they are one, spell them alike."
         for first, second in _near_pairs(measured)
     ]
-    if is_published and len(found) > 2 and all(abs(r.value) > 10 * (r.u or 0) for _, r in found):
+    if is_published and are_far_from_zero([result for _, result in found]):
         warnings.append(f"{name}: every d is far from 0. Check that these are not the measured values.")
     return warnings + [
         f"{name}: {quoted(first)} and {quoted(second)} are taken as two laboratories. "

@@ -30,8 +30,12 @@ _RUN_TOGETHER = re.compile(
     "grandtotals?|(?:arithmetic|weighted)mean|kcrv.*|(?:reference|consensus|assigned|certified|true)value"
     "|standarddeviation|stdd?ev|x(?:ref|pt|kcrv)|refvalue"
 )
-_INSTITUTE = re.compile(r"\b(?:laborator(?!ies)|institut|cent(?:re|er)\b|national|universi)", re.IGNORECASE)
-_ABBREVIATIONS = ("ref", "rv", "crv", "sd", "rsd", "mad", "made", "min", "max", "media", "overall", "all", "pooled")
+_INSTITUTE = re.compile(
+    r"\b(?:laborator(?!ies)|institut(?!es)|cent(?:re|er)\b|national(?! \w+s$)|universi)", re.IGNORECASE
+)
+_ABBREVIATIONS = re.compile(
+    "ref|c?rv|r?sd|made?|min|max|media|overall|all|pooled|ave|wm|xr|xbar|formulat(?:ion|ed)|spike.*|theoretical"
+)
 
 
 def is_summary(name: str) -> bool:
@@ -69,7 +73,8 @@ def _words(name: str) -> list[str]:
 
 def _has_summary_word(name: str) -> bool:
     words = _words(name)
-    return key(name) in _ABBREVIATIONS or any(_STATISTIC.fullmatch(word) or word == "value" for word in words)
+    is_short = bool(_ABBREVIATIONS.fullmatch(key(name))) or name in ("x\N{COMBINING MACRON}", "x\N{COMBINING OVERLINE}")
+    return is_short or any(_STATISTIC.fullmatch(word) or word == "value" for word in words)
 
 
 def _stands_out(rows: list[tuple[int, Result]], position: int) -> bool:

@@ -1,5 +1,6 @@
 """The cells of a table that hold words: statuses, yes and no, and the names of measurands."""
 
+import re
 import unicodedata
 from typing import get_args
 
@@ -13,6 +14,14 @@ _YES = {"true", "yes", "y", "1", "x", "✓", "✔", "☑", "wahr", "ja", "vrai",
 _NO = {"false", "no", "n", "0", "✗", "✘", "☐", "falsch", "nein", "faux", "non", "falso", "нет"}
 _STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
 _INFORMATION = {"pilot", "pilotstudy", "info", "forinformation", "forinformationonly", "informationonly", "informative"}
+_VERSION = re.compile(
+    r"(?<![^\W\d_])(?:sheet|tabelle|feuille|feuil|hoja|foglio|planilha|blad|лист|工作表|table|results?|data|values"
+    r"|summary|overview|all(?!-)|draft|copy|backup|old|new|final|raw|original|reported|corrected|revised|rev|version"
+    r"|submitted|checked|updated|preliminary|before|after|pilot|comparison|homogeneity|stability"
+    r"|round|first|second|test|template|example|calculations?|kcrv|doe|ergebnisse|daten|kopie|alt|neu)(?![^\W\d_])"
+    r"|\(\d+\)$|(?<!vitamin )\b[KPSv]\d|(?:19|20)\d\d|^[\d\W]+$",
+    re.IGNORECASE,
+)
 
 
 def parse_status(text: str) -> Status | None:
@@ -47,6 +56,11 @@ def _flag_word(text: str) -> str:
     """A number format may show 1 as 1.00."""
     whole, _, fraction = fold(text).partition(".")
     return fold(text) if fraction.strip("0") else whole
+
+
+def is_version(name: str) -> bool:
+    """Whether a name is that of a version or a part of one table, or of another comparison, and so of no measurand."""
+    return bool(_VERSION.search(name))
 
 
 def measurand_key(name: str) -> str:

@@ -34,7 +34,7 @@ class _Seen:
         found = formatted(number.value, number.format)
         self._add(place, found.stored, found.shown, number.font.struck)
         self.is_rounded |= found.is_rounded
-        if found.is_scaled and place[1] not in self.scaled_columns:
+        if found.stored.scale and place[1] not in self.scaled_columns:
             self.scaled_columns.add(place[1])
             self.notice(
                 place,

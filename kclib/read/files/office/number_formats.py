@@ -25,7 +25,6 @@ class Formatted(NamedTuple):
     stored: Stored
     shown: str
     is_rounded: bool = False  # `shown` lacks digits of `stored`
-    is_scaled: bool = False  # `stored` is what is shown, and that is not what the cell holds
     is_disguised: bool = False  # what is shown says something that `stored` does not
 
 
@@ -80,9 +79,11 @@ def formatted(value: float, code: str) -> Formatted:
         unit = suffix.lstrip("/ ")
     else:
         is_marked = suffix not in ("", ")", "-", "€", "$", "£")
-    is_scaled = bool(section.thousands) or is_power
+    stored = _stored(text, shown, unit)
+    if section.thousands or is_power:
+        stored.scale = "," * section.thousands + (suffix if is_power else "")
     is_disguised = is_marked or (value > 0 and prefix in ("-", "−")) or any(char in prefix for char in "*†‡")
-    return Formatted(_stored(text, shown, unit), shown, is_rounded, is_scaled, is_disguised)
+    return Formatted(stored, shown, is_rounded, is_disguised)
 
 
 def _stored(text: str, shown: str, unit: str = "") -> Stored:
