@@ -52,9 +52,12 @@ class Bibliography:
         for source in self.abbreviations:
             with suppress(PybtexError):
                 parser.parse_string(source)
+        # A line that starts with % is a comment to most people, though not to BibTeX.
+        source = re.sub(r"(?m)^\s*%.*", "", self.sources[key])
+        # No month is printed, and Crossref exports them by names that BibTeX lacks, such as sept.
+        source = re.sub(r"(?i),\s*month\s*=\s*[a-z]+(?=\s*[,}])", "", source)
         try:
-            # A line that starts with % is a comment to most people, though not to BibTeX.
-            (entry,) = parser.parse_string(re.sub(r"(?m)^\s*%.*", "", self.sources[key])).entries.values()
+            (entry,) = parser.parse_string(source).entries.values()
         except (PybtexError, ValueError) as error:
             raise ValueError(re.sub(r" in line \d+", "", str(error))) from error
         return entry

@@ -92,10 +92,14 @@ class Title(Block):
 
 @dataclass(frozen=True)
 class Text(Block):
-    """Block Markdown that a cell computed or read from a file. A build also prints the `warning`, if there is one."""
+    """Block Markdown that a cell computed or read from a file. A build also prints the `warning`, if there is one.
+
+    A warning about the Markdown itself names its `origin`, such as its file, or else the cell.
+    """
 
     markdown: str
     warning: str = ""
+    origin: str = ""
 
     def tree(self) -> Element:
         return parse(self.markdown)

@@ -16,6 +16,8 @@ _ARROW = re.compile("|".join(map(re.escape, _ARROWS)))
 _ALONE = {"+": "+", "-": "-", "=": "=", "^": r"\,\text{↑}", "v": r"\,\text{↓}", "*": r"\cdot ", ".": r"\cdot "}
 _BONDS = {"-": r"\text{–}", "=": r"\text{=}", "#": r"{\equiv}"}
 _AMOUNT = re.compile(r"(\d+)/(\d+)|\d+(?:\.\d+)?|[nxyz](?=[A-Z ])")
+# The point in CuSO4.5H2O and CaSO4.0.5H2O joins two compounds, and that in Fe0.95O is a decimal one.
+_COUNT = re.compile(r"\d+(?:\.\d+(?!\d*(?:\.\d|[HD]2O|NH3|HCl)))?")
 _SCRIPT = re.compile(r"\d*[+-](?![\d>])|-?\d+|[IVX]+|[a-z.*]")
 _CHARGE = re.compile(r"\++|-+(?=$|[\s),;\]/|]|\((?:aq|s|l|g)\b)")
 
@@ -59,7 +61,7 @@ def _species(source: str, position: int) -> tuple[str, int]:
             piece = rf"\tfrac{{{amount[1]}}}{{{amount[2]}}}" if amount[1] else amount[0]
             position += amount.end()
             pieces.append(piece + (r"\," if re.match(r"[A-Za-z(\[]", source[position:]) else ""))
-        elif match := re.match(r"\d+(?:\.\d+(?!\d*H2O))?", rest) or re.match(r"[^\W\d_]+", rest):
+        elif match := _COUNT.match(rest) or re.match(r"[^\W\d_]+", rest):
             pieces.append(f"_{{{match[0]}}}" if sign.isdigit() else rf"\mathrm{{{match[0]}}}")
             position, has_base = position + match.end(), True
         elif sign in "^_":

@@ -19,7 +19,7 @@ _PACKAGES: dict[str, tuple[int, Callable[..., str]]] = {
     "ce": (1, chemical),
     "pu": (1, quantities.physical),
     "num": (1, quantities.number),
-    "ang": (1, lambda value: quantities.quantity(value, r"\degree")),
+    "ang": (1, quantities.angle),
     "numrange": (2, lambda low, high: rf"{quantities.number(low)}\text{{ to }}{quantities.number(high)}"),
     "require": (1, lambda _: ""),
     **dict.fromkeys(("si", "unit"), (1, quantities.unit)),

@@ -11,6 +11,8 @@ from kclib.document.table import Column, Table
 TRUNCATED = "the rows or columns that pandas truncated (raise display.max_rows or display.max_columns)"
 _NUMBER = re.compile(r"[-−+<>≤≥]?\s?\d[\d.,\s]*([eE][-+]?\d+)?(\(\d[\d.]*\)|\s?±\s?[\d.,]+)?\s?[%*†]?")
 _NO_NUMBER = re.compile(r"-?inf|nan|NaN|None|<NA>|\.\.\.|[-–—]?")
+_CUT = re.compile(r".{20,}\.\.\.")
+_LABEL = re.compile(r"\s*\{#(tbl-[\w.-]+)\}\s*$")  # at the end of a caption in HTML, such as a Styler's
 
 Grid = list[list[Element]]
 Alignment = Literal["left", "right", "center", "decimal"]
@@ -57,12 +59,23 @@ def _set(source: Element) -> list[Element]:
             if len(cell) and not _is_bold(cell):
                 fill(target, content_of(cell))
     if caption is not None:
-        figure.insert(0, add(Element("figcaption"), content_of(caption)))
-        figure.attrib |= {name: value for name, value in caption.items() if name == "data-label"}
+        _set_caption(figure, caption)
     dots = any(all(plain(cell) == "..." for cell in line) for line in [*body, *zip(*body, strict=True)])
     if source.get("class") == "trimmed" or (source.get("class") == "frame" and dots):
         return [figure, element("p", "", problem(TRUNCATED))]
+    if source.get("class") == "frame" and any(_CUT.fullmatch(plain(cell)) for row in body for cell in row):
+        return [figure, element("p", "", problem("the end of a text that pandas cut (raise display.max_colwidth)"))]
     return [figure]
+
+
+def _set_caption(figure: Element, caption: Element) -> None:
+    items = content_of(caption)
+    if "data-label" in caption.attrib:
+        figure.set("data-label", caption.attrib["data-label"])
+    elif items and isinstance(items[-1], str) and (label := _LABEL.search(items[-1])):
+        figure.set("data-label", label[1])
+        items[-1] = items[-1][: label.start()]
+    figure.insert(0, add(Element("figcaption"), items))
 
 
 def _split(source: Element) -> tuple[Grid, Grid]:

@@ -23,9 +23,10 @@ def link(document: Document, works: Bibliography) -> None:
     for part, cell in {document.heading: "The title", **parts}.items():
         section = plain(part) if part.tag in HEADINGS and part is not document.heading else section
         # A study's text is all one cell, so the section says more.
-        warn = partial(document.report, f"{cell}, under “{section.strip()}”" if section else cell)
-        for node in notes.reading_order(part, cell, warn):
-            resolver.resolve(node, warn)
+        place = f"{cell}, under “{section.strip()}”" if section else cell
+        for node in notes.reading_order(part, cell, partial(document.report, place)):
+            line = node.get("data-line")
+            resolver.resolve(node, partial(document.report, f"{place}, at “{line}”" if line else place))
     notes.clear_away(document.report)
     document.footnotes = list(notes.numbered.values())
 
@@ -40,7 +41,7 @@ def _list_works(document: Document, works: Bibliography, cited: list[str]) -> No
     """The list stands at the last References block, or else at the end."""
     places = [part for part in document.parts if part.get("class") == "references"]
     cell = document.parts[places[-1]] if places else "The list of references"
-    entries = [_entry(document, works, key, number, cell) for number, key in enumerate(cited, 1)]
+    entries = [_entry(document, works, key, number) for number, key in enumerate(cited, 1)]
     parts = {}
     for part, name in document.parts.items():
         if part not in places:
@@ -55,7 +56,7 @@ def _list_works(document: Document, works: Bibliography, cited: list[str]) -> No
     document.parts = parts
 
 
-def _entry(document: Document, works: Bibliography, key: str, number: int, cell: str) -> Element:
+def _entry(document: Document, works: Bibliography, key: str, number: int) -> Element:
     from kclib.document.works import describe  # slow to import
 
     entry = element(
@@ -66,7 +67,7 @@ def _entry(document: Document, works: Bibliography, key: str, number: int, cell:
     except ValueError as error:
         add(entry, [" ", problem(f"the work {key}, whose BibTeX is faulty ({error})")])
     for mark in entry.iter("mark"):
-        document.warn(cell, mark.attrib["title"])
+        document.warn("The bibliography", mark.attrib["title"])
     return entry
 
 

@@ -125,9 +125,9 @@ def _leaf(token: Token) -> Element | str:
         case "html_inline" | "html_block":
             return element("html", token.content)
         case "mention":
-            return mention(token.content)
+            return mention(token.content, line=token.info)
         case "citation":
-            return citation(token.content)
+            return citation(token.content, token.info)
         case "footnote_ref":
             return element("sup", token.meta["label"], class_="call")
         case "note":

@@ -41,6 +41,7 @@ def read(nb: NotebookNode, folder: images.Folder, name: str) -> Document:
     texts = (block for _, cell in _own_cells(nb) for block in outputs.blocks(cell, "Text"))
     document.warnings += dict.fromkeys(text.warning for text in texts if isinstance(text, Text) and text.warning)
     for part, label in labels.items():
+        part.attrib.pop("data-origin", None)
         for node in part.iter():
             if node.tag == "mark" or node.get("class") == "loss":
                 document.warn(label, node.attrib["title"])
@@ -93,7 +94,7 @@ def _kept(cells: Cells, shown: list[list[Element]]) -> dict[Element, str]:
             following = takewhile(lambda j: cells[j][1].cell_type != "markdown", range(i + 1, len(cells)))
             if all(is_blank(part) for j in following for part in shown[j]):
                 continue
-        parts |= dict.fromkeys(shown[i], label)
+        parts |= {part: part.get("data-origin", label) for part in shown[i]}
     return parts
 
 

@@ -59,7 +59,7 @@ def show(cell: NotebookNode) -> list[Element]:
 def _rich(data: Mapping[str, Any], metadata: Mapping[str, Any]) -> list[Element]:
     if MIME in data:
         block = from_json(data[MIME])
-        return list(block.tree()) if isinstance(block, Text) else [block.tree()]
+        return _text(block) if isinstance(block, Text) else [block.tree()]
     for mime in _PICTURES:
         if mime in data:
             return [_picture(mime, data[mime], metadata.get(mime, {}))]
@@ -79,6 +79,14 @@ def _rich(data: Mapping[str, Any], metadata: Mapping[str, Any]) -> list[Element]
     if others := sorted(set(data) - {"text/plain"}):
         return [_note(f"an output of the type {others[0]}")]
     return _printed(data.get("text/plain", ""))
+
+
+def _text(block: Text) -> list[Element]:
+    parts = list(block.tree())
+    if block.origin:
+        for part in parts:
+            part.set("data-origin", block.origin)
+    return parts
 
 
 def _picture(mime: str, content: str, size: Mapping[str, Any]) -> Element:

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from kclib.document.elements import HEADINGS, introduces, plain
 
 _GAP = 0.22  # of a page, which may stay empty
+_WIDE_GAP = 0.4  # of a page, which stays empty sooner than a figure is put under the next heading
 _SPACE = 18.0  # points between two parts, at most
 _SHRINKING = 0.2  # of its height, which a figure may lose
 _FEWEST_ROWS = 8  # of a table that may be broken
@@ -55,21 +56,22 @@ class Plan:
             if j is None or self.parts[j] in self.settled or spans[self.parts[j]].first != after.first:
                 continue
             self.settled.add(self.parts[j])
-            if self._fill(j, room - (spans[self.parts[j]].top - after.top), spans, _GAP * page_height):
+            if self._fill(j, room - (spans[self.parts[j]].top - after.top), spans, page_height):
                 return True
         return False
 
-    def _fill(self, j: int, room: float, spans: Mapping[Element, Span], allowed: float) -> bool:
+    def _fill(self, j: int, room: float, spans: Mapping[Element, Span], page_height: float) -> bool:
         figure = self.parts[j]
         height, is_table = spans[figure].height, figure.get("class") == "table"
         if not is_table and 0 < height + _SPACE - room <= _SHRINKING * height:
             self.squeezed[figure] = height + _SPACE - room
             return True
         moved = self._followers(j, room, spans, within_section=True)
-        if room - sum(spans[part].height for part in moved) > allowed:
-            if is_table and len(figure.findall("div/table/tbody/tr")) >= _FEWEST_ROWS:
-                self.squeezed[figure] = height - room
-                return True
+        gap = (room - sum(spans[part].height for part in moved)) / page_height
+        if gap > _GAP and is_table and len(figure.findall("div/table/tbody/tr")) >= _FEWEST_ROWS:
+            self.squeezed[figure] = height - room
+            return True
+        if gap > _WIDE_GAP:
             moved = self._followers(j, room, spans, within_section=False)
         self.parts[j:] = [*moved, *(part for part in self.parts[j:] if part not in moved)]
         return bool(moved)

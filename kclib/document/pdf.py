@@ -80,6 +80,8 @@ class _Source:
             self.writer.warn = partial(self.document.warn, self.document.parts.get(part, ""))
             if part.tag == "figure":
                 code = self._figure(part, plan.squeezed.get(part, 0))
+                if following is plan.parts[-1] and following.tag == "p":  # which should not have a page to itself
+                    code = f"block(sticky: true, width: 100%, spacing: 18pt, {code})"
             else:
                 code = self.writer.block(part, following)
             lines += ["#part-start", f"#{code}", "#part-end"]

@@ -43,6 +43,16 @@ def quantity(value: str, units: str) -> str:
     return _bracketed(value) + ("" if units == r"\text{°}" else r"\,") + units
 
 
+def angle(source: str) -> str:
+    """Degrees, and after semicolons minutes and seconds."""
+    if ";" not in source:
+        return quantity(source, r"\degree")
+    if source.count(";") > 2:
+        raise ValueError("an angle has three parts at most")
+    parts = zip(source.split(";"), "°′″", strict=False)
+    return "".join(rf"{number(value)}\text{{{sign}}}" for value, sign in parts if value.strip())
+
+
 def physical(source: str) -> str:
     r"""What \pu holds, such as 1.2e3 kJ mol-1."""
     match = re.fullmatch(

@@ -15,18 +15,21 @@ _KINDS = {"tbl": "Table", "fig": "Figure", "sec": "Section", "eq": "Equation"}
 _LABEL = re.compile(rf"({'|'.join(_KINDS)})[-:](.+)", re.IGNORECASE)
 
 
-def mention(key: str, form: str = "") -> Element:
-    """A bare `@key`. With a `form`, such as "({})", it is a label whose number alone is wanted."""
+def mention(key: str, form: str = "", line: str = "") -> Element:
+    """A bare `@key`. With a `form`, such as "({})", it is a label whose number alone is wanted.
+
+    `line` has the words around it as they were typed, which a warning quotes.
+    """
     node = element("span", _legible(key) or f"@{key}", class_="mention")
-    node.attrib |= {"data-key": key, "data-form": form}
+    node.attrib |= {"data-key": key, "data-form": form, "data-line": line}
     return node
 
 
-def citation(source: str) -> Element:
+def citation(source: str, line: str) -> Element:
     """What stood in brackets, such as `see @a, p. 3; @b`."""
     node = element("span", class_="citation")
     node.text = "[" + KEY.sub(lambda key: _legible(key[1]) or key[1], source) + "]"
-    node.set("data-source", source)
+    node.attrib |= {"data-source": source, "data-line": line}
     return node
 
 
@@ -66,9 +69,11 @@ class Resolver:
         if found := self.works.find(key):
             return add(Element("span"), [f"{self.works.authors(found)}\u00a0[".lstrip(), self._cite(key, warn), "]"])
         # Without brackets or a year, it is more likely a word, as in "@room temperature".
-        return self._cite(key, warn) if re.search(r"(19|20)\d\d", key) else element("span", f"@{key}")
+        return self._cite(key, warn) if re.search(r"^\D.*(19|20)\d\d", key) else element("span", f"@{key}")
 
     def _citation(self, source: str, warn: Callable[[str], None]) -> Element:
+        if source.startswith("-@") and _LABEL.fullmatch(source[2:]):
+            return self._reference(source[2:], "{}", warn)
         pieces = KEY.split(source)
         items: list[Element | str] = []
         for i, piece in enumerate(pieces):

@@ -46,7 +46,8 @@ class Writer:
         match node.tag:
             case "p" if node.get("class") == "reference":
                 number, words = _split_label(node)
-                return f"cited-work({self._anchor(node)} + {string(number)}, {self.content(words)})"
+                last = str(following is None or following.get("class") != "reference").lower()
+                return f"cited-work({self._anchor(node)} + {string(number)}, {self.content(words)}, last: {last})"
             case "p":
                 return self._flow(node, following)
             case "ul" | "ol":

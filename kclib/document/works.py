@@ -1,16 +1,19 @@
 """A cited work, as a line of the list of references."""
 
 import re
+from html import unescape
 from typing import Any
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
+from latex2mathml.symbols_parser import convert_symbol
 from pybtex.exceptions import PybtexError
 from pybtex.richtext import Text
 
-from kclib.document.elements import add, element, link, plain
+from kclib.document.elements import add, element, link, plain, problem
 from kclib.document.formulas import formula
 from kclib.document.macros import argument
+from kclib.document.web_fonts import CJK
 
 Items = list[Element | str]
 
@@ -24,6 +27,24 @@ _TYPES = {
 }
 _PLAIN = ("textrm", "textsc", "texttt", "textnormal", "text", "mbox")
 _MARKUP = re.compile(rf"(?<!\\)\$((?:\\.|[^\\$])+)\$|\\({'|'.join([*_TYPES, *_PLAIN])}|ce|url)(?![A-Za-z])")
+# Publishers leave the HTML of their web pages in a title.
+_HTML = {"i": "emph", "em": "emph", "b": "textbf", "sub": "textsubscript", "sup": "textsuperscript", "scp": "textsc"}
+_TAG = re.compile(rf"(?is)<({'|'.join(_HTML)})>(.*?)</\1>")
+# The commands that neither pybtex nor latex2mathml knows.
+_SIGNS = {
+    "textquotedblleft": "“",
+    "textquotedblright": "”",
+    "textquoteleft": "‘",
+    "textquoteright": "’",
+    "textquotesingle": "'",
+    "textless": "<",
+    "textgreater": ">",
+    "textbar": "|",
+    "textmu": "µ",
+    "textpm": "±",
+    "textperthousand": "‰",
+    **dict.fromkeys(("it", "em", "bf", "rm", "sc", "relax"), ""),
+}
 _THESES = {"phdthesis": "PhD thesis", "mastersthesis": "Master’s thesis"}
 
 
@@ -32,7 +53,7 @@ def describe(entry: Any) -> Items:
     fields = {name.lower(): value for name, value in entry.fields.items()}
 
     def first(*names: str) -> Items:
-        return next((_latex(fields[name]) for name in names if fields.get(name)), [])
+        return next((_latex(_without_html(fields[name])) for name in names if fields.get(name)), [])
 
     editors = _names(entry.persons.get("editor", []))
     editors += " (ed.)" if editors else ""
@@ -40,31 +61,37 @@ def describe(entry: Any) -> Items:
     journal = first("journal", "journaltitle", "booktitle")
     volume, number = first("volume"), first("number", "issue")
     pages = re.sub(r"\s*-+\s*", "–", fields.get("pages", ""))
-    edition = first("edition")
+    edition, chapter = first("edition"), first("chapter")
     source: list[Items] = [
         [add(Element("em"), journal)] if journal else [],
         [editors] if authors and editors else [],
         first("series"),
         first("type") or ([_THESES[entry.type]] if entry.type in _THESES else []),
         [add(Element("strong"), volume), *([" (", *number, ")"] if number else [])] if volume else number,
-        _latex(pages) or first("eid"),
         ["edition ", *edition] if edition else [],
+        ["chapter ", *chapter] if chapter else [],
+        _latex(pages) or first("eid"),
         first("howpublished"),
         first("institution", "school", "organization"),
         first("publisher") if entry.type != "article" else [],
         first("address", "location") if entry.type != "article" else [],
         first("year") or _latex(fields.get("date", "")[:4]),
     ]
-    sentences: list[Items] = [[authors or editors], first("title"), _joined(source, ", "), first("note")]
+    title = _joined([first("title"), first("subtitle")], ": ")
+    sentences: list[Items] = [[authors or editors], title, _joined(source, ", "), first("note")]
     items: Items = []
+    unknown: list[str] = []
     for sentence in sentences:
         if words := "".join(item if isinstance(item, str) else plain(item) for item in sentence):
             items += [*sentence, " " if words.endswith((".", "?", "!")) else ". "]
+        unknown += re.findall(r"\\[A-Za-z]+", words)
     if doi := re.sub(r"(?i)^(https?://(dx\.)?doi\.org/|doi:\s*)|[\\{}]", "", fields.get("doi", "")):
         items.append(add(link(f"https://doi.org/{quote(doi)}"), [f"doi:{doi}"]))
     elif address := re.sub(r"\\url|[\\{}]", "", fields.get("url", "")):
         items.append(add(link(address), [address]))
-    return items
+    elif eprint := first("eprint"):
+        items += _joined([first("archiveprefix", "eprinttype"), eprint], ":")
+    return [*items, *(problem(f"what {name} means in the work {entry.key}") for name in dict.fromkeys(unknown))]
 
 
 def short_names(entry: Any) -> str:
@@ -79,9 +106,15 @@ def _surname(person: Any) -> str:
 def _names(people: list[Any]) -> str:
     names = []
     for person in people:
-        given = re.findall(r"(-?)([^\W\d_])[^\s.-]*", _decoded(" ".join([*person.first_names, *person.middle_names])))
+        first_names = _decoded(" ".join([*person.first_names, *person.middle_names]))
+        if re.fullmatch("[A-Z]{2,3}", first_names) and not _surname(person).isupper():  # as in "Bates, RG"
+            first_names = " ".join(first_names)
+        given = re.findall(r"(-?)([^\W\d_])[^\s.-]*", first_names)
         initials = "".join(f"{hyphen or ' '}{letter}." for hyphen, letter in given)
-        names.append(f"{initials} {_surname(person)}".strip())
+        if CJK.search(first_names):  # such a name has no initials
+            names.append(_surname(person) + first_names)
+        else:
+            names.append(f"{initials} {_surname(person)}".strip())
     if names[-1:] == ["others"]:
         return ", ".join(names[:-1]) + " et al."
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
@@ -89,6 +122,13 @@ def _names(people: list[Any]) -> str:
 
 def _joined(pieces: list[Items], separator: str) -> Items:
     return [item for piece in pieces if piece for item in (separator, *piece)][1:]
+
+
+def _without_html(source: str) -> str:
+    source = re.sub(r"\\?(&#?\w+;)", lambda entity: unescape(entity[1]), source)
+    while tag := _TAG.search(source):
+        source = source.replace(tag[0], rf"\{_HTML[tag[1].lower()]}{{{tag[2]}}}")
+    return source
 
 
 def _latex(source: str) -> Items:
@@ -112,9 +152,18 @@ def _latex(source: str) -> Items:
 def _decoded(source: str) -> str:
     """LaTeX's accents and dashes as letters, and no braces. Those of a piece of a field need not match."""
     source = re.sub(r"(?<!\\)%", r"\\%", source)
+    source = re.sub(r"\\hspace\*?\{[^{}]*\}", "~", source)
+    source = re.sub(r"(?<=[ (])~(?=\d)", "∼", source)  # after a space it means "about", and is no second space
     balanced = "{" * (source.count("}") + 1) + source + "}" * (source.count("{") + 1)
     try:
         text = str(Text.from_latex(balanced))
     except (PybtexError, UnicodeError):
         text = source
-    return re.sub(r"\\(?:it|em|bf|rm|sc|relax)\b ?|[{}]", "", text)
+    return re.sub("[{}]", "", re.sub(r"\\([A-Za-z]+) ?", _sign, text))
+
+
+def _sign(command: re.Match[str]) -> str:
+    if command[1] in _SIGNS:
+        return _SIGNS[command[1]]
+    code = convert_symbol(f"\\{command[1]}")
+    return chr(int(code, 16)) if code else command[0]

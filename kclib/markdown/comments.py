@@ -22,7 +22,8 @@ def without_comments(markdown: str, results_mark: str = "", trace: str = "") -> 
     while opening := _OPENING.search(text, position):
         start = opening.start(1) if opening[1] else opening.start()
         line = text.rfind("\n", 0, start) + 1
-        if text.startswith(UNCLOSED, start) or in_code(text, start + (4 if opening[1] else 1)):
+        # An indent is too often an accident to make a comment public.
+        if text.startswith(UNCLOSED, start) or in_code(text, start + (4 if opening[1] else 1), indented=False):
             position = opening.end()
             continue
         if results_mark and (mark := _RESULTS.match(text, line)):

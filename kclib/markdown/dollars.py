@@ -28,13 +28,16 @@ def formulas_in(text: str) -> Iterator[Found]:
 
 def _is_money(before: str, between: str, after: str) -> bool:
     """Whether two dollar signs belong to prices, as in $5 to $10, 5 $ or 10 $, and US$ or A$."""
-    if "\\" in between:
+    if "\\" in between.replace(r"\%", ""):
         return False
     if re.match(r" ?\d", between) and after[:1].isdigit():
         return True
     has_words = re.search(r"[a-z]{2}\W|[,;–]", between + " ") is not None
     if re.search("[_^=]", between) and not has_words:
         return False
+    # The second sign opens something: another price, or a formula.
+    if has_words and between[-1].isspace() and re.match(r"[\w\\]", after):
+        return True
     if between[0].isdigit():
         return between[-1].isspace() or between[-1] in "(/–"
     if re.match(r" \d", between) and re.match(r" \d", after):

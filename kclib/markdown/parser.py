@@ -18,14 +18,22 @@ from kclib.markdown.dollars import formula_at, formulas_in
 _ATTRIBUTE = r"""(?:[#.]\w[\w:.-]*|-|[\w-]+=(?:"[^"\n]*"|[^\s"{}]+))"""
 ATTRIBUTES = re.compile(rf"\{{ *{_ATTRIBUTE}(?: +{_ATTRIBUTE})* *\}}")
 CAPTION = re.compile(r"(?:[Tt]able)?:\s+")
-KEY = re.compile(r"(?<![^\s;,(\[])-?@([^\W\d](?:[:./+-]?\w)*|\d+[^\W\d]\w*)")
+# Publishers export a number, a DOI or its whole address as a work's key.
+KEY = re.compile(r"(?<![^\s;,(\[])-?@((?:[^\W\d]|10\.\d{4,}/)(?:(?:://|[:./+-])?\w)*|\d+[^\W\d]\w*|\d{5,}\b)")
 
-_SUBSCRIPT = re.compile(r"~([^\s~/]+)~(?![~\d])")
+_SUBSCRIPT = re.compile(r"~((?:\\ |[^\s~])+)(?<![,;/(])~(?![~\d])")
 # In x^2+y^2, the second caret opens an exponent and closes none.
 _SUPERSCRIPT = re.compile(r"\^([-−+]?\d+)\^(?!\d)|\^([^\s^\[\]]+)\^(?![-−]?\d|\{)")
 _EMBEDDED = re.compile(
     r'!\[([^\[\]]*)\]\((attachment:(?:[^()"\n]|\([^()\n]*\))+\.\w+|data:[\w/+]+;base64,[A-Za-z0-9+/=]+)\)'
 )
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_COMMAND = re.compile(
+    rf"\\(?:(?:SI|qty)range(?:{_GROUP}){{2}}|(?:SI|qty|numrange){_GROUP}|ce|pu|si|unit|num|(?:eq)?ref){_GROUP}"
+)
+# The rest of a web address, and the sign of a product, as in 2*3*4.
+_LITERAL = re.compile(r"(?<=[a-z])://[^\s<>\[\]\\&`|]*[^\W_]|(?<=\d)\*(?=\d)")
+_KIND = re.compile(r"\b(?:Table\s@tbl|Figure\s@fig|Section\s@sec|Equation\s@eq)-\Z")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\](?!\()")
 _DELIMITER_ROW = re.compile(r"\|?(?: *:?-+:? *\|)*(?: *:?-+:? *)\|? *")
 _BAR = re.compile(r"(?<!\\)\|")
@@ -50,7 +58,8 @@ def parser() -> MarkdownIt:
     made.block.ruler.before("fence", "formula", _display_formula, {"alt": ["paragraph"]})
     made.block.ruler.before("fence", "caption", _caption_ends_table, {"alt": ["blockquote"]})
     made.core.ruler.before("inline", "bars", _restore_bars)
-    made.inline.ruler.before("escape", "formula", _formula)
+    for rule in (_formula, _bare_latex, _literal):
+        made.inline.ruler.before("escape", rule.__name__, rule)
     for rule in (_embedded_image, _attributes, _citation, _note, _script):
         made.inline.ruler.before("link", rule.__name__, rule)
     # The rules are compiled on first use, which is not safe across threads.
@@ -65,13 +74,14 @@ def walk(tokens: Iterable[Token]) -> Iterator[Token]:
         yield from walk(token.children or ())
 
 
-def in_code(text: str, position: int) -> bool:
-    """Whether a place is in code. It must be one where a further character changes no markup."""
+def in_code(text: str, position: int, indented: bool = True) -> bool:
+    """Whether a place is in code, of which `indented` text is a kind. A further sign there must change no markup."""
     if not re.search(r"`|~~~|    |\t", text[:position]):
         return False
     probe = "\U000f0021"
     tokens = walk(parser().parse(text[:position].replace(probe, " ") + probe + text[position:].replace(probe, " ")))
-    return any(probe in token.content for token in tokens if token.type in ("fence", "code_block", "code_inline"))
+    kinds = ("fence", "code_inline", "code_block") if indented else ("fence", "code_inline")
+    return any(probe in token.content for token in tokens if token.type in kinds)
 
 
 def attributes(source: str) -> dict[str, str]:
@@ -146,10 +156,32 @@ def _take(state: StateInline, silent: bool, kind: str, content: str, end: int, n
     if not silent:
         token = state.push(kind, "", 0)
         token.content = content
+        if kind in ("mention", "citation"):
+            token.info = _words_around(state.src, state.pos, end)
         if nested:
             token.children = state.md.inline.parse(content, state.md, state.env, [])
     state.pos = end
     return True
+
+
+def _words_around(source: str, start: int, end: int) -> str:
+    """Enough of a line to search for."""
+    before = source[:start].rpartition("\n")[2].split(" ")[-5:]
+    after = source[end:].partition("\n")[0].split(" ")[:5]
+    return " ".join(before) + source[start:end] + " ".join(after)
+
+
+def _literal(state: StateInline, silent: bool) -> bool:
+    match = _LITERAL.match(state.src, state.pos, state.posMax)
+    return match is not None and _take(state, silent, "text", match[0], match.end())
+
+
+def _bare_latex(state: StateInline, silent: bool) -> bool:
+    r"""What LaTeX takes without dollar signs: a command such as `\ce{NaCl}`, and the space in `1\,000`."""
+    if state.src.startswith(r"\,", state.pos, state.posMax):
+        return _take(state, silent, "text", "\u00a0", state.pos + 2)
+    match = _COMMAND.match(state.src, state.pos, state.posMax)
+    return match is not None and _take(state, silent, "formula", match[0], match.end())
 
 
 def _formula(state: StateInline, silent: bool) -> bool:
@@ -180,7 +212,12 @@ def _citation(state: StateInline, silent: bool) -> bool:
     if state.src[state.pos] == "@":
         after_word = state.pos > 0 and re.match(r"[\w.]", state.src[state.pos - 1])
         match = None if after_word else KEY.match(state.src[state.pos : state.posMax])
-        return match is not None and _take(state, silent, "mention", match[1], state.pos + match.end())
+        if match is None:
+            return False
+        # The reference brings its own word, so "Table @tbl-a" must not read "Table Table 1".
+        if not silent and (kind := _KIND.search(state.pending + match[0].partition("-")[0] + "-")):
+            state.pending = state.pending[: kind.start()]
+        return _take(state, silent, "mention", match[1], state.pos + match.end())
     match = _BRACKETS.match(state.src, state.pos, state.posMax)
     # While the parser looks for the end of a link's text, a bracket has to stay a bracket.
     if silent or match is None or not KEY.search(match[1]):
@@ -198,4 +235,6 @@ def _note(state: StateInline, silent: bool) -> bool:
 def _script(state: StateInline, silent: bool) -> bool:
     kind, pattern = ("sub", _SUBSCRIPT) if state.src[state.pos] == "~" else ("sup", _SUPERSCRIPT)
     match = pattern.match(state.src, state.pos, state.posMax)
-    return match is not None and _take(state, silent, kind, match[0][1:-1], match.end(), nested=True)
+    return match is not None and _take(
+        state, silent, kind, match[0][1:-1].replace("\\ ", "\u00a0"), match.end(), nested=True
+    )

@@ -159,7 +159,8 @@ def test_a_markdown_cell_takes_a_table_from_a_file_beside_it(report, tmp_path):
         ("`a` <!-- `x --> `b`", "`a` `b`"),
         ("<div><!-- x --></div> $a<!-- x -->$", "<div></div> $a$"),
         ("[//]: # (x)\r\na", "a"),
-        ("`<!-- a -->`\n\n```\n<!-- b -->\n```\n\n    <!-- c -->\n\n\\<!-- d -->", None),
+        ("`<!-- a -->`\n\n```\n<!-- b -->\n```\n\n\\<!-- d -->", None),
+        ("a\n\n\tPasted <!-- x -->\n\n    <!-- x -->\n", "a\n\n\tPasted\n\n"),
     ],
 )
 def test_a_comment_goes_unless_it_is_code(text, left):

@@ -49,6 +49,19 @@ def test_a_table_breaks_at_a_rule_when_its_rows_come_in_pairs(report, lines):
     assert first.count("value") == first.count("spread") > 0
 
 
+def test_a_figure_stays_in_its_section_at_the_cost_of_a_modest_gap(report):
+    made = report(text(23), figure(420), "## Next", text(20, "After"))
+    assert 0.22 < empty_share(made.document[0]) < 0.4
+    assert "Figure 1. Plot 1 Next After 0" in made.pages[1]
+
+
+def test_the_last_paragraph_has_no_page_to_itself(report):
+    table = Table("Settings", [Column("x")], [["1"], ["2"]])
+    last_pages = [report(text(lines), table, "Typeset with this.").pages[-1] for lines in range(29, 34)]
+    assert all("Settings" in page for page in last_pages)
+    assert {"Before" in page for page in last_pages} == {True, False}
+
+
 def test_a_figure_stays_behind_the_words_that_lead_into_it(report):
     made = report(text(14), "It looks like this:", figure(500), text(5, "After"))
     assert "like this: Figure 1. Plot After 0" in made.pages[1]

@@ -75,6 +75,13 @@ def test_an_unknown_label_or_key_is_marked_and_its_place_is_named(report):
     assert 'Did you mean "tbl-results"?' in made.tree.warnings[0]
 
 
+def test_a_warning_names_the_file_of_a_text_and_quotes_its_line(report):
+    text = Text("First line.\nThe *drift* in @tbl-drift is small.\nLast $\\wrong$.", origin="text.md")
+    formula, label = report(text).tree.warnings
+    assert formula.startswith("text.md: ")
+    assert label.startswith("text.md, at “The *drift* in @tbl-drift is small.”: nothing in this report has")
+
+
 def test_the_first_block_takes_a_shared_label_and_a_typed_twin_is_reported(report):
     shared = report(table("tbl-a"), table("tbl-a"), "@tbl-a")
     assert (shared.lines[-1], shared.tree.warnings) == ("Table 1", [])

@@ -30,7 +30,7 @@
 
 #let anchor(name) = [#metadata(none)#label(name)]
 
-#let cited-work(number, body) = block(spacing: 0.8em, breakable: false, {
+#let cited-work(number, body, last: false) = block(above: 0.8em, below: if last { 1.8em } else { 0.8em }, breakable: false, {
   set text(size: 10pt)
   set par(justify: false, leading: 0.55em)
   show link: breakable

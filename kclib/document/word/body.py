@@ -37,6 +37,9 @@ class Body:
         for node, following in zip_longest(parts, parts[1:]):
             self._cell = self._document.parts[node]
             blocks += _tied(self._block(node, Place()), node, following)
+            ends_list = node.get("class") == "reference" and following is not None and "class" not in following.attrib
+            if ends_list and isinstance(blocks[-1], Paragraph):
+                blocks[-1].after = 14
         return blocks
 
     def footnotes(self) -> str:

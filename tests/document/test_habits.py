@@ -1,0 +1,91 @@
+"""What chemists type from habit, and BibTeX as publishers export it. The works are made up."""
+
+import pandas as pd
+import pytest
+from IPython.core.formatters import DisplayFormatter
+
+from kclib.document.blocks import References
+from kclib.document.elements import plain
+from kclib.document.markup import inline
+from kclib.document.table import Column, Table
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2*3*4",
+        "~pH4,~pH7",
+        "https://example.org/_a_/b~c~d/*e*f",
+        "7$/kg; from $5k",
+        "$ 30 and $ 40",
+        "at 5 mL @1950rpm",
+    ],
+)
+def test_signs_that_are_no_markup_stay(report, text):
+    made = report(text)
+    assert (made.lines, made.tree.warnings) == ([text], [])
+
+
+@pytest.mark.parametrize(
+    ("text", "shown", "formulas"),
+    [
+        (r"$200 (20\% off) and $300", "$200 (20% off) and $300", 0),
+        ("US$ and $n$ more", "US$ and n more", 1),
+        ("$ 40. Then $n$ holds", "$ 40. Then n holds", 1),
+        (r"1\,000", "1\u00a0000", 0),
+        (r"\ce{Ca^{2+}} at \SI{25}{\celsius}", "Ca2+ at 25°C", 2),
+        (r"`\ce{H2O}` and \\ce{H2O}", r"\ce{H2O} and \ce{H2O}", 0),
+    ],
+)
+def test_prices_and_latex_share_a_line(text, shown, formulas):
+    node = inline(text)
+    assert (plain(node), len(node.findall("math"))) == (shown, formulas)
+
+
+def test_a_subscript_may_hold_a_fraction_or_an_escaped_space():
+    assert [sub.text for sub in inline(r"t~1/2~ and U~95\ %~").iter("sub")] == ["1/2", "95\u00a0%"]
+
+
+def test_a_reference_does_not_double_its_word(report):
+    made = report(
+        "Table @tbl-a, Tables [-@tbl-a] and 9, the table @tbl-a", Table("T", [Column("x")], [], label="tbl-a")
+    )
+    assert made.lines[0] == "Table 1, Tables 1 and 9, the table Table 1"
+
+
+def test_a_stylers_caption_takes_a_label(report):
+    styler = pd.DataFrame({"x": [1]}).style.set_caption("Drift {#tbl-drift}")
+    made = report("@tbl-drift", DisplayFormatter().format(styler)[0])
+    assert (made.lines[0], made.soup.figcaption.text) == ("Table 1", "Table 1. Drift")
+
+
+def test_a_text_that_pandas_cut_short_is_reported(report):
+    with pd.option_context("display.max_colwidth", 50):
+        shown = DisplayFormatter().format(pd.DataFrame({"note": ["The bottle leaked. " * 4]}))[0]
+    (warning,) = report(shown).tree.warnings
+    assert "display.max_colwidth" in warning
+
+
+@pytest.mark.parametrize(
+    ("key", "fields", "line"),
+    [
+        ("8765432", "title={T}, month=sept, year={2020}, month=june", "T. 2020."),
+        ("10.1000/a.1", r"title={<i>E</i><sup>0</sup> &lt; 1 V \&amp; more}", "E0 < 1 V & more."),
+        ("https://doi.org/10.1000/a.1", r"title={{\textless}1 \textmu{}g of $x$ or \alpha}", "<1 µg of x or α."),
+        ("a", r"title={At ~25{\hspace{0.167em}}{\textdegree}C}", "At ∼25 °C."),
+        ("a", "author={Aa, RG and BB, ANN and 王, 海}", "R. G. Aa, A. BB and 王海."),
+        (
+            "a",
+            "title={T}, subtitle={S}, chapter={4}, eprint={1.2}, archivePrefix={arXiv}",
+            "T: S. chapter 4. arXiv:1.2",
+        ),
+    ],
+)
+def test_a_work_reads_as_its_publisher_meant(report, key, fields, line):
+    made = report(f"[@{key}]", References(f"@article{{{key}, {fields}}}"))
+    assert (made.lines, made.tree.warnings) == (["[1]", f"[1] {line}"], [])
+
+
+def test_an_unknown_command_in_a_work_is_reported(report):
+    (warning,) = report("[@a]", References(r"@misc{a, journal={\jnlname}}")).tree.warnings
+    assert warning.startswith("The bibliography") and r"\jnlname" in warning
