@@ -13,8 +13,8 @@ from kclib.read.files.encoding import decode
 from kclib.read.files.opening import find_in, open_inside
 from kclib.read.study.agreement import with_units, without_lone_names
 from kclib.read.study.annex import read_annex
-from kclib.read.study.names import renamed, stored_names, with_aliases
 from kclib.read.study.published import read_published
+from kclib.read.study.renames import aliased, stored_names, with_aliases
 from kclib.read.study.settings import Settings, read_settings
 from kclib.read.study.single import read_single
 from kclib.read.study.structure import structure_faults
@@ -157,7 +157,7 @@ def _read_comparison(
 
 def _fields(keys: dict[str, Any], aliases: dict[str, str]) -> dict[str, Any]:
     """The keys of a comparison or a measurand as fields of a Comparison."""
-    return renamed({name: value for name, value in keys.items() if name not in ("sheet", "k")}, aliases)
+    return aliased({name: value for name, value in keys.items() if name not in ("sheet", "k")}, aliases)
 
 
 def _measurands(keys: dict[str, Any], table: Table, settings: Settings, path: str) -> dict[str, dict[str, Any]]:

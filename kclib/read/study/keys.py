@@ -174,7 +174,7 @@ def _measurands(value: Any) -> dict[str, dict[str, Any]]:
 
 
 STUDY: dict[str, Check] = {
-    "format": _whole(1, 1),
+    "format": _number("1", lambda number: number == 1),
     "title": _name,
     "quantity": _name,
     **dict.fromkeys(("symbol", "unit", "level", "level_unit", "source", "status"), _text),

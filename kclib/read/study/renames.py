@@ -1,6 +1,6 @@
 """The laboratories of a study under other names."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,21 +28,50 @@ def renamed(old: Study, new: Study) -> dict[str, str]:
     return {lab: name for lab, name in names.items() if name != lab}
 
 
+def stored_names(comparisons: Sequence[Comparison], stored: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Aliases from what a workbook stores to the name that it shows: from 7 to 007, and from NIMa to the NIM of NIMᵃ.
+
+    Where the stored text is a name in another table, only a number is the same laboratory: L1¹ is not L11.
+    """
+    tables = [{fold(result.lab) for result in comparison.results} for comparison in comparisons]
+    aliases: dict[str, str] = {}
+    for text, name in stored:
+        holders = [labs for labs in tables if fold(text) in labs]
+        is_free = not holders or fold(text) == fold(name)
+        if is_free or (text.isdigit() and not any(fold(name) in labs for labs in holders)):
+            aliases.setdefault(fold(text), name)
+    return aliases
+
+
 def with_names(comparison: Comparison, names: Mapping[str, str]) -> Comparison:
     """The comparison with these names in its results and its settings."""
+    return _with_labs(comparison, lambda lab: names.get(lab, lab))
 
-    def name(lab: str) -> str:
-        return names.get(lab, lab)
 
-    def settings(own: Mapping[str, Any]) -> dict[str, Any]:
-        changed: dict[str, Any] = {key: tuple(map(name, own[key])) for key in ("anchors", "not_in_kcdb") if key in own}
-        if "correlations" in own:
-            changed["correlations"] = tuple((name(a), name(b), r) for a, b, r in own["correlations"])
-        return changed
+def with_aliases(comparison: Comparison, aliases: Mapping[str, str]) -> Comparison:
+    """The same, by folded name."""
+    return _with_labs(comparison, lambda lab: aliases.get(fold(lab), lab))
 
+
+def aliased(settings: Mapping[str, Any], aliases: Mapping[str, str]) -> dict[str, Any]:
+    """The settings of a comparison or a measurand, with the names to use."""
+    return {**settings, **_naming(settings, lambda lab: aliases.get(fold(lab), lab))}
+
+
+def _with_labs(comparison: Comparison, name: Callable[[str], str]) -> Comparison:
     return replace(
         comparison,
         results=tuple(replace(result, lab=name(result.lab)) for result in comparison.results),
-        measurands={measurand: {**own, **settings(own)} for measurand, own in comparison.measurands.items()},
-        **settings(vars(comparison)),
+        measurands={measurand: {**own, **_naming(own, name)} for measurand, own in comparison.measurands.items()},
+        **_naming(vars(comparison), name),
     )
+
+
+def _naming(settings: Mapping[str, Any], name: Callable[[str], str]) -> dict[str, Any]:
+    """Those settings that name laboratories, with the new names."""
+    changed: dict[str, Any] = {
+        key: tuple(map(name, settings[key])) for key in settings.keys() & {"anchors", "not_in_kcdb"}
+    }
+    if "correlations" in settings:
+        changed["correlations"] = tuple((name(a), name(b), r) for a, b, r in settings["correlations"])
+    return changed

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from kclib.read.files.numerals import is_number
 from kclib.read.table.context import Context
 from kclib.read.table.headings import Column, key, parse_heading
 from kclib.read.table.units import same_unit
@@ -42,27 +41,27 @@ def without_differences(columns: list[Column]) -> list[Column]:
     return [replace(column, role="aside", argument="") if column in of_d else column for column in columns]
 
 
-def holds_differences(columns: list[Column], content: dict[int, list[str]], context: Context) -> bool:
+def holds_differences(columns: list[Column], context: Context) -> bool:
     """Whether the table is read as degrees of equivalence. Without a study.toml, only its headings can say so."""
     if context.in_study:
         return context.is_published
     if context.only_values or _has_measured(columns):
         return False
-    numeric = [_of_difference(column) for column in columns if any(map(is_number, content[column.index]))]
+    numeric = [_of_difference(column) for column in columns if column.is_numeric]
     found = [column for column in numeric if is_difference(column)]
     rivals = [column for column in numeric if not column.role and key(column.name) not in (*_NAMES, *_DERIVED)]
     uncertainties = [column for column in numeric if column.role == "uncertainty"]
     if not found or any(key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals):
         return False
     # Beside d there may be the numbers of cylinders, but nothing that could be a measured value.
-    are_codes = all(not rival.unit and all(map(str.isdigit, content[rival.index])) for rival in rivals)
+    are_codes = all(not rival.unit and all(map(str.isdigit, rival.cells)) for rival in rivals)
     return not rivals or (are_codes and bool(uncertainties) and uncertainties[0].index == found[0].index + 1)
 
 
-def with_differences(columns: list[Column], content: dict[int, list[str]], context: Context) -> list[Column]:
+def with_differences(columns: list[Column], context: Context) -> list[Column]:
     """The columns with d as the value. Beside it the database prints x and its uncertainty, and d in %."""
     columns = [_of_difference(column) for column in columns]
-    found = [column for column in columns if is_difference(column) and any(map(is_number, content[column.index]))]
+    found = [column for column in columns if is_difference(column) and column.is_numeric]
     unit = context.unit_of(None)
     named = {key(column.argument) for column in columns}
     found.sort(key=lambda c: (not (unit and same_unit(c.unit, unit)), c.unit == "%", key(c.name) not in named))

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from kclib.read.files.numerals import holds_uncertainty, is_number
+from kclib.read.files.numerals import holds_uncertainty
 from kclib.read.table.headings import LEVEL_NAMES, Column, key, parse_heading, with_proper_unit, without
 from kclib.read.table.references import as_reference
 from kclib.read.table.units import is_unit
@@ -17,10 +17,10 @@ _FURTHER = ("method", "year", "nominated")
 _BREAK = re.compile(r"[ _:,()[\]-]+")
 
 
-def with_measurands(columns: list[Column], content: dict[int, list[str]]) -> list[Column] | None:
+def with_measurands(columns: list[Column]) -> list[Column] | None:
     """The columns with the measurands that their headings name, or None unless every value has one, of two or more."""
-    columns = _named_by_group(columns) if _group_rows(columns) else _named_by_heading(columns, content)
-    columns = _with_values(columns, content)
+    columns = _named_by_group(columns) if _group_rows(columns) else _named_by_heading(columns)
+    columns = _with_values(columns)
     values = [column for column in columns if column.role == "value"]
     places = {(measurand_key(value.measurand), value.level) for value in values}
     if len(places) < len(values) or len({name for name, _ in places}) < 2 or not all(name for name, _ in places):
@@ -28,7 +28,7 @@ def with_measurands(columns: list[Column], content: dict[int, list[str]]) -> lis
     short = _shortened([value.measurand for value in values])
     if any(_is_no_measurand(value, columns) for value in values) or _are_versions(list(short.values())):
         return None
-    labs = [name for column in columns if column.role == "lab" for name in content[column.index]]
+    labs = [name for column in columns if column.role == "lab" for name in column.cells]
     if any(len(name) > 1 and parse_heading(0, name).role == "value" for name in labs[:1]):
         return None  # the table is transposed
     names = {measurand_key(name): short[long] for long in short for name in (long, short[long])}
@@ -82,13 +82,13 @@ def _named_by_group(columns: list[Column]) -> list[Column]:
     return named
 
 
-def _named_by_heading(columns: list[Column], content: dict[int, list[str]]) -> list[Column]:
+def _named_by_heading(columns: list[Column]) -> list[Column]:
     names = Counter(with_proper_unit(column).name for column in columns)
     elements = [symbol for symbol in _ELEMENTS if names[f"{symbol} value"] + names[f"{symbol} result"] == 1]
     named = []
     for column, following in zip(columns, [*columns[1:], None], strict=True):
         proper = with_proper_unit(column)
-        if proper.name in _ELEMENTS and names[proper.name] == 1 and _has_uncertainty(column, following, content):
+        if proper.name in _ELEMENTS and names[proper.name] == 1 and _has_uncertainty(column, following):
             named.append(replace(proper, role="", kind="unstated"))
         else:
             named.append(_split(proper, elements))
@@ -109,7 +109,7 @@ def _split(column: Column, elements: list[str]) -> Column:
         match = re.search(rf"(?<![^\W_]){re.escape(part)}(?![^\W_])", column.text)
         rest = parse_heading(column.index, without(match).strip(" _:-")) if match else column
         if match and (rest.role in _OF_A_RESULT or key(rest.name) in _FURTHER):
-            return replace(rest, text=column.text, measurand=part, groups=column.groups)
+            return replace(rest, text=column.text, measurand=part, groups=column.groups, cells=column.cells)
     return replace(column, measurand=name) if column.role == "value" and not _is_plain(name) else column
 
 
@@ -119,11 +119,11 @@ def _is_plain(name: str) -> bool:
     return bool(alone.role) and not alone.unit
 
 
-def _with_values(columns: list[Column], content: dict[int, list[str]]) -> list[Column]:
+def _with_values(columns: list[Column]) -> list[Column]:
     """A column of numbers is a value if an uncertainty follows it, names it or stands in its cells."""
     possible = [c for c in columns if c.role in ("", "value", "uncertainty") and key(c.name) not in _FURTHER]
     # The columns of a measurand that nobody has reported yet are empty.
-    numeric = [column for column in possible if not content[column.index] or any(map(is_number, content[column.index]))]
+    numeric = [column for column in possible if not column.cells or column.is_numeric]
     mentioned = {measurand_key(column.measurand) for column in numeric if column.role == "uncertainty"}
     has_value = {(column.measurand, column.level) for column in numeric if column.role == "value"}
     values = {}
@@ -131,13 +131,13 @@ def _with_values(columns: list[Column], content: dict[int, list[str]]) -> list[C
         if column.role or (column.measurand and (column.measurand, column.level) in has_value):
             continue
         words = {measurand_key(word) for word in (column.name, *_BREAK.split(column.name)) if word}
-        if words & mentioned or _has_uncertainty(column, following, content):
+        if words & mentioned or _has_uncertainty(column, following):
             values[column.index] = replace(column, role="value", measurand=column.measurand or column.name)
     return [values.get(column.index, column) for column in columns]
 
 
-def _has_uncertainty(column: Column, following: Column | None, content: dict[int, list[str]]) -> bool:
-    has_own = any(map(holds_uncertainty, content[column.index]))
+def _has_uncertainty(column: Column, following: Column | None) -> bool:
+    has_own = any(map(holds_uncertainty, column.cells))
     return has_own or (following is not None and following.role == "uncertainty")
 
 

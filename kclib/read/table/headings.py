@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal
 
+from kclib.read.files.numerals import is_number
 from kclib.read.table.units import bare, is_unit
 
 Kind = Literal["standard", "expanded", "unstated"]
@@ -82,11 +83,20 @@ class Column:
     groups: tuple[str, ...] = ()  # what spans the column in the rows above, the nearest first
     measurand: str = ""
     k_is_usual: bool = False  # k is not given, but is the 2 of published degrees of equivalence
+    cells: tuple[str, ...] = field(default=(), compare=False)  # the filled ones of its first rows
+
+    @property
+    def is_numeric(self) -> bool:
+        return any(map(is_number, self.cells))
 
 
 def key(text: str) -> str:
     """The letters and digits of a heading, in lower case and without accents."""
     return "".join(char for char in unicodedata.normalize("NFKD", text).casefold() if char.isalnum())
+
+
+def unaccented(text: str) -> str:
+    return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
 
 
 def parse_heading(index: int, text: str) -> Column:
@@ -151,8 +161,7 @@ def _is_qualifier(text: str) -> bool:
 
 
 def _words(text: str) -> list[str]:
-    text = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
-    text = re.sub(r"\b([uU])(?=(?i:c|i|x|r|rel|lab|exp|std)\b)", r"\1 ", text.replace("_", " "))
+    text = re.sub(r"\b([uU])(?=(?i:c|i|x|r|rel|lab|exp|std)\b)", r"\1 ", unaccented(text).replace("_", " "))
     text = re.sub("(?i)standard error", "se", re.sub("(?<=[a-z])(?=[A-Z])", " ", text))
     return re.findall(r"\w+|±", text)
 

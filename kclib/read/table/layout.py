@@ -7,7 +7,7 @@ from typing import get_args
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, listed, quoted
-from kclib.read.files.cells import Grid, cell, column_letter
+from kclib.read.files.cells import Grid, Row, cell, column_letter
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.context import Context
 from kclib.read.table.differences import holds_differences, is_difference, with_differences, without_differences
@@ -47,31 +47,27 @@ class Layout:
 
 
 def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
-    content = {c.index: [t for _, row in header.body[:200] if (t := cell(row, c.index))] for c in header.columns}
-    columns = [c for c in header.columns if c.text or content[c.index]]
-    columns = _with_lab(_with_level(columns, context), content)
+    columns = [_with_cells(column, header.body[:200]) for column in header.columns]
+    columns = [c for c in columns if c.text or c.cells]
+    columns = _with_lab(_with_level(columns, context))
     # An entry form has a column for the level, which stays empty where there are none.
-    columns = [c for c in columns if c.role != "level" or content[c.index] or context.level]
-    # Potassium is no coverage factor.
-    columns = [
-        replace(c, role="") if c.name == "K" and any(map(holds_uncertainty, content[c.index])) else c for c in columns
-    ]
-    numeric = [column for column in columns if any(map(is_number, content[column.index]))]
+    columns = [c for c in columns if c.role != "level" or c.cells or context.level]
+    numeric = [column for column in columns if column.is_numeric]
     estimator = ""
-    if holds_differences(columns, content, context):
-        columns, estimator = with_differences(columns, content, context), "published"
+    if holds_differences(columns, context):
+        columns, estimator = with_differences(columns, context), "published"
     elif context.wants_references or (not context.in_study and not context.only_values and has_references(numeric)):
         columns, estimator = with_references(without_differences(columns)), "assigned"
     else:
         columns = without_differences(columns)
     try:
-        plain = _with_value(columns, content, context)
-        blocks, columns = _checked_blocks(grid, header, plain, content), plain
+        plain = _with_value(columns, context)
+        blocks, columns = _checked_blocks(grid, header, plain), plain
     except InputError:
-        grouped = with_measurands(columns, content)
+        grouped = with_measurands(columns)
         if not grouped:
             raise
-        blocks, columns = _checked_blocks(grid, header, grouped, content), grouped
+        blocks, columns = _checked_blocks(grid, header, grouped), grouped
     used = {c.index: c for block in blocks for c in (*block.columns.values(), *block.uncertainties)}
     ignored = [column for column in columns if column.index not in used]
     decisions = [decision(column, context) for _, column in sorted(used.items())]
@@ -88,8 +84,14 @@ def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
     return Layout(blocks, ignored, list(filter(None, decisions)), warnings, estimator)
 
 
-def _checked_blocks(grid: Grid, header: Header, columns: list[Column], content: dict[int, list[str]]) -> list[Block]:
-    _check_presence(grid, header, columns, content)
+def _with_cells(column: Column, rows: list[Row]) -> Column:
+    cells = tuple(text for _, row in rows if (text := cell(row, column.index)))
+    is_potassium = column.name == "K" and any(map(holds_uncertainty, cells))
+    return replace(column, cells=cells, role="" if is_potassium else column.role)
+
+
+def _checked_blocks(grid: Grid, header: Header, columns: list[Column]) -> list[Block]:
+    _check_presence(grid, header, columns)
     try:
         return _blocks(columns)
     except InputError as error:
@@ -113,39 +115,39 @@ def _with_level(columns: list[Column], context: Context) -> list[Column]:
     return [replace(c, role="level") if c.index in found else c for c in columns]
 
 
-def _with_lab(columns: list[Column], content: dict[int, list[str]]) -> list[Column]:
+def _with_lab(columns: list[Column]) -> list[Column]:
     labs = [c for c in columns if c.role == "lab"]
     if not labs:
         first = columns[0]
-        unheaded = not first.text and not any(map(is_number, content[first.index]))
+        unheaded = not first.text and not first.is_numeric
         return [replace(first, role="lab"), *columns[1:]] if unheaded else columns
     ranks = NAMES["lab"].split()
     best = min((key(column.name) for column in labs), key=ranks.index)
     return [replace(c, role="aside") if c.role == "lab" and key(c.name) != best else c for c in columns]
 
 
-def _with_value(columns: list[Column], content: dict[int, list[str]], context: Context) -> list[Column]:
+def _with_value(columns: list[Column], context: Context) -> list[Column]:
     """A value may be headed by its quantity, if no other column of numbers could be meant."""
     if any(c.role == "value" and key(c.name) == "value" for c in columns):
         return [replace(c, role="aside") if c.role == "value" and key(c.name) != "value" else c for c in columns]
     names = {key(name) for name in (*context.value_names, *(c.argument for c in columns))} - {""}
     found = [c for c in columns if c.role in ("", "aside") and key(c.name) in names]
     if not found and not any(c.role == "value" for c in columns):
-        numeric = [c for c in columns if not c.role and (c.text or c.level) and any(map(is_number, content[c.index]))]
+        numeric = [c for c in columns if not c.role and (c.text or c.level) and c.is_numeric]
         if len(numeric) > 1 and not any(c.level for c in numeric):
-            numeric = [c for c in numeric if not all(map(is_flag, filter(is_number, content[c.index])))]
+            numeric = [c for c in numeric if not all(map(is_flag, filter(is_number, c.cells)))]
         found = [c for c in numeric if c.level] or (numeric if len(numeric) == 1 else [])
     return [replace(c, role="value") if c in found else c for c in columns]
 
 
-def _check_presence(grid: Grid, header: Header, columns: list[Column], content: dict[int, list[str]]) -> None:
+def _check_presence(grid: Grid, header: Header, columns: list[Column]) -> None:
     faults = Faults()
     roles = {column.role for column in columns}
     seen = f"among the columns {listed(map(label, columns))}"
     if "lab" not in roles and not header.from_nicob:
         faults.add(grid.place, f"there is no column lab {seen}. Head the laboratories' names with lab.")
     if "value" not in roles:
-        numeric = [c for c in columns if not c.role and any(map(is_number, content[c.index]))]
+        numeric = [c for c in columns if not c.role and c.is_numeric]
         remedy = "Head the measured values with value."
         if numeric:
             remedy = f"Rename the one with the measured values ({' or '.join(map(label, numeric[:6]))}) to value."
@@ -154,7 +156,7 @@ def _check_presence(grid: Grid, header: Header, columns: list[Column], content: 
         faults.add(grid.place, f"there is no column value {seen}. {remedy}")
     if "reference" in roles and "u_reference" not in roles:
         faults.add(grid.place, f"there is no column u_reference or U_reference {seen}. Add one; it may hold 0.")
-    values = [text for column in columns if column.role == "value" for text in content[column.index]]
+    values = [text for column in columns if column.role == "value" for text in column.cells]
     if "uncertainty" not in roles and not any(mark in text[1:] for text in values for mark in "±(/（"):
         faults.add(
             grid.place,
@@ -162,10 +164,10 @@ def _check_presence(grid: Grid, header: Header, columns: list[Column], content: 
             "or expanded ones with U and add a column k.",
         )
     for column in columns:
-        words = _STATUS_WORDS & {text.lower() for text in content[column.index]}
+        words = _STATUS_WORDS & {text.lower() for text in column.cells}
         if words and not column.role and not roles & {"status", "include", "exclude"}:
             faults.add(grid.place, f"column {label(column)} holds {quoted(min(words))}. Head it status.")
-        if not column.role and any(re.fullmatch(_KIND_WORDS, text.lower()) for text in content[column.index]):
+        if not column.role and any(re.fullmatch(_KIND_WORDS, text.lower()) for text in column.cells):
             faults.add(
                 grid.place,
                 f"column {label(column)} says row by row which kind of uncertainty is given. "

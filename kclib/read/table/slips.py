@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
@@ -10,6 +9,7 @@ from statistics import median, median_low
 
 from kclib.read.faults import quoted
 from kclib.read.table.differences import are_far_from_zero
+from kclib.read.table.headings import key
 from kclib.read.table.repeats import where
 from kclib.study import Comparison, Level, Result
 
@@ -123,5 +123,4 @@ def _variants(name: str) -> Iterable[tuple[str, ...]]:
 
 
 def _skeleton(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name).casefold().translate(_LOOK_ALIKES)
-    return "".join(char for char in letters if char.isalnum())
+    return key(name).translate(_LOOK_ALIKES)

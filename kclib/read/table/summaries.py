@@ -1,12 +1,11 @@
 """Rows that sum up the results, and are no laboratory."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from statistics import fmean, median
 
 from kclib.read.faults import quoted
-from kclib.read.table.headings import key
+from kclib.read.table.headings import key, unaccented
 from kclib.read.table.numbers import last_place
 from kclib.study import COUNTED, Result
 
@@ -67,8 +66,7 @@ def possible_summaries(found: list[tuple[int, Result]]) -> Iterator[str]:
 
 
 def _words(name: str) -> list[str]:
-    plain = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
-    return re.findall(r"[^\W_]+", plain.casefold())
+    return re.findall(r"[^\W_]+", unaccented(name).casefold())
 
 
 def _has_summary_word(name: str) -> bool:

@@ -10,7 +10,7 @@ from lxml.etree import _Element as Element
 
 from kclib.errors import InputError
 
-__all__ = ["Archive", "Element", "attribute", "tag_of"]
+__all__ = ["Archive", "Element", "attribute", "attributes", "tag_of"]
 
 MAX_UNPACKED = 50 * 10**6
 # A parsed element takes 30 times the bytes of the shortest tag. No office program fits this many into MAX_UNPACKED.
@@ -78,3 +78,7 @@ def attribute(element: Element | None, name: str, default: str = "") -> str:
             if key.rpartition("}")[2] == name:
                 return value
     return default
+
+
+def attributes(*elements: Element) -> dict[str, str]:
+    return {key.rpartition("}")[2]: value for element in elements for key, value in element.items()}

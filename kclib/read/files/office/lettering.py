@@ -38,7 +38,8 @@ class Reading(NamedTuple):
 
 
 def read_runs(runs: Iterable[Run]) -> Reading:
-    parts = [Run(_letters("".join(run.text for run in same), font), font) for font, same in _by_font(runs)]
+    by_font = groupby((run for run in runs if run.text), lambda run: run.font)
+    parts = [Run(_letters("".join(run.text for run in same), font), font) for font, same in by_font]
     visible = [part for part in parts if clean(part.text)]
     struck = clean("".join(part.text for part in visible if part.font.struck))
     is_struck = bool(struck) and all(part.font.struck or part.font.raised for part in visible)
@@ -68,10 +69,6 @@ def footnote_mark(text: str, certain: bool = False) -> str:
     pattern = r"[(\[]?(\w{1,2})[)\]] ?\S" if certain else r"[(\[]?(\w{1,3})(?:[)\]:] ?|\.? )\S"
     match = re.match(pattern, text.translate(_PLAIN))
     return match[1] if match else ""
-
-
-def _by_font(runs: Iterable[Run]) -> Iterable[tuple[Font, Iterable[Run]]]:
-    return groupby((run for run in runs if run.text), lambda run: run.font)
 
 
 def _letters(text: str, font: Font) -> str:

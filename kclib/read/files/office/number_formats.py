@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from kclib.read.files.cells import Stored, clean
@@ -180,9 +181,8 @@ def _section(tokens: list[str]) -> _Section:
     if tokens[start - 1 : start] == ["."]:
         start -= 1
     body, after = tokens[start:stop], tokens[stop:]
-    thousands = 0
-    while after[:1] in ([","], ["."]):
-        thousands += after.pop(0) == ","
+    marks = list(takewhile(lambda token: token in (",", "."), after))
+    thousands, after = marks.count(","), after[len(marks) :]
     prefix, suffix, percent = _literal(tokens[:start]), _literal(after), tokens.count("%")
     if "/" in body or body[0].lower() == "general":  # a vulgar fraction is given as a decimal
         return _Section(condition, prefix, suffix, general=True, percent=percent, thousands=thousands)

@@ -6,13 +6,14 @@ from itertools import product
 
 from kclib.errors import InputError
 from kclib.read.files.cells import Unusable, clean
-from kclib.read.files.office.archive import Archive, Element, attribute, tag_of
+from kclib.read.files.office.archive import Archive, Element, attribute, attributes, tag_of
+from kclib.read.files.office.compound import PROTECTED
 from kclib.read.files.office.sheet import MAX_COLUMNS, UNCALCULATED, Content, Font, Number, Run, Sheet, add_sheet
 
 
 def read_ods(archive: Archive) -> list[Sheet]:
     if "META-INF/manifest.xml" in archive and b"encryption-data" in archive.read("META-INF/manifest.xml"):
-        raise InputError("it is protected by a password. Save a copy without one.")
+        raise InputError(PROTECTED)
     content = archive.xml("content.xml")
     spreadsheet = content.find("{*}body/{*}spreadsheet")
     if spreadsheet is None:
@@ -39,7 +40,7 @@ class _Styles:
         if name not in self._properties:
             self._properties[name] = {}
             if (style := self._elements.get(name)) is not None:
-                own = {key.rpartition("}")[2]: value for part in (style, *style) for key, value in part.items()}
+                own = attributes(style, *style)
                 self._properties[name] = self.of(own.get("parent-style-name", "")) | own
         return self._properties[name]
 
@@ -106,7 +107,7 @@ def _read_table(sheet: Sheet, table: Element, styles: _Styles) -> None:
         if attribute(line, "visibility", "visible") != "visible":
             sheet.hidden_rows.append(rows)
         for cell, columns in _repeated(iter(line), "number-columns-repeated"):
-            own = {key.rpartition("}")[2]: value for key, value in cell.items()}
+            own = attributes(cell)
             height, width = (int(own.get(f"number-{what}-spanned", 1)) for what in ("rows", "columns"))
             if height * width > 1:
                 sheet.merged.append((range(rows[0], rows[0] + height), range(columns[0], columns[0] + width)))

@@ -169,7 +169,7 @@ def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
     depth = 0
     while True:
         kind, size = unpack_from("<HH", stream, offset)
-        depth += (kind == _BOF) - (kind == _EOF)
+        depth += {_BOF: 1, _EOF: -1}.get(kind, 0)
         if depth <= 0:
             return
         if depth == 1:
