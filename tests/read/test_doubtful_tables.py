@@ -33,6 +33,11 @@ def test_diameters_are_not_degrees_of_equivalence(table):
     assert comparison.estimator == "dersimonian-laird" and "taken as measured values" in comparison.warnings[0]
 
 
+def test_a_fault_in_d_or_in_a_reference_makes_no_other_column_the_value(table, refusal):
+    assert "n/a" in refusal(table, "lab,Cylinder,d,U (k = 2)\nA,4711,0.1,0.2\nB,4712,n/a,0.2\n")
+    assert "n/a" in refusal(table, "lab,x_grav,u(x_grav),w,U\nA,5.0,0.1,5.1,0.2\nB,5.2,0.1,n/a,0.2\n")
+
+
 def test_the_ratio_of_d_and_u_is_not_the_value(table):
     (comparison,) = table("lab,d,U (k = 2),d/U\nA,0.1,0.2,0.5\n").comparisons
     assert (comparison.estimator, figures(comparison)) == ("published", [(None, "A", 0.1, 0.1)])

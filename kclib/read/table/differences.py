@@ -45,7 +45,7 @@ def holds_differences(columns: list[Column], context: Context) -> bool:
     """Whether the table is read as degrees of equivalence. Without a study.toml, only its headings can say so."""
     if context.in_study:
         return context.is_published
-    if context.only_values or _has_measured(columns):
+    if _has_measured(columns):
         return False
     numeric = [_of_difference(column) for column in columns if column.is_numeric]
     found = [column for column in numeric if is_difference(column)]

@@ -14,7 +14,7 @@ from kclib.read.table.differences import holds_differences, is_difference, with_
 from kclib.read.table.groups import with_measurands
 from kclib.read.table.header import Header
 from kclib.read.table.headings import LEVEL_NAMES, NAMES, Column, key
-from kclib.read.table.references import has_references, with_references
+from kclib.read.table.references import as_reference, has_references, with_references
 from kclib.read.table.words import is_flag
 from kclib.study import Status
 
@@ -54,9 +54,11 @@ def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
     columns = [c for c in columns if c.role != "level" or c.cells or context.level]
     numeric = [column for column in columns if column.is_numeric]
     estimator = ""
-    if holds_differences(columns, context):
+    if context.only_values:
+        columns = _without_rivals(without_differences(columns), holds_differences(columns, context))
+    elif holds_differences(columns, context):
         columns, estimator = with_differences(columns, context), "published"
-    elif context.wants_references or (not context.in_study and not context.only_values and has_references(numeric)):
+    elif context.wants_references or (not context.in_study and has_references(numeric)):
         columns, estimator = with_references(without_differences(columns)), "assigned"
     else:
         columns = without_differences(columns)
@@ -88,6 +90,15 @@ def _with_cells(column: Column, rows: list[Row]) -> Column:
     cells = tuple(text for _, row in rows if (text := cell(row, column.index)))
     is_potassium = column.name == "K" and any(map(holds_uncertainty, cells))
     return replace(column, cells=cells, role="" if is_potassium else column.role)
+
+
+def _without_rivals(columns: list[Column], has_differences: bool) -> list[Column]:
+    """Neither a reference, nor the number of a cylinder beside d, is a measured value."""
+    rivals = [c for c in columns if not c.role and (has_differences or as_reference(c).role)]
+    names = {key(column.name) for column in rivals}
+    if any(key(column.argument) in names for column in columns if column.argument):
+        raise InputError("an uncertainty is not that of the value")
+    return [replace(column, role="aside") if column in rivals else column for column in columns]
 
 
 def _checked_blocks(grid: Grid, header: Header, columns: list[Column]) -> list[Block]:
