@@ -16,8 +16,8 @@ def listing(items: Iterable[str]) -> str:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else lists them all."""
-    choices = {choice.casefold(): choice for choice in known}
-    nearest = difflib.get_close_matches(word.casefold(), choices, n=1)
-    if nearest:
-        return f'Did you mean "{choices[nearest[0]]}"?'
-    return f"Choose from: {', '.join(choices.values())}."
+    choices = list(dict.fromkeys(known))
+    nearest = difflib.get_close_matches(word.casefold(), [choice.casefold() for choice in choices], n=1)
+    if alike := [f'"{choice}"' for choice in choices if choice.casefold() in nearest]:
+        return f"Did you mean {' or '.join(alike)}?"
+    return f"Choose from: {', '.join(choices)}."

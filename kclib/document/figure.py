@@ -1,17 +1,21 @@
 """The figure block."""
 
+import re
 import sys
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element
 
 from kclib.document.blocks import Block, Blocks, data_uri
+from kclib.document.fonts import FAMILY
 from kclib.document.markup import element, inline, plain
 from kclib.errors import InputError
 
 if TYPE_CHECKING:  # slow to import, and the writers need only the SVG
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Drawing
+
+SIMULATED = "SIMULATED DATA"
 
 
 class _Svg:
@@ -83,6 +87,19 @@ class Figure(Block):
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
         return Block._repr_mimebundle_(replace(self))  # a copy holds the text, so it is drawn only once
+
+
+def marked_as_simulated(svg: str) -> str:
+    """A figure with the mark in its top right corner, unless it has one."""
+    if SIMULATED in svg:
+        return svg
+    x, y, size = "99%", "10", "9"
+    if box := re.search(r"""<svg\b[^>]*\bviewBox=["']([^"']+)""", svg):
+        left, top, width, _ = map(float, box[1].replace(",", " ").split())
+        x, y, size = (f"{number:g}" for number in (left + 0.995 * width, top + width / 50, width / 50))
+    style = f'font-family="{FAMILY}, serif" font-size="{size}" font-weight="bold" fill="#B00020" text-anchor="end"'
+    start, end, rest = svg.rpartition("</svg>")
+    return f'{start}<text x="{x}" y="{y}" {style}>{SIMULATED}</text>{end}{rest}' if end else svg
 
 
 class Figures(Blocks):

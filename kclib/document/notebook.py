@@ -12,7 +12,7 @@ from kclib.document import images, outputs
 from kclib.document.bibliography import Bibliography
 from kclib.document.blocks import References, Text, Title
 from kclib.document.elements import become, element, is_blank, plain
-from kclib.document.figure import Figure
+from kclib.document.figure import Figure, marked_as_simulated
 from kclib.document.formulas import apply_definitions
 from kclib.document.linking import link
 from kclib.document.markup import parse
@@ -52,8 +52,11 @@ def read(nb: NotebookNode, folder: images.Folder, name: str) -> Document:
 
 
 def figures(nb: NotebookNode) -> dict[str, str]:
-    """The SVG of each Figure block, by name."""
-    return {block.name: block.svg for block in _blocks(nb, "Figure") if isinstance(block, Figure)}
+    """The SVG of each Figure block, by name. Outside its report, one of simulated data needs a mark of its own."""
+    drawn = {block.name: block.svg for block in _blocks(nb, "Figure") if isinstance(block, Figure)}
+    if any(isinstance(title, Title) and title.simulated for title in _blocks(nb, "Title")):
+        return {name: marked_as_simulated(svg) for name, svg in drawn.items()}
+    return drawn
 
 
 def without_comments(nb: NotebookNode) -> NotebookNode:

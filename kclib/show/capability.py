@@ -1,6 +1,7 @@
 """Each laboratory's capability over all families: its D in each, its Ð, and the test of its bias."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
 from kclib.show import tables, words
 from kclib.stats.arrays import NOISE
+from kclib.study import COUNTED, Level
 
 MOST_ACROSS = 6  # families that get a column each. With more, most cells would be empty
 
@@ -101,26 +103,50 @@ def sides(overall: pd.DataFrame) -> pd.Series:
     return pd.Series(np.where(overall["mean"] > 0, "high", "low"), overall.index).where(shown, "")
 
 
-def verdict(evaluation: Evaluation, lab: str) -> str:
-    """A laboratory's statement in Markdown, which names no other laboratory; empty if it has no Ð."""
-    own = evaluation.overall[evaluation.overall.lab == lab]
-    if own.empty:
-        return ""
-    row, side = own.iloc[0], sides(own).iloc[0]
-    families = evaluation.by_family[evaluation.by_family.lab == lab]
-    apart = [name for name in families.family if f", {name}, " in f", {row.apart}, "] if row.apart else []
-    if len(apart) == row.n:
-        said = [f"**Its families differ:** {words.names(apart)}."]
-    elif apart:
-        said = [f"**Apart from its other families:** {words.names(apart)}."]
-    elif side:
-        said = [f"**Reads {side}.**"]
-    else:
-        low, high = (rounding.like(row["mean"] + sign * row.U95_mean, row.U95_mean) for sign in (-1, 1))
-        said = [f"Any steady bias lies between {low} and {words.with_unit(high, row.unit)}."]
-    if len(exceeding := families.family[families.mark == "*"]):
-        said.append(f"$D$ exceeds its uncertainty in {words.names(exceeding)}.")
-    return " ".join(said)
+def on_one_result(evaluation: Evaluation) -> set[str]:
+    """The laboratories whose test of a bias rests on a single result."""
+    counts = evaluation.by_family.merge(evaluation.overall[["lab", "unit"]]).groupby("lab").n.sum()
+    return set(counts.index[counts == 1])
+
+
+def without_tau(evaluation: Evaluation) -> set[str]:
+    """The laboratories whose test has no dark uncertainty, since that takes two others in the root comparison."""
+    counted = defaultdict[tuple[str, str | None, Level], set[str]](set)
+    for family in evaluation.study.families.values():
+        for comparison in family:
+            roots = [comparison] if comparison.is_root else [each for each in family if each.is_root]
+            for result in (result for root in roots for result in root.results if result.status in COUNTED):
+                counted[comparison.id, result.measurand, result.level].add(result.lab)
+    with_tau = set()
+    for row in evaluation.equivalence[evaluation.equivalence.current.astype(bool)].itertuples():
+        labs = counted[row.comparison, tables.measurand_of(row.measurand), words.level_of(row.level)]
+        # Where the root has no results, a linked one takes τ from an earlier successor.
+        if len(labs - {row.lab}) >= 2 or (not labs and row.rule in ("link", "ratio")):
+            with_tau.add(row.lab)
+    return set(evaluation.overall.lab) - with_tau
+
+
+def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], str] = str) -> Iterator[str]:
+    """The statement for each of these rows of `overall`, in Markdown. `shown` gives the name to print for a family."""
+    single, alone, by_family = on_one_result(evaluation), without_tau(evaluation), evaluation.by_family
+    for row, side in zip(rows.itertuples(), sides(rows), strict=True):
+        families = by_family[by_family.lab == row.lab]
+        apart = [shown(name) for name in families.family if row.apart and f", {name}, " in f", {row.apart}, "]
+        if len(apart) == row.n:
+            said = [f"**Its families differ:** {words.names(apart)}."]
+        elif apart:
+            said = [f"**Apart from its other families:** {words.names(apart)}."]
+        elif side:
+            said = [f"**Reads {side},** on one result only." if row.lab in single else f"**Reads {side}.**"]
+        else:
+            low, high = (rounding.like(row.mean + sign * row.U95_mean, row.U95_mean) for sign in (-1, 1))
+            said = [f"Any steady bias lies between {low} and {words.with_unit(high, row.unit)}."]
+        if row.lab in alone:
+            said.append("Too few others took part to allow for dark uncertainty.")
+        if len(exceeding := families.family[families.mark == "*"]):
+            where = f" in {words.names(map(shown, exceeding))}" if by_family.family.nunique() > 1 else ""
+            said.append(f"$D$ exceeds its uncertainty{where}.")
+        yield " ".join(said)
 
 
 def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None) -> Table | Blocks:
@@ -138,7 +164,7 @@ def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None
     several = evaluation.by_family.family.nunique() > 1
     return tables.table(
         evaluation.study,
-        frame.assign(statement=[verdict(evaluation, lab) for lab in frame.lab]),
+        frame.assign(statement=list(verdicts(evaluation, frame))),
         f"{'Statements' if len(frame) > 1 else 'Statement'} of capability.",
         ["lab", *(["n"] if several else []), "d", "U95", "mean", "U95_mean", "statement"],
         in_unit=["mean", "U95_mean"],

@@ -7,7 +7,7 @@ from kclib.document.blocks import Text
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
-from kclib.show.capability import sides
+from kclib.show.capability import on_one_result, sides, without_tau
 from kclib.show.equivalence import averaged_over
 from kclib.show.phrases import Findings
 
@@ -17,10 +17,12 @@ In {comparisons}, {laboratories} obtained degrees of equivalence for {quantity}.
 They form {families}.
 Deviations are combined in % of the reference value, since {in_percent}.
 
-By a test that allows for dark uncertainty, {biased}.
+By the test for a steady bias, {biased}.
+For {one_result}, that rests on a single result, which cannot tell a steady bias from a slip.
 One figure hides a difference between the families for {apart}.
 The deviation $D$ exceeds its expanded uncertainty for {exceeding}, without a steady bias that the test can show.
 For {unproven}, the test shows no steady bias, which does not rule one out.
+For {without_tau}, too few others took part for the test to allow for dark uncertainty.
 
 The capability method moves the combined deviation by at most {largest_change}.
 It makes the interval miss zero for {gained}.
@@ -56,6 +58,8 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
         others = f"{words.number(len(unproven))} of the {words.number(len(overall))} laboratories"
     return {
         "biased": "; ".join(_reading(overall[side == each], each) for each in ("high", "low") if (side == each).any()),
+        "one_result": words.names(overall.lab[(side != "") & overall.lab.isin(on_one_result(evaluation))]),
+        "without_tau": words.names(overall.lab[overall.lab.isin(without_tau(evaluation))]),
         "apart": words.shortened(f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()),
         "exceeding": "; ".join(where),
         "unproven": others,
@@ -81,6 +85,18 @@ def _method_change(first: Evaluation, second: Evaluation | None) -> dict[str, st
     }
 
 
+def _exceptions(capability: Evaluation | None) -> dict[str, str]:
+    """The comparisons to which some of the capability method's changes cannot apply."""
+    if capability is None:
+        return {"kept_references": "", "kept_ratio": ""}
+    rows, reference = capability.equivalence, capability.reference
+    kept = reference[reference.estimator.isin(["assigned", "published"]) & reference.comparison.isin(rows.comparison)]
+    return {
+        "kept_references": words.names(kept.comparison.unique()),
+        "kept_ratio": words.names(rows.comparison[rows.rule == "ratio"].unique()),
+    }
+
+
 def _why_percent(evaluation: Evaluation) -> str:
     if not evaluation.relative or evaluation.equivalence.empty:
         return ""
@@ -93,7 +109,7 @@ def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) 
     study, ids = evaluation.study, [comparison.id for comparison in evaluation.comparisons]
     families = list(dict.fromkeys(comparison.family for comparison in evaluation.comparisons))
     quantity = f"the {escape(study.quantity)}"
-    if measurands := [name for name in evaluation.measurands if name]:
+    if None not in evaluation.measurands and (measurands := [name for name in evaluation.measurands if name]):
         quantity += f" for {words.names(measurands)}"
     several = f"{words.count(len(families), 'family', 'families')}: {words.names(families, 20)}"
     return {
@@ -104,6 +120,7 @@ def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) 
         "in_percent": _why_percent(evaluation),
         **_bias(evaluation),
         **_method_change(evaluation, second),
+        **_exceptions(second),
     }
 
 

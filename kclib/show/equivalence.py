@@ -23,13 +23,11 @@ CAPTION = "Degrees of equivalence"
 def _simulation(evaluation: Evaluation) -> str:
     half = "the larger half" if evaluation.method.interval == "larger" else "half the length"
     said = (
-        f"The figures are found {words.how(evaluation)}. In each draw every reported value is redrawn and every "
-        f"reference value and link is computed again. $d$ is the median of its draws, and {U95} is {half} of "
+        f"The figures are found {words.how(evaluation)}. In each draw every reported value is redrawn, and whatever "
+        f"rests on it is computed again. $d$ is the median of its draws, and {U95} is {half} of "
         f"their central 95{words.NBSP}% interval."
     )
     table = evaluation.equivalence
-    if table.empty:
-        return said
     errors = table[["error_d", "error_U95"]]
     if table.unit.nunique() > 1:
         shares = 100 * errors.div(table.U95, axis=0).max()
@@ -39,8 +37,10 @@ def _simulation(evaluation: Evaluation) -> str:
     return f"{said} The Monte Carlo standard error, from ten batches, is at most {size} for $d$ and {spread} for {U95}."
 
 
-def monte_carlo(evaluation: Evaluation) -> Text:
+def monte_carlo(evaluation: Evaluation) -> Text | Blocks:
     """How Monte Carlo figures come about, and how precise they are."""
+    if evaluation.equivalence.empty:
+        return Blocks()
     if not evaluation.method.draw_count:
         return Text("No draws were asked for, so the figures are found by propagation.")
     return Text(_simulation(evaluation))
@@ -76,7 +76,7 @@ def overrides(evaluation: Evaluation) -> Blocks:
     for key, value in evaluation.method.settings.items():
         if preset.get(key, value) != value:
             given.append(f"{key} = {name_of(value) if callable(value) else value}")
-    if not given:
+    if not given or evaluation.equivalence.empty:
         return Blocks()
     return Blocks([Text(f"In this report, these settings override that description: {words.names(given)}.")])
 
@@ -170,10 +170,10 @@ def _rule(part: Part) -> Iterator[str]:
 def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
     """What the settings make of the general formula for u(d)."""
     rule = for_each(evaluation, _rule)
-    if isinstance(rule, Blocks) and evaluation.equivalence.empty:
+    if evaluation.equivalence.empty or not evaluation.method.draw_count:
         return rule
     simulation = f"That formula is not used for $u(d)$ here. {_simulation(evaluation)}"
-    return words.text(simulation if evaluation.method.draw_count else "", getattr(rule, "markdown", ""))
+    return words.text(simulation, getattr(rule, "markdown", ""))
 
 
 def _combined(evaluation: Evaluation) -> pd.DataFrame:
@@ -206,7 +206,7 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
     if "d_percent" in spread and frame.rule.isin(["link", "ratio"]).any():
         notes.append("A linked result's percentages are of the root's reference value, where it has one.")
     if not frame.current.all():
-        notes.append("In brackets: superseded by the laboratory's result in a later comparison.")
+        notes.append(words.SUPERSEDED)
     frame = tables.by_lab(frame, "measurand", "comparison")
     frame = frame.assign(
         lab=frame.lab.where(frame.current, "(" + frame.lab + ")"),

@@ -80,11 +80,13 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     if not enough.issuperset(rows.u_min.dropna()):
         said.append(r"A $u_\mathrm{min}$ above $u$ is rounded up.")
     if superseded.any():
-        said.append("In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$.")
+        said.append(words.SUPERSEDED)
     if len(overall) and len(families) == 1:
         said.append("With one family, $Ð$ is $D$.")
     if len(overall) and len(units) > 1:
         said.append("$Ð$ combines only the $D$ that are in %.")
+    if (own.rule == "ratio").any():
+        said.append(r"A ratio link gives $d$ at the magnitude of its root, but not $u$ and $u_\mathrm{min}$.")
     if (own.unit != own.unit_x).any():
         other = words.names(own.unit_x[own.unit != own.unit_x].unique())
         said.append(rf"Where a result was reported in {other}, so are its $u$ and $u_\mathrm{{min}}$.")
@@ -146,12 +148,10 @@ def _capability(evaluation: Evaluation, laboratory: str, own: pd.DataFrame) -> d
         return {}
     row = overall.iloc[0]
     used = own[own.current.eq(True) & own.family.isin(families.family[families.unit == row.unit])]
-    verdict = capability.verdict(evaluation, laboratory)
-    for family, shown in zip(own.family, own.shown_family, strict=True):
-        verdict = verdict.replace(escape(family), escape(shown))
+    (verdict,) = capability.verdicts(evaluation, overall, hiding_others(evaluation.study, laboratory))
     return {
         "overall": words.amount(row.d, row.U95, row.unit),
-        "basis": f"{words.count(len(used), 'current result')} in {words.names(used.shown_family.unique(), 20)}",
+        "basis": f"{words.count(len(used), 'current result')} in {words.names(used.shown_comparison.unique(), 20)}",
         "bias": words.amount(row["mean"], row.U95_mean, row.unit),
         "verdict": verdict,
     }

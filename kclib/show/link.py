@@ -100,11 +100,12 @@ def _remarks(evaluation: Evaluation, failed: str) -> Iterator[str]:
         yield words.opening(words.places(evaluation, apart), "the anchors differ from one another by more than their")
         yield r"uncertainties explain ($\chi^2$ test, $p < 0.05$), which weakens the link."
     if (table.n == 1).any():
-        yield "With a single anchor, its value and uncertainty are used as they are. Nothing then checks the link,"
-        if comparison.d_coverage == "welch":
-            yield "and the coverage factor rests on the stated degrees of freedom alone."
-        else:
-            yield f"and the coverage factor $k = {comparison.d_coverage:g}$ is a judgement."
+        yield "With a single anchor, its value and uncertainty are used as they are. Nothing then checks the link."
+        if not evaluation.method.draw_count:
+            if comparison.d_coverage == "welch":
+                yield "The coverage factor rests on the stated degrees of freedom alone."
+            else:
+                yield f"The coverage factor $k = {comparison.d_coverage:g}$ is a judgement."
     if (table.n > 1).any():
         estimator = evaluation.estimator(comparison.link_estimator)
         yield f"The anchors are combined by the {estimator.title}. {estimator.description}"

@@ -8,6 +8,8 @@ from kclib.read.study.renames import laboratories
 from kclib.study import Study
 
 UNKNOWN = "X"
+# In an id such as BIPM.RI(II)-K1 or BIPM.QM-K1, BIPM names the series, and no participant.
+_SERIES = re.compile(r"BIPM\.[A-Z][A-Z.()]*-[KSP]\d")
 
 
 def is_word(name: str) -> bool:
@@ -48,4 +50,8 @@ def hiding_others(study: Study, laboratory: str) -> Callable[[str], str]:
         raise InputError(f'{study.name} has no laboratory "{laboratory}". {suggestion(laboratory, sorted(labs))}')
     own = [laboratory, *(alias for alias, name in study.aliases.items() if name == laboratory)]
     kept, found = {form.casefold() for name in own for form in forms(name)}, mentions(every_name(study), re.IGNORECASE)
-    return lambda text: found.sub(lambda name: name[0] if name[0].casefold() in kept else UNKNOWN, text)
+
+    def shown(name: re.Match[str]) -> str:
+        return name[0] if name[0].casefold() in kept or _SERIES.match(name.string, name.start()) else UNKNOWN
+
+    return lambda text: found.sub(shown, text)

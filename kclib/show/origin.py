@@ -75,7 +75,7 @@ def _rows(evaluation: Evaluation, first: Evaluation) -> Iterator[tuple[str, Sett
     yield title, {key: _written(value) for key, value in (general | {"seed": method.seed}).items()}
     common = _common(each)
     before = _by_comparison(first) if evaluation is not first else {}
-    yield "All, where they apply", _beyond(common, _common(before))
+    yield "In common", _beyond(common, _common(before))
     alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for name, settings in each.items():
         alike.setdefault(tuple(_beyond(_beyond(settings, common), before.get(name, {})).items()), []).append(name)
@@ -95,9 +95,13 @@ def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:
         for name, settings in _rows(evaluation, evaluations[0]):
             if settings:
                 rows.append((name, ", ".join(f"{key}{NBSP}={NBSP}{value}" for key, value in settings.items())))
-    note = "Below a rule stands only what differs from the first evaluation." if len(evaluations) > 1 else ""
+    notes = []
+    if any(name == "In common" for name, _ in rows):
+        notes.append("A setting in common holds for every comparison and measurand that uses it.")
+    if len(evaluations) > 1:
+        notes.append("Below a rule stands only what differs from the first evaluation.")
     frame = pd.DataFrame(rows, columns=["For", "Setting"])
-    return Table.from_frame(frame, "Settings.", rules=rules[1:], note=note, label="tbl-settings")
+    return Table.from_frame(frame, "Settings.", rules=rules[1:], note=" ".join(notes), label="tbl-settings")
 
 
 def software() -> Text:

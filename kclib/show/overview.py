@@ -17,6 +17,7 @@ def _basis(evaluation: Evaluation, comparison: Comparison) -> str:
     if comparison.is_root:
         own_samples = (reference.estimator == "assigned") & reference.value.isna()
         titles = reference.estimator.map(words.title_of).mask(own_samples, "a value for each result")
+        titles = titles.mask(reference.estimator == "published", "not computed: d as published")
         return ", ".join(dict.fromkeys(titles))
     anchors = dict.fromkeys(evaluation.anchors.lab[evaluation.anchors.comparison == comparison.id])
     linkings = dict.fromkeys(evaluation.links.linking[evaluation.links.comparison == comparison.id])
@@ -97,7 +98,7 @@ def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text
         sizes = pooled[name].sort_values()
         least, most = (words.with_unit(rounding.significant(size), unit) for size in sizes.iloc[[0, -1]])
         if least == most:
-            said.append(f"{subject} is {least} in every family.")
+            said.append(f"{subject} is {least} in every family of the figure.")
         else:
             first, last = map(escape, sizes.index[[0, -1]])
             said.append(f"{subject} ranges from {least} in {first} to {most} in {last}.")

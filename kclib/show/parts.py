@@ -83,7 +83,9 @@ def for_each(evaluation: Evaluation, say: Callable[[Part], Iterable[str]]) -> Te
         for sentence in say(part):
             about.setdefault(sentence, {})[part.name or ""] = None
     paragraphs: dict[tuple[str, ...], list[str]] = {}
+    differ = any(len(names) < len(every) for names in about.values())
     for sentence, names in about.items():
-        lead = [f"**{words.names(names, 99)}.**"] if len(names) < len(every) else []
+        whose = words.names(names, 99) if len(names) < len(every) else "Every measurand"
+        lead = [f"**{whose}.**"] if differ else []
         paragraphs.setdefault(tuple(names), lead).append(sentence)
     return words.text(*(words.joined(sentences) for sentences in paragraphs.values()))

@@ -113,8 +113,9 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
             heads["tau"] = r"$u(\delta)$"
         elif len(enlarged):
             notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
-    if any(part.settings.u_material for part in valued):
-        notes.append(r"$u(V)$ includes the stated $u_\mathrm{mat}$.")
+    if len(material := rows_of(frame, [part for part in valued if part.settings.u_material])):
+        where = words.places(evaluation, material) if len(material) < len(frame) else ""
+        notes.append(rf"$u(V)$ includes the stated $u_\mathrm{{mat}}${where}.")
     return tables.table(
         evaluation.study,
         frame,
@@ -137,7 +138,7 @@ def _assertions(part: Part) -> Iterator[str]:
     if settings.assertions:
         opening, numbers = "The choice rests on these recorded assumptions", list(settings.assertions)
     elif isinstance(settings.estimator, str):
-        opening, numbers = "This estimator implies these assumptions", needed(settings)
+        opening, numbers = "The estimator implies these assumptions", needed(settings)
     else:
         return
     items = (f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
@@ -180,7 +181,7 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     failing = table[table.p < SIGNIFICANT]
     kinds = {"inconsistent": failing, "consistent": table[table.p >= SIGNIFICANT], "untested": table[table.p.isna()]}
     found = {name: f"the {noun}{words.places(evaluation, rows)}" if len(rows) else "" for name, rows in kinds.items()}
-    ratios = dict.fromkeys(rounding.fixed(ratio, -1) for ratio in (failing.birge.min(), failing.birge.max()))
+    ratios = dict.fromkeys(rounding.significant(ratio) for ratio in (failing.birge.min(), failing.birge.max()))
     return found | {"birge": " to ".join(ratios) if len(failing) else ""}
 
 

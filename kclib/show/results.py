@@ -94,7 +94,7 @@ def results_table(evaluation: Evaluation) -> Table:
         notes.append("Where only $U$ was reported, $u = U/k$.")
     if any(result.dof for result in comparison.results):
         spread.append("dof")
-        notes.append(r"$\nu$ is the number of degrees of freedom.")
+        notes.append(r"$\nu$ is the number of degrees of freedom, taken as ∞ where none was stated.")
     if frame.reference.notna().any():
         spread += ["reference", "u_reference"]
         notes.append("$V$ is the reference value of the laboratory's own sample.")

@@ -19,9 +19,10 @@ SENTENCES = rf"""
 In {{comparison}}, {{laboratories}} reported {{quantity}}.
 The reference value (KCRV) is {{estimator}}: {{reference_values}}.
 {{Own_samples}} are each compared with the reference value of their own sample.
-The degrees of equivalence of {{published}} are taken as they were published.
+{{Published}} are degrees of equivalence, which are taken as they were published.
 {LINKED.strip()}
 The earlier result of an anchor was not compatible with the reference value: {{failed_anchors}}.
+{{No_d}} has a degree of equivalence.
 That gives $d \pm U_{{95}}$ = {{degrees}}.
 Intervals in this report aim at {{coverage}} coverage.
 Degrees of equivalence are expanded with the stated coverage factor {{coverage_factor}} in place of 2.
@@ -114,6 +115,7 @@ def _deviations(evaluation: Evaluation) -> dict[str, str]:
     factors = [] if evaluation.method.draw_count else sorted(rounding.plain(float(k)) for k in stated)
     return {
         "degrees": degrees,
+        "no_d": "no result" if table.empty else "",
         "coverage": "" if factors else f"about 95{words.NBSP}%",
         "coverage_factor": " or ".join(factors),
         "within": _within(table),

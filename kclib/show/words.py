@@ -20,6 +20,7 @@ from kclib.study import Comparison, Level, Study
 NBSP = "\N{NO-BREAK SPACE}"
 U95 = "$U_{95}$"
 MARKS = {"excluded": "#", "supplementary": "‡", "withdrawn": "§", "expired": "¶", "information": "◊"}
+SUPERSEDED = "In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$."
 _MEANINGS = {
     "#": "excluded from the reference value",
     "◊": "for information only",
@@ -176,7 +177,7 @@ def misses_note(*marked: Iterable[Any]) -> str:
     if "*" in found:
         notes.append("Bold with \\*: the interval misses zero.")
     if "†" in found:
-        notes.append(f"†{NBSP}The interval misses zero by Monte Carlo, but not by propagation.")
+        notes.append(f"†{NBSP}Misses zero by Monte Carlo, but not by propagation with the same settings.")
     return " ".join(notes)
 
 
@@ -207,7 +208,3 @@ def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:
 def level_word(study: Study) -> str:
     """What the study calls a level, such as "temperature"."""
     return escape(study.level or "level")
-
-
-def file_stem(name: str, level: Level) -> str:
-    return name if level is None else f"{name}-{level:.12g}"

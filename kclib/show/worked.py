@@ -12,13 +12,13 @@ from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
-from kclib.show import tables, words
+from kclib.show import words
+from kclib.show.places import Place
 
 _NO_FORMULA = {
     "bootstrap": "$u(d)$ comes from a bootstrap",
     "predictive": "$u(d)$ comes from the predictive distribution",
     "published": "the figures are taken as they were published",
-    "ratio": "a ratio link has formulas of its own",
 }
 _POWER = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
@@ -38,6 +38,11 @@ def _squares(numbers: Any, digits: int = 3) -> str:
     return " + ".join(f"{_term(rounding.significant(number, digits))}^2" for number in numbers)
 
 
+def _expanded(row: Any, variance: str) -> str:
+    k, U95 = rounding.plain(round(row.k, 3)), _tex(rounding.significant(row.U95, 3))
+    return rf"U_{{95}} &= {k} \sqrt{{{variance}}} = {U95}"
+
+
 def _degree(evaluation: Evaluation, row: Any) -> list[str]:
     # Where the covariance takes away most of the variance, the terms need more digits to give what is left.
     lost = math.log10(max(row.u_x / row.u, 1))
@@ -46,16 +51,36 @@ def _degree(evaluation: Evaluation, row: Any) -> list[str]:
     variance = _squares([row.u_x, row.tau, row.u_V] if row.tau else [row.u_x, row.u_V], digits)
     if row.c:
         variance += rf" - 2 \times {_term(rounding.significant(row.c, digits + 1))}"
-    k = rounding.plain(round(row.k, 3))
-    U95 = _tex(rounding.significant(row.U95, 3))
-    return [f"d &= {_tex(x)} - {_term(value)} = {_tex(d)}", rf"U_{{95}} &= {k} \sqrt{{{variance}}} = {U95}"]
+    return [f"d &= {_tex(x)} - {_term(value)} = {_tex(d)}", _expanded(row, variance)]
+
+
+def _terms(evaluation: Evaluation, row: Any) -> pd.DataFrame:
+    """Those of this result's link, by name."""
+    links = evaluation.links.query("comparison == @row.comparison and term != 'linked'")
+    return Place.of(evaluation.study, row).rows(links).set_index("term")
+
+
+def _ratio(evaluation: Evaluation, row: Any) -> list[str]:
+    terms = _terms(evaluation, row)
+    values, uncertainties = {"x": row.x, **terms.value}, {"x": row.u_x, **terms.u}
+    value = {name: _term(rounding.like(values[name], uncertainties[name], 3)) for name in values}
+    ratio = 1 + row.d / values["V_KC"]
+    R = _tex(rounding.like(ratio, row.U95 / abs(values["V_KC"]), 3))
+    relative = _squares(uncertainties[name] / abs(values[name]) for name in ("x", "V_S", "V_R", "V_KC"))
+    if row.c:
+        relative += rf" - 2 \times {_term(rounding.significant(row.c / (row.x * values['V_S']), 4))}"
+    variance = rf"{_squares([values['V_KC'] * ratio], 4)} \times ({relative})"
+    if row.tau:
+        variance += f" + {_squares([row.tau])}"
+    return [
+        rf"R &= \frac{{{value['x']}}}{{{value['V_S']}}} \times \frac{{{value['V_R']}}}{{{value['V_KC']}}} = {R}",
+        rf"d &= {value['V_KC']} \times ({R} - 1) = {_tex(rounding.like(row.d, row.U95, 3))}",
+        _expanded(row, variance),
+    ]
 
 
 def _link(evaluation: Evaluation, row: Any) -> list[str]:
-    links = words.at_level(evaluation.links[evaluation.links.comparison == row.comparison], words.level_of(row.level))
-    if measurand := tables.measurand_of(row.measurand):
-        links = links[links.measurand == measurand]
-    terms = links[links.term != "linked"].set_index("term")
+    terms = _terms(evaluation, row)
     value = {term: rounding.like(number, row.u_V, 3) for term, number in terms.value.items()}
     if "V_KC" not in value:
         return [rf"V &= V_\mathrm{{S}} = {_tex(value['V_S'])}", f"u(V) &= {_tex(rounding.significant(row.u_V, 3))}"]
@@ -120,10 +145,12 @@ def worked_example(evaluation: Evaluation, rows: pd.DataFrame, **worked: Any) ->
         return Text(f"There is no worked example, since {_NO_FORMULA[rule]}.")
     if evaluation.method.draw_count and not of_link:
         return Text("There is no worked example, since Monte Carlo takes the place of the formula.")
-    if rule and not of_link and row.u <= 1e-6 * row.u_x:
+    if rule == "ratio" and row.x == 0:
+        return Text("There is no worked example, since a result of 0 has no relative uncertainty.")
+    if rule and rule != "ratio" and not of_link and row.u <= 1e-6 * row.u_x:
         return Text(f"There is no worked example, since {escape(row.lab)} alone makes the reference value.")
     _check(row, worked)
-    work = _link if of_link else _degree if rule else _combination
+    work = _link if of_link else {None: _combination, "ratio": _ratio}.get(rule, _degree)
     about = words.labs_and_levels(evaluation, rows) if rule else escape(row.lab)
     if work is _combination and "family" in row and len(evaluation.study.families) > 1:
         about += f" in {escape(row.family)}"

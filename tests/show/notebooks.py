@@ -2,19 +2,23 @@
 
 import ast
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import nbformat
 
 from kclib.document import images, notebook
 from kclib.document.blocks import Block
 from kclib.document.elements import plain
+from kclib.document.figure import Figure
 from kclib.document.table import Table
 
 from studies import ROOT
 
+FAMILY, SYNTHESIS, SHEET = (ROOT / "notebooks" / f"{name}.ipynb" for name in ("family", "synthesis", "laboratory"))
 NEW, RELEASED = (ROOT / folder / "comparison.ipynb" for folder in ("notebooks", "tests/released/notebooks-1"))
-SLOW = re.compile(r"_figures\(|\bcox\b|\bevery\b")  # cells that no sentence outside their own section refers to
+# Cells that no sentence outside their own section refers to
+SLOW = re.compile(r"_figures\(|\bcox\b|\bevery =|sensitivity")
+BLANK = '<svg xmlns="http://www.w3.org/2000/svg" width="1pt" height="1pt" viewBox="0 0 1 1"></svg>'
 
 
 @dataclass
@@ -35,7 +39,7 @@ def flat(shown):
     return [shown] if isinstance(shown, Block) else []
 
 
-def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False):
+def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False, **parameters):
     """`edits` are pairs of a phrase and the source that replaces its cell; with no phrase, a new cell."""
     nb, names, blocks = nbformat.read(path, as_version=4), {}, []
     for phrase, source in edits:
@@ -54,8 +58,9 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False)
         if last:
             shown.append(eval(compile(ast.Expression(last.value), "cell", "eval"), names))
         if "parameters" in cell.metadata.get("tags", []):
-            names.update(study=study, comparison=comparison, settings=settings or {})
-        cell.outputs = [nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in flat(shown)]
+            names.update(study=study, comparison=comparison, settings=settings or {}, **parameters)
+        undrawn = [replace(b, svg=BLANK) if isinstance(b, Figure) and not whole else b for b in flat(shown)]
+        cell.outputs = [nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in undrawn]
         blocks += flat(shown)
     if not whole:
         nb.cells = [cell for cell in nb.cells if "@sec-alternatives" not in cell.source]

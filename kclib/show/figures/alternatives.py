@@ -13,7 +13,7 @@ from kclib.show import words
 from kclib.show.figures import canvas, edges
 from kclib.show.figures.canvas import Size
 from kclib.show.figures.choices import Levels, Measurands, chosen
-from kclib.show.figures.places import Place, places
+from kclib.show.places import Place, places
 from kclib.stats.arrays import K95, TAILS
 from kclib.stats.robust import binomial_probabilities
 
@@ -50,7 +50,7 @@ def _by_place(
                     ax.set_xlim(limits)
                     said = [caption, edges.BEYOND]
                 ax.set_title(place.name, parse_math=False)
-                ax.set_xlabel(place.value_label(place.rows(references).unit.iloc[0]))
+                ax.set_xlabel(canvas.value_label(place.study, place.rows(references).unit.iloc[0]))
                 ax.xaxis.set_major_locator(MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10]))
                 ax.label_outer()
             drawing.set_layout_engine("constrained", wspace=0.1)

@@ -14,9 +14,10 @@ from matplotlib.figure import Figure as Drawing
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from kclib.document.drawing import FONT_SIZE, house_style, in_typeface, text_width
-from kclib.document.figure import Figure
+from kclib.document.figure import SIMULATED, Figure
 from kclib.errors import InputError
 from kclib.show.words import bracketed
+from kclib.study import Study
 
 Size = Sequence[float] | None  # width and height in inches; None lets the figure choose
 WIDTH = 6.6  # inches
@@ -54,7 +55,7 @@ def finish(
 ) -> Figure:
     """The figure as a block, with the sentences of its caption, and one legend for some of its panels below it."""
     if simulated:
-        drawing.suptitle("SIMULATED DATA", x=0.995, ha="right", color="#B00020", weight="bold", size=FONT_SIZE)
+        drawing.suptitle(SIMULATED, x=0.995, ha="right", color="#B00020", weight="bold", size=FONT_SIZE)
     entries = {text: handle for ax in legend for handle, text in zip(*ax.get_legend_handles_labels(), strict=True)}
     if entries:
         widths = [text_width(re.sub(r"\\[a-z]+|[${}^_]", "", text)) + 36 for text in entries]
@@ -87,6 +88,11 @@ def axis_label(quantity: str, unit: str) -> str:
         for run in sorted(set(re.findall(pattern, label)), key=len, reverse=True):
             typeset = typeset.replace(run, f"${sign}{{{unicodedata.normalize('NFKC', run).replace('−', '-')}}}$")
     return typeset if in_typeface(typeset) else re.sub(r"(?<!\\)\$|\\mathrm|[{}]", "", label)
+
+
+def value_label(study: Study, unit: str) -> str:
+    """That of an axis of the measured quantity."""
+    return axis_label(literal(study.symbol) or "$x$", unit)
 
 
 def _wrapped(label: str) -> str:

@@ -14,7 +14,7 @@ from kclib.show.figures import canvas, edges
 from kclib.show.figures.canvas import Size
 from kclib.show.figures.choices import Levels, Measurands, chosen
 from kclib.show.figures.dot_and_bar import MOST_SERIES, Chart, Look
-from kclib.show.figures.places import Place
+from kclib.show.places import Place
 
 _SYMBOLS = {"s": "$s$", "tau": r"$\tau$", "u_pooled": r"$\bar{u}$"}
 _LOOKS = {
@@ -59,7 +59,10 @@ def components_figure(
     bars = rows.assign(value=rows["size"], series=rows.component.map(_SYMBOLS))
     units = evaluation.reference.unit[evaluation.reference.comparison.isin(rows.comparison)].unique()
     unit = rows.unit.iloc[0]
-    said = ["Components of the scatter in each root comparison, with 95 % Monte Carlo intervals."]
+    said = ["Components of the scatter in the root comparisons, with 95 % Monte Carlo intervals."]
+    drawn = set(components.comparison)
+    if absent := [each.id for each in evaluation.comparisons if each.is_root and each.id not in drawn]:
+        said.append(f"There are none for {words.names(absent)}.")
     with canvas.canvas(3.7, size) as drawing:
         ax = drawing.subplots()
         if len(units) == 1 and rows.measurand.isna().all() and rows.family.nunique() <= MOST_SERIES:

@@ -55,10 +55,10 @@ def laboratory_figure(
     figures = Figures()
     for i, (unit, bars) in enumerate(every.sort_values(["slot", "value"]).groupby("shown_in", sort=False)):
         chart = Chart(bars, looks, None, canvas.width_of(size), most_rows=-(-bars.slot.nunique() // 24))
-        said = [
-            rf"The laboratory’s $d \pm U_{{95}}$, {words.how_d(evaluation)}. The dots beside each bar are the $d$ of "
-            "the other laboratories in the same comparison, in rising order and without their intervals."
-        ]
+        said = [rf"The laboratory’s $d \pm U_{{95}}$, {words.how_d(evaluation)}."]
+        if (bars.lab != laboratory).any():
+            said.append("The dots beside a bar are the $d$ of the other laboratories in the same comparison, in")
+            said.append("rising order and without their intervals.")
         with canvas.canvas(chart.height + 0.1, size) as drawing:
             symbol = percentage(bars) if (bars.unit != unit).any() else "$d$"
             axes, more = chart.about_zero(drawing, symbol, str(unit))

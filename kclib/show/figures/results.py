@@ -12,7 +12,7 @@ from kclib.show.figures import canvas, edges
 from kclib.show.figures.canvas import Size
 from kclib.show.figures.choices import Levels, Measurands, Order, chosen, order_words
 from kclib.show.figures.dot_and_bar import Chart, Look
-from kclib.show.figures.places import Place, places
+from kclib.show.places import Place, places
 from kclib.stats.arrays import K95
 from kclib.study import Level
 
@@ -106,7 +106,7 @@ def results_figures(
             said.append(f"Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent.itertuples())}.")
         with canvas.canvas(panel.chart.height - 0.3, size) as drawing:
             ax = drawing.subplots()
-            if limits := panel.draw(ax, place.value_label(panel.unit)):
+            if limits := panel.draw(ax, canvas.value_label(place.study, panel.unit)):
                 ax.set_ylim(limits)
                 said.append(edges.BEYOND)
             name, own = place.file_stem("results"), canvas.numbered(label, len(figures))
@@ -127,7 +127,7 @@ def enlargement_figure(before: Evaluation, after: Evaluation, level: Level, meas
     ]
     with canvas.canvas((plain.chart.height - 0.3) * 2 / across, None) as drawing:
         first, second = canvas.panels(drawing, 2, across, sharey=True)
-        label = place.value_label(plain.unit)
+        label = canvas.value_label(place.study, plain.unit)
         plain.draw(first, label)
         if limits := enlarged.draw(second, label if across == 1 else ""):
             first.set_ylim(limits)

@@ -1,4 +1,4 @@
-"""Figures are drawn for places: a measurand at a level."""
+"""A place is a measurand at a level. Each has its own reference value."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -8,7 +8,6 @@ import pandas as pd
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
-from kclib.show.figures import canvas
 from kclib.study import Level, Study
 
 
@@ -36,10 +35,8 @@ class Place(NamedTuple):
         return (f" for {escape(self.measurand)}" if self.measurand else "") + words.at(self.study, [self.level])
 
     def file_stem(self, name: str) -> str:
-        return words.file_stem(f"{name}-{self.measurand}" if self.measurand else name, self.level)
-
-    def value_label(self, unit: str) -> str:
-        return canvas.axis_label(canvas.literal(self.study.symbol) or "$x$", unit)
+        level = "" if self.level is None else f"{self.level:.12g}"
+        return "-".join(filter(None, [name, self.measurand, level]))
 
 
 def in_order(evaluation: Evaluation, table: pd.DataFrame) -> pd.DataFrame:
