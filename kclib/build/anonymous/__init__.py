@@ -103,7 +103,7 @@ def _left_out(study: Study, notebooks: list[Path]) -> Iterator[str]:
     parts = [name for name, present in has.items() if present]
     never = [name for name in ("authors", "source") if getattr(study, name)]
     if parts:
-        keeps = f"all but the {listing(never)}" if never else "that"
+        keeps = f"all but the {listing(never)}" if never else "them"
         yield (
             f"The anonymous reports of {study.name} leave out its {listing(parts + never)}. "
             f"--keep-text keeps {keeps}, with codes for the names."
