@@ -11,8 +11,8 @@ from datetime import date
 from typing import Any, Self
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import become
-from kclib.document.markup import element, parse, to_html
+from kclib.document.elements import become, element, to_html
+from kclib.document.markup import parse
 
 MIME = "application/vnd.kclib.block+json"
 

@@ -30,16 +30,8 @@ def chemical(source: str) -> str:
         if not word:
             position += 1
         elif arrow := _ARROW.match(source, position):
-            above, position = (
-                option(source, arrow.end()) if source.startswith("[", arrow.end()) else (None, arrow.end())
-            )
-            below, position = option(source, position) if source.startswith("[", position) else (None, position)
-            short, long = _ARROWS[arrow[0]]
-            latex += (
-                f"{short} "
-                if above is None
-                else long + (f"[{chemical(below)}]" if below else "") + f"{{{chemical(above)}}}"
-            )
+            piece, position = _arrow(source, arrow)
+            latex += piece
             after_species = False
         elif word in _ALONE or word in ("|", "||"):
             latex += _ALONE.get(word) or (r"\;|\;" if word == "|" else r"\;\|\;")
@@ -49,6 +41,16 @@ def chemical(source: str) -> str:
             latex += rf"\,{species}" if after_species else species
             after_species = True
     return latex
+
+
+def _arrow(source: str, arrow: re.Match[str]) -> tuple[str, int]:
+    """An arrow with the words [above][below] it, and where those end."""
+    short, long = _ARROWS[arrow[0]]
+    above, end = option(source, arrow.end()) if source.startswith("[", arrow.end()) else (None, arrow.end())
+    if above is None:
+        return f"{short} ", end
+    below, end = option(source, end) if source.startswith("[", end) else (None, end)
+    return long + (f"[{chemical(below)}]" if below else "") + f"{{{chemical(above)}}}", end
 
 
 def _species(source: str, position: int) -> tuple[str, int]:

@@ -3,7 +3,7 @@
 import atexit
 import json
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from pathlib import Path
@@ -33,6 +33,10 @@ def string(text: str) -> str:
     return f'"{text.translate(_ESCAPES)}"'
 
 
+def array(items: Iterable[object]) -> str:
+    return "(" + "".join(f"{item}," for item in items) + ")"
+
+
 class Project:
     """Typst's files in a folder. It remembers its work, so a second run costs only what has changed."""
 
@@ -49,9 +53,9 @@ class Project:
     def positions(self, *labels: str) -> list[list[tuple[int, float]]]:
         """The page, and the points from its top, of each element that has one of the labels."""
         place = "mark => (mark.location().page(), mark.location().position().y.pt())"
-        queries = "".join(f"query(<{label}>).map({place})," for label in labels)
+        queries = array(f"query(<{label}>).map({place})" for label in labels)
         try:
-            return json.loads(self._compiler().eval(f"({queries})"))
+            return json.loads(self._compiler().eval(queries))
         except RuntimeError:
             self.pdf()  # which names the fault in a TypstError
             raise

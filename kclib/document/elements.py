@@ -1,7 +1,7 @@
 """Making and changing the elements of the tree."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
 from xml.etree.ElementTree import Element, tostring
 
@@ -11,6 +11,7 @@ LONG_WORD = re.compile(r"\S{25,}")
 _BLOCKS = {"p", "ul", "ol", "blockquote", "pre", "hr", "figure", "table", "aside", "header", *HEADINGS}
 
 Content = Iterable[Element | str]
+Items = list[Element | str]
 
 
 def element(tag: str, text: str = "", *children: Element, **attributes: str) -> Element:
@@ -34,9 +35,9 @@ def add(parent: Element, content: Content) -> Element:
     return parent
 
 
-def content_of(node: Element) -> list[Element | str]:
+def content_of(node: Element) -> Items:
     """The text and the children of an element, in order."""
-    items: list[Element | str] = [node.text or ""]
+    items: Items = [node.text or ""]
     for child in node:
         items += [child, child.tail or ""]
     return [item for item in items if item != ""]
@@ -52,6 +53,37 @@ def fill(node: Element, content: Content) -> Element:
 def become(node: Element, other: Element) -> None:
     """Turn an element into another, where it stands."""
     node.tag, node.text, node.attrib, node[:] = other.tag, other.text, dict(other.attrib), list(other)
+
+
+def joined(pieces: Iterable[Items], separator: str) -> Items:
+    """The pieces with the separator between them. That of lines, "\\n", is a `br`."""
+    items: Items = []
+    for piece in pieces:
+        items += [Element("br") if separator == "\n" else separator, *piece]
+    return items[1:]
+
+
+def split_label(node: Element) -> tuple[str, Element]:
+    """The label that opens a heading, a caption or a cited work, if it has one, and the rest."""
+    if len(node) and node[0].get("class") == "label":
+        return plain(node[0]), element("span", (node[0].tail or "").lstrip(), *node[1:])
+    return "", node
+
+
+def flow(node: Element) -> list[Element]:
+    """The blocks of an element, and a `span` for the text between each two. The element stays as it is."""
+    pieces = [element("span", node.text or "")]
+    for child in node:
+        if is_block(child):
+            pieces += [child, element("span", (child.tail or "").lstrip(" \t\r\n"))]
+        else:
+            pieces[-1].append(child)
+    return [piece for piece in pieces if not is_blank(piece)]
+
+
+def with_next(nodes: Sequence[Element], last: Element | None = None) -> Iterator[tuple[Element, Element | None]]:
+    """Each element and the one after it."""
+    return zip(nodes, [*nodes[1:], last], strict=False)
 
 
 def unlinked(heading: Element) -> Element:
@@ -105,6 +137,12 @@ def problem(what: str) -> Element:
     return element("mark", f"[Not shown: {what}]", title=what)
 
 
+def no_glyph(sign: str, warn: Callable[[str], None]) -> str:
+    """Warn of a character that cannot be printed, and give what stands in its place."""
+    warn(f"the character U+{ord(sign):04X}, which no font has")
+    return f"[no glyph for U+{ord(sign):04X}]"
+
+
 def loss(what: str) -> Element:
     """A warning that something is not shown, where a note would only disturb the reader."""
     return element("span", class_="loss", title=what)
@@ -141,6 +179,6 @@ def to_html(node: Element) -> str:
     return tostring(node, encoding="unicode", method="html")
 
 
-def plain(node: Element) -> str:
+def plain(node: Element | str) -> str:
     """The text of an element, without its markup."""
-    return "".join(node.itertext())
+    return node if isinstance(node, str) else "".join(node.itertext())

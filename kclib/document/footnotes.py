@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import add, become, content_of, element, paragraphs
+from kclib.document.elements import add, become, content_of, element, paragraphs, plain
 
 
 class Footnotes:
@@ -28,7 +28,7 @@ class Footnotes:
             return
         source = node if node.get("class") == "note" else self._definition(node.text or "", cell)
         if source is None or in_note:
-            name = f"[^{node.text if source is not node else ''.join(node.itertext())}]"
+            name = f"[^{node.text if source is not node else plain(node)}]"
             warn(f"a footnote cannot call another, as {name} does" if in_note else f"the footnote {name} has no text")
             become(node, element("mark", f"{name}?"))
             return

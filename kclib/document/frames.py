@@ -5,7 +5,7 @@ from copy import deepcopy
 from typing import Literal
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import add, content_of, element, fill, plain, problem
+from kclib.document.elements import Items, add, content_of, element, fill, plain, problem
 from kclib.document.table import Column, Table
 
 TRUNCATED = "the rows or columns that pandas truncated (raise display.max_rows or display.max_columns)"
@@ -22,7 +22,7 @@ _ALIGNMENTS: dict[str, Alignment] = {"left": "left", "right": "right", "center":
 def set_tables(root: Element) -> Element:
     """Replace each bare `table` by a `figure.table`, followed by a note if it lacks something."""
     for parent in [node for node in root.iter() if node.find("table") is not None]:
-        items: list[Element | str] = []
+        items: Items = []
         for item in content_of(parent):
             items += _set(item) if isinstance(item, Element) and item.tag == "table" else [item]
         fill(parent, items)

@@ -1,7 +1,6 @@
 """HTML as elements of the tree. Only what is known to be harmless is built, and no attribute is copied unchecked."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -10,6 +9,7 @@ import lxml.html
 from kclib.document.elements import (
     HEADINGS,
     Content,
+    Items,
     add,
     content_of,
     element,
@@ -17,17 +17,17 @@ from kclib.document.elements import (
     image,
     is_block,
     is_formula,
+    joined,
     link,
     loss,
     paragraphs,
+    plain,
     problem,
 )
 from kclib.document.formulas import formula
 from kclib.markdown.comments import UNCLOSED
 from kclib.markdown.dollars import formulas_in
 from kclib.markdown.tags import NOT_SHOWN, TAG
-
-Items = list[Element | str]
 
 _TYPES = {
     "strong": ("b", "strong", "mark"),
@@ -208,7 +208,7 @@ def _structure(node: Any, items: Items) -> Items:
         case "q":
             return ["“", *items, "”"]
         case "pre":
-            lines = ("\n" if _is(item, "br") else _words(item) for item in items)
+            lines = ("\n" if _is(item, "br") else plain(item) for item in items)
             return [element("pre", "".join(lines).strip("\n"))]
         case "blockquote":
             return [element("blockquote", "", *paragraphs(items))]
@@ -281,25 +281,12 @@ def _line(block: Element) -> Items:
     if block.tag in ("ul", "ol"):
         start = int(block.get("start", 1))
         signs = [f"{start + i}. " if block.tag == "ol" else "• " for i in range(len(block))]
-        return _joined(([sign, *_in_line(content_of(item))] for sign, item in zip(signs, block, strict=True)), "")
+        return joined(([sign, *_in_line(content_of(item))] for sign, item in zip(signs, block, strict=True)), "\n")
     if block.tag == "table":
-        return _joined(
-            (_joined(map(content_of, row), " | ") if row.tag == "tr" else content_of(row) for row in block), ""
-        )
+        rows = (joined(map(content_of, row), " | ") if row.tag == "tr" else content_of(row) for row in block)
+        return joined(rows, "\n")
     return _in_line(content_of(block)) if block.tag == "blockquote" else content_of(block)
-
-
-def _joined(pieces: Iterable[Items], separator: str) -> Items:
-    """The pieces with the separator, or else a line break, between them."""
-    items: Items = []
-    for piece in pieces:
-        items += [separator or Element("br"), *piece]
-    return items[1:]
 
 
 def _is(item: Element | str, tag: str) -> bool:
     return isinstance(item, Element) and item.tag == tag
-
-
-def _words(item: Element | str) -> str:
-    return item if isinstance(item, str) else "".join(item.itertext())

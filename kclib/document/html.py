@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, Template
 from kclib.document import fonts, images, web_fonts
 from kclib.document.blocks import data_uri
 from kclib.document.elements import add, content_of, element, to_html, unlinked
-from kclib.document.notebook import Document
+from kclib.document.tree import Document
 
 
 def write(document: Document) -> str:

@@ -49,12 +49,8 @@ def embed(part: Element, folder: Folder, attachments: Attachments, confined: boo
             else:
                 _store(image, _load(source, folder, attachments, confined))
         except ValueError as error:
-            name = (
-                "an image"
-                if source.startswith("data:")
-                else f"the {'table' if is_table else 'image'} {unquote(source)}"
-            )
-            become(image, problem(f"{name} ({error})"))
+            name = f"the {'table' if is_table else 'image'} {unquote(source)}"
+            become(image, problem(f"{'an image' if source.startswith('data:') else name} ({error})"))
             if is_table and image in figures:
                 figures[image].tag, figures[image].attrib = "p", {}
                 del figures[image][1:]

@@ -10,20 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from markdown_it.token import Token
 
-from kclib.document.elements import (
-    LONG_WORD,
-    add,
-    content_of,
-    element,
-    fill,
-    framed,
-    image,
-    link,
-    paragraphs,
-    plain,
-    problem,
-    to_html,
-)
+from kclib.document.elements import add, content_of, element, fill, framed, image, link, paragraphs, plain, to_html
 from kclib.document.formulas import formula
 from kclib.document.pictures import set_figures
 from kclib.document.references import citation, mention
@@ -31,7 +18,7 @@ from kclib.markdown import escape
 from kclib.markdown.comments import without_comments
 from kclib.markdown.parser import CAPTION, attributes, parser
 
-__all__ = ["LONG_WORD", "element", "escape", "formula", "framed", "inline", "parse", "plain", "problem", "to_html"]
+__all__ = ["element", "escape", "formula", "framed", "inline", "parse", "plain", "to_html"]
 
 _FILE_NAME = re.compile(r".*\.(png|jpe?g|gif|svg|webp)|image|img|alt( text)?", re.IGNORECASE)
 _HOLDS_BLOCKS = ("div", "li", "blockquote", "aside")

@@ -35,34 +35,16 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\tag(?![A-Za-z])", r"\\qquad\\tag"),
 ]
 _ENVIRONMENTS = {"split", "cases", "array", "smallmatrix", *(f"{kind}matrix" for kind in ("", *"pbBvV"))}
-_ARITY = {
-    "mfrac": 2,
-    "mroot": 2,
-    "msub": 2,
-    "msup": 2,
-    "munder": 2,
-    "mover": 2,
-    "msubsup": 3,
-    "munderover": 3,
-}
+_ARITY = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "munder": 2, "mover": 2, "msubsup": 3, "munderover": 3}
 _TOKENS = {"mi", "mn", "mo", "mtext"}
-_ELEMENTS = {
-    "math",
-    "mrow",
-    "mstyle",
-    "msqrt",
-    "mspace",
-    "mphantom",
-    "mtable",
-    "mtr",
-    "mtd",
-    *_ARITY,
-    *_TOKENS,
-}
+_ELEMENTS = {"math", "mrow", "mstyle", "msqrt", "mspace", "mphantom", "mtable", "mtr", "mtd", *_ARITY, *_TOKENS}
 # latex2mathml's accents, and the forms that a math font places properly.
 _ACCENTS = {"^": "ˆ", "~": "˜", **{sign: sign for sign in "→←¯―˙¨ˇ˘´`˚⏞⏟"}}
 _LIMITS = {"msub": "munder", "msup": "mover", "msubsup": "munderover"}
 _TAKES_LIMITS = {*"∑∏∐⋃⋂⨁⨂", "lim", "max", "min", "sup", "inf"}
+# Signs in text pass through latex2mathml as private-use characters.
+_PROTECTED = 0xF0000
+_RESTORE = {_PROTECTED + code: code for code in range(128)}
 
 
 def mathml(latex: str, display: bool) -> Element:
@@ -109,17 +91,10 @@ def _protect_text(match: re.Match[str]) -> str:
 
     def protect(text: str) -> str:
         text = re.sub(r"\\[,;: ]|~", " ", text)
-        return re.sub(r"\\([%&_#${}])", lambda sign: chr(_PROTECTED + ord(sign[1])), text).replace(
-            "%", chr(_PROTECTED + ord("%"))
-        )
+        return re.sub(r"\\[%&_#${}]|%", lambda sign: chr(_PROTECTED + ord(sign[0][-1])), text)
 
     parts = re.split(r"(?<!\\)\$", match[2])
     return "{" + "".join(f"{{{p}}}" if i % 2 else f"{command}{{{protect(p)}}}" for i, p in enumerate(parts) if p) + "}"
-
-
-# Signs in text pass through latex2mathml as private-use characters.
-_PROTECTED = 0xF0000
-_RESTORE = {_PROTECTED + code: code for code in range(128)}
 
 
 def _check(latex: str) -> None:

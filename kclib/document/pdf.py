@@ -10,10 +10,10 @@ from typst import TypstError
 
 from kclib.dates import today
 from kclib.document import compiler
-from kclib.document.compiler import TEXT_FONTS, string
-from kclib.document.markup import element, problem
-from kclib.document.notebook import Document
+from kclib.document.compiler import TEXT_FONTS, array, string
+from kclib.document.elements import element, problem, with_next
 from kclib.document.pages import Plan, measured
+from kclib.document.tree import Document
 from kclib.document.typst_source import Writer
 
 _IMPORT = '#import "template.typ": *'
@@ -76,7 +76,7 @@ class _Source:
 
     def main(self, plan: Plan) -> str:
         lines = list(self.opening)
-        for part, following in zip(plan.parts, [*plan.parts[1:], None], strict=False):
+        for part, following in with_next(plan.parts):
             self.writer.warn = partial(self.document.warn, self.document.parts.get(part, ""))
             if part.tag == "figure":
                 code = self._figure(part, plan.squeezed.get(part, 0))
@@ -99,7 +99,7 @@ class _Source:
             "title": writer.content(self.document.heading),
             "name": string(title.title),
             "subtitle": writer.text(title.subtitle),
-            "authors": "(" + "".join(f"{string(author)}," for author in title.authors) + ")",
+            "authors": array(map(string, title.authors)),
             "byline": writer.text(", ".join(title.authors)),
             "date": string(title.long_date()),
             "status": writer.text(title.status),

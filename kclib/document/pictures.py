@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import content_of, element, fill, is_blank, paragraphs
+from kclib.document.elements import Items, content_of, element, fill, is_blank, paragraphs
 from kclib.markdown import is_table_file
 
 
@@ -11,7 +11,7 @@ def set_figures(root: Element) -> Element:
     if root.find(".//img") is None:
         return root
     for parent in [node for node in root.iter() if node.tag in ("div", "li", "blockquote", "aside")]:
-        items: list[Element | str] = []
+        items: Items = []
         for item in content_of(parent):
             if isinstance(item, Element) and item.tag == "p" and item.find("img") is not None:
                 items += paragraphs(_lifted(content_of(item)))
@@ -23,7 +23,7 @@ def set_figures(root: Element) -> Element:
     return root
 
 
-def _lifted(items: list[Element | str]) -> list[Element | str]:
+def _lifted(items: Items) -> Items:
     is_alone = sum(not is_blank(item) for item in items) == 1
     lifted = list(items)
     for i, item in enumerate(items):

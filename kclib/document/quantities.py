@@ -23,6 +23,8 @@ _UNITS = _table(
 )
 _POWERS_BEFORE = {r"\square": "2", r"\cubic": "3"}
 _POWERS_AFTER = {r"\squared": "2", r"\cubed": "3"}
+_POWER = re.compile(r"\s*(\\squared|\\cubed|\\tothe|\^)")
+_TOKEN = re.compile(rf"{COMMAND.pattern}|(?:[^\W\d_]|[°‰])+|\d+|.", re.DOTALL)
 _NUMBER = re.compile(
     r"(?P<digits>(?:[-+−<>\d.,() ]|\\(?:pm|leq?|geq?|approx|sim|times|,)|±)*?)(?:[eEdD](?P<power>[-+]?\d+))?"
 )
@@ -67,9 +69,7 @@ def unit(source: str) -> str:
     """Units by their commands, by their symbols, or both."""
     latex, prefix, power, inverse, position = "", "", "1", False, 0
     while position < len(source):
-        token = COMMAND.match(source, position) or re.compile(r"(?:[^\W\d_]|[°‰])+|\d+|.", re.DOTALL).match(
-            source, position
-        )
+        token = _TOKEN.match(source, position)
         assert token
         word, position = token[0], token.end()
         if word in _PREFIXES:
@@ -79,13 +79,11 @@ def unit(source: str) -> str:
         elif word in _POWERS_BEFORE:
             power = _POWERS_BEFORE[word]
         elif word in _UNITS or word[0].isalnum() or word[0] in "°‰":
-            after = re.compile(r"\s*(\\squared|\\cubed|\\tothe|\^)").match(source, position)
-            if after:
-                power, position = (
-                    (_POWERS_AFTER[after[1]], after.end())
-                    if after[1] in _POWERS_AFTER
-                    else argument(source, after.end())
-                )
+            if after := _POWER.match(source, position):
+                if after[1] in _POWERS_AFTER:
+                    power, position = _POWERS_AFTER[after[1]], after.end()
+                else:
+                    power, position = argument(source, after.end())
             if inverse:
                 power = power[1:] if power.startswith("-") else f"-{power}"
             latex += r"\," if latex and latex[-1] not in "/( " else ""

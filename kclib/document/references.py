@@ -6,7 +6,7 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from kclib.document.bibliography import Bibliography
-from kclib.document.elements import add, become, element, plain
+from kclib.document.elements import Items, add, become, element, plain
 from kclib.document.numbering import Target
 from kclib.errors import suggestion
 from kclib.markdown.parser import KEY
@@ -75,7 +75,7 @@ class Resolver:
         if source.startswith("-@") and _LABEL.fullmatch(source[2:]):
             return self._reference(source[2:], "{}", warn)
         pieces = KEY.split(source)
-        items: list[Element | str] = []
+        items: Items = []
         for i, piece in enumerate(pieces):
             if i % 2 == 0:
                 items.append(", " if piece.strip() in (";", ",") else piece)

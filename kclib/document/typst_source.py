@@ -5,8 +5,19 @@ from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
 from kclib.document import images, typst_math, typst_table
-from kclib.document.compiler import string
-from kclib.document.elements import HEADINGS, element, introduces, is_formula, plain, unlinked
+from kclib.document.compiler import array, string
+from kclib.document.elements import (
+    HEADINGS,
+    flow,
+    introduces,
+    is_block,
+    is_formula,
+    no_glyph,
+    plain,
+    split_label,
+    unlinked,
+    with_next,
+)
 
 _WRAPPERS = {
     "em": "emph",
@@ -37,15 +48,15 @@ class Writer:
     def contents(self, headings: list[Element]) -> str:
         entries = []
         for heading in headings:
-            number, title = _split_label(unlinked(heading))
+            number, title = split_label(unlinked(heading))
             name = string(heading.attrib["id"])
-            entries.append(f"({int(heading.tag[1]) - 1}, {string(number)}, {self.content(title)}, {name}),")
-        return f"contents(({''.join(entries)}))"
+            entries.append(f"({int(heading.tag[1]) - 1}, {string(number)}, {self.content(title)}, {name})")
+        return f"contents({array(entries)})"
 
     def block(self, node: Element, following: Element | None = None) -> str:
         match node.tag:
             case "p" if node.get("class") == "reference":
-                number, words = _split_label(node)
+                number, words = split_label(node)
                 last = str(following is None or following.get("class") != "reference").lower()
                 return f"cited-work({self._anchor(node)} + {string(number)}, {self.content(words)}, last: {last})"
             case "p":
@@ -64,7 +75,7 @@ class Writer:
             case "figure":
                 return self.figure(node)
             case tag if tag in HEADINGS and node.get("id"):
-                number, title = _split_label(node)
+                number, title = split_label(node)
                 numbering = f"(..) => {string(number)}" if number else "none"
                 heading = f"heading(level: {int(tag[1]) - 1}, numbering: {numbering}, {self.content(title)})"
                 return f"[#{heading}#label({string(node.attrib['id'])})]"
@@ -97,22 +108,14 @@ class Writer:
 
     def _printable(self, text: str) -> str:
         for sign in sorted(self.missing.intersection(text)):
-            self.warn(f"the character U+{ord(sign):04X}, which no font has")
-            text = text.replace(sign, f"[no glyph for U+{ord(sign):04X}]")
+            text = text.replace(sign, no_glyph(sign, self.warn))
         return text
 
     def _flow(self, node: Element, following: Element | None = None) -> str:
         """Text and blocks in turn. Text stays on the page of a formula or list that it introduces."""
-        parts = [element("span", node.text or "")]
-        for child in node:
-            if _is_block(child):
-                parts += [child, element("span", (child.tail or "").lstrip())]
-            else:
-                parts[-1].append(child)
-        parts = [part for part in parts if _is_block(part) or len(part) or plain(part).strip()]
         pieces = []
-        for part, after in zip(parts, [*parts[1:], following], strict=False):
-            if _is_block(part):
+        for part, after in with_next(flow(node), following):
+            if is_block(part):
                 pieces.append(self.block(part, after))
             elif node.tag != "p":
                 pieces.append(self.content(part))
@@ -166,16 +169,5 @@ class Writer:
         return f"fitted({string(name)}, {width}, {squeeze:.1f}pt)"
 
 
-def _split_label(node: Element) -> tuple[str, Element]:
-    """The number that opens a heading or a cited work, if any, and the rest."""
-    if not len(node) or node[0].get("class") != "label":
-        return "", node
-    return plain(node[0]), element("span", (node[0].tail or "").lstrip(), *node[1:])
-
-
 def _join(pieces: list[str]) -> str:
     return "[" + "".join(f"#{piece};" for piece in pieces if piece != '""') + "]"
-
-
-def _is_block(node: Element) -> bool:
-    return node.tag in ("p", "ul", "ol", "blockquote", "pre", "hr", "figure", *HEADINGS) or is_formula(node)

@@ -10,12 +10,10 @@ from latex2mathml.symbols_parser import convert_symbol
 from pybtex.exceptions import PybtexError
 from pybtex.richtext import Text
 
-from kclib.document.elements import add, element, link, plain, problem
+from kclib.document.elements import Items, add, element, joined, link, plain, problem
 from kclib.document.formulas import formula
 from kclib.document.macros import argument
 from kclib.document.web_fonts import CJK
-
-Items = list[Element | str]
 
 _TYPES = {
     "emph": "em",
@@ -82,7 +80,7 @@ def describe(entry: Any) -> Items:
     items: Items = []
     unknown: list[str] = []
     for sentence in sentences:
-        if words := "".join(item if isinstance(item, str) else plain(item) for item in sentence):
+        if words := "".join(map(plain, sentence)):
             items += [*sentence, " " if words.endswith((".", "?", "!")) else ". "]
         unknown += re.findall(r"\\[A-Za-z]+", words)
     if doi := re.sub(r"(?i)^(https?://(dx\.)?doi\.org/|doi:\s*)|[\\{}]", "", fields.get("doi", "")):
@@ -121,7 +119,7 @@ def _names(people: list[Any]) -> str:
 
 
 def _joined(pieces: list[Items], separator: str) -> Items:
-    return [item for piece in pieces if piece for item in (separator, *piece)][1:]
+    return joined(filter(None, pieces), separator)
 
 
 def _without_html(source: str) -> str:

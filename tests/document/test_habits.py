@@ -1,5 +1,7 @@
 """What chemists type from habit, and BibTeX as publishers export it. The works are made up."""
 
+import re
+
 import pandas as pd
 import pytest
 from IPython.core.formatters import DisplayFormatter
@@ -8,6 +10,7 @@ from kclib.document.blocks import References
 from kclib.document.elements import plain
 from kclib.document.markup import inline
 from kclib.document.table import Column, Table
+from kclib.document.word import styles
 
 
 @pytest.mark.parametrize(
@@ -51,6 +54,17 @@ def test_a_reference_does_not_double_its_word(report):
         "Table @tbl-a, Tables [-@tbl-a] and 9, the table @tbl-a", Table("T", [Column("x")], [], label="tbl-a")
     )
     assert made.lines[0] == "Table 1, Tables 1 and 9, the table Table 1"
+
+
+def test_words_footnote_calls_have_a_colour_so_that_none_reads_as_a_power():
+    (style,) = re.findall(r'w:styleId="FootnoteReference">.*?</w:style>', styles.part())
+    assert "<w:color " in style
+
+
+def test_a_plain_frame_of_names_stays_text(report):
+    names = ["NA", "01", "=1+1", "<b>x</b> $a_b$ #c", "@tbl-a *b*"]
+    made = report(DisplayFormatter().format(pd.DataFrame({"lab": names}))[0])
+    assert made.shows_in_word_too(*names)
 
 
 def test_a_stylers_caption_takes_a_label(report):

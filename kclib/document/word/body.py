@@ -1,15 +1,24 @@
 """Blocks as paragraphs and tables."""
 
-from itertools import zip_longest
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import HEADINGS, element, introduces, is_blank, is_block, is_formula, plain
+from kclib.document.elements import (
+    HEADINGS,
+    element,
+    flow,
+    introduces,
+    is_block,
+    is_formula,
+    plain,
+    split_label,
+    with_next,
+)
 from kclib.document.tree import Document
 from kclib.document.word import lists, measure, styles, tables
 from kclib.document.word.captions import caption, caption_height
 from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, text_run
-from kclib.document.word.runs import NOTE_MARK, Look, Runs, split_label
+from kclib.document.word.runs import NOTE_MARK, Look, Runs
 from kclib.document.word.styles import TEXT_WIDTH
 
 _SMALLEST_CODE = 6.5
@@ -33,8 +42,7 @@ class Body:
 
     def parts(self) -> list[Block]:
         blocks: list[Block] = []
-        parts = list(self._document.parts)
-        for node, following in zip_longest(parts, parts[1:]):
+        for node, following in with_next(list(self._document.parts)):
             self._cell = self._document.parts[node]
             blocks += _tied(self._block(node, Place()), node, following)
             ends_list = node.get("class") == "reference" and following is not None and "class" not in following.attrib
@@ -87,15 +95,8 @@ class Body:
 
     def _flow(self, node: Element, place: Place) -> list[Block]:
         """Text and blocks in turn."""
-        pieces = [element("span", node.text or "")]
-        for child in node:
-            if is_block(child):
-                pieces += [child, element("span", child.tail or "")]
-            else:
-                pieces[-1].append(child)
-        pieces = [piece for piece in pieces if not is_blank(piece)]
         blocks: list[Block] = []
-        for piece, following in zip_longest(pieces, pieces[1:]):
+        for piece, following in with_next(flow(node)):
             blocks += _tied(self._block(piece, place), piece, following)
         return blocks
 

@@ -3,9 +3,10 @@
 from math import ceil
 from xml.etree.ElementTree import Element
 
+from kclib.document.elements import split_label
 from kclib.document.word import measure
 from kclib.document.word.ooxml import Paragraph, text_run
-from kclib.document.word.runs import Look, Runs, split_label
+from kclib.document.word.runs import Look, Runs
 from kclib.document.word.styles import CAPTION_SIZE, TEXT_WIDTH
 
 

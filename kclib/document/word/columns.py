@@ -9,7 +9,7 @@ from math import inf
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import LONG_WORD, plain
-from kclib.document.table import split_number
+from kclib.document.grid import Group, at_point, is_bold
 from kclib.document.word import measure
 from kclib.document.word.styles import TABLE_SIZES, TEXT_WIDTH
 
@@ -38,16 +38,6 @@ class Column:
     """The width at which nothing wraps."""
 
 
-@dataclass
-class Group:
-    head: Element
-    columns: range
-
-
-def is_bold(cell: Element) -> bool:
-    return "bold" in cell.get("style", "")
-
-
 def measured(head: Element, cells: list[Element]) -> Column:
     heading, longest_word = measure.extent(head)
     whole = tail = text = 0.0
@@ -56,8 +46,7 @@ def measured(head: Element, cells: list[Element]) -> Column:
     for cell in cells:
         content, bold = plain(cell), is_bold(cell)
         length, word = measure.extent(cell, bold)
-        is_number = any(node.get("class") == "number" for node in cell.iter("span"))
-        if is_number and (parts := split_number(content)):
+        if parts := at_point(cell):
             before = measure.width(parts[0], bold)
             whole, tail = max(whole, before), max(tail, length - before)
             tails.append(length - before)

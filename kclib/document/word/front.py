@@ -4,21 +4,10 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from kclib.document.blocks import Title
-from kclib.document.elements import unlinked
+from kclib.document.elements import split_label, unlinked
 from kclib.document.word import measure, styles
-from kclib.document.word.ooxml import (
-    TAB,
-    Block,
-    Paragraph,
-    field,
-    field_end,
-    field_start,
-    part,
-    tag,
-    text_run,
-    twips,
-)
-from kclib.document.word.runs import Look, Runs, split_label
+from kclib.document.word.ooxml import TAB, Block, Paragraph, field, field_end, field_start, part, tag, text_run, twips
+from kclib.document.word.runs import Look, Runs
 
 
 def title(block: Title, heading: Element, runs: Runs) -> list[Block]:

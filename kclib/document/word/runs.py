@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import HEADINGS, element, plain, problem
+from kclib.document.elements import HEADINGS, no_glyph, plain, problem, split_label
 from kclib.document.word.equations import Equations
 from kclib.document.word.ooxml import FORBIDDEN, field, run, tag, text_run
 from kclib.document.word.pictures import Pictures
@@ -49,13 +49,6 @@ _SPACE = re.compile(r"[ \t\r\n]+")
 NOTE_MARK = tag("w:rStyle", val="FootnoteReference")
 
 
-def split_label(node: Element) -> tuple[str, Element]:
-    """The label that opens a heading, a caption or a cited work, if it has one, and the rest."""
-    if len(node) and node[0].get("class") == "label":
-        return plain(node[0]), element("span", node[0].tail or "", *node[1:])
-    return "", node
-
-
 class Runs:
     def __init__(self, blocks: Iterable[Element], warn: Callable[[str], None]) -> None:
         self.warn = warn
@@ -84,12 +77,7 @@ class Runs:
         return text_run(self.printable(_SPACE.sub(" ", text)), _properties(look))
 
     def printable(self, text: str) -> str:
-        def note(sign: re.Match[str]) -> str:
-            code = f"U+{ord(sign[0]):04X}"
-            self.warn(f"the character {code}, which no font has")
-            return f"[no glyph for {code}]"
-
-        return FORBIDDEN.sub(note, text)
+        return FORBIDDEN.sub(lambda sign: no_glyph(sign[0], self.warn), text)
 
     def bookmark(self, node: Element, content: str) -> str:
         """`content`, as the place that references to `node` lead to."""

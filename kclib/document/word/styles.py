@@ -43,15 +43,9 @@ def part() -> str:
         tag("w:pPrDefault", tag("w:pPr", "<w:widowControl/>")),
     )
     roots = (
-        tag("w:style", tag("w:name", val="Normal"), "<w:qFormat/>", type="paragraph", default=1, styleId="Normal"),
-        tag(
-            "w:style",
-            tag("w:name", val="Default Paragraph Font"),
-            type="character",
-            default=1,
-            styleId="DefaultParagraphFont",
-        ),
-        tag("w:style", tag("w:name", val="Normal Table"), type="table", default=1, styleId="TableNormal"),
+        _root("paragraph", "Normal", "Normal", "<w:qFormat/>"),
+        _root("character", "Default Paragraph Font", "DefaultParagraphFont"),
+        _root("table", "Normal Table", "TableNormal"),
     )
     return ooxml.part("w:styles", defaults, *roots, *_front(), *_headings(), *_text(), *_tables(), *_characters())
 
@@ -65,6 +59,10 @@ def settings() -> str:
         tag("w:compat", mode),
         tag("m:mathPr", tag("m:mathFont", val=MATH_FONT), "<m:dispDef/>"),
     )
+
+
+def _root(kind: str, name: str, style_id: str, *more: str) -> str:
+    return tag("w:style", tag("w:name", val=name), *more, type=kind, default=1, styleId=style_id)
 
 
 def _front() -> list[str]:
@@ -130,7 +128,8 @@ def _tables() -> list[str]:
 def _characters() -> list[str]:
     looks = {
         "Hyperlink": tag("w:color", val=_ACCENT),
-        "footnote reference": tag("w:vertAlign", val="superscript"),
+        # In black, a call after a number would read as a power.
+        "footnote reference": tag("w:color", val=_ACCENT) + tag("w:vertAlign", val="superscript"),
         "Code": fonts(CODE_FONT) + "<w:noProof/>",
         "Not Shown": tag("w:color", val=_ALARM),
         "Simulated": "<w:b/>" + tag("w:color", val="FFFFFF") + tag("w:shd", val="clear", color="auto", fill=_ALARM),

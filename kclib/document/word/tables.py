@@ -4,7 +4,6 @@ Numbers are set right, and indented so that their decimal points line up. Word's
 on a computer that is set to German or French.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -12,9 +11,10 @@ from math import ceil
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import plain
+from kclib.document.grid import Grid, Group, alignment, is_bold
 from kclib.document.word import columns as fitting
 from kclib.document.word.captions import caption, continued
-from kclib.document.word.columns import Column, Group
+from kclib.document.word.columns import Column
 from kclib.document.word.ooxml import Block, Paragraph, border, tag, twips
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.styles import TEXT_HEIGHT, TEXT_WIDTH, table_style
@@ -29,20 +29,16 @@ _THIN_RULE = tag("w:tcBorders", border("top", 0.25, "6E6E6E"))
 
 
 def table(figure: Element, runs: Runs) -> list[Block]:
-    grid = figure.findall("div/table")[0]
-    *above, heads = map(as_text, grid.findall("thead/tr"))
-    rows = [as_text(row) for row in grid.findall("tbody/tr")]
-    columns = [fitting.measured(head, [row[j] for row in rows]) for j, head in enumerate(heads)]
-    title, note = caption(figure, runs), figure.find("p/small")
+    grid = Grid(as_text(figure))
+    columns = [fitting.measured(head, cells) for head, cells in grid.columns]
+    title, note, groups = caption(figure, runs), grid.note, grid.groups
     blocks: list[Block] = []
     if not columns:
         return [title] if title else []
-    groups = list(_groups(above[0])) if above else []
     for group in groups:
         fitting.widen(columns, group)
-    parts = fitting.split(columns, groups, int(grid.get("data-keys", 1)))
+    parts = fitting.split(columns, groups, grid.keys)
     size = fitting.type_size(columns, parts)
-    rules = {i for i, row in enumerate(rows) if i and row.get("class") == "rule"}
     for chosen in parts:
         if chosen is not parts[0]:
             title = continued(figure, runs)
@@ -56,11 +52,11 @@ def table(figure: Element, runs: Runs) -> list[Block]:
         widths = [ems * size for ems in shares]
         over = [next((group for group in groups if j in group.columns), None) for j in chosen]
         part = _Part(shown, over, widths, gap * size, size, runs)
-        if lines := [*part.heads(), *part.rows(rules, noted=noted)]:
+        if lines := [*part.heads(), *part.rows(grid.rules, noted=noted)]:
             blocks.append(_table(lines, widths, part.gap / 2, "ReportTable"))
         if note is not None and noted:
             indent = (TEXT_WIDTH - sum(widths)) / 2
-            blocks.append(Paragraph(runs.inside(as_text(note)), "TableNote", left=indent, right=indent))
+            blocks.append(Paragraph(runs.inside(note), "TableNote", left=indent, right=indent))
         else:
             blocks.append(Paragraph("", "TableEnd"))
     return blocks
@@ -109,7 +105,7 @@ class _Part:
                 cells.append(_cell(head, width, _HEAD_RULE + bottom))
             yield _row(cells, repeated)
 
-    def rows(self, rules: set[int], *, noted: bool) -> Iterator[str]:
+    def rows(self, rules: Sequence[int], *, noted: bool) -> Iterator[str]:
         count = len(self.columns[0].cells)
         heights = [self._height(i) for i in range(count)]
         tied = range(count) if sum(heights) < _SHORT else _tied(count, rules)
@@ -144,25 +140,16 @@ class _Part:
         return paragraph
 
     def _text(self, cell: Element, width: float) -> Paragraph:
-        content = self.runs.inside(cell, Look(bold=fitting.is_bold(cell), room=width - self.gap))
-        align = re.search(r"text-align:(center|right)", cell.get("style", ""))
-        return Paragraph(content, table_style("Text", self.size), align=align[1] if align else "")
+        content = self.runs.inside(cell, Look(bold=is_bold(cell), room=width - self.gap))
+        align = alignment(cell)
+        return Paragraph(content, table_style("Text", self.size), align="" if align == "left" else align)
 
 
-def _tied(count: int, rules: set[int]) -> set[int]:
+def _tied(count: int, rules: Sequence[int]) -> set[int]:
     """The rows of a long table that stay with the next. A few between two rules belong together, as d and U do."""
-    if all(end - start <= _RUN for start, end in pairwise([0, *sorted(rules), count])):
+    if all(end - start <= _RUN for start, end in pairwise([0, *rules, count])):
         return {i for i in range(count) if i + 1 not in rules}
     return {*range(_TIED - 1), *range(count - _TIED, count)}
-
-
-def _groups(row: Element) -> Iterator[Group]:
-    start = 0
-    for cell in row:
-        end = start + int(cell.get("colspan", 1))
-        if len(cell):
-            yield Group(cell[0], range(start, end))
-        start = end
 
 
 def _table(rows: Sequence[str], widths: Sequence[float], margin: float, style: str) -> str:
