@@ -7,7 +7,6 @@ from importlib import import_module
 from typing import Any
 
 from kclib.errors import suggestion
-from kclib.show import figures
 from kclib.show.arguments import checked
 
 # Imported on first use, so that printing numbers in a terminal never loads matplotlib.
@@ -19,6 +18,14 @@ _MODULES = {
     "coverage": ("coverage_results", "coverage_summary"),
     "drafts": ("changes", "edits"),
     "equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
+    "figures.alternatives": ("binomial_figures", "candidates_figures", "consensus_figures"),
+    "figures.components": ("components_figure",),
+    "figures.equivalence": ("equivalence_figure", "overall_figure"),
+    "figures.harned": ("extrapolation_figure",),
+    "figures.laboratory": ("laboratory_figure",),
+    "figures.links": ("link_figure",),
+    "figures.results": ("results_figures",),
+    "figures.sensitivity": ("sensitivity_figure",),
     "frame": ("annexes", "own_text", "references", "title", "warnings"),
     "harned": (
         "bottles_table",
@@ -43,7 +50,6 @@ _MODULES = {
     "worked": ("worked_example",),
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
-_HOMES |= {name: f"show.figures.{module}" for module, names in figures.MODULES.items() for name in names}
 _HOMES |= dict.fromkeys(("Blocks", "References", "Text", "Title"), "document.blocks")
 _HOMES |= {"Column": "document.table", "Table": "document.table", "Figure": "document.figure"}
 _HOMES["escape"] = "document.markup"

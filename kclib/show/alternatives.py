@@ -22,7 +22,7 @@ def _notes(evaluation: Evaluation, candidates: pd.DataFrame) -> str:
     """Each estimator's remarks, those that several have in common said once."""
     said: dict[tuple[str, str], list[str]] = {}
     for (name, note), rows in candidates[candidates.note != ""].groupby(["estimator", "note"], sort=False):
-        where = words.places(evaluation, rows) if len(rows) < len(evaluation.reference) else ""
+        where = words.places(evaluation, rows, among=evaluation.reference)
         said.setdefault((where, note), []).append(escape(words.title_of(name)))
     return " ".join(
         words.opening(

@@ -10,7 +10,8 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.document.table import Table
-from kclib.show import tables, words
+from kclib.show import words
+from kclib.show.places import Place
 from kclib.study import Study
 
 VERDICTS = ("agrees", "rounding", "differs")
@@ -22,7 +23,7 @@ def subject(study: Study, row: Any) -> str:
     """Whose figure a row of the audit is, in plain text."""
     what = "reference value" if pd.isna(row.lab) else row.lab if pd.isna(row.versus) else f"{row.lab} − {row.versus}"
     comparison = row.comparison if len(study.comparisons) > 1 else ""
-    parts = [comparison, what, study.place_name(tables.measurand_of(row.measurand), words.level_of(row.level))]
+    parts = [comparison, what, Place.of(study, row).name]
     return ", ".join(filter(None, [*parts, "" if pd.isna(row.estimator) else words.title_of(row.estimator)]))
 
 

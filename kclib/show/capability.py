@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,24 +21,6 @@ from kclib.study import COUNTED, Level
 MOST_ACROSS = 6  # families that get a column each. With more, most cells would be empty
 
 
-def _signed(evaluation: Evaluation, table: pd.DataFrame) -> pd.DataFrame:
-    """`by_family` or `overall` with `bold`, and with `signs`: its mark, and that of a supplementary result."""
-    keys = ["family", "lab"] if "family" in table else ["lab"]
-    informal = set(_informal(evaluation)[keys].itertuples(index=False, name=None))
-    rests = [words.MARKS["supplementary"] if key in informal else "" for key in table[keys].itertuples(False, None)]
-    return table.assign(bold=table.mark == "*", signs=[a + b for a, b in zip(table.mark, rests, strict=True)])
-
-
-def _informal(evaluation: Evaluation) -> pd.DataFrame:
-    table = evaluation.equivalence
-    return table[table.current.astype(bool) & (table.status == "supplementary")]
-
-
-def _note(*marked: tuple[Evaluation, pd.DataFrame]) -> str:
-    statuses = [status for evaluation, _ in marked for status in _informal(evaluation).status]
-    return (words.misses_note(*(table.mark for _, table in marked)) + words.legend(statuses)).strip()
-
-
 def _in_a_line(entries: dict[str, Any], unit: str) -> str:
     """A laboratory's D in each of its families. Only one in another unit than the column's has its own."""
     parts = []
@@ -49,33 +32,43 @@ def _in_a_line(entries: dict[str, Any], unit: str) -> str:
 
 def families_table(evaluation: Evaluation) -> Table | Blocks:
     """Each laboratory's D in each family."""
-    study, frame = evaluation.study, tables.by_lab(_signed(evaluation, evaluation.by_family))
+    study, frame = evaluation.study, tables.by_lab(tables.signed(evaluation, evaluation.by_family))
     if frame.empty:
         return Blocks()
     caption = f"$D$ in each family, {words.how(evaluation)}."
-    common: dict[str, Any] = {"note": _note((evaluation, frame))}
-    common["label"] = "tbl-families" if evaluation.method.preset == "official" else "tbl-families-capability"
+    label = "tbl-families" if evaluation.method.preset == "official" else "tbl-families-capability"
+    table = partial(tables.table, study, caption=caption, note=words.meanings(frame.signs), label=label)
     if frame.family.nunique() <= MOST_ACROSS and frame.unit.nunique() == 1:
-        frame = frame.assign(family=pd.Categorical(frame.family, list(study.families)))
-        common |= {"heads": {"d": "$D$"}, "marks": {"d": "signs"}, "bold": {"d": "bold"}}
-        return tables.table(study, frame, caption, ["lab", "d", "U95"], across="family", **common)
+        return table(
+            frame.assign(family=pd.Categorical(frame.family, list(study.families))),
+            columns=["lab", "d", "U95"],
+            across="family",
+            heads={"d": "$D$"},
+            marks={"d": "signs"},
+            bold={"d": "bold"},
+        )
     unit = words.combined_unit(evaluation)
     listed = [
         {"lab": lab, "D": own.set_index("family")[["d", "U95", "unit", "signs", "bold"]].to_dict("index")}
         for lab, own in frame.groupby("lab", sort=False)
     ]
-    common |= {"heads": {"D": r"Family: $(D \pm U_{95})$"}, "units": {"D": unit}, "markdown": ["D"]}
-    formats = {"D": lambda entries: _in_a_line(entries, unit)}
-    return tables.table(study, pd.DataFrame(listed), caption, ["lab", "D"], formats=formats, **common)
+    return table(
+        pd.DataFrame(listed),
+        columns=["lab", "D"],
+        heads={"D": r"Family: $(D \pm U_{95})$"},
+        units={"D": unit},
+        formats={"D": lambda entries: _in_a_line(entries, unit)},
+        markdown=["D"],
+    )
 
 
 def overall_table(official: Evaluation, capability: Evaluation) -> Table | Blocks:
     """Ð by both methods, the second also with the ends of its asymmetric interval."""
-    first, second = (_signed(each, each.overall) for each in (official, capability))
+    first, second = (tables.signed(each, each.overall) for each in (official, capability))
     if first.empty and second.empty:
         return Blocks()
     frame = first.merge(second, "outer", on=["lab", "unit"], suffixes=("_official", ""))
-    notes = ["“From” and “to” are the ends of the 95 % interval.", _note((official, first), (capability, second))]
+    notes = ["“From” and “to” are the ends of the 95 % interval.", words.meanings(first.signs, second.signs)]
     if capability.method.draw_count and len(second):
         errors = (rounding.significant(second[column].max(), 1) for column in ("error_d", "error_U95"))
         size, spread = (words.with_unit(error, second.unit.iloc[0]) for error in errors)
@@ -119,7 +112,7 @@ def without_tau(evaluation: Evaluation) -> set[str]:
                 counted[comparison.id, result.measurand, result.level].add(result.lab)
     with_tau = set()
     for row in evaluation.equivalence[evaluation.equivalence.current.astype(bool)].itertuples():
-        labs = counted[row.comparison, tables.measurand_of(row.measurand), words.level_of(row.level)]
+        labs = counted[row.comparison, words.measurand_of(row.measurand), words.level_of(row.level)]
         # Where the root has no results, a linked one takes τ from an earlier successor.
         if len(labs - {row.lab}) >= 2 or (not labs and row.rule in ("link", "ratio")):
             with_tau.add(row.lab)
@@ -151,7 +144,7 @@ def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], 
 
 def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None) -> Table | Blocks:
     """The statement of each laboratory's capability, or those of the named ones."""
-    frame = _signed(evaluation, evaluation.overall)
+    frame = tables.signed(evaluation, evaluation.overall)
     if laboratories is not None:
         chosen, known = [laboratories] if isinstance(laboratories, str) else laboratories, set(evaluation.results.lab)
         if unknown := [lab for lab in chosen if lab not in known]:
@@ -159,8 +152,6 @@ def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None
         frame = frame[frame.lab.isin(chosen)]
     if frame.empty:
         return Blocks()
-    informal = _informal(evaluation)
-    notes = [words.misses_note(frame.mark), words.legend(informal.status[informal.lab.isin(frame.lab)]).strip()]
     several = evaluation.by_family.family.nunique() > 1
     return tables.table(
         evaluation.study,
@@ -180,6 +171,6 @@ def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None
         marks={"d": "signs"},
         bold={"d": "bold"},
         markdown=["statement"],
-        note=words.joined(["$N$ is the number of families." if several else "", *notes]),
+        note=words.joined(["$N$ is the number of families." if several else "", words.meanings(frame.signs)]),
         label="tbl-statements",
     )

@@ -17,7 +17,7 @@ In {comparisons}, {laboratories} obtained degrees of equivalence for {quantity}.
 They form {families}.
 Deviations are combined in % of the reference value, since {in_percent}.
 
-By the test for a steady bias, {biased}.
+By a test for a steady bias, {biased}.
 For {one_result}, that rests on a single result, which cannot tell a steady bias from a slip.
 One figure hides a difference between the families for {apart}.
 The deviation $D$ exceeds its expanded uncertainty for {exceeding}, without a steady bias that the test can show.
@@ -106,17 +106,14 @@ def _why_percent(evaluation: Evaluation) -> str:
 
 
 def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) -> dict[str, str]:
-    study, ids = evaluation.study, [comparison.id for comparison in evaluation.comparisons]
+    ids = [comparison.id for comparison in evaluation.comparisons]
     families = list(dict.fromkeys(comparison.family for comparison in evaluation.comparisons))
-    quantity = f"the {escape(study.quantity)}"
-    if None not in evaluation.measurands and (measurands := [name for name in evaluation.measurands if name]):
-        quantity += f" for {words.names(measurands)}"
     several = f"{words.count(len(families), 'family', 'families')}: {words.names(families, 20)}"
     return {
         "comparisons": words.names(ids) if len(ids) <= 4 else words.count(len(ids), "comparison"),
         "families": several if len(families) > 1 else "",
         "laboratories": words.count(evaluation.equivalence.lab.nunique(), "laboratory", "laboratories"),
-        "quantity": quantity + words.at(study, evaluation.levels),
+        "quantity": words.quantity(evaluation.study, evaluation.measurands, evaluation.levels),
         "in_percent": _why_percent(evaluation),
         **_bias(evaluation),
         **_method_change(evaluation, second),

@@ -15,9 +15,17 @@ from kclib.show import tables, words
 from kclib.show.parts import Part, for_each
 from kclib.show.tables import NoTable
 from kclib.show.words import U95
-from kclib.stats.registry import name_of
 
 CAPTION = "Degrees of equivalence"
+
+
+def monte_carlo(evaluation: Evaluation) -> Text | Blocks:
+    """How Monte Carlo figures come about, and how precise they are."""
+    if evaluation.equivalence.empty:
+        return Blocks()
+    if not evaluation.method.draw_count:
+        return Text("No draws were asked for, so the figures are found by propagation.")
+    return Text(_simulation(evaluation))
 
 
 def _simulation(evaluation: Evaluation) -> str:
@@ -37,15 +45,6 @@ def _simulation(evaluation: Evaluation) -> str:
     return f"{said} The Monte Carlo standard error, from ten batches, is at most {size} for $d$ and {spread} for {U95}."
 
 
-def monte_carlo(evaluation: Evaluation) -> Text | Blocks:
-    """How Monte Carlo figures come about, and how precise they are."""
-    if evaluation.equivalence.empty:
-        return Blocks()
-    if not evaluation.method.draw_count:
-        return Text("No draws were asked for, so the figures are found by propagation.")
-    return Text(_simulation(evaluation))
-
-
 def averaged_over(evaluation: Evaluation) -> str:
     """The discordant results, if it is the preset that takes a mean over them."""
     method, rows = evaluation.method, evaluation.discordant
@@ -60,25 +59,13 @@ def averaged_over(evaluation: Evaluation) -> str:
     return listing(f"{escape(id)} ({words.labs_and_levels(evaluation, own)})" for id, own in groups)
 
 
-def discordant(evaluation: Evaluation) -> str:
-    """A sentence that names those results; empty if there are none."""
-    if not (labs := averaged_over(evaluation)):
-        return ""
-    return (
-        "The DerSimonian–Laird mean is meant for use once discordant results have been reviewed. Here it averages "
-        f"over results that lie outside the largest consistent subset: {labs}."
-    )
-
-
 def overrides(evaluation: Evaluation) -> Blocks:
     """The settings that were given in place of the preset's, if there are any."""
-    preset, given = PRESETS[evaluation.method.preset], []
-    for key, value in evaluation.method.settings.items():
-        if preset.get(key, value) != value:
-            given.append(f"{key} = {name_of(value) if callable(value) else value}")
+    preset = PRESETS[evaluation.method.preset]
+    given = {key: value for key, value in evaluation.method.settings.items() if preset.get(key, value) != value}
     if not given or evaluation.equivalence.empty:
         return Blocks()
-    return Blocks([Text(f"In this report, these settings override that description: {words.names(given)}.")])
+    return Blocks([Text(f"In this report, these settings override that description: {words.settings(given)}.")])
 
 
 def _covariance(part: Part) -> Iterator[str]:
@@ -176,44 +163,32 @@ def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
     return words.text(simulation, getattr(rule, "markdown", ""))
 
 
-def _combined(evaluation: Evaluation) -> pd.DataFrame:
-    """`by_family`, with a mark that also says whether a D rests on a supplementary result."""
-    current, table = evaluation.equivalence[evaluation.equivalence.current], evaluation.by_family
-    rests = {key: words.combined_mark(own.status) for key, own in current.groupby(["family", "lab"])}
-    signs = [row.mark + rests[row.family, row.lab] for row in table.itertuples()]
-    return table.assign(bold=table.mark == "*", signs=signs)
-
-
 def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | NoTable:
     """d ± U95 for each measurand and level and, over several levels, D. One comparison's table has ζ, too."""
-    study, frame, family = evaluation.study, evaluation.equivalence, len(evaluation.comparisons) > 1
+    study, frame, family = (
+        evaluation.study,
+        tables.signed(evaluation, evaluation.equivalence),
+        len(evaluation.comparisons) > 1,
+    )
     if frame.empty:
         return NoTable()
-    spread, combined, heads, marked = ["d", "U95"], [], {}, [frame.mark]
+    spread, combined = ["d", "U95"], []
     if evaluation.relative and frame.d_percent.notna().any():
         spread += ["d_percent", "U95_percent"]
-        if (frame.V < 0).any():
-            heads = {"d_percent": "$(d/|V|)$", "U95_percent": "$(U_{95}/|V|)$"}
     if not family:
         spread.append("zeta")
     if len(evaluation.levels) > 1 and len(evaluation.measurands) == 1:
         names = {"d": "D", "U95": "U95_D", "signs": "signs_D", "bold": "bold_D"}
-        own = _combined(evaluation)[["comparison", "lab", *names]].rename(columns=names)
+        own = tables.signed(evaluation, evaluation.by_family)[["comparison", "lab", *names]].rename(columns=names)
         frame = frame.merge(own, how="left", on=["comparison", "lab"])
         combined = ["D", "U95_D"]
-        marked.append(evaluation.by_family.mark)
-    notes = [words.misses_note(*marked), words.legend(frame.status).strip()]
+    notes = [words.meanings(frame.signs, frame.get("signs_D", []))]
     if "d_percent" in spread and frame.rule.isin(["link", "ratio"]).any():
         notes.append("A linked result's percentages are of the root's reference value, where it has one.")
     if not frame.current.all():
         notes.append(words.SUPERSEDED)
     frame = tables.by_lab(frame, "measurand", "comparison")
-    frame = frame.assign(
-        lab=frame.lab.where(frame.current, "(" + frame.lab + ")"),
-        signs=[mark + words.marks([status]) for mark, status in zip(frame.mark, frame.status, strict=True)],
-        bold=frame.mark == "*",
-        step=_steps(evaluation, frame),
-    )
+    frame = frame.assign(lab=frame.lab.where(frame.current, "(" + frame.lab + ")"), step=_steps(evaluation, frame))
     keys = ["measurand", "comparison", "unit", "lab"] if family else ["measurand", "unit", "lab"]
     return tables.table(
         study,
@@ -224,7 +199,6 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         across="at",
         spread=spread,
         sections=keys[:-1],
-        heads=heads,
         pairs={"d": "step", "U95": "step"},
         units=dict.fromkeys(combined, words.combined_unit(evaluation)),
         groups=dict.fromkeys(combined, "Combined"),
@@ -245,7 +219,7 @@ def _steps(evaluation: Evaluation, frame: pd.DataFrame) -> list[float]:
                 typed[comparison.id, r.measurand, r.level, r.lab, r.status] = 10.0 ** (place + 1)
     steps = []
     for row in frame.itertuples():
-        key = (row.comparison, tables.measurand_of(row.measurand), words.level_of(row.level), row.lab, row.status)
+        key = (row.comparison, words.measurand_of(row.measurand), words.level_of(row.level), row.lab, row.status)
         # A table that a computer wrote has far more digits than anybody published.
         keeps = row.rule == "published" and typed.get(key, 0) > row.U95 / 1000
         steps.append(typed[key] if keeps else row.U95)
@@ -256,8 +230,7 @@ def combined_table(evaluation: Evaluation) -> Table | NoTable:
     """D over several measurands. Over levels alone, it stands in `equivalence_table`."""
     if len(evaluation.measurands) < 2 or evaluation.by_family.empty:
         return NoTable()
-    frame = _combined(evaluation)
-    informal = evaluation.equivalence.status[evaluation.equivalence.status == "supplementary"]
+    frame = tables.signed(evaluation, evaluation.by_family)
     keys = ["family", "lab"] if frame.family.nunique() > 1 else ["lab"]
     return tables.table(
         evaluation.study,
@@ -269,6 +242,6 @@ def combined_table(evaluation: Evaluation) -> Table | NoTable:
         heads={"n": "$N$", "d": "$D$"},
         marks={"d": "signs"},
         bold={"d": "bold"},
-        note=(words.misses_note(frame.mark) + words.legend(informal)).strip(),
+        note=words.meanings(frame.signs),
         label="tbl-combined",
     )

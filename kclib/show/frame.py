@@ -55,7 +55,7 @@ def own_text(evaluation: Evaluation, part: Literal["all", "before", "after"] = "
     """The analyst's own sections, if study.toml names a `text`: all, or those before or after the results."""
     before, _, after = only(evaluation).text.partition(RESULTS_MARK)
     text = {"all": f"{before}\n{after}", "before": before, "after": after}[part]
-    return Blocks([Text(text)] if text.strip() else [])
+    return Blocks([Text(text, origin=f"The text file of {only(evaluation).id}")] if text.strip() else [])
 
 
 def annexes(evaluation: Evaluation) -> Blocks:

@@ -54,7 +54,7 @@ def _printable(rows: pd.DataFrame) -> pd.DataFrame:
 
 def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     """Each of its d with u_min, its D in each family and its Ð; nothing if it has no d."""
-    own = own_results(evaluation, laboratory).dropna(subset="d")
+    own = tables.signed(evaluation, own_results(evaluation, laboratory).dropna(subset="d"))
     if own.empty:
         return Blocks()
     combined = {"d": "D", "U95": "U95_D", "mark": "mark_D", "unit": "unit_D"}
@@ -64,7 +64,6 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     rows = _printable(own.merge(families[["comparison", *combined.values()]], "left", "comparison"))
     superseded = ~rows.current.astype(bool)
     rows["comparison"] = rows.comparison.where(~superseded, "(" + rows.comparison + ")")
-    rows["marks"] = rows["mark"] + rows.status.map(lambda status: words.marks([status]))
     rows["u_x"] = rows.u_x.where(rows.rule != "published")
     enough = set(rows.u_min[np.isclose(rows.u_min, rows.u_x, rtol=NOISE, atol=0)])  # printed as u is
     first = "family" if "family" in rows and rows.family.nunique() > 1 else "comparison"
@@ -76,7 +75,7 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     keys = [*dict.fromkeys([first, "comparison"]), "year"]
     percent = ["d_percent"] if evaluation.relative and own.comparison.duplicated().any() else []
     numbers = [name for name in ("u_x", "d", "U95", *percent, "u_min") if rows[name].notna().any()]
-    said = [words.misses_note(rows["mark"], rows.mark_D), words.legend(own.status).strip()]
+    said = [words.meanings(rows.signs, rows.mark_D)]
     if not enough.issuperset(rows.u_min.dropna()):
         said.append(r"A $u_\mathrm{min}$ above $u$ is rounded up.")
     if superseded.any():
@@ -95,30 +94,28 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
         rows,
         f"The laboratory’s degrees of equivalence, {words.how_d(evaluation)}.",
         [*keys, "measurand", "level", "unit", *numbers, "D", "U95_D", *(["unit_D"] if len(units) > 1 else [])],
-        heads={"unit_D": "Unit", "d_percent": "$(d/|V|)$" if (own.V < 0).any() else "$(d/V)$"},
+        heads={"unit_D": "Unit"},
         units=dict.fromkeys(("D", "U95_D"), units[0] if len(units) == 1 else ""),
         groups=dict.fromkeys(("D", "U95_D", "unit_D"), "Combined"),
         formats={"u_min": lambda u: rounding.significant(u) if u in enough else rounding.at_least(u)},
-        marks={"d": "marks", "D": "mark_D"},
+        marks={"d": "signs", "D": "mark_D"},
         bold={"d": "mark", "D": "mark_D"},
         keys=len(keys),
         sections=[*keys, "D", "U95_D"],
-        note=" ".join(filter(None, said)),
+        note=words.joined(said),
         label="tbl-laboratory",
     )
 
 
 def _why_not(row: Any) -> str:
     """Why a result has no d."""
-    reasons = {
-        "withdrawn": "Withdrawn.",
-        "information": "For information only.",
-        "expired": "Expired.",
-        "supplementary": "Supplementary.",
-    }
     if row.anchor and row.counts:
         return "An anchor of the link."
-    return reasons.get(row.status) or ("Named as an anchor." if row.anchor else "Could not be linked.")
+    if row.status == "information":
+        return "For information only."
+    if row.status in ("withdrawn", "expired", "supplementary"):
+        return f"{words.sentence(row.status)}."
+    return "Named as an anchor." if row.anchor else "Could not be linked."
 
 
 def laboratory_left_out(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
@@ -169,11 +166,9 @@ def _compatibility(evaluation: Evaluation, own: pd.DataFrame) -> dict[str, str]:
         return found
     if short.empty:
         return found | {"all_compatible": "each current result" if count > 1 else "its current result"}
-    share = (
-        f"{len(short) if len(short) < count else 'all'} of its {count} current results"
-        if count > 1
-        else "its current result"
-    )
+    share = "its current result"
+    if count > 1:
+        share = f"{len(short) if len(short) < count else 'all'} of its {count} current results"
     factor = rounding.significant((short.u_min / short.u_x).max(), 3)
     return found | {"incompatible": share, "factor": f"up to {factor}" if len(short) > 1 else factor}
 
@@ -190,6 +185,6 @@ def laboratory_findings(evaluation: Evaluation, laboratory: str) -> Findings:
         results=words.count(len(own), "result"),
         comparisons=words.count(own.comparison.nunique(), "comparison"),
         no_d="no degree of equivalence" if own.d.isna().all() else "",
-        overrides=words.names(f"{key} = {getattr(value, '__name__', value)}" for key, value in settings.items()),
+        overrides=words.settings(settings),
         warnings=words.count(len(evaluation.warnings), "warning") if evaluation.warnings else "",
     )

@@ -90,8 +90,7 @@ def _remarks(evaluation: Evaluation, failed: str) -> Iterator[str]:
         yield rf"A result with a stated correlation to an anchor has $2\operatorname{{cov}}(x, {V_S})$ subtracted"
         yield "from its $u^2(d)$, and from the variance of its differences from earlier results."
     if evaluation.equivalence.tau.any():
-        dark = evaluation.equivalence[evaluation.equivalence.tau > 0]
-        where = words.places(evaluation, dark) if len(dark) < len(evaluation.equivalence) else ""
+        where = words.places(evaluation, evaluation.equivalence.query("tau > 0"), among=evaluation.equivalence)
         yield rf"The root's dark uncertainty $\tau${where} is added to $u(x)$ in quadrature."
         yield "An anchor's own effect is taken to persist, and so cancels." if carries else "The anchors have it too."
     if any(comparison.for_measurand(name).u_material for name in evaluation.measurands):

@@ -47,11 +47,8 @@ def comparisons_table(evaluation: Evaluation) -> Table:
     if any(len(set(sizes)) > 1 for sizes in frame.counted):
         kind = "measurand" if len(evaluation.measurands) > 1 else words.level_word(evaluation.study)
         note += f" Their number can depend on the {kind}."
-    keys = (
-        ["family", "comparison"]
-        if frame.family.nunique() > 1 and any(frame.family != frame.comparison)
-        else ["comparison"]
-    )
+    has_families = frame.family.nunique() > 1 and any(frame.family != frame.comparison)
+    keys = ["family", "comparison"] if has_families else ["comparison"]
     return tables.table(
         evaluation.study,
         frame,
@@ -68,14 +65,14 @@ def comparisons_table(evaluation: Evaluation) -> Table:
 
 def participation_table(evaluation: Evaluation) -> Table | Blocks:
     """How many current degrees of equivalence each laboratory has in each family."""
-    study, combined = evaluation.study, evaluation.by_family
+    study, combined, label = evaluation.study, evaluation.by_family, "tbl-participation"
     if combined.empty:
         return Blocks()
     if combined.family.nunique() > MOST_ACROSS:
         frame = combined.groupby("family", sort=False).lab.agg(number="size", names=", ".join).reset_index()
         caption = "Participation: the laboratories with a current degree of equivalence."
         heads = {"number": "Number", "names": "Laboratories"}
-        return tables.table(study, frame, caption, list(frame), heads=heads, label="tbl-participation")
+        return tables.table(study, frame, caption, list(frame), heads=heads, label=label)
     frame = tables.by_lab(combined)[["lab", "family", "n"]]
     every = frame.groupby("lab", sort=False).n.sum().reset_index().assign(family="All families")
     frame = pd.concat([frame, every])
@@ -84,8 +81,7 @@ def participation_table(evaluation: Evaluation) -> Table | Blocks:
     frame = pd.concat([frame, *totals])
     frame["family"] = pd.Categorical(frame.family, list(dict.fromkeys([*study.families, "All families"])))
     caption = "Participation: the number of each laboratory's current degrees of equivalence."
-    options = {"across": "family", "heads": {"n": ""}, "rules": [-2], "label": "tbl-participation"}
-    return tables.table(study, frame, caption, ["lab", "n"], **options)  # type: ignore[arg-type]
+    return tables.table(study, frame, caption, ["lab", "n"], across="family", heads={"n": ""}, rules=[-2], label=label)
 
 
 def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text | Blocks:

@@ -11,7 +11,7 @@ from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.method import is_direct
-from kclib.show import tables, words
+from kclib.show import words
 from kclib.study import Comparison, Level
 
 MOST = 60  # laboratories in a printed matrix
@@ -62,7 +62,7 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, l
     keys = ["comparison", "lab"] if len({id for id, _ in labels}) > 1 else ["lab"]
     unit = pairs.unit.iloc[0]
     caption = "Differences between pairs" + words.places(evaluation, pairs) + (f", in {escape(unit)}" if unit else "")
-    notes = [r"Bold: $\zeta > \kappa$." if pairs.apart.any() else "", words.legend(statuses.values()).strip()]
+    notes = [r"Bold: $\zeta > \kappa$." if pairs.apart.any() else "", words.legend(statuses.values())]
     if "d_percent" in numbers:
         notes.append("Percentages are of the reference value.")
     if len(latest) < len(labels):
@@ -133,7 +133,7 @@ def pair_tables(evaluation: Evaluation) -> Blocks:
     for _, pairs in evaluation.pairwise.groupby(["family", "measurand", "level"], sort=False, dropna=False):
         first = pairs.iloc[-1]
         comparison = next(each for each in evaluation.comparisons if each.id == first.comparison_i)
-        settings = comparison.for_measurand(tables.measurand_of(first.measurand))
+        settings = comparison.for_measurand(words.measurand_of(first.measurand))
         if "pairs" in settings.omit:
             continue
         if len(pairs) > MOST * (MOST - 1) / 2:

@@ -19,7 +19,7 @@ class Place(NamedTuple):
     @classmethod
     def of(cls, study: Study, row: Any) -> "Place":
         """That of a row of a result table."""
-        return cls(study, None if pd.isna(row.measurand) else row.measurand, words.level_of(row.level))
+        return cls(study, words.measurand_of(row.measurand), words.level_of(row.level))
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         table = words.at_level(table, self.level)

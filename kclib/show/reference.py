@@ -114,8 +114,9 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
         elif len(enlarged):
             notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
     if len(material := rows_of(frame, [part for part in valued if part.settings.u_material])):
-        where = words.places(evaluation, material) if len(material) < len(frame) else ""
-        notes.append(rf"$u(V)$ includes the stated $u_\mathrm{{mat}}${where}.")
+        notes.append(
+            rf"$u(V)$ includes the stated $u_\mathrm{{mat}}${words.places(evaluation, material, among=frame)}."
+        )
     return tables.table(
         evaluation.study,
         frame,

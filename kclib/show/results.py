@@ -100,7 +100,7 @@ def results_table(evaluation: Evaluation) -> Table:
         notes.append("$V$ is the reference value of the laboratory's own sample.")
     if comparison.anchors:
         notes.append("Anchor laboratories are in bold.")
-    notes.append(words.legend(frame.status).strip())
+    notes.append(words.legend(frame.status))
     both = zip(comparison.results, frame.unit, strict=True)
     if corrections := [_correction(study, result, unit) for result, unit in both if result.corrected is not None]:
         notes.append(f"{CORRECTED}{words.NBSP}Corrected later, to {words.shortened(corrections)}.")

@@ -12,6 +12,7 @@ from kclib.show.equivalence import averaged_over
 from kclib.show.link import LINKED, link_phrases
 from kclib.show.parts import parts, rows_of
 from kclib.show.phrases import Findings
+from kclib.show.places import Place
 from kclib.show.reference import CONSISTENCY, consistency_phrases
 
 # What `comparison_summary` says. notebooks/comparison.ipynb has such sentences of its own, for the analyst to reword.
@@ -44,16 +45,6 @@ _STATUSES = {
 }
 
 
-def _quantity(evaluation: Evaluation) -> str:
-    study, comparison = evaluation.study, words.only(evaluation)
-    phrase = f"the {escape(study.quantity)}"
-    if study.symbol and study.symbol != study.quantity:
-        phrase += f" ({escape(study.symbol)})"
-    if names := [name for name in comparison.measurand_names if name]:
-        phrase += f" for {words.names(names)}"
-    return phrase + words.at(study, comparison.levels)
-
-
 def _value(row: pd.Series) -> str:
     if not words.is_asymmetric(row):
         return words.amount(row.value, row.U95, row.unit)
@@ -61,16 +52,11 @@ def _value(row: pd.Series) -> str:
     return f"{words.with_unit(value, row.unit)} (from {low} to {high})"
 
 
-def _place(evaluation: Evaluation, row: pd.Series) -> str:
-    measurand = f" for {escape(row.measurand)}" if isinstance(row.measurand, str) else ""
-    return measurand + words.at(evaluation.study, [row.level])
-
-
 def _reference(evaluation: Evaluation) -> dict[str, str]:
     every = parts(evaluation)
     table = rows_of(evaluation.reference, [part for part in every if part.has_value])
     estimators = [
-        f"the {escape(words.title_of(name))}" + (words.places(evaluation, own) if len(own) < len(table) else "")
+        f"the {escape(words.title_of(name))}{words.places(evaluation, own, among=table)}"
         for name, own in table.groupby("estimator", sort=False)
     ]
     enlarging = rows_of(table, [part for part in every if part.has_value and part.estimator.enlarges])
@@ -83,12 +69,11 @@ def _reference(evaluation: Evaluation) -> dict[str, str]:
     found = {
         "estimator": ", and ".join(filter(None, [", ".join(estimators[:-1]), *estimators[-1:]])),
         "reference_values": words.shortened(
-            f"**{_value(row)}**{_place(evaluation, row)}" for _, row in table.iterrows()
+            f"**{_value(row)}**{Place.of(evaluation.study, row).words}" for _, row in table.iterrows()
         ),
     }
     for name, rows in subjects.items():
-        where = words.places(evaluation, rows) if len(rows) < len(evaluation.reference) else ""
-        found[name] = f"the results{where}" if len(rows) else ""
+        found[name] = f"the results{words.places(evaluation, rows, among=evaluation.reference)}" if len(rows) else ""
     return found
 
 
@@ -136,15 +121,14 @@ def _statuses(evaluation: Evaluation) -> str:
 
 
 def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
-    comparison = words.only(evaluation)
-    consistency = consistency_phrases(evaluation)
+    study, comparison = evaluation.study, words.only(evaluation)
     return {
         "comparison": escape(comparison.id) + (f" ({comparison.year})" if comparison.year else ""),
         "laboratories": words.count(evaluation.results.lab.nunique(), "laboratory", "laboratories"),
-        "quantity": _quantity(evaluation),
+        "quantity": words.quantity(study, comparison.measurand_names, comparison.levels, study.symbol),
         **_reference(evaluation),
         **link_phrases(evaluation),
-        **consistency,
+        **consistency_phrases(evaluation),
         **_deviations(evaluation),
         "statuses": _statuses(evaluation),
     }

@@ -9,8 +9,10 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks
 from kclib.document.markup import escape
 from kclib.document.table import Table
+from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.show import words
+from kclib.show.places import Place
 from kclib.study import Study
 
 HEADS = {
@@ -38,8 +40,6 @@ HEADS = {
     "zeta": r"$\zeta$",
     "p": "$p$",
     "u_min": r"$u_\mathrm{min}$",
-    "d_percent": "$(d/V)$",
-    "U95_percent": "$(U_{95}/V)$",
 }
 _IN_THE_UNIT = ("value", "x", "u", "u_x", "d", "U95", "low", "high", "tau", "u_min")
 _PAIRS = {"value": "U95", "d": "U95", "low": "U95", "high": "U95", "D": "U95_D", "d_percent": "U95_percent"}
@@ -83,6 +83,8 @@ def table(
         idle.append("unit")
     shown = [name for name in columns if name not in idle]
     heads = HEADS | {"level": escape(words.sentence(study.level or "level"))}
+    if "V" in frame:
+        heads |= {"d_percent": words.percent_of("d", frame), "U95_percent": words.percent_of("U_{95}", frame)}
     common = units.pop() if len(units) == 1 else ""
     own = dict.fromkeys((*_IN_THE_UNIT, *in_unit), common) | {"level": study.level_unit}
     # An uncertainty is its own pair, so that it follows `digits`.
@@ -114,7 +116,7 @@ def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
 
 def by_place(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
     """As `by_level`, with the measurand too, and its unit if the rows differ in it."""
-    names = [study.place_name(measurand_of(row.measurand), words.level_of(row.level)) for row in frame.itertuples()]
+    names = [Place.of(study, row).name for row in frame.itertuples()]
     if frame.unit.nunique() > 1:
         names = [
             f"{name} / {words.bracketed(unit)}" if unit else name for name, unit in zip(names, frame.unit, strict=True)
@@ -122,9 +124,19 @@ def by_place(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(at=names)
 
 
-def measurand_of(value: Any) -> str | None:
-    """A measurand as a table holds it, where pandas may have turned None into NaN."""
-    return value if isinstance(value, str) else None
+def signed(evaluation: Evaluation, frame: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `equivalence`, `by_family` or `overall` with `bold`, and with `signs`: the mark and that of the status.
+
+    A D or Ð that rests on a supplementary result has that result's `status_sign`.
+    """
+    if "status" in frame:
+        of_status = [words.marks([status]) for status in frame.status]
+    else:
+        keys, rows = ["family", "lab"] if "family" in frame else ["lab"], evaluation.equivalence
+        informal = set(rows[rows.current.astype(bool) & (rows.status == "supplementary")][keys].itertuples(index=False))
+        of_status = [words.MARKS["supplementary"] if key in informal else "" for key in frame[keys].itertuples(False)]
+    signs = [mark + sign for mark, sign in zip(frame.mark, of_status, strict=True)]
+    return frame.assign(bold=frame.mark == "*", status_sign=of_status, signs=signs)
 
 
 def by_lab(frame: pd.DataFrame, *first: str) -> pd.DataFrame:

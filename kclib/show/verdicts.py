@@ -87,20 +87,21 @@ def u_min_table(evaluation: Evaluation) -> Table | NoTable:
     frame = pd.concat([evaluation.equivalence.iloc[:0], *found]).dropna(subset="u_min")
     if frame.empty:
         return NoTable()
-    columns, note = ["measurand", "level", "unit", "lab", "d", "zeta", "u_x", "u_min"], ""
+    columns = ["measurand", "level", "unit", "lab", "d", "zeta", "u_x", "u_min"]
+    notes = [r"$u_\mathrm{min}$ is rounded up."]
     if (frame.rule == "ratio").any():
         columns.remove("d")
-        note = " For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison."
+        notes.append("For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison.")
     return tables.table(
         evaluation.study,
-        frame.assign(signs=[words.marks([status]) for status in frame.status]),
+        tables.signed(evaluation, frame),
         r"The results that are not compatible, with their reported $u$ and with $u_\mathrm{min}$.",
         columns,
         keys=4,
         sections=["measurand", "level", "unit"],
         formats={"u_min": rounding.at_least},
-        marks={"lab": "signs"},
-        note=r"$u_\mathrm{min}$ is rounded up." + note + words.legend(frame.status),
+        marks={"lab": "status_sign"},
+        note=words.joined([*notes, words.legend(frame.status)]),
         label="tbl-u-min",
     )
 
@@ -145,7 +146,7 @@ def _enlargement_table(before: Evaluation, part: Part, level: Level) -> Table:
     notes = [r"Bold: $\zeta > \kappa$."] if frame.apart.any() or frame.still_apart.any() else []
     if len(words.at_level(part.left_one_out, level)):
         notes.append("Each result is compared with the others, and has only the enlargement that those need.")
-    notes.append(words.legend(frame.status).strip())
+    notes.append(words.legend(frame.status))
     if old_v.value.item() == new_v.value or rounding.like(old_v.value.item() - new_v.value, new_v.u).strip("0.") == "":
         last = [{"lab": "Reference value", "x": new_v.value, "u_x": old_v.u.item(), "u_enlarged": new_v.u}]
     else:  # the weights change with the uncertainties

@@ -1,7 +1,7 @@
 """Phrases and column heads, as Markdown, and the marks that tables and figures have in common."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -22,11 +22,13 @@ U95 = "$U_{95}$"
 MARKS = {"excluded": "#", "supplementary": "‡", "withdrawn": "§", "expired": "¶", "information": "◊"}
 SUPERSEDED = "In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$."
 _MEANINGS = {
-    "#": "excluded from the reference value",
-    "◊": "for information only",
-    "‡": "supplementary, or resting on a supplementary result",
-    "§": "withdrawn",
-    "¶": "expired: counts in the reference value, but gets no degree of equivalence",
+    "*": r"Bold with \*: the interval misses zero.",
+    "†": f"†{NBSP}Misses zero by Monte Carlo, but not by propagation with the same settings.",
+    "#": rf"\#{NBSP}Excluded from the reference value.",
+    "§": f"§{NBSP}Withdrawn.",
+    "¶": f"¶{NBSP}Expired: counts in the reference value, but gets no degree of equivalence.",
+    "‡": f"‡{NBSP}Supplementary, or resting on a supplementary result.",
+    "◊": f"◊{NBSP}For information only.",
 }
 _UNPROPAGATED = {"published": "as published", "bootstrap": "by bootstrap", "predictive": "with predictive intervals"}
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -44,17 +46,19 @@ def level_of(value: Any) -> Level:
     return None if value is None or math.isnan(value) else float(value)
 
 
+def measurand_of(value: Any) -> str | None:
+    """A measurand as a table holds it, where pandas may have turned None into NaN."""
+    return value if isinstance(value, str) else None
+
+
 def at_level(table: pd.DataFrame, level: Level) -> pd.DataFrame:
     return table[table.level.isna() if level is None else table.level == level]
 
 
-def _level_name(study: Study, level: Any) -> str:
-    return escape(study.level_name(level_of(level))).replace(" ", NBSP)
-
-
 def at(study: Study, levels: Iterable[Any]) -> str:
     """The words " at 15 °C and 25 °C", or nothing where there are no levels."""
-    each = [_level_name(study, level) for level in dict.fromkeys(map(level_of, levels)) if level is not None]
+    given = [level for level in dict.fromkeys(map(level_of, levels)) if level is not None]
+    each = [escape(study.level_name(level)).replace(" ", NBSP) for level in given]
     # Without a unit a level is named, as in "temperature 15". Once is enough.
     named = listing(each if study.level_unit else [*each[:1], *(name.rpartition(NBSP)[2] for name in each[1:])])
     return f" at {named}" if named else ""
@@ -78,11 +82,26 @@ def _measurands(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
     return [names(measurands) + levels for levels, measurands in by_levels.items()]
 
 
-def places(evaluation: Evaluation, rows: pd.DataFrame) -> str:
-    """The measurands and levels of some rows of a result table: " for Cd and Pb at 25 °C", or else as `where`."""
+def places(evaluation: Evaluation, rows: pd.DataFrame, *, among: pd.DataFrame | None = None) -> str:
+    """The measurands and levels of some rows of a result table: " for Cd and Pb at 25 °C", or else as `where`.
+
+    They go unsaid if the rows are all of those that they are `among`.
+    """
+    if among is not None and len(rows) >= len(among):
+        return ""
     if named := _measurands(evaluation, rows):
         return " for " + " and for ".join(named)
     return where(evaluation, rows.level)
+
+
+def quantity(study: Study, measurands: Sequence[str | None], levels: Iterable[Level], symbol: str = "") -> str:
+    """The words "the mass fraction (w) for Cd and Pb at 25 °C". The measurands go unsaid unless all have names."""
+    phrase = f"the {escape(study.quantity)}"
+    if symbol and symbol != study.quantity:
+        phrase += f" ({escape(symbol)})"
+    if measurands and all(measurands):
+        phrase += f" for {names(map(str, measurands))}"
+    return phrase + at(study, levels)
 
 
 def joined(sentences: Iterable[str]) -> str:
@@ -160,25 +179,25 @@ def marks(statuses: Iterable[str]) -> str:
     return "".join(sorted({MARKS.get(status, "") for status in statuses}))
 
 
-def combined_mark(statuses: Iterable[str]) -> str:
-    """The mark of a D or Ð that rests on results with these statuses."""
-    return marks(status for status in statuses if status == "supplementary")
+def meanings(*columns: Iterable[Any]) -> str:
+    """What the marks in these columns mean."""
+    found = {mark for column in columns for cell in column if isinstance(cell, str) for mark in cell}
+    return " ".join(meaning for mark, meaning in _MEANINGS.items() if mark in found)
 
 
 def legend(statuses: Iterable[str]) -> str:
     """What the marks of these statuses mean."""
-    return "".join(f" {escape(mark)}{NBSP}{sentence(_MEANINGS[mark])}." for mark in marks(statuses))
+    return meanings([marks(statuses)])
 
 
-def misses_note(*marked: Iterable[Any]) -> str:
-    """What the marks in these columns `mark` of result tables mean."""
-    found = {mark for column in marked for mark in column}
-    notes = []
-    if "*" in found:
-        notes.append("Bold with \\*: the interval misses zero.")
-    if "†" in found:
-        notes.append(f"†{NBSP}Misses zero by Monte Carlo, but not by propagation with the same settings.")
-    return " ".join(notes)
+def percent_of(symbol: str, rows: pd.DataFrame) -> str:
+    """The head of d or U95 in % of the reference value."""
+    return f"$({symbol}/|V|)$" if (rows.V < 0).any() else f"$({symbol}/V)$"
+
+
+def settings(given: dict[str, Any]) -> str:
+    """The words "estimator = median and draws = 1000"."""
+    return names(f"{key} = {registry.name_of(value) if callable(value) else value}" for key, value in given.items())
 
 
 def how(evaluation: Evaluation) -> str:

@@ -14,9 +14,9 @@ from matplotlib.figure import Figure as Drawing
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from kclib.document.drawing import FONT_SIZE, house_style, in_typeface, text_width
-from kclib.document.figure import SIMULATED, Figure
+from kclib.document.figure import SIMULATED, Figure, Figures
 from kclib.errors import InputError
-from kclib.show.words import bracketed
+from kclib.show.words import bracketed, joined
 from kclib.study import Study
 
 Size = Sequence[float] | None  # width and height in inches; None lets the figure choose
@@ -62,7 +62,11 @@ def finish(
         room = 72 * drawing.get_figwidth()
         columns = len(widths) if sum(widths) < room else max(1, int(room / max(widths)))
         drawing.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
-    return Figure(name, " ".join(part.strip() for part in said if part), drawing, label)
+    return Figure(name, joined(said), drawing, label)
+
+
+def one_or_all(figures: list[Figure]) -> Figure | Figures:
+    return figures[0] if len(figures) == 1 else Figures(figures)
 
 
 def numbered(label: str, index: int) -> str:

@@ -26,10 +26,7 @@ from kclib.show.figures import canvas, edges
 from kclib.show.figures.choices import Order, sort_key
 
 MOST_SERIES = len(canvas.COLOURS)  # more shapes than these cannot be told apart
-MEANINGS = {
-    "*": r"\* The bar misses zero.",
-    "†": "† The bar misses zero by Monte Carlo only.",
-}
+_MEANINGS = {"*": r"\* The bar misses zero.", "†": "† The bar misses zero by Monte Carlo only."}
 
 
 @dataclass(frozen=True)
@@ -59,11 +56,6 @@ class Look:
 
 THICK = Look(filled=True, size=5, width=1.8, leading=True)
 FAINT = Look(colour="#808080", size=2, width=0.5)
-
-
-def legend_of(marks: pd.Series) -> list[str]:
-    """What these marks mean, in Markdown."""
-    return [meaning for mark, meaning in MEANINGS.items() if (marks == mark).any()]
 
 
 def _slots(bars: pd.DataFrame, looks: Mapping[str, Look], order: Order | None) -> list[tuple[str, str, list[int]]]:
@@ -136,7 +128,7 @@ class Chart:
         self.draw(axes, canvas.axis_label(symbol, unit))
         for ax in axes:
             ax.axhline(0, color="black", linewidth=1.1, zorder=1)
-        said = legend_of(self.bars.mark)
+        said = [meaning for mark, meaning in _MEANINGS.items() if (self.bars.mark == mark).any()]
         if limits := edges.limits(self.bars, 0):
             axes[0].set_ylim(limits)
             said.append(edges.BEYOND)

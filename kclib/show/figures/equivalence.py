@@ -7,7 +7,7 @@ import pandas as pd
 
 from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
+from kclib.show import tables, words
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size
 from kclib.show.figures.choices import Levels, Measurands, Order, chosen, order_words
@@ -31,11 +31,6 @@ def intervals(table: pd.DataFrame, *, percent: bool = False, asymmetric: bool = 
 
 def _has_several_places(rows: pd.DataFrame) -> bool:
     return len(rows.drop_duplicates(["measurand", "level"])) > 1
-
-
-def percentage(rows: pd.DataFrame) -> str:
-    """The symbol of d in %, for an axis."""
-    return "$(d/|V|)$" if (rows.V < 0).any() else "$(d/V)$"
 
 
 def _thin(evaluation: Evaluation, rows: pd.DataFrame) -> tuple[list[str], dict[str, Look], str]:
@@ -96,14 +91,14 @@ def _in_one_unit(evaluation: Evaluation, rows: pd.DataFrame, name: str, label: s
         said.append("Each $d$ is in % of its reference value.")
     if not rows.current.all():
         said.append("A result in brackets is superseded by another of the same laboratory.")
-    symbol = percentage(rows) if converted else "$d$"
+    symbol = words.percent_of("d", rows) if converted else "$d$"
     with canvas.canvas(chart.height, size) as drawing:
         axes, more = chart.about_zero(drawing, f"{symbol} or $D$" if combines else symbol, rows.shown_in.iloc[0])
         if evaluation.relative and not converted and rows.scale.nunique() == 1:
             factor = 100 / rows.scale.max()
             for ax in axes:
                 both_ways = partial(np.multiply, factor), partial(np.multiply, 1 / factor)
-                ax.secondary_yaxis("right", functions=both_ways).set_ylabel(f"{percentage(rows)} / %")
+                ax.secondary_yaxis("right", functions=both_ways).set_ylabel(f"{words.percent_of('d', rows)} / %")
         said += [*more, words.legend(rows.status)]
         legend = axes[:1] if chart.bars.series.nunique() > 1 else []
         return canvas.finish(drawing, name, said, label, simulated=evaluation.study.simulated, legend=legend)
@@ -134,7 +129,7 @@ def equivalence_figure(
         _in_one_unit(evaluation, own, canvas.numbered(name, i), canvas.numbered(label, i), order, size)
         for i, (_, own) in enumerate(intervals(rows, percent=percent).groupby("shown_in", sort=False))
     ]
-    return figures[0] if len(figures) == 1 else Figures(figures)
+    return canvas.one_or_all(figures)
 
 
 def overall_figure(
@@ -163,10 +158,9 @@ def overall_figure(
     else:
         looks, each = {"$D$ in one family": FAINT}, "each of its families, from the lowest to the highest"
         thin = thin.assign(series="$D$ in one family").sort_values("value")
-    current = evaluation.equivalence[evaluation.equivalence.current]
-    informal = current[current.status == "supplementary"]
     bars = pd.concat([thin, thick.assign(series="$Ð$")])
-    labels = [lab + words.combined_mark(informal.status[informal.lab == lab]) for lab in bars.lab]
+    signs = tables.signed(evaluation, bars[["lab", "mark"]]).status_sign
+    labels = bars.lab + signs
     chart = Chart(bars.assign(slot=bars.lab, label=labels), looks | {"$Ð$": THICK}, order, canvas.width_of(size))
     extent = "from the 2.5th to the 97.5th percentile" if asymmetric else r"$\pm U_{95}$"
     said = [
@@ -177,6 +171,6 @@ def overall_figure(
         said.append(f"Left out, for want of a reference value that gives a percentage: {words.names(left_out)}.")
     with canvas.canvas(chart.height, size) as drawing:
         axes, more = chart.about_zero(drawing, "$D$ or $Ð$", unit)
-        said += [*more, words.legend(informal.status)]
+        said += [*more, words.meanings(signs)]
         label = canvas.label_of(name, label)
         return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=axes[:1])

@@ -10,7 +10,7 @@ from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size
 from kclib.show.figures.choices import Levels, Measurands, chosen
 from kclib.show.figures.dot_and_bar import THICK, Chart, Look
-from kclib.show.figures.equivalence import intervals, percentage
+from kclib.show.figures.equivalence import intervals
 from kclib.show.laboratory import own_results
 
 _PLACE = ["comparison", "measurand", "level"]
@@ -52,7 +52,7 @@ def laboratory_figure(
     looks = {name: THICK, f"{name}, superseded": _SUPERSEDED, "another laboratory": _OTHERS}
     every["series"] = np.select([~mine, every.current], ["another laboratory", name], f"{name}, superseded")
     every["mark"] = every["mark"].where(mine, "")
-    figures = Figures()
+    figures = []
     for i, (unit, bars) in enumerate(every.sort_values(["slot", "value"]).groupby("shown_in", sort=False)):
         chart = Chart(bars, looks, None, canvas.width_of(size), most_rows=-(-bars.slot.nunique() // 24))
         said = [rf"The laboratory’s $d \pm U_{{95}}$, {words.how_d(evaluation)}."]
@@ -60,10 +60,10 @@ def laboratory_figure(
             said.append("The dots beside a bar are the $d$ of the other laboratories in the same comparison, in")
             said.append("rising order and without their intervals.")
         with canvas.canvas(chart.height + 0.1, size) as drawing:
-            symbol = percentage(bars) if (bars.unit != unit).any() else "$d$"
+            symbol = words.percent_of("d", bars) if (bars.unit != unit).any() else "$d$"
             axes, more = chart.about_zero(drawing, symbol, str(unit))
             said += [*more, words.legend(bars.status[bars.lab == laboratory])]
             stem, numbered = canvas.numbered("equivalence", i), canvas.numbered(label, i)
             simulated = evaluation.study.simulated
             figures.append(canvas.finish(drawing, stem, said, numbered, simulated=simulated, legend=axes[:1]))
-    return figures[0] if len(figures) == 1 and isinstance(figures[0], Figure) else figures
+    return canvas.one_or_all(figures)

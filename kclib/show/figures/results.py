@@ -99,7 +99,7 @@ def results_figures(
             caption += r", each over the reference value of its own sample and its band of $\pm 2u$"
         elif len(panel.reference):
             caption += f", and the {'reference' if comparison.is_root else 'anchors’'} value {panel.symbol}"
-        said = [f"{caption}.{words.legend(panel.rows.status)}"]
+        said = [f"{caption}.", words.legend(panel.rows.status)]
         if panel.chart.bars.low.isna().any():
             said.append("A result without a bar has no stated uncertainty.")
         if len(absent := place.rows(table[~_is_drawn(table)])):
@@ -123,7 +123,8 @@ def enlargement_figure(before: Evaluation, after: Evaluation, level: Level, meas
     plain, enlarged = _Panel(before, place, "rising", width), _Panel(after, place, "rising", width, added)
     said = [
         rf"Results{place.words} with bars of $\pm 2u$, before and after enlargement. A bar can overlap the band and "
-        rf"still have $\zeta > \kappa$: overlap is not the test.{words.legend(plain.rows.status)}"
+        r"still have $\zeta > \kappa$: overlap is not the test.",
+        words.legend(plain.rows.status),
     ]
     with canvas.canvas((plain.chart.height - 0.3) * 2 / across, None) as drawing:
         first, second = canvas.panels(drawing, 2, across, sharey=True)
