@@ -9,6 +9,8 @@ endif
 RUN := "$(BIN)python" -m
 INSTALL := $(RUN) pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
 FLOORS := .venv/floors
+# Where Python is told to write no bytecode, each of a hundred processes would otherwise compile kclib anew.
+COMPILE := $(RUN) compileall -q kclib
 STAMP = $(PYTHON) -c "open('$@', 'w')"
 
 .PHONY: report lab install test floors bench digests clean
@@ -27,6 +29,7 @@ test: .venv/.dev
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	"$(BIN)lint-imports" --no-logo
+	$(COMPILE)
 	$(RUN) pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 # The oldest libraries that pyproject.toml allows, of those with a wheel for this Python.
@@ -37,6 +40,7 @@ floors: .venv/.dev
 
 # ONLY=watch runs one benchmark.
 bench: .venv/.dev
+	$(COMPILE)
 	$(RUN) benchmarks $(ONLY)
 
 # After a change to the code of a notebook that kclib ships.

@@ -87,6 +87,8 @@ def test_the_examples_run(page, tmp_path):
     """A block that names a file is saved as that file. Installing and make are what ran these tests."""
     for folder in ("data", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    coverage = tmp_path / "notebooks" / "coverage.ipynb"  # that it runs is the point here, and not its precision
+    coverage.write_bytes(coverage.read_bytes().replace(b"trials = 2000", b"trials = 40"))
     here = tmp_path
     for language, file, body in BLOCK.findall(text(page)):
         if file:

@@ -1,19 +1,27 @@
 """The synthesis and a linked family, as reports."""
 
-import shutil
+from show import notebooks
 
-from reports.running import pages, run, write_notebook
-from studies import DATA
+import kclib
+from kclib.build.plan import plan
+
+from reports.running import pages, run
+from studies import DATA, ROOT
 
 
-def test_the_synthesis_states_each_laboratorys_capability(tmp_path):
-    shutil.copytree(DATA / "simulated-ph", tmp_path / "data" / "ph")
-    for name in ("comparison", "family"):  # other tests build these
-        write_notebook(tmp_path / f"notebooks/{name}.ipynb", parameters=f'study = ""\n{name} = ""\nsettings = {{}}')
-    assert run("report", "--draws", 2000, cwd=tmp_path).returncode == 0
-    assert len(list(tmp_path.glob("reports/ph/*.pdf"))) == 11 + 5 + 1
-    text = " ".join(pages(tmp_path / "reports/ph/synthesis.pdf"))
-    assert "Laboratories 15 12 14 15 12 20" in text
+def test_the_simulated_study_has_a_report_for_each_comparison_and_family_and_a_synthesis():
+    reports = plan(kclib.read_study(DATA / "simulated-ph"), kclib.Method(), None)
+    assert sum(not report.flag for report in reports) == 11 + 5 + 1
+
+
+def test_a_synthesis_of_two_units_is_built_in_percent(tmp_path):
+    assert run("report", ROOT / "tests/evaluation/cases/mixed-units", "--draws", 2000, cwd=tmp_path).returncode == 0
+    assert "since their units differ" in " ".join(pages(tmp_path / "reports/mixed-units/synthesis.pdf"))
+
+
+def test_the_synthesis_states_each_laboratorys_capability():
+    text = notebooks.run(DATA / "simulated-ph", settings={"draws": 2000}, path=notebooks.SYNTHESIS).text
+    assert "Laboratories151214151220" in text.replace(" ", "")
     assert "L08 reads high" in text
     assert "L05 and L09 in carbonate" in text
     assert text.count("Any steady bias lies between") == 19
