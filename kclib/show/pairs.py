@@ -116,7 +116,7 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
     if any(settings.anchors and settings.linking == "ratio" for settings in shown):
         yield "Under the ratio link every pair is $d_{ij} = d_i - d_j$, at the magnitude of the root."
     if any(settings.u_material for settings in shown):
-        yield r"The variance of a pair that measured one material includes its $2\,u_\mathrm{mat}^2$."
+        yield r"Where $u_\mathrm{mat}$ is stated, a pair on that material has $2\,u_\mathrm{mat}^2$ in its variance."
     if (pairs.comparison_i != pairs.comparison_j).any():
         yield "Between results of different comparisons, $d_{ij} = d_i - d_j$. Whatever the two have in common, such as"
         yield "an anchor or a link, cancels from its variance, and all else stays."

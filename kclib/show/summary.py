@@ -155,6 +155,9 @@ def combined_summary(evaluation: Evaluation) -> Text | Blocks:
     if table.empty or (len(evaluation.comparisons) == 1 == len(evaluation.reference)):
         return Blocks()
     said = []
+    if evaluation.method.draw_count:
+        said.append("Monte Carlo takes the place of that formula: $D$ and its interval come from all of a laboratory's")
+        said.append("simulated values of $d$, taken together.")
     if evaluation.relative and (table.unit == "%").all() and not evaluation.equivalence.unit.eq("%").all():
         said.append("Each $d$ and its uncertainty are first put in % of the reference value.")
     missing = table[table.mark != ""]

@@ -39,7 +39,7 @@ def test_no_method_is_described_where_nothing_gets_a_d(monkeypatch, path, parame
     report = run("", settings=QUICK, path=path, **parameters)
     assert "no laboratories obtained degrees of equivalence" in report.text
     assert not any(words in report.text for words in ("capability method", "The figures are found", "override"))
-    assert show.findings(report.names["official"]).no_d == "no result"
+    assert "No result has a degree of equivalence." in show.comparison_summary(report.names["official"]).markdown
     assert report.warnings == []
 
 
@@ -91,6 +91,20 @@ def test_monte_carlo_has_no_coverage_factor_to_judge():
     by_draws, by_formula = (kclib.evaluate(data, kclib.Method(draws=n), comparison="S") for n in (200, 0))
     assert "coverage factor" in show.link_rule(by_formula).markdown
     assert "coverage factor" not in show.link_rule(by_draws).markdown
+
+
+def test_monte_carlo_does_not_pass_for_the_formula_of_D():
+    data = kclib.read_study(MIXED)
+    by_draws, by_formula = (kclib.evaluate(data, kclib.Method(draws=n), comparison="TEST-K2") for n in (200, 0))
+    assert "takes the place of that formula" in show.combined_summary(by_draws).markdown
+    assert "Monte Carlo" not in show.combined_summary(by_formula).markdown
+
+
+def test_each_reference_value_has_its_unit_and_only_percentages_are_combined():
+    data = kclib.read_study(CASES / "mixed-units")
+    values = [show.findings(kclib.evaluate(data, comparison=each.id)).reference_values for each in data.comparisons]
+    assert [value.strip("*").rpartition("\xa0")[2] for value in values] == ["mg/g", "µg/kg"]
+    assert "$Ð$ / %" in [column.head for column in show.statements(kclib.evaluate(data)).columns]
 
 
 def test_what_holds_for_some_measurands_names_them():
