@@ -47,12 +47,12 @@ def _simulation(evaluation: Evaluation) -> str:
 
 def averaged_over(evaluation: Evaluation) -> str:
     """The discordant results, if it is the preset that takes a mean over them."""
-    method, rows = evaluation.method, evaluation.discordant
+    method = evaluation.method
     if method.preset != "capability" or method.estimator is not None:
         return ""
     reference, roots = evaluation.reference, [each.id for each in evaluation.comparisons if each.is_root]
     means = reference[reference.comparison.isin(roots) & (reference.estimator == "dersimonian-laird")]
-    rows = rows.merge(means[["comparison", "measurand", "level"]])
+    rows = evaluation.discordant.merge(means[["comparison", "measurand", "level"]])
     if len(evaluation.comparisons) == 1:
         return words.labs_and_levels(evaluation, rows)
     groups = rows.groupby("comparison", sort=False)

@@ -102,10 +102,10 @@ def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text
     if 0 < spread.min() < spread.max():
         said.append(f"The widest scatter is {rounding.significant(spread.max() / spread.min())} times the narrowest.")
     if spread.max() > 2 * spread.min():
-        labs = evaluation.by_family.lab
-        there = words.count(int((evaluation.by_family.family == spread.idxmax()).sum()), "has", "have")
-        said.append(f"Of the {words.number(labs.nunique())} laboratories, {there} a $D$ in {escape(spread.idxmax())}.")
-        said.append(
-            "A laboratory's $Ð$ thus depends on which families it took part in, and should be read with its $D$."
-        )
+        labs, widest = evaluation.by_family.lab.nunique(), spread.idxmax()
+        if (there := int((evaluation.by_family.family == widest).sum())) < labs:
+            have = words.count(there, "has", "have") if there else "none has"
+            said.append(f"Of the {words.number(labs)} laboratories, {have} a $D$ in {escape(widest)}.")
+            said.append("A laboratory's $Ð$ thus depends on which families it took part in.")
+        said.append("Each $Ð$ should be read with its $D$.")
     return Text(" ".join(said))

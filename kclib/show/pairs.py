@@ -66,7 +66,7 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, l
     if "d_percent" in numbers:
         notes.append("Percentages are of the reference value.")
     if len(latest) < len(labels):
-        notes.append("In brackets: superseded by a later result.")
+        notes.append("In brackets: the laboratory also has a later result.")
     layout = _side_by_side if len(columns) * len(numbers) <= ACROSS else _stacked
     count = -(-len(columns) // ACROSS)
     for n, block in pairs.groupby(pairs.column.cat.codes.astype(int).to_numpy() * count // len(columns)):

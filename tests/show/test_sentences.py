@@ -107,6 +107,13 @@ def test_each_reference_value_has_its_unit_and_only_percentages_are_combined():
     assert "$Ð$ / %" in [column.head for column in show.statements(kclib.evaluate(data)).columns]
 
 
+def test_participation_is_not_blamed_where_all_took_part_in_every_family():
+    evaluation = kclib.evaluate(kclib.read_study(CASES / "mixed-units"))
+    said = show.components_summary(evaluation, kclib.components(evaluation, draws=100)).markdown
+    assert "should be read with its $D$" in said
+    assert "took part" not in said
+
+
 def test_what_holds_for_some_measurands_names_them():
     evaluation = kclib.evaluate(kclib.read_study(MIXED), comparison="TEST-K2")
     assert show.reference_table(evaluation).note.endswith(r"$u_\mathrm{mat}$ for CO.")
