@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from kclib.evaluation.sample import alphabetical
-from kclib.evaluation.stage import Stage
+from kclib.evaluation.stage import Row, Stage
 from kclib.stats import bias
 from kclib.stats.arrays import Array
 from kclib.stats.combine import Draws, Summary, combine, summarise
@@ -99,8 +99,8 @@ class Laboratory:
             x, u = source.whole.d[keep], source.whole.u_plain[keep]
         return float(np.asarray(dersimonian_laird(factor[keep] * x, factor[keep] * u).tau)), len(x) - 1
 
-    def bias_test(self) -> tuple[float, float, list[str]]:
-        """The mean of its D with the half-width of its interval, and the families that stand apart."""
+    def bias_test(self) -> Row:
+        """The columns of `overall` that test its bias."""
         families = []
         for name in self.in_overall:
             stages = self.current[name]
@@ -108,7 +108,10 @@ class Laboratory:
             tau, dof = np.array([self._tau_of_the_others(stage) for stage in stages]).T
             d, tau2 = self.propagated.by_family[name].d, float(np.mean(tau**2))
             families.append(bias.Family(d, float(np.mean(u**2)) + tau2, tau2, float(dof.mean())))
-        return *bias.steady_bias(families), [self.in_overall[i] for i in bias.standing_apart(families)]
+        mean, U95_mean = bias.steady_bias(families)
+        apart = ", ".join(self.in_overall[i] for i in bias.standing_apart(families))
+        tau = np.sqrt(np.mean([each.tau2 for each in families])) if any(each.dof for each in families) else np.nan
+        return {"mean": mean, "U95_mean": U95_mean, "apart": apart or None, "tau": tau}
 
 
 def laboratories(stages: Sequence[Stage], *, relative: bool) -> list[Laboratory]:

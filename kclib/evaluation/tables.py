@@ -148,14 +148,13 @@ def overall(combined: Combined) -> pd.DataFrame:
     rows = []
     for laboratory, figures in combined:
         if figures.overall and laboratory.propagated.overall:
-            mean, U95_mean, apart = laboratory.bias_test()
             row = {"lab": laboratory.name, "n": len(laboratory.in_overall), "p": laboratory.agreement(figures)}
             row |= {"unit": laboratory.units[laboratory.in_overall[0]]}
-            row |= {"mean": mean, "U95_mean": U95_mean, "apart": ", ".join(apart) or None}
+            row |= laboratory.bias_test()
             rows.append(
                 row | {"mark": _mark(figures.overall, laboratory.propagated.overall)} | figures.overall._asdict()
             )
-    return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS, "unit", "mean", "U95_mean", "apart", "mark"])
+    return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS, "unit", "mean", "U95_mean", "apart", "tau", "mark"])
 
 
 def _number(number: object) -> float:

@@ -1,6 +1,5 @@
 """Each laboratory's capability over all families: its D in each, its Ð, and the test of its bias."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -16,7 +15,6 @@ from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
 from kclib.show import tables, words
 from kclib.stats.arrays import NOISE
-from kclib.study import COUNTED, Level
 
 MOST_ACROSS = 6  # families that get a column each. With more, most cells would be empty
 
@@ -102,26 +100,9 @@ def on_one_result(evaluation: Evaluation) -> set[str]:
     return set(counts.index[counts == 1])
 
 
-def without_tau(evaluation: Evaluation) -> set[str]:
-    """The laboratories whose test has no dark uncertainty, since that takes two others in the root comparison."""
-    counted = defaultdict[tuple[str, str | None, Level], set[str]](set)
-    for family in evaluation.study.families.values():
-        for comparison in family:
-            roots = [comparison] if comparison.is_root else [each for each in family if each.is_root]
-            for result in (result for root in roots for result in root.results if result.status in COUNTED):
-                counted[comparison.id, result.measurand, result.level].add(result.lab)
-    with_tau = set()
-    for row in evaluation.equivalence[evaluation.equivalence.current.astype(bool)].itertuples():
-        labs = counted[row.comparison, words.measurand_of(row.measurand), words.level_of(row.level)]
-        # Where the root has no results, a linked one takes τ from an earlier successor.
-        if len(labs - {row.lab}) >= 2 or (not labs and row.rule in ("link", "ratio")):
-            with_tau.add(row.lab)
-    return set(evaluation.overall.lab) - with_tau
-
-
 def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], str] = str) -> Iterator[str]:
     """The statement for each of these rows of `overall`, in Markdown. `shown` gives the name to print for a family."""
-    single, alone, by_family = on_one_result(evaluation), without_tau(evaluation), evaluation.by_family
+    single, by_family = on_one_result(evaluation), evaluation.by_family
     for row, side in zip(rows.itertuples(), sides(rows), strict=True):
         families = by_family[by_family.lab == row.lab]
         apart = [shown(name) for name in families.family if row.apart and f", {name}, " in f", {row.apart}, "]
@@ -134,7 +115,7 @@ def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], 
         else:
             low, high = (rounding.like(row.mean + sign * row.U95_mean, row.U95_mean) for sign in (-1, 1))
             said = [f"Any steady bias lies between {low} and {words.with_unit(high, row.unit)}."]
-        if row.lab in alone:
+        if pd.isna(row.tau):
             said.append("Too few others took part to allow for dark uncertainty.")
         if len(exceeding := families.family[families.mark == "*"]):
             where = f" in {words.names(map(shown, exceeding))}" if by_family.family.nunique() > 1 else ""

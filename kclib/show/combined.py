@@ -7,7 +7,7 @@ from kclib.document.blocks import Text
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.show import words
-from kclib.show.capability import on_one_result, sides, without_tau
+from kclib.show.capability import on_one_result, sides
 from kclib.show.equivalence import averaged_over
 from kclib.show.phrases import Findings
 
@@ -59,7 +59,7 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
     return {
         "biased": "; ".join(_reading(overall[side == each], each) for each in ("high", "low") if (side == each).any()),
         "one_result": words.names(overall.lab[(side != "") & overall.lab.isin(on_one_result(evaluation))]),
-        "without_tau": words.names(overall.lab[overall.lab.isin(without_tau(evaluation))]),
+        "without_tau": words.names(overall.lab[overall.tau.isna()]),
         "apart": words.shortened(f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()),
         "exceeding": "; ".join(where),
         "unproven": others,
