@@ -7,7 +7,7 @@ PYTHON ?= python3
 BIN := .venv/bin/
 endif
 RUN := "$(BIN)python" -m
-INSTALL := $(RUN) pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
+INSTALL := $(RUN) pip install --quiet --disable-pip-version-check $(PIP_OPTIONS) --constraint requirements.lock --editable
 FLOORS := .venv/floors
 # Where Python is told to write no bytecode, each of a hundred processes would otherwise compile kclib anew.
 COMPILE := $(RUN) compileall -q kclib
