@@ -55,7 +55,7 @@ class Estimator:
         if options.correlation is not None and self.correlations != "fit":
             estimate = self._allow_for(options.correlation, estimate, u)
         if not estimate.u.all() and not mad(x).all():
-            estimate = estimate.noting(TIED)
+            estimate = estimate.noting(TIED if np.ptp(x) else "has u(V) = 0, because all the values are equal")
         if (student or self.student) and estimate.interval is None:
             used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
             if np.all(used > 1):

@@ -68,6 +68,13 @@ def test_ties_make_a_robust_estimator_warn_of_a_zero_mad(estimator):
     assert list(evaluation.equivalence.U95) == pytest.approx([0.2] * 5)
 
 
+@pytest.mark.parametrize("estimator", ["mean", "weighted-mean-external", "median"])
+def test_equal_values_are_named_as_the_cause_of_a_zero_uncertainty(estimator):
+    warning = evaluated([5, 5, 5], 0.1, estimator).warnings[0]
+    assert "because all the values are equal" in warning
+    assert "MAD" not in warning
+
+
 def test_no_scatter_leaves_an_uncertainty():
     reference = row(evaluated([5] * 4, [0.1, 0.2, 0.3, 0.4]).reference)
     assert (reference.value, reference.u) == pytest.approx((5, 0.0838116), rel=1e-6)
