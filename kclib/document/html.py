@@ -1,6 +1,8 @@
 """The report as one HTML file."""
 
+import re
 import string
+from copy import deepcopy
 from functools import cache
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -22,7 +24,8 @@ def write(document: Document) -> str:
         for part in [*document.parts, *document.footnotes]:
             for image in part.iter("img"):
                 _add_face(image, cjk)
-    heading, body = to_html(header), "\n".join(map(to_html, [*document.parts, *_notes(document)]))
+    heading = to_html(header)
+    body = "\n".join(to_html(_tied(part)) for part in [*document.parts, *_notes(document)])
     signs = document.text() + string.printable  # the numbers of sections, and the page's own words
     text_faces = "".join(web_fonts.text_faces(signs, style) for style in fonts.STYLES)
     marks = [text for text in (title.status, "Simulated data" if title.simulated else "") if text]
@@ -43,6 +46,17 @@ def _add_face(image: Element, face: str) -> None:
     if end and not start.isascii() and "'DejaVu Sans'," in start:
         start = start.replace("'DejaVu Sans',", "'Report CJK', 'DejaVu Sans',")
         image.set("src", data_uri(images.SVG, f"{start}<style>{face}</style>{end}{rest}".encode()))
+
+
+def _tied(part: Element) -> Element:
+    """A copy in which a formula holds on to the punctuation after it, which a browser would let start a line."""
+    copy = deepcopy(part)
+    for parent in list(copy.iter()):
+        for i, child in enumerate(parent):
+            if child.tag == "math" and (signs := re.match(r"[.,;:!?)\]”’]+", child.tail or "")):
+                parent[i] = element("span", "", child, class_="tied")
+                child.tail, parent[i].tail = signs[0], signs.string[signs.end() :]
+    return copy
 
 
 def _entry(heading: Element) -> Element:

@@ -61,3 +61,22 @@ def test_decimal_points_line_up_in_a_font_whose_bold_digits_are_wider(cells):
         points = page.evaluate(POINTS)
     assert fonts == ["loaded", "loaded"]
     assert max(points) - min(points) < 1
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
+def test_no_line_starts_with_the_punctuation_after_a_formula(report):
+    made = report("## Results\nThe results show no scatter (by the test, $p > 0.05$). They are consistent.")
+    drops = """() => {
+        const math = document.querySelector('p math'), range = document.createRange(), drops = [];
+        range.setStart(math.nextSibling, 0);
+        range.setEnd(math.nextSibling, 1);
+        for (let width = 150; width < 500; width++) {
+            math.closest('p').style.width = `${width}px`;
+            drops.push(range.getBoundingClientRect().left < math.getBoundingClientRect().left);
+        }
+        return drops;
+    }"""
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
+        page.set_content(made.html)
+        assert page.evaluate(drops) == [False] * 350
