@@ -141,7 +141,7 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
         if folder.path.resolve() == path.resolve():
             raise InputError(f"The reports would be written into the study's own folder, {path}. Choose another --out.")
         for note in request.method.decisions(study):
-            say(note)
+            say(f"In {path.name}, {note}" if len(studies) > 1 and path.is_dir() else note)
         if request.anonymous:
             # Such as two spellings of one name, which the codes will hide.
             for warning in (warning for comparison in study.comparisons for warning in comparison.warnings):

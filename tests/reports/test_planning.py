@@ -89,6 +89,12 @@ def test_several_measurands_make_one_report(tmp_path):
     assert [report.stem for report in job.reports if not report.flag] == ["comparison-t"]
 
 
+def test_a_decision_names_its_study_where_several_are_built():
+    said = []
+    make_jobs(Request(paths=[ROOT / "data/ccqm-k2", ROOT / "data/simulated-metals"]), said.append)
+    assert said == ['In simulated-metals, results.csv: Column A, "element", is read as measurand.']
+
+
 def test_the_fingerprint_has_every_dependency_that_can_shape_a_file():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     needed = {re.match(r"[\w.-]+", requirement)[0] for requirement in project["dependencies"]}
