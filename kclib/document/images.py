@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
 from urllib.parse import unquote, unquote_to_bytes
@@ -27,13 +27,11 @@ class Folder:
 
     path: Path
     read_table: Callable[[Path, str | None], str] | None = None
-    named: list[Path] = field(default_factory=list)
 
     def file(self, name: str, confined: bool) -> Path:
         # On Windows, merely resolving a network path contacts its server.
         if confined and (Path(name).anchor or not (self.path / name).resolve().is_relative_to(self.path.resolve())):
             raise ValueError("it is outside the notebook's folder")
-        self.named.append(self.path / name)
         return self.path / name
 
 

@@ -37,7 +37,7 @@ def read(nb: NotebookNode, folder: images.Folder, name: str) -> Document:
         parts = _kept(cells, [[part for part in each if part.get("class") != "references"] for each in shown])
 
     labels = dict(parts)
-    document = Document(*_take_title(nb, parts, name), parts, files=folder.named)
+    document = Document(*_take_title(nb, parts, name), parts)
     texts = (block for _, cell in _own_cells(nb) for block in outputs.blocks(cell, "Text"))
     document.warnings += dict.fromkeys(text.warning for text in texts if isinstance(text, Text) and text.warning)
     for part, label in labels.items():

@@ -1,7 +1,6 @@
 """A report's content, as every writer receives it."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from kclib.document import images
@@ -19,8 +18,6 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     footnotes: list[Element] = field(default_factory=list)
     contents: list[Element] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)
-    """The images and tables that the notebook names, whether or not they could be read."""
 
     def text(self) -> str:
         """All that needs a font, the labels of figures included."""
