@@ -3,22 +3,19 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from kclib.read.table.numbers import last_place
 from kclib.study import Published
 
 UNCERTAINTIES = ("u", "U95", "u_x", "tau")
 VALUES = ("value", "d", "x", "low", "high")
 
 
-def _written_place(number: Decimal) -> int:
-    return int(number.as_tuple().exponent)
-
-
 def _coarsest(number: Decimal, limit: int) -> int:
     """An integer's last zeros may only hold the place, but never beyond `limit`."""
-    written = _written_place(number)
+    written = last_place(number)
     if written < 0:
         return written
-    return max(written, min(_written_place(number.normalize()), limit) if number else limit)
+    return max(written, min(last_place(number.normalize()), limit) if number else limit)
 
 
 def uncertainty_place(uncertainty: Decimal) -> int:
@@ -40,7 +37,7 @@ def printed_place(figure: Published, beside: Sequence[Published], computed_u: fl
     if figure.quantity in UNCERTAINTIES:
         return uncertainty_place(figure.printed)
     if figure.quantity not in VALUES:
-        return _written_place(figure.printed)
+        return last_place(figure.printed)
     kinds = ("u_x",) if figure.quantity == "x" else ("u", "U95")
     printed = [other.printed for other in beside if other.quantity in kinds]
     printed = [

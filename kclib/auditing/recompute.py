@@ -13,6 +13,7 @@ from kclib.evaluation.pairs import have_pairs, pairs
 from kclib.evaluation.stage import Row, Stage, zeta
 from kclib.evaluation.supplementary import Unusable, borrowed
 from kclib.method import Method
+from kclib.read.table.numbers import last_place
 from kclib.stats.estimate import DEFAULTS
 from kclib.study import Comparison, Published, Result, Study
 
@@ -109,7 +110,7 @@ class Recomputation:
         row = self.row(figure)
         if figure.quantity not in row:
             raise _fault(figure, f'there is no quantity "{figure.quantity}" here. {suggestion(figure.quantity, row)}')
-        if abs(figure.printed) >= 10**15 * 10.0 ** int(figure.printed.as_tuple().exponent):
+        if abs(figure.printed) >= 10**15 * 10.0 ** last_place(figure.printed):
             raise _fault(figure, "more than 15 digits cannot be checked. Subtract a round number from every value.")
         return float(row[figure.quantity])
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from kclib.auditing.digits import half_unit, uncertainty_place, value_place
 from kclib.auditing.recompute import Recomputation, edited
+from kclib.read.table.numbers import last_place
 from kclib.stats.arrays import Array
 from kclib.stats.estimate import generator
 from kclib.study import Assigned, Comparison, Published, Result, Study
@@ -20,7 +21,7 @@ def _moved(result: Result, by: Array) -> Result:
     """The result, with its `_MOVED` numbers moved by these fractions of their rounding."""
 
     def value(number: Decimal, uncertainty: Decimal | None, fraction: float) -> Decimal:
-        place = value_place(number, uncertainty) if uncertainty else int(number.as_tuple().exponent)
+        place = value_place(number, uncertainty) if uncertainty else last_place(number)
         return number + Decimal(fraction) * half_unit(place)
 
     def spread(uncertainty: Decimal, fraction: float) -> Decimal:

@@ -15,6 +15,7 @@ from kclib.build.names import distinct
 from kclib.build.spreadsheet_text import as_csv
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
+from kclib.read.table.sheets import DATABASE_HEADINGS
 from kclib.show import words
 from kclib.study import Study
 
@@ -39,7 +40,7 @@ def _sheet(book: Workbook, name: str, study: Study) -> Any:
 def _database_sheet(book: Workbook, name: str, study: Study, title: str, rows: pd.DataFrame) -> None:
     """One measurand and level in the layout of the BIPM key comparison database, with a chart."""
     sheet, unit = _sheet(book, name, study), rows.unit.iloc[0]
-    sheet.write_row(0, 0, ["Laboratory", "D", "U below", "U above"], book.add_format({"bold": True, "align": "center"}))
+    sheet.write_row(0, 0, DATABASE_HEADINGS, book.add_format({"bold": True, "align": "center"}))
     sheet.write_row(1, 1, [unit or "1"] * 3, book.add_format({"italic": True, "align": "center"}))
     for i, row in enumerate(rows.itertuples(), _FIRST):
         decimals = -rounding.last_place(row.U95) if row.U95 else 99
@@ -81,7 +82,7 @@ def _for_database(evaluation: Evaluation) -> Iterator[tuple[str, str, pd.DataFra
     study = evaluation.study
     for _, rows in evaluation.equivalence.groupby(["comparison", "measurand", "level"], sort=False, dropna=False):
         id, measurand, level = rows[["comparison", "measurand", "level"]].iloc[0]
-        measurand, level = measurand if isinstance(measurand, str) else None, words.level_of(level)
+        measurand, level = words.measurand_of(measurand), words.level_of(level)
         rows = rows[~rows.lab.isin(study.comparison(id).for_measurand(measurand).not_in_kcdb)]
         # The id gives way first, since the sheets of one comparison differ in the rest.
         end = f" {study.level_name(level)}"[:16].rstrip()

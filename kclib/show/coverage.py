@@ -10,13 +10,7 @@ from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
 from kclib.show import tables, words
-from kclib.show.figures.coverage import coverage_figure
-
-_SCENARIOS = {
-    "none": "no dark uncertainty",
-    "dark": "the estimated dark uncertainty",
-    "discordant": "one discordant laboratory",
-}
+from kclib.show.figures.coverage import SCENARIOS, coverage_figure
 
 
 def _name(evaluation: Evaluation, trials: pd.DataFrame) -> str:
@@ -31,7 +25,7 @@ def coverage_summary(evaluation: Evaluation, trials: pd.DataFrame) -> Text:
         said = [f"**{_name(evaluation, own)}** ({own.n.iloc[0]} results)."]
         if len(rows := own[own.estimator == chosen]):
             rates = (
-                f"{rounding.fixed(100 * r.covers, 0)}{words.NBSP}% with {_SCENARIOS[r.scenario]}"
+                f"{rounding.fixed(100 * r.covers, 0)}{words.NBSP}% with {SCENARIOS[r.scenario]}"
                 for r in rows.itertuples()
             )
             said.append(f"The interval of the chosen estimator, the {words.title_of(chosen)}, covers the true value")
@@ -51,7 +45,7 @@ def _table(evaluation: Evaluation, rows: pd.DataFrame) -> Table:
     shares = ["covers", "error_covers", "misses", "error_misses"]
     frame[shares] *= 100
     frame["estimator"] = frame.estimator.map(words.title_of).map(words.sentence)
-    caption = f"Simulation of {_name(evaluation, rows)} with {_SCENARIOS[scenario]}"
+    caption = f"Simulation of {_name(evaluation, rows)} with {SCENARIOS[scenario]}"
     if scenario == "dark":
         caption += rf", $\tau$ = {words.with_unit(rounding.significant(rows.tau.iloc[0]), unit)}"
     sizes = " or ".join(f"{n:.0f}" for n in sorted(rows.trials.dropna().unique(), reverse=True))

@@ -15,6 +15,7 @@ from kclib.errors import InputError, listing
 from kclib.evaluation.record import Evaluation
 from kclib.stats import registry
 from kclib.stats.arrays import NOISE
+from kclib.stats.own import own_title
 from kclib.study import Comparison, Level, Study
 
 NBSP = "\N{NO-BREAK SPACE}"
@@ -147,7 +148,7 @@ def title_of(estimator: Any) -> str:
     """An estimator in running text, from its name or from the analyst's function."""
     if callable(estimator) or estimator in (*registry.ESTIMATORS, "published"):
         return registry.estimator(estimator).title
-    return f"analyst's estimator “{estimator.replace('_', ' ').strip()}”"  # as the result tables name a function
+    return own_title(estimator)  # as the result tables name a function
 
 
 def combined_unit(evaluation: Evaluation) -> str:

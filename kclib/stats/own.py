@@ -12,6 +12,11 @@ from kclib.stats.estimate import Estimate, NotApplicable, Options
 from kclib.stats.estimator import Estimator
 
 
+def own_title(name: str) -> str:
+    """The function with this name, in running text."""
+    return f"analyst's estimator “{name.replace('_', ' ').strip()}”"
+
+
 def own_estimator(function: Callable[..., Any], name: str) -> Estimator:
     """`function(x, u)` gets the values as they were reported, and returns V and u(V)."""
 
@@ -34,8 +39,7 @@ def own_estimator(function: Callable[..., Any], name: str) -> Estimator:
         return np.array([call(x, u, options)[0] for x in drawn])
 
     fit.__doc__ = inspect.getdoc(function) or "It is defined in the notebook, whose function has no description."
-    title = f"analyst's estimator “{name.replace('_', ' ').strip()}”"
-    return Estimator(fit, title, (), vectorised=False, locate=locate)
+    return Estimator(fit, own_title(name), (), vectorised=False, locate=locate)
 
 
 def _check_arguments(function: Callable[..., Any]) -> None:

@@ -1,20 +1,19 @@
 """A laboratory's sheet has all of its results, and no other laboratory's name."""
 
-import ast
 import json
 import re
 from dataclasses import replace
 
-import nbformat
 import numpy as np
 import pytest
+from show.notebooks import SHEET, run
 
 import kclib
 from kclib import show
 from kclib.document.blocks import MIME
 from kclib.study import Assigned
 
-from studies import ROOT, result, root, study, successor
+from studies import result, root, study, successor
 
 OTHERS = ("Alpha", "Bravo", "Charlie")
 
@@ -46,15 +45,7 @@ def named():
 def sheet(data, laboratory, monkeypatch):
     """What the notebook's cells show, as it would be saved."""
     monkeypatch.setattr(kclib, "read_study", lambda path: data)
-    names, shown = {"study": "", "laboratory": laboratory, "settings": {}}, []
-    cells = nbformat.read(ROOT / "notebooks/laboratory.ipynb", as_version=4).cells
-    for cell in [cell for cell in cells if cell.cell_type == "code"][1:]:
-        code = ast.parse(cell.source)
-        last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else ast.parse("[]", mode="eval").body
-        exec(compile(code, "cell", "exec"), names)
-        blocks = eval(compile(ast.Expression(last), "cell", "eval"), names)
-        shown += [block._repr_mimebundle_()[MIME] for block in (blocks if isinstance(blocks, list) else [blocks])]
-    return shown
+    return [block._repr_mimebundle_()[MIME] for block in run("", path=SHEET, laboratory=laboratory).blocks]
 
 
 def test_the_sheet_names_no_other_laboratory(named, monkeypatch):
