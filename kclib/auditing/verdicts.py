@@ -81,6 +81,7 @@ class Finding:
     @cached_property
     def verdict(self) -> str:
         printed = float(self.figure.printed)
+        # The first test spares most figures the simulations behind the second.
         if abs(printed - self.computed) <= self._half or abs(printed - self.computed) <= self._tolerance:
             return "agrees"
         return "rounding" if self.group.reach.reaches(self.k, printed, self._tolerance) else "differs"

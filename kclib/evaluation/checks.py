@@ -25,7 +25,7 @@ def _understated(stage: Stage) -> Iterator[str]:
         return
     stated = stage.whole.u[rows]
     complete = np.sqrt(stage.shared.d(rows, complete=True).variance() + stage.whole.tau[rows] ** 2)
-    worst = np.argmin(stated / np.where(complete > 0, complete, np.nan)) if complete.all() else 0
+    worst = np.argmin(stated / complete) if complete.all() else 0
     if stated[worst] < UNDERSTATED * complete[worst]:
         given, full = (_figure(K95 * u[worst], stage.unit) for u in (stated, complete))
         yield (

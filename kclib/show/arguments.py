@@ -78,7 +78,7 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
         except (AttributeError, KeyError) as fault:
             lacking = fault.name if isinstance(fault, AttributeError) else fault.args[0]
             frames = [value for value in (*args, *keywords.values()) if type(value).__name__ == "DataFrame"]
-            if not any(str(lacking) not in frame for frame in frames):
+            if all(str(lacking) in frame for frame in frames):
                 raise
             about = (inspect.getdoc(function) or "").partition("\n")[0]
             raise InputError(f'{name} was given a DataFrame with no column "{lacking}". It shows: {about}') from fault

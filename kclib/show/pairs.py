@@ -47,8 +47,8 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, l
     order = {entry: n for n, entry in enumerate(labels)}
     i = list(zip(pairs.comparison_i, pairs.lab_i, strict=True))
     j = list(zip(pairs.comparison_j, pairs.lab_j, strict=True))
-    several = pairs.comparison_i.nunique() > 1
-    columns = {e: f"{labels[e]}, {e[0]}" if several else labels[e] for e in labels if e in set(i)}
+    several, across = pairs.comparison_i.nunique() > 1, set(i)
+    columns = {e: f"{labels[e]}, {e[0]}" if several else labels[e] for e in labels if e in across}
     pairs = pairs.assign(
         comparison=pairs.comparison_j,
         lab=[labels[entry] for entry in j],
