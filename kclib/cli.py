@@ -101,13 +101,13 @@ def _audit(arguments: argparse.Namespace) -> int:
 def _diff(arguments: argparse.Namespace) -> int:
     old, new = kclib.read_study(arguments.old, arguments.sheet), kclib.read_study(arguments.new, arguments.sheet)
     from kclib.changes import diff
-    from kclib.show import drafts, terminal
+    from kclib.show import terminal
 
     changes = diff(old, new)
     if arguments.json:
         _tell(terminal.as_json({"changes": changes}))
     else:
-        _print(drafts.terminal_lines(changes))
+        _print(terminal.change_lines(changes))
     return int(len(changes) > 0)
 
 

@@ -16,7 +16,7 @@ from kclib.build.spreadsheet_text import as_csv
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
 from kclib.read.table.sheets import DATABASE_HEADINGS
-from kclib.show import words
+from kclib.show.shared import words
 from kclib.study import Study
 
 _SHEET_ROWS = 200_000  # a longer table is left to its CSV file

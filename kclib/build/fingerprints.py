@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from kclib.build import standard
-from kclib.show.versions import LIBRARIES, versions
+from kclib.show.shared.versions import LIBRARIES, versions
 from kclib.study import Comparison, Study
 
 PACKAGE = Path(__file__).parent.parent

@@ -7,18 +7,25 @@ from importlib import import_module
 from typing import Any
 
 from kclib.errors import suggestion
-from kclib.show.arguments import checked
+from kclib.show.shared.argument_check import checked
 
 # Imported on first use, so that printing numbers in a terminal never loads matplotlib.
 _MODULES = {
-    "alternatives": ("advice", "candidates_table"),
     "audit": ("audit_summary", "audit_table"),
-    "capability": ("families_table", "overall_table", "statements"),
-    "combined": ("family_summary", "synthesis_summary"),
+    "comparison.candidates": ("advice", "candidates_table"),
+    "comparison.compatibility": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
+    "comparison.equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
+    "comparison.link": ("link_budget", "link_rule"),
+    "comparison.pairs": ("pair_tables",),
+    "comparison.reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
+    "comparison.results": ("left_out", "results_table"),
+    "comparison.summary": ("combined_summary",),
     "coverage": ("coverage_results", "coverage_summary"),
-    "drafts": ("changes", "edits"),
-    "equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
-    "figures.alternatives": ("binomial_figures", "candidates_figures", "consensus_figures"),
+    "family.capability": ("statements",),
+    "family.comparisons": ("comparisons_table",),
+    "family.sensitivity": ("sensitivity_table",),
+    "family.summary": ("family_summary", "synthesis_summary"),
+    "figures.candidates": ("binomial_figures", "candidates_figures", "consensus_figures"),
     "figures.components": ("components_figure",),
     "figures.equivalence": ("equivalence_figure", "overall_figure"),
     "figures.harned": ("extrapolation_figure",),
@@ -26,7 +33,6 @@ _MODULES = {
     "figures.links": ("link_figure",),
     "figures.results": ("results_figures",),
     "figures.sensitivity": ("sensitivity_figure",),
-    "frame": ("annexes", "own_text", "references", "title", "warnings"),
     "harned": (
         "bottles_table",
         "buffer_table",
@@ -38,16 +44,12 @@ _MODULES = {
         "result_row",
     ),
     "laboratory": ("laboratory_findings", "laboratory_left_out", "laboratory_table", "laboratory_title"),
-    "link": ("link_budget", "link_rule"),
-    "origin": ("provenance", "software"),
-    "overview": ("comparisons_table", "components_summary", "participation_table"),
-    "pairs": ("pair_tables",),
-    "reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
-    "results": ("left_out", "results_table"),
-    "sensitivity": ("sensitivity_table",),
-    "summary": ("combined_summary", "comparison_summary", "findings"),
-    "verdicts": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
-    "worked": ("worked_example",),
+    "shared.changes": ("changes", "edits"),
+    "shared.opening_and_closing": ("annexes", "own_text", "references", "title", "warnings"),
+    "shared.provenance": ("provenance", "software"),
+    "shared.worked_examples": ("worked_example",),
+    "summaries": ("comparison_summary", "findings"),
+    "synthesis.overview": ("components_summary", "families_table", "overall_table", "participation_table"),
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
 _HOMES |= dict.fromkeys(("Blocks", "References", "Text", "Title"), "document.blocks")

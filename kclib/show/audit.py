@@ -10,8 +10,8 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.document.table import Table
-from kclib.show import words
-from kclib.show.places import Place
+from kclib.show.shared import words
+from kclib.show.shared.measurand_and_level import Place
 from kclib.study import Study
 
 VERDICTS = ("agrees", "rounding", "differs")

@@ -9,8 +9,8 @@ from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import tables, words
 from kclib.show.figures.coverage import SCENARIOS, coverage_figure
+from kclib.show.shared import tables, words
 
 
 def _name(evaluation: Evaluation, trials: pd.DataFrame) -> str:

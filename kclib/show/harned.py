@@ -11,8 +11,8 @@ from kclib.document.blocks import Blocks, Text, Title
 from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.harned import Cell
-from kclib.show import words
-from kclib.show.tables import NoTable
+from kclib.show.shared import words
+from kclib.show.shared.tables import NoTable
 from kclib.stats.arrays import K95
 
 PA0 = r"$\mathrm{p}a^0$"

@@ -11,13 +11,14 @@ from kclib.document.blocks import Blocks, Title
 from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import capability, frame, tables, words
-from kclib.show.names import hiding_others
-from kclib.show.phrases import Findings
+from kclib.show.family import capability
+from kclib.show.shared import opening_and_closing, tables, words
+from kclib.show.shared.lab_names import hiding_others
+from kclib.show.shared.own_results import NAMES, own_results
+from kclib.show.shared.phrases import Findings
 from kclib.stats.arrays import NOISE
 from kclib.study import Study
 
-_NAMES = ["family", "comparison", "measurand", "method"]  # the columns whose text comes from a file
 _OPTIONAL = ("overall", "basis", "bias", "verdict", "kappa", "all_compatible", "incompatible", "factor")
 
 
@@ -25,30 +26,12 @@ def laboratory_title(study: Study, laboratory: str) -> Title:
     """The title block, without the study's authors."""
     hide = hiding_others(study, laboratory)
     study = replace(study, title=hide(study.title), status=hide(study.status), authors=())
-    return frame.title(study, f"Capability sheet for {laboratory}")
-
-
-def own_results(evaluation: Evaluation, laboratory: str) -> pd.DataFrame:
-    """Its rows of `results` by family, with those of `equivalence`. `shown_family` and the like name no other."""
-    study, hide = evaluation.study, hiding_others(evaluation.study, laboratory)
-    own, degrees = (table[table.lab == laboratory] for table in (evaluation.results, evaluation.equivalence))
-    keys = ["comparison", "measurand", "level", "status"]
-    own = own.rename(columns={"unit": "unit_x"})
-    own = own.merge(degrees.drop(columns=own.columns.difference(keys), errors="ignore"), "left", keys)
-    years = own.comparison.map({comparison.id: comparison.year for comparison in study.comparisons}).astype(float)
-    ids = [comparison.id for family in study.families.values() for comparison in family]
-    own = own.assign(
-        year=own.year.fillna(years),
-        position=own.comparison.map(ids.index),
-        rank=pd.factorize(own.measurand)[0],
-        **{f"shown_{name}": own[name].fillna("").map(hide) for name in _NAMES},
-    )
-    return own.sort_values(["position", "rank", "level"], kind="stable", ignore_index=True)
+    return opening_and_closing.title(study, f"Capability sheet for {laboratory}")
 
 
 def _printable(rows: pd.DataFrame) -> pd.DataFrame:
     """With no other laboratory's name, and without the family where it says nothing."""
-    rows = rows.assign(**{name: rows[f"shown_{name}"] for name in _NAMES})
+    rows = rows.assign(**{name: rows[f"shown_{name}"] for name in NAMES})
     return rows.drop(columns="family") if (rows.family == rows.comparison).all() else rows
 
 

@@ -11,8 +11,9 @@ from rich.text import Text
 
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
-from kclib.show import audit, words
-from kclib.show.capability import sides
+from kclib.show import audit
+from kclib.show.family.capability import sides
+from kclib.show.shared import changes, words
 from kclib.study import Study
 
 _PLACE = ("comparison", "measurand", "level")
@@ -115,3 +116,33 @@ def audit_lines(study: Study, findings: pd.DataFrame) -> Iterator[Table | Text]:
         rows = ([r.source, audit.subject(study, r), r.quantity, *audit.numbers(r)] for r in differing.itertuples())
         yield _table("Figures that differ", ["printed in", "of", "figure", "printed", "computed"], rows, text=3)
     yield from map(Text, [*audit.causes(findings), audit.tally(findings)])
+
+
+def change_lines(found: pd.DataFrame) -> Iterator[Table | Text]:
+    """Every row of `kclib.changes.diff`, and their number."""
+    heads = ("kind", "comparison", "measurand", "level", "lab", "what", "old", "new", "unit")
+    rows = []
+    for row in found.itertuples():
+        both = changes.sides_of(row)
+        if row.kind in changes.FIGURES and both[0] == both[1]:  # the change lies beyond the printed digits
+            pairs = ((row.old, row.U95_old), (row.new, row.U95_new))
+            both = [f"{rounding.like(x, U95 / 1e4)} ± {rounding.significant(U95, 6)}" for x, U95 in pairs]
+        elif row.old is None and row.new is None:
+            both = ["", "revised"]
+        level = "" if pd.isna(row.level) else rounding.plain(row.level)
+        what = f"{row.what} ± U95" if row.kind in changes.FIGURES else row.what
+        rows.append(
+            [
+                row.kind,
+                row.comparison or "",
+                row.measurand or "",
+                level,
+                changes.who_of(row),
+                what,
+                *both,
+                changes.unit_of(row),
+            ]
+        )
+    if rows:
+        yield _table("", heads, rows, text=len(heads))
+    yield Text(f"{words.sentence(words.count(len(rows), 'change'))}.")

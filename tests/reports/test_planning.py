@@ -10,7 +10,7 @@ import pytest
 
 from kclib.build import standard
 from kclib.build.job import Request, make_jobs
-from kclib.show.versions import LIBRARIES
+from kclib.show.shared.versions import LIBRARIES
 
 from reports.running import TABLE, write_notebook
 from studies import ROOT

@@ -8,7 +8,7 @@ from show.notebooks import NEW, RELEASED, run
 
 import kclib
 from kclib import show
-from kclib.show import summary
+from kclib.show.comparison import summary
 
 from studies import DATA, ROOT
 

@@ -20,7 +20,7 @@ from kclib.build.anonymous.writing import files_of
 from kclib.errors import InputError, listing
 from kclib.read import read_study
 from kclib.read.study.renames import laboratories
-from kclib.show.names import every_name, is_word, mentions
+from kclib.show.shared.lab_names import every_name, is_word, mentions
 from kclib.study import Study
 
 __all__ = ["Copy", "anonymised", "assign_codes", "key_file", "laboratories", "mentions", "prepare", "scrub"]

@@ -10,7 +10,7 @@ from kclib.build.anonymous.words import Coder, scrub
 from kclib.build.names import distinct
 from kclib.read.files.cells import fold
 from kclib.read.study.renames import present_names, renamed, with_names
-from kclib.show.names import UNKNOWN, every_name, mentions
+from kclib.show.shared.lab_names import UNKNOWN, every_name, mentions
 from kclib.study import Annex, Comparison, Published, Result, Study
 
 _SIMULATION = "A figure that is found by simulation may differ in its last digit from that of a report with names"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 
 from kclib.read.files.cells import fold
-from kclib.show.names import UNKNOWN, every_name, forms, is_word, mentions, pattern
+from kclib.show.shared.lab_names import UNKNOWN, every_name, forms, is_word, mentions, pattern
 from kclib.study import Study
 
 _DATA_URI = re.compile(r"data:(image/[\w+.-]+);base64,([A-Za-z\d+/=]+)")

@@ -16,7 +16,7 @@ from matplotlib.transforms import ScaledTranslation, Transform
 from kclib.document.drawing import FONT_SIZE, house_style, in_typeface, text_width
 from kclib.document.figure import SIMULATED, Figure, Figures
 from kclib.errors import InputError
-from kclib.show.words import bracketed, joined
+from kclib.show.shared.words import bracketed, joined
 from kclib.study import Study
 
 Size = Sequence[float] | None  # width and height in inches; None lets the figure choose

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from kclib.document import rounding
 from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.show.figures import canvas, edges
+from kclib.show.figures import canvas, far_results
 from kclib.show.figures.canvas import Size
-from kclib.show.figures.choices import Levels, Measurands, chosen
 from kclib.show.figures.dot_and_bar import MOST_SERIES, Chart, Look
-from kclib.show.places import Place
+from kclib.show.figures.keywords import Levels, Measurands, chosen
+from kclib.show.shared import words
+from kclib.show.shared.measurand_and_level import Place
 
 _SYMBOLS = {"s": "$s$", "tau": r"$\tau$", "u_pooled": r"$\bar{u}$"}
 _LOOKS = {
@@ -31,7 +31,7 @@ def _against_value(ax: Axes, bars: pd.DataFrame, unit: str, points: float) -> No
         ax.hlines(rows.value, rows.V_low, rows.V_high, color=look.colour, linewidth=0.6)
         for artist in look.draw(ax, rows.assign(at=rows.V), symbol):  # side by side, so that none hides another
             artist.set_transform(ax.transData + canvas.shifted(ax, right=aside))
-        edges.Edges(ax, rows[["value", "low", "high"]].assign(at=rows.V, colour=look.colour))
+        far_results.Edges(ax, rows[["value", "low", "high"]].assign(at=rows.V, colour=look.colour))
     if bars.V.min() > 0 and bars.V.max() > 10 * bars.V.min():
         ax.set_xscale("log")
     ax.margins(x=0.08)
@@ -77,8 +77,8 @@ def components_figure(
             ax.axhline(value, color=look.colour, label=f"pooled {symbol}", zorder=1, **line)
             pooled.append(f"{words.with_unit(rounding.significant(value), unit)} for {symbol}")
         said.append(f"The horizontal lines are the pooled (root mean square) values: {words.shortened(pooled)}.")
-        if limits := edges.limits(bars, 0):
-            said.append(edges.BEYOND)
+        if limits := far_results.limits(bars, 0):
+            said.append(far_results.BEYOND)
         ax.set_ylim(0, limits[1] if limits else None)
         ax.set_ylabel(canvas.axis_label("standard deviation", unit))
         return canvas.finish(drawing, "components", said, label, simulated=evaluation.study.simulated, legend=[ax])

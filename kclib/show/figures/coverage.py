@@ -7,7 +7,7 @@ from kclib.document.figure import Figure, Figures
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
-from kclib.show.places import Place
+from kclib.show.shared.measurand_and_level import Place
 from kclib.stats.arrays import K95
 
 SCENARIOS = {

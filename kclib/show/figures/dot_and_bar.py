@@ -22,8 +22,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
 
 from kclib.document.drawing import text_width
-from kclib.show.figures import canvas, edges
-from kclib.show.figures.choices import Order, sort_key
+from kclib.show.figures import canvas, far_results
+from kclib.show.figures.keywords import Order, sort_key
 
 MOST_SERIES = len(canvas.COLOURS)  # more shapes than these cannot be told apart
 _MEANINGS = {"*": r"\* The bar misses zero.", "†": "† The bar misses zero by Monte Carlo only."}
@@ -129,9 +129,9 @@ class Chart:
         for ax in axes:
             ax.axhline(0, color="black", linewidth=1.1, zorder=1)
         said = [meaning for mark, meaning in _MEANINGS.items() if (self.bars.mark == mark).any()]
-        if limits := edges.limits(self.bars, 0):
+        if limits := far_results.limits(self.bars, 0):
             axes[0].set_ylim(limits)
-            said.append(edges.BEYOND)
+            said.append(far_results.BEYOND)
         return axes, said
 
     def _draw_bars(self, ax: Axes, bars: pd.DataFrame) -> None:
@@ -140,7 +140,7 @@ class Chart:
             if (self.bars.series == name).any():  # in every row, so that the legend keeps its order
                 look.draw(ax, bars[bars.series == name], name, shrink)
         colours = [self.looks[name].colour for name in bars.series]
-        edges.Edges(ax, bars[["at", "value", "low", "high", "mark"]].assign(colour=colours))
+        far_results.Edges(ax, bars[["at", "value", "low", "high", "mark"]].assign(colour=colours))
 
     def _name(self, ax: Axes, slots: Sequence[tuple[str, str, list[int]]]) -> None:
         canvas.name_slots(ax, [label for _, label, _ in slots], self.per_row, self.points)

@@ -7,12 +7,12 @@ import pandas as pd
 
 from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
-from kclib.show import tables, words
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size
-from kclib.show.figures.choices import Levels, Measurands, Order, chosen, order_words
 from kclib.show.figures.dot_and_bar import FAINT, MOST_SERIES, THICK, Chart, Look
-from kclib.show.places import in_order
+from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
+from kclib.show.shared import tables, words
+from kclib.show.shared.measurand_and_level import in_order
 from kclib.study import Level
 
 _PAPER_LEVELS: list[Level] = [15, 25, 37]  # diamond, triangle and square, whichever of them a comparison has

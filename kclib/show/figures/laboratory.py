@@ -5,13 +5,13 @@ import pandas as pd
 
 from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size
-from kclib.show.figures.choices import Levels, Measurands, chosen
 from kclib.show.figures.dot_and_bar import THICK, Chart, Look
 from kclib.show.figures.equivalence import intervals
-from kclib.show.laboratory import own_results
+from kclib.show.figures.keywords import Levels, Measurands, chosen
+from kclib.show.shared import words
+from kclib.show.shared.own_results import own_results
 
 _PLACE = ["comparison", "measurand", "level"]
 _OTHERS = Look(colour="#999999", filled=True, size=1.6, width=0)

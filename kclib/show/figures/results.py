@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from kclib.document.figure import Figure, Figures
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.show.figures import canvas, edges
+from kclib.show.figures import canvas, far_results
 from kclib.show.figures.canvas import Size
-from kclib.show.figures.choices import Levels, Measurands, Order, chosen, order_words
 from kclib.show.figures.dot_and_bar import Chart, Look
-from kclib.show.places import Place, places
+from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
+from kclib.show.shared import words
+from kclib.show.shared.measurand_and_level import Place, places
 from kclib.stats.arrays import K95
 from kclib.study import Level
 
@@ -69,13 +69,13 @@ class _Panel:
             lines = pd.DataFrame({"at": at + 0.25, "value": value, "low": value - half, "high": value + half})
             ax.hlines(value, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label="its own reference value")
             ax.vlines(at, lines.low, lines.high, canvas.BAND, linewidth=9, zorder=0)
-        edges.Edges(ax, lines.assign(name=f"{self.symbol} = ", colour=_BLUE))
+        far_results.Edges(ax, lines.assign(name=f"{self.symbol} = ", colour=_BLUE))
         self.chart.draw([ax], label)
         if len(moved := bars[bars.counts & bars.corrected.notna()]):
             ax.plot(moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value")
             points = pd.DataFrame({"at": moved["at"], **dict.fromkeys(("value", "low", "high"), moved.corrected)})
-            edges.Edges(ax, points.assign(name="corrected: ", colour=_RED))
-        return edges.limits(bars, band=lines)
+            far_results.Edges(ax, points.assign(name="corrected: ", colour=_RED))
+        return far_results.limits(bars, band=lines)
 
 
 def results_figures(
@@ -108,7 +108,7 @@ def results_figures(
             ax = drawing.subplots()
             if limits := panel.draw(ax, canvas.value_label(place.study, panel.unit)):
                 ax.set_ylim(limits)
-                said.append(edges.BEYOND)
+                said.append(far_results.BEYOND)
             name, own = place.file_stem("results"), canvas.numbered(label, len(figures))
             figures.append(canvas.finish(drawing, name, said, own, simulated=evaluation.study.simulated, legend=[ax]))
     return figures
@@ -132,7 +132,7 @@ def enlargement_figure(before: Evaluation, after: Evaluation, level: Level, meas
         plain.draw(first, label)
         if limits := enlarged.draw(second, label if across == 1 else ""):
             first.set_ylim(limits)
-            said.append(edges.BEYOND)
+            said.append(far_results.BEYOND)
         first.set_title("as reported")
         second.set_title("enlarged")
         name = place.file_stem("enlargement")

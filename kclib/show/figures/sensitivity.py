@@ -8,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from kclib.document.figure import Figure, Figures
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size
+from kclib.show.shared import words
 from kclib.stats.arrays import K95
 
 _SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])

@@ -6,7 +6,7 @@ from kclib.document.blocks import Blocks, References, Text, Title
 from kclib.document.markup import escape
 from kclib.document.table import Column, Table
 from kclib.evaluation.record import Evaluation
-from kclib.show.words import only
+from kclib.show.shared.words import only
 from kclib.study import RESULTS_MARK, Study
 
 # An anonymous report may hold no institute's acronym, so the names are written out.

@@ -13,8 +13,8 @@ from kclib.document.rounding import as_reported
 from kclib.document.table import Table
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
-from kclib.show import tables, words
-from kclib.show.parts import Part, parts
+from kclib.show.shared import tables, words
+from kclib.show.shared.per_measurand import Part, parts
 from kclib.study import Result, Study
 
 CORRECTED, EDITED = "ᶜ", "ᵉᵈ"

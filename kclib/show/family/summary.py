@@ -6,10 +6,10 @@ from kclib.document import rounding
 from kclib.document.blocks import Text
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.show.capability import on_one_result, sides
-from kclib.show.equivalence import averaged_over
-from kclib.show.phrases import Findings
+from kclib.show.comparison.equivalence import averaged_over
+from kclib.show.family.capability import on_one_result, sides
+from kclib.show.shared import words
+from kclib.show.shared.phrases import Findings
 
 # What `family_summary` and `synthesis_summary` say. The notebooks have such sentences of their own, to be reworded.
 _SENTENCES = r"""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
+from kclib.show.shared import words
 from kclib.study import Level, Study
 
 

@@ -12,8 +12,8 @@ from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.show.places import Place
+from kclib.show.shared import words
+from kclib.show.shared.measurand_and_level import Place
 
 _NO_FORMULA = {
     "bootstrap": "$u(d)$ comes from a bootstrap",

@@ -9,11 +9,11 @@ from matplotlib.ticker import MaxNLocator
 
 from kclib.document.figure import Figures
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.show.figures import canvas, edges
+from kclib.show.figures import canvas, far_results
 from kclib.show.figures.canvas import Size
-from kclib.show.figures.choices import Levels, Measurands, chosen
-from kclib.show.places import Place, places
+from kclib.show.figures.keywords import Levels, Measurands, chosen
+from kclib.show.shared import words
+from kclib.show.shared.measurand_and_level import Place, places
 from kclib.stats.arrays import K95, TAILS
 from kclib.stats.robust import binomial_probabilities
 
@@ -45,10 +45,10 @@ def _by_place(
             axes, said = canvas.panels(drawing, len(shown), sharey=True), [caption]
             for ax, place in zip(axes, shown, strict=True):
                 bars = draw(ax, place)
-                edges.Edges(ax, bars, horizontal=True)
-                if limits := edges.limits(bars):
+                far_results.Edges(ax, bars, horizontal=True)
+                if limits := far_results.limits(bars):
                     ax.set_xlim(limits)
-                    said = [caption, edges.BEYOND]
+                    said = [caption, far_results.BEYOND]
                 ax.set_title(place.name, parse_math=False)
                 ax.set_xlabel(canvas.value_label(place.study, place.rows(references).unit.iloc[0]))
                 ax.xaxis.set_major_locator(MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10]))
@@ -64,7 +64,7 @@ def _band(ax: Axes, low: float, value: float, high: float, at: float) -> None:
     ax.axvspan(low, high, color=canvas.BAND, linewidth=0, zorder=0)
     ax.axvline(value, color=canvas.COLOURS[0], linewidth=1)
     line = pd.DataFrame([{"value": value, "low": low, "high": high, "name": "$V$ = ", "colour": canvas.COLOURS[0]}])
-    edges.Edges(ax, line.assign(at=at), horizontal=True)
+    far_results.Edges(ax, line.assign(at=at), horizontal=True)
 
 
 def _counted(evaluation: Evaluation, place: Place) -> pd.DataFrame:

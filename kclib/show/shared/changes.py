@@ -2,14 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
 import pandas as pd
-import rich.box
-import rich.table
-import rich.text
 
 from kclib.changes import since
 from kclib.document import rounding
@@ -18,10 +14,10 @@ from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
+from kclib.show.shared import words
 from kclib.study import Study
 
-_FIGURES = ("reference", "d")
+FIGURES = ("reference", "d")
 _AMOUNTS = ("result", "value", "uncertainty", "corrected", "reference", "u_reference")
 _NAMES = {"V": "reference value $V$", "V_S": r"anchors’ value $V_\mathrm{S}$", "d": "degree of equivalence $d$"}
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:E[-+]\d+)?")
@@ -76,9 +72,9 @@ def _verdicts(found: pd.DataFrame) -> list[str]:
     return [f"The verdict on compatibility changes for {words.names(labs)}."]
 
 
-def _sides(row: Any) -> list[str]:
+def sides_of(row: Any) -> list[str]:
     """What was and what is, as plain text."""
-    if row.kind in _FIGURES:
+    if row.kind in FIGURES:
         pairs = ((row.old, row.U95_old), (row.new, row.U95_new))
         return [rounding.MISSING if x is None else " ± ".join(rounding.pair(x, U95)) for x, U95 in pairs]
     texts = [rounding.MISSING if side is None else side for side in (row.old, row.new)]
@@ -87,8 +83,8 @@ def _sides(row: Any) -> list[str]:
     return texts
 
 
-def _unit(row: Any) -> str:
-    if row.kind not in _FIGURES and row.what not in _AMOUNTS:
+def unit_of(row: Any) -> str:
+    if row.kind not in FIGURES and row.what not in _AMOUNTS:
         return ""
     units = [unit for side, unit in ((row.old, row.unit_old), (row.new, row.unit_new)) if side is not None]
     if len(set(units)) == 1:
@@ -100,7 +96,7 @@ def _place(study: Study, row: Any) -> str:
     return study.place_name(row.measurand, words.level_of(row.level))
 
 
-def _who(row: Any) -> str:
+def who_of(row: Any) -> str:
     return f"{row.lab} ({row.method})" if row.method else row.lab or ""
 
 
@@ -126,7 +122,7 @@ def _chosen(found: pd.DataFrame) -> tuple[list[Any], list[Any]]:
     When V moves every d does. So a d is listed only where its own result or its verdict changed, or it came or went.
     """
     rows = _gathered([row for row in found.itertuples() if row.kind != "text"])
-    visible = [row for row in rows if row.kind not in _FIGURES or len(set(_sides(row))) > 1]
+    visible = [row for row in rows if row.kind not in FIGURES or len(set(sides_of(row))) > 1]
     own = {_key(row) for row in rows if row.kind in ("input", "status", "verdict") and row.what != "note"}
 
     def follows(row: Any) -> bool:
@@ -174,12 +170,12 @@ def _table(
     named = len(only) > 1 or any(row.comparison not in (None, *only) for row in listed)
     rows = []
     for row in listed:
-        what = _NAMES[row.what] if row.kind in _FIGURES else escape(row.what)
+        what = _NAMES[row.what] if row.kind in FIGURES else escape(row.what)
         comparison = row.comparison if named and row.comparison else ""
-        rows.append([comparison, _place(study, row), _who(row), what, *_sides(row), _unit(row)])
+        rows.append([comparison, _place(study, row), who_of(row), what, *sides_of(row), unit_of(row)])
     frame = pd.DataFrame(rows, columns=["comparison", "place", "lab", "what", "old", "new", "unit"])
     titles = ("Comparison", _place_head(study, found), "Laboratory", "What", *heads, "Unit")
-    notes = [f"After ± stands the expanded uncertainty {words.U95}."] if any(r.kind in _FIGURES for r in listed) else []
+    notes = [f"After ± stands the expanded uncertainty {words.U95}."] if any(r.kind in FIGURES for r in listed) else []
     table = Table.from_frame(
         frame,
         caption,
@@ -196,28 +192,3 @@ def _table(
 def _place_head(study: Study, found: pd.DataFrame) -> str:
     has = {"measurand": found.measurand.notna().any(), words.level_word(study): found.level.notna().any()}
     return words.sentence(listing(word for word, present in has.items() if present))
-
-
-def terminal_lines(found: pd.DataFrame) -> Iterator[rich.table.Table | rich.text.Text]:
-    """Every row of `kclib.changes.diff`, and their number."""
-    heads = ("kind", "comparison", "measurand", "level", "lab", "what", "old", "new", "unit")
-    rows = []
-    for row in found.itertuples():
-        sides = _sides(row)
-        if row.kind in _FIGURES and sides[0] == sides[1]:  # the change lies beyond the printed digits
-            pairs = ((row.old, row.U95_old), (row.new, row.U95_new))
-            sides = [f"{rounding.like(x, U95 / 1e4)} ± {rounding.significant(U95, 6)}" for x, U95 in pairs]
-        elif row.old is None and row.new is None:
-            sides = ["", "revised"]
-        level = "" if math.isnan(row.level) else rounding.plain(row.level)
-        what = f"{row.what} ± U95" if row.kind in _FIGURES else row.what
-        rows.append([row.kind, row.comparison or "", row.measurand or "", level, _who(row), what, *sides, _unit(row)])
-    if rows:
-        kept = [j for j in range(len(heads)) if any(row[j] for row in rows)]
-        table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
-        for j in kept:
-            table.add_column(heads[j], overflow="fold")
-        for cells in rows:
-            table.add_row(*(rich.text.Text(cells[j]) for j in kept))
-        yield table
-    yield rich.text.Text(f"{words.sentence(words.count(len(rows), 'change'))}.")

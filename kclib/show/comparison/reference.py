@@ -11,10 +11,10 @@ from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
-from kclib.show import tables, words
-from kclib.show.parts import Part, for_each, parts, rows_of
-from kclib.show.phrases import Findings
-from kclib.show.tables import NoTable
+from kclib.show.shared import tables, words
+from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of
+from kclib.show.shared.phrases import Findings
+from kclib.show.shared.tables import NoTable
 
 SIGNIFICANT = 0.05  # the p-value of χ² below which results are called inconsistent
 

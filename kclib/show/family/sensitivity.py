@@ -7,7 +7,7 @@ from kclib.document.blocks import Blocks
 from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import tables, words
+from kclib.show.shared import tables, words
 
 
 def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | Blocks:

@@ -11,11 +11,11 @@ from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation, evaluate
-from kclib.show import tables, words
-from kclib.show.equivalence import equivalence_table
+from kclib.show.comparison.equivalence import equivalence_table
 from kclib.show.figures.results import enlargement_figure
-from kclib.show.parts import Part, parts
-from kclib.show.tables import NoTable
+from kclib.show.shared import tables, words
+from kclib.show.shared.per_measurand import Part, parts
+from kclib.show.shared.tables import NoTable
 from kclib.study import Level
 
 _UNENLARGED = {"mean-enlarged": "mean-propagated", "weighted-mean-enlarged": "weighted-mean"}

@@ -9,10 +9,10 @@ from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
 from kclib.method import is_direct
-from kclib.show import tables, words
-from kclib.show.phrases import Findings
-from kclib.show.reference import SIGNIFICANT
-from kclib.show.tables import NoTable
+from kclib.show.comparison.reference import SIGNIFICANT
+from kclib.show.shared import tables, words
+from kclib.show.shared.phrases import Findings
+from kclib.show.shared.tables import NoTable
 from kclib.stats.linking import LINKINGS
 from kclib.study import Comparison
 

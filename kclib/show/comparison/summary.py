@@ -6,14 +6,12 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
-from kclib.show import words
-from kclib.show.combined import combined_findings
-from kclib.show.equivalence import averaged_over
-from kclib.show.link import LINKED, link_phrases
-from kclib.show.parts import parts, rows_of
-from kclib.show.phrases import Findings
-from kclib.show.places import Place
-from kclib.show.reference import CONSISTENCY, consistency_phrases
+from kclib.show.comparison.equivalence import averaged_over
+from kclib.show.comparison.link import LINKED, link_phrases
+from kclib.show.comparison.reference import CONSISTENCY, consistency_phrases
+from kclib.show.shared import words
+from kclib.show.shared.measurand_and_level import Place
+from kclib.show.shared.per_measurand import parts, rows_of
 
 # What `comparison_summary` says. notebooks/comparison.ipynb has such sentences of its own, for the analyst to reword.
 SENTENCES = rf"""
@@ -132,21 +130,6 @@ def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
         **_deviations(evaluation),
         "statuses": _statuses(evaluation),
     }
-
-
-def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Findings:
-    """The phrases and figures of a summary, by name, for sentences that are written in the notebook.
-
-    They are those of a family or a study if it has several comparisons, or a second evaluation to set beside it.
-    """
-    if capability is None and len(evaluation.comparisons) == 1:
-        return Findings(comparison_findings(evaluation))
-    return Findings(combined_findings(evaluation, capability))
-
-
-def comparison_summary(evaluation: Evaluation) -> Text:
-    """Who measured what, the reference value or the link, and which results stand out."""
-    return Findings(comparison_findings(evaluation)).text(SENTENCES)
 
 
 def combined_summary(evaluation: Evaluation) -> Text | Blocks:

@@ -12,8 +12,8 @@ from kclib.document.table import Table
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.method import is_direct
-from kclib.show.versions import versions
-from kclib.show.words import NBSP
+from kclib.show.shared.versions import versions
+from kclib.show.shared.words import NBSP
 from kclib.stats.registry import name_of
 from kclib.study import Assigned, Comparison
 

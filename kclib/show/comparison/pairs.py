@@ -11,7 +11,7 @@ from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.method import is_direct
-from kclib.show import words
+from kclib.show.shared import words
 from kclib.study import Comparison, Level
 
 MOST = 60  # laboratories in a printed matrix

@@ -7,7 +7,7 @@ from kclib.document.blocks import Text
 from kclib.document.markup import escape
 from kclib.document.table import Column, Table
 from kclib.errors import InputError, suggestion
-from kclib.show import words
+from kclib.show.shared import words
 
 # A formula is matched too, so that the braces in it are left alone.
 _FIELD = re.compile(r"\\.|\$\$.+?\$\$|\$[^\s$](?:[^$]*[^\s$])?\$(?!\d)|\{(\w+)\}")

@@ -8,7 +8,7 @@ import pandas as pd
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
 from kclib.method import is_direct
-from kclib.show import words
+from kclib.show.shared import words
 from kclib.stats import registry
 from kclib.stats.estimator import Estimator
 from kclib.study import Comparison

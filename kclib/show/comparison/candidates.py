@@ -7,9 +7,9 @@ from kclib.document.markup import escape
 from kclib.document.rounding import probability
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show import tables, words
-from kclib.show.parts import Part, parts, rows_of
-from kclib.show.tables import NoTable
+from kclib.show.shared import tables, words
+from kclib.show.shared.per_measurand import Part, parts, rows_of
+from kclib.show.shared.tables import NoTable
 from kclib.stats.diagnostics import REJECTED_BELOW
 
 

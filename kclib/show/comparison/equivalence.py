@@ -11,10 +11,10 @@ from kclib.document.table import Table
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.method import PRESETS
-from kclib.show import tables, words
-from kclib.show.parts import Part, for_each
-from kclib.show.tables import NoTable
-from kclib.show.words import U95
+from kclib.show.shared import tables, words
+from kclib.show.shared.per_measurand import Part, for_each
+from kclib.show.shared.tables import NoTable
+from kclib.show.shared.words import U95
 
 CAPTION = "Degrees of equivalence"
 

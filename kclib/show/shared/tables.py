@@ -11,8 +11,8 @@ from kclib.document.markup import escape
 from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
-from kclib.show import words
-from kclib.show.places import Place
+from kclib.show.shared import words
+from kclib.show.shared.measurand_and_level import Place
 from kclib.study import Study
 
 HEADS = {

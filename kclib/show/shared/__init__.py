@@ -1,0 +1,1 @@
+"""What all reports share: words, tables, the title, the provenance."""

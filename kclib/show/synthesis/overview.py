@@ -1,0 +1,132 @@
+"""All families side by side: who took part, how hard each is to measure, and each laboratory's D and Ð."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
+from kclib.document.markup import escape
+from kclib.document.table import Table
+from kclib.evaluation.record import Evaluation
+from kclib.show.shared import tables, words
+
+MOST_ACROSS = 6  # families that get a column each. With more, most cells would be empty
+
+
+def participation_table(evaluation: Evaluation) -> Table | Blocks:
+    """How many current degrees of equivalence each laboratory has in each family."""
+    study, combined, label = evaluation.study, evaluation.by_family, "tbl-participation"
+    if combined.empty:
+        return Blocks()
+    if combined.family.nunique() > MOST_ACROSS:
+        frame = combined.groupby("family", sort=False).lab.agg(number="size", names=", ".join).reset_index()
+        caption = "Participation: the laboratories with a current degree of equivalence."
+        heads = {"number": "Number", "names": "Laboratories"}
+        return tables.table(study, frame, caption, list(frame), heads=heads, label=label)
+    frame = tables.by_lab(combined)[["lab", "family", "n"]]
+    every = frame.groupby("lab", sort=False).n.sum().reset_index().assign(family="All families")
+    frame = pd.concat([frame, every])
+    sizes = frame.groupby("family", sort=False).n
+    totals = [sizes.size().reset_index().assign(lab="Laboratories"), sizes.sum().reset_index().assign(lab="Total")]
+    frame = pd.concat([frame, *totals])
+    frame["family"] = pd.Categorical(frame.family, list(dict.fromkeys([*study.families, "All families"])))
+    caption = "Participation: the number of each laboratory's current degrees of equivalence."
+    return tables.table(study, frame, caption, ["lab", "n"], across="family", heads={"n": ""}, rules=[-2], label=label)
+
+
+def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text | Blocks:
+    """Between which families the pooled s and ū range."""
+    if components.family.nunique() < 2:
+        return Blocks()
+    unit, said = components.unit.iloc[0], []
+    pooled = components.assign(square=components["size"] ** 2).groupby(["component", "family"]).square.mean() ** 0.5
+    for name, subject in (("s", "The standard deviation $s$"), ("u_pooled", r"The reported uncertainty $\bar{u}$")):
+        sizes = pooled[name].sort_values()
+        least, most = (words.with_unit(rounding.significant(size), unit) for size in sizes.iloc[[0, -1]])
+        if least == most:
+            said.append(f"{subject} is {least} in every family of the figure.")
+        else:
+            first, last = map(escape, sizes.index[[0, -1]])
+            said.append(f"{subject} ranges from {least} in {first} to {most} in {last}.")
+    spread = pooled["s"]
+    if 0 < spread.min() < spread.max():
+        said.append(f"The widest scatter is {rounding.significant(spread.max() / spread.min())} times the narrowest.")
+    if spread.max() > 2 * spread.min():
+        labs, widest = evaluation.by_family.lab.nunique(), spread.idxmax()
+        if (there := int((evaluation.by_family.family == widest).sum())) < labs:
+            have = words.count(there, "has", "have") if there else "none has"
+            said.append(f"Of the {words.number(labs)} laboratories, {have} a $D$ in {escape(widest)}.")
+            said.append("A laboratory's $Ð$ thus depends on which families it took part in.")
+        said.append("Each $Ð$ should be read with its $D$.")
+    return Text(" ".join(said))
+
+
+def _in_a_line(entries: dict[str, Any], unit: str) -> str:
+    """A laboratory's D in each of its families. Only one in another unit than the column's has its own."""
+    parts = []
+    for family, row in entries.items():
+        figure = words.amount(row["d"], row["U95"], "" if row["unit"] == unit else row["unit"]) + escape(row["signs"])
+        parts.append(f"{escape(family)}:{words.NBSP}" + (f"**{figure}**" if row["bold"] else figure))
+    return "; ".join(parts)
+
+
+def families_table(evaluation: Evaluation) -> Table | Blocks:
+    """Each laboratory's D in each family."""
+    study, frame = evaluation.study, tables.by_lab(tables.signed(evaluation, evaluation.by_family))
+    if frame.empty:
+        return Blocks()
+    caption = f"$D$ in each family, {words.how(evaluation)}."
+    label = "tbl-families" if evaluation.method.preset == "official" else "tbl-families-capability"
+    table = partial(tables.table, study, caption=caption, note=words.meanings(frame.signs), label=label)
+    if frame.family.nunique() <= MOST_ACROSS and frame.unit.nunique() == 1:
+        return table(
+            frame.assign(family=pd.Categorical(frame.family, list(study.families))),
+            columns=["lab", "d", "U95"],
+            across="family",
+            heads={"d": "$D$"},
+            marks={"d": "signs"},
+            bold={"d": "bold"},
+        )
+    unit = words.combined_unit(evaluation)
+    listed = [
+        {"lab": lab, "D": own.set_index("family")[["d", "U95", "unit", "signs", "bold"]].to_dict("index")}
+        for lab, own in frame.groupby("lab", sort=False)
+    ]
+    return table(
+        pd.DataFrame(listed),
+        columns=["lab", "D"],
+        heads={"D": r"Family: $(D \pm U_{95})$"},
+        units={"D": unit},
+        formats={"D": lambda entries: _in_a_line(entries, unit)},
+        markdown=["D"],
+    )
+
+
+def overall_table(official: Evaluation, capability: Evaluation) -> Table | Blocks:
+    """Ð by both methods, the second also with the ends of its asymmetric interval."""
+    first, second = (tables.signed(each, each.overall) for each in (official, capability))
+    if first.empty and second.empty:
+        return Blocks()
+    frame = first.merge(second, "outer", on=["lab", "unit"], suffixes=("_official", ""))
+    notes = ["“From” and “to” are the ends of the 95 % interval.", words.meanings(first.signs, second.signs)]
+    if capability.method.draw_count and len(second):
+        errors = (rounding.significant(second[column].max(), 1) for column in ("error_d", "error_U95"))
+        size, spread = (words.with_unit(error, second.unit.iloc[0]) for error in errors)
+        notes.append(f"The Monte Carlo standard error is at most {size} for $Ð$ and {spread} for {words.U95}.")
+    left, right = ["d_official", "U95_official"], ["d", "U95", "low", "high"]
+    return tables.table(
+        official.study,
+        tables.by_lab(frame),
+        "$Ð$ by both methods.",
+        ["lab", *left, *right, "unit"],
+        in_unit=left,
+        heads={"d_official": "$Ð$", "U95_official": words.U95, "d": "$Ð$"},
+        pairs={"d_official": "U95_official"},
+        groups=dict.fromkeys(left, "Propagation") | dict.fromkeys(right, "Capability method"),
+        marks={"d_official": "signs_official", "d": "signs"},
+        bold={"d_official": "bold_official", "d": "bold"},
+        note=words.joined(notes),
+        label="tbl-overall",
+    )
