@@ -4,8 +4,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from kclib.document.images import Folder
 from kclib.document.notebook import read
+from kclib.document.text.files import Folder
 from kclib.document.tree import Document
 from kclib.errors import InputError
 

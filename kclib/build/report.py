@@ -11,9 +11,10 @@ from kclib.build.folder import Entry, Folder
 from kclib.build.kernels import Kernels
 from kclib.build.names import distinct, shortened, slug
 from kclib.build.plan import Report
-from kclib.document import compiler, html, pdf, word
+from kclib.document import html, pdf, word
 from kclib.document.blocks import MIME
 from kclib.document.notebook import figures, without_comments
+from kclib.document.pdf import compiler
 
 # Characters in a file's path below --out. That leaves over 100 of the 260 that Windows allows.
 _LONGEST = 150

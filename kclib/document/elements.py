@@ -1,10 +1,13 @@
 """Making and changing the elements of the tree."""
 
+import base64
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
+from urllib.parse import unquote_to_bytes
 from xml.etree.ElementTree import Element, tostring
 
+SVG = "image/svg+xml"
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 # A word, such as a hash, that a table may break anywhere.
 LONG_WORD = re.compile(r"\S{25,}")
@@ -148,21 +151,6 @@ def loss(what: str) -> Element:
     return element("span", class_="loss", title=what)
 
 
-def framed(head: Element, body: Element | None = None, keys: int = 1) -> Element:
-    """A `figure.table` of a `thead` and a `tbody`, with rules above, between and below them."""
-    style = "border-collapse:collapse;border-top:2px solid;border-bottom:2px solid"
-    table = element("table", "", head, Element("tbody") if body is None else body, style=style)
-    table.set("data-keys", str(keys))
-    head[-1].set("style", "border-bottom:1px solid")
-    if len(head[-1]) > 10:
-        table.attrib |= {"class": "dense", "style": f"{style};--columns:{len(head[-1])}"}
-    for cell in table.iter("td"):
-        if LONG_WORD.search(plain(cell)):
-            cell.set("class", "long")
-    scroller = element("div", "", table, style="overflow-x:auto")
-    return element("figure", "", scroller, class_="table", style="margin-left:0;margin-right:0")
-
-
 def link(address: str) -> Element:
     """An `a`, or a `span` if following the address could run something."""
     is_safe = re.match(r"(?i)(https?|ftp|mailto):|[^:]+$", address)
@@ -182,3 +170,20 @@ def to_html(node: Element) -> str:
 def plain(node: Element | str) -> str:
     """The text of an element, without its markup."""
     return node if isinstance(node, str) else "".join(node.itertext())
+
+
+def data_uri(mime: str, data: bytes) -> str:
+    return f"data:{mime};base64,{base64.b64encode(data).decode('ascii')}"
+
+
+def decode(uri: str) -> tuple[str, bytes]:
+    """The type and the content of a data URI."""
+    header, _, content = uri.partition(",")
+    data = unquote_to_bytes(content)
+    return header[5:].partition(";")[0], base64.b64decode(data) if header.endswith(";base64") else data
+
+
+def svg_source(image: Element) -> str:
+    """The source of an embedded image if it is SVG, and otherwise nothing."""
+    uri = image.attrib["src"]
+    return decode(uri)[1].decode("utf-8") if uri.startswith(f"data:{SVG}") else ""

@@ -8,15 +8,16 @@ from xml.etree.ElementTree import Element
 
 from nbformat import NotebookNode
 
-from kclib.document import images, outputs
-from kclib.document.bibliography import Bibliography
-from kclib.document.blocks import References, Text, Title
+from kclib.document import outputs
+from kclib.document.blocks import Figure, References, Text, Title
+from kclib.document.blocks.figure import marked_as_simulated
 from kclib.document.elements import become, element, is_blank, plain
-from kclib.document.figure import Figure, marked_as_simulated
-from kclib.document.formulas import apply_definitions
 from kclib.document.linking import link
-from kclib.document.markup import parse
-from kclib.document.references import keys_in
+from kclib.document.linking.bibliography import Bibliography
+from kclib.document.math.formulas import apply_definitions
+from kclib.document.mentions import keys_in
+from kclib.document.text import files
+from kclib.document.text.from_markdown import parse
 from kclib.document.tree import Document
 from kclib.markdown import comments
 
@@ -25,7 +26,7 @@ __all__ = ["Document", "figures", "read", "without_comments"]
 Cells = list[tuple[str, NotebookNode]]
 
 
-def read(nb: NotebookNode, folder: images.Folder, name: str) -> Document:
+def read(nb: NotebookNode, folder: files.Folder, name: str) -> Document:
     """The content of a notebook that lies in `folder`. `name` is its title of last resort."""
     cells = list(_cells(nb))
     shown = [_show(cell, folder) for _, cell in cells]
@@ -106,7 +107,7 @@ def _blocks(nb: NotebookNode, kind: str) -> Iterator[object]:
         yield from outputs.blocks(cell, kind)
 
 
-def _show(cell: NotebookNode, folder: images.Folder) -> list[Element]:
+def _show(cell: NotebookNode, folder: files.Folder) -> list[Element]:
     if cell.cell_type == "code":
         parts = outputs.show(cell)
     elif cell.cell_type == "markdown":
@@ -116,7 +117,7 @@ def _show(cell: NotebookNode, folder: images.Folder) -> list[Element]:
     # What a code cell shows may come from a study, and a study may name no file of its reader's.
     confined = cell.cell_type == "code"
     for part in parts:
-        images.embed(part, folder, cell.get("attachments", {}), confined)
+        files.embed(part, folder, cell.get("attachments", {}), confined)
     return parts
 
 

@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from kclib.document import images
 from kclib.document.blocks import Title
-from kclib.document.elements import plain
+from kclib.document.elements import plain, svg_source
 
 
 @dataclass
@@ -22,7 +21,7 @@ class Document:
     def text(self) -> str:
         """All that needs a font, the labels of figures included."""
         parts = [self.title.tree(), self.heading, *self.parts, *self.footnotes]
-        pictures = (images.svg_source(image) for part in parts for image in part.iter("img"))
+        pictures = (svg_source(image) for part in parts for image in part.iter("img"))
         return "".join([self.title.running, *map(plain, parts), *pictures])
 
     def warn(self, cell: str, what: str) -> None:

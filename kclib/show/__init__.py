@@ -52,9 +52,8 @@ _MODULES = {
     "synthesis.overview": ("components_summary", "families_table", "overall_table", "participation_table"),
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
-_HOMES |= dict.fromkeys(("Blocks", "References", "Text", "Title"), "document.blocks")
-_HOMES |= {"Column": "document.table", "Table": "document.table", "Figure": "document.figure"}
-_HOMES["escape"] = "document.markup"
+_HOMES |= dict.fromkeys(("Blocks", "Column", "Figure", "References", "Table", "Text", "Title"), "document.blocks")
+_HOMES["escape"] = "markdown"
 __all__ = sorted(_HOMES)
 
 

@@ -5,10 +5,9 @@ from typing import Any
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.figures.coverage import SCENARIOS, coverage_figure
 from kclib.show.shared import tables, words
 

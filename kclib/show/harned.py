@@ -7,10 +7,9 @@ import pandas as pd
 
 from kclib.dates import today
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Text, Title
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text, Title
 from kclib.harned import Cell
+from kclib.markdown import escape
 from kclib.show.shared import words
 from kclib.show.shared.tables import NoTable
 from kclib.stats.arrays import K95

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Title
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Title
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.family import capability
 from kclib.show.shared import opening_and_closing, tables, words
 from kclib.show.shared.lab_names import hiding_others

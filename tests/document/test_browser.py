@@ -5,9 +5,8 @@ import matplotlib
 import pytest
 from playwright.sync_api import sync_playwright
 
-from kclib.document.blocks import Title, data_uri
-from kclib.document.figure import Figure
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Column, Figure, Table, Title
+from kclib.document.elements import data_uri
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 POINTS = """[...document.querySelectorAll('td:first-child .number')].map(number => {

@@ -2,7 +2,7 @@ r"""\ce, \SI and \newcommand. The expected forms are those that the manuals of m
 
 import pytest
 
-from kclib.document.formulas import formula
+from kclib.document.math.formulas import formula
 
 
 def spelt(node):

@@ -6,10 +6,9 @@ import pandas as pd
 import pytest
 from IPython.core.formatters import DisplayFormatter
 
-from kclib.document.blocks import References
+from kclib.document.blocks import Column, References, Table
 from kclib.document.elements import plain
-from kclib.document.markup import inline
-from kclib.document.table import Column, Table
+from kclib.document.text.from_markdown import inline
 from kclib.document.word import styles
 
 

@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kclib.document.blocks import MIME, Text, Title
-from kclib.document.figure import Figure
-from kclib.document.markup import escape, formula, inline, parse, plain, to_html
+from kclib.document.blocks import MIME, Column, Figure, Table, Text, Title
+from kclib.document.elements import plain, to_html
+from kclib.document.math.formulas import formula
 from kclib.document.outputs import from_json
-from kclib.document.table import Column, Table
+from kclib.document.text.from_markdown import inline, parse
+from kclib.markdown import escape
 
 PIECES = [
     *"\\`*_[]()<>#$&|~!-+=:.1a \n\t;@^{}",

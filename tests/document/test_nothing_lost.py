@@ -10,8 +10,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from kclib.document.blocks import Blocks, Text
 from kclib.document.elements import plain, to_html
-from kclib.document.markup import inline, parse
 from kclib.document.notebook import without_comments
+from kclib.document.text.from_markdown import inline, parse
 from kclib.markdown import comments
 
 

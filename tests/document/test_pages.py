@@ -4,8 +4,7 @@ import re
 
 import pytest
 
-from kclib.document.figure import Figure
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Column, Figure, Table
 
 
 def figure(height):

@@ -3,10 +3,8 @@
 import pytest
 from nbformat.v4 import new_markdown_cell
 
-from kclib.document.blocks import References, Text, Title
+from kclib.document.blocks import Column, Figure, References, Table, Text, Title
 from kclib.document.elements import plain
-from kclib.document.figure import Figure
-from kclib.document.table import Column, Table
 
 BIBTEX = r"""
 @string{journal = "Journal of Examples"}

@@ -1,6 +1,6 @@
 import pytest
 
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Column, Table
 
 RIGHT_MARGIN = 190 / 25.4 * 72 + 0.5
 LAB = Column("Laboratory", "left")

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from kclib.document.elements import plain
-from kclib.document.markup import parse
+from kclib.document.text.from_markdown import parse
 from kclib.study import RESULTS_MARK
 
 PNG = b"\x89PNG\r\n\x1a\n"

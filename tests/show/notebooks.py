@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 
 import nbformat
 
-from kclib.document import images, notebook
-from kclib.document.blocks import Block
+from kclib.document import notebook
+from kclib.document.blocks import Block, Figure, Table
 from kclib.document.elements import plain
-from kclib.document.figure import Figure
-from kclib.document.table import Table
+from kclib.document.text import files
 
 from studies import ROOT
 
@@ -64,6 +63,6 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False,
         blocks += flat(shown)
     if not whole:
         nb.cells = [cell for cell in nb.cells if "@sec-alternatives" not in cell.source]
-    document = notebook.read(nb, images.Folder(path.parent), "comparison")
+    document = notebook.read(nb, files.Folder(path.parent), "comparison")
     text = " ".join(" ".join(plain(part) for part in document.parts).split())
     return Report(names, blocks, text, document.warnings)

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure as Drawing
 
 import kclib
 from kclib import show
-from kclib.document import compiler
 from kclib.document.blocks import MIME
-from kclib.document.drawing import house_style
+from kclib.document.blocks.drawing import house_style
+from kclib.document.pdf import compiler
 from kclib.stats.registry import ESTIMATORS
 from kclib.study import Assigned
 

@@ -5,7 +5,8 @@ elements are not in the order of the standard's schema, so the order in which th
 """
 
 from kclib.document.tree import Document
-from kclib.document.word import front, package, styles
+from kclib.document.word import package, styles
+from kclib.document.word import title_and_margins as front
 from kclib.document.word.body import Body
 from kclib.document.word.ooxml import part, tag
 

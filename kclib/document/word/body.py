@@ -3,6 +3,7 @@
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from kclib.document import widths
 from kclib.document.elements import (
     HEADINGS,
     element,
@@ -15,7 +16,7 @@ from kclib.document.elements import (
     with_next,
 )
 from kclib.document.tree import Document
-from kclib.document.word import lists, measure, styles, tables
+from kclib.document.word import lists, styles, tables
 from kclib.document.word.captions import caption, caption_height
 from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, text_run
 from kclib.document.word.runs import NOTE_MARK, Look, Runs
@@ -138,7 +139,7 @@ class Body:
     def _listing(self, text: str, room: float) -> str:
         """Printed text is set smaller before its lines are wrapped, since they may be columns."""
         lines = self.runs.printable(text).expandtabs().split("\n")
-        fits = int(2 * room / (measure.CODE_WIDTH * max(1, *map(len, lines)))) / 2
+        fits = int(2 * room / (widths.CODE_WIDTH * max(1, *map(len, lines)))) / 2
         look = styles.size(max(fits, _SMALLEST_CODE)) if fits < styles.CODE_SIZE else ""
         return run("<w:br/>", look).join(text_run(line, look) for line in lines)
 
@@ -163,7 +164,7 @@ class Body:
             return [formula]
         # Beside a tab, Word would set the formula small, as it does within a line.
         number = Paragraph(self.runs.label(node, label), "Equation", align="right")
-        return tables.numbered_formula(formula, number, (measure.width(label) + 1) * styles.TEXT_SIZE)
+        return tables.numbered_formula(formula, number, (widths.text_width(label) + 1) * styles.TEXT_SIZE)
 
 
 def _tied(blocks: list[Block], node: Element, following: Element | None) -> list[Block]:

@@ -3,8 +3,8 @@
 from math import ceil
 from xml.etree.ElementTree import Element
 
+from kclib.document import widths
 from kclib.document.elements import split_label
-from kclib.document.word import measure
 from kclib.document.word.ooxml import Paragraph, text_run
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.styles import CAPTION_SIZE, TEXT_WIDTH
@@ -17,12 +17,12 @@ def caption(figure: Element, runs: Runs) -> Paragraph | None:
         return None
     label, words = split_label(node)
     start = runs.label(figure, label, Look(bold=True)) + text_run(" ") if label else ""
-    one_line = measure.extent(node)[0] * CAPTION_SIZE < TEXT_WIDTH or node.find(".//br") is not None
+    one_line = widths.extent(node)[0] * CAPTION_SIZE < TEXT_WIDTH or node.find(".//br") is not None
     return Paragraph(start + runs.inside(words), "Caption", align="center" if one_line else "")
 
 
 def caption_height(figure: Element) -> float:
-    lines = sum(ceil(measure.extent(node)[0] * CAPTION_SIZE / TEXT_WIDTH) for node in figure.findall("figcaption"))
+    lines = sum(ceil(widths.extent(node)[0] * CAPTION_SIZE / TEXT_WIDTH) for node in figure.findall("figcaption"))
     return 1.25 * CAPTION_SIZE * lines
 
 

@@ -1,4 +1,4 @@
-"""The MathML of `kclib.document.mathml` as Word's own equations (OMML)."""
+"""MathML as Word's own equations (OMML)."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby

@@ -7,7 +7,9 @@ from xml.etree.ElementTree import Element
 from PIL import ExifTags, Image, ImageOps
 from typst import TypstError
 
-from kclib.document import compiler, fonts, images
+from kclib.document import fonts
+from kclib.document.elements import decode, svg_source
+from kclib.document.pdf import compiler
 from kclib.document.word.ooxml import NAMESPACES, tag
 from kclib.document.word.styles import TEXT_FONT, TEXT_HEIGHT
 
@@ -27,7 +29,7 @@ class Pictures:
     def drawing(self, image: Element, room: float, height: float | None) -> str:
         """An image at its natural size, unless that exceeds the page or `room` points. May raise ValueError."""
         self._count += 1
-        if svg := images.svg_source(image):
+        if svg := svg_source(image):
             try:
                 kind, data, pixels = _bitmap(compiler.png(svg))
             except TypstError as error:
@@ -35,7 +37,7 @@ class Pictures:
             vector = tag("asvg:svgBlip", r_embed=self._store("svg", _in_words_fonts(svg).encode("utf-8")))
             extension = tag("a:extLst", tag("a:ext", vector, uri=_SVG_EXTENSION))
         else:
-            kind, data, pixels = _bitmap(images.decode(image.attrib["src"])[1])
+            kind, data, pixels = _bitmap(decode(image.attrib["src"])[1])
             extension = ""
         natural = int(image.attrib["width"]) * 0.75 if "width" in image.attrib else pixels[0] * 72 / _DPI
         width = min(natural, room, _TALLEST * pixels[0] / pixels[1])

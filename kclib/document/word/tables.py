@@ -11,14 +11,14 @@ from math import ceil
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import plain
-from kclib.document.grid import Grid, Group, alignment, is_bold
-from kclib.document.word import columns as fitting
+from kclib.document.table_grid import Grid, Group, alignment, is_bold
+from kclib.document.word import column_widths as fitting
 from kclib.document.word.captions import caption, continued
-from kclib.document.word.columns import Column
+from kclib.document.word.column_widths import Column
 from kclib.document.word.ooxml import Block, Paragraph, border, tag, twips
 from kclib.document.word.runs import Look, Runs
+from kclib.document.word.simple_formulas import as_text
 from kclib.document.word.styles import TEXT_HEIGHT, TEXT_WIDTH, table_style
-from kclib.document.word.symbols import as_text
 
 _SHORT = 0.4 * TEXT_HEIGHT  # rows up to this height stay on one page, and leave no larger gap on the one before
 _TIED = 3  # rows that stay together at either end of a longer one

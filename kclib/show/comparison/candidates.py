@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.document.rounding import probability
-from kclib.document.table import Table
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, parts, rows_of
 from kclib.show.shared.tables import NoTable

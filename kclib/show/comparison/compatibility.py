@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.record import Evaluation, evaluate
+from kclib.markdown import escape
 from kclib.show.comparison.equivalence import equivalence_table
 from kclib.show.figures.results import enlargement_figure
 from kclib.show.shared import tables, words

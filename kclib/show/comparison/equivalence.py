@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.method import PRESETS
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, for_each

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.comparison.reference import SIGNIFICANT
 from kclib.show.shared import tables, words

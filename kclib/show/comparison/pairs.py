@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
+from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.shared import words
 from kclib.study import Comparison, Level

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of
 from kclib.show.shared.phrases import Findings

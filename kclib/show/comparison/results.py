@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Text
-from kclib.document.markup import escape
+from kclib.document.blocks import Table, Text
 from kclib.document.rounding import as_reported
-from kclib.document.table import Table
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, parts
 from kclib.study import Result, Study

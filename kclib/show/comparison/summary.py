@@ -4,8 +4,8 @@ import pandas as pd
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.comparison.link import LINKED, link_phrases
 from kclib.show.comparison.reference import CONSISTENCY, consistency_phrases

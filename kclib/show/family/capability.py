@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
 from kclib.show.shared import tables, words

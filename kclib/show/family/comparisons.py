@@ -3,7 +3,7 @@
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.table import Table
+from kclib.document.blocks import Table
 from kclib.evaluation.record import Evaluation
 from kclib.show.shared import tables, words
 from kclib.study import Comparison

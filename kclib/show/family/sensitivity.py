@@ -3,10 +3,9 @@
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared import tables, words
 
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from kclib.document import rounding
 from kclib.document.blocks import Text
-from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.family.capability import on_one_result, sides
 from kclib.show.shared import words

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from kclib.document.figure import Figures
+from kclib.document.blocks import Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas, far_results
 from kclib.show.figures.canvas import Size

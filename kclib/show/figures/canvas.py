@@ -13,8 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from kclib.document.drawing import FONT_SIZE, house_style, in_typeface, text_width
-from kclib.document.figure import SIMULATED, Figure, Figures
+from kclib.document.blocks import Figure, Figures
+from kclib.document.blocks.drawing import FONT_SIZE, house_style, in_typeface, text_width
+from kclib.document.blocks.figure import SIMULATED
 from kclib.errors import InputError
 from kclib.show.shared.words import bracketed, joined
 from kclib.study import Study

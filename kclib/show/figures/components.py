@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from kclib.document import rounding
-from kclib.document.figure import Figure, Figures
+from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas, far_results
 from kclib.show.figures.canvas import Size

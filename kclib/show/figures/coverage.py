@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from kclib.document.figure import Figure, Figures
-from kclib.document.markup import escape
+from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.figures import canvas
 from kclib.show.shared.measurand_and_level import Place
 from kclib.stats.arrays import K95

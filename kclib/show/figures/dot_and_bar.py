@@ -21,7 +21,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
 
-from kclib.document.drawing import text_width
+from kclib.document.blocks.drawing import text_width
 from kclib.show.figures import canvas, far_results
 from kclib.show.figures.keywords import Order, sort_key
 

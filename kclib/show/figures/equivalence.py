@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from kclib.document.figure import Figure, Figures
+from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size

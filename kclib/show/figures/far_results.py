@@ -12,7 +12,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox
 
 from kclib.document import rounding
-from kclib.document.drawing import text_width
+from kclib.document.blocks.drawing import text_width
 
 BEYOND = "An arrow at the edge gives the value of what lies beyond the axis, and a bar that reaches the edge goes on."
 _FAR = 5  # times the distance from the middle within which two thirds of the bars end

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kclib.document import rounding
-from kclib.document.figure import Figure
+from kclib.document.blocks import Figure
 from kclib.harned import Cell
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from kclib.document.drawing import text_width
-from kclib.document.figure import Figure, Figures
+from kclib.document.blocks import Figure, Figures
+from kclib.document.blocks.drawing import text_width
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from kclib.document.figure import Figure, Figures
-from kclib.document.markup import escape
+from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.figures import canvas, far_results
 from kclib.show.figures.canvas import Size
 from kclib.show.figures.dot_and_bar import Chart, Look

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from kclib.document.figure import Figure, Figures
+from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
 from kclib.show.figures.canvas import Size

@@ -9,11 +9,10 @@ import pandas as pd
 
 from kclib.changes import since
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared import words
 from kclib.study import Study
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from kclib.document.markup import escape
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared import words
 from kclib.study import Level, Study
 

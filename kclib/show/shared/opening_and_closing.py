@@ -2,10 +2,9 @@
 
 from typing import Literal
 
-from kclib.document.blocks import Blocks, References, Text, Title
-from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Blocks, Column, References, Table, Text, Title
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared.words import only
 from kclib.study import RESULTS_MARK, Study
 

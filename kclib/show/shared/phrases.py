@@ -3,10 +3,9 @@
 import re
 from typing import Any
 
-from kclib.document.blocks import Text
-from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Column, Table, Text
 from kclib.errors import InputError, suggestion
+from kclib.markdown import escape
 from kclib.show.shared import words
 
 # A formula is matched too, so that the braces in it are left alone.

@@ -6,11 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.shared.versions import versions
 from kclib.show.shared.words import NBSP

@@ -6,11 +6,10 @@ from typing import Any
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks
-from kclib.document.markup import escape
-from kclib.document.table import Table
+from kclib.document.blocks import Blocks, Table
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
+from kclib.markdown import escape
 from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place
 from kclib.study import Study

@@ -8,11 +8,11 @@ import pandas as pd
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
-from kclib.document.table import bracketed as bracketed
-from kclib.document.table import head as head
+from kclib.document.blocks.columns import bracketed as bracketed
+from kclib.document.blocks.columns import head as head
 from kclib.errors import InputError, listing
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.stats import registry
 from kclib.stats.arrays import NOISE
 from kclib.stats.own import own_title

@@ -9,9 +9,9 @@ import pandas as pd
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
-from kclib.document.markup import escape
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place
 

@@ -15,10 +15,9 @@ from word_files import fields, find, text
 
 from kclib.build.content import read_content
 from kclib.document import word
-from kclib.document.blocks import Text, Title, data_uri
-from kclib.document.figure import Figure
-from kclib.document.markup import escape
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Column, Figure, Table, Text, Title
+from kclib.document.elements import data_uri
+from kclib.markdown import escape
 
 NAMES = Path(__file__).parents[2] / "read" / "inputs" / "names-stay-text.csv"
 

@@ -7,7 +7,7 @@ import matplotlib
 import pytest
 from word_files import find, text
 
-from kclib.document.table import Column, Table
+from kclib.document.blocks import Column, Table
 
 TEXT_WIDTH = 170 / 25.4 * 72
 NAMES = {"−": "minus", ".": "period", "*": "asterisk", "<": "less", " ": "space", "†": "dagger"}

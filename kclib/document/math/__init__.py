@@ -1,0 +1,1 @@
+"""LaTeX as MathML. `formulas.formula` is the way in."""

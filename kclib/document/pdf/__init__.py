@@ -1,0 +1,116 @@
+"""The report as PDF/A."""
+
+from collections import defaultdict
+from datetime import UTC, date, datetime, time
+from functools import cache, partial
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from typst import TypstError
+
+from kclib.dates import today
+from kclib.document.elements import element, problem, with_next
+from kclib.document.pdf import compiler
+from kclib.document.pdf.body import Writer
+from kclib.document.pdf.compiler import TEXT_FONTS, array, string
+from kclib.document.pdf.page_filling import Plan, measured
+from kclib.document.tree import Document
+
+_IMPORT = '#import "template.typ": *'
+_HEAD, _FOOT = (millimetres * 72 / 25.4 for millimetres in (27, 297 - 25))  # the margins of report.typ, in points
+
+
+def write(document: Document) -> bytes:
+    try:
+        return _compile(document, list(document.parts), set())
+    except (TypstError, UnicodeError):
+        # Looking for the cause takes several runs of Typst, so only a failure pays for it.
+        missing = compiler.missing_glyphs(document.text())
+    try:
+        return _compile(document, list(document.parts), missing)
+    except TypstError:
+        return _compile(document, [_or_note(document, part, missing) for part in document.parts], missing)
+
+
+def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
+    """The part itself if Typst can set it, or else a note."""
+    try:
+        _compile(document, [part], missing)
+    except TypstError as error:
+        what = f"a part that cannot be typeset ({error.message})"
+        document.warn(document.parts[part], what)
+        return element("p", "", problem(what))
+    return part
+
+
+def _compile(document: Document, parts: list[Element], missing: set[str]) -> bytes:
+    source, plan = _Source(document, parts, missing), Plan(list(parts))
+    with compiler.project(source.main(plan), source.writer.files) as project:
+        while any(part.tag == "figure" for part in parts) and _improve(plan, project):
+            project.write(source.main(plan), source.writer.files)
+        day = date.fromisoformat(document.title.date) if document.title.date else today()
+        return project.pdf(int(datetime.combine(day, time(), UTC).timestamp()))
+
+
+def _improve(plan: Plan, project: compiler.Project) -> bool:
+    starts, ends, notes = project.positions("part-start", "part-end", "notes-start")
+    spans = dict(zip(plan.parts, measured(starts, ends), strict=True))
+    floors = defaultdict(lambda: _FOOT, notes)
+    return plan.improve(spans, floors, _FOOT - _HEAD)
+
+
+class _Source:
+    """Each figure and table has a file of its own, so that Typst need not set it again when the text changes."""
+
+    def __init__(self, document: Document, parts: list[Element], missing: set[str]) -> None:
+        self.document = document
+        self.writer = Writer(
+            [document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title")
+        )
+        self.writer.files["template.typ"] = _template().encode("utf-8")
+        self.names = {part: f"part-{i}.typ" for i, part in enumerate(part for part in parts if part.tag == "figure")}
+        self.squeezed: dict[Element, float] = {}
+        self.opening = [_IMPORT, f"#show: report.with({self._title()})"]
+        if headings := [heading for heading in document.contents if heading in parts]:
+            self.opening.append(f"#{self.writer.contents(headings)}")
+
+    def main(self, plan: Plan) -> str:
+        lines = list(self.opening)
+        for part, following in with_next(plan.parts):
+            self.writer.warn = partial(self.document.warn, self.document.parts.get(part, ""))
+            if part.tag == "figure":
+                code = self._figure(part, plan.squeezed.get(part, 0))
+                if following is plan.parts[-1] and following.tag == "p":  # which should not have a page to itself
+                    code = f"block(sticky: true, width: 100%, spacing: 18pt, {code})"
+            else:
+                code = self.writer.block(part, following)
+            lines += ["#part-start", f"#{code}", "#part-end"]
+        return "\n\n".join(lines)
+
+    def _figure(self, part: Element, squeeze: float) -> str:
+        if self.squeezed.get(part) != squeeze:
+            self.squeezed[part] = squeeze
+            self.writer.files[self.names[part]] = f"{_IMPORT}\n#{self.writer.figure(part, squeeze)}".encode()
+        return f"include {string(self.names[part])}"
+
+    def _title(self) -> str:
+        title, writer = self.document.title, self.writer
+        settings = {
+            "title": writer.content(self.document.heading),
+            "name": string(title.title),
+            "subtitle": writer.text(title.subtitle),
+            "authors": array(map(string, title.authors)),
+            "byline": writer.text(", ".join(title.authors)),
+            "date": string(title.long_date()),
+            "status": writer.text(title.status),
+            "simulated": str(title.simulated).lower(),
+            "running": writer.text(title.running or title.title),
+            "fonts": TEXT_FONTS,
+        }
+        return ", ".join(f"{name}: {value}" for name, value in settings.items())
+
+
+@cache
+def _template() -> str:
+    folder = Path(__file__).parent
+    return "\n".join((folder / name).read_text(encoding="utf-8") for name in ("report.typ", "table.typ"))
