@@ -1,6 +1,6 @@
 import datetime
 import io
-import subprocess
+import struct
 import sys
 import zipfile
 
@@ -102,17 +102,37 @@ def test_openpyxl_that_does_not_load_is_not_blamed_on_the_file(table, refusal, m
     assert "openpyxl" in message and "installation" in message and "damaged" not in message
 
 
-def test_calamine_that_does_not_load_is_not_blamed_on_the_file(table, refusal, monkeypatch, tmp_path):
-    (tmp_path / "python_calamine.py").write_text("raise ImportError('DLL load failed')")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+def test_xlrd_that_does_not_load_is_not_blamed_on_the_file(table, refusal, monkeypatch):
+    monkeypatch.delitem(sys.modules, "kclib.read.files.office.xls", raising=False)
+    monkeypatch.setitem(sys.modules, "xlrd", None)
     message = refusal(table, xls(Data=[HEAD]))
-    assert "DLL load failed" in message and "installation" in message and "damaged" not in message
+    assert "xlrd" in message and "installation" in message and "damaged" not in message
 
 
-def test_a_reader_that_runs_out_of_time_is_not_blamed_on_the_file(table, refusal, monkeypatch):
-    def run(command, timeout, **_):
-        raise subprocess.TimeoutExpired(command, timeout)
+def damaged_xls(old, new):
+    data = xls(Data=[HEAD, *([f"L{n}", n, 0.1] for n in range(200))])
+    assert old in data
+    return data.replace(old, new, 1)
 
-    monkeypatch.setattr(subprocess, "run", run)
-    message = refusal(table, xls(Data=[HEAD]))
-    assert "more than 60 s" in message and "damaged" not in message
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (struct.pack("<4I", 1, 2, 3, 4), struct.pack("<4I", 1, 2, 3, 0), "damaged"),
+        (bytes(10) + struct.pack("<I", 1), bytes(10) + struct.pack("<I", 2**31), "damaged"),
+        (bytes.fromhex("e1000200b004"), bytes.fromhex("2f0002000100"), "password"),
+        ("Workbook".encode("utf-16-le"), "Contents".encode("utf-16-le"), "damaged"),
+        (bytes.fromhex("090810000006"), bytes.fromhex("090810000005"), "xlsx"),
+    ],
+    ids=["looped sectors", "endless table", "FILEPASS record", "no workbook", "Excel 5"],
+)
+def test_a_damaged_or_protected_xls_file_is_refused(table, refusal, old, new, cause):
+    assert cause in refusal(table, damaged_xls(old, new))
+
+
+@pytest.mark.parametrize(("stream", "cause"), [("EncryptedPackage", "password"), ("WordDocument", "as docx")])
+def test_another_compound_file_is_called_what_it_is(table, refusal, stream, cause):
+    def entry(name):
+        return name.encode("utf-16-le").ljust(64, b"\0") + struct.pack("<H", 2 * len(name) + 2)
+
+    assert cause in refusal(table, damaged_xls(entry("Workbook"), entry(stream)))

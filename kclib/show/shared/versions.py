@@ -9,8 +9,8 @@ _PRINTED = ("kclib", "numpy", "scipy", "pandas", "matplotlib", "papermill", "nbc
 LIBRARIES = (
     *_PRINTED,
     *("fonttools", "gtc", "ipykernel", "ipython", "jinja2", "latex2mathml", "lxml", "markdown-it-py"),
-    *("mdit-py-plugins", "nbformat", "noto-cjk-sans-otc", "openpyxl", "pillow", "pybtex", "python-calamine"),
-    *("tomli-w", "xlsxwriter"),
+    *("mdit-py-plugins", "nbformat", "noto-cjk-sans-otc", "olefile", "openpyxl", "pillow", "pybtex"),
+    *("tomli-w", "xlrd", "xlsxwriter"),
 )
 
 

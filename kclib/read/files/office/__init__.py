@@ -18,7 +18,7 @@ def read_office(file: File) -> tuple[list[Grid], set[str]]:
         raise InputError(f"{file.path}: {error}") from None
     except MemoryError:
         raise InputError(f"{file.path}: memory ran out while it was read. Copy the table to a new file.") from None
-    except Exception:  # zipfile, zlib, lxml, openpyxl and struct each have their own errors for damage
+    except Exception:  # zipfile, zlib, lxml, openpyxl, olefile and xlrd each have their own errors for damage
         raise InputError(
             f"{file.path}: this is not an xlsx, xls, ods or docx file, or it is damaged. "
             "Open it and save it again as xlsx or docx."

@@ -7,8 +7,17 @@ from itertools import product
 from kclib.errors import InputError
 from kclib.read.files.cells import Unusable, clean
 from kclib.read.files.office.archive import Archive, Element, attribute, attributes, tag_of
-from kclib.read.files.office.compound import PROTECTED
-from kclib.read.files.office.sheet import MAX_COLUMNS, UNCALCULATED, Content, Font, Number, Run, Sheet, add_sheet
+from kclib.read.files.office.sheet import (
+    MAX_COLUMNS,
+    PROTECTED,
+    UNCALCULATED,
+    Content,
+    Font,
+    Number,
+    Run,
+    Sheet,
+    add_sheet,
+)
 
 
 def read_ods(archive: Archive) -> list[Sheet]:

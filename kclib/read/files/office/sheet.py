@@ -11,6 +11,7 @@ Place = tuple[int, int]  # row and column, from 0
 
 MAX_COLUMNS = 2**14  # of any spreadsheet
 UNCALCULATED = Unusable("=…")
+PROTECTED = "it is protected by a password. Save a copy without one."
 
 
 class Font(NamedTuple):
