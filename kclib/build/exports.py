@@ -15,7 +15,7 @@ from kclib.build.names import distinct
 from kclib.build.spreadsheet_text import as_csv
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
-from kclib.read.table.sheets import DATABASE_HEADINGS
+from kclib.read.table.database_sheets import DATABASE_HEADINGS
 from kclib.show.shared import words
 from kclib.study import Study
 

@@ -10,9 +10,9 @@ from read.books import workbook
 
 from kclib import evaluate
 from kclib.read import read_study
-from kclib.read.files.grids import grid_of
-from kclib.read.files.office.lettering import read_runs
+from kclib.read.files.any_format import grid_of
 from kclib.read.files.office.number_formats import formatted
+from kclib.read.files.office.raised_text import read_runs
 from kclib.read.files.office.sheet import Font, Run
 from kclib.read.files.opening import File, open_file
 

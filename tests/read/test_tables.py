@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from kclib.read import read_study
-from kclib.read.files.grids import grid_of
+from kclib.read.files.any_format import grid_of
 from kclib.read.files.opening import open_file
 
 # Each gives laboratory A the value 10.5 with a standard uncertainty of 0.21.

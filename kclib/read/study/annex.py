@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from kclib.read.faults import Faults, quoted
+from kclib.read.files.any_format import grid_of
 from kclib.read.files.cells import ALL_DIGITS, UNUSABLE, Grid, Spanned, Unusable, cell, column_letter
-from kclib.read.files.grids import grid_of
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import open_inside
 from kclib.study import Annex, Source

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -10,15 +10,15 @@ from kclib.errors import InputError
 from kclib.read.faults import Faults
 from kclib.read.files.cells import Grid, Row, fold
 from kclib.read.files.opening import File
-from kclib.read.study.agreement import units_of, with_units
-from kclib.read.study.structure import structure_faults
+from kclib.read.study.consistency import structure_faults
+from kclib.read.study.results_frame import HEADINGS, frame_of, rows_of
+from kclib.read.study.shared_units import units_of, with_units
 from kclib.read.table.context import Context
-from kclib.read.table.entries import Entries, read_entries
-from kclib.read.table.frames import HEADINGS, frame_of, rows_of
-from kclib.read.table.header import Header
-from kclib.read.table.headings import Column, parse_heading
-from kclib.read.table.layout import Block, Layout
-from kclib.read.table.slips import table_slips
+from kclib.read.table.doubts.slips import table_slips
+from kclib.read.table.layout.blocks import Block, Layout
+from kclib.read.table.layout.heading import Column, Role, parse_heading
+from kclib.read.table.layout.heading_rows import Header
+from kclib.read.table.results.all_rows import Entries, read_entries
 from kclib.study import Comparison, Result, Study
 
 _STATUS = HEADINGS.index("status")
@@ -81,7 +81,8 @@ def _read(study: Study, comparison: Comparison, rows: list[tuple[Row, Result | N
     )
     body = [row for row, _ in rows]
     header = Header([_column(index, name) for index, name in enumerate(HEADINGS)], [], body, [])
-    read = read_entries(Grid(File(place, place, b""), body), header, Layout([block], [], [], []), body, context)
+    grid = Grid(File(place, place, b""), body)
+    read = read_entries(Layout(grid, header, context, columns, blocks=[block], rows=body))
     # Only the uncertainty in use went through the reader. While that stands, so does the rest of what was typed.
     stated = {(number, was.uncertainty, was.k, was.percent): was.stated for (number, _), was in rows if was}
     found = [(n, replace(r, stated=stated.get((n, r.uncertainty, r.k, r.percent)))) for n, r in read.found]
@@ -92,7 +93,7 @@ def _column(index: int, name: str) -> Column:
     column = parse_heading(index, name)
     if column.role == "uncertainty":
         return column
-    return Column(index, name, role=name, name=name, kind="standard" if name == "u_reference" else "unstated")
+    return Column(index, name, cast(Role, name), name, kind="standard" if name == "u_reference" else "unstated")
 
 
 def _keep_second_methods(rows: list[tuple[Row, Result | None]]) -> None:

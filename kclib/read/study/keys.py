@@ -10,7 +10,7 @@ from kclib.method import SWITCHES
 from kclib.read.faults import Faults, quoted, shortened
 from kclib.read.files.cells import clean
 from kclib.read.table.numbers import MAX_EXPONENT
-from kclib.read.table.uncertainty import MAX_K
+from kclib.read.table.results.uncertainty import MAX_K
 from kclib.study import Assigned, Linking
 
 Check = Callable[[Any], Any]

@@ -67,3 +67,9 @@ def measurand_key(name: str) -> str:
     """What two spellings of a measurand share. Case tells only these molecules from cobalt, nobelium and hafnium."""
     plain = "".join(unicodedata.normalize("NFKC", name).split()).rstrip(".")
     return plain if plain in ("CO", "NO", "HF") else plain.casefold()
+
+
+def year_in(text: str) -> int | None:
+    """The year of a cell that holds a year or a date."""
+    years = set(re.findall(r"(?<![0-9])(?:1[89]|2[01])[0-9]{2}(?![0-9])", text))
+    return int(years.pop()) if len(years) == 1 else None

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 from kclib.errors import InputError
 from kclib.read.files.cells import Grid
-from kclib.read.files.office.looks import grid_from
 from kclib.read.files.office.sheet import Sheet, broken_reader
+from kclib.read.files.office.to_grid import grid_from
 from kclib.read.files.opening import File
 
 
@@ -28,9 +28,9 @@ def read_office(file: File) -> tuple[list[Grid], set[str]]:
 
 def _zipped(data: bytes) -> list[Sheet]:
     with _importing():
-        from kclib.read.files.office.archive import Archive
         from kclib.read.files.office.docx import read_docx
         from kclib.read.files.office.ods import read_ods
+        from kclib.read.files.office.zipped_xml import Archive
     archive = Archive(data)
     if "content.xml" in archive:
         return read_ods(archive)

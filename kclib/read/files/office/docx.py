@@ -11,9 +11,9 @@ from lxml import etree
 from kclib.errors import InputError
 from kclib.read.faults import quoted
 from kclib.read.files.cells import Notice, clean
-from kclib.read.files.office.archive import Archive, Element, attribute, tag_of
-from kclib.read.files.office.lettering import footnote_mark, superscript
+from kclib.read.files.office.raised_text import footnote_mark, superscript
 from kclib.read.files.office.sheet import Font, Run, Sheet, add_sheet
+from kclib.read.files.office.zipped_xml import Archive, Element, attribute, tag_of
 
 _CAPTION = re.compile(
     r"(?:Table|Tabelle|Tableau|Tabla|Tabela|Tab\.|Таблица|表) ?[A-Z]?[-.]?\d+(?:[-.]\d+)*[a-z]?\b", re.I

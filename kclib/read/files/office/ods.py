@@ -6,7 +6,6 @@ from itertools import product
 
 from kclib.errors import InputError
 from kclib.read.files.cells import Unusable, clean
-from kclib.read.files.office.archive import Archive, Element, attribute, attributes, tag_of
 from kclib.read.files.office.sheet import (
     MAX_COLUMNS,
     PROTECTED,
@@ -18,6 +17,7 @@ from kclib.read.files.office.sheet import (
     Sheet,
     add_sheet,
 )
+from kclib.read.files.office.zipped_xml import Archive, Element, attribute, attributes, tag_of
 
 
 def read_ods(archive: Archive) -> list[Sheet]:

@@ -19,7 +19,6 @@ from openpyxl.utils.escape import unescape
 from openpyxl.xml.constants import CONTYPES_NS, PKG_REL_NS, REL_NS, SHARED_STRINGS, SHEET_MAIN_NS, XLSX
 
 from kclib.read.files.cells import Unusable, clean
-from kclib.read.files.office.archive import Archive, Element, attribute, tag_of
 from kclib.read.files.office.sheet import (
     MAX_COLUMNS,
     UNCALCULATED,
@@ -31,6 +30,7 @@ from kclib.read.files.office.sheet import (
     add_sheet,
     address,
 )
+from kclib.read.files.office.zipped_xml import Archive, Element, attribute, tag_of
 
 # The elements of the copy, with their attributes.
 _FONT = {"strike": "val", "vertAlign": "val"}

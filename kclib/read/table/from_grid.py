@@ -5,19 +5,18 @@ from dataclasses import dataclass, replace
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted
 from kclib.read.files.cells import Grid, Row
-from kclib.read.table.body import select_rows
 from kclib.read.table.context import Context
-from kclib.read.table.differences import are_far_from_zero
-from kclib.read.table.entries import read_entries
-from kclib.read.table.further import with_further
-from kclib.read.table.header import Header, find_header, has_uncertainty, names_a_figure
-from kclib.read.table.headings import Column
-from kclib.read.table.layout import Block, Layout, label, lay_out
-from kclib.read.table.references import share_their_reference
-from kclib.read.table.remarks import counted_twice, unheeded, unheeded_cells
-from kclib.read.table.slips import table_slips
-from kclib.read.table.summaries import possible_summaries
-from kclib.read.table.transposed import turned, turned_back
+from kclib.read.table.doubts.remarks import counted_twice, unheeded, unheeded_cells
+from kclib.read.table.doubts.slips import table_slips
+from kclib.read.table.doubts.summary_rows import possible_summaries
+from kclib.read.table.layout.blocks import Block, Layout
+from kclib.read.table.layout.heading import Column, label
+from kclib.read.table.layout.heading_rows import find_header, has_uncertainty, names_a_figure
+from kclib.read.table.layout.own_references import share_their_reference
+from kclib.read.table.layout.published_d import are_far_from_zero
+from kclib.read.table.layout.roles import lay_out
+from kclib.read.table.layout.transposed import turned, turned_back
+from kclib.read.table.results.all_rows import read_entries
 from kclib.study import COUNTED, Result, Source
 
 
@@ -62,18 +61,18 @@ def _as_values(grid: Grid, *warnings: str) -> Table | None:
 
 def _read_either_way(grid: Grid, context: Context, title: Column) -> Table:
     try:
-        header, layout = _columns(grid, context)
+        layout = _layout(grid, context)
     except InputError:
         across, remarks = turned(grid)
         if not has_uncertainty(across) or not names_a_figure(across):
             raise
         return _read_turned(grid, across, remarks, context, title)
-    return _read(grid, header, layout, context, title, [])
+    return _read(layout, title, [])
 
 
 def _read_turned(grid: Grid, across: Grid, remarks: list[Row], context: Context, title: Column) -> Table:
     try:
-        table = _read(across, *_columns(across, context), context, title, remarks)
+        table = _read(_layout(across, context), title, remarks)
     except InputError as error:
         raise InputError(turned_back(str(error), grid.place)) from None
     own = [turned_back(text, grid.place) for text in table.source.decisions if text not in grid.decisions]
@@ -83,22 +82,22 @@ def _read_turned(grid: Grid, across: Grid, remarks: list[Row], context: Context,
     return replace(table, source=grid.file.source(decisions), warnings=warnings)
 
 
-def _columns(grid: Grid, context: Context) -> tuple[Header, Layout]:
+def _layout(grid: Grid, context: Context) -> Layout:
     header = find_header(grid)
     if not header.body:
         raise _no_results(grid)
-    return header, lay_out(grid, header, context)
+    return lay_out(grid, header, context)
 
 
 def _no_results(grid: Grid) -> InputError:
     return InputError(f"{grid.place}: there are no results under the headings. Add a row for each laboratory.")
 
 
-def _read(grid: Grid, header: Header, layout: Layout, context: Context, title: Column, remarks: list[Row]) -> Table:
+def _read(layout: Layout, title: Column, remarks: list[Row]) -> Table:
+    grid, header = layout.grid, layout.header
     name = f'{grid.file.name}, sheet "{grid.sheet}"' if title.text else grid.file.name
-    body = select_rows(grid, header, layout)
-    layout = _titled(with_further(name, layout, body.rows, context), title)
-    read = read_entries(grid, header, layout, body.rows, context)
+    layout = _titled(layout, title)
+    read = read_entries(layout)
     if not read.found:
         raise _no_results(grid)
     decisions = [*grid.decisions, *read.mark_decisions, *header.decisions, *layout.decisions]
@@ -106,24 +105,24 @@ def _read(grid: Grid, header: Header, layout: Layout, context: Context, title: C
         noun = "columns" if len(layout.ignored) > 1 else "column"
         decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
     of_rows = [
-        *body.warnings,
+        *layout.row_warnings,
         *read.warnings,
         *possible_summaries(read.found),
-        *unheeded(read.found, [*body.remarks, *remarks], grid.separator),
-        *unheeded_cells(read.found, body.rows, layout.ignored),
+        *unheeded(read.found, [*layout.remarks, *remarks], grid.separator),
+        *unheeded_cells(read.found, layout.rows, layout.ignored),
         *counted_twice(read.found),
     ]
     counted = {number for number, result in read.found if result.status in COUNTED}
     idle = {number for number, _ in (*header.above, *header.body)} - counted
     warnings = [
-        *layout.warnings,
+        *(f"{name}: {text}" for text in layout.warnings),
         *(_as_it_is(text, read.stored_names) for text in grid.warnings(idle, {c.index for c in layout.ignored})),
         *(f"{name}, {text}" for text in of_rows),
         *table_slips(name, read.found, layout.estimator == "published"),
     ]
     return Table(
         results=tuple(result for _, result in read.found),
-        source=grid.file.source([*decisions, *read.decisions, *body.decisions]),
+        source=grid.file.source([*decisions, *read.decisions, *layout.row_decisions]),
         warnings=tuple(dict.fromkeys(warnings)),
         block=layout.blocks[0],
         units=read.units,

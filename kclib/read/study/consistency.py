@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator
 from kclib.errors import suggestion
 from kclib.read.faults import listed, quoted
 from kclib.read.files.cells import fold
-from kclib.read.study.agreement import unit_faults, units_of
+from kclib.read.study.shared_units import unit_faults, units_of
 from kclib.study import Comparison, Level, Study
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted, rows_named
+from kclib.read.files.any_format import has_numbers
 from kclib.read.files.cells import Grid, Row, Spanned, Stored, as_name, cell
-from kclib.read.files.grids import has_numbers
 from kclib.read.files.numerals import holds_uncertainty, is_number
-from kclib.read.table.headings import Column, key, parse_heading
+from kclib.read.table.layout.heading import Column, key, parse_heading
 from kclib.read.table.units import bare, is_unit
 
 _SEARCHED_ROWS = 100

@@ -5,18 +5,21 @@ from dataclasses import replace
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted
-from kclib.read.files.cells import fold
-from kclib.read.files.grids import grids_of
+from kclib.read.files.any_format import grids_of, only
+from kclib.read.files.cells import Grid, fold
 from kclib.read.files.opening import File
 from kclib.read.table.context import Context
-from kclib.read.table.header import has_header
-from kclib.read.table.sheet import Table, read_sheet
-from kclib.read.table.sheets import Sheet, several, sheets_to_read
+from kclib.read.table.database_sheets import Sheet, database_sheets, is_database_sheet
+from kclib.read.table.from_grid import Table, read_sheet
+from kclib.read.table.layout.heading import Column, parse_heading
+from kclib.read.table.layout.heading_rows import has_header, has_uncertainty
+from kclib.read.table.layout.transposed import turned
 from kclib.read.table.units import same_unit
+from kclib.read.table.words import is_version
 
 
-def read_table(file: File, context: Context, sheet: str | None = None) -> Table:
-    sheets, warnings = sheets_to_read(grids_of(file, sheet, has_header), context)
+def read_results(file: File, context: Context, sheet: str | None = None) -> Table:
+    sheets, warnings = _sheets_to_read(grids_of(file, sheet, has_header), context)
     tables = []
     for grid, title in sheets:
         tables.append(read_sheet(grid, context, title))
@@ -25,12 +28,44 @@ def read_table(file: File, context: Context, sheet: str | None = None) -> Table:
     return replace(table, warnings=(*warnings, *table.warnings))
 
 
+def _sheets_to_read(grids: list[Grid], context: Context) -> tuple[list[Sheet], list[str]]:
+    """The sheets that make up the table, and a warning of any others that hold numbers."""
+    if len(grids) == 1 or grids[0].in_word:
+        return [(only(grids), Column(0, ""))], []
+    if any(map(is_database_sheet, grids)):
+        return database_sheets(grids, context), []
+    tables = [grid for grid in grids if has_uncertainty(grid) or has_uncertainty(turned(grid)[0])]
+    named = [grid for grid in tables if not is_version(_named(grid).measurand)]
+    if len(tables) == 1:
+        sheets = [(tables[0], Column(0, ""))]
+    elif len(named) > 1:
+        sheets = [(grid, _named(grid)) for grid in named]
+    else:
+        raise _several(tables or grids)
+    skipped = [quoted(grid.sheet) for grid in grids if not any(grid is other for other, _ in sheets)]
+    remedy = "A sheet is read if it has a column u or U, and is named after a measurand or a level."
+    return sheets, [f"{grids[0].file.name}: not read: the sheet {name}. {remedy}" for name in skipped]
+
+
+def _several(grids: list[Grid]) -> InputError:
+    return InputError(
+        f"{grids[0].file.path}: the table could be any of the sheets {listed(quoted(grid.sheet) for grid in grids)}. "
+        'Name one with sheet = "…" in study.toml or with --sheet. If each holds a measurand, name each after its own.'
+    )
+
+
+def _named(grid: Grid) -> Column:
+    heading = parse_heading(0, grid.sheet)
+    name = heading.stem if heading.level else grid.sheet
+    return Column(0, grid.sheet, measurand=name, level=heading.level, level_unit=heading.level_unit)
+
+
 def _joined(file: File, sheets: list[Sheet], tables: list[Table]) -> Table:
     grids = [grid for grid, _ in sheets]
     places = Counter(place for table in tables for place in {(r.measurand, r.level) for r in table.results})
     labs = Counter(lab for table in tables for lab in {fold(result.lab) for result in table.results})
     if max(places.values()) > 1 or max(labs.values()) == 1 or len({table.estimator for table in tables}) > 1:
-        raise several(grids)
+        raise _several(grids)
     for position, what in enumerate(("a measurand", "a level")):
         if len({place[position] is None for place in places}) > 1:
             raise InputError(f"{file.path}: only some of the sheets give {what}. Give it in all, or name one sheet.")

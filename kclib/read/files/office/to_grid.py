@@ -9,9 +9,9 @@ from kclib.errors import InputError
 from kclib.read.faults import quoted, shortened
 from kclib.read.files.cells import ALL_DIGITS, Grid, Notice, Row, Spanned, Stored, Unusable, as_name, column_letter
 from kclib.read.files.numerals import is_number
-from kclib.read.files.office.lettering import Reading, footnote_mark, read_runs
-from kclib.read.files.office.merging import covered, origins
+from kclib.read.files.office.merged_cells import covered, origins
 from kclib.read.files.office.number_formats import formatted
+from kclib.read.files.office.raised_text import Reading, footnote_mark, read_runs
 from kclib.read.files.office.sheet import Number, Place, Run, Sheet, address
 from kclib.read.files.opening import File
 

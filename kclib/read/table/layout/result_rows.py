@@ -1,28 +1,40 @@
 """Telling the rows of results from the footnotes and summaries around them."""
 
 import re
-from dataclasses import dataclass
 
 from kclib.read.faults import quoted, rows_named
-from kclib.read.files.cells import Grid, Row, Spanned, as_name, cell
+from kclib.read.files.cells import Spanned, as_name, cell
 from kclib.read.files.numerals import is_number
-from kclib.read.table.header import Header
-from kclib.read.table.layout import Layout
-from kclib.read.table.summaries import is_summary
+from kclib.read.table.layout.blocks import Layout
+from kclib.read.table.layout.heading import key, unaccented
 
 _FOOTNOTE = re.compile(r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
 _EXPANDED = re.compile(r"expanded|\bk ?= ?[23]", re.IGNORECASE)
+# A name is a summary if it has one of the first words, and otherwise only words of the second list, or numbers.
+_STATISTICS = (
+    "totals? sum summe gesamt count average avg means? medians? consensus certified reference assigned target nominal "
+    "gravimetric kcrv scrv deviation stdd?ev minimum maximum range spread variance midrange estimate algorithm "
+    r"\w*mittel(?:wert)? \w*(?:referenz|soll|konsens|bezugs)wert standardabweichung moyenne mediane mediana promedio "
+    "referencia среднее медиана 平均值? 中位数 参考值"
+)
+_QUALIFIERS = (
+    "grand overall arithmetic geometric robust weighted unweighted trimmed pooled simple standard std relative "
+    "absolute values? results? of the all labs laboratories participants key comparison candidate proposed final "
+    "preliminary and for from by with without excluding excl outliers? uncertainty power moderated dersimonian laird "
+    "paule mandel graybill deal huber hampel bayesian best true expected mm dl iso [a-z] [0-9]+ "
+    "gewichtete[rs] arithmetische[rs] robuste[rs]? zertifizierter ponderee? arithmetique valeur valor de"
+)
+STATISTIC = re.compile("|".join(_STATISTICS.split()))
+_QUALIFIER = re.compile("|".join(_QUALIFIERS.split()))
+_RUN_TOGETHER = re.compile(
+    "grandtotals?|(?:arithmetic|weighted)mean|kcrv.*|(?:reference|consensus|assigned|certified|true)value"
+    "|standarddeviation|stdd?ev|x(?:ref|pt|kcrv)|refvalue"
+)
 
 
-@dataclass(frozen=True)
-class Body:
-    rows: list[Row]
-    remarks: list[Row]  # titles and footnotes
-    decisions: list[str]
-    warnings: list[str]  # each begins with its row
-
-
-def select_rows(grid: Grid, header: Header, layout: Layout) -> Body:
+def select_rows(layout: Layout) -> None:
+    """Sort the rows under the headings into results and remarks."""
+    header = layout.header
     measured = [column.index for block in layout.blocks for column in (block.value, *block.uncertainties)]
     lab = layout.blocks[0].columns.get("lab")
     headings = [column.text for column in header.columns]
@@ -63,33 +75,19 @@ def select_rows(grid: Grid, header: Header, layout: Layout) -> Body:
         ]
     grouped = {number for number, cells in header.above if any(b.value.measurand in cells for b in named)}
     skipped = [number for number, _ in remarks if number not in grouped]
-    decisions = [f"Skipped as titles or footnotes: {rows_named(skipped)}."] if skipped else []
-    return Body(rows, remarks, decisions, warnings)
+    layout.rows, layout.remarks, layout.row_warnings = rows, remarks, warnings
+    layout.row_decisions = [f"Skipped as titles or footnotes: {rows_named(skipped)}."] if skipped else []
 
 
-def misalignment(grid: Grid, header: Header, layout: Layout, cells: list[str]) -> str:
-    """Why a row's cells may not stand under their headings, or nothing."""
-    width = len(header.columns)
-    typed = quoted(grid.separator.join(cells))
-    if grid.separator.startswith(" ") and len(cells) != width:
-        return f"{typed} has {len(cells)} cells under {width} headings. Separate the columns with tabs."
-    surplus = any(cells[width:])
-    if grid.separator == ",":
-        starts = [column.index for block in layout.blocks for column in (block.value, *block.uncertainties)]
-        pairs = [f"{cell(cells, index)},{cell(cells, index + 1)}" for index in starts]
-        split = [pair for pair in pairs if re.fullmatch(r"[-−]?[0-9]+,[0-9]+(?:[eE(].*)?", pair)]
-        # The second half of a split number pushes a number into a column that is not for numbers.
-        notes = [block.columns["note"] for block in layout.blocks if "note" in block.columns]
-        pushed = [column for column in (*layout.ignored, *notes) if is_number(cell(cells, column.index))]
-        is_shifted = surplus or any(len(cells) > width or not column.text for column in pushed)
-        if split and (is_shifted or any(re.search(",0[0-9]", pair) for pair in split)):
-            return (
-                f"in {typed}, decimal commas seem to split numbers in two, since commas also separate the "
-                "columns. Use decimal points, or save the table with semicolons or as xlsx."
-            )
-    if surplus:
-        return (
-            f"{typed} has more cells than the {width} headings. Add the missing heading, "
-            "or put quotation marks around a text that contains the separator."
-        )
-    return ""
+def is_summary(name: str) -> bool:
+    words = words_of(name)
+    others = [word for word in words if not STATISTIC.fullmatch(word)]
+    # "A mean" is more likely the mean of laboratory A.
+    is_coded = len(words) == 2 and len(words[0]) == 1
+    if len(others) < len(words) and all(map(_QUALIFIER.fullmatch, others)) and not is_coded:
+        return True
+    return bool(_RUN_TOGETHER.fullmatch(key(name)))
+
+
+def words_of(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unaccented(name).casefold())

@@ -1,50 +1,21 @@
-"""Rows that sum up the results, and are no laboratory."""
+"""Rows that count as a laboratory, but may only sum up the others."""
 
 import re
 from collections.abc import Iterator
 from statistics import fmean, median
 
 from kclib.read.faults import quoted
-from kclib.read.table.headings import key, unaccented
+from kclib.read.table.layout.heading import key
+from kclib.read.table.layout.result_rows import STATISTIC, words_of
 from kclib.read.table.numbers import last_place
 from kclib.study import COUNTED, Result
 
-# A name is a summary if it has one of the first words, and otherwise only words of the second list, or numbers.
-_STATISTICS = (
-    "totals? sum summe gesamt count average avg means? medians? consensus certified reference assigned target nominal "
-    "gravimetric kcrv scrv deviation stdd?ev minimum maximum range spread variance midrange estimate algorithm "
-    r"\w*mittel(?:wert)? \w*(?:referenz|soll|konsens|bezugs)wert standardabweichung moyenne mediane mediana promedio "
-    "referencia среднее медиана 平均值? 中位数 参考值"
-)
-_QUALIFIERS = (
-    "grand overall arithmetic geometric robust weighted unweighted trimmed pooled simple standard std relative "
-    "absolute values? results? of the all labs laboratories participants key comparison candidate proposed final "
-    "preliminary and for from by with without excluding excl outliers? uncertainty power moderated dersimonian laird "
-    "paule mandel graybill deal huber hampel bayesian best true expected mm dl iso [a-z] [0-9]+ "
-    "gewichtete[rs] arithmetische[rs] robuste[rs]? zertifizierter ponderee? arithmetique valeur valor de"
-)
-_STATISTIC = re.compile("|".join(_STATISTICS.split()))
-_QUALIFIER = re.compile("|".join(_QUALIFIERS.split()))
-_RUN_TOGETHER = re.compile(
-    "grandtotals?|(?:arithmetic|weighted)mean|kcrv.*|(?:reference|consensus|assigned|certified|true)value"
-    "|standarddeviation|stdd?ev|x(?:ref|pt|kcrv)|refvalue"
-)
 _INSTITUTE = re.compile(
     r"\b(?:laborator(?!ies)|institut(?!es)|cent(?:re|er)\b|national(?! \w+s$)|universi)", re.IGNORECASE
 )
 _ABBREVIATIONS = re.compile(
     "ref|c?rv|r?sd|made?|min|max|media|overall|all|pooled|ave|wm|xr|xbar|formulat(?:ion|ed)|spike.*|theoretical"
 )
-
-
-def is_summary(name: str) -> bool:
-    words = _words(name)
-    others = [word for word in words if not _STATISTIC.fullmatch(word)]
-    # "A mean" is more likely the mean of laboratory A.
-    is_coded = len(words) == 2 and len(words[0]) == 1
-    if len(others) < len(words) and all(map(_QUALIFIER.fullmatch, others)) and not is_coded:
-        return True
-    return bool(_RUN_TOGETHER.fullmatch(key(name)))
 
 
 def possible_summaries(found: list[tuple[int, Result]]) -> Iterator[str]:
@@ -65,14 +36,10 @@ def possible_summaries(found: list[tuple[int, Result]]) -> Iterator[str]:
                 )
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", unaccented(name).casefold())
-
-
 def _has_summary_word(name: str) -> bool:
-    words = _words(name)
+    words = words_of(name)
     is_short = bool(_ABBREVIATIONS.fullmatch(key(name))) or name in ("x\N{COMBINING MACRON}", "x\N{COMBINING OVERLINE}")
-    return is_short or any(_STATISTIC.fullmatch(word) or word == "value" for word in words)
+    return is_short or any(STATISTIC.fullmatch(word) or word == "value" for word in words)
 
 
 def _stands_out(rows: list[tuple[int, Result]], position: int) -> bool:

@@ -5,10 +5,10 @@ from typing import Any
 
 from kclib.errors import InputError, suggestion
 from kclib.read.faults import Faults, listed, quoted, rows_named
+from kclib.read.files.any_format import grid_of
 from kclib.read.files.cells import Grid, cell, fold
-from kclib.read.files.grids import grid_of
 from kclib.read.files.opening import File
-from kclib.read.table.headings import key
+from kclib.read.table.layout.heading import key
 from kclib.read.table.numbers import mark_decisions, marks_of, parse_number
 from kclib.read.table.words import measurand_key
 from kclib.study import Comparison, Published, Source, Study

@@ -1,27 +1,21 @@
-"""Which column is which, and which of them belong together."""
+"""Which columns belong together, once each has its role."""
 
-import difflib
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import get_args
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, listed, quoted
-from kclib.read.files.cells import Grid, Row, cell, column_letter
-from kclib.read.files.numerals import holds_uncertainty, is_number
+from kclib.read.files.cells import Grid, Row, column_letter
 from kclib.read.table.context import Context
-from kclib.read.table.differences import holds_differences, is_difference, with_differences, without_differences
-from kclib.read.table.groups import with_measurands
-from kclib.read.table.header import Header
-from kclib.read.table.headings import LEVEL_NAMES, NAMES, Column, key
-from kclib.read.table.references import as_reference, has_references, with_references
-from kclib.read.table.words import is_flag
+from kclib.read.table.layout.heading import Column, Role, key, label
+from kclib.read.table.layout.heading_rows import Header
+from kclib.read.table.layout.published_d import IF_PUBLISHED, is_difference
 from kclib.study import Status
 
 _OF_ONE_VALUE = ("uncertainty", "above", "corrected", "measured_at", "reference", "u_reference")
 _REPEATED = ("value", *_OF_ONE_VALUE, "k", "k_reference", "dof", "status", "include", "exclude", "note", "unit")
 _STATUS_WORDS = {*get_args(Status), "exclude", "outlier"} - {"information"}
-_IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published" in a study.toml.'
 _KIND_WORDS = r"expanded(?: uncertainty)?|k ?= ?[0-9.,]+"
 
 
@@ -29,7 +23,7 @@ _KIND_WORDS = r"expanded(?: uncertainty)?|k ?= ?[0-9.,]+"
 class Block:
     """The columns that make one result of a row. A table has one block, or one for each measurand and level."""
 
-    columns: dict[str, Column]  # by role
+    columns: dict[Role, Column]
     uncertainties: list[Column]
 
     @property
@@ -37,118 +31,32 @@ class Block:
         return self.columns["value"]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
-    blocks: list[Block]
-    ignored: list[Column]
-    decisions: list[str]
-    warnings: list[str]
+    """What is known of a table. The rules in `roles` fill it in."""
+
+    grid: Grid
+    header: Header
+    context: Context
+    columns: list[Column]
     estimator: str = ""  # "published" or "assigned" where the columns are for that
+    blocks: list[Block] = field(default_factory=list)
+    ignored: list[Column] = field(default_factory=list)  # the columns that are in no block
+    decisions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)  # of results
+    remarks: list[Row] = field(default_factory=list)  # titles and footnotes
+    row_decisions: list[str] = field(default_factory=list)
+    row_warnings: list[str] = field(default_factory=list)  # each begins with its row
 
 
-def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
-    columns = [_with_cells(column, header.body[:200]) for column in header.columns]
-    columns = [c for c in columns if c.text or c.cells]
-    columns = _with_lab(_with_level(columns, context))
-    # An entry form has a column for the level, which stays empty where there are none.
-    columns = [c for c in columns if c.role != "level" or c.cells or context.level]
-    numeric = [column for column in columns if column.is_numeric]
-    estimator = ""
-    if context.only_values:
-        columns = _without_rivals(without_differences(columns), holds_differences(columns, context))
-    elif holds_differences(columns, context):
-        columns, estimator = with_differences(columns, context), "published"
-    elif context.wants_references or (not context.in_study and has_references(numeric)):
-        columns, estimator = with_references(without_differences(columns)), "assigned"
-    else:
-        columns = without_differences(columns)
-    try:
-        plain = _with_value(columns, context)
-        blocks, columns = _checked_blocks(grid, header, plain), plain
-    except InputError:
-        grouped = with_measurands(columns)
-        if not grouped:
-            raise
-        blocks, columns = _checked_blocks(grid, header, grouped), grouped
-    used = {c.index: c for block in blocks for c in (*block.columns.values(), *block.uncertainties)}
-    ignored = [column for column in columns if column.index not in used]
-    decisions = [decision(column, context) for _, column in sorted(used.items())]
-    optional = ("status", "include", "exclude", "corrected", "measured_at", "dof", "nominated", "measurand")
-    warnings = [
-        f"{grid.file.name}: column {label(column)} was ignored. Should it be headed {meant}?"
-        for column in ignored
-        if not is_difference(column) and not key(column.name).startswith(("nominated", "measurand", "nominal"))
-        for meant in difflib.get_close_matches(key(column.name), optional, n=1, cutoff=0.7)
-    ]
-    value = blocks[0].value
-    if is_difference(value) and not estimator and key(value.name) not in map(key, context.value_names):
-        warnings.append(f"{grid.file.name}: column {label(value)} is taken as measured values. {_IF_PUBLISHED}")
-    return Layout(blocks, ignored, list(filter(None, decisions)), warnings, estimator)
-
-
-def _with_cells(column: Column, rows: list[Row]) -> Column:
-    cells = tuple(text for _, row in rows if (text := cell(row, column.index)))
-    is_potassium = column.name == "K" and any(map(holds_uncertainty, cells))
-    return replace(column, cells=cells, role="" if is_potassium else column.role)
-
-
-def _without_rivals(columns: list[Column], has_differences: bool) -> list[Column]:
-    """Neither a reference, nor the number of a cylinder beside d, is a measured value."""
-    rivals = [c for c in columns if not c.role and (has_differences or as_reference(c).role)]
-    names = {key(column.name) for column in rivals}
-    if any(key(column.argument) in names for column in columns if column.argument):
-        raise InputError("an uncertainty is not that of the value")
-    return [replace(column, role="aside") if column in rivals else column for column in columns]
-
-
-def _checked_blocks(grid: Grid, header: Header, columns: list[Column]) -> list[Block]:
-    _check_presence(grid, header, columns)
+def blocks_of(columns: list[Column], layout: Layout) -> list[Block]:
+    """Each value with the columns that go with it. Raises an InputError unless their roles make a table of results."""
+    _check_presence(layout.grid, layout.header, columns)
     try:
         return _blocks(columns)
     except InputError as error:
-        raise InputError(f"{grid.place}: {error}") from None
-
-
-def label(column: Column) -> str:
-    return quoted(column.text) if column.text else column_letter(column.index)
-
-
-def level_name(column: Column) -> str:
-    """The usual name of the quantity that heads a level column, or nothing."""
-    return next((name for name, spellings in LEVEL_NAMES.items() if key(column.name) in spellings), "")
-
-
-def _with_level(columns: list[Column], context: Context) -> list[Column]:
-    named = [c for c in columns if context.level and key(context.level) in (key(c.name), key(c.text))]
-    named = named or [c for c in columns if c.role == "level"]
-    usual = [c for c in columns if level_name(c) and (not context.in_study or level_name(c) == context.level.lower())]
-    found = {c.index for c in named or usual if c.role in ("", "aside", "level")}
-    return [replace(c, role="level") if c.index in found else c for c in columns]
-
-
-def _with_lab(columns: list[Column]) -> list[Column]:
-    labs = [c for c in columns if c.role == "lab"]
-    if not labs:
-        first = columns[0]
-        unheaded = not first.text and not first.is_numeric
-        return [replace(first, role="lab"), *columns[1:]] if unheaded else columns
-    ranks = NAMES["lab"].split()
-    best = min((key(column.name) for column in labs), key=ranks.index)
-    return [replace(c, role="aside") if c.role == "lab" and key(c.name) != best else c for c in columns]
-
-
-def _with_value(columns: list[Column], context: Context) -> list[Column]:
-    """A value may be headed by its quantity, if no other column of numbers could be meant."""
-    if any(c.role == "value" and key(c.name) == "value" for c in columns):
-        return [replace(c, role="aside") if c.role == "value" and key(c.name) != "value" else c for c in columns]
-    names = {key(name) for name in (*context.value_names, *(c.argument for c in columns))} - {""}
-    found = [c for c in columns if c.role in ("", "aside") and key(c.name) in names]
-    if not found and not any(c.role == "value" for c in columns):
-        numeric = [c for c in columns if not c.role and (c.text or c.level) and c.is_numeric]
-        if len(numeric) > 1 and not any(c.level for c in numeric):
-            numeric = [c for c in numeric if not all(map(is_flag, filter(is_number, c.cells)))]
-        found = [c for c in numeric if c.level] or (numeric if len(numeric) == 1 else [])
-    return [replace(c, role="value") if c in found else c for c in columns]
+        raise InputError(f"{layout.grid.place}: {error}") from None
 
 
 def _check_presence(grid: Grid, header: Header, columns: list[Column]) -> None:
@@ -163,7 +71,7 @@ def _check_presence(grid: Grid, header: Header, columns: list[Column]) -> None:
         if numeric:
             remedy = f"Rename the one with the measured values ({' or '.join(map(label, numeric[:6]))}) to value."
         elif differences := [column for column in columns if is_difference(column)]:
-            remedy += f" Column {label(differences[0])} was not taken for them. {_IF_PUBLISHED}"
+            remedy += f" Column {label(differences[0])} was not taken for them. {IF_PUBLISHED}"
         faults.add(grid.place, f"there is no column value {seen}. {remedy}")
     if "reference" in roles and "u_reference" not in roles:
         faults.add(grid.place, f"there is no column u_reference or U_reference {seen}. Add one; it may hold 0.")
@@ -263,7 +171,7 @@ def decision(column: Column, context: Context) -> str:
     plain = (column.role, context.level or "level", "u", "U", "U_reference")
     if column.text in plain and not column.level and not column.measurand:
         return ""
-    meaning = "the uncertainty above" if column.role == "above" else column.role
+    meaning: str = "the uncertainty above" if column.role == "above" else column.role
     if column.role == "uncertainty":
         words = ["relative" if column.relative else "", "" if column.kind == "unstated" else column.kind]
         meaning = " ".join(filter(None, ["the", *words, "uncertainty"]))

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from kclib.read.table.headings import Column, Kind, key, with_proper_unit
+from kclib.read.table.layout.heading import Column, Kind, Role, key, with_proper_unit
 from kclib.study import Result
 
 _NAME = "(?:x?i?(?:ref|grav|prep|kcrv)i?|(?:reference|assigned|gravimetric)(?:value)?)"
-_ROLES = {"": "reference", "u": "u_reference", "u95": "u_reference", "k": "k_reference"}
+_ROLES: dict[str, Role] = {"": "reference", "u": "u_reference", "u95": "u_reference", "k": "k_reference"}
 
 
 def as_reference(column: Column) -> Column:

@@ -6,7 +6,7 @@ from itertools import product
 from kclib.errors import InputError
 from kclib.read.files.cells import MAX_CELLS, Notice, Stored, Unusable
 from kclib.read.files.numerals import is_number
-from kclib.read.files.office.lettering import footnote_mark
+from kclib.read.files.office.raised_text import footnote_mark
 from kclib.read.files.office.sheet import Place, address
 
 

@@ -7,27 +7,28 @@ from dataclasses import replace
 
 from kclib.read.files.cells import Row, as_name, cell, fold
 from kclib.read.table.context import Context
-from kclib.read.table.headings import Column, key
-from kclib.read.table.layout import Block, Layout, decision, label
-from kclib.read.table.references import has_references
-from kclib.read.table.words import BLANKS, is_flag, is_status, measurand_key, parse_flag, parse_status
+from kclib.read.table.layout.blocks import Block, Layout, decision
+from kclib.read.table.layout.heading import Column, Role, key, label
+from kclib.read.table.layout.own_references import has_references
+from kclib.read.table.words import BLANKS, is_flag, is_status, measurand_key, parse_flag, parse_status, year_in
 from kclib.study import COUNTED
 
 # Of several columns for one role, the earliest name wins.
-_NAMES = {
+_NAMES: dict[Role, str] = {
     "measurand": "measurand measurands element analyte compound component substance species congener nuclide "
     "radionuclide isotope parameter analyt messgrosse mesurande",
     "method": "method methods measurementmethod analyticalmethod technique measurementtechnique methode metodo метод",
     "year": "year yearofmeasurement measurementyear jahr annee date dateofmeasurement measurementdate datum",
     "nominated": "nominated nominatedresult nominatedvalue nominatedforkcrv",
+    "include": "",  # any heading with KCRV in it
 }
 
 
-def with_further(name: str, layout: Layout, rows: list[Row], context: Context) -> Layout:
-    """The layout with measurand, method, year, nominated and a yes/no column KCRV, from among its ignored columns."""
-    blocks = layout.blocks
+def everyday_headings_count_if_their_cells_agree(layout: Layout) -> None:
+    """Take measurand, method, year, nominated and a yes/no column KCRV from among the ignored columns."""
+    blocks, rows, context = layout.blocks, layout.rows, layout.context
     taken: list[Column] = []
-    for role in (*_NAMES, "include"):
+    for role in _NAMES:
         candidates = _candidates(role, layout.ignored)
         fitting = [replace(c, role=role) for c in candidates if _fits(role, c, blocks[0], rows, context)]
         chosen = [_own(block, blocks, fitting) for block in blocks]
@@ -36,19 +37,13 @@ def with_further(name: str, layout: Layout, rows: list[Row], context: Context) -
             for block, column in zip(blocks, chosen, strict=True)
         ]
         taken += dict.fromkeys(filter(None, chosen))
-    ignored = [column for column in layout.ignored if column.index not in {other.index for other in taken}]
-    decisions = [*layout.decisions, *filter(None, (decision(column, context) for column in taken))]
-    warnings = [*layout.warnings, *(f"{name}: {text}" for text in _doubts(ignored, rows))]
-    return replace(layout, blocks=blocks, ignored=ignored, decisions=decisions, warnings=warnings)
+    layout.blocks = blocks
+    layout.ignored = [column for column in layout.ignored if column.index not in {other.index for other in taken}]
+    layout.decisions += filter(None, (decision(column, context) for column in taken))
+    layout.warnings += _doubts(layout.ignored, rows)
 
 
-def year_in(text: str) -> int | None:
-    """The year of a cell that holds a year or a date."""
-    years = set(re.findall(r"(?<![0-9])(?:1[89]|2[01])[0-9]{2}(?![0-9])", text))
-    return int(years.pop()) if len(years) == 1 else None
-
-
-def _candidates(role: str, ignored: list[Column]) -> list[Column]:
+def _candidates(role: Role, ignored: list[Column]) -> list[Column]:
     if role == "include":
         return [c for c in ignored if "kcrv" in key(c.text) and not re.search("no[nt]|ex|out|omit|rej", key(c.text))]
     names = _NAMES[role].split()
@@ -59,7 +54,7 @@ def _filled(column: Column, rows: list[Row]) -> list[str]:
     return [text for _, cells in rows if (text := cell(cells, column.index)).lower() not in BLANKS]
 
 
-def _fits(role: str, column: Column, block: Block, rows: list[Row], context: Context) -> bool:
+def _fits(role: Role, column: Column, block: Block, rows: list[Row], context: Context) -> bool:
     texts = _filled(column, rows)
     if role == "measurand":
         names = {measurand_key(as_name(text)) for _, cells in rows if (text := cell(cells, column.index))}

@@ -11,19 +11,19 @@ from kclib.read.faults import Faults, quoted
 from kclib.read.files.cells import UNUSABLE, Stored, Unusable, as_name, cell, fold, scale_of
 from kclib.read.files.numerals import is_number
 from kclib.read.table.context import Context
-from kclib.read.table.further import year_in
-from kclib.read.table.headings import Column
-from kclib.read.table.layout import Block, label
+from kclib.read.table.layout.blocks import Block
+from kclib.read.table.layout.heading import Column, Role, label
 from kclib.read.table.numbers import Marks, Measurement, parse_measurement, parse_number
-from kclib.read.table.uncertainty import HeadingError, NoCoverageFactor, Statement, check_k, settle
+from kclib.read.table.results.uncertainty import HeadingError, NoCoverageFactor, Statement, check_k, settle
 from kclib.read.table.units import Unit, bare, format_unit, same_unit
-from kclib.read.table.words import BLANKS, parse_flag, parse_status
+from kclib.read.table.words import BLANKS, parse_flag, parse_status, year_in
 from kclib.study import COUNTED, Result, Status
 
 T = TypeVar("T")
 
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
-_IN_THE_UNIT = ("corrected", "reference", "u_reference", "above")
+_OF_THE_VALUE: tuple[Role, ...] = ("value", "corrected", "reference", "u_reference")
+_IN_THE_UNIT: tuple[Role, ...] = ("corrected", "reference", "u_reference", "above")
 _WITHOUT_D = ("withdrawn", "information")
 
 
@@ -59,7 +59,7 @@ class RowReader:
         self._study_k = None if k is None else Decimal(f"{k:.15g}")
         if (block.value.index, measurand) not in self._met:
             self._met.add((block.value.index, measurand))
-            for column in filter(None, map(block.columns.get, ("value", "corrected", "reference", "u_reference"))):
+            for column in filter(None, map(block.columns.get, _OF_THE_VALUE)):
                 with self.faults.at(f"{self.table_place}, column {label(column)}"):
                     if column.role == "u_reference" and column.unit == "%" and not self._unit.text:
                         raise InputError("the % may be relative, or be the value's unit. Give it in the value's unit.")
@@ -86,7 +86,7 @@ class RowReader:
     ) -> Result | None:
         """The block's result, or None where it is at fault, or withdrawn without a value."""
 
-        def optional(role: str, parse: Callable[[str], T]) -> T | None:
+        def optional(role: Role, parse: Callable[[str], T]) -> T | None:
             column = block.columns.get(role)
             return self._read(place, column, cells, parse) if column and not is_blank(cells, column) else None
 

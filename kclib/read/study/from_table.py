@@ -5,12 +5,11 @@ from pathlib import Path
 
 from kclib.read.files.cells import clean
 from kclib.read.files.opening import open_file
-from kclib.read.study.agreement import common, with_units, without_lone_names
+from kclib.read.study.shared_units import common, with_units, without_lone_names
 from kclib.read.table.context import Context
-from kclib.read.table.headings import NAMES, key
-from kclib.read.table.layout import level_name
-from kclib.read.table.results import read_table
-from kclib.read.table.sheet import Table
+from kclib.read.table.from_file import read_results
+from kclib.read.table.from_grid import Table
+from kclib.read.table.layout.heading import NAMES, key, level_name
 from kclib.read.table.units import same_unit
 from kclib.study import Comparison, Study
 
@@ -22,7 +21,7 @@ _COMMON_WORD = re.compile(
 
 
 def read_single(path: Path, sheet: str | None = None) -> Study:
-    table = read_table(open_file(path, clean(path.name)), Context(), sheet)
+    table = read_results(open_file(path, clean(path.name)), Context(), sheet)
     name = clean(path.stem) or "results"
     unit = common(table.units.values())
     comparison = Comparison(

@@ -11,17 +11,17 @@ from kclib.read.faults import Faults, quoted
 from kclib.read.files.cells import clean, fold
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import find_in, open_inside
-from kclib.read.study.agreement import with_units, without_lone_names
 from kclib.read.study.annex import read_annex
-from kclib.read.study.published import read_published
+from kclib.read.study.consistency import structure_faults
+from kclib.read.study.from_table import read_single
+from kclib.read.study.published_csv import read_published
 from kclib.read.study.renames import aliased, stored_names, with_aliases
-from kclib.read.study.settings import Settings, read_settings
-from kclib.read.study.single import read_single
-from kclib.read.study.structure import structure_faults
+from kclib.read.study.shared_units import with_units, without_lone_names
+from kclib.read.study.study_toml import Settings, read_settings
 from kclib.read.table.context import Context
-from kclib.read.table.results import read_table
-from kclib.read.table.sheet import Table
-from kclib.read.table.slips import name_slips
+from kclib.read.table.doubts.slips import name_slips
+from kclib.read.table.from_file import read_results
+from kclib.read.table.from_grid import Table
 from kclib.read.table.units import same_unit
 from kclib.read.table.words import measurand_key
 from kclib.study import Comparison, Source, Study
@@ -128,7 +128,7 @@ def _read_comparison(
     faults, text, annexes = Faults(), "", []
     sources: list[Source] = []
     with faults.at():
-        table = read_table(open_inside(folder, keys["results"]), context, keys.get("sheet"))
+        table = read_results(open_inside(folder, keys["results"]), context, keys.get("sheet"))
     if "text" in keys:
         from kclib.read.study.prose import read_prose  # slow to import, and most studies have no text
 

@@ -6,13 +6,22 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal
 
+from kclib.read.faults import quoted
+from kclib.read.files.cells import column_letter
 from kclib.read.files.numerals import is_number
 from kclib.read.table.units import bare, is_unit
 
 Kind = Literal["standard", "expanded", "unstated"]
+Role = Literal[
+    "", "aside",  # not known so far, and known to be of no use
+    "lab", "measurand", "level", "value", "unit", "uncertainty", "k", "dof",
+    "status", "include", "exclude", "nominated", "corrected", "measured_at", "method", "year", "note",
+    "reference", "u_reference", "k_reference",  # of the laboratory's own sample
+    "above",  # the upper uncertainty of a published d
+]  # fmt: skip
 
 # The canonical name of each role comes first. Of several columns for `lab`, the earliest name wins.
-NAMES = {
+NAMES: dict[Role, str] = {
     "lab": "lab laboratory labs laboratories labname laboratoryname labcode laboratorycode labid laboratoryid "
     "labi labno lablabels acronym nmi nmidi nmiordi participant participants participantcode "
     "participatinglaboratory institute institution organisation organization labor laboratorium laboratoire "
@@ -69,7 +78,7 @@ _RATIO = re.compile(r"\(?([uU])[_ ]?[ic]?(?:\(\w+\))? ?/ ?\|?(?:x[_ ]?i?|value)\
 class Column:
     index: int
     text: str
-    role: str = ""  # a key of NAMES, "uncertainty", or empty where the heading is not known
+    role: Role = ""
     name: str = ""  # the heading without its unit, level and k
     unit: str = ""
     level: str = ""  # the number as typed
@@ -93,6 +102,15 @@ class Column:
 def key(text: str) -> str:
     """The letters and digits of a heading, in lower case and without accents."""
     return "".join(char for char in unicodedata.normalize("NFKD", text).casefold() if char.isalnum())
+
+
+def label(column: Column) -> str:
+    return quoted(column.text) if column.text else column_letter(column.index)
+
+
+def level_name(column: Column) -> str:
+    """The usual name of the quantity that heads a level column, or nothing."""
+    return next((name for name, spellings in LEVEL_NAMES.items() if key(column.name) in spellings), "")
 
 
 def unaccented(text: str) -> str:

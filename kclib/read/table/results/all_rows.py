@@ -9,14 +9,13 @@ from decimal import Decimal
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted, rows_named, shortened
 from kclib.read.files.cells import UNUSABLE, Grid, Row, Spanned, Stored, Unusable, as_name, cell, fold
-from kclib.read.table.body import misalignment
-from kclib.read.table.context import Context
-from kclib.read.table.header import Header
-from kclib.read.table.layout import Layout
+from kclib.read.files.numerals import is_number
+from kclib.read.table.database_sheets import is_database_sheet
+from kclib.read.table.layout.blocks import Layout
+from kclib.read.table.layout.heading import Role
 from kclib.read.table.numbers import mark_decisions, marks_of
-from kclib.read.table.repeats import Entry, one_for_each, told_apart, where
-from kclib.read.table.rows import RowReader, is_blank
-from kclib.read.table.sheets import is_database_sheet
+from kclib.read.table.results.one_row import RowReader, is_blank
+from kclib.read.table.results.repeated_labs import Entry, one_for_each, told_apart, where
 from kclib.read.table.words import is_status, measurand_key
 from kclib.study import Result, Status
 
@@ -35,15 +34,16 @@ class Entries:
     stored_names: list[tuple[str, str]]  # what a workbook stores, with the laboratory that it shows
 
 
-def read_entries(grid: Grid, header: Header, layout: Layout, rows: list[Row], context: Context) -> Entries:
-    rows = _without_overflow(layout, rows)
-    numeric = {c.index for b in layout.blocks for c in (*b.uncertainties, *map(b.columns.get, _NUMERIC)) if c}
+def read_entries(layout: Layout) -> Entries:
+    roles = {c.index: c.role for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
+    grid, rows = layout.grid, _without_overflow(layout.rows, roles)
+    numeric = [index for index, role in roles.items() if role in _NUMERIC or role == "uncertainty"]
     marks = marks_of((cell(cells, index) for _, cells in rows for index in numeric), grid.separator)
-    reader = RowReader(grid.place, context, marks, Faults())
+    reader = RowReader(grid.place, layout.context, marks, Faults())
     for block in layout.blocks:
         reader.meet_levels(block)
     reader.faults.check()
-    entries, empty = _read_rows(grid, header, layout, rows, reader)
+    entries, empty = _read_rows(layout, rows, reader)
     entries, warnings = one_for_each(told_apart(entries), grid.place, reader.faults)
     reader.faults.check()
     found, respelt = _one_spelling([(entry.number, entry.result) for entry in entries])
@@ -60,9 +60,8 @@ def read_entries(grid: Grid, header: Header, layout: Layout, rows: list[Row], co
     return Entries(found, units, reader.level_unit.text, mark_decisions(marks), decisions, warnings, stored)
 
 
-def _without_overflow(layout: Layout, rows: list[Row]) -> list[Row]:
+def _without_overflow(rows: list[Row], roles: dict[int, Role]) -> list[Row]:
     """A cell that is merged sideways, as a long note may be, says nothing in a column for something else."""
-    roles = {c.index: c.role for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
     cleared = []
     for number, cells in rows:
         kept, origin = [], 0
@@ -85,11 +84,9 @@ def _other_forms(grid: Grid, number: int, index: int, cells: list[str]) -> tuple
     return "" if stored == as_name(text) else stored, ""
 
 
-def _read_rows(
-    grid: Grid, header: Header, layout: Layout, rows: list[Row], reader: RowReader
-) -> tuple[list[Entry], list[int]]:
+def _read_rows(layout: Layout, rows: list[Row], reader: RowReader) -> tuple[list[Entry], list[int]]:
     """The results, and the rows in which one is absent."""
-    entries, empty = [], []
+    grid, entries, empty = layout.grid, [], []
     counts: Counter[object] = Counter()
     lab_column = layout.blocks[0].columns.get("lab")
     if not lab_column:
@@ -101,12 +98,12 @@ def _read_rows(
     for position, (number, cells) in enumerate(rows):
         typed = as_name(cell(cells, lab_column.index)) if lab_column else f"L{position + 1}"
         place = f"{grid.place}, row {number}" + (f" ({shortened(typed)})" if typed else "")
-        if fault := misalignment(grid, header, layout, cells):
+        if fault := _misalignment(layout, cells):
             reader.faults.add(place, fault)
             continue
         name = typed
         status: Status | None = None
-        if header.from_nicob and typed.startswith("-"):
+        if layout.header.from_nicob and typed.startswith("-"):
             name, status = typed[1:].strip(), "excluded"
             reader.decisions["A minus sign before a name excludes that laboratory."] = None
         elif typed.endswith("‡") and is_database_sheet(grid):
@@ -176,3 +173,31 @@ def _one_spelling(found: list[tuple[int, Result]]) -> tuple[list[tuple[int, Resu
         spellings.setdefault(fold(lab), lab)
     changed = sorted({number for number, result in found if spellings[fold(result.lab)] != result.lab})
     return [(number, replace(result, lab=spellings[fold(result.lab)])) for number, result in found], changed
+
+
+def _misalignment(layout: Layout, cells: list[str]) -> str:
+    """Why a row's cells may not stand under their headings, or nothing."""
+    grid, width = layout.grid, len(layout.header.columns)
+    typed = quoted(grid.separator.join(cells))
+    if grid.separator.startswith(" ") and len(cells) != width:
+        return f"{typed} has {len(cells)} cells under {width} headings. Separate the columns with tabs."
+    surplus = any(cells[width:])
+    if grid.separator == ",":
+        starts = [column.index for block in layout.blocks for column in (block.value, *block.uncertainties)]
+        pairs = [f"{cell(cells, index)},{cell(cells, index + 1)}" for index in starts]
+        split = [pair for pair in pairs if re.fullmatch(r"[-−]?[0-9]+,[0-9]+(?:[eE(].*)?", pair)]
+        # The second half of a split number pushes a number into a column that is not for numbers.
+        notes = [block.columns["note"] for block in layout.blocks if "note" in block.columns]
+        pushed = [column for column in (*layout.ignored, *notes) if is_number(cell(cells, column.index))]
+        is_shifted = surplus or any(len(cells) > width or not column.text for column in pushed)
+        if split and (is_shifted or any(re.search(",0[0-9]", pair) for pair in split)):
+            return (
+                f"in {typed}, decimal commas seem to split numbers in two, since commas also separate the "
+                "columns. Use decimal points, or save the table with semicolons or as xlsx."
+            )
+    if surplus:
+        return (
+            f"{typed} has more cells than the {width} headings. Add the missing heading, "
+            "or put quotation marks around a text that contains the separator."
+        )
+    return ""

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 from kclib.read.faults import quoted, rows_named, shortened
 from kclib.read.files.cells import Row, cell
-from kclib.read.table.headings import Column, parse_heading
-from kclib.read.table.layout import label
+from kclib.read.table.layout.heading import Column, label, parse_heading
 from kclib.study import COUNTED, Result
 
 _SIGNS = "*†‡§¶#⁰¹²³⁴-⁹ᵃ-ᶻ"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from kclib.read.table.context import Context
-from kclib.read.table.headings import Column, key, parse_heading
+from kclib.read.table.layout.heading import Column, key, parse_heading
 from kclib.read.table.units import same_unit
 from kclib.study import Result
 
@@ -14,6 +14,7 @@ _NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequ
 _DERIVED = ("dij", "uij", "du", "dud", "diui", "diudi", "doeu", "doeudoe", "zeta", "ζ")  # pairs, and d/U
 _OF_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
 _SIDE = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
+IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published" in a study.toml.'
 _BOUND = ("uncertainty", "k", "dof", "above")
 
 

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from kclib.read.files.numerals import holds_uncertainty
-from kclib.read.table.headings import LEVEL_NAMES, Column, key, parse_heading, with_proper_unit, without
-from kclib.read.table.references import as_reference
+from kclib.read.table.layout.heading import LEVEL_NAMES, Column, key, parse_heading, with_proper_unit, without
+from kclib.read.table.layout.own_references import as_reference
 from kclib.read.table.units import is_unit
 from kclib.read.table.words import is_version, measurand_key
 
@@ -17,20 +17,20 @@ _FURTHER = ("method", "year", "nominated")
 _BREAK = re.compile(r"[ _:,()[\]-]+")
 
 
-def with_measurands(columns: list[Column]) -> list[Column] | None:
-    """The columns with the measurands that their headings name, or None unless every value has one, of two or more."""
+def with_measurands(columns: list[Column]) -> list[Column]:
+    """The columns with the measurands that their headings name, or none unless every value has one, of two or more."""
     columns = _named_by_group(columns) if _group_rows(columns) else _named_by_heading(columns)
     columns = _with_values(columns)
     values = [column for column in columns if column.role == "value"]
     places = {(measurand_key(value.measurand), value.level) for value in values}
     if len(places) < len(values) or len({name for name, _ in places}) < 2 or not all(name for name, _ in places):
-        return None
+        return []
     short = _shortened([value.measurand for value in values])
     if any(_is_no_measurand(value, columns) for value in values) or _are_versions(list(short.values())):
-        return None
+        return []
     labs = [name for column in columns if column.role == "lab" for name in column.cells]
     if any(len(name) > 1 and parse_heading(0, name).role == "value" for name in labs[:1]):
-        return None  # the table is transposed
+        return []  # the table is transposed
     names = {measurand_key(name): short[long] for long in short for name in (long, short[long])}
     return [replace(column, measurand=names.get(measurand_key(column.measurand), "")) for column in columns]
 

@@ -5,8 +5,7 @@ from decimal import Decimal
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
-from kclib.read.table.headings import Column
-from kclib.read.table.layout import label
+from kclib.read.table.layout.heading import Column, label
 from kclib.read.table.numbers import last_place
 from kclib.read.table.units import same_unit
 

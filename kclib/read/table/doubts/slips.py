@@ -1,4 +1,4 @@
-"""Warnings of probable slips. They never change a number or a name."""
+"""Probable slips: a power of ten, a sign, a name that is spelt in two ways."""
 
 import math
 import re
@@ -8,9 +8,9 @@ from itertools import combinations
 from statistics import median, median_low
 
 from kclib.read.faults import quoted
-from kclib.read.table.differences import are_far_from_zero
-from kclib.read.table.headings import key
-from kclib.read.table.repeats import where
+from kclib.read.table.layout.heading import key
+from kclib.read.table.layout.published_d import are_far_from_zero
+from kclib.read.table.results.repeated_labs import where
 from kclib.study import Comparison, Level, Result
 
 _LOOK_ALIKES = str.maketrans("авекмнорстух", "abekmhopctyx")

@@ -1,0 +1,156 @@
+"""The rules that give each column its role.
+
+A heading alone gives a first role, in `heading`. The rules then run in the order of `RULES`, and each may change what
+the earlier ones gave, in the light of the other columns, the cells and study.toml.
+"""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import replace
+
+from kclib.errors import InputError
+from kclib.read.files.cells import Grid, cell
+from kclib.read.files.numerals import holds_uncertainty, is_number
+from kclib.read.table.context import Context
+from kclib.read.table.layout.blocks import Layout, blocks_of, decision
+from kclib.read.table.layout.everyday_headings import everyday_headings_count_if_their_cells_agree
+from kclib.read.table.layout.heading import NAMES, Column, Role, key, label, level_name
+from kclib.read.table.layout.heading_rows import Header
+from kclib.read.table.layout.measurand_groups import with_measurands
+from kclib.read.table.layout.own_references import as_reference, has_references, with_references
+from kclib.read.table.layout.published_d import (
+    IF_PUBLISHED,
+    holds_differences,
+    is_difference,
+    with_differences,
+    without_differences,
+)
+from kclib.read.table.layout.result_rows import select_rows
+from kclib.read.table.words import is_flag
+
+_OPTIONAL = ("status", "include", "exclude", "corrected", "measured_at", "dof", "nominated", "measurand")
+
+
+def k_over_results_is_potassium(layout: Layout) -> None:
+    _assign(layout, "", (c for c in layout.columns if c.name == "K" and any(map(holds_uncertainty, c.cells))))
+
+
+def the_level_is_headed_by_its_quantity(layout: Layout) -> None:
+    columns, context = layout.columns, layout.context
+    named = [c for c in columns if context.level and key(context.level) in (key(c.name), key(c.text))]
+    named = named or [c for c in columns if c.role == "level"]
+    usual = [c for c in columns if level_name(c) and (not context.in_study or level_name(c) == context.level.lower())]
+    _assign(layout, "level", (c for c in named or usual if c.role in ("", "aside")))
+
+
+def one_column_names_the_laboratories(layout: Layout) -> None:
+    """The one with the plainest heading, or else a first column of words without any."""
+    labs, first = [c for c in layout.columns if c.role == "lab"], layout.columns[0]
+    if labs:
+        best = min((key(column.name) for column in labs), key=NAMES["lab"].split().index)
+        _assign(layout, "aside", (column for column in labs if key(column.name) != best))
+    elif not first.text and not first.is_numeric:
+        _assign(layout, "lab", [first])
+
+
+def an_empty_level_is_dropped(layout: Layout) -> None:
+    """An entry form has a column for the level, which stays empty where there are none."""
+    layout.columns = [c for c in layout.columns if c.role != "level" or c.cells or layout.context.level]
+
+
+def a_published_d_is_the_value(layout: Layout) -> None:
+    if not layout.context.only_values and holds_differences(layout.columns, layout.context):
+        layout.columns, layout.estimator = with_differences(layout.columns, layout.context), "published"
+    else:
+        layout.columns = without_differences(layout.columns)
+
+
+def each_result_may_have_its_own_reference(layout: Layout) -> None:
+    context, numeric = layout.context, [column for column in layout.columns if column.is_numeric]
+    if layout.estimator or context.only_values:
+        return
+    if context.wants_references or (not context.in_study and has_references(numeric)):
+        layout.columns, layout.estimator = with_references(layout.columns), "assigned"
+
+
+def a_reference_or_a_code_is_no_value(layout: Layout) -> None:
+    """Where only measured values are wanted, neither a reference nor the number of a cylinder beside d is one."""
+    if layout.context.only_values:
+        has_differences = holds_differences(layout.columns, layout.context)
+        rivals = [c for c in layout.columns if not c.role and (has_differences or as_reference(c).role)]
+        if any(key(c.argument) == key(rival.name) for c in layout.columns if c.argument for rival in rivals):
+            raise InputError("an uncertainty is not that of the value")
+        _assign(layout, "aside", rivals)
+
+
+def a_value_is_headed_by_its_quantity_or_its_measurand(layout: Layout) -> None:
+    """Headings are searched for measurands only if the table cannot be read without. This rule makes the blocks."""
+    columns = _with_value(layout.columns, layout.context)
+    try:
+        layout.blocks = blocks_of(columns, layout)
+    except InputError:
+        columns = with_measurands(layout.columns)
+        if not columns:
+            raise
+        layout.blocks = blocks_of(columns, layout)
+    layout.columns = columns
+
+
+def columns_in_no_block_are_ignored(layout: Layout) -> None:
+    used = {c.index: c for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
+    layout.ignored = [column for column in layout.columns if column.index not in used]
+    layout.decisions += filter(None, (decision(column, layout.context) for _, column in sorted(used.items())))
+    layout.warnings += [
+        f"column {label(column)} was ignored. Should it be headed {meant}?"
+        for column in layout.ignored
+        if not is_difference(column) and not key(column.name).startswith(("nominated", "measurand", "nominal"))
+        for meant in difflib.get_close_matches(key(column.name), _OPTIONAL, n=1, cutoff=0.7)
+    ]
+    value = layout.blocks[0].value
+    if is_difference(value) and not layout.estimator and key(value.name) not in map(key, layout.context.value_names):
+        layout.warnings.append(f"column {label(value)} is taken as measured values. {IF_PUBLISHED}")
+
+
+RULES = (
+    k_over_results_is_potassium,
+    the_level_is_headed_by_its_quantity,
+    one_column_names_the_laboratories,
+    an_empty_level_is_dropped,
+    a_published_d_is_the_value,
+    each_result_may_have_its_own_reference,
+    a_reference_or_a_code_is_no_value,
+    a_value_is_headed_by_its_quantity_or_its_measurand,
+    columns_in_no_block_are_ignored,
+    select_rows,  # it gives no role, but the last rule must not judge a column by a footnote
+    everyday_headings_count_if_their_cells_agree,
+)
+
+
+def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
+    columns = [
+        replace(column, cells=tuple(text for _, row in header.body[:200] if (text := cell(row, column.index))))
+        for column in header.columns
+    ]
+    layout = Layout(grid, header, context, [column for column in columns if column.text or column.cells])
+    for rule in RULES:
+        rule(layout)
+    return layout
+
+
+def _assign(layout: Layout, role: Role, columns: Iterable[Column]) -> None:
+    indices = {column.index for column in columns}
+    layout.columns = [replace(c, role=role) if c.index in indices else c for c in layout.columns]
+
+
+def _with_value(columns: list[Column], context: Context) -> list[Column]:
+    """A value may be headed by its quantity, if no other column of numbers could be meant."""
+    if any(c.role == "value" and key(c.name) == "value" for c in columns):
+        return [replace(c, role="aside") if c.role == "value" and key(c.name) != "value" else c for c in columns]
+    names = {key(name) for name in (*context.value_names, *(c.argument for c in columns))} - {""}
+    found = [c for c in columns if c.role in ("", "aside") and key(c.name) in names]
+    if not found and not any(c.role == "value" for c in columns):
+        numeric = [c for c in columns if not c.role and (c.text or c.level) and c.is_numeric]
+        if len(numeric) > 1 and not any(c.level for c in numeric):
+            numeric = [c for c in numeric if not all(map(is_flag, filter(is_number, c.cells)))]
+        found = [c for c in numeric if c.level] or (numeric if len(numeric) == 1 else [])
+    return [replace(c, role="value") if c in found else c for c in columns]

@@ -1,0 +1,1 @@
+"""The cells of a table whose layout is known, as Results."""
