@@ -1,16 +1,15 @@
-"""A workspace with the notebooks of the first release still builds its reports."""
+"""A workspace with the notebooks and the studies of a release still builds its reports."""
 
 import pytest
+from show.notebooks import run
 
-from kclib.build.content import read_content
-from kclib.build.execute import execute
-from kclib.build.kernels import Kernels
+import kclib
 from kclib.document import pdf
 
 from reports.running import TABLE, pages, write_study
 from studies import ROOT
 
-RELEASED = ROOT / "tests" / "released" / "notebooks-1"
+RELEASED = ROOT / "tests" / "released"
 QUICK = {"settings": {"draws": 200}}
 # The mean of 1.00, 1.03 and 0.99 is 1.007, and their standard error 0.012.
 CASES = {
@@ -20,8 +19,15 @@ CASES = {
     "synthesis": (QUICK, "Ð"),
     "audit": ({}, "1.05"),
     "coverage": ({"trials": 100}, "dersimonian"),
-    "harned-cell": (None, "pH"),
+    "laboratory": ({"laboratory": "D"}, "D reported"),
+    "harned-cell": ({}, "pH"),
 }
+EACH = [
+    (folder.name, case)
+    for folder in sorted(RELEASED.glob("notebooks-*"))
+    for case in CASES
+    if (folder / f"{case.split(',')[0]}.ipynb").exists()
+]
 
 
 @pytest.fixture(scope="module")
@@ -35,16 +41,22 @@ def study(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def kernels():
-    yield (kernels := Kernels())
-    kernels.stop()
+@pytest.mark.parametrize(("release", "case"), EACH)
+def test_a_released_notebook_builds_its_report(release, case, study):
+    parameters, phrase = CASES[case]
+    report = run(study, path=RELEASED / release / f"{case.split(',')[0]}.ipynb", whole=True, **parameters)
+    assert phrase.lower() in " ".join(pages(pdf.write(report.document))).lower()
+    assert report.warnings == []
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_a_released_notebook_builds_its_report(case, study, kernels):
-    name, (parameters, phrase) = case.split(",")[0], CASES[case]
-    parameters = {} if parameters is None else {"study": str(study)} | parameters
-    document = read_content(execute(RELEASED / f"{name}.ipynb", parameters, kernels), RELEASED, name)
-    assert phrase.lower() in " ".join(pages(pdf.write(document))).lower()
-    assert document.warnings == []
+def test_the_released_study_with_a_workbook_a_text_and_a_draft_opens_whole():
+    study = kclib.read_study(RELEASED / "format-1-drafts")
+    assert (study.absolute, study.previous.status) == (True, "Draft A")
+    report = run(RELEASED / "format-1-drafts", "TEST-K5", path=RELEASED / "notebooks-2" / "comparison.ipynb")
+    cadmium, lead = report.names["result"].reference.value
+    assert cadmium == pytest.approx((4 * 1.00 + 4 * 1.03 + 0.99 + 1.07) / 10)  # weights 4 : 4 : 1 : 1
+    assert lead == pytest.approx((5.01 + 5.03) / 2)
+    for phrase in ("Four made-up laboratories", "A made-up protocol", "The bottle.", "guest", "100.2", "Changes since"):
+        assert phrase in report.text
+    assert "Differences between pairs" not in report.text
+    assert report.warnings == []

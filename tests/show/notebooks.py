@@ -26,6 +26,7 @@ class Report:
     blocks: list
     text: str
     warnings: list
+    document: object
 
     def table(self, label):
         (found,) = (block for block in self.blocks if isinstance(block, Table) and block.label == label)
@@ -65,4 +66,4 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False,
         nb.cells = [cell for cell in nb.cells if "@sec-alternatives" not in cell.source]
     document = notebook.read(nb, files.Folder(path.parent), "comparison")
     text = " ".join(" ".join(plain(part) for part in document.parts).split())
-    return Report(names, blocks, text, document.warnings)
+    return Report(names, blocks, text, document.warnings, document)
