@@ -9,8 +9,8 @@ from typing import Any, get_args
 
 from xlsxwriter import Workbook
 
-from kclib.build.plan import STANDARD_NOTEBOOKS
 from kclib.errors import InputError
+from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Status
 
 _TEMPLATE = Path(__file__).parent / "workspace"

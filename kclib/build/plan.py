@@ -6,14 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from kclib.build.fingerprints import PACKAGE, fingerprint, read_notebook, shown, without_prose
+from kclib.build.fingerprints import fingerprint, read_notebook, shown, without_prose
 from kclib.build.names import distinct, slug
 from kclib.errors import InputError
 from kclib.method import Method
+from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study
-
-# A wheel carries the notebooks inside the package; in a checkout they lie beside it.
-STANDARD_NOTEBOOKS = next(p for p in (PACKAGE / "notebooks", PACKAGE.parent / "notebooks") if p.is_dir())
 
 
 @dataclass(frozen=True)

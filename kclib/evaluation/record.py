@@ -65,6 +65,11 @@ class Evaluation:
         return tables.reference(self._stages)
 
     @cached_property
+    def steps(self) -> pd.DataFrame:
+        """What was done at each measurand and level: the rule of u(d), and each `Step` within it. Internal."""
+        return tables.steps(self._stages)
+
+    @cached_property
     def links(self) -> pd.DataFrame:
         """The terms of each link, with their uncertainties."""
         return tables.links(self._stages)

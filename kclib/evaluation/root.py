@@ -1,5 +1,6 @@
 """The stages that rest on no other: with a reference value of their own, or with each d given outright."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from kclib.errors import listing
 from kclib.evaluation.notices import Notices
 from kclib.evaluation.sample import Sample
 from kclib.evaluation.shared import Shared, sources, value_terms
-from kclib.evaluation.stage import Rule, Stage
+from kclib.evaluation.stage import Rule, Stage, Step
 from kclib.stats import registry
 from kclib.stats.arrays import K95, Array
 from kclib.stats.equivalence import Degrees, Root
@@ -52,6 +53,25 @@ def _rule(root: Root, reference: Estimate, *, leave_one_out: bool) -> Rule:
     return "leave-one-out" if leave_one_out and not root.estimator.external else "propagation"
 
 
+def _steps(root: Root, rule: Rule, reference: Estimate, whole: Degrees, *, leave_one_out: bool) -> Iterator[Step]:
+    if root.estimator.external:
+        yield "independent"
+    elif leave_one_out:
+        yield "each-left-out"
+    elif rule == "propagation" and not root.covariance:
+        yield "covariance-ignored"
+    elif rule == "propagation" and reference.shares is None:
+        yield "covariance-unknown"
+    elif rule == "propagation":
+        yield "covariance-of-weights" if root.options.correlation is None else "covariance-of-matrix"
+        if (whole.u_reference > reference.u * (1 + 1e-6)).any():
+            yield "variance-raised"
+    if root.estimator.enlarges:
+        yield "enlarged"
+    elif reference.tau is not None and root.counted.sum() > 1:
+        yield "tau-included" if root.dark else "tau-left-out"
+
+
 def root_stage(sample: Sample, notices: Notices) -> Stage | None:
     """None where no result counts. The sample's comparison asks for leave-one-out only where that is possible."""
     comparison, level = sample.comparison, sample.level
@@ -76,10 +96,11 @@ def root_stage(sample: Sample, notices: Notices) -> Stage | None:
             notices.warn(comparison, level, text)
     results, material = sources(sample)
     terms = value_terms(reference, results, material, root.counted)
+    rule = _rule(root, reference, leave_one_out=comparison.leave_one_out)
     return Stage(
         sample,
         registry.name_of(chosen),
-        _rule(root, reference, leave_one_out=comparison.leave_one_out),
+        rule,
         root.counted,
         _gets_d(sample),
         reference,
@@ -89,6 +110,7 @@ def root_stage(sample: Sample, notices: Notices) -> Stage | None:
         comparison.unit,
         np.full(len(sample.u), abs(sample.origin + float(reference.value))),
         root=root,
+        steps=tuple(_steps(root, rule, reference, whole, leave_one_out=comparison.leave_one_out)),
     )
 
 

@@ -19,6 +19,19 @@ from kclib.study import Comparison, Level
 
 Row = dict[str, Any]
 Rule = Literal["propagation", "leave-one-out", "bootstrap", "predictive", "link", "ratio", "own-reference", "published"]
+# What a root did, within its rule. A report looks its sentences up by these.
+Step = Literal[
+    "each-left-out",
+    "independent",  # V does not rest on the results
+    "covariance-ignored",
+    "covariance-unknown",  # V is no weighted sum
+    "covariance-of-weights",
+    "covariance-of-matrix",
+    "variance-raised",  # u²(V) was too small for that covariance
+    "enlarged",
+    "tau-included",
+    "tau-left-out",
+]
 _NUMBERS = ("value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge")
 
 
@@ -65,6 +78,7 @@ class Stage:
     scales: Array  # for each result, the |V| by which relative figures are divided; NaN where there is none
     root: Root | None = None  # where V is computed or assigned here
     link: Link | None = None  # in a successor
+    steps: tuple[Step, ...] = ()
 
     @property
     def comparison(self) -> Comparison:

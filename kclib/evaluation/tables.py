@@ -216,6 +216,10 @@ def links(stages: Sequence[Stage]) -> pd.DataFrame:
     return frame(rows, [*_PLACE, "unit", "linking", "term", "value", "u", "used"])
 
 
+def steps(stages: Sequence[Stage]) -> pd.DataFrame:
+    return frame([s.place | {"step": step} for s in stages for step in (s.rule, *s.steps)], [*_PLACE, "step"])
+
+
 def anchors(stages: Sequence[Stage]) -> pd.DataFrame:
     rows = []
     for stage in stages:

@@ -21,10 +21,9 @@ _MODULES = {
     "comparison.results": ("left_out", "results_table"),
     "comparison.summary": ("combined_summary",),
     "coverage": ("coverage_results", "coverage_summary"),
-    "family.capability": ("statements",),
+    "family.capability": ("capability_method", "statements"),
     "family.comparisons": ("comparisons_table",),
     "family.sensitivity": ("sensitivity_table",),
-    "family.summary": ("family_summary", "synthesis_summary"),
     "figures.candidates": ("binomial_figures", "candidates_figures", "consensus_figures"),
     "figures.components": ("components_figure",),
     "figures.equivalence": ("equivalence_figure", "overall_figure"),
@@ -48,7 +47,7 @@ _MODULES = {
     "shared.opening_and_closing": ("annexes", "own_text", "references", "title", "warnings"),
     "shared.provenance": ("provenance", "software"),
     "shared.worked_examples": ("worked_example",),
-    "summaries": ("comparison_summary", "findings"),
+    "summaries": ("comparison_summary", "family_summary", "findings", "synthesis_summary"),
     "synthesis.overview": ("components_summary", "families_table", "overall_table", "participation_table"),
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}

@@ -2,8 +2,9 @@
 
 from kclib.document.blocks import Text
 from kclib.evaluation.record import Evaluation
-from kclib.show.comparison.summary import SENTENCES, comparison_findings
+from kclib.show.comparison.summary import comparison_findings
 from kclib.show.family.summary import combined_findings
+from kclib.show.shared import templates
 from kclib.show.shared.phrases import Findings
 
 
@@ -19,4 +20,14 @@ def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Fi
 
 def comparison_summary(evaluation: Evaluation) -> Text:
     """Who measured what, the reference value or the link, and which results stand out."""
-    return Findings(comparison_findings(evaluation)).text(SENTENCES)
+    return Findings(comparison_findings(evaluation)).text(templates.summary("comparison"))
+
+
+def family_summary(official: Evaluation, capability: Evaluation) -> Text:
+    """What is combined, the laboratories that stand out, and what the second method changes."""
+    return Findings(combined_findings(official, capability)).text(templates.summary("family"))
+
+
+def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
+    """The same for all families of a study."""
+    return Findings(combined_findings(official, capability)).text(templates.summary("synthesis"))

@@ -17,8 +17,8 @@ from PIL import Image, PngImagePlugin
 import kclib
 from kclib.build import anonymous
 from kclib.build.anonymous.words import Coder
-from kclib.build.plan import STANDARD_NOTEBOOKS
 from kclib.changes import diff
+from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 
 from reports.running import files, pages, run
 from studies import ROOT

@@ -2,13 +2,11 @@
 
 import re
 
-import nbformat
 import pytest
 from show.notebooks import NEW, RELEASED, run
 
 import kclib
 from kclib import show
-from kclib.show.comparison import summary
 
 from studies import DATA, ROOT
 
@@ -192,9 +190,11 @@ def test_a_stated_coverage_factor_is_not_called_95_percent(tmp_path):
 
 
 def test_the_ready_made_summary_has_the_notebooks_sentences():
-    cells = [cell.source for cell in nbformat.read(NEW, as_version=4).cells if "found.text(" in cell.source]
-    written = "".join(cell.split('"""')[1] for cell in cells)
-    assert re.sub(r" \(@[\w-]+\)", "", written) == summary.SENTENCES
+    report = run(ROOT / "data/ccqm-k19")
+    shown = " ".join(block.markdown for block in report.blocks if isinstance(block, show.Text))
+    ready = said(show.comparison_summary(report.names["result"]))
+    assert ready.startswith("In CCQM-K19") and "The deviation exceeds" in ready
+    assert ready in said(show.Text(re.sub(r" \(@[\w-]+\)", "", shown)))
 
 
 def test_u_k_and_U_are_all_printed_as_they_were_typed(tmp_path):

@@ -9,9 +9,9 @@ from typing import Any
 from urllib.parse import unquote
 
 from kclib.build.anonymous.words import Coder
-from kclib.build.plan import STANDARD_NOTEBOOKS
 from kclib.errors import InputError
 from kclib.show.shared.lab_names import is_word, mentions
+from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study
 
 _TEXTS = (".py", ".csv", ".tsv", ".txt", ".md", ".toml", ".json", ".bib", ".mplstyle")

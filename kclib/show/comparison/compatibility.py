@@ -32,7 +32,7 @@ def _incompatible(part: Part, table: pd.DataFrame) -> pd.DataFrame:
 def _verdict(part: Part, level: Level) -> Iterator[str]:
     own, settings = words.at_level(part.equivalence, level), part.settings
     reference = "its own reference value" if part.has_own_samples else "the reference value"
-    if len(words.at_level(part.left_one_out, level)):
+    if len(words.at_level(part.where("each-left-out"), level)):
         reference += " of the others"
     if part.has_value and part.estimator.enlarges and own.tau.any():
         reference += ", with the enlarged uncertainties"
@@ -143,7 +143,7 @@ def _enlargement_table(before: Evaluation, part: Part, level: Level) -> Table:
         still_apart=frame.lab.isin(_incompatible(part, words.at_level(part.equivalence, level)).lab),
     )
     notes = [r"Bold: $\zeta > \kappa$."] if frame.apart.any() or frame.still_apart.any() else []
-    if len(words.at_level(part.left_one_out, level)):
+    if len(words.at_level(part.where("each-left-out"), level)):
         notes.append("Each result is compared with the others, and has only the enlargement that those need.")
     notes.append(words.legend(frame.status))
     if old_v.value.item() == new_v.value or rounding.like(old_v.value.item() - new_v.value, new_v.u).strip("0.") == "":

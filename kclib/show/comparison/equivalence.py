@@ -16,6 +16,31 @@ from kclib.show.shared.tables import NoTable
 from kclib.show.shared.words import U95
 
 CAPTION = "Degrees of equivalence"
+# The sentence for each step that an evaluation records.
+_OF_REFERENCE = {
+    "published": "That formula is not used for published figures: $d$ and $u(d)$ are taken as they stand.",
+    "own-reference": "Here $V$ is the reference value of the laboratory's own sample, so $c = 0$.",
+}
+_WEIGHTED = r"Here $V = \sum a_i x_i$, so $c = {}$, where $a_i = 0$ for a result that does not count."
+_OF_FORMULA = {
+    "bootstrap": f"Here $u(d)$ and {U95} come from the same bootstrap as $u(V)$, not from that formula.",
+    "predictive": f"Here $u(d)$ and {U95} are predictive, and do not come from that formula. They are the standard "
+    "deviation of the deviations that the model expects of such a result, and the half-width that holds "
+    rf"95{words.NBSP}% of them, over the joint posterior of $V$ and $\tau$.",
+    "ratio": "Here $d$ and $u(d)$ come from the formulas of the ratio link, not from that one.",
+    "link": "Here $V$ is the linked reference value.",
+    "independent": "The reference value does not rest on the results, so $c = 0$.",
+    "covariance-ignored": "Here the covariance is ignored by choice, so $c = 0$.",
+    "covariance-unknown": "The covariance of a result with this reference value is neglected, so here $c = 0$.",
+    "covariance-of-weights": _WEIGHTED.format("a_i u_i^2"),
+    "covariance-of-matrix": _WEIGHTED.format(r"(\Sigma a)_i"),
+    "variance-raised": "Where $u^2(V)$ is too small for that covariance, $c^2/u_i^2$ takes its place.",
+}
+_OF_SCATTER = {
+    "enlarged": r"The enlarged variance $u_i^2 + u^2(\delta)$ replaces $u_i^2$ throughout.",
+    "tau-included": r"The dark uncertainty is included: $u_i^2 + \tau^2$ replaces $u_i^2$ throughout.",
+    "tau-left-out": r"$u_i$ is the laboratory's own claim, without $\tau$, since $d$ is there to test that claim.",
+}
 
 
 def monte_carlo(evaluation: Evaluation) -> Text | Blocks:
@@ -67,44 +92,12 @@ def overrides(evaluation: Evaluation) -> Blocks:
     return Blocks([Text(f"In this report, these settings override that description: {words.settings(given)}.")])
 
 
-def _covariance(part: Part) -> Iterator[str]:
-    """What c is where a root's u(d) comes from the formula."""
-    rows, settings = part.equivalence[part.equivalence.rule == "propagation"], part.settings
-    if rows.empty or (len(part.left_one_out) == len(part.reference)):
-        return
-    if part.estimator.external:
-        yield "The reference value does not rest on the results, so $c = 0$."
-    elif settings.covariance == "ignore":
-        yield "Here the covariance is ignored by choice, so $c = 0$."
-    elif not rows.c.any():
-        yield "The covariance of a result with this reference value is neglected, so here $c = 0$."
-    else:
-        c = r"(\Sigma a)_i" if settings.correlations else "a_i u_i^2"
-        yield rf"Here $V = \sum a_i x_i$, so $c = {c}$, where $a_i = 0$ for a result that does not count."
-        both = rows.merge(part.reference, on="level", suffixes=("", "_all"))
-        if (both.u_V > both.u_all * (1 + 1e-6)).any():
-            yield "Where $u^2(V)$ is too small for that covariance, $c^2/u_i^2$ takes its place."
-
-
-def _propagation(part: Part) -> Iterator[str]:
-    rules = set(part.equivalence.rule)
-    if "bootstrap" in rules:
-        yield f"Here $u(d)$ and {U95} come from the same bootstrap as $u(V)$, not from that formula."
-    if "predictive" in rules:
-        yield (
-            f"Here $u(d)$ and {U95} are predictive, and do not come from that formula. They are the standard deviation "
-            f"of the deviations that the model expects of such a result, and the half-width that holds 95{words.NBSP}% "
-            r"of them, over the joint posterior of $V$ and $\tau$."
-        )
-    if "ratio" in rules:
-        yield "Here $d$ and $u(d)$ come from the formulas of the ratio link, not from that one."
-    if "link" in rules:
-        yield "Here $V$ is the linked reference value."
-        if not part.equivalence.c.any():
-            yield "It does not rest on the result, so $c = 0$."
-    yield from _covariance(part)
-    if not rules <= {"bootstrap", "predictive"}:
-        yield _coverage(part)
+def _formula(part: Part, steps: set[str]) -> Iterator[str]:
+    """What becomes of the formula, and at which levels if they differ in that."""
+    for step, sentence in _OF_FORMULA.items():
+        if step in steps:
+            everywhere = len(part.where(step)) == len(part.reference) or step == "variance-raised"
+            yield sentence if everywhere else f"{words.sentence(part.at(part.where(step)).strip())}: {sentence}"
 
 
 def _coverage(part: Part) -> str:
@@ -118,38 +111,29 @@ def _coverage(part: Part) -> str:
 
 
 def _rule(part: Part) -> Iterator[str]:
-    rows, settings = part.equivalence, part.settings
+    rows, steps = part.equivalence, set(part.rows(part.evaluation.steps).step)
     if rows.empty:
         return
-    simulated = part.evaluation.method.draw_count > 0
-    if part.is_published:
-        yield "That formula is not used for published figures: $d$ and $u(d)$ are taken as they stand."
-        if not simulated:
-            yield _coverage(part)
-        return
-    if part.has_own_samples:
-        yield "Here $V$ is the reference value of the laboratory's own sample, so $c = 0$."
-    if len(alone := part.left_one_out):
+    yield from (sentence for step, sentence in _OF_REFERENCE.items() if step in steps)
+    if len(alone := part.where("each-left-out")):
         where = part.at(alone) if len(alone) < len(part.reference) else ""
         yield f"Each result that counts{where} is compared with the reference value of the others (leave one out)."
-        if not simulated and "leave-one-out" in set(rows.rule):
+    if not part.evaluation.method.draw_count:
+        if "leave-one-out" in steps:
             yield "For such a result $c = 0$, unless a correlation is stated." if rows.c.any() else "So $c = 0$."
-    if not simulated:
-        yield from _propagation(part)
-    if not settings.is_root:
+        yield from _formula(part, steps)
+        if "link" in steps and not rows.c.any():
+            yield "It does not rest on the result, so $c = 0$."
+        if not set(rows.rule) <= {"bootstrap", "predictive"}:
+            yield _coverage(part)
+    yield from (sentence for step, sentence in _OF_SCATTER.items() if step in steps)
+    if {"enlarged", "each-left-out"} <= steps:
+        yield r"$u(\delta)$ too comes from the others, so the result that is left out may still be incompatible."
+    if steps & {"link", "ratio"}:
         if rows.tau.any():
             yield r"The dark uncertainty $\tau$ of the root comparison is included: $u_i^2 + \tau^2$ replaces $u_i^2$."
         yield "The anchors keep the degrees of equivalence that they had."
-    elif part.estimator.enlarges:
-        yield r"The enlarged variance $u_i^2 + u^2(\delta)$ replaces $u_i^2$ throughout."
-        if len(alone):
-            yield r"$u(\delta)$ too comes from the others, so the result that is left out may still be incompatible."
-    elif part.reference.tau[part.reference.n > 1].notna().any():
-        if settings.dark_uncertainty:
-            yield r"The dark uncertainty is included: $u_i^2 + \tau^2$ replaces $u_i^2$ throughout."
-        else:
-            yield r"$u_i$ is the laboratory's own claim, without $\tau$, since $d$ is there to test that claim."
-    if settings.u_material:
+    if part.settings.u_material and "published" not in steps:
         yield r"$u^2(d)$ includes $u_\mathrm{mat}^2$ once."
 
 

@@ -9,7 +9,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.comparison.reference import SIGNIFICANT
-from kclib.show.shared import tables, words
+from kclib.show.shared import tables, templates, words
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
 from kclib.stats.linking import LINKINGS
@@ -34,10 +34,6 @@ _EXPLANATIONS = {
     "\n\n"
     rf"$$u^2(d) = ({V_KC}\,R)^2 \left[ {_RELATIVE} \right]$$",
 }
-LINKED = """
-The results are linked to {root} through {anchors}, which had taken part before.
-{Unlinked} could not be linked to {root}.
-"""
 
 
 def _root(evaluation: Evaluation) -> Comparison:
@@ -66,11 +62,11 @@ def link_phrases(evaluation: Evaluation) -> dict[str, str]:
     }
 
 
-def _remarks(evaluation: Evaluation, failed: str) -> Iterator[str]:
+def _remarks(evaluation: Evaluation, found: Findings) -> Iterator[str]:
     comparison, table, anchors = words.only(evaluation), evaluation.reference, evaluation.anchors
     carries = LINKINGS[comparison.linking].offset
-    if failed:
-        yield f"The earlier result of an anchor was not compatible with the reference value: {failed}."
+    if found.failed_anchors:
+        yield found.text(templates.summary("comparison", "failed_anchors")).markdown
         if carries:
             yield "The link holds only if that deviation has stayed the same."
         else:
@@ -114,7 +110,8 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
     comparison, found = words.only(evaluation), Findings(link_phrases(evaluation))
     if comparison.is_root:
         return Blocks()
-    said = ["This comparison has no reference value of its own.", found.text(LINKED).markdown]
+    linked = found.text(templates.summary("comparison", "anchors", "unlinked"))
+    said = ["This comparison has no reference value of its own.", linked.markdown]
     if evaluation.reference.empty:
         return Text(" ".join([*said, "The warnings in the summary say why."]))
     said.append("An anchor gets no new degree of equivalence.")
@@ -131,7 +128,7 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
         else:
             said.append("the latest earlier comparison that gave each a degree of equivalence.")
     said.append(f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}")
-    return words.text(" ".join(said), " ".join(_remarks(evaluation, found.failed_anchors)))
+    return words.text(" ".join(said), " ".join(_remarks(evaluation, found)))
 
 
 def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.shared import tables, words
+from kclib.show.shared import tables, templates, words
 from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
@@ -185,14 +185,7 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     return found | {"birge": " to ".join(ratios) if len(failing) else ""}
 
 
-CONSISTENCY = r"""
-{Inconsistent} are not consistent ($\chi^2$ test, $p < 0.05$).
-They scatter {birge} times as much as their uncertainties explain.
-{Consistent} show no significant scatter beyond their uncertainties ($\chi^2$ test, $p \ge 0.05$).
-{Untested} allow no test of consistency, which takes at least two that are not fully correlated.
-"""
-
-
 def consistency(evaluation: Evaluation) -> Text | Blocks:
     """What χ² says, in a sentence or two."""
-    return words.text(Findings(consistency_phrases(evaluation)).text(CONSISTENCY).markdown)
+    found = Findings(consistency_phrases(evaluation))
+    return words.text(found.text(templates.summary("comparison", *found)).markdown)

@@ -7,33 +7,12 @@ from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.equivalence import averaged_over
-from kclib.show.comparison.link import LINKED, link_phrases
-from kclib.show.comparison.reference import CONSISTENCY, consistency_phrases
+from kclib.show.comparison.link import link_phrases
+from kclib.show.comparison.reference import consistency_phrases
 from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place
 from kclib.show.shared.per_measurand import parts, rows_of
 
-# What `comparison_summary` says. notebooks/comparison.ipynb has such sentences of its own, for the analyst to reword.
-SENTENCES = rf"""
-In {{comparison}}, {{laboratories}} reported {{quantity}}.
-The reference value (KCRV) is {{estimator}}: {{reference_values}}.
-{{Own_samples}} are each compared with the reference value of their own sample.
-{{Published}} are degrees of equivalence, which are taken as they were published.
-{LINKED.strip()}
-The earlier result of an anchor was not compatible with the reference value: {{failed_anchors}}.
-{{No_d}} has a degree of equivalence.
-That gives $d \pm U_{{95}}$ = {{degrees}}.
-Intervals in this report aim at {{coverage}} coverage.
-Degrees of equivalence are expanded with the stated coverage factor {{coverage_factor}} in place of 2.
-{CONSISTENCY.rstrip()}
-The reference value averages over results that lie outside the largest consistent subset: {{discordant}}.
-{{Enlarged}} are not all compatible with their mean, so their uncertainties are enlarged, also in $u(d)$.
-{{Left_one_out}} are each compared with the reference value of the others.
-The deviation from the reference value lies within its expanded uncertainty for {{within}}.
-The deviation exceeds its expanded uncertainty for {{beyond}}.
-By Monte Carlo, but not by propagation, the deviation exceeds its uncertainty for {{beyond_by_monte_carlo}}.
-{{Statuses}}.
-"""
 _STATUSES = {
     "excluded": "excluded {}",
     "withdrawn": "withdrawn {}",
@@ -51,18 +30,17 @@ def _value(row: pd.Series) -> str:
 
 
 def _reference(evaluation: Evaluation) -> dict[str, str]:
-    every = parts(evaluation)
-    table = rows_of(evaluation.reference, [part for part in every if part.has_value])
+    table = rows_of(evaluation.reference, [part for part in parts(evaluation) if part.has_value])
     estimators = [
         f"the {escape(words.title_of(name))}{words.places(evaluation, own, among=table)}"
         for name, own in table.groupby("estimator", sort=False)
     ]
-    enlarging = rows_of(table, [part for part in every if part.has_value and part.estimator.enlarges])
+    steps = evaluation.steps.merge(evaluation.reference)
     subjects = {
-        "own_samples": rows_of(evaluation.reference, [part for part in every if part.has_own_samples]),
-        "published": rows_of(evaluation.reference, [part for part in every if part.is_published]),
-        "enlarged": enlarging[enlarging.tau > 0],
-        "left_one_out": pd.concat(part.left_one_out for part in every),
+        "own_samples": steps[steps.step == "own-reference"],
+        "published": steps[steps.step == "published"],
+        "enlarged": steps[(steps.step == "enlarged") & (steps.tau > 0)],
+        "left_one_out": steps[steps.step == "each-left-out"],
     }
     found = {
         "estimator": ", and ".join(filter(None, [", ".join(estimators[:-1]), *estimators[-1:]])),

@@ -6,11 +6,30 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Table
+from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
 from kclib.show.shared import tables, words
 from kclib.stats.arrays import NOISE
+
+_METHOD = """
+The capability method [@duewer2014] asks how well a laboratory can measure, not how far its national standard lies
+from the others. Where they apply, it makes these changes:
+
+- The reference value is a DerSimonian–Laird mean of the results, whose weights allow for scatter that the uncertainties do
+  not explain.
+- Each result that counts is compared with the reference value of the others (leave one out), if at least three count.
+- A linked result is compared with the anchors' value in its own comparison (capability linking), and an anchor stands on
+  its earliest compatible result (the shortest link).
+- Supplementary results, which are valid but informal, are used too.
+- Uncertainties come from a Monte Carlo simulation, which takes care of correlations. Unless the study adds dark
+  uncertainty, each result varies only within its reported one, so the intervals may be too short.
+"""  # noqa: E501
+
+
+def capability_method(evaluation: Evaluation) -> Text | Blocks:
+    """What the capability method changes; nothing if this evaluation by it has no degree of equivalence."""
+    return words.text(_METHOD.strip() if len(evaluation.equivalence) else "")
 
 
 def sides(overall: pd.DataFrame) -> pd.Series:

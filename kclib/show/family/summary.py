@@ -3,32 +3,11 @@
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.family.capability import on_one_result, sides
 from kclib.show.shared import words
-from kclib.show.shared.phrases import Findings
-
-# What `family_summary` and `synthesis_summary` say. The notebooks have such sentences of their own, to be reworded.
-_SENTENCES = r"""
-In {comparisons}, {laboratories} obtained degrees of equivalence for {quantity}.
-They form {families}.
-Deviations are combined in % of the reference value, since {in_percent}.
-
-By a test for a steady bias, {biased}.
-For {one_result}, that rests on a single result, which cannot tell a steady bias from a slip.
-One figure hides a difference between the families for {apart}.
-The deviation $D$ exceeds its expanded uncertainty for {exceeding}, without a steady bias that the test can show.
-For {unproven}, the test shows no steady bias, which does not rule one out.
-For {without_tau}, too few others took part for the test to allow for dark uncertainty.
-
-The capability method moves the combined deviation by at most {largest_change}.
-It makes the interval miss zero for {gained}.
-It lets the interval include zero for {lost}.
-It averages over results that lie outside the largest consistent subset: {discordant}.
-"""
 
 
 def _reading(rows: pd.DataFrame, side: str) -> str:
@@ -119,13 +98,3 @@ def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) 
         **_method_change(evaluation, second),
         **_exceptions(second),
     }
-
-
-def family_summary(official: Evaluation, capability: Evaluation) -> Text:
-    """What is combined, the laboratories that stand out, and what the second method changes."""
-    return Findings(combined_findings(official, capability)).text(_SENTENCES)
-
-
-def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
-    """The same for all families of a study."""
-    return family_summary(official, capability)

@@ -58,11 +58,10 @@ class Part:
         """Whether it is a root with one reference value for all results at a level."""
         return self.settings.is_root and not is_direct(self.settings)
 
-    @property
-    def left_one_out(self) -> pd.DataFrame:
-        """The rows of `reference` at which each result is compared with the others."""
-        applies = self.settings.leave_one_out and self.has_value and not self.estimator.external
-        return self.reference[(self.reference.n >= 3) & applies]
+    def where(self, step: str) -> pd.DataFrame:
+        """The measurand and levels at which the evaluation took this step."""
+        steps = self.rows(self.evaluation.steps)
+        return steps[steps.step == step]
 
 
 def parts(evaluation: Evaluation) -> list[Part]:
