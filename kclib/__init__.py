@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from kclib.evaluation.record import Evaluation, evaluate
     from kclib.evaluation.sensitivity import sensitivity
     from kclib.read import read_study
+    from kclib.read.table.any_table import read_table
 
 __all__ = [
     "Evaluation",
@@ -28,6 +29,7 @@ __all__ = [
     "coverage",
     "evaluate",
     "read_study",
+    "read_table",
     "sensitivity",
 ]
 
@@ -41,6 +43,7 @@ _HOMES = {
     "coverage": "evaluation.coverage",
     "evaluate": "evaluation.record",
     "read_study": "read",
+    "read_table": "read.table.any_table",
     "sensitivity": "evaluation.sensitivity",
 }
 

@@ -1,5 +1,6 @@
 """A grid to results.
 
 `from_file` chooses the sheets, and `from_grid` takes each through three steps: `layout` finds which row and column
-is which, `results` reads their cells, and `doubts` warns. `numbers`, `units` and `words` read a single cell.
+is which, `results` reads their cells, and `doubts` warns. `any_table` reads a table that need not hold results.
+`numbers`, `dates`, `units` and `words` read cells.
 """

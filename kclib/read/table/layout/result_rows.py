@@ -8,7 +8,7 @@ from kclib.read.files.numerals import is_number
 from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.layout.heading import key, unaccented
 
-_FOOTNOTE = re.compile(r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
+FOOTNOTE = re.compile(r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
 _EXPANDED = re.compile(r"expanded|\bk ?= ?[23]", re.IGNORECASE)
 # A name is a summary if it has one of the first words, and otherwise only words of the second list, or numbers.
 _STATISTICS = (
@@ -52,7 +52,7 @@ def select_rows(layout: Layout) -> None:
         if number > last:
             cells = ["" if isinstance(text, Spanned) else text for text in cells]
         name, first = as_name(cell(cells, lab.index)) if lab else "", next(filter(None, cells))
-        is_footnote = number > last > 0 and (_FOOTNOTE.match(first) or (after_gap and not any(cells[1:])))
+        is_footnote = number > last > 0 and (FOOTNOTE.match(first) or (after_gap and not any(cells[1:])))
         if cells == headings or is_footnote or (first.startswith("#") and not has_figures(cells)):
             remarks.append((number, cells))
             if is_footnote and not after_gap and name[:1].isupper() and not re.search(r":|\.$", name):
