@@ -16,7 +16,6 @@ Level = float | None
 Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary", "information"]
 COUNTED = ("included", "expired")  # the statuses that count in a reference value
 Linking = Literal["national-standard", "offset", "capability", "ratio"]
-RESULTS_MARK = "<!-- results -->"  # the line of the analyst's text at which the generated results stand
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ class Comparison:
     kappa: float = 2.0
     assertions: tuple[int, ...] = ()
     correlations: tuple[tuple[str, str, float], ...] = ()
-    text: str = ""  # the analyst's Markdown, with its images and tables embedded, and no comment but RESULTS_MARK
+    text: str = ""  # the analyst's Markdown, with its images and tables embedded, and no comment but `results`
     annexes: tuple[Annex, ...] = ()
     notebook: str | None = None
     sources: tuple[Source, ...] = ()  # the results table first

@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 from kclib.document import outputs
 from kclib.document.blocks import Figure, References, Text, Title
 from kclib.document.blocks.figure import marked_as_simulated
+from kclib.document.conditions import Cells, applying
 from kclib.document.elements import become, element, is_blank, plain
 from kclib.document.linking import link
 from kclib.document.linking.bibliography import Bibliography
@@ -23,12 +24,10 @@ from kclib.markdown import comments
 
 __all__ = ["Document", "figures", "read", "without_comments"]
 
-Cells = list[tuple[str, NotebookNode]]
-
 
 def read(nb: NotebookNode, folder: files.Folder, name: str) -> Document:
     """The content of a notebook that lies in `folder`. `name` is its title of last resort."""
-    cells = list(_cells(nb))
+    cells, faults = applying(nb, list(_cells(nb)), next(_blocks(nb, "Title"), None))
     shown = [_show(cell, folder) for _, cell in cells]
     apply_definitions(part for parts in shown for part in parts)
     sources = (*_blocks(nb, "Title"), *_blocks(nb, "References"))
@@ -38,7 +37,7 @@ def read(nb: NotebookNode, folder: files.Folder, name: str) -> Document:
         parts = _kept(cells, [[part for part in each if part.get("class") != "references"] for each in shown])
 
     labels = dict(parts)
-    document = Document(*_take_title(nb, parts, name), parts)
+    document = Document(*_take_title(nb, parts, name), parts, faults)
     texts = (block for _, cell in _own_cells(nb) for block in outputs.blocks(cell, "Text"))
     document.warnings += dict.fromkeys(text.warning for text in texts if isinstance(text, Text) and text.warning)
     for part, label in labels.items():
@@ -91,7 +90,7 @@ def _cells(nb: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
 
 
 def _kept(cells: Cells, shown: list[list[Element]]) -> dict[Element, str]:
-    """What the cells show, without the optional ones that would introduce nothing."""
+    """What the cells show. The tag `optional`, which released notebooks have, drops one that introduces nothing."""
     parts: dict[Element, str] = {}
     for i, (label, cell) in enumerate(cells):
         if cell.cell_type == "markdown" and "optional" in _tags(cell):

@@ -44,7 +44,7 @@ _MODULES = {
     ),
     "laboratory": ("laboratory_findings", "laboratory_left_out", "laboratory_table", "laboratory_title"),
     "shared.changes": ("changes", "edits"),
-    "shared.opening_and_closing": ("annexes", "own_text", "references", "title", "warnings"),
+    "shared.opening_and_closing": ("annexes", "file_table", "introduce", "own_text", "references", "title", "warnings"),
     "shared.provenance": ("provenance", "software"),
     "shared.worked_examples": ("worked_example",),
     "summaries": ("comparison_summary", "family_summary", "findings", "synthesis_summary"),

@@ -63,7 +63,7 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False,
         cell.outputs = [nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in undrawn]
         blocks += flat(shown)
     if not whole:
-        nb.cells = [cell for cell in nb.cells if "@sec-alternatives" not in cell.source]
+        nb.cells = [cell for cell in nb.cells if not re.search("(@sec|if)-alternatives", str(cell))]
     document = notebook.read(nb, files.Folder(path.parent), "comparison")
     text = " ".join(" ".join(plain(part) for part in document.parts).split())
     return Report(names, blocks, text, document.warnings, document)

@@ -1,7 +1,7 @@
 """The base of all blocks, and those that hold only text."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self
 from xml.etree.ElementTree import Element
@@ -49,7 +49,8 @@ class Block:
 class Title(Block):
     """The title block, all plain text. `running`, `status` and the simulated mark go on every page.
 
-    `bibtex` has works that the report may cite, as a References block has.
+    `bibtex` has works that the report may cite, as a References block has. `conditions` says, for each name, whether
+    the Markdown cells with the tag `if-NAME` are true of this report.
     """
 
     title: str
@@ -60,6 +61,7 @@ class Title(Block):
     simulated: bool = False
     running: str = ""
     bibtex: str = ""
+    conditions: Mapping[str, bool] = field(default_factory=dict, hash=False)
 
     def long_date(self) -> str:
         """The ISO date in words, as in 5 March 2024."""
@@ -89,12 +91,14 @@ class Title(Block):
 class Text(Block):
     """Block Markdown that a cell computed or read from a file. A build also prints the `warning`, if there is one.
 
-    A warning about the Markdown itself names its `origin`, such as its file, or else the cell.
+    A warning about the Markdown itself names its `origin`, such as its file, or else the cell. A part of a
+    comparison's text file has the comparison's id and the part's name as `text_part`, so that a build can renew it.
     """
 
     markdown: str
     warning: str = ""
     origin: str = ""
+    text_part: Sequence[str] = ()
 
     def tree(self) -> Element:
         return parse(self.markdown)

@@ -3,11 +3,9 @@
 import base64
 import posixpath
 import re
-from collections.abc import Iterator
 from html import unescape
 from pathlib import Path
 from textwrap import indent
-from typing import Any
 from urllib.parse import unquote
 
 from markdown_it.common.utils import unescapeAll
@@ -17,14 +15,14 @@ from kclib.markdown import escape, is_table_file
 from kclib.markdown.comments import without_comments
 from kclib.markdown.parser import ATTRIBUTES, attributes, in_code, parser, walk
 from kclib.markdown.tags import image_sources
+from kclib.markdown.text_parts import RESULTS_MARK, text_parts, without_image_data
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import File, open_inside
 from kclib.read.study.annex import read_annex
-from kclib.study import RESULTS_MARK, Source
+from kclib.study import Source
 
 _TYPES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
-_DATA = re.compile(r"(;base64,[A-Za-z0-9+/=]{8})[A-Za-z0-9+/=]+")  # the bulk of an image, which is slow to parse
 _WORDS = r"(?:\\.|[^][\\]|\[[^][]*\])*"
 _ADDRESS = r"<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))+"
 _DESTINATION = re.compile(rf"(!\[{_WORDS}\]\(\s*|^ {{0,3}}\[[^][\n]+\]:\s*)({_ADDRESS})", re.MULTILINE)
@@ -44,10 +42,9 @@ def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
     text = _filled_sections(re.sub(r"\r\n?", "\n", text))
     text = reader.embed_images(_FILE.sub(reader.table, text))
     reader.faults.check()
-    text = _share_links(text)
-    # The report sets the two halves apart, and must find no file's name in either.
-    for half in dict.fromkeys(_halves(_DATA.sub(r"\1", text))):
-        for address, kind in _images(half).items():
+    # The report sets the parts apart, and must find no file's name in any.
+    for part in dict.fromkeys(text_parts(without_image_data(text)).values()):
+        for address, kind in _images(part).items():
             reader.faults.add(
                 f"{file.path}, {kind} {quoted(address)}", "it cannot be embedded. Write ![caption](file.png)."
             )
@@ -142,31 +139,6 @@ def _filled_sections(text: str) -> str:
             lines[start:end] = [trace] * (end - start)
     kept = (line.replace(trace, "") for line in lines if line.strip() != trace)
     return "\n".join(kept)
-
-
-def _share_links(text: str) -> str:
-    """Give each half the addresses `[name]: …` that the other defines."""
-    if RESULTS_MARK not in text.split("\n"):
-        return text
-    environment: dict[str, Any] = {}
-    parser().parse(_DATA.sub(r"\1", text), environment)
-    lines = text.split("\n")
-    at = lines.index(RESULTS_MARK)
-    before, after = "\n".join(lines[:at]), "\n".join(lines[at + 1 :])
-    for name, found in environment.get("references", {}).items():
-        definition = "\n".join(lines[slice(*found["map"])])
-        if f"[{name}]" in before.upper() and definition not in before:
-            before += f"\n\n{definition}\n"
-        if f"[{name}]" in after.upper() and definition not in after:
-            after += f"\n\n{definition}\n"
-    return "\n".join([*([before] if at else []), RESULTS_MARK, after])
-
-
-def _halves(text: str) -> Iterator[str]:
-    yield text
-    for mark in re.finditer(RESULTS_MARK, text):
-        for half in (text[: mark.start()], text[mark.end() :], text[: mark.start()] + text[mark.end() :]):
-            yield from (half, half.strip())
 
 
 def _images(text: str) -> dict[str, str]:

@@ -1,12 +1,16 @@
 """What every report begins and ends with."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Literal
 
-from kclib.document.blocks import Blocks, Column, References, Table, Text, Title
+from kclib.document.blocks import Block, Blocks, Column, References, Table, Text, Title
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
+from kclib.markdown.text_parts import text_parts
+from kclib.show.shared.conditions import conditions
 from kclib.show.shared.words import only
-from kclib.study import RESULTS_MARK, Study
+from kclib.study import Study
 
 # An anonymous report may hold no institute's acronym, so the names are written out.
 _SOURCES = """
@@ -25,11 +29,22 @@ _SOURCES = """
 """
 
 
-def title(study: Study, subtitle: str) -> Title:
-    """The title block. The study's status, and the mark of simulated data, go on every page."""
+def title(study: Study | Evaluation, subtitle: str) -> Title:
+    """The title block. The study's status, and the mark of simulated data, go on every page.
+
+    Given an evaluation, it also tells the report which of the cells with a tag `if-…` are true.
+    """
+    if isinstance(study, Evaluation):
+        return replace(title(study.study, subtitle), conditions=conditions(study))
     date = study.issued.isoformat()
     works = references(study).bibtex
     return Title(study.title, subtitle, study.authors, date, study.status, study.simulated, subtitle, works)
+
+
+def introduce(markdown: str, *shown: Block | Blocks) -> Blocks:
+    """The blocks after this text. If there are none, the text is left out too."""
+    blocks = [block for each in shown for block in (each if isinstance(each, Blocks) else [each])]
+    return Blocks([Text(markdown.strip()), *blocks] if blocks else [])
 
 
 def references(study: Study) -> References:
@@ -50,11 +65,26 @@ def warnings(*evaluations: Evaluation) -> Blocks:
     return Blocks([Text(f"**{'Warnings' if len(found) > 1 else 'Warning'}**\n\n{items}")])
 
 
-def own_text(evaluation: Evaluation, part: Literal["all", "before", "after"] = "all") -> Blocks:
-    """The analyst's own sections, if study.toml names a `text`: all, or those before or after the results."""
-    before, _, after = only(evaluation).text.partition(RESULTS_MARK)
-    text = {"all": f"{before}\n{after}", "before": before, "after": after}[part]
-    return Blocks([Text(text, origin=f"The text file of {only(evaluation).id}")] if text.strip() else [])
+def own_text(
+    evaluation: Evaluation, part: Literal["all", "before", "abstract", "introduction", "after"] = "all"
+) -> Blocks:
+    """The analyst's own sections, if study.toml names a `text`: all, or those before or after the results.
+
+    Those before are the "abstract" and the "introduction".
+    """
+    comparison = only(evaluation)
+    if text := text_parts(comparison.text).get(part):
+        return Blocks([Text(text, origin=f"The text file of {comparison.id}", text_part=(comparison.id, part))])
+    return Blocks()
+
+
+def file_table(path: str | Path, caption: str = "", *, sheet: str | None = None, label: str = "") -> Text:
+    """The table in a file, with every cell as it was typed. The caption is Markdown."""
+    from kclib.read.study.prose import read_table  # slow to import
+
+    if label:
+        caption += f" {{#{label}}}"
+    return Text(read_table(Path(path).parent, Path(path).name, sheet, caption.strip())[0])
 
 
 def annexes(evaluation: Evaluation) -> Blocks:

@@ -1,0 +1,59 @@
+"""What makes a step of a report apply. A cell with the tag `if-linked` belongs to the step "linked"."""
+
+from kclib.evaluation.record import Evaluation
+from kclib.show.shared.per_measurand import parts, rows_of
+from kclib.study import Comparison
+
+# What a warning calls each step.
+STEPS = {
+    "degrees": "Degrees of equivalence",
+    "root": "Reference value",
+    "common-value": "Reference value, with its table",
+    "own-samples": "Summary, on the laboratories' own samples",
+    "published": "Summary, on published degrees of equivalence",
+    "linked": "Link to the reference value",
+    "link-terms": "Link to the reference value, with its budget",
+    "difference": "Degrees of equivalence, with a worked difference",
+    "ratio": "Degrees of equivalence, with a worked ratio",
+    "tested": "Consistency",
+    "combined": "Combined degrees of equivalence",
+    "compatibility": "Compatibility",
+    "enlarged": "Enlarged uncertainties",
+    "assigned": "Compatibility with the assigned value",
+    "pairs": "Annex: Pairs of laboratories",
+    "alternatives": "Annex: Other reference values",
+    "annexes": "Annex: Further tables",
+}
+
+
+def _of_comparison(evaluation: Evaluation, comparison: Comparison) -> dict[str, bool]:
+    every, reference, rules = parts(evaluation), evaluation.reference, set(evaluation.equivalence.rule)
+    valued = [part for part in every if part.has_value and len(part.reference)]
+    judged = [part for part in every if len(part.equivalence) and "compatibility" not in part.settings.omit]
+    paired = [part for part in every if "pairs" not in part.settings.omit]
+    return {
+        "root": comparison.is_root,
+        "common-value": bool(valued),
+        "own-samples": any(part.has_own_samples for part in every),
+        "published": any(part.is_published for part in every),
+        "linked": not comparison.is_root,
+        "link-terms": not evaluation.links.empty,
+        "difference": bool(rules - {"ratio"}),
+        "ratio": "ratio" in rules,
+        "tested": bool((reference.value.notna() & (reference.n > (0 if comparison.is_root else 1))).any()),
+        "combined": len(reference) > 1 and not evaluation.by_family.empty,
+        "compatibility": bool(judged),
+        "enlarged": any(part.estimator.enlarges for part in valued),
+        "assigned": any(part.has_value and part.settings.assigned and not part.estimator.external for part in judged),
+        "pairs": not rows_of(evaluation.pairwise, paired).empty,
+        "alternatives": any("alternatives" not in part.settings.omit for part in valued),
+        "annexes": bool(comparison.annexes),
+    }
+
+
+def conditions(evaluation: Evaluation) -> dict[str, bool]:
+    """Whether each step applies. All but the first are those of a report on one comparison."""
+    found = {"degrees": not evaluation.equivalence.empty}
+    if len(evaluation.comparisons) == 1:
+        found |= _of_comparison(evaluation, evaluation.comparisons[0])
+    return found
