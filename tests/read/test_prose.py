@@ -5,7 +5,7 @@ import pytest
 
 from kclib.document.elements import plain
 from kclib.document.text.from_markdown import parse
-from kclib.study import RESULTS_MARK
+from kclib.markdown.text_parts import RESULTS_MARK, text_parts
 
 PNG = b"\x89PNG\r\n\x1a\n"
 
@@ -73,7 +73,7 @@ def test_an_image_is_embedded_wherever_it_stands(read, text):
 
 
 def test_a_link_defined_at_the_end_holds_before_the_results(read):
-    before = read(f"[Site][a]\n\n{RESULTS_MARK}\n\n[a]: https://example.org\n").text.partition(RESULTS_MARK)[0]
+    before = text_parts(read(f"[Site][a]\n\n{RESULTS_MARK}\n\n[a]: https://example.org\n").text)["before"]
     assert parse(before).find(".//a").get("href") == "https://example.org"
 
 
