@@ -1,8 +1,10 @@
 """How often the bias tests flag a laboratory, in simulated studies whose truth is known.
 
-Run it as `python -m benchmarks.bias_rates`. The tests run a few of its cases with fewer trials.
+Run it as `python -m benchmarks.bias_rates`. The tests run a few of its cases with fewer trials. Families are
+independent, so each case evaluates one pool of them, and its studies of one, two or five are put together from that.
 """
 
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import product
 
@@ -10,44 +12,99 @@ import numpy as np
 import pandas as pd
 
 import kclib
-from kclib.study import Comparison, Result, Study
+from kclib.stats import bias
+from kclib.study import Comparison, Linking, Result, Study
 
-LEVELS = (15.0, 25.0, 37.0)
-
-
-def simulated(rng: np.random.Generator, labs: int, families: int, tau: float, r: float, bias: float) -> Study:
-    """Every u is 1. Errors and laboratory effects have the correlation r between levels. L0 has the steady bias."""
-    comparisons = []
-    for family in range(families):
-        errors = np.sqrt(r) * rng.standard_normal((labs, 1)) + np.sqrt(1 - r) * rng.standard_normal((labs, len(LEVELS)))
-        x = np.hypot(1, tau) * errors
-        x[0] += bias
-        results = tuple(
-            Result(f"L{lab}", Decimal(f"{x[lab, i]:.4f}"), Decimal(1), level=level)
-            for lab in range(labs)
-            for i, level in enumerate(LEVELS)
-        )
-        comparisons.append(Comparison(f"K{family}", f"F{family}", results, estimator="dersimonian-laird"))
-    return Study("simulated", "Simulated", "value", tuple(comparisons), simulated=True)
+POOL = 1500  # families of one level
+PERSISTENCE = 0.8  # the correlation of a result's errors between levels
 
 
-def verdicts(trials: int, labs: int, families: int, tau: float, r: float, bias: float = 0) -> pd.DataFrame:
-    """For each laboratory of each trial: whether it `reads_off`, and whether a family `stands_apart`."""
-    rng = np.random.default_rng([labs, families, int(10 * tau), int(10 * r)])
-    table = pd.concat(kclib.evaluate(simulated(rng, labs, families, tau, r, bias)).overall for _ in range(trials))
-    return table.assign(reads_off=table["mean"].abs() > table.U95_mean, stands_apart=table.apart.notna())
+@dataclass(frozen=True)
+class Design:
+    """Unless it says otherwise, each of the laboratories has u = 1, and each is tested."""
+
+    labs: int = 6
+    levels: int = 1
+    tau: float = 0.0
+    estimator: str = "dersimonian-laird"
+    spread: float = 1.0  # the u run from 1/spread to spread
+    dominant: int = 0  # this many of the first laboratories have u = 0.1
+    dof: float | None = None  # every u is estimated, on these degrees of freedom
+    linking: Linking | None = None  # those tested are linked through one anchor, whose effect does not persist
+    u_material: float = 0.0
+    bias: float = 0.0  # of the first laboratory
+    alone: bool = False  # only the first is tested
+
+
+DESIGNS = {
+    "equal u": Design(),
+    "unequal u": Design(spread=3),
+    "a dominant laboratory": Design(dominant=1, alone=True),
+    "all, where one is dominant": Design(dominant=1),
+    "all, where two are dominant": Design(dominant=2),
+    "ν = 2": Design(dof=2),
+    "one anchor, capability": Design(linking="capability"),
+    "one anchor, national-standard": Design(linking="national-standard"),
+    "one anchor, offset, u_material": Design(linking="offset", u_material=1),
+    "the median": Design(estimator="median"),
+}
+
+
+def _results(rng: np.random.Generator, design: Design, labs: list[str]) -> tuple[Result, ...]:
+    def normal() -> np.ndarray:
+        lasting, passing = rng.standard_normal((len(labs), 1)), rng.standard_normal((len(labs), design.levels))
+        return np.sqrt(PERSISTENCE) * lasting + np.sqrt(1 - PERSISTENCE) * passing
+
+    sigma = np.geomspace(1 / design.spread, design.spread, len(labs))
+    sigma[: design.dominant] /= 10
+    x = np.sqrt(sigma**2 + design.tau**2 + design.u_material**2)[:, None] * normal()
+    x[0] += design.bias
+    u = sigma * np.sqrt(rng.chisquare(design.dof, len(labs)) / design.dof) if design.dof else sigma
+    return tuple(
+        Result(lab, Decimal(x[i, level]), Decimal(u[i]), level=level, dof=design.dof)
+        for i, lab in enumerate(labs)
+        for level in range(design.levels)
+    )
+
+
+def pool(rng: np.random.Generator, design: Design, size: int) -> list[list[bias.Family]]:
+    """For each laboratory that is tested, what each of `size` simulated families brings to its test."""
+    first, later = [f"L{i}" for i in range(design.labs)], ["L0", "N0", "N1"]
+    tested = later[1:] if design.linking else first[:1] if design.alone else first
+    found: dict[str, list[bias.Family]] = {lab: [] for lab in tested}
+    for _ in range(size):
+        root = Comparison("K", "F", _results(rng, design, first), estimator=design.estimator)
+        family = [replace(root, u_material=design.u_material)]
+        if design.linking:
+            linked = _results(rng, design, later)
+            family.append(replace(family[0], id="S", results=linked, anchors=("L0",), linking=design.linking))
+        for laboratory, _ in kclib.evaluate(Study("simulated", "Simulated", "value", tuple(family)))._combined:
+            if laboratory.name in found:
+                found[laboratory.name].append(laboratory.in_bias_test("F"))
+    return list(found.values())
+
+
+def rates(design: Design, size: int, counts: tuple[int, ...] = (1, 2, 5)) -> pd.DataFrame:
+    """By the number of families, the share of laboratories that are said to read off, or to have one that is apart."""
+    rng, rows = np.random.default_rng(list(repr(design).encode())), []
+    by_lab = pool(rng, design, size)
+    for n, trial in product(counts, range(3 * size)):
+        families = [by_lab[trial % len(by_lab)][i] for i in rng.choice(size, n, replace=False)]
+        mean, U95 = bias.steady_bias(families)
+        rows.append({"families": n, "reads off": abs(mean) > U95, "apart": bool(bias.standing_apart(families))})
+    return pd.DataFrame(rows).groupby("families").mean()
 
 
 def main() -> None:
-    print("labs families tau   r  reads off  apart   (% of unbiased laboratories)")
-    for labs, families, tau, r in product((6, 11), (1, 2, 5), (0, 0.5, 1, 2), (0, 0.8, 1)):
-        rates = 100 * verdicts(4000 // labs, labs, families, tau, r)[["reads_off", "stands_apart"]].mean()
-        print(f"{labs:4} {families:8} {tau:3} {r:3} {rates.reads_off:10.1f} {rates.stands_apart:6.1f}", flush=True)
-    for labs, r in product((6, 11), (0, 0.8, 1)):
-        found = verdicts(500, labs, 5, 0.5, r, bias=2).query("lab == 'L0'").reads_off.mean()
-        print(
-            f"A bias of 2u over five families, {labs} laboratories, r = {r}: found in {100 * found:.0f} %", flush=True
-        )
+    print("% of unbiased laboratories that read off with 1, 2 and 5 families; and with a family apart, of 2 and 5")
+    for name, design in DESIGNS.items():
+        for labs, levels, tau in ((6, 1, 0.5), (6, 1, 2), (11, 1, 2), (6, 3, 2)):
+            found = 100 * rates(replace(design, labs=labs, levels=levels, tau=tau), POOL // levels)
+            figures = " ".join(f"{rate:4.1f}" for rate in (*found["reads off"], *found.apart[1:]))
+            print(f"{name:31} {labs:2} laboratories, {levels} levels, τ = {tau:3}: {figures}", flush=True)
+    for labs, levels in product((6, 11), (1, 3)):
+        share = rates(Design(labs, levels, tau=0.5, bias=2, alone=True), POOL // levels, (5,))["reads off"].item()
+        print(f"A bias of 2u over five families, {labs} laboratories, {levels} levels: found in {100 * share:.0f} %")
 
 
 if __name__ == "__main__":

@@ -223,7 +223,7 @@ def _of_the_results(old: Comparison, new: Comparison) -> Iterator[Row]:
 
 def _verdict(row: Row, kappa: float) -> str:
     """ζ against κ, and the interval where it says otherwise."""
-    if row["zeta"] > kappa * (1 + NOISE):
+    if abs(row["d"]) > kappa * row["u"] * (1 + NOISE):
         return "not compatible" if row["mark"] else "not compatible, but its interval covers zero"
     return "compatible, but its interval misses zero" if row["mark"] else "compatible"
 

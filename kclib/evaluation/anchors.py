@@ -56,6 +56,17 @@ def origins_of(sample: Sample, stages: Sequence[Stage], notices: Notices) -> dic
     return origins
 
 
+def _brought_u(stage: Stage, i: int, *, dark: bool) -> float:
+    """u(d) of an anchor's earlier result. Its own dark effect persists, so it is left out."""
+    variance = stage.whole.u[i] ** 2
+    if dark and stage.link:
+        variance -= stage.whole.tau[i] ** 2
+    elif dark:
+        variance = stage.model.d(np.array([i]), stage.model.complete).without("laboratory").variance()[0]
+    # A result that alone made V has u(d) = 0. It gets a weight that is overwhelming, but finite.
+    return float(np.sqrt(max(variance, (1e-6 * stage.model.errors.gain * stage.sample.u[i]) ** 2)))
+
+
 def earlier_of(sample: Sample, root: Stage, origins: Sequence[Origin]) -> Earlier:
     d = np.array([stage.corrected_d(i) for stage, i in origins])
     if all(stage is root for stage, _ in origins):
@@ -63,9 +74,7 @@ def earlier_of(sample: Sample, root: Stage, origins: Sequence[Origin]) -> Earlie
         u, options = root.sample.u[indices], root.sample.options.take(indices)
         dof = options.dof
     else:  # Duewer et al. 2014, eq. 14, read as V_KC + d
-        # An anchor's own dark effect is taken to persist, so it cancels in the link.
-        dark = root.comparison.dark_uncertainty
-        u = np.array([(stage.whole.u_plain if dark else stage.whole.u)[i] for stage, i in origins])
+        u = np.array([_brought_u(stage, i, dark=root.comparison.dark_uncertainty) for stage, i in origins])
         dof = np.array([effective_dof(stage.whole.u[i] ** 2, stage.whole.doubt[i]) for stage, i in origins])
         options = Options()
     options = replace(

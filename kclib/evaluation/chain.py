@@ -92,7 +92,7 @@ class Chain:
         for result in written.results:
             try:
                 if result.status == "supplementary":
-                    completed.append(complete(result, written, self.study, references))
+                    completed.append(complete(result, self.method.apply(written), self.study, references))
             except TooEarly as cause:
                 text = f"the supplementary result of {result.lab} {cause}, so it gets no degree of equivalence"
                 self.notices.warn(written, result.level, text)
@@ -124,7 +124,7 @@ class Chain:
         if not comparison.is_root:
             return link(sample, before, self.notices)
         if comparison.estimator == "published":
-            return published_stage(sample)
+            return published_stage(sample, self.study.unit)
         if is_direct(comparison):
             return own_reference_stage(sample, self.notices)
         n = int(sample.counted.sum())

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from kclib.errors import listing
-from kclib.evaluation.stage import Stage
+from kclib.evaluation.stage import NO_FORMULA, Stage
 from kclib.stats.arrays import K95, NOISE
+from kclib.stats.covariance import is_singular
 from kclib.stats.freedom import student
 
 UNDERSTATED = 0.8  # of what all the terms give
@@ -20,23 +21,21 @@ def _figure(number: float, unit: str) -> str:
 
 
 def _understated(stage: Stage) -> Iterator[str]:
-    rows = np.flatnonzero(stage.gets_d)
-    if not stage.link or not len(rows):
-        return
-    stated = stage.whole.u[rows]
-    complete = np.sqrt(stage.shared.d(rows, complete=True).variance() + stage.whole.tau[rows] ** 2)
-    worst = np.argmin(stated / complete) if complete.all() else 0
-    if stated[worst] < UNDERSTATED * complete[worst]:
-        given, full = (_figure(K95 * u[worst], stage.unit) for u in (stated, complete))
+    short = stage.gets_d & (UNDERSTATED * stage.U95_full - NOISE * stage.sample.u.min() > stage.U95)
+    if rows := np.flatnonzero(short).tolist():
+        worst, labs = min(rows, key=lambda i: stage.U95[i] / stage.U95_full[i]), stage.sample.labs
+        given, full = (_figure(U95[worst], stage.unit) for U95 in (stage.U95, stage.U95_full))
+        convention = f"{stage.comparison.linking} linking" if stage.link else "the usual formula"
+        whose = f" for {listing(labs[i] for i in rows)}" if len(rows) > 1 else ""
         yield (
-            f"{stage.comparison.linking} linking understates the uncertainty of d. "
-            f"For {stage.sample.labs[rows[worst]]} it gives 2u(d) = {given}, and all the terms of the link give {full}"
+            f"{convention} understates the uncertainty of d{whose}. "
+            f"For {labs[worst]} it gives U95 = {given}, and all the errors that enter d give U95_full = {full}"
         )
 
 
 def _few_degrees_of_freedom(stage: Stage) -> Iterator[str]:
     """Where the default k = 2 flags a result that its stated degrees of freedom would clear."""
-    if stage.comparison.d_coverage != K95 or stage.rule in ("bootstrap", "predictive", "published"):
+    if stage.comparison.d_coverage != K95 or stage.rule in NO_FORMULA:
         return
     for lab, i in stage.index.items():
         size = abs(stage.degrees.d[i])
@@ -57,6 +56,11 @@ def _arithmetic(stage: Stage) -> Iterator[str]:
         )
     if stage.reference and stage.comparison.coverage == "t" and stage.counted.sum() == 1:
         yield "Student's t needs two results that count, so k = 2 is used"
+    if certain := [lab for lab, i in stage.index.items() if not stage.degrees.u[i]]:
+        why = "alone makes" if stage.counted[stage.index[certain[0]]] else "is fully correlated with"
+        yield f"u(d) is 0 for {listing(certain)}, whose result {why} the reference value, so there is no ζ"
+    if (correlation := stage.sample.options.correlation) is not None and is_singular(correlation):
+        yield "some results are fully correlated, so there may be no χ², and no ζ between them"
 
 
 def _monte_carlo(stage: Stage) -> Iterator[str]:
@@ -72,11 +76,21 @@ def _monte_carlo(stage: Stage) -> Iterator[str]:
 def _percentages(stage: Stage) -> Iterator[str]:
     if (stage.scales < 10 * (stage.degrees.u_reference if stage.rule == "own-reference" else _u_scale(stage))).any():
         yield "the reference value V lies within ten times u(V) of zero, so a percentage of it means little"
-    if stage.rule == "link" and stage.earlier and abs(stage.value - stage.earlier.root.value) > stage.scales[0] / 10:
-        yield (
-            "the anchors' value differs from the root's reference value by more than a tenth, so the percentages of "
-            'an additive link mislead. For a material of another magnitude, use linking = "ratio"'
-        )
+
+
+def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
+    """Where an additive link joins materials of different magnitudes."""
+    if stage.rule != "link" or not stage.earlier:
+        return
+    root, advice = stage.earlier.root, 'For a material of another magnitude, use linking = "ratio"'
+    differs = "the anchors' value differs from the root's reference value by more than"
+    known = all(abs(each.value) > 10 * each.u_value for each in (stage, root))
+    if ratios := dict.fromkeys(each.comparison.id for each, _ in stage.earlier.origins if each.rule == "ratio"):
+        yield f"this link is additive, but has an anchor from {listing(ratios)}, whose link is a ratio. {advice}"
+    elif relative and abs(stage.value - root.value) > abs(root.value) / 10:
+        yield f"{differs} a tenth, so the percentages of an additive link mislead. {advice}"
+    elif known and not 1 / 2 <= stage.value / root.value <= 2:
+        yield f"{differs} a factor of 2, and an additive link takes their deviations to be the same. {advice}"
 
 
 def _u_scale(stage: Stage) -> float:
@@ -86,7 +100,8 @@ def _u_scale(stage: Stage) -> float:
 
 def check(stage: Stage, *, monte_carlo: bool, relative: bool) -> Iterator[str]:
     yield from _arithmetic(stage)
-    if monte_carlo:  # the draws have every term of a link, and the degrees of freedom
+    yield from _magnitude(stage, relative=relative)
+    if monte_carlo:  # the draws have every error of the model, and the degrees of freedom
         yield from _monte_carlo(stage)
     else:
         yield from _understated(stage)

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from kclib.evaluation.montecarlo import redraw_results
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.tables import frame
 from kclib.stats.arrays import TAILS, Array
@@ -28,7 +27,7 @@ def components(evaluation: Evaluation, draws: int = 10_000) -> pd.DataFrame:
         if not stage.root or stage.counted.sum() < 2 or (evaluation.relative and not stage.scales[0]):
             continue
         x, u, _ = stage.sample.part(stage.counted)
-        drawn = _components((redraw_results(stage, draws) + stage.sample.correction)[:, stage.counted], u)
+        drawn = _components((stage.model.errors.redraw(draws) + stage.sample.correction)[:, stage.counted], u)
         factor, unit = (float(stage.percent[0]), "%") if evaluation.relative else (1.0, stage.unit)
         reference = stage.reference_row()
         for name, size in _components(x, u).items():

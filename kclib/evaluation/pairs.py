@@ -20,19 +20,18 @@ def pairs(stage: Stage, i: Array, other: Stage, j: Array) -> Row:
         u_i, u_j, correlation = sample.u[i], sample.u[j], sample.options.correlation
         r = 0 if correlation is None else correlation[i, j]
         d = sample.x[i] - sample.x[j]
-        variance = (u_i - u_j) ** 2 + 2 * (1 - r) * u_i * u_j + 2 * stage.comparison.u_material**2
+        variance = (u_i - u_j) ** 2 + 2 * (1 - r) * u_i * u_j + 2 * stage.u_material**2
     else:
         d = stage.whole.d[i] - other.whole.d[j]
-        terms = (each.shared.d(np.arange(len(each.sample.u))) for each in (stage, other))
-        variance = difference_variance(*terms)[i, j]
+        variance = difference_variance(stage.model.in_pairs(), other.model.in_pairs())[i, j]
     u = np.sqrt(variance)
     return {"d": d, "u": u, "U95": K95 * u, "zeta": zeta(d, u)}
 
 
 def relative_pairs(stage: Stage, i: Array, other: Stage, j: Array, absolute: Row) -> Row:
-    """The same in %. With a reference value for each result, each d is a percentage of its own."""
-    if stage.rule != "own-reference":
+    """The same in %: the difference of the two d in %, which may be percentages of different values."""
+    if np.array_equal(stage.percent[i], other.percent[j]):
         return {f"{name}_percent": absolute[name] * stage.percent[i] for name in ("d", "U95")}
-    terms = (each.shared.d(np.arange(len(each.sample.u))).times(each.percent) for each in (stage, other))
+    terms = (each.model.in_pairs().times(each.percent) for each in (stage, other))
     d = stage.whole.d[i] * stage.percent[i] - other.whole.d[j] * other.percent[j]
     return {"d_percent": d, "U95_percent": K95 * np.sqrt(difference_variance(*terms)[i, j])}

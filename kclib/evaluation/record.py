@@ -9,12 +9,12 @@ import pandas as pd
 
 from kclib.errors import InputError
 from kclib.evaluation import assertions, tables
-from kclib.evaluation.capability import laboratories
+from kclib.evaluation.capability import Laboratory, laboratories
 from kclib.evaluation.chain import Chain
 from kclib.evaluation.checks import check
 from kclib.evaluation.montecarlo import simulate
 from kclib.evaluation.stage import Stage
-from kclib.evaluation.units import is_relative
+from kclib.evaluation.units import is_relative, several_measurands
 from kclib.method import Method
 from kclib.stats import registry
 from kclib.stats.estimator import Estimator
@@ -105,18 +105,25 @@ class Evaluation:
         return tables.overall(self._combined)
 
 
-def _check(chain: Chain, stages: Sequence[Stage], *, relative: bool) -> None:
-    notices = chain.notices
+def _check(chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *, relative: bool) -> None:
+    notices, study = chain.notices, chain.study
+    wants_percent = study.relative or (several_measurands([s.comparison for s in stages]) and not study.absolute)
     assertions.check(stages, notices)
     for stage in stages:
-        if chain.study.relative and (stage.scales == 0).any():
+        if study.relative and (stage.scales == 0).any():
             text = "the reference value is 0, so nothing can be relative to it. Remove relative = true"
             raise notices.error(stage.comparison, stage.level, text)
         texts = list(check(stage, monte_carlo=bool(chain.method.draw_count), relative=relative))
-        if (relative or chain.study.relative) and not np.isfinite(stage.percent).all():
-            text = "its degrees of equivalence cannot be put in %, so they are not combined with those in other units"
+        if (relative or wants_percent) and not np.isfinite(stage.percent).all():
+            text = (
+                "its degrees of equivalence cannot be put in %, so they are not combined with other units or measurands"
+            )
             texts.append(f"{text}. State its reference value as assigned" if stage.rule == "published" else text)
         for text in texts:
+            notices.warn(stage.comparison, stage.level, text)
+    for lab in labs:
+        for stage in lab.lapsed():
+            text = f"the result of {lab.name} was not compatible. It is not in D, since its later ones lack this level"
             notices.warn(stage.comparison, stage.level, text)
 
 
@@ -147,11 +154,12 @@ def evaluate(
     chain, ids = Chain(study, method), {each.id for each in asked}
     stages = [stage for stage in chain.stages if stage.comparison.id in ids]
     relative = is_relative(study, stages)
-    _check(chain, stages, relative=relative)
+    labs = laboratories(stages, relative=relative, absolute=study.absolute)
+    _check(chain, stages, labs, relative=relative)
     draws = simulate(chain.stages, method.draw_count) if method.draw_count else {}
     combined = [
         (each, each.simulated(draws, symmetric=method.interval == "symmetric") if draws else each.propagated)
-        for each in laboratories(stages, relative=relative)
+        for each in labs
     ]
     warnings = tuple(warning for each in asked for warning in (*each.warnings, *chain.notices.about(each)))
     return Evaluation(

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from kclib.errors import listing
+from kclib.evaluation.model import Errors, Model, u_material
 from kclib.evaluation.notices import Notices
 from kclib.evaluation.sample import Sample
-from kclib.evaluation.shared import Shared, sources, value_terms
 from kclib.evaluation.stage import Rule, Stage, Step
 from kclib.stats import registry
 from kclib.stats.arrays import K95, Array
@@ -34,11 +34,10 @@ def root_of(sample: Sample, estimator: Estimator) -> Root:
     )
 
 
-def _with_material(degrees: Degrees, u_material: float) -> Degrees:
-    if not u_material:
-        return degrees
-    widened = {name: np.hypot(getattr(degrees, name), u_material) for name in ("u", "u_plain", "u_reference")}
-    return replace(degrees, U95=np.hypot(degrees.U95, K95 * u_material), **widened)
+def _with_material(degrees: Degrees, bottle: float) -> Degrees:
+    """The convention, which counts one bottle in each d."""
+    widened = {name: np.hypot(getattr(degrees, name), bottle) for name in ("u", "u_reference")}
+    return replace(degrees, U95=np.hypot(degrees.U95, K95 * bottle), **widened)
 
 
 def _gets_d(sample: Sample) -> Array:
@@ -85,17 +84,21 @@ def root_stage(sample: Sample, notices: Notices) -> Stage | None:
         text = f"dark_uncertainty has no effect, because the {root.estimator.title} does not estimate one"
         notices.warn(comparison, level, text)
     degrees = whole = root.degrees(reference)
+    value = sample.origin + float(reference.value)
+    errors = Errors(sample, u_material(sample, value), sample, float(whole.tau[0]))
+    reported = terms = errors.of_value(
+        reference.weights_among(root.counted)[None], reference.u, errors.tau, reference.u
+    )
     if comparison.leave_one_out:
         try:
-            degrees, certain = root.leave_one_out(whole)
+            degrees, weights, u_v = root.leave_one_out(whole, reference)
         except NotApplicable as cause:
             text = f'with one result left out, the estimator "{registry.name_of(chosen)}" {cause}'
             raise notices.error(comparison, level, text) from None
-        if certain and reference.u:
+        reported = errors.of_value(weights, u_v, degrees.tau, u_v)
+        if reference.u and (certain := np.flatnonzero(u_v == 0).tolist()):
             text = f"with {listing(sample.labs[i] for i in certain)} left out, the {root.estimator.title} {TIED}"
             notices.warn(comparison, level, text)
-    results, material = sources(sample)
-    terms = value_terms(reference, results, material, root.counted)
     rule = _rule(root, reference, leave_one_out=comparison.leave_one_out)
     return Stage(
         sample,
@@ -104,32 +107,31 @@ def root_stage(sample: Sample, notices: Notices) -> Stage | None:
         root.counted,
         _gets_d(sample),
         reference,
-        _with_material(whole, comparison.u_material),
-        _with_material(degrees, comparison.u_material),
-        Shared(results, material, terms, terms),
+        _with_material(whole, errors.bottle),
+        _with_material(degrees, errors.bottle),
+        Model(errors, terms, terms, reported),
         comparison.unit,
-        np.full(len(sample.u), abs(sample.origin + float(reference.value))),
+        np.full(len(sample.u), abs(value)),
         root=root,
         steps=tuple(_steps(root, rule, reference, whole, leave_one_out=comparison.leave_one_out)),
     )
 
 
 def _direct_stage(sample: Sample, rule: Rule, degrees: Degrees, terms: Terms, scales: Array) -> Stage:
-    comparison = sample.comparison
-    degrees = _with_material(degrees, comparison.u_material)
-    shared = Shared(*sources(sample), terms, terms)
+    comparison, errors = sample.comparison, Errors(sample, u_material(sample, float(scales.mean())), sample)
+    degrees, model = _with_material(degrees, errors.bottle), Model(errors, terms, terms, terms)
     name, counted, gets_d = str(comparison.estimator), sample.counted, _gets_d(sample)
-    return Stage(sample, name, rule, counted, gets_d, None, degrees, degrees, shared, comparison.unit, scales)
+    return Stage(sample, name, rule, counted, gets_d, None, degrees, degrees, model, comparison.unit, scales)
 
 
-def published_stage(sample: Sample) -> Stage:
-    """Each value is a d already, and keeps its expanded uncertainty."""
+def published_stage(sample: Sample, study_unit: str) -> Stage:
+    """Each value is a d already, and keeps its expanded uncertainty. One in % is relative, unless x is in %."""
     comparison, results = sample.comparison, sample.results
     d = np.array([float(result.value) for result in results])
     k = np.array([float(result.k) if result.k and result.k > 1 else K95 for result in results])
     degrees = Degrees.of(d, sample.u, U95=k * sample.u, reference=np.nan, u_reference=np.nan, c=np.nan)
     known = [abs(assigned.value) for assigned in comparison.assigned if assigned.level == sample.level]
-    scale = 100.0 if comparison.unit == "%" and not known else known[0] if known else np.nan
+    scale = known[0] if known else 100.0 if comparison.unit == "%" != study_unit else np.nan
     return _direct_stage(sample, "published", degrees, Terms({}), np.full(len(d), scale))
 
 
@@ -149,5 +151,5 @@ def own_reference_stage(sample: Sample, notices: Notices) -> Stage:
     degrees = Degrees.of(
         d, np.hypot(sample.u, u_reference), reference=sample.x - d, u_reference=u_reference, doubt=doubt
     )
-    terms = Source(u_reference).unit_rows(np.arange(len(d)))
+    terms = Terms({Source(u_reference): np.eye(len(d))})
     return _direct_stage(sample, "own-reference", degrees, terms, np.abs(np.array(references, dtype=float)))

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from kclib.evaluation.model import Model, Variances
 from kclib.evaluation.sample import Sample
-from kclib.evaluation.shared import Shared
 from kclib.stats.arrays import K95, Array
 from kclib.stats.combine import Summary
 from kclib.stats.diagnostics import homogeneity
@@ -18,6 +18,7 @@ from kclib.stats.freedom import effective_dof, student
 from kclib.study import Comparison, Level
 
 Row = dict[str, Any]
+Budget = dict[str, tuple[float, float, bool]]  # each term of a link: its value and u, and whether u(d) includes it
 Rule = Literal["propagation", "leave-one-out", "bootstrap", "predictive", "link", "ratio", "own-reference", "published"]
 # What a root did, within its rule. A report looks its sentences up by these.
 Step = Literal[
@@ -32,6 +33,7 @@ Step = Literal[
     "tau-included",
     "tau-left-out",
 ]
+NO_FORMULA = ("bootstrap", "predictive", "published")  # the rules whose U95 is not found from u(d)
 _NUMBERS = ("value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge")
 
 
@@ -60,7 +62,7 @@ class Link:
     origins: tuple[tuple["Stage", int], ...]  # for each anchor, the stage of its earlier result and its index there
     earlier: Earlier | None  # None where the root has no reference value here
     anchors_tau: float  # the dark uncertainty that the anchors have in V_S
-    budget: dict[str, tuple[float, float, bool]]  # each term's value and u, and whether u(d) includes it
+    budget: Budget
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ class Stage:
     reference: Estimate | None  # V_KC, or V_S in a successor, without u_material; relative to the sample's origin
     whole: Degrees  # from all results, as links and pairs use them
     degrees: Degrees  # as they are reported: the same, or leaving one out
-    shared: Shared
+    model: Model
     unit: str  # of d
     scales: Array  # for each result, the |V| by which relative figures are divided; NaN where there is none
     root: Root | None = None  # where V is computed or assigned here
@@ -112,9 +114,13 @@ class Stage:
         return self.sample.origin + float(self.reference.value) if self.reference else math.nan
 
     @property
+    def u_material(self) -> float:
+        return self.model.errors.bottle
+
+    @property
     def u_value(self) -> float:
         """u(V) as it is stated."""
-        return math.hypot(float(self.reference.u), self.comparison.u_material) if self.reference else math.nan
+        return math.hypot(float(self.reference.u), self.u_material) if self.reference else math.nan
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -128,7 +134,7 @@ class Stage:
 
     def corrected_d(self, i: int) -> float:
         """The d of a result at its corrected value, which is what it brings to a link."""
-        return float(self.whole.d[i] + self.shared.gain * self.sample.correction[i])
+        return float(self.whole.d[i] + self.model.errors.gain * self.sample.correction[i])
 
     @cached_property
     def dof(self) -> Array:
@@ -136,11 +142,32 @@ class Stage:
         return effective_dof(self.degrees.u**2, self.degrees.doubt)
 
     @cached_property
-    def U95(self) -> Array:
+    def k(self) -> Array | float:
+        """The coverage factor of U95(d), unless the rule has an interval of its own."""
         factor = self.comparison.d_coverage
-        if factor == K95 or (factor == "welch" and self.rule in ("bootstrap", "predictive", "published")):
-            return self.degrees.U95
-        return self.degrees.u * (student(self.dof) if factor == "welch" else factor)
+        return student(self.dof) if factor == "welch" else factor
+
+    @cached_property
+    def U95(self) -> Array:
+        own_interval = self.rule in NO_FORMULA and self.comparison.d_coverage in (K95, "welch")
+        return self.degrees.U95 if own_interval else self.k * self.degrees.u
+
+    @cached_property
+    def variances(self) -> Variances:
+        return self.model.variances(self.degrees.tau if self.root else np.full(len(self.gets_d), self.model.errors.tau))
+
+    @cached_property
+    def U95_full(self) -> Array:
+        return np.sqrt(self.variances.full) * (math.nan if self.rule in NO_FORMULA else self.k)
+
+    def with_bottles(self) -> tuple[Array, Array, Array | None]:
+        """The counted results as their consistency is tested: x, √(u² + u²_material) and the correlations of those."""
+        x, u, options = self.sample.part(self.counted)
+        total, correlation = np.hypot(u, self.u_material), options.correlation
+        if correlation is not None:
+            correlation = correlation * np.outer(u / total, u / total)
+            np.fill_diagonal(correlation, 1)
+        return x, total, correlation
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
@@ -150,11 +177,11 @@ class Stage:
 
     def reference_row(self, estimate: Estimate | None = None) -> Row:
         """The numbers of the `reference` table, for this stage's estimate or for another from its results."""
-        x, u, options = self.sample.part(self.counted)
+        x, u, correlation = self.with_bottles()
         if not (estimate := estimate or self.reference):
             return {"n": len(x)} | dict.fromkeys(_NUMBERS, math.nan)
-        estimate = estimate.widened(self.comparison.u_material)
-        chi2, p = homogeneity(x, u, options.correlation)
+        estimate = estimate.widened(self.u_material)
+        chi2, p = homogeneity(x, u, correlation)
         low, high = (self.sample.origin + float(end) for end in estimate.limits)
         return {
             "n": len(x),

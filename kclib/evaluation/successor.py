@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from kclib.evaluation.anchors import earlier_of, origins_of
+from kclib.evaluation.model import Errors, Model, u_material
 from kclib.evaluation.notices import Notices
 from kclib.evaluation.sample import Sample
-from kclib.evaluation.shared import Shared, added, sources, value_terms
-from kclib.evaluation.stage import Earlier, Link, Stage
+from kclib.evaluation.stage import Budget, Earlier, Link, Stage
 from kclib.stats.arrays import NOISE, Array
 from kclib.stats.covariance import shared
 from kclib.stats.equivalence import Degrees
@@ -22,6 +22,11 @@ from kclib.stats.registry import ESTIMATORS
 from kclib.stats.terms import Source, Terms
 
 
+def _shares(estimate: Estimate, n: int) -> Array:
+    """The anchors' weights in V_S or V_R. They are equal where the estimator has none."""
+    return np.full(n, 1 / n) if (shares := estimate.shares) is None else shares
+
+
 @dataclass(frozen=True)
 class _Successor:
     """The arithmetic of one link. Its slopes are all 1 unless it is a ratio."""
@@ -29,18 +34,35 @@ class _Successor:
     sample: Sample
     linking: Linking
     counted: Array
-    v_s: Estimate
+    root: Stage | None  # None where the root has no reference value here
     earlier: Earlier | None  # where d includes it
-    tau: float = 0.0  # the participants' dark uncertainty, in the unit of d
-    anchors_tau: float = 0.0
+
+    @property
+    def tau(self) -> float:
+        """The participants' dark uncertainty in u(d)."""
+        return self.root.model.errors.tau if self.root and self.root.comparison.dark_uncertainty else 0.0
+
+    @property
+    def anchors_tau(self) -> float:
+        """That in V_S. Where V_R enters, an anchor's effect is the same at both ends of the link."""
+        return 0.0 if self.linking.offset else self.tau
+
+    def _estimate(self, tau: float) -> Estimate:
+        comparison, (x, u, options) = self.sample.comparison, self.sample.part(self.counted)
+        estimator = ESTIMATORS[comparison.link_estimator]
+        return estimator.estimate(x, np.hypot(u, tau), options, student=comparison.coverage == "t")
+
+    @cached_property
+    def v_s(self) -> Estimate:
+        return self._estimate(self.anchors_tau)
 
     @property
     def _v_s(self) -> float:
         return self.sample.origin + float(self.v_s.value)
 
-    @property
-    def _u_s(self) -> float:
-        return math.hypot(float(self.v_s.u), self.sample.comparison.u_material)
+    @cached_property
+    def _weights(self) -> Array:
+        return _shares(self.v_s, int(self.counted.sum()))
 
     @property
     def _offset(self) -> Array:
@@ -65,47 +87,62 @@ class _Successor:
         """The terms of V_R − V_KC. `offset` takes the anchors' own earlier results as exact, and nothing else."""
         if not (earlier := self.earlier):
             return Terms({})
-        weights = earlier.offset.shares
-        if weights is None:
-            weights = np.full(len(earlier.d), 1 / len(earlier.d))
-        with_results, total = complete or self.linking.earlier, Terms({})
+        weights, total = _shares(earlier.offset, len(earlier.d)), Terms({})
+        with_results = complete or self.linking.earlier
         for weight, (stage, i) in zip(weights, earlier.origins, strict=True):
-            row = np.array([i])
-            if with_results:
-                total += stage.shared.d(row, complete=complete).times(weight)
-            else:
-                total -= stage.shared.reference.take(row).times(weight)
+            row, reference = np.array([i]), stage.model.complete if complete else stage.model.reference
+            total += (stage.model.d(row, reference) if with_results else reference.take(row).times(-1)).times(weight)
         if with_results:
-            total += added(earlier.offset, weights, Source(earlier.u, earlier.options.correlation))
+            propagated = Terms({Source(earlier.u, earlier.options.correlation): weights[None]}).variance()
+            total += Terms.alone(earlier.offset.u**2 - propagated)
         return total
 
     @cached_property
-    def shared(self) -> Shared:
-        results, material = sources(self.sample)
-        v_s = value_terms(self.v_s, results, material, self.counted, self.anchors_tau)
-        references = []
-        for complete in (False, True):
-            reference = v_s.times(self.gain * self._size) - self._brought(complete=complete).times(self._size)
-            if self.linking.ratio and self.earlier:
-                reference -= self.earlier.root.shared.reference.times(self._size - 1)
-            references.append(reference)
-        return Shared(results, material, references[0], references[1], self.gain)
+    def model(self) -> Model:
+        sample, root = self.sample, self.root
+        family = (root.sample, root.model.errors.tau) if root else (sample, 0.0)
+        errors = Errors(sample, u_material(sample, self._v_s), *family, self.gain)
+        weights = np.zeros((1, len(sample.u)))
+        weights[0, self.counted] = self._weights
+        plain = self._estimate(0) if self.anchors_tau else self.v_s
+        v_s = errors.of_value(weights, self.v_s.u, self.anchors_tau, plain.u, linear=self.v_s.weights is not None)
+        brought, complete = (self._brought(complete=each) for each in (False, True))
+
+        def reference(offset: Terms, size: Array) -> Terms:
+            terms = (v_s.times(self.gain) - offset).times(size)
+            return terms - root.model.reference.times(size - 1) if self.linking.ratio and root else terms
+
+        corrected = self._size + sample.correction / self._v_s if self.linking.ratio else self._size
+        return Model(
+            errors, reference(brought, self._size), reference(complete, corrected), reference(complete, self._size)
+        )
+
+    def _earlier_budget(self, earlier: Earlier) -> Budget:
+        root = earlier.root
+        budget = {"V_KC": (root.value, root.u_value, True)}
+        budget["V_R"] = (self._v_r, float(earlier.offset.u), self.linking.earlier)
+        if not self.linking.earlier and any(stage is not root for stage, _ in earlier.origins):
+            both = (self._brought(complete=False), root.model.reference)
+            inherited, of_root = (float(terms.without("laboratory").variance()[0]) for terms in both)
+            has_v_kc = inherited >= of_root * (1 - NOISE)  # a capability link on the way has none
+            budget["V_KC"] = (root.value, root.u_value, has_v_kc)
+            budget["inherited"] = (math.nan, math.sqrt(max(inherited - has_v_kc * of_root, 0)), True)
+        # An anchor's own effect cancels only as far as its weights in V_R and V_S are equal.
+        unequal = math.dist(_shares(earlier.offset, len(earlier.d)), self._weights)
+        if self.tau and unequal > NOISE:
+            budget["effects"] = (self._v_r if self.linking.ratio else math.nan, self.tau * unequal, True)
+        return budget
 
     @cached_property
-    def budget(self) -> dict[str, tuple[float, float, bool]]:
+    def budget(self) -> Budget:
         """The terms of the convention, which takes them as independent."""
-        if not (earlier := self.earlier):
-            return {"V_S": (self._v_s, self._u_s, True), "linked": (self._v_s, self._u_s, True)}
-        v_kc, u_kc, u_r = earlier.root.value, earlier.root.u_value, float(earlier.offset.u)
-        budget = {"V_KC": (v_kc, u_kc, True), "V_R": (self._v_r, u_r, self.linking.earlier)}
-        if not self.linking.earlier and any(stage is not earlier.root for stage, _ in earlier.origins):
-            inherited = float(self._brought(complete=False).variance(as_stated=True)[0])
-            has_v_kc = inherited >= u_kc**2 * (1 - NOISE)  # a capability link on the way has none
-            budget["V_KC"] = (v_kc, u_kc, has_v_kc)
-            budget["inherited"] = (math.nan, math.sqrt(max(inherited - u_kc**2, 0) if has_v_kc else inherited), True)
-        budget["V_S"] = (self._v_s, self._u_s, True)
+        budget, bottle = self._earlier_budget(self.earlier) if self.earlier else {}, self.model.errors.bottle
+        budget["V_S"] = (self._v_s, math.hypot(float(self.v_s.u), bottle), True)  # with the participant's bottle
+        if bottle:
+            value = self._v_s if self.linking.ratio else math.nan
+            budget["bottles"] = (value, bottle * math.hypot(*self._weights), True)
         if self.linking.ratio:
-            linked = v_kc / self.gain
+            linked = budget["V_KC"][0] / self.gain
             u = abs(linked) * math.hypot(*(u / value for value, u, _ in budget.values()))
         else:
             linked = self._v_s - float(self._offset)
@@ -116,10 +153,8 @@ class _Successor:
     def degrees(self) -> Degrees:
         sample, (linked, u_linked, _) = self.sample, self.budget["linked"]
         d = self.linking.d(sample.x - self.v_s.value, self._offset, np.array(self.gain))
-        weights = np.zeros(len(d))
-        if (shares := self.v_s.shares) is not None:
-            weights[self.counted] = shares
-        c = shared(weights, sample.u, sample.options.correlation)  # from a stated correlation with an anchor
+        # From a stated correlation with an anchor.
+        c = shared(self.v_s.weights_among(self.counted), sample.u, sample.options.correlation)
         # In the unit of x, until `gain` brings it to that of d.
         of_link = u_linked * (sample.origin + sample.x) / linked if self.linking.ratio else u_linked
         variance = self.gain**2 * np.maximum(sample.u**2 + of_link**2 - 2 * c * self._size, 0)
@@ -176,28 +211,18 @@ def link(sample: Sample, before: Sequence[Stage], notices: Notices) -> Stage | N
     earlier = earlier_of(sample, root, list(origins.values())) if root else None
 
     counted = np.isin(np.arange(len(sample.u)), list(origins))
-    x, u, options = sample.part(counted)
-    estimator, student = ESTIMATORS[comparison.link_estimator], comparison.coverage == "t"
-    v_s = estimator.estimate(x, u, options, student=student)
-    successor = plain = _Successor(sample, linking, counted, v_s, earlier if linking.offset else None)
-    if root and root.reference and root.reference.tau is not None and root.comparison.dark_uncertainty:
-        tau = float(root.reference.tau)
-        successor = replace(plain, tau=tau)
-        if not linking.offset:  # otherwise an anchor's effect is the same at both ends of the link, and cancels
-            v_s = estimator.estimate(x, np.hypot(u, tau), options, student=student)
-            successor = replace(successor, v_s=v_s, anchors_tau=tau)
-    degrees = replace(successor.degrees, u_plain=plain.degrees.u)
+    successor = _Successor(sample, linking, counted, root, earlier if linking.offset else None)
     return Stage(
         sample,
         comparison.link_estimator,
         "ratio" if linking.ratio else "link",
         counted,
         np.array([r.lab not in comparison.anchors and r.status != "expired" for r in sample.results]),
-        v_s,
-        degrees,
-        degrees,
-        successor.shared,
+        successor.v_s,
+        successor.degrees,
+        successor.degrees,
+        successor.model,
         root.unit if root else comparison.unit,
-        np.full(len(counted), abs(root.value if root else sample.origin + float(v_s.value))),
+        np.full(len(counted), abs(root.value if root else sample.origin + float(successor.v_s.value))),
         link=Link(tuple(origins.values()), earlier, successor.anchors_tau, successor.budget),
     )

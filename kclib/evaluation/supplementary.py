@@ -23,13 +23,24 @@ def is_off_level(result: Result) -> bool:
     return result.measured_at is not None and result.measured_at != result.level
 
 
+def _is_ratio(comparison: Comparison) -> bool:
+    return comparison.linking == "ratio" and not comparison.is_root
+
+
 def borrowed(result: Result, comparison: Comparison, study: Study) -> float:
     """The largest u that the laboratory had reported by then; the largest relative one where results differ in kind."""
     parts = [c.for_measurand(name) for c in study.listed_up_to(comparison.id) for name in c.measurand_names]
     parts = [part for part in parts if part.estimator != "published"]  # whose u is that of a d
     own = [r for part in parts for r in part.results if r.lab == result.lab and r.status != "withdrawn"]
     units = {part.unit or study.unit for part in parts}
-    if study.relative or len(units) > 1 or (several_measurands(parts) and not study.absolute):
+    # A ratio link is to a material of another magnitude.
+    took_part = [part for part in (comparison, *parts) if any(r.lab == result.lab for r in part.results)]
+    if (
+        study.relative
+        or len(units) > 1
+        or any(map(_is_ratio, took_part))
+        or (several_measurands(parts) and not study.absolute)
+    ):
         candidates = [r.u * float(abs(result.value / r.value)) for r in own if r.u and r.value]
     else:
         candidates = [r.u for r in own if r.u]
@@ -51,7 +62,7 @@ def complete(result: Result, comparison: Comparison, study: Study, references: M
         )
         design, measured = curve(np.array([result.level, result.measured_at]))
         shift = float(design - measured)
-        if comparison.linking == "ratio" and measured:  # the root's values are of another magnitude
+        if _is_ratio(comparison) and measured:  # the root's values are of another magnitude
             shift *= float(result.value) / measured
     return replace(
         result,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -29,7 +28,7 @@ _MOST_FOR_SUBSET = 300  # results; the search for a consistent subset grows as n
 def frame(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
     """A table that has its columns even when it is empty. A missing level is NaN, and a missing measurand None."""
     table = pd.DataFrame(rows, columns=list(columns))
-    for name, kind in (("level", float), ("measurand", object), ("apart", object)):
+    for name, kind in (("level", float), ("measurand", object), ("apart", object), ("rests_on", object)):
         if name in columns:
             table[name] = pd.Series([row.get(name) for row in rows], dtype=kind)
     return table
@@ -52,9 +51,18 @@ def reference(stages: Sequence[Stage]) -> pd.DataFrame:
     return frame(rows, ["comparison", "family", "level", "estimator", *numbers, "measurand", "unit"])
 
 
+def _u_min(stage: Stage, i: int, summary: Summary) -> float:
+    """With the weights held. A published u(d) does not tell the laboratory's own uncertainty."""
+    shortfall = max(0, (summary.d / stage.comparison.kappa) ** 2 - summary.u**2)
+    slope = stage.model.errors.gain * (1 - stage.degrees.a[i])
+    if stage.rule == "published" or (shortfall and not slope):
+        return math.nan
+    return math.sqrt(stage.sample.u[i] ** 2 + (shortfall and shortfall / slope**2))
+
+
 def _equivalence_row(stage: Stage, i: int, laboratory: Laboratory, summary: Summary) -> Row:
-    result, degrees = stage.sample.results[i], stage.degrees
-    shortfall = max(0, (summary.d / stage.comparison.kappa) ** 2 - summary.u**2) / stage.shared.gain**2
+    result, degrees, family = stage.sample.results[i], stage.degrees, stage.comparison.family
+    current = stage in laboratory.current[family]
     row = stage.place | summary._asdict()
     return row | {
         "lab": result.lab,
@@ -62,11 +70,12 @@ def _equivalence_row(stage: Stage, i: int, laboratory: Laboratory, summary: Summ
         "x": float(result.value),
         "u_x": result.u,
         "zeta": float(zeta(summary.d, summary.u)),
-        "current": stage in laboratory.current[stage.comparison.family],
+        "current": current,
         "unit": stage.unit,
         "c": degrees.c[i],
-        # A published u(d) does not tell the laboratory's own uncertainty.
-        "u_min": math.nan if stage.rule == "published" else math.sqrt(stage.sample.u[i] ** 2 + shortfall),
+        "a": degrees.a[i],
+        "u_min": _u_min(stage, i, summary),
+        "U95_full": stage.U95_full[i],
         "V": stage.sample.origin + degrees.reference[i],
         "u_V": degrees.u_reference[i],
         "tau": degrees.tau[i],
@@ -74,7 +83,9 @@ def _equivalence_row(stage: Stage, i: int, laboratory: Laboratory, summary: Summ
         "rule": "propagation" if stage.rule == "leave-one-out" and not stage.counted[i] else stage.rule,
         "mark": _mark(summary, stage.summaries[result.lab]),
         "scale": stage.scales[i],
-        "factor": laboratory.factor(stage),
+        "factor": math.nan
+        if current and stage not in laboratory.combined.get(family, ())
+        else laboratory.factor(stage),
         "d_percent": summary.d * stage.percent[i],
         "U95_percent": summary.U95 * stage.percent[i],
     }
@@ -88,7 +99,7 @@ def equivalence(stages: Sequence[Stage], combined: Combined, *, relative: bool) 
             rows.append(_equivalence_row(stage, i, laboratory, figures.d[stage]))
     columns = ["comparison", "family", "level", "lab", "status", "x", "u_x", *_INTERVAL, "zeta", "current", *_ERRORS]
     more = ["measurand", "unit", "c", "u_min", "V", "u_V", "tau", "k", "rule", "mark", "scale", "factor"]
-    return frame(rows, [*columns, *(_PERCENT if relative else []), *more])
+    return frame(rows, [*columns, *(_PERCENT if relative else []), *more, "a", "U95_full"])
 
 
 def _pair_blocks(chain: Sequence[Stage], asked: Sequence[Stage], *, relative: bool) -> Iterator[pd.DataFrame]:
@@ -129,12 +140,12 @@ def by_family(study: Study, combined: Combined) -> pd.DataFrame:
     for family in study.families:
         for laboratory, figures in combined:
             if summary := figures.by_family.get(family):
-                stages = laboratory.current[family]
+                stages = laboratory.combined[family]
                 row = {
                     "family": family,
                     "lab": laboratory.name,
                     "n": len(stages),
-                    "comparison": stages[0].comparison.id,
+                    "comparison": stages[-1].comparison.id,
                 }
                 row |= {
                     "unit": laboratory.units[family],
@@ -154,7 +165,8 @@ def overall(combined: Combined) -> pd.DataFrame:
             rows.append(
                 row | {"mark": _mark(figures.overall, laboratory.propagated.overall)} | figures.overall._asdict()
             )
-    return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS, "unit", "mean", "U95_mean", "apart", "tau", "mark"])
+    test = ["mean", "U95_mean", "apart", "tau"]
+    return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS, "unit", *test, "mark", "rests_on"])
 
 
 def _number(number: object) -> float:
@@ -203,7 +215,7 @@ def links(stages: Sequence[Stage]) -> pd.DataFrame:
     rows = []
     for stage in stages:
         for term, (value, u, used) in stage.link.budget.items() if stage.link else ():
-            unit = stage.comparison.unit if term in ("V_S", "linked") else stage.unit
+            unit = stage.comparison.unit if term in ("V_S", "bottles", "linked") else stage.unit
             row = {
                 "unit": unit,
                 "linking": stage.comparison.linking,
@@ -233,9 +245,9 @@ def anchors(stages: Sequence[Stage]) -> pd.DataFrame:
 def discordant(stages: Sequence[Stage]) -> pd.DataFrame:
     rows = []
     for stage in stages:
-        x, u, options = stage.sample.part(stage.counted)
+        x, u, _ = stage.with_bottles()
         if stage.reference and 1 < len(x) <= _MOST_FOR_SUBSET:
-            outside = np.asarray(largest_consistent_subset(x, u, replace(options, correlation=None)).weights) == 0
+            outside = np.asarray(largest_consistent_subset(x, u).weights) == 0
             labs = np.array(stage.sample.labs)[stage.counted]
             # Where no two results agree, none has a better claim than the rest.
             rows += [stage.place | {"lab": str(lab)} for lab in (labs if (~outside).sum() == 1 else labs[outside])]

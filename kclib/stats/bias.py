@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kclib.stats.arrays import Array
-from kclib.stats.freedom import doubt, effective_dof, student
+from kclib.stats.arrays import NOISE, Array
+from kclib.stats.freedom import effective_dof, student
 
 SIGNIFICANCE = 0.05
 
@@ -19,22 +19,39 @@ class Family(NamedTuple):
     """One laboratory's means over the levels of a family."""
 
     d: float
-    variance: float  # u²(d) + τ²
-    tau2: float
-    dof: float  # of τ²
+    variance: float  # v, the mean of u²(d) + S·τ²
+    doubt: float  # q, which is v²/ν
+    tau2: float  # NaN where too few others took part
+
+    @classmethod
+    def of(cls, d: float, variance: Array, doubt: Array, weight: Array, tau2: Array, error: Array) -> "Family":
+        """From each level's u²(d) and its u⁴/ν, its S, and the τ² of the others with its standard error."""
+        # Like the errors, those of the variances may persist from level to level. So their roots are averaged.
+        total = np.mean(weight * error) ** 2 / 2 + np.sqrt(doubt).mean() ** 2
+        return cls(d, np.mean(variance + weight * tau2), total, tau2.mean() if error.any() else np.nan)
 
 
 def _contrasts(families: Sequence[Family], weights: Array) -> tuple[Array, Array, Array]:
     """Weighted sums of the D, with their standard uncertainties and degrees of freedom."""
-    d, variance, tau2, dof = np.array(families).T
+    d, variance, doubt, _ = np.array(families).T
     total = weights**2 @ variance
-    return weights @ d, np.sqrt(total), effective_dof(total, weights**4 @ doubt(tau2, np.maximum(dof, 1)))
+    return weights @ d, np.sqrt(total), effective_dof(total, weights**4 @ doubt)
 
 
 def steady_bias(families: Sequence[Family]) -> tuple[float, float]:
     """The mean of the D, and the half-width of its 95 % interval."""
     mean, u, dof = _contrasts(families, np.full(len(families), 1 / len(families)))
     return float(mean), float(student(dof) * u)
+
+
+def resting_on(families: Sequence[Family]) -> list[int]:
+    """Where the mean of several D misses zero, the indices of the families without which it would not."""
+    n = len(families)
+    if n < 2:
+        return []
+    mean, u, dof = _contrasts(families, np.vstack([np.full(n, 1 / n), (1 - np.eye(n)) / (n - 1)]))
+    misses = np.sign(mean[0]) * mean > student(dof) * u * (1 + NOISE)
+    return [i for i in range(n) if misses[0] and not misses[i + 1]]
 
 
 def standing_apart(families: Sequence[Family]) -> list[int]:

@@ -33,12 +33,11 @@ class Summary(NamedTuple):
 def combine(parts: Sequence[Summary]) -> Summary:
     """D from d, or Ð from D (Duewer et al. 2014, eq. 5 and 22).
 
-    u is not divided by √N: it describes one measurement, not the mean of N.
+    u is not divided by √N: it describes one measurement, not the mean of N. Each part brings half its U95, so that a
+    coverage factor above 2 carries over.
     """
-    if len(parts) == 1:
-        return parts[0]
-    d, u = np.array([(part.d, part.u) for part in parts]).T
-    total = float(np.sqrt(np.mean(u**2) + d.var(ddof=1)))
+    d, U95 = np.array([(part.d, part.U95) for part in parts]).T
+    total = float(np.sqrt(np.mean((U95 / K95) ** 2) + (d.var(ddof=1) if len(d) > 1 else 0)))
     return Summary.symmetric(float(d.mean()), total, K95 * total)
 
 

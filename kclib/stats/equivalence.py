@@ -1,7 +1,7 @@
 """Degrees of equivalence in a root comparison (Duewer et al. 2014, eq. 1 and 2)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,17 +19,17 @@ class Degrees:
     d: Array
     u: Array
     U95: Array
-    u_plain: Array  # u(d) without `tau`
     reference: Array
     u_reference: Array
     tau: Array
     c: Array
+    a: Array  # its own weight in `reference`, where u(d) allows for that
     doubt: Array  # u⁴(d)/ν
 
     @classmethod
     def of(cls, d: Array, u: Array, **parts: Array | float) -> "Degrees":
         """With U95 = 2u, no τ, no covariance and no doubt, unless `parts` has them."""
-        usual: dict[str, Array | float] = {"u": u, "U95": K95 * u, "u_plain": u, "tau": 0.0, "c": 0.0, "doubt": 0.0}
+        usual: dict[str, Array | float] = {"u": u, "U95": K95 * u, "tau": 0.0, "c": 0.0, "a": 0.0, "doubt": 0.0}
         return cls(d, **{name: np.broadcast_to(part, d.shape) for name, part in (usual | parts).items()})
 
 
@@ -64,31 +64,22 @@ class Root:
         value, u_v = reference.value[..., None], reference.u[..., None]
         d = self.x - value
         tau = reference.tau[..., None] if self.uses_tau and reference.tau is not None else np.zeros(1)
-        if reference.resamples is not None:
-            u, U95 = self._bootstrap_uncertainty(reference.resamples, keep)
-            plain = replace(self, dark=False)._bootstrap_uncertainty(reference.resamples, keep)[0] if self.dark else u
-            return Degrees.of(d, u, U95=U95, u_plain=plain, reference=value, u_reference=u_v, tau=tau, c=np.nan)
-        if self.dark and reference.posterior is not None:
-            (u, U95), plain = reference.posterior.predictive(self.u), np.hypot(self.u, u_v)
-            return Degrees.of(d, u, U95=U95, u_plain=plain, reference=value, u_reference=u_v, tau=tau)
-
         a = np.zeros(d.shape)
         if self.covariance and (shares := reference.shares) is not None:
             a[..., keep] = shares
+        if reference.resamples is not None:
+            u, U95 = self._bootstrap_uncertainty(reference.resamples, keep)
+            return Degrees.of(d, u, U95=U95, reference=value, u_reference=u_v, tau=tau, c=np.nan, a=a)
+        if self.dark and reference.posterior is not None:
+            u, U95 = reference.posterior.predictive(self.u)
+            return Degrees.of(d, u, U95=U95, reference=value, u_reference=u_v, tau=tau)
+
         cross = shared(a, self.u, self.options.correlation)
         variance = self.u**2 + tau**2
         u = np.sqrt(deviation_variance(variance, reference.u, a, cross))
         c = a * variance + cross
-        return Degrees.of(
-            d,
-            u,
-            u_plain=np.sqrt(deviation_variance(self.u**2, reference.u, a, cross)) if tau.any() else u,
-            reference=value,
-            u_reference=np.maximum(u_v, np.abs(c) / np.sqrt(variance)),
-            tau=tau,
-            c=c,
-            doubt=self._doubt(reference, keep, a, tau),
-        )
+        u_v, doubt = np.maximum(u_v, np.abs(c) / np.sqrt(variance)), self._doubt(reference, keep, a, tau)
+        return Degrees.of(d, u, reference=value, u_reference=u_v, tau=tau, c=c, a=a, doubt=doubt)
 
     def _doubt(self, reference: Estimate, keep: Array, a: Array, tau: Array) -> Array:
         dof = np.inf if self.options.dof is None else self.options.dof
@@ -112,16 +103,16 @@ class Root:
         for i in np.flatnonzero(self.counted).tolist():
             yield i, self.counted & (np.arange(len(self.u)) != i)
 
-    def leave_one_out(self, whole: Degrees) -> tuple[Degrees, list[int]]:
-        """`whole`, with each counted result's d taken from the V of the others; and where that has u(V) = 0."""
-        columns, certain = {name: column.copy() for name, column in vars(whole).items()}, []
+    def leave_one_out(self, whole: Degrees, reference: Estimate) -> tuple[Degrees, Array, Array]:
+        """`whole`, with each counted result's d taken from the V of the others; and the weights and u of each V."""
+        columns, n = {name: column.copy() for name, column in vars(whole).items()}, len(self.u)
+        weights, u_v = np.tile(reference.weights_among(self.counted), (n, 1)), np.full(n, reference.u)
         for i, keep in self._without_each():
-            reference = self.reference(keep)
-            for name, column in vars(self.degrees(reference, keep)).items():
+            without = self.reference(keep)
+            for name, column in vars(self.degrees(without, keep)).items():
                 columns[name][i] = column[i]
-            if reference.u == 0 and not self.estimator.external:
-                certain.append(i)
-        return Degrees(**columns), certain
+            weights[i], u_v[i] = without.weights_among(keep), without.u
+        return Degrees(**columns), weights, u_v
 
     def redraw(self, drawn: Array, *, leave_one_out: bool) -> Array:
         """V in each Monte Carlo draw. The drawn results are turned into their d in place, to save memory.
@@ -146,7 +137,7 @@ class Root:
         return reference
 
     def redraw_without_each(self, drawn: Array, effects: Array, tau: Array) -> Array:
-        """The counted results' d under leave-one-out, where each is drawn with the τ that the others show.
+        """The counted results' d under leave-one-out, where `tau` brings each draw to the τ that the others show.
 
         With the τ of all results, a far one would be cleared by the scatter that it alone causes.
         """

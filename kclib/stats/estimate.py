@@ -104,6 +104,12 @@ class Estimate:
         """The coefficients a of V = Σax."""
         return None if self.weights is None else self.weights / self.weights.sum(axis=-1, keepdims=True)
 
+    def weights_among(self, counted: Array) -> Array:
+        """The same for all results, of which these count. They are 0 throughout for a V without weights."""
+        weights = np.zeros(len(counted))
+        weights[counted] = 0 if self.weights is None else self.shares
+        return weights
+
     @property
     def limits(self) -> tuple[Array, Array]:
         """The ends of the 95 % interval."""

@@ -28,6 +28,19 @@ def _moment_tau(chi2: Array, u: Array) -> Array:
     return np.sqrt(np.maximum(chi2 - (u.shape[-1] - 1), 0) / _slope(u**-2.0))
 
 
+def _chi2_variance(w: Array, tau2: Array) -> Array:
+    """The variance of χ², where results with the weights w have this dark variance."""
+    # S₂ − 2S₃/S₁ + S₂²/S₁², in a form that does not cancel
+    curvature = dot(w**2, others(w) ** 2 + others(w**2)) / w.sum() ** 2
+    return 2 * (len(w) - 1) + 4 * _slope(w) * tau2 + 2 * curvature * tau2**2
+
+
+def dark_variance(x: Array, u: Array) -> tuple[float, float]:
+    """DerSimonian–Laird's τ² of at least two results, and its standard error, which is not 0 even where τ² is."""
+    w, tau2 = u**-2.0, _moment_tau(chi_squared(x, u), u) ** 2
+    return float(tau2), float(np.sqrt(_chi2_variance(w, tau2)) / _slope(w))
+
+
 def dersimonian_laird(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The excess of $\chi^2$ over its expected value gives a dark uncertainty $\tau$, which is added to
     every result before it is weighted (Duewer et al. 2014, eq. 7 and 11). With $w_i = 1/u_i^2$:
@@ -63,10 +76,7 @@ def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS)
     n, w, chi2 = len(x), u**-2.0, chi_squared(x, u)
     size = min(options.samples, 5_000_000 // n)
     rng = options.rng("bootstrap")
-    t = (chi2 - n + 1) / _slope(w)
-    # S₂ − 2S₃/S₁ + S₂²/S₁², in a form that does not cancel
-    curvature = dot(w**2, others(w) ** 2 + others(w**2)) / w.sum() ** 2
-    variance = 2 * (n - 1) + 4 * _slope(w) * t + 2 * curvature * t**2
+    variance = _chi2_variance(w, (chi2 - n + 1) / _slope(w))
     spread = chi2 > 0 and variance > 0
     tau = _moment_tau(rng.gamma(chi2**2 / variance, variance / chi2, size) if spread else np.full(size, chi2), u)
 

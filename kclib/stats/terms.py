@@ -2,25 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from kclib.stats.arrays import Array
+from kclib.stats.arrays import Array, dot
+from kclib.stats.freedom import doubt
+
+# "scatter" is the part of a u(V) that the laboratories' errors explain. It stands in for them where they are left out.
+Kind = Literal["laboratory", "scatter", "other"]
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Some terms that are independent of all others, such as the results of one comparison at one level."""
+    """Some terms that are independent of all others, such as the errors of one comparison's results at one level."""
 
     u: Array
     correlation: Array | None = None
-    # A source with a sign is no error of anything. It only brings the variance of a reference value up or down to
-    # the u²(V) that is stated for it, as where a u(V) from the scatter is smaller than the results' own would give.
-    sign: int = 0
-
-    def unit_rows(self, rows: Array) -> "Terms":
-        """The terms with these indices, each as a quantity of its own."""
-        return Terms({self: (np.arange(len(self.u)) == rows[:, None]).astype(float)})
+    dof: Array | None = None
+    kind: Kind = "other"
+    labs: tuple[str, ...] = ()  # whose they are, if they are the laboratories' errors
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,10 @@ class Terms:
     coefficients: Mapping[Source, Array]
 
     @classmethod
-    def alone(cls, variance: float, sign: int = 0) -> "Terms":
-        """One new term."""
-        return cls({Source(np.sqrt([variance]), sign=sign): np.ones((1, 1))} if variance > 0 else {})
+    def alone(cls, variance: Array, kind: Kind = "other") -> "Terms":
+        """One new term, which gives each quantity its variance, or nothing if that is negative."""
+        u = np.sqrt(np.maximum(variance, 0)).reshape(-1, 1)
+        return cls({Source(np.ones(1), kind=kind): u} if u.any() else {})
 
     def __add__(self, other: "Terms") -> "Terms":
         total = dict(self.coefficients)
@@ -45,26 +47,39 @@ class Terms:
 
     def times(self, factor: float | Array) -> "Terms":
         """Multiplied by one number, or by one for each quantity."""
-        return Terms({source: np.reshape(factor, (-1, 1)) * rows for source, rows in self.coefficients.items()})
+        column = np.asarray(factor).reshape(-1, 1)
+        return Terms({source: column * rows for source, rows in self.coefficients.items()})
 
     def take(self, which: Array) -> "Terms":
         return Terms({source: rows[which] if len(rows) > 1 else rows for source, rows in self.coefficients.items()})
+
+    def without(self, *kinds: Kind) -> "Terms":
+        return Terms({source: rows for source, rows in self.coefficients.items() if source.kind not in kinds})
 
     def covariance(self, other: "Terms") -> Array:
         """A row for each quantity here, and a column for each of `other`."""
         total = np.zeros((1, 1))
         for source, rows in self.coefficients.items():
-            if source in other.coefficients and not source.sign:
+            if source in other.coefficients:
                 total = total + _correlated(source, rows) @ (other.coefficients[source] * source.u).T
         return total
 
-    def variance(self, *, as_stated: bool = False) -> Array:
-        """Of each quantity. `as_stated` gives every reference value in it exactly its stated uncertainty."""
-        total = np.zeros(1)
+    def variance(self) -> Array:
+        each = (dot(_correlated(source, rows), rows * source.u) for source, rows in self.coefficients.items())
+        return np.maximum(sum(each, np.zeros(1)), 0)
+
+    def doubt(self) -> Array:
+        """u⁴/ν of each quantity, from the stated degrees of freedom."""
+        each = (doubt((rows * s.u) ** 2, s.dof) for s, rows in self.coefficients.items() if s.dof is not None)
+        return sum((part.sum(axis=-1) for part in each), np.zeros(1))
+
+    def persistent_variance(self) -> Array:
+        """That of the laboratories' errors, where each laboratory has the same one in every source."""
+        by_lab: dict[str, Array] = {}
         for source, rows in self.coefficients.items():
-            if as_stated or not source.sign:
-                total = total + (source.sign or 1) * np.sum(_correlated(source, rows) * rows * source.u, axis=-1)
-        return np.maximum(total, 0)
+            for lab, column in zip(source.labs, (rows * source.u).T, strict=False):
+                by_lab[lab] = by_lab.get(lab, 0) + column
+        return sum((column**2 for column in by_lab.values()), np.zeros(1))
 
 
 def _correlated(source: Source, rows: Array) -> Array:

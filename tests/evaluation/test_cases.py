@@ -5,11 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from scipy import stats
 
 import kclib
 from kclib import Method
+from kclib.changes import diff
+from kclib.study import Assigned
 
-from studies import rounds_to, row
+from studies import result, root, rounds_to, row, study, successor
 
 CASES = Path(__file__).parent / "cases"
 
@@ -132,8 +135,9 @@ def test_a_supplementary_result_displaces_no_formal_ones():
 
 def test_a_steady_bias_within_each_uncertainty_is_found():
     found = row(evaluated("steady-bias").overall, lab="X")
-    # The others agree, so τ = 0 and t = 1.96, over four families with u²(d) = 0.0101.
-    assert (found.mean, found.U95_mean) == pytest.approx((0.19, 1.959964 * math.sqrt(0.0101 / 4)))
+    # The three others agree, so τ = 0 and σ² = 0.01, in four families with u²(d) = 0.0101.
+    t = stats.t.ppf(0.975, 4 * 0.0101**2 / (0.01**2 / 2))
+    assert (found.mean, found.U95_mean) == pytest.approx((0.19, t * math.sqrt(0.0101 / 4)))
     assert (found.apart, found.mark) == (None, "")
 
 
@@ -143,3 +147,134 @@ def test_enlargement_does_not_clear_a_result_that_is_left_out():
 
 def test_a_median_of_three_draws_a_warning():
     assert warned(evaluated("median-3"), "u(V) from the MAD of only 3 results")
+
+
+def of_n(evaluation, table="equivalence", **where):
+    return row(getattr(evaluation, table), lab="N", **where)
+
+
+def test_repeating_one_measurand_supersedes_no_other():
+    evaluation = evaluated("measurand-superseded")
+    assert [of_n(evaluation, comparison="K1", measurand=name).current for name in ("Cd", "Pb")] == [True, False]
+    combined = of_n(evaluation, "by_family")
+    assert (combined.n, combined.comparison) == (2, "K2")
+    assert combined.d == pytest.approx(100 * (4.95 / 20.05 - 0.1 / 3 / (30.1 / 3)) / 2)
+
+
+def test_the_bias_test_counts_the_anchors_dark_uncertainty():
+    # The ten in the root have s² = 0.045, which is τ² + σ². S = 2, so v = 0.09 on nine degrees of freedom.
+    assert of_n(evaluated("bias-one-anchor"), "overall").U95_mean == pytest.approx(stats.t.ppf(0.975, 9) * 0.3)
+
+
+def test_the_bias_test_uses_stated_degrees_of_freedom():
+    dof = 0.01009**2 / (0.1**4 / 2 + (1.1 * 0.03**2) ** 2 / 9)
+    assert of_n(evaluated("bias-dof"), "overall").U95_mean == pytest.approx(stats.t.ppf(0.975, dof) * 0.01009**0.5)
+
+
+def test_a_combined_deviation_keeps_the_coverage_factor_of_its_parts():
+    U95 = stats.t.ppf(0.975, 2 * 1.01**2) * math.sqrt(0.0101)
+    assert [of_n(evaluated("d-drops-coverage"), table).U95 for table in ("by_family", "overall")] == pytest.approx(
+        [U95] * 2
+    )
+
+
+def test_an_anchors_effect_cancels_only_as_far_as_its_two_weights_are_equal():
+    evaluation = evaluated("dark-weighted-link")
+    tau = row(evaluation.reference, comparison="K1").tau
+    assert row(evaluation.links, term="effects").u == pytest.approx(tau * math.sqrt(2) * (100 - 9) / 109)
+    assert (rounds_to(of_n(evaluation).U95, "0.612"), of_n(evaluation).mark) == (True, "")
+
+
+def test_a_link_through_one_anchor_holds_two_bottles():
+    assert pytest.approx(2 * math.sqrt(2 + 0.03 + 0.01 / 3)) == of_n(evaluated("material-link")).U95
+    drawn = of_n(evaluated("material-link", Method(draws=50_000)))
+    assert pytest.approx(1.96 * math.sqrt(2 + 0.02 + 0.02 / 3), rel=0.02) == drawn.U95
+
+
+def test_a_root_whose_convention_has_too_few_bottles_draws_a_warning():
+    evaluation, a = evaluated("material-root"), 1 / 28
+    measured = 0.1**2 * (1 - a)
+    full = measured + 0.25 * (1 - 2 * a + (25**2 + 3) * a**2)
+    assert (of_n(evaluation).U95, of_n(evaluation).U95_full) == pytest.approx(
+        (2 * (measured + 0.25) ** 0.5, 2 * full**0.5)
+    )
+    assert warned(
+        evaluation,
+        "for B, C and N. For B it gives U95 = 1.0 mg/kg, and all the errors that enter d give U95_full = 1.3 mg/kg",
+    )
+
+
+def test_the_tests_of_consistency_allow_for_the_bottles():
+    evaluation = evaluated("material-chi2")
+    assert row(evaluation.reference).chi2 == pytest.approx(0.32 / 0.26)
+    assert row(kclib.advice(evaluation)).homogeneity == pytest.approx(math.exp(-0.16 / 0.26))
+    assert (evaluation.discordant.empty, evaluation.warnings) == (True, ())
+    # With r = 1 the errors of measurement of B and C cancel in their difference, and their bottles do not.
+    assert row(evaluated("material-chi2", correlations=(("B", "C", 1),)).reference).chi2 == pytest.approx(0.64 / 0.5)
+
+
+@pytest.mark.parametrize("estimator", ["weighted-mean", "mean-propagated"])
+def test_entering_u_min_makes_a_result_that_counts_just_compatible(estimator):
+    evaluation = evaluated("u-min", estimator=estimator)
+    least, others = of_n(evaluation).u_min, evaluation.comparisons[0].results[:3]
+    assert least == pytest.approx(math.sqrt(0.25**2 - 0.01 / 3))  # N is 0.5 from the mean of the others
+    entered = evaluated("u-min", estimator=estimator, results=(*others, result("N", 10.5, least)))
+    assert of_n(entered).zeta == pytest.approx(2)
+
+
+def test_an_additive_link_after_a_ratio_link_draws_a_warning():
+    (warning,) = warned(evaluated("ratio-then-additive"), 'use linking = "ratio"')
+    assert warning.startswith("K3: this link is additive, but has an anchor from K2")
+
+
+def test_an_additive_link_to_another_magnitude_draws_a_warning_also_without_percentages():
+    assert warned(evaluated("borrow-ratio", Method(linking="offset")), "by more than a factor of 2")
+
+
+@pytest.mark.parametrize(("method", "keys"), [(None, {}), (Method(linking="ratio"), {"linking": "offset"})])
+def test_a_borrowed_uncertainty_is_relative_across_a_ratio_link(method, keys):
+    assert of_n(evaluated("borrow-ratio", method, **keys), comparison="K2").u_x == pytest.approx(1.5 * 10 / 995)
+
+
+def test_an_anchor_that_alone_made_the_reference_value_has_all_the_weight():
+    evaluation = evaluated("anchor-zero-u")
+    linked = of_n(evaluation)
+    assert (linked.d, linked.U95, linked.mark) == (pytest.approx(4.85), pytest.approx(2 * math.sqrt(0.025)), "*")
+    assert warned(evaluation, "u(d) is 0 for A, whose result alone makes the reference value")
+
+
+def test_a_published_mass_fraction_in_percent_is_not_relative():
+    evaluation = evaluated("published-percent")
+    assert (of_n(evaluation, "overall").n, of_n(evaluation, "overall").d) == (1, pytest.approx(3 / 5.02))
+    assert of_n(evaluation, "by_family", family="G").unit == "% (absolute)"
+    assert warned(evaluation, "State its reference value as assigned")
+
+
+def test_measurands_that_cannot_be_put_in_percent_stay_out_of_the_combination():
+    evaluation = evaluated("published-measurands")
+    assert evaluation.by_family.empty
+    assert warned(evaluation, "P1 for Hg and Zn: its degrees of equivalence cannot be put in %")
+    half = of_n(evaluated("published-measurands", measurands={"Hg": {"assigned": (Assigned(0.5, 0),)}}), "by_family")
+    assert (half.n, half.d, half.unit) == (1, pytest.approx(4), "%")
+    assert of_n(kclib.evaluate(replace(evaluation.study, absolute=True)), "by_family").d == pytest.approx(0.26)
+
+
+def test_a_pair_in_percent_is_the_difference_of_the_two_percentages():
+    pair = row(evaluated("own-succ").pairwise, lab_i="N", lab_j="A")
+    assert (pair.d_percent, pair.U95_percent) == pytest.approx((1 - 5, 2 * math.sqrt(0.02 + 1.25)))
+
+
+def test_a_change_is_listed_where_a_result_has_no_zeta():
+    study = kclib.read_study(CASES / "diff-one-result")
+    assert "input" in set(diff(study.previous, study).kind)
+
+
+def test_a_level_that_was_failed_and_not_repeated_draws_a_warning():
+    def levels(x, *where):
+        return [result(lab, x if lab == "N" else 0, 1, level=level) for level in where for lab in "ABN"]
+
+    first, second = root(levels(9, 1, 2), "median"), successor("S", levels(0, 1), "AB")
+    (warning,) = warned(kclib.evaluate(study(first, second)), "lack this level")
+    assert warning.startswith("K at level 2: the result of N was not compatible")
+    between = successor("R", levels(0, 2), "AB")
+    assert not warned(kclib.evaluate(study(first, between, second)), "lack this level")

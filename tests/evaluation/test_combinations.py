@@ -43,10 +43,11 @@ def test_at_a_level_that_the_root_lacks_an_anchor_stands_on_the_same_measurand()
     assert row(evaluation.anchors).compatible
 
 
-def test_monte_carlo_keeps_the_roots_material_uncertainty_through_several_anchors():
-    labs = [f"L{i:02}" for i in range(1, 5)]
-    whole = study(root(results([1] * 4, 0.01), u_material=0.5), successor("S", results([2] * 5, 0.01), labs))
-    assert row(kclib.evaluate(whole, Method(draws=20_000)).equivalence, lab="L05").u == pytest.approx(0.5, rel=0.03)
+def test_the_roots_bottles_reach_a_linked_result_as_far_as_their_weights_in_v_r_and_v_kc_differ():
+    first = root(results([1] * 4, 1e-4), "mean-propagated", u_material=0.5)
+    whole = study(first, successor("S", results([2] * 3, 1e-4), ["L01", "L02"], link_estimator="mean-propagated"))
+    drawn = row(kclib.evaluate(whole, Method(draws=20_000)).equivalence, comparison="S")
+    assert (drawn.u, drawn.U95_full) == pytest.approx((0.25, 0.5), rel=0.03)  # four bottles, each with ±¼
 
 
 def test_a_pair_with_the_anchor_holds_two_bottles_of_the_successor():
@@ -68,7 +69,7 @@ def test_an_own_reference_of_zero_spoils_no_other_laboratorys_test():
     rows = [own(lab, r, name) for name in ("Cd", "Pb") for lab, r in zip("ABCD", (100, 100, 100, 0), strict=True)]
     second = root(results([9, 11], 1), id="O", family="other", unit="g")
     found = row(kclib.evaluate(study(root(rows, "assigned"), second)).overall, lab="A")
-    assert found.U95_mean == pytest.approx(1.959964)
+    assert found.U95_mean == pytest.approx(12.706205)  # v = 1, and B and C give τ one degree of freedom
 
 
 def test_the_audit_borrows_the_uncertainty_that_the_evaluation_does():

@@ -107,7 +107,10 @@ def test_the_materials_uncertainty_enters_v_and_d_once_and_a_pair_twice():
     for key, added in (("reference", 0.25), ("equivalence", 0.25), ("pairwise", 0.5)):
         assert list(wider.tables[key].u ** 2) == pytest.approx(list(plain.tables[key].u ** 2 + added))
     drawn = evaluated(X, U, "weighted-mean", Method(draws=50_000), u_material=0.5)
-    assert list(drawn.equivalence.u) == pytest.approx(list(wider.equivalence.u), rel=0.02)
+    a = plain.results.weight  # the draws have every bottle, as the model has
+    assert list(drawn.equivalence.u**2) == pytest.approx(
+        list(plain.equivalence.u**2 + 0.25 * (1 - 2 * a + a @ a)), rel=0.03
+    )
 
 
 def test_median_made_is_the_large_sample_formula():

@@ -65,7 +65,7 @@ def test_a_convention_that_understates_draws_a_warning_with_both_figures():
     later = [result("A", 100, 0.1), result("P", 100, 0.1)]
     (warning,) = kclib.evaluate(study(first, successor("S", later, "A", linking="offset"))).warnings
     # The convention leaves out A's first result, whose u is 1.
-    assert "For P it gives 2u(d) = 0.28, and all the terms of the link give 2.0." in warning
+    assert "For P it gives U95 = 0.28, and all the errors that enter d give U95_full = 2.0." in warning
     assert not kclib.evaluate(study(first, successor("S", later, "A"))).warnings
 
 
