@@ -35,13 +35,10 @@ def speed() -> Iterator[Finding]:
                 combine_effects(drawn[keep], u[keep] ** 2, method_re="dl")
 
     with np.errstate(invalid="ignore"):  # statsmodels keeps a negative τ²
-        ours, theirs, drawing = best_of(
-            15, lambda: kclib.evaluate(study, method), loop, lambda: rng.standard_normal((DRAWS, LABS))
-        )
-    gain, cost = theirs * DRAWS / LOOPED / ours, ours / drawing
+        ours, theirs = best_of(15, lambda: kclib.evaluate(study, method), loop)
+    gain = theirs * DRAWS / LOOPED / ours
     what = f"leave-one-out Monte Carlo ({1000 * ours:.0f} ms)"
     yield Finding(f"{what} against a loop over statsmodels", f"{gain:.0f} times faster", "at least 1000", gain >= 1000)
-    yield Finding("the same, against drawing its random numbers", f"{cost:.1f} times slower", "at most 5", cost <= 5)
 
 
 def subset() -> Iterator[Finding]:

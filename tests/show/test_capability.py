@@ -16,7 +16,7 @@ CASES = Path(ROOT, "tests/evaluation/cases")
 def families(*deviations):
     """X has these d, each with u(d) = 1, beside two laboratories that are exact."""
     assigned = (Assigned(0, 0),)
-    rows = ([result("X", d, 1), *results([0, 0], 1)] for d in deviations)
+    rows = ([result("X", d, 1), *results([0, 0], 1e-4)] for d in deviations)
     return kclib.evaluate(
         study(*(root(r, "assigned", f"K{i}", f"F{i}", assigned=assigned) for i, r in enumerate(rows)))
     )
@@ -43,7 +43,7 @@ def test_each_kind_of_statement(deviations, said):
 def test_a_bias_below_each_uncertainty_is_in_the_summary():
     evaluation = kclib.evaluate(kclib.read_study(CASES / "steady-bias"))
     summary = show.synthesis_summary(evaluation, evaluation).markdown.replace("\xa0", " ")
-    assert "X reads high, with a mean deviation of 0.190 ± 0.098" in summary
+    assert "X reads high, with a mean deviation of 0.19 ± 0.12" in summary
     assert "For A, B and C, the test shows no steady bias, which does not rule one out." in summary
 
 

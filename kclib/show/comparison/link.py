@@ -16,7 +16,15 @@ from kclib.stats.linking import LINKINGS
 from kclib.study import Comparison
 
 V_KC, V_R, V_S = (rf"V_\mathrm{{{index}}}" for index in ("KC", "R", "S"))
-SYMBOLS = {"V_KC": V_KC, "V_R": V_R, "V_S": V_S, "inherited": r"\delta", "linked": "V"}
+SYMBOLS = {
+    "V_KC": V_KC,
+    "V_R": V_R,
+    "V_S": V_S,
+    "inherited": r"\delta",
+    "effects": r"\lambda",
+    "bottles": "b",
+    "linked": "V",
+}
 _OFFSET = rf"d = x - {V_KC} + {V_R} - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_KC})"
 _RELATIVE = " + ".join(rf"\frac{{u^2({term})}}{{{{{term}}}^2}}" for term in ("x", V_S, V_R, V_KC))
 _EXPLANATIONS = {
@@ -139,6 +147,8 @@ def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFra
             f"{words.names(own.lab)} in {escape(id)}" for id, own in anchors.groupby("earlier", sort=False)
         ),
         "inherited": "the earlier links",
+        "effects": "the anchors' own effects",
+        "bottles": "the anchors' bottles",
         "V_S": f"{words.names(anchors.lab)} here",
         "linked": "the linked reference value",
     }
