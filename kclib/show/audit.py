@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from kclib.document import rounding
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.markdown import escape
 from kclib.show.shared import words
@@ -18,7 +17,7 @@ _SYMBOLS = {name: f"${name}$" for name in "dunpx"} | {"value": "$V$", "U95": wor
 _SYMBOLS |= {"zeta": r"$\zeta$", "tau": r"$\tau$", "chi2": r"$\chi^2$"}
 
 
-def subject(study: Study, row: Any) -> str:
+def _subject(study: Study, row: Any) -> str:
     """Whose figure a row of the audit is, in plain text."""
     what = "reference value" if pd.isna(row.lab) else row.lab if pd.isna(row.versus) else f"{row.lab} − {row.versus}"
     comparison = row.comparison if len(study.comparisons) > 1 else ""
@@ -36,10 +35,11 @@ def _computed(row: Any) -> Decimal | None:
     )
 
 
-def numbers(row: Any) -> list[str]:
-    """The figure as printed, and as computed."""
-    both = (Decimal(row.printed), _computed(row))
-    return [rounding.MISSING if number is None else rounding.as_reported(number) for number in both]
+def figures(study: Study, findings: pd.DataFrame) -> pd.DataFrame:
+    """The rows with whose figure each is `of`, and with the digits of `printed` and `computed`."""
+    rows = list(findings.itertuples())
+    of = [_subject(study, row) for row in rows]
+    return findings.assign(of=of, printed=findings.printed.map(Decimal), computed=list(map(_computed, rows)))
 
 
 def causes(findings: pd.DataFrame) -> list[str]:
@@ -85,13 +85,8 @@ def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | B
     """Some or all of the rows of `kclib.audit`. A verdict that all of them share is left to the caption."""
     if findings.empty:
         return Blocks()
-    frame = findings.assign(
-        of=[subject(study, row) for row in findings.itertuples()],
-        quantity=[_SYMBOLS.get(name, name) for name in findings.quantity],
-        printed=findings.printed.map(Decimal),
-        computed=[_computed(row) for row in findings.itertuples()],
-        differs=findings.verdict == "differs",
-    )
+    symbols = [_SYMBOLS.get(name, name) for name in findings.quantity]
+    frame = figures(study, findings).assign(quantity=symbols, differs=findings.verdict == "differs")
     units = set(frame.unit) - {""}
     note = f"Values and uncertainties are in {escape(units.pop())}." if len(units) == 1 else ""
     columns = ["source", "of", "quantity", "printed", "computed", "unit", "verdict"]

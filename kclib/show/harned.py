@@ -11,7 +11,7 @@ from kclib.document.blocks import Blocks, Table, Text, Title
 from kclib.harned import Cell
 from kclib.markdown import escape
 from kclib.show.shared import words
-from kclib.show.shared.tables import NoTable
+from kclib.show.shared.tables import HEADS, NoTable
 from kclib.stats.arrays import K95
 
 PA0 = r"$\mathrm{p}a^0$"
@@ -64,13 +64,7 @@ def cell_budget(cell: Cell) -> Table:
         frame.assign(source=frame.source.map(words.sentence), share=share),
         f"Uncertainty budget of {PA0}.",
         columns=["source", "u", "unit", "contribution", "share"],
-        heads={
-            "source": "Source",
-            "u": "$u$",
-            "unit": "Unit",
-            "contribution": "Contribution",
-            "share": "Share of $u^2$",
-        },
+        heads={name: words.sentence(name) for name in frame} | {"u": "$u$", "share": HEADS["share"]},
         units={"share": "%"},
         pairs={"u": "u", "contribution": "contribution"},
         formats={"share": 0},
@@ -94,18 +88,11 @@ def bottles_table(bottles: Sequence[tuple[str, str, float]], differences: Sequen
     frame = pd.DataFrame(bottles, columns=["first", "second", "potential"]).astype({"first": str, "second": str})
     if frame.empty:
         return NoTable()
-    return Table.from_frame(
-        frame.assign(potential=1e6 * frame.potential, pH=list(differences)),
-        "Differences between bottles.",
-        heads={
-            "first": "First bottle",
-            "second": "Second bottle",
-            "potential": r"$\Delta E$",
-            "pH": r"$\Delta \mathrm{pH}$",
-        },
-        units={"potential": "µV"},
-        formats={"pH": 4},
-    )
+    frame = frame.assign(potential=1e6 * frame.potential, pH=list(differences))
+    heads = {"first": "First bottle", "second": "Second bottle", "potential": r"$\Delta E$"}
+    heads["pH"] = r"$\Delta \mathrm{pH}$"
+    caption = "Differences between bottles."
+    return Table.from_frame(frame, caption, heads=heads, units={"potential": "µV"}, formats={"pH": 4})
 
 
 def result_row(lab: str, cell: Cell) -> Table:

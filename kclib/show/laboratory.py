@@ -39,7 +39,7 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     own = tables.signed(evaluation, own_results(evaluation, laboratory).dropna(subset="d"))
     if own.empty:
         return Blocks()
-    combined = {"d": "D", "U95": "U95_D", "mark": "mark_D", "unit": "unit_D"}
+    combined = {"d": "D", "U95": "U95_D", "mark": "signs_D", "unit": "unit_D"}
     families, overall = (
         table[table.lab == laboratory].rename(columns=combined) for table in (evaluation.by_family, evaluation.overall)
     )
@@ -57,7 +57,7 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     keys = [*dict.fromkeys([first, "comparison"]), "year"]
     percent = ["d_percent"] if evaluation.relative and own.comparison.duplicated().any() else []
     numbers = [name for name in ("u_x", "d", "U95", *percent, "u_min") if rows[name].notna().any()]
-    said = [words.meanings(rows.signs, rows.mark_D)]
+    said = [words.meanings(rows.signs, rows.signs_D)]
     if not enough.issuperset(rows.u_min.dropna()):
         said.append(r"A $u_\mathrm{min}$ above $u$ is rounded up.")
     if superseded.any():
@@ -73,15 +73,13 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
         said.append(rf"Where a result was reported in {other}, so are its $u$ and $u_\mathrm{{min}}$.")
     return tables.table(
         evaluation.study,
-        rows,
+        rows.assign(bold_D=rows.signs_D == "*"),
         f"The laboratory’s degrees of equivalence, {words.how_d(evaluation)}.",
         [*keys, "measurand", "level", "unit", *numbers, "D", "U95_D", *(["unit_D"] if len(units) > 1 else [])],
         heads={"unit_D": "Unit"},
         units=dict.fromkeys(("D", "U95_D"), units[0] if len(units) == 1 else ""),
         groups=dict.fromkeys(("D", "U95_D", "unit_D"), "Combined"),
         formats={"u_min": lambda u: rounding.significant(u) if u in enough else rounding.at_least(u)},
-        marks={"d": "signs", "D": "mark_D"},
-        bold={"d": "mark", "D": "mark_D"},
         keys=len(keys),
         sections=[*keys, "D", "U95_D"],
         note=words.joined(said),

@@ -1,22 +1,22 @@
 """Results for a terminal: as readable tables, or as JSON."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from kclib.document import rounding
+from kclib.document import blocks, rounding
 from kclib.evaluation.record import Evaluation
 from kclib.show import audit
 from kclib.show.family.capability import sides
-from kclib.show.shared import changes, words
+from kclib.show.shared import changes, tables, words
 from kclib.study import Study
 
-_PLACE = ("comparison", "measurand", "level")
+_PLACE = ["comparison", "measurand", "level", "unit"]
+_HEADS = {"birge": "Birge", "mark": "", "U95_mean": "U95 of mean", "source": "printed in", "quantity": "figure"}
 
 
 def as_json(tables: Mapping[str, pd.DataFrame]) -> str:
@@ -25,96 +25,52 @@ def as_json(tables: Mapping[str, pd.DataFrame]) -> str:
     return json.dumps(records, indent=1, allow_nan=False)
 
 
-def _table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]], *, text: int) -> Table:
-    """The first `text` columns are words. A column that is empty throughout is left out."""
-    table = Table(title=Text(title), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, min_width=len(title))
-    cells = list(rows)
-    kept = [j for j in range(len(heads)) if any(row[j] not in ("", rounding.MISSING) for row in cells)]
-    for j in kept:
-        table.add_column(Text(heads[j]), justify="left" if j < text else "right", overflow="fold", no_wrap=j >= text)
-    for row in cells:
-        table.add_row(*(Text(row[j]) for j in kept))
-    return table
+def _printed(title: str, table: blocks.Table) -> Table:
+    """A report's table under the plain names of its columns. A column that is empty throughout is left out."""
+    shown = Table(title=Text(title), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, min_width=len(title))
+    kept = [j for j in range(len(table.columns)) if any(row[j] not in ("", rounding.MISSING) for row in table.rows)]
+    for j, name in zip(kept, table.data.columns[kept], strict=True):
+        numeric = table.columns[j].align == "decimal"
+        shown.add_column(
+            _HEADS.get(name, name), justify="right" if numeric else "left", overflow="fold", no_wrap=numeric
+        )
+    for row in table.rows:
+        shown.add_row(*(Text(row[j]) for j in kept))
+    return shown
 
 
-def _in(table: pd.DataFrame) -> str:
-    """The unit for a title, if the rows have one in common."""
-    units = set(table.unit)
-    return f" / {words.bracketed(units.pop())}" if len(units) == 1 and all(units) else ""
-
-
-def _units(table: pd.DataFrame) -> list[str]:
-    """Each row's unit, unless it is in the title."""
-    return [""] * len(table) if table.unit.nunique() == 1 else list(table.unit)
-
-
-def _place(study: Study, row: Any) -> list[str]:
-    return [row.comparison, row.measurand or "", study.level_name(words.level_of(row.level))]
-
-
-def _interval(row: Any) -> list[str]:
-    return [*rounding.pair(row.d, row.U95), row.mark]
-
-
-def _reference(study: Study, table: pd.DataFrame) -> Table:
-    rows = []
-    for r, unit in zip(table.itertuples(), _units(table), strict=True):
-        ends = [rounding.like(end, r.U95) if words.is_asymmetric(r) else "" for end in (r.low, r.high)]
-        value = [rounding.like(r.value, r.U95), rounding.significant(r.u), rounding.significant(r.U95), *ends]
-        tests = [
-            rounding.significant(r.tau),
-            rounding.ratio(r.chi2),
-            rounding.probability(r.p),
-            rounding.ratio(r.birge),
-        ]
-        rows.append([*_place(study, r), unit, r.estimator, str(r.n), *value, *tests])
-    heads = [*_PLACE, "unit", "estimator", "n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "Birge"]
-    return _table(f"Reference values{_in(table)}", heads, rows, text=5)
-
-
-def _equivalence(study: Study, table: pd.DataFrame) -> Table:
-    rows = [
-        [
-            *_place(study, r),
-            unit,
-            r.lab,
-            "" if r.status == "included" else r.status,
-            *_interval(r),
-            rounding.ratio(r.zeta),
-        ]
-        for r, unit in zip(table.itertuples(), _units(table), strict=True)
-    ]
-    marks = "* misses zero; † only by Monte Carlo" if (table.mark == "†").any() else "* misses zero"
-    heads = [*_PLACE, "unit", "lab", "status", "d", "U95", "", "zeta"]
-    return _table(f"Degrees of equivalence{_in(table)} ({marks})", heads, rows, text=6)
+def _results(study: Study, title: str, frame: pd.DataFrame, columns: list[str], remark: str = "") -> Table:
+    """Rows of a result table, rounded as in a report. A unit that they have in common goes into the title."""
+    symbols = {symbol: frame.d for symbol in ("D", "Ð") if symbol in columns}
+    options = {"formats": {"level": study.level_name}, "pairs": dict.fromkeys([*symbols, "U95"], "U95")}
+    table = tables.table(study, frame.assign(**symbols), "", columns, **options)
+    return _printed(words.over_unit(title, frame.unit.iloc[0] if frame.unit.nunique() == 1 else "") + remark, table)
 
 
 def evaluation_tables(evaluation: Evaluation) -> Iterator[Table]:
     """The reference values and d; D and Ð where they are not just d again."""
-    study, reference, by_family = evaluation.study, evaluation.reference, evaluation.by_family
-    if len(reference := reference[reference.value.notna()]):
-        yield _reference(study, reference)
-    yield _equivalence(study, evaluation.equivalence)
-    if evaluation.relative or len(by_family) < len(evaluation.equivalence):
-        both = zip(by_family.itertuples(), _units(by_family), strict=True)
-        rows = ([r.family, r.lab, unit, str(r.n), *_interval(r)] for r, unit in both)
-        heads = ["family", "lab", "unit", "n", "D", "U95", ""]
-        yield _table(f"Combined in each family{_in(by_family)}", heads, rows, text=3)
+    study, degrees, by_family = evaluation.study, evaluation.equivalence, evaluation.by_family
+    if len(reference := evaluation.reference.dropna(subset="value")):
+        skewed = [words.is_asymmetric(row) for row in reference.itertuples()]
+        reference = reference.assign(low=reference.low.where(skewed), high=reference.high.where(skewed))
+        numbers = ["n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge"]
+        yield _results(study, "Reference values", reference, [*_PLACE, "estimator", *numbers])
+    marks = " (* misses zero; † only by Monte Carlo)" if (degrees.mark == "†").any() else " (* misses zero)"
+    columns = [*_PLACE, "lab", "status", "d", "U95", "mark", "zeta"]
+    yield _results(study, "Degrees of equivalence", degrees.replace({"status": {"included": ""}}), columns, marks)
+    if evaluation.relative or len(by_family) < len(degrees):
+        yield _results(study, "Combined in each family", by_family, ["family", "lab", "unit", "n", "D", "U95", "mark"])
     if len(study.families) > 1:
-        overall = evaluation.overall
-        rows = (
-            [r.lab, str(r.n), *_interval(r), *rounding.pair(r.mean, r.U95_mean), side, r.apart or ""]
-            for r, side in zip(overall.itertuples(), sides(overall), strict=True)
-        )
-        heads = ["lab", "n", "Ð", "U95", "", "mean", "U95 of mean", "reads", "apart"]
-        yield _table(f"Combined over the families{_in(overall)}", heads, rows, text=1)
+        overall = evaluation.overall.assign(reads=sides(evaluation.overall), apart=evaluation.overall.apart.fillna(""))
+        columns = ["lab", "n", "Ð", "U95", "mark", "mean", "U95_mean", "reads", "apart"]
+        yield _results(study, "Combined over the families", overall, columns)
 
 
 def audit_lines(study: Study, findings: pd.DataFrame) -> Iterator[Table | Text]:
     """The figures that differ, their possible causes, and the tally."""
     if len(differing := findings[findings.verdict == "differs"]):
-        rows = ([r.source, audit.subject(study, r), r.quantity, *audit.numbers(r)] for r in differing.itertuples())
-        yield _table("Figures that differ", ["printed in", "of", "figure", "printed", "computed"], rows, text=3)
+        figures = audit.figures(study, differing)[["source", "of", "quantity", "printed", "computed"]]
+        yield _printed("Figures that differ", blocks.Table.from_frame(figures))
     yield from map(Text, [*audit.causes(findings), audit.tally(findings)])
 
 
@@ -144,5 +100,5 @@ def change_lines(found: pd.DataFrame) -> Iterator[Table | Text]:
             ]
         )
     if rows:
-        yield _table("", heads, rows, text=len(heads))
+        yield _printed("", blocks.Table.from_frame(pd.DataFrame(rows, columns=heads)))
     yield Text(f"{words.sentence(words.count(len(rows), 'change'))}.")

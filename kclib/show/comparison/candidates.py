@@ -7,14 +7,12 @@ from kclib.document.rounding import probability
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import tables, words
-from kclib.show.shared.per_measurand import Part, parts, rows_of
+from kclib.show.shared.measurand_and_level import Place
+from kclib.show.shared.per_measurand import rows_of, valued
 from kclib.show.shared.tables import NoTable
 from kclib.stats.diagnostics import REJECTED_BELOW
 
-
-def _wanted(evaluation: Evaluation) -> list[Part]:
-    """The measurands that have a reference value to choose, unless study.toml omits the alternatives."""
-    return [part for part in parts(evaluation) if part.has_value and "alternatives" not in part.settings.omit]
+_PASSED = {"homogeneity": "Consistent", "symmetry": "Symmetric", "normality": "Gaussian"}
 
 
 def _notes(evaluation: Evaluation, candidates: pd.DataFrame) -> str:
@@ -35,7 +33,7 @@ def candidates_table(
     evaluation: Evaluation, candidates: pd.DataFrame, caption: str, *, ends: bool = False, label: str = ""
 ) -> Table | NoTable:
     """The rows of `kclib.candidates`, with U95 or, with `ends`, the ends of the 95 % interval."""
-    rows = rows_of(candidates, _wanted(evaluation))
+    rows = rows_of(candidates, valued(evaluation, "alternatives"))
     if rows.empty:
         return NoTable()
     chosen = evaluation.reference[["measurand", "level", "estimator"]].assign(chosen=True)
@@ -44,13 +42,16 @@ def candidates_table(
         always=frame.chosen.notna().groupby(frame.estimator).transform("all"),
         estimator=frame.estimator.map(words.title_of).map(words.sentence),
     )
+    heads = [Place.of(evaluation.study, row).name for row in frame.itertuples()]
+    if frame.unit.nunique() > 1:
+        heads = [words.over_unit(head, unit) for head, unit in zip(heads, frame.unit, strict=True)]
     numbers = ["value", "low", "high"] if ends else ["value", "U95"]
     notes = ["Bold: the chosen estimator." if frame.chosen.notna().any() else ""]
     if not ends and any(map(words.is_asymmetric, rows.dropna(subset="value").itertuples())):
         notes.append(f"Where an interval is asymmetric, {words.U95} is its larger half.")
     return tables.table(
         evaluation.study,
-        tables.by_place(evaluation.study, frame),
+        frame.assign(at=heads),
         caption,
         ["estimator", *numbers],
         across="at",
@@ -62,7 +63,7 @@ def candidates_table(
 
 def advice(evaluation: Evaluation, tests: pd.DataFrame) -> Blocks:
     """The rows of `kclib.advice`, and how far they can be trusted."""
-    if not (wanted := _wanted(evaluation)):
+    if not (wanted := valued(evaluation, "alternatives")):
         return Blocks()
     tests = rows_of(tests, wanted)
     if tests.empty:
@@ -84,12 +85,7 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> Blocks:
         "Three tests of the results, and the estimator that they suggest.",
         ["measurand", "level", *REJECTED_BELOW, "estimator"],
         keys=2,
-        heads={
-            "homogeneity": "Consistent",
-            "symmetry": "Symmetric",
-            "normality": "Gaussian",
-            "estimator": "Suggestion",
-        },
+        heads=_PASSED | {"estimator": "Suggestion"},
         groups=dict.fromkeys(REJECTED_BELOW, "$p$-value"),
         formats=dict.fromkeys(REJECTED_BELOW, probability),
         bold=dict(zip(REJECTED_BELOW, rejected, strict=True)),

@@ -13,16 +13,11 @@ from kclib.markdown import escape
 from kclib.show.comparison.equivalence import equivalence_table
 from kclib.show.figures.results import enlargement_figure
 from kclib.show.shared import tables, words
-from kclib.show.shared.per_measurand import Part, parts
+from kclib.show.shared.per_measurand import Part, parts, valued
 from kclib.show.shared.tables import NoTable
 from kclib.study import Level
 
 _UNENLARGED = {"mean-enlarged": "mean-propagated", "weighted-mean-enlarged": "weighted-mean"}
-
-
-def _wanted(evaluation: Evaluation) -> list[Part]:
-    """The measurands that have a verdict, unless study.toml omits this section."""
-    return [part for part in parts(evaluation) if len(part.equivalence) and "compatibility" not in part.settings.omit]
 
 
 def _incompatible(part: Part, table: pd.DataFrame) -> pd.DataFrame:
@@ -64,7 +59,7 @@ def _verdict(part: Part, level: Level) -> Iterator[str]:
 def compatibility(evaluation: Evaluation) -> Text | Blocks:
     """The verdict for each measurand and level: with the reference value, and between pairs."""
     items, thresholds = [], dict[float, list[str]]()
-    for part in _wanted(evaluation):
+    for part in (part for part in parts(evaluation, "compatibility") if len(part.equivalence)):
         thresholds.setdefault(part.settings.kappa, []).append(part.name or "")
         for level in map(words.level_of, part.equivalence.level.unique()):
             place, said = evaluation.study.place_name(part.name, level), " ".join(_verdict(part, level))
@@ -82,7 +77,8 @@ def compatibility(evaluation: Evaluation) -> Text | Blocks:
 
 def u_min_table(evaluation: Evaluation) -> Table | NoTable:
     """For each result that is not compatible, the smallest uncertainty with which it would have been."""
-    found = [_incompatible(part, part.equivalence).assign(unit=part.settings.unit) for part in _wanted(evaluation)]
+    every = parts(evaluation, "compatibility")
+    found = [_incompatible(part, part.equivalence).assign(unit=part.settings.unit) for part in every]
     frame = pd.concat([evaluation.equivalence.iloc[:0], *found]).dropna(subset="u_min")
     if frame.empty:
         return NoTable()
@@ -93,7 +89,7 @@ def u_min_table(evaluation: Evaluation) -> Table | NoTable:
         notes.append("For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison.")
     return tables.table(
         evaluation.study,
-        tables.signed(evaluation, frame),
+        frame.assign(status_sign=frame.status.map(words.MARKS)),
         r"The results that are not compatible, with their reported $u$ and with $u_\mathrm{min}$.",
         columns,
         keys=4,
@@ -118,8 +114,8 @@ def _under(part: Part, estimator: str) -> Evaluation:
 def assigned_tables(evaluation: Evaluation) -> Blocks:
     """The deviations from an assigned value that study.toml states beside the reference value."""
     blocks = Blocks()
-    for part in _wanted(evaluation):
-        if part.settings.assigned and part.has_value and not part.estimator.external:
+    for part in valued(evaluation, "compatibility"):
+        if part.settings.assigned and len(part.equivalence) and not part.estimator.external:
             outside = _under(part, "assigned")
             each = (
                 words.amount(row.value, row.U95, row.unit) + words.at(outside.study, [row.level])
@@ -177,8 +173,8 @@ def enlargement_results(before: Evaluation, after: Evaluation | None = None) -> 
     Give the evaluation alone, or else first one without the enlargement (Kessel et al. 2011, section 5).
     """
     blocks = Blocks()
-    for part in _wanted(after or before):
-        if part.has_value and part.estimator.enlarges:
+    for part in valued(after or before, "compatibility"):
+        if len(part.equivalence) and part.estimator.enlarges:
             plain = before if after else _under(part, _UNENLARGED[str(part.settings.estimator)])
             for level in map(words.level_of, part.reference.level):
                 blocks.append(_enlargement_table(plain, part, level))

@@ -148,11 +148,8 @@ def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
 
 def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | NoTable:
     """d ± U95 for each measurand and level and, over several levels, D. One comparison's table has ζ, too."""
-    study, frame, family = (
-        evaluation.study,
-        tables.signed(evaluation, evaluation.equivalence),
-        len(evaluation.comparisons) > 1,
-    )
+    study, family = evaluation.study, len(evaluation.comparisons) > 1
+    frame = tables.signed(evaluation, evaluation.equivalence)
     if frame.empty:
         return NoTable()
     spread, combined = ["d", "U95"], []
@@ -185,8 +182,6 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         pairs={"d": "step", "U95": "step"},
         units=dict.fromkeys(combined, words.combined_unit(evaluation)),
         groups=dict.fromkeys(combined, "Combined"),
-        marks={"d": "signs", "D": "signs_D"},
-        bold={"d": "bold", "D": "bold_D"},
         note=words.joined(notes),
         label="tbl-equivalence" if caption == CAPTION else "",
     )
@@ -223,8 +218,6 @@ def combined_table(evaluation: Evaluation) -> Table | NoTable:
         keys=len(keys),
         sections=["family"],
         heads={"n": "$N$", "d": "$D$"},
-        marks={"d": "signs"},
-        bold={"d": "bold"},
         note=words.meanings(frame.signs),
         label="tbl-combined",
     )

@@ -1,7 +1,6 @@
 """Degrees of equivalence between pairs of laboratories."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
@@ -66,45 +65,33 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, l
         notes.append("Percentages are of the reference value.")
     if len(latest) < len(labels):
         notes.append("In brackets: the laboratory also has a later result.")
-    layout = _side_by_side if len(columns) * len(numbers) <= ACROSS else _stacked
-    count = -(-len(columns) // ACROSS)
+    if len(columns) * len(numbers) > ACROSS:
+        pairs, keys, numbers = _stacked(pairs, numbers), [*keys, "quantity"], ["value"]
+    pairs, count = pairs.sort_values("row", kind="stable"), -(-len(columns) // ACROSS)
     for n, block in pairs.groupby(pairs.column.cat.codes.astype(int).to_numpy() * count // len(columns)):
-        text = f"{caption}, part {n + 1} of {count}." if count > 1 else f"{caption}."
-        yield layout(block, keys, numbers, caption=text, note=words.joined(notes), across="column", absent="")
+        yield Table.from_frame(
+            block,
+            f"{caption}, part {n + 1} of {count}." if count > 1 else f"{caption}.",
+            columns=[*keys, *numbers],
+            keys=len(keys),
+            sections=keys[:-1],
+            across="column",
+            absent="",
+            heads={name: _HEADS.get(name, "") for name in (*keys, *numbers)},
+            markdown=keys[-1:] if numbers == ["value"] else [],
+            pairs={name: _UNCERTAINTIES.get(name, "U95") for name in numbers},
+            bold={numbers[0]: "apart"},
+            note=words.joined(notes),
+        )
 
 
-def _side_by_side(pairs: pd.DataFrame, keys: list[str], numbers: list[str], **options: Any) -> Table:
-    """A row for each laboratory j, with the numbers of a pair in neighbouring columns."""
-    return Table.from_frame(
-        pairs.sort_values("row", kind="stable"),
-        columns=[*keys, *numbers],
-        keys=len(keys),
-        sections=keys[:-1],
-        heads={name: _HEADS[name] for name in (*keys, *numbers)},
-        pairs={name: _UNCERTAINTIES[name] for name in numbers},
-        bold={"d": "apart"},
-        **options,
-    )
-
-
-def _stacked(pairs: pd.DataFrame, keys: list[str], numbers: list[str], **options: Any) -> Table:
-    """A column for each laboratory i, with the numbers of a pair one above the other."""
-    lines = (
+def _stacked(pairs: pd.DataFrame, numbers: list[str]) -> pd.DataFrame:
+    """A row for each number of each pair, so that they stand one above the other."""
+    return pd.concat(
         pairs.assign(
             quantity=_HEADS[name], value=pairs[name], U95=pairs[_UNCERTAINTIES[name]], apart=pairs.apart & (name == "d")
         )
         for name in numbers
-    )
-    return Table.from_frame(
-        pd.concat(lines).sort_values("row", kind="stable"),
-        columns=[*keys, "quantity", "value"],
-        keys=len(keys) + 1,
-        sections=keys,
-        heads={name: _HEADS.get(name, "") for name in (*keys, "quantity", "value")},
-        markdown=["quantity"],
-        pairs={"value": "U95"},
-        bold={"value": "apart"},
-        **options,
     )
 
 

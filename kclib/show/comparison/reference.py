@@ -11,7 +11,7 @@ from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import tables, templates, words
-from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of
+from kclib.show.shared.per_measurand import Part, for_each, rows_of, valued
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
 
@@ -76,22 +76,22 @@ def definition(evaluation: Evaluation) -> Text | Blocks:
     return for_each(evaluation, _definition)
 
 
-def _coverage(evaluation: Evaluation, frame: pd.DataFrame, valued: list[Part]) -> str:
+def _coverage(evaluation: Evaluation, frame: pd.DataFrame) -> str:
     frame = frame[frame.u > 0]
     factors = frame.U95 / frame.u
     if np.allclose(factors, 2):
         return r"$U_{95}(V) = 2\,u(V)$."
     each = (k + words.places(evaluation, rows) for k, rows in frame.groupby(factors.map(rounding.ratio), sort=False))
     said = f"The coverage factor is {words.shortened(each)}."
-    if any(part.settings.coverage == "t" or part.estimator.student for part in valued):
+    if any(part.settings.coverage == "t" or part.estimator.student for part in valued(evaluation)):
         said += " Student's $t$ is used where several results count and the estimator has no interval of its own."
     return said
 
 
 def reference_table(evaluation: Evaluation) -> Table | NoTable:
     """V for each measurand and level, with its uncertainty."""
-    valued = [part for part in parts(evaluation) if part.has_value]
-    frame = rows_of(evaluation.reference, valued)
+    every = valued(evaluation)
+    frame = rows_of(evaluation.reference, every)
     if frame.empty:
         return NoTable()
     frame = frame.assign(estimator=frame.estimator.map(words.title_of), tau=frame.tau.where(frame.n > 1))
@@ -103,16 +103,16 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
         columns += ["low", "high"]
         notes = ["$U_{95}$ is the larger half of the interval."]
     else:
-        notes = [_coverage(evaluation, frame, valued)]
+        notes = [_coverage(evaluation, frame)]
     heads = {"u": "$u(V)$", "U95": "$U_{95}(V)$"}
     if frame.tau.notna().any():
         columns.append("tau")
-        enlarged = rows_of(frame, [part for part in valued if part.estimator.enlarges])
+        enlarged = rows_of(frame, [part for part in every if part.estimator.enlarges])
         if enlarged.tau.count() == frame.tau.count():
             heads["tau"] = r"$u(\delta)$"
         elif len(enlarged):
             notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
-    if len(material := rows_of(frame, [part for part in valued if part.settings.u_material])):
+    if len(material := rows_of(frame, [part for part in every if part.settings.u_material])):
         notes.append(
             rf"$u(V)$ includes the stated $u_\mathrm{{mat}}${words.places(evaluation, material, among=frame)}."
         )
@@ -170,7 +170,6 @@ def consistency_table(evaluation: Evaluation) -> Table | NoTable:
         ["measurand", "level", "chi2", "dof", "p", "birge"],
         keys=2,
         heads={"chi2": r"$\chi^2$", "dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
-        formats={"chi2": rounding.ratio, "birge": rounding.ratio},
         label="tbl-consistency",
     )
 

@@ -192,6 +192,6 @@ def left_out(evaluation: Evaluation) -> Table | Text:
         tables.by_lab(frame),
         "Results that were left out or adjusted, or that carry a note.",
         ["lab", "method", "year", "measurand", "level", "treatment", "note"],
-        heads={"treatment": "Treatment", "note": "Reason or note"},
+        heads={"note": "Reason or note"},
         label="tbl-left-out",
     )

@@ -11,7 +11,7 @@ from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.reference import consistency_phrases
 from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place
-from kclib.show.shared.per_measurand import parts, rows_of
+from kclib.show.shared.per_measurand import parts, rows_of, valued
 
 _STATUSES = {
     "excluded": "excluded {}",
@@ -30,7 +30,7 @@ def _value(row: pd.Series) -> str:
 
 
 def _reference(evaluation: Evaluation) -> dict[str, str]:
-    table = rows_of(evaluation.reference, [part for part in parts(evaluation) if part.has_value])
+    table = rows_of(evaluation.reference, valued(evaluation))
     estimators = [
         f"the {escape(words.title_of(name))}{words.places(evaluation, own, among=table)}"
         for name, own in table.groupby("estimator", sort=False)

@@ -52,7 +52,7 @@ def comparisons_table(evaluation: Evaluation) -> Table:
         "The comparisons.",
         [*keys, "year", "laboratories", "counted", "basis"],
         keys=len(keys),
-        heads={"laboratories": "Laboratories", "counted": "$n$", "basis": "Reference value"},
+        heads={"counted": "$n$", "basis": "Reference value"},
         formats={"counted": _span},
         sections=["family"] if frame.family.duplicated().any() else [],
         note=note,

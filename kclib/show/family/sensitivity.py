@@ -31,7 +31,7 @@ def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | 
         pd.DataFrame(rows),
         "The largest change in each panel, with its sign. Every panel includes that of Monte Carlo alone.",
         ["panel", "change", "d", "U95"],
-        heads={"panel": "Panel", "change": "Method", "d": "$|D|$", "U95": "$U_{95}(D)$"},
+        heads={"change": "Method", "d": "$|D|$", "U95": "$U_{95}(D)$"},
         formats=dict.fromkeys(["d", "U95"], rounding.significant),
         groups=dict.fromkeys(["d", "U95"], "Largest change in"),
         note=" ".join(notes),

@@ -12,17 +12,16 @@ from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas, far_results
 from kclib.show.figures.canvas import Size
 from kclib.show.figures.keywords import Levels, Measurands, chosen
-from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place, places
+from kclib.show.shared.per_measurand import rows_of, valued
 from kclib.stats.arrays import K95, TAILS
 from kclib.stats.robust import binomial_probabilities
 
 
 def _references(evaluation: Evaluation, levels: Levels, measurands: Measurands) -> pd.DataFrame:
     """The reference values that have alternatives to show."""
-    comparison, table = words.only(evaluation), chosen(evaluation, evaluation.reference, levels, measurands)
-    wanted = [comparison.is_root and "alternatives" not in comparison.for_measurand(m).omit for m in table.measurand]
-    return table[table.value.notna() & (table.n > 0) & np.array(wanted, bool)]
+    table = rows_of(chosen(evaluation, evaluation.reference, levels, measurands), valued(evaluation, "alternatives"))
+    return table[table.n > 0]
 
 
 def _by_place(

@@ -64,9 +64,16 @@ class Part:
         return steps[steps.step == step]
 
 
-def parts(evaluation: Evaluation) -> list[Part]:
+def parts(evaluation: Evaluation, section: str = "") -> list[Part]:
+    """Each measurand, but for those that omit this section of the report."""
     comparison = words.only(evaluation)
-    return [Part(evaluation, name, comparison.for_measurand(name)) for name in comparison.measurand_names]
+    every = (Part(evaluation, name, comparison.for_measurand(name)) for name in comparison.measurand_names)
+    return [part for part in every if section not in part.settings.omit]
+
+
+def valued(evaluation: Evaluation, section: str = "") -> list[Part]:
+    """Those of them that have one reference value for all results at a level."""
+    return [part for part in parts(evaluation, section) if part.has_value]
 
 
 def rows_of(table: pd.DataFrame, chosen: Iterable[Part]) -> pd.DataFrame:

@@ -9,20 +9,11 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Table
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
-from kclib.markdown import escape
 from kclib.show.shared import words
-from kclib.show.shared.measurand_and_level import Place
 from kclib.study import Study
 
-HEADS = {
-    "family": "Family",
-    "comparison": "Comparison",
-    "measurand": "Measurand",
+HEADS = {  # any other column is headed by its name
     "lab": "Laboratory",
-    "method": "Method",
-    "year": "Year",
-    "unit": "Unit",
-    "estimator": "Estimator",
     "n": "$n$",
     "value": "$V$",
     "x": "$x$",
@@ -38,13 +29,15 @@ HEADS = {
     "tau": r"$\tau$",
     "zeta": r"$\zeta$",
     "p": "$p$",
+    "share": "Share of $u^2$",
     "u_min": r"$u_\mathrm{min}$",
 }
 _IN_THE_UNIT = ("value", "x", "u", "u_x", "d", "U95", "low", "high", "tau", "u_min")
 _PAIRS = {"value": "U95", "d": "U95", "low": "U95", "high": "U95", "D": "U95_D", "d_percent": "U95_percent"}
-_PAIRS |= {"x": "u_x"}
+_PAIRS |= {"x": "u_x", "mean": "U95_mean"}
 _UNCERTAINTIES = ("u", "u_x", "U95", "tau", "u_min")
 _FORMATS = {"level": rounding.plain, "zeta": rounding.ratio, "p": rounding.probability, "n": 0, "year": 0}
+_FORMATS |= {"chi2": rounding.ratio, "birge": rounding.ratio, "share": 0}
 
 
 class NoTable(Blocks):
@@ -73,7 +66,8 @@ def table(
     """`Table.from_frame` with the usual heads, units and rounding, to which `options` add.
 
     The columns `measurand`, `level`, `method` and `year` are left out where they are empty. A column `unit` is printed
-    where the rows differ in it; otherwise it goes into the heads, also of the columns `in_unit`.
+    where the rows differ in it; otherwise it goes into the heads, also of the columns `in_unit`. The rows of `signed`
+    get their marks.
     """
     frame = frame.reset_index(drop=True)
     units = set(frame["unit"].fillna("")) if "unit" in frame else {""}
@@ -81,7 +75,7 @@ def table(
     if len(units) <= 1:
         idle.append("unit")
     shown = [name for name in columns if name not in idle]
-    heads = HEADS | {"level": escape(words.sentence(study.level or "level"))}
+    heads = {name: words.sentence(name) for name in shown} | HEADS | {"level": words.sentence(words.level_word(study))}
     if "V" in frame:
         heads |= {"d_percent": words.percent_of("d", frame), "U95_percent": words.percent_of("U_{95}", frame)}
     common = units.pop() if len(units) == 1 else ""
@@ -90,9 +84,11 @@ def table(
     pairs = {name: name for name in _UNCERTAINTIES} | {name: u for name, u in _PAIRS.items() if u in frame}
     usual: dict[str, Mapping[str, Any]] = {
         "heads": heads,
-        "units": own | {"d_percent": "%", "U95_percent": "%"},
+        "units": own | {"d_percent": "%", "U95_percent": "%", "share": "%"},
         "pairs": pairs,
         "formats": _FORMATS,
+        "marks": {"d": "signs", "D": "signs_D"} if "signs" in frame else {},
+        "bold": {"d": "bold", "D": "bold_D"} if "signs" in frame else {},
     }
     for key in ("heads", "units", "pairs", "formats", "groups", "marks", "bold"):
         merged = {**usual.get(key, {}), **options.get(key, {})}
@@ -108,19 +104,8 @@ def _any(column: pd.Series) -> bool:
 
 def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with a column `at` for `across`: each level in words, in rising order."""
-    names = [study.level_name(words.level_of(level)) for level in frame.level]
-    order = dict.fromkeys(study.level_name(words.level_of(level)) for level in frame.level.sort_values())
-    return frame.assign(at=pd.Categorical(names, list(order)))
-
-
-def by_place(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
-    """As `by_level`, with the measurand too, and its unit if the rows differ in it."""
-    names = [Place.of(study, row).name for row in frame.itertuples()]
-    if frame.unit.nunique() > 1:
-        names = [
-            f"{name} / {words.bracketed(unit)}" if unit else name for name, unit in zip(names, frame.unit, strict=True)
-        ]
-    return frame.assign(at=names)
+    names = frame.level.map(lambda level: study.level_name(words.level_of(level)))
+    return frame.assign(at=pd.Categorical(names, names.iloc[frame.level.to_numpy().argsort()].unique()))
 
 
 def signed(evaluation: Evaluation, frame: pd.DataFrame) -> pd.DataFrame:

@@ -163,6 +163,11 @@ def amount(value: float, uncertainty: float, unit: str) -> str:
     return f"({text}){NBSP}{escape(unit)}" if unit else text
 
 
+def over_unit(quantity: str, unit: str) -> str:
+    """The plain text "quantity / unit"."""
+    return f"{quantity} / {bracketed(unit)}" if unit else quantity
+
+
 def with_unit(number: str, unit: str) -> str:
     return f"{number}{NBSP}{escape(unit)}" if unit else number
 

@@ -22,8 +22,7 @@ def participation_table(evaluation: Evaluation) -> Table | Blocks:
     if combined.family.nunique() > MOST_ACROSS:
         frame = combined.groupby("family", sort=False).lab.agg(number="size", names=", ".join).reset_index()
         caption = "Participation: the laboratories with a current degree of equivalence."
-        heads = {"number": "Number", "names": "Laboratories"}
-        return tables.table(study, frame, caption, list(frame), heads=heads, label=label)
+        return tables.table(study, frame, caption, list(frame), heads={"names": "Laboratories"}, label=label)
     frame = tables.by_lab(combined)[["lab", "family", "n"]]
     every = frame.groupby("lab", sort=False).n.sum().reset_index().assign(family="All families")
     frame = pd.concat([frame, every])
@@ -85,8 +84,6 @@ def families_table(evaluation: Evaluation) -> Table | Blocks:
             columns=["lab", "d", "U95"],
             across="family",
             heads={"d": "$D$"},
-            marks={"d": "signs"},
-            bold={"d": "bold"},
         )
     unit = words.combined_unit(evaluation)
     listed = [
@@ -124,8 +121,8 @@ def overall_table(official: Evaluation, capability: Evaluation) -> Table | Block
         heads={"d_official": "$Ð$", "U95_official": words.U95, "d": "$Ð$"},
         pairs={"d_official": "U95_official"},
         groups=dict.fromkeys(left, "Propagation") | dict.fromkeys(right, "Capability method"),
-        marks={"d_official": "signs_official", "d": "signs"},
-        bold={"d_official": "bold_official", "d": "bold"},
+        marks={"d_official": "signs_official"},
+        bold={"d_official": "bold_official"},
         note=words.joined(notes),
         label="tbl-overall",
     )
