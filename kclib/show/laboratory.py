@@ -80,7 +80,6 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
         units=dict.fromkeys(("D", "U95_D"), units[0] if len(units) == 1 else ""),
         groups=dict.fromkeys(("D", "U95_D", "unit_D"), "Combined"),
         formats={"u_min": lambda u: rounding.significant(u) if u in enough else rounding.at_least(u)},
-        keys=len(keys),
         sections=[*keys, "D", "U95_D"],
         note=words.joined(said),
         label="tbl-laboratory",
@@ -113,7 +112,6 @@ def laboratory_left_out(evaluation: Evaluation, laboratory: str) -> Table | Bloc
         "The laboratory’s results that have no degree of equivalence.",
         [*keys, "year", "measurand", "level", "method", "unit", "x", "u_x", "why"],
         heads={"why": "Reason"},
-        keys=len(keys),
         sections=keys,
         label="tbl-left-out",
     )

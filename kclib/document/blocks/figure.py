@@ -2,7 +2,8 @@
 
 import re
 import sys
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element
 
@@ -51,6 +52,18 @@ def _drawing(source: Any) -> "Drawing":
     return drawing
 
 
+class _Caption:
+    """The field `caption`. It is read through the figure's `revise`, so that it can follow a change to the axes."""
+
+    def __get__(self, figure: "Figure | None", owner: type) -> str:
+        if figure is None:
+            raise AttributeError("caption")
+        return figure.revise(vars(figure)["caption"])
+
+    def __set__(self, figure: "Figure", caption: str) -> None:
+        vars(figure)["caption"] = caption
+
+
 @dataclass
 class Figure(Block):
     """A vector figure. `name` is the stem of its exported file.
@@ -59,9 +72,10 @@ class Figure(Block):
     """
 
     name: str
-    caption: str
+    caption: _Caption = _Caption()
     svg: _Svg = _Svg()
     label: str = ""  # for cross-references, such as "fig-equivalence"
+    revise: Callable[[str], str] = field(default=str, compare=False)
 
     @property
     def axes(self) -> "list[Axes]":
@@ -84,7 +98,7 @@ class Figure(Block):
         return figure
 
     def _fields(self) -> dict[str, Any]:
-        return {**vars(self), "svg": self.svg}
+        return {"name": self.name, "caption": self.caption, "svg": self.svg, "label": self.label}
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
         return Block._repr_mimebundle_(replace(self))  # a copy holds the text, so it is drawn only once

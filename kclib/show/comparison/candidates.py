@@ -84,7 +84,6 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> Blocks:
         tests.assign(estimator=suggested, **rejected),
         "Three tests of the results, and the estimator that they suggest.",
         ["measurand", "level", *REJECTED_BELOW, "estimator"],
-        keys=2,
         heads=_PASSED | {"estimator": "Suggestion"},
         groups=dict.fromkeys(REJECTED_BELOW, "$p$-value"),
         formats=dict.fromkeys(REJECTED_BELOW, probability),

@@ -92,7 +92,6 @@ def u_min_table(evaluation: Evaluation) -> Table | NoTable:
         frame.assign(status_sign=frame.status.map(words.MARKS)),
         r"The results that are not compatible, with their reported $u$ and with $u_\mathrm{min}$.",
         columns,
-        keys=4,
         sections=["measurand", "level", "unit"],
         formats={"u_min": rounding.at_least},
         marks={"lab": "status_sign"},

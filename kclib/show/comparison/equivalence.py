@@ -92,12 +92,12 @@ def overrides(evaluation: Evaluation) -> Blocks:
     return Blocks([Text(f"In this report, these settings override that description: {words.settings(given)}.")])
 
 
-def _formula(part: Part, steps: set[str]) -> Iterator[str]:
-    """What becomes of the formula, and at which levels if they differ in that."""
-    for step, sentence in _OF_FORMULA.items():
-        if step in steps:
-            everywhere = len(part.where(step)) == len(part.reference) or step == "variance-raised"
-            yield sentence if everywhere else f"{words.sentence(part.at(part.where(step)).strip())}: {sentence}"
+def _steps_taken(part: Part, sentences: dict[str, str]) -> Iterator[str]:
+    """The sentences of the steps that were taken. One on the formula names its levels, unless it holds at all."""
+    for step, sentence in sentences.items():
+        if len(rows := part.where(step)):
+            everywhere = len(rows) == len(part.reference) or step in ("variance-raised", *_OF_SCATTER)
+            yield sentence if everywhere else f"{words.sentence(part.at(rows).strip())}: {sentence}"
 
 
 def _coverage(part: Part) -> str:
@@ -114,19 +114,19 @@ def _rule(part: Part) -> Iterator[str]:
     rows, steps = part.equivalence, set(part.rows(part.evaluation.steps).step)
     if rows.empty:
         return
-    yield from (sentence for step, sentence in _OF_REFERENCE.items() if step in steps)
+    yield from _steps_taken(part, _OF_REFERENCE)
     if len(alone := part.where("each-left-out")):
         where = part.at(alone) if len(alone) < len(part.reference) else ""
         yield f"Each result that counts{where} is compared with the reference value of the others (leave one out)."
     if not part.evaluation.method.draw_count:
         if "leave-one-out" in steps:
             yield "For such a result $c = 0$, unless a correlation is stated." if rows.c.any() else "So $c = 0$."
-        yield from _formula(part, steps)
+        yield from _steps_taken(part, _OF_FORMULA)
         if "link" in steps and not rows.c.any():
             yield "It does not rest on the result, so $c = 0$."
         if not set(rows.rule) <= {"bootstrap", "predictive"}:
             yield _coverage(part)
-    yield from (sentence for step, sentence in _OF_SCATTER.items() if step in steps)
+    yield from _steps_taken(part, _OF_SCATTER)
     if {"enlarged", "each-left-out"} <= steps:
         yield r"$u(\delta)$ too comes from the others, so the result that is left out may still be incompatible."
     if steps & {"link", "ratio"}:
@@ -175,7 +175,6 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         tables.by_level(study, frame),
         f"{caption}, {words.how_d(evaluation)}.",
         [*keys, *spread, *combined],
-        keys=len(keys),
         across="at",
         spread=spread,
         sections=keys[:-1],
@@ -215,7 +214,6 @@ def combined_table(evaluation: Evaluation) -> Table | NoTable:
         tables.by_lab(frame, "family"),
         f"Each laboratory's $N$ degrees of equivalence combined, {words.how(evaluation)}.",
         [*keys, "n", "d", "U95", "unit"],
-        keys=len(keys),
         sections=["family"],
         heads={"n": "$N$", "d": "$D$"},
         note=words.meanings(frame.signs),

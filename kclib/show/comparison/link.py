@@ -42,6 +42,8 @@ _EXPLANATIONS = {
     "\n\n"
     rf"$$u^2(d) = ({V_KC}\,R)^2 \left[ {_RELATIVE} \right]$$",
 }
+_EARLIEST = "in the earliest comparison in which each was compatible with the reference value, or else the latest."
+_LATEST = "in the latest earlier comparison that gave each a degree of equivalence."
 
 
 def _root(evaluation: Evaluation) -> Comparison:
@@ -126,15 +128,8 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
     if not LINKINGS[comparison.linking].offset:
         said.append(f"${V_S}$ is the anchors' value here.")
     else:
-        said.append(
-            f"${V_KC}$ is the root's reference value, ${V_S}$ the anchors' value here, and ${V_R}$ their value in"
-        )
-        if comparison.shortest_link:
-            said.append(
-                "the earliest comparison in which each was compatible with the reference value, or else the latest."
-            )
-        else:
-            said.append("the latest earlier comparison that gave each a degree of equivalence.")
+        said.append(f"${V_KC}$ is the root's reference value, ${V_S}$ the anchors' value here, and ${V_R}$ their value")
+        said.append(_EARLIEST if comparison.shortest_link else _LATEST)
     said.append(f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}")
     return words.text(" ".join(said), " ".join(_remarks(evaluation, found)))
 
@@ -177,7 +172,6 @@ def link_budget(evaluation: Evaluation) -> Table | NoTable:
         frame,
         "Uncertainty budget of the link.",
         [*place, "symbol", "origin", "value", "u", "unit", "share"],
-        keys=3,
         sections=place,
         heads={"symbol": "Term", "origin": "From", "value": "Value"},
         pairs={"value": "u"},

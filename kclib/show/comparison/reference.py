@@ -121,7 +121,6 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
         frame,
         caption,
         columns,
-        keys=2,
         sections=["measurand"] if len(evaluation.levels) > 1 else [],
         heads=heads,
         pairs={name: ["u", "U95"] for name in ("value", "low", "high")},
@@ -168,7 +167,6 @@ def consistency_table(evaluation: Evaluation) -> Table | NoTable:
         frame.assign(dof=(frame.n - 1).clip(lower=0)),
         f"Consistency of the {subject} with their weighted mean.",
         ["measurand", "level", "chi2", "dof", "p", "birge"],
-        keys=2,
         heads={"chi2": r"$\chi^2$", "dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
         label="tbl-consistency",
     )

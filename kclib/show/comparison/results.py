@@ -116,7 +116,6 @@ def results_table(evaluation: Evaluation) -> Table:
         tables.by_level(study, tables.by_lab(frame, "measurand")),
         f"{caption}.",
         ["measurand", "unit", "lab", "method", "year", *spread],
-        keys=5,
         across="at",
         sections=["measurand", "unit"],
         heads=heads | {"reference": "$V$", "u_reference": "$u(V)$"},

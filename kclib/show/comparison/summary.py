@@ -13,13 +13,8 @@ from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place
 from kclib.show.shared.per_measurand import parts, rows_of, valued
 
-_STATUSES = {
-    "excluded": "excluded {}",
-    "withdrawn": "withdrawn {}",
-    "expired": "expired {}",
-    "supplementary": "supplementary {}",
-    "information": "{} for information only",
-}
+_STATUSES = {status: f"{status} {{}}" for status in ("excluded", "withdrawn", "expired", "supplementary")}
+_STATUSES["information"] = "{} for information only"
 
 
 def _value(row: pd.Series) -> str:
@@ -53,18 +48,6 @@ def _reference(evaluation: Evaluation) -> dict[str, str]:
     return found
 
 
-def _within(table: pd.DataFrame) -> str:
-    """How many of these intervals include zero."""
-    n, of = int((table.mark == "").sum()), len(table)
-    if n == 0:
-        return ""
-    if of == 1:
-        return escape(table.lab.item())
-    if n == of:
-        return "both results" if of == 2 else f"all {words.number(of)} results"
-    return f"{words.number(n)} of the {words.number(of)} results"
-
-
 def _deviations(evaluation: Evaluation) -> dict[str, str]:
     table, degrees = evaluation.equivalence, ""
     if not words.only(evaluation).is_root and len(table) <= 4:
@@ -72,6 +55,8 @@ def _deviations(evaluation: Evaluation) -> dict[str, str]:
             f"**{words.amount(row.d, row.U95, row.unit)}** for {words.labs_and_levels(evaluation, table.iloc[[i]])}"
             for i, row in enumerate(table.itertuples())
         )
+    within = table[table.mark == ""]
+    counted = len(within) and len(table) > 1
     stated = {part.settings.d_coverage for part in parts(evaluation)} - {2, "welch"}
     factors = [] if evaluation.method.draw_count else sorted(rounding.plain(float(k)) for k in stated)
     return {
@@ -79,7 +64,7 @@ def _deviations(evaluation: Evaluation) -> dict[str, str]:
         "no_d": "no result" if table.empty else "",
         "coverage": "" if factors else f"about 95{words.NBSP}%",
         "coverage_factor": " or ".join(factors),
-        "within": _within(table),
+        "within": words.share(len(within), len(table), "results") if counted else words.names(within.lab),
         "beyond": words.labs_and_levels(evaluation, table[table.mark == "*"]),
         "beyond_by_monte_carlo": words.labs_and_levels(evaluation, table[table.mark == "†"]),
         "discordant": averaged_over(evaluation),

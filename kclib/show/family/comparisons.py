@@ -51,7 +51,6 @@ def comparisons_table(evaluation: Evaluation) -> Table:
         frame,
         "The comparisons.",
         [*keys, "year", "laboratories", "counted", "basis"],
-        keys=len(keys),
         heads={"counted": "$n$", "basis": "Reference value"},
         formats={"counted": _span},
         sections=["family"] if frame.family.duplicated().any() else [],

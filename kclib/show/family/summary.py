@@ -29,12 +29,7 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
         words.names(own.lab) + (f" in {escape(family)}" if by_family.family.nunique() > 1 else "")
         for family, own in exceeding.groupby("family", sort=False)
     ]
-    if len(unproven) <= 3:
-        others = words.names(unproven)
-    elif len(unproven) == len(overall):
-        others = f"all {words.number(len(overall))} laboratories"
-    else:
-        others = f"{words.number(len(unproven))} of the {words.number(len(overall))} laboratories"
+    others = words.names(unproven) if len(unproven) <= 3 else words.share(len(unproven), len(overall), "laboratories")
     return {
         "biased": "; ".join(_reading(overall[side == each], each) for each in ("high", "low") if (side == each).any()),
         "one_result": words.names(overall.lab[(side != "") & overall.lab.isin(on_one_result(evaluation))]),
@@ -45,14 +40,11 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
     }
 
 
-def _method_change(first: Evaluation, second: Evaluation | None) -> dict[str, str]:
+def _method_change(first: Evaluation, second: Evaluation) -> dict[str, str]:
     """How far the second evaluation moves D or Ð, and whose interval it takes across zero."""
-    nothing = dict.fromkeys(("largest_change", "gained", "lost", "discordant"), "")
-    if second is None or first.overall.empty or second.overall.empty:
-        return nothing
     both = first.overall.merge(second.overall, on=["lab", "unit"], suffixes=("", "_after")).set_index("lab")
     if both.empty:
-        return nothing
+        return {}
     shift = (both.d_after - both.d).abs()
     size = words.with_unit(rounding.significant(shift.max()), both.unit.iloc[0])
     was, now = both.mark != "", both.mark_after != ""
@@ -64,10 +56,8 @@ def _method_change(first: Evaluation, second: Evaluation | None) -> dict[str, st
     }
 
 
-def _exceptions(capability: Evaluation | None) -> dict[str, str]:
+def _exceptions(capability: Evaluation) -> dict[str, str]:
     """The comparisons to which some of the capability method's changes cannot apply."""
-    if capability is None:
-        return {"kept_references": "", "kept_ratio": ""}
     rows, reference = capability.equivalence, capability.reference
     kept = reference[reference.estimator.isin(["assigned", "published"]) & reference.comparison.isin(rows.comparison)]
     return {
@@ -95,6 +85,6 @@ def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) 
         "quantity": words.quantity(evaluation.study, evaluation.measurands, evaluation.levels),
         "in_percent": _why_percent(evaluation),
         **_bias(evaluation),
-        **_method_change(evaluation, second),
-        **_exceptions(second),
+        **dict.fromkeys(("largest_change", "gained", "lost", "discordant", "kept_references", "kept_ratio"), ""),
+        **(_method_change(evaluation, second) | _exceptions(second) if second else {}),
     }

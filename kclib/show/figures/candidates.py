@@ -10,7 +10,6 @@ from matplotlib.ticker import MaxNLocator
 from kclib.document.blocks import Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas, far_results
-from kclib.show.figures.canvas import Size
 from kclib.show.figures.keywords import Levels, Measurands, chosen
 from kclib.show.shared.measurand_and_level import Place, places
 from kclib.show.shared.per_measurand import rows_of, valued
@@ -28,11 +27,10 @@ def _by_place(
     evaluation: Evaluation,
     references: pd.DataFrame,
     draw: Callable[[Axes, Place], pd.DataFrame],
-    *,
     name: str,
     caption: str,
     height: float,
-    size: Size,
+    size: canvas.Size,
     label: str,
 ) -> Figures:
     """A panel for each place, up to three to a figure. `draw` gives the horizontal bars that it has drawn."""
@@ -41,20 +39,19 @@ def _by_place(
     for i in range(count):
         shown = every[i * len(every) // count : (i + 1) * len(every) // count]
         with canvas.canvas(height, size) as drawing:
-            axes, said = canvas.panels(drawing, len(shown), sharey=True), [caption]
+            axes = canvas.panels(drawing, len(shown), sharey=True)
             for ax, place in zip(axes, shown, strict=True):
                 bars = draw(ax, place)
                 far_results.Edges(ax, bars, horizontal=True)
                 if limits := far_results.limits(bars):
                     ax.set_xlim(limits)
-                    said = [caption, far_results.BEYOND]
                 ax.set_title(place.name, parse_math=False)
                 ax.set_xlabel(canvas.value_label(place.study, place.rows(references).unit.iloc[0]))
                 ax.xaxis.set_major_locator(MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10]))
                 ax.label_outer()
             drawing.set_layout_engine("constrained", wspace=0.1)
             stem, own = f"{name}-{i + 1}" if count > 1 else name, canvas.numbered(label, i)
-            figures.append(canvas.finish(drawing, stem, said, own, simulated=evaluation.study.simulated))
+            figures.append(canvas.finish(drawing, stem, [caption], own, simulated=evaluation.study.simulated))
     return figures
 
 
@@ -79,7 +76,7 @@ def candidates_figures(
     *,
     levels: Levels = None,
     measurands: Measurands = None,
-    size: Size = None,
+    size: canvas.Size = None,
     label: str = "fig-estimators",
 ) -> Figures:
     """The rows of `kclib.candidates` with their 95 % intervals, over the chosen reference value."""
@@ -104,9 +101,7 @@ def candidates_figures(
         "The candidates for the reference value, with their 95 % intervals. The chosen one has the line and the band."
     )
     height = max(2.4, 0.7 + 0.14 * len(order))
-    return _by_place(
-        evaluation, references, draw, name="estimators", caption=caption, height=height, size=size, label=label
-    )
+    return _by_place(evaluation, references, draw, "estimators", caption, height, size, label)
 
 
 def consensus_figures(
@@ -114,7 +109,7 @@ def consensus_figures(
     *,
     levels: Levels = None,
     measurands: Measurands = None,
-    size: Size = None,
+    size: canvas.Size = None,
     label: str = "fig-consensus",
 ) -> Figures:
     """Cox's consensus diagram: how many of the results' intervals hold each possible value."""
@@ -134,9 +129,7 @@ def consensus_figures(
         r"Consensus diagram: the number of intervals $x_i \pm 2u_i$ that hold each possible value. The cluster is at "
         "the highest step. The line and band are the chosen reference value and its 95 % interval."
     )
-    return _by_place(
-        evaluation, references, draw, name="consensus", caption=caption, height=2.7, size=size, label=label
-    )
+    return _by_place(evaluation, references, draw, "consensus", caption, 2.7, size, label)
 
 
 def binomial_figures(
@@ -144,7 +137,7 @@ def binomial_figures(
     *,
     levels: Levels = None,
     measurands: Measurands = None,
-    size: Size = None,
+    size: canvas.Size = None,
     label: str = "fig-binomial",
 ) -> Figures:
     """Cox's cumulative binomial plot, wherever there are the six results that it needs."""
@@ -165,4 +158,4 @@ def binomial_figures(
         "95 % interval, the band, ends where the curve crosses the dashed lines at 0.025 and 0.975."
     )
     references = _references(evaluation, levels, measurands).query("n >= 6")
-    return _by_place(evaluation, references, draw, name="binomial", caption=caption, height=2.7, size=size, label=label)
+    return _by_place(evaluation, references, draw, "binomial", caption, 2.7, size, label)

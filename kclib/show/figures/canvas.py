@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -17,6 +18,7 @@ from kclib.document.blocks import Figure, Figures
 from kclib.document.blocks.drawing import FONT_SIZE, house_style, in_typeface, text_width
 from kclib.document.blocks.figure import SIMULATED
 from kclib.errors import InputError
+from kclib.show.figures.far_results import true_caption
 from kclib.show.shared.words import bracketed, joined
 from kclib.study import Study
 
@@ -63,7 +65,7 @@ def finish(
         room = 72 * drawing.get_figwidth()
         columns = len(widths) if sum(widths) < room else max(1, int(room / max(widths)))
         drawing.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
-    return Figure(name, joined(said), drawing, label)
+    return Figure(name, joined(said), drawing, label, partial(true_caption, drawing, joined(said)))
 
 
 def one_or_all(figures: list[Figure]) -> Figure | Figures:

@@ -10,7 +10,6 @@ from kclib.document import rounding
 from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas, far_results
-from kclib.show.figures.canvas import Size
 from kclib.show.figures.dot_and_bar import MOST_SERIES, Chart, Look
 from kclib.show.figures.keywords import Levels, Measurands, chosen
 from kclib.show.shared import words
@@ -46,7 +45,7 @@ def components_figure(
     *,
     levels: Levels = None,
     measurands: Measurands = None,
-    size: Size = None,
+    size: canvas.Size = None,
     label: str = "fig-components",
 ) -> Figure | Figures:
     """s, τ and ū from `kclib.components`, with their pooled values.
@@ -77,8 +76,7 @@ def components_figure(
             ax.axhline(value, color=look.colour, label=f"pooled {symbol}", zorder=1, **line)
             pooled.append(f"{words.with_unit(rounding.significant(value), unit)} for {symbol}")
         said.append(f"The horizontal lines are the pooled (root mean square) values: {words.shortened(pooled)}.")
-        if limits := far_results.limits(bars, 0):
-            said.append(far_results.BEYOND)
+        limits = far_results.limits(bars, 0)
         ax.set_ylim(0, limits[1] if limits else None)
         ax.set_ylabel(canvas.axis_label("standard deviation", unit))
         return canvas.finish(drawing, "components", said, label, simulated=evaluation.study.simulated, legend=[ax])

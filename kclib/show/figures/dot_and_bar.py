@@ -19,11 +19,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure as Drawing
 
+from kclib.document.blocks import Figure
 from kclib.document.blocks.drawing import text_width
 from kclib.show.figures import canvas, far_results
 from kclib.show.figures.keywords import Order, sort_key
+from kclib.study import Study
 
 MOST_SERIES = len(canvas.COLOURS)  # more shapes than these cannot be told apart
 _MEANINGS = {"*": r"\* The bar misses zero.", "†": "† The bar misses zero by Monte Carlo only."}
@@ -122,17 +123,20 @@ class Chart:
             ax.locator_params(axis="y", nbins=8, steps=[1, 2, 5, 10])
             ax.margins(y=0.08)
 
-    def about_zero(self, drawing: Drawing, symbol: str, unit: str) -> tuple[list[Axes], list[str]]:
-        """Draw deviations on new panels. Also gives what the caption must say of marks and limits."""
-        axes = canvas.panels(drawing, self.rows, across=1, sharey=True)
-        self.draw(axes, canvas.axis_label(symbol, unit))
-        for ax in axes:
-            ax.axhline(0, color="black", linewidth=1.1, zorder=1)
-        said = [meaning for mark, meaning in _MEANINGS.items() if (self.bars.mark == mark).any()]
-        if limits := far_results.limits(self.bars, 0):
-            axes[0].set_ylim(limits)
-            said.append(far_results.BEYOND)
-        return axes, said
+    def about_zero(
+        self, name: str, said: Sequence[str], label: str, axis: str, size: canvas.Size, study: Study
+    ) -> Figure:
+        """Deviations as a figure, whose caption goes on to explain their marks."""
+        said = [*said, *(meaning for mark, meaning in _MEANINGS.items() if (self.bars.mark == mark).any())]
+        with canvas.canvas(self.height, size) as drawing:
+            axes = canvas.panels(drawing, self.rows, across=1, sharey=True)
+            self.draw(axes, axis)
+            for ax in axes:
+                ax.axhline(0, color="black", linewidth=1.1, zorder=1)
+            if limits := far_results.limits(self.bars, 0):
+                axes[0].set_ylim(limits)
+            legend = axes[:1] if self.bars.series.nunique() > 1 else []
+            return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=legend)
 
     def _draw_bars(self, ax: Axes, bars: pd.DataFrame) -> None:
         shrink = 1 if self.per_row <= canvas.MOST_LABELS else 0.4

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from kclib.document.blocks import Figure, Figures
+from kclib.document.blocks.drawing import house_style
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
-from kclib.show.figures.canvas import Size
 from kclib.show.figures.dot_and_bar import FAINT, MOST_SERIES, THICK, Chart, Look
 from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
 from kclib.show.shared import tables, words
@@ -60,7 +60,7 @@ def _labels(rows: pd.DataFrame) -> list[str]:
     return [names[key] for key in zip(rows.comparison, rows.lab, strict=True)]
 
 
-def _chart(evaluation: Evaluation, rows: pd.DataFrame, order: Order, size: Size) -> tuple[Chart, str]:
+def _chart(evaluation: Evaluation, rows: pd.DataFrame, order: Order, size: canvas.Size) -> tuple[Chart, str]:
     """These d, with D if they are all that it rests on, and the caption's sentence about the bars."""
     bars, said = rows.assign(label=_labels(rows)), r"The bars are $d \pm U_{95}$."
     if not _has_several_places(rows):  # D is d, so one bar serves
@@ -79,7 +79,9 @@ def _chart(evaluation: Evaluation, rows: pd.DataFrame, order: Order, size: Size)
     return Chart(bars, looks, order, canvas.width_of(size)), said
 
 
-def _in_one_unit(evaluation: Evaluation, rows: pd.DataFrame, name: str, label: str, order: Order, size: Size) -> Figure:
+def _in_one_unit(
+    evaluation: Evaluation, rows: pd.DataFrame, name: str, label: str, order: Order, size: canvas.Size
+) -> Figure:
     chart, bars = _chart(evaluation, rows, order, size)
     combines, converted = (chart.bars.series == "$D$").any(), (rows.shown_in != rows.unit).any()
     said = [
@@ -92,16 +94,14 @@ def _in_one_unit(evaluation: Evaluation, rows: pd.DataFrame, name: str, label: s
     if not rows.current.all():
         said.append("A result in brackets is superseded by another of the same laboratory.")
     symbol = words.percent_of("d", rows) if converted else "$d$"
-    with canvas.canvas(chart.height, size) as drawing:
-        axes, more = chart.about_zero(drawing, f"{symbol} or $D$" if combines else symbol, rows.shown_in.iloc[0])
-        if evaluation.relative and not converted and rows.scale.nunique() == 1:
-            factor = 100 / rows.scale.max()
-            for ax in axes:
-                both_ways = partial(np.multiply, factor), partial(np.multiply, 1 / factor)
+    axis = canvas.axis_label(f"{symbol} or $D$" if combines else symbol, rows.shown_in.iloc[0])
+    figure = chart.about_zero(name, [*said, words.legend(rows.status)], label, axis, size, evaluation.study)
+    if evaluation.relative and not converted and rows.scale.nunique() == 1:
+        both_ways = partial(np.multiply, 100 / rows.scale.max()), partial(np.multiply, rows.scale.max() / 100)
+        with house_style():
+            for ax in figure.axes:
                 ax.secondary_yaxis("right", functions=both_ways).set_ylabel(f"{words.percent_of('d', rows)} / %")
-        said += [*more, words.legend(rows.status)]
-        legend = axes[:1] if chart.bars.series.nunique() > 1 else []
-        return canvas.finish(drawing, name, said, label, simulated=evaluation.study.simulated, legend=legend)
+    return figure
 
 
 def equivalence_figure(
@@ -111,7 +111,7 @@ def equivalence_figure(
     order: Order = "rising",
     levels: Levels = None,
     measurands: Measurands = None,
-    size: Size = None,
+    size: canvas.Size = None,
     label: str | None = None,
 ) -> Figure | Figures:
     """The dot-and-bar figure of d and D; nothing if there is no d. `name` tells it from others of the same report.
@@ -138,7 +138,7 @@ def overall_figure(
     *,
     asymmetric: bool = False,
     order: Order = "rising",
-    size: Size = None,
+    size: canvas.Size = None,
     label: str | None = None,
 ) -> Figure | Figures:
     """The dot-and-bar figure of Ð, whose thin bars are the families' D. `name` is that of its file.
@@ -169,8 +169,5 @@ def overall_figure(
     ]
     if len(left_out := by_family.family[by_family.unit != unit].unique()):
         said.append(f"Left out, for want of a reference value that gives a percentage: {words.names(left_out)}.")
-    with canvas.canvas(chart.height, size) as drawing:
-        axes, more = chart.about_zero(drawing, "$D$ or $Ð$", unit)
-        said += [*more, words.meanings(signs)]
-        label = canvas.label_of(name, label)
-        return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=axes[:1])
+    axis = canvas.axis_label("$D$ or $Ð$", unit)
+    return chart.about_zero(name, [*said, words.meanings(signs)], canvas.label_of(name, label), axis, size, study)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Drawing
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox
@@ -14,7 +15,8 @@ from matplotlib.transforms import Affine2D, Bbox
 from kclib.document import rounding
 from kclib.document.blocks.drawing import text_width
 
-BEYOND = "An arrow at the edge gives the value of what lies beyond the axis, and a bar that reaches the edge goes on."
+_ARROW = " An arrow at the edge gives the value of what lies beyond the axis."
+_CUT = " A bar that reaches the edge goes on."
 _FAR = 5  # times the distance from the middle within which two thirds of the bars end
 _SIZE = 8  # of a value at the edge, in points
 
@@ -38,6 +40,17 @@ def limits(bars: pd.DataFrame, *kept: float, band: pd.DataFrame | None = None) -
     if not 0 < 2 * (high - low) < np.ptp([*ends.flat, *kept]):
         return None
     return low - 0.15 * (high - low), high + 0.15 * (high - low)
+
+
+def true_caption(drawing: Drawing, written: str, caption: str) -> str:
+    """The caption with a word on whatever the limits now cut off. One that replaces the `written` one gains none."""
+    needed = {sentence for edges in drawing.findobj(Edges) for sentence in edges.cut_off()}
+    for sentence in (_ARROW, _CUT):
+        if sentence not in needed:
+            caption = caption.replace(sentence, "")
+        elif written in caption and sentence not in caption:
+            caption += sentence
+    return caption
 
 
 class Edges(Artist):
@@ -64,19 +77,33 @@ class Edges(Artist):
             part.set(figure=self._ax.figure, transform=on_paper)
             part.draw(renderer)
 
+    def cut_off(self) -> Iterator[str]:
+        """The caption's sentence for each bar that is not wholly in view."""
+        for bar in self._in_range():
+            if not self._shows(bar["value"], self._along):
+                yield _ARROW
+            elif not bar["name"] and not all(self._shows(bar[end], self._along) for end in ("low", "high")):
+                yield _CUT
+
+    def _shows(self, number: float, axis: int) -> bool:
+        low, high = sorted(self._ax.viewLim.get_points()[:, axis])
+        return not (number < low or number > high)  # the missing end of a bar is not out of view
+
+    def _in_range(self) -> list[dict[str, Any]]:
+        """The bars whose place is shown, from the middle outwards, since their values face the middle."""
+        middle = self._ax.viewLim.get_points()[:, 1 - self._along].mean()
+        shown = (bar for bar in self._bars if self._shows(bar["at"], 1 - self._along))
+        return sorted(shown, key=lambda bar: abs(bar["at"] - middle))
+
     def _parts(self, to_points: Any) -> Iterator[Artist]:
         """All in points from the figure's corner."""
         frame, place = self._ax.bbox.transformed(to_points), self._ax.transData + to_points
-        along, across = self._along, 1 - self._along
         taken: list[Bbox] = []
-        middle = np.mean(self._ax.get_xlim() if along else self._ax.get_ylim())
-        for bar in sorted(self._bars, key=lambda bar: abs(bar["at"] - middle)):  # values face the middle
+        for bar in self._in_range():
             further = bar["high"] if bar["value"] > 0 else bar["low"]
-            pairs = [(bar["at"], y) if along else (y, bar["at"]) for y in (bar["value"], further)]
+            pairs = [(bar["at"], y) if self._along else (y, bar["at"]) for y in (bar["value"], further)]
             centre, end = place.transform(pairs)
-            if not frame.min[across] <= centre[across] <= frame.max[across]:
-                continue
-            if not frame.min[along] - 0.01 <= centre[along] <= frame.max[along] + 0.01:
+            if not self._shows(bar["value"], self._along):
                 yield from self._arrow(bar, centre, frame, taken)
             elif bar["mark"]:
                 yield _mark(bar["mark"], end, end[1] >= centre[1], frame)

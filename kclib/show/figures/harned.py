@@ -6,11 +6,12 @@ from kclib.document import rounding
 from kclib.document.blocks import Figure
 from kclib.harned import Cell
 from kclib.show.figures import canvas
-from kclib.show.figures.canvas import Size
 from kclib.stats.arrays import K95
 
 
-def extrapolation_figure(cell: Cell, *, simulated: bool, size: Size = None, label: str = "fig-extrapolation") -> Figure:
+def extrapolation_figure(
+    cell: Cell, *, simulated: bool, size: canvas.Size = None, label: str = "fig-extrapolation"
+) -> Figure:
     """pa against the chloride molality with the fitted line, and the residuals below."""
     table = cell.buffer
     with canvas.canvas(3.8, size) as drawing:

@@ -6,7 +6,6 @@ import pandas as pd
 from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
-from kclib.show.figures.canvas import Size
 from kclib.show.figures.dot_and_bar import THICK, Chart, Look
 from kclib.show.figures.equivalence import intervals
 from kclib.show.figures.keywords import Levels, Measurands, chosen
@@ -40,7 +39,7 @@ def laboratory_figure(
     *,
     levels: Levels = None,
     measurands: Measurands = None,
-    size: Size = None,
+    size: canvas.Size = None,
     label: str = "fig-laboratory",
 ) -> Figure | Figures:
     """Each of its d, by family, year and level; nothing if it has none."""
@@ -59,11 +58,8 @@ def laboratory_figure(
         if (bars.lab != laboratory).any():
             said.append("The dots beside a bar are the $d$ of the other laboratories in the same comparison, in")
             said.append("rising order and without their intervals.")
-        with canvas.canvas(chart.height + 0.1, size) as drawing:
-            symbol = words.percent_of("d", bars) if (bars.unit != unit).any() else "$d$"
-            axes, more = chart.about_zero(drawing, symbol, str(unit))
-            said += [*more, words.legend(bars.status[bars.lab == laboratory])]
-            stem, numbered = canvas.numbered("equivalence", i), canvas.numbered(label, i)
-            simulated = evaluation.study.simulated
-            figures.append(canvas.finish(drawing, stem, said, numbered, simulated=simulated, legend=axes[:1]))
+        said.append(words.legend(bars.status[bars.lab == laboratory]))
+        axis = canvas.axis_label(words.percent_of("d", bars) if (bars.unit != unit).any() else "$d$", str(unit))
+        stem, numbered = canvas.numbered("equivalence", i), canvas.numbered(label, i)
+        figures.append(chart.about_zero(stem, said, numbered, axis, size, evaluation.study))
     return canvas.one_or_all(figures)

@@ -6,7 +6,6 @@ from kclib.document.blocks import Figure, Figures
 from kclib.document.blocks.drawing import text_width
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
-from kclib.show.figures.canvas import Size
 from kclib.study import Comparison
 
 
@@ -18,7 +17,7 @@ def _name(comparison: Comparison) -> str:
     return f"{comparison.id}\n{', '.join(filter(None, facts))}"
 
 
-def link_figure(evaluation: Evaluation, *, size: Size = None, label: str = "fig-links") -> Figure | Figures:
+def link_figure(evaluation: Evaluation, *, size: canvas.Size = None, label: str = "fig-links") -> Figure | Figures:
     """A family's comparisons from top to bottom, with an arrow for each anchor that links two of them."""
     used = evaluation.anchors
     if used.empty:

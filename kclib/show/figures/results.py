@@ -8,7 +8,6 @@ from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.figures import canvas, far_results
-from kclib.show.figures.canvas import Size
 from kclib.show.figures.dot_and_bar import Chart, Look
 from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
 from kclib.show.shared import words
@@ -57,8 +56,7 @@ class _Panel:
         looks = {counts: Look(filled=True), rest: Look(filled=rest == counts), "for information": _INFORMATION}
         self.chart = Chart(bars, looks, order, width, most_rows=1)
 
-    def draw(self, ax: Axes, label: str) -> tuple[float, float] | None:
-        """Gives the limits that leave out far results, if there are any."""
+    def draw(self, ax: Axes, label: str) -> None:
         bars, lines = self.chart.bars, self.reference[["value", "low", "high"]].assign(at=-0.45)
         for row in self.reference.itertuples():
             ax.axhline(row.value, color=_BLUE, linewidth=1.2, zorder=1.8, label=self.symbol)
@@ -75,7 +73,8 @@ class _Panel:
             ax.plot(moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value")
             points = pd.DataFrame({"at": moved["at"], **dict.fromkeys(("value", "low", "high"), moved.corrected)})
             far_results.Edges(ax, points.assign(name="corrected: ", colour=_RED))
-        return far_results.limits(bars, band=lines)
+        if limits := far_results.limits(bars, band=lines):
+            ax.set_ylim(limits)
 
 
 def results_figures(
@@ -84,7 +83,7 @@ def results_figures(
     order: Order = "rising",
     levels: Levels = None,
     measurands: Measurands = None,
-    size: Size = None,
+    size: canvas.Size = None,
     label: str = "fig-results",
 ) -> Figures:
     """For each measurand and level, the results with the reference value and its band."""
@@ -106,9 +105,7 @@ def results_figures(
             said.append(f"Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent.itertuples())}.")
         with canvas.canvas(panel.chart.height - 0.3, size) as drawing:
             ax = drawing.subplots()
-            if limits := panel.draw(ax, canvas.value_label(place.study, panel.unit)):
-                ax.set_ylim(limits)
-                said.append(far_results.BEYOND)
+            panel.draw(ax, canvas.value_label(place.study, panel.unit))
             name, own = place.file_stem("results"), canvas.numbered(label, len(figures))
             figures.append(canvas.finish(drawing, name, said, own, simulated=evaluation.study.simulated, legend=[ax]))
     return figures
@@ -130,9 +127,8 @@ def enlargement_figure(before: Evaluation, after: Evaluation, level: Level, meas
         first, second = canvas.panels(drawing, 2, across, sharey=True)
         label = canvas.value_label(place.study, plain.unit)
         plain.draw(first, label)
-        if limits := enlarged.draw(second, label if across == 1 else ""):
-            first.set_ylim(limits)
-            said.append(far_results.BEYOND)
+        first.set_ylim(auto=True)  # the enlarged bars decide the limits of both panels
+        enlarged.draw(second, label if across == 1 else "")
         first.set_title("as reported")
         second.set_title("enlarged")
         name = place.file_stem("enlargement")

@@ -9,7 +9,6 @@ from matplotlib.ticker import MaxNLocator
 from kclib.document.blocks import Figure, Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas
-from kclib.show.figures.canvas import Size
 from kclib.show.shared import words
 from kclib.stats.arrays import K95
 
@@ -32,7 +31,7 @@ def _panel(ax: Axes, changes: pd.DataFrame, ids: list[str]) -> None:
 
 
 def sensitivity_figure(
-    evaluation: Evaluation, changes: pd.DataFrame, *, size: Size = None, label: str = "fig-sensitivity"
+    evaluation: Evaluation, changes: pd.DataFrame, *, size: canvas.Size = None, label: str = "fig-sensitivity"
 ) -> Figure | Figures:
     """A panel for each change of method in `kclib.sensitivity` that applies."""
     applicable = list(changes[changes.note == ""].groupby(["panel", "change"]))

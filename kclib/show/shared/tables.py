@@ -1,6 +1,7 @@
 """Result tables as printed tables: what each of their columns is called, its unit and its digits."""
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -32,6 +33,7 @@ HEADS = {  # any other column is headed by its name
     "share": "Share of $u^2$",
     "u_min": r"$u_\mathrm{min}$",
 }
+_KEYS = ("family", "comparison", "measurand", "level", "unit", "lab", "method", "year", "symbol")  # they name a row
 _IN_THE_UNIT = ("value", "x", "u", "u_x", "d", "U95", "low", "high", "tau", "u_min")
 _PAIRS = {"value": "U95", "d": "U95", "low": "U95", "high": "U95", "D": "U95_D", "d_percent": "U95_percent"}
 _PAIRS |= {"x": "u_x", "mean": "U95_mean"}
@@ -94,7 +96,7 @@ def table(
         merged = {**usual.get(key, {}), **options.get(key, {})}
         options[key] = {name: value for name, value in merged.items() if name in frame}
     options["sections"] = [name for name in options.get("sections", ()) if name in shown]
-    options["keys"] = sum(name in shown for name in columns[: options.get("keys", 1)])
+    options["keys"] = max(1, len(list(takewhile(_KEYS.__contains__, shown))))
     return Table.from_frame(frame, caption, columns=shown, **options)
 
 

@@ -140,6 +140,13 @@ def count(n: int, one: str, many: str = "") -> str:
     return f"{number(n)} {one if n == 1 else many or one + 's'}"
 
 
+def share(n: int, of: int, things: str) -> str:
+    """The words "two of the five results", "all five results" or "both results"."""
+    if n < of:
+        return f"{number(n)} of the {number(of)} {things}"
+    return f"both {things}" if of == 2 else f"all {number(of)} {things}"
+
+
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
