@@ -42,8 +42,8 @@ def _printed(title: str, table: blocks.Table) -> Table:
 def _results(study: Study, title: str, frame: pd.DataFrame, columns: list[str], remark: str = "") -> Table:
     """Rows of a result table, rounded as in a report. A unit that they have in common goes into the title."""
     symbols = {symbol: frame.d for symbol in ("D", "Ð") if symbol in columns}
-    options = {"formats": {"level": study.level_name}, "pairs": dict.fromkeys([*symbols, "U95"], "U95")}
-    table = tables.table(study, frame.assign(**symbols), "", columns, **options)
+    pairs, formats = dict.fromkeys(symbols, "U95"), {"level": study.level_name}
+    table = tables.table(study, frame.assign(**symbols), "", columns, pairs=pairs, formats=formats)
     return _printed(words.over_unit(title, frame.unit.iloc[0] if frame.unit.nunique() == 1 else "") + remark, table)
 
 
