@@ -1,7 +1,9 @@
 """All rounding. An uncertainty has two significant digits, and a value ends where its uncertainty does."""
 
 import math
+from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from statistics import median_high
 
 MISSING = "–"
 _EXACT = Context(prec=400, rounding=ROUND_HALF_EVEN)
@@ -57,17 +59,23 @@ def like(number: float, uncertainty: float, digits: int = 2) -> str:
     return fixed(number, max(last_place(uncertainty, digits), Decimal(math.ulp(number)).adjusted() + 2))
 
 
-def common_place(numbers: list[float]) -> int:
-    """Where numbers with no uncertainty end: as typed, or else with three digits of the smallest and of their range."""
-    finite = [number for number in numbers if math.isfinite(number) and number]
-    if not finite:
-        return 0
-    largest = max(map(abs, finite))
-    typed = min(int(Decimal(f"{number:.12g}").as_tuple().exponent) for number in finite)
-    if typed > last_place(largest, 10):
-        return min(typed, 0)
-    sizes = [size for size in (*map(abs, finite), max(finite) - min(finite)) if size > 1e-13 * largest]
-    return min(last_place(min(sizes), 3), 0)
+def column(numbers: list[float]) -> Callable[[float], str]:
+    """How to write numbers with no uncertainty: as typed, or else with three digits of the smallest and of their range.
+
+    One that is a thousand times smaller than the largest takes its own digits, and does not lengthen the others.
+    """
+    sizes = [abs(number) for number in numbers if math.isfinite(number) and number] or [1.0]
+    largest, written = max(sizes), [Decimal(f"{size:.12g}").as_tuple() for size in sizes]
+    ends = [int(each.exponent) for each in written]
+    # A mean of a few readings may happen to end, but then its neighbours end elsewhere.
+    is_typed = max(len(each.digits) for each in written) <= 6 or median_high(ends) <= min(ends) + 1
+    if is_typed and min(ends) > last_place(largest, 10):
+        return lambda number: fixed(number, min(*ends, 0))
+    noise, small = 1e-13 * largest, 1e-3 * largest
+    finest = min(size for size in sizes if size > small)
+    spread = largest - finest
+    place = min(last_place(spread if noise < spread < finest else finest, 3), 0)
+    return lambda number: fixed(number, min(place, last_place(number, 3)) if noise < abs(number) <= small else place)
 
 
 def plain(number: float) -> str:

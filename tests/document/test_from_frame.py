@@ -111,3 +111,18 @@ def test_a_wrong_argument_is_explained(call, message):
 def test_no_public_name_is_hidden_by_a_module():
     modules = {home.split(".")[1] for home in show._HOMES.values() if home.startswith("show.")}
     assert not modules & set(show.__all__)
+
+
+@pytest.mark.parametrize(
+    ("means", "printed"),
+    [
+        ([26.147 / 9, 0.443], ["2.905", "0.443"]),
+        ([2.90522222, 0.443], ["2.905", "0.443"]),
+        ([2.9052125, 0.443, 1.25], ["2.905", "0.443", "1.250"]),
+        ([26.147 / 9, 0.443, 1e-6 / 3, 1e-17], ["2.905", "0.443", "0.000000333", "0.000"]),
+        ([9 + 1 / 3000, 9 + 2 / 3000], ["9.000333", "9.000667"]),
+        ([0.71024812, 0.70918013], ["0.71024812", "0.70918013"]),
+    ],
+)
+def test_a_column_of_means_has_a_few_digits_and_a_typed_one_keeps_its_own(means, printed):
+    assert [row[0] for row in Table.from_frame(pd.DataFrame({"mean": means})).rows] == printed

@@ -208,13 +208,15 @@ def _writer(values: list[Any], decimals: int | None) -> Callable[[Any], str]:
     """How to write a column that has no uncertainty."""
     if decimals is not None and not isinstance(decimals, Integral):
         raise InputError(f"A format is {decimals!r}. It must be a number of decimals, or a function that gives text.")
-    place = rounding.common_place([v for v in values if isinstance(v, float)]) if decimals is None else -decimals
+    digits = rounding.column([value for value in values if isinstance(value, float)])
 
     def write(value: Any) -> str:
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
         if isinstance(value, Decimal | int) and decimals is None:
             return rounding.as_reported(Decimal(value))
-        return rounding.fixed(float(value), place) if isinstance(value, Real | Decimal) else str(value)
+        if not isinstance(value, Real | Decimal):
+            return str(value)
+        return digits(float(value)) if decimals is None else rounding.fixed(float(value), -decimals)
 
     return write
