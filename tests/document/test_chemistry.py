@@ -37,6 +37,7 @@ def spelt(node):
         (r"\ce{1/2 H2 + AgCl <=> Ag v + H+}", "1/2H_(2)+AgCl⇌Ag↓+H^(+)"),
         (r"\ce{A->[H2O][{heat}] B <- e-}", "A→_(heat)^(H_(2)O)B⟵e^(−)"),
         (r"\ce{Pt | H2 | Cl- || Ag+}", "Pt|H_(2)|Cl^(−)‖Ag^(+)"),
+        (r"\text{run_1}", "run_1"),
         (r"a_{\ce{H+}}", "a_(H^(+))"),
         (r"\SI{25}{\celsius}", "25°C"),
         (r"\qty{1.20e-3}{\mole\per\kilo\gram}", "1.20×10^(−3)molkg^(−1)"),
@@ -69,3 +70,18 @@ def test_a_command_holds_from_its_definition_until_the_next_and_in_no_other_repo
     made = report(r"$\newcommand{\k}{2}$", r"$\k$", r"$$\renewcommand{\k}{3}$$", r"$$\k$$ {#eq-k}")
     assert made.lines == ["2", "3(1)"]
     assert r"\k is not supported" in report(r"$\k$").tree.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("latex", "tag", "inside"),
+    [
+        *((latex, "msqrt", "2") for latex in (r"\sqrt23", r"\sqrt 2.5", r"\sqrt2cm")),
+        *((latex, "mfrac", "12") for latex in (r"\frac123", r"\frac{1}23", r"\binom123")),
+        (r"\sqrt[3]27", "mroot", "23"),
+        ("x^ 23", "msup", "x2"),
+        (r"\hat12", "mover", "1ˆ"),
+        (r"\sqrt{23}", "msqrt", "23"),
+    ],
+)
+def test_an_argument_without_braces_is_one_digit_as_in_tex(latex, tag, inside):
+    assert "".join(formula(latex).find(f".//{tag}").itertext()) == inside

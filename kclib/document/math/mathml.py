@@ -10,6 +10,12 @@ from latex2mathml import commands
 from latex2mathml.converter import convert_to_element
 from latex2mathml.symbols_parser import convert_symbol
 
+from kclib.document.math.macros import COMMAND, argument, option
+
+_ARGUMENTS = {
+    **dict.fromkeys(("^", "_", r"\sqrt", r"\text", *commands.LOCAL_FONTS, *commands.COMMANDS_WITH_ONE_PARAMETER), 1),
+    **dict.fromkeys(commands.COMMANDS_WITH_TWO_PARAMETERS, 2),
+}
 _TEXT = re.compile(r"(\\(?:text(?:rm|bf|it|normal)?|mbox))\s*\{((?:\\.|[^{}\\])*)\}")
 
 # Each of these is a form that latex2mathml misreads, with an equivalent that it reads correctly.
@@ -49,7 +55,7 @@ _RESTORE = {_PROTECTED + code: code for code in range(128)}
 
 def mathml(latex: str, display: bool) -> Element:
     """MathML Core for a formula, or a ValueError wherever latex2mathml would silently change it."""
-    latex = _TEXT.sub(_protect_text, latex)
+    latex = _with_braces(_TEXT.sub(_protect_text, latex))
     latex = re.sub(r"(?<!\\)\\&", chr(_PROTECTED + ord("&")), latex)
     for pattern, replacement in _REWRITES:
         latex = re.sub(pattern, replacement, latex)
@@ -75,6 +81,17 @@ def mathml(latex: str, display: bool) -> Element:
     return math
 
 
+def _with_braces(latex: str) -> str:
+    r"""As in TeX, an argument without braces is one digit. latex2mathml would read \sqrt23 as √23."""
+    for match in reversed(list(re.finditer(rf"{COMMAND.pattern}|[_^]", latex))):
+        end = option(latex, match.end())[1] if match[0] == r"\sqrt" else match.end()
+        for _ in range(_ARGUMENTS.get(match[0], 0)):
+            digit, end = argument(latex, end)
+            if latex[end - 1] in "0123456789.":
+                latex, end = f"{latex[: end - 1]}{{{digit}}}{latex[end:]}", end + 2
+    return latex
+
+
 def _stacked(latex: str) -> str:
     """Lines that are broken outside any environment, one below the other."""
     depth = 0
@@ -91,7 +108,7 @@ def _protect_text(match: re.Match[str]) -> str:
 
     def protect(text: str) -> str:
         text = re.sub(r"\\[,;: ]|~", " ", text)
-        return re.sub(r"\\[%&_#${}]|%", lambda sign: chr(_PROTECTED + ord(sign[0][-1])), text)
+        return re.sub(r"\\[%&_#${}]|[%_^]", lambda sign: chr(_PROTECTED + ord(sign[0][-1])), text)
 
     parts = re.split(r"(?<!\\)\$", match[2])
     return "{" + "".join(f"{{{p}}}" if i % 2 else f"{command}{{{protect(p)}}}" for i, p in enumerate(parts) if p) + "}"
