@@ -104,9 +104,9 @@ def test_a_heading_and_an_introduction_stay_with_their_formula(report):
         assert page.count("Head") == page.count("Intro") == page.count("(end)")
 
 
-def test_figures_are_listed_by_name_and_drawn_at_200_dpi(report, svg):
+def test_figures_are_listed_by_name_and_drawn_at_300_dpi(report, svg):
     assert figures(report(Figure("a", "", svg("x")), TABLE).notebook) == {"a": svg("x")}
-    assert Image.open(BytesIO(png(svg("x")))).size == (1000, 400)
+    assert Image.open(BytesIO(png(svg("x")))).size == (1500, 600)
 
 
 def test_threads_give_the_same_bytes_and_leave_the_notebook_alone(report, svg):

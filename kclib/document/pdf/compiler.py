@@ -18,6 +18,7 @@ from kclib.document.fonts import FAMILY, cjk_font, math_font, matplotlib_fonts
 
 TEXT_FONTS = f'("{FAMILY}", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', **{code: f"\\u{{{code:x}}}" for code in range(32)}}
+DPI = 300
 _MAIN = "main.typ"
 # A drawing the size of a poster is scaled down, or it would exhaust the memory.
 _PICTURE = """#set page(width: auto, height: auto, margin: 0pt)
@@ -85,9 +86,9 @@ def project(source: str = "", files: Mapping[str, bytes] | None = None) -> Itera
 
 @lru_cache(maxsize=64)
 def png(svg: str) -> bytes:
-    """An SVG as a PNG of 200 dpi, on white."""
+    """An SVG as a PNG on white, sharp enough for print."""
     with project(_PICTURE, {"figure.svg": svg.encode("utf-8")}) as figure:
-        return figure.compile(format="png", ppi=200)
+        return figure.compile(format="png", ppi=DPI)
 
 
 def missing_glyphs(text: str) -> set[str]:

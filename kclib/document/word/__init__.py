@@ -1,6 +1,6 @@
 """The report as a Word file (Office Open XML, ECMA-376).
 
-The XML is written directly, since python-docx has no footnotes, fields, equations or SVG. Word refuses a file whose
+The XML is written directly, since python-docx has no footnotes, fields or equations. Word refuses a file whose
 elements are not in the order of the standard's schema, so the order in which they are written here matters.
 """
 

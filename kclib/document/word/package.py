@@ -16,7 +16,6 @@ _EXTENSIONS = {
     "xml": "application/xml",
     "png": "image/png",
     "jpeg": "image/jpeg",
-    "svg": "image/svg+xml",
 }
 
 

@@ -51,7 +51,7 @@ def part() -> str:
 
 
 def settings() -> str:
-    # Without this mode, Word opens the file as one of Word 2007, which shows no SVG.
+    # Without this mode, Word opens the file as one of Word 2007.
     mode = tag("w:compatSetting", name="compatibilityMode", uri="http://schemas.microsoft.com/office/word", val=15)
     return ooxml.part(
         "w:settings",

@@ -141,14 +141,12 @@ def test_a_link_cannot_leave_its_field(in_word):
     assert [code for code, _ in file.fields] == ['HYPERLINK "https://example.org/a?b=1&c=%222%22%5Co"']
 
 
-def test_a_figure_is_svg_in_words_font_with_a_png_of_200_dpi(in_word, svg):
+def test_a_figure_is_only_a_png_of_300_dpi(in_word, svg):
     file = in_word(Figure("d", "Drawn", svg("L1")))
     [shape] = file.document.inline_shapes
     assert (shape.width.pt, shape.height.pt) == (360, 144)
-    assert Image.open(BytesIO(file.files["word/media/image1.png"])).size == (1000, 400)
-    vector = file.files["word/media/image1.svg"]
-    assert b">L1<" in vector and b"DejaVu" not in vector
-    assert find(file.body, ".//*[local-name()='svgBlip']/@r:embed") == ["image1.svg"]
+    assert Image.open(BytesIO(file.files["word/media/image1.png"])).size == (1500, 600)
+    assert [name for name in file.files if "/media/" in name] == ["word/media/image1.png"]
 
 
 def test_a_figure_of_just_over_half_a_page_shrinks_so_that_two_fit(in_word, svg):
