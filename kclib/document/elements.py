@@ -151,6 +151,11 @@ def loss(what: str) -> Element:
     return element("span", class_="loss", title=what)
 
 
+def remark(fault: str) -> Element:
+    """A warning about what stands here. `linking` gives it, with its place."""
+    return element("span", class_="remark", title=fault)
+
+
 def link(address: str) -> Element:
     """An `a`, or a `span` if following the address could run something."""
     is_safe = re.match(r"(?i)(https?|ftp|mailto):|[^:]+$", address)
@@ -159,7 +164,7 @@ def link(address: str) -> Element:
 
 def image(source: str, **attributes: str) -> Element:
     if re.match(r"(?i)(?!data:|attachment:)[a-z][a-z0-9+.-]+:|//", source):
-        return problem(f"the remote image {source}")
+        return problem(f"the remote image {source}" + (f" (“{attributes['alt']}”)" if attributes.get("alt") else ""))
     return element("img", src=source, **attributes)
 
 

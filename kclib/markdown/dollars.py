@@ -39,7 +39,9 @@ def _is_money(before: str, between: str, after: str) -> bool:
     if has_words and between[-1].isspace() and re.match(r"[\w\\]", after):
         return True
     if between[0].isdigit():
-        return between[-1].isspace() or between[-1] in "(/–"
+        # As in $1,500 or 5$ each, and $1,500; 5$/kg.
+        second_price = between[-1].isdigit() and re.search(r"\s[a-z]{2,}\s|[,;] \S+\$/\w", f"{between}${after[:2]}")
+        return between[-1].isspace() or between[-1] in "(/–" or bool(second_price)
     if re.match(r" \d", between) and re.match(r" \d", after):
         return has_words
     both_follow_amounts = all(re.search(r"(\d\s?|[A-Z(])$", text) for text in (before, between))

@@ -6,7 +6,7 @@ from functools import cache
 
 from markdown_it import MarkdownIt
 from markdown_it.helpers import parseLinkLabel
-from markdown_it.rules_block import StateBlock
+from markdown_it.rules_block import StateBlock, hr, paragraph
 from markdown_it.rules_core import StateCore
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
@@ -19,7 +19,9 @@ _ATTRIBUTE = r"""(?:[#.]\w[\w:.-]*|-|[\w-]+=(?:"[^"\n]*"|[^\s"{}]+))"""
 ATTRIBUTES = re.compile(rf"\{{ *{_ATTRIBUTE}(?: +{_ATTRIBUTE})* *\}}")
 CAPTION = re.compile(r"(?:[Tt]able)?:\s+")
 # Publishers export a number, a DOI or its whole address as a work's key.
-KEY = re.compile(r"(?<![^\s;,(\[])-?@((?:[^\W\d]|10\.\d{4,}/)(?:(?:://|[:./+-])?\w)*|\d+[^\W\d]\w*|\d{5,}\b)")
+KEY = re.compile(
+    r"(?<![^\s;,(\[])-?@(\{[^\s{}]+\}|(?:[^\W\d]|10\.\d{4,}/)(?:(?:://|[:./+-])?\w)*|\d+[^\W\d]\w*|\d{5,}\b)"
+)
 
 _SUBSCRIPT = re.compile(r"~((?:\\ |[^\s~])+)(?<![,;/(])~(?![~\d])")
 # In x^2+y^2, the second caret opens an exponent and closes none.
@@ -38,6 +40,7 @@ _BRACKETS = re.compile(r"\[([^\[\]]*)\](?!\()")
 _DELIMITER_ROW = re.compile(r"\|?(?: *:?-+:? *\|)*(?: *:?-+:? *)\|? *")
 _BAR = re.compile(r"(?<!\\)\|")
 _HIDDEN_BAR = "\U000f007c"
+_DEEPEST = 30  # of nested blocks, in which a list and its item count as two
 
 
 class _Parser(MarkdownIt):
@@ -51,12 +54,16 @@ class _Parser(MarkdownIt):
 
 @cache
 def parser() -> MarkdownIt:
-    made = _Parser("commonmark").enable(["table", "strikethrough"])
+    made = _Parser("commonmark", {"maxNesting": _DEEPEST + 4, "inline_definitions": True})
+    # An escaped sign stays a token of its own, so that it is told from markup that was not understood.
+    made.enable(["table", "strikethrough"]).disable("text_join")
     made.use(amsmath_plugin)
     made.use(footnote_plugin, inline=False, move_to_end=False, always_match_refs=True)
     made.block.ruler.before("table", "bars", _hide_bars, {"alt": ["paragraph"]})
     made.block.ruler.before("fence", "formula", _display_formula, {"alt": ["paragraph"]})
     made.block.ruler.before("fence", "caption", _caption_ends_table, {"alt": ["blockquote"]})
+    made.block.ruler.before("code", "deep", _too_deep)
+    made.block.ruler.at("hr", _divider, {"alt": ["paragraph", "reference", "blockquote", "list"]})
     made.core.ruler.before("inline", "bars", _restore_bars)
     for rule in (_formula, _bare_latex, _literal):
         made.inline.ruler.before("escape", rule.__name__, rule)
@@ -120,6 +127,16 @@ def _display_formula(state: StateBlock, first: int, end: int, silent: bool) -> b
             state.line = line + 1
             return True
     return False
+
+
+def _too_deep(state: StateBlock, first: int, end: int, silent: bool) -> bool:
+    """Blocks that are nested more deeply are text. At its own limit, the parser would drop all that follows."""
+    return state.level >= _DEEPEST and paragraph(state, first, end, silent)
+
+
+def _divider(state: StateBlock, line: int, end: int, silent: bool) -> bool:
+    """Several runs of dashes belong to one of Pandoc's tables. They stay text, of which the report warns."""
+    return not re.match("---+ +---", _line(state, line)) and hr(state, line, end, silent)
 
 
 def _caption_ends_table(state: StateBlock, line: int, _end: int, silent: bool) -> bool:

@@ -102,3 +102,65 @@ def test_a_work_reads_as_its_publisher_meant(report, key, fields, line):
 def test_an_unknown_command_in_a_work_is_reported(report):
     (warning,) = report("[@a]", References(r"@misc{a, journal={\jnlname}}")).tree.warnings
     assert warning.startswith("The bibliography") and r"\jnlname" in warning
+
+
+def listed(report, fields, more=""):
+    made = report("[@a]", References(f"@article{{a, {fields}}}\n{more}"))
+    return plain(list(made.tree.parts)[-1]).removeprefix("[1] ").strip(), made.tree.warnings
+
+
+@pytest.mark.parametrize(
+    ("fields", "line"),
+    [
+        (r"author={Mart{\'{\i}}nez, Ana and Garc\'{\i}a, B.}", "A. Martínez and B. García."),
+        (
+            r"author={Mart\'\i nez, A. and Dvo\v{r}\'ak, {\L}. and M\"uller, {\O}.}",
+            "A. Martínez, Ł. Dvořák and Ø. Müller.",
+        ),
+        ("author={King, Jr., M. and {Group A} and de la Cruz, J.}", "M. King Jr., Group A and J. de la Cruz."),
+        (r"title={At 25\,K and 10\;mg}", "At 25\u2009K and 10 mg."),
+        (r"title={CO{\textless}sub{\textgreater}2{\textless}/sub{\textgreater}}", "CO2."),
+        (
+            r"title={O<inf>3</inf>, H$<$sub$>$2$<$/sub$>$}",
+            "O3, H2.",
+        ),
+        (
+            r"title={5% of R&D \#1 --- ``so'' {\it in situ} \ce{H2O} 1\textperthousand}",
+            "5% of R&D #1 — “so” in situ H2O 1‰.",
+        ),
+        (r"howpublished={\url{https://a.example/~b_c%20d?e&f}}", "https://a.example/~b_c%20d?e&f."),
+        ('title={Buffers, pH = 7}, note="Wet, type = A", year=2001', "Buffers, pH = 7. 2001. Wet, type = A."),
+        ("title={T}, abstract={Of 5 mL, volume = 2 L}, year=2001", "T. 2001."),
+        ("title={T}, abstract={An open { brace}, year=2001", "T. 2001."),
+        ("title={T}, abstract={A closed } brace}, year=2001", "T. 2001."),
+        ("title={T}, keywords={a}, keywords={b}, Early Access Date = {{JAN}}, file=C:/a.pdf, year=2001", "T. 2001."),
+    ],
+)
+def test_bibtex_is_decoded_and_a_field_that_is_not_printed_does_no_harm(report, fields, line):
+    assert listed(report, fields) == (line, [])
+
+
+@pytest.mark.parametrize(
+    "authors", ["G. Gray, H. Hill, I. Ives", "G. Gray, H. Hill", "Gray G, Hill H", "Gray, G.; Hill, H."]
+)
+def test_authors_without_and_are_printed_as_typed_with_a_warning(report, authors):
+    line, (warning,) = listed(report, f"author={{{authors}}}")
+    assert line.startswith(authors) and '"and"' in warning
+
+
+@pytest.mark.parametrize(
+    ("title", "left"),
+    [(r"\mystery{A}", r"\mystery"), ("<mml:mi>A</mml:mi>", "</mml:mi>"), (r"\begin{odd}A\end{odd}", r"\begin")],
+)
+def test_markup_that_is_left_in_a_work_is_reported(report, title, left):
+    line, warnings = listed(report, f"title={{{title}}}")
+    assert "A" in line and left in warnings[0]
+
+
+def test_a_shared_key_is_reported_only_if_it_is_cited_and_the_works_differ(report):
+    assert (
+        listed(report, "title={The pH}", "@book{A, title = {The {pH}}} @book{b, title={B}} @book{b, title={C}}")[1]
+        == []
+    )
+    line, (warning,) = listed(report, "title={First}", "@book{A, title={Second}}")
+    assert line == "Second." and "several works have this key" in warning

@@ -8,6 +8,7 @@ from kclib.document.linking.bibliography import Bibliography
 from kclib.document.linking.footnotes import Footnotes
 from kclib.document.linking.numbering import Numbering
 from kclib.document.linking.references import Resolver
+from kclib.document.linking.works import describe
 from kclib.document.tree import Document
 
 _LONG = 4  # pages, from which a report has a list of contents
@@ -18,7 +19,8 @@ def link(document: Document, works: Bibliography) -> None:
     numbering = Numbering(lambda part, fault: document.report(parts[part], fault))
     numbering.number(parts)
 
-    resolver, notes = Resolver(numbering.targets, works), Footnotes(parts)
+    addresses = {node.attrib["href"] for part in parts for node in part.iter("a")}
+    resolver, notes = Resolver(numbering.targets, works, addresses), Footnotes(parts)
     section = ""
     for part, cell in {document.heading: "The title", **parts}.items():
         section = plain(part) if part.tag in HEADINGS and part is not document.heading else section
@@ -27,7 +29,9 @@ def link(document: Document, works: Bibliography) -> None:
         for node in notes.reading_order(part, cell, partial(document.report, place)):
             line = node.get("data-line")
             resolver.resolve(node, partial(document.report, f"{place}, at “{line}”" if line else place))
-    notes.clear_away(document.report)
+    for note, cell in notes.clear_away(document.report):
+        for node in list(note.iter()):
+            resolver.resolve(node, partial(document.report, cell))
     document.footnotes = list(notes.numbered.values())
 
     _list_works(document, works, resolver.cited)
@@ -57,8 +61,6 @@ def _list_works(document: Document, works: Bibliography, cited: list[str]) -> No
 
 
 def _entry(document: Document, works: Bibliography, key: str, number: int) -> Element:
-    from kclib.document.linking.works import describe  # slow to import
-
     entry = element(
         "p", "", element("span", f"[{number}]", class_="label"), class_="reference", id=f"reference-{number}"
     )
@@ -66,8 +68,11 @@ def _entry(document: Document, works: Bibliography, key: str, number: int) -> El
         add(entry, [" ", *describe(works.entry(key))])
     except ValueError as error:
         add(entry, [" ", problem(f"the work {key}, whose BibTeX is faulty ({error})")])
-    for mark in entry.iter("mark"):
-        document.warn("The bibliography", mark.attrib["title"])
+    place = f"The bibliography, at @{key}"
+    if works.is_shared(key):
+        document.report(place, "several works have this key, and the last is cited. Give each a key of its own")
+    for node in entry.findall(".//*[@title]"):
+        (document.report if node.get("class") == "remark" else document.warn)(place, node.attrib["title"])
     return entry
 
 

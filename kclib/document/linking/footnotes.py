@@ -44,8 +44,8 @@ class Footnotes:
         if is_new:
             yield from self.reading_order(self.numbered[source], cell, warn, in_note=True)
 
-    def clear_away(self, warn: Callable[[str, str], None]) -> None:
-        """Empty the definitions. One that nothing calls stays where it is, as text."""
+    def clear_away(self, warn: Callable[[str, str], None]) -> Iterator[tuple[Element, str]]:
+        """Empty the definitions. One that nothing calls stays where it is as text, and is given with its cell."""
         for note, cell in self.defined:
             if note in self.numbered:
                 become(note, Element("span"))
@@ -53,6 +53,7 @@ class Footnotes:
                 name = f"[^{note.attrib['name']}]"
                 warn(cell, f"nothing calls the footnote {name}")
                 become(note, add(Element("blockquote"), [element("p", f"{name}:"), *content_of(note)[1:]]))
+                yield note, cell
 
     def _definition(self, name: str, cell: str) -> Element | None:
         here = self.cells.index(cell) if cell in self.cells else 0

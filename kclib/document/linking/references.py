@@ -14,8 +14,9 @@ from kclib.markdown.parser import KEY
 
 
 class Resolver:
-    def __init__(self, targets: Mapping[str, Target], works: Bibliography) -> None:
-        self.targets, self.works = targets, works
+    def __init__(self, targets: Mapping[str, Target], works: Bibliography, addresses: set[str]) -> None:
+        """`addresses` are those to which the report links."""
+        self.targets, self.works, self.addresses = targets, works, addresses
         self.cited: list[str] = []
 
     def resolve(self, node: Element, warn: Callable[[str], None]) -> None:
@@ -24,6 +25,10 @@ class Resolver:
             become(node, self._mention(node.attrib["data-key"], node.attrib["data-form"], warn))
         elif node.get("class") == "citation":
             become(node, self._citation(node.attrib["data-source"], warn))
+        elif node.get("class") == "remark":
+            if node.get("data-address") not in self.addresses:
+                warn(node.attrib["title"])
+            node.attrib = {}
         elif node.tag == "a" and not node.get("class") and node.attrib["href"].startswith("#"):
             name = unquote(node.attrib["href"])
             if target := self.targets.get(name[1:]) or self.targets.get(name.casefold()):
@@ -38,7 +43,7 @@ class Resolver:
         if found := self.works.find(key):
             return add(Element("span"), [f"{self.works.authors(found)}\u00a0[".lstrip(), self._cite(key, warn), "]"])
         # Without brackets or a year, it is more likely a word, as in "@room temperature".
-        return self._cite(key, warn) if re.search(r"^\D.*(19|20)\d\d", key) else element("span", f"@{key}")
+        return self._cite(key, warn) if re.search(r"^\{|^\D.*(19|20)\d\d", key) else element("span", f"@{key}")
 
     def _citation(self, source: str, warn: Callable[[str], None]) -> Element:
         if source.startswith("-@") and LABEL.fullmatch(source[2:]):

@@ -1,47 +1,21 @@
 """A cited work, as a line of the list of references."""
 
 import re
-from html import unescape
 from typing import Any
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
-from latex2mathml.symbols_parser import convert_symbol
-from pybtex.exceptions import PybtexError
-from pybtex.richtext import Text
-
-from kclib.document.elements import Items, add, element, joined, link, plain, problem
+from kclib.document.elements import Items, add, element, joined, link, plain, problem, remark
 from kclib.document.fonts.subsets import CJK
-from kclib.document.math.formulas import formula
-from kclib.document.math.macros import argument
+from kclib.document.linking.latex_text import as_html
+from kclib.document.text.from_html import read_mixed
 
-_TYPES = {
-    "emph": "em",
-    "textit": "em",
-    "mkbibemph": "em",
-    "textbf": "strong",
-    "textsubscript": "sub",
-    "textsuperscript": "sup",
-}
-_PLAIN = ("textrm", "textsc", "texttt", "textnormal", "text", "mbox")
-_MARKUP = re.compile(rf"(?<!\\)\$((?:\\.|[^\\$])+)\$|\\({'|'.join([*_TYPES, *_PLAIN])}|ce|url)(?![A-Za-z])")
-# Publishers leave the HTML of their web pages in a title.
-_HTML = {"i": "emph", "em": "emph", "b": "textbf", "sub": "textsubscript", "sup": "textsuperscript", "scp": "textsc"}
-_TAG = re.compile(rf"(?is)<({'|'.join(_HTML)})>(.*?)</\1>")
-# The commands that neither pybtex nor latex2mathml knows.
-_SIGNS = {
-    "textquotedblleft": "“",
-    "textquotedblright": "”",
-    "textquoteleft": "‘",
-    "textquoteright": "’",
-    "textquotesingle": "'",
-    "textless": "<",
-    "textgreater": ">",
-    "textbar": "|",
-    "textmu": "µ",
-    "textpm": "±",
-    "textperthousand": "‰",
-    **dict.fromkeys(("it", "em", "bf", "rm", "sc", "relax"), ""),
+# Those that may be printed.
+FIELDS = {
+    *("author", "editor", "title", "subtitle", "journal", "journaltitle", "booktitle", "series", "type", "volume"),
+    *("number", "issue", "edition", "chapter", "pages", "eid", "howpublished", "institution", "school", "organization"),
+    *("publisher", "address", "location", "year", "date", "note", "doi", "url", "eprint", "archiveprefix"),
+    *("eprinttype", "crossref"),
 }
 _THESES = {"phdthesis": "PhD thesis", "mastersthesis": "Master’s thesis"}
 
@@ -51,7 +25,7 @@ def describe(entry: Any) -> Items:
     fields = {name.lower(): value for name, value in entry.fields.items()}
 
     def first(*names: str) -> Items:
-        return next((_latex(_without_html(fields[name])) for name in names if fields.get(name)), [])
+        return next((_latex(fields[name]) for name in names if fields.get(name)), [])
 
     editors = _names(entry.persons.get("editor", []))
     editors += " (ed.)" if editors else ""
@@ -82,19 +56,31 @@ def describe(entry: Any) -> Items:
     for sentence in sentences:
         if words := "".join(map(plain, sentence)):
             items += [*sentence, " " if words.endswith((".", "?", "!")) else ". "]
-        unknown += re.findall(r"\\[A-Za-z]+", words)
+        unknown += re.findall(r"\\[A-Za-z]+|\\\S|</[\w:-]+>|\$\S+\$", words)
     if doi := re.sub(r"(?i)^(https?://(dx\.)?doi\.org/|doi:\s*)|[\\{}]", "", fields.get("doi", "")):
         items.append(add(link(f"https://doi.org/{quote(doi)}"), [f"doi:{doi}"]))
     elif address := re.sub(r"\\url|[\\{}]", "", fields.get("url", "")):
         items.append(add(link(address), [address]))
     elif eprint := first("eprint"):
         items += _joined([first("archiveprefix", "eprinttype"), eprint], ":")
-    return [*items, *(problem(f"what {name} means in the work {entry.key}") for name in dict.fromkeys(unknown))]
+    items += [problem(f"what {name} means") for name in dict.fromkeys(unknown)]
+    if any(_is_list(person) for people in entry.persons.values() for person in people):
+        items.append(remark('its authors are printed as typed. BibTeX needs "and" between them'))
+    return items
 
 
 def short_names(entry: Any) -> str:
     names = [_surname(person) for person in entry.persons.get("author") or entry.persons.get("editor", [])]
     return f"{names[0]} et al." if len(names) > 2 or "others" in names else " and ".join(names)
+
+
+def _is_list(person: Any) -> bool:
+    """Whether one name holds several, as in "G. Gray, H. Hill" or "Gray G; Hill H"."""
+    surname, lineage = re.sub(r"\{.*\}", "", " ".join(person.last_names)), " ".join(person.lineage_names)
+    has_initial = len(person.last_names) > 1 and re.search(r"\b[A-Z]\b|[a-z] [A-Z]{2}$", surname)
+    return bool(
+        has_initial or re.search(r"(?<!\\); ", str(person)) or not re.fullmatch(r"([JS]r|[IV]+|\d\w\w)?\.?", lineage)
+    )
 
 
 def _surname(person: Any) -> str:
@@ -109,7 +95,9 @@ def _names(people: list[Any]) -> str:
             first_names = " ".join(first_names)
         given = re.findall(r"(-?)([^\W\d_])[^\s.-]*", first_names)
         initials = "".join(f"{hyphen or ' '}{letter}." for hyphen, letter in given)
-        if CJK.search(first_names):  # such a name has no initials
+        if _is_list(person):
+            names.append(_decoded(str(person)))
+        elif CJK.search(first_names):  # such a name has no initials
             names.append(_surname(person) + first_names)
         else:
             names.append(f"{initials} {_surname(person)}".strip())
@@ -122,46 +110,10 @@ def _joined(pieces: list[Items], separator: str) -> Items:
     return joined(filter(None, pieces), separator)
 
 
-def _without_html(source: str) -> str:
-    source = re.sub(r"\\?(&#?\w+;)", lambda entity: unescape(entity[1]), source)
-    while tag := _TAG.search(source):
-        source = source.replace(tag[0], rf"\{_HTML[tag[1].lower()]}{{{tag[2]}}}")
-    return source
-
-
 def _latex(source: str) -> Items:
     """A field's text, with its formulas and changes of type."""
-    match = _MARKUP.search(source)
-    if match is None:
-        return [_decoded(source)] if source else []
-    if match[1]:
-        node, end = formula(match[1]), match.end()
-    else:
-        inner, end = argument(source, match.end())
-        if match[2] == "ce":
-            node = formula(rf"\ce{{{inner}}}")
-        elif match[2] == "url":
-            node = add(link(inner), [inner])
-        else:
-            node = add(element(_TYPES.get(match[2], "span")), _latex(inner))
-    return [_decoded(source[: match.start()]), node, *_latex(source[end:])]
+    return read_mixed([element("html", as_html(source))], blocks=False) if source else []
 
 
 def _decoded(source: str) -> str:
-    """LaTeX's accents and dashes as letters, and no braces. Those of a piece of a field need not match."""
-    source = re.sub(r"(?<!\\)%", r"\\%", source)
-    source = re.sub(r"\\hspace\*?\{[^{}]*\}", "~", source)
-    source = re.sub(r"(?<=[ (])~(?=\d)", "∼", source)  # after a space it means "about", and is no second space
-    balanced = "{" * (source.count("}") + 1) + source + "}" * (source.count("{") + 1)
-    try:
-        text = str(Text.from_latex(balanced))
-    except (PybtexError, UnicodeError):
-        text = source
-    return re.sub("[{}]", "", re.sub(r"\\([A-Za-z]+) ?", _sign, text))
-
-
-def _sign(command: re.Match[str]) -> str:
-    if command[1] in _SIGNS:
-        return _SIGNS[command[1]]
-    code = convert_symbol(f"\\{command[1]}")
-    return chr(int(code, 16)) if code else command[0]
+    return "".join(map(plain, _latex(source)))

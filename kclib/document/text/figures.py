@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import Items, content_of, element, fill, is_blank, paragraphs
+from kclib.document.elements import Items, content_of, element, fill, is_blank, loss, paragraphs, plain
 from kclib.markdown import is_table_file
 
 
@@ -18,8 +18,10 @@ def set_figures(root: Element) -> Element:
             else:
                 items.append(item)
         fill(parent, _lifted(items) if parent.tag == "li" else items)
-    for image in root.iter("img"):
-        image[:] = []
+    for parent in root.findall(".//img[figcaption]/.."):  # a figure's caption has left its image
+        for image in parent.findall("img[figcaption]"):
+            parent.append(loss(f"the caption “{plain(image)}” of an image that has no line to itself"))
+            image[:] = []
     return root
 
 
@@ -37,7 +39,7 @@ def _lifted(items: Items) -> Items:
 
 def _figure(image: Element) -> Element:
     figure = element("figure", "", image, *image, class_="figure")
-    image.tail = None
+    image.tail, image[:] = None, []
     if label := image.attrib.pop("data-label", ""):
         figure.set("data-label", label)
         if len(figure) == 1:

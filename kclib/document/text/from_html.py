@@ -209,7 +209,9 @@ def _structure(node: Any, items: Items) -> Items:
             return ["“", *items, "”"]
         case "pre":
             lines = ("\n" if _is(item, "br") else plain(item) for item in items)
-            return [element("pre", "".join(lines).strip("\n"))]
+            inside = (node for item in items if isinstance(item, Element) for node in item.iter())
+            no_text = [node for node in inside if node.tag == "img" or node.get("class") in ("remark", "loss")]
+            return [element("pre", "".join(lines).strip("\n")), *no_text]
         case "blockquote":
             return [element("blockquote", "", *paragraphs(items))]
         case "ul" | "ol":
@@ -245,7 +247,7 @@ def _figure(items: Items) -> Items:
     """A figure's caption goes to its one image, or else stays a paragraph."""
     captions = [item for item in items if isinstance(item, Element) and item.tag == "figcaption"]
     images = [image for item in items if isinstance(item, Element) for image in item.iter("img")]
-    if len(captions) == len(images) == 1 and captions[0].find(".//img") is None:
+    if len(captions) == len(images) == 1 and not len(images[0]) and captions[0].find(".//img") is None:
         items.remove(captions[0])
         fill(images[0], captions)
     else:
@@ -283,8 +285,8 @@ def _line(block: Element) -> Items:
         signs = [f"{start + i}. " if block.tag == "ol" else "• " for i in range(len(block))]
         return joined(([sign, *_in_line(content_of(item))] for sign, item in zip(signs, block, strict=True)), "\n")
     if block.tag == "table":
-        rows = (joined(map(content_of, row), " | ") if row.tag == "tr" else content_of(row) for row in block)
-        return joined(rows, "\n")
+        rows = [joined(map(content_of, row), " | ") for row in block.iter("tr")]
+        return joined([*map(content_of, block.findall("caption")), *rows], "\n")
     return _in_line(content_of(block)) if block.tag == "blockquote" else content_of(block)
 
 

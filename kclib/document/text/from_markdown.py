@@ -6,26 +6,35 @@ a form that reads well in JupyterLab, for `linking` to finish.
 """
 
 import re
+from collections.abc import Iterator
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, SubElement
 
 from markdown_it.token import Token
 
-from kclib.document.elements import add, content_of, element, fill, image, link, paragraphs
+from kclib.document.elements import add, content_of, element, fill, image, link, loss, paragraphs, remark
 from kclib.document.math.formulas import formula
 from kclib.document.mentions import citation, mention
 from kclib.document.text.figures import set_figures
+from kclib.document.text.leftovers import faults
 from kclib.document.text.tables import set_tables
+from kclib.errors import listing
 from kclib.markdown.comments import without_comments
-from kclib.markdown.parser import CAPTION, attributes, parser
+from kclib.markdown.parser import CAPTION, attributes, parser, walk
 
 _FILE_NAME = re.compile(r".*\.(png|jpe?g|gif|svg|webp)|image|img|alt( text)?", re.IGNORECASE)
+_FRONT_MATTER = re.compile(r"\s*--- *\r?\n((?:#.*\n)*[\w-]+:\s(?s:.*?))^(?:---|\.\.\.)\s*?$", re.MULTILINE)
+_ATTRIBUTES = {"id": "data-label", "unnumbered": "data-unnumbered", "width": "width", "sheet": "data-sheet"}
 _HOLDS_BLOCKS = ("div", "li", "blockquote", "aside")
 
 
 def parse(markdown: str) -> Element:
     """Block Markdown, as a `div` of blocks."""
-    tokens = _with_captions(parser().parse(without_comments(markdown)))
-    root = _read_html(_grow(Element("div"), tokens))
+    text, front = without_comments(markdown), []
+    if matter := _FRONT_MATTER.match(text):
+        text, front = text[matter.end() :], [loss(f"the YAML at its top, “{' '.join(matter[1].split())}”")]
+    tokens = _with_captions(parser().parse(text))
+    root = _read_html(_grow(element("div", "", *front, *_unused_addresses(tokens)), tokens))
     return set_figures(set_tables(fill(root, paragraphs(content_of(root)))))
 
 
@@ -38,6 +47,17 @@ def inline(markdown: str, tag: str = "span", **attributes: str) -> Element:
     node.tag = "span"
     set_figures(_read_html(_grow(node, parser().parseInline(without_comments(markdown))))).tag = tag
     return node
+
+
+def _unused_addresses(tokens: list[Token]) -> Iterator[Element]:
+    """A line `[name]: address` shows nothing. It may be a note in disguise, unless some cell links to the address."""
+    used = {token.attrs.get("href") or token.attrs.get("src") for token in walk(tokens)}
+    for found in (token.meta for token in tokens if token.type == "definition"):
+        if found["url"] not in used and not found["url"].startswith("data:"):
+            line = f"[{found['label']}]: {unquote(found['url'])} {found['title']}".strip()
+            node = remark(f"the line “{line}” is not shown. It is read as the address of a link, which nothing uses")
+            node.set("data-address", found["url"])
+            yield node
 
 
 def _with_captions(tokens: list[Token]) -> list[Token]:
@@ -73,8 +93,9 @@ def _grow(root: Element, tokens: list[Token]) -> Element:
             _grow(parent, token.children or [])
         elif token.type == "attributes":
             _set_attributes(parent, token.content, is_last=token is tokens[-1])
-        else:
+        elif token.type != "definition":
             add(parent, [_leaf(token)])
+        add(path[-1], map(remark, faults(token)))
     return root
 
 
@@ -97,8 +118,7 @@ def _leaf(token: Token) -> Element | str:
             return formula(token.content)
         case "display_formula" | "amsmath":
             node = formula(token.content, display=True)
-            _label(node, attributes(token.info))
-            return node
+            return add(node, _label(node, token.info))
         case "code_inline":
             return element("code", token.content)
         case "fence" | "code_block":
@@ -136,18 +156,22 @@ def _set_attributes(parent: Element, source: str, is_last: bool) -> None:
     """Give `{#label}` to the image or formula before it, or to the heading or caption that it ends."""
     before = parent[-1] if len(parent) and not (parent[-1].tail or "").strip() else None
     if is_last and re.fullmatch(r"h\d|caption", parent.tag):
-        _label(parent, attributes(source))
         *rest, last = ["", *content_of(parent)]
-        fill(parent, [*rest, last.rstrip() if isinstance(last, str) else last])
+        fill(parent, [*rest, last.rstrip() if isinstance(last, str) else last, *_label(parent, source)])
     elif before is not None and (before.tag in ("img", "mark") or before.get("class") == "formula"):
-        _label(before, attributes(source))
+        add(parent, _label(before, source))
     else:
         add(parent, [source])
+        if re.search(r"#\w+[-:]|[{ ]\.[a-z]", source):
+            add(parent, [remark(f"“{source}” is printed as typed. Put it after a heading, caption, image or formula")])
 
 
-def _label(node: Element, found: dict[str, str]) -> None:
-    names = {"id": "data-label", "unnumbered": "data-unnumbered", "width": "width", "sheet": "data-sheet"}
-    node.attrib |= {names[name]: value for name, value in found.items() if name in names}
+def _label(node: Element, source: str) -> list[Element]:
+    """Give an element what its braces say. Returns a warning of the rest."""
+    found = attributes(source)
+    node.attrib |= {_ATTRIBUTES[name]: value for name, value in found.items() if name in _ATTRIBUTES}
+    unknown = [name for name in found if name not in (*_ATTRIBUTES, "named-only")]
+    return [remark(f"kclib does not know {listing(unknown)} in {source}, and leaves it out")] if unknown else []
 
 
 def _read_html(root: Element) -> Element:

@@ -10,7 +10,7 @@ LIBRARIES = (
     *_PRINTED,
     *("fonttools", "gtc", "ipykernel", "ipython", "jinja2", "latex2mathml", "lxml", "markdown-it-py"),
     *("mdit-py-plugins", "nbformat", "noto-cjk-sans-otc", "olefile", "openpyxl", "pillow", "pybtex"),
-    *("tomli-w", "xlrd", "xlsxwriter"),
+    *("pylatexenc", "tomli-w", "xlrd", "xlsxwriter"),
 )
 
 
