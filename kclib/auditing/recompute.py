@@ -57,7 +57,6 @@ class Recomputation:
             self.stages = Chain(study, Method(seed=seed), samples).stages
         except InputError as error:
             raise _fault(like, str(error)) if like.estimator else error from None
-        self._rows: dict[tuple[object, ...], Row] = {}
 
     def stage(self, figure: Published, comparison: str | None = None) -> Stage:
         id = comparison or figure.comparison
@@ -72,11 +71,6 @@ class Recomputation:
 
     def row(self, figure: Published) -> Row:
         """The figure, with the others that belong to the same reference value, laboratory or pair."""
-        if (key := subject(figure)) not in self._rows:
-            self._rows[key] = self._row(figure)
-        return self._rows[key]
-
-    def _row(self, figure: Published) -> Row:
         stage = self.stage(figure)
         if figure.lab is None:
             if not stage.reference:
@@ -88,23 +82,12 @@ class Recomputation:
             if not have_pairs(stage, other):
                 raise _fault(figure, "kclib has no figure for this pair: the covariance of its results is unknown.")
             return pairs(stage, np.array(i), other, np.array(_index(other, figure.versus, figure)))
-        d, u, U95, low, high, *_ = stage.summaries[figure.lab]
-        used = stage.sample.results[i]
-        x = next(
-            r.value
-            for r in stage.comparison.results
-            if (r.lab, r.level, r.status) == (used.lab, used.level, used.status)
+        summary, used = stage.summaries[figure.lab], stage.sample.results[i]
+        same = (
+            r for r in stage.comparison.results if (r.lab, r.level, r.status) == (used.lab, used.level, used.status)
         )
-        return {
-            "d": d,
-            "u": u,
-            "U95": U95,
-            "low": low,
-            "high": high,
-            "zeta": zeta(d, u),
-            "x": x,
-            "u_x": stage.sample.u[i],
-        }
+        row = {name: getattr(summary, name) for name in ("d", "u", "U95", "low", "high")}
+        return row | {"zeta": zeta(summary.d, summary.u), "x": next(same).value, "u_x": stage.sample.u[i]}
 
     def value(self, figure: Published) -> float:
         row = self.row(figure)

@@ -9,32 +9,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from kclib.auditing.basis import Basis
 from kclib.auditing.digits import half_unit, printed_place
-from kclib.auditing.noise import Noise
-from kclib.auditing.recompute import Recomputation, subject, subject_of
+from kclib.auditing.recompute import subject
 from kclib.auditing.rounding import Search, Slopes
-from kclib.auditing.slips import misread, otherwise
+from kclib.auditing.slips import misread
 from kclib.errors import InputError
 from kclib.evaluation.tables import frame
-from kclib.stats import registry
 from kclib.stats.arrays import Array
 from kclib.study import Published, Study
 
 _KEYS = ("source", "comparison", "level", "estimator", "lab", "versus", "versus_comparison", "quantity")
-
-
-class Basis:
-    """What the figures of one comparison, measurand and estimator share. Each part is found only if it is needed."""
-
-    def __init__(self, study: Study, like: Published) -> None:
-        self.like, self.recomputed = like, Recomputation(subject_of(study, like), like)
-        used = [registry.estimator(stage.estimator) for stage in self.recomputed.stages]
-        self.noise = Noise(self.recomputed, like)
-        self.slow = any(not each.vectorised and not each.external for each in used)
-
-    @cached_property
-    def under_slips(self) -> dict[str, Recomputation]:
-        return otherwise(self.recomputed, self.like)
 
 
 class Group:
@@ -76,7 +61,7 @@ class Finding:
 
     @cached_property
     def _tolerance(self) -> float:
-        return self._half + self.group.basis.noise.of(self.figure)
+        return self._half + self.group.basis.noise(self.figure)
 
     @cached_property
     def verdict(self) -> str:

@@ -59,7 +59,7 @@ def advice(evaluation: Evaluation) -> pd.DataFrame:
     rows = []
     for stage in evaluation._stages:
         if stage.root and stage.counted.sum() >= 3:
-            x, u, _ = stage.with_bottles()
+            x, u, _ = stage.sample.part(stage.counted, stage.u_material)
             p = (stage.reference_row()["p"], diagnostics.symmetry(x), diagnostics.normality(x, u))
             tests = dict(zip(("homogeneity", "symmetry", "normality"), p, strict=True))
             rows.append(stage.place | {"n": np.size(x), **tests, "estimator": diagnostics.suggest(*p)})

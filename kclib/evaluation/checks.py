@@ -48,6 +48,10 @@ def _few_degrees_of_freedom(stage: Stage) -> Iterator[str]:
                 )
 
 
+def _is_its_own_reference(stage: Stage, i: int) -> bool:
+    return not (stage.degrees.u[i] and stage.variances.full[i]) or stage.degrees.a[i] == 1
+
+
 def _arithmetic(stage: Stage) -> Iterator[str]:
     if stage.reference and math.ulp(stage.value) > stage.sample.u.min() / 100:
         yield (
@@ -56,9 +60,9 @@ def _arithmetic(stage: Stage) -> Iterator[str]:
         )
     if stage.reference and stage.comparison.coverage == "t" and stage.counted.sum() == 1:
         yield "Student's t needs two results that count, so k = 2 is used"
-    if certain := [lab for lab, i in stage.index.items() if not stage.degrees.u[i]]:
+    if certain := [lab for lab, i in stage.index.items() if _is_its_own_reference(stage, i)]:
         why = "alone makes" if stage.counted[stage.index[certain[0]]] else "is fully correlated with"
-        yield f"u(d) is 0 for {listing(certain)}, whose result {why} the reference value, so there is no ζ"
+        yield f"the result of {listing(certain)} {why} the reference value, so its d tests nothing and may have no ζ"
     if (correlation := stage.sample.options.correlation) is not None and is_singular(correlation):
         yield "some results are fully correlated, so there may be no χ², and no ζ between them"
 

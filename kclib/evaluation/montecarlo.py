@@ -26,7 +26,7 @@ class _Simulation:
         anchors = [i for i in range(len(stage.sample.x)) if (stage, i) in self.needed]
         if stage.root:
             brought = drawn[:, anchors]
-            d = self._root(stage, stage.root, drawn)
+            self.v_kc[stage], d = self._root(stage, stage.root, drawn), drawn
             brought -= self.v_kc[stage][:, None]
         else:
             d = self._linked(stage, drawn) if stage.link else self._direct(stage, drawn)
@@ -36,14 +36,11 @@ class _Simulation:
         return d
 
     def _root(self, stage: Stage, root: Root, drawn: Array) -> Array:
+        """V_KC in each draw. The results become their d."""
         errors = stage.model.errors
-        if (more := stage.degrees.tau - errors.tau).any():  # leaving one out changes τ
-            left_out = root.redraw_without_each(drawn, errors.effects(self.size), more)
-            self.v_kc[stage] = root.redraw(drawn, leave_one_out=False)
-            drawn[:, root.counted] = left_out
-        else:
-            self.v_kc[stage] = root.redraw(drawn, leave_one_out=stage.comparison.leave_one_out)
-        return drawn
+        more = stage.degrees.tau - errors.tau  # leaving one out changes τ
+        dark = (errors.effects(self.size), more) if more.any() else None
+        return root.redraw(drawn, leave_one_out=stage.comparison.leave_one_out, dark=dark)
 
     def _direct(self, stage: Stage, drawn: Array) -> Array:
         drawn += stage.whole.d - stage.sample.x
@@ -54,9 +51,8 @@ class _Simulation:
 
     def _linked(self, stage: Stage, drawn: Array) -> Array:
         sample, estimator, linking = stage.sample, ESTIMATORS[stage.estimator], LINKINGS[stage.comparison.linking]
-        x, u, options = sample.part(stage.counted)
-        u = np.hypot(u, stage.link.anchors_tau if stage.link else 0)
-        v_s = estimator.in_draws(x, u, options)((drawn + sample.correction)[:, stage.counted])
+        anchors = sample.part(stage.counted, stage.link.anchors_tau if stage.link else 0)
+        v_s = estimator.in_draws(*anchors)((drawn + sample.correction)[:, stage.counted])
         offset = v_r = np.zeros(self.size)
         if earlier := stage.earlier:
             root, before = earlier.root, np.array([self.brought[origin] for origin in earlier.origins]).T

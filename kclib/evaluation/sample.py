@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -46,9 +46,17 @@ class Sample:
     def counted(self) -> Array:
         return np.array([result.status in COUNTED for result in self.results], dtype=bool)
 
-    def part(self, keep: Array) -> tuple[Array, Array, Options]:
-        """What an estimator takes, for some of the results at their corrected values."""
-        return (self.x + self.correction)[keep], self.u[keep], self.options.take(keep)
+    def part(self, keep: Array, more: float = 0) -> tuple[Array, Array, Options]:
+        """What an estimator takes, for some of the results at their corrected values.
+
+        `more` is the uncertainty of a further error in each, which the stated correlations do not concern.
+        """
+        u, options = np.hypot(self.u[keep], more), self.options.take(keep)
+        if options.correlation is not None:
+            correlation = options.correlation * np.outer(self.u[keep] / u, self.u[keep] / u)
+            np.fill_diagonal(correlation, 1)
+            options = replace(options, correlation=correlation)
+        return (self.x + self.correction)[keep], u, options
 
 
 def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) -> Array | None:

@@ -160,15 +160,6 @@ class Stage:
     def U95_full(self) -> Array:
         return np.sqrt(self.variances.full) * (math.nan if self.rule in NO_FORMULA else self.k)
 
-    def with_bottles(self) -> tuple[Array, Array, Array | None]:
-        """The counted results as their consistency is tested: x, √(u² + u²_material) and the correlations of those."""
-        x, u, options = self.sample.part(self.counted)
-        total, correlation = np.hypot(u, self.u_material), options.correlation
-        if correlation is not None:
-            correlation = correlation * np.outer(u / total, u / total)
-            np.fill_diagonal(correlation, 1)
-        return x, total, correlation
-
     @cached_property
     def summaries(self) -> dict[str, Summary]:
         """Each laboratory's degree of equivalence."""
@@ -177,11 +168,11 @@ class Stage:
 
     def reference_row(self, estimate: Estimate | None = None) -> Row:
         """The numbers of the `reference` table, for this stage's estimate or for another from its results."""
-        x, u, correlation = self.with_bottles()
+        x, u, options = self.sample.part(self.counted, self.u_material)
         if not (estimate := estimate or self.reference):
             return {"n": len(x)} | dict.fromkeys(_NUMBERS, math.nan)
         estimate = estimate.widened(self.u_material)
-        chi2, p = homogeneity(x, u, correlation)
+        chi2, p = homogeneity(x, u, options.correlation)
         low, high = (self.sample.origin + float(end) for end in estimate.limits)
         return {
             "n": len(x),

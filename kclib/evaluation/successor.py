@@ -48,9 +48,8 @@ class _Successor:
         return 0.0 if self.linking.offset else self.tau
 
     def _estimate(self, tau: float) -> Estimate:
-        comparison, (x, u, options) = self.sample.comparison, self.sample.part(self.counted)
-        estimator = ESTIMATORS[comparison.link_estimator]
-        return estimator.estimate(x, np.hypot(u, tau), options, student=comparison.coverage == "t")
+        estimator, student = ESTIMATORS[self.sample.comparison.link_estimator], self.sample.comparison.coverage == "t"
+        return estimator.estimate(*self.sample.part(self.counted, tau), student=student)
 
     @cached_property
     def v_s(self) -> Estimate:
@@ -170,8 +169,8 @@ class _Successor:
 
     def _doubt(self) -> Array:
         sample, estimator = self.sample, ESTIMATORS[self.sample.comparison.link_estimator]
-        _, u, options = sample.part(self.counted)
-        total = (self.gain * self._size) ** 4 * estimator.doubt(self.v_s, np.hypot(u, self.anchors_tau), options)
+        _, u, options = sample.part(self.counted, self.anchors_tau)
+        total = (self.gain * self._size) ** 4 * estimator.doubt(self.v_s, u, options)
         if sample.options.dof is not None:
             total = total + doubt((self.gain * sample.u) ** 2, sample.options.dof)
         if (earlier := self.earlier) and (root := earlier.root.root) and earlier.root.reference:

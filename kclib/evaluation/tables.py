@@ -245,7 +245,7 @@ def anchors(stages: Sequence[Stage]) -> pd.DataFrame:
 def discordant(stages: Sequence[Stage]) -> pd.DataFrame:
     rows = []
     for stage in stages:
-        x, u, _ = stage.with_bottles()
+        x, u, _ = stage.sample.part(stage.counted, stage.u_material)
         if stage.reference and 1 < len(x) <= _MOST_FOR_SUBSET:
             outside = np.asarray(largest_consistent_subset(x, u).weights) == 0
             labs = np.array(stage.sample.labs)[stage.counted]

@@ -1,12 +1,11 @@
 """Combining degrees of equivalence over levels and families, and summarising Monte Carlo draws."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from kclib.stats.arrays import K95, NOISE, TAILS, Array, dot
+from kclib.stats.arrays import K95, NOISE, TAILS, Array
 
 BATCHES = 10
 _PERCENTILES = np.array([TAILS[0], 0.5, TAILS[1]])
@@ -46,15 +45,12 @@ def _ranks(size: int) -> Array:
     return size * (_PERCENTILES + np.array([[-NOISE], [NOISE]]))
 
 
-def _of_one(ranked: Array) -> Array:
-    return ranked[_ranks(len(ranked)).astype(int)]
-
-
 def _of_union(parts: Sequence[Array], weights: Array) -> Array:
     """Each percentile is closed in on by a grid, which takes a fifth of the steps that halving would."""
-    ranks, ends = _ranks(len(parts[0])).reshape(-1, 1), np.array([_of_one(part).ravel() for part in parts])
+    ranks = _ranks(len(parts[0])).reshape(-1, 1)
+    ends = np.array([part[ranks[:, 0].astype(int)] for part in parts])
     low, high, rows = ends.min(axis=0), ends.max(axis=0), np.arange(len(ranks))
-    for _ in range(11):
+    for _ in range(11 if len(parts) > 1 else 0):
         grid = low[:, None] + (high - low)[:, None] * _GRID
         inner = grid[:, 1:-1]
         counts = sum(w * part.searchsorted(inner, "right") for w, part in zip(weights, parts, strict=True))
@@ -64,43 +60,19 @@ def _of_union(parts: Sequence[Array], weights: Array) -> Array:
 
 
 class Draws:
-    """The Monte Carlo draws of one d, sorted in batches."""
+    """The Monte Carlo draws of one d, sorted as a whole and in batches."""
 
     def __init__(self, draws: Array, factor: float = 1) -> None:
-        self._all = factor * draws
-        self.batches = np.array_split(self._all, BATCHES)
-        for batch in self.batches:
-            batch.sort()
-        self.mean = self._all.mean()
-        centred = self._all - self.mean
-        self.variance = dot(centred, centred) / (len(centred) - 1)
-
-    @cached_property
-    def whole(self) -> Array:
-        return np.sort(self._all)
-
-    def percentiles(self) -> Array:
-        """Those of the whole, then those of each batch. Only the draws between the batches' own need a second sort."""
-        each = np.array([_of_one(batch) for batch in self.batches])
-        starts = np.array([batch.searchsorted(each.min(axis=(0, 1))) for batch in self.batches])
-        stops = np.array([batch.searchsorted(each.max(axis=(0, 1)), "right") for batch in self.batches])
-        ranks = _ranks(len(self._all)).astype(int) - starts.sum(axis=0)
-        whole = np.empty(ranks.shape)
-        for p in range(len(_PERCENTILES)):
-            near = np.concatenate([batch[starts[b, p] : stops[b, p]] for b, batch in enumerate(self.batches)])
-            whole[:, p] = np.sort(near)[ranks[:, p]]
-        return np.array([whole, *each])
+        whole = factor * draws
+        self.ranked = [np.sort(each) for each in (whole, *np.array_split(whole, BATCHES))]
+        self.mean, self.variance = whole.mean(), whole.var(ddof=1)
 
 
 def summarise(families: Sequence[Sequence[Draws]], *, symmetric: bool) -> Summary:
     """The union of draws, in which each family weighs the same (Duewer et al. 2014, eq. 16 to 23)."""
     parts = [part for family in families for part in family]
     weights = np.array([1 / len(family) / len(families) for family in families for _ in family])
-    if len(parts) == 1:
-        percentiles = parts[0].percentiles()
-    else:
-        sets = zip(*([part.whole, *part.batches] for part in parts), strict=True)
-        percentiles = np.array([_of_union(each, weights) for each in sets])
+    percentiles = np.array([_of_union(each, weights) for each in zip(*(part.ranked for part in parts), strict=True)])
     low, d, high = percentiles.mean(axis=1).T
     U95 = (high - low) / 2 if symmetric else np.maximum(d - low, high - d)
     means, variances = np.array([(part.mean, part.variance) for part in parts]).T

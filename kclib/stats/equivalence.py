@@ -114,37 +114,20 @@ class Root:
             weights[i], u_v[i] = without.weights_among(keep), without.u
         return Degrees(**columns), weights, u_v
 
-    def redraw(self, drawn: Array, *, leave_one_out: bool) -> Array:
+    def redraw(self, drawn: Array, *, leave_one_out: bool, dark: tuple[Array, Array] | None) -> Array:
         """V in each Monte Carlo draw. The drawn results are turned into their d in place, to save memory.
 
-        A corrected value moves with its reported one.
+        A corrected value moves with its reported one. `dark` has the laboratories' effects in units of τ, and how τ
+        changes as each result is left out: a far one must not be cleared by the scatter that it alone causes.
         """
-        whole, correction = self.estimator.in_draws(*self._part(self.counted)), self.correction[self.counted]
+        whole, reference = self.estimator.in_draws(*self._part(self.counted)), np.empty(len(drawn))
         left_out = self._without_each() if leave_one_out else ()
-        others = [(i, self.estimator.in_draws(*self._part(keep))) for i, keep in left_out]
-        against_whole = ~self.counted if leave_one_out else slice(None)
-        reference = np.empty(len(drawn))
-        for block in self.estimator.blocks(len(drawn), len(correction)):
-            d, kept = drawn[block], drawn[block][:, self.counted]
-            if correction.any():
-                kept += correction
-            reference[block] = whole(kept)
-            d[:, against_whole] -= reference[block, None]
-            for position, (i, without) in enumerate(others):
-                # One exchange brings the next result to the front and keeps the rest in order, without copying them.
-                kept[:, 0], kept[:, position] = kept[:, position], kept[:, 0].copy()
-                d[:, i] -= without(kept[:, 1:])
+        others = [(i, keep, self.estimator.in_draws(*self._part(keep))) for i, keep in left_out]
+        for block in self.estimator.blocks(*drawn.shape):
+            d, corrected = drawn[block], drawn[block] + self.correction
+            reference[block] = whole(corrected[:, self.counted])
+            d -= reference[block, None]
+            for i, keep, without in others:
+                x = corrected + dark[1][i] * dark[0][block] if dark else corrected
+                d[:, i] = x[:, i] - self.correction[i] - without(x[:, keep])
         return reference
-
-    def redraw_without_each(self, drawn: Array, effects: Array, tau: Array) -> Array:
-        """The counted results' d under leave-one-out, where `tau` brings each draw to the τ that the others show.
-
-        With the τ of all results, a far one would be cleared by the scatter that it alone causes.
-        """
-        d = np.empty((len(drawn), int(self.counted.sum())))
-        for position, (i, keep) in enumerate(self._without_each()):
-            without = self.estimator.in_draws(*self._part(keep))
-            for block in self.estimator.blocks(*d.shape):
-                dark = drawn[block] + tau[i] * effects[block]
-                d[block, position] = dark[:, i] - without(dark[:, keep] + self.correction[keep])
-        return d

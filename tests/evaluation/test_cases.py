@@ -240,7 +240,7 @@ def test_an_anchor_that_alone_made_the_reference_value_has_all_the_weight():
     evaluation = evaluated("anchor-zero-u")
     linked = of_n(evaluation)
     assert (linked.d, linked.U95, linked.mark) == (pytest.approx(4.85), pytest.approx(2 * math.sqrt(0.025)), "*")
-    assert warned(evaluation, "u(d) is 0 for A, whose result alone makes the reference value")
+    assert warned(evaluation, "the result of A alone makes the reference value")
 
 
 def test_a_published_mass_fraction_in_percent_is_not_relative():

@@ -65,7 +65,7 @@ def drawn(seed, *, fixed):
         "assigned" if estimator == "own" else estimator,
         assigned=tuple(Assigned(centre, 0.3, level) for level in {level for _, level in places if estimator != "own"}),
         covariance=pick("include", "include", "ignore"),
-        leave_one_out=pick(False, False, True),
+        leave_one_out=pick(False, len(known) > (2 if fixed else 5)),
         dark_uncertainty=estimator == "held" or pick(False, True),  # without it, that τ would be added as scatter
         **settings(known),
     )

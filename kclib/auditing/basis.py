@@ -1,13 +1,14 @@
-"""How far a printed figure that came from a simulation may lie from kclib's."""
+"""What the printed figures of one comparison, measurand and estimator share. Each part is found only if needed."""
 
 import math
 from functools import cached_property
 
 import numpy as np
 
-from kclib.auditing.recompute import Recomputation
+from kclib.auditing.recompute import Recomputation, subject_of
+from kclib.auditing.slips import otherwise
 from kclib.stats import registry
-from kclib.study import Published
+from kclib.study import Published, Study
 
 DRAWS = 5000  # on which a printed figure is taken to rest, since reports seldom say
 _REPEATS = 10
@@ -16,11 +17,15 @@ _PERCENTILE = 2.67  # the standard error of a Gaussian 2.5th percentile, in unit
 _HALF_WIDTH = 0.95  # the relative one of the half-width of a centred 95 % interval, times √draws
 
 
-class Noise:
-    def __init__(self, recomputed: Recomputation, like: Published) -> None:
-        self.recomputed, self.like = recomputed, like
-        used = [registry.estimator(stage.estimator) for stage in recomputed.stages]
-        self._resamples = any(not each.vectorised and each.locate for each in used)
+class Basis:
+    def __init__(self, study: Study, like: Published) -> None:
+        self.like, self.recomputed = like, Recomputation(subject_of(study, like), like)
+        used = [registry.estimator(stage.estimator) for stage in self.recomputed.stages]
+        self.slow = [each for each in used if not each.vectorised and not each.external]  # they simulate or integrate
+
+    @cached_property
+    def under_slips(self) -> dict[str, Recomputation]:
+        return otherwise(self.recomputed, self.like)
 
     @cached_property
     def _repeats(self) -> list[Recomputation]:
@@ -41,7 +46,8 @@ class Noise:
         }
         return errors.get(figure.quantity, 0.0) / math.sqrt(DRAWS)
 
-    def of(self, figure: Published) -> float:
-        """Zero for a figure that has a formula."""
-        repeated = np.std([each.value(figure) for each in self._repeats], ddof=1) if self._resamples else 0.0
+    def noise(self, figure: Published) -> float:
+        """How far a printed figure that came from a simulation may lie from kclib's; 0 for one with a formula."""
+        resamples = any(each.locate for each in self.slow)
+        repeated = np.std([each.value(figure) for each in self._repeats], ddof=1) if resamples else 0.0
         return _ERRORS * math.hypot(repeated, self._of_a_sampler(figure))
