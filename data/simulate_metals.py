@@ -1,9 +1,10 @@
-"""Writes data/simulated-metals: made-up results for three elements, some by a second method.
+"""Writes data/simulated-metals: made-up results for three elements, some by a second method, and for their sample.
 
 Run it with `python data/simulate_metals.py`. The same seed gives the same files.
 """
 
 import csv
+import datetime
 import random
 import sys
 from pathlib import Path
@@ -28,6 +29,10 @@ ENTRIES = (  # the laboratory, its method, whether it nominated that result, and
     ("M08", "ICP-MS", True, "Pb Cd Zn"),
 )
 CONTAMINATED = ("M03", "Pb", 0.08)  # reported this fraction too high, and excluded
+REPEATABILITY = 0.003  # relative, of the pilot's readings of the sample
+BETWEEN_BOTTLES = {"Pb": 0.0, "Cd": 0.0, "Zn": 0.004}  # relative standard deviations. Nothing drifts
+BOTTLES = (3, 11, 18, 26, 34, 41, 49, 57, 64, 72, 80, 87)
+FIRST_DAY, DAYS = datetime.date(2025, 1, 13), (0, 28, 63, 119, 182, 273)
 SETTINGS = f"""\
 format = 1
 title = "Three elements in a plant powder: a simulated study"
@@ -40,12 +45,13 @@ source = "simulated by data/simulate_metals.py with seed {SEED}; no laboratory m
 id = "DEMO-M1"
 results = "results.csv"
 estimator = "dersimonian-laird"
-measurands = {{Zn = {{estimator = "median", u_material = 0.4}}}}
+homogeneity = "bottles.csv"
+stability = {{file = "stability.csv", days = 90}}
+measurands = {{Zn = {{estimator = "median", u_material = "measured"}}}}
 """
 
 
-def write(folder: Path) -> None:
-    rng = random.Random(SEED)
+def results(rng: random.Random) -> list[list[str]]:
     rows = [["element", "lab", "method", "value", "U", "k", "unit", "nominated", "status", "note"]]
     for element, (true, unit, decimals, dark) in ELEMENTS.items():
         for lab, method, is_nominated, measured in ENTRIES:
@@ -57,9 +63,36 @@ def write(folder: Path) -> None:
                 value, status, note = value + true * CONTAMINATED[2], "excluded", "A reagent was contaminated"
             figures = [f"{value:.{decimals}f}", f"{2 * u:.{decimals}f}", "2"]
             rows.append([element, lab, method, *figures, unit, "yes" if is_nominated else "no", status, note])
+    return rows
+
+
+def reading(rng: random.Random, element: str, bottle_effect: float = 0) -> str:
+    true, _, decimals, _ = ELEMENTS[element]
+    return f"{true * (1 + bottle_effect + rng.gauss(0, REPEATABILITY)):.{decimals}f}"
+
+
+def bottles(rng: random.Random) -> list[list[str]]:
+    """A row for each bottle, with three replicates across."""
+    rows = [["element", "bottle", "replicate 1", "replicate 2", "replicate 3"]]
+    for element, spread in BETWEEN_BOTTLES.items():
+        for bottle in BOTTLES:
+            effect = rng.gauss(0, spread)
+            rows.append([element, str(bottle), *(reading(rng, element, effect) for _ in range(3))])
+    return rows
+
+
+def stability(rng: random.Random) -> list[list[str]]:
+    """A row for each reading of one bottle, two on each date."""
+    dates = [str(FIRST_DAY + datetime.timedelta(days)) for days in DAYS for _ in range(2)]
+    return [["element", "date", "value"], *([name, date, reading(rng, name)] for name in ELEMENTS for date in dates)]
+
+
+def write(folder: Path) -> None:
+    rng = random.Random(SEED)
     folder.mkdir(exist_ok=True)
-    with (folder / "results.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
+    for table in (results, bottles, stability):
+        with (folder / f"{table.__name__}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(table(rng))
     (folder / "study.toml").write_text(SETTINGS, encoding="utf-8", newline="\n")
 
 

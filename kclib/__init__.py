@@ -49,6 +49,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("changes", "harned", "material"):
+        return import_module(f"kclib.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'kclib' has no attribute {name!r}")
     return getattr(import_module(f"kclib.{_HOMES[name]}"), name)

@@ -8,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
+from kclib import material
 from kclib.errors import InputError
 from kclib.evaluation.record import Evaluation, evaluate
 from kclib.method import Method
 from kclib.read.study.renames import renamed, with_names
 from kclib.stats.arrays import NOISE
-from kclib.study import Assigned, Comparison, Result, Study
+from kclib.study import Assigned, Comparison, Readings, Result, Study
 
 KINDS = ("setting", "input", "status", "reference", "d", "verdict", "text")
 _PLACE = ["comparison", "measurand", "level", "lab"]
@@ -106,6 +107,10 @@ def _written(value: Any) -> str | None:
             return "; ".join(sorted(str(_written(each)) for each in value)) or None
         case tuple():
             return ", ".join(str(_written(each)) for each in value)
+        case Readings():
+            found, name = material.figures(value), "u_stab" if value.days else "u_bb"
+            size = f"{100 * found[name] / abs(found['mean']):.3g} %" if value.relative else f"{found[name]:.3g}"
+            return f"{found['n']} readings with mean {found['mean']:.7g}, {name} = {size}"
         case Assigned(level=None):
             return f"{_written(value.value)} with u = {_written(value.u)}"
         case Assigned():

@@ -16,6 +16,8 @@ Level = float | None
 Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary", "information"]
 COUNTED = ("included", "expired")  # the statuses that count in a reference value
 Linking = Literal["national-standard", "offset", "capability", "ratio"]
+Check = Literal["homogeneity", "stability"]  # of the sample: the keys that name readings
+CHECKS: tuple[Check, ...] = ("homogeneity", "stability")
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,18 @@ class Annex:
 
 
 @dataclass(frozen=True)
+class Readings:
+    """The pilot's readings of one measurand in the sample: of several bottles, or over time."""
+
+    at: tuple[Any, ...]  # the bottle or the day of each
+    values: tuple[float, ...]
+    days: float = 0  # over time: the period that u_stab is to cover
+    relative: bool = False  # they are only proportional to the measurand
+    unit: str = field(default="", compare=False)  # as their table gives it
+    source: Source | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
 class Published:
     """A figure printed in a report: one row of published.csv."""
 
@@ -125,10 +139,18 @@ class Comparison:
     unit: str = ""  # its own key, else the study's, else its table's. Within a study, one unit has one spelling
     # For a named measurand, the fields of this class that differ for it, such as `unit` and `estimator`.
     measurands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
-    u_material: float = 0.0
+    u_material: float | Literal["measured"] = 0.0
     d_coverage: float | Literal["welch"] = 2.0
     omit: tuple[Literal["pairs", "alternatives", "compatibility"], ...] = ()
     not_in_kcdb: tuple[str, ...] = ()
+    homogeneity: Readings | None = None  # a named measurand has its own, in `measurands`
+    stability: Readings | None = None
+
+    @property
+    def files(self) -> list[Source]:
+        """Its `sources`, and the files of its readings."""
+        settings = [own.get(key) for own in (vars(self), *self.measurands.values()) for key in CHECKS]
+        return list(dict.fromkeys([*self.sources, *(each.source for each in settings if each and each.source)]))
 
     @property
     def measurand_names(self) -> list[str | None]:
@@ -202,7 +224,7 @@ class Study:
     @property
     def files(self) -> list[Source]:
         """The input files but for published.csv."""
-        return [*self.sources, *(source for c in (*self.comparisons, *self.elsewhere) for source in c.sources)]
+        return [*self.sources, *(source for c in (*self.comparisons, *self.elsewhere) for source in c.files)]
 
     def level_name(self, level: Level) -> str:
         """A level in words, such as "25 °C"; empty where there is none."""

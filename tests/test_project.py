@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import kclib
-from kclib import harned, show
+from kclib import harned, material, show
 from kclib.build import anonymous
 from kclib.stats.registry import ESTIMATORS
 
@@ -59,7 +59,7 @@ def test_a_notebook_has_parameters_short_cells_no_outputs_and_no_laboratorys_nam
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
-    for module in (kclib, show, harned):
+    for module in (kclib, show, harned, material):
         for name in module.__all__:
             assert getattr(module, name)
             assert re.search(rf"`{name}[`(]", text("docs/api.md")), name

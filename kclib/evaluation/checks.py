@@ -7,6 +7,7 @@ import numpy as np
 
 from kclib.errors import listing
 from kclib.evaluation.stage import NO_FORMULA, Stage
+from kclib.material import SIGNIFICANT, figures
 from kclib.stats.arrays import K95, NOISE
 from kclib.stats.covariance import is_singular
 from kclib.stats.freedom import student
@@ -104,6 +105,8 @@ def _u_scale(stage: Stage) -> float:
 
 def check(stage: Stage, *, monte_carlo: bool, relative: bool) -> Iterator[str]:
     yield from _arithmetic(stage)
+    if stage.comparison.stability and figures(stage.comparison.stability)["p"] < SIGNIFICANT:
+        yield "the sample drifts (p < 0.05), so its u_stab is widened. Consider correcting the results for the drift"
     yield from _magnitude(stage, relative=relative)
     if monte_carlo:  # the draws have every error of the model, and the degrees of freedom
         yield from _monte_carlo(stage)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kclib.evaluation.sample import Sample
+from kclib.material import measured
 from kclib.stats import draws
 from kclib.stats.arrays import Array, blocks, dot
 from kclib.stats.estimate import Options
@@ -19,7 +20,8 @@ from kclib.stats.terms import Source, Terms
 
 def u_material(sample: Sample, value: float) -> float:
     """The standard deviation of a bottle's error, in a stage whose material has this value."""
-    return sample.comparison.u_material
+    stated = sample.comparison.u_material
+    return measured(sample.comparison, value) if stated == "measured" else stated
 
 
 @dataclass(frozen=True)

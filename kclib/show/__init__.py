@@ -16,6 +16,7 @@ _MODULES = {
     "comparison.compatibility": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
     "comparison.equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
     "comparison.link": ("link_budget", "link_rule"),
+    "comparison.material": ("material_table",),
     "comparison.pairs": ("pair_tables",),
     "comparison.reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
     "comparison.results": ("left_out", "results_table"),
@@ -30,6 +31,7 @@ _MODULES = {
     "figures.harned": ("extrapolation_figure",),
     "figures.laboratory": ("laboratory_figure",),
     "figures.links": ("link_figure",),
+    "figures.material": ("material_figure",),
     "figures.results": ("results_figures",),
     "figures.sensitivity": ("sensitivity_figure",),
     "harned": (

@@ -7,7 +7,8 @@ from typing import Any
 import tomli_w
 
 from kclib.build.spreadsheet_text import as_csv, guard
-from kclib.study import Comparison, Result, Study
+from kclib.read.table.units import is_unit
+from kclib.study import CHECKS, Comparison, Readings, Result, Study
 
 _STUDY_KEYS = ("title", "quantity", "symbol", "unit", "level", "level_unit", "source", "date", "status", "simulated")
 # Every other field of a Comparison is a key of the same name.
@@ -32,6 +33,15 @@ def _record(result: Result) -> dict[str, object]:
         name: cell for name, cell in vars(result).items() if name not in ("uncertainty", "k", "percent", "stated")
     }
     return {"lab": result.lab, "value": result.value} | dict(zip(heads, result.stated or typed, strict=True)) | others
+
+
+def _readings(readings: Readings) -> bytes:
+    """A bottle's label that is more than a number may tell who had it, so such bottles are numbered anew."""
+    at, unit = readings.at, readings.unit if readings.relative and is_unit(readings.unit) else ""
+    if not readings.days and not all(map(str.isdigit, at)):
+        at = tuple(sorted(set(at)).index(bottle) + 1 for bottle in at)
+    head = "day" if readings.days else "bottle"
+    return _table([{head: each, "value": x, "unit": unit} for each, x in zip(at, readings.values, strict=True)])
 
 
 def _key(name: str, value: Any) -> Any:
@@ -63,6 +73,13 @@ def _comparison(comparison: Comparison, n: int) -> tuple[dict[str, Any], dict[st
         keys.setdefault("annexes", []).append({"file": file, "title": annex.title, "note": annex.note})
         # The empty last column shows the separator of a table that has only one.
         files[file] = _csv([*row, ""] for row in (annex.head, *annex.rows))
+    for i, own in enumerate([keys, *keys.get("measurands", {}).values()]):
+        for check in (check for check in CHECKS if check in own):
+            readings, file = own[check], f"{check}-{n}-{i}.csv"
+            own[check] = {"file": file, "relative": readings.relative} | (
+                {"days": readings.days} if readings.days else {}
+            )
+            files[file] = _readings(readings)
     return keys, files
 
 

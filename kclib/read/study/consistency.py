@@ -35,6 +35,8 @@ def _own_faults(comparison: Comparison) -> Iterator[str]:
         faults = list(_assigned(alone))
         if alone.is_root and not alone.estimator:
             faults.append("it has no estimator. Give one to the comparison, or to every measurand.")
+        if alone.u_material == "measured" and not (alone.homogeneity or alone.stability):
+            faults.append('u_material is "measured", but there are no readings. Give some in homogeneity or stability.')
         faults += _named_labs(alone, own.keys())
         yield from (f"{name}: {fault}" if name else fault for fault in faults)
 
@@ -45,7 +47,7 @@ def _own_faults(comparison: Comparison) -> Iterator[str]:
 
     if len(sharing("assigned")) > 1:
         yield f"assigned cannot be the value of {listed(sharing('assigned'))} alike. Give each its own, in measurands."
-    if len({units_of(comparison)[name] for name in sharing("u_material")}) > 1:
+    if comparison.u_material != "measured" and len({units_of(comparison)[n] for n in sharing("u_material")}) > 1:
         yield "u_material is one number, but the measurands differ in unit. Give each its own, in measurands."
 
 

@@ -16,6 +16,7 @@ from kclib.read.study.consistency import structure_faults
 from kclib.read.study.from_table import read_single
 from kclib.read.study.published_csv import read_published
 from kclib.read.study.renames import aliased, stored_names, with_aliases
+from kclib.read.study.sample import with_readings
 from kclib.read.study.shared_units import with_units, without_lone_names
 from kclib.read.study.study_toml import Settings, read_settings
 from kclib.read.table.context import Context
@@ -24,7 +25,7 @@ from kclib.read.table.from_file import read_results
 from kclib.read.table.from_grid import Table
 from kclib.read.table.units import same_unit
 from kclib.read.table.words import measurand_key
-from kclib.study import Comparison, Source, Study
+from kclib.study import CHECKS, Comparison, Source, Study
 
 
 def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
@@ -152,12 +153,12 @@ def _read_comparison(
     }
     if table.estimator == "published" and any(result.status == "supplementary" for result in table.results):
         fields.setdefault("supplementary", True)  # its d is published like the others
-    return Comparison(**fields), table
+    return with_readings(Comparison(**fields), folder, context), table
 
 
 def _fields(keys: dict[str, Any], aliases: dict[str, str]) -> dict[str, Any]:
     """The keys of a comparison or a measurand as fields of a Comparison."""
-    return aliased({name: value for name, value in keys.items() if name not in ("sheet", "k")}, aliases)
+    return aliased({name: value for name, value in keys.items() if name not in ("sheet", "k", *CHECKS)}, aliases)
 
 
 def _measurands(keys: dict[str, Any], table: Table, settings: Settings, path: str) -> dict[str, dict[str, Any]]:

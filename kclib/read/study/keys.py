@@ -149,6 +149,11 @@ def _annex(value: Any) -> dict[str, str]:
     return checked(value, {"file": _file, "title": _name, "note": _text, "sheet": _name}, ("file",))
 
 
+def _readings(**required: Check) -> Check:
+    checks = {"file": _file, "sheet": _name, "relative": _switch, **required}
+    return lambda value: checked(value if isinstance(value, dict) else {"file": value}, checks, ("file", *required))
+
+
 def _notebook(value: Any) -> str:
     name = _name(value)
     if re.search(r"[/\\:]|^\.", name):
@@ -156,10 +161,9 @@ def _notebook(value: Any) -> str:
     return re.sub(r"(?i)\.ipynb$", "", name) + ".ipynb"
 
 
-def _d_coverage(value: Any) -> float | str:
-    if isinstance(value, str) and value.strip().lower() == "welch":
-        return "welch"
-    return _number(f'"welch", or a coverage factor from 1 to {MAX_K}', lambda k: 1 <= k <= MAX_K)(value)
+def _word_or_number(word: str, wanted: str, fits: Callable[[float], bool]) -> Check:
+    number = _number(f'"{word}", or {wanted}', fits)
+    return lambda value: word if str(value).strip().lower() == word else number(value)
 
 
 def _measurands(value: Any) -> dict[str, dict[str, Any]]:
@@ -202,8 +206,10 @@ MEASURAND: dict[str, Check] = {
     "assertions": _several(_whole(1, 13)),
     "correlations": _several(_correlation),
     "k": _number(f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
-    "u_material": _number("a standard uncertainty, 0 or more", lambda u: u >= 0),
-    "d_coverage": _d_coverage,
+    "homogeneity": _readings(),
+    "stability": _readings(days=_number("the days that its uncertainty is to cover", lambda days: days > 0)),
+    "u_material": _word_or_number("measured", "a standard uncertainty, 0 or more", lambda u: u >= 0),
+    "d_coverage": _word_or_number("welch", f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
     "omit": _several(_choice("pairs", "alternatives", "compatibility")),
     "not_in_kcdb": _several(_name),
 }

@@ -12,7 +12,7 @@ from kclib.read.files.cells import fold
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import File
 from kclib.read.study.keys import COMPARISON, STUDY, checked
-from kclib.study import Source
+from kclib.study import CHECKS, Source
 
 _ROOT_ONLY = ("estimator", "assigned", "covariance", "leave_one_out", "dark_uncertainty", "assertions")
 _SUCCESSOR_ONLY = ("linking", "link_estimator", "shortest_link")
@@ -115,7 +115,7 @@ def _without_effect(keys: dict[str, Any], is_successor: bool, estimator: object)
             yield f"{name} is for a root comparison, but this one has anchors. {remedy}"
         elif not is_successor and name in _SUCCESSOR_ONLY:
             yield f"{name} is for a successor, but this comparison has no anchors. Add anchors, or remove {name}."
-        elif not is_successor and estimator == "published" and name in _COMPUTED_ONLY:
+        elif not is_successor and estimator == "published" and name in (*_COMPUTED_ONLY, *CHECKS):
             yield f"{name} cannot change published degrees of equivalence, which are taken as they stand. Remove it."
 
 

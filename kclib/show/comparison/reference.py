@@ -10,6 +10,7 @@ from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
+from kclib.show.comparison.material import sizes
 from kclib.show.shared import tables, templates, words
 from kclib.show.shared.per_measurand import Part, for_each, rows_of, valued
 from kclib.show.shared.phrases import Findings
@@ -38,7 +39,8 @@ def _definition(part: Part) -> Iterator[str]:
         )
         yield from _remarks(part)
     if part.settings.u_material and not part.is_published:
-        u = words.with_unit(rounding.plain(part.settings.u_material), part.settings.unit)
+        given, unit = part.settings.u_material, part.settings.unit
+        u = words.shortened(sizes(part)) if given == "measured" else words.with_unit(rounding.plain(given), unit)
         yield (
             rf"The material's inhomogeneity and instability have the standard uncertainty $u_\mathrm{{mat}}$ = {u}, "
             "whose square is added to $u^2(V)$."
@@ -113,9 +115,7 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
         elif len(enlarged):
             notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
     if len(material := rows_of(frame, [part for part in every if part.settings.u_material])):
-        notes.append(
-            rf"$u(V)$ includes the stated $u_\mathrm{{mat}}${words.places(evaluation, material, among=frame)}."
-        )
+        notes.append(rf"$u(V)$ includes $u_\mathrm{{mat}}${words.places(evaluation, material, among=frame)}.")
     return tables.table(
         evaluation.study,
         frame,

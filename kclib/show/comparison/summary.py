@@ -8,6 +8,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.comparison.link import link_phrases
+from kclib.show.comparison.material import material_phrases
 from kclib.show.comparison.reference import consistency_phrases
 from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place
@@ -91,6 +92,7 @@ def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
         **link_phrases(evaluation),
         **consistency_phrases(evaluation),
         **_deviations(evaluation),
+        **material_phrases(evaluation),
         "statuses": _statuses(evaluation),
     }
 

@@ -2,11 +2,14 @@
 
 from kclib.evaluation.record import Evaluation
 from kclib.show.shared.per_measurand import parts, rows_of
-from kclib.study import Comparison
+from kclib.study import CHECKS, Comparison
 
 # What a warning calls each step.
 STEPS = {
     "degrees": "Degrees of equivalence",
+    "sample": "The sample",
+    "homogeneity": "The sample's homogeneity",
+    "stability": "The sample's stability",
     "root": "Reference value",
     "common-value": "Reference value, with its table",
     "own-samples": "Summary, on the laboratories' own samples",
@@ -32,6 +35,8 @@ def _of_comparison(evaluation: Evaluation, comparison: Comparison) -> dict[str, 
     judged = [part for part in every if len(part.equivalence) and "compatibility" not in part.settings.omit]
     paired = [part for part in every if "pairs" not in part.settings.omit]
     return {
+        "sample": any(part.settings.homogeneity or part.settings.stability for part in every),
+        **{check: any(getattr(part.settings, check) for part in every) for check in CHECKS},
         "root": comparison.is_root,
         "common-value": bool(valued),
         "own-samples": any(part.has_own_samples for part in every),

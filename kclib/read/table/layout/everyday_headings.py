@@ -14,7 +14,7 @@ from kclib.read.table.words import BLANKS, is_flag, is_status, measurand_key, pa
 from kclib.study import COUNTED
 
 # Of several columns for one role, the earliest name wins.
-_NAMES: dict[Role, str] = {
+EVERYDAY_NAMES: dict[Role, str] = {
     "measurand": "measurand measurands element analyte compound component substance species congener nuclide "
     "radionuclide isotope parameter analyt messgrosse mesurande",
     "method": "method methods measurementmethod analyticalmethod technique measurementtechnique methode metodo метод",
@@ -28,7 +28,7 @@ def everyday_headings_count_if_their_cells_agree(layout: Layout) -> None:
     """Take measurand, method, year, nominated and a yes/no column KCRV from among the ignored columns."""
     blocks, rows, context = layout.blocks, layout.rows, layout.context
     taken: list[Column] = []
-    for role in _NAMES:
+    for role in EVERYDAY_NAMES:
         candidates = _candidates(role, layout.ignored)
         fitting = [replace(c, role=role) for c in candidates if _fits(role, c, blocks[0], rows, context)]
         chosen = [_own(block, blocks, fitting) for block in blocks]
@@ -46,7 +46,7 @@ def everyday_headings_count_if_their_cells_agree(layout: Layout) -> None:
 def _candidates(role: Role, ignored: list[Column]) -> list[Column]:
     if role == "include":
         return [c for c in ignored if "kcrv" in key(c.text) and not re.search("no[nt]|ex|out|omit|rej", key(c.text))]
-    names = _NAMES[role].split()
+    names = EVERYDAY_NAMES[role].split()
     return sorted((c for c in ignored if key(c.name) in names), key=lambda column: names.index(key(column.name)))
 
 
@@ -74,7 +74,7 @@ def _fits(role: Role, column: Column, block: Block, rows: list[Row], context: Co
 def _tells_apart(column: Column, block: Block, rows: list[Row]) -> bool:
     """Whether rows that could not otherwise stand together differ in this column."""
     lab, level, unit = (block.columns.get(role) for role in ("lab", "level", "unit"))
-    if unit and len(set(_filled(unit, rows))) > 1 and key(column.name) not in _NAMES["nominated"].split():
+    if unit and len(set(_filled(unit, rows))) > 1 and key(column.name) not in EVERYDAY_NAMES["nominated"].split():
         return True
     seen = defaultdict(set)
     for _, cells in rows:
