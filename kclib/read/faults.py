@@ -40,8 +40,8 @@ def shortened(text: str, length: int = 60) -> str:
     return text if len(text) <= length else text[:length] + "…"
 
 
-def quoted(text: str) -> str:
-    return f'"{shortened(text)}"'
+def quoted(text: str, length: int = 60) -> str:
+    return f'"{shortened(text, length)}"'
 
 
 def listed(items: Iterable[object], limit: int = 12) -> str:

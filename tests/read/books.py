@@ -1,10 +1,13 @@
-"""Workbooks for tests, each format from a writer of its own. A sheet is a list of rows."""
+"""Workbooks and Word files for tests, each format from a writer of its own. A sheet is a list of rows."""
 
 import io
 import zipfile
 
+import docx
 import xlsxwriter
 import xlwt
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
 from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 from odf.text import P
@@ -93,3 +96,30 @@ def _ods_cell(value):
     cell = TableCell(valuetype="string")
     cell.addElement(P(text=value))
     return cell
+
+
+def run(text, properties=""):
+    return f'<w:r>{properties}<w:t xml:space="preserve">{text}</w:t></w:r>'
+
+
+def document(*parts, merged=()):
+    """A part is a paragraph or the rows of a table. A text that starts with < is the XML in a paragraph."""
+    file, stream = docx.Document(), io.BytesIO()
+
+    def fill(paragraph, text):
+        content = text if text.startswith("<") else run(text)
+        paragraph._p.extend(parse_xml(f"<w:p {nsdecls('w', 'm')}>{content}</w:p>"))
+
+    for part in parts:
+        if isinstance(part, str):
+            fill(file.add_paragraph(), part)
+            continue
+        table = file.add_table(len(part), len(part[0]))
+        for first, last in merged:
+            table.cell(*first).merge(table.cell(*last))
+        for r, row in enumerate(part):
+            for c, text in enumerate(row):
+                if text:
+                    fill(table.cell(r, c).paragraphs[0], text)
+    file.save(stream)
+    return stream.getvalue()

@@ -11,9 +11,9 @@ from read.books import workbook
 from kclib import evaluate
 from kclib.read import read_study
 from kclib.read.files.any_format import grid_of
-from kclib.read.files.office.number_formats import formatted
-from kclib.read.files.office.raised_text import read_runs
-from kclib.read.files.office.sheet import Font, Run
+from kclib.read.files.cells import as_shown
+from kclib.read.files.office.lettering import Font, Run, text_cell
+from kclib.read.files.office.number_formats import number_cell
 from kclib.read.files.opening import File, open_file
 
 FOLDER = Path(__file__).with_name("formatted")
@@ -190,8 +190,8 @@ def test_an_annex_is_printed_as_it_is_shown(study):
     ],
 )
 def test_a_number_under_its_format(value, code, shown, read):
-    found = formatted(value, code)
-    assert (found.shown, found.stored, found.is_disguised) == (shown, read, False)
+    found = number_cell(value, code, Font())
+    assert (as_shown(found), found) == (shown, read) and "Check which holds" not in found.doubt
 
 
 @pytest.mark.parametrize("code", ['0.0"*"', ";;;", '"n.d."', '0.0" (excluded)"', '"-"0.0', '0"(2)"'])
@@ -226,8 +226,8 @@ def test_a_format_that_says_more_than_the_number_draws_a_warning(table, code):
     ],
 )
 def test_raised_text_is_a_power_or_a_footnote_mark(typed, text, marks):
-    reading = read_runs(Run(part, Font(raised=index % 2 == 1)) for index, part in enumerate(typed.split("|")))
-    assert (reading.text, reading.marks) == (text, marks)
+    reading = text_cell([Run(part, Font(raised=index % 2 == 1)) for index, part in enumerate(typed.split("|"))])
+    assert (reading, reading.marks) == (text, " ".join(marks))
 
 
 def test_a_note_merged_over_the_status_and_a_unit_shown_as_1_000_are_read(table):

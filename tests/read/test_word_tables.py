@@ -1,43 +1,12 @@
 """A table in a Word file."""
 
-import io
 
-import docx
 import pytest
-from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
-from read.books import edited
+from read.books import document, edited, run
 
 RAISED = '<w:rPr><w:vertAlign w:val="superscript"/></w:rPr>'
 HEAD = ["lab", "value", "u"]
 BODY = "word/document.xml"
-
-
-def run(text, properties=""):
-    return f'<w:r>{properties}<w:t xml:space="preserve">{text}</w:t></w:r>'
-
-
-def document(*parts, merged=()):
-    """A part is a paragraph or the rows of a table. A text that starts with < is the XML in a paragraph."""
-    file, stream = docx.Document(), io.BytesIO()
-
-    def fill(paragraph, text):
-        content = text if text.startswith("<") else run(text)
-        paragraph._p.extend(parse_xml(f"<w:p {nsdecls('w', 'm')}>{content}</w:p>"))
-
-    for part in parts:
-        if isinstance(part, str):
-            fill(file.add_paragraph(), part)
-            continue
-        table = file.add_table(len(part), len(part[0]))
-        for first, last in merged:
-            table.cell(*first).merge(table.cell(*last))
-        for r, row in enumerate(part):
-            for c, text in enumerate(row):
-                if text:
-                    fill(table.cell(r, c).paragraphs[0], text)
-    file.save(stream)
-    return stream.getvalue()
 
 
 def test_merged_cells_powers_and_footnotes_are_read_as_in_a_workbook(table):
@@ -68,12 +37,6 @@ def test_a_table_is_chosen_by_its_caption(table, study, refusal):
     for name in ("table 5", "5"):
         assert study(root=f'sheet = "{name}"', files={"k1.csv": data}).comparisons[0].results[0].value == 2
     assert 'no table "Table 1"' in refusal(study, root='sheet = "Table 1"', files={"k1.csv": data})
-
-
-def test_a_table_that_may_be_continued_draws_a_warning(study):
-    data = document("Table 1", [HEAD, ["A", "1", "0.1"]], "Table 1 (continued)", [HEAD, ["B", "2", "0.1"]])
-    (warning,) = study(root='sheet = "Table 1"', files={"k1.csv": data}).comparisons[0].warnings
-    assert 'may go on in "Table 1 (2)"' in warning
 
 
 @pytest.mark.parametrize(

@@ -95,15 +95,9 @@ def test_what_does_not_bear_on_the_cells_does_not_stop_the_reading(results, memb
     assert (result.lab, result.value, result.u) == ("A", 1.5, 0.1)
 
 
-def test_openpyxl_that_does_not_load_is_not_blamed_on_the_file(table, refusal, monkeypatch):
-    monkeypatch.delitem(sys.modules, "kclib.read.files.office.xlsx", raising=False)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    message = refusal(table, xlsx(Data=[HEAD]))
-    assert "openpyxl" in message and "installation" in message and "damaged" not in message
-
-
-def test_xlrd_that_does_not_load_is_not_blamed_on_the_file(table, refusal, monkeypatch):
-    monkeypatch.delitem(sys.modules, "kclib.read.files.office.xls", raising=False)
+def test_a_library_that_does_not_load_is_not_blamed_on_the_file(table, refusal, monkeypatch):
+    for name in ("kclib.read.files.office", "kclib.read.files.office.xls"):
+        monkeypatch.delitem(sys.modules, name, raising=False)
     monkeypatch.setitem(sys.modules, "xlrd", None)
     message = refusal(table, xls(Data=[HEAD]))
     assert "xlrd" in message and "installation" in message and "damaged" not in message

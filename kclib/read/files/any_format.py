@@ -1,10 +1,9 @@
-"""Any table file as a grid of text cells."""
+"""Any table file as grids of text cells, and the choice among them."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from kclib.errors import InputError, suggestion
-from kclib.read.faults import listed, quoted
+from kclib.read.faults import listed, quoted, shortened
 from kclib.read.files.cells import Grid, fold
 from kclib.read.files.delimited import read_delimited
 from kclib.read.files.encoding import decode
@@ -12,7 +11,20 @@ from kclib.read.files.nicob import is_nicob, read_nicob
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
 
-_OFFICE_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+
+def grids_of(file: File) -> list[Grid]:
+    """The table of a text file, or every sheet of a workbook, or every table of a Word file."""
+    if not file.data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        text, decisions = decode(file)
+        return [(read_nicob if is_nicob(file, text) else read_delimited)(file, text, decisions)]
+    try:
+        from kclib.read.files.office import read_office  # slow to import, and most tables are text
+    except Exception as error:  # a library that does not load, for whatever reason, is no fault of the file
+        raise InputError(
+            f"{file.path}: a library that reads this kind of file does not load ({shortened(repr(error), 200)}). "
+            "The fault is in the installation: install kclib again, or save the table as CSV."
+        ) from None
+    return read_office(file)
 
 
 def has_numbers(grid: Grid) -> bool:
@@ -21,51 +33,35 @@ def has_numbers(grid: Grid) -> bool:
 
 def grid_of(file: File, sheet: str | None = None, fits: Callable[[Grid], bool] = has_numbers) -> Grid:
     """The file's table: in a workbook or Word file, the named one or else the only one that `fits`."""
-    return only(grids_of(file, sheet, fits))
+    return only(chosen(file, grids_of(file), sheet, fits))
 
 
-def grids_of(file: File, sheet: str | None = None, fits: Callable[[Grid], bool] = has_numbers) -> list[Grid]:
+def chosen(file: File, grids: list[Grid], sheet: str | None, fits: Callable[[Grid], bool]) -> list[Grid]:
     """The named sheet, or else every visible one that `fits`. If none does, those that come nearest."""
-    if file.data.startswith(_OFFICE_MARKS):
-        grids = _sheets(file, sheet, fits)
-    elif sheet is not None:
+    kind = "table" if any(grid.in_word for grid in grids) else "sheet"
+    if sheet is None:
+        filled = [grid for grid in grids if grid.rows and not grid.hidden]
+        found = list(filter(fits, filled)) or list(filter(has_numbers, filled)) or filled
+    elif not any(grid.sheet for grid in grids):
         raise InputError(f"{file.path}: this is not a workbook, so it has no sheet {quoted(sheet)}. Name none.")
     else:
-        text, decisions = decode(file)
-        grids = [(read_nicob if is_nicob(file, text) else read_delimited)(file, text, decisions)]
-    if not grids[0].rows:
-        raise InputError(f"{grids[0].place}: it is empty. Check that the table was saved.")
-    return grids
+        found = [g for g in grids if g.sheet == sheet] or [g for g in grids if fold(g.sheet) == fold(sheet)]
+        found = found or [g for g in grids if g.in_word and fold(g.sheet) == fold(f"Table {sheet}")]
+        if not found:
+            hint = suggestion(sheet, [grid.sheet for grid in grids])
+            raise InputError(f"{file.path}: there is no {kind} {quoted(sheet)}. {hint}")
+    if not found or not found[0].rows:
+        what = f"every visible {kind}" if not found and any(grid.sheet for grid in grids) else "it"
+        raise InputError(f"{found[0].place if found else file.path}: {what} is empty. Check that the table was saved.")
+    return found
 
 
-def only(grids: list[Grid]) -> Grid:
+def only(grids: list[Grid], remedy: str = "Or save it as a file of its own.") -> Grid:
     """The one grid, where several would leave the choice to the analyst."""
     if len(grids) > 1:
         kind = "tables" if grids[0].in_word else "sheets"
         raise InputError(
             f"{grids[0].file.path}: the table could be any of the {kind} {listed(quoted(g.sheet) for g in grids)}. "
-            'Name one with sheet = "…" in study.toml or with --sheet, or save it as a file of its own.'
+            f'Name one with sheet = "…" in study.toml or with --sheet. {remedy}'
         )
     return grids[0]
-
-
-def _sheets(file: File, sheet: str | None, fits: Callable[[Grid], bool]) -> list[Grid]:
-    from kclib.read.files.office import read_office  # slow to import, and most tables are text
-
-    grids, hidden = read_office(file)
-    in_word = any(grid.in_word for grid in grids)
-    kind = "table" if in_word else "sheet"
-    if sheet is not None:
-        chosen = [g for g in grids if g.sheet == sheet] or [g for g in grids if fold(g.sheet) == fold(sheet)]
-        chosen = chosen or [g for g in grids if g.in_word and fold(g.sheet) == fold(f"Table {sheet}")]
-        if not chosen:
-            hint = suggestion(sheet, [grid.sheet for grid in grids])
-            raise InputError(f"{file.path}: there is no {kind} {quoted(sheet)}. {hint}")
-        chosen = [only(chosen)]
-    else:
-        filled = [grid for grid in grids if grid.rows and grid.sheet not in hidden]
-        chosen = list(filter(fits, filled)) or list(filter(has_numbers, filled)) or filled
-        if not chosen:
-            raise InputError(f"{file.path}: every visible {kind} is empty. Check that the table was saved.")
-    decision = "{} of the document was read." if in_word else "Sheet {} was read."
-    return [replace(grid, decisions=(decision.format(quoted(grid.sheet)), *grid.decisions)) for grid in chosen]

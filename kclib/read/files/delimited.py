@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 
 from kclib.errors import InputError
-from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Grid, Row, clean
+from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Grid, Row, clean, typed_cell
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
 
@@ -42,7 +42,7 @@ def read_delimited(file: File, text: str, decisions: list[str]) -> Grid:
                     f'{file.path}, row {number}: a quotation mark (") is not closed, so the rows after it '
                     "run into one cell. Close it or remove it."
                 )
-            if any(cells := [clean(text) for text in cells]):
+            if any(cells := [clean(text) if text.isprintable() else typed_cell(text) for text in cells]):
                 rows.append((number, cells))
     except csv.Error:
         raise InputError(f'{file.path}: a cell is far too long. Look for an unclosed quotation mark (").') from None

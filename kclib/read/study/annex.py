@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from kclib.read.faults import Faults, quoted
+from kclib.read.faults import Faults
 from kclib.read.files.any_format import grid_of
-from kclib.read.files.cells import ALL_DIGITS, UNUSABLE, Grid, Spanned, Unusable, cell, column_letter
+from kclib.read.files.cells import ALL_DIGITS, Grid, Spanned, Unread, Unusable, as_shown, cell, column_letter
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import open_inside
 from kclib.study import Annex, Source
@@ -25,8 +25,8 @@ def read_annex(
                 "Put quotation marks around a cell that contains the separator.",
             )
         for index, text in enumerate(cells):
-            if isinstance(text, Unusable):
-                faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", f"{quoted(text)} {UNUSABLE}")
+            if isinstance(text, Unusable) and not isinstance(text, Unread):
+                faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", text.fault)
     faults.check()
     filled = sorted({index for _, cells in grid.rows for index, text in enumerate(cells) if text})
     head, *rows = (tuple(cell(cells, index) for index in filled) for cells in _as_shown(grid))
@@ -39,7 +39,7 @@ def read_annex(
 
 def _as_shown(grid: Grid) -> list[list[str]]:
     """A cell that is merged sideways is given once, unless it heads the headings of the second row."""
-    rows = [[str(grid.shown.get((number, i), text)) for i, text in enumerate(cells)] for number, cells in grid.rows]
+    rows = [list(map(as_shown, cells)) for _, cells in grid.rows]
     heads = 2 if len(rows) > 2 and _are_headings(grid.rows[0][1], grid.rows[1][1]) else 0
     for row, (_, cells) in zip(rows[heads:], grid.rows[heads:], strict=True):
         row[:] = ["" if isinstance(text, Spanned) else shown for shown, text in zip(row, cells, strict=True)]

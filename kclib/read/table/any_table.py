@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.any_format import grid_of
-from kclib.read.files.cells import UNUSABLE, Grid, Row, Spanned, Unusable, as_name, cell, column_letter
+from kclib.read.files.cells import Grid, Row, Spanned, Unusable, as_name, cell, column_letter
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.files.opening import open_file
 from kclib.read.table.dates import parse_dates
@@ -80,7 +80,7 @@ def headed(grid: Grid) -> Headed:
             faults.add(f"{grid.place}, row {number}", f"it has more cells than the {len(head)} headings. {remedy}")
         for index, text in enumerate(cells):
             if isinstance(text, Unusable):
-                faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", f"{quoted(text)} {UNUSABLE}")
+                faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", text.fault)
     faults.check()
     used = [i for i, heading in enumerate(headings) if heading or any(cell(cells, i) for _, cells in rows)]
     rows = [(number, [cell(cells, index) for index in used]) for number, cells in rows]

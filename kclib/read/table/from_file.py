@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted
-from kclib.read.files.any_format import grids_of, only
+from kclib.read.files.any_format import chosen, grids_of, only
 from kclib.read.files.cells import Grid, fold
 from kclib.read.files.opening import File
 from kclib.read.table.context import Context
@@ -19,7 +19,7 @@ from kclib.read.table.words import is_version
 
 
 def read_results(file: File, context: Context, sheet: str | None = None) -> Table:
-    sheets, warnings = _sheets_to_read(grids_of(file, sheet, has_header), context)
+    sheets, warnings = _sheets_to_read(chosen(file, grids_of(file), sheet, has_header), context)
     tables = []
     for grid, title in sheets:
         tables.append(read_sheet(grid, context, title))

@@ -8,7 +8,7 @@ from typing import Literal
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
-from kclib.read.files.cells import UNUSABLE, Stored, Unusable
+from kclib.read.files.cells import Stored, Unusable
 from kclib.read.files.numerals import number_parts
 
 # Weights go as u⁻² and are squared in turn, and must still fit a float.
@@ -163,7 +163,7 @@ def _why_not(text: str) -> str:
     if not text:
         return "the cell is empty. Enter a number."
     if isinstance(text, Unusable):
-        return f"{quoted(text)} {UNUSABLE}"
+        return text.fault
     if re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d", text):
         return f"{quoted(text)} is a date or a time, not a number. Format the cell as a number and retype it."
     if text[0] in "<>≤≥":

@@ -10,7 +10,7 @@ from kclib.read.files.cells import fold
 from kclib.study import Status
 
 BLANKS = {"", "-", "–", "—", "−", "--", "na", "n/a", "n.a."}
-_YES = {"true", "yes", "y", "1", "x", "✓", "✔", "☑", "wahr", "ja", "vrai", "oui", "si", "sí", "verdadero", "да"}
+_YES = {"true", "yes", "y", "1", "x", "✓", "✔", "☑", "☒", "wahr", "ja", "vrai", "oui", "si", "sí", "verdadero", "да"}
 _NO = {"false", "no", "n", "0", "✗", "✘", "☐", "falsch", "nein", "faux", "non", "falso", "нет"}
 _STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
 _INFORMATION = {"pilot", "pilotstudy", "info", "forinformation", "forinformationonly", "informationonly", "informative"}

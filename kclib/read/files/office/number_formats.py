@@ -1,4 +1,4 @@
-"""A number under one of Excel's number formats."""
+"""A number or a text under one of Excel's number formats."""
 
 import math
 import operator
@@ -7,26 +7,28 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 from itertools import takewhile
-from typing import NamedTuple
 
-from kclib.read.files.cells import Stored, clean
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+from kclib.read.faults import quoted
+from kclib.read.files.cells import Cell, Stored, Unusable, clean
+from kclib.read.files.office.lettering import IS_WHITE, WHITE, Font
+
+# A file names these by number alone. The further ones are East Asian and Thai.
+BUILT_IN = BUILTIN_FORMATS | dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], "yyyy-mm-dd")
+BUILT_IN |= {59: "0", 60: "0.00", 61: "#,##0", 62: "#,##0.00", 67: "0%", 68: "0.00%"}
 
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|general|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\]")
 _UNIT = re.compile(r"(?!.*(?:=|[^\W\d]{6}))[(\[/ ]*(?:[^\W\d]|[°‰℃%])")  # and not a remark such as (k = 2)
 _POWER = re.compile(r"(?:[eE]|[×x*·⋅] ?10\^?)[-−+⁻]?[0-9⁰¹²³⁴-⁹]+")
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
+_SCALED = "Numbers in such a format are read on the scale that is shown: check that the unit is right for that."
 _PLACES = ("0", "#", "?")
 _MAX_LENGTH = 1000  # Excel allows 255 characters
 _CALCULATED = 14  # nobody types this many digits
 _ROUNDING = Context(prec=5000, rounding=ROUND_HALF_UP)
-
-
-class Formatted(NamedTuple):
-    stored: Stored
-    shown: str
-    is_rounded: bool = False  # `shown` lacks digits of `stored`
-    is_disguised: bool = False  # what is shown says something that `stored` does not
 
 
 @dataclass(frozen=True)
@@ -45,55 +47,76 @@ class _Section:
     thousands: int = 0  # how many commas after the digits, each of which divides by 1000
 
 
-def formatted(value: float, code: str) -> Formatted:
-    if not math.isfinite(value):
-        return Formatted(Stored(value), str(value))
+def number_cell(value: float, code: str, font: Font, from_1904: bool = False) -> Cell:
+    if is_date_format(code):
+        try:
+            moment = from_excel(value, MAC_EPOCH if from_1904 else WINDOWS_EPOCH, is_timedelta_format(code))
+        except (OverflowError, ValueError):
+            return Unusable("#VALUE!")
+        return Cell(str(moment).removesuffix(" 00:00:00"), is_struck=font.struck)
+    stored = _formatted(value, code) if math.isfinite(value) else Stored(value)
+    stored.is_struck = font.struck
+    if font.effect == WHITE:
+        stored.doubt = f"{stored.doubt} {quoted(stored)} {IS_WHITE}".strip()
+    return stored
+
+
+def with_text_format(text: Cell, code: str) -> Cell:
+    """The last section of a format may add to a text, or hide it."""
+    *others, last = _groups(code)
+    if (
+        text
+        and ("@" in last or len(others) == 3)
+        and (shown := clean(re.sub("(?i)@|general", lambda _: text, _literal(last)))) != text
+    ):
+        return type(text)(text, **vars(text) | {"shown": shown, "doubt": _disguise(shown, text)})
+    return text
+
+
+def _disguise(shown: str, text: str) -> str:
+    return (
+        f"its number format shows {quoted(shown) if shown else 'nothing'}, but it is read as {text}. Check which holds."
+    )
+
+
+def _formatted(value: float, code: str) -> Stored:
     # A spreadsheet keeps 15 digits; any beyond them are the noise of binary fractions.
     digits = f"{value + 0.0:.15g}"
     if code == "General" and len(digits) < _CALCULATED and "e" not in digits:  # most cells, so worth a short way
-        return Formatted(Stored(digits), digits)
+        return Stored(digits)
     section, held = _section_for(value, code), Decimal(digits)
+    prefix, suffix = clean(section.prefix), clean(section.suffix)
     if not (section.general or section.whole or section.fraction):
-        shown = clean(section.prefix)
-        text = shown if shown.startswith(("<", ">", "≤", "≥")) else _plain(held)
-        is_dash = not value and not any(map(str.isalpha, shown))  # as accountants write 0
-        return Formatted(_stored(text, shown), shown, is_disguised=text != shown and not is_dash)
+        text = prefix if prefix.startswith(("<", ">", "≤", "≥")) else _plain(held)
+        is_dash = not value and not any(map(str.isalpha, prefix))  # as accountants write 0
+        return Stored(text, shown=prefix, doubt="" if text == prefix or is_dash else _disguise(prefix, text))
     number = held.scaleb(2 * section.percent - 3 * section.thousands)
     if section.thousands:
         number = number.normalize()
     digits, rounded = _general(abs(number)) if section.general else _fixed(abs(number), section)
-    prefix, suffix = clean(section.prefix), clean(section.suffix)
     has_minus = prefix.endswith(("-", "−", "(")) or suffix == "-"
     shown = clean(f"{'-' if value < 0 and not has_minus else ''}{section.prefix}{digits}{section.suffix}")
     is_rounded = rounded != abs(number)
     if (suffix.upper(), section.thousands) in (("K", 1), ("M", 2)):
-        return Formatted(_stored(_plain(held), shown), shown, is_rounded)
+        return Stored(_plain(held), shown=shown, is_rounded=is_rounded)
     text = _plain(number if is_rounded else rounded.copy_sign(number), section.whole.count("0"))
     if limit := re.search("[<>≤≥]=?", prefix):
         text = limit[0] + text
-    unit, is_power, is_marked = "", bool(_POWER.fullmatch(suffix)), False
-    if is_power:
-        text += f" {suffix}"
+    unit, scale, doubt = "", "," * section.thousands, ""
+    is_marked = (value > 0 and prefix in ("-", "−")) or any(char in prefix for char in "*†‡")
+    if _POWER.fullmatch(suffix):
+        text, scale = f"{text} {suffix}", scale + suffix
     elif section.percent:
         text += " %"
     elif _UNIT.match(suffix):
         unit = suffix.lstrip("/ ")
     else:
-        is_marked = suffix not in ("", ")", "-", "€", "$", "£")
-    stored = _stored(text, shown, unit)
-    if section.thousands or is_power:
-        stored.scale = "," * section.thousands + (suffix if is_power else "")
-    is_disguised = is_marked or (value > 0 and prefix in ("-", "−")) or any(char in prefix for char in "*†‡")
-    return Formatted(stored, shown, is_rounded, is_disguised)
-
-
-def _stored(text: str, shown: str, unit: str = "") -> Stored:
-    stored = Stored(text)
-    if unit:
-        stored.unit = unit
-    if shown != text:
-        stored.shown = shown
-    return stored
+        is_marked |= suffix not in ("", ")", "-", "€", "$", "£")
+    if scale:
+        doubt = f"its number format scales {value:.15g} to {shown}. {_SCALED}"
+    elif is_marked:
+        doubt = _disguise(shown, text)
+    return Stored(text, shown=shown, unit=unit, scale=scale, is_rounded=is_rounded, doubt=doubt)
 
 
 def _plain(number: Decimal, width: int = 0) -> str:
@@ -162,13 +185,19 @@ def _section_for(value: float, code: str) -> _Section:
 
 @lru_cache(maxsize=1000)
 def _sections(code: str) -> list[_Section]:
+    return [_section(tokens) for tokens in _groups(code)[:3] if "@" not in tokens] or [_section(["General"])]
+
+
+@lru_cache(maxsize=1000)
+def _groups(code: str) -> list[list[str]]:
+    """The tokens of each section."""
     groups: list[list[str]] = [[]]
     for token in _TOKEN.findall(code[:_MAX_LENGTH] or "General"):
         if token == ";":
             groups.append([])
         else:
             groups[-1].append(token)
-    return [_section(tokens) for tokens in groups[:3] if "@" not in tokens] or [_section(["General"])]
+    return groups
 
 
 def _section(tokens: list[str]) -> _Section:

@@ -2,22 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from itertools import product
 
 from kclib.errors import InputError
-from kclib.read.files.cells import Unusable, clean
-from kclib.read.files.office.sheet import (
-    MAX_COLUMNS,
-    PROTECTED,
-    UNCALCULATED,
-    Content,
-    Font,
-    Number,
-    Run,
-    Sheet,
-    add_sheet,
-)
+from kclib.read.files.cells import Cell, Unusable, clean
+from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
+from kclib.read.files.office.number_formats import number_cell
+from kclib.read.files.office.sheet import MAX_COLUMNS, PROTECTED, Sheet, add_sheet
 from kclib.read.files.office.zipped_xml import Archive, Element, attribute, attributes, tag_of
+
+_SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
+_TEXTS = ("p", "h", "span", "a", "date", "time", "sheet-name", "title", "file-name")
 
 
 def read_ods(archive: Archive) -> list[Sheet]:
@@ -30,9 +24,8 @@ def read_ods(archive: Archive) -> list[Sheet]:
     styles = _Styles(archive.xml("styles.xml"), content)
     sheets: list[Sheet] = []
     for table in spreadsheet.iterfind("{*}table"):
-        sheet = add_sheet(sheets, attribute(table, "name"))
-        sheet.hidden = styles.of(attribute(table, "style-name")).get("display") == "false"
-        _read_table(sheet, table, styles)
+        hidden = styles.of(attribute(table, "style-name")).get("display") == "false"
+        _read_table(add_sheet(sheets, attribute(table, "name"), hidden), table, styles)
     return sheets
 
 
@@ -61,7 +54,9 @@ class _Styles:
         if line := style.get("text-line-through-type") or style.get("text-line-through-style"):
             font = font._replace(struck=line != "none")
         if "font-name" in style:
-            font = font._replace(symbol=style["font-name"].rstrip("0123456789") == "Symbol")
+            font = font._replace(face=re.sub(r"(?<! )\d$", "", style["font-name"]))
+        if "color" in style:
+            font = font._replace(effect=WHITE if style["color"].lower() == "#ffffff" else "")
         return font
 
     def number_format(self, name: str) -> str:
@@ -109,27 +104,26 @@ def _read_table(sheet: Sheet, table: Element, styles: _Styles) -> None:
         existing = range(columns.start, min(columns.stop, MAX_COLUMNS))
         column_styles |= dict.fromkeys(existing, attribute(column, "default-cell-style-name"))
         if attribute(column, "visibility", "visible") != "visible":
-            sheet.hidden_columns.append(columns)
+            sheet.hidden_columns.update(existing)
     # The data of a chart or a shape may be a table too.
     lines = (line for line in table.iter("{*}table-row") if next(line.iterancestors("{*}table")) is table)
     for line, rows in _repeated(lines, "number-rows-repeated"):
-        if attribute(line, "visibility", "visible") != "visible":
-            sheet.hidden_rows.append(rows)
         for cell, columns in _repeated(iter(line), "number-columns-repeated"):
             own = attributes(cell)
             height, width = (int(own.get(f"number-{what}-spanned", 1)) for what in ("rows", "columns"))
             if height * width > 1:
                 sheet.merged.append((range(rows[0], rows[0] + height), range(columns[0], columns[0] + width)))
+            if any(part.prefix == "draw" and part.find("{*}object") is None for part in cell):  # which is a chart
+                sheet.drawings.append((rows[0], columns[0]))
             if not (len(cell) or "value-type" in own or "formula" in own):
                 continue
-            sheet.reach(rows[-1], columns[-1])
+            sheet.put((rows[-1], columns[-1]), Cell(""))
+            if attribute(line, "visibility", "visible") != "visible":
+                sheet.hidden_rows.update(rows)
             style = own.get("style-name") or attribute(line, "default-cell-style-name")
-            contents: dict[str, Content] = {}
-            for row, index in product(rows, columns):
-                name = style or column_styles.get(index, "")
-                if name not in contents:
-                    contents[name] = _content(cell, own, name, styles)
-                sheet.cells[row, index] = contents[name]
+            for index in columns:
+                content = _content(cell, own, style or column_styles.get(index, ""), styles)
+                sheet.cells |= {(row, index): content for row in rows}
 
 
 def _repeated(elements: Iterator[Element], name: str) -> Iterator[tuple[Element, range]]:
@@ -139,31 +133,31 @@ def _repeated(elements: Iterator[Element], name: str) -> Iterator[tuple[Element,
         yield element, indices
 
 
-def _content(cell: Element, own: dict[str, str], style: str, styles: _Styles) -> Content:
+def _content(cell: Element, own: dict[str, str], style: str, styles: _Styles) -> Cell:
     font = styles.font(style, Font())
     # LibreOffice marks an error in a second value-type attribute, of its own namespace.
     is_error = any(key.endswith("}value-type") and value == "error" for key, value in cell.items())
     kind = own.get("value-type")
     if is_error or ("formula" in own and not kind and not len(cell)):
-        return Unusable(clean("".join(cell.itertext()))) or UNCALCULATED
+        return Unusable(clean("".join(cell.itertext())) or "=…")
     if kind in ("float", "percentage", "currency") and "value" in own:
         number_format = styles.number_format(style)
         if kind == "percentage" and not re.search(r"(?<!\\)%", number_format):
             number_format = "General%"
-        return Number(float(own["value"]), number_format, font)
+        return number_cell(float(own["value"]), number_format, font)
     if kind == "boolean":
-        return (Run(own.get("boolean-value", "").title(), font),)
+        return text_cell([Run(own.get("boolean-value", "").title(), font)])
     if kind == "date":
-        return (Run(own.get("date-value", "").removesuffix("T00:00:00").replace("T", " "), font),)
-    runs: list[Run] = []
-    for paragraph in cell.iterfind("{*}p"):
-        runs += [*_runs(paragraph, font, styles), Run(" ", font)]
-    return tuple(runs[:-1]) or ((Run(own["string-value"], font),) if own.get("string-value") else ())
+        return text_cell([Run(own.get("date-value", "").removesuffix("T00:00:00").replace("T", " "), font)])
+    parts = [part for part in cell if part.prefix != "draw" and tag_of(part) not in ("annotation", "detective")]
+    runs = [run for part in parts for run in (*_runs(part, font, styles), Run("\n"))]
+    return text_cell(runs or [Run(own.get("string-value", ""), font)])
 
 
 def _runs(element: Element, around: Font, styles: _Styles) -> Iterator[Run]:
     font = styles.font(attribute(element, "style-name"), around)
-    yield Run(" " if tag_of(element) in ("s", "tab", "line-break") else element.text or "", font)
+    tag = tag_of(element)
+    yield Run(_SPACES.get(tag) or element.text or "", font, "" if tag in (*_TEXTS, *_SPACES) else f"the element {tag}")
     for child in element:
         yield from _runs(child, font, styles)
         yield Run(child.tail or "", font)

@@ -1,40 +1,15 @@
 """A worksheet or a Word table with its formatting, whatever kind of file it came from."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from kclib.errors import InputError
-from kclib.read.faults import quoted, shortened
-from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Notice, Unusable, clean, column_letter
+from kclib.read.faults import quoted
+from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Cell, Notice, clean, column_letter
 
 Place = tuple[int, int]  # row and column, from 0
 
 MAX_COLUMNS = 2**14  # of any spreadsheet
-UNCALCULATED = Unusable("=…")
 PROTECTED = "it is protected by a password. Save a copy without one."
-
-
-class Font(NamedTuple):
-    """What of a font can change the meaning of a text."""
-
-    raised: bool = False
-    lowered: bool = False
-    struck: bool = False
-    symbol: bool = False  # the typeface Symbol, in which m is μ
-
-
-class Run(NamedTuple):
-    text: str
-    font: Font = Font()
-
-
-class Number(NamedTuple):
-    value: float
-    format: str = "General"  # in Excel's notation
-    font: Font = Font()
-
-
-Content = tuple[Run, ...] | Number | Unusable
 
 
 @dataclass
@@ -45,37 +20,31 @@ class Sheet:
     hidden: bool = False
     height: int = 0
     width: int = 0
-    cells: dict[Place, Content] = field(default_factory=dict)
+    cells: dict[Place, Cell] = field(default_factory=dict)
     merged: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
-    hidden_rows: list[range] = field(default_factory=list)
-    hidden_columns: list[range] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    drawings: list[Place] = field(default_factory=list)  # where a picture, a shape or a form control begins
     footnotes: list[str] = field(default_factory=list)  # those outside the cells, each starting with its mark
     notices: list[Notice] = field(default_factory=list)
+    decisions: list[str] = field(default_factory=list)
 
-    def reach(self, row: int, column: int) -> None:
-        """Note a filled cell before it is stored. A grid holds the whole rectangle, however empty that is."""
-        if row < self.height and column < self.width:
-            return
-        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+    def put(self, place: Place, text: Cell) -> None:
+        """A grid holds the whole rectangle up to this cell, however empty that is."""
+        self.height, self.width = max(self.height, place[0] + 1), max(self.width, place[1] + 1)
         if self.height > MAX_ROWS or self.height * self.width > self.room:
             raise InputError(
-                f"{quoted(self.name)} reaches to cell {address((row, column))}, beyond the limit of {MAX_ROWS} rows "
+                f"{quoted(self.name)} reaches to cell {address(place)}, beyond the limit of {MAX_ROWS} rows "
                 f"in a table or {MAX_CELLS} cells in a file. Delete stray cells, or copy the table to a new file."
             )
+        self.cells[place] = text
 
 
-def add_sheet(sheets: list[Sheet], name: str) -> Sheet:
+def add_sheet(sheets: list[Sheet], name: str, hidden: bool = False, in_word: bool = False) -> Sheet:
     room = sheets[-1].room - sheets[-1].height * sheets[-1].width if sheets else MAX_CELLS
-    sheets.append(Sheet(clean(name), room))
+    sheets.append(Sheet(clean(name), room, in_word, hidden))
     return sheets[-1]
 
 
 def address(place: Place) -> str:
     return f"{column_letter(place[1])}{place[0] + 1}"
-
-
-def broken_reader(cause: str) -> InputError:
-    return InputError(
-        f"the library that reads this kind of file does not load ({shortened(cause, 200)}). "
-        "The fault is in the installation: install kclib again, or save the table as CSV."
-    )

@@ -5,11 +5,12 @@ from itertools import pairwise
 
 import olefile
 import xlrd
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from kclib.errors import InputError
-from kclib.read.files.cells import Unusable
-from kclib.read.files.office.sheet import PROTECTED, Content, Font, Number, Run, Sheet, add_sheet
+from kclib.read.files.cells import Cell, Unusable
+from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
+from kclib.read.files.office.number_formats import BUILT_IN, number_cell, with_text_format
+from kclib.read.files.office.sheet import PROTECTED, Sheet, add_sheet
 
 
 def read_xls(data: bytes) -> list[Sheet]:
@@ -28,14 +29,11 @@ def read_xls(data: bytes) -> list[Sheet]:
         raise
     if book.biff_version < 80:
         raise InputError("the workbook is from before Excel 97. Open it and save it again as xlsx.")
-    fonts = {
-        number: Font(font.escapement == 1, font.escapement == 2, bool(font.struck_out), font.name == "Symbol")
-        for number, font in enumerate(book.font_list)
-    }
+    codes = BUILT_IN | {code.format_key: code.format_str for code in book.format_list}
     sheets: list[Sheet] = []
     for index in range(book.nsheets):
         source = book.sheet_by_index(index)
-        _read_sheet(add_sheet(sheets, source.name), source, fonts)
+        _read_sheet(add_sheet(sheets, source.name, hidden=bool(source.visibility)), source, codes)
         book.unload_sheet(index)
     return sheets
 
@@ -55,34 +53,34 @@ def _workbook_stream(data: bytes) -> bytes:
         return container.openstream(name).read()
 
 
-def _read_sheet(sheet: Sheet, source: xlrd.sheet.Sheet, fonts: dict[int, Font]) -> None:
-    sheet.hidden = bool(source.visibility)
+def _read_sheet(sheet: Sheet, source: xlrd.sheet.Sheet, codes: dict[int, str]) -> None:
     sheet.merged = [(range(top, bottom), range(left, right)) for top, bottom, left, right in source.merged_cells]
-    sheet.hidden_rows = [range(row, row + 1) for row, about in source.rowinfo_map.items() if about.hidden]
-    sheet.hidden_columns = [range(index, index + 1) for index, about in source.colinfo_map.items() if about.hidden]
+    sheet.hidden_rows = {row for row, about in source.rowinfo_map.items() if about.hidden}
+    sheet.hidden_columns = {column for column, about in source.colinfo_map.items() if about.hidden}
     for row in range(source.nrows):
         for column, value in enumerate(source.row_values(row)):
             if value != "":
-                sheet.reach(row, column)
-                sheet.cells[row, column] = _content(source, row, column, fonts)
+                changes = source.rich_text_runlist_map.get((row, column), [])
+                sheet.put((row, column), _content(source.book, source.cell(row, column), codes, changes))
 
 
-def _content(source: xlrd.sheet.Sheet, row: int, column: int, fonts: dict[int, Font]) -> Content:
-    cell, book = source.cell(row, column), source.book
+def _content(book: xlrd.Book, cell: xlrd.sheet.Cell, codes: dict[int, str], changes: list[tuple[int, int]]) -> Cell:
+    """`changes` has the position, in units of UTF-16, at which each further font of a text begins."""
     style = book.xf_list[cell.xf_index]
-    font = fonts.get(style.font_index, Font())
+    code = codes.get(style.format_key, "General")
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return Unusable(xlrd.error_text_from_code.get(cell.value, "#N/A"))
-    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return (Run(str(bool(cell.value)), font),)
-    if cell.ctype == xlrd.XL_CELL_DATE:
-        moment = from_excel(cell.value, MAC_EPOCH if book.datemode else WINDOWS_EPOCH)
-        return (Run(str(moment).removesuffix(" 00:00:00"), font),)
-    if cell.ctype == xlrd.XL_CELL_NUMBER:
-        return Number(cell.value, book.format_map[style.format_key].format_str or "General", font)
-    units = cell.value.encode("utf-16-le", "replace")  # in which a change of font gives its position
-    changes = [(0, style.font_index), *sorted(source.rich_text_runlist_map.get((row, column), [])), (len(units), 0)]
-    return tuple(
-        Run(units[2 * start : 2 * end].decode("utf-16-le", "replace"), fonts.get(number, Font()))
-        for (start, number), (end, _) in pairwise(changes)
-    )
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return number_cell(cell.value, code, _font(book, style.font_index), bool(book.datemode))
+    units = (cell.value if cell.ctype == xlrd.XL_CELL_TEXT else str(bool(cell.value))).encode("utf-16-le", "replace")
+    runs = [
+        Run(units[2 * start : 2 * end].decode("utf-16-le", "replace"), _font(book, number))
+        for (start, number), (end, _) in pairwise([(0, style.font_index), *sorted(changes), (len(units), 0)])
+    ]
+    return with_text_format(text_cell(runs), code)
+
+
+def _font(book: xlrd.Book, number: int) -> Font:
+    font = book.font_list[number if number < len(book.font_list) else 0]
+    effect = WHITE if book.colour_map.get(font.colour_index) == (255, 255, 255) else ""
+    return Font(font.escapement == 1, font.escapement == 2, bool(font.struck_out), font.name, effect)

@@ -1,184 +1,134 @@
-"""An Excel workbook, by openpyxl.
+"""An Excel workbook.
 
-openpyxl gives up on a whole workbook over one chart, colour or property that it does not know, and it makes every cell
-that a range names. So it is handed a plain copy, which has been measured and holds only what bears on the reading.
+It is not loaded by openpyxl, which gives up on a whole workbook over one chart, colour or property that it does not
+know, and makes every cell that a range names.
 """
 
-import datetime
-import io
-import warnings
-from collections.abc import Callable, Mapping
-from typing import Any
-from zipfile import ZipFile
+import re
 
-import openpyxl
-from lxml import etree
-from openpyxl.cell.rich_text import CellRichText
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.escape import unescape
-from openpyxl.xml.constants import CONTYPES_NS, PKG_REL_NS, REL_NS, SHARED_STRINGS, SHEET_MAIN_NS, XLSX
 
-from kclib.read.files.cells import Unusable, clean
-from kclib.read.files.office.sheet import (
-    MAX_COLUMNS,
-    UNCALCULATED,
-    Content,
-    Font,
-    Number,
-    Run,
-    Sheet,
-    add_sheet,
-    address,
-)
-from kclib.read.files.office.zipped_xml import Archive, Element, attribute, tag_of
+from kclib.read.files.cells import Cell, Notice, Unusable, clean
+from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
+from kclib.read.files.office.number_formats import BUILT_IN, number_cell, with_text_format
+from kclib.read.files.office.sheet import MAX_COLUMNS, Sheet, add_sheet
+from kclib.read.files.office.zipped_xml import Archive, Element, attribute, is_on, tag_of
 
-# The elements of the copy, with their attributes.
-_FONT = {"strike": "val", "vertAlign": "val"}
-_TEXT = {"si": "", "t": "", "r": "", "rPr": "", "rFont": "val", **_FONT}
-_STYLES = {"numFmts": "", "numFmt": "numFmtId formatCode", "cellXfs": "", "xf": "numFmtId fontId"}
-_STYLES |= {"fonts": "", "font": "", "name": "val", **_FONT}
-_STRICT_NS = b"http://purl.oclc.org/ooxml/spreadsheetml/main"
-_TRUE = ("1", "true")
+_CONTROL = re.compile(rb'ObjectType="(?:Checkbox|Drop|List|Radio)".*?Anchor>\s*(\d+),\s*\d+,\s*(\d+)', re.DOTALL)
 
 
 def read_xlsx(archive: Archive, main: str) -> list[Sheet]:
     workbook, links = archive.xml(main), archive.links(main)
-    never_calculated = attribute(workbook.find("{*}calcPr"), "fullCalcOnLoad") in _TRUE
+    book = _Book(archive, main, workbook)
     sheets: list[Sheet] = []
-    parts = {}
     for entry in workbook.iterfind("{*}sheets/{*}sheet"):
         kind, member = links[attribute(entry, "id")]
         if kind == "worksheet":
-            sheet = add_sheet(sheets, entry.attrib["name"])
-            sheet.hidden = entry.get("state", "visible") != "visible"
-            parts[f"xl/{len(sheets)}.xml"] = _serialised(_survey(sheet, archive.xml(member), never_calculated))
+            sheet = add_sheet(sheets, entry.attrib["name"], hidden=entry.get("state", "visible") != "visible")
+            _read_sheet(sheet, archive.xml(member), book)
+            _find_drawings(sheet, archive, member)
     if not sheets:
         raise ValueError("no sheets")
-    members = dict(links.values())
-    parts["xl/strings.xml"] = _serialised(_pruned(archive.xml(members.get("sharedStrings", "")), _TEXT))
-    parts["xl/styles.xml"] = _serialised(_pruned(archive.xml(members.get("styles", "")), _STYLES))
-    book = _load(parts, len(sheets), attribute(workbook.find("{*}workbookPr"), "date1904") in _TRUE)
-    content = _content_reader()
-    for sheet, worksheet in zip(sheets, book.worksheets, strict=True):
-        for (row, column), found in sheet.cells.items():
-            if found is not UNCALCULATED:
-                sheet.cells[row, column] = content(worksheet.cell(row + 1, column + 1))
     return sheets
 
 
-def _survey(sheet: Sheet, root: Element, never_calculated: bool) -> Element:
-    """Note the sheet's shape and which cells are filled, and leave only those in the tree."""
+class _Book:
+    """What the sheets share: texts, styles and the day from which dates count."""
+
+    def __init__(self, archive: Archive, main: str, workbook: Element) -> None:
+        self.strings = archive.xml(archive.linked(main, "sharedStrings")).findall("{*}si")
+        self.texts: dict[tuple[Element, Font], Cell] = {}  # many cells may share one long text
+        self.from_1904 = is_on(attribute(workbook.find("{*}workbookPr"), "date1904", "0"))
+        self.never_calculated = is_on(attribute(workbook.find("{*}calcPr"), "fullCalcOnLoad", "0"))
+        styles = archive.xml(archive.linked(main, "styles"))
+        formats = styles.iterfind("{*}numFmts/{*}numFmt")
+        codes = BUILT_IN | {int(code.attrib["numFmtId"]): code.get("formatCode", "") for code in formats}
+        fonts = dict(enumerate(map(_font, styles.iterfind("{*}fonts/{*}font"))))
+        self.styles = [
+            (codes.get(int(style.get("numFmtId", 0)), "General"), fonts.get(int(style.get("fontId", 0)), Font()))
+            for style in styles.iterfind("{*}cellXfs/{*}xf")
+        ] or [("General", Font())]
+        self.telling = {  # the conditional styles that do more than colour
+            str(number)
+            for number, style in enumerate(styles.iterfind("{*}dxfs/{*}dxf"))
+            if style.find("{*}numFmt") is not None or any(_font(font).struck for font in style.iterfind("{*}font"))
+        }
+
+    def content(self, cell: Element) -> Cell:
+        code, font = self.styles[int(cell.get("s") or 0)]
+        kind, value = cell.get("t", "n"), cell.findtext("{*}v") or ""
+        # Programs that write formulas without calculating them store nothing, or a 0.
+        is_missing = (not value and kind not in ("str", "inlineStr")) or (self.never_calculated and value == "0")
+        if is_missing and tag_of(cell[0]) == "f":
+            return Unusable("=…")
+        if kind == "e":
+            return Unusable(clean(value or "#N/A"))
+        if kind == "n" and value:
+            return number_cell(float(value), code, font, self.from_1904)
+        source = self.strings[int(value)] if kind == "s" and value else cell.find("{*}is")
+        if source is not None:
+            if (source, font) not in self.texts:
+                self.texts[source, font] = text_cell(_runs(source, font))
+            return with_text_format(self.texts[source, font], code)
+        if kind == "b" and value:
+            value = str(is_on(value))
+        if kind == "d":
+            value = re.sub(r"T00:00(?::00[.0]*)?Z?$", "", value).replace("T", " ").strip()
+        return with_text_format(text_cell([Run(unescape(value), font)]), code)
+
+
+def _font(element: Element) -> Font:
+    look = {tag_of(part): part.get("val", "1") for part in element}
+    colour = dict(next(element.iterfind("{*}color"), element).items())
+    is_white = colour in ({"rgb": "FFFFFFFF"}, {"rgb": "00FFFFFF"}, {"theme": "0"}, {"indexed": "9"})
+    position, face = look.get("vertAlign"), look.get("name") or look.get("rFont", "")
+    struck = is_on(look.get("strike", "0"))
+    return Font(position == "superscript", position == "subscript", struck, face, WHITE if is_white else "")
+
+
+def _runs(element: Element, font: Font) -> list[Run]:
+    runs = []
+    for part in element:
+        if tag_of(part) == "t":
+            runs.append(Run(unescape(part.text or ""), font))
+        elif tag_of(part) == "r":
+            runs += _runs(part, next(map(_font, part.iterfind("{*}rPr")), font))
+        elif tag_of(part) not in ("rPr", "rPh", "phoneticPr"):  # a font, and how Japanese is pronounced
+            runs.append(Run("", unread=f"the element {tag_of(part)}"))
+    return runs
+
+
+def _read_sheet(sheet: Sheet, root: Element, book: _Book) -> None:
     if tag_of(root) != "worksheet":
         raise ValueError("a sheet is missing")
     for merge in root.iterfind("{*}mergeCells/{*}mergeCell"):
         left, top, right, bottom = range_boundaries(merge.attrib["ref"])
         sheet.merged.append((range((top or 1) - 1, bottom or 2**20), range((left or 1) - 1, right or MAX_COLUMNS)))
     for columns in root.iterfind("{*}cols/{*}col"):
-        if columns.get("hidden") in _TRUE or columns.get("width") == "0":
-            sheet.hidden_columns.append(range(int(columns.attrib["min"]) - 1, int(columns.attrib["max"])))
-    etree.strip_elements(root, *{child.tag for child in root if tag_of(child) != "sheetData"})
+        if is_on(columns.get("hidden", "0")) or columns.get("width") == "0":
+            sheet.hidden_columns.update(range(MAX_COLUMNS)[int(columns.attrib["min"]) - 1 : int(columns.attrib["max"])])
+    for rules in root.iterfind("{*}conditionalFormatting"):
+        if any(rule.get("dxfId") in book.telling for rule in rules):
+            text = "conditional formatting may strike through or change what is shown, and is not applied."
+            sheet.notices.append(Notice(f"cells {rules.get('sqref')}: {text}", in_print=True))
     row = -1
-    for line in root.findall("{*}sheetData/{*}row"):
-        row = int(line.get("r", row + 2)) - 1
-        if line.get("hidden") in _TRUE or line.get("ht") == "0":
-            sheet.hidden_rows.append(range(row, row + 1))
-        line.attrib.clear()
-        _survey_row(sheet, line, row, never_calculated)
-        if not len(line):
-            line.getparent().remove(line)
-    for text in root.iter("{*}is"):
-        _pruned(text, _TEXT)
-    return root
+    for line in root.iterfind("{*}sheetData/{*}row"):
+        row, column = int(line.get("r", row + 2)) - 1, -1
+        if is_on(line.get("hidden", "0")) or line.get("ht") == "0":
+            sheet.hidden_rows.add(row)
+        for cell in line.iterfind("{*}c"):
+            given = cell.get("r", "").upper()
+            row, column = (number - 1 for number in coordinate_to_tuple(given)) if given else (row, column + 1)
+            if len(cell):
+                sheet.put((row, column), book.content(cell))
 
 
-def _survey_row(sheet: Sheet, line: Element, row: int, never_calculated: bool) -> None:
-    if len(line) > MAX_COLUMNS:
-        raise ValueError("more cells than a row has")
-    column = -1
-    for cell in list(line):
-        if given := cell.get("r"):
-            row, column = (number - 1 for number in coordinate_to_tuple(given.upper()))
-        else:
-            column += 1
-            cell.set("r", address((row, column)))
-        if not len(cell) or tag_of(cell) != "c":
-            line.remove(cell)
-            continue
-        sheet.reach(row, column)
-        sheet.cells[row, column] = ()
-        if tag_of(cell[0]) == "f":
-            # Programs that write formulas without calculating them store nothing, or a 0.
-            value = cell.findtext("{*}v")
-            if (not value and cell.get("t") not in ("str", "inlineStr")) or (never_calculated and value == "0"):
-                sheet.cells[row, column] = UNCALCULATED
-
-
-def _pruned(element: Element, kept: Mapping[str, str]) -> Element:
-    for child in list(element):
-        if tag_of(child) in kept:
-            for name in set(child.keys()) - set(kept[tag_of(child)].split()):
-                del child.attrib[name]
-            _pruned(child, kept)
-        else:
-            element.remove(child)
-    return element
-
-
-def _serialised(root: Element) -> bytes:
-    root.attrib.clear()
-    return etree.tostring(root, encoding="UTF-8").replace(_STRICT_NS, SHEET_MAIN_NS.encode())
-
-
-def _load(parts: dict[str, bytes], count: int, from_1904: bool) -> openpyxl.Workbook:
-    numbers = range(1, count + 1)
-    entries = "".join(f'<sheet name="{n}" sheetId="{n}" r:id="r{n}"/>' for n in numbers)
-    links = "".join(f'<Relationship Id="r{n}" Type="{REL_NS}/worksheet" Target="{n}.xml"/>' for n in numbers)
-    frame = {
-        "[Content_Types].xml": f'<Types xmlns="{CONTYPES_NS}">'
-        f'<Override PartName="/xl/workbook.xml" ContentType="{XLSX}"/>'
-        f'<Override PartName="/xl/strings.xml" ContentType="{SHARED_STRINGS}"/></Types>',
-        "xl/workbook.xml": f'<workbook xmlns="{SHEET_MAIN_NS}" xmlns:r="{REL_NS}">'
-        f'<workbookPr date1904="{from_1904:d}"/><sheets>{entries}</sheets></workbook>',
-        "xl/_rels/workbook.xml.rels": f'<Relationships xmlns="{PKG_REL_NS}">{links}</Relationships>',
-    }
-    stream = io.BytesIO()
-    with ZipFile(stream, "w") as copy:
-        for name, data in (parts | frame).items():
-            copy.writestr(name, data)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # about the styles that the copy lacks
-        return openpyxl.load_workbook(stream, data_only=True, rich_text=True)
-
-
-def _content_reader() -> Callable[[Any], Content]:
-    """A function from openpyxl's cell to its content. Many cells may share one style, or one long text."""
-    styles: dict[int, tuple[str, Font]] = {}
-    texts: dict[tuple[int, Font], Content] = {}
-
-    def content(cell: Any) -> Content:
-        value = cell.value
-        if cell.data_type == "e":
-            return Unusable(clean(value or "#N/A"))
-        if cell.style_id not in styles:
-            styles[cell.style_id] = cell.number_format, _font(cell.font, cell.font.name)
-        number_format, font = styles[cell.style_id]
-        if type(value) in (int, float):
-            return Number(float(value), number_format, font)
-        if (id(value), font) not in texts:
-            texts[id(value), font] = _runs(value, font)
-        return texts[id(value), font]
-
-    return content
-
-
-def _runs(value: Any, font: Font) -> tuple[Run, ...]:
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        value = value.date()
-    runs = []
-    for part in value if isinstance(value, CellRichText) else ["" if value is None else str(value)]:
-        own = font if isinstance(part, str) else _font(part.font, part.font.rFont)
-        runs.append(Run(unescape(str(part)), own))
-    return tuple(runs)
-
-
-def _font(font: Any, name: str | None) -> Font:
-    return Font(font.vertAlign == "superscript", font.vertAlign == "subscript", bool(font.strike), name == "Symbol")
+def _find_drawings(sheet: Sheet, archive: Archive, member: str) -> None:
+    """Charts and comments say nothing of the cells under them. Form controls are in VML, which is seldom valid XML."""
+    for kind, part in archive.links(member).values():
+        if kind == "vmlDrawing" and part in archive:
+            sheet.drawings += [(int(row), int(column)) for column, row in _CONTROL.findall(archive.read(part))]
+        for corner in archive.xml(part).iter("{*}from") if kind == "drawing" else ():
+            if corner.getparent().find("{*}graphicFrame") is None:
+                sheet.drawings.append((int(corner.findtext("{*}row", "0")), int(corner.findtext("{*}col", "0"))))

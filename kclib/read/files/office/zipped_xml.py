@@ -10,7 +10,7 @@ from lxml.etree import _Element as Element
 
 from kclib.errors import InputError
 
-__all__ = ["Archive", "Element", "attribute", "attributes", "tag_of"]
+__all__ = ["Archive", "Element", "attribute", "attributes", "is_on", "tag_of"]
 
 MAX_UNPACKED = 50 * 10**6
 # A parsed element takes 30 times the bytes of the shortest tag. No office program fits this many into MAX_UNPACKED.
@@ -51,6 +51,10 @@ class Archive:
         root = etree.fromstring(data, etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True))
         if root.getroottree().docinfo.doctype:
             raise ValueError("a document type, which could define entities")
+        # Of content that is given in two ways, the fallback is the one that every program understands.
+        for choices in list(root.iter("{*}AlternateContent")):
+            choices[:] = [choice for choice in choices if len(choice)][-1:]
+        etree.strip_tags(root, "{*}AlternateContent", "{*}Choice", "{*}Fallback")
         return root
 
     def links(self, name: str) -> dict[str, tuple[str, str]]:
@@ -73,12 +77,12 @@ def tag_of(element: Element) -> str:
 
 def attribute(element: Element | None, name: str, default: str = "") -> str:
     """An attribute in any namespace, of an element that may be missing."""
-    if element is not None:
-        for key, value in element.items():
-            if key.rpartition("}")[2] == name:
-                return value
-    return default
+    return default if element is None else attributes(element).get(name, default)
 
 
 def attributes(*elements: Element) -> dict[str, str]:
     return {key.rpartition("}")[2]: value for element in elements for key, value in element.items()}
+
+
+def is_on(switch: str) -> bool:
+    return switch not in ("0", "false", "off")

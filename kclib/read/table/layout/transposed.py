@@ -23,9 +23,8 @@ def turned(grid: Grid) -> tuple[Grid, list[Row]]:
         cells = [cell(table.get(number, []), index) for number in range(1, max(table) + 1)]
         if any(cells):
             rows.append((index + 1, [text[:] if isinstance(text, Spanned) else text for text in cells]))
-    shown = {(index + 1, number - 1): text for (number, index), text in grid.shown.items()}
     remarks = [(number, cells) for number, cells in grid.rows if number not in table]
-    return replace(grid, rows=rows, notices=(), shown=shown), remarks
+    return replace(grid, rows=rows, notices=()), remarks
 
 
 def turned_back(message: str, name: str) -> str:

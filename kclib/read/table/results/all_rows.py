@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted, rows_named, shortened
-from kclib.read.files.cells import UNUSABLE, Grid, Row, Spanned, Stored, Unusable, as_name, cell, fold
+from kclib.read.files.cells import Row, Spanned, Stored, Unusable, as_name, as_shown, cell, fold
 from kclib.read.files.numerals import is_number
 from kclib.read.table.database_sheets import is_database_sheet
 from kclib.read.table.layout.blocks import Layout
@@ -75,10 +75,10 @@ def _without_overflow(rows: list[Row], roles: dict[int, Role]) -> list[Row]:
     return cleared
 
 
-def _other_forms(grid: Grid, number: int, index: int, cells: list[str]) -> tuple[str, str]:
+def _other_forms(text: str) -> tuple[str, str]:
     """A name as its workbook stores it, and with its raised mark. Each is empty unless it differs from the name."""
-    text, shown = cell(cells, index), grid.shown.get((number, index), "")
     if not isinstance(text, Stored):
+        shown = "" if as_shown(text) == text else as_shown(text)
         return unicodedata.normalize("NFKC", shown), shown
     stored = format(Decimal(text).normalize(), "f") if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", text) else ""
     return "" if stored == as_name(text) else stored, ""
@@ -114,7 +114,7 @@ def _read_rows(layout: Layout, rows: list[Row], reader: RowReader) -> tuple[list
         if "measurand" in layout.blocks[0].columns and not measurands[position]:
             reader.faults.add(place, "the measurand is missing. Name it in every row.")
             continue
-        stored, marked = _other_forms(grid, number, lab_column.index, cells) if lab_column else ("", "")
+        stored, marked = _other_forms(cell(cells, lab_column.index)) if lab_column else ("", "")
         aliases = reader.context.aliases
         lab = aliases.get(fold(name)) or aliases.get(fold(stored), str(name))
         if lab != name:
@@ -160,7 +160,7 @@ def _name_fault(name: str) -> str:
     if not name:
         return "the laboratory's name is missing. Name it in every row, or delete the row."
     if isinstance(name, Unusable):
-        return f"{quoted(name)} {UNUSABLE}"
+        return name.fault
     if re.match(r"# ?[^\W\d]", name):
         return "the row seems to be commented out. Delete it, or remove the # and give it a status."
     return ""

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted
-from kclib.read.files.cells import UNUSABLE, Stored, Unusable, as_name, cell, fold, scale_of
+from kclib.read.files.cells import Stored, Unread, Unusable, as_name, cell, fold, scale_of
 from kclib.read.files.numerals import is_number
 from kclib.read.table.context import Context
 from kclib.read.table.layout.blocks import Block
@@ -134,8 +134,8 @@ class RowReader:
         if column:
             text = cell(cells, column.index)
             try:
-                if isinstance(text, Unusable):
-                    raise InputError(f"{quoted(text)} {UNUSABLE}")
+                if isinstance(text, Unusable) and not (isinstance(text, Unread) and column.role == "note"):
+                    raise InputError(text.fault)
                 if isinstance(text, Stored) and column.role in ("value", "uncertainty") and not format_unit(text):
                     self._doubt_format(place, column, text)
                 return parse(text)
