@@ -18,7 +18,8 @@ class Faults:
         """Record a fault. Looking stops once the list is longer than anyone would read."""
         if len(self.lines) >= MAX_FAULTS:
             raise InputError("\n".join([*self.lines, "There are more faults. Mend these first."]))
-        self.lines.append(f"{place}: {fault}" if place else fault)
+        if (line := f"{place}: {fault}" if place else fault) not in self.lines:
+            self.lines.append(line)
 
     @contextmanager
     def at(self, place: str = "") -> Iterator[None]:
@@ -52,5 +53,6 @@ def listed(items: Iterable[object], limit: int = 12) -> str:
     return listing(words)
 
 
-def rows_named(numbers: list[int]) -> str:
+def rows_named(rows: Iterable[int]) -> str:
+    numbers = sorted(set(rows))
     return f"rows {listed(numbers)}" if len(numbers) > 1 else f"row {listed(numbers)}"

@@ -85,7 +85,7 @@ def test_sheets_are_measurands_unless_they_are_versions(table, refusal):
     names = ["Vitamin K1", "all-trans-retinol"]
     book = xlsx(**dict.fromkeys(names, rows), Homogeneity=[["Bottle", "value", "u"], [1, 1, 0.1]])
     (comparison,) = table(book, "book.xlsx").comparisons
-    assert comparison.measurand_names == names and "Homogeneity" in comparison.warnings[0]
+    assert comparison.measurand_names == names and "Homogeneity" in comparison.sources[0].decisions[-1]
     assert "could be any" in refusal(table, xlsx(Submitted=rows, Checked=rows), "book.xlsx")
 
 

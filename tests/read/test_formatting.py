@@ -33,7 +33,7 @@ def test_footnote_marks_are_dropped_and_said():
     comparison = case("superscript-digit")
     assert numbers(comparison) == [THREE[0], ("L2", "10.3", 0.06), THREE[2]]
     for warning, shown in zip(comparison.warnings, ["L1¹", "10.3¹", "0.04²"], strict=True):
-        assert f'"{shown}" is dropped as a footnote mark' in warning
+        assert f'"{shown}" is taken as a footnote mark' in warning
 
 
 def test_a_merged_status_holds_for_both_rows():
@@ -259,4 +259,4 @@ def test_raised_marks_are_kept_where_they_tell_two_results_apart(study):
             sheet.write_row(row, 1, [1.5, 0.1])
     (found,) = study(root='correlations = [["QRSa", "XYZa", 0.5]]', files={"k1.csv": stream.getvalue()}).comparisons
     assert [r.lab for r in found.results] == ["QRSᵃ", "QRSᵇ", "XYZ"] and found.correlations == (("QRSᵃ", "XYZ", 0.5),)
-    assert '"QRSᵃ" is kept' in found.warnings[0] and '"XYZᵃ" is dropped' in found.warnings[2]
+    assert '"XYZᵃ" is taken as a footnote mark' in found.warnings[2] and '"QRSᵃ" keeps its mark' in found.warnings[3]

@@ -1,6 +1,5 @@
 """A table in a Word file."""
 
-
 import pytest
 from read.books import document, edited, run
 

@@ -152,10 +152,6 @@ def as_shown(text: str) -> str:
     return str(text.shown if isinstance(text, Cell) and text.shown is not None else text)
 
 
-def scale_of(text: str) -> str:
-    return text.scale if isinstance(text, Stored) else ""
-
-
 def column_letter(index: int) -> str:
     """A, B, … Z, AA, as a spreadsheet counts from index 0."""
     return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -18,7 +18,7 @@ from kclib.read.table.doubts.slips import table_slips
 from kclib.read.table.layout.blocks import Block, Layout
 from kclib.read.table.layout.heading import Column, Role, parse_heading
 from kclib.read.table.layout.heading_rows import Header
-from kclib.read.table.results.all_rows import Entries, read_entries
+from kclib.read.table.results.all_rows import Table, read_rows
 from kclib.study import Comparison, Result, Study
 
 _STATUS = HEADINGS.index("status")
@@ -34,7 +34,7 @@ def with_results(study: Study, id: str, frame: pd.DataFrame) -> Study:
     if isinstance(frame, pd.DataFrame) and frame.equals(unedited):
         return study
     read = _read(study, comparison, rows_of(frame, comparison.results, place), place)
-    results = tuple(result for _, result in read.found)
+    results = read.results
     if results == comparison.results:
         return study
     on_file = study.on_file or study
@@ -53,7 +53,7 @@ def with_results(study: Study, id: str, frame: pd.DataFrame) -> Study:
     return replace(changed, on_file=on_file)
 
 
-def _read(study: Study, comparison: Comparison, rows: list[tuple[Row, Result | None]], place: str) -> Entries:
+def _read(study: Study, comparison: Comparison, rows: list[tuple[Row, Result | None]], place: str) -> Table:
     """The rows through the reader of files."""
     _keep_second_methods(rows)
     filled = {name for (_, cells), _ in rows for name, text in zip(HEADINGS, cells, strict=True) if text}
@@ -82,7 +82,7 @@ def _read(study: Study, comparison: Comparison, rows: list[tuple[Row, Result | N
     body = [row for row, _ in rows]
     header = Header([_column(index, name) for index, name in enumerate(HEADINGS)], [], body, [])
     grid = Grid(File(place, place, b""), body)
-    read = read_entries(Layout(grid, header, context, columns, blocks=[block], rows=body))
+    read = read_rows(Layout(grid, header, context, columns, blocks=[block], rows=body))
     # Only the uncertainty in use went through the reader. While that stands, so does the rest of what was typed.
     stated = {(number, was.uncertainty, was.k, was.percent): was.stated for (number, _), was in rows if was}
     found = [(n, replace(r, stated=stated.get((n, r.uncertainty, r.k, r.percent)))) for n, r in read.found]
@@ -105,9 +105,9 @@ def _keep_second_methods(rows: list[tuple[Row, Result | None]]) -> None:
             cells[_STATUS] = "information"
 
 
-def _edited(comparison: Comparison, read: Entries, place: str) -> Comparison:
+def _edited(comparison: Comparison, read: Table, place: str) -> Comparison:
     """The comparison with these results, and without the settings for what has been dropped."""
-    results = tuple(result for _, result in read.found)
+    results = read.results
     slips = [*(f"{place}, {text}" for text in read.warnings), *_new_slips(comparison, read, place)]
     measurands = {}
     for name, unit in read.units.items():
@@ -124,7 +124,7 @@ def _edited(comparison: Comparison, read: Entries, place: str) -> Comparison:
     )
 
 
-def _new_slips(comparison: Comparison, read: Entries, place: str) -> list[str]:
+def _new_slips(comparison: Comparison, read: Table, place: str) -> list[str]:
     """Those of the file have been warned of already. They are known by their words after the row."""
     old = {slip.split(" (", 1)[-1] for slip in table_slips("", list(enumerate(comparison.results)))}
     return [place + slip for slip in table_slips("", read.found) if slip.split(" (", 1)[-1] not in old]

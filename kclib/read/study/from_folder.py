@@ -21,8 +21,8 @@ from kclib.read.study.shared_units import with_units, without_lone_names
 from kclib.read.study.study_toml import Settings, read_settings
 from kclib.read.table.context import Context
 from kclib.read.table.doubts.slips import name_slips
-from kclib.read.table.from_file import read_results
-from kclib.read.table.from_grid import Table
+from kclib.read.table.from_file import read_results, without_sheets_in_use
+from kclib.read.table.results.all_rows import Table
 from kclib.read.table.units import same_unit
 from kclib.read.table.words import measurand_key
 from kclib.study import CHECKS, Comparison, Source, Study
@@ -95,7 +95,8 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
         sources=tuple(sources),
         **fields,
     )
-    study = with_units(without_lone_names(study))
+    heeded = [replace(c, warnings=without_sheets_in_use(c.warnings, study.files)) for c in study.comparisons]
+    study = with_units(without_lone_names(replace(study, comparisons=tuple(heeded))))
     for comparison, fault in structure_faults(study):
         faults.add(f"{file.path}, comparison {comparison.id}", fault)
     if published := find_in(folder, "published.csv"):
@@ -149,7 +150,7 @@ def _read_comparison(
         "text": text,
         "annexes": tuple(annexes),
         "sources": tuple(dict.fromkeys([table.source, *sources])),
-        "warnings": table.warnings,
+        "warnings": tuple(table.warnings),
     }
     if table.estimator == "published" and any(result.status == "supplementary" for result in table.results):
         fields.setdefault("supplementary", True)  # its d is published like the others

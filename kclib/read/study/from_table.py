@@ -8,8 +8,8 @@ from kclib.read.files.opening import open_file
 from kclib.read.study.shared_units import common, with_units, without_lone_names
 from kclib.read.table.context import Context
 from kclib.read.table.from_file import read_results
-from kclib.read.table.from_grid import Table
 from kclib.read.table.layout.heading import NAMES, key, level_name
+from kclib.read.table.results.all_rows import Table
 from kclib.read.table.units import same_unit
 from kclib.study import Comparison, Study
 
@@ -31,7 +31,7 @@ def read_single(path: Path, sheet: str | None = None) -> Study:
         estimator=table.estimator or DEFAULT_ESTIMATOR,
         supplementary=table.estimator == "published",
         sources=(table.source,),
-        warnings=table.warnings,
+        warnings=tuple(table.warnings),
         unit=unit,
         measurands={name: {"unit": own} for name, own in table.units.items() if name},
     )

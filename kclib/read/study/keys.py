@@ -214,7 +214,8 @@ MEASURAND: dict[str, Check] = {
     "not_in_kcdb": _several(_name),
 }
 COMPARISON: dict[str, Check] = {
-    **dict.fromkeys(("id", "family", "sheet"), _name),
+    **dict.fromkeys(("id", "family"), _name),
+    "sheet": _several(_name),
     "results": _file,
     **MEASURAND,
     "measurands": _measurands,

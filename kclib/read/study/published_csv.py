@@ -27,7 +27,7 @@ def read_published(file: File, study: Study, aliases: dict[str, str]) -> tuple[t
     ids = [comparison.id for comparison in study.comparisons]
     faults, figures = Faults(), []
     for number, cells in rows:
-        fields: dict[str, Any] = {name: text for name, i in columns.items() if (text := cell(cells, i))}
+        fields: dict[str, Any] = {name: str(text) for name, i in columns.items() if (text := cell(cells, i))}
         place = f"{grid.place}, row {number}" + (f" ({fields['lab']})" if "lab" in fields else "")
         if any(cells[len(headings) :]) or any(t and not h for t, h in zip(cells, headings, strict=False)):
             faults.add(place, "it has more cells than headings. Put quotation marks around a decimal comma.")
@@ -37,7 +37,7 @@ def read_published(file: File, study: Study, aliases: dict[str, str]) -> tuple[t
                     if name in _REQUIRED:
                         raise InputError("the cell is empty. Fill it in.")
                 elif name in numeric:
-                    parsed = parse_number(fields[name], marks)
+                    parsed = parse_number(cell(cells, columns[name]), marks)
                     fields[name] = float(parsed) if name == "level" else parsed
                 elif name in ("lab", "versus"):
                     fields[name] = aliases.get(fold(fields[name]), fields[name])

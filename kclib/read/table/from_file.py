@@ -1,97 +1,121 @@
 """A results table, on one sheet or several, as Results."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from kclib.errors import InputError
-from kclib.read.faults import listed, quoted
+from kclib.read.faults import Faults, listed, quoted
 from kclib.read.files.any_format import chosen, grids_of, only
-from kclib.read.files.cells import Grid, fold
+from kclib.read.files.cells import Grid, cell, fold
 from kclib.read.files.opening import File
 from kclib.read.table.context import Context
 from kclib.read.table.database_sheets import Sheet, database_sheets, is_database_sheet
-from kclib.read.table.from_grid import Table, read_sheet
+from kclib.read.table.from_grid import read_sheet
 from kclib.read.table.layout.heading import Column, parse_heading
-from kclib.read.table.layout.heading_rows import has_header, has_uncertainty
+from kclib.read.table.layout.heading_rows import find_header, has_header, has_uncertainty
 from kclib.read.table.layout.transposed import turned
-from kclib.read.table.units import same_unit
+from kclib.read.table.results.all_rows import Table
+from kclib.read.table.units import Unit
 from kclib.read.table.words import is_version
+from kclib.study import Source
+
+_NO_RESULTS = re.compile(r"(?i)budget|participants|homogeneity|stability|bottles")  # in the name of a sheet
+_NOT_READ = "{}: not read: the sheet {}."
+_REMEDY = "If each holds a measurand, name each after its own, and list them in sheet = […]."
 
 
-def read_results(file: File, context: Context, sheet: str | None = None) -> Table:
-    sheets, warnings = _sheets_to_read(chosen(file, grids_of(file), sheet, has_header), context)
+def read_results(file: File, context: Context, sheet: str | Sequence[str] | None = None) -> Table:
+    """`sheet` names the sheets that hold results. Without it they are searched for."""
+    grids, names = grids_of(file), [sheet] if isinstance(sheet, str) else sheet or []
+    if names:
+        sheets = _titled([only(chosen(file, grids, name, has_header)) for name in names])
+    else:
+        sheets = _with_results(chosen(file, grids, None, has_header), context)
     tables = []
     for grid, title in sheets:
         tables.append(read_sheet(grid, context, title))
         context = replace(context, known_measurands=(*context.known_measurands, *filter(None, tables[-1].units)))
-    table = tables[0] if len(tables) == 1 else _joined(file, sheets, tables)
-    return replace(table, warnings=(*warnings, *table.warnings))
+    used = [grid for grid, _ in sheets]
+    labs = Counter(lab for table in tables for lab in {fold(result.lab) for result in table.results})
+    if not names and max(labs.values()) == 1:
+        only(used, _REMEDY)  # with no laboratory in common, they may as well be parts of one table
+    table = tables[0] if len(tables) == 1 else _joined(used, tables)
+    others = [grid for grid in grids if grid.rows and grid not in used]
+    if others and not names and not used[0].in_word and not is_database_sheet(used[0]):
+        noun = "sheets" if len(others) > 1 else "sheet"
+        table.decisions.append(f"Passed over: the {noun} {listed(quoted(grid.sheet) for grid in others)}.")
+        table.warnings[:0] = [
+            f"{_NOT_READ.format(file.name, quoted(grid.sheet))} A sheet is read if it has the columns lab and u or U, "
+            "and is named after a measurand or a level. Or list the sheets with results in sheet = […]."
+            for grid in others
+            if not grid.hidden and has_header(grid) and not _NO_RESULTS.search(grid.sheet) and _names_labs(grid, labs)
+        ]
+    return table
 
 
-def _sheets_to_read(grids: list[Grid], context: Context) -> tuple[list[Sheet], list[str]]:
-    """The sheets that make up the table, and a warning of any others that hold numbers."""
+def without_sheets_in_use(warnings: Iterable[str], files: Iterable[Source]) -> tuple[str, ...]:
+    """The warnings but for those that a sheet was not read, where the study reads it for something else."""
+    names = ((file.name, sheet) for file in files for sheet in re.findall('"[^"]*"', "".join(file.decisions[:1])))
+    untrue = tuple(_NOT_READ.format(*name) for name in names)
+    return tuple(warning for warning in warnings if not warning.startswith(untrue))
+
+
+def _with_results(grids: list[Grid], context: Context) -> list[Sheet]:
     if len(grids) == 1 or grids[0].in_word:
-        return [(only(grids), Column(0, ""))], []
+        return _titled([only(grids)])
     if any(map(is_database_sheet, grids)):
-        return database_sheets(grids, context), []
-    tables = [grid for grid in grids if has_uncertainty(grid) or has_uncertainty(turned(grid)[0])]
-    named = [grid for grid in tables if not is_version(_named(grid).measurand)]
-    if len(tables) == 1:
-        sheets = [(tables[0], Column(0, ""))]
-    elif len(named) > 1:
-        sheets = [(grid, _named(grid)) for grid in named]
-    else:
-        raise _several(tables or grids)
-    skipped = [quoted(grid.sheet) for grid in grids if not any(grid is other for other, _ in sheets)]
-    remedy = "A sheet is read if it has a column u or U, and is named after a measurand or a level."
-    return sheets, [f"{grids[0].file.name}: not read: the sheet {name}. {remedy}" for name in skipped]
+        return database_sheets(grids, context)
+    tables = [grid for grid in grids if any(has_uncertainty(g) and _names_labs(g) for g in (grid, turned(grid)[0]))]
+    tables = [grid for grid in tables if not _NO_RESULTS.search(grid.sheet)] or tables
+    named = [grid for grid in tables if not is_version(_title(grid).measurand)]
+    return _titled(named if len(named) > 1 else [only(tables or grids, _REMEDY)])
 
 
-def _several(grids: list[Grid]) -> InputError:
-    return InputError(
-        f"{grids[0].file.path}: the table could be any of the sheets {listed(quoted(grid.sheet) for grid in grids)}. "
-        'Name one with sheet = "…" in study.toml or with --sheet. If each holds a measurand, name each after its own.'
-    )
+def _names_labs(grid: Grid, labs: Iterable[str] = ()) -> bool:
+    """Whether a column is headed as that of the laboratories, or is the first and has no heading, or holds these."""
+    header = find_header(grid)
+    filled = [c for c in header.columns if c.text or any(cell(cells, c.index) for _, cells in header.body)]
+    is_headed = not filled[0].text or any(column.role == "lab" for column in filled)
+    return is_headed or not {fold(text) for _, cells in grid.rows for text in cells}.isdisjoint(labs)
 
 
-def _named(grid: Grid) -> Column:
+def _titled(grids: list[Grid]) -> list[Sheet]:
+    return [(grid, _title(grid) if len(grids) > 1 and not grid.in_word else Column(0, "")) for grid in grids]
+
+
+def _title(grid: Grid) -> Column:
     heading = parse_heading(0, grid.sheet)
     name = heading.stem if heading.level else grid.sheet
     return Column(0, grid.sheet, measurand=name, level=heading.level, level_unit=heading.level_unit)
 
 
-def _joined(file: File, sheets: list[Sheet], tables: list[Table]) -> Table:
-    grids = [grid for grid, _ in sheets]
+def _joined(grids: list[Grid], tables: list[Table]) -> Table:
     places = Counter(place for table in tables for place in {(r.measurand, r.level) for r in table.results})
-    labs = Counter(lab for table in tables for lab in {fold(result.lab) for result in table.results})
-    if max(places.values()) > 1 or max(labs.values()) == 1 or len({table.estimator for table in tables}) > 1:
-        raise _several(grids)
+    path, names = grids[0].file.path, listed(quoted(grid.sheet) for grid in grids)
+    if max(places.values()) > 1 or len({table.estimator for table in tables}) > 1:
+        raise InputError(
+            f"{path}: {names} cannot be read as one table, as they share a measurand and level, or differ in kind. "
+            'Name one with sheet = "…" in study.toml or with --sheet, or give each its own measurand.'
+        )
     for position, what in enumerate(("a measurand", "a level")):
         if len({place[position] is None for place in places}) > 1:
-            raise InputError(f"{file.path}: only some of the sheets give {what}. Give it in all, or name one sheet.")
-    units: dict[str | None, str] = {}
-    level_unit = next(filter(None, (table.level_unit for table in tables)), "")
-    decisions = [f"The sheets {listed(quoted(grid.sheet) for grid in grids)} are read as one table."]
-    for grid, table in zip(grids, tables, strict=True):
-        for name, unit in table.units.items():
-            units[name] = units.get(name) or unit
-        for unit, first in [(table.level_unit, level_unit), *((unit, units[n]) for n, unit in table.units.items())]:
-            if unit and not same_unit(unit, first):
-                raise InputError(
-                    f"{grid.place}: the unit {quoted(unit)} contradicts {quoted(first)} in an earlier sheet. "
-                    "Nothing is converted: give all in one unit."
-                )
-        for text in table.source.decisions[1:]:  # the first says that the sheet was read
-            is_common = all(text in other.source.decisions for other in tables)
-            decisions.append(text if is_common else f"Sheet {quoted(grid.sheet)}: {text}")
+            raise InputError(f"{path}: only some of the sheets give {what}. Give it in all, or name one sheet.")
+    whole = replace(tables[0], found=[], decisions=[f"The sheets {names} are read as one table."], warnings=[])
+    units: dict[str | None, Unit] = {}
     spellings: dict[str, str] = {}
-    results = [result for table in tables for result in table.results]
-    return replace(
-        tables[0],
-        results=tuple(replace(r, lab=spellings.setdefault(fold(r.lab), r.lab)) for r in results),
-        source=file.source(decisions),
-        warnings=tuple(warning for table in tables for warning in table.warnings),
-        units=units,
-        stored_names=[pair for table in tables for pair in table.stored_names],
-        level_unit=level_unit,
-    )
+    level_unit, faults = Unit(""), Faults()
+    for grid, table in zip(grids, tables, strict=True):
+        with faults.at(grid.place):
+            level_unit.meet(table.level_unit, "an earlier sheet")
+            for name, unit in table.units.items():
+                units.setdefault(name, Unit("")).meet(unit, "an earlier sheet")
+        for text in table.decisions[1:]:  # the first says that the sheet was read
+            is_common = all(text in other.decisions for other in tables)
+            whole.decisions.append(text if is_common else f"Sheet {quoted(grid.sheet)}: {text}")
+        whole.found += [(row, replace(r, lab=spellings.setdefault(fold(r.lab), r.lab))) for row, r in table.found]
+        whole.warnings += table.warnings
+    faults.check()
+    whole.stored_names = [pair for table in tables for pair in table.stored_names]
+    return replace(whole, units={name: unit.text for name, unit in units.items()}, level_unit=level_unit.text)

@@ -82,6 +82,8 @@ def parse_number(text: str, marks: Marks | None = None) -> Decimal:
 
 def parse_measurement(text: str, marks: Marks | None = None) -> Measurement:
     """A number, `4.891 92(74)` or `4.8919 ± 0.0015`, any of them perhaps in %."""
+    if isinstance(text, Unusable):
+        raise InputError(text.fault)
     parts = number_parts(text)
     if not parts:
         raise InputError(_why_not(text))
@@ -162,8 +164,6 @@ def _scaled(text: str, digits: str, exponent: int) -> Decimal:
 def _why_not(text: str) -> str:
     if not text:
         return "the cell is empty. Enter a number."
-    if isinstance(text, Unusable):
-        return text.fault
     if re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d", text):
         return f"{quoted(text)} is a date or a time, not a number. Format the cell as a number and retype it."
     if text[0] in "<>≤≥":

@@ -25,7 +25,7 @@ class Unit:
     def meet(self, text: str, origin: str) -> None:
         if not self.text:
             self.text, self.origin = text, origin
-        elif text and not same_unit(text, self.text):
+        elif text not in ("", self.text) and not same_unit(text, self.text):
             remedy = f"give all results for {self.measurand} in one unit" if self.measurand else "give all in one unit"
             if self.measurand and self.origin == "study.toml":
                 remedy += (

@@ -73,7 +73,7 @@ def _marks(cells: dict[Place, Cell], rows: Rows, under: list[str]) -> Iterator[N
         if text.marks:
             each = re.findall(r"\w+|[*†‡§#]+", text.marks)
             used.update(each)
-            remark = f"the raised {quoted(text.marks)} in {quoted(as_shown(text))} is dropped as a footnote mark."
+            remark = f"the raised {quoted(text.marks)} in {quoted(as_shown(text))} is taken as a footnote mark."
             for line in filter(None, map(footnotes.get, each)):
                 remark += f" The footnote, which is not applied, says {quoted(line, 200)}."
             yield _notice(place, remark, in_print=False)

@@ -13,6 +13,7 @@ from kclib.read.table.layout.heading_rows import Header
 from kclib.read.table.layout.published_d import IF_PUBLISHED, is_difference
 from kclib.study import Status
 
+NO_RESULTS = "there are no results under the headings. Add a row for each laboratory."
 _OF_ONE_VALUE = ("uncertainty", "above", "corrected", "measured_at", "reference", "u_reference")
 _REPEATED = ("value", *_OF_ONE_VALUE, "k", "k_reference", "dof", "status", "include", "exclude", "note", "unit")
 _STATUS_WORDS = {*get_args(Status), "exclude", "outlier"} - {"information"}
@@ -30,6 +31,10 @@ class Block:
     def value(self) -> Column:
         return self.columns["value"]
 
+    @property
+    def measured(self) -> list[Column]:
+        return [self.value, *self.uncertainties]
+
 
 @dataclass
 class Layout:
@@ -46,8 +51,6 @@ class Layout:
     warnings: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)  # of results
     remarks: list[Row] = field(default_factory=list)  # titles and footnotes
-    row_decisions: list[str] = field(default_factory=list)
-    row_warnings: list[str] = field(default_factory=list)  # each begins with its row
 
 
 def blocks_of(columns: list[Column], layout: Layout) -> list[Block]:

@@ -35,16 +35,17 @@ _RUN_TOGETHER = re.compile(
 def select_rows(layout: Layout) -> None:
     """Sort the rows under the headings into results and remarks."""
     header = layout.header
-    measured = [column.index for block in layout.blocks for column in (block.value, *block.uncertainties)]
+    measured = [column for block in layout.blocks for column in block.measured]
     lab = layout.blocks[0].columns.get("lab")
     headings = [column.text for column in header.columns]
 
     def has_figures(cells: list[str]) -> bool:
-        texts = [cell(cells, index) for index in measured]
+        texts = [cell(cells, column.index) for column in measured]
         return any(is_number(text) or re.fullmatch(r"\W*[0-9]\S*", text) for text in texts)
 
     last = next((number for number, cells in reversed(header.body) if has_figures(cells)), 0)
-    rows, remarks, warnings = [], list(header.above), []
+    rows, remarks, warnings = layout.rows, layout.remarks, layout.warnings
+    remarks += header.above
     previous, after_gap = 0, False
     for number, cells in header.body:
         after_gap = number > last and (after_gap or number > previous + 1)
@@ -65,8 +66,7 @@ def select_rows(layout: Layout) -> None:
         else:
             rows.append((number, cells))
     named = [block for block in layout.blocks if block.value.measurand]
-    kinds = {column.kind for block in layout.blocks for column in (block.value, *block.uncertainties)}
-    if "expanded" not in kinds and not any(b.value.k or any(c.k for c in b.uncertainties) for b in layout.blocks):
+    if not any(column.kind == "expanded" or column.k for column in measured):
         warnings += [
             f"row {number} speaks of an expanded uncertainty, but no column is headed as one. "
             "Check which kind the table gives."
@@ -75,8 +75,8 @@ def select_rows(layout: Layout) -> None:
         ]
     grouped = {number for number, cells in header.above if any(b.value.measurand in cells for b in named)}
     skipped = [number for number, _ in remarks if number not in grouped]
-    layout.rows, layout.remarks, layout.row_warnings = rows, remarks, warnings
-    layout.row_decisions = [f"Skipped as titles or footnotes: {rows_named(skipped)}."] if skipped else []
+    if skipped:
+        layout.decisions.append(f"Skipped as titles or footnotes: {rows_named(skipped)}.")
 
 
 def is_summary(name: str) -> bool:

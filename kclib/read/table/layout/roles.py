@@ -9,13 +9,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from kclib.errors import InputError
+from kclib.read.faults import listed
 from kclib.read.files.cells import Grid, cell
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.context import Context
-from kclib.read.table.layout.blocks import Layout, blocks_of, decision
+from kclib.read.table.layout.blocks import NO_RESULTS, Layout, blocks_of, decision
 from kclib.read.table.layout.everyday_headings import everyday_headings_count_if_their_cells_agree
 from kclib.read.table.layout.heading import NAMES, Column, Role, key, label, level_name
-from kclib.read.table.layout.heading_rows import Header
+from kclib.read.table.layout.heading_rows import find_header
 from kclib.read.table.layout.measurand_groups import with_measurands
 from kclib.read.table.layout.own_references import as_reference, has_references, with_references
 from kclib.read.table.layout.published_d import (
@@ -126,7 +127,10 @@ RULES = (
 )
 
 
-def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
+def lay_out(grid: Grid, context: Context) -> Layout:
+    header = find_header(grid)
+    if not header.body:
+        raise InputError(f"{grid.place}: {NO_RESULTS}")
     columns = [
         replace(column, cells=tuple(text for _, row in header.body[:200] if (text := cell(row, column.index))))
         for column in header.columns
@@ -134,6 +138,9 @@ def lay_out(grid: Grid, header: Header, context: Context) -> Layout:
     layout = Layout(grid, header, context, [column for column in columns if column.text or column.cells])
     for rule in RULES:
         rule(layout)
+    if layout.ignored:
+        noun = "columns" if len(layout.ignored) > 1 else "column"
+        layout.decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
     return layout
 
 

@@ -7,72 +7,83 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from kclib.errors import InputError
-from kclib.read.faults import Faults, quoted, rows_named, shortened
+from kclib.read.faults import quoted, rows_named, shortened
 from kclib.read.files.cells import Row, Spanned, Stored, Unusable, as_name, as_shown, cell, fold
 from kclib.read.files.numerals import is_number
+from kclib.read.files.opening import File
 from kclib.read.table.database_sheets import is_database_sheet
-from kclib.read.table.layout.blocks import Layout
+from kclib.read.table.layout.blocks import NO_RESULTS, Block, Layout
 from kclib.read.table.layout.heading import Role
 from kclib.read.table.numbers import mark_decisions, marks_of
 from kclib.read.table.results.one_row import RowReader, is_blank
-from kclib.read.table.results.repeated_labs import Entry, one_for_each, told_apart, where
-from kclib.read.table.words import is_status, measurand_key
-from kclib.study import Result, Status
+from kclib.read.table.results.repeated_labs import Entry, one_for_each, spell_alike, tell_apart, where
+from kclib.read.table.words import is_status, measurand_key, parse_flag
+from kclib.study import Result, Source, Status
 
 MAX_RESULTS = 1000
 _NUMERIC = ("value", "k", "dof", "corrected", "level", "measured_at", "reference", "u_reference", "above")
 
 
-@dataclass(frozen=True)
-class Entries:
+@dataclass
+class Table:
+    """A results table, once it is read."""
+
+    file: File
+    block: Block  # the first, whose headings may name the quantity and the level
+    estimator: str  # "published" or "assigned" where the columns are for that, else empty
     found: list[tuple[int, Result]]  # with their row numbers
     units: dict[str | None, str]  # by measurand
     level_unit: str
-    mark_decisions: list[str]
     decisions: list[str]
-    warnings: list[str]  # each begins with its row
+    warnings: list[str]
     stored_names: list[tuple[str, str]]  # what a workbook stores, with the laboratory that it shows
 
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return tuple(result for _, result in self.found)
 
-def read_entries(layout: Layout) -> Entries:
+    @property
+    def source(self) -> Source:
+        return self.file.source(self.decisions)
+
+
+def read_rows(layout: Layout) -> Table:
     roles = {c.index: c.role for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
-    grid, rows = layout.grid, _without_overflow(layout.rows, roles)
+    grid, rows = layout.grid, [(number, _without_overflow(cells, roles)) for number, cells in layout.rows]
     numeric = [index for index, role in roles.items() if role in _NUMERIC or role == "uncertainty"]
-    marks = marks_of((cell(cells, index) for _, cells in rows for index in numeric), grid.separator)
-    reader = RowReader(grid.place, layout.context, marks, Faults())
-    for block in layout.blocks:
-        reader.meet_levels(block)
+    reader = RowReader(layout, marks_of((cell(cells, i) for _, cells in rows for i in numeric), grid.separator))
+    entries = _entries(layout, rows, reader)
+    for fault, (row, *others) in reader.unsettled.items():
+        reader.faults.add(f"{grid.place}, {row}" + (f" and {len(others)} more" if others else ""), fault)
+    warnings = [*reader.warnings.values(), *tell_apart(entries), *one_for_each(entries, grid.place, reader.faults)]
     reader.faults.check()
-    entries, empty = _read_rows(layout, rows, reader)
-    entries, warnings = one_for_each(told_apart(entries), grid.place, reader.faults)
-    reader.faults.check()
-    found, respelt = _one_spelling([(entry.number, entry.result) for entry in entries])
-    decisions = list(reader.decisions)
-    if empty:
-        decisions.append(f"Cells without a value give no result: {rows_named(sorted(set(empty)))}.")
-    if respelt:
-        decisions.append(f"A laboratory's name is spelt as in its other rows: {rows_named(respelt)}.")
-    units = {result.measurand: reader.units[result.measurand].text for _, result in found}
-    if is_database_sheet(grid):
-        units = {name: "" if unit == "1" else unit for name, unit in units.items()}
-    stored = [(entry.stored, result.lab) for entry, (_, result) in zip(entries, found, strict=True) if entry.stored]
-    warnings = [*reader.warnings.values(), *warnings]
-    return Entries(found, units, reader.level_unit.text, mark_decisions(marks), decisions, warnings, stored)
+    if not entries:
+        raise InputError(f"{grid.place}: {NO_RESULTS}")
+    decisions = [*mark_decisions(reader.marks), *reader.decisions, *spell_alike(entries)]
+    units = {entry.result.measurand: reader.units[entry.result.measurand].text for entry in entries}
+    return Table(
+        grid.file,
+        layout.blocks[0],
+        layout.estimator,
+        found=[(entry.number, entry.result) for entry in entries],
+        units={name: "" if unit == "1" and is_database_sheet(grid) else unit for name, unit in units.items()},
+        level_unit=reader.level_unit.text,
+        decisions=decisions,
+        warnings=warnings,
+        stored_names=[(entry.stored, entry.result.lab) for entry in entries if entry.stored],
+    )
 
 
-def _without_overflow(rows: list[Row], roles: dict[int, Role]) -> list[Row]:
+def _without_overflow(cells: list[str], roles: dict[int, Role]) -> list[str]:
     """A cell that is merged sideways, as a long note may be, says nothing in a column for something else."""
-    cleared = []
-    for number, cells in rows:
-        kept, origin = [], 0
-        for index, text in enumerate(cells):
-            if not isinstance(text, Spanned):
-                origin = index
-            elif roles.get(index) != roles.get(origin) and not (roles.get(index) == "status" and is_status(text)):
-                text = ""
-            kept.append(text)
-        cleared.append((number, kept))
-    return cleared
+    kept, origin = [], 0
+    for index, text in enumerate(cells):
+        if not isinstance(text, Spanned):
+            origin = index
+        elif roles.get(index) != roles.get(origin) and not (roles.get(index) == "status" and is_status(text)):
+            text = ""
+        kept.append(text)
+    return kept
 
 
 def _other_forms(text: str) -> tuple[str, str]:
@@ -84,8 +95,7 @@ def _other_forms(text: str) -> tuple[str, str]:
     return "" if stored == as_name(text) else stored, ""
 
 
-def _read_rows(layout: Layout, rows: list[Row], reader: RowReader) -> tuple[list[Entry], list[int]]:
-    """The results, and the rows in which one is absent."""
+def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
     grid, entries, empty = layout.grid, [], []
     counts: Counter[object] = Counter()
     lab_column = layout.blocks[0].columns.get("lab")
@@ -97,7 +107,8 @@ def _read_rows(layout: Layout, rows: list[Row], reader: RowReader) -> tuple[list
     spellings = {measurand_key(name): name for name in reversed(usual)}
     for position, (number, cells) in enumerate(rows):
         typed = as_name(cell(cells, lab_column.index)) if lab_column else f"L{position + 1}"
-        place = f"{grid.place}, row {number}" + (f" ({shortened(typed)})" if typed else "")
+        row = f"row {number} ({shortened(typed)})" if typed else f"row {number}"
+        place = f"{grid.place}, {row}"
         if fault := _misalignment(layout, cells):
             reader.faults.add(place, fault)
             continue
@@ -119,27 +130,26 @@ def _read_rows(layout: Layout, rows: list[Row], reader: RowReader) -> tuple[list
         lab = aliases.get(fold(name)) or aliases.get(fold(stored), str(name))
         if lab != name:
             reader.decisions["The aliases of study.toml were applied."] = None
-        filled = [b for b in layout.blocks if not all(is_blank(cells, c) for c in (b.value, *b.uncertainties))]
+        filled = [b for b in layout.blocks if not all(is_blank(cells, c) for c in b.measured)]
         if 0 < len(filled) < len(layout.blocks):
             empty.append(number)
         for block in filled or layout.blocks[:1]:
             named = block.value.measurand or measurands[position]
             measurand = spellings.setdefault(measurand_key(named), named) if named else None
-            level = reader.level(place, block, cells)
-            nominated = reader.nominated(place, block, cells)
-            result = reader.result(place, block, cells, lab, measurand, level, nominated)
-            if not result:
+            reader.turn_to(row, cells, block, measurand)
+            nominated = reader.optional("nominated", parse_flag)
+            if not (result := reader.result(lab, nominated)):
                 empty.append(number)
-            elif lab and (level is not None or "level" not in block.columns):
-                result = replace(result, status=status) if status else result
+            elif lab:
+                result = replace(result, status=status or result.status)
                 entries.append(Entry(number, name, result, nominated, stored, marked))
-                counts[measurand, level] += 1
-                if counts[measurand, level] > MAX_RESULTS:
-                    raise InputError(
-                        f"{grid.place}: there are more than {MAX_RESULTS} results{where(result)}, which is the limit. "
-                        "Split the comparison."
-                    )
-    return entries, empty
+                counts[measurand, result.level] += 1
+                if counts[measurand, result.level] > MAX_RESULTS:
+                    fault = f"there are more than {MAX_RESULTS} results{where(result)}, which is the limit."
+                    raise InputError(f"{grid.place}: {fault} Split the comparison.")
+    if empty:
+        reader.decisions[f"Cells without a value give no result: {rows_named(empty)}."] = None
+    return entries
 
 
 def _measurands(layout: Layout, rows: list[Row], reader: RowReader) -> list[str]:
@@ -166,15 +176,6 @@ def _name_fault(name: str) -> str:
     return ""
 
 
-def _one_spelling(found: list[tuple[int, Result]]) -> tuple[list[tuple[int, Result]], list[int]]:
-    """Give each laboratory its commonest spelling at all levels, and say in which rows that changed it."""
-    spellings: dict[str, str] = {}
-    for lab, _ in Counter(result.lab for _, result in found).most_common():
-        spellings.setdefault(fold(lab), lab)
-    changed = sorted({number for number, result in found if spellings[fold(result.lab)] != result.lab})
-    return [(number, replace(result, lab=spellings[fold(result.lab)])) for number, result in found], changed
-
-
 def _misalignment(layout: Layout, cells: list[str]) -> str:
     """Why a row's cells may not stand under their headings, or nothing."""
     grid, width = layout.grid, len(layout.header.columns)
@@ -183,7 +184,7 @@ def _misalignment(layout: Layout, cells: list[str]) -> str:
         return f"{typed} has {len(cells)} cells under {width} headings. Separate the columns with tabs."
     surplus = any(cells[width:])
     if grid.separator == ",":
-        starts = [column.index for block in layout.blocks for column in (block.value, *block.uncertainties)]
+        starts = [column.index for block in layout.blocks for column in block.measured]
         pairs = [f"{cell(cells, index)},{cell(cells, index + 1)}" for index in starts]
         split = [pair for pair in pairs if re.fullmatch(r"[-−]?[0-9]+,[0-9]+(?:[eE(].*)?", pair)]
         # The second half of a split number pushes a number into a column that is not for numbers.

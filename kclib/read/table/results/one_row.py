@@ -4,17 +4,16 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted
-from kclib.read.files.cells import Stored, Unread, Unusable, as_name, cell, fold, scale_of
+from kclib.read.files.cells import Stored, Unread, Unusable, as_name, cell, fold
 from kclib.read.files.numerals import is_number
-from kclib.read.table.context import Context
-from kclib.read.table.layout.blocks import Block
+from kclib.read.table.layout.blocks import Block, Layout
 from kclib.read.table.layout.heading import Column, Role, label
 from kclib.read.table.numbers import Marks, Measurement, parse_measurement, parse_number
-from kclib.read.table.results.uncertainty import HeadingError, NoCoverageFactor, Statement, check_k, settle
+from kclib.read.table.results.uncertainty import Statement, check_k, settle
 from kclib.read.table.units import Unit, bare, format_unit, same_unit
 from kclib.read.table.words import BLANKS, parse_flag, parse_status, year_in
 from kclib.study import COUNTED, Result, Status
@@ -23,149 +22,128 @@ T = TypeVar("T")
 
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
 _OF_THE_VALUE: tuple[Role, ...] = ("value", "corrected", "reference", "u_reference")
-_IN_THE_UNIT: tuple[Role, ...] = ("corrected", "reference", "u_reference", "above")
+_ELSEWHERE = "an earlier row or the heading"
 _WITHOUT_D = ("withdrawn", "information")
 
 
 class RowReader:
-    """Reads the rows of one table, gathering their faults and decisions."""
+    """Reads the results of one table, gathering their faults and decisions."""
 
-    def __init__(self, place: str, context: Context, marks: Marks, faults: Faults) -> None:
-        self.table_place, self.context, self.marks, self.faults = place, context, marks, faults
+    def __init__(self, layout: Layout, marks: Marks) -> None:
+        self.grid, self.context, self.marks, self.faults = layout.grid, layout.context, marks, Faults()
         self.units: dict[str | None, Unit] = {}  # by measurand
-        self.level_unit = Unit(context.level_unit)
+        self.level_unit = Unit(self.context.level_unit)
         self.decisions: dict[str, None] = {}
-        self.warnings: dict[tuple[int, str], str] = {}  # each begins with its row
-        self._unit = Unit("")  # that of the result in hand
-        self._study_k: Decimal | None = None  # likewise
-        self._met: set[tuple[int, str | None]] = set()
-        self._heading_faults: set[str] = set()
-
-    def meet_levels(self, block: Block) -> None:
-        for role, column in block.columns.items():
-            with self.faults.at(f"{self.table_place}, column {label(column)}"):
-                if role in ("level", "measured_at"):
+        self.warnings: dict[tuple[int, str], str] = {}
+        self.unsettled: dict[str, list[str]] = {}  # the rows of each fault of the uncertainty, which is often in all
+        for column in (column for block in layout.blocks for column in block.columns.values()):
+            with self.faults.at(f"{self.grid.place}, column {label(column)}"):
+                if column.role in ("level", "measured_at"):
                     self.level_unit.meet(column.unit, f"column {label(column)}")
-                if role == "value" and column.level:
+                if column.role == "value" and column.level:
                     self.level_unit.meet(column.level_unit, f"column {label(column)}")
-                    parse_number(column.level, self.marks)
+                    parse_number(column.level, marks)
+        self.faults.check()
 
-    def _turn_to(self, block: Block, measurand: str | None) -> None:
-        """Take up this measurand's unit, which the block's headings must agree with, and its k."""
-        if measurand not in self.units:
-            self.units[measurand] = Unit(self.context.unit_of(measurand), measurand)
-        self._unit = self.units[measurand]
+    def turn_to(self, row: str, cells: list[str], block: Block, measurand: str | None) -> None:
+        """Take a result in hand. `row` names its row. The block's headings must agree with its measurand's unit."""
+        self._row, self._cells, self._block, self._measurand = row, cells, block, measurand
+        self._unit = self.units.setdefault(measurand, Unit(self.context.unit_of(measurand), measurand))
         k = self.context.setting("k", measurand)
         self._study_k = None if k is None else Decimal(f"{k:.15g}")
-        if (block.value.index, measurand) not in self._met:
-            self._met.add((block.value.index, measurand))
-            for column in filter(None, map(block.columns.get, _OF_THE_VALUE)):
-                with self.faults.at(f"{self.table_place}, column {label(column)}"):
-                    if column.role == "u_reference" and column.unit == "%" and not self._unit.text:
-                        raise InputError("the % may be relative, or be the value's unit. Give it in the value's unit.")
-                    self._unit.meet(column.unit, f"column {label(column)}")
+        for column in filter(None, map(block.columns.get, _OF_THE_VALUE)):
+            with self.faults.at(f"{self.grid.place}, column {label(column)}"):
+                if column.role == "u_reference" and column.unit == "%" and not self._unit.text:
+                    raise InputError("the % may be relative, or be the value's unit. Give it in the value's unit.")
+                self._unit.meet(column.unit, f"column {label(column)}")
 
-    def nominated(self, place: str, block: Block, cells: list[str]) -> bool | None:
-        column = block.columns.get("nominated")
-        return self._read(place, column, cells, parse_flag) if column and not is_blank(cells, column) else None
-
-    def level(self, place: str, block: Block, cells: list[str]) -> float | None:
-        if block.value.level:
-            return float(parse_number(block.value.level, self.marks))
-        return self._read(place, block.columns.get("level"), cells, self._level)
-
-    def result(
-        self,
-        place: str,
-        block: Block,
-        cells: list[str],
-        lab: str,
-        measurand: str | None,
-        level: float | None,
-        nominated: bool | None,
-    ) -> Result | None:
-        """The block's result, or None where it is at fault, or withdrawn without a value."""
-
-        def optional(role: Role, parse: Callable[[str], T]) -> T | None:
-            column = block.columns.get(role)
-            return self._read(place, column, cells, parse) if column and not is_blank(cells, column) else None
-
-        before = len(self.faults.lines)
-        self._turn_to(block, measurand)
-        status = self._status(place, block, cells)
+    def result(self, lab: str, nominated: bool | None) -> Result | None:
+        """The result in hand, or None where it is at fault, or withdrawn without a value."""
+        block, before = self._block, len(self.faults.lines)
+        level = float(parse_number(block.value.level, self.marks)) if block.value.level else None
+        if level is None:
+            level = self._read(block.columns.get("level"), self._level)
+        status = self._status()
         if nominated is False and status != "withdrawn":
             status = "information"
-        if status == "withdrawn" and is_blank(cells, block.value):
+        if status == "withdrawn" and is_blank(self._cells, block.value):
             return None
-        optional("unit", lambda text: self._unit.meet(bare(text), "an earlier row or the heading"))
-        value = self._read(place, block.value, cells, self._value)
-        k = optional("k", self._k)
-        statements = self._statements(place, block, cells, value, status)
-        dof, corrected = optional("dof", self._dof), optional("corrected", self._corrected)
-        measured_at = optional("measured_at", self._level)
-        reference, u_reference = None, None
-        if "reference" in block.columns and (self.context.wants_reference(measurand) or not self.context.in_study):
-            reference, u_reference = self._reference(place, block, cells, status, optional("k_reference", self._k) or k)
-        self._check_scales(place, block, cells)
-        if value is None or len(self.faults.lines) > before:
-            return None
-        chosen = self._settled(place, block, statements, value.value, k) if statements else None
-        return Result(
+        self.optional("unit", lambda text: self._unit.meet(bare(text), _ELSEWHERE))
+        value, k = self._read(block.value, self._value), self.optional("k", self._k)
+        statements = self._statements(value, status)
+        result = Result(
             lab=lab,
-            value=value.value,
-            uncertainty=chosen.amount if chosen else None,
-            k=chosen.k if chosen else None,
-            percent=chosen.percent if chosen else False,
+            value=value.value if value else Decimal(0),
+            uncertainty=None,
             level=level,
             status=status,
-            dof=dof,
-            corrected=corrected,
-            measured_at=measured_at,
-            note=self._read(place, block.columns.get("note"), cells, lambda text: str(as_name(text))) or "",
-            measurand=measurand,
-            method=_text(cells, block.columns.get("method")),
-            year=year_in(_text(cells, block.columns.get("year"))),
-            reference=reference,
-            u_reference=u_reference,
-            stated=chosen.both if chosen else None,
+            dof=self.optional("dof", self._dof),
+            corrected=self.optional("corrected", self._corrected),
+            measured_at=self.optional("measured_at", self._level),
+            note=self._read(block.columns.get("note"), lambda text: str(as_name(text))) or "",
+            measurand=self._measurand,
+            method=self._free_text("method"),
+            year=year_in(self._free_text("year")),
+            **self._reference(status, k),
         )
+        self._check_scales()
+        if len(self.faults.lines) > before:
+            return None
+        if not statements:
+            return result
+        try:
+            chosen, decisions = settle(statements, result.value, self._unit.text, k, self._study_k)
+        except InputError as error:
+            self.unsettled.setdefault(str(error), []).append(self._row)
+            return None
+        self.decisions |= dict.fromkeys(decisions)
+        return replace(result, uncertainty=chosen.amount, k=chosen.k, percent=chosen.percent, stated=chosen.both)
 
-    def _read(self, place: str, column: Column | None, cells: list[str], parse: Callable[[str], T]) -> T | None:
-        if column:
-            text = cell(cells, column.index)
-            try:
-                if isinstance(text, Unusable) and not (isinstance(text, Unread) and column.role == "note"):
-                    raise InputError(text.fault)
-                if isinstance(text, Stored) and column.role in ("value", "uncertainty") and not format_unit(text):
-                    self._doubt_format(place, column, text)
-                return parse(text)
-            except InputError as error:
-                self.faults.add(f"{place}, column {label(column)}", str(error))
-        return None
+    def optional(self, role: Role, parse: Callable[[str], T]) -> T | None:
+        column = self._block.columns.get(role)
+        return self._read(column, parse) if column and not is_blank(self._cells, column) else None
 
-    def _check_scales(self, place: str, block: Block, cells: list[str]) -> None:
+    def _read(self, column: Column | None, parse: Callable[[str], T]) -> T | None:
+        if column is None:
+            return None
+        text = cell(self._cells, column.index)
+        # What a number format shows beside the number may be a unit or a remark. Say so once for each.
+        shown = text.unit if isinstance(text, Stored) and column.role in ("value", "uncertainty") else ""
+        if shown and not format_unit(text) and not same_unit(shown, column.unit or self._unit.text):
+            warning = f"{self._row}, column {label(column)}: the cell shows {quoted(shown)} too, which was ignored."
+            self.warnings.setdefault((column.index, shown), f"{warning} Check the unit and the status.")
+        try:
+            if isinstance(text, Unusable) and not (isinstance(text, Unread) and column.role == "note"):
+                raise InputError(text.fault)
+            return parse(text)
+        except InputError as error:
+            self._fault(column, str(error))
+            return None
+
+    def _fault(self, column: Column, text: str) -> None:
+        self.faults.add(f"{self.grid.place}, {self._row}, column {label(column)}", text)
+
+    def _free_text(self, role: Role) -> str:
+        """Such a cell is never at fault."""
+        text = cell(self._cells, self._block.columns[role].index) if role in self._block.columns else ""
+        return "" if text.lower() in BLANKS or isinstance(text, Unusable) else str(as_name(text))
+
+    def _check_scales(self) -> None:
         """Where a number format scales only some numbers of a result, either what is shown or what is stored is off."""
+        block, cells = self._block, self._cells
         value = cell(cells, block.value.index)
         absolute = [c for c in block.uncertainties if not c.relative and "%" not in c.unit + cell(cells, c.index)]
-        for column in filter(None, [*absolute, *map(block.columns.get, _IN_THE_UNIT)]):
+        for column in filter(None, [*absolute, *map(block.columns.get, (*_OF_THE_VALUE, "above"))]):
             text = cell(cells, column.index)
-            if is_number(value) and is_number(text) and scale_of(text) != scale_of(value):
-                self.faults.add(
-                    f"{place}, column {label(column)}",
-                    f"its number format does not scale it as that of the value does: they show {as_name(text)} and "
-                    f"{as_name(value)}. Give both cells the same format, and check the numbers.",
+            if getattr(text, "scale", "") != getattr(value, "scale", "") and is_number(value) and is_number(text):
+                fault = f"does not scale it as that of the value does: they show {as_name(text)} and {as_name(value)}."
+                self._fault(
+                    column, f"its number format {fault} Give both cells the same format, and check the numbers."
                 )
-
-    def _doubt_format(self, place: str, column: Column, text: Stored) -> None:
-        """What a number format shows beside the number may be a unit or a remark. Say so once for each."""
-        if text.unit and not same_unit(text.unit, column.unit or self._unit.text):
-            row = place.removeprefix(f"{self.table_place}, ")
-            warning = f"{row}, column {label(column)}: the cell shows {quoted(text.unit)} too, which was ignored."
-            self.warnings.setdefault((column.index, text.unit), f"{warning} Check the unit and the status.")
 
     def _value(self, text: str) -> Measurement:
         found = parse_measurement(text, self.marks)
-        self._unit.meet("%" if found.percent else format_unit(text), "an earlier row or the heading")
+        self._unit.meet("%" if found.percent else format_unit(text), _ELSEWHERE)
         if self._unit.has_percent_signs is None:
             self._unit.has_percent_signs = found.percent
         if found.percent != self._unit.has_percent_signs:
@@ -183,13 +161,14 @@ class RowReader:
     def _k(self, text: str) -> Decimal:
         return check_k(parse_number(re.sub("^k ?= ?", "", text) if "=" in text else text, self.marks))
 
-    def _reference(
-        self, place: str, block: Block, cells: list[str], status: Status, k: Decimal | None
-    ) -> tuple[Decimal | None, Decimal | None]:
+    def _reference(self, status: Status, k: Decimal | None) -> dict[str, Any]:
         """The value of the laboratory's own sample, and its standard uncertainty."""
-        of_value, of_u = block.columns["reference"], block.columns["u_reference"]
-        if status in _WITHOUT_D and is_blank(cells, of_value):
-            return None, None
+        columns, context = self._block.columns, self.context
+        if "reference" not in columns or (context.in_study and not context.wants_reference(self._measurand)):
+            return {}
+        of_value, of_u, k = columns["reference"], columns["u_reference"], self.optional("k_reference", self._k) or k
+        if status in _WITHOUT_D and is_blank(self._cells, of_value):
+            return {}
 
         def value(text: str) -> Decimal:
             if text.lower() in BLANKS:
@@ -197,7 +176,7 @@ class RowReader:
             return self._corrected(text)
 
         def uncertainty(text: str) -> Decimal:
-            self._unit.meet(format_unit(text), "an earlier row or the heading")
+            self._unit.meet(format_unit(text), _ELSEWHERE)
             amount, factor = parse_number(text, self.marks), of_u.k or k or self._study_k
             if amount < 0:
                 raise InputError(f"{quoted(text)} is negative. Give the uncertainty as 0 or more.")
@@ -205,21 +184,18 @@ class RowReader:
                 return amount
             if not factor:
                 raise InputError('it has no coverage factor. Head it "U_reference (k = 2)", or give u_reference.')
-            if not of_u.k and "k_reference" not in block.columns:
+            if not of_u.k and "k_reference" not in columns:
                 self.decisions[f"{label(of_u)} is divided by the result's own coverage factor."] = None
             return amount / factor
 
-        return self._read(place, of_value, cells, value), self._read(place, of_u, cells, uncertainty)
+        return {"reference": self._read(of_value, value), "u_reference": self._read(of_u, uncertainty)}
 
     def _level(self, text: str) -> float:
-        self.level_unit.meet(format_unit(text), "an earlier row or the heading")
-        if (
-            not is_number(text)
-            and (match := re.fullmatch(r"(.*[0-9]) ?([^\W\d_]+|[°º] ?[CF]|℃)", text))
-            and is_number(match[1])
-        ):
+        self.level_unit.meet(format_unit(text), _ELSEWHERE)
+        match = re.fullmatch(r"(.*[0-9]) ?([^\W\d_]+|[°º] ?[CF]|℃)", text)
+        if match and is_number(match[1]) and not is_number(text):
             text = match[1]
-            self.level_unit.meet(match[2], "an earlier row or the heading")
+            self.level_unit.meet(match[2], _ELSEWHERE)
         return float(parse_number(text, self.marks))
 
     def _dof(self, text: str) -> float | None:
@@ -231,22 +207,21 @@ class RowReader:
         return dof
 
     def _amount(self, text: str) -> Measurement:
-        found = parse_measurement(
-            text if isinstance(text, Stored) else re.sub(r"^(?:±|\+/?[-−]) ?", "", text), self.marks
-        )
+        unsigned = text if isinstance(text, Stored) else re.sub(r"^(?:±|\+/?[-−]) ?", "", text)
+        found = parse_measurement(unsigned, self.marks)
         if found.notation != "plain":
             raise InputError(f"{quoted(text)} is not a plain number. Give the uncertainty alone.")
         if found.value <= 0:
             raise InputError(f"{quoted(text)} is not greater than 0. Give the uncertainty as a positive number.")
         return found
 
-    def _statements(
-        self, place: str, block: Block, cells: list[str], value: Measurement | None, status: Status
-    ) -> list[Statement]:
-        filled = [column for column in block.uncertainties if not is_blank(cells, column)]
-        amounts = [(column, self._read(place, column, cells, self._amount)) for column in filled]
-        statements = [self._statement(place, column, cells, found) for column, found in amounts if found]
-        above = self._read(place, block.columns.get("above"), cells, self._amount) if statements else None
+    def _statements(self, value: Measurement | None, status: Status) -> list[Statement]:
+        block = self._block
+        filled = [column for column in block.uncertainties if not is_blank(self._cells, column)]
+        statements = [
+            self._statement(column, found) for column in filled if (found := self._read(column, self._amount))
+        ]
+        above = self._read(block.columns.get("above"), self._amount) if statements else None
         if above and abs(above.value / statements[0].amount - 1) > Decimal("1e-9"):
             self.decisions["Where the uncertainties below and above differ, the larger is taken."] = None
             statements[0] = replace(statements[0], amount=max(above.value, statements[0].amount))
@@ -254,56 +229,30 @@ class RowReader:
             statements.append(Statement(block.value, value.uncertainty, value.uncertainty_percent, value.notation))
         is_missing = not filled and not statements and (value or block.uncertainties)
         if is_missing and status not in ("supplementary", *_WITHOUT_D):
-            self.faults.add(
-                f"{place}, column {label([*block.uncertainties, block.value][0])}",
-                "the uncertainty is missing. Enter it, or give the result the status supplementary or withdrawn.",
-            )
+            fault = "the uncertainty is missing. Enter it, or give the result the status supplementary or withdrawn."
+            self._fault([*block.uncertainties, block.value][0], fault)
         return statements
 
-    def _statement(self, place: str, column: Column, cells: list[str], found: Measurement) -> Statement:
+    def _statement(self, column: Column, found: Measurement) -> Statement:
         """A unit in the cell's number format counts as one in the heading would."""
-        text = cell(cells, column.index)
+        text = cell(self._cells, column.index)
         if (unit := format_unit(text)) and column.unit and not same_unit(unit, column.unit):
-            fault = f"the cell is shown in {quoted(unit)}, but its heading is not. Make them agree."
-            self.faults.add(f"{place}, column {label(column)}", fault)
+            self._fault(column, f"the cell is shown in {quoted(unit)}, but its heading is not. Make them agree.")
         elif unit and self._unit.text:
             column = replace(column, unit=unit)
         return Statement(column, found.value, found.percent, is_padded=isinstance(text, Stored))
 
-    def _settled(
-        self, place: str, block: Block, statements: list[Statement], value: Decimal, k: Decimal | None
-    ) -> Statement | None:
-        try:
-            chosen, decisions = settle(statements, value, self._unit.text, k, self._study_k)
-        except InputError as error:
-            in_every_row = HeadingError if "k" in block.columns else (HeadingError, NoCoverageFactor)
-            if not (isinstance(error, in_every_row) and str(error) in self._heading_faults):
-                self.faults.add(place, str(error))
-            self._heading_faults.add(str(error))
-            return None
-        self.decisions |= dict.fromkeys(decisions)
-        return chosen
-
-    def _status(self, place: str, block: Block, cells: list[str]) -> Status:
-        status = self._read(place, block.columns.get("status"), cells, parse_status)
-        include = self._read(
-            place, block.columns.get("include"), cells, lambda t: None if status and not t else parse_flag(t)
-        )
-        exclude = self._read(place, block.columns.get("exclude"), cells, lambda t: parse_flag(t) if t else None)
-        counts = {include, None if exclude is None else not exclude} - {None}
-        if status:
-            counts.add(status in COUNTED)
+    def _status(self) -> Status:
+        columns = self._block.columns
+        status = self._read(columns.get("status"), parse_status)
+        include = self._read(columns.get("include"), lambda text: None if status and not text else parse_flag(text))
+        exclude = self._read(columns.get("exclude"), lambda text: parse_flag(text) if text else None)
+        counts = {include, None if exclude is None else not exclude, status and status in COUNTED} - {None}
         if len(counts) > 1:
-            self.faults.add(place, "the columns status, include and exclude contradict each other. Keep one of them.")
+            fault = "the columns status, include and exclude contradict each other. Keep one of them."
+            self.faults.add(f"{self.grid.place}, {self._row}", fault)
         return status or ("excluded" if False in counts else "included")
 
 
 def is_blank(cells: list[str], column: Column) -> bool:
     return cell(cells, column.index).lower() in BLANKS
-
-
-def _text(cells: list[str], column: Column | None) -> str:
-    """A cell of free text, which is never at fault."""
-    if column is None or is_blank(cells, column) or isinstance(cell(cells, column.index), Unusable):
-        return ""
-    return str(as_name(cell(cells, column.index)))

@@ -1,5 +1,6 @@
 """Several rows of one laboratory at one measurand and level: at most one counts, and at most one gets a d."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from kclib.study import COUNTED, Result
 _WITH_D = ("supplementary", "excluded", "included")  # the later has the better claim
 
 
-@dataclass(frozen=True)
+@dataclass
 class Entry:
     """A result with what its row says of it."""
 
@@ -21,6 +22,10 @@ class Entry:
     stored: str = ""  # the name as a workbook stores it, if it shows another: 7 for 007, NIMa for NIM
     marked: str = ""  # the name with its raised mark, if it has one
 
+    @property
+    def place(self) -> tuple[str, str | None, float | None]:
+        return fold(self.result.lab), self.result.measurand, self.result.level
+
 
 def where(result: Result) -> str:
     """The measurand and level, to follow a noun."""
@@ -28,54 +33,51 @@ def where(result: Result) -> str:
     return measurand if result.level is None else f"{measurand} at level {result.level:g}"
 
 
-def told_apart(entries: list[Entry]) -> list[Entry]:
-    """The entries with their raised marks, where only these tell two results of one name apart."""
-    marks: dict[tuple[str, object], set[str]] = {}
+def tell_apart(entries: list[Entry]) -> Iterator[str]:
+    """Give names their raised marks back, where only these tell two results apart, and warn of that."""
+    forms = {(e.place, e.marked) for e in entries if e.result.status not in ("information", "withdrawn")}
+    labs = {lab for (lab, _, _), count in Counter(place for place, _ in forms).items() if count > 1}
     for entry in entries:
-        if entry.result.status not in ("information", "withdrawn"):
-            place = entry.result.measurand, entry.result.level
-            marks.setdefault((fold(entry.result.lab), place), set()).add(entry.marked)
-    labs = {lab for (lab, _), found in marks.items() if len(found) > 1}
-    return [
-        replace(entry, result=replace(entry.result, lab=entry.marked))
-        if entry.marked and fold(entry.result.lab) in labs
-        else entry
-        for entry in entries
-    ]
+        if entry.marked and fold(entry.result.lab) in labs:
+            entry.result = replace(entry.result, lab=entry.marked)
+            yield f"{quoted(entry.marked)} keeps its mark, which makes it a laboratory of its own."
 
 
-def one_for_each(entries: list[Entry], place: str, faults: Faults) -> tuple[list[Entry], list[str]]:
-    """The entries with each laboratory's spare rows as information, and warnings of that."""
-    groups: dict[object, list[int]] = {}
-    for position, entry in enumerate(entries):
-        groups.setdefault((fold(entry.result.lab), entry.result.measurand, entry.result.level), []).append(position)
-    entries, warnings = list(entries), []
-    for positions in groups.values():
-        if any(entries[position].nominated for position in positions):
-            for position in positions:
-                if entries[position].nominated is None and entries[position].result.status == "included":
-                    entries[position] = _as_information(entries[position])
-        for row, fault in _counted_twice([entries[position] for position in positions]):
-            faults.add(f"{place}, row {row.number} ({shortened(row.typed)}), column lab", fault)
-        claims = [position for position in positions if entries[position].result.status in _WITH_D]
-        claims.sort(key=lambda position: _WITH_D.index(entries[position].result.status))
+def one_for_each(entries: list[Entry], place: str, faults: Faults) -> Iterator[str]:
+    """Make each laboratory's spare rows information, and warn of that."""
+    groups: dict[object, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(entry.place, []).append(entry)
+    for group in groups.values():
+        if any(entry.nominated for entry in group):
+            for entry in _unmarked(group):
+                entry.result = replace(entry.result, status="information")
+        for entry, fault in _counted_twice(group):
+            faults.add(f"{place}, row {entry.number} ({shortened(entry.typed)}), column lab", fault)
+        claims = [entry for status in _WITH_D for entry in group if entry.result.status == status]
         if spare := claims[:-1]:
-            kept = entries[claims[-1]]
-            warnings.append(
-                f"{rows_named(sorted(entries[position].number for position in spare))} ({kept.result.lab}): taken as "
-                f"information, since a laboratory has one degree of equivalence{where(kept.result)}, and that is for "
-                f"row {kept.number}."
+            kept = claims[-1]
+            yield (
+                f"{rows_named(entry.number for entry in spare)} ({kept.result.lab}): taken as information, since a "
+                f"laboratory has one degree of equivalence{where(kept.result)}, and that is for row {kept.number}."
             )
-            for position in spare:
-                entries[position] = _as_information(entries[position])
-    unmarked = [entry.number for entry in entries if entry.nominated is None and entry.result.status == "included"]
-    if unmarked and any(entry.nominated for entry in entries):
-        warnings.append(f"{rows_named(sorted(set(unmarked)))}: nominated is empty, and is taken as yes.")
-    return entries, warnings
+            for entry in spare:
+                entry.result = replace(entry.result, status="information")
+    if any(entry.nominated for entry in entries) and (unmarked := _unmarked(entries)):
+        yield f"{rows_named(entry.number for entry in unmarked)}: nominated is empty, and is taken as yes."
 
 
-def _as_information(entry: Entry) -> Entry:
-    return replace(entry, result=replace(entry.result, status="information"))
+def spell_alike(entries: list[Entry]) -> Iterator[str]:
+    """Give each laboratory its commonest spelling at all levels, and say in which rows that changed it."""
+    spellings = {fold(lab): lab for lab, _ in reversed(Counter(entry.result.lab for entry in entries).most_common())}
+    if changed := [entry for entry in entries if spellings[fold(entry.result.lab)] != entry.result.lab]:
+        yield f"A laboratory's name is spelt as in its other rows: {rows_named(entry.number for entry in changed)}."
+    for entry in changed:
+        entry.result = replace(entry.result, lab=spellings[fold(entry.result.lab)])
+
+
+def _unmarked(entries: list[Entry]) -> list[Entry]:
+    return [entry for entry in entries if entry.nominated is None and entry.result.status == "included"]
 
 
 def _counted_twice(group: list[Entry]) -> Iterator[tuple[Entry, str]]:

@@ -14,14 +14,6 @@ MAX_K = 15
 _TO_PERCENT = {"%": 0, "‰": -1, "ppm": -4, "10^-6": -4, "1": 2}
 
 
-class HeadingError(InputError):
-    """A fault that lies in the headings, and so is the same in every row."""
-
-
-class NoCoverageFactor(InputError):
-    """A fault of one row where the table has a column k, and otherwise of the headings."""
-
-
 @dataclass(frozen=True)
 class Statement:
     """One cell's account of the uncertainty."""
@@ -64,7 +56,7 @@ def settle(
         settled.append(_with_coverage(statement, k, study_k, has_expanded, decisions))
     usable = [s for s in settled if s.k or not s.is_expanded]
     if not usable:
-        raise NoCoverageFactor(
+        raise InputError(
             f"column {label(settled[0].column)} is given without a coverage factor. Give it in a column k, "
             'as "(k = 2)" in the heading, or as k = 2 in study.toml. If the uncertainty is standard, head it u.'
         )
@@ -101,7 +93,7 @@ def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> 
     if column.relative:
         shift = next((n for known, n in _TO_PERCENT.items() if unit and same_unit(unit, known)), None)
         if shift is None:
-            raise HeadingError(
+            raise InputError(
                 f'{name} may be a fraction or in %. Head it "u_rel / %" or "u_rel / 1" (U_rel if expanded).'
             )
         return replace(statement, amount=statement.amount.scaleb(shift), percent=True)
@@ -113,12 +105,12 @@ def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> 
         decisions.append(f"{name} is in % of the value.")
         return replace(statement, percent=True)
     if unit == "%":
-        raise HeadingError(
+        raise InputError(
             f"the % in column {name} may be relative to the value, or be the value's own unit. "
             'Head a column "u_rel / %" ("U_rel / %" if expanded), or head the values "value / %".'
         )
     has = f"is in {quoted(value_unit)}" if value_unit else "has no unit"
-    raise HeadingError(
+    raise InputError(
         f"column {name} is in {quoted(unit)}, but the value {has}. Give both in one unit, and put it in both headings."
     )
 
@@ -131,7 +123,7 @@ def _with_coverage(
     if column.kind == "standard" or is_concise:
         given = column.k or (None if has_expanded or column.in_words else k or study_k)
         if given and given != 1:
-            raise HeadingError(
+            raise InputError(
                 f"{name} would be a standard uncertainty, but a coverage factor is given too. "
                 "If it is expanded, head it U (or value ± U); if it is standard, remove k."
             )
@@ -143,7 +135,7 @@ def _with_coverage(
     is_interval = statement.notation == "±" or column.name == "±"
     if column.kind == "unstated" and not column.k and not (is_interval and (k or study_k)):
         heads = '"value ± u" or "value ± U (k = 2)"' if column.role == "value" else 'u or "U (k = 2)"'
-        raise HeadingError(
+        raise InputError(
             f"column {name} does not say whether its uncertainty is standard or expanded. Head it {heads}."
         )
     if k and column.k and k != column.k:
