@@ -13,7 +13,7 @@ FLOORS := .venv/floors
 COMPILE := $(RUN) compileall -q kclib
 STAMP = $(PYTHON) -c "open('$@', 'w')"
 
-.PHONY: report lab install test floors bench digests clean
+.PHONY: report lab install test floors bench clean
 
 # STUDY=data/ccqm-k19 builds one study.
 report: .venv/.report
@@ -42,10 +42,6 @@ floors: .venv/.dev
 bench: .venv/.dev
 	$(COMPILE)
 	$(RUN) benchmarks $(ONLY)
-
-# After a change to the code of a notebook that kclib ships.
-digests: .venv/.report
-	$(RUN) kclib.build.standard notebooks tests/released/notebooks-1
 
 clean: .venv/.report
 	$(RUN) kclib.build.clean

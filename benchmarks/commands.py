@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Finding, best_of, python
-from kclib.build.job import Request, make_jobs
+from kclib.build.request import Request, make_jobs
 
 
 def evaluate() -> Iterator[Finding]:

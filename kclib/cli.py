@@ -112,20 +112,26 @@ def _diff(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace) -> int:
-    from kclib.build.job import Request
     from kclib.build.pipeline import Build
+    from kclib.build.request import Request
     from kclib.build.watch import watch
 
     if arguments.jobs is not None and arguments.jobs < 1:
         raise InputError(f"--jobs is {arguments.jobs}. It must be 1 or more.")
     options = {field.name: getattr(arguments, field.name) for field in fields(Request) if field.name != "method"}
     request = Request(method=_method(arguments), **options)
-    # With JupyterLab installed, nbformat's validator would spend seconds on this grammar, which it never uses.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     with Build(_tell, _warn, arguments.jobs) as build:
         if arguments.watch:
             watch(build, request)
         return 0 if build.run(request) else 1
+
+
+def _notebook(arguments: argparse.Namespace) -> int:
+    from kclib.build.own_notebook import write_notebooks
+
+    for line in write_notebooks(arguments.path, arguments.comparison, arguments.family, arguments.synthesis):
+        _tell(line)
+    return 0
 
 
 def _init(arguments: argparse.Namespace) -> int:
@@ -180,6 +186,7 @@ def _parser() -> argparse.ArgumentParser:
     report = command(_report, "report", "build the reports, as PDF, Word and HTML")
     report.add_argument("paths", nargs="*", type=Path, metavar="PATH", help=f"{study} (default: all in data)")
     report.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
+    report.add_argument("--comparison", metavar="ID", help="build its report alone, and leave the others as they are")
     report.add_argument("--anonymous", action="store_true", help="replace the laboratories' names by codes")
     report.add_argument("--keep-text", action="store_true", help="with --anonymous: keep your text, with the codes")
     report.add_argument("--laboratories", action="store_true", help="also build a sheet for each laboratory")
@@ -187,9 +194,14 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--watch", action="store_true", help="build again whenever an input is saved, until Ctrl-C")
     report.add_argument("--force", action="store_true", help="rebuild what is up to date, too")
     report.add_argument("--jobs", type=int, metavar="N", help="reports built at once (default: the cores)")
+    notebook = command(_notebook, "notebook", "write each comparison's own notebook, for you to edit")
+    only = notebook.add_mutually_exclusive_group()
+    only.add_argument("--comparison", metavar="ID", help="write just this comparison's")
+    only.add_argument("--family", metavar="NAME", help="write just this family's")
+    only.add_argument("--synthesis", action="store_true", help="write just that of the synthesis")
     evaluate = command(_evaluate, "evaluate", "print the numbers, with no notebook")
     audit = command(_audit, "audit", "check the figures in a study's published.csv")
-    for sub, what in ((evaluate, study), (audit, "a study folder")):
+    for sub, what in ((notebook, study), (evaluate, study), (audit, "a study folder")):
         sub.add_argument("path", type=Path, metavar="PATH", help=what)
     diff = command(_diff, "diff", "list what changed between two versions of a study")
     diff.add_argument("old", type=Path, metavar="OLD", help=study)
@@ -210,6 +222,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Or a tenth of `kclib evaluate` goes on looking for garbage among the imported libraries.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # With JupyterLab installed, nbformat's validator would spend seconds on this grammar, which it never uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     codecs.register_error("kclib", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -27,6 +27,7 @@ class Source:
     name: str  # relative to the study folder, with forward slashes
     sha256: str
     decisions: tuple[str, ...] = ()  # what reading it had to decide, one sentence each
+    of_text: bool = False  # it is a comparison's text, or a picture or table in that
 
 
 @dataclass(frozen=True)

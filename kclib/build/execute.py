@@ -1,6 +1,8 @@
 """Running a notebook with papermill."""
 
+import copy
 import logging
+import pickle
 import re
 from pathlib import Path
 from typing import Any
@@ -10,41 +12,64 @@ import papermill
 from nbformat import NotebookNode
 from papermill.translators import PythonTranslator
 
-from kclib.build import standard
-from kclib.build.kernels import PATIENCE, Kernels, Kind
+from kclib.build.kernels import PATIENCE, Kernel, Kernels
+from kclib.build.recorder import Recording
 from kclib.errors import suggestion
 
 # Failures reach the user as one message each, not as a log.
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
+_INJECTED = "injected-parameters"
 
 
 class NotebookError(Exception):
     """A notebook could not be run. The message names the notebook, the cell and the cause."""
 
 
-def _load(path: Path, parameters: dict[str, Any]) -> NotebookNode:
+def _has(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
+
+
+def load(saved: bytes, name: str) -> NotebookNode:
+    """The notebook without outputs, and without what an earlier run has left in it."""
     try:
-        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except (ValueError, OSError, AttributeError, nbformat.ValidationError) as error:
-        raise NotebookError(f"{path.name} cannot be read as a notebook: {error}") from None
+        notebook = nbformat.reads(saved.decode("utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise NotebookError(f"{name} cannot be read as a notebook: {error}") from None
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook.cells = [cell for cell in notebook.cells if not _has(cell, _INJECTED)]
     for cell in notebook.cells:
+        cell.metadata.pop("papermill", None)
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
-    known = papermill.inspect_notebook(notebook)
-    for name in parameters:
-        if name not in known:  # papermill itself would only warn, and run with the default
-            remedy = suggestion(name, known) if known else 'It has no cell with the tag "parameters".'
-            raise NotebookError(f'{path.name} has no parameter "{name}". {remedy}')
     return notebook
 
 
-def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel: Any) -> NotebookNode:
+def take_outputs(notebook: NotebookNode, executed: NotebookNode) -> None:
+    """Give each code cell the outputs that it has in an executed notebook with the same code."""
+
+    def steps(nb: NotebookNode) -> list[NotebookNode]:
+        return [c for c in nb.cells if c.cell_type == "code" and c.source.strip() and not _has(c, _INJECTED)]
+
+    for cell, done in zip(steps(notebook), steps(executed), strict=True):
+        cell.outputs = done.outputs
+
+
+def _check_parameters(notebook: NotebookNode, name: str, parameters: dict[str, Any]) -> None:
+    """Papermill itself would only warn, and run with the default. It also takes a = in a comment for a fault."""
+    source = next((cell.source for cell in notebook.cells if _has(cell, "parameters")), "")
+    known = re.findall(r"^(\w+) *(?::[^=\n]+)?=", source, re.MULTILINE)
+    for parameter in parameters:
+        if parameter not in known:
+            remedy = suggestion(parameter, known) if known else 'It has no cell with the tag "parameters".'
+            raise NotebookError(f'{name} has no parameter "{parameter}". {remedy}')
+
+
+def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel: Kernel) -> NotebookNode:
     number = 0  # of the cell, as in the analyst's notebook
 
     def count(cell: NotebookNode, **_: Any) -> None:
         nonlocal number
-        if "injected-parameters" not in cell.metadata.get("tags", []):
+        if not _has(cell, _INJECTED):
             number += 1
 
     def check(cell: NotebookNode, execute_reply: dict[str, Any], **_: Any) -> None:
@@ -58,7 +83,7 @@ def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel:
                 raise NotebookError(f"{path.name}, cell {number} ({start}): {error['ename']}: {cause}")
 
     return papermill.execute_notebook(
-        notebook,
+        copy.deepcopy(notebook),
         None,
         parameters,
         km=kernel,
@@ -72,44 +97,30 @@ def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel:
     )
 
 
-def execute(
-    path: Path, parameters: dict[str, Any], kernels: Kernels, earlier: NotebookNode | None = None
-) -> NotebookNode:
-    """The notebook with its outputs. It runs in its own folder, as it does in JupyterLab.
-
-    `earlier` is a run on the same inputs but for texts and annexes. A standard notebook takes from it
-    the outputs that those cannot change.
-    """
-    notebook = _load(path, parameters)
-    shared = standard.is_standard(notebook.cells)
-    cells = standard.code_cells(notebook.cells)
-    kept = {}
-    if shared and earlier and standard.digest(earlier.cells) == standard.digest(cells):
-        before = standard.code_cells(earlier.cells)
-        for i in standard.unmoved_by_prose([cell["source"] for cell in cells]):
-            if "parameters" not in cells[i]["metadata"].get("tags", []):
-                kept[i] = {"source": cells[i]["source"], "outputs": before[i]["outputs"]}
-                cells[i]["source"] = ""
+def execute(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernels: Kernels) -> Recording:
+    """Give the notebook its outputs, and return what it used. It runs in the folder of `path`, as in JupyterLab."""
+    _check_parameters(notebook, path.name, parameters)
     try:
-        with kernels.lend(Kind(path.parent, shared)) as kernel:
-            notebook = _run(notebook, path, parameters, kernel)
+        with kernels.lend(path.parent) as kernel:
+            take_outputs(notebook, _run(notebook, path, parameters, kernel))
+            file = Path(kernel.profile.name, "recording")
+            reply = kernel.run(f"import kclib.build.recorder; kclib.build.recorder.save({str(file)!r}, {parameters!r})")
+            if reply["status"] == "error":
+                raise NotebookError(f"{path.name}: its tables cannot be exported: {reply['ename']}: {reply['evalue']}")
+            return pickle.loads(file.read_bytes())
     except (RuntimeError, TimeoutError) as error:
         raise NotebookError(f"{path.name}: its Python process stopped: {error}") from None
-    cells = standard.code_cells(notebook.cells)
-    for i, content in kept.items():
-        cells[i].update(content)
-    return notebook
 
 
 def as_saved(notebook: NotebookNode, parameters: dict[str, Any]) -> bytes:
-    """The executed notebook with these parameters recorded in it, and no path, time or count of this run."""
+    """The executed notebook with these parameters, as papermill records them, and no path, time or count of a run."""
     notebook.metadata.papermill = {"parameters": parameters}
-    for cell in notebook.cells:
-        cell.metadata.pop("papermill", None)
-        if "injected-parameters" in cell.metadata.get("tags", []):
-            cell.source = PythonTranslator.codify(parameters)
-            if "id" in cell:
-                cell.id = "injected-parameters"
+    injected = nbformat.v4.new_code_cell(
+        PythonTranslator.codify(parameters), id=_INJECTED, metadata={"tags": [_INJECTED]}
+    )
+    if notebook.nbformat_minor < 5:
+        del injected["id"]
+    notebook.cells.insert(1 + next(i for i, cell in enumerate(notebook.cells) if _has(cell, "parameters")), injected)
     for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code" and c.source.strip()), 1):
         for numbered in (cell, *(output for output in cell.outputs if "execution_count" in output)):
             numbered.execution_count = count

@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,9 +15,12 @@ from xlsxwriter.utility import xl_range_abs
 from kclib.build.names import distinct
 from kclib.build.spreadsheet_text import as_csv
 from kclib.document import rounding
-from kclib.evaluation.record import Evaluation
-from kclib.read.table.database_sheets import DATABASE_HEADINGS
+from kclib.evaluation.record import Evaluation, evaluate
+from kclib.method import Method
+from kclib.read import read_study
+from kclib.read.table.database_sheets import BESIDE, DATABASE_HEADINGS
 from kclib.show.shared import words
+from kclib.stats.arrays import NOISE
 from kclib.study import Study
 
 _SHEET_ROWS = 200_000  # a longer table is left to its CSV file
@@ -37,21 +41,31 @@ def _sheet(book: Workbook, name: str, study: Study) -> Any:
     return sheet
 
 
+def _digits(book: Workbook, uncertainty: float) -> Any:
+    """The format of numbers that end where this uncertainty does."""
+    decimals = -rounding.last_place(uncertainty) if uncertainty else 99
+    return book.add_format({"num_format": f"{0:.{max(decimals, 0)}f}" if decimals < 12 else "General"})
+
+
 def _database_sheet(book: Workbook, name: str, study: Study, title: str, rows: pd.DataFrame) -> None:
     """One measurand and level in the layout of the BIPM key comparison database, with a chart."""
     sheet, unit = _sheet(book, name, study), rows.unit.iloc[0]
-    sheet.write_row(0, 0, DATABASE_HEADINGS, book.add_format({"bold": True, "align": "center"}))
-    sheet.write_row(1, 1, [unit or "1"] * 3, book.add_format({"italic": True, "align": "center"}))
+    sheet.write_row(0, 0, [*DATABASE_HEADINGS, *BESIDE], book.add_format({"bold": True, "align": "center"}))
+    own_unit = study.comparison(rows.comparison.iloc[0]).for_measurand(words.measurand_of(rows.measurand.iloc[0])).unit
+    sheet.write_row(
+        1, 1, [unit or "1"] * 3 + [own_unit or "1"] * len(BESIDE), book.add_format({"italic": True, "align": "center"})
+    )
     for i, row in enumerate(rows.itertuples(), _FIRST):
-        decimals = -rounding.last_place(row.U95) if row.U95 else 99
-        shown = book.add_format({"num_format": f"{0:.{max(decimals, 0)}f}" if decimals < 12 else "General"})
         sheet.write(i, 0, f"{row.lab}‡" if row.status == "supplementary" else row.lab)
-        sheet.write_row(i, 1, [row.d, row.d - row.low, row.high - row.d], shown)
-    sheet.set_column(0, 3, 14)
+        sheet.write_row(i, 1, [row.d, row.d - row.low, row.high - row.d], _digits(book, row.U95))
+        for column, value, u in ((4, row.x, row.u_x), (6, row.V, row.u_V)):
+            if row.rule != "published" and math.isfinite(value + u):
+                sheet.write_row(i, column, [value, u], _digits(book, u))
+    sheet.set_column(0, 7, 16)
     notes = [title, study.remark]
     if any(rows.status == "supplementary"):
         notes.append("‡ supplementary")
-    sheet.insert_chart(1, 5, _chart(book, name, "; ".join(filter(None, notes)), unit, rows))
+    sheet.insert_chart(1, 9, _chart(book, name, "; ".join(filter(None, notes)), unit, rows))
 
 
 def _chart(book: Workbook, sheet: str, title: str, unit: str, rows: pd.DataFrame) -> Any:
@@ -93,7 +107,8 @@ def _for_database(evaluation: Evaluation) -> Iterator[tuple[str, str, pd.DataFra
             yield name, f"{id} {study.place_name(measurand, level)}".strip(), rows
 
 
-def _workbook(evaluation: Evaluation, tables: Mapping[str, list[list[Any]]]) -> bytes:
+def workbook(evaluation: Evaluation, tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """The sheets for the BIPM's database, and then these tables."""
     study, file = evaluation.study, io.BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
         created = datetime.datetime.combine(study.issued, datetime.time())
@@ -102,7 +117,8 @@ def _workbook(evaluation: Evaluation, tables: Mapping[str, list[list[Any]]]) -> 
         names = distinct((name for name, _, _ in sheets), taken=[*tables, "History"], longest=_NAME)
         for name, (_, title, rows) in zip(names, sheets, strict=True):
             _database_sheet(book, name, study, title, rows)
-        for name, (head, *body) in tables.items():
+        for name, table in tables.items():
+            head, *body = _rows(table)
             sheet = _sheet(book, name, study)
             sheet.write_row(0, 0, head, book.add_format({"bold": True}))
             for i, row in enumerate(body if len(body) <= _SHEET_ROWS else [[f"See tables/{name}.csv."]], 1):
@@ -114,6 +130,26 @@ def _workbook(evaluation: Evaluation, tables: Mapping[str, list[list[Any]]]) -> 
 
 def exports(evaluation: Evaluation, audit: pd.DataFrame | None) -> dict[str, bytes]:
     """The files by their names within the study's folder of reports."""
-    frames = evaluation.tables | ({} if audit is None else {"audit": audit})
-    tables = {name: _rows(table) for name, table in frames.items()}
-    return {"tables.xlsx": _workbook(evaluation, tables)} | {f"tables/{n}.csv": as_csv(t) for n, t in tables.items()}
+    tables = evaluation.tables | ({} if audit is None else {"audit": audit})
+    files = {f"tables/{name}.csv": as_csv(_rows(table)) for name, table in tables.items()}
+    return {"tables.xlsx": workbook(evaluation, tables)} | files
+
+
+def _figures(evaluation: Evaluation) -> pd.DataFrame:
+    """Every V and d with its U95, in an order that does not depend on that of the results."""
+    keys = ["comparison", "measurand", "level", "lab"]
+    both = pd.concat([evaluation.reference.assign(lab=""), evaluation.equivalence.assign(value=lambda rows: rows.d)])
+    both.index = pd.Index([repr(place) for place in both[keys].astype(object).fillna("").itertuples(index=False)])
+    return both[["value", "U95"]].astype(float).sort_index()
+
+
+def differs_from_files(shown: Evaluation, parameters: dict[str, Any]) -> bool:
+    """Whether a report with these parameters shows other figures than the study's files and the flags give."""
+    method = Method(**parameters.get("settings", {}))
+    if "comparison" not in parameters:  # such a report chooses these two itself, and says so
+        method = replace(method, preset=shown.method.preset, draws=shown.method.draws)
+    part = {name: parameters[name] for name in ("comparison", "family") if name in parameters}
+    ours, theirs = _figures(shown), _figures(evaluate(read_study(parameters["study"]), method, **part))
+    if not ours.index.equals(theirs.index):
+        return True
+    return bool(((ours - theirs).abs().gt(NOISE * theirs.U95, axis=0) | (ours.isna() != theirs.isna())).any(axis=None))

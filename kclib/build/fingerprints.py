@@ -3,56 +3,16 @@
 import hashlib
 import json
 import os
-import re
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from kclib.build import standard
+from kclib.build.recorder import TEXT_BY_KCLIB, Field
 from kclib.show.shared.versions import LIBRARIES, versions
 from kclib.study import Comparison, Study
 
 PACKAGE = Path(__file__).parent.parent
-
-
-def _sha256(*things: object) -> str:
-    return hashlib.sha256(repr(things).encode()).hexdigest()
-
-
-@dataclass(frozen=True)
-class Notebook:
-    """What a notebook does, without the outputs that JupyterLab saves."""
-
-    path: Path
-    content: str  # a digest of its cells, and of the files beside it that it names
-    code: str = ""  # with that of the Python files that it names
-    is_standard: bool = False
-
-    def uses(self, names: str) -> bool:
-        return bool(re.search(rf"\b(?:{names})\b", self.code))
-
-
-def read_notebook(path: Path) -> Notebook:
-    try:
-        cells = json.loads(path.read_bytes())["cells"]
-        content = [
-            (c["cell_type"], "".join(c["source"]), c["metadata"].get("tags"), c.get("attachments")) for c in cells
-        ]
-    except (ValueError, KeyError, TypeError, OSError):
-        return Notebook(path, "unreadable")  # running it will report the fault
-    text = "\n".join(source for _, source, _, _ in content)
-    named = {
-        file: file.read_bytes()
-        for file in sorted(path.parent.rglob("*"))
-        if file.suffix not in (".ipynb", ".pyc")
-        and (file.stem if file.suffix == ".py" else file.name) in text
-        and file.is_file()
-    }
-    code = [source for kind, source, _, _ in content if kind == "code"]
-    code += [data.decode(errors="replace") for file, data in named.items() if file.suffix == ".py"]
-    digests = [hashlib.sha256(data).digest() for data in named.values()]
-    return Notebook(path, _sha256(content, digests), "\n".join(code), standard.is_standard(cells))
 
 
 @cache
@@ -64,32 +24,55 @@ def _software() -> str:
     return digest.hexdigest()
 
 
-def fingerprint(study: Study, *more: object) -> str:
-    """Changes when anything in the study, kclib, a library or `more` does."""
-    epoch = None if study.date else os.environ.get("SOURCE_DATE_EPOCH")
-    return _sha256(study, epoch, _software(), *more)
+def fingerprint(*things: object) -> str:
+    """Changes when one of these things, kclib or a library does."""
+    return hashlib.sha256(repr((_software(), os.environ.get("SOURCE_DATE_EPOCH"), *things)).encode()).hexdigest()
 
 
-def without_prose(study: Study, but_for: Collection[str] = ()) -> Study:
-    """The study without the texts and annexes of its comparisons, but for those with these ids."""
-
-    def bare(c: Comparison) -> Comparison:
-        return c if c.id in but_for else replace(c, text="", annexes=(), sources=c.sources[:1])
-
-    return replace(study, comparisons=tuple(map(bare, study.comparisons)), elsewhere=tuple(map(bare, study.elsewhere)))
+def of_notebook(saved: bytes) -> tuple[str, str]:
+    """The fingerprints of what a notebook runs and of all that it prints, without the outputs that JupyterLab saves."""
+    try:
+        notebook = json.loads(saved)
+        cells = [
+            (cell["cell_type"], "".join(cell["source"]), cell["metadata"].get("tags") or [], cell.get("attachments"))
+            for cell in notebook["cells"]
+        ]
+        steps = notebook["metadata"].get("kclib")
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return "", ""  # running it will report the fault
+    return fingerprint([cell for cell in cells if cell[0] == "code" and cell[1].strip()]), fingerprint(cells, steps)
 
 
 def numbers_of(study: Study) -> Study:
     """What the exported tables rest on."""
-    return replace(without_prose(study), bibliography="", previous=None)
+
+    def bare(c: Comparison) -> Comparison:
+        return replace(c, text="", annexes=(), sources=())
+
+    return replace(study, comparisons=tuple(map(bare, study.comparisons)), bibliography="", previous=None)
 
 
-def shown(study: Study, notebook: Notebook, comparison: str | None) -> Study:
-    """As much of the study as this notebook can show. Texts, annexes and published.csv count if its code names them."""
-    if study.previous and notebook.uses(r"changes(?=\()"):
-        return study  # it says whether anything differs from the last draft
-    if not notebook.uses(r"audit|published_source|(?<=\.)published|published(?==)"):
-        study = replace(study, published=(), published_source=None)
-    if not notebook.is_standard and notebook.uses(r"own_text|annexes|(?<=\.)text(?!\()"):
-        return study
-    return without_prose(study, but_for=[comparison] if comparison else [])
+def _outline(study: Study, comparison: Comparison) -> object:
+    """All that the cells know of a text which they only show: which parts it has, and whether it was revised."""
+    from kclib.markdown.text_parts import text_parts  # slow to import, and most studies have no text
+
+    earlier = [c.text for c in study.previous.comparisons if c.id == comparison.id] if study.previous else []
+    return list(text_parts(comparison.text)), comparison.text in earlier
+
+
+def values(study: Study, fields: Iterable[Field], texts: Iterable[str]) -> list[object]:
+    """What these fields hold now. `texts` are the comparisons whose text is put in after the cells have run."""
+    by_id, found = {comparison.id: comparison for comparison in study.comparisons}, list[object]()
+    for id, name in fields:
+        if not id:
+            found.append(list(by_id) if name == "comparisons" else getattr(study, name, None))
+        elif (comparison := by_id.get(id)) is None:
+            found.append(None)
+        elif name == TEXT_BY_KCLIB:
+            found.append(_outline(study, comparison) if id in texts else comparison.text)
+        elif name == "sources":
+            # What reading a text decided is printed by a cell, but the digests of its files are put in afterwards.
+            found.append([s.decisions if s.of_text else s for s in comparison.sources if s.decisions or not s.of_text])
+        else:
+            found.append(getattr(comparison, name, None))
+    return found

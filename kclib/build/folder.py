@@ -12,9 +12,12 @@ from typing import TypeVar
 
 import msgspec
 
+from kclib.build.names import shortened
+
 MANIFEST = ".kclib.json"
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 _WINDOWS_PATH = 259  # characters
+_LONGEST = 150  # characters in a file's path below --out, which leaves over 100 of those
 T = TypeVar("T")
 
 
@@ -26,15 +29,28 @@ class WriteError(Exception):
         self.path = path
 
 
+class Run(msgspec.Struct):
+    """What a notebook's cells used when they ran. Their outputs hold for as long as that stays the same."""
+
+    fingerprint: str = ""  # of the code, the parameters and what the fields held
+    fields: list[tuple[str, str]] = []  # of the study, each with its comparison's id
+    files: dict[str, str] = {}  # the SHA-256 of each other file, by its address
+    texts: list[str] = []  # the comparisons whose text file is shown
+    listed: dict[str, str] = {}  # what the cells put into the table of input files
+    day: str = ""  # on which they ran, if the report has that day as its date
+    differs: bool = False  # the figures that they show are not those of the study's files
+
+
 class Entry(msgspec.Struct):
     """A report, or the exported tables."""
 
     title: str
     fingerprint: str
     files: dict[str, str] = {}  # the SHA-256 of each, as it was written
-    numbers: str = ""  # the fingerprint of its inputs but for texts and annexes
     warnings: list[str] = []
-    edited: bool = False  # its notebook changed the results that it read
+    run: Run = msgspec.field(default_factory=Run)
+    named: dict[str, str] = {}  # as `run.files`, for the pictures and tables that the Markdown names
+    out_of_date: bool = False  # the last build could not renew it, or was not asked to
 
 
 class Manifest(msgspec.Struct):
@@ -106,6 +122,10 @@ class Folder:
             found = msgspec.json.decode(_patiently((path / MANIFEST).read_bytes), type=Manifest)
             if not found.folder or path.samefile(path.parent / found.folder):
                 self.manifest = found
+
+    def file(self, name: str, suffix: str) -> str:
+        """A name for a file in this folder, with which its path is not too long for Windows."""
+        return shortened(name, _LONGEST - len(f"{self.path.name}/.ipynb")) + suffix
 
     def is_current(self, name: str, fingerprint: str) -> bool:
         entry = self.manifest.entries.get(name)

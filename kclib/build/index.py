@@ -31,20 +31,20 @@ a {{ color: #005a8c }}
 _FORMATS = {".pdf": "PDF", ".docx": "Word", ".html": "HTML", ".ipynb": "notebook", ".xlsx": "workbook"}
 
 
-def _edits_notice(folder: Folder) -> str:
-    """What a reader must know if a notebook has edited its results; else empty."""
-    titles = [entry.title for entry in folder.manifest.entries.values() if entry.edited]
+def _differences(folder: Folder) -> str:
+    """What a reader must know if a notebook's figures are not those of the study's files; else empty."""
+    titles = [entry.title for entry in folder.manifest.entries.values() if entry.run.differs]
     if not titles:
         return ""
     return (
-        f"The results were edited in the notebook for {listing(titles)}. The tables and the other reports come from "
-        "the files, without those edits."
+        f"The notebook for {listing(titles)} gives other figures than the study's files do. The study's tables and its "
+        "other reports come from the files, and differ from it."
     )
 
 
 def _section(folder: Folder) -> str:
     manifest, rows = folder.manifest, []
-    edited = any(entry.edited for entry in manifest.entries.values())
+    differences = _differences(folder)
     for name, entry in manifest.entries.items():
         labels = {
             file: _FORMATS.get(Path(file).suffix, Path(file).name)
@@ -55,12 +55,14 @@ def _section(folder: Folder) -> str:
             f'<a href="{quote(f"{folder.path.name}/{file}")}">{escape(label)}</a>' for file, label in labels.items()
         )
         note = ""
-        if entry.edited:
-            note = "<small>With results edited in its notebook</small>"
-        elif edited and name == "tables":
-            note = "<small>From the files, without the edits</small>"
+        if entry.out_of_date:
+            note = "<small>Out of date: it is from an earlier build, and may differ from the tables</small>"
+        elif entry.run.differs:
+            note = "<small>With the figures of its own notebook</small>"
+        elif differences and name == "tables":
+            note = "<small>With the figures of the study's files</small>"
         rows.append(f"<tr><td>{escape(entry.title)}{note}</td><td>{' · '.join(links)}</td></tr>\n")
-    remarks = [manifest.remark, _edits_notice(folder)]
+    remarks = [manifest.remark, differences]
     remark = "".join(f"<p>{escape(text)}</p>\n" for text in remarks if text)
     return f"<h2>{escape(manifest.title)}</h2>\n{remark}<table>\n{''.join(rows)}</table>\n"
 

@@ -58,16 +58,19 @@ def _files() -> Iterator[tuple[Path, bytes]]:
     yield Path("entry-sheet.xlsx"), _entry_sheet()
 
 
+def create(path: Path, content: bytes) -> str:
+    """Write a file unless it is there already, and say which."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists():
+            return f"kept    {path}"
+        with path.open("xb") as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another folder.") from None
+    return f"created {path}"
+
+
 def init(folder: Path) -> Iterator[str]:
-    """Write each file that is not there yet, and say what became of it."""
     for name, content in _files():
-        try:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            if (folder / name).exists():
-                yield f"kept    {folder / name}"
-                continue
-            with (folder / name).open("xb") as file:
-                file.write(content)
-        except OSError as error:
-            raise InputError(f"{folder / name} cannot be written: {error.strerror}. Choose another folder.") from None
-        yield f"created {folder / name}"
+        yield create(folder / name, content)

@@ -1,45 +1,21 @@
-"""One study's part in a build: read, checked and planned before anything is written."""
+"""One study's part in a build, and which of its reports are up to date."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
-from kclib.build.fingerprints import fingerprint, numbers_of
-from kclib.build.folder import Folder
-from kclib.build.names import distinct, slug
-from kclib.build.plan import Report, own_notebooks, plan
-from kclib.errors import InputError
+from kclib.build.fingerprints import fingerprint, numbers_of, values
+from kclib.build.folder import Folder, Run
+from kclib.build.names import seen_from
+from kclib.build.plan import Report
+from kclib.build.recorder import digest
+from kclib.dates import today
 from kclib.method import Method
-from kclib.read import read_study
 from kclib.study import Study
 
-DATA = Path("data")
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb", ".docx")
+_IN_STUDY = "<study>/"
 Stamp = tuple[int, int] | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """What `kclib report` was asked for."""
-
-    paths: Sequence[Path] = ()  # none: every study in data/
-    out: Path = Path("reports")
-    method: Method = field(default_factory=Method)
-    sheet: str | None = None  # of the one workbook in `paths`
-    anonymous: bool = False
-    keep_text: bool = False
-    coverage: bool = False
-    laboratories: bool = False
-    force: bool = False
-
-    def __post_init__(self) -> None:
-        if self.sheet is not None and len(self.paths) != 1:
-            raise InputError(f'--sheet needs one workbook, as in: kclib report results.xlsx --sheet "{self.sheet}"')
-        if self.keep_text and not self.anonymous:
-            raise InputError("--keep-text is for an anonymous build. Add --anonymous.")
-
-    def asks_for(self, report: Report) -> bool:
-        return not report.flag or getattr(self, report.flag)
 
 
 def stamp(path: Path) -> Stamp:
@@ -57,104 +33,64 @@ class Job:
     path: Path  # what the notebooks read
     folder: Folder
     reports: Sequence[Report]
-    tables: str  # the fingerprint of the exported tables
+    method: Method
+    workspace: Path  # a report lists the files that it reads from here, and from the study
     copy: dict[str, bytes] = field(default_factory=dict)  # an anonymised study, to be written at `path`
     key: dict[Path, bytes] = field(default_factory=dict)
-    stamps: dict[Path, Stamp] = field(default_factory=dict)  # of its files and notebooks, when they were read
+    stamps: dict[Path, Stamp] = field(default_factory=dict)  # of its files, when they were read
 
-    def saved_since(self, report: Report) -> bool:
-        """Whether the study or this report's notebook has been saved since the job was planned."""
-        others = {each.notebook for each in self.reports} - {report.notebook}
-        return any(stamp(path) != then for path, then in self.stamps.items() if path not in others)
+    @cached_property
+    def tables(self) -> str:
+        """The fingerprint of the exported tables."""
+        return fingerprint(numbers_of(self.study), self.method)
 
+    def saved_since(self) -> bool:
+        """Whether the study has been saved since the job was planned."""
+        return any(stamp(path) != then for path, then in self.stamps.items())
 
-def _studies_in(folder: Path) -> list[Path]:
-    visible = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$", "__"))]
-    return [path for path in visible if path.is_dir() or path.suffix.lower() in _TABLES]
+    def is_of_study(self, path: Path, sha: str) -> bool:
+        """Whether this is one of the files from which the study was read."""
+        drafts = filter(None, [self.study, self.study.previous])
+        sources = (source for draft in drafts for source in (*draft.files, draft.published_source) if source)
+        home = self.path.resolve() if self.path.is_dir() else self.path.resolve().parent
+        return home in path.parents and any(source.sha256 == sha for source in sources)
 
+    def address(self, report: Report, path: Path) -> str:
+        """A name for a file that holds wherever the workspace lies, and that tells nothing of the folders above it."""
+        if (study := self.path.resolve()) in path.parents:
+            return _IN_STUDY + path.relative_to(study).as_posix()
+        return seen_from(report.notebook.parent, path)
 
-def _has_results(document: Path) -> bool:
-    """A Word file among the studies may well be a protocol or a letter."""
-    try:
-        return bool(read_study(document))
-    except InputError:
-        return False
+    def located(self, report: Report, address: str) -> Path:
+        start = self.path if address.startswith(_IN_STUDY) else report.notebook.parent
+        return (start / address.removeprefix(_IN_STUDY)).resolve()
 
+    def fingerprint_of_run(self, report: Report, run: Run) -> str:
+        """As it would be if the cells ran now, and used the same fields."""
+        return fingerprint(report.fingerprints[0], report.parameters, values(self.study, run.fields, run.texts))
 
-def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
-    if not request.paths and not DATA.is_dir():
-        raise InputError("There is no folder data here. Name a study or a results table, or start with: kclib init DIR")
-    paths = []
-    for path in request.paths or [DATA]:
-        holds_studies = path.is_dir() and not (path / "study.toml").exists()
-        if not (holds_studies and (not request.paths or any(path.glob("*/study.toml")))):
-            paths.append(path.parent if path.name == "study.toml" and path.is_file() else path)
-            continue
-        for each in _studies_in(path):
-            if each.suffix.lower() == ".docx" and not _has_results(each):
-                say(f"Warning: {each} is passed over, as it cannot be read as results. To see why: kclib evaluate FILE")
-            elif each.is_file() or (each / "study.toml").exists():
-                paths.append(each)
-            else:
-                say(f"Warning: {each} has no study.toml, and is passed over.")
-    return list({path.resolve(): path for path in paths}.values())
+    def fingerprint(self, report: Report, run: Run) -> str:
+        """Of the whole report, which also has the Markdown cells and the texts."""
+        texts = [(c.text, c.sources) for c in self.study.comparisons if c.id in run.texts]
+        return fingerprint(self.fingerprint_of_run(report, run), report.fingerprints[1], texts)
 
+    def _unchanged(self, report: Report, files: Mapping[str, str]) -> bool:
+        return all(digest(self.located(report, address)) == sha for address, sha in files.items())
 
-def _anonymous_job(study: Study, folder: Folder, request: Request, say: Callable[[str], None]) -> Job:
-    from kclib.build import anonymous  # slow to import, and few builds are anonymous
+    def is_current(self, report: Report) -> bool:
+        entry = self.folder.manifest.entries.get(report.stem)
+        if not entry or not self.folder.is_current(report.stem, self.fingerprint(report, entry.run)):
+            return False
+        return self._unchanged(report, entry.run.files) and self._unchanged(report, entry.named)
 
-    key = folder.path.with_name(f"{folder.path.name}-key.csv")
-    copy = anonymous.prepare(study, key, own_notebooks(), keep_text=request.keep_text)
-    for message in copy.messages:
-        say(message)
-    reports = plan(copy.study, request.method, copy.notebooks)
-    tables = fingerprint(numbers_of(copy.study), request.method)
-    return Job(copy.study, folder.path / "data", folder, reports, tables, copy.files, {key: copy.key})
-
-
-def _name(study: Study, request: Request) -> str:
-    """Of a study's folder of reports. Each worksheet of a workbook has its own."""
-    name = f"{study.name}-{request.sheet}" if request.sheet else study.name
-    if not request.anonymous:
-        return name
-    from kclib.build.anonymous import scrub
-
-    return scrub(name, study)
-
-
-def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
-    """Raises InputError with the faults of every study at once."""
-    studies, stamps, faults = {}, {}, []
-    for path in _paths(request, say):
-        try:
-            studies[path] = study = read_study(path, request.sheet)
-            files = [path / file.name for file in study.files] if path.is_dir() else [path]
-            stamps[path] = {file: stamp(file) for file in files}
-        except InputError as error:
-            faults.append(f"In {path}:\n{error}" if path.is_dir() else str(error))
-    if faults:
-        raise InputError("\n".join(faults))
-    names = (_name(study, request) for study in studies.values())
-    jobs = []
-    for name, (path, study) in zip(distinct(map(slug, names), taken=["index.html"]), studies.items(), strict=True):
-        folder = Folder(request.out / name)
-        if folder.path.resolve() == path.resolve():
-            raise InputError(f"The reports would be written into the study's own folder, {path}. Choose another --out.")
-        for note in request.method.decisions(study):
-            say(f"In {path.name}, {note}" if len(studies) > 1 and path.is_dir() else note)
-        if request.anonymous:
-            # Such as two spellings of one name, which the codes will hide.
-            for warning in (warning for comparison in study.comparisons for warning in comparison.warnings):
-                say(f"Warning: {warning}")
-            job = _anonymous_job(study, folder, request, say)
-        else:
-            reports = plan(study, request.method, own_notebooks())
-            # Any notebook hands its `study` to read_study, which finds the worksheet's name there.
-            source = path.resolve().with_name(f"{path.resolve().name}[{request.sheet}]") if request.sheet else path
-            job = Job(study, source, folder, reports, fingerprint(numbers_of(study), request.method))
-            job.stamps.update(stamps[path] | {report.notebook: stamp(report.notebook) for report in reports})
-        manifest = folder.manifest
-        manifest.folder, manifest.title, manifest.remark = name, job.study.title, job.study.remark
-        manifest.from_data = path.resolve().parent == DATA.resolve() and not request.sheet
-        jobs.append(job)
-    return jobs
+    def earlier_run(self, report: Report) -> tuple[Run, bytes, bytes] | None:
+        """The last run, with its executed notebook and any workbook, if the cells would show the same today."""
+        entry = self.folder.manifest.entries.get(report.stem)
+        if not entry or entry.run.fingerprint != self.fingerprint_of_run(report, entry.run):
+            return None
+        files = (self.folder.file(report.stem, suffix) for suffix in (".ipynb", ".xlsx"))
+        notebook, workbook = (self.folder.as_written(f, entry.files[f]) if f in entry.files else b"" for f in files)
+        is_dated = entry.run.day in ("", today().isoformat())
+        if notebook and workbook is not None and is_dated and self._unchanged(report, entry.run.files):
+            return entry.run, notebook, workbook
+        return None

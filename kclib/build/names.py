@@ -1,8 +1,10 @@
 """File and sheet names made from the names in a study."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable
+from pathlib import Path
 
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
@@ -18,6 +20,14 @@ def shortened(name: str, longest: int) -> str:
     if len(name) <= longest:
         return name
     return f"{name[: longest - 9]}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def seen_from(folder: Path, path: Path) -> str:
+    """A path as a notebook in this folder would name it."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.as_posix()
 
 
 def distinct(names: Iterable[str], *, taken: Iterable[str] = (), longest: int = 200) -> list[str]:

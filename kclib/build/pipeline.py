@@ -10,12 +10,24 @@ from typing import TYPE_CHECKING
 import kclib
 from kclib.build.folder import Entry, WriteError, folders, replace_files
 from kclib.build.index import write_index
-from kclib.build.job import Job, Request, make_jobs
+from kclib.build.job import Job
 from kclib.build.plan import Report
+from kclib.build.request import Request, make_jobs
 from kclib.errors import InputError, listing
 
 if TYPE_CHECKING:
     from kclib.build.workers import Workers
+
+
+def _notices(job: Job, stem: str, entry: Entry) -> Iterator[str]:
+    if entry.run.differs:
+        yield (
+            "its notebook gives other figures than the study's files do, so the study's tables and its other reports "
+            "differ from it. To make them agree, make the change in the results table or in study.toml."
+        )
+    id = next((report.parameters.get("comparison") for report in job.reports if report.stem == stem), None)
+    if id and job.study.comparison(id).text and (id, "text") not in entry.run.fields and id not in entry.run.texts:
+        yield "its notebook does not show the text file. If the notebook has that text, remove the key text."
 
 
 class Build(ExitStack):
@@ -27,6 +39,7 @@ class Build(ExitStack):
         # Of the last run:
         self.reports: list[Report] = []
         self.unwritable: list[Path] = []
+        self.read: set[Path] = set()  # by the reports, beside their studies
         self._failures = 0
 
     @cached_property
@@ -43,11 +56,11 @@ class Build(ExitStack):
         jobs = make_jobs(request, self.warn)
         wanted = [(job, report) for job in jobs for report in job.reports if request.asks_for(report)]
         self.reports = [report for _, report in wanted]
-        stale = [(job, r) for job, r in wanted if request.force or not job.folder.is_current(r.stem, r.fingerprint)]
+        stale = [(job, r) for job, r in wanted if request.force or not job.is_current(r)]
         # The long ones start first, so that no core is left waiting for one at the end.
         stale.sort(key=lambda item: item[1].stem not in ("coverage", "synthesis"))
-        if stale:
-            self.workers.expect([report for _, report in stale])
+        if to_run := [report for job, report in stale if request.force or not job.earlier_run(report)]:
+            self.workers.expect(to_run)
         tables = [self._tables(job, request) for job in jobs]
         for job, files in zip(jobs, tables, strict=True):
             if job.copy and not self._publish_copy(job):
@@ -122,22 +135,31 @@ class Build(ExitStack):
             except Exception as error:  # one report that cannot be typeset must not stop the others
                 self._fail(f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}")
                 continue
-            if job.saved_since(report):  # nobody knows which version the notebook saw
-                entry.fingerprint = entry.numbers = ""
+            if job.saved_since():  # nobody knows which version the notebook saw
+                entry.fingerprint = entry.run.fingerprint = ""
             with self._writing(f"{name} failed. "):
                 job.folder.publish(report.stem, entry, files)
                 self.tell(f"{name} ({seconds:.1f} s)")
 
     def _tidy(self, jobs: Sequence[Job], request: Request) -> None:
-        """Remove the reports of what no longer exists, and those that are out of date and were not asked for."""
+        """Remove the reports of what no longer exists, and optional ones that are out of date and were not asked for.
+
+        Any other that is out of date stays, and is marked.
+        """
         keep = {}
-        if not request.paths:
+        if not request.paths and not request.comparison:
             # One from before folders were named in their manifests cannot be told from a copy.
             keep = {
                 f.path: (f, list[str]()) for f in folders(request.out) if f.manifest.from_data and f.manifest.folder
             }
         for job in jobs:
-            names = [r.stem for r in job.reports if request.asks_for(r) or job.folder.is_current(r.stem, r.fingerprint)]
+            entries, names = job.folder.manifest.entries, []
+            for report in (report for report in job.reports if report.stem in entries):
+                entry = entries[report.stem]
+                entry.out_of_date = not job.is_current(report)
+                self.read |= {job.located(report, address) for address in entry.run.files | entry.named}
+                if request.comparison or request.asks_for(report) or not entry.out_of_date:
+                    names.append(report.stem)
             keep[job.folder.path] = job.folder, [*names, "tables", "data"] if job.copy else [*names, "tables"]
         for folder, names in keep.values():
             with self._writing():
@@ -149,7 +171,7 @@ class Build(ExitStack):
         for job in jobs:
             stems: dict[str, list[str]] = {}
             for stem, entry in job.folder.manifest.entries.items():
-                for warning in entry.warnings:
+                for warning in (*entry.warnings, *_notices(job, stem, entry)):
                     stems.setdefault(warning, []).append(stem)
             for warning, (first, *others) in stems.items():
                 more = f" and {len(others)} more" if others else ""

@@ -1,12 +1,13 @@
-"""Which reports a study has."""
+"""Which reports a study has, and the notebook of each."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from kclib.build.fingerprints import fingerprint, read_notebook, shown, without_prose
+from kclib.build import fingerprints
 from kclib.build.names import distinct, slug
 from kclib.errors import InputError
 from kclib.method import Method
@@ -19,20 +20,23 @@ class Report:
     stem: str  # of its files
     title: str
     notebook: Path
+    saved: bytes  # the notebook, as it was when the build began
     parameters: dict[str, Any]  # but for `study`
     flag: str  # that asks for it; empty if every build makes it
-    is_standard: bool  # its notebook is one of kclib's, unedited
-    fingerprint: str
-    numbers: str  # a fingerprint of what the code shows, texts and annexes apart
+
+    @cached_property
+    def fingerprints(self) -> tuple[str, str]:
+        """Of its code, and of all its cells."""
+        return fingerprints.of_notebook(self.saved)
 
 
 class _Wanted(NamedTuple):
     name: str
     title: str
-    notebook: str
+    template: str
     parameters: dict[str, Any]
-    part: Study  # of the study, that it shows
     flag: str = ""
+    key: str | None = None  # the comparison's `notebook`
 
 
 def own_notebooks() -> Path | None:
@@ -41,46 +45,45 @@ def own_notebooks() -> Path | None:
     return folder if folder.is_dir() and not any((p / "study.toml").exists() for p in folder.parents) else None
 
 
-def _notebook(name: str, own: Path | None) -> Path:
-    for folder in (own, STANDARD_NOTEBOOKS):
-        if folder and (folder / name).is_file():
-            return folder / name
+def _notebook(names: Sequence[str], own: Path | None) -> Path:
+    for name in names:
+        for folder in (own, STANDARD_NOTEBOOKS):
+            # A checkout's notebooks/STUDY serves that checkout alone, as it is not in the wheel.
+            if folder and (folder / name).is_file() and (folder == own or name == names[-1]):
+                return folder / name
     raise InputError(
-        f'study.toml names the notebook "{name}", which is not in notebooks/. Put it there, or drop the key.'
+        f'study.toml names the notebook "{names[0]}", which is not in notebooks/. Put it there, or drop the key.'
     )
 
 
 def _wanted(study: Study) -> Iterator[_Wanted]:
     for c in study.comparisons:
-        notebook = c.notebook or "comparison.ipynb"
-        yield _Wanted(f"comparison-{c.id}", f"Comparison {c.id}", notebook, {"comparison": c.id}, study.up_to(c.id))
+        yield _Wanted(f"comparison-{c.id}", f"Comparison {c.id}", "comparison", {"comparison": c.id}, key=c.notebook)
     for name, (root, *successors) in study.families.items():
         if successors or len(root.levels) > 1:
-            yield _Wanted(f"family-{name}", f"Family {name}", "family.ipynb", {"family": name}, study.family(name))
+            yield _Wanted(f"family-{name}", f"Family {name}", "family", {"family": name})
     if len(study.families) > 1:
-        yield _Wanted("synthesis", "Synthesis", "synthesis.ipynb", {}, study)
+        yield _Wanted("synthesis", "Synthesis", "synthesis", {})
     if study.published:
-        yield _Wanted("audit", "Audit of the printed figures", "audit.ipynb", {}, study)
-    yield _Wanted("coverage", "Coverage study", "coverage.ipynb", {}, study, "coverage")
+        yield _Wanted("audit", "Audit of the printed figures", "audit", {})
+    yield _Wanted("coverage", "Coverage study", "coverage", {}, "coverage")
     for lab in sorted({result.lab for c in study.comparisons for result in c.results}):
-        title = f"Laboratory {lab}"
-        yield _Wanted(f"laboratory-{lab}", title, "laboratory.ipynb", {"laboratory": lab}, study, "laboratories")
+        yield _Wanted(f"laboratory-{lab}", f"Laboratory {lab}", "laboratory", {"laboratory": lab}, "laboratories")
 
 
-def plan(study: Study, method: Method, own: Path | None) -> Sequence[Report]:
-    """Every report that the study can have, with those that are built only on request."""
+def plan(study: Study, method: Method, own: Path | None, name: str) -> Sequence[Report]:
+    """Every report that the study can have, with those that are built only on request.
+
+    Its notebook is the comparison's `notebook`, or else `name`/REPORT.ipynb in the folder `own`, or else the template.
+    """
     wanted, reports = list(_wanted(study)), []
-    read = cache(lambda name: read_notebook(_notebook(name, own)))
     for stem, each in zip(distinct(slug(each.name) for each in wanted), wanted, strict=True):
-        notebook, parameters = read(each.notebook), dict(each.parameters)
+        notebook = _notebook([each.key] if each.key else [f"{name}/{stem}.ipynb", f"{each.template}.ipynb"], own)
+        parameters, saved = dict(each.parameters), b""
         # The audit always checks study.toml as it stands.
         if method.settings and stem != "audit":
             parameters["settings"] = method.settings
-        comparison = parameters.get("comparison")
-        part = shown(each.part, notebook, comparison)
-        whole = fingerprint(part, parameters, notebook.content)
-        numbers = fingerprint(without_prose(part), parameters, str(study.issued)) if comparison else ""
-        reports.append(
-            Report(stem, each.title, notebook.path, parameters, each.flag, notebook.is_standard, whole, numbers)
-        )
+        with suppress(OSError):  # running it will report the fault
+            saved = notebook.read_bytes()
+        reports.append(Report(stem, each.title, notebook, saved, parameters, each.flag))
     return reports

@@ -1,61 +1,87 @@
 """One report's files, from its notebook."""
 
-import os
+from collections.abc import Mapping
 from pathlib import Path
 
 import nbformat
+from nbformat import NotebookNode
 
+from kclib.build import completing
 from kclib.build.content import read_content
-from kclib.build.execute import as_saved, execute
-from kclib.build.folder import Entry, Folder
+from kclib.build.execute import as_saved, execute, load, take_outputs
+from kclib.build.folder import Entry, Run
+from kclib.build.job import Job
 from kclib.build.kernels import Kernels
-from kclib.build.names import distinct, shortened, slug
+from kclib.build.names import distinct, seen_from, slug
 from kclib.build.plan import Report
+from kclib.dates import today
 from kclib.document import html, pdf, word
-from kclib.document.blocks import MIME
 from kclib.document.notebook import figures, without_comments
 from kclib.document.pdf import compiler
-
-# Characters in a file's path below --out. That leaves over 100 of the 260 that Windows allows.
-_LONGEST = 150
-_EDITS = "tbl-edits"  # the label of the table of `show.edits`
+from kclib.document.tree import Document
 
 
-def _seen_from(folder: Path, path: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # on another Windows drive
-        return path.as_posix()
+def _run(job: Job, report: Report, notebook: NotebookNode, kernels: Kernels) -> tuple[Run, bytes]:
+    """Run the cells. What they used, and the workbook of the evaluation that they show."""
+    used = execute(notebook, report.notebook, {"study": str(job.path.resolve())} | report.parameters, kernels)
+    # The study's own files count by the fields that were used, so a later comparison is no input of an earlier one.
+    others = {path: sha for path, sha in used.study_files.items() if not job.is_of_study(path, sha)}
+    sources, day = job.study.files, today().isoformat()
+    of_text = {source.name for source in sources if source.of_text} - {s.name for s in sources if not s.of_text}
+    run = Run(
+        fields=sorted(used.fields),
+        files={job.address(report, path): sha for path, sha in sorted((others | used.files).items())},
+        texts=completing.shown_texts(notebook, job.study),
+        listed={name: sha for name, sha in completing.listed_files(notebook).items() if name not in of_text},
+        day=day if completing.date_shown(notebook) == day else "",
+        differs=used.differs,
+    )
+    run.fingerprint = job.fingerprint_of_run(report, run)
+    return run, used.workbook
 
 
-def _file(folder: Folder, name: str, suffix: str) -> str:
-    return shortened(name, _LONGEST - len(f"{folder.path.name}/.ipynb")) + suffix
+def _inputs(job: Job, report: Report, files: Mapping[str, str]) -> dict[str, str]:
+    """Those of these files that are the study's or the workspace's, by the names that the report prints."""
+    found = {}
+    for address, sha in files.items():
+        path = job.located(report, address)
+        homes = [home for home in (job.path.resolve(), job.workspace) if home in path.parents]
+        if homes and sha:
+            found[path.relative_to(homes[0]).as_posix()] = sha
+    return found
 
 
-def earlier_run(report: Report, folder: Folder) -> bytes | None:
-    """The notebook that the last build saved, if its results and settings are still the same."""
-    entry, file = folder.manifest.entries.get(report.stem), _file(folder, report.stem, ".ipynb")
-    if entry and report.numbers and entry.numbers == report.numbers:
-        return folder.as_written(file, entry.files.get(file, ""))
-    return None
+def _content(job: Job, report: Report, notebook: NotebookNode, run: Run) -> tuple[Document, dict[str, str]]:
+    """The report's content, and the pictures and tables that its Markdown takes from files."""
+    completing.renew_texts(notebook, job.study, run.texts)
+    texts = {s.name: s.sha256 for id in run.texts for s in job.study.comparison(id).sources if s.of_text}
+    listed, opened = run.listed | texts | _inputs(job, report, run.files), dict[Path, str]()
+    completing.list_files(notebook, listed)
+    document = read_content(notebook, report.notebook.parent, report.stem, opened)
+    named = {job.address(report, path): sha for path, sha in opened.items()}
+    if more := _inputs(job, report, named):
+        completing.list_files(notebook, listed | more)
+        document = read_content(notebook, report.notebook.parent, report.stem)
+    return document, named
 
 
-def make(report: Report, study: Path, folder: Folder, kernels: Kernels, force: bool) -> tuple[Entry, dict[str, bytes]]:
-    """The report's entry in the manifest, and its files by their names within `folder`."""
-    saved = None if force else earlier_run(report, folder)
-    earlier = nbformat.v4.reads(saved.decode()) if saved else None
-    notebook = execute(report.notebook, {"study": str(study.resolve())} | report.parameters, kernels, earlier)
-    document = read_content(notebook, report.notebook.parent, report.stem)
-    shown = (output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
-    edited = any(data.get(MIME, {}).get("label") == _EDITS for data in shown)
+def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry, dict[str, bytes]]:
+    """The report's entry in the manifest, and its files by their names within the job's folder."""
+    notebook, folder = load(report.saved, report.notebook.name), job.folder
+    if not force and (earlier := job.earlier_run(report)):
+        run, executed, workbook = earlier
+        take_outputs(notebook, nbformat.v4.reads(executed.decode()))
+    else:
+        run, workbook = _run(job, report, notebook, kernels)
+    document, named = _content(job, report, notebook, run)
     # The saved notebook runs again where it lies.
-    parameters = {"study": _seen_from(folder.path.resolve(), study.resolve())} | report.parameters
+    parameters = {"study": seen_from(folder.path.resolve(), job.path.resolve())} | report.parameters
     formats = {".pdf": pdf.write(document), ".docx": word.write(document), ".html": html.write(document).encode()}
-    formats[".ipynb"] = as_saved(without_comments(notebook), parameters)
-    files = {_file(folder, report.stem, suffix): content for suffix, content in formats.items()}
+    formats |= {".ipynb": as_saved(without_comments(notebook), parameters), ".xlsx": workbook}
+    files = {folder.file(report.stem, suffix): content for suffix, content in formats.items() if content}
     drawn = figures(notebook)
     for name, svg in zip(distinct(map(slug, drawn)), drawn.values(), strict=True):
         for suffix, content in ((".svg", svg.encode()), (".png", compiler.png(svg))):
-            files[_file(folder, f"figures/{report.stem}--{name}", suffix)] = content
+            files[folder.file(f"figures/{report.stem}--{name}", suffix)] = content
     warnings = [f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(document.warnings)]
-    return Entry(report.title, report.fingerprint, numbers=report.numbers, warnings=warnings, edited=edited), files
+    return Entry(report.title, job.fingerprint(report, run), warnings=warnings, run=run, named=named), files

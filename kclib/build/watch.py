@@ -10,9 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
-from kclib.build.job import DATA, Request, Stamp, stamp
+from kclib.build.job import Stamp, stamp
 from kclib.build.pipeline import Build
 from kclib.build.plan import own_notebooks
+from kclib.build.request import DATA, Request
 from kclib.errors import InputError
 
 _PAUSE = 0.1  # seconds
@@ -37,10 +38,10 @@ def _stamps(paths: Iterable[Path], out: Path) -> dict[Path, Stamp]:
     return {file: stamp(file) for file in files}
 
 
-def inputs(request: Request) -> dict[Path, Stamp]:
-    """Every file that a build might read."""
+def inputs(request: Request, read: Iterable[Path] = ()) -> dict[Path, Stamp]:
+    """Every file that a build might read, with those that the reports have `read` elsewhere."""
     notebooks = own_notebooks()
-    return _stamps([*(request.paths or [DATA]), *filter(None, [notebooks])], request.out.resolve())
+    return _stamps([*(request.paths or [DATA]), *filter(None, [notebooks]), *read], request.out.resolve())
 
 
 def _is_locked(path: Path) -> bool:
@@ -51,13 +52,13 @@ def _is_locked(path: Path) -> bool:
     return False
 
 
-def _wait(request: Request, seen: dict[Path, Stamp], locked: list[Path]) -> dict[Path, Stamp]:
+def _wait(request: Request, read: set[Path], seen: dict[Path, Stamp], locked: list[Path]) -> dict[Path, Stamp]:
     """The inputs, once they have changed or a locked report is free, and saving has ended."""
-    while (now := inputs(request)) == seen and all(map(_is_locked, locked)):
+    while (now := inputs(request, read)) == seen and all(map(_is_locked, locked)):
         time.sleep(_PAUSE)
     while True:
         time.sleep(_PAUSE)
-        before, now = now, inputs(request)
+        before, now = now, inputs(request, read)
         if now == before:
             return now
 
@@ -76,9 +77,13 @@ def watch(build: Build, request: Request) -> NoReturn:
             build.warn(f"Error: {type(error).__name__}: {error}")
         # What a notebook wrote beside itself is no reason to run it again.
         notebooks = own_notebooks()
-        for path, latest in inputs(request).items():
-            if notebooks in path.parents and path.suffix not in (".ipynb", ".py"):
+        now = inputs(request, build.read)
+        seen = {path: then for path, then in seen.items() if path in now or not path.exists()}
+        for path, latest in now.items():
+            if path in build.read:
+                seen.setdefault(path, latest)
+            elif notebooks in path.parents and path.suffix not in (".ipynb", ".py"):
                 seen[path] = latest
         locked = list(filter(_is_locked, build.unwritable))
         build.tell("Watching for changes. Ctrl-C stops.")
-        seen = _wait(request, seen, locked)
+        seen = _wait(request, build.read, seen, locked)

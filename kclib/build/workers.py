@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from kclib.build.folder import Entry
 from kclib.build.job import Job
-from kclib.build.kernels import Kernels, Kind
+from kclib.build.kernels import Kernels
 from kclib.build.plan import Report
 
 Made = tuple[Entry, dict[str, bytes], float]  # with the seconds that it took
@@ -24,12 +24,11 @@ class Workers:
 
     def expect(self, reports: Sequence[Report]) -> None:
         """Start the kernels for the first of these reports."""
-        self._kernels.prepare(Kind(report.notebook.parent, report.is_standard) for report in reports[: self._count])
+        self._kernels.prepare(report.notebook.parent for report in reports[: self._count])
 
     def stand_by(self, reports: Iterable[Report]) -> None:
-        """Be ready to make any one of these, whether or not its notebook is edited by then."""
-        folders = {report.notebook.parent for report in reports}
-        self._kernels.prepare(Kind(folder, shared) for folder in folders for shared in (True, False))
+        """Be ready to make any one of these."""
+        self._kernels.prepare({report.notebook.parent for report in reports})
         import kclib.build.report  # noqa: F401
 
     def submit(self, job: Job, report: Report, force: bool) -> Future[Made]:
@@ -37,7 +36,7 @@ class Workers:
 
         def timed() -> Made:
             start = time.perf_counter()
-            return *make(report, job.path, job.folder, self._kernels, force), time.perf_counter() - start
+            return *make(job, report, self._kernels, force), time.perf_counter() - start
 
         return self._pool.submit(timed)
 

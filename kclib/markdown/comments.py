@@ -38,6 +38,11 @@ def without_comments(markdown: str, results_mark: str = "", trace: str = "") -> 
     return text
 
 
+def with_mark(markdown: str, results_mark: str) -> str:
+    """The text with its comments, and `results_mark` in place of the first line `<!-- results -->`."""
+    return _RESULTS.sub(results_mark, markdown, count=1)
+
+
 def _end(text: str, start: int) -> tuple[int, str]:
     """Where a comment ends, and what to leave of it."""
     closing = text.find("-->", start + 2)

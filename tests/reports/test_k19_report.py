@@ -94,7 +94,7 @@ def test_the_csv_files_are_the_json_tables(built):
 
 
 def test_the_workbook_has_a_database_sheet_with_a_chart_for_each_level(built):
-    rows = list(openpyxl.load_workbook(built / "tables.xlsx")["CCQM-K19 37 °C"].values)
+    rows = [row[:4] for row in openpyxl.load_workbook(built / "tables.xlsx")["CCQM-K19 37 °C"].values]
     assert rows[:2] == [("Laboratory", "D", "U below", "U above"), (None, "1", "1", "1")]
     assert rows[3] == pytest.approx(("DPL", 0.0064, 0.0029, 0.0029), abs=5e-5)
     chart = zipfile.ZipFile(built / "tables.xlsx").read("xl/charts/chart3.xml").decode()

@@ -26,6 +26,7 @@ from kclib.cli import main
 from reports.running import TABLE, files, pages, write_notebook, write_study
 
 SHOW = "print(comparison)"
+READ = "import kclib\ndata = kclib.read_study(study)\n"
 
 
 @pytest.fixture(scope="module")
@@ -36,9 +37,12 @@ def workspace(tmp_path_factory):
         patch.chdir(folder := tmp_path_factory.mktemp("workspace"))
         write_study(Path("data/s"), "a", "b")
         write_notebook(
-            Path("notebooks/comparison.ipynb"), SHOW, parameters='study = ""\ncomparison = ""\nsettings = {}'
+            Path("notebooks/comparison.ipynb"),
+            READ + "print(comparison, len(data.comparison(comparison).results))",
+            parameters='study = ""\ncomparison = ""  # with k = 2\nsettings = {}',
         )
-        write_notebook(Path("notebooks/synthesis.ipynb"), parameters='study = ""\nsettings = {}')
+        every = READ + "print([len(each.results) for each in data.comparisons])"
+        write_notebook(Path("notebooks/synthesis.ipynb"), every, parameters='study = ""\nsettings = {}')
         assert main(["report"]) == 0
         yield folder
 
@@ -64,13 +68,27 @@ def test_a_report_is_rebuilt_when_what_it_rests_on_changed_and_not_otherwise(bui
     assert build()[1] == []
     Path("data/s/a.csv").write_text(TABLE.replace("1.03", "1.04"))
     assert build()[1] == ["a", "synthesis"]
-    write_notebook(Path("notebooks/synthesis.ipynb"), "# logo.png", parameters='study = ""\nsettings = {}')
+    Path("notebooks/logo.txt").write_text("a file")
+    write_notebook(Path("notebooks/synthesis.ipynb"), "open('logo.txt').read()", parameters='study = ""\nsettings = {}')
     assert build()[1] == ["synthesis"]
-    Path("notebooks/logo.png").write_text("an image that the notebook names")
+    Path("notebooks/logo.txt").write_text("a file that the notebook reads")
     assert build()[1] == ["synthesis"]
     Path("reports/s/comparison-b.pdf").unlink()
     assert build()[1] == ["b"]
     assert build("--force")[1] == build("--seed", "2")[1] == ["a", "b", "synthesis"]
+
+
+def test_one_comparison_can_be_built_alone(build):
+    before = files(Path("reports/s"))
+    for id in "ab":
+        Path(f"data/s/{id}.csv").write_text(TABLE + "D,1.01,0.03\n")
+    assert build("--comparison", "b")[:2] == (0, ["b"])
+    after = files(Path("reports/s"))
+    assert all(after[name] == before[name] for name in before if name.startswith(("comparison-a", "synthesis")))
+    index = Path("reports/index.html").read_text(encoding="utf-8")
+    assert re.findall(r"<td>([\w ]+)<small>Out of date", index) == ["Comparison a", "Synthesis"]
+    status, _, errors = build("--comparison", "c")
+    assert (status, 'no comparison "c"' in errors) == (2, True)
 
 
 def test_reports_of_what_is_gone_are_removed_and_nothing_else_is(build):
@@ -112,6 +130,7 @@ def test_a_failing_cell_is_named_keeps_its_old_report_and_stops_no_other(build):
     assert (status, built) == (1, ["b"])
     assert re.search(r"comparison-a failed. comparison.ipynb, cell 3 \(print.*\): ZeroDivisionError", errors)
     assert Path("reports/s/comparison-a.pdf").read_bytes() == before
+    assert "Comparison a<small>Out of date" in Path("reports/index.html").read_text(encoding="utf-8")
     assert build()[0] == 1
 
 
@@ -235,8 +254,8 @@ kclib.show.edits(kclib.evaluate(data.with_results("a", results), comparison="a")
         assert (status, built) == (0, expected), errors
         assert re.search("Warning: s/comparison-a, .*edited.* tables .* from the files", errors)
     index = Path("reports/index.html").read_text(encoding="utf-8")
-    assert "Comparison a<small>With results edited" in index
-    assert "Tables<small>From the files, without the edits" in index
+    assert "Comparison a<small>With the figures of its own notebook" in index
+    assert "Tables<small>With the figures of the study's files" in index
 
 
 def test_a_failed_anonymous_report_leaves_no_named_one_behind(build, monkeypatch):

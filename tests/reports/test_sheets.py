@@ -4,7 +4,7 @@ import base64
 import re
 from pathlib import Path
 
-from kclib.build.job import Request, make_jobs
+from kclib.build.request import Request, make_jobs
 from kclib.cli import main
 
 from reports.running import files, pages, write_notebook

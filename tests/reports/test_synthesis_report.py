@@ -10,7 +10,7 @@ from studies import DATA, ROOT
 
 
 def test_the_simulated_study_has_a_report_for_each_comparison_and_family_and_a_synthesis():
-    reports = plan(kclib.read_study(DATA / "simulated-ph"), kclib.Method(), None)
+    reports = plan(kclib.read_study(DATA / "simulated-ph"), kclib.Method(), None, "simulated-ph")
     assert sum(not report.flag for report in reports) == 11 + 5 + 1
 
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from kclib.build import execute, watch
-from kclib.build.job import Request
+from kclib.build.request import Request
 from kclib.cli import main
 
 from reports.running import TABLE, files, pages, write_study
@@ -42,7 +42,7 @@ def test_it_stays_up_through_bad_input_and_writes_what_a_fresh_build_writes(work
     ran, run = [], execute._run
 
     def counting(notebook, *arguments):
-        ran.append(sum(bool(cell.source) for cell in notebook.cells))
+        ran.append(notebook)
         return run(notebook, *arguments)
 
     def analyst():
@@ -59,7 +59,7 @@ def test_it_stays_up_through_bad_input_and_writes_what_a_fresh_build_writes(work
     at_work(monkeypatch, analyst())
     assert main(["report", "--watch"]) == 130
     assert "The second wording" in " ".join(pages("reports/s/comparison-a.pdf"))
-    assert ran[1] < ran[0], "Only some cells run again, unless `make digests` is due."
+    assert len(ran) == 1
     assert main(["report", "--out", "fresh"]) == 0
     assert files(Path("reports")) == files(Path("fresh"))
     assert not any(b"a secret" in content for content in files(Path("reports")).values())
@@ -69,7 +69,7 @@ class Counter:
     """In place of a Build."""
 
     def __init__(self):
-        self.runs, self.reports, self.unwritable = [], [], []
+        self.runs, self.reports, self.unwritable, self.read = [], [], [], set()
         self.tell = self.warn = print
         self.workers = SimpleNamespace(stand_by=list)
 
@@ -96,9 +96,13 @@ def test_only_a_saved_input_or_a_report_that_is_closed_starts_a_build(workspace,
         yield
         assert len(build.runs) == 3
         Path("notebooks/family.ipynb").write_text(json.dumps({}))
+        build.read.add(Path("elsewhere.csv").resolve())
+        yield
+        assert len(build.runs) == 4
+        Path("elsewhere.csv").write_text("a file that a cell reads")
         yield
 
     at_work(monkeypatch, analyst())
     with pytest.raises(KeyboardInterrupt):
         watch.watch(build, Request(force=True))
-    assert build.runs == [True, False, False, False]
+    assert build.runs == [True, False, False, False, False]

@@ -47,7 +47,12 @@ def test_each_measurand_and_level_has_a_sheet_in_its_unit_without_those_not_in_t
     assert units == ["µg/kg", "µg/kg", "mg/kg", "mg/kg"]
     # C counts in the mean, which is 30.
     assert [row[:2] for row in list(book["K1 Pb 25 °C"].values)[2:]] == [("A", -20), ("B", -10)]
-    assert list(book.worksheets[3].values)[2:] == [("A", 0.5, 0.25, 0.25), ("B", 0.75, 1.5, 1.5)]
+    assert list(book.worksheets[3].values)[2:] == [
+        ("A", 0.5, 0.25, 0.25, *[None] * 4),
+        ("B", 0.75, 1.5, 1.5, *[None] * 4),
+    ]
+    # The standard error of the mean of 10, 20 and 60 is √(700/3).
+    assert list(book["K1 Pb 25 °C"].values)[2][4:] == pytest.approx((10, 1, 30, (700 / 3) ** 0.5))
     assert "C" in {cell.value for row in book["equivalence"] for cell in row}
 
 
@@ -56,6 +61,6 @@ def test_a_sheet_reads_back_as_published_degrees_of_equivalence(workbook, tmp_pa
     _, _, *written = openpyxl.load_workbook(tmp_path / "tables.xlsx")["K1 Pb 25 °C"].values
     read = kclib.evaluate(kclib.read_study(tmp_path / "tables.xlsx", sheet="K1 Pb 25 °C")).equivalence
     assert list(read.unit) == ["mg/kg"] * 2
-    for (lab, d, below, _), row in zip(written, read.itertuples(), strict=True):
+    for (lab, d, below, *_), row in zip(written, read.itertuples(), strict=True):
         assert row.lab == lab
         assert (row.d, row.U95) == pytest.approx((d, below), rel=1e-12)

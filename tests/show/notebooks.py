@@ -27,6 +27,7 @@ class Report:
     text: str
     warnings: list
     document: object
+    notebook: object
 
     def table(self, label):
         (found,) = (block for block in self.blocks if isinstance(block, Table) and block.label == label)
@@ -66,4 +67,4 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False,
         nb.cells = [cell for cell in nb.cells if not re.search("(@sec|if)-alternatives", str(cell))]
     document = notebook.read(nb, files.Folder(path.parent), "comparison")
     text = " ".join(" ".join(plain(part) for part in document.parts).split())
-    return Report(names, blocks, text, document.warnings, document)
+    return Report(names, blocks, text, document.warnings, document, nb)

@@ -25,11 +25,13 @@ class Folder:
 
     path: Path
     read_table: Callable[[Path, str | None], str] | None = None
+    on_use: Callable[[Path], None] = lambda _: None  # is told of each file, before that is read
 
     def file(self, name: str, confined: bool) -> Path:
         # On Windows, merely resolving a network path contacts its server.
         if confined and (Path(name).anchor or not (self.path / name).resolve().is_relative_to(self.path.resolve())):
             raise ValueError("it is outside the notebook's folder")
+        self.on_use(self.path / name)
         return self.path / name
 
 

@@ -3,6 +3,8 @@
 import base64
 import posixpath
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from html import unescape
 from pathlib import Path
 from textwrap import indent
@@ -12,7 +14,7 @@ from markdown_it.common.utils import unescapeAll
 
 from kclib.errors import InputError
 from kclib.markdown import escape, is_table_file
-from kclib.markdown.comments import without_comments
+from kclib.markdown.comments import with_mark, without_comments
 from kclib.markdown.parser import ATTRIBUTES, attributes, in_code, parser, walk
 from kclib.markdown.tags import image_sources
 from kclib.markdown.text_parts import RESULTS_MARK, text_parts, without_image_data
@@ -32,6 +34,7 @@ _FILE = re.compile(
     rf"""(?<!\\)!\[(?P<caption>{_WORDS})\]\(\s*(?P<address><[^<>\n]*>|(?:[^()"\n]|\([^()\n]*\))+?)"""
     rf"""(?:\s+"(?P<title>[^"\n]*)")?\s*\)(?: *(?P<attributes>{ATTRIBUTES.pattern}))?"""
 )
+TableCode = Callable[[str, str, str | None, str | None], str]  # from its name, caption, sheet and label
 
 
 def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
@@ -49,15 +52,26 @@ def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
                 f"{file.path}, {kind} {quoted(address)}", "it cannot be embedded. Write ![caption](file.png)."
             )
     reader.faults.check()
-    return text if text.strip() else "", list(dict.fromkeys([file.source(decisions), *reader.sources]))
+    sources = dict.fromkeys([file.source(decisions), *reader.sources])
+    return text if text.strip() else "", [replace(source, of_text=True) for source in sources]
 
 
-def read_table(folder: Path, name: str, sheet: str | None, caption: str = "") -> tuple[str, Source]:
+def read_for_notebook(folder: Path, name: str, table_code: TableCode) -> str:
+    """The text with its images in it, its comments, and what `table_code` makes of each table's file."""
+    file = open_inside(folder, name)
+    text, reader = with_mark(re.sub(r"\r\n?", "\n", decode(file)[0]), RESULTS_MARK), _Reader(folder, file, table_code)
+    printed = without_comments(text)
+    return reader.embed_images(_FILE.sub(lambda match: reader.table(match) if match[0] in printed else match[0], text))
+
+
+def markdown_table(
+    folder: Path, name: str, sheet: str | None, caption: str = "", label: str | None = None
+) -> tuple[str, Source]:
     """A file's table and its footnotes as Markdown, in which each cell stays text."""
     table, source = read_annex(folder, name, sheet=sheet)
     head, *rows = ("| " + " | ".join(map(_cell, row)) + " |" for row in (table.head, *table.rows))
     blocks = ["\n".join([head, "|" + "---|" * len(table.head), *rows])]
-    if caption:
+    if caption := f"{caption} {{#{label}}}".strip() if label else caption:
         blocks.append(f": {caption}")
     if table.note:
         blocks.append(_cell(table.note))
@@ -69,8 +83,8 @@ def _cell(text: str) -> str:
 
 
 class _Reader:
-    def __init__(self, folder: Path, file: File) -> None:
-        self.folder, self.file = folder, file
+    def __init__(self, folder: Path, file: File, table_code: TableCode | None = None) -> None:
+        self.folder, self.file, self.table_code = folder, file, table_code
         self.faults = Faults()
         self.sources: list[Source] = []
 
@@ -90,12 +104,14 @@ class _Reader:
             return match[0]
         given = attributes(match["attributes"] or "")
         caption = escape(match["title"]) if match["title"] else " ".join(match["caption"].split())
-        if "id" in given:
-            caption = f"{caption} {{#{given['id']}}}".strip()
         margin = re.compile(r" *(?:(?:[-*+]|\d+[.)]) +)?").match(text, text.rfind("\n", 0, match.start()) + 1)
         assert margin
+        if self.table_code and not margin[0]:
+            return self.table_code(self.name(address), caption, given.get("sheet"), given.get("id"))
         with self.faults.at(f"{self.file.path}, table {quoted(address)}"):
-            table, source = read_table(self.folder, self.name(address), given.get("sheet"), caption)
+            table, source = markdown_table(
+                self.folder, self.name(address), given.get("sheet"), caption, given.get("id")
+            )
             self.sources.append(source)
             return "\n\n" + indent(table, " " * len(margin[0])) + "\n\n"
         return ""

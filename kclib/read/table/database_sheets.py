@@ -1,6 +1,7 @@
 """The sheets that kclib writes for the BIPM's database, read back."""
 
 import re
+from dataclasses import replace
 
 from kclib.read.files.any_format import only
 from kclib.read.files.cells import Grid, cell
@@ -8,8 +9,17 @@ from kclib.read.table.context import Context
 from kclib.read.table.layout.heading import Column
 
 DATABASE_HEADINGS = ["Laboratory", "D", "U below", "U above"]
+BESIDE = ["x", "u(x)", "Reference value", "u(reference)"]  # the columns to their right
 
 Sheet = tuple[Grid, Column]  # with what its name says, as a heading would: a measurand, a level or both
+
+
+def without_beside(grid: Grid) -> Grid:
+    """Such a sheet is read for its degrees of equivalence, as they stand, and not for what they came from."""
+    if not grid.rows or list(filter(None, grid.rows[0][1])) != DATABASE_HEADINGS + BESIDE:
+        return grid
+    end = grid.rows[0][1].index(BESIDE[0])
+    return replace(grid, rows=[(number, cells[:end]) for number, cells in grid.rows])
 
 
 def is_database_sheet(grid: Grid) -> bool:

@@ -11,7 +11,7 @@ from kclib.read.files.any_format import chosen, grids_of, only
 from kclib.read.files.cells import Grid, cell, fold
 from kclib.read.files.opening import File
 from kclib.read.table.context import Context
-from kclib.read.table.database_sheets import Sheet, database_sheets, is_database_sheet
+from kclib.read.table.database_sheets import Sheet, database_sheets, is_database_sheet, without_beside
 from kclib.read.table.from_grid import read_sheet
 from kclib.read.table.layout.heading import Column, parse_heading
 from kclib.read.table.layout.heading_rows import find_header, has_header, has_uncertainty
@@ -28,7 +28,8 @@ _REMEDY = "If each holds a measurand, name each after its own, and list them in 
 
 def read_results(file: File, context: Context, sheet: str | Sequence[str] | None = None) -> Table:
     """`sheet` names the sheets that hold results. Without it they are searched for."""
-    grids, names = grids_of(file), [sheet] if isinstance(sheet, str) else sheet or []
+    grids = list(map(without_beside, grids_of(file)))
+    names = [sheet] if isinstance(sheet, str) else sheet or []
     if names:
         sheets = _titled([only(chosen(file, grids, name, has_header)) for name in names])
     else:

@@ -1,6 +1,7 @@
 """The check of every call to `show`, which reads what a function needs from its annotations."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from functools import cache, wraps
 from numbers import Integral, Real
@@ -74,7 +75,7 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
     def call(*args: Any, **keywords: Any) -> Any:
         _check(name, signature, args, keywords)
         try:
-            return function(*args, **keywords)
+            shown = function(*args, **keywords)
         except (AttributeError, KeyError) as fault:
             lacking = fault.name if isinstance(fault, AttributeError) else fault.args[0]
             frames = [value for value in (*args, *keywords.values()) if type(value).__name__ == "DataFrame"]
@@ -82,5 +83,8 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
                 raise
             about = (inspect.getdoc(function) or "").partition("\n")[0]
             raise InputError(f'{name} was given a DataFrame with no column "{lacking}". It shows: {about}') from fault
+        if args and type(args[0]).__name__ == "Evaluation":
+            sys.audit("kclib.show", args[0], shown)  # by which a build knows the evaluation to export
+        return shown
 
     return call

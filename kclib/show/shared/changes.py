@@ -56,7 +56,7 @@ def edits(evaluation: Evaluation) -> Blocks:
         return Blocks()
     warning = (
         "The results were edited in this report's notebook. "
-        "The exported tables and the other reports come from the files, and lack these edits."
+        "The study's tables and its other reports come from the files, and lack these edits."
     )
     sentences = ["**Edited results.**", warning, "@tbl-edits lists them.", *_verdicts(found)]
     return Blocks([Text(" ".join(sentences), warning=f"{warning} To keep an edit, make it in the file."), *tables])

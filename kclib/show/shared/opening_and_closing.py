@@ -80,11 +80,9 @@ def own_text(
 
 def file_table(path: str | Path, caption: str = "", *, sheet: str | None = None, label: str = "") -> Text:
     """The table in a file, with every cell as it was typed. The caption is Markdown."""
-    from kclib.read.study.prose import read_table  # slow to import
+    from kclib.read.study.prose import markdown_table  # slow to import
 
-    if label:
-        caption += f" {{#{label}}}"
-    return Text(read_table(Path(path).parent, Path(path).name, sheet, caption.strip())[0])
+    return Text(markdown_table(Path(path).parent, Path(path).name, sheet, caption, label)[0])
 
 
 def annexes(evaluation: Evaluation) -> Blocks:
