@@ -14,13 +14,13 @@ from kclib.evaluation.record import Evaluation, evaluate
 from kclib.method import Method
 from kclib.read.study.renames import renamed, with_names
 from kclib.stats.arrays import NOISE
-from kclib.study import Assigned, Comparison, Readings, Result, Study
+from kclib.study import REPORT_KEYS, Assigned, Comparison, Readings, Result, Study
 
 KINDS = ("setting", "input", "status", "reference", "d", "verdict", "text")
 _PLACE = ["comparison", "measurand", "level", "lab"]
 _COLUMNS = ["kind", *_PLACE, "method", "what", "old", "new", "U95_old", "U95_new", "unit_old", "unit_new"]
 # Every other field of a Comparison is a setting, so that one added later is not overlooked.
-_NO_SETTINGS = ("id", "results", "text", "annexes", "sources", "warnings", "measurands")
+_NO_SETTINGS = ("id", "results", "text", "annexes", "sources", "warnings", "measurands", *REPORT_KEYS)
 
 Row = dict[str, Any]
 
@@ -161,6 +161,8 @@ def _of_the_settings(old: Comparison, new: Comparison) -> Iterator[Row]:
     common = [row for row in each[measurands[0]] if all(row in rows for rows in each.values())]
     yield from common
     yield from (row | {"measurand": name} for name, rows in each.items() for row in rows if row not in common)
+    was, now = ({key: getattr(each, key) for key in REPORT_KEYS if key != "previous"} for each in (old, new))
+    yield from _differing("text", was, now, **place)
     if old.text.split() != new.text.split():
         yield {"kind": "text", **place, "what": "text"}
     if old.annexes != new.annexes:

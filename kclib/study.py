@@ -17,6 +17,7 @@ Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary"
 COUNTED = ("included", "expired")  # the statuses that count in a reference value
 Linking = Literal["national-standard", "offset", "capability", "ratio"]
 Check = Literal["homogeneity", "stability"]  # of the sample: the keys that name readings
+REPORT_KEYS = ("title", "status", "date", "authors", "previous")  # of the study, but a comparison may have its own
 CHECKS: tuple[Check, ...] = ("homogeneity", "stability")
 
 
@@ -28,6 +29,8 @@ class Source:
     sha256: str
     decisions: tuple[str, ...] = ()  # what reading it had to decide, one sentence each
     of_text: bool = False  # it is a comparison's text, or a picture or table in that
+    # Of study.toml: the keys that can change a number, as JSON. The study's are under "", and a comparison's by its id.
+    keys: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -146,6 +149,12 @@ class Comparison:
     not_in_kcdb: tuple[str, ...] = ()
     homogeneity: Readings | None = None  # a named measurand has its own, in `measurands`
     stability: Readings | None = None
+    # Those of its report. None is the study's.
+    title: str | None = None
+    status: str | None = None
+    date: str | None = None
+    authors: tuple[str, ...] | None = None
+    previous: "Study | None" = None
 
     @property
     def files(self) -> list[Source]:
@@ -213,14 +222,29 @@ class Study:
 
     @property
     def issued(self) -> datetime.date:
-        """The date of its reports."""
-        return datetime.date.fromisoformat(self.date) if self.date else today()
+        """The date of a report on all its comparisons: the latest that it or any of them has."""
+        dates = [*filter(None, [self.date]), *(comparison.date or self.date for comparison in self.comparisons)]
+        return max(datetime.date.fromisoformat(date) if date else today() for date in dates)
+
+    @property
+    def statuses(self) -> str:
+        """The status of its comparisons. Where they differ it is each, the latest first, with those that have it."""
+        ids: dict[str, list[str]] = {}
+        for comparison in reversed(self.comparisons):
+            ids.setdefault(self.status if comparison.status is None else comparison.status, []).insert(0, comparison.id)
+        named = {status: ", ".join(own) if len(own) < 4 else f"{len(own)} comparisons" for status, own in ids.items()}
+        return "; ".join(f"{status} ({own})" if len(ids) > 1 else status for status, own in named.items() if status)
+
+    @property
+    def drafts(self) -> "list[Study]":
+        """Its `previous`, and those of its comparisons."""
+        return list(filter(None, [self.previous, *(comparison.previous for comparison in self.comparisons)]))
 
     @property
     def remark(self) -> str:
         """What a reader must know on every page: that the data are simulated, and the status."""
         remarks = ["SIMULATED DATA"] if self.simulated else []
-        return "; ".join(filter(None, [*remarks, self.status]))
+        return "; ".join(filter(None, [*remarks, self.statuses]))
 
     @property
     def files(self) -> list[Source]:
@@ -273,10 +297,16 @@ class Study:
         return every[: ids.index(self.comparison(id).id) + 1]
 
     def up_to(self, id: str) -> "Study":
-        """The part of the study that this comparison rests on: itself and its predecessors."""
+        """The part of the study that this comparison rests on: itself and its predecessors.
+
+        The title, status, date, authors and `previous` of the whole part are those of this comparison's report.
+        """
         comparison = self.comparison(id)
         family = self.families[comparison.family]
-        return self._only(family[: family.index(comparison) + 1])
+        unset: dict[str, Any] = dict.fromkeys(REPORT_KEYS)
+        earlier = [replace(c, **unset) for c in family[: family.index(comparison)]]
+        own = {key: value for key in REPORT_KEYS if (value := getattr(comparison, key)) is not None}
+        return replace(self._only([*earlier, comparison]), **own)
 
     def family(self, name: str) -> "Study":
         """The part of the study that this family rests on."""

@@ -16,6 +16,7 @@ from kclib.evaluation.montecarlo import simulate
 from kclib.evaluation.stage import Stage
 from kclib.evaluation.units import is_relative, several_measurands
 from kclib.method import Method
+from kclib.read.study.shared_units import without_lone_names
 from kclib.stats import registry
 from kclib.stats.estimator import Estimator
 from kclib.study import Comparison, Level, Study
@@ -146,7 +147,10 @@ def evaluate(
             raise InputError(f"Name the {kind} in quotes, as study.toml does. It was given as a {type(name).__name__}.")
     method = method or Method()
     if comparison is not None:
-        study, asked = study.up_to(comparison), [study.comparison(comparison)]
+        study, read = study.up_to(comparison), (study.on_file or study).up_to(comparison)
+        if all(len(each.measurand_names) == 1 for each in read.comparisons):  # only a later one may have several
+            study = without_lone_names(study)
+        asked = [study.comparison(comparison)]
     elif family is not None:
         study, asked = study.family(family), study.families[family]
     else:

@@ -23,9 +23,11 @@ _OPTIONAL = ("overall", "basis", "bias", "verdict", "kappa", "all_compatible", "
 
 def laboratory_title(study: Study, laboratory: str) -> Title:
     """The title block, without the study's authors."""
-    hide = hiding_others(study, laboratory)
-    study = replace(study, title=hide(study.title), status=hide(study.status), authors=())
-    return opening_and_closing.title(study, f"Capability sheet for {laboratory}")
+    hide, title = (
+        hiding_others(study, laboratory),
+        opening_and_closing.title(study, f"Capability sheet for {laboratory}"),
+    )
+    return replace(title, title=hide(title.title), status=hide(title.status), authors=())
 
 
 def _printable(rows: pd.DataFrame) -> pd.DataFrame:

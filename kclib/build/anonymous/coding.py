@@ -19,15 +19,15 @@ _PLAIN_SOURCE = re.compile(r"(Table|Figure|Section|Annex) ([\d.]+|[A-Z][\d.]*)")
 
 
 class Coding:
-    """One set of codes and neutral names for a study and its previous draft."""
+    """One set of codes and neutral names for a study and its previous drafts."""
 
     def __init__(self, study: Study, codes: Mapping[str, str], *, keep_text: bool) -> None:
         self.study, self.keep_text = study, keep_text
-        drafts = [study, study.previous] if study.previous else [study]
+        drafts = [study, *study.drafts]
         comparisons = [comparison for draft in drafts for comparison in draft.comparisons]
         self.codes = dict(codes)
-        if study.previous:
-            self.codes |= {old: codes[name] for old, name in renamed(study.previous, study).items()}
+        for draft in study.drafts:
+            self.codes |= {old: codes[name] for old, name in renamed(draft, study).items()}
         present = {other: name for draft in reversed(drafts) for other, name in present_names(draft).items()}
         others = {name: self.codes.get(present.get(fold(name), ""), UNKNOWN) for name in sorted(every_name(study))}
         # Symbols are matched by case: a laboratory called "MG" is neither the unit mg nor the element Mg.
@@ -59,17 +59,16 @@ class Coding:
         return self.coder.text(text) if self.keep_text else ""
 
     def coded(self) -> Study:
-        study = self._study(self.study)
-        study = replace(study, published=tuple(self._published()), bibliography=self._kept(self.study.bibliography))
-        if not self.study.previous:
-            return study
-        previous, now = self._study(self.study.previous), {c.id: c for c in study.comparisons}
-        # A report says only whether the text was revised, so what has been taken out of it is not sent again.
-        comparisons = (
-            c if c.id in now and _prose(c) == _prose(now[c.id]) else replace(c, text="", annexes=())
-            for c in previous.comparisons
-        )
-        return replace(study, previous=replace(previous, comparisons=tuple(comparisons)))
+        published, bibliography = tuple(self._published()), self._kept(self.study.bibliography)
+        return replace(self._study(self.study), published=published, bibliography=bibliography)
+
+    def _draft(self, draft: Study | None) -> Study | None:
+        """A report says only whether the text was revised, so what has been taken out of it is not sent again."""
+        if draft is None:
+            return None
+        now = {c.id: _prose(c) for c in self.study.comparisons}
+        comparisons = (c if _prose(c) == now.get(c.id) else replace(c, text="", annexes=()) for c in draft.comparisons)
+        return self._study(replace(draft, comparisons=tuple(comparisons)))
 
     def _study(self, study: Study) -> Study:
         """Only what is named here is carried over, so that a field of text that is added later cannot leak."""
@@ -91,6 +90,7 @@ class Coding:
             simulated=study.simulated,
             relative=study.relative,
             absolute=study.absolute,
+            previous=self._draft(study.previous),
         )
 
     def _comparison(self, named: Comparison) -> Comparison:
@@ -110,6 +110,10 @@ class Coding:
             text=self._text(named.text),
             annexes=tuple(map(self._annex, named.annexes)) if self.keep_text else (),
             notebook=self._kept(named.notebook or "") or None,
+            title=self._kept(named.title or "") or None,
+            status=named.status and scrub(named.status, self.study),
+            authors=None,
+            previous=self._draft(named.previous),
         )
 
     def _result(self, result: Result) -> Result:

@@ -40,9 +40,9 @@ def _read(key: Path) -> dict[str, str]:
 def assign_codes(study: Study, key: Path) -> dict[str, str]:
     """A code for each laboratory. Those in an existing key stay, so that drafts can be compared."""
     labs, present = laboratories(study), present_names(study)
-    if study.previous:
-        names = renamed(study.previous, study)
-        labs |= laboratories(study.previous) - set(names)
+    for draft in study.drafts:
+        names = renamed(draft, study)
+        labs |= laboratories(draft) - set(names)
         present = {fold(old): name for old, name in names.items()} | present
     codes = _read(key) if key.exists() else {}
     for lab in list(codes):

@@ -85,7 +85,9 @@ def _comparison(comparison: Comparison, n: int) -> tuple[dict[str, Any], dict[st
 
 def files_of(study: Study) -> dict[str, bytes]:
     """The files by their names within the study's folder."""
-    keys: dict[str, Any] = {"format": 1} | {key: getattr(study, key) for key in _STUDY_KEYS if getattr(study, key)}
+    keys: dict[str, Any] = {"format": 1} | {
+        key: value for key in (*_STUDY_KEYS, "previous") if (value := getattr(study, key))
+    }
     files = {}
     if study.relative or study.absolute:
         keys["relative"] = study.relative
@@ -94,11 +96,12 @@ def files_of(study: Study) -> dict[str, bytes]:
         files["references.bib"] = study.bibliography.encode()
     if study.published:
         files["published.csv"] = _table([vars(figure) | {"row": None} for figure in study.published])
-    if study.previous:
-        keys["previous"] = "previous"
-        files |= {f"previous/{name}": content for name, content in files_of(study.previous).items()}
     for n, comparison in enumerate(study.comparisons, 1):
         own_keys, own_files = _comparison(comparison, n)
         keys.setdefault("comparison", []).append(own_keys)
         files |= own_files
+    for n, own in enumerate([keys, *keys["comparison"]]):
+        if draft := own.get("previous"):
+            own["previous"] = folder = f"previous-{n}" if n else "previous"
+            files |= {f"{folder}/{name}": content for name, content in files_of(draft).items()}
     return files | {"study.toml": tomli_w.dumps(keys).encode()}

@@ -58,6 +58,10 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
     file = open_inside(folder, name)
     settings = read_settings(file)
     faults = Faults()
+    for keys in (settings.study, *settings.comparisons):
+        if (previous := keys.pop("previous", None)) and with_previous:
+            with faults.at(f"{file.path}, previous"):
+                keys["previous"] = _read_previous(folder, previous)
     comparisons: list[Comparison] = []
     stored: list[tuple[str, str]] = []
     level_units: dict[str, tuple[str, str]] = {}
@@ -81,17 +85,15 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
             bibliography = open_inside(folder, fields["bibliography"])
             fields["bibliography"], decisions = decode(bibliography)
             sources.append(bibliography.source(decisions))
-    if (previous := fields.pop("previous", None)) and with_previous:
-        with faults.at(f"{file.path}, previous"):
-            fields["previous"] = _read_previous(folder, previous)
     faults.check()
     shown = stored_names(comparisons, stored)
     comparisons = [with_aliases(comparison, shown) for comparison in comparisons]
     aliases = shown | {other: shown.get(fold(name), name) for other, name in settings.aliases.items()}
-    slips = name_slips(comparisons)
+    # Each as it stood at its time, so that a later comparison changes no warning of an earlier one.
+    slips = {c.id: name_slips(comparisons[: i + 1]).get(c.id, ()) for i, c in enumerate(comparisons)}
     study = Study(
         name=clean(folder.resolve().name if folder.name in ("", "..") else folder.name),
-        comparisons=tuple(replace(c, warnings=(*c.warnings, *slips.get(c.id, ()))) for c in comparisons),
+        comparisons=tuple(replace(c, warnings=(*c.warnings, *slips[c.id])) for c in comparisons),
         sources=tuple(sources),
         **fields,
     )

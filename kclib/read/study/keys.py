@@ -11,7 +11,7 @@ from kclib.read.faults import Faults, quoted, shortened
 from kclib.read.files.cells import clean
 from kclib.read.table.numbers import MAX_EXPONENT
 from kclib.read.table.results.uncertainty import MAX_K
-from kclib.study import Assigned, Linking
+from kclib.study import REPORT_KEYS, Assigned, Linking
 
 Check = Callable[[Any], Any]
 
@@ -216,6 +216,7 @@ MEASURAND: dict[str, Check] = {
 COMPARISON: dict[str, Check] = {
     **dict.fromkeys(("id", "family"), _name),
     "sheet": _several(_name),
+    **{name: STUDY[name] for name in REPORT_KEYS},
     "results": _file,
     **MEASURAND,
     "measurands": _measurands,

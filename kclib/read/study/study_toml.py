@@ -1,9 +1,10 @@
 """study.toml as checked settings."""
 
+import json
 import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from kclib.errors import InputError
@@ -12,7 +13,7 @@ from kclib.read.files.cells import fold
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import File
 from kclib.read.study.keys import COMPARISON, STUDY, checked
-from kclib.study import CHECKS, Source
+from kclib.study import CHECKS, REPORT_KEYS, Source
 
 _ROOT_ONLY = ("estimator", "assigned", "covariance", "leave_one_out", "dark_uncertainty", "assertions")
 _SUCCESSOR_ONLY = ("linking", "link_estimator", "shortest_link")
@@ -59,7 +60,14 @@ def read_settings(file: File) -> Settings:
     fields = {name: value for name, value in study.items() if name not in ("format", "comparison")}
     fields["aliases"] = {other: aliases[fold(other)] for other in study.get("aliases", {})}
     fields["absolute"] = study.get("relative") is False
-    return Settings(fields, comparisons, aliases, file.source(decisions))
+    keys = {"": _as_json(table)} | {own["id"]: _as_json(entry) for own, entry in zip(comparisons, entries, strict=True)}
+    return Settings(fields, comparisons, aliases, replace(file.source(decisions), keys=keys))
+
+
+def _as_json(keys: dict[str, Any]) -> str:
+    """Without what a report prints in its title, and what grows with each comparison."""
+    apart = (*REPORT_KEYS, "comparison", "aliases", "bibliography")
+    return json.dumps({name: value for name, value in keys.items() if name not in apart}, sort_keys=True)
 
 
 def _parse(file: File, text: str) -> dict[str, Any]:

@@ -29,8 +29,9 @@ def changes(evaluation: Evaluation) -> Blocks:
         return Blocks()
     found = since(previous, evaluation)
     draft = "the previous draft"
-    if previous.status and previous.status != study.status:
-        draft += f" ({escape(previous.status)})"
+    ids = [c.id for c in previous.comparisons if [c.id] == [each.id for each in evaluation.comparisons]]
+    if (status := (previous.up_to(ids[0]) if ids else previous).statuses) not in ("", study.statuses):
+        draft += f" ({escape(status)})"
     caption = f"Changes since {draft}."
     tables = _table(evaluation, found, caption, ("Before", "Now"), "tbl-changes")
     if found.what.eq("comparison").all() and len(found) == 1 == len(evaluation.comparisons) and found.new[0]:

@@ -39,8 +39,8 @@ def mentions(labs: Iterable[str], flags: int = 0) -> re.Pattern[str]:
 
 
 def every_name(study: Study) -> set[str]:
-    """Of the laboratories, with their aliases and those of the previous draft."""
-    earlier = every_name(study.previous) if study.previous else set()
+    """Of the laboratories, with their aliases and those of the previous drafts."""
+    earlier = (name for draft in study.drafts for name in every_name(draft))
     return {*laboratories(study), *study.aliases, *study.aliases.values(), *earlier}
 
 

@@ -30,15 +30,20 @@ _SOURCES = """
 
 
 def title(study: Study | Evaluation, subtitle: str) -> Title:
-    """The title block. The study's status, and the mark of simulated data, go on every page.
+    """The title block. The status of what it reports on, and the mark of simulated data, go on every page.
 
     Given an evaluation, it also tells the report which of the cells with a tag `if-…` are true.
     """
     if isinstance(study, Evaluation):
         return replace(title(study.study, subtitle), conditions=conditions(study))
+    for comparison in study.comparisons:  # released notebooks give the whole study, and name their part only here
+        if subtitle == f"Report on {comparison.id}":
+            study = study.up_to(comparison.id)
+        elif subtitle == f"Report on the {comparison.family} family":
+            study = study.family(comparison.family)
     date = study.issued.isoformat()
     works = references(study).bibtex
-    return Title(study.title, subtitle, study.authors, date, study.status, study.simulated, subtitle, works)
+    return Title(study.title, subtitle, study.authors, date, study.statuses, study.simulated, subtitle, works)
 
 
 def introduce(markdown: str, *shown: Block | Blocks) -> Blocks:

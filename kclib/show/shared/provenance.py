@@ -1,5 +1,7 @@
 """Where a report comes from: its files, its settings and its software."""
 
+import hashlib
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,7 +16,7 @@ from kclib.method import is_direct
 from kclib.show.shared.versions import versions
 from kclib.show.shared.words import NBSP
 from kclib.stats.registry import name_of
-from kclib.study import Assigned, Comparison
+from kclib.study import Assigned, Comparison, Source
 
 Settings = dict[str, str]
 _STATED = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")  # listed only where they are
@@ -108,6 +110,13 @@ def software() -> Text:
     return Text(f"Computed and typeset with {listing(f'{name}{NBSP}{number}' for name, number in versions().items())}.")
 
 
+def _keys_of(toml: Source, comparisons: tuple[Comparison, ...]) -> Source:
+    """study.toml, with a digest of what these comparisons take from it. Their names in use stand for the aliases."""
+    own = [[toml.keys.get(each.id), sorted({result.lab for result in each.results})] for each in comparisons]
+    digest = hashlib.sha256(json.dumps([toml.keys.get(""), *own]).encode()).hexdigest()
+    return replace(toml, name=f"{toml.name} (the keys used)", sha256=digest)
+
+
 def provenance(evaluation: Evaluation, *others: Evaluation, published: bool = False, text: bool = True) -> Blocks:
     """The input files, what reading them decided, the settings and the versions.
 
@@ -115,13 +124,15 @@ def provenance(evaluation: Evaluation, *others: Evaluation, published: bool = Fa
     which has one evaluation of that comparison alone; with `text=False` they never do.
     """
     alone = text and not others and not published and len(evaluation.comparisons) == 1
-
-    def shown(comparisons: tuple[Comparison, ...]) -> tuple[Comparison, ...]:
-        whole = evaluation.comparisons[0].id if alone else None
-        return tuple(each if each.id == whole else replace(each, sources=each.sources[:1]) for each in comparisons)
-
-    study = evaluation.study
-    study = replace(study, comparisons=shown(study.comparisons), elsewhere=shown(study.elsewhere))
+    study, whole = evaluation.study, evaluation.comparisons[0].id if alone else None
+    # Nothing that a later comparison adds is listed, so a finished report stays as it is.
+    used = tuple(
+        each if each.id == whole else replace(each, sources=each.sources[:1])
+        for each in study.listed_up_to(study.comparisons[-1].id)
+    )
+    study = replace(
+        study, sources=tuple(_keys_of(toml, used) for toml in study.sources[:1]), comparisons=used, elsewhere=()
+    )
     sources = [*study.files, study.published_source] if published and study.published_source else study.files
     files = pd.DataFrame({source.name: f"`{source.sha256}`" for source in sources}.items(), columns=["File", "SHA-256"])
     blocks = Blocks()
