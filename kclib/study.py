@@ -159,7 +159,7 @@ class Comparison:
     @property
     def files(self) -> list[Source]:
         """Its `sources`, and the files of its readings."""
-        settings = [own.get(key) for own in (vars(self), *self.measurands.values()) for key in CHECKS]
+        settings = [self.homogeneity, self.stability, *(m.get(key) for m in self.measurands.values() for key in CHECKS)]
         return list(dict.fromkeys([*self.sources, *(each.source for each in settings if each and each.source)]))
 
     @property

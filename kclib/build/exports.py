@@ -37,7 +37,7 @@ def _sheet(book: Workbook, name: str, study: Study) -> Any:
     # `write` would take some text for a formula or a link.
     sheet.add_write_handler(str, lambda sheet, row, column, *text: sheet.write_string(row, column, *text))
     if study.remark:
-        sheet.set_header("&C" + study.remark[:100].replace("&", "&&"))
+        sheet.set_header("&C" + study.remark.replace("&", "&&")[:250].rstrip("&"))
     return sheet
 
 

@@ -47,7 +47,7 @@ def numbers_of(study: Study) -> Study:
     """What the exported tables rest on."""
 
     def bare(c: Comparison) -> Comparison:
-        return replace(c, text="", annexes=(), sources=())
+        return replace(c, text="", annexes=(), sources=(), previous=None)
 
     return replace(study, comparisons=tuple(map(bare, study.comparisons)), bibliography="", previous=None)
 
@@ -56,7 +56,8 @@ def _outline(study: Study, comparison: Comparison) -> object:
     """All that the cells know of a text which they only show: which parts it has, and whether it was revised."""
     from kclib.markdown.text_parts import text_parts  # slow to import, and most studies have no text
 
-    earlier = [c.text for c in study.previous.comparisons if c.id == comparison.id] if study.previous else []
+    draft = comparison.previous or study.previous
+    earlier = [c.text for c in draft.comparisons if c.id == comparison.id] if draft else []
     return list(text_parts(comparison.text)), comparison.text in earlier
 
 

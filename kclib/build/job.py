@@ -50,7 +50,7 @@ class Job:
 
     def is_of_study(self, path: Path, sha: str) -> bool:
         """Whether this is one of the files from which the study was read."""
-        drafts = filter(None, [self.study, self.study.previous])
+        drafts = [self.study, *self.study.drafts]
         sources = (source for draft in drafts for source in (*draft.files, draft.published_source) if source)
         home = self.path.resolve() if self.path.is_dir() else self.path.resolve().parent
         return home in path.parents and any(source.sha256 == sha for source in sources)

@@ -1,5 +1,6 @@
 """One report's files, from its notebook."""
 
+import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -59,7 +60,10 @@ def _content(job: Job, report: Report, notebook: NotebookNode, run: Run) -> tupl
     completing.list_files(notebook, listed)
     document = read_content(notebook, report.notebook.parent, report.stem, opened)
     named = {job.address(report, path): sha for path, sha in opened.items()}
-    if more := _inputs(job, report, named):
+    more = _inputs(job, report, named)
+    if cited := "".join(entry for entry in map(str.strip, document.cited) if entry in job.study.bibliography):
+        more[f"{job.study.sources[-1].name} (the entries cited)"] = hashlib.sha256(cited.encode()).hexdigest()
+    if more:
         completing.list_files(notebook, listed | more)
         document = read_content(notebook, report.notebook.parent, report.stem)
     return document, named

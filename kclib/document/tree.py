@@ -17,6 +17,7 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     footnotes: list[Element] = field(default_factory=list)
     contents: list[Element] = field(default_factory=list)
+    cited: list[str] = field(default_factory=list)  # the BibTeX of each work
 
     def text(self) -> str:
         """All that needs a font, the labels of figures included."""

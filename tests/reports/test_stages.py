@@ -11,6 +11,9 @@ from kclib import show
 from kclib.build import anonymous
 from kclib.build.exports import exports
 from kclib.changes import diff
+from kclib.cli import main
+
+from reports.running import files, pages, write_notebook
 
 HEAD = 'format = 1\ntitle = "Lead"\nquantity = "q"\nstatus = "Final report"\ndate = 2024-03-01\nauthors = "The pilot"\n'
 ROOT = '[[comparison]]\nid = "K1"\nresults = "k1.csv"\nestimator = "mean"\n'
@@ -130,3 +133,29 @@ def test_the_digest_of_the_keys_follows_what_the_report_rests_on(tmp_path):
         f'{HEAD}aliases = {{BRAVO = "B"}}\n{ROOT}',
     ):
         assert digest(changed) != first
+
+
+def test_a_finished_report_stays_byte_for_byte(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    start = (
+        "import kclib\nfrom kclib import show\nresult = kclib.evaluate(kclib.read_study(study), comparison=comparison)"
+    )
+    cells = ('show.title(result, "Report")', 'show.Text("See [@first].")', "show.equivalence_table(result)")
+    write_notebook(tmp_path / "notebooks" / "comparison.ipynb", start, *cells, "show.provenance(result)")
+
+    def built(toml, more):
+        written(tmp_path / "data" / "s", f'{HEAD}bibliography = "works.bib"\n{toml}', more)
+        assert main(["report", "--comparison", "K1", "--force"]) == 0
+        found = files(tmp_path / "reports" / "s")
+        return [found[f"comparison-k1.{suffix}"] for suffix in ("pdf", "docx", "html", "xlsx")]
+
+    before = built(ROOT, {"works.bib": WORK.format("first")})
+    assert "works.bib (the entries cited)" in pages(before[0])[0]
+    more = {
+        "works.bib": WORK.format("second") + WORK.format("first"),
+        "later.csv": CADMIUM,
+        "a/study.toml": HEAD + ROOT,
+    }
+    more |= {"a/k1.csv": FILES["k1.csv"] + "\n", "published.csv": "comparison,quantity,printed\nK1,value,1.01\n"}
+    assert built(f'aliases = {{"Alfa Institute" = "ALFA"}}\n{ROOT}{LATER}previous = "a"', more) == before
+    assert "Draft A for DELTA (K1.1); Final report (K1)" in (tmp_path / "reports" / "index.html").read_text()

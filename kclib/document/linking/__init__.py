@@ -35,6 +35,7 @@ def link(document: Document, works: Bibliography) -> None:
     document.footnotes = list(notes.numbered.values())
 
     _list_works(document, works, resolver.cited)
+    document.cited = [works.sources[key][-1] for key in resolver.cited]
     document.parts = {part: cell for part, cell in document.parts.items() if not is_blank(part)}
     headings = [part for part in document.parts if part.tag in ("h2", "h3")]
     if len(headings) > 3 and sum(map(_pages, document.parts)) >= _LONG:
