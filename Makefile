@@ -20,7 +20,7 @@ report: .venv/.report
 	$(RUN) kclib report $(if $(STUDY),"$(STUDY)")
 
 lab: .venv/.lab
-	$(RUN) jupyterlab notebooks/comparison.ipynb --ServerApp.root_dir=.
+	$(RUN) jupyterlab notebooks/ccqm-k19/comparison-ccqm-k19.ipynb --ServerApp.root_dir=.
 
 install: .venv/.lab
 

@@ -46,11 +46,11 @@ def own_notebooks() -> Path | None:
 
 
 def _notebook(names: Sequence[str], own: Path | None) -> Path:
-    for name in names:
-        for folder in (own, STANDARD_NOTEBOOKS):
-            # A checkout's notebooks/STUDY serves that checkout alone, as it is not in the wheel.
-            if folder and (folder / name).is_file() and (folder == own or name == names[-1]):
-                return folder / name
+    """The first of these that the workspace has, or else the last as kclib ships it."""
+    in_workspace = [own / name for name in names] if own else []
+    for path in (*in_workspace, STANDARD_NOTEBOOKS / names[-1]):
+        if path.is_file():
+            return path
     raise InputError(
         f'study.toml names the notebook "{names[0]}", which is not in notebooks/. Put it there, or drop the key.'
     )
