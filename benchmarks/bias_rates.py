@@ -11,11 +11,13 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-import kclib
+from kclib import Method
+from kclib.evaluation.capability import laboratories
+from kclib.evaluation.chain import Chain
 from kclib.stats import bias
 from kclib.study import Comparison, Linking, Result, Study
 
-POOL = 1500  # families of one level
+POOL = 1200  # families. Four times as many are needed where only one or two laboratories are tested
 PERSISTENCE = 0.8  # the correlation of a result's errors between levels
 
 
@@ -78,7 +80,8 @@ def pool(rng: np.random.Generator, design: Design, size: int) -> list[list[bias.
         if design.linking:
             linked = _results(rng, design, later)
             family.append(replace(family[0], id="S", results=linked, anchors=("L0",), linking=design.linking))
-        for laboratory, _ in kclib.evaluate(Study("simulated", "Simulated", "value", tuple(family)))._combined:
+        stages = Chain(Study("simulated", "Simulated", "value", tuple(family)), Method()).stages
+        for laboratory in laboratories(stages, relative=False, absolute=False):
             if laboratory.name in found:
                 found[laboratory.name].append(laboratory.in_bias_test("F"))
     return list(found.values())
@@ -88,7 +91,7 @@ def rates(design: Design, size: int, counts: tuple[int, ...] = (1, 2, 5)) -> pd.
     """By the number of families, the share of laboratories that are said to read off, or to have one that is apart."""
     rng, rows = np.random.default_rng(list(repr(design).encode())), []
     by_lab = pool(rng, design, size)
-    for n, trial in product(counts, range(3 * size)):
+    for n, trial in product(counts, range(min(4 * size, 6000))):
         families = [by_lab[trial % len(by_lab)][i] for i in rng.choice(size, n, replace=False)]
         mean, U95 = bias.steady_bias(families)
         rows.append({"families": n, "reads off": abs(mean) > U95, "apart": bool(bias.standing_apart(families))})
@@ -98,8 +101,10 @@ def rates(design: Design, size: int, counts: tuple[int, ...] = (1, 2, 5)) -> pd.
 def main() -> None:
     print("% of unbiased laboratories that read off with 1, 2 and 5 families; and with a family apart, of 2 and 5")
     for name, design in DESIGNS.items():
-        for labs, levels, tau in ((6, 1, 0.5), (6, 1, 2), (11, 1, 2), (6, 3, 2)):
-            found = 100 * rates(replace(design, labs=labs, levels=levels, tau=tau), POOL // levels)
+        size = POOL * (4 if design.linking or design.alone else 1)
+        # The last two cases lie far below the limit, and need fewer trials.
+        for labs, levels, tau, part in ((6, 1, 2, 1), (11, 1, 2, 1), (6, 1, 0.5, 4), (6, 3, 2, 4)):
+            found = 100 * rates(replace(design, labs=labs, levels=levels, tau=tau), size // part)
             figures = " ".join(f"{rate:4.1f}" for rate in (*found["reads off"], *found.apart[1:]))
             print(f"{name:31} {labs:2} laboratories, {levels} levels, τ = {tau:3}: {figures}", flush=True)
     for labs, levels in product((6, 11), (1, 3)):

@@ -1,6 +1,6 @@
 """Each laboratory's d, its D in each family and its Ð, by propagation or from Monte Carlo draws."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,14 +48,13 @@ class Laboratory:
                 current[stage.comparison.family].append(stage)
         return current
 
-    def lapsed(self) -> Iterator[Stage]:
+    @cached_property
+    def lapsed(self) -> list[Stage]:
         """Its last formal results at levels that its current ones lack, where they were not compatible."""
         last = {(s.comparison.family, s.measurand, s.level): s for s in filter(self._is_formal, self.stages)}
-        for (family, *place), stage in last.items():
-            d, u, *_ = stage.summaries[self.name]
-            repeated = any([s.measurand, s.level] == place for s in self.current[family])
-            if not repeated and abs(d) > stage.comparison.kappa * u * (1 + NOISE):
-                yield stage
+        current = {(family, s.measurand, s.level) for family, stages in self.current.items() for s in stages}
+        left = [(stage, stage.summaries[self.name]) for place, stage in last.items() if place not in current]
+        return [stage for stage, each in left if abs(each.d) > stage.comparison.kappa * each.u * (1 + NOISE)]
 
     @cached_property
     def combined(self) -> dict[str, list[Stage]]:

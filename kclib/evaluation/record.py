@@ -123,7 +123,7 @@ def _check(chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *,
         for text in texts:
             notices.warn(stage.comparison, stage.level, text)
     for lab in labs:
-        for stage in lab.lapsed():
+        for stage in lab.lapsed:
             text = f"the result of {lab.name} was not compatible. It is not in D, since its later ones lack this level"
             notices.warn(stage.comparison, stage.level, text)
 

@@ -73,6 +73,7 @@ def _equivalence_row(stage: Stage, i: int, laboratory: Laboratory, summary: Summ
         "current": current,
         "unit": stage.unit,
         "c": degrees.c[i],
+        "lapsed": stage in laboratory.lapsed,
         "a": degrees.a[i],
         "u_min": _u_min(stage, i, summary),
         "U95_full": stage.U95_full[i],
@@ -99,7 +100,7 @@ def equivalence(stages: Sequence[Stage], combined: Combined, *, relative: bool) 
             rows.append(_equivalence_row(stage, i, laboratory, figures.d[stage]))
     columns = ["comparison", "family", "level", "lab", "status", "x", "u_x", *_INTERVAL, "zeta", "current", *_ERRORS]
     more = ["measurand", "unit", "c", "u_min", "V", "u_V", "tau", "k", "rule", "mark", "scale", "factor"]
-    return frame(rows, [*columns, *(_PERCENT if relative else []), *more, "a", "U95_full"])
+    return frame(rows, [*columns, *(_PERCENT if relative else []), *more, "a", "U95_full", "lapsed"])
 
 
 def _pair_blocks(chain: Sequence[Stage], asked: Sequence[Stage], *, relative: bool) -> Iterator[pd.DataFrame]:

@@ -45,7 +45,8 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     families, overall = (
         table[table.lab == laboratory].rename(columns=combined) for table in (evaluation.by_family, evaluation.overall)
     )
-    rows = _printable(own.merge(families[["comparison", *combined.values()]], "left", "comparison"))
+    own = own.assign(in_family=own.family.where(own.current.eq(True) & own.factor.notna()))
+    rows = _printable(own.join(families.set_index("family")[list(combined.values())], on="in_family"))
     superseded = ~rows.current.astype(bool)
     rows["comparison"] = rows.comparison.where(~superseded, "(" + rows.comparison + ")")
     rows["u_x"] = rows.u_x.where(rows.rule != "published")
@@ -59,7 +60,7 @@ def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     keys = [*dict.fromkeys([first, "comparison"]), "year"]
     percent = ["d_percent"] if evaluation.relative and own.comparison.duplicated().any() else []
     numbers = [name for name in ("u_x", "d", "U95", *percent, "u_min") if rows[name].notna().any()]
-    said = [words.meanings(rows.signs, rows.signs_D)]
+    said = [words.meanings(rows.signs, rows.signs_D), words.changed_formulas(own, combined=True, u_min=True)]
     if not enough.issuperset(rows.u_min.dropna()):
         said.append(r"A $u_\mathrm{min}$ above $u$ is rounded up.")
     if superseded.any():
@@ -124,8 +125,13 @@ def _capability(evaluation: Evaluation, laboratory: str, own: pd.DataFrame) -> d
     if overall.empty:
         return {}
     row = overall.iloc[0]
-    used = own[own.current.eq(True) & own.family.isin(families.family[families.unit == row.unit])]
+    used = own[own.current.eq(True) & own.factor.notna() & own.family.isin(families.family[families.unit == row.unit])]
     (verdict,) = capability.verdicts(evaluation, overall, hiding_others(evaluation.study, laboratory))
+    for old in own[own.lapsed.eq(True)].itertuples():
+        where = escape(f"{evaluation.study.place_name(old.shown_measurand, old.level)} in {old.shown_comparison}")
+        verdict += (
+            f" Its result for {where} was not compatible, and is left out because its later ones lack that level."
+        )
     return {
         "overall": words.amount(row.d, row.U95, row.unit),
         "basis": f"{words.count(len(used), 'current result')} in {words.names(used.shown_comparison.unique(), 20)}",

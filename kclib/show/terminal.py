@@ -61,8 +61,8 @@ def evaluation_tables(evaluation: Evaluation) -> Iterator[Table]:
     if evaluation.relative or len(by_family) < len(degrees):
         yield _results(study, "Combined in each family", by_family, ["family", "lab", "unit", "n", "D", "U95", "mark"])
     if len(study.families) > 1:
-        overall = evaluation.overall.assign(reads=sides(evaluation.overall), apart=evaluation.overall.apart.fillna(""))
-        columns = ["lab", "n", "Ð", "U95", "mark", "mean", "U95_mean", "reads", "apart"]
+        overall = evaluation.overall.assign(reads=sides(evaluation.overall)).fillna({"apart": "", "rests_on": ""})
+        columns = ["lab", "n", "Ð", "U95", "mark", "mean", "U95_mean", "reads", "rests_on", "apart"]
         yield _results(study, "Combined over the families", overall, columns)
 
 

@@ -30,7 +30,12 @@ def statement(evaluation):
     ("deviations", "said"),
     [
         ((1, 1), "Any steady bias lies between −0.4 and 2.4."),  # 1 ± 1.96/√2
-        ((-1.5, -1.5), "**Reads low.**"),
+        ((-1.5, -1.5, -1.5), "**Reads low.**"),
+        ((1, 1, 1.9), "Reads high, but that rests on F2: without that family, the test shows no steady bias."),
+        (
+            (-1.5, -1.5),
+            "Reads low, but that rests on F0 and F1: without any one of them, the test shows no steady bias.",
+        ),
         ((0, 4), "**Its families differ:** F0 and F1. $D$ exceeds its uncertainty in F1."),
         ((0, 0, 9), "**Apart from its other families:** F2. $D$ exceeds its uncertainty in F2."),
         ((2.1, 0, 0), "Any steady bias lies between −0.4 and 1.8. $D$ exceeds its uncertainty in F0."),
@@ -45,6 +50,10 @@ def test_a_bias_below_each_uncertainty_is_in_the_summary():
     summary = show.synthesis_summary(evaluation, evaluation).markdown.replace("\xa0", " ")
     assert "X reads high, with a mean deviation of 0.19 ± 0.12" in summary
     assert "For A, B and C, the test shows no steady bias, which does not rule one out." in summary
+
+
+def test_the_summary_says_where_a_verdict_rests_on_one_family():
+    assert "X reads high (which rests on F2), with a mean" in show.findings(families(1, 1, 1.9)).biased
 
 
 def test_the_summary_says_why_it_combines_in_percent():

@@ -82,8 +82,8 @@ def u_min_table(evaluation: Evaluation) -> Table | NoTable:
     frame = pd.concat([evaluation.equivalence.iloc[:0], *found]).dropna(subset="u_min")
     if frame.empty:
         return NoTable()
-    columns = ["measurand", "level", "unit", "lab", "d", "zeta", "u_x", "u_min"]
-    notes = [r"$u_\mathrm{min}$ is rounded up."]
+    columns = ["measurand", "level", "unit", "lab", "d", "zeta", *(["a"] if frame.a.any() else []), "u_x", "u_min"]
+    notes = [r"$u_\mathrm{min}$ is rounded up.", words.changed_formulas(frame, u_min=True)]
     if (frame.rule == "ratio").any():
         columns.remove("d")
         notes.append("For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison.")

@@ -7,6 +7,7 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import listing
+from kclib.evaluation.checks import UNDERSTATED
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.method import PRESETS
@@ -133,7 +134,9 @@ def _rule(part: Part) -> Iterator[str]:
         if rows.tau.any():
             yield r"The dark uncertainty $\tau$ of the root comparison is included: $u_i^2 + \tau^2$ replaces $u_i^2$."
         yield "The anchors keep the degrees of equivalence that they had."
-    if part.settings.u_material and "published" not in steps:
+    if part.settings.u_material and part.evaluation.method.draw_count:
+        yield r"Every result's bottle is redrawn too, with $u_\mathrm{mat}$."
+    elif part.settings.u_material and part.settings.is_root and "published" not in steps:
         yield r"$u^2(d)$ includes $u_\mathrm{mat}^2$ once."
 
 
@@ -162,7 +165,13 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         own = tables.signed(evaluation, evaluation.by_family)[["comparison", "lab", *names]].rename(columns=names)
         frame = frame.merge(own, how="left", on=["comparison", "lab"])
         combined = ["D", "U95_D"]
-    notes = [words.meanings(frame.signs, frame.get("signs_D", []))]
+    notes = [
+        words.meanings(frame.signs, frame.get("signs_D", [])),
+        words.changed_formulas(frame, combined=bool(combined)),
+    ]
+    if not evaluation.method.draw_count and (UNDERSTATED * frame.U95_full > frame.U95).any():
+        spread.insert(2, "U95_full")
+        notes.append(f"{tables.HEADS['U95_full']} holds every error that enters $d$; some {U95} fall short of it.")
     if "d_percent" in spread and frame.rule.isin(["link", "ratio"]).any():
         notes.append("A linked result's percentages are of the root's reference value, where it has one.")
     if not frame.current.all():
@@ -216,6 +225,6 @@ def combined_table(evaluation: Evaluation) -> Table | NoTable:
         [*keys, "n", "d", "U95", "unit"],
         sections=["family"],
         heads={"n": "$N$", "d": "$D$"},
-        note=words.meanings(frame.signs),
+        note=words.joined([words.meanings(frame.signs), words.changed_formulas(evaluation.equivalence, combined=True)]),
         label="tbl-combined",
     )

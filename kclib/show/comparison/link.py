@@ -10,21 +10,15 @@ from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.comparison.reference import SIGNIFICANT
 from kclib.show.shared import tables, templates, words
+from kclib.show.shared.per_measurand import Part, for_each
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
 from kclib.stats.linking import LINKINGS
 from kclib.study import Comparison
 
 V_KC, V_R, V_S = (rf"V_\mathrm{{{index}}}" for index in ("KC", "R", "S"))
-SYMBOLS = {
-    "V_KC": V_KC,
-    "V_R": V_R,
-    "V_S": V_S,
-    "inherited": r"\delta",
-    "effects": r"\lambda",
-    "bottles": "b",
-    "linked": "V",
-}
+SYMBOLS = {"V_KC": V_KC, "V_R": V_R, "V_S": V_S, "linked": "V"}
+SYMBOLS |= {"inherited": r"\delta", "effects": r"\lambda", "bottles": "b"}
 _OFFSET = rf"d = x - {V_KC} + {V_R} - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_KC})"
 _RELATIVE = " + ".join(rf"\frac{{u^2({term})}}{{{{{term}}}^2}}" for term in ("x", V_S, V_R, V_KC))
 _EXPLANATIONS = {
@@ -44,6 +38,13 @@ _EXPLANATIONS = {
 }
 _EARLIEST = "in the earliest comparison in which each was compatible with the reference value, or else the latest."
 _LATEST = "in the latest earlier comparison that gave each a degree of equivalence."
+_FURTHER = {  # the terms that the formulas above lack
+    "inherited": r"The earlier links are not exact: their uncertainty $u(\delta)$ is added to $u(d)$ in quadrature.",
+    "effects": rf"It cancels only as far as the anchor's weights $a$ in ${V_R}$ and ${V_S}$ are equal, so "
+    rf"$u^2(\lambda) = \tau^2 \sum (a_\mathrm{{R}} - a_\mathrm{{S}})^2$ is a further term of the link.",
+    "bottles": rf"$u({V_S})$ includes $u_\mathrm{{mat}}$ for the result's own bottle. The anchors' bottles, with their "
+    rf"weights $a$ in ${V_S}$, add $u^2(b) = u_\mathrm{{mat}}^2 \sum a_\mathrm{{S}}^2$ to $u^2({V_S})$ in the formula.",
+}
 
 
 def _root(evaluation: Evaluation) -> Comparison:
@@ -72,47 +73,54 @@ def link_phrases(evaluation: Evaluation) -> dict[str, str]:
     }
 
 
-def _remarks(evaluation: Evaluation, found: Findings) -> Iterator[str]:
-    comparison, table, anchors = words.only(evaluation), evaluation.reference, evaluation.anchors
-    carries = LINKINGS[comparison.linking].offset
-    if found.failed_anchors:
-        yield found.text(templates.summary("comparison", "failed_anchors")).markdown
+def _linking(part: Part) -> Iterator[str]:
+    settings = part.settings
+    if part.reference.empty:
+        return
+    values = f"${V_KC}$ is the root's reference value, ${V_S}$ the anchors' value here, and ${V_R}$ their value"
+    earlier = f"{values} {_EARLIEST if settings.shortest_link else _LATEST}"
+    yield earlier if LINKINGS[settings.linking].offset else f"${V_S}$ is the anchors' value here."
+    yield f"The linking is **{settings.linking}**. {_EXPLANATIONS[settings.linking]}"
+    yield from _remarks(part)
+    if (part.reference.n == 1).any():
+        yield "With a single anchor, its value and uncertainty are used as they are. Nothing then checks the link."
+        if not part.evaluation.method.draw_count:
+            if settings.d_coverage == "welch":
+                yield "The coverage factor rests on the stated degrees of freedom alone."
+            else:
+                yield f"The coverage factor $k = {settings.d_coverage:g}$ is a judgement."
+    if (part.reference.n > 1).any():
+        yield f"The anchors are combined by the {part.estimator.title}. {part.estimator.description}"
+
+
+def _remarks(part: Part) -> Iterator[str]:
+    """Whatever is special about the link for these results."""
+    evaluation, table, rows = part.evaluation, part.reference, part.equivalence
+    carries, anchors, root = LINKINGS[part.settings.linking].offset, part.rows(evaluation.anchors), _root(evaluation)
+    if not anchors.compatible.all():
+        yield Findings(link_phrases(evaluation)).text(templates.summary("comparison", "failed_anchors")).markdown
         if carries:
             yield "The link holds only if that deviation has stayed the same."
         else:
             yield "If that deviation has persisted, it shifts every $d$ here the other way."
-    if carries and (anchors.earlier != _root(evaluation).id).any():
-        yield "Not all anchors come from the root comparison, so each brings"
-        yield f"${V_KC} + d$ with the uncertainty $u(d)$, in place of its reported result."
-    if (evaluation.links.term == "inherited").any():
-        yield "The earlier links are not exact: their uncertainty $u(\\delta)$ is added to $u(d)$ in quadrature."
-    in_root = {(result.measurand, result.level) for result in _root(evaluation).results}
-    rootless = [(row.measurand, words.level_of(row.level)) not in in_root for row in table.itertuples()]
-    if any(rootless):
-        yield words.opening(words.places(evaluation, table[rootless]), "the root comparison has no results, so the")
-        yield "anchors stand on their other earlier ones."
-    if evaluation.equivalence.c.any():
-        yield rf"A result with a stated correlation to an anchor has $2\operatorname{{cov}}(x, {V_S})$ subtracted"
-        yield "from its $u^2(d)$, and from the variance of its differences from earlier results."
-    if evaluation.equivalence.tau.any():
-        where = words.places(evaluation, evaluation.equivalence.query("tau > 0"), among=evaluation.equivalence)
-        yield rf"The root's dark uncertainty $\tau${where} is added to $u(x)$ in quadrature."
-        yield "An anchor's own effect is taken to persist, and so cancels." if carries else "The anchors have it too."
-    if any(comparison.for_measurand(name).u_material for name in evaluation.measurands):
-        yield rf"$u({V_S})$ includes $u_\mathrm{{mat}}$, as stated for the material's inhomogeneity and instability."
+    if carries and (anchors.earlier != root.id).any():
+        brings = f"${V_KC} + d$ with the uncertainty $u(d)$, in place of its reported result"
+        yield f"Not all anchors come from the root comparison, so each brings {brings}."
+    levels = root.for_measurand(part.name).levels
+    if len(rootless := table[[words.level_of(level) not in levels for level in table.level]]):
+        stand = "the anchors stand on their other earlier ones"
+        yield words.opening(part.at(rootless), f"the root comparison has no results, so {stand}.")
+    if rows.c.any():
+        less = rf"$2\operatorname{{cov}}(x, {V_S})$ subtracted from its $u^2(d)$, and from the variance of its"
+        yield f"A result with a stated correlation to an anchor has {less} differences from earlier results."
+    if len(dark := rows[rows.tau > 0]):
+        where = part.at(dark) if len(dark) < len(rows) else ""
+        effect = "An anchor's own effect is taken to persist." if carries else "The anchors have it too."
+        yield rf"The root's dark uncertainty $\tau${where} is added to $u(x)$ in quadrature. {effect}"
+    yield from (said for term, said in _FURTHER.items() if term in set(part.rows(evaluation.links).term))
     if len(apart := table[table.p < SIGNIFICANT]):
-        yield words.opening(words.places(evaluation, apart), "the anchors differ from one another by more than their")
-        yield r"uncertainties explain ($\chi^2$ test, $p < 0.05$), which weakens the link."
-    if (table.n == 1).any():
-        yield "With a single anchor, its value and uncertainty are used as they are. Nothing then checks the link."
-        if not evaluation.method.draw_count:
-            if comparison.d_coverage == "welch":
-                yield "The coverage factor rests on the stated degrees of freedom alone."
-            else:
-                yield f"The coverage factor $k = {comparison.d_coverage:g}$ is a judgement."
-    if (table.n > 1).any():
-        estimator = evaluation.estimator(comparison.link_estimator)
-        yield f"The anchors are combined by the {estimator.title}. {estimator.description}"
+        explain = r"their uncertainties explain ($\chi^2$ test, $p < 0.05$), which weakens the link"
+        yield words.opening(part.at(apart), f"the anchors differ from one another by more than {explain}.")
 
 
 def link_rule(evaluation: Evaluation) -> Text | Blocks:
@@ -125,13 +133,7 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
     if evaluation.reference.empty:
         return Text(" ".join([*said, "The warnings in the summary say why."]))
     said.append("An anchor gets no new degree of equivalence.")
-    if not LINKINGS[comparison.linking].offset:
-        said.append(f"${V_S}$ is the anchors' value here.")
-    else:
-        said.append(f"${V_KC}$ is the root's reference value, ${V_S}$ the anchors' value here, and ${V_R}$ their value")
-        said.append(_EARLIEST if comparison.shortest_link else _LATEST)
-    said.append(f"The linking is **{comparison.linking}**. {_EXPLANATIONS[comparison.linking]}")
-    return words.text(" ".join(said), " ".join(_remarks(evaluation, found)))
+    return words.text(" ".join(said), getattr(for_each(evaluation, _linking), "markdown", ""))
 
 
 def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFrame:
@@ -150,6 +152,7 @@ def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFra
     sizes = terms.u / terms.value if terms.linking.iloc[0] == "ratio" else terms.u
     shares = 100 * (sizes / sizes[terms.term == "linked"].item()) ** 2
     symbols = "$" + terms.term.map(SYMBOLS) + "$"
+    terms = terms.assign(value=terms.value.mask(terms.term.isin(_FURTHER)))
     return terms.assign(symbol=symbols, origin=terms.term.map(origins), share=shares.where(terms.used))
 
 
@@ -164,7 +167,7 @@ def link_budget(evaluation: Evaluation) -> Table | NoTable:
     )
     notes = ["The linked reference value $V$ is the result that would have $d = 0$."]
     if (frame.linking == "ratio").any():
-        notes.append("The shares are those of the squared relative uncertainty.")
+        notes.append("Under a ratio link, the shares are those of the squared relative uncertainty.")
     if not frame.used.all():
         notes.append("The uncertainty of a term with no share is not used.")
     return tables.table(

@@ -62,7 +62,7 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, l
     caption = "Differences between pairs" + words.places(evaluation, pairs) + (f", in {escape(unit)}" if unit else "")
     notes = [r"Bold: $\zeta > \kappa$." if pairs.apart.any() else "", words.legend(statuses.values())]
     if "d_percent" in numbers:
-        notes.append("Percentages are of the reference value.")
+        notes.append("A percentage is the difference of the two $d$, each in % of its reference value.")
     if len(latest) < len(labels):
         notes.append("In brackets: the laboratory also has a later result.")
     if len(columns) * len(numbers) > ACROSS:
@@ -99,6 +99,8 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
     pairs = evaluation.pairwise
     if any(map(is_direct, shown)):
         yield "Where each result has its own reference value, $d_{ij} = d_i - d_j$, and their variances are added."
+    if any(is_direct(settings) and settings.correlations for settings in shown):
+        yield r"Where a correlation is stated, $2 r\,u_i u_j$ is then subtracted."
     if any(settings.anchors and settings.linking == "ratio" for settings in shown):
         yield "Under the ratio link every pair is $d_{ij} = d_i - d_j$, at the magnitude of the root."
     if any(settings.u_material for settings in shown):

@@ -12,7 +12,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.material import sizes
 from kclib.show.shared import tables, templates, words
-from kclib.show.shared.per_measurand import Part, for_each, rows_of, valued
+from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of, valued
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
 
@@ -162,12 +162,17 @@ def consistency_table(evaluation: Evaluation) -> Table | NoTable:
     if frame.empty:
         return NoTable()
     subject = "results that count" if words.only(evaluation).is_root else "anchors"
+    bottles = rows_of(frame, [part for part in parts(evaluation) if part.settings.u_material])
+    note = (
+        rf"$\chi^2$ has $u_i^2 + u_\mathrm{{mat}}^2$ as each variance{words.places(evaluation, bottles, among=frame)}."
+    )
     return tables.table(
         evaluation.study,
         frame.assign(dof=(frame.n - 1).clip(lower=0)),
         f"Consistency of the {subject} with their weighted mean.",
         ["measurand", "level", "chi2", "dof", "p", "birge"],
         heads={"chi2": r"$\chi^2$", "dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
+        note=note if len(bottles) else "",
         label="tbl-consistency",
     )
 

@@ -25,6 +25,10 @@ from the others. Where they apply, it makes these changes:
 - Uncertainties come from a Monte Carlo simulation, which takes care of correlations. Unless the study adds dark
   uncertainty, each result varies only within its reported one, so the intervals may be too short.
 """  # noqa: E501
+_TEST = (
+    r"The test gives each result the variance $u^2(d) + S\,\tau^2$. Here $u(d)$ holds every error of measurement and "
+    "of a bottle that enters $d$, and $S$ is the sum of the squared weights of all results in $d$, its own included."
+)
 
 
 def capability_method(evaluation: Evaluation) -> Text | Blocks:
@@ -44,16 +48,26 @@ def on_one_result(evaluation: Evaluation) -> set[str]:
     return set(counts.index[counts == 1])
 
 
+def named(evaluation: Evaluation, cell: str | None) -> list[str]:
+    """The families in a cell of `apart` or `rests_on`. A name may have a comma of its own."""
+    return [name for name in evaluation.study.families if cell and f", {name}, " in f", {cell}, "]
+
+
 def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], str] = str) -> Iterator[str]:
     """The statement for each of these rows of `overall`, in Markdown. `shown` gives the name to print for a family."""
     single, by_family = on_one_result(evaluation), evaluation.by_family
     for row, side in zip(rows.itertuples(), sides(rows), strict=True):
         families = by_family[by_family.lab == row.lab]
-        apart = [shown(name) for name in families.family if row.apart and f", {name}, " in f", {row.apart}, "]
+        apart = [shown(name) for name in named(evaluation, row.apart)]
         if len(apart) == row.n:
             said = [f"**Its families differ:** {words.names(apart)}."]
         elif apart:
             said = [f"**Apart from its other families:** {words.names(apart)}."]
+        elif side and (needed := [shown(name) for name in named(evaluation, row.rests_on)]):
+            without = "that family" if len(needed) == 1 else "any one of them"
+            said = [
+                f"Reads {side}, but that rests on {words.names(needed)}: without {without}, the test shows no steady bias."
+            ]
         elif side:
             said = [f"**Reads {side},** on one result only." if row.lab in single else f"**Reads {side}.**"]
         else:
@@ -87,6 +101,6 @@ def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None
         heads={"n": "$N$", "d": "$Ð$" if several else "$D$", "mean": "mean", "U95_mean": words.U95},
         groups=dict.fromkeys(["d", "U95"], "One measurement") | dict.fromkeys(["mean", "U95_mean"], "Steady bias"),
         markdown=["statement"],
-        note=words.joined(["$N$ is the number of families." if several else "", words.meanings(frame.signs)]),
+        note=words.joined(["$N$ is the number of families." if several else "", _TEST, words.meanings(frame.signs)]),
         label="tbl-statements",
     )

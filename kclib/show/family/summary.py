@@ -6,13 +6,15 @@ from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.equivalence import averaged_over
-from kclib.show.family.capability import on_one_result, sides
+from kclib.show.family.capability import named, on_one_result, sides
 from kclib.show.shared import words
 
 
-def _reading(rows: pd.DataFrame, side: str) -> str:
-    """Such as "A reads high, with a mean deviation of 0.0088 ± 0.0031"."""
+def _reading(evaluation: Evaluation, rows: pd.DataFrame, side: str) -> str:
+    """Such as "A reads high, with a mean deviation of 0.0088 ± 0.0031". The rows rest on the same families, if any."""
     amounts = [words.amount(row["mean"], row.U95_mean, row.unit) for _, row in rows.iterrows()]
+    needed = named(evaluation, rows.rests_on.iloc[0])
+    side += f" (which rests on {words.names(needed)})" if needed else ""
     if len(rows) == 1:
         return f"{escape(rows.lab.item())} reads {side}, with a mean deviation of {amounts[0]}"
     if len(rows) > 4:
@@ -30,8 +32,9 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
         for family, own in exceeding.groupby("family", sort=False)
     ]
     others = words.names(unproven) if len(unproven) <= 3 else words.share(len(unproven), len(overall), "laboratories")
+    alike = overall.groupby([overall.rests_on.fillna(""), side])
     return {
-        "biased": "; ".join(_reading(overall[side == each], each) for each in ("high", "low") if (side == each).any()),
+        "biased": "; ".join(_reading(evaluation, rows, str(each)) for (_, each), rows in alike if each),
         "one_result": words.names(overall.lab[(side != "") & overall.lab.isin(on_one_result(evaluation))]),
         "without_tau": words.names(overall.lab[overall.tau.isna()]),
         "apart": words.shortened(f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()),

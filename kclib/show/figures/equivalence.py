@@ -93,6 +93,8 @@ def _in_one_unit(
         said.append("Each $d$ is in % of its reference value.")
     if not rows.current.all():
         said.append("A result in brackets is superseded by another of the same laboratory.")
+    if (rows.groupby(["comparison", "lab"]).current.nunique() > 1).any():
+        said.append("Without brackets, so is one whose measurand the laboratory has repeated since.")
     symbol = words.percent_of("d", rows) if converted else "$d$"
     axis = canvas.axis_label(f"{symbol} or $D$" if combines else symbol, rows.shown_in.iloc[0])
     figure = chart.about_zero(name, [*said, words.legend(rows.status)], label, axis, size, evaluation.study)

@@ -25,6 +25,8 @@ HEADS = {  # any other column is headed by its name
     "D": "$D$",
     "U95": words.U95,
     "U95_D": words.U95,
+    "U95_full": r"$U_{95,\mathrm{full}}$",
+    "a": "$a$",
     "low": "from",
     "high": "to",
     "tau": r"$\tau$",
@@ -34,12 +36,12 @@ HEADS = {  # any other column is headed by its name
     "u_min": r"$u_\mathrm{min}$",
 }
 _KEYS = ("family", "comparison", "measurand", "level", "unit", "lab", "method", "year", "symbol")  # they name a row
-_IN_THE_UNIT = ("value", "x", "u", "u_x", "d", "U95", "low", "high", "tau", "u_min")
+_IN_THE_UNIT = ("value", "x", "u", "u_x", "d", "U95", "U95_full", "low", "high", "tau", "u_min")
 _PAIRS = {"value": "U95", "d": "U95", "low": "U95", "high": "U95", "D": "U95_D", "d_percent": "U95_percent"}
 _PAIRS |= {"x": "u_x", "mean": "U95_mean"}
-_UNCERTAINTIES = ("u", "u_x", "U95", "tau", "u_min")
+_UNCERTAINTIES = ("u", "u_x", "U95", "U95_full", "tau", "u_min")
 _FORMATS = {"level": rounding.plain, "zeta": rounding.ratio, "p": rounding.probability, "n": 0, "year": 0}
-_FORMATS |= {"chi2": rounding.ratio, "birge": rounding.ratio, "share": 0}
+_FORMATS |= {"chi2": rounding.ratio, "birge": rounding.ratio, "share": 0, "a": 3}
 
 
 class NoTable(Blocks):

@@ -179,6 +179,19 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number}{NBSP}{escape(unit)}" if unit else number
 
 
+def changed_formulas(rows: pd.DataFrame, *, combined: bool = False, u_min: bool = False) -> str:
+    """For the note of a table of these d with their D or u_min: the rules, where the simplest ones do not hold."""
+    said, propagated = [], rows[rows.current.eq(True) & rows.error_d.isna()]
+    if combined and ((propagated.k - 2).abs() > NOISE).any():
+        said.append(r"A coverage factor carries over: $u^2(D) = \frac{1}{N}\sum (U_{95}/2)^2 + s^2(d)$.")
+    if combined and (rows[rows.current.eq(True)].groupby(["family", "lab"]).comparison.nunique() > 1).any():
+        said.append("Each measurand enters $D$ from the laboratory’s latest comparison of it.")
+    if u_min and rows.a[rows.u_min > rows.u_x * (1 + NOISE)].any():
+        formula = r"$u_\mathrm{min}^2 = u^2 + (d^2/\kappa^2 - u^2(d))/(1 - a)^2$"
+        said.append(f"A result with the weight $a$ in its reference value has {formula}.")
+    return " ".join(said)
+
+
 def incompatible(row: Any, kappa: float) -> Any:
     """Whether ζ exceeds κ, for a row or a whole table. One that equals it does not."""
     return row.zeta > kappa * (1 + NOISE)

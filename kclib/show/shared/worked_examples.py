@@ -66,7 +66,7 @@ def _ratio(evaluation: Evaluation, row: Any) -> list[str]:
     value = {name: _term(rounding.like(values[name], uncertainties[name], 3)) for name in values}
     ratio = 1 + row.d / values["V_KC"]
     R = _tex(rounding.like(ratio, row.U95 / abs(values["V_KC"]), 3))
-    relative = _squares(uncertainties[name] / abs(values[name]) for name in ("x", "V_S", "V_R", "V_KC"))
+    relative = _squares(uncertainties[name] / abs(values[name]) for name in dict.fromkeys(["x", "V_S", "V_R", *values]))
     if row.c:
         relative += rf" - 2 \times {_term(rounding.significant(row.c / (row.x * values['V_S']), 4))}"
     variance = rf"{_squares([values['V_KC'] * ratio], 4)} \times ({relative})"
@@ -82,29 +82,32 @@ def _ratio(evaluation: Evaluation, row: Any) -> list[str]:
 def _link(evaluation: Evaluation, row: Any) -> list[str]:
     terms = _terms(evaluation, row)
     value = {term: rounding.like(number, row.u_V, 3) for term, number in terms.value.items()}
-    if "V_KC" not in value:
-        return [rf"V &= V_\mathrm{{S}} = {_tex(value['V_S'])}", f"u(V) &= {_tex(rounding.significant(row.u_V, 3))}"]
-    total = f"{_tex(value['V_KC'])} - {_term(value['V_R'])} + {_term(value['V_S'])}"
-    return [
-        rf"V &= V_\mathrm{{KC}} - V_\mathrm{{R}} + V_\mathrm{{S}} = {total} = {_tex(rounding.like(row.V, row.u_V, 3))}",
-        rf"u(V) &= \sqrt{{{_squares(terms.u[terms.used])}}} = {_tex(rounding.significant(row.u_V, 3))}",
-    ]
+    V, linked = _tex(rounding.like(row.V, row.u_V, 3)), r"V_\mathrm{S}"
+    if "V_KC" in value:
+        total = f"{_tex(value['V_KC'])} - {_term(value['V_R'])} + {_term(value['V_S'])}"
+        linked = rf"V_\mathrm{{KC}} - V_\mathrm{{R}} + V_\mathrm{{S}} = {total}"
+    root = rf"\sqrt{{{_squares(terms.u[terms.used])}}} = " if len(terms) > 1 else ""
+    return [f"V &= {linked} = {V}", f"u(V) &= {root}{_tex(rounding.significant(row.u_V, 3))}"]
+
+
+def _parts(evaluation: Evaluation, row: Any) -> pd.DataFrame:
+    """The d of a D, or the D of a Ð, in its unit."""
+    if "family" not in row:
+        return evaluation.by_family.query("lab == @row.lab and unit == @row.unit")
+    own = evaluation.equivalence.query("current and family == @row.family and lab == @row.lab").dropna(subset="factor")
+    return own[["d", "u", "U95"]].mul(own.factor, axis=0)
 
 
 def _combination(evaluation: Evaluation, row: Any) -> list[str]:
     """D from a laboratory's d, or Ð from its D."""
-    if "family" in row:
-        own, symbol = evaluation.equivalence.query("current and family == @row.family and lab == @row.lab"), "D"
-        own = own.assign(d=own.d * own.factor, u=own.u * own.factor)
-    else:
-        own, symbol = evaluation.by_family.query("lab == @row.lab and unit == @row.unit"), "Ð"
+    own, symbol = _parts(evaluation, row), "D" if "family" in row else "Ð"
     mean, U95 = _tex(rounding.like(row.d, row.U95, 3)), _tex(rounding.significant(row.U95, 3))
     spread = _squares([own.d.std() if len(own) > 1 else 0])
     if len(own) > 4:  # too many for a line
         total = _tex(rounding.like(own.d.sum(), row.U95, 3))
-        variances = _tex(rounding.significant((own.u**2).sum(), 4))
+        variances = _tex(rounding.significant((own.U95**2).sum() / 4, 4))
     else:
-        total, variances = " + ".join(_term(rounding.like(d, row.U95, 3)) for d in own.d), _squares(own.u)
+        total, variances = " + ".join(_term(rounding.like(d, row.U95, 3)) for d in own.d), _squares(own.U95 / 2)
     return [
         rf"{symbol} &= \frac{{{total}}}{{{len(own)}}} = {mean}",
         rf"U_{{95}} &= 2 \sqrt{{\frac{{{variances}}}{{{len(own)}}} + {spread}}} = {U95}",
@@ -149,6 +152,11 @@ def worked_example(evaluation: Evaluation, rows: pd.DataFrame, **worked: Any) ->
         return Text("There is no worked example, since a result of 0 has no relative uncertainty.")
     if rule and rule != "ratio" and not of_link and row.u <= 1e-6 * row.u_x:
         return Text(f"There is no worked example, since {escape(row.lab)} alone makes the reference value.")
+    if not rule and "U95" in worked:  # a notebook may combine u(d), which is the same only for k = 2
+        own, given = _parts(evaluation, row), np.ravel(worked["U95"])
+        with_k_2 = 2 * math.sqrt((own.u**2).mean() + own.d.var())
+        if np.allclose(given, with_k_2, atol=0) and not math.isclose(with_k_2, row.U95, rel_tol=1e-6):
+            return Text("There is no worked example, since that formula holds only for the coverage factor 2.")
     _check(row, worked)
     work = _link if of_link else {None: _combination, "ratio": _ratio}.get(rule, _degree)
     about = words.labs_and_levels(evaluation, rows) if rule else escape(row.lab)
