@@ -64,10 +64,8 @@ def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], 
         elif apart:
             said = [f"**Apart from its other families:** {words.names(apart)}."]
         elif side and (needed := [shown(name) for name in named(evaluation, row.rests_on)]):
-            without = "that family" if len(needed) == 1 else "any one of them"
-            said = [
-                f"Reads {side}, but that rests on {words.names(needed)}: without {without}, the test shows no steady bias."
-            ]
+            without = f"without {'that family' if len(needed) == 1 else 'any one of them'}"
+            said = [f"Reads {side}, but that rests on {words.names(needed)}: {without}, the test shows no steady bias."]
         elif side:
             said = [f"**Reads {side},** on one result only." if row.lab in single else f"**Reads {side}.**"]
         else:
