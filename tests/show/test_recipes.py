@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from show.notebooks import run
 
+from kclib.cli import main
+
 from studies import DATA, ROOT, row
 
 PAGE = (ROOT / "docs" / "notebooks.md").read_text(encoding="utf-8")
@@ -16,8 +18,13 @@ FILE = pd.read_csv(DATA / "simulated-ph" / "demo-k9.csv").query("temperature == 
 X, U = FILE.corrected.fillna(FILE.value), FILE.U / FILE.k
 
 
-def cooked(*titles):
-    return run(DATA / "simulated-ph", edits=[RECIPES[title] for title in titles])
+@pytest.fixture(scope="module")
+def cooked(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("workspace"))
+        assert main(["notebook", str(DATA / "simulated-ph"), "--comparison", "DEMO-K9"]) == 0
+    path = folder / "notebooks" / "simulated-ph" / "comparison-demo-k9.ipynb"
+    return lambda *titles: run(str(DATA / "simulated-ph"), path=path, edits=[RECIPES[title] for title in titles])
 
 
 def weighted_mean(x, u):
@@ -25,15 +32,15 @@ def weighted_mean(x, u):
 
 
 @pytest.fixture(scope="module")
-def restyled():
+def restyled(cooked):
     return cooked(*list(RECIPES)[2:])
 
 
 def test_every_block_of_python_is_a_recipe():
-    assert len(RECIPES) == PAGE.count("```py\n") == 8
+    assert len(RECIPES) == PAGE.count("```py\n") == 9
 
 
-def test_an_excluded_result_leaves_every_number_and_is_listed():
+def test_an_excluded_result_leaves_every_number_and_is_listed(cooked):
     report = cooked("Exclude a result")
     value = weighted_mean(X.drop("L03"), U.drop("L03"))
     assert row(report.table("tbl-reference").data, level=25).value == pytest.approx(value, abs=1e-12)
@@ -45,7 +52,7 @@ def test_an_excluded_result_leaves_every_number_and_is_listed():
     assert ["come from the files" in warning for warning in report.warnings] == [True]
 
 
-def test_a_correction_for_drift_moves_only_the_results_that_it_names():
+def test_a_correction_for_drift_moves_only_the_results_that_it_names(cooked):
     report = cooked("Correct for drift")
     table = report.names["result"].equivalence.query("level == 25").set_index("lab")
     assert [row[0] for row in report.table("tbl-results").rows if "ᵉ" in row[1]] == ["L01", "L02"]
@@ -75,8 +82,12 @@ def test_a_dropped_column_is_gone_at_every_level(restyled):
 
 
 def test_a_reworded_summary_leaves_out_the_line_that_does_not_apply(restyled):
-    assert "DEMO-K9 (1999) had results from 10 laboratories. The working group chose the analyst" in restyled.text
-    assert "The link to" not in restyled.text
+    assert "The working group chose the analyst" in restyled.text
+    assert "Monte Carlo alone" not in restyled.text
+
+
+def test_a_table_is_computed_from_a_file(restyled):
+    assert row(restyled.table("tbl-means").data, temperature=25)["mean"] == pytest.approx(FILE.value.mean())
 
 
 def test_an_added_table_and_figure_are_numbered(restyled):
