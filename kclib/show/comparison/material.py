@@ -72,6 +72,7 @@ def material_phrases(evaluation: Evaluation) -> dict[str, str]:
         "drifting": time.measurand[time.p < SIGNIFICANT],
         "stable": time.measurand[time.p >= SIGNIFICANT],
         "proportional": [*bottles.measurand[bottles.relative], *time.measurand[time.relative]],
+        "material_tested": [part.name for part in tested],
         "material_negligible": [part.name for part in tested if max(sizes(part).values()) <= NEGLIGIBLE],
         "material_measured": [part.name for part in tested if part.settings.u_material == "measured"],
         "material_stated": [part.name for part in tested if part.settings.u_material not in ("measured", 0)],

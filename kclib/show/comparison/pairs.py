@@ -104,7 +104,7 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
     if any(settings.anchors and settings.linking == "ratio" for settings in shown):
         yield "Under the ratio link every pair is $d_{ij} = d_i - d_j$, at the magnitude of the root."
     if any(settings.u_material for settings in shown):
-        yield r"Where $u_\mathrm{mat}$ is stated, a pair on that material has $2\,u_\mathrm{mat}^2$ in its variance."
+        yield r"Where a material has a $u_\mathrm{mat}$, a pair on it has $2\,u_\mathrm{mat}^2$ in its variance."
     if (pairs.comparison_i != pairs.comparison_j).any():
         yield "Between results of different comparisons, $d_{ij} = d_i - d_j$. Whatever the two have in common, such as"
         yield "an anchor or a link, cancels from its variance, and all else stays."
