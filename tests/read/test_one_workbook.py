@@ -32,7 +32,7 @@ def test_sheets_without_results_are_passed_over_and_named(read, sheets, names):
 @pytest.mark.parametrize("head", [["lab", "value"], ["Who", "value", "u"]])
 def test_a_sheet_that_may_hold_results_draws_a_warning(read, head):
     (warning,) = read(Cd=CD, Pb=PB, Zn=[head, ["A", 3.5, 0.1][: len(head)]]).warnings
-    assert 'not read: the sheet "Zn"' in warning
+    assert 'not read as results: the sheet "Zn"' in warning
 
 
 def test_a_fault_on_the_sheet_of_a_measurand_is_refused_and_not_passed_over(read, refusal):

@@ -87,7 +87,7 @@ def test_a_reworded_summary_leaves_out_the_line_that_does_not_apply(restyled):
 
 
 def test_a_table_is_computed_from_a_file(restyled):
-    assert row(restyled.table("tbl-means").data, temperature=25)["mean"] == pytest.approx(FILE.value.mean())
+    assert row(restyled.table("tbl-means").data, temperature=25).mean == pytest.approx(FILE.value.mean())
 
 
 def test_an_added_table_and_figure_are_numbered(restyled):

@@ -22,7 +22,7 @@ from kclib.read.table.words import is_version
 from kclib.study import Source
 
 _NO_RESULTS = re.compile(r"(?i)budget|participants|homogeneity|stability|bottles")  # in the name of a sheet
-_NOT_READ = "{}: not read: the sheet {}."
+_NOT_READ = "{}: not read as results: the sheet {}."
 _REMEDY = "If each holds a measurand, name each after its own, and list them in sheet = […]."
 
 

@@ -9,7 +9,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.comparison.reference import SIGNIFICANT
-from kclib.show.shared import tables, templates, words
+from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, for_each
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
@@ -98,7 +98,7 @@ def _remarks(part: Part) -> Iterator[str]:
     evaluation, table, rows = part.evaluation, part.reference, part.equivalence
     carries, anchors, root = LINKINGS[part.settings.linking].offset, part.rows(evaluation.anchors), _root(evaluation)
     if not anchors.compatible.all():
-        yield Findings(link_phrases(evaluation)).text(templates.summary("comparison", "failed_anchors")).markdown
+        yield f"Not every anchor had agreed with the reference value: {link_phrases(evaluation)['failed_anchors']}."
         if carries:
             yield "The link holds only if that deviation has stayed the same."
         else:
@@ -128,8 +128,8 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
     comparison, found = words.only(evaluation), Findings(link_phrases(evaluation))
     if comparison.is_root:
         return Blocks()
-    linked = found.text(templates.summary("comparison", "anchors", "unlinked"))
-    said = ["This comparison has no reference value of its own.", linked.markdown]
+    reach = found.text("It reaches that of {root} through {anchors}.\n{Unlinked} have no link to {root}.")
+    said = ["This comparison has no reference value of its own.", reach.markdown]
     if evaluation.reference.empty:
         return Text(" ".join([*said, "The warnings in the summary say why."]))
     said.append("An anchor gets no new degree of equivalence.")

@@ -11,7 +11,7 @@ from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.material import sizes
-from kclib.show.shared import tables, templates, words
+from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of, valued
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
@@ -189,5 +189,9 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
 
 def consistency(evaluation: Evaluation) -> Text | Blocks:
     """What χ² says, in a sentence or two."""
-    found = Findings(consistency_phrases(evaluation))
-    return words.text(found.text(templates.summary("comparison", *found)).markdown)
+    said = Findings(consistency_phrases(evaluation)).text("""
+        At the 5 % level, {inconsistent} fail this test.
+        At the 5 % level, {consistent} pass this test.
+        The test cannot be made for {untested}.
+    """)
+    return words.text(said.markdown)

@@ -11,13 +11,12 @@ STANDARD_NOTEBOOKS = next(p for p in (_PACKAGE / "notebooks", _PACKAGE.parent / 
 
 
 @cache
-def summary(template: str, *findings: str) -> str:
-    """The sentences in a template's cells with the tag `summary`: all, or those that use one of these findings.
+def summary(template: str) -> str:
+    """The sentences in a template's cells with the tag `summary`, for notebooks that do not write their own.
 
     They lose their references to tables and figures, which another notebook may not have.
     """
     cells = json.loads((STANDARD_NOTEBOOKS / f"{template}.ipynb").read_bytes())["cells"]
     code = "".join("".join(cell["source"]) for cell in cells if "summary" in cell["metadata"].get("tags", []))
     written = "".join(re.findall(r'found\.text\(r?"""(.*?)"""', code, re.DOTALL))
-    lines = re.sub(r" \(@[\w-]+\)", "", written).splitlines()
-    return "\n".join(line for line in lines if not findings or any(f"{{{name}}}" in line.lower() for name in findings))
+    return re.sub(r" \(@[\w-]+\)", "", written)
