@@ -78,6 +78,10 @@ def test_no_column_is_lost_to_a_heading_that_is_repeated_merged_or_missing(read)
     assert read(workbook([["bottle", "value"], [7, 1.5, 1.6]], ["B1:C1"])).shape == (1, 3)
 
 
+def test_a_row_of_units_may_have_dashes(read):
+    assert read("a,b\n[-],–\n1,2\n").to_dict("list") == {"a": [1], "b": [2]}
+
+
 def test_a_table_of_words_keeps_every_row(read):
     assert read("lab,country\nA,\nK,N\nC,Chad\n").to_dict("list") == {"lab": [*"AKC"], "country": ["", "N", "Chad"]}
 

@@ -133,3 +133,7 @@ def test_the_slips_of_a_beginner_in_pandas_get_a_message(study, refusal):
     assert 'Did you mean "u"' in refusal(read.with_results, "K1", frame.assign(uncertainty=0.5))
     assert 'such as "K1"' in refusal(read.with_results, frame, "K1")
     assert read.with_results("K1", frame.set_axis(pd.array([0, None], dtype="Int64"))) is read
+
+
+def test_a_table_without_a_column_of_numbers_is_refused(table, refusal):
+    assert "no column value" in refusal(table, "lab,temperature\nA,15\nB,25\n")

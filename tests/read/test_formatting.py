@@ -128,7 +128,7 @@ def test_every_kind_of_workbook_that_libreoffice_saves_looks_the_same(kind):
         ["007", "10.25", "0.5", ""],
         ["L3", "1.5", "0.1", "excluded"],
         ["L4", "1.5", "0.1", "excluded"],
-        ["(a) Late", "", "", ""],
+        ["ᵃ Late", "", "", ""],
     ]
     rows = dict(grid.rows)
     assert (rows[3][4], rows[5][2].unit, rows[7][4]) == ("μg/kg", "mg", "2020-03-04")

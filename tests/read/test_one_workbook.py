@@ -51,6 +51,18 @@ def test_no_warning_says_that_a_sheet_in_use_was_not_read(read, keys):
     assert '"Summary"' in warning
 
 
+def test_nor_of_one_with_the_readings_of_the_sample(read):
+    readings = [["lab", "bottle", "value"], *(["A", n // 2, 1.5 + n / 100] for n in range(6))]
+    assert '"Pilot"' in read(Results=CD, Pilot=readings).warnings[0]
+    assert read('homogeneity = {file = "k1.csv", sheet = "Pilot"}', Results=CD, Pilot=readings).warnings == ()
+
+
+def test_a_later_bilateral_in_the_same_workbook_is_no_measurand(read):
+    later = '[[comparison]]\nid = "K2"\nresults = "k1.csv"\nsheet = "Bilateral"\nestimator = "mean"'
+    comparison = read(later, Cd=CD, Pb=PB, Bilateral=CD)
+    assert (comparison.measurand_names, comparison.warnings) == (["Cd", "Pb"], ())
+
+
 def test_nor_of_one_that_the_text_prints(read):
     assert read('text = "a.md"', '![](k1.csv){sheet="Old"}', Cd=CD, Pb=PB, Old=CD).warnings == ()
 

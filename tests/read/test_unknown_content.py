@@ -238,6 +238,12 @@ def test_a_check_box_over_a_sheet_draws_a_warning(table):
     assert "cell D3: a picture, shape or form control" in table(data).comparisons[0].warnings[0]
 
 
+def test_so_does_a_shape_in_a_cell_of_an_ods_file(table):
+    shape = '<draw:line xmlns:draw="urn:oasis:names:tc:opendocument:xmlns:drawing:1.0"/>'
+    data = edited(ods(Data=[HEAD, ["A", 1.5, 0.1]]), None, "<text:p>A</text:p>", f"{shape}<text:p>A</text:p>")
+    assert "cell A2: a picture, shape or form control" in table(data).comparisons[0].warnings[0]
+
+
 def test_charts_comments_colours_and_shapes_beside_the_results_draw_none(table):
     def write(book, sheet):
         chart = book.add_chart({"type": "line"})

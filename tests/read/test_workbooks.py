@@ -6,7 +6,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from read.books import Percent, edited, ods, xls, xlsx
+from read.books import Percent, edited, ods, workbook, xls, xlsx
 
 HEAD = ["lab", "value", "u"]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -59,6 +59,7 @@ def test_two_sheets_of_results_need_a_choice(table, study, refusal, write):
         (with_openpyxl()[:-40], "damaged"),
         (edited(xlsx(Data=[HEAD]), "xl/sharedStrings.xml", "<sst", '<!DOCTYPE sst [<!ENTITY a "b">]><sst'), "damaged"),
         (xls(Data=[HEAD])[:700], "damaged"),
+        (edited(workbook([HEAD, HEAD, HEAD], ["A2:A3"]), SHEET, "A2:A3", "A3:A1"), "damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

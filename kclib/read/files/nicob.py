@@ -1,7 +1,7 @@
 """The saved configuration (.ncb) of the NIST Consensus Builder, as a grid."""
 
 from kclib.errors import InputError
-from kclib.read.faults import Faults
+from kclib.read.faults import listed
 from kclib.read.files.cells import Grid, Row, Stored, clean
 from kclib.read.files.opening import File
 
@@ -21,20 +21,11 @@ def read_nicob(file: File, text: str, decisions: list[str]) -> Grid:
             raise InputError(f"{file.path}: there are two lines {key}=. Keep one.")
         keys[key] = value
     lists = {key: keys[key].removesuffix(",").split(",") for key in _COLUMNS if keys.get(key)}
-    faults = Faults()
-    for key in ("mean", "se"):
-        if key not in lists:
-            faults.add(file.path, f"the line {key}= is missing or empty. Save the file again from NICOB.")
-    faults.check()
-    count = len(lists["mean"])
-    for key, entries in lists.items():
-        if len(entries) != count:
-            faults.add(
-                file.path,
-                f"{key}= has {len(entries)} entries, but mean= has {count}. "
-                "Give one for each laboratory, with decimal points.",
-            )
-    faults.check()
+    if missing := [f"{key}=" for key in ("mean", "se") if key not in lists]:
+        raise InputError(f"{file.path}: {listed(missing)} is missing or empty. Save the file again from NICOB.")
+    if uneven := [f"{key}= has {len(entries)}" for key, entries in lists.items() if len(entries) != len(lists["mean"])]:
+        fault = f"{listed(uneven)} entries, but mean= has {len(lists['mean'])}."
+        raise InputError(f"{file.path}: {fault} Give one for each laboratory, with decimal points.")
     decisions = [*decisions, "The file is from the NIST Consensus Builder: se is a standard uncertainty."]
     headings = dict(_COLUMNS)
     if keys.get("units"):

@@ -1,7 +1,9 @@
 """Whether the comparisons of a study fit together."""
 
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
+from itertools import chain
+from typing import Any
 
 from kclib.errors import suggestion
 from kclib.read.faults import listed, quoted
@@ -28,7 +30,7 @@ def structure_faults(study: Study) -> Iterator[tuple[Comparison, str]]:
 
 
 def _own_faults(comparison: Comparison) -> Iterator[str]:
-    yield from _named_labs(comparison)
+    yield from _named_labs(vars(comparison), _labs(comparison))
     names = comparison.measurand_names
     for name in names:
         alone, own = comparison.for_measurand(name), comparison.measurands.get(name or "", {})
@@ -37,7 +39,7 @@ def _own_faults(comparison: Comparison) -> Iterator[str]:
             faults.append("it has no estimator. Give one to the comparison, or to every measurand.")
         if alone.u_material == "measured" and not (alone.homogeneity or alone.stability):
             faults.append('u_material is "measured", but there are no readings. Give some in homogeneity or stability.')
-        faults += _named_labs(alone, own.keys())
+        faults += _named_labs(own, _labs(alone))
         yield from (f"{name}: {fault}" if name else fault for fault in faults)
 
     def sharing(key: str) -> list[str | None]:
@@ -127,23 +129,15 @@ def _levels(levels: list[Level]) -> str:
     return listed("no level" if level is None else f"level {level:.15g}" for level in levels)
 
 
-def _named_labs(comparison: Comparison, keys: Container[str] = ("correlations", "not_in_kcdb")) -> Iterator[str]:
-    """Faults of those keys that name laboratories."""
-    if "correlations" in keys:
-        yield from _correlations(comparison)
-    if "not_in_kcdb" in keys:
-        labs = _labs(comparison)
-        for lab in sorted(set(comparison.not_in_kcdb) - labs):
-            yield f"not_in_kcdb names {quoted(lab)}, which has no result. {suggestion(lab, sorted(labs))}"
-
-
-def _correlations(comparison: Comparison) -> Iterator[str]:
-    labs, pairs = _labs(comparison), set()
-    for first, second, _ in comparison.correlations:
-        for lab in sorted({first, second} - labs):
-            yield f"correlations names {quoted(lab)}, which has no result. {suggestion(lab, sorted(labs))}"
+def _named_labs(settings: Mapping[str, Any], labs: set[str]) -> Iterator[str]:
+    """Faults of those keys of a comparison or a measurand that name laboratories."""
+    pairs = [(first, second) for first, second, _ in settings.get("correlations", ())]
+    for key, named in ("correlations", chain(*pairs)), ("not_in_kcdb", settings.get("not_in_kcdb", ())):
+        for lab in sorted(set(named) - labs):
+            yield f"{key} names {quoted(lab)}, which has no result. {suggestion(lab, sorted(labs))}"
+    counts = Counter(map(frozenset, pairs))
+    for first, second in pairs:
         if first == second:
             yield f"correlations pairs {quoted(first)} with itself. Name two different laboratories."
-        elif frozenset((first, second)) in pairs:
+        elif counts.pop(frozenset((first, second)), 0) > 1:
             yield f"correlations gives {quoted(first)} and {quoted(second)} twice. Give each pair once."
-        pairs.add(frozenset((first, second)))

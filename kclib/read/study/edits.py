@@ -34,12 +34,11 @@ def with_results(study: Study, id: str, frame: pd.DataFrame) -> Study:
     if isinstance(frame, pd.DataFrame) and frame.equals(unedited):
         return study
     read = _read(study, comparison, rows_of(frame, comparison.results, place), place)
-    results = read.results
-    if results == comparison.results:
+    if read.results == comparison.results:
         return study
     on_file = study.on_file or study
     first = on_file.comparison(id)
-    edited = first if results == first.results else _edited(first, read, place)
+    edited = first if read.results == first.results else _edited(first, read, place)
     changed = replace(study, comparisons=tuple(edited if c is comparison else c for c in study.comparisons))
     if all(c == on_file.comparison(c.id) for c in changed.comparisons):
         return replace(changed, on_file=None)
@@ -62,13 +61,13 @@ def _read(study: Study, comparison: Comparison, rows: list[tuple[Row, Result | N
         filled.add("level")
     if len(comparison.measurand_names) > 1:
         filled.add("measurand")
-    if filled & {"reference", "u_reference"} or any(result.reference is not None for result in comparison.results):
+    if any(result.reference is not None for result in comparison.results):
         filled |= {"reference", "u_reference"}
-        if not any(result.reference is not None for result in comparison.results):
-            raise InputError(
-                f'{place}: a reference for each result needs estimator = "assigned" in study.toml, '
-                "and the columns reference and u_reference in the file."
-            )
+    elif filled & {"reference", "u_reference"}:
+        raise InputError(
+            f'{place}: a reference for each result needs estimator = "assigned" in study.toml, '
+            "and the columns reference and u_reference in the file."
+        )
     columns = [_column(index, name) for index, name in enumerate(HEADINGS) if name in filled]
     uncertainties = [column for column in columns if column.role == "uncertainty"]
     block = Block({column.role: column for column in columns if column not in uncertainties}, uncertainties)

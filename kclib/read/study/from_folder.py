@@ -15,7 +15,7 @@ from kclib.read.study.annex import read_annex
 from kclib.read.study.consistency import structure_faults
 from kclib.read.study.from_table import read_single
 from kclib.read.study.published_csv import read_published
-from kclib.read.study.renames import aliased, stored_names, with_aliases
+from kclib.read.study.renames import stored_names, with_names
 from kclib.read.study.sample import with_readings
 from kclib.read.study.shared_units import with_units, without_lone_names
 from kclib.read.study.study_toml import Settings, read_settings
@@ -23,7 +23,7 @@ from kclib.read.table.context import Context
 from kclib.read.table.doubts.slips import name_slips
 from kclib.read.table.from_file import read_results, without_sheets_in_use
 from kclib.read.table.results.all_rows import Table
-from kclib.read.table.units import same_unit
+from kclib.read.table.units import Unit
 from kclib.read.table.words import measurand_key
 from kclib.study import CHECKS, Comparison, Source, Study
 
@@ -64,7 +64,7 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
                 keys["previous"] = _read_previous(folder, previous)
     comparisons: list[Comparison] = []
     stored: list[tuple[str, str]] = []
-    level_units: dict[str, tuple[str, str]] = {}
+    level_units: dict[str, Unit] = {}
     for keys in settings.comparisons:
         with faults.at():
             known = (name for c in comparisons if c.family == keys["family"] for name in c.measurand_names if name)
@@ -72,13 +72,8 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
             comparisons.append(comparison)
             stored += table.stored_names
             # Without a level_unit in study.toml, only the headings can show that two linked tables differ.
-            if table.level_unit:
-                first, other = level_units.setdefault(comparison.family, (table.level_unit, comparison.id))
-                if not same_unit(table.level_unit, first):
-                    raise InputError(
-                        f"{folder / table.source.name}: the level is in {quoted(table.level_unit)}, but in {other} "
-                        f"it is in {quoted(first)}. Give a family's results in one unit."
-                    )
+            with faults.at(f"{table.file.path}, level"):
+                level_units.setdefault(comparison.family, Unit("")).meet(table.level_unit, comparison.id)
     fields, sources = dict(settings.study), [settings.source]
     if "bibliography" in fields:
         with faults.at():
@@ -87,8 +82,8 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
             sources.append(bibliography.source(decisions))
     faults.check()
     shown = stored_names(comparisons, stored)
-    comparisons = [with_aliases(comparison, shown) for comparison in comparisons]
     aliases = shown | {other: shown.get(fold(name), name) for other, name in settings.aliases.items()}
+    comparisons = [with_names(comparison, aliases, fold) for comparison in comparisons]
     # Each as it stood at its time, so that a later comparison changes no warning of an earlier one.
     slips = {c.id: name_slips(comparisons[: i + 1]).get(c.id, ()) for i, c in enumerate(comparisons)}
     study = Study(
@@ -144,11 +139,10 @@ def _read_comparison(
             annexes.append(annex)
             sources.append(source)
     faults.check()
-    fields = _fields(keys, settings.aliases)
-    fields |= {
+    fields: dict[str, Any] = _fields(keys) | {
         "results": table.results,
         "unit": context.unit_of(None) or table.units.get(None, ""),
-        "measurands": _measurands(keys, table, settings, path),
+        "measurands": _measurands(keys, table, path),
         "text": text,
         "annexes": tuple(annexes),
         "sources": tuple(dict.fromkeys([table.source, *sources])),
@@ -159,19 +153,19 @@ def _read_comparison(
     return with_readings(Comparison(**fields), folder, context), table
 
 
-def _fields(keys: dict[str, Any], aliases: dict[str, str]) -> dict[str, Any]:
+def _fields(keys: dict[str, Any]) -> dict[str, Any]:
     """The keys of a comparison or a measurand as fields of a Comparison."""
-    return aliased({name: value for name, value in keys.items() if name not in ("sheet", "k", *CHECKS)}, aliases)
+    return {name: value for name, value in keys.items() if name not in ("sheet", "k", *CHECKS)}
 
 
-def _measurands(keys: dict[str, Any], table: Table, settings: Settings, path: str) -> dict[str, dict[str, Any]]:
+def _measurands(keys: dict[str, Any], table: Table, path: str) -> dict[str, dict[str, Any]]:
     """Each measurand's own fields, under its name as the table spells it."""
     measurands = {name: {"unit": unit} for name, unit in table.units.items() if name}
     names = {measurand_key(name): name for name in measurands}
     faults = Faults()
     for name, own in keys.get("measurands", {}).items():
         if spelt := names.get(measurand_key(name)):
-            measurands[spelt] = measurands[spelt] | _fields(own, settings.aliases) | {"unit": table.units[spelt]}
+            measurands[spelt] = measurands[spelt] | _fields(own) | {"unit": table.units[spelt]}
         else:
             remedy = suggestion(name, measurands) if names else "The table names none: add a column measurand."
             place = f"{path}, comparison {keys['id']}: measurands"

@@ -43,35 +43,23 @@ def stored_names(comparisons: Sequence[Comparison], stored: Iterable[tuple[str, 
     return aliases
 
 
-def with_names(comparison: Comparison, names: Mapping[str, str]) -> Comparison:
-    """The comparison with these names in its results and its settings."""
-    return _with_labs(comparison, lambda lab: names.get(lab, lab))
+def with_names(comparison: Comparison, names: Mapping[str, str], key: Callable[[str], str] = str) -> Comparison:
+    """The comparison with these names in its results and its settings. Each is looked up by its `key`."""
 
+    def name(lab: str) -> str:
+        return names.get(key(lab), lab)
 
-def with_aliases(comparison: Comparison, aliases: Mapping[str, str]) -> Comparison:
-    """The same, by folded name."""
-    return _with_labs(comparison, lambda lab: aliases.get(fold(lab), lab))
+    def naming(settings: Mapping[str, Any]) -> dict[str, Any]:
+        changed: dict[str, Any] = {
+            k: tuple(map(name, settings[k])) for k in settings.keys() & {"anchors", "not_in_kcdb"}
+        }
+        if "correlations" in settings:
+            changed["correlations"] = tuple((name(a), name(b), r) for a, b, r in settings["correlations"])
+        return changed
 
-
-def aliased(settings: Mapping[str, Any], aliases: Mapping[str, str]) -> dict[str, Any]:
-    """The settings of a comparison or a measurand, with the names to use."""
-    return {**settings, **_naming(settings, lambda lab: aliases.get(fold(lab), lab))}
-
-
-def _with_labs(comparison: Comparison, name: Callable[[str], str]) -> Comparison:
     return replace(
         comparison,
         results=tuple(replace(result, lab=name(result.lab)) for result in comparison.results),
-        measurands={measurand: {**own, **_naming(own, name)} for measurand, own in comparison.measurands.items()},
-        **_naming(vars(comparison), name),
+        measurands={measurand: {**own, **naming(own)} for measurand, own in comparison.measurands.items()},
+        **naming(vars(comparison)),
     )
-
-
-def _naming(settings: Mapping[str, Any], name: Callable[[str], str]) -> dict[str, Any]:
-    """Those settings that name laboratories, with the new names."""
-    changed: dict[str, Any] = {
-        key: tuple(map(name, settings[key])) for key in settings.keys() & {"anchors", "not_in_kcdb"}
-    }
-    if "correlations" in settings:
-        changed["correlations"] = tuple((name(a), name(b), r) for a, b, r in settings["correlations"])
-    return changed

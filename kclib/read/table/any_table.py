@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.any_format import grid_of
-from kclib.read.files.cells import Grid, Row, Spanned, Unusable, as_name, cell, column_letter
+from kclib.read.files.cells import Grid, Row, Spanned, Unread, Unusable, as_name, cell, column_letter
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.files.opening import open_file
 from kclib.read.table.dates import parse_dates
@@ -73,19 +73,32 @@ def headed(grid: Grid) -> Headed:
     rows = [(number, cells) for number, cells in rows if cells != head and not _is_comment(cells)]
     while len(head) > 1 and rows and len(last := _own(rows[-1][1])) == 1 and FOOTNOTE.match(last[0]):
         rows.pop()
-    faults = Faults()
-    for number, cells in rows:
-        if any(cells[len(head) :]):
-            remedy = "Put quotation marks around a cell that contains the separator, as a decimal comma may."
-            faults.add(f"{grid.place}, row {number}", f"it has more cells than the {len(head)} headings. {remedy}")
-        for index, text in enumerate(cells):
-            if isinstance(text, Unusable):
-                faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", text.fault)
-    faults.check()
+    check_cells(grid, rows, len(head))
     used = [i for i, heading in enumerate(headings) if heading or any(cell(cells, i) for _, cells in rows)]
     rows = [(number, [cell(cells, index) for index in used]) for number, cells in rows]
     marks = marks_of((text for _, cells in rows for text in cells), grid.separator)
     return Headed([headings[index] or column_letter(index) for index in used], rows, marks)
+
+
+def check_cells(grid: Grid, rows: list[Row], width: int) -> None:
+    """Refuse rows that are wider than their headings, and formulas without a result."""
+    faults = Faults()
+    for number, cells in rows:
+        if any(cells[width:]):
+            remedy = "Put quotation marks around a cell that contains the separator, as a decimal comma may."
+            faults.add(f"{grid.place}, row {number}", f"it has more cells than the {width} headings. {remedy}")
+        for index, text in enumerate(cells):
+            if isinstance(text, Unusable) and not isinstance(text, Unread):
+                faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", text.fault)
+    faults.check()
+
+
+def has_groups(head: list[str], below: list[str]) -> bool:
+    """Whether some headings are merged, and the next row has nothing of its own under the others."""
+    grouped = {index - step for index, text in enumerate(head) if isinstance(text, Spanned) for step in (0, 1)}
+    return bool(grouped) and all(
+        i in grouped or not text or cell(below, i) in ("", text) for i, text in enumerate(head)
+    )
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -123,12 +136,12 @@ def _heading_position(grid: Grid) -> int:
 def _with_second_row(head: list[str], below: list[str]) -> list[str]:
     """The headings with the next row, if that holds their units, or the parts of a merged heading."""
     pairs = [(str(as_name(text)), cell(below, index)) for index, text in enumerate(head)]
-    parts = {index: text for index, (above, text) in enumerate(pairs) if text not in (*BLANKS, above)}
-    is_first_own = not parts.keys().isdisjoint([index for index, text in enumerate(head) if text][:1])
-    if parts and all(is_unit(bare(text)) for text in parts.values()) and (not is_first_own or below[0][:1] in "(["):
+    parts = {index: text for index, (above, text) in enumerate(pairs) if text != above and bare(text) not in BLANKS}
+    first = next(index for index, text in enumerate(head) if text)
+    is_result = first in parts and bare(parts[first]) == parts[first]
+    if not is_result and all(is_unit(bare(text)) for text in parts.values()):
         return [f"{above} / ({bare(parts[i])})" if i in parts else above for i, (above, _) in enumerate(pairs)]
-    grouped = {index - step for index, text in enumerate(head) if isinstance(text, Spanned) for step in (0, 1)}
-    if grouped and not is_first_own and all(index in grouped or not head[index] for index in parts):
+    if not is_result and has_groups(head, below):
         return [f"{above} {parts.get(index, '')}".strip() for index, (above, _) in enumerate(pairs)]
     return []
 

@@ -12,34 +12,29 @@ from kclib.study import Status
 BLANKS = {"", "-", "–", "—", "−", "--", "na", "n/a", "n.a."}
 _YES = {"true", "yes", "y", "1", "x", "✓", "✔", "☑", "☒", "wahr", "ja", "vrai", "oui", "si", "sí", "verdadero", "да"}
 _NO = {"false", "no", "n", "0", "✗", "✘", "☐", "falsch", "nein", "faux", "non", "falso", "нет"}
+_INFORMATION = "pilot pilotstudy info forinformation forinformationonly informationonly informative"
 _STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
-_INFORMATION = {"pilot", "pilotstudy", "info", "forinformation", "forinformationonly", "informationonly", "informative"}
+_STATUSES |= {word.removesuffix("d"): status for word, status in _STATUSES.items()}
+_STATUSES |= dict.fromkeys(_INFORMATION.split(), "information")
 _VERSION = re.compile(
     r"(?<![^\W\d_])(?:sheet|tabelle|feuille|feuil|hoja|foglio|planilha|blad|лист|工作表|table|results?|data|values"
     r"|summary|overview|all(?!-)|draft|copy|backup|old|new|final|raw|original|reported|corrected|revised|rev|version"
-    r"|submitted|checked|updated|preliminary|before|after|pilot|comparison|homogeneity|stability"
+    r"|submitted|checked|updated|preliminary|before|after|pilot|comparison|bilateral|homogeneity|stability"
     r"|round|first|second|test|template|example|calculations?|kcrv|doe|ergebnisse|daten|kopie|alt|neu)(?![^\W\d_])"
     r"|\(\d+\)$|(?<!vitamin )\b[KPSv]\d|(?:19|20)\d\d|^[\d\W]+$",
     re.IGNORECASE,
 )
 
 
+def is_status(text: str) -> bool:
+    return fold(text).rstrip(".") in _STATUSES
+
+
 def parse_status(text: str) -> Status | None:
     word = fold(text).rstrip(".")
-    if word in BLANKS:
-        return None
-    if word in _INFORMATION:
-        return "information"
-    if status := _STATUSES.get(word) or _STATUSES.get(word + "d"):
-        return status
-    raise InputError(f"{quoted(text)} is not a status. {suggestion(text, _STATUSES)}")
-
-
-def is_status(text: str) -> bool:
-    try:
-        return bool(parse_status(text))
-    except InputError:
-        return False
+    if word not in BLANKS and word not in _STATUSES:
+        raise InputError(f"{quoted(text)} is not a status. {suggestion(text, get_args(Status))}")
+    return _STATUSES.get(word)
 
 
 def is_flag(text: str) -> bool:

@@ -16,6 +16,7 @@ def read_office(file: File) -> list[Grid]:
     """Every worksheet or Word table."""
     try:
         sheets = _zipped(Archive(file.data)) if file.data.startswith(b"PK") else read_xls(file.data)
+        return [grid_from(file, sheet) for sheet in sheets]
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None
     except MemoryError:
@@ -25,7 +26,6 @@ def read_office(file: File) -> list[Grid]:
             f"{file.path}: this is not an xlsx, xls, ods or docx file, or it is damaged. "
             "Open it and save it again as xlsx or docx."
         ) from None
-    return [grid_from(file, sheet) for sheet in sheets]
 
 
 def _zipped(archive: Archive) -> list[Sheet]:

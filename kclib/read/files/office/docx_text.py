@@ -39,9 +39,10 @@ class Words:
         self.notes = {r: (str(number), notes.get((tag_of(r), attribute(r, "id")))) for number, r in references}
         for prompt in document.iterfind(".//{*}sdtPr/{*}showingPlcHdr"):
             # "Click or tap here to enter text." A program that fills in a form may leave the flag standing.
-            for text in prompt.getparent().getparent().iter("{*}t"):
-                if not (is_number(text.text or "") or (text.text or "").isalpha()):
-                    text.text = ""
+            texts = list(prompt.getparent().getparent().iter("{*}t"))
+            shown = "".join(text.text or "" for text in texts)
+            for text in () if is_number(shown) or shown.isalpha() else texts:
+                text.text = ""
 
     def text(self, element: Element) -> str:
         return clean("".join(run.text for run in self.runs(element, {}) if not run.font.hidden))

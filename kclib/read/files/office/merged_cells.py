@@ -9,19 +9,18 @@ from kclib.read.files.cells import MAX_CELLS, Cell, Notice, Stored, Unusable
 from kclib.read.files.numerals import is_number
 from kclib.read.files.office.lettering import footnote_mark
 from kclib.read.files.office.sheet import Place, Sheet, address
-from kclib.read.files.opening import File
 
 Rows = dict[int, dict[int, Cell]]  # the filled cells, by row and column
 
 
-def uncovered(sheet: Sheet, file: File) -> dict[Place, Cell]:
+def uncovered(sheet: Sheet) -> dict[Place, Cell]:
     """The cells in their order, but for those under the first cell of a merged one, which nobody sees."""
     cells, area = dict(sorted(sheet.cells.items())), 0
     for rows, columns in sheet.merged:
         rows, columns = range(sheet.height)[rows.start : rows.stop], range(sheet.width)[columns.start : columns.stop]
         area += len(rows) * len(columns)
         if area > MAX_CELLS:
-            raise InputError(f"{file.path}, {quoted(sheet.name)}: its merged cells overlap. Open it and save it again.")
+            raise InputError(f"the merged cells of {quoted(sheet.name)} overlap. Open it and save it again.")
         for place in list(product(rows, columns))[1:]:
             cells.pop(place, None)
     return cells

@@ -16,7 +16,7 @@ _REMEDY = "To leave it out, delete it or, if it is a result, give it the status 
 
 
 def grid_from(file: File, sheet: Sheet) -> Grid:
-    cells = uncovered(sheet, file)
+    cells = uncovered(sheet)
     rows: Rows = {}
     for (row, column), text in cells.items():
         if text:
@@ -66,8 +66,9 @@ def _doubts(cells: dict[Place, Cell]) -> Iterator[Notice]:
 
 def _marks(cells: dict[Place, Cell], rows: Rows, under: list[str]) -> Iterator[Notice]:
     """Say which marks were dropped, and quote their footnotes, since one may say that a result does not count."""
-    remarks = [row for row in rows.values() if len(row) <= 2 and not any(map(is_number, [*row.values()][1:]))]
-    footnotes = {footnote_mark(line): line for line in (*(" ".join(row.values()) for row in remarks), *under)}
+    short = [[*row.values()] for row in rows.values() if len(row) <= 2]
+    lines = [*(" ".join(texts) for texts in short if not any(map(is_number, texts[1:]))), *under]
+    footnotes = {footnote_mark(line): line for line in lines}
     used = set()
     for place, text in cells.items():
         if text.marks:
@@ -80,11 +81,6 @@ def _marks(cells: dict[Place, Cell], rows: Rows, under: list[str]) -> Iterator[N
     for line in under:
         if footnote_mark(line) not in used:
             yield Notice(f"under the table: the footnote {quoted(line, 200)} is not applied.")
-    # In brackets, any mark shows that its row is a footnote and no laboratory.
-    for row in remarks:
-        column, text = next(iter(row.items()))
-        if footnote_mark(text) in used and not text[0].isascii() and (rest := re.search(r"[A-Za-z].*", text)):
-            row[column] = Cell(f"({footnote_mark(text)}) {rest[0]}", shown=as_shown(text))
 
 
 def _concealed(sheet: Sheet, rows: Rows) -> Iterator[Notice]:

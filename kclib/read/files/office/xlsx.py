@@ -15,7 +15,7 @@ from kclib.read.files.office.number_formats import BUILT_IN, number_cell, with_t
 from kclib.read.files.office.sheet import MAX_COLUMNS, Sheet, add_sheet
 from kclib.read.files.office.zipped_xml import Archive, Element, attribute, is_on, tag_of
 
-_CONTROL = re.compile(rb'ObjectType="(?:Checkbox|Drop|List|Radio)".*?Anchor>\s*(\d+),\s*\d+,\s*(\d+)', re.DOTALL)
+_CONTROL = re.compile(rb'ObjectType="(?:Checkbox|Drop|List|Radio)".{0,999}?Anchor>\s*(\d+),\s*\d+,\s*(\d+)', re.DOTALL)
 
 
 def read_xlsx(archive: Archive, main: str) -> list[Sheet]:

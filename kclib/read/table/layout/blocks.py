@@ -1,6 +1,7 @@
 """Which columns belong together, once each has its role."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
@@ -8,12 +9,12 @@ from kclib.errors import InputError
 from kclib.read.faults import Faults, listed, quoted
 from kclib.read.files.cells import Grid, Row, column_letter
 from kclib.read.table.context import Context
-from kclib.read.table.layout.heading import Column, Role, key, label
+from kclib.read.table.layout.heading import Column, Role, is_difference, key, label
 from kclib.read.table.layout.heading_rows import Header
-from kclib.read.table.layout.published_d import IF_PUBLISHED, is_difference
 from kclib.study import Status
 
 NO_RESULTS = "there are no results under the headings. Add a row for each laboratory."
+IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published" in a study.toml.'
 _OF_ONE_VALUE = ("uncertainty", "above", "corrected", "measured_at", "reference", "u_reference")
 _REPEATED = ("value", *_OF_ONE_VALUE, "k", "k_reference", "dof", "status", "include", "exclude", "note", "unit")
 _STATUS_WORDS = {*get_args(Status), "exclude", "outlier"} - {"information"}
@@ -51,6 +52,10 @@ class Layout:
     warnings: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)  # of results
     remarks: list[Row] = field(default_factory=list)  # titles and footnotes
+
+    def assign(self, role: Role, columns: Iterable[Column]) -> None:
+        indices = {column.index for column in columns}
+        self.columns = [replace(c, role=role) if c.index in indices else c for c in self.columns]
 
 
 def blocks_of(columns: list[Column], layout: Layout) -> list[Block]:

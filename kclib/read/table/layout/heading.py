@@ -42,6 +42,7 @@ NAMES: dict[Role, str] = {
     "level": "level",
     "aside": "n no nr number id index row year date replicates d di doe sd s en z",
 }
+D_NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequivalence", "degreeofequivalencedi")
 LEVEL_NAMES = {
     "temperature": ("temperature", "temp", "t", "θ", "temperatur", "temperatura"),
     "wavelength": ("wavelength", "λ"),
@@ -111,6 +112,10 @@ def label(column: Column) -> str:
 def level_name(column: Column) -> str:
     """The usual name of the quantity that heads a level column, or nothing."""
     return next((name for name, spellings in LEVEL_NAMES.items() if key(column.name) in spellings), "")
+
+
+def is_difference(column: Column) -> bool:
+    return key(column.name) in D_NAMES
 
 
 def unaccented(text: str) -> str:

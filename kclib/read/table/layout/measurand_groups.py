@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import zip_longest
+from os.path import commonprefix
 
 from kclib.read.files.numerals import holds_uncertainty
 from kclib.read.table.layout.heading import LEVEL_NAMES, Column, key, parse_heading, with_proper_unit, without
@@ -86,7 +88,7 @@ def _named_by_heading(columns: list[Column]) -> list[Column]:
     names = Counter(with_proper_unit(column).name for column in columns)
     elements = [symbol for symbol in _ELEMENTS if names[f"{symbol} value"] + names[f"{symbol} result"] == 1]
     named = []
-    for column, following in zip(columns, [*columns[1:], None], strict=True):
+    for column, following in zip_longest(columns, columns[1:]):
         proper = with_proper_unit(column)
         if proper.name in _ELEMENTS and names[proper.name] == 1 and _has_uncertainty(column, following):
             named.append(replace(proper, role="", kind="unstated"))
@@ -127,7 +129,7 @@ def _with_values(columns: list[Column]) -> list[Column]:
     mentioned = {measurand_key(column.measurand) for column in numeric if column.role == "uncertainty"}
     has_value = {(column.measurand, column.level) for column in numeric if column.role == "value"}
     values = {}
-    for column, following in zip(numeric, [*numeric[1:], None], strict=True):
+    for column, following in zip_longest(numeric, numeric[1:]):
         if column.role or (column.measurand and (column.measurand, column.level) in has_value):
             continue
         words = {measurand_key(word) for word in (column.name, *_BREAK.split(column.name)) if word}
@@ -141,17 +143,10 @@ def _has_uncertainty(column: Column, following: Column | None) -> bool:
     return has_own or (following is not None and following.role == "uncertainty")
 
 
-def _shared_start(names: list[str]) -> str:
-    start = names[0]
-    while not all(name.startswith(start) for name in names):
-        start = start[:-1]
-    return start
-
-
 def _shortened(names: list[str]) -> dict[str, str]:
     """Each name without the quantity that all share: "w(Pb)" and "w(Cd)" are Pb and Cd, but "PCB 28" stays."""
-    start = re.match(r".*(?:[(_]| of )|", _shared_start(names))
-    end = re.match(r".*[ _]|\)|", _shared_start([name[::-1] for name in names]))
+    start = re.match(r".*(?:[(_]| of )|", commonprefix(names))  # noqa: RUF071, as these are no paths
+    end = re.match(r".*[ _]|\)|", commonprefix([name[::-1] for name in names]))  # noqa: RUF071
     assert start and end
     short = {name: name[start.end() : len(name) - end.end()].strip() for name in names}
     is_sound = all(re.search(r"[^\W\d]", name) and name.count("(") == name.count(")") for name in short.values())

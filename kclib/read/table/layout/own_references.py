@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.layout.heading import Column, Kind, Role, key, with_proper_unit
 from kclib.study import Result
 
@@ -21,16 +22,20 @@ def as_reference(column: Column) -> Column:
     return replace(proper, role=_ROLES[match[1]], kind=kind if match[1].startswith("u") else "unstated", argument="")
 
 
-def with_references(columns: list[Column]) -> list[Column]:
-    """The columns with their roles. Beside u_ref, a u_prep or u_grav is only a part of it, and is left aside."""
-    found = [as_reference(column) for column in columns]
+def each_result_may_have_its_own_reference(layout: Layout) -> None:
+    """Beside u_ref, a u_prep or u_grav is only a part of it, and is left aside."""
+    context, numeric = layout.context, [column for column in layout.columns if column.is_numeric]
+    is_wanted = context.wants_references or (not context.in_study and has_references(numeric))
+    if layout.estimator or context.only_values or not is_wanted:
+        return
+    found = [as_reference(column) for column in layout.columns]
     named = {column.role for column in found if column.role in _ROLES.values() and "ref" in key(column.name)}
     for position, column in enumerate(found):
         if column.role in named and "ref" not in key(column.name):
             found[position] = replace(column, role="aside")
         elif key(column.name) == "klab":
             found[position] = replace(column, role="k")
-    return found
+    layout.columns, layout.estimator = found, "assigned"
 
 
 def share_their_reference(results: Sequence[Result]) -> bool:

@@ -6,20 +6,15 @@ from dataclasses import replace
 from decimal import Decimal
 
 from kclib.read.table.context import Context
-from kclib.read.table.layout.heading import Column, key, parse_heading
+from kclib.read.table.layout.blocks import Layout
+from kclib.read.table.layout.heading import D_NAMES, Column, is_difference, key, parse_heading
 from kclib.read.table.units import same_unit
 from kclib.study import Result
 
-_NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequivalence", "degreeofequivalencedi")
 _DERIVED = ("dij", "uij", "du", "dud", "diui", "diudi", "doeu", "doeudoe", "zeta", "ζ")  # pairs, and d/U
 _OF_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
 _SIDE = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
-IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published" in a study.toml.'
 _BOUND = ("uncertainty", "k", "dof", "above")
-
-
-def is_difference(column: Column) -> bool:
-    return key(column.name) in _NAMES
 
 
 def are_far_from_zero(results: Sequence[Result]) -> bool:
@@ -31,15 +26,13 @@ def _has_measured(columns: list[Column]) -> bool:
     return any(column.role == "value" and not is_difference(column) for column in columns)
 
 
-def without_differences(columns: list[Column]) -> list[Column]:
-    """The columns without a U(d) that stands beside the measured values and their own uncertainty."""
-    uncertainties = [column for column in columns if column.role == "uncertainty"]
-    of_d = [column for column in uncertainties if key(column.argument) in _NAMES]
+def u_of_d_is_not_u_of_x(layout: Layout) -> None:
+    uncertainties = [column for column in layout.columns if column.role == "uncertainty"]
+    of_d = [column for column in uncertainties if key(column.argument) in D_NAMES]
     kinds = {column.kind for column in uncertainties if column not in of_d}
-    has_k = any(column.role == "k" for column in columns)
-    if not _has_measured(columns) or not kinds or (has_k and "expanded" not in kinds):
-        return columns
-    return [replace(column, role="aside", argument="") if column in of_d else column for column in columns]
+    needs_k = "expanded" not in kinds and any(column.role == "k" for column in layout.columns)
+    if kinds and not needs_k and not layout.estimator and _has_measured(layout.columns):
+        layout.columns = [replace(c, role="aside", argument="") if c in of_d else c for c in layout.columns]
 
 
 def holds_differences(columns: list[Column], context: Context) -> bool:
@@ -50,7 +43,7 @@ def holds_differences(columns: list[Column], context: Context) -> bool:
         return False
     numeric = [_of_difference(column) for column in columns if column.is_numeric]
     found = [column for column in numeric if is_difference(column)]
-    rivals = [column for column in numeric if not column.role and key(column.name) not in (*_NAMES, *_DERIVED)]
+    rivals = [column for column in numeric if not column.role and key(column.name) not in (*D_NAMES, *_DERIVED)]
     uncertainties = [column for column in numeric if column.role == "uncertainty"]
     if not found or any(key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals):
         return False
@@ -59,9 +52,12 @@ def holds_differences(columns: list[Column], context: Context) -> bool:
     return not rivals or (are_codes and bool(uncertainties) and uncertainties[0].index == found[0].index + 1)
 
 
-def with_differences(columns: list[Column], context: Context) -> list[Column]:
-    """The columns with d as the value. Beside it the database prints x and its uncertainty, and d in %."""
-    columns = [_of_difference(column) for column in columns]
+def a_published_d_is_the_value(layout: Layout) -> None:
+    """Beside it the database prints x and its uncertainty, and d in %."""
+    context = layout.context
+    if context.only_values or not holds_differences(layout.columns, context):
+        return
+    columns = [_of_difference(column) for column in layout.columns]
     found = [column for column in columns if is_difference(column) and column.is_numeric]
     unit = context.unit_of(None)
     named = {key(column.argument) for column in columns}
@@ -70,9 +66,11 @@ def with_differences(columns: list[Column], context: Context) -> list[Column]:
     others = [column for column in columns if column not in chosen and (column.role == "value" or column in found)]
     if chosen:
         columns = [_with_role(column, list(chosen), others) for column in columns]
-    if context.keys.get("k") or any(column.role == "k" for column in columns):
-        return columns
-    return [replace(c, k=Decimal(2), k_is_usual=True) if c.kind == "expanded" and not c.k else c for c in columns]
+    if not context.keys.get("k") and not any(column.role == "k" for column in columns):
+        columns = [
+            replace(c, k=Decimal(2), k_is_usual=True) if c.kind == "expanded" and not c.k else c for c in columns
+        ]
+    layout.columns, layout.estimator = columns, "published"
 
 
 def _of_difference(column: Column) -> Column:
@@ -80,7 +78,7 @@ def _of_difference(column: Column) -> Column:
     if side := _SIDE.fullmatch(column.name):
         kind = parse_heading(column.index, column.name[0]).kind
         return replace(column, role="uncertainty" if side["below"] else "above", kind=kind)
-    if column.role == "uncertainty" and key(column.unit) in _NAMES:
+    if column.role == "uncertainty" and key(column.unit) in D_NAMES:
         return replace(column, unit="")
     plain = parse_heading(column.index, _OF_D.sub("", column.stem))
     if not column.role and plain.role == "uncertainty":
@@ -98,5 +96,5 @@ def _with_role(column: Column, chosen: list[Column], others: list[Column]) -> Co
     before = [value for value in (*chosen, *others) if value.index < column.index]
     owner = max(before, key=lambda value: value.index, default=None)
     # An uncertainty is that of the value to its left, unless that is x and its own heading names d.
-    names_d = key(column.argument) in _NAMES and not (owner and is_difference(owner))
+    names_d = key(column.argument) in D_NAMES and not (owner and is_difference(owner))
     return column if owner in chosen or names_d else replace(column, role="aside")

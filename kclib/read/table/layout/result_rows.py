@@ -8,7 +8,7 @@ from kclib.read.files.numerals import is_number
 from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.layout.heading import key, unaccented
 
-FOOTNOTE = re.compile(r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
+FOOTNOTE = re.compile(r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻʰ-ˣⁱⁿ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
 _EXPANDED = re.compile(r"expanded|\bk ?= ?[23]", re.IGNORECASE)
 # A name is a summary if it has one of the first words, and otherwise only words of the second list, or numbers.
 _STATISTICS = (

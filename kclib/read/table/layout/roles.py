@@ -5,7 +5,6 @@ the earlier ones gave, in the light of the other columns, the cells and study.to
 """
 
 import difflib
-from collections.abc import Iterable
 from dataclasses import replace
 
 from kclib.errors import InputError
@@ -13,19 +12,13 @@ from kclib.read.faults import listed
 from kclib.read.files.cells import Grid, cell
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.context import Context
-from kclib.read.table.layout.blocks import NO_RESULTS, Layout, blocks_of, decision
+from kclib.read.table.layout.blocks import IF_PUBLISHED, NO_RESULTS, Layout, blocks_of, decision
 from kclib.read.table.layout.everyday_headings import everyday_headings_count_if_their_cells_agree
-from kclib.read.table.layout.heading import NAMES, Column, Role, key, label, level_name
+from kclib.read.table.layout.heading import NAMES, Column, is_difference, key, label, level_name
 from kclib.read.table.layout.heading_rows import find_header
 from kclib.read.table.layout.measurand_groups import with_measurands
-from kclib.read.table.layout.own_references import as_reference, has_references, with_references
-from kclib.read.table.layout.published_d import (
-    IF_PUBLISHED,
-    holds_differences,
-    is_difference,
-    with_differences,
-    without_differences,
-)
+from kclib.read.table.layout.own_references import as_reference, each_result_may_have_its_own_reference
+from kclib.read.table.layout.published_d import a_published_d_is_the_value, holds_differences, u_of_d_is_not_u_of_x
 from kclib.read.table.layout.result_rows import select_rows
 from kclib.read.table.words import is_flag
 
@@ -33,7 +26,7 @@ _OPTIONAL = ("status", "include", "exclude", "corrected", "measured_at", "dof", 
 
 
 def k_over_results_is_potassium(layout: Layout) -> None:
-    _assign(layout, "", (c for c in layout.columns if c.name == "K" and any(map(holds_uncertainty, c.cells))))
+    layout.assign("", (c for c in layout.columns if c.name == "K" and any(map(holds_uncertainty, c.cells))))
 
 
 def the_level_is_headed_by_its_quantity(layout: Layout) -> None:
@@ -41,7 +34,7 @@ def the_level_is_headed_by_its_quantity(layout: Layout) -> None:
     named = [c for c in columns if context.level and key(context.level) in (key(c.name), key(c.text))]
     named = named or [c for c in columns if c.role == "level"]
     usual = [c for c in columns if level_name(c) and (not context.in_study or level_name(c) == context.level.lower())]
-    _assign(layout, "level", (c for c in named or usual if c.role in ("", "aside")))
+    layout.assign("level", (c for c in named or usual if c.role in ("", "aside")))
 
 
 def one_column_names_the_laboratories(layout: Layout) -> None:
@@ -49,29 +42,14 @@ def one_column_names_the_laboratories(layout: Layout) -> None:
     labs, first = [c for c in layout.columns if c.role == "lab"], layout.columns[0]
     if labs:
         best = min((key(column.name) for column in labs), key=NAMES["lab"].split().index)
-        _assign(layout, "aside", (column for column in labs if key(column.name) != best))
+        layout.assign("aside", (column for column in labs if key(column.name) != best))
     elif not first.text and not first.is_numeric:
-        _assign(layout, "lab", [first])
+        layout.assign("lab", [first])
 
 
 def an_empty_level_is_dropped(layout: Layout) -> None:
     """An entry form has a column for the level, which stays empty where there are none."""
     layout.columns = [c for c in layout.columns if c.role != "level" or c.cells or layout.context.level]
-
-
-def a_published_d_is_the_value(layout: Layout) -> None:
-    if not layout.context.only_values and holds_differences(layout.columns, layout.context):
-        layout.columns, layout.estimator = with_differences(layout.columns, layout.context), "published"
-    else:
-        layout.columns = without_differences(layout.columns)
-
-
-def each_result_may_have_its_own_reference(layout: Layout) -> None:
-    context, numeric = layout.context, [column for column in layout.columns if column.is_numeric]
-    if layout.estimator or context.only_values:
-        return
-    if context.wants_references or (not context.in_study and has_references(numeric)):
-        layout.columns, layout.estimator = with_references(layout.columns), "assigned"
 
 
 def a_reference_or_a_code_is_no_value(layout: Layout) -> None:
@@ -81,7 +59,7 @@ def a_reference_or_a_code_is_no_value(layout: Layout) -> None:
         rivals = [c for c in layout.columns if not c.role and (has_differences or as_reference(c).role)]
         if any(key(c.argument) == key(rival.name) for c in layout.columns if c.argument for rival in rivals):
             raise InputError("an uncertainty is not that of the value")
-        _assign(layout, "aside", rivals)
+        layout.assign("aside", rivals)
 
 
 def a_value_is_headed_by_its_quantity_or_its_measurand(layout: Layout) -> None:
@@ -118,6 +96,7 @@ RULES = (
     one_column_names_the_laboratories,
     an_empty_level_is_dropped,
     a_published_d_is_the_value,
+    u_of_d_is_not_u_of_x,
     each_result_may_have_its_own_reference,
     a_reference_or_a_code_is_no_value,
     a_value_is_headed_by_its_quantity_or_its_measurand,
@@ -142,11 +121,6 @@ def lay_out(grid: Grid, context: Context) -> Layout:
         noun = "columns" if len(layout.ignored) > 1 else "column"
         layout.decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
     return layout
-
-
-def _assign(layout: Layout, role: Role, columns: Iterable[Column]) -> None:
-    indices = {column.index for column in columns}
-    layout.columns = [replace(c, role=role) if c.index in indices else c for c in layout.columns]
 
 
 def _with_value(columns: list[Column], context: Context) -> list[Column]:
