@@ -1,8 +1,6 @@
 """How wide a text or a formula will be set, in ems. STIX General has the widths of Word's Times New Roman."""
 
-import re
 import unicodedata
-from collections.abc import Iterator
 from functools import cache, lru_cache
 from threading import Lock
 from xml.etree.ElementTree import Element
@@ -10,9 +8,7 @@ from xml.etree.ElementTree import Element
 from PIL import ImageFont
 
 from kclib.document import fonts
-from kclib.document.elements import plain
 
-CODE_WIDTH = 0.6
 _SCRIPT = 0.7
 _MATH = 1.15  # a math font is wider than Times
 _UNITS = 1000
@@ -22,16 +18,6 @@ _reading = Lock()
 @lru_cache(maxsize=4096)
 def text_width(text: str, bold: bool = False) -> float:
     return sum(_advance(sign, bold) for sign in text)
-
-
-def extent(node: Element, bold: bool = False) -> tuple[float, float]:
-    """The widths of an element's longest line and of its longest word."""
-    line = word = longest_line = longest_word = 0.0
-    for piece, ems in _pieces(node, bold):
-        line = 0 if piece == "\n" else line + ems
-        word = 0 if piece in (" ", "\n") else word + ems
-        longest_line, longest_word = max(longest_line, line), max(longest_word, word)
-    return longest_line, longest_word
 
 
 def formula_width(node: Element) -> float:
@@ -50,30 +36,6 @@ def formula_width(node: Element) -> float:
         case "msqrt" | "mroot":
             return sum(parts) + 0.9
     return sum(parts)
-
-
-def _pieces(node: Element, bold: bool, scale: float = 1) -> Iterator[tuple[str, float]]:
-    """Each word, space and line break, with its width."""
-    if node.tag == "br":
-        yield "\n", 0
-    elif node.tag == "math":
-        yield "", formula_width(node) + 0.3
-    elif node.tag == "img":
-        yield "", int(node.get("width", 130)) * 0.075
-    elif node.tag == "code":
-        yield from ((word, CODE_WIDTH * len(word)) for word in _words(plain(node)))
-    else:
-        bold = bold or node.tag == "strong"
-        if node.tag in ("sub", "sup") or node.get("class") == "footnote":
-            scale = _SCRIPT
-        yield from ((word, scale * text_width(word, bold)) for word in _words(node.text))
-        for child in node:
-            yield from _pieces(child, bold, scale)
-            yield from ((word, scale * text_width(word, bold)) for word in _words(child.tail))
-
-
-def _words(text: str | None) -> list[str]:
-    return re.findall(" |[^ ]+", re.sub(r"[ \t\r\n]+", " ", text)) if text else []
 
 
 @cache

@@ -114,8 +114,7 @@ def test_a_change_to_the_axes_is_shown_and_the_same_figure_is_the_same_file(k19)
     assert "CO₂ in 中国, Việt Nam" in texts(show.Figure("f", "", bundle["svg"]))
     assert bundle["label"] == "fig-equivalence"
     assert not re.search(r"font-family: '(?!STIXGeneral|DejaVu Serif|Noto)", bundle["svg"])
-    with compiler.project('#image("f.svg")', {"f.svg": bundle["svg"].encode()}) as project:
-        assert project.pdf()  # PDF/A refuses a missing glyph
+    assert compiler.pdf('#image("f.svg")', {"f.svg": bundle["svg"].encode()})  # PDF/A refuses a missing glyph
 
 
 def test_the_analysts_own_plot_takes_the_typeface_of_the_report():

@@ -1,9 +1,7 @@
 """The report as PDF/A."""
 
-from collections import defaultdict
 from datetime import UTC, date, datetime, time
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from xml.etree.ElementTree import Element
 
 from typst import TypstError
@@ -12,12 +10,12 @@ from kclib.dates import today
 from kclib.document.elements import element, problem, with_next
 from kclib.document.pdf import compiler
 from kclib.document.pdf.body import Writer
-from kclib.document.pdf.compiler import TEXT_FONTS, array, string
-from kclib.document.pdf.page_filling import Plan, measured
+from kclib.document.pdf.compiler import IMPORT, TEXT_FONTS, array, string
+from kclib.document.pdf.page_filling import Plan
 from kclib.document.tree import Document
 
-_IMPORT = '#import "template.typ": *'
-_HEAD, _FOOT = (millimetres * 72 / 25.4 for millimetres in (27, 297 - 25))  # the margins of report.typ, in points
+_PLACE = "mark => (mark.location().page(), mark.location().position().y.pt())"
+_POSITIONS = array(f"query(<{label}>).map({_PLACE})" for label in ("part-start", "part-end", "notes-start"))
 
 
 def write(document: Document) -> bytes:
@@ -45,18 +43,11 @@ def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
 
 def _compile(document: Document, parts: list[Element], missing: set[str]) -> bytes:
     source, plan = _Source(document, parts, missing), Plan(list(parts))
-    with compiler.project(source.main(plan), source.writer.files) as project:
-        while any(part.tag == "figure" for part in parts) and _improve(plan, project):
-            project.write(source.main(plan), source.writer.files)
-        day = date.fromisoformat(document.title.date) if document.title.date else today()
-        return project.pdf(int(datetime.combine(day, time(), UTC).timestamp()))
-
-
-def _improve(plan: Plan, project: compiler.Project) -> bool:
-    starts, ends, notes = project.positions("part-start", "part-end", "notes-start")
-    spans = dict(zip(plan.parts, measured(starts, ends), strict=True))
-    floors = defaultdict(lambda: _FOOT, notes)
-    return plan.improve(spans, floors, _FOOT - _HEAD)
+    main, files = source.main(plan), source.writer.files
+    while any(part.tag == "figure" for part in parts) and plan.improve(*compiler.ask(main, files, _POSITIONS)):
+        main = source.main(plan)
+    day = date.fromisoformat(document.title.date) if document.title.date else today()
+    return compiler.pdf(main, files, int(datetime.combine(day, time(), UTC).timestamp()))
 
 
 class _Source:
@@ -67,10 +58,9 @@ class _Source:
         self.writer = Writer(
             [document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title")
         )
-        self.writer.files["template.typ"] = _template().encode("utf-8")
         self.names = {part: f"part-{i}.typ" for i, part in enumerate(part for part in parts if part.tag == "figure")}
         self.squeezed: dict[Element, float] = {}
-        self.opening = [_IMPORT, f"#show: report.with({self._title()})"]
+        self.opening = [IMPORT, f"#show: report.with({self._title()})"]
         if headings := [heading for heading in document.contents if heading in parts]:
             self.opening.append(f"#{self.writer.contents(headings)}")
 
@@ -90,7 +80,7 @@ class _Source:
     def _figure(self, part: Element, squeeze: float) -> str:
         if self.squeezed.get(part) != squeeze:
             self.squeezed[part] = squeeze
-            self.writer.files[self.names[part]] = f"{_IMPORT}\n#{self.writer.figure(part, squeeze)}".encode()
+            self.writer.files[self.names[part]] = f"{IMPORT}#{self.writer.figure(part, squeeze)}".encode()
         return f"include {string(self.names[part])}"
 
     def _title(self) -> str:
@@ -108,9 +98,3 @@ class _Source:
             "fonts": TEXT_FONTS,
         }
         return ", ".join(f"{name}: {value}" for name, value in settings.items())
-
-
-@cache
-def _template() -> str:
-    folder = Path(__file__).parent
-    return "\n".join((folder / name).read_text(encoding="utf-8") for name in ("report.typ", "table.typ"))

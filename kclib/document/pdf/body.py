@@ -88,7 +88,7 @@ class Writer:
     def figure(self, node: Element, squeeze: float = 0) -> str:
         """With a `squeeze`, a picture is lower by so many points, and a table may break between pages."""
         if node.get("class") == "table":
-            return tables.table(node, self.content, may_break=bool(squeeze))
+            return f"report-table({tables.arguments(node, self.content)}, may-break: {str(bool(squeeze)).lower()})"
         caption = node.find("figcaption")
         words = "none" if caption is None else self.content(caption)
         return f"picture({self._image(node[0], squeeze) if node[0].tag == 'img' else self._inline(node[0])}, {words})"

@@ -19,7 +19,8 @@ from kclib.document.fonts import FAMILY, cjk_font, math_font, matplotlib_fonts
 TEXT_FONTS = f'("{FAMILY}", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', **{code: f"\\u{{{code:x}}}" for code in range(32)}}
 DPI = 300
-_MAIN = "main.typ"
+_TEMPLATES = ("report.typ", "table.typ")
+IMPORT = "".join(f'#import "{name}": *\n' for name in _TEMPLATES)
 # A drawing the size of a poster is scaled down, or it would exhaust the memory.
 _PICTURE = """#set page(width: auto, height: auto, margin: 0pt)
 #context {
@@ -38,57 +39,27 @@ def array(items: Iterable[object]) -> str:
     return "(" + "".join(f"{item}," for item in items) + ")"
 
 
-class Project:
-    """Typst's files in a folder. It remembers its work, so a second run costs only what has changed."""
+def pdf(source: str, files: Mapping[str, bytes], timestamp: int = 0) -> bytes:
+    # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
+    with _compiler(source, files) as compiler:
+        return compiler.compile(format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
 
-    def __init__(self, root: Path) -> None:
-        self.root = root
-        self.written: dict[str, bytes] = {}
 
-    def write(self, source: str, files: Mapping[str, bytes]) -> None:
-        for name, content in {**files, _MAIN: source.encode("utf-8")}.items():
-            if self.written.get(name) != content:
-                (self.root / name).write_bytes(content)
-                self.written[name] = content
-
-    def positions(self, *labels: str) -> list[list[tuple[int, float]]]:
-        """The page, and the points from its top, of each element that has one of the labels."""
-        place = "mark => (mark.location().page(), mark.location().position().y.pt())"
-        queries = array(f"query(<{label}>).map({place})" for label in labels)
+def ask(source: str, files: Mapping[str, bytes], query: str) -> Any:
+    """What an expression finds in the typeset document. Typst remembers its work, so only what has changed costs."""
+    with _compiler(source, files) as compiler:
         try:
-            return json.loads(self._compiler().eval(queries))
+            return json.loads(compiler.eval(query))
         except RuntimeError:
-            self.pdf()  # which names the fault in a TypstError
+            compiler.compile()  # which names the fault in a TypstError
             raise
-
-    def pdf(self, timestamp: int = 0) -> bytes:
-        # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
-        return self.compile(format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
-
-    def compile(self, **options: Any) -> bytes:
-        output = self._compiler().compile(**options)
-        assert isinstance(output, bytes)
-        return output
-
-    def _compiler(self) -> typst.Compiler:
-        with _loading:
-            fonts = _fonts()
-        return typst.Compiler(self.root / _MAIN, root=self.root, font_paths=fonts, ignore_system_fonts=True)
-
-
-@contextmanager
-def project(source: str = "", files: Mapping[str, bytes] | None = None) -> Iterator[Project]:
-    with TemporaryDirectory(prefix="kclib-", ignore_cleanup_errors=True) as root:
-        made = Project(Path(root))
-        made.write(source, files or {})
-        yield made
 
 
 @lru_cache(maxsize=64)
 def png(svg: str) -> bytes:
     """An SVG as a PNG on white, sharp enough for print."""
-    with project(_PICTURE, {"figure.svg": svg.encode("utf-8")}) as figure:
-        return figure.compile(format="png", ppi=DPI)
+    with _compiler(_PICTURE, {"figure.svg": svg.encode("utf-8")}) as compiler:
+        return compiler.compile(format="png", ppi=DPI)
 
 
 def missing_glyphs(text: str) -> set[str]:
@@ -97,12 +68,23 @@ def missing_glyphs(text: str) -> set[str]:
     if not signs:
         return set()
     try:
-        with project(f"#set text(font: {TEXT_FONTS})\n#{string(' '.join(signs))}") as trial:
-            trial.pdf()
+        pdf(f"#set text(font: {TEXT_FONTS})\n#{string(' '.join(signs))}", {})
     except (typst.TypstError, UnicodeError):
         half = len(signs) // 2
         return missing_glyphs("".join(signs[:half])) | missing_glyphs("".join(signs[half:])) if half else set(signs)
     return set()
+
+
+@contextmanager
+def _compiler(source: str, files: Mapping[str, bytes]) -> Iterator[Any]:
+    with _loading:
+        fonts = _fonts()
+    with TemporaryDirectory(prefix="kclib-", ignore_cleanup_errors=True) as root:
+        for name in _TEMPLATES:
+            shutil.copyfile(Path(__file__).with_name(name), Path(root, name))
+        for name, content in {**files, "main.typ": source.encode("utf-8")}.items():
+            Path(root, name).write_bytes(content)
+        yield typst.Compiler(Path(root, "main.typ"), root=Path(root), font_paths=fonts, ignore_system_fonts=True)
 
 
 @cache

@@ -6,6 +6,9 @@ from xml.etree.ElementTree import Element
 
 from kclib.document.elements import HEADINGS, introduces, plain
 
+Position = tuple[int, float]  # a page, and the points from its top
+_HEAD, _FOOT = (millimetres * 72 / 25.4 for millimetres in (27, 297 - 25))  # the margins of report.typ, in points
+_HEIGHT = _FOOT - _HEAD
 _GAP = 0.22  # of a page, which may stay empty
 _WIDE_GAP = 0.4  # of a page, which stays empty sooner than a figure is put under the next heading
 _SPACE = 18.0  # points between two parts, at most
@@ -28,14 +31,6 @@ class Span:
         return self.bottom - self.top + self.space if self.first == self.last else float("inf")
 
 
-def measured(starts: list[tuple[int, float]], ends: list[tuple[int, float]]) -> list[Span]:
-    spans: list[Span] = []
-    for (first, top), end in zip(starts, ends, strict=True):
-        follows = spans and spans[-1].last == first
-        spans.append(Span(first, top, *end, top - spans[-1].bottom if follows else _SPACE))
-    return spans
-
-
 @dataclass
 class Plan:
     """The order of the parts, and by how many points a figure shrinks. A table that is named there may break."""
@@ -44,30 +39,33 @@ class Plan:
     squeezed: dict[Element, float] = field(default_factory=dict)
     settled: set[Element] = field(default_factory=set)
 
-    def improve(self, spans: Mapping[Element, Span], floors: Mapping[int, float], page_height: float) -> bool:
-        """Fill the first gap that can be filled. `floors` has the depth at which each page's text must end."""
+    def improve(self, starts: list[Position], ends: list[Position], notes: list[Position]) -> bool:
+        """Fill the first gap that can be filled, given where the parts start and end, and where footnotes start."""
+        spans, floors = {}, dict(notes)
+        for part, (first, top), end, above in zip(self.parts, starts, ends, [(0, 0.0), *ends[:-1]], strict=True):
+            spans[part] = Span(first, top, *end, top - above[1] if above[0] == first else _SPACE)
         for i in range(1, len(self.parts)):
             before, after = spans[self.parts[i - 1]], spans[self.parts[i]]
-            room = floors[before.last] - before.bottom
-            if after.first == before.last or room < _GAP * page_height:
+            room = floors.get(before.last, _FOOT) - before.bottom
+            if after.first == before.last or room < _GAP * _HEIGHT:
                 continue
             # A heading or an introduction went over to the next page with it.
             j = next((j for j in range(i, len(self.parts)) if self.parts[j].tag == "figure"), None)
             if j is None or self.parts[j] in self.settled or spans[self.parts[j]].first != after.first:
                 continue
             self.settled.add(self.parts[j])
-            if self._fill(j, room - (spans[self.parts[j]].top - after.top), spans, page_height):
+            if self._fill(j, room - (spans[self.parts[j]].top - after.top), spans):
                 return True
         return False
 
-    def _fill(self, j: int, room: float, spans: Mapping[Element, Span], page_height: float) -> bool:
+    def _fill(self, j: int, room: float, spans: Mapping[Element, Span]) -> bool:
         figure = self.parts[j]
         height, is_table = spans[figure].height, figure.get("class") == "table"
         if not is_table and 0 < height + _SPACE - room <= _SHRINKING * height:
             self.squeezed[figure] = height + _SPACE - room
             return True
         moved = self._followers(j, room, spans, within_section=True)
-        gap = (room - sum(spans[part].height for part in moved)) / page_height
+        gap = (room - sum(spans[part].height for part in moved)) / _HEIGHT
         if gap > _GAP and is_table and len(figure.findall("div/table/tbody/tr")) >= _FEWEST_ROWS:
             self.squeezed[figure] = height - room
             return True

@@ -1,4 +1,6 @@
-// Tables that fit the page: wrapped, then set smaller, then split by columns.
+// Tables that fit the page: wrapped, then set smaller, then split by columns. The Word file takes its widths from here.
+
+#import "report.typ": caption-text, text-height
 
 #let table-size = 10pt
 #let smallest = 0.75 // of table-size, below which a table is split
@@ -13,7 +15,7 @@
   let (before, after) = (0, 1).map(i => calc.max(0pt, ..sides.map(side => side.at(i))))
   let texts = widest(column.cells.filter(cell => cell.at(1) == none).map(cell => cell.first()))
   let head = measure(column.head).width
-  let least = calc.max(before + after, widest(column.words), calc.min(texts, 85pt), calc.min(head, 48pt))
+  let least = calc.max(before + after, widest(column.words), calc.min(texts, 85pt), calc.min(head, 48pt), 5pt)
   // Padding a number to the width of the widest puts the points of centred cells in line.
   let pads = sides.map(side => (before - side.at(0) - after + side.at(1)) / table-size * 1em)
   (..column, pads: pads, least: least + 0.5pt, natural: calc.max(least, texts, head) + 0.5pt)
@@ -42,12 +44,13 @@
   let all = range(columns.len())
   if span(columns, all, "least") * smallest <= room { return (all,) }
   let keys = range(calc.min(keys, columns.len() - 1))
+  while keys.len() > 1 and span(columns, keys, "least") * smallest > 0.7 * room { keys = keys.slice(0, -1) }
   let free = room / split-size - span(columns, keys, "least")
   let units = ()
   for j in all.slice(keys.len()) {
     let group = groups.find(group => group.start < j and j < group.end)
-    // A group that is itself far wider than the page has to give way.
-    let joins = group != none and units != () and span(columns, range(group.start, group.end), "least") < 1.4 * free
+    // A group that is itself wider than the page has to give way.
+    let joins = group != none and units != () and span(columns, keys + range(group.start, group.end), "least") * smallest <= room
     if joins { units.last().push(j) } else { units.push((j,)) }
   }
   let pack(limit) = {
@@ -74,13 +77,23 @@
   capped(low)
 }
 
-#let table-part(all, chosen, groups, rules, note, factor, room, again: none) = {
+// The size of the type, and for each part its columns, the widths of their text, and its whole width.
+#let arranged(columns, groups, keys, note, room) = {
+  let parts = split(columns, groups, keys, room)
+  let factor = calc.min(1, ..parts.map(part => room / span(columns, part, "least")))
+  parts.map(chosen => {
+    let n = chosen.len()
+    let widths = share(chosen.map(j => columns.at(j)), room / factor - n * gap).map(width => width * factor)
+    let used = widths.sum() + n * gap * factor
+    let wanted = calc.max(used + n * 12pt, if note != none and chosen == parts.last() { 0.6 * room } else { 0pt })
+    (chosen: chosen, factor: factor, widths: widths, total: if wanted > 0.85 * room { room } else { wanted })
+  })
+}
+
+#let table-part(all, part, groups, rules, note, again: none) = {
+  let (chosen, factor, widths, total) = part
   let columns = chosen.map(j => all.at(j))
   let (n, rows) = (columns.len(), columns.first().cells.len())
-  let widths = share(columns, room / factor - n * gap).map(width => width * factor)
-  let used = widths.sum() + n * gap * factor
-  let wanted = calc.max(used + n * 12pt, if note == none { 0pt } else { 0.6 * room })
-  let total = if wanted > 0.85 * room { room } else { wanted }
   let pad = (total - widths.sum()) / (2 * n)
   // Half of the outer padding would leave the rules overhanging a stretched table.
   let edge = calc.min(pad, 4pt)
@@ -152,14 +165,13 @@
 
 #let fitted-table(room, columns, caption: none, label: none, note: none, keys: 1, rules: (), groups: (), may-break: false) = {
   let columns = under-groups(columns.map(measured), groups)
-  let parts = split(columns, groups, keys, room.width)
-  let factor = calc.min(1, ..parts.map(part => room.width / span(columns, part, "least")))
+  let parts = arranged(columns, groups, keys, note, room.width)
   for (i, part) in parts.enumerate() {
     let continued = if label == none { emph[Continued] } else [*#label* (continued)]
     let title = if i == 0 { caption } else { continued }
     let body(again) = {
       if title != none { block(sticky: true, width: 100%, below: 8pt, [#metadata(none)<table-start>] + caption-text(title)) }
-      table-part(columns, part, groups, rules, if i + 1 == parts.len() { note }, factor, room.width, again: again)
+      table-part(columns, part, groups, rules, if i + 1 == parts.len() { note }, again: again)
     }
     let short = not may-break and columns.first().cells.len() <= 30 and measure(body(none), width: room.width).height < 0.6 * text-height
     block(breakable: not short, width: 100%, spacing: 18pt, body(if not short and title != none { continued }))
@@ -172,3 +184,15 @@
   set par(justify: false, leading: 0.48em)
   layout(room => fitted-table(room, ..fields))
 })
+
+// The same arrangement for Word, in points. Word does not kern, and sets formulas and code wider.
+#let word-table(room, columns, note: none, keys: 1, groups: (), ..unused) = {
+  set text(size: table-size, number-width: "tabular", kerning: false, ligatures: false)
+  show math.equation: set text(size: 1.2 * table-size)
+  show raw: set text(size: table-size)
+  context {
+    let parts = arranged(under-groups(columns.map(measured), groups), groups, keys, note, room)
+    let in-points(part) = (part.chosen, (part.factor * table-size).pt(), part.widths.map(length.pt), part.total.pt())
+    [#metadata(parts.map(in-points))<parts>]
+  }
+}

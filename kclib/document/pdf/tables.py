@@ -11,25 +11,24 @@ from kclib.document.table_grid import Grid, alignment, at_point, is_bold
 Content = Callable[[Element], str]
 
 
-def table(figure: Element, content: Content, may_break: bool) -> str:
-    """`content` turns the inside of an element into Typst."""
+def arguments(figure: Element, content: Content) -> str:
+    """Those of `report-table` and `word-table`. `content` turns the inside of an element into Typst."""
     grid, caption = Grid(figure), figure.find("figcaption")
     groups = (
         f"(start: {group.columns.start}, end: {group.columns.stop}, head: {content(group.head)}, "
         f"words: {_words([group.head], content)})"
         for group in grid.groups
     )
-    arguments = {
+    options = {
         "caption": "none" if caption is None else content(caption),
         "label": "none" if caption is None else string(plain(caption[0]).rstrip(".")),
         "note": "none" if grid.note is None else content(grid.note),
         "keys": grid.keys,
         "rules": array(grid.rules),
         "groups": array(groups),
-        "may-break": str(may_break).lower(),
     }
-    named = ", ".join(f"{name}: {value}" for name, value in arguments.items())
-    return f"report-table({array(_column(head, cells, content) for head, cells in grid.columns)}, {named})"
+    named = ", ".join(f"{name}: {value}" for name, value in options.items())
+    return f"{array(_column(head, cells, content) for head, cells in grid.columns)}, {named}"
 
 
 def _column(head: Element, cells: list[Element], content: Content) -> str:

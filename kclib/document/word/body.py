@@ -22,6 +22,7 @@ from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, tex
 from kclib.document.word.runs import NOTE_MARK, Look, Runs
 from kclib.document.word.styles import TEXT_WIDTH
 
+_CODE_WIDTH = 0.6  # em
 _SMALLEST_CODE = 6.5
 _AROUND_FIGURE = 24  # points of space, above it and about its caption
 
@@ -139,7 +140,7 @@ class Body:
     def _listing(self, text: str, room: float) -> str:
         """Printed text is set smaller before its lines are wrapped, since they may be columns."""
         lines = self.runs.printable(text).expandtabs().split("\n")
-        fits = int(2 * room / (widths.CODE_WIDTH * max(1, *map(len, lines)))) / 2
+        fits = int(2 * room / (_CODE_WIDTH * max(1, *map(len, lines)))) / 2
         look = styles.size(max(fits, _SMALLEST_CODE)) if fits < styles.CODE_SIZE else ""
         return run("<w:br/>", look).join(text_run(line, look) for line in lines)
 

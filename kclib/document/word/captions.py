@@ -4,7 +4,7 @@ from math import ceil
 from xml.etree.ElementTree import Element
 
 from kclib.document import widths
-from kclib.document.elements import split_label
+from kclib.document.elements import plain, split_label
 from kclib.document.word.ooxml import Paragraph, text_run
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.styles import CAPTION_SIZE, TEXT_WIDTH
@@ -17,13 +17,16 @@ def caption(figure: Element, runs: Runs) -> Paragraph | None:
         return None
     label, words = split_label(node)
     start = runs.label(figure, label, Look(bold=True)) + text_run(" ") if label else ""
-    one_line = widths.extent(node)[0] * CAPTION_SIZE < TEXT_WIDTH or node.find(".//br") is not None
+    one_line = _lines(node) < 1 or node.find(".//br") is not None
     return Paragraph(start + runs.inside(words), "Caption", align="center" if one_line else "")
 
 
 def caption_height(figure: Element) -> float:
-    lines = sum(ceil(widths.extent(node)[0] * CAPTION_SIZE / TEXT_WIDTH) for node in figure.findall("figcaption"))
-    return 1.25 * CAPTION_SIZE * lines
+    return 1.25 * CAPTION_SIZE * sum(ceil(_lines(node)) for node in figure.findall("figcaption"))
+
+
+def _lines(caption: Element) -> float:
+    return widths.text_width(plain(caption)) * CAPTION_SIZE / TEXT_WIDTH
 
 
 def continued(figure: Element, runs: Runs) -> Paragraph:

@@ -5,16 +5,15 @@ on a computer that is set to German or French.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby, pairwise
 from math import ceil
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import plain
-from kclib.document.table_grid import Grid, Group, alignment, is_bold
-from kclib.document.word import column_widths as fitting
+from kclib.document.elements import content_of, is_blank, plain
+from kclib.document.table_grid import Grid, alignment, at_point, is_bold
+from kclib.document.widths import text_width
 from kclib.document.word.captions import caption, continued
-from kclib.document.word.column_widths import Column
+from kclib.document.word.column_widths import Part, arrange
 from kclib.document.word.ooxml import Block, Paragraph, border, tag, twips
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.simple_formulas import as_text
@@ -29,33 +28,23 @@ _THIN_RULE = tag("w:tcBorders", border("top", 0.25, "6E6E6E"))
 
 
 def table(figure: Element, runs: Runs) -> list[Block]:
-    grid = Grid(as_text(figure))
-    columns = [fitting.measured(head, cells) for head, cells in grid.columns]
-    title, note, groups = caption(figure, runs), grid.note, grid.groups
+    simple = as_text(figure)
+    grid, title = Grid(simple), caption(figure, runs)
     blocks: list[Block] = []
-    if not columns:
+    if not grid.columns:
         return [title] if title else []
-    for group in groups:
-        fitting.widen(columns, group)
-    parts = fitting.split(columns, groups, grid.keys)
-    size = fitting.type_size(columns, parts)
-    for chosen in parts:
-        if chosen is not parts[0]:
+    parts = arrange(simple)
+    for part in parts:
+        if part is not parts[0]:
             title = continued(figure, runs)
         if title:
             title.keep_next = True
             blocks.append(title)
-        noted = note is not None and chosen is parts[-1]
-        shown = [columns[j] for j in chosen]
-        room = TEXT_WIDTH / size
-        shares, gap = fitting.share(shown, room, 0.6 * room if noted else 0)
-        widths = [ems * size for ems in shares]
-        over = [next((group for group in groups if j in group.columns), None) for j in chosen]
-        part = _Part(shown, over, widths, gap * size, size, runs)
-        if lines := [*part.heads(), *part.rows(grid.rules, noted=noted)]:
-            blocks.append(_table(lines, widths, part.gap / 2, "ReportTable"))
-        if note is not None and noted:
-            indent = (TEXT_WIDTH - sum(widths)) / 2
+        note = grid.note if part is parts[-1] else None
+        if lines := [*_heads(grid, part, runs), *_rows(grid, part, runs, noted=note is not None)]:
+            blocks.append(_table(lines, part.widths, part.gap / 2, "ReportTable"))
+        if note is not None:
+            indent = (TEXT_WIDTH - sum(part.widths)) / 2
             blocks.append(Paragraph(runs.inside(note), "TableNote", left=indent, right=indent))
         else:
             blocks.append(Paragraph("", "TableEnd"))
@@ -75,74 +64,67 @@ def numbered_formula(formula: Paragraph, number: Paragraph, margin: float) -> li
     return [_table([_row(cells, "<w:cantSplit/>")], widths, 0, "TableNormal"), Paragraph("", "EquationEnd")]
 
 
-@dataclass
-class _Part:
-    """The columns that fit side by side, with the group and the width in points of each."""
+def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
+    repeated, bottom = "<w:cantSplit/><w:tblHeader/>", tag("w:vAlign", val="bottom")
+    groups = [next((group for group in grid.groups if j in group.columns), None) for j in part.columns]
+    if any(groups):
+        cells = []
+        for group, members in groupby(zip(groups, part.widths, strict=True), lambda member: member[0]):
+            widths = [width for _, width in members]
+            content = runs.inside(group.head) if group else ""
+            head = Paragraph(content, table_style("Group" if group else "Text", part.size), keep_next=True)
+            across = tag("w:gridSpan", val=len(widths)) if len(widths) > 1 else ""
+            cells.append(_cell(head, sum(widths), across + bottom))
+        yield _row(cells, repeated)
+    heads = [grid.columns[j][0] for j in part.columns]
+    if not all(all(map(is_blank, content_of(head))) for head in heads):
+        cells = []
+        for cell, width in zip(heads, part.widths, strict=True):
+            head = _text(cell, width, part, runs)
+            head.keep_next, head.before, head.after = True, _PADDING, _PADDING
+            cells.append(_cell(head, width, _HEAD_RULE + bottom))
+        yield _row(cells, repeated)
 
-    columns: Sequence[Column]
-    groups: Sequence[Group | None]
-    widths: Sequence[float]
-    gap: float
-    size: float
-    runs: Runs
 
-    def heads(self) -> Iterator[str]:
-        repeated, bottom = "<w:cantSplit/><w:tblHeader/>", tag("w:vAlign", val="bottom")
-        if any(self.groups):
-            cells = []
-            for group, members in groupby(zip(self.groups, self.widths, strict=True), lambda member: member[0]):
-                widths = [width for _, width in members]
-                content = self.runs.inside(group.head) if group else ""
-                head = Paragraph(content, table_style("Group" if group else "Text", self.size), keep_next=True)
-                across = tag("w:gridSpan", val=len(widths)) if len(widths) > 1 else ""
-                cells.append(_cell(head, sum(widths), across + bottom))
-            yield _row(cells, repeated)
-        if any(len(column.head) or plain(column.head).strip() for column in self.columns):
-            cells = []
-            for column, width in zip(self.columns, self.widths, strict=True):
-                head = self._text(column.head, width)
-                head.keep_next, head.before, head.after = True, _PADDING, _PADDING
-                cells.append(_cell(head, width, _HEAD_RULE + bottom))
-            yield _row(cells, repeated)
+def _rows(grid: Grid, part: Part, runs: Runs, *, noted: bool) -> Iterator[str]:
+    columns = [grid.columns[j][1] for j in part.columns]
+    rows, rules = list(zip(*columns, strict=True)), grid.rules
+    indents = [_indents(cells, width, part) for cells, width in zip(columns, part.widths, strict=True)]
+    heights = [max(_height(cell, width, part) for cell, width in zip(row, part.widths, strict=True)) for row in rows]
+    tied = range(len(rows)) if sum(heights) < _SHORT else _tied(len(rows), rules)
+    for i, row in enumerate(rows):
+        # Word would cut off a row that may not be split and is higher than the page.
+        whole, is_last = heights[i] < _SHORT, i == len(rows) - 1
+        cells = []
+        for cell, width, right in zip(row, part.widths, indents, strict=True):
+            paragraph = _text(cell, width, part, runs)
+            if cell in right:
+                # Should the reader's font be wider, the number reaches into the gap rather than wrap.
+                paragraph.align, paragraph.left, paragraph.right = "right", -part.gap / 2, right[cell]
+            paragraph.keep_next = noted if is_last else whole and i in tied
+            paragraph.before = _PADDING if i == 0 or i in rules else None
+            paragraph.after = _PADDING if is_last or i + 1 in rules else None
+            cells.append(_cell(paragraph, width, _THIN_RULE if i in rules else ""))
+        yield _row(cells, "<w:cantSplit/>" if whole else "")
 
-    def rows(self, rules: Sequence[int], *, noted: bool) -> Iterator[str]:
-        count = len(self.columns[0].cells)
-        heights = [self._height(i) for i in range(count)]
-        tied = range(count) if sum(heights) < _SHORT else _tied(count, rules)
-        for i in range(count):
-            # Word would cut off a row that may not be split and is higher than the page.
-            whole = heights[i] < _SHORT
-            cells = []
-            for column, width in zip(self.columns, self.widths, strict=True):
-                paragraph = self._entry(column, i, width)
-                paragraph.keep_next = noted if i == count - 1 else whole and i in tied
-                if i == 0 or i in rules:
-                    paragraph.before = _PADDING
-                if i == count - 1 or i + 1 in rules:
-                    paragraph.after = _PADDING
-                cells.append(_cell(paragraph, width, _THIN_RULE if i in rules else ""))
-            yield _row(cells, "<w:cantSplit/>" if whole else "")
 
-    def _height(self, i: int) -> float:
-        lines = (
-            ceil(column.lengths[i] / max((width - self.gap) / self.size, 1)) + len(list(column.cells[i].iter("br")))
-            for column, width in zip(self.columns, self.widths, strict=True)
-        )
-        return 1.25 * self.size * max(1, *lines)
+def _indents(cells: list[Element], width: float, part: Part) -> dict[Element, float]:
+    """How far each number ends from the right, so that the points are in line and the numbers in the middle."""
+    numbers = {cell: sides for cell in cells if (sides := at_point(cell))}
+    wholes, tails = ({cell: text_width(numbers[cell][i], is_bold(cell)) for cell in numbers} for i in (0, 1))
+    whole, tail = max(wholes.values(), default=0), max(tails.values(), default=0)
+    spare = max(width - part.gap - (whole + tail) * part.size, 0)
+    return {cell: spare / 2 + (tail - tails[cell]) * part.size for cell in numbers}
 
-    def _entry(self, column: Column, i: int, width: float) -> Paragraph:
-        paragraph, tail = self._text(column.cells[i], width), column.tails[i]
-        if tail is not None:
-            spare = max((width - self.gap) / self.size - column.numbers, 0)
-            paragraph.align, paragraph.right = "right", (spare / 2 + column.tail - tail) * self.size
-            # Should the reader's font be wider, the number reaches into the gap rather than wrap.
-            paragraph.left = -self.gap / 2
-        return paragraph
 
-    def _text(self, cell: Element, width: float) -> Paragraph:
-        content = self.runs.inside(cell, Look(bold=is_bold(cell), room=width - self.gap))
-        align = alignment(cell)
-        return Paragraph(content, table_style("Text", self.size), align="" if align == "left" else align)
+def _height(cell: Element, width: float, part: Part) -> float:
+    lines = ceil(text_width(plain(cell)) * part.size / max(width - part.gap, part.size)) + len(cell.findall(".//br"))
+    return 1.25 * part.size * max(lines, 1)
+
+
+def _text(cell: Element, width: float, part: Part, runs: Runs) -> Paragraph:
+    content, align = runs.inside(cell, Look(bold=is_bold(cell), room=width - part.gap)), alignment(cell)
+    return Paragraph(content, table_style("Text", part.size), align="" if align == "left" else align)
 
 
 def _tied(count: int, rules: Sequence[int]) -> set[int]:

@@ -52,7 +52,7 @@ def test_decimal_points_line_up(in_word):
 
 
 @pytest.mark.parametrize(
-    ("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText85"), (8, 2, "TableText")]
+    ("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText8"), (8, 2, "TableText")]
 )
 def test_a_wide_table_is_set_smaller_and_then_split_between_groups(in_word, groups, parts, style):
     table = wide(groups)
