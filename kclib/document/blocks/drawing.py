@@ -53,21 +53,12 @@ def house_style() -> AbstractContextManager[None]:
 
 def in_typeface(text: str) -> bool:
     """Whether the typeface has every character. A label with a formula can use no other."""
-    return set(text) <= subsets.characters(fonts.face())
-
-
-@cache
-def _advance(sign: str) -> float:
-    if not in_typeface(sign):
-        return 1.0
-    font = font_manager.get_font(fonts.face())
-    font.set_size(72, 72)
-    return font.load_char(ord(sign)).linearHoriAdvance / 65536 / 72
+    return set(text) <= fonts.advances(fonts.face()).keys()
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     """The points that a label's longest line takes."""
-    return size * max(sum(map(_advance, line)) for line in text.split("\n"))
+    return size * max(map(fonts.text_width, text.split("\n")))
 
 
 @cache

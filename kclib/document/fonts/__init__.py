@@ -1,8 +1,10 @@
-"""Where the font files are. Reports never use the system's fonts, which differ between machines."""
+"""The font files, and the widths of their characters. Reports never use the system's, which differ between machines."""
 
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+
+from fontTools.ttLib import TTFont
 
 FAMILY = "STIXGeneral"  # of text and figures: a Times with Greek and Cyrillic, which comes with matplotlib
 SPARE_FAMILY = "DejaVu Serif"  # for what that lacks, such as the ₂ of CO₂
@@ -37,6 +39,20 @@ def matplotlib_fonts() -> list[Path]:
     large = [f"STIXSiz{size}SymReg" for size in ("One", "Two", "Three", "Four")]
     plain = [f"DejaVuSans{style}" for style in ("", "-Oblique", "-Bold", "-BoldOblique")]
     return [*map(face, STYLES), spare_font(), *map(_matplotlib, large + plain)]
+
+
+@cache
+def advances(path: Path) -> dict[str, float]:
+    """The width in ems of each character that a font has."""
+    with TTFont(path, lazy=True) as font:
+        widths, em = font["hmtx"], font["head"].unitsPerEm
+        return {chr(code): widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+
+
+def text_width(text: str, bold: bool = False) -> float:
+    """In ems of `FAMILY`, which has the widths of Word's Times New Roman. A character that it lacks takes one."""
+    known = advances(face("Bold" if bold else ""))
+    return sum(known.get(sign, 1) for sign in text)
 
 
 def _matplotlib(name: str) -> Path:

@@ -5,6 +5,8 @@ from functools import cache, lru_cache
 from io import BytesIO
 from pathlib import Path
 
+from fontTools.ttLib import TTFont
+
 from kclib.document import fonts
 from kclib.document.elements import data_uri
 
@@ -26,20 +28,12 @@ def cjk_face(text: str, family: str = "Report CJK") -> str:
 def text_faces(text: str, style: str = "") -> str:
     """CSS for one style of the reports' typeface, with just the characters of `text`."""
     signs = set(CJK.sub("", text))
-    own = signs & characters(fonts.face(style))
-    spare = (signs - own) & characters(fonts.spare_font()) if signs - own else set()
+    own = signs & fonts.advances(fonts.face(style)).keys()
+    spare = (signs - own) & fonts.advances(fonts.spare_font()).keys() if signs - own else set()
     rules = _part(fonts.FAMILY, style, fonts.face(style), f"STIX, under {_OPEN_FONT}", own)
     return rules + _part(
         fonts.FAMILY, style, fonts.spare_font(), "DejaVu Serif, under the Bitstream Vera licence", spare
     )
-
-
-@cache
-def characters(path: Path) -> frozenset[str]:
-    from fontTools.ttLib import TTFont
-
-    with TTFont(path, lazy=True) as font:
-        return frozenset(map(chr, font.getBestCmap()))
 
 
 def _part(family: str, style: str, path: Path, origin: str, signs: set[str]) -> str:
@@ -58,7 +52,6 @@ def _part(family: str, style: str, path: Path, origin: str, signs: set[str]) -> 
 def _subset(path: Path, signs: str) -> bytes:
     # Imported here because it is slow.
     from fontTools.subset import Options, Subsetter
-    from fontTools.ttLib import TTFont
 
     unused = ["GSUB", "GPOS", "GDEF", "BASE", "DSIG", "FFTM", "MATH"]
     subsetter = Subsetter(Options(layout_features=[], drop_tables=unused, hinting=False))

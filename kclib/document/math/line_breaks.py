@@ -4,10 +4,12 @@ from math import ceil
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import element
-from kclib.document.widths import formula_width
+from kclib.document.fonts import text_width
 
 _LINE = 40.0  # em, beside an equation's number
 _SMALLEST = 0.72  # of the type size
+_SCRIPT = 0.7
+_MATH = 1.15  # a math font is wider than Times
 _RELATIONS = tuple("=≈≤≥<>→⟶⇌")
 _BREAKS = ("+", "−", "±", "×", *_RELATIONS)
 
@@ -17,19 +19,19 @@ def break_lines(math: Element) -> bool:
     row = math
     while len(row) == 1 and row[0].tag in ("mrow", "mstyle") and not row[0].get("class"):
         row = row[0]
-    total = formula_width(row)
+    total = _width(row)
     if total > 1.1 * _LINE and len(terms := _terms(row)) > 1:
         target = total / ceil(total / (_LINE - 5))
         lines: list[list[Element]] = [[]]
         for term in terms:
-            used, more = sum(map(formula_width, lines[-1])), sum(map(formula_width, term))
+            used, more = sum(map(_width, lines[-1])), sum(map(_width, term))
             if lines[-1] and (used >= target or used + more > _LINE):
                 # Without something before it, the sign would be set as that of a number.
                 lines.append([Element("mspace", width="1.500em"), Element("mi")])
             lines[-1] += term
         cells = [(element("mtd", columnalign="right"), element("mtd", "", *line, columnalign="left")) for line in lines]
         row[:] = [element("mtable", "", *(element("mtr", "", *pair) for pair in cells), displaystyle="true")]
-    return formula_width(row) * _SMALLEST <= 1.1 * _LINE
+    return _width(row) * _SMALLEST <= 1.1 * _LINE
 
 
 def _terms(row: Element) -> list[list[Element]]:
@@ -43,3 +45,21 @@ def _terms(row: Element) -> list[list[Element]]:
         depth += (node.text in ("(", "[", "{")) - (node.text in (")", "]", "}"))
         terms[-1].append(node)
     return terms
+
+
+def _width(node: Element) -> float:
+    """An estimate in em, which serves every format."""
+    if node.tag == "mspace":
+        return float(node.attrib["width"].removesuffix("em"))
+    if not len(node):
+        spaced = node.tag == "mo" and "lspace" not in node.attrib and (node.text or "") not in "()[]{}|"
+        return _MATH * text_width(node.text or "") + (0.5 if spaced else 0)
+    parts = [_width(child) for child in node]
+    match node.tag:
+        case "msub" | "msup" | "msubsup":
+            return parts[0] + _SCRIPT * max(parts[1:]) + 0.1
+        case "mfrac" | "mtable" | "mover" | "munder" | "munderover":
+            return max(parts) + 0.2
+        case "msqrt" | "mroot":
+            return sum(parts) + 0.9
+    return sum(parts)

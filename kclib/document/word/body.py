@@ -3,7 +3,6 @@
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from kclib.document import widths
 from kclib.document.elements import (
     HEADINGS,
     element,
@@ -15,6 +14,7 @@ from kclib.document.elements import (
     split_label,
     with_next,
 )
+from kclib.document.fonts import text_width
 from kclib.document.tree import Document
 from kclib.document.word import lists, styles, tables
 from kclib.document.word.captions import caption, caption_height
@@ -165,7 +165,7 @@ class Body:
             return [formula]
         # Beside a tab, Word would set the formula small, as it does within a line.
         number = Paragraph(self.runs.label(node, label), "Equation", align="right")
-        return tables.numbered_formula(formula, number, (widths.text_width(label) + 1) * styles.TEXT_SIZE)
+        return tables.numbered_formula(formula, number, (text_width(label) + 1) * styles.TEXT_SIZE)
 
 
 def _tied(blocks: list[Block], node: Element, following: Element | None) -> list[Block]:

@@ -3,8 +3,8 @@
 from math import ceil
 from xml.etree.ElementTree import Element
 
-from kclib.document import widths
 from kclib.document.elements import plain, split_label
+from kclib.document.fonts import text_width
 from kclib.document.word.ooxml import Paragraph, text_run
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.styles import CAPTION_SIZE, TEXT_WIDTH
@@ -26,7 +26,7 @@ def caption_height(figure: Element) -> float:
 
 
 def _lines(caption: Element) -> float:
-    return widths.text_width(plain(caption)) * CAPTION_SIZE / TEXT_WIDTH
+    return text_width(plain(caption)) * CAPTION_SIZE / TEXT_WIDTH
 
 
 def continued(figure: Element, runs: Runs) -> Paragraph:

@@ -10,8 +10,8 @@ from math import ceil
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import content_of, is_blank, plain
+from kclib.document.fonts import text_width
 from kclib.document.table_grid import Grid, alignment, at_point, is_bold
-from kclib.document.widths import text_width
 from kclib.document.word.captions import caption, continued
 from kclib.document.word.column_widths import Part, arrange
 from kclib.document.word.ooxml import Block, Paragraph, border, tag, twips

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from kclib.document import widths
 from kclib.document.blocks import Title
 from kclib.document.elements import split_label, unlinked
+from kclib.document.fonts import text_width
 from kclib.document.word import styles
 from kclib.document.word.ooxml import TAB, Block, Paragraph, field, field_end, field_start, part, tag, text_run, twips
 from kclib.document.word.runs import Look, Runs
@@ -47,7 +47,7 @@ def header(block: Title, runs: Runs) -> str:
     simulated = "\u00a0Simulated data\u00a0" if block.simulated else ""
     marks = [runs.text(block.status, Look(bold=True)), runs.text(simulated, Look(style="Simulated"))]
     left, right = runs.text(running), text_run("\u2003").join(filter(None, marks))
-    ems = widths.text_width(running) + widths.text_width(block.status + simulated, bold=True) + 3
+    ems = text_width(running) + text_width(block.status + simulated, bold=True) + 3
     if not right:
         lines = [Paragraph(left, "Header")]
     elif ems * styles.HEADER_SIZE < styles.TEXT_WIDTH:

@@ -51,9 +51,7 @@ def test_decimal_points_line_up(in_word):
     assert max(distances) - min(distances) < 0.2
 
 
-@pytest.mark.parametrize(
-    ("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText8"), (8, 2, "TableText")]
-)
+@pytest.mark.parametrize(("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText8"), (8, 2, "TableText")])
 def test_a_wide_table_is_set_smaller_and_then_split_between_groups(in_word, groups, parts, style):
     table = wide(groups)
     file = in_word(table)
