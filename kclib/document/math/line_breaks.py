@@ -5,13 +5,13 @@ from xml.etree.ElementTree import Element
 
 from kclib.document.elements import element
 from kclib.document.fonts import text_width
+from kclib.document.math.signs import RELATIONS, SIGNS
 
 _LINE = 40.0  # em, beside an equation's number
 _SMALLEST = 0.72  # of the type size
 _SCRIPT = 0.7
 _MATH = 1.15  # a math font is wider than Times
-_RELATIONS = tuple("=≈≤≥<>→⟶⇌")
-_BREAKS = ("+", "−", "±", "×", *_RELATIONS)
+_BREAKS = {*RELATIONS, *SIGNS, "×"}
 
 
 def break_lines(math: Element) -> bool:

@@ -3,15 +3,9 @@
 from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
+from kclib.document.math.signs import ACCENTS
 from kclib.document.pdf.compiler import string
 
-_ACCENTS = dict(
-    zip(
-        "ˆ˜¯→←˙¨ˇ˘´`˚",
-        "\u0302\u0303\u0304\u20d7\u20d6\u0307\u0308\u030c\u0306\u0301\u0300\u030a",
-        strict=True,
-    )
-)
 _SPANS = {"mover⏞": "overbrace", "munder⏟": "underbrace"}
 _SCRIPTS = {"msub": "b", "msup": "t", "msubsup": "bt", "munder": "b", "mover": "t", "munderover": "bt"}
 
@@ -82,8 +76,8 @@ def _scripts(node: Element, parts: list[str]) -> str:
     base, mark = parts[0], node[1].text or ""
     if node.tag + mark in _SPANS:
         return f"{_SPANS[node.tag + mark]}({base})"
-    if node.tag == "mover" and mark in _ACCENTS:
-        return f"accent({base}, \\u{{{ord(_ACCENTS[mark]):x}}})"
+    if node.tag == "mover" and mark in ACCENTS:
+        return f"accent({base}, \\u{{{ord(ACCENTS[mark]):x}}})"
     if node.tag == "msup" and mark and not mark.strip("′"):
         return f"attach({base}, tr: primes(#{len(mark)}))"
     scripts = ", ".join(f"{place}: {part}" for place, part in zip(_SCRIPTS[node.tag], parts[1:], strict=True))

@@ -5,16 +5,13 @@ from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import element
-from kclib.document.word.brackets import LARGE, RELATIONS, SCRIPTS, SIGNS, nested, sign
+from kclib.document.math.signs import ACCENTS, LARGE, RELATIONS, SIGNS
 from kclib.document.word.ooxml import escape, tag
 from kclib.document.word.styles import MATH_FONT, TEXT_FONT, fonts
 
-_ACCENTS = dict(
-    zip("ˆ˜¯→←˙¨ˇ˘´`˚", "\u0302\u0303\u0305\u20d7\u20d6\u0307\u0308\u030c\u0306\u0301\u0300\u030a", strict=True)
-)
+_ACCENTS = ACCENTS | {"¯": "\u0305"}  # Word knows only the long bar
 _SPACES = {"\u2003": 1, "\u2002": 1 / 2, "\u2005": 1 / 4, "\u2009": 1 / 6}  # in ems
 _NOTHING = "\u200b"
-_TALL = ("mfrac", "mtable", "munder", "munderover")
 _BINARY = {*RELATIONS, *SIGNS, *"×·⋅÷∗∘∩∪"}
 _PLACES = {"msub": ["sub"], "msup": ["sup"], "munder": ["sub"], "mover": ["sup"]}
 
@@ -32,12 +29,16 @@ class Equations:
         return tag(name, self._row(nodes) or _text(_NOTHING))
 
     def _row(self, nodes: Iterable[Element]) -> str:
-        row = nested(_words(nodes))
+        row = list(_words(nodes))
+        if _is_fenced(row):
+            return self._fenced(row)
         pieces = []
         for i, node in enumerate(row):
-            if node.tag == "mo":
-                before = i > 0 and sign(row[i - 1]) not in _BINARY
-                after = i + 1 < len(row) and sign(row[i + 1]) not in _BINARY - SIGNS
+            if _sign(node) in LARGE:
+                pieces.append(self._large(node))
+            elif node.tag == "mo":
+                before = i > 0 and _sign(row[i - 1]) not in _BINARY
+                after = i + 1 < len(row) and _sign(row[i + 1]) not in _BINARY - SIGNS
                 pieces.append(self._operator(node.text or "", before=before, after=after))
             else:
                 pieces.append(self._node(node) or _text(_NOTHING))
@@ -55,10 +56,6 @@ class Equations:
                 return self._token(node)
             case "mspace":
                 return _space(float(node.attrib["width"].removesuffix("em")))
-            case "fenced":
-                return self._brackets(node, node.attrib["opening"], node.attrib["closing"])
-            case "large":
-                return self._large(*node)
             case "mfrac":
                 kind = tag("m:fPr", tag("m:type", val="noBar")) if node.get("linethickness") == "0" else ""
                 return tag("m:f", kind, self._argument("m:num", node[:1]), self._argument("m:den", node[1:]))
@@ -97,28 +94,28 @@ class Equations:
             return _run(text)
         return _text(text)
 
-    def _brackets(self, content: Element, opening: str, closing: str) -> str:
-        """Around one line, they are plain characters: LibreOffice draws those that grow too thin to tell apart."""
-        tall = any(node.tag in _TALL or sign(node) in LARGE for node in content.iter())
-        if opening + closing in ("()", "[]", "{}") and not tall:
-            return _run(opening) + self._row(content) + _run(closing)
-        ends = tag("m:begChr", val=opening) + tag("m:endChr", val=closing)
-        return tag("m:d", tag("m:dPr", ends), self._argument("m:e", content))
+    def _fenced(self, row: list[Element]) -> str:
+        """Brackets that grow with what they hold. As in TeX, any others are plain characters."""
+        opening, *inside = row
+        closing = inside.pop() if inside[-1].tag == "mo" else Element("mo")
+        ends = tag("m:dPr", tag("m:begChr", val=opening.text or ""), tag("m:endChr", val=closing.text or ""))
+        return tag("m:d", ends, self._argument("m:e", inside))
 
     def _scripts(self, node: Element) -> dict[str, str]:
         places = _PLACES.get(node.tag, ["sub", "sup"])
         return {place: self._argument(f"m:{place}", [script]) for place, script in zip(places, node[1:], strict=True)}
 
-    def _large(self, operator: Element, operand: Element) -> str:
-        scripts = self._scripts(operator) if operator.tag in SCRIPTS else {}
+    def _large(self, operator: Element) -> str:
+        """What it applies to follows it, as in MathML."""
+        scripts = self._scripts(operator) if len(operator) else {}
         properties = tag(
             "m:naryPr",
-            tag("m:chr", val=sign(operator)),
+            tag("m:chr", val=_sign(operator)),
             tag("m:limLoc", val="subSup" if operator.tag.startswith("ms") else "undOvr"),
             *(tag(f"m:{place}Hide", val=1) for place in ("sub", "sup") if place not in scripts),
         )
         limits = (scripts.get(place, f"<m:{place}/>") for place in ("sub", "sup"))
-        return tag("m:nary", properties, *limits, self._argument("m:e", operand))
+        return tag("m:nary", properties, *limits, self._argument("m:e", []))
 
     def _limits(self, node: Element) -> str:
         base, mark = self._argument("m:e", node[:1]), node[1].text or ""
@@ -153,6 +150,21 @@ class Equations:
                     cell.insert(0, Element("mspace", width="2em"))
             rows.append(tag("m:mr", *(self._argument("m:e", cell) for cell in cells)))
         return tag("m:m", tag("m:mPr", tag("m:plcHide", val=1), no_gap, tag("m:mcs", *columns)), *rows)
+
+
+def _is_fenced(row: list[Element]) -> bool:
+    r"""Whether the row is \left … \right, or a matrix, a binomial or cases with their brackets."""
+    if len(row) < 2 or row[0].tag != "mo":
+        return False
+    is_stack = row[1].tag == "mtable" or row[1].get("linethickness") == "0"
+    is_alone = row[0].text in (*"([{|‖",) and [node.tag for node in row[2:]] in ([], ["mo"])
+    return (is_stack and is_alone) or (row[0].get("form"), row[-1].get("form")) == ("prefix", "postfix")
+
+
+def _sign(node: Element) -> str:
+    """The operator that a node is, with or without scripts."""
+    base = node[0] if node.tag in (*_PLACES, "msubsup", "munderover") else node
+    return (base.text or "") if base.tag == "mo" else ""
 
 
 def _words(row: Iterable[Element]) -> Iterator[Element]:

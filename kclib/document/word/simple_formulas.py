@@ -7,7 +7,7 @@ from copy import deepcopy
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import element
-from kclib.document.word.brackets import RELATIONS, SIGNS
+from kclib.document.math.signs import RELATIONS, SIGNS
 
 
 def as_text(node: Element) -> Element:
