@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from jinja2 import Environment, FileSystemLoader, Template
 
 from kclib.document import fonts
-from kclib.document.elements import SVG, add, content_of, data_uri, element, svg_source, to_html, unlinked
+from kclib.document.elements import add, content_of, element, to_html, unlinked
 from kclib.document.fonts import subsets
 from kclib.document.tree import Document
 
@@ -20,10 +20,6 @@ def write(document: Document) -> str:
     header = title.tree()
     header[0] = document.heading
     cjk = subsets.cjk_face(document.text())
-    if cjk:
-        for part in [*document.parts, *document.footnotes]:
-            for image in part.iter("img"):
-                _add_face(image, cjk)
     heading = to_html(header)
     body = "\n".join(to_html(_tied(part)) for part in [*document.parts, *_notes(document)])
     signs = document.text() + string.printable  # the numbers of sections, and the page's own words
@@ -38,14 +34,6 @@ def write(document: Document) -> str:
         running=_css_string(title.running or title.title),
         marks=_css_string(" · ".join(marks)),
     )
-
-
-def _add_face(image: Element, face: str) -> None:
-    """An SVG image sees none of the page's fonts, so it gets its own copy."""
-    start, end, rest = svg_source(image).rpartition("</svg>")
-    if end and not start.isascii() and "'DejaVu Sans'," in start:
-        start = start.replace("'DejaVu Sans',", "'Report CJK', 'DejaVu Sans',")
-        image.set("src", data_uri(SVG, f"{start}<style>{face}</style>{end}{rest}".encode()))
 
 
 def _tied(part: Element) -> Element:
