@@ -43,9 +43,9 @@ def part() -> str:
         tag("w:pPrDefault", tag("w:pPr", "<w:widowControl/>")),
     )
     roots = (
-        _root("paragraph", "Normal", "Normal", "<w:qFormat/>"),
-        _root("character", "Default Paragraph Font", "DefaultParagraphFont"),
-        _root("table", "Normal Table", "TableNormal"),
+        _style("paragraph", "Normal", "<w:qFormat/>", default=1),
+        _style("character", "Default Paragraph Font", default=1),
+        _style("table", "Normal Table", default=1, styleId="TableNormal"),
     )
     return ooxml.part("w:styles", defaults, *roots, *_front(), *_headings(), *_text(), *_tables(), *_characters())
 
@@ -59,10 +59,6 @@ def settings() -> str:
         tag("w:compat", mode),
         tag("m:mathPr", tag("m:mathFont", val=MATH_FONT), "<m:dispDef/>"),
     )
-
-
-def _root(kind: str, name: str, style_id: str, *more: str) -> str:
-    return tag("w:style", tag("w:name", val=name), *more, type=kind, default=1, styleId=style_id)
 
 
 def _front() -> list[str]:
@@ -121,8 +117,7 @@ def _tables() -> list[str]:
         styles.append(_paragraph(f"Table Text{suffix}", _spacing(0.5, 0.5), size(points)))
         styles.append(_paragraph(f"Table Group{suffix}", underlined, base=table_style("Text", points)))
     ruled = tag("w:tblPr", tag("w:tblBorders", border("top", 0.75), border("bottom", 0.75)))
-    name = tag("w:name", val="Report Table") + tag("w:basedOn", val="TableNormal")
-    return [*styles, tag("w:style", name, ruled, type="table", customStyle=1, styleId="ReportTable")]
+    return [*styles, _style("table", "Report Table", tag("w:basedOn", val="TableNormal"), ruled, customStyle=1)]
 
 
 def _characters() -> list[str]:
@@ -134,30 +129,19 @@ def _characters() -> list[str]:
         "Not Shown": tag("w:color", val=_ALARM),
         "Simulated": "<w:b/>" + tag("w:color", val="FFFFFF") + tag("w:shd", val="clear", color="auto", fill=_ALARM),
     }
-    return [
-        tag("w:style", tag("w:name", val=name), tag("w:rPr", look), type="character", styleId=_id(name))
-        for name, look in looks.items()
-    ]
+    return [_style("character", name, tag("w:rPr", look)) for name, look in looks.items()]
 
 
 def _paragraph(name: str, layout: str, look: str = "", base: str = "Normal", then: str = "") -> str:
-    """`then` is the style of the paragraph that Enter starts."""
-    return tag(
-        "w:style",
-        tag("w:name", val=name),
-        tag("w:basedOn", val=base),
-        tag("w:next", val=then or _id(name)),
-        "<w:qFormat/>",
-        tag("w:pPr", layout),
-        tag("w:rPr", look),
-        type="paragraph",
-        styleId=_id(name),
-    )
+    """`then` is the style of the paragraph that Enter starts, if that is another."""
+    relatives = tag("w:basedOn", val=base) + (tag("w:next", val=then) if then else "")
+    return _style("paragraph", name, relatives, "<w:qFormat/>", tag("w:pPr", layout), tag("w:rPr", look))
 
 
-def _id(name: str) -> str:
+def _style(kind: str, name: str, *content: str, **attributes: object) -> str:
     words = name.replace("toc", "TOC").replace(".", "").split()
-    return "".join(word[0].upper() + word[1:] for word in words)
+    attributes.setdefault("styleId", "".join(word[0].upper() + word[1:] for word in words))
+    return tag("w:style", tag("w:name", val=name), *content, type=kind, **attributes)
 
 
 def _look(points: float, colour: str, *, bold: bool = False) -> str:
