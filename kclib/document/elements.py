@@ -146,14 +146,14 @@ def no_glyph(sign: str, warn: Callable[[str], None]) -> str:
     return f"[no glyph for U+{ord(sign):04X}]"
 
 
-def loss(what: str) -> Element:
-    """A warning that something is not shown, where a note would only disturb the reader."""
-    return element("span", class_="loss", title=what)
-
-
 def remark(fault: str) -> Element:
     """A warning about what stands here. `linking` gives it, with its place."""
     return element("span", class_="remark", title=fault)
+
+
+def loss(what: str) -> Element:
+    """A warning that something is not shown, where a note would only disturb the reader."""
+    return remark(f"the report does not show {what}")
 
 
 def link(address: str) -> Element:

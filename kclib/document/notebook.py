@@ -12,7 +12,7 @@ from kclib.document import outputs
 from kclib.document.blocks import Figure, References, Text, Title
 from kclib.document.blocks.figure import marked_as_simulated
 from kclib.document.conditions import Cells, applying
-from kclib.document.elements import become, element, is_blank, plain
+from kclib.document.elements import element, is_blank, plain
 from kclib.document.linking import link
 from kclib.document.linking.bibliography import Bibliography
 from kclib.document.math.formulas import apply_definitions
@@ -42,11 +42,8 @@ def read(nb: NotebookNode, folder: files.Folder, name: str) -> Document:
     document.warnings += dict.fromkeys(text.warning for text in texts if isinstance(text, Text) and text.warning)
     for part, label in labels.items():
         part.attrib.pop("data-origin", None)
-        for node in part.iter():
-            if node.tag == "mark" or node.get("class") == "loss":
-                document.warn(label, node.attrib["title"])
-            if node.get("class") == "loss":
-                become(node, Element("span"))
+        for mark in part.iter("mark"):
+            document.warn(label, mark.attrib["title"])
     link(document, works)
     return document
 

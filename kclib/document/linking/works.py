@@ -78,9 +78,8 @@ def _is_list(person: Any) -> bool:
     """Whether one name holds several, as in "G. Gray, H. Hill" or "Gray G; Hill H"."""
     surname, lineage = re.sub(r"\{.*\}", "", " ".join(person.last_names)), " ".join(person.lineage_names)
     has_initial = len(person.last_names) > 1 and re.search(r"\b[A-Z]\b|[a-z] [A-Z]{2}$", surname)
-    return bool(
-        has_initial or re.search(r"(?<!\\); ", str(person)) or not re.fullmatch(r"([JS]r|[IV]+|\d\w\w)?\.?", lineage)
-    )
+    is_no_lineage = not re.fullmatch(r"([JS]r|[IV]+|\d\w\w)?\.?", lineage)
+    return bool(has_initial) or is_no_lineage or "; " in str(person)
 
 
 def _surname(person: Any) -> str:

@@ -210,7 +210,7 @@ def _structure(node: Any, items: Items) -> Items:
         case "pre":
             lines = ("\n" if _is(item, "br") else plain(item) for item in items)
             inside = (node for item in items if isinstance(item, Element) for node in item.iter())
-            no_text = [node for node in inside if node.tag == "img" or node.get("class") in ("remark", "loss")]
+            no_text = [node for node in inside if node.tag == "img" or node.get("class") == "remark"]
             return [element("pre", "".join(lines).strip("\n")), *no_text]
         case "blockquote":
             return [element("blockquote", "", *paragraphs(items))]
