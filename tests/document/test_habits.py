@@ -131,6 +131,7 @@ def listed(report, fields, more=""):
         (r"howpublished={\url{https://a.example/~b_c%20d?e&f}}", "https://a.example/~b_c%20d?e&f."),
         ('title={Buffers, pH = 7}, note="Wet, type = A", year=2001', "Buffers, pH = 7. 2001. Wet, type = A."),
         ("title={T}, abstract={Of 5 mL, volume = 2 L}, year=2001", "T. 2001."),
+        ("title={For $5}", "For $5."),
         ("title={T}, abstract={An open { brace}, year=2001", "T. 2001."),
         ("title={T}, abstract={A closed } brace}, year=2001", "T. 2001."),
         ("title={T}, keywords={a}, keywords={b}, Early Access Date = {{JAN}}, file=C:/a.pdf, year=2001", "T. 2001."),
@@ -150,7 +151,14 @@ def test_authors_without_and_are_printed_as_typed_with_a_warning(report, authors
 
 @pytest.mark.parametrize(
     ("title", "left"),
-    [(r"\mystery{A}", r"\mystery"), ("<mml:mi>A</mml:mi>", "</mml:mi>"), (r"\begin{odd}A\end{odd}", r"\begin")],
+    [
+        (r"\mystery{A}", r"\mystery"),
+        (r"A \today", r"\today"),
+        (r"\href{b}{A}", r"\href"),
+        (r"A \emph", "not valid"),
+        ("<mml:mi>A</mml:mi>", "</mml:mi>"),
+        (r"\begin{odd}A\end{odd}", r"\begin"),
+    ],
 )
 def test_markup_that_is_left_in_a_work_is_reported(report, title, left):
     line, warnings = listed(report, f"title={{{title}}}")

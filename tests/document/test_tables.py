@@ -67,3 +67,9 @@ def test_cells_are_markdown_only_on_request(report):
     made = report(Table("", [LAB, Column("b", markdown=True)], [["*plain*", "*marked*"]]))
     assert made.shows("*plain*", "marked")
     assert made.lacks("*marked*")
+
+
+def test_a_group_that_would_need_smaller_type_than_the_smallest_is_split(report):
+    columns = [Column(f"c{j}", group="All") for j in range(16)]
+    made = report(Table("Wide", [LAB, *columns], [["Key", *["−10.0001"] * 16]]))
+    assert made.pages[0].count("Key") == 2

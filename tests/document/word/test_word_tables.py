@@ -8,6 +8,7 @@ import pytest
 from word_files import find, text
 
 from kclib.document.blocks import Column, Table
+from kclib.document.elements import data_uri
 
 TEXT_WIDTH = 170 / 25.4 * 72
 NAMES = {"−": "minus", ".": "period", "*": "asterisk", "<": "less", " ": "space", "†": "dagger"}
@@ -103,3 +104,10 @@ def test_a_simple_symbol_in_a_table_is_text_and_any_other_formula_an_equation(in
     assert [text(run) for run in find(table, ".//w:r[w:rPr/w:i]")] == ["U", "d", "n"]
     assert [text(run) for run in find(table, ".//w:r[w:rPr/w:vertAlign/@w:val='subscript']")] == ["95"]
     assert len(find(table, ".//m:oMath")) == len(find(table, ".//m:rad")) == 1
+
+
+def test_a_table_with_what_typst_cannot_set_still_has_its_words(in_word):
+    broken = '<svg xmlns="http://www.w3.org/2000/svg" width="0" height="0"/>'
+    file = in_word(f"| a | b |\n|---|---|\n| ![]({data_uri('image/svg+xml', broken.encode())}) | 1.5 |")
+    assert file.cells(file.tables[0])[1][1] == "1.5"
+    assert "an image in the Word file" in file.warnings[0]
