@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime, time
 from functools import partial
+from hashlib import sha256
 from xml.etree.ElementTree import Element
 
 from typst import TypstError
@@ -42,59 +43,47 @@ def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
 
 
 def _compile(document: Document, parts: list[Element], missing: set[str]) -> bytes:
-    source, plan = _Source(document, parts, missing), Plan(list(parts))
-    main, files = source.main(plan), source.writer.files
-    while any(part.tag == "figure" for part in parts) and plan.improve(*compiler.ask(main, files, _POSITIONS)):
-        main = source.main(plan)
+    writer = Writer([document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title"))
+    opening = f"{IMPORT}#show: report.with({_title(document, writer)})\n\n"
+    if headings := [heading for heading in document.contents if heading in parts]:
+        opening += f"#{writer.contents(headings)}\n\n"
+    plan, has_figures = Plan(list(parts)), any(part.tag == "figure" for part in parts)
+    source = opening + _body(document, plan, writer)
+    while has_figures and plan.improve(*compiler.ask(source, writer.files, _POSITIONS)):
+        source = opening + _body(document, plan, writer)
     day = date.fromisoformat(document.title.date) if document.title.date else today()
-    return compiler.pdf(main, files, int(datetime.combine(day, time(), UTC).timestamp()))
+    return compiler.pdf(source, writer.files, int(datetime.combine(day, time(), UTC).timestamp()))
 
 
-class _Source:
-    """Each figure and table has a file of its own, so that Typst need not set it again when the text changes."""
+def _body(document: Document, plan: Plan, writer: Writer) -> str:
+    lines = []
+    for part, following in with_next(plan.parts):
+        writer.warn = partial(document.warn, document.parts.get(part, ""))
+        if part.tag == "figure":
+            # Each has a file of its own, so that Typst need not set it again when the text changes.
+            content = f"{IMPORT}#{writer.figure(part, plan.squeezed.get(part, 0))}".encode()
+            name = f"{sha256(content).hexdigest()[:16]}.typ"
+            writer.files[name], code = content, f"include {string(name)}"
+            if following is plan.parts[-1] and following.tag == "p":  # which should not have a page to itself
+                code = f"block(sticky: true, width: 100%, spacing: 18pt, {code})"
+        else:
+            code = writer.block(part, following)
+        lines += ["#part-start", f"#{code}", "#part-end"]
+    return "\n\n".join(lines)
 
-    def __init__(self, document: Document, parts: list[Element], missing: set[str]) -> None:
-        self.document = document
-        self.writer = Writer(
-            [document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title")
-        )
-        self.names = {part: f"part-{i}.typ" for i, part in enumerate(part for part in parts if part.tag == "figure")}
-        self.squeezed: dict[Element, float] = {}
-        self.opening = [IMPORT, f"#show: report.with({self._title()})"]
-        if headings := [heading for heading in document.contents if heading in parts]:
-            self.opening.append(f"#{self.writer.contents(headings)}")
 
-    def main(self, plan: Plan) -> str:
-        lines = list(self.opening)
-        for part, following in with_next(plan.parts):
-            self.writer.warn = partial(self.document.warn, self.document.parts.get(part, ""))
-            if part.tag == "figure":
-                code = self._figure(part, plan.squeezed.get(part, 0))
-                if following is plan.parts[-1] and following.tag == "p":  # which should not have a page to itself
-                    code = f"block(sticky: true, width: 100%, spacing: 18pt, {code})"
-            else:
-                code = self.writer.block(part, following)
-            lines += ["#part-start", f"#{code}", "#part-end"]
-        return "\n\n".join(lines)
-
-    def _figure(self, part: Element, squeeze: float) -> str:
-        if self.squeezed.get(part) != squeeze:
-            self.squeezed[part] = squeeze
-            self.writer.files[self.names[part]] = f"{IMPORT}#{self.writer.figure(part, squeeze)}".encode()
-        return f"include {string(self.names[part])}"
-
-    def _title(self) -> str:
-        title, writer = self.document.title, self.writer
-        settings = {
-            "title": writer.content(self.document.heading),
-            "name": string(title.title),
-            "subtitle": writer.text(title.subtitle),
-            "authors": array(map(string, title.authors)),
-            "byline": writer.text(", ".join(title.authors)),
-            "date": string(title.long_date()),
-            "status": writer.text(title.status),
-            "simulated": str(title.simulated).lower(),
-            "running": writer.text(title.running or title.title),
-            "fonts": TEXT_FONTS,
-        }
-        return ", ".join(f"{name}: {value}" for name, value in settings.items())
+def _title(document: Document, writer: Writer) -> str:
+    title = document.title
+    settings = {
+        "title": writer.content(document.heading),
+        "name": string(title.title),
+        "subtitle": writer.text(title.subtitle),
+        "authors": array(map(string, title.authors)),
+        "byline": writer.text(", ".join(title.authors)),
+        "date": string(title.long_date()),
+        "status": writer.text(title.status),
+        "simulated": str(title.simulated).lower(),
+        "running": writer.text(title.running or title.title),
+        "fonts": TEXT_FONTS,
+    }
+    return ", ".join(f"{name}: {value}" for name, value in settings.items())
