@@ -52,14 +52,18 @@ def test_an_excluded_result_leaves_every_number_and_is_listed(cooked):
     assert ["come from the files" in warning for warning in report.warnings] == [True]
 
 
-def test_a_correction_for_drift_moves_only_the_results_that_it_names(cooked):
-    report = cooked("Correct for drift")
-    table = report.names["result"].equivalence.query("level == 25").set_index("lab")
-    assert [row[0] for row in report.table("tbl-results").rows if "ᵉ" in row[1]] == ["L01", "L02"]
+def test_a_correction_for_drift_moves_only_the_results_that_it_names():
+    metals = DATA / "simulated-metals"
+    report = run(metals, edits=[RECIPES["Correct for drift"]])
+    readings = pd.read_csv(metals / "stability.csv", parse_dates=["date"]).query("element == 'Cd'")
+    (slope, _), covariance = np.polyfit((readings.date - readings.date.min()).dt.days, readings.value, 1, cov=True)
+    table = report.names["result"].equivalence.query("measurand == 'Cd'").set_index("lab")
     assert "no value was adjusted" not in report.text
-    assert (table.x - FILE.value)[["L01", "L02", "L03"]].tolist() == pytest.approx([0.0002, 0.0008, 0], abs=1e-12)
-    assert table.u_x["L02"] == pytest.approx(np.hypot(U["L02"], 0.0002), abs=5e-6)
-    assert table.u_x["L03"] == pytest.approx(U["L03"])
+    expected = [18.32 - 10 * slope, 18.21 - 40 * slope, 18.39]
+    assert table.x[["M01", "M02", "M03"]].tolist() == pytest.approx(expected, abs=5e-5)
+    assert table.u_x["M02"] == pytest.approx(np.hypot(0.14, 40 * covariance[0, 0] ** 0.5), abs=5e-5)
+    assert table.u_x["M03"] == 0.26
+    assert {row[2] for row in report.table("tbl-results").rows if "ᵉ" in "".join(row)} == {"M01", "M02"}
 
 
 def test_an_own_estimator_gives_the_reference_value_and_its_definition(restyled):
