@@ -8,7 +8,7 @@ from benchmarks import commands, numbers
 
 JOBS = (
     *(numbers.speed, numbers.subset, numbers.growth, numbers.breadth),
-    *(commands.evaluate, commands.audit, commands.watch, commands.sheets, commands.report),
+    *(commands.evaluate, commands.audit, commands.cold, commands.watch, commands.sheets, commands.report),
 )
 BENCHMARKS = {job.__name__: job for job in JOBS}
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -43,29 +44,49 @@ def report() -> Iterator[Finding]:
         yield Finding(what, f"{idle / single:.3f} of its time", "under 0.1", idle < single / 10)
 
 
-def watch() -> Iterator[Finding]:
+def cold() -> Iterator[Finding]:
+    with TemporaryDirectory() as out:
+        build = python("-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", out, "--force")
+        ours, imports = best_of(5, build, python("-c", "import pandas, scipy.stats, matplotlib.pyplot"))
+    what = f"kclib report of one table ({ours:.1f} s) against importing pandas, scipy.stats and pyplot"
+    yield Finding(what, f"{ours / imports:.2f} times as long", "at most 2.5", ours <= 2.5 * imports)
+
+
+def _watched(study: str, file: str, phrase: str) -> tuple[float, float]:
+    """The seconds from adding a sentence ahead of a phrase to the new PDF, and those of a first build."""
     with TemporaryDirectory() as scratch:
-        study, out = shutil.copytree("data/ccqm-k19", Path(scratch, "ccqm-k19")), Path(scratch, "reports")
-        text, pdf = study / "text.md", out / "ccqm-k19" / "comparison-ccqm-k19.pdf"
-        (first,) = best_of(2, python("-m", "kclib", "report", study, "--out", out, "--force"))
-        command = [sys.executable, "-m", "kclib", "report", str(study), "--out", str(out), "--watch"]
-        waits = []
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watching:
+        for folder in ("data", "notebooks"):
+            shutil.copytree(folder, Path(scratch, folder))
+        edited, pdf = Path(scratch, file), Path(scratch, "reports", study, f"comparison-{study}.pdf")
+        arguments = ["-m", "kclib", "report", f"data/{study}"]
+        with chdir(scratch):
+            (first,) = best_of(2, python(*arguments, "--force"))
+        command, waits = [sys.executable, *arguments, "--watch"], []
+        with subprocess.Popen(command, cwd=scratch, stdout=subprocess.PIPE, text=True) as watching:
             assert watching.stdout
             try:
                 for i in range(3):
                     next(line for line in watching.stdout if line.startswith("Watching"))
                     time.sleep(5)  # the analyst types
                     before, start = pdf.stat().st_mtime_ns, time.perf_counter()
-                    text.write_bytes(text.read_bytes() + f"\nThis is sentence {i}.\n".encode())
+                    edited.write_bytes(edited.read_bytes().replace(phrase.encode(), f"Sentence {i}. {phrase}".encode()))
                     while pdf.stat().st_mtime_ns == before and time.perf_counter() < start + 10 * first:
                         time.sleep(0.01)
                     waits.append(time.perf_counter() - start)
             finally:
                 watching.terminate()
-    wait = sorted(waits)[1]
-    what = f"from saving K19's text to its PDF ({wait:.1f} s) against a first build ({first:.1f} s)"
-    yield Finding(what, f"{wait / first:.2f} of its time", "at most 0.25", wait <= first / 4)
+    return sorted(waits)[1], first
+
+
+def watch() -> Iterator[Finding]:
+    edits = {
+        "a Markdown cell of K19": ("ccqm-k19", "notebooks/ccqm-k19/comparison-ccqm-k19.ipynb", "A pH meter"),
+        "the text.md of K2": ("ccqm-k2", "data/ccqm-k2/text.md", "It is kept"),
+    }
+    for name, edit in edits.items():
+        wait, first = _watched(*edit)
+        what = f"from saving {name} to its PDF ({wait:.1f} s) against a first build ({first:.1f} s)"
+        yield Finding(what, f"{wait / first:.2f} of its time", "at most 0.25", wait <= first / 4)
 
 
 def audit() -> Iterator[Finding]:
