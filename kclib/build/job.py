@@ -15,16 +15,6 @@ from kclib.method import Method
 from kclib.study import Study
 
 _IN_STUDY = "<study>/"
-Stamp = tuple[int, int] | None
-
-
-def stamp(path: Path) -> Stamp:
-    """Changes when the file is saved."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
 
 
 @dataclass(frozen=True)
@@ -37,19 +27,14 @@ class Job:
     workspace: Path  # a report lists the files that it reads from here, and from the study
     copy: dict[str, bytes] = field(default_factory=dict)  # an anonymised study, to be written at `path`
     key: dict[Path, bytes] = field(default_factory=dict)
-    stamps: dict[Path, Stamp] = field(default_factory=dict)  # of its files, when they were read
 
     @cached_property
     def tables(self) -> str:
         """The fingerprint of the exported tables."""
         return fingerprint(numbers_of(self.study), self.method)
 
-    def saved_since(self) -> bool:
-        """Whether the study has been saved since the job was planned."""
-        return any(stamp(path) != then for path, then in self.stamps.items())
-
     def is_of_study(self, path: Path, sha: str) -> bool:
-        """Whether this is one of the files from which the study was read."""
+        """Whether this is one of the files from which the study was read, and has not been saved since."""
         drafts = [self.study, *self.study.drafts]
         sources = (source for draft in drafts for source in (*draft.files, draft.published_source) if source)
         home = self.path.resolve() if self.path.is_dir() else self.path.resolve().parent

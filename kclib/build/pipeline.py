@@ -135,8 +135,6 @@ class Build(ExitStack):
             except Exception as error:  # one report that cannot be typeset must not stop the others
                 self._fail(f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}")
                 continue
-            if job.saved_since():  # nobody knows which version the notebook saw
-                entry.fingerprint = entry.run.fingerprint = ""
             with self._writing(f"{name} failed. "):
                 job.folder.publish(report.stem, entry, files)
                 self.tell(f"{name} ({seconds:.1f} s)")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from kclib.build.folder import Folder
-from kclib.build.job import Job, stamp
+from kclib.build.job import Job
 from kclib.build.names import distinct, slug
 from kclib.build.plan import Report, own_notebooks, plan
 from kclib.errors import InputError, suggestion
@@ -100,12 +100,10 @@ def _name(study: Study, request: Request) -> str:
 
 def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
     """Raises InputError with the faults of every study at once."""
-    studies, stamps, faults = {}, {}, []
+    studies, faults = {}, []
     for path in _paths(request, say):
         try:
-            studies[path] = study = read_study(path, request.sheet)
-            files = [path / file.name for file in study.files] if path.is_dir() else [path]
-            stamps[path] = {file: stamp(file) for file in files}
+            studies[path] = read_study(path, request.sheet)
         except InputError as error:
             faults.append(f"In {path}:\n{error}" if path.is_dir() else str(error))
     if faults:
@@ -127,7 +125,7 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
             reports = plan(study, request.method, own_notebooks(), name)
             # Any notebook hands its `study` to read_study, which finds the worksheet's name there.
             source = path.resolve().with_name(f"{path.resolve().name}[{request.sheet}]") if request.sheet else path
-            job = Job(study, source, folder, reports, request.method, Path.cwd().resolve(), stamps=stamps[path])
+            job = Job(study, source, folder, reports, request.method, Path.cwd().resolve())
         manifest = folder.manifest
         manifest.folder, manifest.title, manifest.remark = name, job.study.title, job.study.remark
         manifest.from_data = path.resolve().parent == DATA.resolve() and not request.sheet

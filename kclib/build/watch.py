@@ -10,13 +10,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
-from kclib.build.job import Stamp, stamp
 from kclib.build.pipeline import Build
 from kclib.build.plan import own_notebooks
 from kclib.build.request import DATA, Request
 from kclib.errors import InputError
 
 _PAUSE = 0.1  # seconds
+Stamp = tuple[int, int] | None
+
+
+def stamp(path: Path) -> Stamp:
+    """Changes when the file is saved."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def _is_litter(name: str) -> bool:

@@ -235,8 +235,15 @@ def test_three_long_names_make_a_path_that_windows_allows(build):
 
 def test_an_input_that_is_saved_during_a_build_is_built_again_even_if_it_is_undone(build):
     write_study(Path("data/s"), "a")
-    write_notebook(Path("notebooks/comparison.ipynb"), "import os\nos.utime(study + '/a.csv', (1, 1))")
-    assert [build()[1] for _ in range(3)] == [["a"], ["a"], []]
+    save = "if os.path.exists('once'):\n    os.remove('once')\n    open(study + '/a.csv', 'a').write('D,1.0,0.1')"
+    count = READ + "print(len(data.comparisons[0].results), 'results')"
+    write_notebook(Path("notebooks/comparison.ipynb"), "import os", save, count)
+    Path("notebooks/once").touch()
+    assert build()[1] == ["a"]
+    assert "4 results" in pages("reports/s/comparison-a.pdf")[0]
+    Path("data/s/a.csv").write_text(TABLE)
+    assert [build()[1] for _ in range(2)] == [["a"], []]
+    assert "3 results" in pages("reports/s/comparison-a.pdf")[0]
 
 
 def test_edited_results_are_warned_of_in_every_build_and_in_the_index(build):
