@@ -45,7 +45,7 @@ class Recording:
 
 
 _recording = Recording()
-_passed_over: set[Path] = set()  # files that the notebook wrote, and the one whose digest is being taken
+_written: set[Path] = set()  # what the notebook wrote itself is no input
 _shown: Counter["Evaluation"] = Counter()
 _tabled: list["Evaluation"] = []  # those that were shown as the table of degrees of equivalence
 
@@ -93,13 +93,13 @@ def _note_file(name: str, *, writing: bool) -> None:
         with suppress(ValueError):
             name = source_from_cache(name)
     path = Path(os.path.realpath(name))
-    noted = _recording.study_files if _in_read_study() else _recording.files
-    if path in noted or path in _passed_over or str(path).startswith(_INSTALLED):
-        return
-    _passed_over.add(path)
-    if not writing:
+    of_study = _in_read_study()
+    noted = _recording.study_files if of_study else _recording.files
+    if writing:
+        _written.add(path)
+    elif path not in noted and (of_study or path not in _written) and not str(path).startswith(_INSTALLED):
+        noted[path] = ""  # taking its digest opens it once more
         noted[path] = digest(path)
-        _passed_over.remove(path)
 
 
 def _field_of(owner: Study | Comparison, name: str) -> Any:
