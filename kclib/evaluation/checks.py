@@ -78,11 +78,6 @@ def _monte_carlo(stage: Stage) -> Iterator[str]:
         yield "d_coverage has no effect on a Monte Carlo interval, which comes from the draws"
 
 
-def _percentages(stage: Stage) -> Iterator[str]:
-    if (stage.scales < 10 * (stage.degrees.u_reference if stage.rule == "own-reference" else _u_scale(stage))).any():
-        yield "the reference value V lies within ten times u(V) of zero, so a percentage of it means little"
-
-
 def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
     """Where an additive link joins materials of different magnitudes."""
     if stage.rule != "link" or not stage.earlier:
@@ -98,12 +93,7 @@ def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
         yield f"{differs} a factor of 2, and an additive link takes their deviations to be the same. {advice}"
 
 
-def _u_scale(stage: Stage) -> float:
-    """The uncertainty of the value to which percentages refer; NaN where another stage warns of that value."""
-    return math.nan if stage.earlier else stage.u_value
-
-
-def check(stage: Stage, *, monte_carlo: bool, relative: bool) -> Iterator[str]:
+def check(stage: Stage, *, monte_carlo: bool, relative: bool, wants_percent: bool) -> Iterator[str]:
     yield from _arithmetic(stage)
     if stage.comparison.stability and figures(stage.comparison.stability)["p"] < SIGNIFICANT:
         yield "the sample drifts (p < 0.05), so its u_stab is widened. Consider correcting the results for the drift"
@@ -113,5 +103,10 @@ def check(stage: Stage, *, monte_carlo: bool, relative: bool) -> Iterator[str]:
     else:
         yield from _understated(stage)
         yield from _few_degrees_of_freedom(stage)
-    if relative:
-        yield from _percentages(stage)
+    # A successor's percentages are of the root's value, of which the root warns.
+    u_scale = stage.degrees.u_reference if stage.rule == "own-reference" else stage.u_value
+    if relative and not stage.earlier and (stage.scales < 10 * u_scale).any():
+        yield "the reference value V lies within ten times u(V) of zero, so a percentage of it means little"
+    if wants_percent and not np.isfinite(stage.percent).all():
+        text = "its degrees of equivalence cannot be put in %, so they are not combined with other units or measurands"
+        yield f"{text}. State its reference value as assigned" if stage.rule == "published" else text

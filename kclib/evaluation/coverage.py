@@ -74,15 +74,9 @@ def coverage(evaluation: Evaluation, estimators: Iterable[str] | None = None, tr
         _, u, options = stage.sample.part(stage.counted)
         setting: Row = {"u": u, "counted": np.ones(len(u), dtype=bool), "correction": np.zeros(len(u))}
         for scenario, (tau, x, sound) in _scenarios(stage, trials).items():
+            case = stage.place | {"unit": stage.unit, "n": len(u), "scenario": scenario, "tau": tau}
             for name, estimator in chosen.items():
-                row = stage.place | {
-                    "unit": stage.unit,
-                    "n": len(u),
-                    "scenario": scenario,
-                    "tau": tau,
-                    "estimator": name,
-                    "note": "",
-                }
+                row = case | {"estimator": name, "note": ""}
                 root = replace(root_of(stage.sample, estimator), options=replace(options, dof=None), **setting)
                 try:
                     if estimator.quadratic and len(u) > QUADRATIC_LIMIT // 4:

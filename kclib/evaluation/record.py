@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from kclib.errors import InputError
@@ -14,7 +13,7 @@ from kclib.evaluation.chain import Chain
 from kclib.evaluation.checks import check
 from kclib.evaluation.montecarlo import simulate
 from kclib.evaluation.stage import Stage
-from kclib.evaluation.units import is_relative, several_measurands
+from kclib.evaluation.units import is_relative, wants_percent
 from kclib.method import Method
 from kclib.read.study.shared_units import without_lone_names
 from kclib.stats import registry
@@ -107,20 +106,14 @@ class Evaluation:
 
 
 def _check(chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *, relative: bool) -> None:
-    notices, study = chain.notices, chain.study
-    wants_percent = study.relative or (several_measurands([s.comparison for s in stages]) and not study.absolute)
+    notices, study, monte_carlo = chain.notices, chain.study, bool(chain.method.draw_count)
+    wanted = relative or wants_percent(study, [stage.comparison for stage in stages])
     assertions.check(stages, notices)
     for stage in stages:
         if study.relative and (stage.scales == 0).any():
             text = "the reference value is 0, so nothing can be relative to it. Remove relative = true"
             raise notices.error(stage.comparison, stage.level, text)
-        texts = list(check(stage, monte_carlo=bool(chain.method.draw_count), relative=relative))
-        if (relative or wants_percent) and not np.isfinite(stage.percent).all():
-            text = (
-                "its degrees of equivalence cannot be put in %, so they are not combined with other units or measurands"
-            )
-            texts.append(f"{text}. State its reference value as assigned" if stage.rule == "published" else text)
-        for text in texts:
+        for text in check(stage, monte_carlo=monte_carlo, relative=relative, wants_percent=wanted):
             notices.warn(stage.comparison, stage.level, text)
     for lab in labs:
         for stage in lab.lapsed:

@@ -38,6 +38,11 @@ class Sample:
     def labs(self) -> list[str]:
         return [result.lab for result in self.results]
 
+    @cached_property
+    def positions(self) -> dict[tuple[str, str], int]:
+        """Where each result stands, by its laboratory and status."""
+        return {(result.lab, result.status): i for i, result in enumerate(self.results)}
+
     @property
     def measurand(self) -> str | None:
         return self.results[0].measurand

@@ -97,13 +97,8 @@ class Stage:
 
     @property
     def place(self) -> Row:
-        comparison = self.comparison
-        return {
-            "comparison": comparison.id,
-            "family": comparison.family,
-            "measurand": self.measurand,
-            "level": self.level,
-        }
+        comparison = {"comparison": self.comparison.id, "family": self.comparison.family}
+        return comparison | {"measurand": self.measurand, "level": self.level}
 
     @property
     def earlier(self) -> Earlier | None:

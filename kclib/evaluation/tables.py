@@ -1,8 +1,8 @@
 """The rows of the result tables. docs/results.md describes their columns."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations_with_replacement
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from kclib.evaluation.supplementary import is_off_level
 from kclib.stats.arrays import NOISE
 from kclib.stats.combine import Summary
 from kclib.stats.subsets import largest_consistent_subset
-from kclib.study import Comparison, Level, Result, Status, Study
+from kclib.study import Comparison, Level, Result, Study
 
 Combined = Sequence[tuple[Laboratory, Figures]]
 _PLACE = ["comparison", "family", "measurand", "level"]
@@ -36,13 +36,8 @@ def frame(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
 
 def _mark(shown: Summary, propagated: Summary) -> str:
     """* for an interval that misses zero; † where it does so only because the draws leave out the scatter."""
-
-    def misses(summary: Summary) -> bool:
-        return abs(summary.d) > summary.U95 * (1 + NOISE)
-
-    if not misses(shown):
-        return ""
-    return "*" if misses(propagated) else "†"
+    misses = [abs(summary.d) > summary.U95 * (1 + NOISE) for summary in (shown, propagated)]
+    return "*" if all(misses) else "†" if misses[0] else ""
 
 
 def reference(stages: Sequence[Stage]) -> pd.DataFrame:
@@ -63,6 +58,7 @@ def _u_min(stage: Stage, i: int, summary: Summary) -> float:
 def _equivalence_row(stage: Stage, i: int, laboratory: Laboratory, summary: Summary) -> Row:
     result, degrees, family = stage.sample.results[i], stage.degrees, stage.comparison.family
     current = stage in laboratory.current[family]
+    left_out = current and stage not in laboratory.combined.get(family, ())
     row = stage.place | summary._asdict()
     return row | {
         "lab": result.lab,
@@ -84,9 +80,7 @@ def _equivalence_row(stage: Stage, i: int, laboratory: Laboratory, summary: Summ
         "rule": "propagation" if stage.rule == "leave-one-out" and not stage.counted[i] else stage.rule,
         "mark": _mark(summary, stage.summaries[result.lab]),
         "scale": stage.scales[i],
-        "factor": math.nan
-        if current and stage not in laboratory.combined.get(family, ())
-        else laboratory.factor(stage),
+        "factor": math.nan if left_out else laboratory.factor(stage),
         "d_percent": summary.d * stage.percent[i],
         "U95_percent": summary.U95 * stage.percent[i],
     }
@@ -138,21 +132,11 @@ def pairwise(chain: Sequence[Stage], asked: Sequence[Stage], *, relative: bool) 
 
 def by_family(study: Study, combined: Combined) -> pd.DataFrame:
     rows = []
-    for family in study.families:
-        for laboratory, figures in combined:
-            if summary := figures.by_family.get(family):
-                stages = laboratory.combined[family]
-                row = {
-                    "family": family,
-                    "lab": laboratory.name,
-                    "n": len(stages),
-                    "comparison": stages[-1].comparison.id,
-                }
-                row |= {
-                    "unit": laboratory.units[family],
-                    "mark": _mark(summary, laboratory.propagated.by_family[family]),
-                }
-                rows.append(row | summary._asdict())
+    for family, (laboratory, figures) in product(study.families, combined):
+        if summary := figures.by_family.get(family):
+            stages, mark = laboratory.combined[family], _mark(summary, laboratory.propagated.by_family[family])
+            row = {"family": family, "lab": laboratory.name, "n": len(stages), "comparison": stages[-1].comparison.id}
+            rows.append(row | summary._asdict() | {"unit": laboratory.units[family], "mark": mark})
     return frame(rows, ["family", "lab", "n", *_INTERVAL, "comparison", *_ERRORS, "unit", "mark"])
 
 
@@ -161,11 +145,11 @@ def overall(combined: Combined) -> pd.DataFrame:
     for laboratory, figures in combined:
         if figures.overall and laboratory.propagated.overall:
             row = {"lab": laboratory.name, "n": len(laboratory.in_overall), "p": laboratory.agreement(figures)}
-            row |= {"unit": laboratory.units[laboratory.in_overall[0]]}
-            row |= laboratory.bias_test()
-            rows.append(
-                row | {"mark": _mark(figures.overall, laboratory.propagated.overall)} | figures.overall._asdict()
+            unit, mark = (
+                laboratory.units[laboratory.in_overall[0]],
+                _mark(figures.overall, laboratory.propagated.overall),
             )
+            rows.append(row | figures.overall._asdict() | laboratory.bias_test() | {"unit": unit, "mark": mark})
     test = ["mean", "U95_mean", "apart", "tau"]
     return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS, "unit", *test, "mark", "rests_on"])
 
@@ -174,12 +158,10 @@ def _number(number: object) -> float:
     return math.nan if number is None else float(str(number))
 
 
-def _use(result: Result, stage: Stage | None, positions: Mapping[tuple[str, Status], int]) -> Row:
+def _use(result: Result, stage: Stage | None) -> Row:
     """How a reported result was used."""
-    if stage is None or (i := positions.get((result.lab, result.status))) is None:
-        return {"x": math.nan, "u_x": math.nan, "weight": math.nan} | dict.fromkeys(
-            ("counts", "moved", "borrowed"), False
-        )
+    if stage is None or (i := stage.sample.positions.get((result.lab, result.status))) is None:
+        return {"counts": False, "moved": False, "borrowed": False}
     shares, counts = stage.reference.shares if stage.reference else None, bool(stage.counted[i])
     weight = math.nan if shares is None else shares[stage.counted[:i].sum()] if counts else 0.0
     supplementary = result.status == "supplementary"
@@ -195,7 +177,6 @@ def _use(result: Result, stage: Stage | None, positions: Mapping[tuple[str, Stat
 
 def results(study: Study, comparisons: Sequence[Comparison], stages: Sequence[Stage]) -> pd.DataFrame:
     by_place = {(stage.comparison.id, stage.measurand, stage.level): stage for stage in stages}
-    positions = {stage: {(r.lab, r.status): i for i, r in enumerate(stage.sample.results)} for stage in stages}
     rows = []
     for comparison in comparisons:
         parts = {name: comparison.for_measurand(name) for name in comparison.measurand_names}
@@ -205,9 +186,7 @@ def results(study: Study, comparisons: Sequence[Comparison], stages: Sequence[St
             row |= {name: getattr(result, name) for name in ("measurand", "level", "lab", "status", "method", "note")}
             for name in ("year", "value", "u", "corrected", "reference", "u_reference"):
                 row[name] = _number(getattr(result, name))
-            rows.append(
-                row | {"anchor": result.lab in part.anchors} | _use(result, stage, positions[stage] if stage else {})
-            )
+            rows.append(row | {"anchor": result.lab in part.anchors} | _use(result, stage))
     reported = ["unit", "lab", "status", "method", "year", "value", "u", "corrected", "reference", "u_reference"]
     return frame(rows, [*_PLACE, *reported, "x", "u_x", "counts", "weight", "anchor", "moved", "borrowed", "note"])
 
@@ -217,15 +196,8 @@ def links(stages: Sequence[Stage]) -> pd.DataFrame:
     for stage in stages:
         for term, (value, u, used) in stage.link.budget.items() if stage.link else ():
             unit = stage.comparison.unit if term in ("V_S", "bottles", "linked") else stage.unit
-            row = {
-                "unit": unit,
-                "linking": stage.comparison.linking,
-                "term": term,
-                "value": value,
-                "u": u,
-                "used": used,
-            }
-            rows.append(stage.place | row)
+            row = stage.place | {"unit": unit, "linking": stage.comparison.linking}
+            rows.append(row | {"term": term, "value": value, "u": u, "used": used})
     return frame(rows, [*_PLACE, "unit", "linking", "term", "value", "u", "used"])
 
 
