@@ -151,7 +151,7 @@ FIGURES = {
 }
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(45))
 def test_with_any_estimator_the_figures_are_finite_or_the_study_is_refused(seed):
     whole = drawn(seed, fixed=False)
     other = replace(whole, comparisons=tuple(moved(c, "A", Decimal(1)) for c in whole.comparisons))

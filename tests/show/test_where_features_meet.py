@@ -70,3 +70,19 @@ def test_a_sheet_says_that_a_failed_level_was_not_repeated():
     evaluation = kclib.evaluate(study(first, successor("S", [result(lab, 0, 1, level=1) for lab in "AN"], "A")))
     assert "for level 2 in K was not compatible" in show.laboratory_findings(evaluation, "N").verdict
     assert "not compatible" not in show.laboratory_findings(evaluation, "B").verdict
+
+
+def test_each_of_several_measurands_has_its_enlargement():
+    rows = [result(lab, x, 1, measurand=name) for name in ("Cd", "Pb") for lab, x in (("A", 100), ("B", 120))]
+    tables = show.enlargement_results(kclib.evaluate(study(root(rows, "mean-enlarged"))))[::2]
+    assert [list(table.data.zeta_enlarged.dropna()) for table in tables] == [pytest.approx([2, 2])] * 2
+
+
+def test_a_reference_value_of_zero_has_no_axis_in_percent():
+    rows = [
+        result(lab, x + more, 1, measurand=name)
+        for name, more in (("Cd", 0), ("Pb", 50))
+        for lab, x in (("A", -1), ("B", 1))
+    ]
+    figure = show.equivalence_figure(kclib.evaluate(study(root(rows, "mean"))), measurands=["Cd"])
+    assert [ax.child_axes for ax in figure.axes] == [[]]

@@ -105,7 +105,8 @@ def _under(part: Part, estimator: str) -> Evaluation:
     study, method = part.evaluation.study, replace(part.evaluation.method, estimator=estimator)
     if len(part.evaluation.measurands) > 1:
         # A supplementary result may borrow its uncertainty from another measurand, and so cannot come along.
-        study = replace(study, comparisons=(study.comparison(part.settings.id).for_measurand(part.name),))
+        alone = study.comparison(part.settings.id).for_measurand(part.name)
+        study = replace(study, comparisons=(alone,), on_file=study.on_file or study)  # so that it keeps its name
         method = replace(method, supplementary=False)
     return evaluate(study, method, comparison=part.settings.id)
 

@@ -98,7 +98,7 @@ def _in_one_unit(
     symbol = words.percent_of("d", rows) if converted else "$d$"
     axis = canvas.axis_label(f"{symbol} or $D$" if combines else symbol, rows.shown_in.iloc[0])
     figure = chart.about_zero(name, [*said, words.legend(rows.status)], label, axis, size, evaluation.study)
-    if evaluation.relative and not converted and rows.scale.nunique() == 1:
+    if evaluation.relative and not converted and rows.scale.nunique() == 1 and rows.scale.max():
         both_ways = partial(np.multiply, 100 / rows.scale.max()), partial(np.multiply, rows.scale.max() / 100)
         with house_style():
             for ax in figure.axes:
