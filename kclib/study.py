@@ -145,7 +145,7 @@ class Comparison:
     measurands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
     u_material: float | Literal["measured"] = 0.0
     d_coverage: float | Literal["welch"] = 2.0
-    omit: tuple[Literal["pairs", "alternatives", "compatibility"], ...] = ()
+    omit: tuple[Literal["pairs", "alternatives", "compatibility", "combined"], ...] = ()
     not_in_kcdb: tuple[str, ...] = ()
     homogeneity: Readings | None = None  # a named measurand has its own, in `measurands`
     stability: Readings | None = None

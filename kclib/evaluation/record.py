@@ -33,6 +33,7 @@ class Evaluation:
     _chain: tuple[Stage, ...] = field(repr=False)
     _stages: tuple[Stage, ...] = field(repr=False)  # of `comparisons`
     _combined: tables.Combined = field(repr=False)
+    of_comparison: bool = False  # one was asked for by name, so this is for the report on it
 
     @property
     def levels(self) -> list[Level]:
@@ -159,6 +160,5 @@ def evaluate(
         for each in labs
     ]
     warnings = tuple(warning for each in asked for warning in (*each.warnings, *chain.notices.about(each)))
-    return Evaluation(
-        study, method, tuple(map(method.apply, asked)), warnings, relative, tuple(chain.stages), tuple(stages), combined
-    )
+    applied, named = tuple(map(method.apply, asked)), comparison is not None
+    return Evaluation(study, method, applied, warnings, relative, tuple(chain.stages), tuple(stages), combined, named)

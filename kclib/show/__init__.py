@@ -27,7 +27,7 @@ _MODULES = {
     "family.sensitivity": ("sensitivity_table",),
     "figures.candidates": ("binomial_figures", "candidates_figures", "consensus_figures"),
     "figures.components": ("components_figure",),
-    "figures.equivalence": ("equivalence_figure", "overall_figure"),
+    "figures.equivalence": ("equivalence_figure", "measurand_figures", "overall_figure"),
     "figures.harned": ("extrapolation_figure",),
     "figures.laboratory": ("laboratory_figure",),
     "figures.links": ("link_figure",),

@@ -102,7 +102,8 @@ def test_each_result_is_compared_with_its_own_sample(tmp_path):
 def test_omitted_parts_leave_no_heading_and_no_reference(tmp_path):
     keys = 'estimator = "mean"\nomit = ["pairs", "alternatives", "compatibility"]'
     report = run(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\nC,3,0.1\n", keys), whole=True)
-    assert not any(words in report.text for words in ("Pairs of", "Other reference", "candidates", "Compatibility"))
+    assert not any(words in report.text for words in ("Pairs of", "Other reference", "Cox's", "Compatibility"))
+    assert report.table("tbl-candidates").rows[0][:2] == ["Arithmetic mean", "1.7"]
     assert report.warnings == []
 
 

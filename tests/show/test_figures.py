@@ -150,6 +150,22 @@ def test_the_marks_at_the_edge_follow_the_analysts_limits():
     assert "0.75*" not in texts(figure)
 
 
+def test_the_caption_speaks_of_arrows_and_cut_bars_only_while_there_are_some():
+    evaluation = evaluated([10.01, 9.99, 10.0, 10.02, 31.5], 0.01, "assigned", assigned=(Assigned(10, 0),))
+    for figure, zero in ((show.equivalence_figure(evaluation), 0), (show.results_figures(evaluation)[0], 10)):
+        assert "arrow" in figure.caption
+        figure.caption += " Mine."
+        for (low, high), expected in {(-1, 30): "", (-1, 1): "arrow", (-1, 21.51): "goes on", (30, -1): ""}.items():
+            figure.axes[0].set_ylim(zero + low, zero + high)
+            caption = figure._repr_mimebundle_()[MIME]["caption"]
+            assert "".join(re.findall("arrow|goes on", caption)) == expected
+            assert any("1.500" in text for text in texts(figure)) == (expected == "arrow")
+            assert "Mine." in caption
+        figure.caption = "Only mine."
+        figure.axes[0].set_ylim(zero - 1, zero + 1)
+        assert figure.caption == "Only mine."
+
+
 def test_order_levels_and_size(k19):
     figure = show.equivalence_figure(k19, order="alphabetical", levels=25, size=(5, 3))
     assert names(figure.axes[0]) == sorted(k19.by_family.lab)

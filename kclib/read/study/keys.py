@@ -210,7 +210,7 @@ MEASURAND: dict[str, Check] = {
     "stability": _readings(days=_number("the days that its uncertainty is to cover", lambda days: days > 0)),
     "u_material": _word_or_number("measured", "a standard uncertainty, 0 or more", lambda u: u >= 0),
     "d_coverage": _word_or_number("welch", f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
-    "omit": _several(_choice("pairs", "alternatives", "compatibility")),
+    "omit": _several(_choice("pairs", "alternatives", "compatibility", "combined")),
     "not_in_kcdb": _several(_name),
 }
 COMPARISON: dict[str, Check] = {

@@ -30,10 +30,19 @@ def _notes(evaluation: Evaluation, candidates: pd.DataFrame) -> str:
 
 
 def candidates_table(
-    evaluation: Evaluation, candidates: pd.DataFrame, caption: str, *, ends: bool = False, label: str = ""
+    evaluation: Evaluation,
+    candidates: pd.DataFrame,
+    caption: str,
+    *,
+    ends: bool = False,
+    label: str = "",
+    always: bool = False,
 ) -> Table | NoTable:
-    """The rows of `kclib.candidates`, with U95 or, with `ends`, the ends of the 95 % interval."""
-    rows = rows_of(candidates, valued(evaluation, "alternatives"))
+    """The rows of `kclib.candidates`, with U95 or, with `ends`, the ends of the 95 % interval.
+
+    With `always` it stands even where study.toml omits the alternatives.
+    """
+    rows = rows_of(candidates, valued(evaluation, "" if always else "alternatives"))
     if rows.empty:
         return NoTable()
     chosen = evaluation.reference[["measurand", "level", "estimator"]].assign(chosen=True)

@@ -12,7 +12,8 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.method import PRESETS
 from kclib.show.shared import tables, words
-from kclib.show.shared.per_measurand import Part, for_each
+from kclib.show.shared.measurand_and_level import Place
+from kclib.show.shared.per_measurand import Part, combined, for_each
 from kclib.show.shared.tables import NoTable
 from kclib.show.shared.words import U95
 
@@ -82,6 +83,25 @@ def averaged_over(evaluation: Evaluation) -> str:
         return words.labs_and_levels(evaluation, rows)
     groups = rows.groupby("comparison", sort=False)
     return listing(f"{escape(id)} ({words.labs_and_levels(evaluation, own)})" for id, own in groups)
+
+
+def hidden(evaluation: Evaluation) -> pd.DataFrame:
+    """The d that miss zero within a D over several measurands that does not, the largest ζ first.
+
+    Their `amount` is in the unit of D.
+    """
+    rows = evaluation.equivalence[evaluation.equivalence.current.astype(bool)]
+    several = rows.groupby(["family", "lab"]).measurand.transform("nunique") > 1
+    including = evaluation.by_family.query("mark == ''")[["family", "lab", "unit"]]
+    rows = rows[several & (rows.mark == "*")].drop(columns="unit").merge(including)
+    amounts = [words.amount(row.d * row.factor, row.U95 * row.factor, row.unit) for row in rows.itertuples()]
+    return rows.assign(amount=amounts).sort_values("zeta", ascending=False)
+
+
+def hidden_words(evaluation: Evaluation) -> str:
+    """Such as "A deviates by (16.2 ± 2.1) % for Cd"."""
+    study, rows = evaluation.study, hidden(evaluation).itertuples()
+    return words.shortened(f"{escape(row.lab)} deviates by {row.amount}{Place.of(study, row).words}" for row in rows)
 
 
 def overrides(evaluation: Evaluation) -> Blocks:
@@ -155,19 +175,19 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
     frame = tables.signed(evaluation, evaluation.equivalence)
     if frame.empty:
         return NoTable()
-    spread, combined = ["d", "U95"], []
+    spread, of_all = ["d", "U95"], []
     if evaluation.relative and frame.d_percent.notna().any():
         spread += ["d_percent", "U95_percent"]
     if not family:
         spread.append("zeta")
-    if len(evaluation.levels) > 1 and len(evaluation.measurands) == 1:
+    if len(evaluation.levels) > 1 and len(evaluation.measurands) == 1 and len(combined(evaluation)):
         names = {"d": "D", "U95": "U95_D", "signs": "signs_D", "bold": "bold_D"}
         own = tables.signed(evaluation, evaluation.by_family)[["comparison", "lab", *names]].rename(columns=names)
         frame = frame.merge(own, how="left", on=["comparison", "lab"])
-        combined = ["D", "U95_D"]
+        of_all = ["D", "U95_D"]
     notes = [
         words.meanings(frame.signs, frame.get("signs_D", [])),
-        words.changed_formulas(frame, combined=bool(combined)),
+        words.changed_formulas(frame, combined=bool(of_all)),
     ]
     if not evaluation.method.draw_count and (UNDERSTATED * frame.U95_full > frame.U95).any():
         spread.insert(2, "U95_full")
@@ -183,13 +203,13 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         study,
         tables.by_level(study, frame),
         f"{caption}, {words.how_d(evaluation)}.",
-        [*keys, *spread, *combined],
+        [*keys, *spread, *of_all],
         across="at",
         spread=spread,
         sections=keys[:-1],
         pairs={"d": "step", "U95": "step"},
-        units=dict.fromkeys(combined, words.combined_unit(evaluation)),
-        groups=dict.fromkeys(combined, "Combined"),
+        units=dict.fromkeys(of_all, words.combined_unit(evaluation)),
+        groups=dict.fromkeys(of_all, "Combined"),
         note=words.joined(notes),
         label="tbl-equivalence" if caption == CAPTION else "",
     )
@@ -214,7 +234,7 @@ def _steps(evaluation: Evaluation, frame: pd.DataFrame) -> list[float]:
 
 def combined_table(evaluation: Evaluation) -> Table | NoTable:
     """D over several measurands. Over levels alone, it stands in `equivalence_table`."""
-    if len(evaluation.measurands) < 2 or evaluation.by_family.empty:
+    if len(evaluation.measurands) < 2 or combined(evaluation).empty:
         return NoTable()
     frame = tables.signed(evaluation, evaluation.by_family)
     keys = ["family", "lab"] if frame.family.nunique() > 1 else ["lab"]

@@ -6,13 +6,14 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.comparison.equivalence import averaged_over
+from kclib.show.comparison.equivalence import averaged_over, hidden_words
 from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.material import material_phrases
 from kclib.show.comparison.reference import consistency_phrases
-from kclib.show.shared import words
+from kclib.show.shared import templates, words
 from kclib.show.shared.measurand_and_level import Place
-from kclib.show.shared.per_measurand import parts, rows_of, valued
+from kclib.show.shared.per_measurand import combined, parts, rows_of, valued
+from kclib.show.shared.phrases import Findings
 
 _STATUSES = {status: f"{status} {{}}" for status in ("excluded", "withdrawn", "expired", "supplementary")}
 _STATUSES["information"] = "{} for information only"
@@ -99,7 +100,7 @@ def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
 
 def combined_summary(evaluation: Evaluation) -> Text | Blocks:
     """Which laboratories' D leaves out zero. Nothing, where each D is just one d."""
-    table = evaluation.by_family
+    table = combined(evaluation)
     if table.empty or (len(evaluation.comparisons) == 1 == len(evaluation.reference)):
         return Blocks()
     said = []
@@ -109,12 +110,12 @@ def combined_summary(evaluation: Evaluation) -> Text | Blocks:
     if evaluation.relative and (table.unit == "%").all() and not evaluation.equivalence.unit.eq("%").all():
         said.append("Each $d$ and its uncertainty are first put in % of the reference value.")
     missing = table[table.mark != ""]
-    if missing.empty:
-        return Text(" ".join([*said, r"The interval $D \pm U_{95}$ includes zero for every laboratory."]))
-    each = [
+    each = "; ".join(
         f"{escape(row.lab)}, {words.amount(row.d, row.U95, row.unit)}"
         + (" by Monte Carlo alone" if row.mark == "†" else "")
         for row in missing.head(12).itertuples()
-    ]
+    )
     labs = words.count(len(missing), "laboratory", "laboratories") + (", among them" if len(missing) > 12 else "")
-    return Text(" ".join([*said, rf"The interval $D \pm U_{{95}}$ misses zero for {labs}: {'; '.join(each)}."]))
+    outcome = f"misses zero for {labs}: {each}" if each else "includes zero for every laboratory"
+    hides = Findings(hidden=hidden_words(evaluation)).text(templates.summary("family", "hidden")).markdown
+    return Text(words.joined([*said, rf"The interval $D \pm U_{{95}}$ {outcome}.", hides]))

@@ -9,6 +9,8 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
+from kclib.show.comparison.equivalence import hidden
 from kclib.show.shared import tables, words
 from kclib.stats.arrays import NOISE
 
@@ -16,15 +18,15 @@ _METHOD = """
 The capability method [@duewer2014] asks how well a laboratory can measure, not how far its national standard lies
 from the others. Where they apply, it makes these changes:
 
-- The reference value is a DerSimonian–Laird mean of the results, whose weights allow for scatter that the uncertainties do
-  not explain.
+- The reference value is a DerSimonian–Laird mean of the results, whose weights allow for scatter that the uncertainties
+  do not explain.
 - Each result that counts is compared with the reference value of the others (leave one out), if at least three count.
-- A linked result is compared with the anchors' value in its own comparison (capability linking), and an anchor stands on
-  its earliest compatible result (the shortest link).
+- A linked result is compared with the anchors' value in its own comparison (capability linking), and an anchor stands
+  on its earliest compatible result (the shortest link).
 - Supplementary results, which are valid but informal, are used too.
 - Uncertainties come from a Monte Carlo simulation, which takes care of correlations. Unless the study adds dark
   uncertainty, each result varies only within its reported one, so the intervals may be too short.
-"""  # noqa: E501
+"""
 _TEST = (
     r"The test gives each result the variance $u^2(d) + S\,\tau^2$. Here $u(d)$ holds every error of measurement and "
     "of a bottle that enters $d$, and $S$ is the sum of the squared weights of all results in $d$, its own included."
@@ -56,6 +58,7 @@ def named(evaluation: Evaluation, cell: str | None) -> list[str]:
 def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], str] = str) -> Iterator[str]:
     """The statement for each of these rows of `overall`, in Markdown. `shown` gives the name to print for a family."""
     single, by_family = on_one_result(evaluation), evaluation.by_family
+    study, within = evaluation.study, hidden(evaluation)
     for row, side in zip(rows.itertuples(), sides(rows), strict=True):
         families = by_family[by_family.lab == row.lab]
         apart = [shown(name) for name in named(evaluation, row.apart)]
@@ -76,6 +79,11 @@ def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], 
         if len(exceeding := families.family[families.mark == "*"]):
             where = f" in {words.names(map(shown, exceeding))}" if by_family.family.nunique() > 1 else ""
             said.append(f"$D$ exceeds its uncertainty{where}.")
+        if len(off := within[within.lab == row.lab]):
+            each = (
+                f"{r.amount} for {escape(shown(r.measurand))}{words.at(study, [r.level])}" for r in off.itertuples()
+            )
+            said.append(f"$d$ exceeds its uncertainty: {words.shortened(each, 5)}.")
         yield " ".join(said)
 
 

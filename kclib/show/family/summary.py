@@ -5,7 +5,7 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.comparison.equivalence import averaged_over
+from kclib.show.comparison.equivalence import averaged_over, hidden_words
 from kclib.show.family.capability import named, on_one_result, sides
 from kclib.show.shared import words
 
@@ -40,6 +40,7 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
         "apart": words.shortened(f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()),
         "exceeding": "; ".join(where),
         "unproven": others,
+        "hidden": hidden_words(evaluation),
     }
 
 

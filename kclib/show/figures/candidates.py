@@ -60,7 +60,7 @@ def _band(ax: Axes, low: float, value: float, high: float, at: float) -> None:
     ax.axvspan(low, high, color=canvas.BAND, linewidth=0, zorder=0)
     ax.axvline(value, color=canvas.COLOURS[0], linewidth=1)
     line = pd.DataFrame([{"value": value, "low": low, "high": high, "name": "$V$ = ", "colour": canvas.COLOURS[0]}])
-    far_results.Edges(ax, line.assign(at=at), horizontal=True)
+    far_results.Edges(ax, line.assign(at=at, barred=False), horizontal=True)
 
 
 def _counted(evaluation: Evaluation, place: Place) -> pd.DataFrame:
@@ -123,7 +123,7 @@ def consensus_figures(
         ax.stairs(np.cumsum(np.repeat([1, -1], len(bars))[order])[:-1], ends[order], color="black", linewidth=1)
         ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         ax.set_ylabel("number of intervals")
-        return bars.assign(at=0.5)
+        return bars.assign(at=0.5, barred=False)
 
     caption = (
         r"Consensus diagram: the number of intervals $x_i \pm 2u_i$ that hold each possible value. The cluster is at "

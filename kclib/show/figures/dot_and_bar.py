@@ -143,8 +143,9 @@ class Chart:
         for name, look in self.looks.items():
             if (self.bars.series == name).any():  # in every row, so that the legend keeps its order
                 look.draw(ax, bars[bars.series == name], name, shrink)
-        colours = [self.looks[name].colour for name in bars.series]
-        far_results.Edges(ax, bars[["at", "value", "low", "high", "mark"]].assign(colour=colours))
+        looks = [self.looks[name] for name in bars.series]
+        bars = bars.assign(colour=[look.colour for look in looks], barred=[look.width > 0 for look in looks])
+        far_results.Edges(ax, bars[["at", "value", "low", "high", "mark", "colour", "barred"]])
 
     def _name(self, ax: Axes, slots: Sequence[tuple[str, str, list[int]]]) -> None:
         canvas.name_slots(ax, [label for _, label, _ in slots], self.per_row, self.points)

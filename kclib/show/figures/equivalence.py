@@ -13,6 +13,7 @@ from kclib.show.figures.dot_and_bar import FAINT, MOST_SERIES, THICK, Chart, Loo
 from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
 from kclib.show.shared import tables, words
 from kclib.show.shared.measurand_and_level import in_order
+from kclib.show.shared.per_measurand import combined
 from kclib.study import Level
 
 _PAPER_LEVELS: list[Level] = [15, 25, 37]  # diamond, triangle and square, whichever of them a comparison has
@@ -69,9 +70,10 @@ def _chart(evaluation: Evaluation, rows: pd.DataFrame, order: Order, size: canva
     else:
         series, looks, described = _thin(evaluation, rows)
         bars, said = bars.assign(series=series), rf"The bars are $d \pm U_{{95}}${described}."
-        combined = evaluation.by_family[evaluation.by_family.unit == rows.shown_in.iloc[0]]
-        if len(rows) == len(evaluation.equivalence) and len(combined):
-            bars, looks = pd.concat([bars, intervals(combined).assign(series="$D$")]), looks | {"$D$": THICK}
+        thick = combined(evaluation)
+        thick = thick[thick.unit == rows.shown_in.iloc[0]]
+        if len(rows) == len(evaluation.equivalence) and len(thick):
+            bars, looks = pd.concat([bars, intervals(thick).assign(series="$D$")]), looks | {"$D$": THICK}
             said = rf"Thin bars are $d \pm U_{{95}}${described}, and thick bars $D \pm U_{{95}}$."
     ids = [comparison.id for comparison in evaluation.comparisons]
     bars = bars.sort_values("comparison", key=lambda column: column.map(ids.index), kind="stable")
@@ -132,6 +134,18 @@ def equivalence_figure(
         for i, (_, own) in enumerate(intervals(rows, percent=percent).groupby("shown_in", sort=False))
     ]
     return canvas.one_or_all(figures)
+
+
+def measurand_figures(
+    evaluation: Evaluation, *, order: Order = "rising", size: canvas.Size = None, label: str = "fig-measurand"
+) -> Figures:
+    """Where there are several measurands, the figure of d for each, in its own unit."""
+    rows = intervals(in_order(evaluation, evaluation.equivalence))
+    groups = rows.groupby(["measurand", "unit"], sort=False) if rows.measurand.nunique() > 1 else ()
+    return Figures(
+        _in_one_unit(evaluation, own, f"equivalence-{measurand}", canvas.numbered(label, i), order, size)
+        for i, ((measurand, _), own) in enumerate(groups)
+    )
 
 
 def overall_figure(

@@ -58,14 +58,14 @@ class Edges(Artist):
 
     They are placed only as the figure is drawn, so they follow any limits that the analyst has set.
     `bars` has `at` (its place on the other axis), `value`, `low` and `high`, and may have `mark`, `name` (to go
-    before its value) and `colour`.
+    before its value), `colour` and `barred` (false where no bar is drawn between its ends).
     """
 
     zorder = 5
 
     def __init__(self, ax: Axes, bars: pd.DataFrame, *, horizontal: bool = False) -> None:
         super().__init__()
-        defaults = {"mark": "", "name": "", "colour": "black"}
+        defaults = {"mark": "", "name": "", "colour": "black", "barred": True}
         self._bars = [defaults | bar for bar in bars.to_dict("records")]
         self._ax, self._along = ax, 0 if horizontal else 1
         self.set_in_layout(False)
@@ -82,7 +82,7 @@ class Edges(Artist):
         for bar in self._in_range():
             if not self._shows(bar["value"], self._along):
                 yield _ARROW
-            elif not bar["name"] and not all(self._shows(bar[end], self._along) for end in ("low", "high")):
+            elif bar["barred"] and not all(self._shows(bar[end], self._along) for end in ("low", "high")):
                 yield _CUT
 
     def _shows(self, number: float, axis: int) -> bool:

@@ -67,7 +67,7 @@ class _Panel:
             lines = pd.DataFrame({"at": at + 0.25, "value": value, "low": value - half, "high": value + half})
             ax.hlines(value, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label="its own reference value")
             ax.vlines(at, lines.low, lines.high, canvas.BAND, linewidth=9, zorder=0)
-        far_results.Edges(ax, lines.assign(name=f"{self.symbol} = ", colour=_BLUE))
+        far_results.Edges(ax, lines.assign(name=f"{self.symbol} = ", colour=_BLUE, barred=False))
         self.chart.draw([ax], label)
         if len(moved := bars[bars.counts & bars.corrected.notna()]):
             ax.plot(moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value")

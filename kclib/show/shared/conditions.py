@@ -1,7 +1,7 @@
 """What makes a step of a report apply. A cell with the tag `if-linked` belongs to the step "linked"."""
 
 from kclib.evaluation.record import Evaluation
-from kclib.show.shared.per_measurand import parts, rows_of
+from kclib.show.shared.per_measurand import combined, parts, rows_of
 from kclib.study import CHECKS, Comparison
 
 # What a warning calls each step.
@@ -18,6 +18,7 @@ STEPS = {
     "link-terms": "Link to the reference value, with its budget",
     "difference": "Degrees of equivalence, with a worked difference",
     "ratio": "Degrees of equivalence, with a worked ratio",
+    "measurands": "Degrees of equivalence, with a figure for each measurand",
     "tested": "Consistency",
     "combined": "Combined degrees of equivalence",
     "compatibility": "Compatibility",
@@ -32,8 +33,7 @@ STEPS = {
 def _of_comparison(evaluation: Evaluation, comparison: Comparison) -> dict[str, bool]:
     every, reference, rules = parts(evaluation), evaluation.reference, set(evaluation.equivalence.rule)
     valued = [part for part in every if part.has_value and len(part.reference)]
-    judged = [part for part in every if len(part.equivalence) and "compatibility" not in part.settings.omit]
-    paired = [part for part in every if "pairs" not in part.settings.omit]
+    judged = [part for part in parts(evaluation, "compatibility") if len(part.equivalence)]
     return {
         "sample": any(part.settings.homogeneity or part.settings.stability for part in every),
         **{check: any(getattr(part.settings, check) for part in every) for check in CHECKS},
@@ -45,12 +45,13 @@ def _of_comparison(evaluation: Evaluation, comparison: Comparison) -> dict[str, 
         "link-terms": not evaluation.links.empty,
         "difference": bool(rules - {"ratio"}),
         "ratio": "ratio" in rules,
+        "measurands": evaluation.equivalence.measurand.nunique() > 1,
         "tested": bool((reference.value.notna() & (reference.n > (0 if comparison.is_root else 1))).any()),
-        "combined": len(reference) > 1 and not evaluation.by_family.empty,
+        "combined": len(reference) > 1 and not combined(evaluation).empty,
         "compatibility": bool(judged),
         "enlarged": any(part.estimator.enlarges for part in valued),
         "assigned": any(part.has_value and part.settings.assigned and not part.estimator.external for part in judged),
-        "pairs": not rows_of(evaluation.pairwise, paired).empty,
+        "pairs": not rows_of(evaluation.pairwise, parts(evaluation, "pairs")).empty,
         "alternatives": any("alternatives" not in part.settings.omit for part in valued),
         "annexes": bool(comparison.annexes),
     }

@@ -76,6 +76,15 @@ def valued(evaluation: Evaluation, section: str = "") -> list[Part]:
     return [part for part in parts(evaluation, section) if part.has_value]
 
 
+def combined(evaluation: Evaluation) -> pd.DataFrame:
+    """The rows of `by_family`; none in the report on a comparison that omits D."""
+    if evaluation.of_comparison:
+        omitted = {name for part in parts(evaluation) for name in part.settings.omit}
+        if "combined" in (*omitted, *words.only(evaluation).omit):
+            return evaluation.by_family.iloc[:0]
+    return evaluation.by_family
+
+
 def rows_of(table: pd.DataFrame, chosen: Iterable[Part]) -> pd.DataFrame:
     """The rows of a result table that belong to any of these parts."""
     return pd.concat([table.iloc[:0], *(part.rows(table) for part in chosen)])
