@@ -10,10 +10,9 @@ from kclib.show.comparison.equivalence import averaged_over, hidden_words
 from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.material import material_phrases
 from kclib.show.comparison.reference import consistency_phrases
-from kclib.show.shared import templates, words
+from kclib.show.shared import words
 from kclib.show.shared.measurand_and_level import Place
 from kclib.show.shared.per_measurand import combined, parts, rows_of, valued
-from kclib.show.shared.phrases import Findings
 
 _STATUSES = {status: f"{status} {{}}" for status in ("excluded", "withdrawn", "expired", "supplementary")}
 _STATUSES["information"] = "{} for information only"
@@ -117,5 +116,7 @@ def combined_summary(evaluation: Evaluation) -> Text | Blocks:
     )
     labs = words.count(len(missing), "laboratory", "laboratories") + (", among them" if len(missing) > 12 else "")
     outcome = f"misses zero for {labs}: {each}" if each else "includes zero for every laboratory"
-    hides = Findings(hidden=hidden_words(evaluation)).text(templates.summary("family", "hidden")).markdown
-    return Text(words.joined([*said, rf"The interval $D \pm U_{{95}}$ {outcome}.", hides]))
+    said.append(rf"The interval $D \pm U_{{95}}$ {outcome}.")
+    if hidden := hidden_words(evaluation):
+        said.append(f"Within a $D$ that includes zero, a single $d$ can still miss it: {hidden}.")
+    return Text(" ".join(said))
