@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 from word_files import WordFile
 
 from reports.running import files, pages, run
-from studies import DATA
+from studies import DATA, ROOT
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 EPOCH = {"SOURCE_DATE_EPOCH": "1146355200"}
@@ -23,6 +23,7 @@ EPOCH = {"SOURCE_DATE_EPOCH": "1146355200"}
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a folder")
+    shutil.copytree(ROOT / "notebooks" / "ccqm-k19", folder / "notebooks" / "ccqm-k19")
     done = run("report", DATA / "ccqm-k19", cwd=folder, **EPOCH)
     assert (done.returncode, done.stderr) == (0, "")
     assert "[3/3]" in done.stdout
@@ -40,6 +41,10 @@ def test_the_pdf_has_the_published_figures_and_no_code(built):
         "DPL 0.0046* 0.0023 3.93 0.0061* 0.0021 5.71 0.0064* 0.0029",
         "The bath could not be held at 15 °C",
         "VNIIFTRI 0.228726 0.00015",
+        "55 74 C 192 −0.004 −0.00325",  # 192 µV over the 59.159 mV of 25 °C
+        "and 32 degrees of equivalence",
+        "are those of the final report",
+        "table-3.csv",
         "01d65c218052ab7f",  # sha256sum data/ccqm-k19/results.csv
     ):
         assert phrase in text
@@ -94,7 +99,7 @@ def test_the_csv_files_are_the_json_tables(built):
 
 
 def test_the_workbook_has_a_database_sheet_with_a_chart_for_each_level(built):
-    rows = [row[:4] for row in openpyxl.load_workbook(built / "tables.xlsx")["CCQM-K19 37 °C"].values]
+    rows = [row[:4] for row in openpyxl.load_workbook(built / "comparison-ccqm-k19.xlsx")["CCQM-K19 37 °C"].values]
     assert rows[:2] == [("Laboratory", "D", "U below", "U above"), (None, "1", "1", "1")]
     assert rows[3] == pytest.approx(("DPL", 0.0064, 0.0029, 0.0029), abs=5e-5)
     chart = zipfile.ZipFile(built / "tables.xlsx").read("xl/charts/chart3.xml").decode()
@@ -104,6 +109,7 @@ def test_the_workbook_has_a_database_sheet_with_a_chart_for_each_level(built):
 
 def test_another_folder_locale_time_zone_and_number_of_jobs_give_the_same_bytes(built, tmp_path):
     shutil.copytree(DATA / "ccqm-k19", tmp_path / "élsewhere" / "ccqm-k19")
+    shutil.copytree(ROOT / "notebooks" / "ccqm-k19", tmp_path / "notebooks" / "ccqm-k19")
     settings = EPOCH | {"TZ": "Pacific/Kiritimati", "LC_ALL": "C", "PYTHONHASHSEED": "7"}
     assert run("report", "élsewhere/ccqm-k19", "--jobs", 1, "--out", "o", cwd=tmp_path, **settings).returncode == 0
     first, second = files(built), files(tmp_path / "o" / "ccqm-k19")
