@@ -3,7 +3,6 @@
 import math
 import operator
 import re
-from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 from itertools import takewhile
@@ -31,20 +30,28 @@ _CALCULATED = 14  # nobody types this many digits
 _ROUNDING = Context(prec=5000, rounding=ROUND_HALF_UP)
 
 
-@dataclass(frozen=True)
 class _Section:
     """The part of a format that is for one range of numbers."""
 
-    condition: tuple[str, float] | None
-    prefix: str
-    suffix: str
-    whole: tuple[str, ...] = ()  # places for digits, and what stands between them
-    fraction: tuple[str, ...] = ()
-    general: bool = False
-    grouped: bool = False
-    exponent: int = 0  # the number of its digits, in scientific notation
-    percent: int = 0  # how many signs, each of which multiplies by 100
-    thousands: int = 0  # how many commas after the digits, each of which divides by 1000
+    def __init__(self, tokens: list[str]) -> None:
+        self.condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
+        numeric = [i for i, token in enumerate(tokens) if token in _PLACES or re.match(r"(?i)general|e[+-]0", token)]
+        start, stop = (numeric[0], numeric[-1] + 1) if numeric else (len(tokens), len(tokens))
+        if numeric and tokens[start - 1 : start] == ["."]:
+            start -= 1
+        body, marks = tokens[start:stop], list(takewhile(lambda token: token in (",", "."), tokens[stop:]))
+        self.prefix, self.suffix = _literal(tokens[:start]), _literal(tokens[stop + len(marks) :])
+        self.percent = tokens.count("%")  # each of which multiplies by 100
+        self.thousands = marks.count(",")  # each of which divides by 1000
+        self.general = "/" in body or (bool(body) and body[0].lower() == "general")  # 1 1/2 is given as a decimal
+        if self.general:
+            body = []
+        self.exponent = len(body.pop()) - 2 if body and re.match("[eE][+-]", body[-1]) else 0  # how many digits it has
+        point = body.index(".") if "." in body else len(body)
+        self.grouped = "," in body[:point]
+        # Places for digits, and what stands between them.
+        self.whole = [_literal([token]) for token in body[:point] if token != ","]
+        self.fraction = [_literal([token]) for token in body[point + 1 :] if token != ","]
 
 
 def number_cell(value: float, code: str, font: Font, from_1904: bool = False) -> Cell:
@@ -64,19 +71,15 @@ def number_cell(value: float, code: str, font: Font, from_1904: bool = False) ->
 def with_text_format(text: Cell, code: str) -> Cell:
     """The last section of a format may add to a text, or hide it."""
     *others, last = _groups(code)
-    if (
-        text
-        and ("@" in last or len(others) == 3)
-        and (shown := clean(re.sub("(?i)@|general", lambda _: text, _literal(last)))) != text
-    ):
-        return type(text)(text, **vars(text) | {"shown": shown, "doubt": _disguise(shown, text)})
-    return text
+    if not text or ("@" not in last and len(others) != 3):
+        return text
+    shown = clean(re.sub("(?i)@|general", lambda _: text, _literal(last)))
+    return text if shown == text else type(text)(text, **vars(text) | {"shown": shown, "doubt": _disguise(shown, text)})
 
 
 def _disguise(shown: str, text: str) -> str:
-    return (
-        f"its number format shows {quoted(shown) if shown else 'nothing'}, but it is read as {text}. Check which holds."
-    )
+    seen = quoted(shown) if shown else "nothing"
+    return f"its number format shows {seen}, but it is read as {text}. Check which holds."
 
 
 def _formatted(value: float, code: str) -> Stored:
@@ -150,7 +153,7 @@ def _fixed(number: Decimal, section: _Section) -> tuple[str, Decimal]:
     else:
         text = _placed(whole[::-1], [token[::-1] for token in reversed(section.whole)])[::-1]
     if fraction:
-        text += "." + _placed(fraction, list(section.fraction))
+        text += "." + _placed(fraction, section.fraction)
     if section.exponent:
         text += f"E{power:+0{section.exponent + 1}d}"
     return text, rounded
@@ -175,17 +178,17 @@ def _rounded(number: Decimal, place: int) -> Decimal:
 
 def _section_for(value: float, code: str) -> _Section:
     sections = _sections(code)
-    usual = {2: [(">=", 0.0)], 3: [(">", 0.0), ("<", 0.0)]}.get(len(sections), [])
-    for index, section in enumerate(sections):
-        condition = section.condition or (usual[index] if index < len(usual) else None)
-        if not condition or _TESTS[condition[0]](value, condition[1]):
+    usual = {2: [value >= 0, True], 3: [value > 0, value < 0, True]}.get(len(sections), [True])
+    for section, is_usual in zip(sections, usual, strict=False):
+        own = section.condition
+        if _TESTS[own[1]](value, float(own[2])) if own else is_usual:
             return section
-    return _sections("General")[0]
+    return _Section(["General"])
 
 
 @lru_cache(maxsize=1000)
 def _sections(code: str) -> list[_Section]:
-    return [_section(tokens) for tokens in _groups(code)[:3] if "@" not in tokens] or [_section(["General"])]
+    return [_Section(tokens) for tokens in _groups(code)[:3] if "@" not in tokens]
 
 
 @lru_cache(maxsize=1000)
@@ -198,32 +201,6 @@ def _groups(code: str) -> list[list[str]]:
         else:
             groups[-1].append(token)
     return groups
-
-
-def _section(tokens: list[str]) -> _Section:
-    match = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
-    condition = (match[1], float(match[2])) if match else None
-    numeric = [i for i, token in enumerate(tokens) if token in _PLACES or re.match(r"(?i)general|e[+-]0", token)]
-    if not numeric:
-        return _Section(condition, _literal(tokens), "")
-    start, stop = numeric[0], numeric[-1] + 1
-    if tokens[start - 1 : start] == ["."]:
-        start -= 1
-    body, after = tokens[start:stop], tokens[stop:]
-    marks = list(takewhile(lambda token: token in (",", "."), after))
-    thousands, after = marks.count(","), after[len(marks) :]
-    prefix, suffix, percent = _literal(tokens[:start]), _literal(after), tokens.count("%")
-    if "/" in body or body[0].lower() == "general":  # a vulgar fraction is given as a decimal
-        return _Section(condition, prefix, suffix, general=True, percent=percent, thousands=thousands)
-    exponent = len(body.pop()) - 2 if re.match("[eE][+-]", body[-1]) else 0
-    point = body.index(".") if "." in body else len(body)
-    whole, fraction = (
-        tuple(token if token in _PLACES else _literal([token]) for token in part if token != ",")
-        for part in (body[:point], body[point + 1 :])
-    )
-    return _Section(
-        condition, prefix, suffix, whole, fraction, False, "," in body[:point], exponent, percent, thousands
-    )
 
 
 def _literal(tokens: list[str]) -> str:
