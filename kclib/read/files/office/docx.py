@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
-from kclib.read.files.cells import MAX_ROWS, Notice, clean
+from kclib.read.files.cells import MAX_ROWS, clean
 from kclib.read.files.numerals import is_number
 from kclib.read.files.office.docx_text import Words
 from kclib.read.files.office.lettering import footnote_mark, superscript, text_cell
@@ -36,8 +36,8 @@ def read_docx(archive: Archive, main: str) -> list[Sheet]:
         sheet.footnotes = _footnotes(table, words)
         outer = next(table.iterancestors("{*}tbl"), None)
         if outer is not None and any(map(is_number, sheet.cells.values())):
-            text = f"in a cell: the table {quoted(name)} is not read. If its rows belong here, move them."
-            wholes[outer].notices.append(Notice(text, in_print=True))
+            remedy = "If its rows belong here, move them."
+            wholes[outer].warnings.append(f"in a cell: the table {quoted(name)} is not read. {remedy}")
         is_adjacent = next(_paragraphs_beside(table, before=True), None) is None
         if outer not in latest or not _join(latest[outer], sheet, is_adjacent):
             latest[outer] = sheet
@@ -60,7 +60,7 @@ def _join(whole: Sheet, part: Sheet, is_adjacent: bool) -> bool:
     if not (is_next and (is_headless or is_new)):
         if is_next or has_label or is_headless:
             text = f"last row: the table may go on in {quoted(part.name)}, which is not read. If so, join the two."
-            whole.notices.append(Notice(text, in_print=True))
+            whole.warnings.append(text)
         return False
     shift = whole.height - repeated
     for (row, column), found in part.cells.items():
@@ -68,9 +68,9 @@ def _join(whole: Sheet, part: Sheet, is_adjacent: bool) -> bool:
             whole.put((row + shift, column), found)
     whole.merged += [(range(r.start + shift, r.stop + shift), c) for r, c in part.merged if r.start >= repeated]
     whole.footnotes += part.footnotes
-    whole.notices += part.notices
+    whole.warnings += part.warnings
     whole.decisions.append(f"The table is split, and {quoted(part.name)} was joined to it.")
-    part.notices.append(Notice(f"first row: the table seems to begin in {quoted(whole.name)}.", in_print=True))
+    part.warnings.append(f"first row: the table seems to begin in {quoted(whole.name)}.")
     part.hidden = True
     return True
 
@@ -127,8 +127,7 @@ def _names(tables: list[Element], words: Words) -> Iterator[str]:
 
 def _read_table(sheet: Sheet, table: Element, words: Words) -> None:
     if next(table.iter(*_TRACKED), None) is not None:
-        text = "tracked changes: the table is read as if all were accepted. Accept or reject them."
-        sheet.notices.append(Notice(text, in_print=True))
+        sheet.warnings.append("tracked changes: the table is read as if all were accepted. Accept or reject them.")
     cells = list(_cells(sheet.name, table))
     kept = _true_columns(table, {span for _, _, span in cells})
     merged: dict[tuple[int, int], tuple[range, range]] = {}

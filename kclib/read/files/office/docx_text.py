@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from kclib.read.files.cells import clean
 from kclib.read.files.numerals import is_number
 from kclib.read.files.office.lettering import WHITE, Font, Run
-from kclib.read.files.office.zipped_xml import Archive, Element, attribute, attributes, is_on, tag_of
-
-Look = dict[str, str]  # the properties of a run, by their names in Word
+from kclib.read.files.office.zipped_xml import Archive, Element, Look, Styles, attribute, attributes, is_on, tag_of
 
 _CONTAINERS = re.compile(
     "tc|p|r|hyperlink|smartTag|sdt|sdtContent|customXml|ins|moveTo|fldSimple|dir"
@@ -19,6 +17,7 @@ _UNSEEN = re.compile(
 )
 _CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-", "softHyphen": "\xad"}
 _UNREAD = {"drawing": "a picture or a shape", "pict": "a picture or a shape", "object": "an object", "tbl": "a table"}
+_PROPERTIES = ("{*}rPr/*", "{*}basedOn", "{*}pPr/{*}pStyle", "{*}pPr/*/{*}numId")
 _POSITIONS = {"sup": "superscript", "sub": "subscript"}
 _EMPTY_FIELDS = ("FORMTEXT", "XE", "TC", "TA", "SET", "ADDIN", "PRIVATE")
 
@@ -27,8 +26,8 @@ class Words:
     """The text of a document, with its styles, fields and footnotes."""
 
     def __init__(self, archive: Archive, main: str, document: Element) -> None:
-        self._styles = {attribute(style, "styleId"): style for style in archive.xml(archive.linked(main, "styles"))}
-        self._looks: dict[str, Look] = {"": {}}
+        styles = archive.xml(archive.linked(main, "styles"))
+        self._styles = Styles({attribute(style, "styleId"): _properties(style) for style in styles}, "basedOn")
         self._fields = _fields_without_result(document)
         notes = {
             (f"{kind}Reference", attribute(note, "id")): note
@@ -51,7 +50,7 @@ class Words:
         tag = tag_of(element)
         if tag in ("p", "r"):
             own = _properties(element)
-            look = look | self._look(own.get(f"{tag}Style", "")) | own
+            look = look | self._styles[own.get(f"{tag}Style", "")] | own
         elif tag in _POSITIONS:
             look = look | {"vertAlign": _POSITIONS[tag]}
         if tag == "p" and look.get("numId", "0") != "0":
@@ -98,16 +97,9 @@ class Words:
             yield from (Run(between + before if index else before), *self.runs(part, look), Run(after))
         yield Run(end)
 
-    def _look(self, name: str) -> Look:
-        if name not in self._looks:
-            self._looks[name] = {}
-            if (style := self._styles.get(name)) is not None:
-                self._looks[name] = self._look(attribute(style.find("{*}basedOn"), "val")) | _properties(style)
-        return self._looks[name]
-
 
 def _properties(element: Element) -> Look:
-    parts = (part for path in ("{*}rPr/*", "{*}pPr/{*}pStyle", "{*}pPr/*/{*}numId") for part in element.iterfind(path))
+    parts = (part for path in _PROPERTIES for part in element.iterfind(path))
     return {tag_of(part): attribute(part, "val") for part in parts} | attributes(*element.iterfind("{*}rPr/{*}rFonts"))
 
 

@@ -8,7 +8,7 @@ from kclib.read.files.cells import Cell, Unusable, clean
 from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
 from kclib.read.files.office.number_formats import number_cell
 from kclib.read.files.office.sheet import MAX_COLUMNS, PROTECTED, Sheet, add_sheet
-from kclib.read.files.office.zipped_xml import Archive, Element, attribute, attributes, tag_of
+from kclib.read.files.office.zipped_xml import Archive, Element, Look, Styles, attribute, attributes, tag_of
 
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 _TEXTS = ("p", "h", "span", "a", "date", "time", "sheet-name", "title", "file-name")
@@ -21,54 +21,41 @@ def read_ods(archive: Archive) -> list[Sheet]:
     spreadsheet = content.find("{*}body/{*}spreadsheet")
     if spreadsheet is None:
         raise InputError("this OpenDocument file is not a spreadsheet. Save a text document as docx.")
-    styles = _Styles(archive.xml("styles.xml"), content)
+    styles = _styles(archive.xml("styles.xml"), content)
     sheets: list[Sheet] = []
     for table in spreadsheet.iterfind("{*}table"):
-        hidden = styles.of(attribute(table, "style-name")).get("display") == "false"
+        hidden = styles[attribute(table, "style-name")].get("display") == "false"
         _read_table(add_sheet(sheets, attribute(table, "name"), hidden), table, styles)
     return sheets
 
 
-class _Styles:
-    def __init__(self, *roots: Element) -> None:
-        groups = [group for root in roots for group in root if tag_of(group) in ("styles", "automatic-styles")]
-        self._elements = {attribute(style, "name"): style for group in groups for style in group}
-        self._elements.pop("", None)
-        self._properties: dict[str, dict[str, str]] = {}
-        self._formats: dict[str, str] = {}
-
-    def of(self, name: str) -> dict[str, str]:
-        """The attributes of a style and of its groups of properties, with those that it inherits."""
-        if name not in self._properties:
-            self._properties[name] = {}
-            if (style := self._elements.get(name)) is not None:
-                own = attributes(style, *style)
-                self._properties[name] = self.of(own.get("parent-style-name", "")) | own
-        return self._properties[name]
-
-    def font(self, name: str, around: Font) -> Font:
-        style, font = self.of(name), around
-        if position := style.get("text-position", "").partition("%")[0].partition(" ")[0]:
-            height = {"super": 1, "sub": -1}.get(position) or float(position)
-            font = font._replace(raised=height > 0, lowered=height < 0)
-        if line := style.get("text-line-through-type") or style.get("text-line-through-style"):
-            font = font._replace(struck=line != "none")
-        if "font-name" in style:
-            font = font._replace(face=re.sub(r"(?<! )\d$", "", style["font-name"]))
-        if "color" in style:
-            font = font._replace(effect=WHITE if style["color"].lower() == "#ffffff" else "")
-        return font
-
-    def number_format(self, name: str) -> str:
-        """The data style of a cell's style, in Excel's notation."""
-        if name not in self._formats:
-            style = self._elements.get(self.of(name).get("data-style-name", ""))
-            sections = []
+def _styles(*roots: Element) -> Styles:
+    """A style that names a data style also gets that as its `code`, in Excel's notation."""
+    groups = [group for root in roots for group in root if tag_of(group) in ("styles", "automatic-styles")]
+    elements = {attribute(style, "name"): style for group in groups for style in group if attribute(style, "name")}
+    looks = {name: attributes(style, *style) for name, style in elements.items()}
+    for look in looks.values():
+        if "data-style-name" in look:
+            style, sections = elements.get(look["data-style-name"]), []
             for case in [] if style is None else style.iterfind("{*}map"):
                 condition = attribute(case, "condition").replace("value()", "").replace("!=", "<>")
-                sections.append(f"[{condition}]{_section(self._elements.get(attribute(case, 'apply-style-name')))}")
-            self._formats[name] = ";".join([*sections, _section(style)])
-        return self._formats[name]
+                sections.append(f"[{condition}]{_section(elements.get(attribute(case, 'apply-style-name')))}")
+            look["code"] = ";".join([*sections, _section(style)])
+    return Styles(looks, "parent-style-name")
+
+
+def _font(look: Look, font: Font) -> Font:
+    """The font within one that is around it."""
+    if position := look.get("text-position", "").partition("%")[0].partition(" ")[0]:
+        height = {"super": 1, "sub": -1}.get(position) or float(position)
+        font = font._replace(raised=height > 0, lowered=height < 0)
+    if line := look.get("text-line-through-type") or look.get("text-line-through-style"):
+        font = font._replace(struck=line != "none")
+    if "font-name" in look:
+        font = font._replace(face=re.sub(r"(?<! )\d$", "", look["font-name"]))
+    if "color" in look:
+        font = font._replace(effect=WHITE if look["color"].lower() == "#ffffff" else "")
+    return font
 
 
 def _section(style: Element | None) -> str:
@@ -98,7 +85,7 @@ def _digits(part: Element) -> str:
     return code + "," * attribute(part, "display-factor").count("000")
 
 
-def _read_table(sheet: Sheet, table: Element, styles: _Styles) -> None:
+def _read_table(sheet: Sheet, table: Element, styles: Styles) -> None:
     column_styles: dict[int, str] = {}
     for column, columns in _repeated(table.iter("{*}table-column"), "number-columns-repeated"):
         existing = range(columns.start, min(columns.stop, MAX_COLUMNS))
@@ -133,15 +120,15 @@ def _repeated(elements: Iterator[Element], name: str) -> Iterator[tuple[Element,
         yield element, indices
 
 
-def _content(cell: Element, own: dict[str, str], style: str, styles: _Styles) -> Cell:
-    font = styles.font(style, Font())
+def _content(cell: Element, own: dict[str, str], style: str, styles: Styles) -> Cell:
+    font = _font(styles[style], Font())
     # LibreOffice marks an error in a second value-type attribute, of its own namespace.
     is_error = any(key.endswith("}value-type") and value == "error" for key, value in cell.items())
     kind = own.get("value-type")
     if is_error or ("formula" in own and not kind and not len(cell)):
         return Unusable(clean("".join(cell.itertext())) or "=…")
     if kind in ("float", "percentage", "currency") and "value" in own:
-        number_format = styles.number_format(style)
+        number_format = styles[style].get("code", "General")
         if kind == "percentage" and not re.search(r"(?<!\\)%", number_format):
             number_format = "General%"
         return number_cell(float(own["value"]), number_format, font)
@@ -154,8 +141,8 @@ def _content(cell: Element, own: dict[str, str], style: str, styles: _Styles) ->
     return text_cell(runs or [Run(own.get("string-value", ""), font)])
 
 
-def _runs(element: Element, around: Font, styles: _Styles) -> Iterator[Run]:
-    font = styles.font(attribute(element, "style-name"), around)
+def _runs(element: Element, around: Font, styles: Styles) -> Iterator[Run]:
+    font = _font(styles[attribute(element, "style-name")], around)
     tag = tag_of(element)
     yield Run(_SPACES.get(tag) or element.text or "", font, "" if tag in (*_TEXTS, *_SPACES) else f"the element {tag}")
     for child in element:

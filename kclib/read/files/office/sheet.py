@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
-from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Cell, Notice, clean, column_letter
+from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Cell, clean, column_letter
 
 Place = tuple[int, int]  # row and column, from 0
 
@@ -26,7 +26,7 @@ class Sheet:
     hidden_columns: set[int] = field(default_factory=set)
     drawings: list[Place] = field(default_factory=list)  # where a picture, a shape or a form control begins
     footnotes: list[str] = field(default_factory=list)  # those outside the cells, each starting with its mark
-    notices: list[Notice] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # of the whole table, whichever rows count
     decisions: list[str] = field(default_factory=list)
 
     def put(self, place: Place, text: Cell) -> None:

@@ -21,7 +21,8 @@ def grid_from(file: File, sheet: Sheet) -> Grid:
     for (row, column), text in cells.items():
         if text:
             rows.setdefault(row, {})[column] = text
-    notices = [*sheet.notices, *_concealed(sheet, rows), *_doubts(cells), *_marks(cells, rows, sheet.footnotes)]
+    notices = [Notice(text, in_print=True) for text in sheet.warnings]
+    notices += [*_concealed(sheet, rows), *_doubts(cells), *_marks(cells, rows, sheet.footnotes)]
     copies = spread(rows, sheet.merged, notices)
     width = 1 + max(chain(*rows.values()), default=0)
     for (row, column), (top, left) in copies.items():

@@ -33,7 +33,15 @@ def read_xls(data: bytes) -> list[Sheet]:
     sheets: list[Sheet] = []
     for index in range(book.nsheets):
         source = book.sheet_by_index(index)
-        _read_sheet(add_sheet(sheets, source.name, hidden=bool(source.visibility)), source, codes)
+        sheet = add_sheet(sheets, source.name, hidden=bool(source.visibility))
+        sheet.merged = [(range(top, bottom), range(left, right)) for top, bottom, left, right in source.merged_cells]
+        sheet.hidden_rows = {row for row, about in source.rowinfo_map.items() if about.hidden}
+        sheet.hidden_columns = {column for column, about in source.colinfo_map.items() if about.hidden}
+        for row in range(source.nrows):
+            for column, value in enumerate(source.row_values(row)):
+                if value != "":
+                    changes = source.rich_text_runlist_map.get((row, column), [])
+                    sheet.put((row, column), _content(book, source.cell(row, column), codes, changes))
         book.unload_sheet(index)
     return sheets
 
@@ -51,17 +59,6 @@ def _workbook_stream(data: bytes) -> bytes:
         if not 0 < container.get_size(name) <= len(data) or container.root.size > len(data):
             raise ValueError("a stream is empty, or larger than the file")
         return container.openstream(name).read()
-
-
-def _read_sheet(sheet: Sheet, source: xlrd.sheet.Sheet, codes: dict[int, str]) -> None:
-    sheet.merged = [(range(top, bottom), range(left, right)) for top, bottom, left, right in source.merged_cells]
-    sheet.hidden_rows = {row for row, about in source.rowinfo_map.items() if about.hidden}
-    sheet.hidden_columns = {column for column, about in source.colinfo_map.items() if about.hidden}
-    for row in range(source.nrows):
-        for column, value in enumerate(source.row_values(row)):
-            if value != "":
-                changes = source.rich_text_runlist_map.get((row, column), [])
-                sheet.put((row, column), _content(source.book, source.cell(row, column), codes, changes))
 
 
 def _content(book: xlrd.Book, cell: xlrd.sheet.Cell, codes: dict[int, str], changes: list[tuple[int, int]]) -> Cell:

@@ -5,11 +5,12 @@ know, and makes every cell that a range names.
 """
 
 import re
+from functools import cache
 
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.escape import unescape
 
-from kclib.read.files.cells import Cell, Notice, Unusable, clean
+from kclib.read.files.cells import Cell, Unusable, clean
 from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
 from kclib.read.files.office.number_formats import BUILT_IN, number_cell, with_text_format
 from kclib.read.files.office.sheet import MAX_COLUMNS, Sheet, add_sheet
@@ -38,7 +39,7 @@ class _Book:
 
     def __init__(self, archive: Archive, main: str, workbook: Element) -> None:
         self.strings = archive.xml(archive.linked(main, "sharedStrings")).findall("{*}si")
-        self.texts: dict[tuple[Element, Font], Cell] = {}  # many cells may share one long text
+        self.text = cache(lambda source, font: text_cell(_runs(source, font)))  # many cells may share one long text
         self.from_1904 = is_on(attribute(workbook.find("{*}workbookPr"), "date1904", "0"))
         self.never_calculated = is_on(attribute(workbook.find("{*}calcPr"), "fullCalcOnLoad", "0"))
         styles = archive.xml(archive.linked(main, "styles"))
@@ -68,9 +69,7 @@ class _Book:
             return number_cell(float(value), code, font, self.from_1904)
         source = self.strings[int(value)] if kind == "s" and value else cell.find("{*}is")
         if source is not None:
-            if (source, font) not in self.texts:
-                self.texts[source, font] = text_cell(_runs(source, font))
-            return with_text_format(self.texts[source, font], code)
+            return with_text_format(self.text(source, font), code)
         if kind == "b" and value:
             value = str(is_on(value))
         if kind == "d":
@@ -111,7 +110,7 @@ def _read_sheet(sheet: Sheet, root: Element, book: _Book) -> None:
     for rules in root.iterfind("{*}conditionalFormatting"):
         if any(rule.get("dxfId") in book.telling for rule in rules):
             text = "conditional formatting may strike through or change what is shown, and is not applied."
-            sheet.notices.append(Notice(f"cells {rules.get('sqref')}: {text}", in_print=True))
+            sheet.warnings.append(f"cells {rules.get('sqref')}: {text}")
     row = -1
     for line in root.iterfind("{*}sheetData/{*}row"):
         row, column = int(line.get("r", row + 2)) - 1, -1

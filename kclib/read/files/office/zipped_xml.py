@@ -10,7 +10,9 @@ from lxml.etree import _Element as Element
 
 from kclib.errors import InputError
 
-__all__ = ["Archive", "Element", "attribute", "attributes", "is_on", "tag_of"]
+__all__ = ["Archive", "Element", "Look", "Styles", "attribute", "attributes", "is_on", "tag_of"]
+
+Look = dict[str, str]  # the properties of a style, or of a piece of text
 
 MAX_UNPACKED = 50 * 10**6
 # A parsed element takes 30 times the bytes of the shortest tag. No office program fits this many into MAX_UNPACKED.
@@ -68,6 +70,19 @@ class Archive:
 
     def linked(self, name: str, kind: str) -> str:
         return dict(self.links(name).values()).get(kind, "")
+
+
+class Styles(dict[str, Look]):
+    """The look of each style, with what it inherits from the style that its property `parent` names."""
+
+    def __init__(self, own: dict[str, Look], parent: str) -> None:
+        super().__init__({"": {}})
+        self._own, self._parent = own, parent
+
+    def __missing__(self, name: str) -> Look:
+        own = self[name] = self._own.get(name, {})  # so that a circle of parents ends
+        self[name] = self[own.get(self._parent, "")] | own
+        return self[name]
 
 
 def tag_of(element: Element) -> str:
