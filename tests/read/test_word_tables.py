@@ -85,6 +85,16 @@ def test_an_annex_keeps_its_marks_and_their_footnotes(study):
     assert (annex.rows, annex.note) == ((("CO₂", "1.50ᵃ"),), "ᵃ By difference.")
 
 
+def test_a_footnote_keeps_its_powers_and_symbols_and_loses_what_is_struck(study):
+    note = (
+        run("a", RAISED) + run(" Times 10") + run("3", RAISED) + run(", in ") + run("k", "<w:rPr><w:strike/></w:rPr>")
+    )
+    note += run("m", '<w:rPr><w:rFonts w:ascii="Symbol"/></w:rPr>') + run("g.")
+    files = {"a.docx": document([["Gas", "Mass"], ["CO", run("1.50") + run("a", RAISED)]], note)}
+    (annex,) = study(root='annexes = [{file = "a.docx"}]', files=files).comparisons[0].annexes
+    assert annex.note == "ᵃ Times 10³, in μg."
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

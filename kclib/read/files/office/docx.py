@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
-from kclib.read.files.cells import MAX_ROWS, clean
+from kclib.read.files.cells import MAX_ROWS, as_shown, clean
 from kclib.read.files.numerals import is_number
 from kclib.read.files.office.docx_text import Words
 from kclib.read.files.office.lettering import footnote_mark, superscript, text_cell
@@ -77,13 +77,18 @@ def _join(whole: Sheet, part: Sheet, is_adjacent: bool) -> bool:
 
 def _footnotes(table: Element, words: Words) -> list[str]:
     """Those that the table's cells refer to, and the paragraphs under it that start with a mark."""
+
+    def shown(paragraph: Element) -> str:
+        return as_shown(text_cell(list(words.runs(paragraph, {}))))
+
     notes = map(words.notes.__getitem__, table.iter("{*}footnoteReference", "{*}endnoteReference"))
-    found = [f"{superscript(mark)} {' '.join(map(words.text, note))}" for mark, note in notes if note is not None]
+    found = [f"{superscript(mark)} {' '.join(map(shown, note))}" for mark, note in notes if note is not None]
     for paragraph in _paragraphs_beside(table, before=False):
-        text = words.text(paragraph)
+        text = shown(paragraph)
         first = next((run for run in words.runs(paragraph, {}) if run.text.strip()), None)
         if first and first.font.raised:
-            found.append(clean(f"{superscript(clean(first.text))} {text.removeprefix(clean(first.text))}"))
+            mark = superscript(clean(first.text))
+            found.append(clean(f"{mark} {text.removeprefix(mark)}"))
         elif footnote_mark(text, certain=True):
             found.append(text)
         elif not re.match(r"(?i)notes?\b", text):
