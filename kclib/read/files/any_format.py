@@ -7,7 +7,7 @@ from kclib.read.faults import listed, quoted, shortened
 from kclib.read.files.cells import Grid, fold
 from kclib.read.files.delimited import read_delimited
 from kclib.read.files.encoding import decode
-from kclib.read.files.nicob import is_nicob, read_nicob
+from kclib.read.files.nicob import read_nicob
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
 
@@ -16,7 +16,8 @@ def grids_of(file: File) -> list[Grid]:
     """The table of a text file, or every sheet of a workbook, or every table of a Word file."""
     if not file.data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         text, decisions = decode(file)
-        return [(read_nicob if is_nicob(file, text) else read_delimited)(file, text, decisions)]
+        is_nicob = file.name.lower().endswith(".ncb") or text.lstrip().startswith("NICOB version")
+        return [(read_nicob if is_nicob else read_delimited)(file, text, decisions)]
     try:
         from kclib.read.files.office import read_office  # slow to import, and most tables are text
     except Exception as error:  # a library that does not load, for whatever reason, is no fault of the file

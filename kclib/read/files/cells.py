@@ -98,16 +98,14 @@ class Grid:
 
     def warnings(self, but_rows: Collection[int] = (), but_columns: Collection[int] = ()) -> list[str]:
         """The notices for a report, but for those about rows (by number) or columns (by index) that do not count."""
-        ignored = set(but_columns)
+        name, ignored = self._within(self.file.name), set(but_columns)
         lines = [
-            f"{self._within(self.file.name)}, {notice.text}"
+            f"{name}, {notice.text}"
             for notice in self.notices
             if notice.row not in but_rows and not (notice.columns and notice.columns <= ignored)
         ]
         if len(lines) > MAX_FAULTS:
-            lines[MAX_FAULTS:] = [
-                f"{self._within(self.file.name)}: there are {len(lines) - MAX_FAULTS} more such warnings."
-            ]
+            lines[MAX_FAULTS:] = [f"{name}: there are {len(lines) - MAX_FAULTS} more such warnings."]
         return lines
 
     def _within(self, file: str) -> str:

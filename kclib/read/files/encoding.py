@@ -1,22 +1,14 @@
 """Bytes to text."""
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 
 from kclib.errors import InputError
 from kclib.read.faults import listed
 from kclib.read.files.opening import File
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-    codecs.BOM_UTF8: "UTF-8",
-}
 _SAMPLE = 200_000
 _SYMBOLS = "\xa0°±µ²³¹·×–—‘’“”„«»…•€§‰†‡®©™½№"
 _REMEDY = 'Save the file as UTF-8 (in Excel, "CSV UTF-8").'
@@ -41,9 +33,10 @@ def decode(file: File) -> tuple[str, list[str]]:
 
 
 def _unicode_form(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
+    # UTF-32's little-endian byte order mark begins with UTF-16's, so it comes first.
+    for encoding in ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE", "UTF-8"):
+        if data.startswith("\ufeff".encode(encoding)):
+            return re.sub("-[LB]E", "", encoding)
     even, odd = data[0:2000:2], data[1:2000:2]
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "UTF-16-LE"
@@ -61,12 +54,10 @@ def _code_page(file: File, line: int) -> tuple[str, str]:
     """A file does not name its code page, so take one only where the others give nonsense."""
     readings = {}
     for name, (codec, is_plausible) in _CODE_PAGES.items():
-        try:
+        with suppress(UnicodeDecodeError):
             text = file.data.decode(codec)
-        except UnicodeDecodeError:
-            continue
-        if is_plausible(text[:_SAMPLE]):
-            readings[name] = text
+            if is_plausible(text[:_SAMPLE]):
+                readings[name] = text
     # A lone accented letter is also some Cyrillic letter, or half a Chinese one.
     if len(readings) == 1 or "Windows-1252" in readings:
         name = next(iter(readings))
@@ -90,20 +81,16 @@ def _is_cyrillic(text: str) -> bool:
     return not nonsense and all(re.match("[А-яЁёІіЇїЄє]", char) for char in _foreign(text))
 
 
-def _is_everyday(codec: str, *ranges: tuple[int, int]) -> Callable[[str], bool]:
+def _is_everyday(text: str, codec: str, *ranges: tuple[int, int]) -> bool:
     """Whether a text keeps to the rows of a national standard that hold its everyday characters."""
-
-    def test(text: str) -> bool:
-        codes = [char.encode(codec, "replace") for char in _foreign(text)]
-        return all(len(code) == 2 and any(low <= code[0] <= high for low, high in ranges) for code in codes)
-
-    return test
+    codes = [char.encode(codec, "replace") for char in _foreign(text)]
+    return all(len(code) == 2 and any(low <= code[0] <= high for low, high in ranges) for code in codes)
 
 
 _CODE_PAGES: dict[str, tuple[str, Callable[[str], bool]]] = {
     "Windows-1252": ("cp1252", _is_western),
     "Windows-1251": ("cp1251", _is_cyrillic),
-    "GBK": ("gbk", _is_everyday("gb2312", (0xA1, 0xA3), (0xA6, 0xA6), (0xB0, 0xD7))),
-    "Shift JIS": ("cp932", _is_everyday("cp932", (0x81, 0x98))),
-    "EUC-KR": ("cp949", _is_everyday("euc_kr", (0xA1, 0xA3), (0xA5, 0xA7), (0xB0, 0xC8))),
+    "GBK": ("gbk", lambda text: _is_everyday(text, "gb2312", (0xA1, 0xA3), (0xA6, 0xA6), (0xB0, 0xD7))),
+    "Shift JIS": ("cp932", lambda text: _is_everyday(text, "cp932", (0x81, 0x98))),
+    "EUC-KR": ("cp949", lambda text: _is_everyday(text, "euc_kr", (0xA1, 0xA3), (0xA5, 0xA7), (0xB0, 0xC8))),
 }

@@ -8,10 +8,6 @@ from kclib.read.files.opening import File
 _COLUMNS = {"lablabels": "lab", "mean": "value", "se": "u", "df": "dof"}
 
 
-def is_nicob(file: File, text: str) -> bool:
-    return file.name.lower().endswith(".ncb") or text.lstrip().startswith("NICOB version")
-
-
 def read_nicob(file: File, text: str, decisions: list[str]) -> Grid:
     """A grid whose row n is the nth entry of each list."""
     keys: dict[str, str] = {}
