@@ -121,12 +121,11 @@ def test_a_change_renews_the_reports_that_used_it_and_runs_cells_only_if_they_di
 
 def test_the_provenance_lists_what_was_read_even_after_its_own_cell(workspace):
     text = " ".join(pages("reports/s/comparison-a.pdf"))
-    listed = dict(re.findall(r"((?:notebooks/s/our )?\S+) ([0-9a-f]{64})", text))
+    listed = dict(re.findall(r"((?:notebooks/s/our |study.toml .the keys )?\S+) ([0-9a-f]{64})", text))
     places = {name: f"data/s/{name}" for name in ("a.csv", "text.md", "bottles.csv")}
     places |= {name: name for name in ("up.csv", "notebooks/s/helper.py", "notebooks/s/our labs.csv")}
-    assert {name: sha for name, sha in listed.items() if "toml" not in name and "settings" not in name} == {
-        name: hashlib.sha256(Path(place).read_bytes()).hexdigest() for name, place in places.items()
-    }
+    assert listed.pop("study.toml (the keys used)")
+    assert listed == {name: hashlib.sha256(Path(place).read_bytes()).hexdigest() for name, place in places.items()}
 
 
 def test_changed_markdown_gives_the_files_of_a_fresh_build_and_runs_no_cell(workspace, monkeypatch):
