@@ -135,6 +135,6 @@ def test_edits_are_listed_with_a_warning_and_no_edit_is_silent(tmp_path):
     assert show.edits(kclib.evaluate(data.with_results("k", frame))) == []
     frame.loc[frame.lab == "B", "status"] = "excluded"
     text, shown = show.edits(kclib.evaluate(data.with_results("k", frame)))
-    assert "the other reports come from the files, and lack these edits" in text.markdown
+    assert "other reports come from the files, and lack these edits" in text.markdown
     assert "edited" in text.warning
     assert ["B", "status", "included", "excluded"] in shown.rows

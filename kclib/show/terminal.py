@@ -17,6 +17,7 @@ from kclib.study import Study
 
 _PLACE = ["comparison", "measurand", "level", "unit"]
 _HEADS = {"birge": "Birge", "mark": "", "U95_mean": "U95 of mean", "source": "printed in", "quantity": "figure"}
+_HEADS |= {"rests_on": "rests on"}
 
 
 def as_json(tables: Mapping[str, pd.DataFrame]) -> str:

@@ -14,7 +14,9 @@ from studies import result, results, root, row, study
 @pytest.mark.parametrize("name", ["unequal u", "all, where one is dominant", "ν = 2", "one anchor, capability"])
 def test_each_test_flags_few_unbiased_laboratories(name):
     most = 0.06 + 2 * np.sqrt(0.06 * 0.94 / 200)  # two standard errors of a rate of 6 %
-    assert rates(replace(DESIGNS[name], tau=2), 200).max(axis=None) < most
+    # Either pool makes about 200 independent studies of five families: linked laboratories share their anchor and τ.
+    size = 1000 if DESIGNS[name].linking else 200
+    assert rates(replace(DESIGNS[name], tau=2), size).max(axis=None) < most
 
 
 def test_a_steady_bias_of_2u_over_five_families_is_found_about_nine_times_in_ten():

@@ -26,7 +26,7 @@ METHODS = {
 }
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 SCALED = ["value", "u", "U95", "low", "high", "tau", "x", "u_x", "d", "error_d", "error_U95"]
-SCALED += ["u_min", "V", "u_V", "scale", "mean", "U95_mean"]
+SCALED += ["u_min", "V", "u_V", "scale", "mean", "U95_mean", "U95_full"]
 
 
 @pytest.fixture(autouse=True)
