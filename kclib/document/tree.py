@@ -1,8 +1,10 @@
 """A report's content, as every writer receives it."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from xml.etree.ElementTree import Element
 
+from kclib.dates import today
 from kclib.document.blocks import Title
 from kclib.document.elements import plain, svg_source
 
@@ -18,6 +20,10 @@ class Document:
     footnotes: list[Element] = field(default_factory=list)
     contents: list[Element] = field(default_factory=list)
     cited: list[str] = field(default_factory=list)  # the BibTeX of each work
+
+    def day(self) -> date:
+        """The date in a file's properties."""
+        return date.fromisoformat(self.title.date) if self.title.date else today()
 
     def text(self) -> str:
         """All that needs a font, the labels of figures included."""

@@ -9,7 +9,7 @@ from IPython.core.formatters import DisplayFormatter
 from kclib.document.blocks import Column, References, Table
 from kclib.document.elements import plain
 from kclib.document.text.from_markdown import inline
-from kclib.document.word import styles
+from kclib.document.word.ooxml import render
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_reference_does_not_double_its_word(report):
 
 
 def test_words_footnote_calls_have_a_colour_so_that_none_reads_as_a_power():
-    (style,) = re.findall(r'w:styleId="FootnoteReference">.*?</w:style>', styles.part())
+    (style,) = re.findall(r'(?s)w:styleId="FootnoteReference">.*?</w:style>', render("styles.xml"))
     assert "<w:color " in style
 
 

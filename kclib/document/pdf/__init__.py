@@ -1,13 +1,12 @@
 """The report as PDF/A."""
 
-from datetime import UTC, date, datetime, time
+from datetime import UTC, datetime, time
 from functools import partial
 from hashlib import sha256
 from xml.etree.ElementTree import Element
 
 from typst import TypstError
 
-from kclib.dates import today
 from kclib.document.elements import element, problem, with_next
 from kclib.document.pdf import compiler
 from kclib.document.pdf.body import Writer
@@ -51,8 +50,7 @@ def _compile(document: Document, parts: list[Element], missing: set[str]) -> byt
     source = opening + _body(document, plan, writer)
     while has_figures and plan.improve(*compiler.ask(source, writer.files, _POSITIONS)):
         source = opening + _body(document, plan, writer)
-    day = date.fromisoformat(document.title.date) if document.title.date else today()
-    return compiler.pdf(source, writer.files, int(datetime.combine(day, time(), UTC).timestamp()))
+    return compiler.pdf(source, writer.files, int(datetime.combine(document.day(), time(), UTC).timestamp()))
 
 
 def _body(document: Document, plan: Plan, writer: Writer) -> str:

@@ -16,15 +16,17 @@ from kclib.document.elements import (
 )
 from kclib.document.fonts import text_width
 from kclib.document.tree import Document
-from kclib.document.word import lists, styles, tables
+from kclib.document.word import sizes, tables
 from kclib.document.word.captions import caption, caption_height
-from kclib.document.word.ooxml import TAB, Block, Paragraph, part, run, tag, text_run
+from kclib.document.word.ooxml import TAB, Block, Paragraph, half_points, run, tag, text_run
 from kclib.document.word.runs import NOTE_MARK, Look, Runs
-from kclib.document.word.styles import TEXT_WIDTH
+from kclib.document.word.sizes import TEXT_WIDTH
 
 _CODE_WIDTH = 0.6  # em
 _SMALLEST_CODE = 6.5
 _AROUND_FIGURE = 24  # points of space, above it and about its caption
+_UNNUMBERED, _ANNEXES, _BULLETS, _ORDERED = 0, 2, 3, 4  # the ids of numbering.xml
+_STARTS = range(32768)  # of a list, as far as Word counts
 
 
 class Place(NamedTuple):
@@ -40,7 +42,7 @@ class Body:
         self._document = document
         self._cell = "The title"
         self.runs = Runs([*document.parts, *document.footnotes], lambda what: document.warn(self._cell, what))
-        self.lists = lists.Lists()
+        self.lists: dict[int, tuple[int, int]] = {}  # the level and the start of each numbered list, by its id
 
     def parts(self) -> list[Block]:
         blocks: list[Block] = []
@@ -52,20 +54,17 @@ class Body:
                 blocks[-1].after = 14
         return blocks
 
-    def footnotes(self) -> str:
+    def footnotes(self) -> list[list[Block]]:
         """The notes that `parts` has called."""
-        notes = [
-            tag("w:footnote", tag("w:p", run(f"<w:{kind}/>")), type=kind, id=number)
-            for number, kind in ((-1, "separator"), (0, "continuationSeparator"))
-        ]
+        notes = []
         by_id = {note.attrib["id"]: note for note in self._document.footnotes}
         for number, name in enumerate(self.runs.called, 1):
             self._cell = f"Footnote {number}"
             blocks = self._flow(by_id[name], Place("FootnoteText"))
             first = _opening(blocks, "FootnoteText")
             first.content = run("<w:footnoteRef/>", NOTE_MARK) + text_run(" ") + first.content
-            notes.append(tag("w:footnote", *map(str, blocks), id=number))
-        return part("w:footnotes", *notes)
+            notes.append(blocks)
+        return notes
 
     def _block(self, node: Element, place: Place) -> list[Block]:
         indent = place.indent or None
@@ -113,20 +112,22 @@ class Body:
         level = int(node.tag[1]) - 2
         heading = Paragraph(self.runs.bookmark(node, self.runs.inside(words)), f"Heading{level + 1}")
         if not label:
-            heading.numbering, heading.left = (lists.UNNUMBERED, 0), 0
+            heading.numbering, heading.left = (_UNNUMBERED, 0), 0
         elif not label[0].isdigit():
-            heading.numbering = (lists.ANNEXES, level)
+            heading.numbering = (_ANNEXES, level)
         return heading
 
     def _list(self, node: Element, place: Place) -> list[Block]:
-        level = min(place.depth, lists.LEVELS - 1)
+        level = min(place.depth, sizes.LEVELS - 1)
         start = int(node.get("start", 1))
-        if start not in lists.STARTS:
+        number = _BULLETS
+        if start not in _STARTS:
             self.runs.warn(f"the numbers of a list that starts at {start} in the Word file")
-        numbered = node.tag == "ol" and start in lists.STARTS
-        number = self.lists.ordered(level, start) if numbered else lists.BULLETS
+        elif node.tag == "ol":
+            number = _ORDERED + len(self.lists)
+            self.lists[number] = (level, start)
         style = "ListParagraph" if place.style == "BodyText" else place.style
-        inside = Place(style, min(place.indent + lists.INDENT, TEXT_WIDTH / 2), place.depth + 1)
+        inside = Place(style, min(place.indent + sizes.INDENT, TEXT_WIDTH / 2), place.depth + 1)
         blocks: list[Block] = []
         for item in node:
             content = self._flow(item, inside)
@@ -141,13 +142,14 @@ class Body:
         """Printed text is set smaller before its lines are wrapped, since they may be columns."""
         lines = self.runs.printable(text).expandtabs().split("\n")
         fits = int(2 * room / (_CODE_WIDTH * max(1, *map(len, lines)))) / 2
-        look = styles.size(max(fits, _SMALLEST_CODE)) if fits < styles.CODE_SIZE else ""
+        size = half_points(max(fits, _SMALLEST_CODE))
+        look = tag("w:sz", val=size) + tag("w:szCs", val=size) if fits < sizes.CODE_SIZE else ""
         return run("<w:br/>", look).join(text_run(line, look) for line in lines)
 
     def _figure(self, node: Element, place: Place) -> list[Block]:
         shown = element("span", "", *(child for child in node if child.tag != "figcaption"))
         # A figure of a little more than half a page would have most pages to itself.
-        half_page = styles.TEXT_HEIGHT / 2 - caption_height(node) - _AROUND_FIGURE
+        half_page = sizes.TEXT_HEIGHT / 2 - caption_height(node) - _AROUND_FIGURE
         content = self.runs.inside(shown, Look(room=TEXT_WIDTH - place.indent, height=half_page))
         picture = Paragraph(content, "Figure", left=place.indent or None)
         below = caption(node, self.runs)
@@ -165,7 +167,7 @@ class Body:
             return [formula]
         # Beside a tab, Word would set the formula small, as it does within a line.
         number = Paragraph(self.runs.label(node, label), "Equation", align="right")
-        return tables.numbered_formula(formula, number, (text_width(label) + 1) * styles.TEXT_SIZE)
+        return tables.numbered_formula(formula, number, (text_width(label) + 1) * sizes.TEXT_SIZE)
 
 
 def _tied(blocks: list[Block], node: Element, following: Element | None) -> list[Block]:

@@ -7,7 +7,7 @@ from kclib.document.elements import plain, split_label
 from kclib.document.fonts import text_width
 from kclib.document.word.ooxml import Paragraph, text_run
 from kclib.document.word.runs import Look, Runs
-from kclib.document.word.styles import CAPTION_SIZE, TEXT_WIDTH
+from kclib.document.word.sizes import CAPTION_SIZE, TEXT_WIDTH
 
 
 def caption(figure: Element, runs: Runs) -> Paragraph | None:

@@ -9,7 +9,7 @@ from kclib.document.elements import plain
 from kclib.document.pdf import compiler, tables
 from kclib.document.pdf.body import Writer
 from kclib.document.word.ooxml import FORBIDDEN
-from kclib.document.word.styles import TABLE_SIZES, TEXT_WIDTH
+from kclib.document.word.sizes import TABLE_SIZES, TEXT_WIDTH
 
 _WIDEST_GAP = 17  # points. The rest stays within the cell, for a word that someone adds
 _SLACK = 1.5  # for what the measuring gets wrong

@@ -1,14 +1,15 @@
 """MathML as Word's own equations (OMML)."""
 
 from collections.abc import Callable, Iterable, Iterator
+from html import escape
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import element
 from kclib.document.math.signs import ACCENTS, LARGE, RELATIONS, SIGNS
-from kclib.document.word.ooxml import escape, tag
-from kclib.document.word.styles import MATH_FONT, TEXT_FONT, fonts
+from kclib.document.word.ooxml import tag
 
+_TEXT_FONT, _MATH_FONT = "Times New Roman", "Cambria Math"  # as in the templates
 _ACCENTS = ACCENTS | {"¯": "\u0305"}  # Word knows only the long bar
 _SPACES = {"\u2003": 1, "\u2002": 1 / 2, "\u2005": 1 / 4, "\u2009": 1 / 6}  # in ems
 _NOTHING = "\u200b"
@@ -85,7 +86,7 @@ class Equations:
     def _token(self, node: Element) -> str:
         text = self._printable(node.text or "")
         if node.tag == "mtext":
-            return _text(text, TEXT_FONT)
+            return _text(text, _TEXT_FONT)
         if node.get("style"):
             return _run(text, look="<w:i/>")
         if node.tag == "mn" and text.replace(".", "", 1).isdecimal():
@@ -176,14 +177,15 @@ def _words(row: Iterable[Element]) -> Iterator[Element]:
             yield from nodes
 
 
-def _run(text: str, properties: str = "", font: str = MATH_FONT, look: str = "") -> str:
+def _run(text: str, properties: str = "", font: str = _MATH_FONT, look: str = "") -> str:
     if not text:
         return ""
-    content = tag("m:t", escape(text), xml_space="preserve")
-    return tag("m:r", tag("m:rPr", properties) if properties else "", tag("w:rPr", fonts(font), look), content)
+    content = f'<m:t xml:space="preserve">{escape(text, quote=False)}</m:t>'
+    face = tag("w:rFonts", ascii=font, hAnsi=font, cs=font)
+    return tag("m:r", tag("m:rPr", properties) if properties else "", tag("w:rPr", face, look), content)
 
 
-def _text(text: str, font: str = MATH_FONT) -> str:
+def _text(text: str, font: str = _MATH_FONT) -> str:
     """Upright, and with no spacing of its own."""
     return _run(text, "<m:nor/>", font)
 

@@ -1,43 +1,15 @@
-"""Word's XML as strings. Text gets into it only through `escape`, so a name stays a name."""
+"""Word's XML as strings. Text gets into it only through `escape` or a template, so a name stays a name."""
 
 import re
 from dataclasses import dataclass
+from html import escape
 
-NAMESPACES = {
-    "w": "http://schemas.openxmlformats.org/wordprocessingml/2006/main",
-    "m": "http://schemas.openxmlformats.org/officeDocument/2006/math",
-    "r": "http://schemas.openxmlformats.org/officeDocument/2006/relationships",
-    "wp": "http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing",
-    "a": "http://schemas.openxmlformats.org/drawingml/2006/main",
-    "pic": "http://schemas.openxmlformats.org/drawingml/2006/picture",
-}
-DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from kclib.document.word import sizes
+
 # The characters that XML cannot hold in any form.
 FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
-
-
-def escape(text: str) -> str:
-    return FORBIDDEN.sub("\ufffd", text).translate(_ESCAPES)
-
-
-def tag(name: str, /, *children: str, **attributes: object) -> str:
-    """An element around XML. As the standard has it, attributes of `w:` and `m:` elements share their prefix.
-
-    Elsewhere, write `r_id` for `r:id`.
-    """
-    start = name
-    prefix = name[:2] if name.startswith(("w:", "m:")) else ""
-    for key, value in attributes.items():
-        key = key.replace("_", ":") if "_" in key else prefix + key
-        start += f' {key}="{escape(value) if isinstance(value, str) else value}"'
-    content = "".join(children)
-    return f"<{start}>{content}</{name}>" if content else f"<{start}/>"
-
-
-def part(name: str, *children: str) -> str:
-    """The root element of one file in the package."""
-    return tag(name, *children, **{f"xmlns_{prefix}": uri for prefix, uri in NAMESPACES.items()})
 
 
 def twips(points: float) -> int:
@@ -45,8 +17,25 @@ def twips(points: float) -> int:
     return round(points * 20)
 
 
-def border(side: str, points: float, colour: str = "000000", space: int = 0) -> str:
-    return tag(f"w:{side}", val="single", sz=round(points * 8), space=space, color=colour)
+def half_points(points: float) -> int:
+    return round(points * 2)
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__), autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=StrictUndefined
+)
+_TEMPLATES.filters.update(twips=twips, half_points=half_points)
+
+
+def render(template: str, **values: object) -> str:
+    return FORBIDDEN.sub("\ufffd", _TEMPLATES.get_template(template).render(values, sizes=sizes))
+
+
+def tag(name: str, /, *children: str, **attributes: object) -> str:
+    """An element around XML. As the standard has it, its attributes share its prefix, `w:` or `m:`."""
+    start = name + "".join(f' {name[:2]}{key}="{escape(str(value))}"' for key, value in attributes.items())
+    content = "".join(children)
+    return f"<{start}>{content}</{name}>" if content else f"<{start}/>"
 
 
 def run(content: str, properties: str = "") -> str:
@@ -54,7 +43,7 @@ def run(content: str, properties: str = "") -> str:
 
 
 def text_run(text: str, properties: str = "") -> str:
-    return run(f'<w:t xml:space="preserve">{escape(text)}</w:t>', properties) if text else ""
+    return run(f'<w:t xml:space="preserve">{escape(text, quote=False)}</w:t>', properties) if text else ""
 
 
 TAB = run("<w:tab/>")
@@ -63,7 +52,7 @@ TAB = run("<w:tab/>")
 def field_start(instruction: str, properties: str = "") -> str:
     steps = (
         tag("w:fldChar", fldCharType="begin"),
-        tag("w:instrText", escape(f" {instruction} "), xml_space="preserve"),
+        f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>',
         tag("w:fldChar", fldCharType="separate"),
     )
     return "".join(run(step, properties) for step in steps)

@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 from kclib.document.elements import HEADINGS, no_glyph, plain, problem, split_label
 from kclib.document.word.equations import Equations
 from kclib.document.word.ooxml import FORBIDDEN, field, run, tag, text_run
-from kclib.document.word.pictures import Pictures
-from kclib.document.word.styles import TEXT_WIDTH
+from kclib.document.word.pictures import drawing
+from kclib.document.word.sizes import TEXT_WIDTH
 
 
 class Look(NamedTuple):
@@ -52,7 +52,7 @@ NOTE_MARK = tag("w:rStyle", val="FootnoteReference")
 class Runs:
     def __init__(self, blocks: Iterable[Element], warn: Callable[[str], None]) -> None:
         self.warn = warn
-        self.pictures = Pictures()
+        self.pictures: dict[str, bytes] = {}
         self.equations = Equations(self.printable, warn)
         labelled = (node for block in blocks for node in block.iter() if "id" in node.attrib)
         self.targets = {
@@ -141,7 +141,7 @@ class Runs:
 
     def _image(self, node: Element, look: Look) -> str:
         try:
-            return run(self.pictures.drawing(node, look.room, look.height))
+            return run(drawing(node, look.room, look.height, self.pictures))
         except ValueError as error:
             what = f"an image in the Word file ({error})"
             self.warn(what)

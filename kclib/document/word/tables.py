@@ -14,17 +14,17 @@ from kclib.document.fonts import text_width
 from kclib.document.table_grid import Grid, alignment, at_point, is_bold
 from kclib.document.word.captions import caption, continued
 from kclib.document.word.column_widths import Part, arrange
-from kclib.document.word.ooxml import Block, Paragraph, border, tag, twips
+from kclib.document.word.ooxml import Block, Paragraph, render, tag, twips
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.simple_formulas import as_text
-from kclib.document.word.styles import TEXT_HEIGHT, TEXT_WIDTH, table_style
+from kclib.document.word.sizes import TEXT_HEIGHT, TEXT_WIDTH, table_style
 
 _SHORT = 0.4 * TEXT_HEIGHT  # rows up to this height stay on one page, and leave no larger gap on the one before
 _TIED = 3  # rows that stay together at either end of a longer one
 _RUN = 4  # rows between two rules that stay together
 _PADDING = 3  # points between a rule and a row
-_HEAD_RULE = tag("w:tcBorders", border("bottom", 0.5))
-_THIN_RULE = tag("w:tcBorders", border("top", 0.25, "6E6E6E"))
+_HEAD_RULE = tag("w:tcBorders", tag("w:bottom", val="single", sz=4, space=0, color="000000"))
+_THIN_RULE = tag("w:tcBorders", tag("w:top", val="single", sz=2, space=0, color="6E6E6E"))
 
 
 def table(figure: Element, runs: Runs) -> list[Block]:
@@ -42,7 +42,7 @@ def table(figure: Element, runs: Runs) -> list[Block]:
             blocks.append(title)
         note = grid.note if part is parts[-1] else None
         if lines := [*_heads(grid, part, runs), *_rows(grid, part, runs, noted=note is not None)]:
-            blocks.append(_table(lines, part.widths, part.gap / 2, "ReportTable"))
+            blocks.append(render("table.xml", rows=lines, widths=part.widths, margin=part.gap / 2, style="ReportTable"))
         if note is not None:
             indent = (TEXT_WIDTH - sum(part.widths)) / 2
             blocks.append(Paragraph(runs.inside(note), "TableNote", left=indent, right=indent))
@@ -60,8 +60,9 @@ def numbered_formula(formula: Paragraph, number: Paragraph, margin: float) -> li
         paragraph.after = 3
     middle = tag("w:vAlign", val="center")
     cells = [_cell(paragraph, width, middle) for paragraph, width in zip(paragraphs, widths, strict=True)]
+    frame = render("table.xml", rows=[_row(cells, "<w:cantSplit/>")], widths=widths, margin=0, style="TableNormal")
     # Word would join this table to one that follows it at once.
-    return [_table([_row(cells, "<w:cantSplit/>")], widths, 0, "TableNormal"), Paragraph("", "EquationEnd")]
+    return [frame, Paragraph("", "EquationEnd")]
 
 
 def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
@@ -132,18 +133,6 @@ def _tied(count: int, rules: Sequence[int]) -> set[int]:
     if all(end - start <= _RUN for start, end in pairwise([0, *rules, count])):
         return {i for i in range(count) if i + 1 not in rules}
     return {*range(_TIED - 1), *range(count - _TIED, count)}
-
-
-def _table(rows: Sequence[str], widths: Sequence[float], margin: float, style: str) -> str:
-    properties = tag(
-        "w:tblPr",
-        tag("w:tblStyle", val=style),
-        tag("w:tblW", w=sum(map(twips, widths)), type="dxa"),
-        tag("w:jc", val="center"),
-        tag("w:tblLayout", type="fixed"),
-        tag("w:tblCellMar", *(tag(side, w=twips(margin), type="dxa") for side in ("w:left", "w:right"))),
-    )
-    return tag("w:tbl", properties, tag("w:tblGrid", *(tag("w:gridCol", w=twips(width)) for width in widths)), *rows)
 
 
 def _row(cells: Sequence[str], properties: str) -> str:

@@ -1,0 +1,38 @@
+<?xml version="1.0" encoding="UTF-8" standalone="yes"?>
+<w:document
+    xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"
+    xmlns:m="http://schemas.openxmlformats.org/officeDocument/2006/math"
+    xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships">
+  <w:body>
+    {{ title | map("safe") | join }}
+    {% if contents %}
+    {# In this frame, Word offers its button "Update Table". #}
+    <w:sdt>
+      <w:sdtPr>
+        <w:docPartObj>
+          <w:docPartGallery w:val="Table of Contents"/>
+          <w:docPartUnique/>
+        </w:docPartObj>
+      </w:sdtPr>
+      <w:sdtContent>
+        <w:p>
+          <w:pPr><w:pStyle w:val="TOCHeading"/></w:pPr>
+          <w:r><w:t xml:space="preserve">Contents</w:t></w:r>
+        </w:p>
+        {{ contents | map("safe") | join }}
+      </w:sdtContent>
+    </w:sdt>
+    {% endif %}
+    {{ blocks | map("safe") | join }}
+    {# A4, with the margins of the PDF. #}
+    <w:sectPr>
+      <w:headerReference w:type="default" r:id="header"/>
+      <w:footerReference w:type="default" r:id="footer"/>
+      <w:pgSz w:w="{{ sizes.PAGE_WIDTH | twips }}" w:h="{{ sizes.PAGE_HEIGHT | twips }}"/>
+      <w:pgMar
+          w:top="{{ sizes.TOP_MARGIN | twips }}" w:bottom="{{ sizes.BOTTOM_MARGIN | twips }}"
+          w:left="{{ sizes.SIDE_MARGIN | twips }}" w:right="{{ sizes.SIDE_MARGIN | twips }}"
+          w:header="840" w:footer="760" w:gutter="0"/>
+    </w:sectPr>
+  </w:body>
+</w:document>
