@@ -5,10 +5,12 @@ the libraries takes as long as most reports do, so a kernel can be started ahead
 """
 
 import os
+import subprocess
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from queue import Empty
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -37,7 +39,9 @@ class Kernel(AsyncKernelManager):
         arguments = ["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_RECORD}"]
         if warm:
             arguments.append(f"--IPKernelApp.exec_lines={_WARM_UP}")
-        run_sync(self.start_kernel)(cwd=str(folder), env=environment, extra_arguments=arguments)
+        # On Windows, Ctrl-C would otherwise reach the kernels too, and one that is starting would print a traceback.
+        flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+        run_sync(self.start_kernel)(cwd=str(folder), env=environment, extra_arguments=arguments, creationflags=flags)
 
     def client(self, **traits: Any) -> Any:
         """Papermill leaves its connection to a borrowed kernel open, so note it."""
@@ -46,7 +50,11 @@ class Kernel(AsyncKernelManager):
 
     def run(self, code: str) -> dict[str, Any]:
         """Run code after the notebook, and return the kernel's reply."""
-        return run_sync(self.clients[-1].execute_interactive)(code, silent=True, timeout=PATIENCE)["content"]
+        self.clients[-1].execute(code, silent=True)
+        while run_sync(self.is_alive)():  # one that was killed never replies
+            with suppress(Empty):
+                return run_sync(self.clients[-1].get_shell_msg)(timeout=0.2)["content"]
+        raise RuntimeError("Kernel died")
 
     def kill(self) -> None:
         """Safe from any thread. A notebook that is running in it fails."""

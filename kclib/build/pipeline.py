@@ -1,7 +1,7 @@
 """`kclib report`: check every study, then build what is out of date."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -124,7 +124,10 @@ class Build(ExitStack):
         from kclib.build.execute import NotebookError
 
         futures = {self.workers.submit(job, report, force): (job, report) for job, report in stale}
-        for done, future in enumerate(as_completed(futures), 1):
+        for done in range(1, len(stale) + 1):
+            while not (finished := [future for future in futures if future.done()]):
+                wait(futures, timeout=0.2, return_when=FIRST_COMPLETED)  # on Windows, Ctrl-C cannot end a wait
+            future = finished[0]
             job, report = futures.pop(future)
             name = f"[{done}/{len(stale)}] {job.folder.path.name}/{report.stem}"
             try:

@@ -320,21 +320,50 @@ def test_somebody_elses_index_is_left_alone(build):
     assert Path("reports/index.html").read_text() == "mine"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-def test_ctrl_c_leaves_no_kernel_and_no_partial_file(build):
+INTERRUPTIBLE = """
+import _thread, pathlib, signal, sys, threading, time, kclib.cli
+
+def press():
+    while not pathlib.Path("pressed").exists():
+        time.sleep(0.05)
+    _thread.interrupt_main()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=press, daemon=True).start()
+sys.exit(kclib.cli.main())
+"""
+
+
+@pytest.mark.parametrize("system", ["POSIX", "Windows"])
+def test_ctrl_c_ends_a_running_cell_and_leaves_no_kernel_and_no_partial_file(build, system):
+    """On Windows, Ctrl-C wakes no thread that waits. Nor does `interrupt_main`, on any system."""
+    if system == "POSIX" and sys.platform == "win32":
+        pytest.skip("sends a POSIX signal")
     before = files(Path("reports"))
-    write_notebook(Path("notebooks/comparison.ipynb"), "import time\nopen('running', 'w')\ntime.sleep(600)")
-    default = "import signal, sys, kclib.cli; signal.signal(2, signal.default_int_handler); sys.exit(kclib.cli.main())"
-    with subprocess.Popen([sys.executable, "-c", default, "report"], stderr=subprocess.PIPE, text=True) as command:
+    cell = "import time\nopen('running', 'w')\ntime.sleep(120)\nopen('finished', 'w')"
+    write_notebook(Path("notebooks/comparison.ipynb"), cell)
+    with subprocess.Popen(
+        [sys.executable, "-c", INTERRUPTIBLE, "report"], stderr=subprocess.PIPE, text=True
+    ) as command:
         while command.poll() is None and not Path("notebooks/running").exists():
             time.sleep(0.05)
         kernels = psutil.Process(command.pid).children(recursive=True)
-        command.send_signal(signal.SIGINT)
-        assert command.communicate(timeout=60)[1] == "Interrupted.\n"
+        if system == "POSIX":
+            command.send_signal(signal.SIGINT)
+        else:
+            Path("pressed").touch()
+        assert command.communicate()[1] == "Interrupted.\n"
+    assert not Path("notebooks/finished").exists()
     assert command.returncode == 130
     assert kernels
     assert not any(kernel.is_running() for kernel in kernels)
     assert files(Path("reports")) == before
+
+
+def test_a_kernel_that_dies_after_its_last_cell_is_not_waited_for(build):
+    cell = "import os, kclib.build.recorder\nkclib.build.recorder.save = lambda *_: os._exit(1)"
+    write_notebook(Path("notebooks/synthesis.ipynb"), cell, parameters='study = ""')
+    assert "synthesis.ipynb: its Python process stopped: Kernel died" in build()[2]
 
 
 def test_two_names_never_share_a_file():
