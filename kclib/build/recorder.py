@@ -27,10 +27,11 @@ _INSTALLED = tuple(
     f"{Path(folder).resolve()}{os.sep}"
     for folder in (
         *map(sysconfig.get_path, ("stdlib", "platstdlib")),
-        *site.getsitepackages(),
+        *(set(site.getsitepackages()) - {sys.prefix}),  # Windows adds the environment's folder, which may be the user's
         site.getusersitepackages(),
+        Path(sys.base_prefix, "share"),  # conda's time zones
         *kclib.__path__,
-        *("/etc", "/usr/share", "/proc", "/sys", "/dev"),
+        *([os.environ["SYSTEMROOT"]] if os.name == "nt" else ["/etc", "/usr/share", "/proc", "/sys", "/dev"]),
     )
 )
 
@@ -75,25 +76,27 @@ def _hear(event: str, arguments: tuple[Any, ...]) -> None:
             _tabled.append(evaluation)
 
 
-def _in_read_study() -> bool:
+def _within(module: str, function: str) -> bool:
     frame: FrameType | None = sys._getframe()
-    while frame and not (frame.f_code.co_name == "read_study" and _is_kclib(frame)):
+    while frame and not (frame.f_code.co_name == function and _is_of(module, frame)):
         frame = frame.f_back
     return frame is not None
 
 
-def _is_kclib(frame: FrameType) -> bool:
-    return frame.f_globals.get("__name__", "").startswith("kclib.")
+def _is_of(module: str, frame: FrameType) -> bool:
+    return f"{frame.f_globals.get('__name__')}.".startswith(f"{module}.")
 
 
 def _note_file(name: str, *, writing: bool) -> None:
-    if name.startswith(_INSTALLED) or name in sys.path or "\0" in name:
+    if name.startswith(_INSTALLED) or name in (*sys.path, os.devnull) or "\0" in name:
+        return
+    if _within("matplotlib.font_manager", "<module>"):  # its list of fonts or, the first time, every font there is
         return
     if name.endswith(".pyc") and not writing:  # an import, which needs no source once that is compiled
         with suppress(ValueError):
             name = source_from_cache(name)
     path = Path(os.path.realpath(name))
-    of_study = _in_read_study()
+    of_study = _within("kclib", "read_study")
     noted = _recording.study_files if of_study else _recording.files
     if writing:
         _written.add(path)
@@ -107,8 +110,8 @@ def _field_of(owner: Study | Comparison, name: str) -> Any:
     fields, caller = object.__getattribute__(owner, "__dict__"), sys._getframe(1)
     is_copy = caller.f_globals.get("__name__") == "dataclasses" and "replace" in caller.f_code.co_name
     for each in fields if name == "__dict__" else [name] if name in fields else []:
-        key = (fields.get("id", ""), TEXT_BY_KCLIB if each == "text" and _is_kclib(caller) else each)
-        if key not in _recording.fields and not is_copy and not _in_read_study():
+        key = (fields.get("id", ""), TEXT_BY_KCLIB if each == "text" and _is_of("kclib", caller) else each)
+        if key not in _recording.fields and not is_copy and not _within("kclib", "read_study"):
             _recording.fields.add(key)
     return object.__getattribute__(owner, name)
 
@@ -125,7 +128,4 @@ def save(file: str, parameters: dict[str, Any]) -> None:
         _recording.differs = differs_from_files(evaluation, parameters)
         if "comparison" in parameters:
             _recording.workbook = workbook(evaluation, evaluation.tables)
-    if matplotlib := sys.modules.get("matplotlib"):
-        cache = Path(matplotlib.get_cachedir()).resolve()
-        _recording.files = {path: sha for path, sha in _recording.files.items() if not path.match(f"{cache}/*.json")}
     Path(file).write_bytes(pickle.dumps(_recording))

@@ -1,9 +1,12 @@
 """A report depends on what its notebook really used, and on nothing else."""
 
 import hashlib
+import json
 import re
+import shutil
 from pathlib import Path
 
+import matplotlib
 import nbformat
 import openpyxl
 import pytest
@@ -12,7 +15,7 @@ from kclib.build import execute
 from kclib.build.request import Request, make_jobs
 from kclib.cli import main
 
-from reports.running import TABLE, files, pages, write_notebook
+from reports.running import TABLE, files, pages, write_notebook, write_study
 
 STUDY = """format = 1
 title = "T"
@@ -158,3 +161,15 @@ def test_the_workbook_is_that_of_the_notebook_and_the_build_says_that_the_study_
     for book, reference in (("comparison-c", value), ("tables", 3.02 / 3)):
         lab, d, _, _, x, u, used, _ = list(openpyxl.load_workbook(f"reports/s/{book}.xlsx")["c"].values)[3]
         assert (lab, d, x, u, used) == pytest.approx(("B", 1.03 - reference, 1.03, 0.04, reference))
+
+
+def test_the_computers_fonts_are_no_input_though_the_first_build_reads_them_all(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(Path(matplotlib.get_data_path(), "fonts/ttf"), "home/fonts")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path / "cache"))
+    write_study(Path("data/s"), "a")
+    write_notebook(Path("notebooks/comparison.ipynb"), "import matplotlib.font_manager, os\nopen(os.devnull).close()")
+    assert main(["report"]) == 0
+    assert list(Path("cache").glob("fontlist*"))
+    assert json.loads(Path("reports/s/.kclib.json").read_bytes())["entries"]["comparison-a"]["run"]["files"] == {}
