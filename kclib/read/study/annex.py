@@ -27,11 +27,8 @@ def read_annex(
 
 def _as_shown(grid: Grid) -> list[list[str]]:
     """A cell that is merged sideways is given once, unless it heads the headings of the second row."""
-    rows = [list(map(as_shown, cells)) for _, cells in grid.rows]
-    first, second = grid.rows[0][1], grid.rows[:2][-1][1]
-    heads = 2 if len(rows) > 2 and has_groups(first, second) and not any(map(is_number, second)) else 0
-    for row, (_, cells) in zip(rows[heads:], grid.rows[heads:], strict=True):
-        row[:] = ["" if isinstance(text, Spanned) else shown for shown, text in zip(row, cells, strict=True)]
-    if heads:
-        rows[:2] = [[", ".join(dict.fromkeys(filter(None, pair))) for pair in zip(*rows[:2], strict=True)]]
-    return rows
+    rows = [cells for _, cells in grid.rows]
+    if len(rows) > 2 and has_groups(*rows[:2]) and not any(map(is_number, rows[1])):
+        pairs = (map(as_shown, pair) for pair in zip(*rows[:2], strict=True))
+        rows[:2] = [[", ".join(dict.fromkeys(filter(None, pair))) for pair in pairs]]
+    return [["" if isinstance(text, Spanned) else as_shown(text) for text in cells] for cells in rows]

@@ -42,15 +42,13 @@ def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
     file = open_inside(folder, name)
     text, decisions = decode(file)
     reader = _Reader(folder, file)
-    text = _filled_sections(re.sub(r"\r\n?", "\n", text))
-    text = reader.embed_images(_FILE.sub(reader.table, text))
+    text = reader.embed_images(_FILE.sub(reader.table, _filled_sections(text)))
     reader.faults.check()
     # The report sets the parts apart, and must find no file's name in any.
     for part in dict.fromkeys(text_parts(without_image_data(text)).values()):
         for address, kind in _images(part).items():
-            reader.faults.add(
-                f"{file.path}, {kind} {quoted(address)}", "it cannot be embedded. Write ![caption](file.png)."
-            )
+            place = f"{file.path}, {kind} {quoted(address)}"
+            reader.faults.add(place, "it cannot be embedded. Write ![caption](file.png).")
     reader.faults.check()
     sources = dict.fromkeys([file.source(decisions), *reader.sources])
     return text if text.strip() else "", [replace(source, of_text=True) for source in sources]
@@ -59,7 +57,7 @@ def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
 def read_for_notebook(folder: Path, name: str, table_code: TableCode) -> str:
     """The text with its images in it, its comments, and what `table_code` makes of each table's file."""
     file = open_inside(folder, name)
-    text, reader = with_mark(re.sub(r"\r\n?", "\n", decode(file)[0]), RESULTS_MARK), _Reader(folder, file, table_code)
+    text, reader = with_mark(decode(file)[0], RESULTS_MARK), _Reader(folder, file, table_code)
     printed = without_comments(text)
     return reader.embed_images(_FILE.sub(lambda match: reader.table(match) if match[0] in printed else match[0], text))
 
@@ -69,17 +67,13 @@ def markdown_table(
 ) -> tuple[str, Source]:
     """A file's table and its footnotes as Markdown, in which each cell stays text."""
     table, source = read_annex(folder, name, sheet=sheet)
-    head, *rows = ("| " + " | ".join(map(_cell, row)) + " |" for row in (table.head, *table.rows))
+    head, *rows = ("| " + " | ".join(map(escape, row)) + " |" for row in (table.head, *table.rows))
     blocks = ["\n".join([head, "|" + "---|" * len(table.head), *rows])]
     if caption := f"{caption} {{#{label}}}".strip() if label else caption:
         blocks.append(f": {caption}")
     if table.note:
-        blocks.append(_cell(table.note))
+        blocks.append(escape(table.note))
     return "\n\n".join(blocks), source
-
-
-def _cell(text: str) -> str:
-    return "<br>".join(map(escape, text.splitlines()))
 
 
 class _Reader:
@@ -102,18 +96,15 @@ class _Reader:
             if " " in match["address"] and re.fullmatch(r"[^<'].*\.\w{3,4}", match["address"]):
                 return match[0].replace(f"]({match['address']}", f"](<{match['address']}>")
             return match[0]
-        given = attributes(match["attributes"] or "")
+        name, given = self.name(address), attributes(match["attributes"] or "")
         caption = escape(match["title"]) if match["title"] else " ".join(match["caption"].split())
-        margin = re.compile(r" *(?:(?:[-*+]|\d+[.)]) +)?").match(text, text.rfind("\n", 0, match.start()) + 1)
-        assert margin
-        if self.table_code and not margin[0]:
-            return self.table_code(self.name(address), caption, given.get("sheet"), given.get("id"))
+        margin = re.compile(r" *(?:[-*+]|\d+[.)]) +| +").match(text, text.rfind("\n", 0, match.start()) + 1)
+        if self.table_code and not margin:
+            return self.table_code(name, caption, given.get("sheet"), given.get("id"))
         with self.faults.at(f"{self.file.path}, table {quoted(address)}"):
-            table, source = markdown_table(
-                self.folder, self.name(address), given.get("sheet"), caption, given.get("id")
-            )
+            table, source = markdown_table(self.folder, name, given.get("sheet"), caption, given.get("id"))
             self.sources.append(source)
-            return "\n\n" + indent(table, " " * len(margin[0])) + "\n\n"
+            return "\n\n" + indent(table, " " * len(margin[0] if margin else "")) + "\n\n"
         return ""
 
     def embed_images(self, text: str) -> str:
@@ -124,22 +115,13 @@ class _Reader:
                 uris[address] = f"data:image/{_type(image)};base64,{base64.b64encode(image.data).decode()}"
                 self.sources.append(image.source())
 
-        def embedded(match: re.Match[str]) -> str:
-            is_html = match.re is _HTML_SOURCE
-            address = (
-                unescape(match[2].strip("\"'"))
-                if is_html
-                else parser().normalizeLink(unescapeAll(match[2].strip("<>")))
-            )
-            if address not in uris or in_code(text, match.start(2)):
-                return match[2]
-            return f'"{uris[address]}"' if is_html else uris[address]
+        def embedded(match: re.Match[str], address: str, quote: str = "") -> str:
+            if address not in uris or in_code(match.string, match.start(2)):
+                return match[0]
+            return f"{match[1]}{quote}{uris[address]}{quote}"
 
-        found = [*_DESTINATION.finditer(text), *_HTML_SOURCE.finditer(text)] if uris else []
-        changed = text
-        for match in sorted(found, key=lambda match: -match.start(2)):
-            changed = changed[: match.start(2)] + embedded(match) + changed[match.end(2) :]
-        return changed
+        text = _HTML_SOURCE.sub(lambda m: embedded(m, unescape(m[2].strip("\"'")), '"'), text)
+        return _DESTINATION.sub(lambda m: embedded(m, parser().normalizeLink(unescapeAll(m[2].strip("<>")))), text)
 
 
 def _filled_sections(text: str) -> str:
