@@ -8,7 +8,8 @@ from typing import Any
 from kclib.errors import suggestion
 from kclib.read.faults import listed, quoted
 from kclib.read.files.cells import fold
-from kclib.read.study.shared_units import unit_faults, units_of
+from kclib.read.study.shared_units import units_of
+from kclib.read.table.units import same_unit
 from kclib.study import Comparison, Level, Study
 
 
@@ -34,13 +35,8 @@ def _own_faults(comparison: Comparison) -> Iterator[str]:
     names = comparison.measurand_names
     for name in names:
         alone, own = comparison.for_measurand(name), comparison.measurands.get(name or "", {})
-        faults = list(_assigned(alone))
-        if alone.is_root and not alone.estimator:
-            faults.append("it has no estimator. Give one to the comparison, or to every measurand.")
-        if alone.u_material == "measured" and not (alone.homogeneity or alone.stability):
-            faults.append('u_material is "measured", but there are no readings. Give some in homogeneity or stability.')
-        faults += _named_labs(own, _labs(alone))
-        yield from (f"{name}: {fault}" if name else fault for fault in faults)
+        for fault in (*_lacking(alone), *_named_labs(own, _labs(alone))):
+            yield f"{name}: {fault}" if name else fault
 
     def sharing(key: str) -> list[str | None]:
         if not getattr(comparison, key):
@@ -81,13 +77,16 @@ def _family(family: list[Comparison]) -> Iterator[tuple[Comparison, str]]:
 
 def _link_faults(comparison: Comparison, root: Comparison, earlier: set[str]) -> Iterator[str]:
     yield from _anchors(comparison, earlier)
-    yield from unit_faults(comparison, root)
-    names, of_root = comparison.measurand_names, root.measurand_names
-    if None not in (*names, *of_root) and not set(names) & set(of_root):
-        yield f"it has {listed(names)}, but its root {root.id} has {listed(of_root)}. Name the measurands alike."
-    for name in names:
+    units, of_root = units_of(comparison), units_of(root)
+    if None not in (*units, *of_root) and not set(units) & set(of_root):
+        yield f"it has {listed(units)}, but its root {root.id} has {listed(of_root)}. Name the measurands alike."
+    for name, unit in units.items():
+        alone = comparison.for_measurand(name)
+        if not same_unit(unit, of_root.get(name, unit)) and alone.linking != "ratio":  # a ratio has no unit
+            fault = f"is in {quoted(unit)}, but in {root.id} it is in {quoted(of_root[name])}."
+            yield f"{name or 'the value'} {fault} Give a family's results in one unit."
         if "anchors" in comparison.measurands.get(name or "", {}):
-            yield from (f"{name}: {fault}" for fault in _anchors(comparison.for_measurand(name), earlier))
+            yield from (f"{name}: {fault}" for fault in _anchors(alone, earlier))
         if name in of_root and root.for_measurand(name).estimator == "published":
             yield f"{name} cannot be linked to {root.id}, which has only its published degrees of equivalence."
 
@@ -110,7 +109,12 @@ def _anchors(comparison: Comparison, earlier: set[str]) -> Iterator[str]:
             )
 
 
-def _assigned(comparison: Comparison) -> Iterator[str]:
+def _lacking(comparison: Comparison) -> Iterator[str]:
+    """What the comparison of one measurand needs, and is not given."""
+    if comparison.is_root and not comparison.estimator:
+        yield 'the key estimator is missing. Add one, such as estimator = "median", or for a successor, anchors.'
+    if comparison.u_material == "measured" and not (comparison.homogeneity or comparison.stability):
+        yield 'u_material is "measured", but there are no readings. Give some in homogeneity or stability.'
     given = Counter(entry.level for entry in comparison.assigned)
     if not given:
         if comparison.estimator == "assigned" and all(result.reference is None for result in comparison.results):

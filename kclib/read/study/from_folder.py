@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from kclib.read.study.published_csv import read_published
 from kclib.read.study.renames import stored_names, with_names
 from kclib.read.study.sample import with_readings
 from kclib.read.study.shared_units import with_units, without_lone_names
-from kclib.read.study.study_toml import Settings, read_settings
+from kclib.read.study.study_toml import read_settings
 from kclib.read.table.context import Context
 from kclib.read.table.doubts.slips import name_slips
 from kclib.read.table.from_file import read_results, without_sheets_in_use
@@ -56,43 +57,45 @@ def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
 
 def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Study:
     file = open_inside(folder, name)
-    settings = read_settings(file)
+    fields, entries = read_settings(file)
     faults = Faults()
-    for keys in (settings.study, *settings.comparisons):
+    for keys in (fields, *entries):
         if (previous := keys.pop("previous", None)) and with_previous:
             with faults.at(f"{file.path}, previous"):
                 keys["previous"] = _read_previous(folder, previous)
+    shared = Context(
+        in_study=True,
+        value_names=(fields["quantity"], fields.get("symbol", "")),
+        aliases={fold(other): name for other, name in fields.get("aliases", {}).items()},
+        **{name: fields.get(name, "") for name in ("unit", "level", "level_unit")},
+    )
     comparisons: list[Comparison] = []
     stored: list[tuple[str, str]] = []
     level_units: dict[str, Unit] = {}
-    for keys in settings.comparisons:
+    for keys in entries:
         with faults.at():
             known = (name for c in comparisons if c.family == keys["family"] for name in c.measurand_names if name)
-            comparison, table = _read_comparison(folder, keys, settings, tuple(dict.fromkeys(known)), file.path)
+            context = replace(shared, keys=keys, known_measurands=tuple(dict.fromkeys(known)))
+            comparison, table = _read_comparison(folder, context, file.path)
             comparisons.append(comparison)
             stored += table.stored_names
             # Without a level_unit in study.toml, only the headings can show that two linked tables differ.
             with faults.at(f"{table.file.path}, level"):
                 level_units.setdefault(comparison.family, Unit("")).meet(table.level_unit, comparison.id)
-    fields, sources = dict(settings.study), [settings.source]
     if "bibliography" in fields:
         with faults.at():
             bibliography = open_inside(folder, fields["bibliography"])
             fields["bibliography"], decisions = decode(bibliography)
-            sources.append(bibliography.source(decisions))
+            fields["sources"] += (bibliography.source(decisions),)
     faults.check()
     shown = stored_names(comparisons, stored)
-    aliases = shown | {other: shown.get(fold(name), name) for other, name in settings.aliases.items()}
+    aliases = shown | {other: shown.get(fold(name), name) for other, name in shared.aliases.items()}
     comparisons = [with_names(comparison, aliases, fold) for comparison in comparisons]
     # Each as it stood at its time, so that a later comparison changes no warning of an earlier one.
     slips = {c.id: name_slips(comparisons[: i + 1]).get(c.id, ()) for i, c in enumerate(comparisons)}
-    study = Study(
-        name=clean(folder.resolve().name if folder.name in ("", "..") else folder.name),
-        comparisons=tuple(replace(c, warnings=(*c.warnings, *slips[c.id])) for c in comparisons),
-        sources=tuple(sources),
-        **fields,
-    )
-    heeded = [replace(c, warnings=without_sheets_in_use(c.warnings, study.files)) for c in study.comparisons]
+    name = clean(folder.resolve().name if folder.name in ("", "..") else folder.name)
+    study = Study(name, comparisons=tuple(comparisons), **fields)
+    heeded = [replace(c, warnings=without_sheets_in_use((*c.warnings, *slips[c.id]), study.files)) for c in comparisons]
     study = with_units(without_lone_names(replace(study, comparisons=tuple(heeded))))
     for comparison, fault in structure_faults(study):
         faults.add(f"{file.path}, comparison {comparison.id}", fault)
@@ -113,18 +116,8 @@ def _read_previous(folder: Path, subfolder: str) -> Study:
     return _read_folder(inner, "study.toml", with_previous=False)
 
 
-def _read_comparison(
-    folder: Path, keys: dict[str, Any], settings: Settings, known: tuple[str, ...], path: str
-) -> tuple[Comparison, Table]:
-    context = Context(
-        in_study=True,
-        value_names=(settings.study["quantity"], settings.study.get("symbol", "")),
-        keys=keys,
-        known_measurands=known,
-        aliases=settings.aliases,
-        **{name: settings.study.get(name, "") for name in ("unit", "level", "level_unit")},
-    )
-    faults, text, annexes = Faults(), "", []
+def _read_comparison(folder: Path, context: Context, path: str) -> tuple[Comparison, Table]:
+    keys, faults, text, annexes = context.keys, Faults(), "", []
     sources: list[Source] = []
     with faults.at():
         table = read_results(open_inside(folder, keys["results"]), context, keys.get("sheet"))
@@ -153,12 +146,12 @@ def _read_comparison(
     return with_readings(Comparison(**fields), folder, context), table
 
 
-def _fields(keys: dict[str, Any]) -> dict[str, Any]:
+def _fields(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The keys of a comparison or a measurand as fields of a Comparison."""
     return {name: value for name, value in keys.items() if name not in ("sheet", "k", *CHECKS)}
 
 
-def _measurands(keys: dict[str, Any], table: Table, path: str) -> dict[str, dict[str, Any]]:
+def _measurands(keys: Mapping[str, Any], table: Table, path: str) -> dict[str, dict[str, Any]]:
     """Each measurand's own fields, under its name as the table spells it."""
     measurands = {name: {"unit": unit} for name, unit in table.units.items() if name}
     names = {measurand_key(name): name for name in measurands}

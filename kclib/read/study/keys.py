@@ -8,7 +8,7 @@ from typing import Any, get_args
 from kclib.errors import InputError, suggestion
 from kclib.method import SWITCHES
 from kclib.read.faults import Faults, quoted, shortened
-from kclib.read.files.cells import clean
+from kclib.read.files.cells import clean, fold
 from kclib.read.table.numbers import MAX_EXPONENT
 from kclib.read.table.results.uncertainty import MAX_K
 from kclib.study import REPORT_KEYS, Assigned, Linking
@@ -16,14 +16,14 @@ from kclib.study import REPORT_KEYS, Assigned, Linking
 Check = Callable[[Any], Any]
 
 
-def checked(table: dict[str, Any], checks: dict[str, Check], required: tuple[str, ...]) -> dict[str, Any]:
+def checked(table: dict[str, Any], checks: dict[str, Check], *required: str) -> dict[str, Any]:
     """The table with every value in the form that a Study takes."""
     faults, values = Faults(), {}
     for name, value in table.items():
         if name not in checks:
             faults.add("", f"there is no key {quoted(name)} here. {_hint(name, checks)}")
             continue
-        with faults.at(name):
+        with faults.at(shortened(name)):
             values[name] = checks[name](value)
     for name in required:
         if name not in table:
@@ -103,12 +103,8 @@ def _several(check: Check) -> Check:
     """A list, or one item without the brackets."""
 
     def check_all(value: Any) -> tuple[Any, ...]:
-        faults, items = Faults(), []
-        for number, item in enumerate(value if isinstance(value, list) else [value], 1):
-            with faults.at(f"entry {number}" if isinstance(value, list) else ""):
-                items.append(check(item))
-        faults.check()
-        return tuple(items)
+        items = {f"entry {n}": item for n, item in enumerate(value, 1)} if isinstance(value, list) else {"": value}
+        return tuple(checked(items, dict.fromkeys(items, check)).values())
 
     return check_all
 
@@ -124,9 +120,22 @@ def _date(value: Any) -> str:
 
 
 def _aliases(value: Any) -> dict[str, str]:
+    """Each other name with the name at the end of its chain, for an institute renamed twice."""
     if not isinstance(value, dict):
         raise _wrong(value, 'other names with the name to use, as in {OLD = "NEW"}')
-    return {_name(other): _name(name) for other, name in value.items()}
+    aliases = {_name(other): _name(name) for other, name in value.items()}
+    steps = {fold(other): name for other, name in aliases.items()}
+    for other, name in aliases.items():
+        if steps[fold(other)] != name:
+            raise InputError(f"{quoted(other)} is given two names. Keep one.")
+        passed = {fold(other)}
+        while steps.get(fold(name), name) != name:
+            if fold(name) in passed:
+                raise InputError(f"{quoted(name)} leads back to itself. Point every other name to the one to use.")
+            passed.add(fold(name))
+            name = steps[fold(name)]
+        aliases[other] = name
+    return aliases
 
 
 def _assigned(value: Any) -> Assigned:
@@ -134,7 +143,7 @@ def _assigned(value: Any) -> Assigned:
         raise _wrong(value, "{level = …, value = …, u = …}")
     number = _number("a number")
     checks = {"level": number, "value": number, "u": _number("a number, 0 or more", lambda u: u >= 0)}
-    return Assigned(**checked(value, checks, ("value", "u")))
+    return Assigned(**checked(value, checks, "value", "u"))
 
 
 def _correlation(value: Any) -> tuple[str, str, float]:
@@ -143,15 +152,10 @@ def _correlation(value: Any) -> tuple[str, str, float]:
     return _name(value[0]), _name(value[1]), _number("an r from −1 to 1", lambda r: abs(r) <= 1)(value[2])
 
 
-def _annex(value: Any) -> dict[str, str]:
-    if not isinstance(value, dict):
-        return {"file": _file(value)}
-    return checked(value, {"file": _file, "title": _name, "note": _text, "sheet": _name}, ("file",))
-
-
-def _readings(**required: Check) -> Check:
-    checks = {"file": _file, "sheet": _name, "relative": _switch, **required}
-    return lambda value: checked(value if isinstance(value, dict) else {"file": value}, checks, ("file", *required))
+def _table_file(*required: str, **checks: Check) -> Check:
+    """The name of a file, alone or with a sheet and these further keys."""
+    checks = {"file": _file, "sheet": _name, **checks}
+    return lambda value: checked(value if isinstance(value, dict) else {"file": value}, checks, "file", *required)
 
 
 def _notebook(value: Any) -> str:
@@ -169,14 +173,11 @@ def _word_or_number(word: str, wanted: str, fits: Callable[[float], bool]) -> Ch
 def _measurands(value: Any) -> dict[str, dict[str, Any]]:
     if not isinstance(value, dict) or not all(isinstance(keys, dict) for keys in value.values()):
         raise _wrong(value, 'each measurand with its settings, as in {Cd = {unit = "µg/kg"}}')
-    faults, settings = Faults(), {}
-    for name, keys in value.items():
-        with faults.at(shortened(name)):
-            settings[_name(name)] = checked(keys, MEASURAND, ())
-    faults.check()
-    return settings
+    settings = checked(value, dict.fromkeys(value, lambda keys: checked(keys, MEASURAND)))
+    return {_name(name): keys for name, keys in settings.items()}
 
 
+_DAYS = _number("the days that its uncertainty is to cover", lambda days: days > 0)
 STUDY: dict[str, Check] = {
     "format": _number("1", lambda number: number == 1),
     "title": _name,
@@ -206,8 +207,8 @@ MEASURAND: dict[str, Check] = {
     "assertions": _several(_whole(1, 13)),
     "correlations": _several(_correlation),
     "k": _number(f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
-    "homogeneity": _readings(),
-    "stability": _readings(days=_number("the days that its uncertainty is to cover", lambda days: days > 0)),
+    "homogeneity": _table_file(relative=_switch),
+    "stability": _table_file("days", relative=_switch, days=_DAYS),
     "u_material": _word_or_number("measured", "a standard uncertainty, 0 or more", lambda u: u >= 0),
     "d_coverage": _word_or_number("welch", f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
     "omit": _several(_choice("pairs", "alternatives", "compatibility", "combined")),
@@ -221,6 +222,6 @@ COMPARISON: dict[str, Check] = {
     **MEASURAND,
     "measurands": _measurands,
     "text": _file,
-    "annexes": _several(_annex),
+    "annexes": _several(_table_file(title=_name, note=_text)),
     "notebook": _notebook,
 }

@@ -1,6 +1,6 @@
 """Making the names of measurands, and the units, agree across a study."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 from kclib.read.faults import listed, quoted
@@ -68,14 +68,3 @@ def common(units: Iterable[str]) -> str:
     """The unit that all have, or nothing."""
     first, *others = units
     return first if all(same_unit(first, other) for other in others) else ""
-
-
-def unit_faults(comparison: Comparison, root: Comparison) -> Iterator[str]:
-    """Where a successor's unit is not its root's. A ratio has no unit, so that link can join two."""
-    of_root = units_of(root)
-    for name, unit in units_of(comparison).items():
-        if not same_unit(unit, of_root.get(name, unit)) and comparison.for_measurand(name).linking != "ratio":
-            yield (
-                f"{name or 'the value'} is in {quoted(unit)}, but in {root.id} it is in {quoted(of_root[name])}. "
-                "Give a family's results in one unit."
-            )

@@ -4,16 +4,15 @@ import json
 import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from kclib.errors import InputError
-from kclib.read.faults import Faults, quoted, shortened
-from kclib.read.files.cells import fold
+from kclib.read.faults import Faults, shortened
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import File
 from kclib.read.study.keys import COMPARISON, STUDY, checked
-from kclib.study import CHECKS, REPORT_KEYS, Source
+from kclib.study import CHECKS, REPORT_KEYS
 
 _ROOT_ONLY = ("estimator", "assigned", "covariance", "leave_one_out", "dark_uncertainty", "assertions")
 _SUCCESSOR_ONLY = ("linking", "link_estimator", "shortest_link")
@@ -21,15 +20,8 @@ _COMPUTED_ONLY = ("covariance", "leave_one_out", "dark_uncertainty", "correlatio
 _FILE_NAME = re.compile(r'"[^"\n]{1,300}\.(?:csv|tsv|txt|dat|ncb|xls[xm]?|ods|docx|md|bib|ipynb)"', re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Settings:
-    study: dict[str, Any]  # fields of Study, with the names of the files for `bibliography` and `previous`
-    comparisons: list[dict[str, Any]]
-    aliases: dict[str, str]  # by folded name
-    source: Source
-
-
-def read_settings(file: File) -> Settings:
+def read_settings(file: File) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The fields of the Study, and the keys of each comparison. `bibliography` and `previous` are names of files."""
     text, decisions = decode(file)
     table = _parse(file, text)
     if type(table.get("format")) in (int, float) and table["format"] != 1:
@@ -41,7 +33,7 @@ def read_settings(file: File) -> Settings:
     study: dict[str, Any] = {}
     comparisons = []
     with faults.at(file.path):
-        study = checked(table, STUDY, ("format", "title", "quantity"))
+        study = checked(table, STUDY, "format", "title", "quantity")
     entries = table.get("comparison")
     if not entries or not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         faults.add(file.path, "there is no comparison. Begin each with the line [[comparison]], in double brackets.")
@@ -49,19 +41,15 @@ def read_settings(file: File) -> Settings:
     for number, entry in enumerate(entries, 1):
         place = f"{file.path}, comparison {shortened(str(entry.get('id') or number))}"
         with faults.at(place):
-            keys = checked(entry, COMPARISON, ("id", "results"))
+            keys = checked(entry, COMPARISON, "id", "results")
             comparisons.append({"family": keys["id"]} | keys)
         for fault in _misplaced(entry):
             faults.add(place, fault)
-    aliases = {}
-    with faults.at(f"{file.path}, aliases"):
-        aliases = _resolved(study.get("aliases", {}))
     faults.check()
     fields = {name: value for name, value in study.items() if name not in ("format", "comparison")}
-    fields["aliases"] = {other: aliases[fold(other)] for other in study.get("aliases", {})}
     fields["absolute"] = study.get("relative") is False
     keys = {"": _as_json(table)} | {own["id"]: _as_json(entry) for own, entry in zip(comparisons, entries, strict=True)}
-    return Settings(fields, comparisons, aliases, replace(file.source(decisions), keys=keys))
+    return fields | {"sources": (replace(file.source(decisions), keys=keys),)}, comparisons
 
 
 def _as_json(keys: dict[str, Any]) -> str:
@@ -100,11 +88,8 @@ def _syntax_hint(line: str, cause: str) -> str:
 def _misplaced(entry: dict[str, Any]) -> Iterator[str]:
     """Keys that would have no effect, which means that the analyst expects something else."""
     is_successor = bool(entry.get("anchors"))
-    faults = list(_without_effect(entry, is_successor, entry.get("estimator")))
-    yield from faults
-    measurands = entry.get("measurands")
-    if not isinstance(measurands, dict):
-        measurands = {}
+    yield from _without_effect(entry, is_successor, entry.get("estimator"))
+    measurands = entry["measurands"] if isinstance(entry.get("measurands"), dict) else {}
     own = {name: keys for name, keys in measurands.items() if isinstance(keys, dict)}
     for name, keys in own.items():
         place = f"measurands: {shortened(name)}"
@@ -112,8 +97,6 @@ def _misplaced(entry: dict[str, Any]) -> Iterator[str]:
             yield f"{place}: a measurand has anchors only if its comparison has. Give both at least one."
         for fault in _without_effect(keys, is_successor, keys.get("estimator", entry.get("estimator"))):
             yield f"{place}: {fault}"
-    if not is_successor and not faults and not any("estimator" in keys for keys in (entry, *own.values())):
-        yield 'the key estimator is missing. Add one, such as estimator = "median", or for a successor, anchors.'
 
 
 def _without_effect(keys: dict[str, Any], is_successor: bool, estimator: object) -> Iterator[str]:
@@ -125,21 +108,3 @@ def _without_effect(keys: dict[str, Any], is_successor: bool, estimator: object)
             yield f"{name} is for a successor, but this comparison has no anchors. Add anchors, or remove {name}."
         elif not is_successor and estimator == "published" and name in (*_COMPUTED_ONLY, *CHECKS):
             yield f"{name} cannot change published degrees of equivalence, which are taken as they stand. Remove it."
-
-
-def _resolved(aliases: dict[str, str]) -> dict[str, str]:
-    """Each other name with the name at the end of its chain, for an institute renamed twice."""
-    steps: dict[str, str] = {}
-    for other, name in aliases.items():
-        if steps.setdefault(fold(other), name) != name:
-            raise InputError(f"{quoted(other)} is given two names. Keep one.")
-    resolved = {}
-    for other, name in steps.items():
-        passed = {other}
-        while steps.get(fold(name), name) != name:
-            if fold(name) in passed:
-                raise InputError(f"{quoted(name)} leads back to itself. Point every other name to the one to use.")
-            passed.add(fold(name))
-            name = steps[fold(name)]
-        resolved[other] = name
-    return resolved
