@@ -13,8 +13,10 @@ from statsmodels.stats.anova import anova_lm
 import kclib
 from benchmarks.bottles import coverage
 from kclib import material
-from kclib.build import anonymous
+from kclib.build.anonymous.coding import Coding
+from kclib.build.anonymous.writing import files_of
 from kclib.changes import diff
+from kclib.read.study.renames import laboratories
 from kclib.study import Readings
 
 from studies import DATA, real, results, root, rounds_to, row, study, successor
@@ -127,8 +129,8 @@ def test_an_anonymous_copy_has_the_same_figures_and_no_label_of_a_bottle(tmp_pat
     metals = real("simulated-metals").comparisons[0]
     labelled = replace(BOTTLES, at=("L01’s",) * 2 + BOTTLES.at[2:], relative=True, unit="mS/cm")
     named = study(metals, root(ROWS, "mean", u_material="measured", homogeneity=labelled))
-    codes = {lab: f"P{i:02}" for i, lab in enumerate(sorted(anonymous.laboratories(named)))}
-    for name, content in anonymous.anonymised(named, codes).items():
+    codes = {lab: f"P{i:02}" for i, lab in enumerate(sorted(laboratories(named)))}
+    for name, content in files_of(Coding(named, codes, keep_text=False).coded()).items():
         assert b"L01" not in content
         (tmp_path / name).write_bytes(content)
     copy = kclib.read_study(tmp_path)

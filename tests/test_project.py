@@ -14,7 +14,8 @@ import yaml
 
 import kclib
 from kclib import harned, material, show
-from kclib.build import anonymous
+from kclib.read.study.renames import laboratories
+from kclib.show.shared.lab_names import mentions
 from kclib.stats.registry import ESTIMATORS
 
 from studies import DATA, ROOT
@@ -54,8 +55,8 @@ def test_a_notebook_has_parameters_short_cells_no_outputs_and_no_laboratorys_nam
     assert parameters.metadata.tags == ["parameters"]
     assert not any(cell.outputs for cell in steps)
     assert max(len(cell.source.splitlines()) for cell in steps) <= 14
-    labs = {lab for name in DATA.glob("ccqm-*") for lab in anonymous.laboratories(kclib.read_study(name))}
-    assert not anonymous.mentions(labs | {"NPL", "BIPM"}).search(" ".join(cell.source for cell in notebook.cells))
+    labs = {lab for name in DATA.glob("ccqm-*") for lab in laboratories(kclib.read_study(name))}
+    assert not mentions(labs | {"NPL", "BIPM"}).search(" ".join(cell.source for cell in notebook.cells))
 
 
 def test_every_public_name_exists_and_is_in_the_manual():

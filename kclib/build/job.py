@@ -1,9 +1,10 @@
 """One study's part in a build, and which of its reports are up to date."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kclib.build.fingerprints import fingerprint, numbers_of, values
 from kclib.build.folder import Folder, Run
@@ -13,6 +14,9 @@ from kclib.build.recorder import digest
 from kclib.dates import today
 from kclib.method import Method
 from kclib.study import Study
+
+if TYPE_CHECKING:
+    from kclib.build.anonymous import Copy
 
 _IN_STUDY = "<study>/"
 
@@ -25,8 +29,7 @@ class Job:
     reports: Sequence[Report]
     method: Method
     workspace: Path  # a report lists the files that it reads from here, and from the study
-    copy: dict[str, bytes] = field(default_factory=dict)  # an anonymised study, to be written at `path`
-    key: dict[Path, bytes] = field(default_factory=dict)
+    copy: "Copy | None" = None  # in an anonymous build
 
     @cached_property
     def tables(self) -> str:
@@ -71,7 +74,8 @@ class Job:
     def earlier_run(self, report: Report) -> tuple[Run, bytes, bytes] | None:
         """The last run, with its executed notebook and any workbook, if the cells would show the same today."""
         entry = self.folder.manifest.entries.get(report.stem)
-        if not entry or entry.run.fingerprint != self.fingerprint_of_run(report, entry.run):
+        # An anonymous notebook is saved without the outputs of the sections that it leaves out.
+        if not entry or self.copy or entry.run.fingerprint != self.fingerprint_of_run(report, entry.run):
             return None
         files = (self.folder.file(report.stem, suffix) for suffix in (".ipynb", ".xlsx"))
         notebook, workbook = (self.folder.as_written(f, entry.files[f]) if f in entry.files else b"" for f in files)

@@ -1,6 +1,6 @@
 """`kclib report`: check every study, then build what is out of date."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import kclib
-from kclib.build.folder import Entry, WriteError, folders, replace_files
+from kclib.build.folder import MANIFEST, Entry, WriteError, folders, replace_files
 from kclib.build.index import write_index
 from kclib.build.job import Job
 from kclib.build.plan import Report
@@ -16,6 +16,7 @@ from kclib.build.request import Request, make_jobs
 from kclib.errors import InputError, listing
 
 if TYPE_CHECKING:
+    from kclib.build.anonymous import Copy
     from kclib.build.workers import Workers
 
 
@@ -63,9 +64,9 @@ class Build(ExitStack):
             self.workers.expect(to_run)
         tables = [self._tables(job, request) for job in jobs]
         for job, files in zip(jobs, tables, strict=True):
-            if job.copy and not self._publish_copy(job):
+            if job.copy and not self._publish_copy(job, job.copy):
                 stale = [item for item in stale if item[0] is not job]
-            elif files:
+            elif files and self._may_send(job, "The tables", files):
                 with self._writing():
                     job.folder.publish("tables", Entry("Tables", job.tables), files)
         if stale:
@@ -104,18 +105,26 @@ class Build(ExitStack):
             self.warn(f"Warning: {warning}")
         return exports(evaluation, audit)
 
-    def _publish_copy(self, job: Job) -> bool:
-        """Write the anonymised study, from which the notebooks read. Whether that could be done."""
+    def _may_send(self, job: Job, what: str, files: Mapping[str, bytes]) -> bool:
+        """In an anonymous build, whether the files are free of names."""
+        if fault := job.copy and job.copy.search.fault(files):
+            self._fail(f"{what} cannot be in the anonymous folder {job.folder.path}: {fault}")
+        return not fault
+
+    def _publish_copy(self, job: Job, copy: "Copy") -> bool:
+        """Write the anonymised study. Whether that could be done."""
         folder = job.folder
         with self._writing():
             # First, or a report that fails would leave its named files in the folder that is sent.
             if "data" not in folder.manifest.entries and folder.keep_only([]):
                 self.warn(f"The named reports in {folder.path} are replaced. To have both, choose another --out.")
-            replace_files(job.key)
-            folder.publish("data", Entry("Anonymised data", ""), {f"data/{n}": c for n, c in job.copy.items()})
+            if not self._may_send(job, "The data", files := {f"data/{n}": c for n, c in copy.files.items()}):
+                return False
+            replace_files(copy.key)
+            folder.publish("data", Entry("Anonymised data", ""), files)
             if others := listing(folder.foreign_files()):
                 self.warn(f"Warning: these files in {folder.path} are yours, and may have names in them: {others}")
-            self.warn(f"The key to the codes is {next(iter(job.key))}. Send the folder {folder.path} without it.")
+            self.warn(f"The key to the codes is {next(iter(copy.key))}. Send the folder {folder.path} without it.")
             return True
         return False
 
@@ -137,6 +146,8 @@ class Build(ExitStack):
                 continue
             except Exception as error:  # one report that cannot be typeset must not stop the others
                 self._fail(f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}")
+                continue
+            if not self._may_send(job, entry.title, files | {MANIFEST: " ".join(entry.warnings).encode()}):
                 continue
             with self._writing(f"{name} failed. "):
                 job.folder.publish(report.stem, entry, files)
@@ -161,7 +172,13 @@ class Build(ExitStack):
                 self.read |= {job.located(report, address) for address in entry.run.files | entry.named}
                 if request.comparison or request.asks_for(report) or not entry.out_of_date:
                     names.append(report.stem)
-            keep[job.folder.path] = job.folder, [*names, "tables", "data"] if job.copy else [*names, "tables"]
+            names += ["tables", "data"] if job.copy else ["tables"]
+            # An earlier build did not search for a name that has been added since, such as an alias.
+            for name in [name for name in names if job.copy and name in entries]:
+                files = {file: job.folder.as_written(file, sha) for file, sha in entries[name].files.items()}
+                if not self._may_send(job, f"The earlier {name}", {file: c for file, c in files.items() if c}):
+                    names.remove(name)
+            keep[job.folder.path] = job.folder, names
         for folder, names in keep.values():
             with self._writing():
                 for title in folder.keep_only(names):

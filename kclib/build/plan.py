@@ -23,6 +23,8 @@ class Report:
     saved: bytes  # the notebook, as it was when the build began
     parameters: dict[str, Any]  # but for `study`
     flag: str  # that asks for it; empty if every build makes it
+    subject: tuple[str, str]  # the name of its template, and any comparison, family or laboratory
+    named_id: str = ""  # in an anonymous build, the id that its comparison has in the analyst's files
 
     @cached_property
     def fingerprints(self) -> tuple[str, str]:
@@ -85,5 +87,6 @@ def plan(study: Study, method: Method, own: Path | None, name: str) -> Sequence[
             parameters["settings"] = method.settings
         with suppress(OSError):  # running it will report the fault
             saved = notebook.read_bytes()
-        reports.append(Report(stem, each.title, notebook, saved, parameters, each.flag))
+        subject = each.template, each.parameters.get(each.template, "")
+        reports.append(Report(stem, each.title, notebook, saved, parameters, each.flag, subject))
     return reports

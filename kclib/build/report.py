@@ -20,6 +20,11 @@ from kclib.document import html, pdf, word
 from kclib.document.notebook import figures, without_comments
 from kclib.document.pdf import compiler
 from kclib.document.tree import Document
+from kclib.markdown import is_table_file
+
+_OUTSIDE = (
+    "it reads a table outside the study and notebooks/, which gets no codes. If that changes, build with --force."
+)
 
 
 def _run(job: Job, report: Report, notebook: NotebookNode, kernels: Kernels) -> tuple[Run, bytes]:
@@ -57,6 +62,9 @@ def _content(job: Job, report: Report, notebook: NotebookNode, run: Run) -> tupl
     completing.renew_texts(notebook, job.study, run.texts)
     texts = {s.name: s.sha256 for id in run.texts for s in job.study.comparison(id).sources if s.of_text}
     listed, opened = run.listed | texts | _inputs(job, report, run.files), dict[Path, str]()
+    if cutter := job.copy and job.copy.cutter():
+        cutter.notebook(notebook)
+        listed = {name: sha for name, sha in listed.items() if not cutter.alone_names(Path(name).name, notebook)}
     completing.list_files(notebook, listed)
     document = read_content(notebook, report.notebook.parent, report.stem, opened)
     named = {job.address(report, path): sha for path, sha in opened.items()}
@@ -66,7 +74,17 @@ def _content(job: Job, report: Report, notebook: NotebookNode, run: Run) -> tupl
     if more:
         completing.list_files(notebook, listed | more)
         document = read_content(notebook, report.notebook.parent, report.stem)
+    if cutter:
+        cutter.mend_references(document)
     return document, named
+
+
+def _keep_paths_private(job: Job, report: Report, entry: Entry) -> None:
+    """An anonymous report's entry is sent with it, so it must not say where a file of the analyst's lies."""
+    for files in (entry.run.files, entry.named):
+        for address in [each for each in files if job.workspace not in job.located(report, each).parents]:
+            if files.pop(address) and is_table_file(address):
+                entry.warnings.append(_OUTSIDE)
 
 
 def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry, dict[str, bytes]]:
@@ -79,7 +97,9 @@ def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry
         run, workbook = _run(job, report, notebook, kernels)
     document, named = _content(job, report, notebook, run)
     # The saved notebook runs again where it lies.
-    parameters = {"study": seen_from(folder.path.resolve(), job.path.resolve())} | report.parameters
+    parameters = {
+        "study": "data" if job.copy else seen_from(folder.path.resolve(), job.path.resolve())
+    } | report.parameters
     formats = {".pdf": pdf.write(document), ".docx": word.write(document), ".html": html.write(document).encode()}
     formats |= {".ipynb": as_saved(without_comments(notebook), parameters), ".xlsx": workbook}
     files = {folder.file(report.stem, suffix): content for suffix, content in formats.items() if content}
@@ -88,4 +108,8 @@ def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry
         for suffix, content in ((".svg", svg.encode()), (".png", compiler.png(svg))):
             files[folder.file(f"figures/{report.stem}--{name}", suffix)] = content
     warnings = [f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(document.warnings)]
-    return Entry(report.title, job.fingerprint(report, run), warnings=warnings, run=run, named=named), files
+    entry = Entry(report.title, job.fingerprint(report, run), warnings=warnings, run=run, named=named)
+    if job.copy:
+        _keep_paths_private(job, report, entry)
+        entry.warnings += job.copy.search.telling_tables(formats[".html"].decode())
+    return entry, files

@@ -40,7 +40,7 @@ class Request:
 
     def asks_for(self, report: Report) -> bool:
         if self.comparison is not None:
-            return report.parameters.get("comparison") == self.comparison
+            return self.comparison in (report.parameters.get("comparison"), report.named_id)
         return not report.flag or getattr(self, report.flag)
 
 
@@ -76,24 +76,28 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
     return list({path.resolve(): path for path in paths}.values())
 
 
-def _anonymous_job(study: Study, folder: Folder, request: Request, say: Callable[[str], None]) -> Job:
+def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, say: Callable[[str], None]) -> Job:
     from kclib.build import anonymous  # slow to import, and few builds are anonymous
 
     key = folder.path.with_name(f"{folder.path.name}-key.csv")
-    copy = anonymous.prepare(study, key, own_notebooks(), keep_text=request.keep_text)
+    try:
+        named = plan(study, request.method, own_notebooks(), slug(_name(study, request.sheet)))
+    except InputError:  # a notebook that study.toml names is missing
+        if request.keep_text:
+            raise
+        named = []
+    copy = anonymous.prepare(study, path, named, request.method, key, keep_text=request.keep_text)
     for message in copy.messages:
         say(message)
-    reports = plan(copy.study, request.method, copy.notebooks, folder.path.name)
-    path, workspace = folder.path / "data", (copy.notebooks or folder.path).resolve()
-    return Job(copy.study, path, folder, reports, request.method, workspace, copy.files, {key: copy.key})
+    return Job(copy.study, copy.path, folder, copy.reports, request.method, copy.path.parents[1], copy)
 
 
-def _name(study: Study, request: Request) -> str:
+def _name(study: Study, sheet: str | None, anonymous: bool = False) -> str:
     """Of a study's folder of reports. Each worksheet of a workbook has its own."""
-    name = f"{study.name}-{request.sheet}" if request.sheet else study.name
-    if not request.anonymous:
+    name = f"{study.name}-{sheet}" if sheet else study.name
+    if not anonymous:
         return name
-    from kclib.build.anonymous import scrub
+    from kclib.build.anonymous.words import scrub
 
     return scrub(name, study)
 
@@ -108,7 +112,7 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
             faults.append(f"In {path}:\n{error}" if path.is_dir() else str(error))
     if faults:
         raise InputError("\n".join(faults))
-    names = (_name(study, request) for study in studies.values())
+    names = (_name(study, request.sheet, request.anonymous) for study in studies.values())
     jobs = []
     for name, (path, study) in zip(distinct(map(slug, names), taken=["index.html"]), studies.items(), strict=True):
         folder = Folder(request.out / name)
@@ -120,7 +124,7 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
             # Such as two spellings of one name, which the codes will hide.
             for warning in (warning for comparison in study.comparisons for warning in comparison.warnings):
                 say(f"Warning: {warning}")
-            job = _anonymous_job(study, folder, request, say)
+            job = _anonymous_job(study, path, folder, request, say)
         else:
             reports = plan(study, request.method, own_notebooks(), name)
             # Any notebook hands its `study` to read_study, which finds the worksheet's name there.
@@ -130,7 +134,9 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
         manifest.folder, manifest.title, manifest.remark = name, job.study.title, job.study.remark
         manifest.from_data = path.resolve().parent == DATA.resolve() and not request.sheet
         jobs.append(job)
-    ids = [comparison.id for job in jobs for comparison in job.study.comparisons]
+    ids = [
+        comparison.id for study in (*studies.values(), *(job.study for job in jobs)) for comparison in study.comparisons
+    ]
     if request.comparison is not None and request.comparison not in ids:
         raise InputError(f'There is no comparison "{request.comparison}". {suggestion(request.comparison, ids)}')
     return jobs

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from kclib.build.request import Request, make_jobs
 from kclib.cli import main
+from kclib.read import read_study
 
 from reports.running import files, pages, write_notebook
 
@@ -37,4 +38,4 @@ def test_anonymous_sheets_are_made_from_the_coded_copy_and_named_by_the_codes(tm
     (job,) = make_jobs(Request(paths=[tmp_path / "t.csv"], out=tmp_path, anonymous=True, laboratories=True), print)
     sheets = {report.stem: report.parameters for report in job.reports if report.flag == "laboratories"}
     assert sheets == {f"laboratory-p0{i}": {"laboratory": f"P0{i}"} for i in (1, 2, 3)}
-    assert job.path == tmp_path / "t" / "data"
+    assert {result.lab for result in read_study(job.path).comparisons[0].results} == {"P01", "P02", "P03"}

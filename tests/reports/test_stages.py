@@ -93,7 +93,7 @@ def test_an_anonymous_copy_keeps_the_stages_and_no_name(tmp_path, keep_text):
     draft = {f"a/{name}": text.replace("DELTA", "GONE") for name, text in FILES.items()}
     draft["a/study.toml"] = HEAD + ROOT + LATER
     named = written(tmp_path / "s", f'{HEAD}{ROOT}{LATER}previous = "a"\n', draft)
-    coded = anonymous.anonymised(named, anonymous.assign_codes(named, tmp_path / "key.csv"), keep_text=keep_text)
+    coded = anonymous.prepare(named, tmp_path, [], kclib.Method(), tmp_path / "key.csv", keep_text=keep_text).files
     assert not any(word in content for content in coded.values() for word in (b"ALFA", b"DELTA", b"GONE", b"Staff"))
     texts = {name: content.decode("utf-8-sig") for name, content in coded.items()}
     later = written(tmp_path / "copy", "", texts).up_to("K1.1")

@@ -3,28 +3,29 @@
 Anonymous reports are built from this copy alone, so no notebook ever sees a name.
 """
 
-import atexit
-import hashlib
-import shutil
-import tempfile
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from kclib.build.anonymous.coding import Coding
 from kclib.build.anonymous.key import assign_codes, key_file
-from kclib.build.anonymous.notebooks import coded_files, is_own, name_in, used
-from kclib.build.anonymous.words import scrub
+from kclib.build.anonymous.named_only import Cutter
+from kclib.build.anonymous.search import Search
+from kclib.build.anonymous.staging import coded_files, coded_notebook, is_own, staged
 from kclib.build.anonymous.writing import files_of
-from kclib.errors import InputError, listing
+from kclib.build.plan import Report, own_notebooks, plan
+from kclib.errors import listing
+from kclib.method import Method
 from kclib.read import read_study
 from kclib.read.study.renames import laboratories
-from kclib.show.shared.lab_names import every_name, is_word, mentions
+from kclib.show.shared.lab_names import is_word
 from kclib.study import Study
 
-__all__ = ["Copy", "anonymised", "assign_codes", "key_file", "laboratories", "mentions", "prepare", "scrub"]
-
+_LEFT_OUT = (
+    "Anonymous reports leave out a study's authors and source, and without --keep-text also its title, text, notes, "
+    "methods, annexes and bibliography."
+)
 _OTHER_WAYS = (
     "Warning: --keep-text puts codes for the names and aliases, but prose and images can give a laboratory away in "
     "other ways: by its full name, country, staff, method or role, by a cited work, or by its place in a list. "
@@ -34,82 +35,47 @@ _OTHER_WAYS = (
 
 @dataclass(frozen=True)
 class Copy:
-    study: Study  # as it is read from `files`
-    files: dict[str, bytes]  # by their names within the copy's folder
-    key: bytes
-    notebooks: Path | None  # the folder of the analyst's notebooks with codes, if any are used
+    study: Study  # as it is read from `path`
+    path: Path  # in a temporary workspace, which also has the other files that a notebook may read
+    files: dict[str, bytes]  # those of the study, which are sent
+    key: dict[Path, bytes]
+    reports: list[Report]
+    cutter: Callable[[], Cutter]  # for each notebook a new one, which knows what the texts have lost
+    search: Search
     messages: list[str]
 
 
-def anonymised(study: Study, codes: Mapping[str, str], *, keep_text: bool = False) -> dict[str, bytes]:
-    """The files of the copy, by name."""
-    return files_of(Coding(study, codes, keep_text=keep_text).coded())
-
-
-def prepare(study: Study, key: Path, notebooks: Path | None, *, keep_text: bool) -> Copy:
-    """All that an anonymous build needs, with the codes of `key` if it exists. `notebooks` is the analyst's folder."""
+def prepare(study: Study, path: Path, named: Sequence[Report], method: Method, key: Path, *, keep_text: bool) -> Copy:
+    """All that an anonymous build needs, with the codes of `key` if it exists. `named` are the reports with names."""
     codes = assign_codes(study, key)
-    coding = Coding(study, codes, keep_text=keep_text)
-    files = files_of(coding.coded())
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = read_study(_written(files, Path(scratch)))
-    names, folder = mentions(every_name(study)), None
-    if not keep_text:
-        for path in used(copy, None):
-            if name := name_in(path, names):
-                raise InputError(f'{path} names the laboratory "{name}". Take that out, or add --keep-text.')
-        own = [path for path in used(study, notebooks) if is_own(path)]
-        return Copy(copy, files, key_file(codes), None, list(_left_out(study, own)))
-    messages = [_OTHER_WAYS]
-    if unclear := sorted(lab for lab in laboratories(study) if not is_word(lab)):
-        messages.append(f"Warning: these names cannot be told from other text, and stay in it: {listing(unclear)}.")
-    if own := [path for path in used(study, notebooks) if is_own(path) or name_in(path, names)]:
-        coded, lacking = coded_files(own, coding.coder)
-        # The same content gets the same folder, however often a process builds.
-        folder = _written(coded, _scratch() / hashlib.sha256(repr(coded).encode()).hexdigest()[:12])
-        messages += [
-            f"Warning: notebooks/{name} cannot be given codes, so an anonymous report cannot read it. "
-            "Save a table as CSV in UTF-8."
-            for name in lacking
-        ]
-    return Copy(copy, files, key_file(codes), folder, messages)
-
-
-@cache
-def _scratch() -> Path:
-    folder = tempfile.mkdtemp(prefix="kclib-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
-
-
-def _written(files: Mapping[str, bytes], folder: Path) -> Path:
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
-    return folder
-
-
-def _left_out(study: Study, notebooks: list[Path]) -> Iterator[str]:
-    """What this study has, and its plain anonymous reports lack."""
-    results = [result for comparison in study.comparisons for result in comparison.results]
-    has = {
-        "title": study.sources,  # a lone table has none of its own
-        "text": any(comparison.text for comparison in study.comparisons),
-        "notes": any(result.note for result in results),
-        "methods": any(result.method for result in results),
-        "annexes": any(comparison.annexes for comparison in study.comparisons),
-        "bibliography": study.bibliography,
-    }
-    parts = [name for name, present in has.items() if present]
-    never = [name for name in ("authors", "source") if getattr(study, name)]
-    if parts:
-        keeps = f"all but the {listing(never)}" if never else "them"
-        yield (
-            f"The anonymous reports of {study.name} leave out its {listing(parts + never)}. "
-            f"--keep-text keeps {keeps}, with codes for the names."
-        )
-    if notebooks:
-        yield (
-            f"Warning: anonymous reports use kclib's own notebooks, and not your {listing(p.name for p in notebooks)}. "
+    coding, own = Coding(study, codes, keep_text=keep_text), list(filter(is_own, named))
+    coder, messages = coding.coder, [_LEFT_OUT, _OTHER_WAYS] if keep_text else [_LEFT_OUT]
+    if own and not keep_text:
+        yours, own = listing(dict.fromkeys(report.notebook.name for report in own)), []
+        messages.append(
+            f"Warning: anonymous reports use kclib's own notebooks, and not your {yours}. "
             "Any result or method that you changed there is as in the files. --keep-text uses yours."
         )
+    data, notebooks = Path("data", coder.text(study.name)), own_notebooks()
+    tables = coded_files(path, coder, but=key.parent) if own else {}
+    beside = coded_files(notebooks, coder, but=key.parent) if own and notebooks else {}
+    files = files_of(coding.coded(), taken=tables)
+    root = staged({data: tables | files, Path("notebooks"): beside})
+    copy = read_study(root / data)
+    named_ids = {("comparison", scrubbed): id for id, scrubbed in coding.ids.items()}
+    reports = {r.subject: replace(r, named_id=named_ids.get(r.subject, "")) for r in plan(copy, method, None, "")}
+    for report in own:
+        subject = coding.subject(*report.subject)
+        within = report.notebook.parent.name if report.notebook.parent.parent == notebooks else ""
+        place = root / "notebooks" / coder.text(within) / coder.text(report.notebook.name)
+        place.parent.mkdir(parents=True, exist_ok=True)
+        reports[subject] = replace(reports[subject], notebook=place, saved=coded_notebook(report, coder))
+    if keep_text and (unclear := sorted(lab for lab in laboratories(study) if not is_word(lab))):
+        messages.append(f"Warning: these names cannot be told from other text, and stay in it: {listing(unclear)}.")
+    if respelt := listing(coder.respelt.values()):
+        messages.append(f"Warning: these words got a code, although they are spelt otherwise than the name: {respelt}.")
+    search = Search(coder, " ".join([files["study.toml"].decode(), *coding.measurands.values()]))
+    keys = {key: key_file(codes)}
+    return Copy(
+        copy, root / data, files, keys, list(reports.values()), partial(Cutter, coding.left_out), search, messages
+    )

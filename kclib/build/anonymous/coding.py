@@ -2,19 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import groupby
 
+from kclib.build.anonymous.named_only import Cutter
 from kclib.build.anonymous.words import Coder, scrub
-from kclib.build.names import distinct
+from kclib.build.names import distinct, slug
 from kclib.read.files.cells import fold
 from kclib.read.study.renames import present_names, renamed, with_names
 from kclib.show.shared.lab_names import UNKNOWN, every_name, mentions
 from kclib.study import Annex, Comparison, Published, Result, Study
 
 _SIMULATION = "A figure that is found by simulation may differ in its last digit from that of a report with names"
-_TABLE = re.compile(r"^(?P<rule>\|[-:| ]+\r?\n)(?P<body>\|.*(?:\n\|.*)*)", re.MULTILINE)
 _PLAIN_SOURCE = re.compile(r"(Table|Figure|Section|Annex) ([\d.]+|[A-Z][\d.]*)")
 
 
@@ -36,9 +35,16 @@ class Coding:
         self.families = _distinct({c.family: scrub(c.family, study) for c in comparisons})
         measurands = [name for c in comparisons for name in c.measurand_names if name]
         self.measurands = _distinct({name: self._symbol(name) for name in measurands})
-        changed = (self.ids | self.families | self.measurands).items()
+        # A code within the name of a file or a folder would give the key away, as it would in an id.
+        names = [study.name, *map(slug, [study.name, *self.ids, *self.families])]
+        changed = ({name: scrub(name, study) for name in names} | self.ids | self.families | self.measurands).items()
         self.coder = Coder(others | self.codes, {old: new for old, new in changed if old != new and old not in others})
         self._methods = self._numbered_methods(comparisons)
+        self.left_out: list[str] = []
+
+    def subject(self, kind: str, name: str) -> tuple[str, str]:
+        """Of the anonymous report that stands for the named one on this subject."""
+        return kind, {"comparison": self.ids, "family": self.families}.get(kind, self.codes).get(name, "")
 
     def _symbol(self, text: str) -> str:
         return self._exact.sub(UNKNOWN, text)
@@ -109,7 +115,7 @@ class Coding:
             },
             text=self._text(named.text),
             annexes=tuple(map(self._annex, named.annexes)) if self.keep_text else (),
-            notebook=self._kept(named.notebook or "") or None,
+            notebook=None,
             title=self._kept(named.title or "") or None,
             status=named.status and scrub(named.status, self.study),
             authors=None,
@@ -124,28 +130,19 @@ class Coding:
             note=self._kept(result.note),
         )
 
-    def _by_code(self, first_cells: Sequence[str]) -> list[int]:
-        """An order for a table's rows in which neighbouring laboratories follow their codes, and not the alphabet."""
-        if not all(cell.strip() for cell in first_cells):  # such a row may belong to the one above
-            return list(range(len(first_cells)))
-        words = [next(iter(re.findall(r"\w+", cell)), "") for cell in first_cells]
-        codes = [word if word in self.codes.values() else "" for word in words]
-        runs = groupby(range(len(codes)), lambda i: bool(codes[i]))
-        return [i for _, run in runs for i in sorted(run, key=lambda i: codes[i])]
-
     def _annex(self, annex: Annex) -> Annex:
         head, *rows = (tuple(map(self.coder.text, row)) for row in (annex.head, *annex.rows))
-        ordered = tuple(rows[i] for i in self._by_code([row[0] for row in rows]))
+        ordered = tuple(rows[i] for i in self.coder.order(rows))
         return Annex(self.coder.text(annex.title), head, ordered, self.coder.text(annex.note))
 
     def _text(self, text: str) -> str:
-        def ordered(table: re.Match[str]) -> str:
-            rows = table["body"].splitlines()
-            return table["rule"] + "\n".join(rows[i] for i in self._by_code([row.split("|")[1] for row in rows]))
-
-        return _TABLE.sub(ordered, self._kept(text))
+        cutter = Cutter()
+        kept = cutter.text(text) if self.keep_text else ""
+        self.left_out += map(self.coder.text, cutter.left_out)
+        return self.coder.with_tables_in_order(self.coder.text(kept))
 
     def _published(self) -> Iterator[Published]:
+        """Source by source, and in the order of the codes: the published order, too, is often alphabetical."""
         for n, source in enumerate(dict.fromkeys(figure.source for figure in self.study.published), 1):
             neutral = source if _PLAIN_SOURCE.fullmatch(source) else f"Part {n}"
             figures = [
@@ -162,9 +159,8 @@ class Coding:
                 for figure in self.study.published
                 if figure.source == source
             ]
-            # The published order, too, is often alphabetical.
             yield from sorted(
-                figures, key=lambda f: (f.comparison, f.measurand or "", f.level or 0, f.lab or "", repr(f))
+                figures, key=lambda f: (f.comparison, f.measurand or "", f.level or 0, f.lab or "", f.versus or "")
             )
 
 

@@ -1,6 +1,7 @@
 """A study as the files from which it is read again."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,6 +12,7 @@ from kclib.read.table.units import is_unit
 from kclib.study import CHECKS, Comparison, Readings, Result, Study
 
 _STUDY_KEYS = ("title", "quantity", "symbol", "unit", "level", "level_unit", "source", "date", "status", "simulated")
+_TABLES = ("results-", "annex-", *CHECKS)
 # Every other field of a Comparison is a key of the same name.
 _NO_KEYS = ("results", "text", "annexes", "sources", "warnings")
 
@@ -58,7 +60,7 @@ def _key(name: str, value: Any) -> Any:
     return value
 
 
-def _comparison(comparison: Comparison, n: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _comparison(comparison: Comparison, n: str) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Its keys in study.toml, and the files that they name."""
     defaults = vars(Comparison("", "", ()))
     chosen = {name: value for name, value in vars(comparison).items() if value != defaults[name]}
@@ -83,8 +85,9 @@ def _comparison(comparison: Comparison, n: int) -> tuple[dict[str, Any], dict[st
     return keys, files
 
 
-def files_of(study: Study) -> dict[str, bytes]:
-    """The files by their names within the study's folder."""
+def files_of(study: Study, taken: Collection[str] = ()) -> dict[str, bytes]:
+    """The files by their names within the study's folder. None hides a table that is `taken`, but published.csv."""
+    mark = "-coded" if any(re.search(r"-\d+\.csv", name) and name.startswith(_TABLES) for name in taken) else ""
     keys: dict[str, Any] = {"format": 1} | {
         key: value for key in (*_STUDY_KEYS, "previous") if (value := getattr(study, key))
     }
@@ -97,7 +100,7 @@ def files_of(study: Study) -> dict[str, bytes]:
     if study.published:
         files["published.csv"] = _table([vars(figure) | {"row": None} for figure in study.published])
     for n, comparison in enumerate(study.comparisons, 1):
-        own_keys, own_files = _comparison(comparison, n)
+        own_keys, own_files = _comparison(comparison, f"{n}{mark}")
         keys.setdefault("comparison", []).append(own_keys)
         files |= own_files
     for n, own in enumerate([keys, *keys["comparison"]]):

@@ -10,6 +10,9 @@ from kclib.study import Study
 UNKNOWN = "X"
 # In an id such as BIPM.RI(II)-K1 or BIPM.QM-K1, BIPM names the series, and no participant.
 _SERIES = re.compile(r"BIPM\.[A-Z][A-Z.()]*-[KSP]\d")
+_BOLD = r"(\*{1,3}|_{1,3}|</?(?:b|i|em|strong)>)?"
+SPACE = rf"{_BOLD}(?:\s|~|&nbsp;|&#160;|<br>)+{_BOLD}"  # within a name, with markup that ends or begins there
+_PLURAL = r"(?-i:(?<=[A-Z]{2})(?=s\b))"
 
 
 def is_word(name: str) -> bool:
@@ -25,12 +28,12 @@ def forms(name: str) -> list[str]:
 
 def pattern(names: Iterable[str], flags: int) -> re.Pattern[str]:
     def spelt(name: str) -> str:
-        # A name may be broken over two lines, and Markdown puts a backslash before punctuation.
-        signs = (r"\s+" if sign == " " else sign if sign.isalnum() else rf"\\?{re.escape(sign)}" for sign in name)
+        # A name may be broken over two lines or partly bold, and Markdown puts a backslash before punctuation.
+        signs = (SPACE if sign == " " else sign if sign.isalnum() else rf"\\?{re.escape(sign)}" for sign in name)
         return "".join(signs) + (r"(?!\d)" if name[-1].isdigit() else "")
 
     either = "|".join(map(spelt, sorted(set(names), key=lambda name: (-len(name), name)))) or "(?!)"
-    return re.compile(rf"(?:(?<![A-Za-z\d])|(?<=\\[nt]))(?:{either})(?![A-Za-z])", flags)
+    return re.compile(rf"(?:(?<![A-Za-z\d])|(?<=\\[nt]))(?:{either})(?:(?![A-Za-z])|{_PLURAL})", flags)
 
 
 def mentions(labs: Iterable[str], flags: int = 0) -> re.Pattern[str]:
