@@ -29,7 +29,7 @@ _INSTALLED = tuple(
         *map(sysconfig.get_path, ("stdlib", "platstdlib")),
         *(set(site.getsitepackages()) - {sys.prefix}),  # Windows adds the environment's folder, which may be the user's
         site.getusersitepackages(),
-        Path(sys.base_prefix, "share"),  # conda's time zones
+        f"{sys.base_prefix}/share",  # conda's time zones
         *kclib.__path__,
         *([os.environ["SYSTEMROOT"]] if os.name == "nt" else ["/etc", "/usr/share", "/proc", "/sys", "/dev"]),
     )

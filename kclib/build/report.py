@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import nbformat
@@ -87,6 +89,15 @@ def _keep_paths_private(job: Job, report: Report, entry: Entry) -> None:
                 entry.warnings.append(_OUTSIDE)
 
 
+def _typeset(document: Document) -> dict[str, bytes]:
+    """Typst sets the PDF meanwhile, on another core. Its warnings come last, so that their order is fixed."""
+    with ThreadPoolExecutor(1) as pool:
+        setting = pool.submit(pdf.write, copy := replace(document, warnings=[]))
+        others = {".docx": word.write(document), ".html": html.write(document).encode()}
+    document.warnings += copy.warnings
+    return {".pdf": setting.result()} | others
+
+
 def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry, dict[str, bytes]]:
     """The report's entry in the manifest, and its files by their names within the job's folder."""
     notebook, folder = load(report.saved, report.notebook.name), job.folder
@@ -97,11 +108,9 @@ def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry
         run, workbook = _run(job, report, notebook, kernels)
     document, named = _content(job, report, notebook, run)
     # The saved notebook runs again where it lies.
-    parameters = {
-        "study": "data" if job.copy else seen_from(folder.path.resolve(), job.path.resolve())
-    } | report.parameters
-    formats = {".pdf": pdf.write(document), ".docx": word.write(document), ".html": html.write(document).encode()}
-    formats |= {".ipynb": as_saved(without_comments(notebook), parameters), ".xlsx": workbook}
+    study = "data" if job.copy else seen_from(folder.path.resolve(), job.path.resolve())
+    formats = _typeset(document)
+    formats |= {".ipynb": as_saved(without_comments(notebook), {"study": study} | report.parameters), ".xlsx": workbook}
     files = {folder.file(report.stem, suffix): content for suffix, content in formats.items() if content}
     drawn = figures(notebook)
     for name, svg in zip(distinct(map(slug, drawn)), drawn.values(), strict=True):

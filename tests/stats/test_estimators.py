@@ -5,10 +5,12 @@ import itertools
 import numpy as np
 import pytest
 from scipy import integrate, stats
+from scipy.stats import shapiro
 from statsmodels.stats.meta_analysis import combine_effects
 
 import kclib
 from kclib.stats import bayes, diagnostics
+from kclib.stats.diagnostics import normality
 from kclib.stats.estimate import Options
 from kclib.stats.registry import ESTIMATORS
 
@@ -167,3 +169,10 @@ def test_the_predictive_interval_holds_95_percent_of_a_sample_from_the_posterior
     deviations = v - v.mean() + rng.normal(0, np.hypot(grid[i], u[1]))
     found = row(evaluated(x, u, "bayes-gauss", dark_uncertainty=True).equivalence, lab="L02")
     assert (found.u, found.U95) == pytest.approx((deviations.std(), np.quantile(np.abs(deviations), 0.95)), rel=0.01)
+
+
+@pytest.mark.parametrize("n", [*range(3, 14), 30, 200, 1000])
+def test_the_test_of_normality_is_scipys_shapiro_wilk(n):
+    rng = np.random.default_rng(n)
+    for x in (rng.normal(size=n), rng.exponential(size=n), np.arange(n) * 1.0, np.r_[np.zeros(n - 1), 1]):
+        assert normality(x, np.ones(n)) == pytest.approx(shapiro(x).pvalue, abs=1e-5)
