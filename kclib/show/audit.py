@@ -9,7 +9,6 @@ import pandas as pd
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.markdown import escape
 from kclib.show.shared import words
-from kclib.show.shared.measurand_and_level import Place
 from kclib.study import Study
 
 VERDICTS = ("agrees", "rounding", "differs")
@@ -21,7 +20,7 @@ def _subject(study: Study, row: Any) -> str:
     """Whose figure a row of the audit is, in plain text."""
     what = "reference value" if pd.isna(row.lab) else row.lab if pd.isna(row.versus) else f"{row.lab} − {row.versus}"
     comparison = row.comparison if len(study.comparisons) > 1 else ""
-    parts = [comparison, what, Place.of(study, row).name]
+    parts = [comparison, what, words.place_name(study, row)]
     return ", ".join(filter(None, [*parts, "" if pd.isna(row.estimator) else words.title_of(row.estimator)]))
 
 

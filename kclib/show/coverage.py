@@ -1,15 +1,22 @@
 """The results of the coverage study."""
 
-from typing import Any
-
+import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Table, Text
+from kclib.document.blocks import Blocks, Figure, Table, Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.figures.coverage import SCENARIOS, coverage_figure
+from kclib.show.figures import canvas
 from kclib.show.shared import tables, words
+from kclib.stats.arrays import K95
+
+SCENARIOS = {
+    "none": "no dark uncertainty",
+    "dark": "the estimated dark uncertainty",
+    "discordant": "one discordant laboratory",
+}
+_GROUPS = {"bias": "Bias", "spread": "Spread", "covers": "Covers", "misses": "Misses zero"}
 
 
 def _name(evaluation: Evaluation, trials: pd.DataFrame) -> str:
@@ -34,9 +41,6 @@ def coverage_summary(evaluation: Evaluation, trials: pd.DataFrame) -> Text:
         said.append(f"At least 93{words.NBSP}% in all three scenarios is reached by: {holding or 'none'}.")
         paragraphs.append(" ".join(said))
     return Text("\n\n".join(paragraphs) or "No comparison has the two results that a simulation needs.")
-
-
-_GROUPS = {"bias": "Bias", "spread": "Spread", "covers": "Covers", "misses": "Misses zero"}
 
 
 def _table(evaluation: Evaluation, rows: pd.DataFrame) -> Table:
@@ -69,10 +73,36 @@ def _table(evaluation: Evaluation, rows: pd.DataFrame) -> Table:
     )
 
 
+def _figure(evaluation: Evaluation, trials: pd.DataFrame) -> Figure:
+    """The rows of `kclib.coverage` for one comparison, measurand and level."""
+    first, order = trials.iloc[0], list(dict.fromkeys(trials.estimator))
+    with canvas.canvas(max(2.4, 1.1 + 0.2 * len(order))) as drawing:
+        axes = canvas.panels(drawing, 2, sharey=True)
+        panels = (("covers", 95, "covers the true value / %"), ("misses", 5, "sound $d$ misses zero / %"))
+        for ax, (name, nominal, label) in zip(axes, panels, strict=True):
+            ax.axvline(nominal, color="black", linewidth=0.8)
+            for i, (scenario, text) in enumerate(SCENARIOS.items()):
+                rows = trials[trials.scenario == scenario]
+                x, half = 100 * rows[name], 100 * K95 * rows[f"error_{name}"]
+                y = np.array([order.index(estimator) for estimator in rows.estimator]) + 0.22 * (i - 1)
+                ax.hlines(y, x - half, x + half, color=canvas.COLOURS[i], linewidth=0.8)
+                ax.plot(x, y, canvas.SHAPES[i], color=canvas.COLOURS[i], mfc="white", mew=0.8, ms=3.5, label=text)
+            ax.set_yticks(range(len(order)), [evaluation.estimator(each).title for each in order], size=8)
+            ax.set(ylim=(len(order) - 0.4, -0.6), xlabel=label)
+            ax.grid(axis="y")
+        caption = (
+            f"Simulation of {_name(evaluation, trials)}. The vertical lines are the nominal 95 % and 5 %, and the bars "
+            "twice the standard error of the simulation."
+        )
+        stem = f"{first.comparison}-{first.measurand}" if pd.notna(first.measurand) else first.comparison
+        return canvas.finish(drawing, stem, [caption], "", simulated=True, legend=axes[:1])
+
+
 def coverage_results(evaluation: Evaluation, trials: pd.DataFrame) -> Blocks:
     """For each comparison in `kclib.coverage`, a figure, and a table for each scenario."""
-    blocks: list[Any] = []
+    blocks = Blocks()
     for _, own in trials.groupby("comparison", sort=False):
-        blocks.append(coverage_figure(evaluation, own.dropna(subset="covers")))
+        if own.covers.notna().any():
+            blocks.append(_figure(evaluation, own.dropna(subset="covers")))
         blocks += [_table(evaluation, rows) for _, rows in own.groupby("scenario", sort=False)]
-    return Blocks(blocks)
+    return blocks

@@ -7,7 +7,6 @@ from kclib.document.rounding import probability
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import tables, words
-from kclib.show.shared.measurand_and_level import Place
 from kclib.show.shared.per_measurand import rows_of, valued
 from kclib.show.shared.tables import NoTable
 from kclib.stats.diagnostics import REJECTED_BELOW
@@ -51,7 +50,7 @@ def candidates_table(
         always=frame.chosen.notna().groupby(frame.estimator).transform("all"),
         estimator=frame.estimator.map(words.title_of).map(words.sentence),
     )
-    heads = [Place.of(evaluation.study, row).name for row in frame.itertuples()]
+    heads = [words.place_name(evaluation.study, row) for row in frame.itertuples()]
     if frame.unit.nunique() > 1:
         heads = [words.over_unit(head, unit) for head, unit in zip(heads, frame.unit, strict=True)]
     numbers = ["value", "low", "high"] if ends else ["value", "U95"]

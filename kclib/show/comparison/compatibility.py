@@ -13,9 +13,8 @@ from kclib.markdown import escape
 from kclib.show.comparison.equivalence import equivalence_table
 from kclib.show.figures.results import enlargement_figure
 from kclib.show.shared import tables, words
-from kclib.show.shared.per_measurand import Part, parts, valued
+from kclib.show.shared.per_measurand import Part, Place, parts, valued
 from kclib.show.shared.tables import NoTable
-from kclib.study import Level
 
 _UNENLARGED = {"mean-enlarged": "mean-propagated", "weighted-mean-enlarged": "weighted-mean"}
 
@@ -24,14 +23,14 @@ def _incompatible(part: Part, table: pd.DataFrame) -> pd.DataFrame:
     return table[words.incompatible(table, part.settings.kappa)]
 
 
-def _verdict(part: Part, level: Level) -> Iterator[str]:
-    own, settings = words.at_level(part.equivalence, level), part.settings
-    reference = "its own reference value" if part.has_own_samples else "the reference value"
-    if len(words.at_level(part.where("each-left-out"), level)):
+def _verdict(place: Place) -> Iterator[str]:
+    own, settings = place.equivalence, place.settings
+    reference = "its own reference value" if place.has_own_samples else "the reference value"
+    if len(place.where("each-left-out")):
         reference += " of the others"
-    if part.has_value and part.estimator.enlarges and own.tau.any():
+    if place.has_value and place.estimator.enlarges and own.tau.any():
         reference += ", with the enlarged uncertainties"
-    if len(apart := _incompatible(part, own)) > 1:
+    if len(apart := _incompatible(place, own)) > 1:
         yield f"{words.names(apart.lab)} are not compatible with {reference.replace('its own', 'their own')}."
     elif len(apart):
         yield f"{words.names(apart.lab)} is not compatible with {reference}."
@@ -40,11 +39,11 @@ def _verdict(part: Part, level: Level) -> Iterator[str]:
     if len(doubtful := apart[apart.mark == "†"]):
         yield f"For {words.names(doubtful.lab)} that is so by Monte Carlo, while the propagated interval includes zero."
 
-    pairs = words.at_level(part.rows(part.evaluation.pairwise), level)
+    pairs = place.rows(place.evaluation.pairwise)
     pairs = pairs[(pairs.comparison_j == settings.id) & pairs.zeta.notna()]
     if pairs.empty:
         return
-    worst, failing = pairs.loc[pairs.zeta.idxmax()], _incompatible(part, pairs)
+    worst, failing = pairs.loc[pairs.zeta.idxmax()], _incompatible(place, pairs)
     verdict, both = "not compatible" if len(failing) else "compatible", words.names([worst.lab_j, worst.lab_i])
     if len(pairs) == 1:
         yield rf"{both} are {verdict} with each other, with $\zeta$ = {rounding.ratio(worst.zeta)}."
@@ -60,12 +59,11 @@ def compatibility(evaluation: Evaluation) -> Text | Blocks:
     """The verdict for each measurand and level: with the reference value, and between pairs."""
     items, thresholds = [], dict[float, list[str]]()
     for part in (part for part in parts(evaluation, "compatibility") if len(part.equivalence)):
-        thresholds.setdefault(part.settings.kappa, []).append(part.name or "")
-        for level in map(words.level_of, part.equivalence.level.unique()):
-            place, said = evaluation.study.place_name(part.name, level), " ".join(_verdict(part, level))
-            said = said or r"No $\zeta$ exists, since $u(d) = 0$."
-            place = escape(place) if part.name else words.sentence(escape(place))
-            items.append(f"- **{place}.** {said}" if place else said)
+        thresholds.setdefault(part.settings.kappa, []).append(part.measurand or "")
+        for place in part.places(part.equivalence):
+            said = " ".join(_verdict(place)) or r"No $\zeta$ exists, since $u(d) = 0$."
+            name = escape(words.place_name(evaluation.study, place))
+            items.append(f"- **{name if part.measurand else words.sentence(name)}.** {said}" if name else said)
     if not items:
         return Blocks()
     each = (
@@ -105,7 +103,7 @@ def _under(part: Part, estimator: str) -> Evaluation:
     study, method = part.evaluation.study, replace(part.evaluation.method, estimator=estimator)
     if len(part.evaluation.measurands) > 1:
         # A supplementary result may borrow its uncertainty from another measurand, and so cannot come along.
-        alone = study.comparison(part.settings.id).for_measurand(part.name)
+        alone = study.comparison(part.settings.id).for_measurand(part.measurand)
         study = replace(study, comparisons=(alone,), on_file=study.on_file or study)  # so that it keeps its name
         method = replace(method, supplementary=False)
     return evaluate(study, method, comparison=part.settings.id)
@@ -126,30 +124,29 @@ def assigned_tables(evaluation: Evaluation) -> Blocks:
     return blocks
 
 
-def _enlargement_table(before: Evaluation, part: Part, level: Level) -> Table:
-    study, unit = part.evaluation.study, part.settings.unit
-    old, old_v = (words.at_level(part.rows(table), level) for table in (before.equivalence, before.reference))
-    new_v = words.at_level(part.reference, level).iloc[0]
-    frame = old.merge(words.at_level(part.equivalence, level), on="lab", suffixes=("", "_new"))
+def _enlargement_table(before: Evaluation, place: Place) -> Table:
+    study, unit = place.evaluation.study, place.settings.unit
+    old_v, new_v = place.rows(before.reference).iloc[0], place.reference.iloc[0]
+    frame = place.rows(before.equivalence).merge(place.equivalence, on="lab", suffixes=("", "_new"))
     frame = frame.assign(
         lab=[row.lab + words.marks([row.status]) for row in frame.itertuples()],
         u_enlarged=np.hypot(frame.u_x, frame.tau_new),
         zeta_enlarged=frame.zeta_new,
-        apart=frame.lab.isin(_incompatible(part, old).lab),
-        still_apart=frame.lab.isin(_incompatible(part, words.at_level(part.equivalence, level)).lab),
+        apart=words.incompatible(frame, place.settings.kappa),
+        still_apart=frame.lab.isin(_incompatible(place, place.equivalence).lab),
     )
     notes = [r"Bold: $\zeta > \kappa$."] if frame.apart.any() or frame.still_apart.any() else []
-    if len(words.at_level(part.where("each-left-out"), level)):
+    if len(place.where("each-left-out")):
         notes.append("Each result is compared with the others, and has only the enlargement that those need.")
     notes.append(words.legend(frame.status))
-    if old_v.value.item() == new_v.value or rounding.like(old_v.value.item() - new_v.value, new_v.u).strip("0.") == "":
-        last = [{"lab": "Reference value", "x": new_v.value, "u_x": old_v.u.item(), "u_enlarged": new_v.u}]
+    if old_v.value == new_v.value or rounding.like(old_v.value - new_v.value, new_v.u).strip("0.") == "":
+        last = [{"lab": "Reference value", "x": new_v.value, "u_x": old_v.u, "u_enlarged": new_v.u}]
     else:  # the weights change with the uncertainties
-        last = [{"lab": "Reference value, as reported", "x": old_v.value.item(), "u_x": old_v.u.item()}]
+        last = [{"lab": "Reference value, as reported", "x": old_v.value, "u_x": old_v.u}]
         last.append({"lab": "Reference value, enlarged", "x": new_v.value, "u_enlarged": new_v.u})
     square = f"{words.bracketed(unit)}²" if unit else ""
     variance = words.with_unit(rounding.significant(new_v.tau**2, 4), square)
-    where = words.places(part.evaluation, words.at_level(part.reference, level))
+    where = words.for_place(study, place)
     return tables.table(
         study,
         pd.concat([frame, pd.DataFrame(last).assign(unit=unit)]),
@@ -176,7 +173,6 @@ def enlargement_results(before: Evaluation, after: Evaluation | None = None) -> 
     for part in valued(after or before, "compatibility"):
         if len(part.equivalence) and part.estimator.enlarges:
             plain = before if after else _under(part, _UNENLARGED[str(part.settings.estimator)])
-            for level in map(words.level_of, part.reference.level):
-                blocks.append(_enlargement_table(plain, part, level))
-                blocks.append(enlargement_figure(plain, part.evaluation, level, part.name))
+            for i, place in enumerate(part.places(part.reference)):
+                blocks += [_enlargement_table(plain, place), enlargement_figure(plain, place, i)]
     return blocks

@@ -12,7 +12,6 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.method import PRESETS
 from kclib.show.shared import tables, words
-from kclib.show.shared.measurand_and_level import Place
 from kclib.show.shared.per_measurand import Part, combined, for_each
 from kclib.show.shared.tables import NoTable
 from kclib.show.shared.words import U95
@@ -101,7 +100,7 @@ def hidden(evaluation: Evaluation) -> pd.DataFrame:
 def hidden_words(evaluation: Evaluation) -> str:
     """Such as "A deviates by (16.2 ± 2.1) % for Cd"."""
     study, rows = evaluation.study, hidden(evaluation).itertuples()
-    return words.shortened(f"{escape(row.lab)} deviates by {row.amount}{Place.of(study, row).words}" for row in rows)
+    return words.shortened(f"{escape(row.lab)} deviates by {row.amount}{words.for_place(study, row)}" for row in rows)
 
 
 def overrides(evaluation: Evaluation) -> Blocks:

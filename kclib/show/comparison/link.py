@@ -106,7 +106,7 @@ def _remarks(part: Part) -> Iterator[str]:
     if carries and (anchors.earlier != root.id).any():
         brings = f"${V_KC} + d$ with the uncertainty $u(d)$, in place of its reported result"
         yield f"Not all anchors come from the root comparison, so each brings {brings}."
-    levels = root.for_measurand(part.name).levels
+    levels = root.for_measurand(part.measurand).levels
     if len(rootless := table[[words.level_of(level) not in levels for level in table.level]]):
         stand = "the anchors stand on their other earlier ones"
         yield words.opening(part.at(rootless), f"the root comparison has no results, so {stand}.")

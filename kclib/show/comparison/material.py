@@ -8,7 +8,6 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.material import COLUMNS, SIGNIFICANT, analysed, measured
 from kclib.show.shared import tables, words
-from kclib.show.shared.measurand_and_level import Place
 from kclib.show.shared.per_measurand import Part, parts
 from kclib.study import CHECKS, Check
 
@@ -40,12 +39,12 @@ def material_table(evaluation: Evaluation, check: Check) -> Table | tables.NoTab
 def sizes(part: Part) -> dict[str, float]:
     """The uncertainty that the readings give at each level, in words, and its ratio to the smallest reported u."""
     found = {}
-    for row in part.reference.itertuples() if part.settings.homogeneity or part.settings.stability else ():
-        place = Place.of(part.evaluation.study, row)
+    for place in part.places(part.reference) if part.settings.homogeneity or part.settings.stability else ():
         results = place.rows(part.evaluation.results).query("status not in ('withdrawn', 'information')")
-        own = place.rows(part.equivalence).scale.mean()
-        u = measured(part.settings, own if part.has_own_samples else row.value)
-        found[words.with_unit(rounding.significant(u), row.unit) + place.words] = u / results.u.min()
+        row = place.reference.iloc[0]
+        u = measured(part.settings, place.equivalence.scale.mean() if part.has_own_samples else row.value)
+        size = words.with_unit(rounding.significant(u), row.unit)
+        found[size + words.for_place(part.evaluation.study, place)] = u / results.u.min()
     return found
 
 
@@ -72,11 +71,11 @@ def material_phrases(evaluation: Evaluation) -> dict[str, str]:
         "drifting": time.measurand[time.p < SIGNIFICANT],
         "stable": time.measurand[time.p >= SIGNIFICANT],
         "proportional": [*bottles.measurand[bottles.relative], *time.measurand[time.relative]],
-        "material_tested": [part.name for part in tested],
-        "material_negligible": [part.name for part in tested if max(sizes(part).values()) <= NEGLIGIBLE],
-        "material_measured": [part.name for part in tested if part.settings.u_material == "measured"],
-        "material_stated": [part.name for part in tested if part.settings.u_material not in ("measured", 0)],
-        "material_left_out": [part.name for part in tested if not part.settings.u_material],
+        "material_tested": [part.measurand for part in tested],
+        "material_negligible": [part.measurand for part in tested if max(sizes(part).values()) <= NEGLIGIBLE],
+        "material_measured": [part.measurand for part in tested if part.settings.u_material == "measured"],
+        "material_stated": [part.measurand for part in tested if part.settings.u_material not in ("measured", 0)],
+        "material_left_out": [part.measurand for part in tested if not part.settings.u_material],
     }
     unnamed = f"the {evaluation.study.quantity}"
     found = {key: words.names(dict.fromkeys(name or unnamed for name in names)) for key, names in subjects.items()}

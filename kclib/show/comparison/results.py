@@ -13,7 +13,7 @@ from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import tables, words
-from kclib.show.shared.per_measurand import Part, parts
+from kclib.show.shared.per_measurand import Place, parts, places
 from kclib.study import Result, Study
 
 CORRECTED, EDITED = "ᶜ", "ᵉᵈ"
@@ -134,12 +134,12 @@ def _correction(study: Study, result: Result, unit: str) -> str:
     return f"{words.with_unit(as_reported(result.corrected or Decimal(0)), unit)} ({escape(whose)})"
 
 
-def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
+def _treatment(place: Place, result: Result, used: Any) -> Iterator[str]:
     """Whatever sets this result apart from an ordinary one. `used` is its row of `Evaluation.results`."""
-    study, degrees = part.evaluation.study, words.at_level(part.equivalence, result.level)
+    study, degrees = place.evaluation.study, place.equivalence
     gets_d = ((degrees.lab == result.lab) & (degrees.status == result.status)).any()
-    target = "the reference value" if part.settings.is_root else "the link"
-    counts = used.counts and not part.estimator.external
+    target = "the reference value" if place.settings.is_root else "the link"
+    counts = used.counts and not place.estimator.external
     if result.status == "supplementary" and gets_d:
         value, u = (f"{number} {used.unit}".strip() for number in rounding.pair(used.x, used.u_x))
         yield f"Supplementary: not in {target}, and used as {value} with u = {u}."
@@ -147,16 +147,16 @@ def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
             yield f"It was moved from {study.level_name(result.measured_at)} along the reference values,"
             yield "and a tenth of the shift was added to u in quadrature."
         if used.borrowed:
-            largest = "largest relative one" if part.evaluation.relative else "largest"
+            largest = "largest relative one" if place.evaluation.relative else "largest"
             yield f"It has no uncertainty, and takes the {largest} that the laboratory reported here or earlier."
     elif result.status != "included":
         status = "For information" if result.status == "information" else result.status.capitalize()
         degree = f"has {'a' if gets_d else 'no'} degree of equivalence"
-        if part.estimator.external:
+        if place.estimator.external:
             yield f"{status}, {'but' if gets_d else 'and'} {degree}."
         else:
             yield f"{status}: {'in' if counts else 'not in'} {target}, {'and' if counts == gets_d else 'but'} {degree}."
-    elif not gets_d and result.lab not in part.settings.anchors:
+    elif not gets_d and result.lab not in place.settings.anchors:
         yield "No degree of equivalence: it could not be linked."
     if result.corrected is None:
         return
@@ -164,18 +164,18 @@ def _treatment(part: Part, result: Result, used: Any) -> Iterator[str]:
     if not counts:
         yield f"The corrected value {corrected} is not used in this comparison."
         return
-    yield f"Corrected to {corrected} for {'the reference value and for links' if part.settings.is_root else target}."
+    yield f"Corrected to {corrected} for {'the reference value and for links' if place.settings.is_root else target}."
     if gets_d:
         yield "Its own degree of equivalence uses the value first reported."
 
 
 def left_out(evaluation: Evaluation) -> Table | Text:
     """Every result that was left out, adjusted or has a note, with the reason."""
-    by_name = {part.name: part for part in parts(evaluation)}
+    at = {(place.measurand, place.level): place for place in places(evaluation, evaluation.results)}
     reported, treatments = words.only(evaluation).results, []
     for result, used, edited in zip(reported, evaluation.results.itertuples(), _edited(evaluation), strict=True):
         said = ["Edited in the notebook."] if edited else []
-        treatments.append(" ".join([*said, *_treatment(by_name[result.measurand], result, used)]))
+        treatments.append(" ".join([*said, *_treatment(at[result.measurand, result.level], result, used)]))
     frame = evaluation.results.assign(treatment=treatments)
     frame = frame[(frame.treatment != "") | (frame.note.fillna("") != "")]
     if frame.empty and len(reported) < len(_on_file(evaluation)):

@@ -11,7 +11,6 @@ from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.material import material_phrases
 from kclib.show.comparison.reference import consistency_phrases
 from kclib.show.shared import words
-from kclib.show.shared.measurand_and_level import Place
 from kclib.show.shared.per_measurand import combined, parts, rows_of, valued
 
 _STATUSES = {status: f"{status} {{}}" for status in ("excluded", "withdrawn", "expired", "supplementary")}
@@ -41,7 +40,7 @@ def _reference(evaluation: Evaluation) -> dict[str, str]:
     found = {
         "estimator": ", and ".join(filter(None, [", ".join(estimators[:-1]), *estimators[-1:]])),
         "reference_values": words.shortened(
-            f"**{_value(row)}**{Place.of(evaluation.study, row).words}" for _, row in table.iterrows()
+            f"**{_value(row)}**{words.for_place(evaluation.study, row)}" for _, row in table.iterrows()
         ),
     }
     for name, rows in subjects.items():

@@ -11,8 +11,8 @@ from kclib.document.blocks import Figures
 from kclib.evaluation.record import Evaluation
 from kclib.show.figures import canvas, far_results
 from kclib.show.figures.keywords import Levels, Measurands, chosen
-from kclib.show.shared.measurand_and_level import Place, places
-from kclib.show.shared.per_measurand import rows_of, valued
+from kclib.show.shared import words
+from kclib.show.shared.per_measurand import Place, places, rows_of, valued
 from kclib.stats.arrays import K95, TAILS
 from kclib.stats.robust import binomial_probabilities
 
@@ -34,7 +34,7 @@ def _by_place(
     label: str,
 ) -> Figures:
     """A panel for each place, up to three to a figure. `draw` gives the horizontal bars that it has drawn."""
-    every, figures = list(places(evaluation, references)), Figures()
+    every, figures = places(evaluation, references), Figures()
     count = -(-len(every) // 3)
     for i in range(count):
         shown = every[i * len(every) // count : (i + 1) * len(every) // count]
@@ -45,8 +45,8 @@ def _by_place(
                 far_results.Edges(ax, bars, horizontal=True)
                 if limits := far_results.limits(bars):
                     ax.set_xlim(limits)
-                ax.set_title(place.name, parse_math=False)
-                ax.set_xlabel(canvas.value_label(place.study, place.rows(references).unit.iloc[0]))
+                ax.set_title(words.place_name(evaluation.study, place), parse_math=False)
+                ax.set_xlabel(canvas.value_label(evaluation.study, place.reference.unit.iloc[0]))
                 ax.xaxis.set_major_locator(MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10]))
                 ax.label_outer()
             drawing.set_layout_engine("constrained", wspace=0.1)
@@ -63,9 +63,9 @@ def _band(ax: Axes, low: float, value: float, high: float, at: float) -> None:
     far_results.Edges(ax, line.assign(at=at, barred=False), horizontal=True)
 
 
-def _counted(evaluation: Evaluation, place: Place) -> pd.DataFrame:
+def _counted(place: Place) -> pd.DataFrame:
     """The results in the reference value, corrected and in rising order, as bars of ±2u."""
-    rows = place.rows(evaluation.results[evaluation.results.counts])
+    rows = place.rows(place.evaluation.results).query("counts")
     x = rows.corrected.fillna(rows.x)
     return pd.DataFrame({"value": x, "low": x - K95 * rows.u_x, "high": x + K95 * rows.u_x}).sort_values("value")
 
@@ -86,7 +86,7 @@ def candidates_figures(
     order = list(dict.fromkeys(usable.estimator))
 
     def draw(ax: Axes, place: Place) -> pd.DataFrame:
-        rows, reference = place.rows(usable), place.rows(references).iloc[0]
+        rows, reference = place.rows(usable), place.reference.iloc[0]
         y, own = np.array([order.index(name) for name in rows.estimator]), rows.estimator == reference.estimator
         _band(ax, reference.low, reference.value, reference.high, at=-0.4)
         ax.hlines(y, rows.low, rows.high, color="black", linewidth=0.8)
@@ -116,7 +116,7 @@ def consensus_figures(
     references = _references(evaluation, levels, measurands)
 
     def draw(ax: Axes, place: Place) -> pd.DataFrame:
-        bars, reference = _counted(evaluation, place), place.rows(references).iloc[0]
+        bars, reference = _counted(place), place.reference.iloc[0]
         ends = np.concatenate([bars.low, bars.high])
         order = np.argsort(ends, kind="stable")
         _band(ax, reference.low, reference.value, reference.high, at=0.9)
@@ -143,7 +143,7 @@ def binomial_figures(
     """Cox's cumulative binomial plot, wherever there are the six results that it needs."""
 
     def draw(ax: Axes, place: Place) -> pd.DataFrame:
-        x = _counted(evaluation, place).value.to_numpy()
+        x = _counted(place).value.to_numpy()
         p = binomial_probabilities(len(x))
         low, median, high = np.interp([TAILS[0], 0.5, TAILS[1]], p, x)
         _band(ax, low, median, high, at=0.5)

@@ -13,7 +13,6 @@ from kclib.show.figures import canvas, far_results
 from kclib.show.figures.dot_and_bar import MOST_SERIES, Chart, Look
 from kclib.show.figures.keywords import Levels, Measurands, chosen
 from kclib.show.shared import words
-from kclib.show.shared.measurand_and_level import Place
 
 _SYMBOLS = {"s": "$s$", "tau": r"$\tau$", "u_pooled": r"$\bar{u}$"}
 _LOOKS = {
@@ -57,7 +56,7 @@ def components_figure(
         return Figures()
     bars = rows.assign(value=rows["size"], series=rows.component.map(_SYMBOLS))
     units = evaluation.reference.unit[evaluation.reference.comparison.isin(rows.comparison)].unique()
-    unit = rows.unit.iloc[0]
+    study, unit = evaluation.study, rows.unit.iloc[0]
     said = ["Components of the scatter in the root comparisons, with 95 % Monte Carlo intervals."]
     drawn = set(components.comparison)
     if absent := [each.id for each in evaluation.comparisons if each.is_root and each.id not in drawn]:
@@ -68,7 +67,7 @@ def components_figure(
             _against_value(ax, bars, units[0], 72 * width - canvas.MARGIN)
             said.append(r"The symbols for $s$ and $\tau$ are set slightly apart.")
         else:
-            names = [", ".join(filter(None, [r.family, Place.of(evaluation.study, r).name])) for r in rows.itertuples()]
+            names = [", ".join(filter(None, [r.family, words.place_name(study, r)])) for r in rows.itertuples()]
             Chart(bars.assign(slot=names, label=names, lab=names), _LOOKS, "rising", width, 1).draw([ax], "")
         pooled = []
         for (symbol, look), line in zip(_LOOKS.items(), _POOLED, strict=True):
@@ -79,4 +78,4 @@ def components_figure(
         limits = far_results.limits(bars, 0)
         ax.set_ylim(0, limits[1] if limits else None)
         ax.set_ylabel(canvas.axis_label("standard deviation", unit))
-        return canvas.finish(drawing, "components", said, label, simulated=evaluation.study.simulated, legend=[ax])
+        return canvas.finish(drawing, "components", said, label, simulated=study.simulated, legend=[ax])

@@ -12,7 +12,6 @@ from kclib.show.figures import canvas
 from kclib.show.figures.dot_and_bar import FAINT, MOST_SERIES, THICK, Chart, Look
 from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
 from kclib.show.shared import tables, words
-from kclib.show.shared.measurand_and_level import in_order
 from kclib.show.shared.per_measurand import combined
 from kclib.study import Level
 
@@ -40,7 +39,7 @@ def _thin(evaluation: Evaluation, rows: pd.DataFrame) -> tuple[list[str], dict[s
     at_each = f" at each {words.level_word(study)}" if rows.level.nunique() > 1 else ""
     if rows.measurand.nunique() > 1:
         names = [canvas.literal(str(name)) for name in rows.measurand]
-        ranks = [evaluation.measurands.index(name) for name in rows.measurand]
+        ranks = list(rows["rank"])
         described = " for each measurand" + (f", and{at_each} in rising order" if at_each else "")
     else:
         names = [canvas.literal(study.level_name(words.level_of(level))) for level in rows.level]
@@ -84,6 +83,8 @@ def _chart(evaluation: Evaluation, rows: pd.DataFrame, order: Order, size: canva
 def _in_one_unit(
     evaluation: Evaluation, rows: pd.DataFrame, name: str, label: str, order: Order, size: canvas.Size
 ) -> Figure:
+    ranks = [evaluation.measurands.index(words.measurand_of(name)) for name in rows.measurand]
+    rows = rows.assign(rank=ranks).sort_values(["rank", "level"])
     chart, bars = _chart(evaluation, rows, order, size)
     combines, converted = (chart.bars.series == "$D$").any(), (rows.shown_in != rows.unit).any()
     said = [
@@ -123,7 +124,7 @@ def equivalence_figure(
     Published d in different units cannot be put in %, so they get a figure for each unit.
     """
     order_words(order, evaluation)
-    rows = in_order(evaluation, chosen(evaluation, evaluation.equivalence, levels, measurands))
+    rows = chosen(evaluation, evaluation.equivalence, levels, measurands)
     if rows.empty:
         return Figures()
     with_combined = _has_several_places(rows) and len(rows) == len(evaluation.equivalence)
@@ -140,7 +141,7 @@ def measurand_figures(
     evaluation: Evaluation, *, order: Order = "rising", size: canvas.Size = None, label: str = "fig-measurand"
 ) -> Figures:
     """Where there are several measurands, the figure of d for each, in its own unit."""
-    rows = intervals(in_order(evaluation, evaluation.equivalence))
+    rows = intervals(evaluation.equivalence)
     groups = rows.groupby(["measurand", "unit"], sort=False) if rows.measurand.nunique() > 1 else ()
     return Figures(
         _in_one_unit(evaluation, own, f"equivalence-{measurand}", canvas.numbered(label, i), order, size)

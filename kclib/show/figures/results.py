@@ -11,9 +11,8 @@ from kclib.show.figures import canvas, far_results
 from kclib.show.figures.dot_and_bar import Chart, Look
 from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
 from kclib.show.shared import words
-from kclib.show.shared.measurand_and_level import Place, places
+from kclib.show.shared.per_measurand import Place, places
 from kclib.stats.arrays import K95
-from kclib.study import Level
 
 _BLUE, _RED = canvas.COLOURS[0], canvas.COLOURS[2]
 _INFORMATION = Look("s", "#666666", size=4)
@@ -36,11 +35,11 @@ class _Panel:
     def __init__(self, evaluation: Evaluation, place: Place, order: Order, width: float, added: float = 0) -> None:
         rows = place.rows(evaluation.results)
         self.rows, self.reference = rows[_is_drawn(rows)], place.rows(evaluation.reference).dropna(subset="value")
-        self.unit, root = rows.unit.iloc[0], words.only(evaluation).is_root
+        self.unit, root = rows.unit.iloc[0], place.settings.is_root
         self.own = self.reference.empty and self.rows.reference.notna().any()
         self.symbol = "$V$" if root else r"$V_\mathrm{S}$"
         counts, rest = (f"counts in {self.symbol}", "does not count") if root else ("anchor", "linked result")
-        if self.reference.empty or words.only(evaluation).for_measurand(place.measurand).estimator == "assigned":
+        if self.reference.empty or place.settings.estimator == "assigned":
             counts = rest = "result"
         rows, x = self.rows, self.rows.x.fillna(self.rows.value)
         half = K95 * np.hypot(rows.u_x, added).fillna(rows.u)
@@ -87,17 +86,17 @@ def results_figures(
     label: str = "fig-results",
 ) -> Figures:
     """For each measurand and level, the results with the reference value and its band."""
-    comparison, figures, sorting = words.only(evaluation), Figures(), order_words(order, evaluation)
+    study, figures, sorting = evaluation.study, Figures(), order_words(order, evaluation)
     table = chosen(evaluation, evaluation.results, levels, measurands)
     for place in places(evaluation, table[_is_drawn(table)]):
-        if comparison.for_measurand(place.measurand).estimator == "published":
+        if place.is_published:
             continue  # its results are degrees of equivalence, which have their own figure
         panel = _Panel(evaluation, place, order, canvas.width_of(size))
-        caption = rf"Results{place.words} {sorting}, with bars of $\pm 2u$"
+        caption = rf"Results{words.for_place(study, place)} {sorting}, with bars of $\pm 2u$"
         if panel.own:
             caption += r", each over the reference value of its own sample and its band of $\pm 2u$"
         elif len(panel.reference):
-            caption += f", and the {'reference' if comparison.is_root else 'anchors’'} value {panel.symbol}"
+            caption += f", and the {'reference' if place.settings.is_root else 'anchors’'} value {panel.symbol}"
         said = [f"{caption}.", words.legend(panel.rows.status)]
         if panel.chart.bars.low.isna().any():
             said.append("A result without a bar has no stated uncertainty.")
@@ -105,32 +104,31 @@ def results_figures(
             said.append(f"Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent.itertuples())}.")
         with canvas.canvas(panel.chart.height - 0.3, size) as drawing:
             ax = drawing.subplots()
-            panel.draw(ax, canvas.value_label(place.study, panel.unit))
+            panel.draw(ax, canvas.value_label(study, panel.unit))
             name, own = place.file_stem("results"), canvas.numbered(label, len(figures))
-            figures.append(canvas.finish(drawing, name, said, own, simulated=evaluation.study.simulated, legend=[ax]))
+            figures.append(canvas.finish(drawing, name, said, own, simulated=study.simulated, legend=[ax]))
     return figures
 
 
-def enlargement_figure(before: Evaluation, after: Evaluation, level: Level, measurand: str | None = None) -> Figure:
+def enlargement_figure(before: Evaluation, place: Place, index: int) -> Figure:
     """The results at one place as reported and as enlarged (Kessel et al. 2011, section 5)."""
-    every = list(places(after, after.reference))
-    place = next(each for each in every if each.level == level and measurand in (None, each.measurand))
+    after, study = place.evaluation, place.evaluation.study
     across = 2 if len(place.rows(after.results)) <= 20 else 1
-    added, width = place.rows(after.reference).tau.iloc[0], canvas.WIDTH / across + 0.3 * (across - 1)
+    added, width = place.reference.tau.iloc[0], canvas.WIDTH / across + 0.3 * (across - 1)
     plain, enlarged = _Panel(before, place, "rising", width), _Panel(after, place, "rising", width, added)
     said = [
-        rf"Results{place.words} with bars of $\pm 2u$, before and after enlargement. A bar can overlap the band and "
-        r"still have $\zeta > \kappa$: overlap is not the test.",
+        rf"Results{words.for_place(study, place)} with bars of $\pm 2u$, before and after enlargement.",
+        r"A bar can overlap the band and still have $\zeta > \kappa$: overlap is not the test.",
         words.legend(plain.rows.status),
     ]
     with canvas.canvas((plain.chart.height - 0.3) * 2 / across, None) as drawing:
         first, second = canvas.panels(drawing, 2, across, sharey=True)
-        label = canvas.value_label(place.study, plain.unit)
+        label = canvas.value_label(study, plain.unit)
         plain.draw(first, label)
         first.set_ylim(auto=True)  # the enlarged bars decide the limits of both panels
         enlarged.draw(second, label if across == 1 else "")
         first.set_title("as reported")
         second.set_title("enlarged")
         name = place.file_stem("enlargement")
-        label = canvas.label_of(name, None) if measurand else canvas.numbered("fig-enlargement", every.index(place))
-        return canvas.finish(drawing, name, said, label, simulated=after.study.simulated, legend=[first])
+        label = canvas.label_of(name, None) if place.measurand else canvas.numbered("fig-enlargement", index)
+        return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=[first])

@@ -92,10 +92,6 @@ def unit_of(row: Any) -> str:
     return ", then ".join(unit or "none" for unit in units)
 
 
-def _place(study: Study, row: Any) -> str:
-    return study.place_name(row.measurand, words.level_of(row.level))
-
-
 def who_of(row: Any) -> str:
     return f"{row.lab} ({row.method})" if row.method else row.lab or ""
 
@@ -135,7 +131,7 @@ def _following(study: Study, rows: list[Any]) -> str:
     """A note on the d that are not listed."""
     if not rows:
         return ""
-    places = words.shortened(map(escape, filter(None, dict.fromkeys(_place(study, row) for row in rows))), most=6)
+    places = words.names(filter(None, dict.fromkeys(words.place_name(study, row) for row in rows)), most=6)
     count = words.count(len(rows), "other degree of equivalence", "other degrees of equivalence")
     note = f"Not listed: {count}" + (f" ({places})" if places else "")
     note += " whose $d$ or $U_{95}$ changes as a consequence, with the same verdict as before."
@@ -172,7 +168,7 @@ def _table(
     for row in listed:
         what = _NAMES[row.what] if row.kind in FIGURES else escape(row.what)
         comparison = row.comparison if named and row.comparison else ""
-        rows.append([comparison, _place(study, row), who_of(row), what, *sides_of(row), unit_of(row)])
+        rows.append([comparison, words.place_name(study, row), who_of(row), what, *sides_of(row), unit_of(row)])
     frame = pd.DataFrame(rows, columns=["comparison", "place", "lab", "what", "old", "new", "unit"])
     titles = ("Comparison", _place_head(study, found), "Laboratory", "What", *heads, "Unit")
     notes = [f"After ± stands the expanded uncertainty {words.U95}."] if any(r.kind in FIGURES for r in listed) else []

@@ -1,4 +1,4 @@
-"""A comparison's evaluation by measurand, since each may have its own unit, estimator and settings."""
+"""A comparison's evaluation by measurand, which may have its own unit and settings, and by level."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from kclib.method import is_direct
 from kclib.show.shared import words
 from kclib.stats import registry
 from kclib.stats.estimator import Estimator
-from kclib.study import Comparison
+from kclib.study import Comparison, Level
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,12 @@ class Part:
     """One measurand, or the whole comparison if it names none."""
 
     evaluation: Evaluation
-    name: str | None
+    measurand: str | None
     settings: Comparison
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """Those of a result table that belong to this part."""
-        return table if self.name is None else table[table.measurand == self.name]
+        return table if self.measurand is None else table[table.measurand == self.measurand]
 
     def at(self, rows: pd.DataFrame) -> str:
         """The levels of some rows, in words."""
@@ -63,6 +63,26 @@ class Part:
         steps = self.rows(self.evaluation.steps)
         return steps[steps.step == step]
 
+    def places(self, table: pd.DataFrame) -> "list[Place]":
+        """Its levels in a result table, in rising order."""
+        levels = map(words.level_of, sorted(self.rows(table).level.unique()))
+        return [Place(self.evaluation, self.measurand, self.settings, level) for level in levels]
+
+
+@dataclass(frozen=True)
+class Place(Part):
+    """A measurand at one level. It has its own reference value."""
+
+    level: Level
+
+    def rows(self, table: pd.DataFrame) -> pd.DataFrame:
+        table = super().rows(table)
+        return table[table.level.isna() if self.level is None else table.level == self.level]
+
+    def file_stem(self, name: str) -> str:
+        level = "" if self.level is None else f"{self.level:.12g}"
+        return "-".join(filter(None, [name, self.measurand, level]))
+
 
 def parts(evaluation: Evaluation, section: str = "") -> list[Part]:
     """Each measurand, but for those that omit this section of the report."""
@@ -74,6 +94,11 @@ def parts(evaluation: Evaluation, section: str = "") -> list[Part]:
 def valued(evaluation: Evaluation, section: str = "") -> list[Part]:
     """Those of them that have one reference value for all results at a level."""
     return [part for part in parts(evaluation, section) if part.has_value]
+
+
+def places(evaluation: Evaluation, table: pd.DataFrame) -> list[Place]:
+    """Those that a result table has, in order."""
+    return [place for part in parts(evaluation) for place in part.places(table)]
 
 
 def combined(evaluation: Evaluation) -> pd.DataFrame:
@@ -96,7 +121,7 @@ def for_each(evaluation: Evaluation, say: Callable[[Part], Iterable[str]]) -> Te
     about: dict[str, dict[str, None]] = {}
     for part in every:
         for sentence in say(part):
-            about.setdefault(sentence, {})[part.name or ""] = None
+            about.setdefault(sentence, {})[part.measurand or ""] = None
     paragraphs: dict[tuple[str, ...], list[str]] = {}
     differ = any(len(names) < len(every) for names in about.values())
     for sentence, names in about.items():

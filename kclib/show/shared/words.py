@@ -52,8 +52,14 @@ def measurand_of(value: Any) -> str | None:
     return value if isinstance(value, str) else None
 
 
-def at_level(table: pd.DataFrame, level: Level) -> pd.DataFrame:
-    return table[table.level.isna() if level is None else table.level == level]
+def place_name(study: Study, row: Any) -> str:
+    """The measurand and level of a row of a result table, as the plain text "Cd at 25 °C"."""
+    return study.place_name(measurand_of(row.measurand), level_of(row.level))
+
+
+def for_place(study: Study, row: Any) -> str:
+    """The same within a sentence: " for Cd at 25 °C"."""
+    return (f" for {escape(row.measurand)}" if measurand_of(row.measurand) else "") + at(study, [row.level])
 
 
 def at(study: Study, levels: Iterable[Any]) -> str:

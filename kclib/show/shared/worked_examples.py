@@ -13,7 +13,6 @@ from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import words
-from kclib.show.shared.measurand_and_level import Place
 
 _NO_FORMULA = {
     "bootstrap": "$u(d)$ comes from a bootstrap",
@@ -56,8 +55,9 @@ def _degree(evaluation: Evaluation, row: Any) -> list[str]:
 
 def _terms(evaluation: Evaluation, row: Any) -> pd.DataFrame:
     """Those of this result's link, by name."""
-    links = evaluation.links.query("comparison == @row.comparison and term != 'linked'")
-    return Place.of(evaluation.study, row).rows(links).set_index("term")
+    links, study = evaluation.links.query("comparison == @row.comparison and term != 'linked'"), evaluation.study
+    here = [words.place_name(study, term) == words.place_name(study, row) for term in links.itertuples()]
+    return links[here].set_index("term")
 
 
 def _ratio(evaluation: Evaluation, row: Any) -> list[str]:
