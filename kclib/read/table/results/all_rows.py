@@ -59,7 +59,7 @@ def read_rows(layout: Layout) -> Table:
     reader.faults.check()
     if not entries:
         raise InputError(f"{grid.place}: {NO_RESULTS}")
-    decisions = [*mark_decisions(reader.marks), *reader.decisions, *spell_alike(entries)]
+    decisions = [*mark_decisions(reader.marks), *dict.fromkeys(reader.decisions), *spell_alike(entries)]
     units = {entry.result.measurand: reader.units[entry.result.measurand].text for entry in entries}
     return Table(
         grid.file,
@@ -100,7 +100,7 @@ def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
     counts: Counter[object] = Counter()
     lab_column = layout.blocks[0].columns.get("lab")
     if not lab_column:
-        reader.decisions["The laboratories have no names, and are called L1, L2, …"] = None
+        reader.decisions.append("The laboratories have no names, and are called L1, L2, …")
     measurands = _measurands(layout, rows, reader)
     # A measurand is spelt as in the family's earlier tables, or else as in most rows.
     usual = [*reader.context.known_measurands, *(name for name, _ in Counter(measurands).most_common())]
@@ -116,10 +116,10 @@ def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
         status: Status | None = None
         if layout.header.from_nicob and typed.startswith("-"):
             name, status = typed[1:].strip(), "excluded"
-            reader.decisions["A minus sign before a name excludes that laboratory."] = None
+            reader.decisions.append("A minus sign before a name excludes that laboratory.")
         elif typed.endswith("‡") and is_database_sheet(grid):
             name, status = typed[:-1].strip(), "supplementary"
-            reader.decisions["‡ after a name marks a supplementary result."] = None
+            reader.decisions.append("‡ after a name marks a supplementary result.")
         if fault := _name_fault(name):
             reader.faults.add(f"{place}, column lab", fault)
         if "measurand" in layout.blocks[0].columns and not measurands[position]:
@@ -129,7 +129,7 @@ def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
         aliases = reader.context.aliases
         lab = aliases.get(fold(name)) or aliases.get(fold(stored), str(name))
         if lab != name:
-            reader.decisions["The aliases of study.toml were applied."] = None
+            reader.decisions.append("The aliases of study.toml were applied.")
         filled = [b for b in layout.blocks if not all(is_blank(cells, c) for c in b.measured)]
         if 0 < len(filled) < len(layout.blocks):
             empty.append(number)
@@ -148,7 +148,7 @@ def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
                     fault = f"there are more than {MAX_RESULTS} results{where(result)}, which is the limit."
                     raise InputError(f"{grid.place}: {fault} Split the comparison.")
     if empty:
-        reader.decisions[f"Cells without a value give no result: {rows_named(empty)}."] = None
+        reader.decisions.append(f"Cells without a value give no result: {rows_named(empty)}.")
     return entries
 
 
@@ -160,7 +160,7 @@ def _measurands(layout: Layout, rows: list[Row], reader: RowReader) -> list[str]
     if len(set(map(measurand_key, given))) == 1:
         return [name or given[0] for name in names]
     if len(set(given)) == len(given) and 0 < len(given) < len(names):
-        reader.decisions["A row without a measurand takes that of the row above."] = None
+        reader.decisions.append("A row without a measurand takes that of the row above.")
         for position in range(1, len(names)):
             names[position] = names[position] or names[position - 1]
     return names

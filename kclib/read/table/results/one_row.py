@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any, TypeVar
 
 from kclib.errors import InputError
@@ -33,7 +34,7 @@ class RowReader:
         self.grid, self.context, self.marks, self.faults = layout.grid, layout.context, marks, Faults()
         self.units: dict[str | None, Unit] = {}  # by measurand
         self.level_unit = Unit(self.context.level_unit)
-        self.decisions: dict[str, None] = {}
+        self.decisions: list[str] = []
         self.warnings: dict[tuple[int, str], str] = {}
         self.unsettled: dict[str, list[str]] = {}  # the rows of each fault of the uncertainty, which is often in all
         for column in (column for block in layout.blocks for column in block.columns.values()):
@@ -59,10 +60,8 @@ class RowReader:
 
     def result(self, lab: str, nominated: bool | None) -> Result | None:
         """The result in hand, or None where it is at fault, or withdrawn without a value."""
-        block, before = self._block, len(self.faults.lines)
-        level = float(parse_number(block.value.level, self.marks)) if block.value.level else None
-        if level is None:
-            level = self._read(block.columns.get("level"), self._level)
+        block, columns, before = self._block, self._block.columns, len(self.faults.lines)
+        level = self._level(block.value.level) if block.value.level else self._read(columns.get("level"), self._level)
         status = self._status()
         if nominated is False and status != "withdrawn":
             status = "information"
@@ -80,7 +79,7 @@ class RowReader:
             dof=self.optional("dof", self._dof),
             corrected=self.optional("corrected", self._corrected),
             measured_at=self.optional("measured_at", self._level),
-            note=self._read(block.columns.get("note"), lambda text: str(as_name(text))) or "",
+            note=self._read(columns.get("note"), lambda text: str(as_name(text))) or "",
             measurand=self._measurand,
             method=self._free_text("method"),
             year=year_in(self._free_text("year")),
@@ -92,12 +91,10 @@ class RowReader:
         if not statements:
             return result
         try:
-            chosen, decisions = settle(statements, result.value, self._unit.text, k, self._study_k)
+            return settle(result, statements, self._unit.text, k, self._study_k, self.decisions)
         except InputError as error:
             self.unsettled.setdefault(str(error), []).append(self._row)
             return None
-        self.decisions |= dict.fromkeys(decisions)
-        return replace(result, uncertainty=chosen.amount, k=chosen.k, percent=chosen.percent, stated=chosen.both)
 
     def optional(self, role: Role, parse: Callable[[str], T]) -> T | None:
         column = self._block.columns.get(role)
@@ -185,7 +182,7 @@ class RowReader:
             if not factor:
                 raise InputError('it has no coverage factor. Head it "U_reference (k = 2)", or give u_reference.')
             if not of_u.k and "k_reference" not in columns:
-                self.decisions[f"{label(of_u)} is divided by the result's own coverage factor."] = None
+                self.decisions.append(f"{label(of_u)} is divided by the result's own coverage factor.")
             return amount / factor
 
         return {"reference": self._read(of_value, value), "u_reference": self._read(of_u, uncertainty)}
@@ -206,25 +203,29 @@ class RowReader:
             raise InputError(f"{quoted(text)} is too few degrees of freedom. Give 1 or more, or leave it empty.")
         return dof
 
-    def _amount(self, text: str) -> Measurement:
+    def _statement(self, column: Column, text: str) -> Statement:
+        """A unit in the cell's number format counts as one in the heading would."""
         unsigned = text if isinstance(text, Stored) else re.sub(r"^(?:±|\+/?[-−]) ?", "", text)
         found = parse_measurement(unsigned, self.marks)
         if found.notation != "plain":
             raise InputError(f"{quoted(text)} is not a plain number. Give the uncertainty alone.")
         if found.value <= 0:
             raise InputError(f"{quoted(text)} is not greater than 0. Give the uncertainty as a positive number.")
-        return found
+        if (unit := format_unit(text)) and column.unit and not same_unit(unit, column.unit):
+            raise InputError(f"the cell is shown in {quoted(unit)}, but its heading is not. Make them agree.")
+        if unit and self._unit.text:
+            column = replace(column, unit=unit)
+        return Statement(column, found.value, found.percent, is_padded=isinstance(text, Stored))
 
     def _statements(self, value: Measurement | None, status: Status) -> list[Statement]:
         block = self._block
         filled = [column for column in block.uncertainties if not is_blank(self._cells, column)]
-        statements = [
-            self._statement(column, found) for column in filled if (found := self._read(column, self._amount))
-        ]
-        above = self._read(block.columns.get("above"), self._amount) if statements else None
-        if above and abs(above.value / statements[0].amount - 1) > Decimal("1e-9"):
-            self.decisions["Where the uncertainties below and above differ, the larger is taken."] = None
-            statements[0] = replace(statements[0], amount=max(above.value, statements[0].amount))
+        statements = list(filter(None, (self._read(column, partial(self._statement, column)) for column in filled)))
+        upper = block.columns.get("above")
+        above = self._read(upper, partial(self._statement, upper)) if upper and statements else None
+        if above and abs(above.amount / statements[0].amount - 1) > Decimal("1e-9"):
+            self.decisions.append("Where the uncertainties below and above differ, the larger is taken.")
+            statements[0] = replace(statements[0], amount=max(above.amount, statements[0].amount))
         if value and value.uncertainty:
             statements.append(Statement(block.value, value.uncertainty, value.uncertainty_percent, value.notation))
         is_missing = not filled and not statements and (value or block.uncertainties)
@@ -232,15 +233,6 @@ class RowReader:
             fault = "the uncertainty is missing. Enter it, or give the result the status supplementary or withdrawn."
             self._fault([*block.uncertainties, block.value][0], fault)
         return statements
-
-    def _statement(self, column: Column, found: Measurement) -> Statement:
-        """A unit in the cell's number format counts as one in the heading would."""
-        text = cell(self._cells, column.index)
-        if (unit := format_unit(text)) and column.unit and not same_unit(unit, column.unit):
-            self._fault(column, f"the cell is shown in {quoted(unit)}, but its heading is not. Make them agree.")
-        elif unit and self._unit.text:
-            column = replace(column, unit=unit)
-        return Statement(column, found.value, found.percent, is_padded=isinstance(text, Stored))
 
     def _status(self) -> Status:
         columns = self._block.columns

@@ -8,6 +8,7 @@ from kclib.read.faults import quoted
 from kclib.read.table.layout.heading import Column, label
 from kclib.read.table.numbers import last_place
 from kclib.read.table.units import same_unit
+from kclib.study import Result
 
 # Student's t for one degree of freedom is 12.7 at 95 %, and 14.0 at 95.45 %.
 MAX_K = 15
@@ -25,7 +26,6 @@ class Statement:
     k: Decimal | None = None
     is_expanded: bool = False
     is_padded: bool = False  # its last zeros come from a number format, and say nothing of how it was rounded
-    both: tuple[Decimal, Decimal | None, Decimal] | None = None  # once settled: u, k and U, if the row gives u and U
 
     def significant(self, number: Decimal) -> Decimal:
         """A number of this row without the zeros of a number format: 0.0500 as 0.05, but 250 as it is."""
@@ -33,9 +33,14 @@ class Statement:
             return number
         return Decimal(int(number)) if number == int(number) else number.normalize()
 
-    @property
-    def length(self) -> int:
-        return len(self.significant(self.amount).as_tuple().digits)
+    def unrounded(self, number: Decimal) -> tuple[Decimal, Decimal]:
+        """What could have been rounded to it. A spreadsheet calculates to about 14 digits, however many it keeps."""
+        half = max(Decimal(5).scaleb(last_place(self.significant(number)) - 1), number.scaleb(-13))
+        return number - half, number + half
+
+    def __str__(self) -> str:
+        text = f"{label(self.column)} = {self.amount}{' %' if self.percent else ''}"
+        return f"{text} with k = {self.k}" if self.k else text
 
 
 def check_k(k: Decimal) -> Decimal:
@@ -45,15 +50,12 @@ def check_k(k: Decimal) -> Decimal:
 
 
 def settle(
-    statements: list[Statement], value: Decimal, unit: str, k: Decimal | None, study_k: Decimal | None
-) -> tuple[Statement, list[str]]:
-    """The statement to use, and the decisions taken. `k` is the row's and `unit` the value's."""
-    decisions: list[str] = []
-    has_expanded = any(s.column.kind == "expanded" for s in statements)
-    settled = []
-    for statement in statements:
-        statement = _with_scale(statement, unit, decisions)
-        settled.append(_with_coverage(statement, k, study_k, has_expanded, decisions))
+    result: Result, given: list[Statement], unit: str, k: Decimal | None, study_k: Decimal | None, decisions: list[str]
+) -> Result:
+    """The result with the best of its row's statements. The others must agree. `unit` is the value's, `k` the row's."""
+    has_expanded = any(s.column.kind == "expanded" for s in given)
+    scaled = (_with_scale(statement, unit, decisions) for statement in given)
+    settled = [_with_coverage(statement, k, study_k, has_expanded, decisions) for statement in scaled]
     usable = [s for s in settled if s.k or not s.is_expanded]
     if not usable:
         raise InputError(
@@ -61,23 +63,25 @@ def settle(
             'as "(k = 2)" in the heading, or as k = 2 in study.toml. If the uncertainty is standard, head it u.'
         )
     chosen = _best(usable)
-    if chosen.percent and not value:
+    if chosen.percent and not result.value:
         raise InputError("a relative uncertainty of a value of 0 is 0. Give the uncertainty in the value's unit.")
     for other in settled:
         if other is not chosen:
-            _check_agreement(chosen, other, value)
+            (low, high), (other_low, other_high) = _bounds(chosen, result.value), _bounds(other, result.value)
+            if low > other_high or other_low > high:
+                raise InputError(f"{chosen} and {other} disagree by more than their rounding. Correct one of them.")
             decisions.append(f"{label(chosen.column)} is used, and was checked against {label(other.column)}.")
     alike = {statement.is_expanded: statement for statement in settled if statement.percent == chosen.percent}
-    if len(alike) == 2:
-        chosen = replace(chosen, both=(alike[False].amount, alike[True].k, alike[True].amount))
-    return chosen, decisions
+    both = (alike[False].amount, alike[True].k, alike[True].amount) if len(alike) == 2 else None
+    return replace(result, uncertainty=chosen.amount, k=chosen.k, percent=chosen.percent, stated=both)
 
 
 def _best(statements: list[Statement]) -> Statement:
     """Absolute before relative, and u before U, unless u is a shorter rounding of U/k."""
     best, *others = sorted(statements, key=lambda s: (s.percent, s.is_expanded))
+    length = {s: len(s.significant(s.amount).as_tuple().digits) for s in statements}
     for other in others:
-        is_longer = other.length > best.length
+        is_longer = length[other] > length[best]
         if other.k and other.percent == best.percent and is_longer and other.amount != best.amount * other.k:
             return other
     return best
@@ -150,36 +154,15 @@ def _with_coverage(
     return replace(statement, k=factor and check_k(factor), is_expanded=True)
 
 
-def _check_agreement(chosen: Statement, other: Statement, value: Decimal) -> None:
-    (low, high), (other_low, other_high) = _bounds(chosen, value), _bounds(other, value)
-    if low > other_high or other_low > high:
-        raise InputError(
-            f"{_said(chosen)} and {_said(other)} disagree by more than their rounding. Correct one of them."
-        )
-
-
-def _said(statement: Statement) -> str:
-    text = f"{label(statement.column)} = {statement.amount}"
-    if statement.percent:
-        text += " %"
-    return f"{text} with k = {statement.k}" if statement.k else text
-
-
 def _bounds(statement: Statement, value: Decimal) -> tuple[Decimal, Decimal]:
     """The standard uncertainties that could have been rounded to this statement."""
-    low, high = _unrounded(statement.significant(statement.amount))
+    low, high = statement.unrounded(statement.amount)
     if statement.percent:
-        least, most = _unrounded(statement.significant(abs(value)))
+        least, most = statement.unrounded(abs(value))
         low, high = low * least / 100, high * most / 100
     if not statement.is_expanded:
         return low, high
     if not statement.k:
         return low / MAX_K, high
-    least, most = (statement.k, statement.k) if statement.k % 1 == 0 else _unrounded(statement.significant(statement.k))
+    least, most = (statement.k, statement.k) if statement.k % 1 == 0 else statement.unrounded(statement.k)
     return low / most, high / least
-
-
-def _unrounded(number: Decimal) -> tuple[Decimal, Decimal]:
-    # A cell calculated by a spreadsheet is good to about 14 digits, however many it has.
-    half = max(Decimal(5).scaleb(last_place(number) - 1), number.scaleb(-13))
-    return number - half, number + half
