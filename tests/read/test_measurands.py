@@ -238,3 +238,12 @@ def test_the_script_writes_the_simulated_metals(tmp_path):
 def test_nearly_the_same_measurand_draws_a_warning(table):
     (warning,) = table("measurand,lab,value,u\nnickel,A,1.5,0.1\nnickle,B,1.6,0.1\n").comparisons[0].warnings
     assert '"nickel" and "nickle" are taken as two measurands' in warning
+
+
+def test_the_k_of_a_measurand_holds_for_its_published_degrees_of_equivalence(study):
+    keys = 'results = "k1.csv"\nestimator = "published"\nmeasurands = {Cd = {k = 3}}'
+    files = {
+        "study.toml": f'format = 1\ntitle = "A study"\nquantity = "mass"\n[[comparison]]\nid = "K1"\n{keys}\n',
+        "k1.csv": "element,lab,d,U\nPb,A,0.1,0.6\nPb,B,-0.1,0.6\nCd,A,0.1,0.6\nCd,B,-0.1,0.6\n",
+    }
+    assert [result.u for result in study(files=files).comparisons[0].results] == [0.3, 0.3, 0.2, 0.2]

@@ -92,7 +92,7 @@ class Column:
     stem: str = ""  # the heading without its level and k
     groups: tuple[str, ...] = ()  # what spans the column in the rows above, the nearest first
     measurand: str = ""
-    k_is_usual: bool = False  # k is not given, but is the 2 of published degrees of equivalence
+    has_usual_k: bool = False  # unless k is given, it is the 2 of published degrees of equivalence
     cells: tuple[str, ...] = field(default=(), compare=False)  # the filled ones of its first rows
 
     @property

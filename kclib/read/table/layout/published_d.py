@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
 
 from kclib.read.table.context import Context
 from kclib.read.table.layout.blocks import Layout
@@ -66,10 +65,8 @@ def a_published_d_is_the_value(layout: Layout) -> None:
     others = [column for column in columns if column not in chosen and (column.role == "value" or column in found)]
     if chosen:
         columns = [_with_role(column, list(chosen), others) for column in columns]
-    if not context.keys.get("k") and not any(column.role == "k" for column in columns):
-        columns = [
-            replace(c, k=Decimal(2), k_is_usual=True) if c.kind == "expanded" and not c.k else c for c in columns
-        ]
+    if not any(column.role == "k" for column in columns):
+        columns = [replace(column, has_usual_k=True) for column in columns]
     layout.columns, layout.estimator = columns, "published"
 
 

@@ -146,11 +146,12 @@ def _with_coverage(
         raise InputError(f"k is {k}, but the heading {name} says {column.k}. Remove the wrong one.")
     if column.kind == "unstated":
         decisions.append(f"The uncertainty in {name} is divided by its coverage factor.")
-    if column.k_is_usual:
-        decisions.append("No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence.")
-    elif not k and (column.k or study_k):
-        decisions.append(f"k = {column.k or study_k} is taken from {'the heading' if column.k else 'study.toml'}.")
     factor = k or column.k or study_k
+    if factor and not k:
+        decisions.append(f"k = {factor} is taken from {'the heading' if column.k else 'study.toml'}.")
+    elif not factor and column.has_usual_k:
+        factor = Decimal(2)
+        decisions.append("No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence.")
     return replace(statement, k=factor and check_k(factor), is_expanded=True)
 
 
