@@ -1,12 +1,12 @@
 """Which columns belong together, once each has its role."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
 from kclib.errors import InputError
-from kclib.read.faults import Faults, listed, quoted
+from kclib.read.faults import listed, quoted
 from kclib.read.files.cells import Grid, Row, column_letter
 from kclib.read.table.context import Context
 from kclib.read.table.layout.heading import Column, Role, is_difference, key, label
@@ -58,21 +58,12 @@ class Layout:
         self.columns = [replace(c, role=role) if c.index in indices else c for c in self.columns]
 
 
-def blocks_of(columns: list[Column], layout: Layout) -> list[Block]:
-    """Each value with the columns that go with it. Raises an InputError unless their roles make a table of results."""
-    _check_presence(layout.grid, layout.header, columns)
-    try:
-        return _blocks(columns)
-    except InputError as error:
-        raise InputError(f"{layout.grid.place}: {error}") from None
-
-
-def _check_presence(grid: Grid, header: Header, columns: list[Column]) -> None:
-    faults = Faults()
+def _missing(columns: list[Column], needs_names: bool) -> Iterator[str]:
+    """The headings that a table of results must have, and that these columns lack."""
     roles = {column.role for column in columns}
     seen = f"among the columns {listed(map(label, columns))}"
-    if "lab" not in roles and not header.from_nicob:
-        faults.add(grid.place, f"there is no column lab {seen}. Head the laboratories' names with lab.")
+    if "lab" not in roles and needs_names:
+        yield f"there is no column lab {seen}. Head the laboratories' names with lab."
     if "value" not in roles:
         numeric = [c for c in columns if not c.role and c.is_numeric]
         remedy = "Head the measured values with value."
@@ -80,30 +71,28 @@ def _check_presence(grid: Grid, header: Header, columns: list[Column]) -> None:
             remedy = f"Rename the one with the measured values ({' or '.join(map(label, numeric[:6]))}) to value."
         elif differences := [column for column in columns if is_difference(column)]:
             remedy += f" Column {label(differences[0])} was not taken for them. {IF_PUBLISHED}"
-        faults.add(grid.place, f"there is no column value {seen}. {remedy}")
+        yield f"there is no column value {seen}. {remedy}"
     if "reference" in roles and "u_reference" not in roles:
-        faults.add(grid.place, f"there is no column u_reference or U_reference {seen}. Add one; it may hold 0.")
+        yield f"there is no column u_reference or U_reference {seen}. Add one; it may hold 0."
     values = [text for column in columns if column.role == "value" for text in column.cells]
     if "uncertainty" not in roles and not any(mark in text[1:] for text in values for mark in "±(/（"):
-        faults.add(
-            grid.place,
-            f"there is no column u or U {seen}. Head standard uncertainties with u, "
-            "or expanded ones with U and add a column k.",
-        )
+        remedy = "Head standard uncertainties with u, or expanded ones with U and add a column k."
+        yield f"there is no column u or U {seen}. {remedy}"
     for column in columns:
         words = _STATUS_WORDS & {text.lower() for text in column.cells}
         if words and not column.role and not roles & {"status", "include", "exclude"}:
-            faults.add(grid.place, f"column {label(column)} holds {quoted(min(words))}. Head it status.")
+            yield f"column {label(column)} holds {quoted(min(words))}. Head it status."
         if not column.role and any(re.fullmatch(_KIND_WORDS, text.lower()) for text in column.cells):
-            faults.add(
-                grid.place,
+            yield (
                 f"column {label(column)} says row by row which kind of uncertainty is given. "
-                "Replace it by a column k (1 for a standard uncertainty), and head the uncertainties U.",
+                "Replace it by a column k (1 for a standard uncertainty), and head the uncertainties U."
             )
-    faults.check()
 
 
-def _blocks(columns: list[Column]) -> list[Block]:
+def blocks_of(columns: list[Column], header: Header) -> list[Block]:
+    """Each value with the columns that go with it. Raises an InputError unless their roles make a table of results."""
+    if faults := "\n".join(_missing(columns, needs_names=not header.from_nicob)):
+        raise InputError(faults)
     values = [column for column in columns if column.role == "value"]
     places = {(value.measurand, value.level) for value in values}
     if len(values) > 1 and (len(places) < len(values) or ("", "") in places):

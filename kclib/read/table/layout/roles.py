@@ -8,7 +8,7 @@ import difflib
 from dataclasses import replace
 
 from kclib.errors import InputError
-from kclib.read.faults import listed
+from kclib.read.faults import Faults, listed
 from kclib.read.files.cells import Grid, cell
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.context import Context
@@ -66,12 +66,12 @@ def a_value_is_headed_by_its_quantity_or_its_measurand(layout: Layout) -> None:
     """Headings are searched for measurands only if the table cannot be read without. This rule makes the blocks."""
     columns = _with_value(layout.columns, layout.context)
     try:
-        layout.blocks = blocks_of(columns, layout)
+        layout.blocks = blocks_of(columns, layout.header)
     except InputError:
         columns = with_measurands(layout.columns)
         if not columns:
             raise
-        layout.blocks = blocks_of(columns, layout)
+        layout.blocks = blocks_of(columns, layout.header)
     layout.columns = columns
 
 
@@ -115,8 +115,11 @@ def lay_out(grid: Grid, context: Context) -> Layout:
         for column in header.columns
     ]
     layout = Layout(grid, header, context, [column for column in columns if column.text or column.cells])
-    for rule in RULES:
-        rule(layout)
+    faults = Faults()
+    with faults.at(grid.place):
+        for rule in RULES:
+            rule(layout)
+    faults.check()
     if layout.ignored:
         noun = "columns" if len(layout.ignored) > 1 else "column"
         layout.decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
