@@ -3,26 +3,22 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from statistics import median, median_low
 
 from kclib.read.faults import quoted
 from kclib.read.table.layout.heading import key
 from kclib.read.table.layout.published_d import are_far_from_zero
-from kclib.read.table.results.repeated_labs import where
-from kclib.study import Comparison, Level, Result
+from kclib.read.table.results.repeated_labs import grouped, where
+from kclib.study import Comparison, Result
 
 _LOOK_ALIKES = str.maketrans("авекмнорстух", "abekmhopctyx")
 
 
 def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool = False) -> list[str]:
-    by_place: dict[tuple[str | None, Level], list[tuple[int, Result]]] = defaultdict(list)
-    levels: dict[str, set[object]] = defaultdict(set)
-    for number, result in found:
-        levels[result.lab].add((result.measurand, result.level))
-        if result.status != "withdrawn":
-            by_place[result.measurand, result.level].append((number, result))
+    by_place = grouped(((r.measurand, r.level), (number, r)) for number, r in found if r.status != "withdrawn")
+    levels = grouped((result.lab, (result.measurand, result.level)) for _, result in found)
     warnings = [f"{name}, {slip}" for rows in by_place.values() for slip in _magnitudes(rows)]
     if len(by_place) > 1:
         warnings += [
@@ -31,10 +27,7 @@ def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool =
             for (number, result), *others in by_place.values()
             if not others and len(levels) > 2
         ]
-    measured: dict[str, set[object]] = defaultdict(set)
-    for _, result in found:
-        if result.measurand:
-            measured[result.measurand].add((result.lab, result.level))
+    measured = grouped((result.measurand, (result.lab, result.level)) for _, result in found if result.measurand)
     warnings += [
         f"{name}: {quoted(first)} and {quoted(second)} are taken as two measurands. If they are one, spell them alike."
         for first, second in _near_pairs(measured)
@@ -51,16 +44,11 @@ def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool =
 
 def name_slips(comparisons: Sequence[Comparison]) -> dict[str, list[str]]:
     """Names that nearly repeat one of an earlier comparison, by the id of the later."""
-    positions: dict[str, set[object]] = defaultdict(set)
-    first_in: dict[str, str] = {}
-    for comparison in comparisons:
-        for result in comparison.results:
-            positions[result.lab].add(comparison.id)
-            first_in.setdefault(result.lab, comparison.id)
+    ids = grouped((result.lab, comparison.id) for comparison in comparisons for result in comparison.results)
     warnings = defaultdict(list)
-    for first, second in _near_pairs(positions):
-        warnings[first_in[second]].append(
-            f"{quoted(second)} in {first_in[second]} is nearly {quoted(first)} in {first_in[first]}. "
+    for first, second in _near_pairs(ids):
+        warnings[ids[second][0]].append(
+            f"{quoted(second)} in {ids[second][0]} is nearly {quoted(first)} in {ids[first][0]}. "
             "If they are one laboratory, spell them alike or join them with aliases in study.toml."
         )
     return warnings
@@ -90,15 +78,12 @@ def _magnitudes(rows: list[tuple[int, Result]]) -> Iterator[str]:
             yield f"{place}: the uncertainty is hundreds of times larger or smaller than the others. Check its unit."
 
 
-def _near_pairs(places: dict[str, set[object]]) -> list[tuple[str, str]]:
+def _near_pairs(places: Mapping[str, Iterable[object]]) -> list[tuple[str, str]]:
     """Similar names, the earlier first. Names that appear side by side are different laboratories."""
     order = {name: index for index, name in enumerate(places)}
-    groups = defaultdict(list)
-    for name in places:
-        for variant in set(_variants(name)):
-            groups[variant].append(name)
+    groups = grouped((variant, name) for name in places for variant in set(_variants(name)))
     pairs = {pair for names in groups.values() for pair in combinations(names[:20], 2)}
-    apart = [(first, second) for first, second in pairs if not places[first] & places[second]]
+    apart = [(first, second) for first, second in pairs if set(places[first]).isdisjoint(places[second])]
     return sorted(apart, key=lambda pair: (order[pair[0]], order[pair[1]]))
 
 

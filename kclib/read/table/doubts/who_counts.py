@@ -11,6 +11,7 @@ from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.layout.heading import key, label, parse_heading
 from kclib.read.table.layout.result_rows import STATISTIC, words_of
 from kclib.read.table.numbers import last_place
+from kclib.read.table.results.repeated_labs import grouped
 from kclib.study import COUNTED, Result
 
 Rows = list[tuple[int, Result]]  # each result with the number of its row
@@ -34,9 +35,7 @@ _REMEDY = "If it should not count, give it a status."
 
 def doubtful_rows(found: Rows, layout: Layout) -> Iterator[str]:
     counted = [(number, result) for number, result in found if result.status in COUNTED]
-    places: dict[object, Rows] = {}
-    for number, result in counted:
-        places.setdefault((result.measurand, result.level), []).append((number, result))
+    places = grouped(((result.measurand, result.level), (number, result)) for number, result in counted)
     for rows in places.values():
         yield from _possible_summaries(rows)
     yield from _unheeded_marks(counted, layout)
@@ -47,13 +46,11 @@ def doubtful_rows(found: Rows, layout: Layout) -> Iterator[str]:
 
 def _unheeded_marks(counted: Rows, layout: Layout) -> Iterator[str]:
     footnotes = [f"{layout.grid.separator.strip()} ".join(filter(None, cells)) for _, cells in layout.remarks]
-    rows: dict[str, list[int]] = {}
     for number, result in counted:
-        rows.setdefault(result.lab, []).append(number)
         if _LEFT_OUT.search(result.note):
             yield f"row {number}: {quoted(result.lab)} counts, but its note says {quoted(result.note, 200)}. {_REMEDY}"
     telling = [footnote for footnote in footnotes if _LEFT_OUT.search(footnote)]
-    for lab, numbers in rows.items():
+    for lab, numbers in grouped((result.lab, number) for number, result in counted).items():
         place = f"{rows_named(numbers)}: {quoted(lab)} counts"
         mark = _MARK.search(lab)
         own = [footnote for footnote in footnotes if mark and _begins(footnote, mark[mark.lastgroup or 0])]
@@ -68,14 +65,11 @@ def _unheeded_cells(counted: Rows, layout: Layout) -> Iterator[str]:
     """The same of the cells in columns that are not read."""
     rows = dict(counted)
     for column in layout.ignored:
-        numbers: dict[str, list[int]] = {}
-        for number, cells in layout.rows:
-            text = cell(cells, column.index)
-            if number in rows and (_LEFT_OUT.search(text) or _LONE_MARK.fullmatch(text)):
-                numbers.setdefault(text, []).append(number)
-        for text, saying in numbers.items():
-            said = f"column {label(column)} says {quoted(text, 200)}"
-            yield f"{rows_named(saying)}: {said}, but is ignored, and the result counts. {_REMEDY}"
+        texts = grouped((cell(cells, column.index), number) for number, cells in layout.rows if number in rows)
+        for text, numbers in texts.items():
+            if _LEFT_OUT.search(text) or _LONE_MARK.fullmatch(text):
+                said = f"column {label(column)} says {quoted(text, 200)}"
+                yield f"{rows_named(numbers)}: {said}, but is ignored, and the result counts. {_REMEDY}"
 
 
 def _counted_twice(rows: Rows) -> Iterator[str]:

@@ -1,12 +1,16 @@
 """Several rows of one laboratory at one measurand and level: at most one counts, and at most one gets a d."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from kclib.read.faults import Faults, quoted, rows_named, shortened
 from kclib.read.files.cells import fold
 from kclib.study import COUNTED, Result
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 _WITH_D = ("supplementary", "excluded", "included")  # the later has the better claim
 
@@ -27,6 +31,14 @@ class Entry:
         return fold(self.result.lab), self.result.measurand, self.result.level
 
 
+def grouped(pairs: Iterable[tuple[K, V]]) -> dict[K, list[V]]:
+    """The second of each pair, under its first."""
+    groups: dict[K, list[V]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, []).append(value)
+    return groups
+
+
 def where(result: Result) -> str:
     """The measurand and level, to follow a noun."""
     measurand = f" for {shortened(result.measurand)}" if result.measurand else ""
@@ -45,10 +57,7 @@ def tell_apart(entries: list[Entry]) -> Iterator[str]:
 
 def one_for_each(entries: list[Entry], place: str, faults: Faults) -> Iterator[str]:
     """Make each laboratory's spare rows information, and warn of that."""
-    groups: dict[object, list[Entry]] = {}
-    for entry in entries:
-        groups.setdefault(entry.place, []).append(entry)
-    for group in groups.values():
+    for group in grouped((entry.place, entry) for entry in entries).values():
         if any(entry.nominated for entry in group):
             for entry in _unmarked(group):
                 entry.result = replace(entry.result, status="information")
