@@ -34,14 +34,6 @@ class Context:
         return self.setting("estimator", measurand) == "assigned" and not self.setting("assigned", measurand)
 
     @property
-    def wants_references(self) -> bool:
-        return any(map(self.wants_reference, [None, *self.keys.get("measurands", {})]))
-
-    @property
-    def is_published(self) -> bool:
-        estimators = {self.setting("estimator", name) for name in (None, *self.keys.get("measurands", {}))}
-        return estimators - {None} == {"published"}
-
-    @property
-    def expects_measurands(self) -> bool:
-        return bool(self.keys.get("measurands")) or len(self.known_measurands) > 1
+    def scopes(self) -> list[str | None]:
+        """What may have settings: the comparison, which is None, and the measurands that it names."""
+        return [None, *self.keys.get("measurands", {})]

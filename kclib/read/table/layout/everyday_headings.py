@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from kclib.read.files.cells import Row, as_name, cell, fold
-from kclib.read.table.context import Context
-from kclib.read.table.layout.blocks import Block, Layout, decision
+from kclib.read.table.layout.blocks import Block, Layout
 from kclib.read.table.layout.heading import Column, Role, key, label
 from kclib.read.table.layout.own_references import has_references
 from kclib.read.table.words import BLANKS, is_flag, is_status, measurand_key, parse_flag, parse_status, year_in
@@ -25,50 +24,41 @@ EVERYDAY_NAMES: dict[Role, str] = {
 
 
 def everyday_headings_count_if_their_cells_agree(layout: Layout) -> None:
-    """Take measurand, method, year, nominated and a yes/no column KCRV from among the ignored columns."""
-    blocks, rows, context = layout.blocks, layout.rows, layout.context
-    taken: list[Column] = []
+    """Give the blocks their measurand, method, year, nominated and a yes/no column KCRV."""
+    free = [column for column in layout.columns if column.role in ("", "aside")]
     for role in EVERYDAY_NAMES:
-        candidates = _candidates(role, layout.ignored)
-        fitting = [replace(c, role=role) for c in candidates if _fits(role, c, blocks[0], rows, context)]
-        chosen = [_own(block, blocks, fitting) for block in blocks]
-        blocks = [
-            replace(block, columns={role: column} | block.columns) if column else block
-            for block, column in zip(blocks, chosen, strict=True)
-        ]
-        taken += dict.fromkeys(filter(None, chosen))
-    layout.blocks = blocks
-    layout.ignored = [column for column in layout.ignored if column.index not in {other.index for other in taken}]
-    layout.decisions += filter(None, (decision(column, context) for column in taken))
-    layout.warnings += _doubts(layout.ignored, rows)
+        fitting = [replace(c, role=role) for c in _candidates(role, free) if _fits(role, c, layout)]
+        for block in layout.blocks:
+            if column := _own(block, layout.blocks, fitting):
+                block.columns[role] = column
 
 
-def _candidates(role: Role, ignored: list[Column]) -> list[Column]:
+def _candidates(role: Role, columns: list[Column]) -> list[Column]:
     if role == "include":
-        return [c for c in ignored if "kcrv" in key(c.text) and not re.search("no[nt]|ex|out|omit|rej", key(c.text))]
+        return [c for c in columns if "kcrv" in key(c.text) and not re.search("no[nt]|ex|out|omit|rej", key(c.text))]
     names = EVERYDAY_NAMES[role].split()
-    return sorted((c for c in ignored if key(c.name) in names), key=lambda column: names.index(key(column.name)))
+    return sorted((c for c in columns if key(c.name) in names), key=lambda column: names.index(key(column.name)))
 
 
 def _filled(column: Column, rows: list[Row]) -> list[str]:
     return [text for _, cells in rows if (text := cell(cells, column.index)).lower() not in BLANKS]
 
 
-def _fits(role: Role, column: Column, block: Block, rows: list[Row], context: Context) -> bool:
+def _fits(role: Role, column: Column, layout: Layout) -> bool:
+    block, rows, context = layout.blocks[0], layout.rows, layout.context
     texts = _filled(column, rows)
     if role == "measurand":
         names = {measurand_key(as_name(text)) for _, cells in rows if (text := cell(cells, column.index))}
-        is_certain = len(names) == 1 or key(column.name) == "measurand" or context.expects_measurands
+        is_expected = context.keys.get("measurands") or len(context.known_measurands) > 1
+        is_certain = len(names) == 1 or key(column.name) == "measurand" or bool(is_expected)
         return bool(names) and not block.value.measurand and (is_certain or _tells_apart(column, block, rows))
-    if role == "year":
-        return any(map(year_in, texts))
     if role == "nominated":
         # Where laboratories repeat, the column is needed, and a slip in it is better refused than passed over.
         return all(map(is_flag, texts)) or _tells_apart(column, block, rows)
     if role == "include":
         is_free = not {"include", "exclude"} & block.columns.keys()
         return is_free and len(texts) == len(rows) and all(map(is_flag, texts)) and _agrees(column, block, rows)
-    return True
+    return any(map(year_in, texts)) if role == "year" else True
 
 
 def _tells_apart(column: Column, block: Block, rows: list[Row]) -> bool:
@@ -110,7 +100,7 @@ def _own(block: Block, blocks: list[Block], columns: list[Column]) -> Column | N
     return next((column for column in columns if value.index < column.index < end), None)
 
 
-def _doubts(ignored: list[Column], rows: list[Row]) -> Iterator[str]:
+def unheeded(ignored: list[Column], rows: list[Row]) -> Iterator[str]:
     """Warnings of ignored columns that may have been meant to decide something."""
     for column in ignored:
         texts = _filled(column, rows)

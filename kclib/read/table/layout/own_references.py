@@ -25,7 +25,7 @@ def as_reference(column: Column) -> Column:
 def each_result_may_have_its_own_reference(layout: Layout) -> None:
     """Beside u_ref, a u_prep or u_grav is only a part of it, and is left aside."""
     context, numeric = layout.context, [column for column in layout.columns if column.is_numeric]
-    is_wanted = context.wants_references or (not context.in_study and has_references(numeric))
+    is_wanted = any(map(context.wants_reference, context.scopes)) if context.in_study else has_references(numeric)
     if layout.estimator or context.only_values or not is_wanted:
         return
     found = [as_reference(column) for column in layout.columns]

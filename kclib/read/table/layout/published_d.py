@@ -37,7 +37,7 @@ def u_of_d_is_not_u_of_x(layout: Layout) -> None:
 def holds_differences(columns: list[Column], context: Context) -> bool:
     """Whether the table is read as degrees of equivalence. Without a study.toml, only its headings can say so."""
     if context.in_study:
-        return context.is_published
+        return {context.setting("estimator", name) for name in context.scopes} - {None} == {"published"}
     if _has_measured(columns):
         return False
     numeric = [_of_difference(column) for column in columns if column.is_numeric]

@@ -13,7 +13,7 @@ from kclib.read.files.cells import Grid, cell
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.context import Context
 from kclib.read.table.layout.blocks import IF_PUBLISHED, NO_RESULTS, Layout, blocks_of, decision
-from kclib.read.table.layout.everyday_headings import everyday_headings_count_if_their_cells_agree
+from kclib.read.table.layout.everyday_headings import everyday_headings_count_if_their_cells_agree, unheeded
 from kclib.read.table.layout.heading import NAMES, Column, is_difference, key, label, level_name
 from kclib.read.table.layout.heading_rows import find_header
 from kclib.read.table.layout.measurand_groups import with_measurands
@@ -79,6 +79,10 @@ def columns_in_no_block_are_ignored(layout: Layout) -> None:
     used = {c.index: c for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
     layout.ignored = [column for column in layout.columns if column.index not in used]
     layout.decisions += filter(None, (decision(column, layout.context) for _, column in sorted(used.items())))
+    if layout.ignored:
+        noun = "columns" if len(layout.ignored) > 1 else "column"
+        layout.decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
+    layout.warnings += unheeded(layout.ignored, layout.rows)
     layout.warnings += [
         f"column {label(column)} was ignored. Should it be headed {meant}?"
         for column in layout.ignored
@@ -100,9 +104,9 @@ RULES = (
     each_result_may_have_its_own_reference,
     a_reference_or_a_code_is_no_value,
     a_value_is_headed_by_its_quantity_or_its_measurand,
-    columns_in_no_block_are_ignored,
-    select_rows,  # it gives no role, but the last rule must not judge a column by a footnote
+    select_rows,  # it gives no role, but the next rule must not judge a column by a footnote
     everyday_headings_count_if_their_cells_agree,
+    columns_in_no_block_are_ignored,
 )
 
 
@@ -120,9 +124,6 @@ def lay_out(grid: Grid, context: Context) -> Layout:
         for rule in RULES:
             rule(layout)
     faults.check()
-    if layout.ignored:
-        noun = "columns" if len(layout.ignored) > 1 else "column"
-        layout.decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
     return layout
 
 
