@@ -12,10 +12,9 @@ from kclib.read.files.cells import Grid, cell, fold
 from kclib.read.files.opening import File
 from kclib.read.table.context import Context
 from kclib.read.table.database_sheets import Sheet, database_sheets, is_database_sheet, without_beside
-from kclib.read.table.from_grid import read_sheet
+from kclib.read.table.from_grid import read_sheet, turned
 from kclib.read.table.layout.heading import Column, parse_heading
 from kclib.read.table.layout.heading_rows import find_header, has_header, has_uncertainty
-from kclib.read.table.layout.transposed import turned
 from kclib.read.table.results.all_rows import Table
 from kclib.read.table.units import Unit
 from kclib.read.table.words import is_version

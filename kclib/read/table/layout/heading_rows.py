@@ -39,12 +39,6 @@ def has_uncertainty(grid: Grid) -> bool:
     return is_headed or any(map(holds_uncertainty, typed))
 
 
-def names_a_figure(grid: Grid) -> bool:
-    """Whether the headings are more than names, which could as well be those of laboratories."""
-    columns = find_header(grid).columns
-    return any(c.role in ("value", "uncertainty") or c.unit or re.match("[uU](?![a-zA-Z])", c.text) for c in columns)
-
-
 def find_header(grid: Grid) -> Header:
     position = _header_position(grid)
     if position is None:
