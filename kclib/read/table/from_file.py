@@ -17,7 +17,7 @@ from kclib.read.table.layout.heading import Column, parse_heading
 from kclib.read.table.layout.heading_rows import find_header, has_header, has_uncertainty
 from kclib.read.table.results.all_rows import Table
 from kclib.read.table.units import Unit
-from kclib.read.table.words import is_version
+from kclib.read.table.words import VERSION
 from kclib.study import Source
 
 _NO_RESULTS = re.compile(r"(?i)budget|participants|homogeneity|stability|bottles")  # in the name of a sheet
@@ -69,7 +69,7 @@ def _with_results(grids: list[Grid], context: Context) -> list[Sheet]:
         return database_sheets(grids, context)
     tables = [grid for grid in grids if any(has_uncertainty(g) and _names_labs(g) for g in (grid, turned(grid)[0]))]
     tables = [grid for grid in tables if not _NO_RESULTS.search(grid.sheet)] or tables
-    named = [grid for grid in tables if not is_version(_title(grid).measurand)]
+    named = [grid for grid in tables if not VERSION.search(_title(grid).measurand)]
     return _titled(named if len(named) > 1 else [only(tables or grids, _REMEDY)])
 
 

@@ -95,7 +95,8 @@ def parse_measurement(text: str, marks: Marks | None = None) -> Measurement:
     def number(name: str, power_name: str) -> Decimal:
         power = parts.get("power") or parts.get(power_name)
         digits = _plain_digits(text, parts[name], marks or Marks(), scientific=bool(power))
-        return _scaled(text, digits, _exponent(power) if power else 0)
+        exponent = re.sub(r"^ ?(?:[eE]|. ?10(?:\^|\*\*)?)", "", power or "e0").translate(_SUPERSCRIPTS)
+        return _scaled(text, digits, int(exponent))
 
     value, percent = number("x", "x_power"), "percent" in parts
     if parts.get("sign") == "-" and value:
@@ -144,10 +145,6 @@ def _decimal_mark(text: str, digits: str, typed: str, marks: Marks) -> str:
         f"{quoted(text)} is ambiguous: the {'point' if typed == '.' else 'comma'} may mark decimals or "
         f"thousands. Write {whole} for the whole number, or {digits}e0 for the decimal one."
     )
-
-
-def _exponent(power: str) -> int:
-    return int(re.sub(r"^ ?(?:[eE]|. ?10(?:\^|\*\*)?)", "", power).translate(_SUPERSCRIPTS))
 
 
 def _scaled(text: str, digits: str, exponent: int) -> Decimal:

@@ -16,7 +16,8 @@ _INFORMATION = "pilot pilotstudy info forinformation forinformationonly informat
 _STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
 _STATUSES |= {word.removesuffix("d"): status for word, status in _STATUSES.items()}
 _STATUSES |= dict.fromkeys(_INFORMATION.split(), "information")
-_VERSION = re.compile(
+# In the name of a version or a part of one table, or of another comparison, and so of no measurand.
+VERSION = re.compile(
     r"(?<![^\W\d_])(?:sheet|tabelle|feuille|feuil|hoja|foglio|planilha|blad|лист|工作表|table|results?|data|values"
     r"|summary|overview|all(?!-)|draft|copy|backup|old|new|final|raw|original|reported|corrected|revised|rev|version"
     r"|submitted|checked|updated|preliminary|before|after|pilot|comparison|bilateral|homogeneity|stability"
@@ -51,11 +52,6 @@ def _flag_word(text: str) -> str:
     """A number format may show 1 as 1.00."""
     whole, _, fraction = fold(text).partition(".")
     return fold(text) if fraction.strip("0") else whole
-
-
-def is_version(name: str) -> bool:
-    """Whether a name is that of a version or a part of one table, or of another comparison, and so of no measurand."""
-    return bool(_VERSION.search(name))
 
 
 def measurand_key(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted, rows_named
@@ -64,12 +65,9 @@ def _groups(above: list[Row], number: int, width: int) -> list[list[str]]:
     """The one or two rows right above the headings, the nearest first, with each text spread up to the next."""
     rows: list[list[str]] = []
     for other, texts in reversed(above[-2:]):
-        if other != number - len(rows) - 1:
-            break
-        spread = [""]
-        for index in range(width):
-            spread.append(str(as_name(cell(texts, index))) or spread[-1])
-        rows.append(spread[1:])
+        if other == number - len(rows) - 1:
+            names = (str(as_name(cell(texts, index))) for index in range(width))
+            rows.append(list(accumulate(names, lambda left, name: name or left)))
     return rows
 
 
@@ -105,24 +103,13 @@ def _with_row_below(columns: list[Column], upper: list[str], texts: list[str]) -
     joined, spanning = [], Column(0, "")
     for column in columns:
         spanning = column if column.text else spanning
-        joined.append(_part_of(spanning, column, cell(texts, column.index)))
+        joined.append(_extended(spanning, column, cell(texts, column.index)))
     return joined
 
 
 def _under(text: str) -> str:
     """A cell under a heading. The unit 1 may be stored as a number, and shown as 1.000."""
     return "1" if isinstance(text, Stored) and re.fullmatch(r"1\.0*", text) else as_name(text)
-
-
-def _part_of(spanning: Column, column: Column, text: str) -> Column:
-    """Under a heading such as Uncertainty, the next row may tell standard from expanded."""
-    if spanning.role == "uncertainty" and spanning.kind == "unstated" and text and not is_unit(text):
-        part = parse_heading(column.index, f"{spanning.name} {text}")
-        if part.role == "uncertainty" and part.kind != "unstated":
-            return replace(part, unit=part.unit or spanning.unit)
-        if key(text) == "k":
-            return parse_heading(column.index, text)
-    return _extended(column, text)
 
 
 def _with_row_above(columns: list[Column], texts: list[str]) -> list[Column]:
@@ -149,10 +136,17 @@ def _with_row_above(columns: list[Column], texts: list[str]) -> list[Column]:
     return joined
 
 
-def _extended(column: Column, text: str) -> Column:
+def _extended(spanning: Column, column: Column, text: str) -> Column:
+    """A heading with the cell below it. Under one such as Uncertainty, that may tell standard from expanded."""
+    alone = parse_heading(column.index, text)
+    if spanning.role == "uncertainty" and spanning.kind == "unstated" and text and not is_unit(text):
+        part = parse_heading(column.index, f"{spanning.name} {text}")
+        if part.role == "uncertainty" and part.kind != "unstated":
+            return replace(part, unit=part.unit or spanning.unit)
+        if key(text) == "k":
+            return alone
     if column.role == "lab" or bare(text) in ("", "-", "–", "—"):
         return column
-    alone = parse_heading(column.index, text)
     joined = parse_heading(column.index, f"{column.text} {text}".strip())
     if not column.text or alone.k or alone.level or (alone.role and joined.role):
         return joined

@@ -10,7 +10,7 @@ from kclib.read.files.numerals import holds_uncertainty
 from kclib.read.table.layout.heading import LEVEL_NAMES, Column, key, parse_heading, with_proper_unit, without
 from kclib.read.table.layout.own_references import as_reference
 from kclib.read.table.units import is_unit
-from kclib.read.table.words import is_version, measurand_key
+from kclib.read.table.words import VERSION, measurand_key
 
 # Chemical symbols that are also the usual headings of something else.
 _ELEMENTS = ("K", "U", "Se", "S", "N", "NO")
@@ -21,14 +21,17 @@ _BREAK = re.compile(r"[ _:,()[\]-]+")
 
 def with_measurands(columns: list[Column]) -> list[Column]:
     """The columns with the measurands that their headings name, or none unless every value has one, of two or more."""
-    columns = _named_by_group(columns) if _group_rows(columns) else _named_by_heading(columns)
-    columns = _with_values(columns)
+    above = range(len(columns[0].groups))
+    with_names = [row for row in above if len({_group_name(c, row) for c in columns if c.role != "lab"} - {""}) > 1]
+    columns = _with_values(_named_by_group(columns, with_names[0]) if with_names else _named_by_heading(columns))
     values = [column for column in columns if column.role == "value"]
     places = {(measurand_key(value.measurand), value.level) for value in values}
     if len(places) < len(values) or len({name for name, _ in places}) < 2 or not all(name for name, _ in places):
         return []
     short = _shortened([value.measurand for value in values])
-    if any(_is_no_measurand(value, columns) for value in values) or _are_versions(list(short.values())):
+    # Such as Original and Revised. Numbers and codes may head the columns of samples.
+    are_versions = all(name.isalpha() and VERSION.search(name) for name in short.values())
+    if are_versions or any(_is_no_measurand(value, columns) for value in values):
         return []
     labs = [name for column in columns if column.role == "lab" for name in column.cells]
     if any(len(name) > 1 and parse_heading(0, name).role == "value" for name in labs[:1]):
@@ -45,11 +48,6 @@ def _is_no_measurand(value: Column, columns: list[Column]) -> bool:
     return is_level or is_reference or bool(others & set(_BREAK.split(value.measurand)) - {""})
 
 
-def _are_versions(names: list[str]) -> bool:
-    """Such as Original and Revised. Numbers and codes may head the columns of samples."""
-    return all(name.isalpha() and is_version(name) for name in names)
-
-
 def _labels(column: Column) -> list[Column]:
     return [with_proper_unit(parse_heading(column.index, text)) for text in column.groups]
 
@@ -59,14 +57,8 @@ def _group_name(column: Column, row: int) -> str:
     return "" if (label.role or is_unit(label.text)) and label.name not in _ELEMENTS else label.name
 
 
-def _group_rows(columns: list[Column]) -> list[int]:
-    """The rows above the headings that hold several names."""
-    rows = range(len(columns[0].groups))
-    return [row for row in rows if len({_group_name(c, row) for c in columns if c.role != "lab"} - {""}) > 1]
-
-
-def _named_by_group(columns: list[Column]) -> list[Column]:
-    row = _group_rows(columns)[0]
+def _named_by_group(columns: list[Column], row: int) -> list[Column]:
+    """`row` is the one above the headings that holds several names."""
     counts = Counter(column.role or key(column.name) for column in columns)
     named = []
     for column in columns:
