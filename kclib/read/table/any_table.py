@@ -6,6 +6,8 @@ import re
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import product
 from pathlib import Path
 from statistics import median_high
 from typing import TYPE_CHECKING, Any
@@ -16,7 +18,6 @@ from kclib.read.files.any_format import grid_of
 from kclib.read.files.cells import Grid, Row, Spanned, Unread, Unusable, as_name, cell, column_letter
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.files.opening import open_file
-from kclib.read.table.dates import parse_dates
 from kclib.read.table.layout.result_rows import FOOTNOTE
 from kclib.read.table.numbers import Marks, last_place, marks_of, parse_measurement
 from kclib.read.table.units import bare, format_unit, is_unit
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
+_DAYS = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%B %d, %Y", "%b %d, %Y")
+_ORDERS = (("%d/%m/%Y", "%d-%m-%Y"), ("%m/%d/%Y", "%m-%d-%Y"))
+_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
 
 @dataclass(frozen=True)
@@ -164,3 +168,28 @@ def _typed(texts: list[str], marks: Marks, unit: str) -> tuple[list[Any], str]:
     kind = int if all(last_place(number.value) == 0 for number in found.values()) else float
     values = {text: str(text) for text in filled} | {text: kind(number.value) for text, number in found.items()}
     return [values.get(text) for text in texts], units.pop()
+
+
+def parse_dates(texts: list[str]) -> list[datetime]:
+    """The dates of one column. Whether 01/02/2024 has its day or its month first, the others must show."""
+    found, remedy = {}, "Write it as year-month-day, such as 2024-02-01."
+    for text in dict.fromkeys(texts):
+        found[text] = [_date(text, (*_DAYS, *order)) for order in _ORDERS]
+        if not any(found[text]):
+            raise InputError(f"{quoted(text)} is not a date. {remedy}")
+    whole = {tuple(filter(None, dates)) for dates in zip(*map(found.__getitem__, texts), strict=True) if all(dates)}
+    if texts and len(whole) != 1:
+        text = next(text for text, (first, second) in found.items() if first != second)
+        raise InputError(f"the dates, such as {quoted(text)}, may have the day or the month first. {remedy}")
+    return list(next(iter(whole), ()))
+
+
+def _date(text: str, forms: tuple[str, ...]) -> datetime | None:
+    """A workbook's dates arrive here as year-month-day."""
+    with suppress(ValueError):
+        if re.match(r"\d{4}-\d\d-\d\d", text):
+            return datetime.fromisoformat(text).replace(tzinfo=None)
+    for day, time in product(forms, _TIMES) if re.search(r"\d{4}|-\d\d$", text) else ():
+        with suppress(ValueError):
+            return datetime.strptime(text, day + time)
+    return None

@@ -8,8 +8,7 @@ from kclib.errors import InputError
 from kclib.read.faults import Faults, listed, quoted, rows_named
 from kclib.read.files.cells import Row, as_name, fold
 from kclib.read.files.numerals import is_number
-from kclib.read.table.any_table import Headed, split_unit
-from kclib.read.table.dates import parse_dates
+from kclib.read.table.any_table import Headed, parse_dates, split_unit
 from kclib.read.table.layout.everyday_headings import EVERYDAY_NAMES
 from kclib.read.table.layout.heading import NAMES, key
 from kclib.read.table.layout.result_rows import is_summary
