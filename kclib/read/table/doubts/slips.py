@@ -28,17 +28,13 @@ def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool =
             if not others and len(levels) > 2
         ]
     measured = grouped((result.measurand, (result.lab, result.level)) for _, result in found if result.measurand)
-    warnings += [
-        f"{name}: {quoted(first)} and {quoted(second)} are taken as two measurands. If they are one, spell them alike."
-        for first, second in _near_pairs(measured)
-    ]
+    labs = [(first, second) for first, second in _near_pairs(levels) if _skeleton(first) == _skeleton(second)]
     if is_published and are_far_from_zero([result for _, result in found]):
         warnings.append(f"{name}: every d is far from 0. Check that these are not the measured values.")
     return warnings + [
-        f"{name}: {quoted(first)} and {quoted(second)} are taken as two laboratories. "
-        "If they are one, spell them alike."
-        for first, second in _near_pairs(levels)
-        if _skeleton(first) == _skeleton(second)
+        f"{name}: {quoted(first)} and {quoted(second)} are taken as two {what}. If they are one, spell them alike."
+        for what, pairs in (("measurands", _near_pairs(measured)), ("laboratories", labs))
+        for first, second in pairs
     ]
 
 

@@ -38,10 +38,9 @@ def doubtful_rows(found: Rows, layout: Layout) -> Iterator[str]:
     places = grouped(((result.measurand, result.level), (number, result)) for number, result in counted)
     for rows in places.values():
         yield from _possible_summaries(rows)
+        yield from _counted_twice(rows)
     yield from _unheeded_marks(counted, layout)
     yield from _unheeded_cells(counted, layout)
-    for rows in places.values():
-        yield from _counted_twice(rows)
 
 
 def _unheeded_marks(counted: Rows, layout: Layout) -> Iterator[str]:

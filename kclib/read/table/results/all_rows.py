@@ -16,7 +16,7 @@ from kclib.read.table.layout.blocks import NO_RESULTS, Block, Layout
 from kclib.read.table.layout.heading import Role
 from kclib.read.table.numbers import mark_decisions, marks_of
 from kclib.read.table.results.one_row import RowReader, is_blank
-from kclib.read.table.results.repeated_labs import Entry, grouped, one_for_each, spell_alike, tell_apart, where
+from kclib.read.table.results.repeated_labs import Entry, one_for_each, spell_alike, tell_apart, where
 from kclib.read.table.words import is_status, measurand_key, parse_flag
 from kclib.study import Result, Source, Status
 
@@ -55,10 +55,6 @@ def read_rows(layout: Layout) -> Table:
     entries = _entries(layout, rows, reader)
     for fault, (row, *others) in reader.unsettled.items():
         reader.faults.add(f"{grid.place}, {row}" + (f" and {len(others)} more" if others else ""), fault)
-    for results in grouped(((e.result.measurand, e.result.level), e.result) for e in entries).values():
-        if len(results) > MAX_RESULTS:
-            fault = f"there are more than {MAX_RESULTS} results{where(results[0])}, which is the limit."
-            raise InputError(f"{grid.place}: {fault} Split the comparison.")
     warnings = [*reader.warnings.values(), *tell_apart(entries), *one_for_each(entries, grid.place, reader.faults)]
     reader.faults.check()
     if not entries:
@@ -101,6 +97,7 @@ def _other_forms(text: str) -> tuple[str, str]:
 
 def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
     grid, entries, empty = layout.grid, [], []
+    counts: Counter[object] = Counter()
     lab_column = layout.blocks[0].columns.get("lab")
     if not lab_column:
         reader.decisions.append("The laboratories have no names, and are called L1, L2, …")
@@ -146,6 +143,10 @@ def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
             elif lab:
                 result = replace(result, status=status or result.status)
                 entries.append(Entry(number, name, result, nominated, stored, marked))
+                counts[measurand, result.level] += 1
+                if counts[measurand, result.level] > MAX_RESULTS:
+                    fault = f"there are more than {MAX_RESULTS} results{where(result)}, which is the limit."
+                    raise InputError(f"{grid.place}: {fault} Split the comparison.")
     if empty:
         reader.decisions.append(f"Cells without a value give no result: {rows_named(empty)}.")
     return entries
