@@ -9,8 +9,7 @@ from kclib.read.faults import Faults, listed, quoted, rows_named
 from kclib.read.files.cells import Row, as_name, fold
 from kclib.read.files.numerals import is_number
 from kclib.read.table.any_table import Headed, parse_dates, split_unit
-from kclib.read.table.layout.everyday_headings import EVERYDAY_NAMES
-from kclib.read.table.layout.heading import NAMES, key
+from kclib.read.table.layout.heading import EVERYDAY_NAMES, NAMES, key
 from kclib.read.table.layout.result_rows import is_summary
 from kclib.read.table.numbers import parse_number
 from kclib.read.table.units import Unit, format_unit

@@ -42,6 +42,15 @@ NAMES: dict[Role, str] = {
     "level": "level",
     "aside": "n no nr number id index row year date replicates d di doe sd s en z",
 }
+# Everyday words, which count only if their cells bear them out. Of several for one role, the earliest name wins.
+EVERYDAY_NAMES: dict[Role, str] = {
+    "measurand": "measurand measurands element analyte compound component substance species congener nuclide "
+    "radionuclide isotope parameter analyt messgrosse mesurande",
+    "method": "method methods measurementmethod analyticalmethod technique measurementtechnique methode metodo метод",
+    "year": "year yearofmeasurement measurementyear jahr annee date dateofmeasurement measurementdate datum",
+    "nominated": "nominated nominatedresult nominatedvalue nominatedforkcrv",
+    "include": "",  # any heading with KCRV in it
+}
 D_NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequivalence", "degreeofequivalencedi")
 LEVEL_NAMES = {
     "temperature": ("temperature", "temp", "t", "θ", "temperatur", "temperatura"),
