@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted, rows_named
@@ -66,8 +65,10 @@ def _groups(above: list[Row], number: int, width: int) -> list[list[str]]:
     rows: list[list[str]] = []
     for other, texts in reversed(above[-2:]):
         if other == number - len(rows) - 1:
-            names = (str(as_name(cell(texts, index))) for index in range(width))
-            rows.append(list(accumulate(names, lambda left, name: name or left)))
+            spread = [""]
+            for index in range(width):
+                spread.append(str(as_name(cell(texts, index))) or spread[-1])
+            rows.append(spread[1:])
     return rows
 
 

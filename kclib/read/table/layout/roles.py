@@ -6,6 +6,7 @@ the earlier ones gave, in the light of the other columns, the cells and study.to
 
 import difflib
 import re
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -96,12 +97,6 @@ def columns_in_no_block_are_ignored(layout: Layout) -> None:
         noun = "columns" if len(layout.ignored) > 1 else "column"
         layout.decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
     layout.warnings += _unheeded(layout.ignored, layout.rows)
-    layout.warnings += [
-        f"column {label(column)} was ignored. Should it be headed {meant}?"
-        for column in layout.ignored
-        if not is_difference(column) and not key(column.name).startswith(("nominated", "measurand", "nominal"))
-        for meant in difflib.get_close_matches(key(column.name), _OPTIONAL, n=1, cutoff=0.7)
-    ]
     value = layout.blocks[0].value
     if is_difference(value) and not layout.estimator and key(value.name) not in map(key, layout.context.value_names):
         layout.warnings.append(f"column {label(value)} is taken as measured values. {IF_PUBLISHED}")
@@ -196,9 +191,8 @@ def _tells_apart(column: Column, block: Block, rows: list[Row]) -> bool:
 
 def _agrees(column: Column, block: Block, rows: list[Row]) -> bool:
     """Whether a yes/no column says the same as every status that is filled in."""
-    if "status" not in block.columns:
-        return True
-    pairs = [(cell(cells, block.columns["status"].index), cell(cells, column.index)) for _, cells in rows]
+    statuses = block.columns.get("status")
+    pairs = [(cell(cells, statuses.index), cell(cells, column.index)) for _, cells in rows] if statuses else []
     return all((parse_status(status) in COUNTED) == parse_flag(flag) for status, flag in pairs if is_status(status))
 
 
@@ -214,16 +208,16 @@ def _own(block: Block, blocks: list[Block], columns: list[Column]) -> Column | N
         named = (c for c in columns if c.measurand in ("", value.measurand) and c.level in ("", value.level))
         return next(named, None)
     # Such columns stand either all before their values or all after them.
-    if columns[0].index < min(others):
-        start = max((index for index in others if index < value.index), default=-1)
-        return next((column for column in columns if start < column.index < value.index), None)
-    end = min((index for index in others if index > value.index), default=columns[-1].index + 1)
-    return next((column for column in columns if value.index < column.index < end), None)
+    values_before = others.index(value.index) + (columns[0].index > others[0])
+    return next((column for column in columns if bisect(others, column.index) == values_before), None)
 
 
 def _unheeded(ignored: list[Column], rows: list[Row]) -> Iterator[str]:
     """Warnings of ignored columns that may have been meant to decide something."""
     for column in ignored:
+        if not is_difference(column) and not key(column.name).startswith(("nominated", "measurand", "nominal")):
+            for meant in difflib.get_close_matches(key(column.name), _OPTIONAL, n=1, cutoff=0.7):
+                yield f"column {label(column)} was ignored. Should it be headed {meant}?"
         texts = _filled(column, rows)
         answers = {parse_flag(text) for text in texts if is_flag(text)}
         is_yes_no = sum(map(is_flag, texts)) > len(texts) / 2 and not any(re.fullmatch("[2-9][0-9]*", t) for t in texts)
