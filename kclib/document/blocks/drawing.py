@@ -53,7 +53,7 @@ def house_style() -> AbstractContextManager[None]:
 
 def in_typeface(text: str) -> bool:
     """Whether the typeface has every character. A label with a formula can use no other."""
-    return set(text) <= fonts.advances(fonts.face()).keys()
+    return set(text) <= fonts.advances(fonts.FACES[""]).keys()
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
@@ -63,8 +63,8 @@ def text_width(text: str, size: float = FONT_SIZE) -> float:
 
 @cache
 def _cjk_family() -> str:
-    font_manager.fontManager.addfont(fonts.cjk_font())
-    return font_manager.FontProperties(fname=fonts.cjk_font()).get_name()
+    font_manager.fontManager.addfont(fonts.CJK_FONT)
+    return font_manager.FontProperties(fname=fonts.CJK_FONT).get_name()
 
 
 def _set_typeface(drawing: Drawing) -> None:

@@ -17,23 +17,21 @@ _OPEN_FONT = "the SIL Open Font License 1.1"
 
 @cache
 def math_face() -> str:
-    return _rule("Report Math", f"STIX Two Math, under {_OPEN_FONT}", fonts.math_font().read_bytes())
+    return _rule("Report Math", f"STIX Two Math, under {_OPEN_FONT}", fonts.MATH_FONT.read_bytes())
 
 
 def cjk_face(text: str, family: str = "Report CJK") -> str:
     """CSS for a family with just the Chinese, Japanese and Korean characters of `text`, if any."""
-    return _part(family, "", fonts.cjk_font(), f"Noto Sans CJK, under {_OPEN_FONT}", set(CJK.findall(text)))
+    return _part(family, "", fonts.CJK_FONT, f"Noto Sans CJK, under {_OPEN_FONT}", set(CJK.findall(text)))
 
 
 def text_faces(text: str, style: str = "") -> str:
     """CSS for one style of the reports' typeface, with just the characters of `text`."""
     signs = set(CJK.sub("", text))
-    own = signs & fonts.advances(fonts.face(style)).keys()
-    spare = (signs - own) & fonts.advances(fonts.spare_font()).keys() if signs - own else set()
-    rules = _part(fonts.FAMILY, style, fonts.face(style), f"STIX, under {_OPEN_FONT}", own)
-    return rules + _part(
-        fonts.FAMILY, style, fonts.spare_font(), "DejaVu Serif, under the Bitstream Vera licence", spare
-    )
+    own = signs & fonts.advances(fonts.FACES[style]).keys()
+    spare = (signs - own) & fonts.advances(fonts.SPARE_FONT).keys() if signs - own else set()
+    rules = _part(fonts.FAMILY, style, fonts.FACES[style], f"STIX, under {_OPEN_FONT}", own)
+    return rules + _part(fonts.FAMILY, style, fonts.SPARE_FONT, "DejaVu Serif, under the Bitstream Vera licence", spare)
 
 
 def _part(family: str, style: str, path: Path, origin: str, signs: set[str]) -> str:

@@ -23,7 +23,7 @@ def write(document: Document) -> str:
     heading = to_html(header)
     body = "\n".join(to_html(_tied(part)) for part in [*document.parts, *_notes(document)])
     signs = document.text() + string.printable  # the numbers of sections, and the page's own words
-    text_faces = "".join(subsets.text_faces(signs, style) for style in fonts.STYLES)
+    text_faces = "".join(subsets.text_faces(signs, style) for style in fonts.FACES)
     marks = [text for text in (title.status, "Simulated data" if title.simulated else "") if text]
     return _template().render(
         title=title,

@@ -14,7 +14,7 @@ from typing import Any
 import typst
 from fontTools.ttLib import TTFont
 
-from kclib.document.fonts import FAMILY, cjk_font, math_font, matplotlib_fonts
+from kclib.document.fonts import CJK_FONT, FAMILY, MATH_FONT, MATPLOTLIB_FONTS
 
 TEXT_FONTS = f'("{FAMILY}", "Libertinus Serif", "New Computer Modern Math", "DejaVu Sans", "Noto Sans CJK SC")'
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', **{code: f"\\u{{{code:x}}}" for code in range(32)}}
@@ -93,12 +93,12 @@ def _fonts() -> typst.Fonts:
     folder = Path(mkdtemp(prefix="kclib-fonts-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     # A folder for each face, since the order within one depends on the file system.
-    folders = [folder / font.stem for font in matplotlib_fonts()]
-    for font, target in zip(matplotlib_fonts(), folders, strict=True):
+    folders = [folder / font.stem for font in MATPLOTLIB_FONTS]
+    for font, target in zip(MATPLOTLIB_FONTS, folders, strict=True):
         target.mkdir()
         shutil.copyfile(font, target / font.name)
     (folder / "math").mkdir()
-    with TTFont(math_font(), lazy=True, recalcTimestamp=False, recalcBBoxes=False) as math:
+    with TTFont(MATH_FONT, lazy=True, recalcTimestamp=False, recalcBBoxes=False) as math:
         math.flavor = None  # Typst reads no WOFF
         math.save(folder / "math" / "math.ttf")
-    return typst.Fonts(include_system_fonts=False, font_paths=[*folders, folder / "math", cjk_font().parent])
+    return typst.Fonts(include_system_fonts=False, font_paths=[*folders, folder / "math", CJK_FONT.parent])
