@@ -12,9 +12,13 @@ Cells = list[tuple[str, NotebookNode]]  # each with the name by which warnings c
 WRITTEN = "written"  # the one condition that a cell decides itself: it has more than headings and comments
 
 
+def tags(cell: NotebookNode) -> list[str]:
+    return cell.get("metadata", {}).get("tags", [])
+
+
 def needs(cell: NotebookNode) -> list[str]:
     """The conditions that a cell's tags name."""
-    return [tag.removeprefix("if-") for tag in cell.get("metadata", {}).get("tags", []) if tag.startswith("if-")]
+    return [tag.removeprefix("if-") for tag in tags(cell) if tag.startswith("if-")]
 
 
 def is_written(markdown: str) -> bool:
@@ -22,13 +26,13 @@ def is_written(markdown: str) -> bool:
     return printed == markdown or bool(re.sub(r"(?m)^#+ .*", "", printed).strip())
 
 
-def applying(nb: NotebookNode, cells: Cells, title: object) -> tuple[Cells, list[str]]:
+def applying(nb: NotebookNode, cells: Cells, title: Title | None) -> tuple[Cells, list[str]]:
     """The cells that are true of this report, and warnings.
 
     A template serves every study, so it leaves cells out in silence. A report's own notebook does not: its metadata
     record the steps that it was written without.
     """
-    holds = dict(title.conditions) if isinstance(title, Title) else {}
+    holds = dict(title.conditions) if title else {}
     left_out = nb.metadata.get("kclib", {}).get("left_out")
     kept, warnings = [], []
     for label, cell in cells:

@@ -1,6 +1,5 @@
 """A notebook as the report's content: which cells appear, and under what title."""
 
-from collections.abc import Iterator
 from itertools import takewhile
 from textwrap import shorten
 from urllib.parse import unquote
@@ -11,7 +10,7 @@ from nbformat import NotebookNode
 from kclib.document import outputs
 from kclib.document.blocks import Figure, References, Text, Title
 from kclib.document.blocks.figure import marked_as_simulated
-from kclib.document.conditions import Cells, applying
+from kclib.document.conditions import Cells, applying, tags
 from kclib.document.elements import element, is_blank, plain
 from kclib.document.linking import link
 from kclib.document.linking.bibliography import Bibliography
@@ -27,19 +26,22 @@ __all__ = ["Document", "figures", "read", "without_comments"]
 
 def read(nb: NotebookNode, folder: files.Folder, name: str) -> Document:
     """The content of a notebook that lies in `folder`. `name` is its title of last resort."""
-    cells, faults = applying(nb, list(_cells(nb)), next(_blocks(nb, "Title"), None))
+    named = _cells(nb)
+    printed = [cell for _, cell in named]
+    titles = list(outputs.blocks(printed, Title))
+    title = titles[0] if titles else None
+    cells, faults = applying(nb, named, title)
     shown = [_show(cell, folder) for _, cell in cells]
     apply_definitions(part for parts in shown for part in parts)
-    sources = (*_blocks(nb, "Title"), *_blocks(nb, "References"))
-    works = Bibliography(block.bibtex for block in sources if isinstance(block, References | Title))
+    sources: list[Title | References] = [*titles, *outputs.blocks(printed, References)]
+    works = Bibliography(block.bibtex for block in sources)
     parts = _kept(cells, shown)
     if not any(works.find(key) for part in parts for key in keys_in(part)):
         parts = _kept(cells, [[part for part in each if part.get("class") != "references"] for each in shown])
 
     labels = dict(parts)
-    document = Document(*_take_title(nb, parts, name), parts, faults)
-    texts = (block for _, cell in _own_cells(nb) for block in outputs.blocks(cell, "Text"))
-    document.warnings += dict.fromkeys(text.warning for text in texts if isinstance(text, Text) and text.warning)
+    document = Document(*_take_title(title, parts, name), parts, faults)
+    document.warnings += dict.fromkeys(text.warning for text in outputs.blocks(nb.cells, Text) if text.warning)
     for part, label in labels.items():
         part.attrib.pop("data-origin", None)
         for mark in part.iter("mark"):
@@ -50,8 +52,9 @@ def read(nb: NotebookNode, folder: files.Folder, name: str) -> Document:
 
 def figures(nb: NotebookNode) -> dict[str, str]:
     """The SVG of each Figure block, by name. Outside its report, one of simulated data needs a mark of its own."""
-    drawn = {block.name: block.svg for block in _blocks(nb, "Figure") if isinstance(block, Figure)}
-    if any(isinstance(title, Title) and title.simulated for title in _blocks(nb, "Title")):
+    printed = [cell for _, cell in _cells(nb)]
+    drawn = {figure.name: figure.svg for figure in outputs.blocks(printed, Figure)}
+    if any(title.simulated for title in outputs.blocks(printed, Title)):
         return {name: marked_as_simulated(svg) for name, svg in drawn.items()}
     return drawn
 
@@ -68,39 +71,28 @@ def without_comments(nb: NotebookNode) -> NotebookNode:
     return NotebookNode(nb, cells=cells)
 
 
-def _tags(cell: NotebookNode) -> list[str]:
-    return cell.get("metadata", {}).get("tags", [])
-
-
-def _own_cells(nb: NotebookNode) -> Iterator[tuple[int, NotebookNode]]:
-    # Papermill's cell of parameters shows nothing, and the analyst's notebook does not have it.
-    return enumerate((cell for cell in nb.cells if "injected-parameters" not in _tags(cell)), 1)
-
-
-def _cells(nb: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
+def _cells(nb: NotebookNode) -> Cells:
     """The cells of the report, with the names by which warnings call them."""
-    for position, cell in _own_cells(nb):
-        if "remove-cell" not in _tags(cell) and not (cell.cell_type == "code" and "remove-output" in _tags(cell)):
+    cells = []
+    # Papermill's cell of parameters shows nothing, and the analyst's notebook does not have it.
+    for position, cell in enumerate((cell for cell in nb.cells if "injected-parameters" not in tags(cell)), 1):
+        if "remove-cell" not in tags(cell) and not (cell.cell_type == "code" and "remove-output" in tags(cell)):
             source = comments.without_comments(cell.source) if cell.cell_type == "markdown" else cell.source
             start = shorten(source[:200], 40, placeholder="…").strip("…")
-            yield f"Cell {position}" + (f" (“{start}”)" if start else ""), cell
+            cells.append((f"Cell {position}" + (f" (“{start}”)" if start else ""), cell))
+    return cells
 
 
 def _kept(cells: Cells, shown: list[list[Element]]) -> dict[Element, str]:
     """What the cells show. The tag `optional`, which released notebooks have, drops one that introduces nothing."""
     parts: dict[Element, str] = {}
     for i, (label, cell) in enumerate(cells):
-        if cell.cell_type == "markdown" and "optional" in _tags(cell):
+        if cell.cell_type == "markdown" and "optional" in tags(cell):
             following = takewhile(lambda j: cells[j][1].cell_type != "markdown", range(i + 1, len(cells)))
             if all(is_blank(part) for j in following for part in shown[j]):
                 continue
         parts |= {part: part.get("data-origin", label) for part in shown[i]}
     return parts
-
-
-def _blocks(nb: NotebookNode, kind: str) -> Iterator[object]:
-    for _, cell in _cells(nb):
-        yield from outputs.blocks(cell, kind)
 
 
 def _show(cell: NotebookNode, folder: files.Folder) -> list[Element]:
@@ -117,10 +109,9 @@ def _show(cell: NotebookNode, folder: files.Folder) -> list[Element]:
     return parts
 
 
-def _take_title(nb: NotebookNode, parts: dict[Element, str], name: str) -> tuple[Title, Element]:
+def _take_title(title: Title | None, parts: dict[Element, str], name: str) -> tuple[Title, Element]:
     """The first Title block, or else a single `#` heading. Either leaves the body."""
-    title = next(_blocks(nb, "Title"), None)
-    if isinstance(title, Title):
+    if title:
         del parts[next(part for part in parts if part.tag == "header")]
         return title, element("h1", title.title)
     headings = [part for part in parts if part.tag == "h1"]

@@ -1,9 +1,9 @@
 """What a code cell shows, as elements."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar, cast
 from xml.etree.ElementTree import Element
 
 from nbformat import NotebookNode
@@ -15,6 +15,7 @@ from kclib.document.text import from_html, tables
 from kclib.document.text.figures import set_figures
 from kclib.document.text.from_markdown import parse
 
+_Kind = TypeVar("_Kind", bound=Block)
 _KINDS: dict[str, type[Block]] = {kind.__name__: kind for kind in (Title, Text, Table, Figure, References)}
 _PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 _ANSI = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
@@ -28,11 +29,12 @@ def from_json(data: Mapping[str, Any]) -> Block:
     return _KINDS[fields.pop("kind")].from_fields(fields)
 
 
-def blocks(cell: NotebookNode, kind: str) -> Iterator[Block]:
-    for output in cell.get("outputs", []):
+def blocks(cells: Iterable[NotebookNode], kind: type[_Kind]) -> Iterator[_Kind]:
+    """The blocks of one kind that these cells show."""
+    for output in (output for cell in cells for output in cell.get("outputs", [])):
         data = output.get("data", {}).get(MIME)
-        if data and data["kind"] == kind:
-            yield from_json(data)
+        if data and data["kind"] == kind.__name__:
+            yield cast(_Kind, from_json(data))
 
 
 def show(cell: NotebookNode) -> list[Element]:
