@@ -11,9 +11,8 @@ from nbformat import NotebookNode
 from kclib.document.blocks import MIME, Block, Figure, References, Table, Text, Title
 from kclib.document.elements import data_uri, element, paragraphs, problem
 from kclib.document.math.formulas import formula
-from kclib.document.text import from_html, tables
-from kclib.document.text.figures import set_figures
-from kclib.document.text.from_markdown import parse
+from kclib.document.text.from_markdown import as_blocks, parse
+from kclib.document.text.tables import TRUNCATED
 
 _Kind = TypeVar("_Kind", bound=Block)
 _KINDS: dict[str, type[Block]] = {kind.__name__: kind for kind in (Title, Text, Table, Figure, References)}
@@ -71,7 +70,7 @@ def _rich(data: Mapping[str, Any], metadata: Mapping[str, Any]) -> list[Element]
     if not is_frame and ("application/javascript" in data or re.search(r"(?i)<(script|iframe)\b", html)):
         return [_note("an output that needs JavaScript or a web page")]
     if html:
-        return list(set_figures(tables.set_tables(element("div", "", *from_html.read(html)))))
+        return list(as_blocks(element("div", "", element("html", html))))
     if "text/markdown" in data:
         return list(parse(data["text/markdown"]))
     if "text/latex" in data:
@@ -109,7 +108,7 @@ def _printed(text: str) -> list[Element]:
     if not text.strip():
         return []
     cut = re.search(r"(?m)^ *\.\.\.? *$", text) and re.search(r"Length: \d+, dtype: ", text)
-    return [element("pre", text), *([_note(tables.TRUNCATED)] if cut else [])]
+    return [element("pre", text), *([_note(TRUNCATED)] if cut else [])]
 
 
 def _note(what: str) -> Element:

@@ -61,11 +61,6 @@ _REFUSED = {
 _READY = "kclib-ready"
 
 
-def read(html: str) -> list[Element]:
-    """An output's HTML as blocks. Its tables are still to be set by `tables`."""
-    return paragraphs(read_mixed([element("html", html)], blocks=True))
-
-
 def read_mixed(content: Content, blocks: bool) -> Items:
     """Content in which each `html` element holds a piece of source, whose tags may enclose the rest."""
     ready: Items = []
@@ -100,13 +95,9 @@ def _stand_in(item: Element | str, ready: Items) -> str:
 def _tags_only(html: str) -> str:
     """The source without its comments, and with each < that opens no tag as an entity."""
     html = re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", NOT_SHOWN.sub("", html))
-    pieces, position = [], 0
-    for tag in TAG.finditer(html):
-        # The parser would stop at the end of a page, and lose what follows.
-        kept = "" if tag["name"].lower() in ("html", "head", "body", "o:p") else tag[0]
-        pieces += [html[position : tag.start()].replace("<", "&lt;"), kept]
-        position = tag.end()
-    return "".join([*pieces, html[position:].replace("<", "&lt;")])
+    html = re.sub(f"{TAG.pattern}|<", lambda found: found[0] if found["name"] else "&lt;", html, flags=TAG.flags)
+    # The parser would stop at the end of a page, and lose what follows.
+    return TAG.sub(lambda tag: "" if tag["name"].lower() in ("html", "head", "body", "o:p") else tag[0], html)
 
 
 class _Reader:

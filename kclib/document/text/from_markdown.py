@@ -34,7 +34,12 @@ def parse(markdown: str) -> Element:
     if matter := _FRONT_MATTER.match(text):
         text, front = text[matter.end() :], [loss(f"the YAML at its top, “{' '.join(matter[1].split())}”")]
     tokens = _with_captions(parser().parse(text))
-    root = _read_html(_grow(element("div", "", *front, *_unused_addresses(tokens)), tokens))
+    return as_blocks(_grow(element("div", "", *front, *_unused_addresses(tokens)), tokens))
+
+
+def as_blocks(root: Element) -> Element:
+    """A `div` with the source in its `html` elements read, and its paragraphs, tables and figures set."""
+    _read_html(root)
     return set_figures(set_tables(fill(root, paragraphs(content_of(root)))))
 
 
