@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
@@ -57,12 +56,6 @@ def _groups(heads: Sequence[Head]) -> list[Element]:
     return [row] if any(map(len, row)) else []
 
 
-@dataclass
-class Group:
-    head: Element
-    columns: range
-
-
 class Grid:
     def __init__(self, figure: Element) -> None:
         table = figure.findall("div/table")[0]
@@ -71,12 +64,12 @@ class Grid:
         self.keys = int(table.get("data-keys", 1))
         self.rules = [i for i, row in enumerate(rows) if i and row.get("class") == "rule"]
         self.note = figure.find("p/small")
-        self.groups: list[Group] = []
+        self.groups: dict[Element, range] = {}  # each shared head, and the columns under it
         start = 0
         for cell in table.findall("thead/tr[@class='groups']/th"):
             end = start + int(cell.attrib["colspan"])
             if len(cell):
-                self.groups.append(Group(cell[0], range(start, end)))
+                self.groups[cell[0]] = range(start, end)
             start = end
 
 

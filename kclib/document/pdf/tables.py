@@ -15,9 +15,8 @@ def arguments(figure: Element, content: Content) -> str:
     """Those of `report-table` and `word-table`. `content` turns the inside of an element into Typst."""
     grid, caption = Grid(figure), figure.find("figcaption")
     groups = (
-        f"(start: {group.columns.start}, end: {group.columns.stop}, head: {content(group.head)}, "
-        f"words: {_words([group.head], content)})"
-        for group in grid.groups
+        f"(start: {under.start}, end: {under.stop}, head: {content(head)}, words: {_words([head], content)})"
+        for head, under in grid.groups.items()
     )
     options = {
         "caption": "none" if caption is None else content(caption),

@@ -7,24 +7,40 @@ on a computer that is set to German or French.
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from math import ceil
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
+
+from typst import TypstError
 
 from kclib.document.elements import content_of, is_blank, plain
 from kclib.document.fonts import text_width
+from kclib.document.pdf import compiler
+from kclib.document.pdf.body import Writer
+from kclib.document.pdf.tables import arguments
 from kclib.document.table_grid import Grid, alignment, at_point, is_bold
 from kclib.document.word.captions import caption, continued
-from kclib.document.word.column_widths import Part, arrange
-from kclib.document.word.ooxml import Block, Paragraph, render, tag, twips
+from kclib.document.word.ooxml import FORBIDDEN, Block, Paragraph, render, tag, twips
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.simple_formulas import as_text
-from kclib.document.word.sizes import TEXT_HEIGHT, TEXT_WIDTH, table_style
+from kclib.document.word.sizes import TABLE_SIZES, TEXT_HEIGHT, TEXT_WIDTH, table_style
 
 _SHORT = 0.4 * TEXT_HEIGHT  # rows up to this height stay on one page, and leave no larger gap on the one before
 _TIED = 3  # rows that stay together at either end of a longer one
 _RUN = 4  # rows between two rules that stay together
 _PADDING = 3  # points between a rule and a row
+_WIDEST_GAP = 17  # points. The rest stays within the cell, for a word that someone adds
+_SLACK = 1.5  # for what the measuring gets wrong
 _HEAD_RULE = tag("w:tcBorders", tag("w:bottom", val="single", sz=4, space=0, color="000000"))
 _THIN_RULE = tag("w:tcBorders", tag("w:top", val="single", sz=2, space=0, color="6E6E6E"))
+
+
+class Part(NamedTuple):
+    """The columns that fit side by side. Lengths are in points, and each width includes the gap."""
+
+    columns: list[int]
+    size: float
+    widths: list[float]
+    gap: float
 
 
 def table(figure: Element, runs: Runs) -> list[Block]:
@@ -33,7 +49,7 @@ def table(figure: Element, runs: Runs) -> list[Block]:
     blocks: list[Block] = []
     if not grid.columns:
         return [title] if title else []
-    parts = arrange(simple)
+    parts = _arrange(simple)
     for part in parts:
         if part is not parts[0]:
             title = continued(figure, runs)
@@ -65,15 +81,34 @@ def numbered_formula(formula: Paragraph, number: Paragraph, margin: float) -> li
     return [frame, Paragraph("", "EquationEnd")]
 
 
+def _arrange(figure: Element) -> list[Part]:
+    """A wide table is wrapped, then set smaller, then split. Typst measures it, in a typeface with Word's widths."""
+    writer = Writer([], [], set(FORBIDDEN.findall(plain(figure))), lambda _: None)
+    try:
+        return _measure(arguments(figure, writer.content), writer.files)
+    except (TypstError, UnicodeError):  # an image or a formula that Typst cannot set
+        return _measure(arguments(figure, lambda node: writer.text(plain(node))), {})
+
+
+def _measure(table: str, files: dict[str, bytes]) -> list[Part]:
+    source = f"{compiler.IMPORT}#report(fonts: {compiler.TEXT_FONTS}, word-table({TEXT_WIDTH}pt, {table}))"
+    parts = []
+    for columns, points, widths, total in compiler.ask(source, files, "query(<parts>).first().value"):
+        size = next((size for size in TABLE_SIZES if size <= points), TABLE_SIZES[-1])
+        spare = (total - sum(widths)) / len(widths)
+        parts.append(Part(columns, size, [width + spare for width in widths], min(spare - _SLACK, _WIDEST_GAP)))
+    return parts
+
+
 def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
     repeated, bottom = "<w:cantSplit/><w:tblHeader/>", tag("w:vAlign", val="bottom")
-    groups = [next((group for group in grid.groups if j in group.columns), None) for j in part.columns]
-    if any(groups):
+    groups = [next((head for head, under in grid.groups.items() if j in under), None) for j in part.columns]
+    if any(group is not None for group in groups):
         cells = []
         for group, members in groupby(zip(groups, part.widths, strict=True), lambda member: member[0]):
             widths = [width for _, width in members]
-            content = runs.inside(group.head) if group else ""
-            head = Paragraph(content, table_style("Group" if group else "Text", part.size), keep_next=True)
+            content = "" if group is None else runs.inside(group)
+            head = Paragraph(content, table_style("Text" if group is None else "Group", part.size), keep_next=True)
             across = tag("w:gridSpan", val=len(widths)) if len(widths) > 1 else ""
             cells.append(_cell(head, sum(widths), across + bottom))
         yield _row(cells, repeated)
