@@ -3,16 +3,17 @@
 import re
 import string
 from copy import deepcopy
-from functools import cache
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from jinja2 import Environment, FileSystemLoader, Template
+from jinja2 import Environment, FileSystemLoader
 
 from kclib.document import fonts
 from kclib.document.elements import add, content_of, element, to_html, unlinked
 from kclib.document.fonts import subsets
 from kclib.document.tree import Document
+
+_TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True)
 
 
 def write(document: Document) -> str:
@@ -25,7 +26,7 @@ def write(document: Document) -> str:
     signs = document.text() + string.printable  # the numbers of sections, and the page's own words
     text_faces = "".join(subsets.text_faces(signs, style) for style in fonts.FACES)
     marks = [text for text in (title.status, "Simulated data" if title.simulated else "") if text]
-    return _template().render(
+    return _TEMPLATES.get_template("report.html").render(
         title=title,
         header=heading,
         contents=[to_html(_entry(part)) for part in document.parts if part.tag in ("h2", "h3")],
@@ -61,10 +62,3 @@ def _notes(document: Document) -> list[Element]:
 def _css_string(text: str) -> str:
     escaped = (sign if sign.isalnum() or sign == " " else f"\\{ord(sign):x} " for sign in text)
     return f'"{"".join(escaped)}"'
-
-
-@cache
-def _template() -> Template:
-    loader = FileSystemLoader(Path(__file__).parent, encoding="utf-8")
-    environment = Environment(loader=loader, autoescape=True, trim_blocks=True, auto_reload=False)
-    return environment.get_template("report.html")

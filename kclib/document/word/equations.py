@@ -78,10 +78,7 @@ class Equations:
                 return tag(name, self._argument("m:e", node[:1]), *self._scripts(node).values())
             case "munder" | "mover" | "munderover":
                 return self._limits(node)
-            case "mrow" | "mstyle":
-                return self._row(node)
-        self._warn(f"the layout of a formula in the Word file ({node.tag})")
-        return self._row(node)
+        return self._row(node)  # an mrow or mstyle, since `mathml` refuses any other element
 
     def _token(self, node: Element) -> str:
         text = self._printable(node.text or "")
