@@ -18,7 +18,7 @@ from kclib.document.fonts import text_width
 from kclib.document.tree import Document
 from kclib.document.word import sizes, tables
 from kclib.document.word.captions import caption, caption_height
-from kclib.document.word.ooxml import TAB, Block, Paragraph, half_points, run, tag, text_run
+from kclib.document.word.ooxml import TAB, Block, Paragraph, half_points, render, run, tag, text_run
 from kclib.document.word.runs import NOTE_MARK, Look, Runs
 from kclib.document.word.sizes import TEXT_WIDTH
 
@@ -160,14 +160,13 @@ class Body:
         return [picture, below]
 
     def _formula(self, node: Element, place: Place) -> list[Block]:
-        math, label = node[0], plain(node[1])
-        formula = Paragraph(tag("m:oMathPara", self.runs.equations.convert(math)), "Equation")
+        formula, label = tag("m:oMathPara", self.runs.equations.convert(node[0])), plain(node[1])
         if not label:
-            formula.left = place.indent or None
-            return [formula]
-        # Beside a tab, Word would set the formula small, as it does within a line.
-        number = Paragraph(self.runs.label(node, label), "Equation", align="right")
-        return tables.numbered_formula(formula, number, (text_width(label) + 1) * sizes.TEXT_SIZE)
+            return [Paragraph(formula, "Equation", left=place.indent or None)]
+        margin = min((text_width(label) + 1) * sizes.TEXT_SIZE, TEXT_WIDTH / 4)
+        row = render("numbered_formula.xml", formula=formula, number=self.runs.label(node, label), margin=margin)
+        # Word would join this table to one that follows it at once.
+        return [row, Paragraph("", "EquationEnd")]
 
 
 def _tied(blocks: list[Block], node: Element, following: Element | None) -> list[Block]:

@@ -67,20 +67,6 @@ def table(figure: Element, runs: Runs) -> list[Block]:
     return blocks
 
 
-def numbered_formula(formula: Paragraph, number: Paragraph, margin: float) -> list[Block]:
-    """A row without rules: an empty margin, the formula, and its number in the other margin."""
-    margin = min(margin, TEXT_WIDTH / 4)
-    widths = [margin, TEXT_WIDTH - 2 * margin, margin]
-    paragraphs = [Paragraph("", "Equation"), formula, number]
-    for paragraph in paragraphs:
-        paragraph.after = 3
-    middle = tag("w:vAlign", val="center")
-    cells = [_cell(paragraph, width, middle) for paragraph, width in zip(paragraphs, widths, strict=True)]
-    frame = render("table.xml", rows=[_row(cells, "<w:cantSplit/>")], widths=widths, margin=0, style="TableNormal")
-    # Word would join this table to one that follows it at once.
-    return [frame, Paragraph("", "EquationEnd")]
-
-
 def _arrange(figure: Element) -> list[Part]:
     """A wide table is wrapped, then set smaller, then split. Typst measures it, in a typeface with Word's widths."""
     writer = Writer([], [], set(FORBIDDEN.findall(plain(figure))), lambda _: None)
