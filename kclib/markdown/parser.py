@@ -30,6 +30,7 @@ _EMBEDDED = re.compile(
     r'!\[([^\[\]]*)\]\((attachment:(?:[^()"\n]|\([^()\n]*\))+\.\w+|data:[\w/+]+;base64,[A-Za-z0-9+/=]+)\)'
 )
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+# What LaTeX takes without dollar signs, such as \ce{NaCl}.
 _COMMAND = re.compile(
     rf"\\(?:(?:SI|qty)range(?:{_GROUP}){{2}}|(?:SI|qty|numrange){_GROUP}|ce|pu|si|unit|num|(?:eq)?ref){_GROUP}"
 )
@@ -65,9 +66,9 @@ def parser() -> MarkdownIt:
     made.block.ruler.before("code", "deep", _too_deep)
     made.block.ruler.at("hr", _divider, {"alt": ["paragraph", "reference", "blockquote", "list"]})
     made.core.ruler.before("inline", "bars", _restore_bars)
-    for rule in (_formula, _bare_latex, _literal):
+    for rule in (_formula, _by_pattern):
         made.inline.ruler.before("escape", rule.__name__, rule)
-    for rule in (_embedded_image, _attributes, _citation, _note, _script):
+    for rule in (_embedded_image, _citation, _note, _script):
         made.inline.ruler.before("link", rule.__name__, rule)
     # The rules are compiled on first use, which is not safe across threads.
     made.parse("*a*")
@@ -188,17 +189,14 @@ def _words_around(source: str, start: int, end: int) -> str:
     return " ".join(before) + source[start:end] + " ".join(after)
 
 
-def _literal(state: StateInline, silent: bool) -> bool:
-    match = _LITERAL.match(state.src, state.pos, state.posMax)
-    return match is not None and _take(state, silent, "text", match[0], match.end())
-
-
-def _bare_latex(state: StateInline, silent: bool) -> bool:
-    r"""What LaTeX takes without dollar signs: a command such as `\ce{NaCl}`, and the space in `1\,000`."""
+def _by_pattern(state: StateInline, silent: bool) -> bool:
+    r"""The tokens that a pattern alone finds, and LaTeX's space in `1\,000`."""
     if state.src.startswith(r"\,", state.pos, state.posMax):
         return _take(state, silent, "text", "\u00a0", state.pos + 2)
-    match = _COMMAND.match(state.src, state.pos, state.posMax)
-    return match is not None and _take(state, silent, "formula", match[0], match.end())
+    for kind, pattern in (("formula", _COMMAND), ("text", _LITERAL), ("attributes", ATTRIBUTES)):
+        if match := pattern.match(state.src, state.pos, state.posMax):
+            return _take(state, silent, kind, match[0], match.end())
+    return False
 
 
 def _formula(state: StateInline, silent: bool) -> bool:
@@ -217,11 +215,6 @@ def _embedded_image(state: StateInline, silent: bool) -> bool:
     if not silent:
         state.tokens[-1].attrs = {"src": state.md.normalizeLink(match[2])}
     return True
-
-
-def _attributes(state: StateInline, silent: bool) -> bool:
-    match = ATTRIBUTES.match(state.src, state.pos, state.posMax)
-    return match is not None and _take(state, silent, "attributes", match[0], match.end())
 
 
 def _citation(state: StateInline, silent: bool) -> bool:

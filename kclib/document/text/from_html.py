@@ -29,22 +29,16 @@ from kclib.markdown.comments import UNCLOSED
 from kclib.markdown.dollars import formulas_in
 from kclib.markdown.tags import NOT_SHOWN, TAG
 
+_CODE = ("code", "kbd", "samp", "tt")
+# Each type, with the tags and the style that ask for it.
 _TYPES = {
-    "strong": ("b", "strong", "mark"),
-    "em": ("i", "em", "cite", "var", "dfn"),
-    "s": ("s", "del", "strike"),
-    "u": ("u", "ins"),
-    "code": ("code", "kbd", "samp", "tt"),
-    "sub": ("sub",),
-    "sup": ("sup",),
-}
-_STYLES = {
-    "strong": r"font-weight: *(bold|[6-9]00)",
-    "em": r"font-style: *italic",
-    "s": r"text-decoration[\w-]*: *line-through",
-    "u": r"text-decoration[\w-]*: *underline",
-    "sub": r"vertical-align: *sub",
-    "sup": r"vertical-align: *super",
+    "strong": (("b", "strong", "mark"), r"font-weight: *(bold|[6-9]00)"),
+    "em": (("i", "em", "cite", "var", "dfn"), r"font-style: *italic"),
+    "s": (("s", "del", "strike"), r"text-decoration[\w-]*: *line-through"),
+    "u": (("u", "ins"), r"text-decoration[\w-]*: *underline"),
+    "code": (_CODE, ""),
+    "sub": (("sub",), r"vertical-align: *sub"),
+    "sup": (("sup",), r"vertical-align: *super"),
 }
 _DIVISIONS = {
     *("p", "div", "center", "section", "article", "aside", "header", "footer", "main", "nav", "address"),
@@ -124,14 +118,14 @@ class _Reader:
             return [image(node.get("src", ""), alt=node.get("alt", ""), **({"width": width} if width else {}))]
         if tag in ("br", "hr"):
             return [Element(tag)]
-        typeset = typeset and tag not in ("pre", *_TYPES["code"]) and "jax_ignore" not in node.get("class", "")
+        typeset = typeset and tag not in ("pre", *_CODE) and "jax_ignore" not in node.get("class", "")
         return self.table(node, typeset) if tag == "table" else _structure(node, self.styled(node, typeset))
 
     def styled(self, node: Any, typeset: bool) -> Items:
         """What an element holds, in the type that its name and its style ask for."""
         items, style = self.children(node, typeset), node.get("style", "").lower()
-        for kind, names in _TYPES.items():
-            if node.tag in names or (kind in _STYLES and re.search(_STYLES[kind], style)):
+        for kind, (names, pattern) in _TYPES.items():
+            if node.tag in names or (pattern and re.search(pattern, style)):
                 items = _wrapped(Element(kind), items)
         if re.search(r"color:|background:", style) or node.get("color") or node.get("bgcolor"):
             items.append(loss("the colours that its HTML asks for"))
