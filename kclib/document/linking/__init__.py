@@ -45,19 +45,18 @@ def link(document: Document, works: Bibliography) -> None:
 def _list_works(document: Document, works: Bibliography, cited: list[str]) -> None:
     """The list stands at the last References block, or else at the end."""
     places = [part for part in document.parts if part.get("class") == "references"]
-    cell = document.parts[places[-1]] if places else "The list of references"
     entries = [_entry(document, works, key, number) for number, key in enumerate(cited, 1)]
     parts = {}
-    for part, name in document.parts.items():
+    for part, cell in document.parts.items():
         if part not in places:
-            parts[part] = name
+            parts[part] = cell
         elif part is places[-1]:
             parts |= dict.fromkeys(entries, cell)
     if entries and not places:
         last = next((part for part in reversed(parts) if not is_blank(part)), Element("p"))
         has_heading = last.tag in HEADINGS and plain(last).strip().endswith(("References", "Bibliography"))
         heading = [] if has_heading else [element("h2", "References", id="heading-references")]
-        parts |= dict.fromkeys([*heading, *entries], cell)
+        parts |= dict.fromkeys([*heading, *entries], "The list of references")
     document.parts = parts
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable
 from copy import deepcopy
-from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import become, element, loss, problem
@@ -76,6 +75,8 @@ def _plain_latex(latex: str) -> str:
 
 
 def _typeset(latex: str, display: bool) -> Element:
+    from kclib.document.math.mathml import mathml  # slow to import, and a terminal shows no formulas
+
     if not latex.strip():
         return Element("span")
     source, tag = latex, ""
@@ -83,7 +84,7 @@ def _typeset(latex: str, display: bool) -> Element:
     if display and len(tags) == 1 and r"\\" not in latex[tags[0].end() :]:
         tag = tags[0][2] if tags[0][1] else f"({tags[0][2]})"
         source = _TAG.sub("", latex)
-    math = deepcopy(_mathml(source, display))
+    math = deepcopy(mathml(source, display))
     math.set("alttext", source.strip())
     if not display:
         return math
@@ -93,10 +94,3 @@ def _typeset(latex: str, display: bool) -> Element:
     if not break_lines(math):
         node[1].append(loss(r"a long formula at its full size (break it into lines with \\)"))
     return node
-
-
-@lru_cache(maxsize=2048)
-def _mathml(latex: str, display: bool) -> Element:
-    from kclib.document.math.mathml import mathml  # slow to import, and a terminal shows no formulas
-
-    return mathml(latex, display)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
@@ -53,8 +54,9 @@ _PROTECTED = 0xF0000
 _RESTORE = {_PROTECTED + code: code for code in range(128)}
 
 
+@lru_cache(maxsize=2048)
 def mathml(latex: str, display: bool) -> Element:
-    """MathML Core for a formula, or a ValueError wherever latex2mathml would silently change it."""
+    """MathML Core for a formula, or a ValueError wherever latex2mathml would silently change it. Copy it before use."""
     latex = _with_braces(_TEXT.sub(_protect_text, latex))
     latex = re.sub(r"(?<!\\)\\&", chr(_PROTECTED + ord("&")), latex)
     for pattern, replacement in _REWRITES:

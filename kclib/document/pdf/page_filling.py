@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import HEADINGS, introduces, plain
+from kclib.document.elements import HEADINGS, introduces, plain, with_next
 
 Position = tuple[int, float]  # a page, and the points from its top
 _HEAD, _FOOT = (millimetres * 72 / 25.4 for millimetres in (27, 297 - 25))  # the margins of report.typ, in points
@@ -86,20 +86,15 @@ class Plan:
                     break
                 continue
             leaves_heading_alone = not moved and before.tag in HEADINGS
-            if part.tag in HEADINGS and (within_section or leaves_heading_alone or _starts_back_matter(part)):
+            starts_back_matter = plain(part).startswith(("Annex ", "References"))
+            if part.tag in HEADINGS and (within_section or leaves_heading_alone or starts_back_matter):
                 break
             # Text may run on to the next page.
             if room <= 0 or (spans[part].height > room and (part.tag not in ("p", "ul", "ol") or room < 3 * _SPACE)):
                 break
             moved.append(part)
             room -= spans[part].height
-        while moved and (moved[-1].tag in HEADINGS or introduces(moved[-1], self._after(moved[-1]))):
+        following = dict(with_next(self.parts))
+        while moved and (moved[-1].tag in HEADINGS or introduces(moved[-1], following[moved[-1]])):
             moved.pop()
         return moved
-
-    def _after(self, part: Element) -> Element | None:
-        return next(iter(self.parts[self.parts.index(part) + 1 :]), None)
-
-
-def _starts_back_matter(heading: Element) -> bool:
-    return plain(heading).startswith(("Annex ", "References"))

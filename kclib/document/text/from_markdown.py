@@ -43,14 +43,12 @@ def as_blocks(root: Element) -> Element:
     return set_figures(set_tables(fill(root, paragraphs(content_of(root)))))
 
 
-def inline(markdown: str, tag: str = "span", **attributes: str) -> Element:
+def inline(markdown: str, tag: str = "span") -> Element:
     """Inline Markdown, as the content of one element."""
-    node = Element(tag, attributes)
     if re.fullmatch(r"[^\\`*_\[\]<$&~!@^{\r\n\0]*", markdown):  # most cells of a table
-        node.text = markdown
-        return node
-    node.tag = "span"
-    set_figures(_read_html(_grow(node, parser().parseInline(without_comments(markdown))))).tag = tag
+        return element(tag, markdown)
+    node = set_figures(_read_html(_grow(Element("span"), parser().parseInline(without_comments(markdown)))))
+    node.tag = tag
     return node
 
 
