@@ -1,5 +1,5 @@
 """Files to a Study. All tolerance of messy input ends here."""
 
-from kclib.read.study.from_folder import read_study
+from kclib.read.study.from_path import read_study
 
 __all__ = ["read_study"]

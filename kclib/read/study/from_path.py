@@ -1,4 +1,4 @@
-"""A study folder as a Study."""
+"""A study folder, or one results table, as a Study."""
 
 import os
 import re
@@ -11,22 +11,28 @@ from kclib.errors import InputError, suggestion
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.cells import clean, fold
 from kclib.read.files.encoding import decode
-from kclib.read.files.opening import find_in, open_inside
+from kclib.read.files.opening import find_in, open_file, open_inside
 from kclib.read.study.annex import read_annex
 from kclib.read.study.consistency import structure_faults
-from kclib.read.study.from_table import read_single
 from kclib.read.study.published_csv import read_published
 from kclib.read.study.renames import stored_names, with_names
 from kclib.read.study.sample import with_readings
-from kclib.read.study.shared_units import with_units, without_lone_names
+from kclib.read.study.shared_units import common, with_units, without_lone_names
 from kclib.read.study.study_toml import read_settings
 from kclib.read.table.context import Context
 from kclib.read.table.doubts.slips import name_slips
 from kclib.read.table.from_file import read_results, without_sheets_in_use
+from kclib.read.table.layout.heading import NAMES, key, level_name
 from kclib.read.table.results.all_rows import Table
-from kclib.read.table.units import Unit
+from kclib.read.table.units import Unit, same_unit
 from kclib.read.table.words import measurand_key
 from kclib.study import CHECKS, Comparison, Source, Study
+
+_DEFAULT_ESTIMATOR = "dersimonian-laird"
+_COMMON_WORD = re.compile(
+    r"(?:Mass|Amount|Mol(?:e|ar|ality)|Concentration|Content|Volume|Activity|Purity|Density|Conductivity|Length"
+    r"|Resistance|Pressure|Measured|Reported|Mean|Total|Relative|Equivalent|Electrolytic|Isotop(?:e|ic))\b"
+)
 
 
 def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
@@ -52,7 +58,7 @@ def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
         return _read_folder(path, name)
     if path.suffix.lower() == ".toml":
         return _read_folder(path.parent, path.name)
-    return read_single(path, sheet)
+    return _read_single(path, sheet)
 
 
 def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Study:
@@ -132,18 +138,20 @@ def _read_comparison(folder: Path, context: Context, path: str) -> tuple[Compari
             annexes.append(annex)
             sources.append(source)
     faults.check()
-    fields: dict[str, Any] = _fields(keys) | {
+    files = tuple(dict.fromkeys([table.source, *sources]))
+    comparison = replace(_comparison(table, context, path), text=text, annexes=tuple(annexes), sources=files)
+    return with_readings(comparison, folder, context), table
+
+
+def _comparison(table: Table, context: Context, path: str) -> Comparison:
+    fields = _fields(context.keys) | {
         "results": table.results,
         "unit": context.unit_of(None) or table.units.get(None, ""),
-        "measurands": _measurands(keys, table, path),
-        "text": text,
-        "annexes": tuple(annexes),
-        "sources": tuple(dict.fromkeys([table.source, *sources])),
-        "warnings": tuple(table.warnings),
+        "measurands": _measurands(context.keys, table, path),
     }
     if table.estimator == "published" and any(result.status == "supplementary" for result in table.results):
         fields.setdefault("supplementary", True)  # its d is published like the others
-    return with_readings(Comparison(**fields), folder, context), table
+    return Comparison(sources=(table.source,), warnings=tuple(table.warnings), **fields)
 
 
 def _fields(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -165,3 +173,41 @@ def _measurands(keys: Mapping[str, Any], table: Table, path: str) -> dict[str, d
             faults.add(place, f"there is no measurand {quoted(name)} in {table.source.name}. {remedy}")
     faults.check()
     return measurands
+
+
+def _read_single(path: Path, sheet: str | None) -> Study:
+    table = read_results(open_file(path, clean(path.name)), Context(), sheet)
+    name = clean(path.stem) or "results"
+    estimator = table.estimator or _DEFAULT_ESTIMATOR
+    keys = {"id": name, "family": name, "estimator": estimator, "supplementary": estimator == "published"}
+    quantity = _quantity(table)
+    is_symbol = re.fullmatch(r"\S{1,3}|\w{1,2}[_(]\S+", quantity)
+    study = Study(
+        name=name,
+        title=name,
+        quantity=quantity or "value",
+        comparisons=(_comparison(table, Context(keys=keys), str(path)),),
+        symbol=quantity if is_symbol else "",
+        unit=common(table.units.values()),
+        level=_level(table),
+        level_unit=table.level_unit,
+    )
+    return with_units(without_lone_names(study))
+
+
+def _quantity(table: Table) -> str:
+    """What the heading of the values says was measured, if it says that."""
+    value = table.block.value
+    is_measurand = value.measurand and value.measurand in value.name
+    if is_measurand or table.estimator == "published" or key(value.name) in NAMES["value"].split():
+        return ""
+    # The quantity stands within sentences.
+    return value.name[0].lower() + value.name[1:] if _COMMON_WORD.match(value.name) else value.name
+
+
+def _level(table: Table) -> str:
+    if table.results[0].level is None:
+        return ""
+    column = table.block.columns.get("level")
+    is_temperature = any(same_unit(table.level_unit, unit) for unit in ("°C", "K"))
+    return (column and level_name(column)) or ("temperature" if is_temperature else "level")
