@@ -192,10 +192,9 @@ def _known_columns(frame: pd.DataFrame, place: str) -> list[str]:
             faults.add(place, f"there is no column {quoted(name)}. Did you mean {quoted(near[0])}?")
     for name in sorted({name for name in known if known.count(name) > 1}):
         faults.add(place, f"there are two columns {quoted(name)}. Keep one.")
-    missing = [name for name in ("lab", "value") if name not in known]
-    if missing or not {"u", "U"} & set(known):
-        remedy = "Undo set_index with reset_index." if set(missing) & set(frame.index.names) else "Keep it."
-        for name in missing or ["u"]:
+    for name in ("lab", "value", "U" if "U" in known else "u"):
+        if name not in known:
+            remedy = "Undo set_index with reset_index." if name in frame.index.names else "Keep it."
             faults.add(place, f"the column {name} is missing. {remedy}")
     if not len(frame):
         faults.add(place, "there are no rows left. Keep at least one result.")

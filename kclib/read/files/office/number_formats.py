@@ -163,11 +163,9 @@ def _placed(digits: str, tokens: list[str]) -> str:
     """The digits in their places, with what the format puts between them."""
     text = ""
     for token in tokens:
-        if not digits:
-            break
         if token in _PLACES:
-            text, digits = text + digits[0], digits[1:]
-        else:
+            text, digits = text + digits[:1], digits[1:]
+        elif digits:
             text += token
     return text + digits
 
