@@ -116,7 +116,8 @@ class _Reader:
                 self.sources.append(image.source())
 
         def embedded(match: re.Match[str], address: str, quote: str = "") -> str:
-            if address not in uris or in_code(match.string, match.start(2)):
+            before, after = map(without_image_data, (match.string[: match.start(2)], match.string[match.start(2) :]))
+            if address not in uris or in_code(before + after, len(before)):
                 return match[0]
             return f"{match[1]}{quote}{uris[address]}{quote}"
 
