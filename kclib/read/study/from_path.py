@@ -144,7 +144,7 @@ def _read_comparison(folder: Path, context: Context, path: str) -> tuple[Compari
 
 
 def _comparison(table: Table, context: Context, path: str) -> Comparison:
-    fields = _fields(context.keys) | {
+    fields: dict[str, Any] = _fields(context.keys) | {
         "results": table.results,
         "unit": context.unit_of(None) or table.units.get(None, ""),
         "measurands": _measurands(context.keys, table, path),
