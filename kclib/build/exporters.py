@@ -1,5 +1,6 @@
 """The reports as nbconvert exporters."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,14 @@ from traitlets import default
 from traitlets.config import Application
 
 from kclib.build.content import read_content
-from kclib.document import html, pdf
+from kclib.document import html, pdf, word
 from kclib.document.notebook import Document
 
 
 class Report(Exporter):
     """What cannot be shown is noted in its place, and listed in `resources["warnings"]`."""
 
-    def write(self, document: Document) -> str | bytes:
-        raise NotImplementedError
+    write: Callable[[Document], str | bytes]
 
     @default("default_preprocessors")
     def _preprocessors_on_offer(self) -> list[str]:
@@ -40,13 +40,8 @@ class HTMLReport(Report):
 
     export_from_notebook = "Report (HTML)"
     output_mimetype = "text/html"
-
-    @default("file_extension")
-    def _extension(self) -> str:
-        return ".html"
-
-    def write(self, document: Document) -> str:
-        return html.write(document)
+    file_extension = ".html"
+    write = staticmethod(html.write)
 
 
 class PDFReport(Report):
@@ -54,13 +49,8 @@ class PDFReport(Report):
 
     export_from_notebook = "Report (PDF)"
     output_mimetype = "application/pdf"
-
-    @default("file_extension")
-    def _extension(self) -> str:
-        return ".pdf"
-
-    def write(self, document: Document) -> bytes:
-        return pdf.write(document)
+    file_extension = ".pdf"
+    write = staticmethod(pdf.write)
 
 
 class WordReport(Report):
@@ -68,12 +58,5 @@ class WordReport(Report):
 
     export_from_notebook = "Report (Word)"
     output_mimetype = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
-
-    @default("file_extension")
-    def _extension(self) -> str:
-        return ".docx"
-
-    def write(self, document: Document) -> bytes:
-        from kclib.document import word  # slow to import
-
-        return word.write(document)
+    file_extension = ".docx"
+    write = staticmethod(word.write)

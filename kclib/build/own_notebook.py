@@ -76,7 +76,7 @@ def _text_cells(part: str) -> Iterator[NotebookNode]:
 
 def _template(report: Report) -> NotebookNode:
     """The workspace's, unless that is from a release whose templates did not name their conditions."""
-    name = f"{report.stem.partition('-')[0]}.ipynb"
+    name = f"{report.subject[0]}.ipynb"
     for folder in (own_notebooks(), STANDARD_NOTEBOOKS):
         if folder and (folder / name).is_file():
             notebook = load((folder / name).read_bytes(), name)

@@ -5,14 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from kclib.build import fingerprints
 from kclib.build.names import distinct, slug
 from kclib.errors import InputError
 from kclib.method import Method
+from kclib.read.study.renames import laboratories
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study
+
+_TITLES = {"audit": "Audit of the printed figures", "coverage": "Coverage study"}
+_FLAGS = {"coverage": "coverage", "laboratory": "laboratories"}
 
 
 @dataclass(frozen=True)
@@ -32,15 +36,6 @@ class Report:
         return fingerprints.of_notebook(self.saved)
 
 
-class _Wanted(NamedTuple):
-    name: str
-    title: str
-    template: str
-    parameters: dict[str, Any]
-    flag: str = ""
-    key: str | None = None  # the comparison's `notebook`
-
-
 def own_notebooks() -> Path | None:
     """The workspace's notebooks/. One inside a study's folder came with the data, and is never run."""
     folder = Path("notebooks").resolve()
@@ -58,19 +53,17 @@ def _notebook(names: Sequence[str], own: Path | None) -> Path:
     )
 
 
-def _wanted(study: Study) -> Iterator[_Wanted]:
-    for c in study.comparisons:
-        yield _Wanted(f"comparison-{c.id}", f"Comparison {c.id}", "comparison", {"comparison": c.id}, key=c.notebook)
+def _subjects(study: Study) -> Iterator[tuple[str, str]]:
+    yield from (("comparison", comparison.id) for comparison in study.comparisons)
     for name, (root, *successors) in study.families.items():
         if successors or len(root.levels) > 1:
-            yield _Wanted(f"family-{name}", f"Family {name}", "family", {"family": name})
+            yield "family", name
     if len(study.families) > 1:
-        yield _Wanted("synthesis", "Synthesis", "synthesis", {})
+        yield "synthesis", ""
     if study.published:
-        yield _Wanted("audit", "Audit of the printed figures", "audit", {})
-    yield _Wanted("coverage", "Coverage study", "coverage", {}, "coverage")
-    for lab in sorted({result.lab for c in study.comparisons for result in c.results}):
-        yield _Wanted(f"laboratory-{lab}", f"Laboratory {lab}", "laboratory", {"laboratory": lab}, "laboratories")
+        yield "audit", ""
+    yield "coverage", ""
+    yield from (("laboratory", lab) for lab in sorted(laboratories(study)))
 
 
 def plan(study: Study, method: Method, own: Path | None, name: str) -> Sequence[Report]:
@@ -78,15 +71,17 @@ def plan(study: Study, method: Method, own: Path | None, name: str) -> Sequence[
 
     Its notebook is the comparison's `notebook`, or else `name`/REPORT.ipynb in the folder `own`, or else the template.
     """
-    wanted, reports = list(_wanted(study)), []
-    for stem, each in zip(distinct(slug(each.name) for each in wanted), wanted, strict=True):
-        notebook = _notebook([each.key] if each.key else [f"{name}/{stem}.ipynb", f"{each.template}.ipynb"], own)
-        parameters, saved = dict(each.parameters), b""
+    subjects, reports = list(_subjects(study)), []
+    stems = distinct(slug("-".join(filter(None, subject))) for subject in subjects)
+    for stem, (template, about) in zip(stems, subjects, strict=True):
+        key = study.comparison(about).notebook if template == "comparison" else None
+        notebook, saved = _notebook([key] if key else [f"{name}/{stem}.ipynb", f"{template}.ipynb"], own), b""
+        parameters: dict[str, Any] = {template: about} if about else {}
         # The audit always checks study.toml as it stands.
-        if method.settings and stem != "audit":
+        if method.settings and template != "audit":
             parameters["settings"] = method.settings
         with suppress(OSError):  # running it will report the fault
             saved = notebook.read_bytes()
-        subject = each.template, each.parameters.get(each.template, "")
-        reports.append(Report(stem, each.title, notebook, saved, parameters, each.flag, subject))
+        title = _TITLES.get(template) or f"{template.capitalize()} {about}".strip()
+        reports.append(Report(stem, title, notebook, saved, parameters, _FLAGS.get(template, ""), (template, about)))
     return reports

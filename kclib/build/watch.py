@@ -86,9 +86,7 @@ def watch(build: Build, request: Request) -> NoReturn:
             build.warn(f"Error: {type(error).__name__}: {error}")
         # What a notebook wrote beside itself is no reason to run it again.
         notebooks = own_notebooks()
-        now = inputs(request, build.read)
-        seen = {path: then for path, then in seen.items() if path in now or not path.exists()}
-        for path, latest in now.items():
+        for path, latest in inputs(request, build.read).items():
             if path in build.read:
                 seen.setdefault(path, latest)
             elif notebooks in path.parents and path.suffix not in (".ipynb", ".py"):

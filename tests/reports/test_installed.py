@@ -3,10 +3,13 @@
 import subprocess
 import sys
 import zipfile
+from typing import get_args
 
 import openpyxl
 import pytest
 from hatchling.build import build_wheel
+
+from kclib.study import Status
 
 from reports.running import files, pages, run
 from studies import ROOT
@@ -22,6 +25,8 @@ def test_the_wheel_makes_a_workspace_and_reports_on_its_entry_sheet(tmp_path):
     assert run("init", work, cwd=tmp_path, **installed).returncode == 0
 
     book = openpyxl.load_workbook(work / "entry-sheet.xlsx")
+    (statuses,) = (rule.formula1 for rule in book.active.data_validations.dataValidation if rule.type == "list")
+    assert statuses.strip('"').split(",") == list(get_args(Status))
     for i, row in enumerate([("01", None, 10, 0.6, 2), ("02", None, 12, 0.8, 2)], 2):
         for j, value in enumerate(row, 1):
             book.active.cell(i, j, value)
