@@ -104,7 +104,10 @@ def test_the_east_asian_formats_are_dates(study, number):
 def test_a_sheet_of_budgets_is_passed_over_and_named():
     comparison = case("budget-sheet.xlsx")
     assert (comparison.measurand_names, comparison.warnings) == (["Cd", "Pb"], ())
-    assert 'Passed over: the sheets "Participants" and "Budgets".' in comparison.sources[0].decisions
+    assert (
+        'Passed over in the search for results: the sheets "Participants" and "Budgets".'
+        in comparison.sources[0].decisions
+    )
 
 
 @pytest.mark.parametrize(

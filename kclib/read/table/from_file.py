@@ -45,7 +45,9 @@ def read_results(file: File, context: Context, sheet: str | Sequence[str] | None
     others = [grid for grid in grids if grid.rows and grid not in used]
     if others and not names and not used[0].in_word and not is_database_sheet(used[0]):
         noun = "sheets" if len(others) > 1 else "sheet"
-        table.decisions.append(f"Passed over: the {noun} {listed(quoted(grid.sheet) for grid in others)}.")
+        table.decisions.append(
+            f"Passed over in the search for results: the {noun} {listed(quoted(grid.sheet) for grid in others)}."
+        )
         table.warnings[:0] = [
             f"{_NOT_READ.format(file.name, quoted(grid.sheet))} A sheet is read if it has the columns lab and u or U, "
             "and is named after a measurand or a level. Or list the sheets with results in sheet = […]."
