@@ -65,8 +65,9 @@ def test_the_summary_says_why_it_combines_in_percent():
 def test_many_families_are_listed_without_empty_cells():
     whole = study(*(root([result(f"A{i}", 1, 1), result("B", 2, 1)], id=f"K{i}", family=f"F{i}") for i in range(8)))
     table = show.families_table(kclib.evaluate(whole))
-    assert [row[1].count("±") for row in table.rows] == [1] * 8 + [8]
-    assert table.data.D.iloc[-1]["F3"]["d"] == pytest.approx(0.5)
+    assert list(table.data.groupby("lab").size()) == [1] * 8 + [8]
+    assert table.data.notna().all(axis=None)
+    assert table.data.set_index(["lab", "family"]).d["B", "F3"] == pytest.approx(0.5)
 
 
 def test_the_family_of_the_widest_scatter_is_given_with_its_few_laboratories():

@@ -1,8 +1,5 @@
 """All families side by side: who took part, how hard each is to measure, and each laboratory's D and Ð."""
 
-from functools import partial
-from typing import Any
-
 import pandas as pd
 
 from kclib.document import rounding
@@ -61,42 +58,22 @@ def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text
     return Text(" ".join(said))
 
 
-def _in_a_line(entries: dict[str, Any], unit: str) -> str:
-    """A laboratory's D in each of its families. Only one in another unit than the column's has its own."""
-    parts = []
-    for family, row in entries.items():
-        figure = words.amount(row["d"], row["U95"], "" if row["unit"] == unit else row["unit"]) + escape(row["signs"])
-        parts.append(f"{escape(family)}:{words.NBSP}" + (f"**{figure}**" if row["bold"] else figure))
-    return "; ".join(parts)
-
-
 def families_table(evaluation: Evaluation) -> Table | Blocks:
     """Each laboratory's D in each family."""
     study, frame = evaluation.study, tables.by_lab(tables.signed(evaluation, evaluation.by_family))
     if frame.empty:
         return Blocks()
-    caption = f"$D$ in each family, {words.how(evaluation)}."
-    label = "tbl-families" if evaluation.method.preset == "official" else "tbl-families-capability"
-    table = partial(tables.table, study, caption=caption, note=words.meanings(frame.signs), label=label)
-    if frame.family.nunique() <= MOST_ACROSS and frame.unit.nunique() == 1:
-        return table(
-            frame.assign(family=pd.Categorical(frame.family, list(study.families))),
-            columns=["lab", "d", "U95"],
-            across="family",
-            heads={"d": "$D$"},
-        )
-    unit = words.combined_unit(evaluation)
-    listed = [
-        {"lab": lab, "D": own.set_index("family")[["d", "U95", "unit", "signs", "bold"]].to_dict("index")}
-        for lab, own in frame.groupby("lab", sort=False)
-    ]
-    return table(
-        pd.DataFrame(listed),
-        columns=["lab", "D"],
-        heads={"D": r"Family: $(D \pm U_{95})$"},
-        units={"D": unit},
-        formats={"D": lambda entries: _in_a_line(entries, unit)},
-        markdown=["D"],
+    wide = frame.family.nunique() <= MOST_ACROSS and frame.unit.nunique() == 1
+    return tables.table(
+        study,
+        frame.assign(family=pd.Categorical(frame.family, list(study.families))),
+        f"$D$ in each family, {words.how(evaluation)}.",
+        ["lab", "d", "U95"] if wide else ["lab", "family", "d", "U95", "unit"],
+        across="family" if wide else None,
+        sections=[] if wide else ["lab"],
+        heads={"d": "$D$"},
+        note=words.meanings(frame.signs),
+        label="tbl-families" if evaluation.method.preset == "official" else "tbl-families-capability",
     )
 
 
