@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import pandas as pd
 
@@ -18,7 +18,6 @@ from kclib.show.shared.words import NBSP
 from kclib.stats.registry import name_of
 from kclib.study import Assigned, Comparison, Source
 
-Settings = dict[str, str]
 _STATED = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")  # listed only where they are
 
 
@@ -36,7 +35,11 @@ def _written(value: object) -> str:
     return f"{name_of(value)} (a function in the notebook)" if callable(value) else str(value)
 
 
-def _settings(comparison: Comparison) -> Settings:
+def _setting(key: str, value: object) -> str:
+    return f"{key}{NBSP}={NBSP}{_written(value)}"
+
+
+def _settings(comparison: Comparison) -> list[str]:
     """Those that have an effect on this comparison."""
     if comparison.anchors:
         keys = ["anchors", "linking", "link_estimator", "shortest_link", "coverage"]
@@ -45,64 +48,39 @@ def _settings(comparison: Comparison) -> Settings:
     else:
         keys = ["estimator", "covariance", "coverage", "leave_one_out", "dark_uncertainty"]
     keys += ["d_coverage", "kappa", "supplementary"]
-    return {key: _written(getattr(comparison, key)) for key in [*keys, *(k for k in _STATED if getattr(comparison, k))]}
+    keys += [key for key in _STATED if getattr(comparison, key)]
+    return [_setting(key, getattr(comparison, key)) for key in keys]
 
 
-def _by_comparison(evaluation: Evaluation) -> dict[str, Settings]:
-    found = {}
+def _in_force(evaluation: Evaluation) -> dict[str, list[str]]:
+    """Each setting with the comparisons on which it has an effect, or the measurands if it is not on all of one's."""
+    found: dict[str, list[str]] = {}
     for comparison in map(evaluation.method.apply, evaluation.study.comparisons):
-        for name in comparison.measurand_names:
-            found[f"{comparison.id} ({name})" if name else comparison.id] = _settings(comparison.for_measurand(name))
+        each = {name: _settings(comparison.for_measurand(name)) for name in comparison.measurand_names}
+        for setting in dict.fromkeys(chain(*each.values())):
+            some = [f"{comparison.id} ({name})" for name in each if setting in each[name]]
+            found.setdefault(setting, []).extend(some if len(some) < len(each) else [comparison.id])
     return found
 
 
-def _common(each: dict[str, Settings]) -> Settings:
-    """The settings that several have, and on which all agree. One that a comparison may leave unstated needs all."""
-    values: dict[str, list[str]] = {}
-    for settings in each.values():
-        for key, value in settings.items():
-            values.setdefault(key, []).append(value)
-    least = {key: max(len(each), 2) if key in (*_STATED, "anchors") else 2 for key in values}
-    return {key: own[0] for key, own in values.items() if len(set(own)) == 1 and len(own) >= least[key]}
-
-
-def _rows(evaluation: Evaluation, first: Evaluation) -> Iterator[tuple[str, Settings]]:
-    """The settings of an evaluation, with what is common stated once. A later one states how it differs."""
-    method, each = evaluation.method, _by_comparison(evaluation)
-    general: dict[str, object] = {"preset": method.preset, "draws": method.draw_count, "relative": evaluation.relative}
-    if method.draw_count:
-        general["interval"] = method.interval
-    title = "Evaluation" if evaluation is first else "Also evaluated with"
-    yield title, {key: _written(value) for key, value in (general | {"seed": method.seed}).items()}
-    common = _common(each)
-    before = _by_comparison(first) if evaluation is not first else {}
-    yield "In common", _beyond(common, _common(before))
-    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for name, settings in each.items():
-        alike.setdefault(tuple(_beyond(_beyond(settings, common), before.get(name, {})).items()), []).append(name)
-    for own, names in alike.items():
-        yield ", ".join(names), dict(own)
-
-
-def _beyond(settings: Settings, said: Settings) -> Settings:
-    return {key: value for key, value in settings.items() if said.get(key) != value}
-
-
 def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:
+    """Each setting once, beside those for which it holds. A later evaluation states only how it differs."""
     rows: list[tuple[str, str]] = []
-    rules = []
-    for evaluation in evaluations:
+    rules, first = [], _in_force(evaluations[0])
+    for i, evaluation in enumerate(evaluations):
+        method, each = evaluation.method, _in_force(evaluation)
+        general = {"preset": method.preset, "draws": method.draw_count, "relative": evaluation.relative}
+        general |= {"interval": method.interval, "seed": method.seed} if method.draw_count else {"seed": method.seed}
+        alike = {"Also evaluated with" if i else "Evaluation": [_setting(*item) for item in general.items()]}
+        ids = [comparison.id for comparison in evaluation.study.comparisons]
+        for setting, names in sorted(each.items(), key=lambda item: item[1] != ids):
+            if new := [name for name in names if not i or name not in first.get(setting, ())]:
+                alike.setdefault("All" if new == ids and len(ids) > 1 else ", ".join(new), []).append(setting)
         rules.append(len(rows))
-        for name, settings in _rows(evaluation, evaluations[0]):
-            if settings:
-                rows.append((name, ", ".join(f"{key}{NBSP}={NBSP}{value}" for key, value in settings.items())))
-    notes = []
-    if any(name == "In common" for name, _ in rows):
-        notes.append("A setting in common holds for every comparison and measurand that uses it.")
-    if len(evaluations) > 1:
-        notes.append("Below a rule stands only what differs from the first evaluation.")
+        rows += [(names, ", ".join(settings)) for names, settings in alike.items()]
+    note = "Below a rule stands only what differs from the first evaluation." if len(evaluations) > 1 else ""
     frame = pd.DataFrame(rows, columns=["For", "Setting"])
-    return Table.from_frame(frame, "Settings.", rules=rules[1:], note=" ".join(notes), label="tbl-settings")
+    return Table.from_frame(frame, "Settings.", rules=rules[1:], note=note, label="tbl-settings")
 
 
 def software() -> Text:
