@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from kclib.dates import today
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Table, Text, Title
+from kclib.document.blocks import Blocks, Figure, Table, Text, Title
 from kclib.harned import Cell
 from kclib.markdown import escape
+from kclib.show.figures import canvas
 from kclib.show.shared import words
 from kclib.show.shared.tables import HEADS, NoTable
 from kclib.stats.arrays import K95
@@ -99,3 +101,28 @@ def result_row(lab: str, cell: Cell) -> Table:
     """The laboratory's row of a results table, under the column names that kclib reads."""
     row = pd.DataFrame([{"lab": lab, "temperature": cell.temperature, "value": cell.pa0, "U": K95 * cell.u, "k": 2}])
     return Table.from_frame(row, "The row for the comparison's results table.", pairs={"value": "U"})
+
+
+def extrapolation_figure(
+    cell: Cell, *, simulated: bool, size: canvas.Size = None, label: str = "fig-extrapolation"
+) -> Figure:
+    """pa against the chloride molality with the fitted line, and the residuals below."""
+    table = cell.buffer
+    with canvas.canvas(3.8, size) as drawing:
+        top, bottom = drawing.subplots(2, sharex=True, height_ratios=(2.4, 1))
+        ends = np.array([0, 1.05 * table.molality.max()])
+        top.plot(ends, cell.pa0 + cell.slope * ends, color=canvas.COLOURS[0], linewidth=1, label="least-squares line")
+        top.plot(table.molality, table.pa, "o", color="black", mfc="white", markersize=4.5, label="reading")
+        top.vlines(0, cell.pa0 - K95 * cell.u, cell.pa0 + K95 * cell.u, color="black", linewidth=0.8)
+        top.plot(0, cell.pa0, "s", color="black", markersize=4.5, label=r"$\mathrm{p}a^0$ ± $U$")
+        bottom.axhline(0, color=canvas.COLOURS[0], linewidth=1)
+        bottom.plot(table.molality, table.residual, "o", color="black", mfc="white", markersize=4.5)
+        bottom.margins(y=0.2)
+        top.set_ylabel(r"$\mathrm{p}a$")
+        bottom.set(xlabel=r"$m_\mathrm{Cl}$ / (mol/kg)", ylabel="residual")
+        intercept, u = rounding.pair(cell.pa0, cell.u_intercept)
+        caption = (
+            f"Extrapolation to zero chloride molality. The intercept is {intercept} with $u$ = {u}, and the slope is "
+            f"{rounding.significant(cell.slope, 3)} kg/mol."
+        )
+        return canvas.finish(drawing, "extrapolation", [caption], label, simulated=simulated, legend=[top])

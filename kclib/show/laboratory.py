@@ -7,38 +7,61 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Table, Title
+from kclib.document.blocks import Blocks, Figure, Figures, Table, Title
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.family import capability
+from kclib.show.figures import canvas
+from kclib.show.figures.dot_and_bar import THICK, Chart, Look
+from kclib.show.figures.equivalence import intervals
+from kclib.show.figures.keywords import Levels, Measurands, chosen
 from kclib.show.shared import opening_and_closing, tables, words
 from kclib.show.shared.lab_names import hiding_others
-from kclib.show.shared.own_results import NAMES, own_results
 from kclib.show.shared.phrases import Findings
 from kclib.stats.arrays import NOISE
 from kclib.study import Study
 
+_NAMES = ["family", "comparison", "measurand", "method"]  # the columns whose text comes from a file
 _OPTIONAL = ("overall", "basis", "bias", "verdict", "kappa", "all_compatible", "incompatible", "factor")
+_PLACE = ["comparison", "measurand", "level"]
+_OTHERS = Look(colour="#999999", filled=True, size=1.6, width=0)
+_SUPERSEDED = Look("D", canvas.COLOURS[0], size=4.5, width=1.1)
 
 
 def laboratory_title(study: Study, laboratory: str) -> Title:
     """The title block, without the study's authors."""
-    hide, title = (
-        hiding_others(study, laboratory),
-        opening_and_closing.title(study, f"Capability sheet for {laboratory}"),
-    )
+    hide = hiding_others(study, laboratory)
+    title = opening_and_closing.title(study, f"Capability sheet for {laboratory}")
     return replace(title, title=hide(title.title), status=hide(title.status), authors=())
+
+
+def _own_results(evaluation: Evaluation, laboratory: str) -> pd.DataFrame:
+    """Its rows of `results` by family, with those of `equivalence`. `shown_family` and the like name no other."""
+    study, hide = evaluation.study, hiding_others(evaluation.study, laboratory)
+    own, degrees = (table[table.lab == laboratory] for table in (evaluation.results, evaluation.equivalence))
+    keys = ["comparison", "measurand", "level", "status"]
+    own = own.rename(columns={"unit": "unit_x"})
+    own = own.merge(degrees.drop(columns=own.columns.difference(keys), errors="ignore"), "left", keys)
+    years = own.comparison.map({comparison.id: comparison.year for comparison in study.comparisons}).astype(float)
+    ids = [comparison.id for family in study.families.values() for comparison in family]
+    own = own.assign(
+        year=own.year.fillna(years),
+        position=own.comparison.map(ids.index),
+        rank=pd.factorize(own.measurand)[0],
+        **{f"shown_{name}": own[name].fillna("").map(hide) for name in _NAMES},
+    )
+    return own.sort_values(["position", "rank", "level"], kind="stable", ignore_index=True)
 
 
 def _printable(rows: pd.DataFrame) -> pd.DataFrame:
     """With no other laboratory's name, and without the family where it says nothing."""
-    rows = rows.assign(**{name: rows[f"shown_{name}"] for name in NAMES})
+    rows = rows.assign(**{name: rows[f"shown_{name}"] for name in _NAMES})
     return rows.drop(columns="family") if (rows.family == rows.comparison).all() else rows
 
 
 def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     """Each of its d with u_min, its D in each family and its Ð; nothing if it has no d."""
-    own = tables.signed(evaluation, own_results(evaluation, laboratory).dropna(subset="d"))
+    own = tables.signed(evaluation, _own_results(evaluation, laboratory).dropna(subset="d"))
     if own.empty:
         return Blocks()
     combined = {"d": "D", "U95": "U95_D", "mark": "signs_D", "unit": "unit_D"}
@@ -102,7 +125,7 @@ def _why_not(row: Any) -> str:
 
 def laboratory_left_out(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
     """Its results that have no d, with the reason; nothing if there are none."""
-    own = own_results(evaluation, laboratory)
+    own = _own_results(evaluation, laboratory)
     if (rows := own[own.d.isna()]).empty:
         return Blocks()
     rows = _printable(rows).assign(
@@ -162,7 +185,7 @@ def _compatibility(evaluation: Evaluation, own: pd.DataFrame) -> dict[str, str]:
 
 def laboratory_findings(evaluation: Evaluation, laboratory: str) -> Findings:
     """The phrases of the sheet, by name."""
-    own, hide = own_results(evaluation, laboratory), hiding_others(evaluation.study, laboratory)
+    own, hide = _own_results(evaluation, laboratory), hiding_others(evaluation.study, laboratory)
     settings = {key: value for key, value in evaluation.method.settings.items() if key not in ("draws", "seed")}
     found = dict.fromkeys(_OPTIONAL, "")
     return Findings(
@@ -175,3 +198,51 @@ def laboratory_findings(evaluation: Evaluation, laboratory: str) -> Findings:
         overrides=words.settings(settings),
         warnings=words.count(len(evaluation.warnings), "warning") if evaluation.warnings else "",
     )
+
+
+def _slots(evaluation: Evaluation, own: pd.DataFrame) -> pd.DataFrame:
+    """The group and the label of each of its results."""
+    grouped = 1 < own.family.nunique() < len(own)
+    named = own.family.nunique() == len(own)
+    labels = []
+    for row in own.itertuples():
+        place = evaluation.study.place_name(row.shown_measurand, words.level_of(row.level))
+        alone = own.comparison[own.family == row.family].nunique() == 1
+        when = f"{row.year:.0f}" if pd.notna(row.year) else "" if alone else row.shown_comparison
+        parts = [row.shown_family if named else "", place, when]
+        labels.append(", ".join(dict.fromkeys(filter(None, parts))) + words.marks([row.status]))
+    if max(map(len, labels)) <= 14:
+        labels = [label.replace(", ", "\n") for label in labels]
+    return own[_PLACE].assign(slot=range(len(own)), label=labels, group=own.shown_family if grouped else "")
+
+
+def laboratory_figure(
+    evaluation: Evaluation,
+    laboratory: str,
+    *,
+    levels: Levels = None,
+    measurands: Measurands = None,
+    size: canvas.Size = None,
+    label: str = "fig-laboratory",
+) -> Figure | Figures:
+    """Each of its d, by family, year and level; nothing if it has none."""
+    own = chosen(evaluation, _own_results(evaluation, laboratory).dropna(subset="d"), levels, measurands)
+    if own.empty:
+        return Figures()
+    every = intervals(evaluation.equivalence, percent=evaluation.relative).merge(_slots(evaluation, own), on=_PLACE)
+    mine, name = every.lab == laboratory, canvas.literal(laboratory)
+    looks = {name: THICK, f"{name}, superseded": _SUPERSEDED, "another laboratory": _OTHERS}
+    every["series"] = np.select([~mine, every.current], ["another laboratory", name], f"{name}, superseded")
+    every["mark"] = every["mark"].where(mine, "")
+    figures = []
+    for i, (unit, bars) in enumerate(every.sort_values(["slot", "value"]).groupby("shown_in", sort=False)):
+        chart = Chart(bars, looks, None, canvas.width_of(size), most_rows=-(-bars.slot.nunique() // 24))
+        said = [rf"The laboratory’s $d \pm U_{{95}}$, {words.how_d(evaluation)}."]
+        if (bars.lab != laboratory).any():
+            said.append("The dots beside a bar are the $d$ of the other laboratories in the same comparison, in")
+            said.append("rising order and without their intervals.")
+        said.append(words.legend(bars.status[bars.lab == laboratory]))
+        axis = canvas.axis_label(words.percent_of("d", bars) if (bars.unit != unit).any() else "$d$", str(unit))
+        stem, numbered = canvas.numbered("equivalence", i), canvas.numbered(label, i)
+        figures.append(chart.about_zero(stem, said, numbered, axis, size, evaluation.study))
+    return canvas.one_or_all(figures)

@@ -1,12 +1,15 @@
 """The sample's homogeneity and stability, and what they mean beside the participants' uncertainties."""
 
+import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Table
+from kclib.document.blocks import Figure, Figures, Table
 from kclib.evaluation.record import Evaluation
+from kclib.evaluation.sample import alphabetical
 from kclib.markdown import escape
 from kclib.material import COLUMNS, SIGNIFICANT, analysed, measured
+from kclib.show.figures import canvas
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, parts
 from kclib.study import CHECKS, Check
@@ -16,6 +19,7 @@ NEGLIGIBLE = 0.3  # of an uncertainty, which it then widens by less than 5 %
 _HEADS = {"n": "Readings", "F": "$F$", "slope": "$b$ per day", "days": "$T$ / d"}
 _SPREADS = {"s_within": r"$s_\mathrm{w}$", "s_between": r"$s_\mathrm{bb}$", "u_hidden": r"$u_\mathrm{hid}$"}
 _SPREADS |= {"u_bb": r"$u_\mathrm{bb}$", "u_slope": "$u(b)$ per day", "u_stab": r"$u_\mathrm{stab}$"}
+_CAPTIONS = {"homogeneity": "The readings of each bottle.", "stability": "The readings over time."}
 
 
 def material_table(evaluation: Evaluation, check: Check) -> Table | tables.NoTable:
@@ -85,3 +89,28 @@ def material_phrases(evaluation: Evaluation) -> dict[str, str]:
     )
     found |= _first("time", time, "slope u_slope days u_stab")
     return found | {"material_sizes": words.shortened(each, 99)}
+
+
+def material_figure(evaluation: Evaluation, check: Check, *, size: canvas.Size = None) -> Figure | Figures:
+    """A panel for each measurand: the readings with their mean ± u_bb, or with their line."""
+    study, frame = evaluation.study, analysed(words.only(evaluation), check)
+    if frame.empty:
+        return Figures()
+    across = 2 if len(frame) == 4 else min(len(frame), 3)
+    with canvas.canvas(min(0.6 + 1.8 * -(-len(frame) // across), 8.2), size) as drawing:
+        for ax, row in zip(canvas.panels(drawing, len(frame), across), frame.itertuples(), strict=True):
+            if check == "stability":
+                at = np.array(row.readings.at)
+                ax.plot(at, row.mean + row.slope * (at - at.mean()), color=canvas.COLOURS[0], label="fitted line")
+                ax.set_xlabel("time / d")
+            else:
+                bottles = sorted(set(row.readings.at), key=alphabetical)
+                at = np.array([bottles.index(bottle) for bottle in row.readings.at])
+                ax.axhspan(row.mean - row.u_bb, row.mean + row.u_bb, color=canvas.BAND, label=r"mean ± $u_\mathrm{bb}$")
+                canvas.name_slots(ax, bottles, len(bottles), 72 * canvas.width_of(size) / across - canvas.MARGIN)
+                ax.set_xlabel("bottle")
+            ax.plot(at, row.readings.values, "o", color="black", mfc="white", mew=0.7, ms=3.5, label="reading")
+            ax.set_title(row.measurand or "", parse_math=False)
+            ax.set_ylabel(canvas.axis_label("reading", row.unit))
+        label = f"fig-sample-{check}"
+        return canvas.finish(drawing, check, [_CAPTIONS[check]], label, simulated=study.simulated, legend=[ax])

@@ -10,8 +10,9 @@ from kclib.show.comparison.equivalence import averaged_over, hidden_words
 from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.material import material_phrases
 from kclib.show.comparison.reference import consistency_phrases
-from kclib.show.shared import words
+from kclib.show.shared import templates, words
 from kclib.show.shared.per_measurand import combined, parts, rows_of, valued
+from kclib.show.shared.phrases import Findings
 
 _STATUSES = {status: f"{status} {{}}" for status in ("excluded", "withdrawn", "expired", "supplementary")}
 _STATUSES["information"] = "{} for information only"
@@ -94,6 +95,11 @@ def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
         **material_phrases(evaluation),
         "statuses": _statuses(evaluation),
     }
+
+
+def comparison_summary(evaluation: Evaluation) -> Text:
+    """Who measured what, the reference value or the link, and which results stand out."""
+    return Findings(comparison_findings(evaluation)).text(templates.summary("comparison"))
 
 
 def combined_summary(evaluation: Evaluation) -> Text | Blocks:

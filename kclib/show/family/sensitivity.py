@@ -1,12 +1,20 @@
-"""The largest changes in the sensitivity panels of Duewer et al. (2014, Figure 3)."""
+"""The sensitivity panels of Duewer et al. (2014, Figure 3), and their largest changes."""
+
+from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Table
+from kclib.document.blocks import Blocks, Figure, Figures, Table
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
+from kclib.show.figures import canvas
 from kclib.show.shared import tables, words
+from kclib.stats.arrays import K95
+
+_SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])
 
 
 def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | Blocks:
@@ -37,3 +45,48 @@ def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | 
         note=" ".join(notes),
         label="tbl-sensitivity",
     )
+
+
+def _panel(ax: Axes, changes: pd.DataFrame, ids: list[str]) -> None:
+    ax.axhline(0, color="black", linewidth=0.5)
+    ax.axvline(0, color="black", linewidth=0.5)
+    x, y, dx, dy = changes.d, changes.U95, K95 * changes.error_d, K95 * changes.error_U95
+    ax.hlines(y, x - dx, x + dx, color="#777777", linewidth=0.4)
+    ax.vlines(x, y - dy, y + dy, color="#777777", linewidth=0.4)
+    for i, id in enumerate(ids):
+        own, colour = changes[changes.comparison == id], canvas.COLOURS[i % len(canvas.COLOURS)]
+        style: dict[str, Any] = {"linestyle": "none", "marker": _SHAPES[i % len(_SHAPES)], "color": colour, "mew": 0.6}
+        single, combined = own[own.kind == "d"], own[own.kind == "D"]
+        ax.plot(combined.d, combined.U95, markersize=5, label=canvas.literal(id), **style)
+        ax.plot(single.d, single.U95, markersize=3, mfc="white", zorder=3, **style)
+    ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+
+
+def sensitivity_figure(
+    evaluation: Evaluation, changes: pd.DataFrame, *, size: canvas.Size = None, label: str = "fig-sensitivity"
+) -> Figure | Figures:
+    """A panel for each change of method in `kclib.sensitivity` that applies."""
+    applicable = list(changes[changes.note == ""].groupby(["panel", "change"]))
+    if not applicable or evaluation.by_family.empty:
+        return Figures()
+    unit = "%" if evaluation.relative else evaluation.by_family.unit.iloc[0]
+    across = 3 if len(applicable) in (3, 5, 6) else 2
+    with canvas.canvas(max(3.0, 0.7 + 1.75 * -(-len(applicable) // across)), size) as drawing:
+        axes = canvas.panels(drawing, len(applicable), across, sharex=True, sharey=True)
+        for i, (ax, ((panel, change), rows)) in enumerate(zip(axes, applicable, strict=True)):
+            _panel(ax, rows, [comparison.id for comparison in evaluation.comparisons])
+            ax.set_title(f"({panel}) {change}", loc="left")
+            if i % across == 0:
+                ax.set_ylabel(canvas.axis_label("change in $U_{95}$", unit))
+            if i >= len(axes) - across:
+                ax.set_xlabel(canvas.axis_label("change in $|d|$ or $|D|$", unit))
+                ax.tick_params(labelbottom=True)
+        caption = (
+            f"Changes from the evaluation {words.how(evaluation)}. "
+            "Small open symbols are $d$, and large solid ones $D$. A point "
+            "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the "
+            "Monte Carlo standard error, and are often smaller than the symbols."
+        )
+        return canvas.finish(
+            drawing, "sensitivity", [caption], label, simulated=evaluation.study.simulated, legend=axes[:1]
+        )

@@ -3,11 +3,14 @@
 import pandas as pd
 
 from kclib.document import rounding
+from kclib.document.blocks import Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.equivalence import averaged_over, hidden_words
+from kclib.show.comparison.summary import comparison_findings
 from kclib.show.family.capability import named, on_one_result, sides
-from kclib.show.shared import words
+from kclib.show.shared import templates, words
+from kclib.show.shared.phrases import Findings
 
 
 def _reading(evaluation: Evaluation, rows: pd.DataFrame, side: str) -> str:
@@ -78,11 +81,17 @@ def _why_percent(evaluation: Evaluation) -> str:
     return "the study asks for that" if evaluation.study.relative else "they belong to different measurands"
 
 
-def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) -> dict[str, str]:
+def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Findings:
+    """The phrases and figures of a summary, by name, for sentences that are written in the notebook.
+
+    They are those of a family or a study if it has several comparisons, or a second evaluation to set beside it.
+    """
+    if capability is None and len(evaluation.comparisons) == 1:
+        return Findings(comparison_findings(evaluation))
     ids = [comparison.id for comparison in evaluation.comparisons]
     families = list(dict.fromkeys(comparison.family for comparison in evaluation.comparisons))
     several = f"{words.count(len(families), 'family', 'families')}: {words.names(families, 20)}"
-    return {
+    found = {
         "comparisons": words.names(ids) if len(ids) <= 4 else words.count(len(ids), "comparison"),
         "families": several if len(families) > 1 else "",
         "laboratories": words.count(evaluation.equivalence.lab.nunique(), "laboratory", "laboratories"),
@@ -90,5 +99,15 @@ def combined_findings(evaluation: Evaluation, second: Evaluation | None = None) 
         "in_percent": _why_percent(evaluation),
         **_bias(evaluation),
         **dict.fromkeys(("largest_change", "gained", "lost", "discordant", "kept_references", "kept_ratio"), ""),
-        **(_method_change(evaluation, second) | _exceptions(second) if second else {}),
     }
+    return Findings(found | _method_change(evaluation, capability) | _exceptions(capability) if capability else found)
+
+
+def family_summary(official: Evaluation, capability: Evaluation) -> Text:
+    """What is combined, the laboratories that stand out, and what the second method changes."""
+    return findings(official, capability).text(templates.summary("family"))
+
+
+def synthesis_summary(official: Evaluation, capability: Evaluation) -> Text:
+    """The same for all families of a study."""
+    return findings(official, capability).text(templates.summary("synthesis"))
