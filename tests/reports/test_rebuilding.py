@@ -213,10 +213,11 @@ def test_a_slow_windows_computer_builds_in_silence(build, monkeypatch):
 
     monkeypatch.setattr(AsyncZMQSocketChannel, "get_msg", slowly)
     monkeypatch.setattr(Path, "replace", scanned)
-    monkeypatch.setattr("jupyter_core.utils.sys", SimpleNamespace(platform="win32", version_info=sys.version_info))
-    policy = SimpleNamespace(new_event_loop=asyncio.SelectorEventLoop)
-    monkeypatch.setattr(asyncio, "WindowsSelectorEventLoopPolicy", lambda: policy, raising=False)
-    monkeypatch.setattr(asyncio, "new_event_loop", Proactor)
+    if sys.platform != "win32":
+        monkeypatch.setattr("jupyter_core.utils.sys", SimpleNamespace(platform="win32", version_info=sys.version_info))
+        policy = SimpleNamespace(new_event_loop=asyncio.SelectorEventLoop)
+        monkeypatch.setattr(asyncio, "WindowsSelectorEventLoopPolicy", lambda: policy, raising=False)
+        monkeypatch.setattr(asyncio, "new_event_loop", Proactor)
     write_notebook(Path("notebooks/synthesis.ipynb"), "for i in range(100):\n    display(i)", parameters='study = ""')
     assert contextvars.Context().run(build) == (0, ["synthesis"], "")  # a context with no event loop yet
     assert "99" in " ".join(pages("reports/s/synthesis.pdf"))
