@@ -7,7 +7,6 @@ import numpy as np
 
 from kclib.auditing.recompute import Recomputation, subject_of
 from kclib.auditing.slips import otherwise
-from kclib.stats import registry
 from kclib.study import Published, Study
 
 DRAWS = 5000  # on which a printed figure is taken to rest, since reports seldom say
@@ -20,7 +19,7 @@ _HALF_WIDTH = 0.95  # the relative one of the half-width of a centred 95 % inter
 class Basis:
     def __init__(self, study: Study, like: Published) -> None:
         self.like, self.recomputed = like, Recomputation(subject_of(study, like), like)
-        used = [registry.estimator(stage.estimator) for stage in self.recomputed.stages]
+        used = [stage.sample.estimator for stage in self.recomputed.stages]
         self.slow = [each for each in used if not each.vectorised and not each.external]  # they simulate or integrate
 
     @cached_property

@@ -40,15 +40,15 @@ def misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
     if figure.lab and not figure.versus and quantity in ("u", "U95", "zeta"):
         stage = recomputed.stage(figure)
         variance, u_v = row["u"] ** 2, float(stage.degrees.u_reference[stage.index[figure.lab]])
-        if stage.root:
+        if stage.has_v_kc:
             u_v = stage.u_value
-        elif stage.link:
-            _, u_v, used = stage.link.budget.get("V_KC", (0, 0, False))
+        elif stage.origins:
+            _, u_v, used = stage.budget.get("V_KC", (0, 0, False))
             u_v = u_v if used else 0
         for slip, changed in {
             "u(V) halved": variance - 0.75 * u_v**2,
             "u(V) doubled": variance + 3 * u_v**2,
-            "u(V) left out": row["u_x"] ** 2 if stage.root else variance - u_v**2,
+            "u(V) left out": row["u_x"] ** 2 if stage.has_v_kc else variance - u_v**2,
         }.items():
             if changed > 0:
                 u = math.sqrt(changed)

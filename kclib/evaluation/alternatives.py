@@ -1,14 +1,12 @@
 """What other estimators make of a root comparison, and what tests of its results suggest."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.root import root_of
 from kclib.evaluation.tables import frame
 from kclib.stats import diagnostics
 from kclib.stats.estimate import NotApplicable
@@ -39,15 +37,19 @@ def candidates(
     """
     rows, chosen = [], named(evaluation, estimators)
     for stage in evaluation._stages:
-        for name, estimator in chosen.items() if stage.root else ():
+        for name, estimator in chosen.items() if stage.has_v_kc else ():
             if estimator.external and stage.sample.options.assigned is None:
                 continue
             row = stage.place | {"estimator": name, "unit": stage.unit}
             try:
-                if estimator.quadratic and stage.counted.sum() > QUADRATIC_LIMIT and name != stage.estimator:
+                if (
+                    estimator.quadratic
+                    and stage.counted.sum() > QUADRATIC_LIMIT
+                    and name != stage.sample.estimator_name
+                ):
                     raise NotApplicable(f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results")
-                root = root_of(stage.sample, estimator)
-                estimate = replace(root, student=root.student or student).reference()
+                with_t = student or stage.comparison.coverage == "t"
+                estimate = estimator.estimate(*stage.sample.part(stage.counted), student=with_t)
                 rows.append(row | stage.reference_row(estimate) | {"note": "; ".join(estimate.notes)})
             except NotApplicable as cause:
                 rows.append(row | {"note": str(cause).split(". ")[0]})
@@ -58,7 +60,7 @@ def advice(evaluation: Evaluation) -> pd.DataFrame:
     """For each root comparison and level, the p-values of three tests and the estimator that they suggest."""
     rows = []
     for stage in evaluation._stages:
-        if stage.root and stage.counted.sum() >= 3:
+        if stage.has_v_kc and stage.counted.sum() >= 3:
             x, u, _ = stage.sample.part(stage.counted, stage.u_material)
             p = (stage.reference_row()["p"], diagnostics.symmetry(x), diagnostics.normality(x, u))
             tests = dict(zip(("homogeneity", "symmetry", "normality"), p, strict=True))

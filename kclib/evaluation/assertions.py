@@ -50,7 +50,7 @@ def _check_made(comparison: Comparison, made: Sequence[int], notices: Notices) -
 def check(stages: Sequence[Stage], notices: Notices) -> None:
     """Warn where a root's estimator needs an assertion that was not made, or the data contradict one."""
     for stage in stages:
-        if not stage.root or not stage.reference:
+        if not stage.has_v_kc or not stage.reference:
             continue
         comparison = stage.comparison
         made = comparison.assertions or needed(comparison)

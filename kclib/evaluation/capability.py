@@ -115,13 +115,13 @@ class Laboratory:
     def _scatter_of_the_others(self, stage: Stage) -> tuple[float, float]:
         """Their τ² in the unit of D, and its standard error. Both are 0 without two others."""
         source, factor = stage.earlier.root if stage.earlier else stage, self.factor(stage)
-        if source.root:
+        if source.has_v_kc:
             x, u = source.sample.x + source.sample.correction, np.hypot(source.sample.u, source.u_material)
         else:  # there is no common V
             x, u = source.whole.d, np.sqrt(source.variances.plain)
         scale = source.percent if source.rule == "own-reference" and factor == self._percent(stage) else factor
         x, u = scale * x, scale * u
-        keep = (source.gets_d if source.link else source.counted) & (u > 0)
+        keep = (source.sample.gets_d if source.origins else source.counted) & (u > 0)
         keep &= [lab != self.name for lab in source.sample.labs]
         return dark_variance(x[keep], u[keep]) if keep.sum() > 1 else (0, 0)
 

@@ -50,13 +50,12 @@ class Chain:
         if comparison.supplementary and any(r.status == "supplementary" for r in comparison.results):
             roots = self._stages(written, formal, before) if comparison.is_root else before
             roots = [stage for stage in roots if stage.measurand in comparison.measurand_names]
-            extra = self._supplementary(written, {stage.level: stage.value for stage in roots if stage.root})
+            extra = self._supplementary(written, {stage.level: stage.value for stage in roots if stage.has_v_kc})
         stages = self._stages(written, formal + extra, before)
         for stage in stages:
             for estimate in filter(None, (stage.reference, stage.earlier.offset if stage.earlier else None)):
-                title = (stage.root.estimator if stage.root else registry.estimator(stage.estimator)).title
                 for note in estimate.notes:
-                    self.notices.warn(comparison, stage.level, f"the {title} {note}")
+                    stage.sample.warn(f"the {stage.sample.estimator.title} {note}")
         return stages
 
     def _check_names(self, comparison: Comparison) -> None:
@@ -111,10 +110,7 @@ class Chain:
             try:
                 stage = self._stage(written, sample, before)
             except NotApplicable as cause:
-                name = registry.name_of(
-                    (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
-                )
-                raise self.notices.error(comparison, level, f'the estimator "{name}" {cause}') from None
+                raise sample.error(f'the estimator "{sample.estimator_name}" {cause}') from None
             if stage:
                 stages.append(stage)
         return stages
@@ -122,14 +118,14 @@ class Chain:
     def _stage(self, written: Comparison, sample: Sample, before: Sequence[Stage]) -> Stage | None:
         comparison = sample.comparison
         if not comparison.is_root:
-            return link(sample, before, self.notices)
+            return link(sample, before)
         if comparison.estimator == "published":
             return published_stage(sample, self.study.unit)
         if is_direct(comparison):
-            return own_reference_stage(sample, self.notices)
+            return own_reference_stage(sample)
         n = int(sample.counted.sum())
         if comparison.leave_one_out and 0 < n < 3 and comparison.estimator != "assigned":
             reason = f"leave-one-out needs at least 3 results that count, and there {'is' if n == 1 else 'are'} {n}"
             self._refuse(written, sample.level, "leave_one_out", reason, "the reference value of all results is used")
             sample = replace(sample, comparison=replace(comparison, leave_one_out=False))
-        return root_stage(sample, self.notices)
+        return root_stage(sample)

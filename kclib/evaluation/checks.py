@@ -22,11 +22,11 @@ def _figure(number: float, unit: str) -> str:
 
 
 def _understated(stage: Stage) -> Iterator[str]:
-    short = stage.gets_d & (UNDERSTATED * stage.U95_full - NOISE * stage.sample.u.min() > stage.U95)
+    short = stage.sample.gets_d & (UNDERSTATED * stage.U95_full - NOISE * stage.sample.u.min() > stage.U95)
     if rows := np.flatnonzero(short).tolist():
         worst, labs = min(rows, key=lambda i: stage.U95[i] / stage.U95_full[i]), stage.sample.labs
         given, full = (_figure(U95[worst], stage.unit) for U95 in (stage.U95, stage.U95_full))
-        convention = f"{stage.comparison.linking} linking" if stage.link else "the usual formula"
+        convention = f"{stage.comparison.linking} linking" if stage.origins else "the usual formula"
         whose = f" for {listing(labs[i] for i in rows)}" if len(rows) > 1 else ""
         yield (
             f"{convention} understates the uncertainty of d{whose}. "
@@ -85,7 +85,7 @@ def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
     root, advice = stage.earlier.root, 'For a material of another magnitude, use linking = "ratio"'
     differs = "the anchors' value differs from the root's reference value by more than"
     known = all(abs(each.value) > 10 * each.u_value for each in (stage, root))
-    if ratios := dict.fromkeys(each.comparison.id for each, _ in stage.earlier.origins if each.rule == "ratio"):
+    if ratios := dict.fromkeys(each.comparison.id for each, _ in stage.origins.values() if each.rule == "ratio"):
         yield f"this link is additive, but has an anchor from {listing(ratios)}, whose link is a ratio. {advice}"
     elif relative and abs(stage.value - root.value) > abs(root.value) / 10:
         yield f"{differs} a tenth, so the percentages of an additive link mislead. {advice}"

@@ -24,7 +24,7 @@ def components(evaluation: Evaluation, draws: int = 10_000) -> pd.DataFrame:
     """
     rows = []
     for stage in evaluation._stages:
-        if not stage.root or stage.counted.sum() < 2 or (evaluation.relative and not stage.scales[0]):
+        if not stage.has_v_kc or stage.counted.sum() < 2 or (evaluation.relative and not stage.scales[0]):
             continue
         x, u, _ = stage.sample.part(stage.counted)
         drawn = _components((stage.model.errors.redraw(draws) + stage.sample.correction)[:, stage.counted], u)

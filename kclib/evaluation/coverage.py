@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from kclib.evaluation.alternatives import QUADRATIC_LIMIT, named
 from kclib.evaluation.record import Evaluation
-from kclib.evaluation.root import root_of
+from kclib.evaluation.root import degrees_from
+from kclib.evaluation.sample import Sample
 from kclib.evaluation.stage import Row, Stage
 from kclib.evaluation.tables import frame
 from kclib.stats.arrays import Array
 from kclib.stats.draws import errors
-from kclib.stats.equivalence import Root
 from kclib.stats.estimate import NotApplicable
 from kclib.stats.random_effects import dersimonian_laird
 
@@ -35,21 +36,21 @@ def _scenarios(stage: Stage, trials: int) -> dict[str, tuple[float, Array, Array
     }
 
 
-def _outcome(root: Root, x: Array, sound: Array) -> Array:
+def _outcome(sample: Sample, x: Array, sound: Array) -> Array:
     """V, whether its interval covers 0, and the share of sound laboratories whose d misses 0."""
-    root = replace(root, x=x)
-    reference = root.reference()
-    degrees, (low, high) = root.degrees(reference), reference.limits
+    sample = replace(sample, x=x)
+    reference = sample.estimate(sample.counted)
+    degrees, (low, high) = degrees_from(sample, reference, sample.counted), reference.limits
     misses = ((np.abs(degrees.d) > degrees.U95) & sound).sum(axis=-1) / sound.sum(axis=-1)
     return np.reshape([reference.value, (low <= 0) & (high >= 0), misses], (3, -1))
 
 
-def _measure(root: Root, x: Array, sound: Array) -> Row:
-    if root.estimator.vectorised:
-        parts = [_outcome(root, x[b], sound[b]) for b in root.estimator.blocks(*x.shape)]
+def _measure(sample: Sample, x: Array, sound: Array) -> Row:
+    if sample.estimator.vectorised:
+        parts = [_outcome(sample, x[b], sound[b]) for b in sample.estimator.blocks(*x.shape)]
     else:  # each trial has a simulation or an integral of its own, so there are fewer of them
-        options = [replace(root.options, samples=1000, key=(*root.options.key, i)) for i in range(len(x) // 4)]
-        parts = [_outcome(replace(root, options=o), x[i], sound[i]) for i, o in enumerate(options)]
+        options = [replace(sample.options, samples=1000, key=(*sample.options.key, i)) for i in range(len(x) // 4)]
+        parts = [_outcome(replace(sample, options=o), x[i], sound[i]) for i, o in enumerate(options)]
     value, covers, misses = np.hstack(parts)
     n, spread = len(value), value.std(ddof=1)
     squares = (value - value.mean()) ** 2
@@ -68,20 +69,20 @@ def coverage(evaluation: Evaluation, estimators: Iterable[str] | None = None, tr
     """
     rows, chosen = [], {name: e for name, e in named(evaluation, estimators).items() if not e.external}
     for comparison in evaluation.comparisons:
-        stages = [s for s in evaluation._stages if s.root and s.comparison.id == comparison.id]
+        stages = [s for s in evaluation._stages if s.has_v_kc and s.comparison.id == comparison.id]
         if not stages or (stage := max(stages, key=lambda s: int(s.counted.sum()))).counted.sum() < 2:
             continue
         _, u, options = stage.sample.part(stage.counted)
-        setting: Row = {"u": u, "counted": np.ones(len(u), dtype=bool), "correction": np.zeros(len(u))}
+        results = tuple(compress(stage.sample.results, stage.counted))
+        counted = replace(stage.sample, results=results, u=u, correction=0 * u, options=replace(options, dof=None))
         for scenario, (tau, x, sound) in _scenarios(stage, trials).items():
             case = stage.place | {"unit": stage.unit, "n": len(u), "scenario": scenario, "tau": tau}
             for name, estimator in chosen.items():
                 row = case | {"estimator": name, "note": ""}
-                root = replace(root_of(stage.sample, estimator), options=replace(options, dof=None), **setting)
                 try:
                     if estimator.quadratic and len(u) > QUADRATIC_LIMIT // 4:
                         raise NotApplicable(f"is too slow to simulate above {QUADRATIC_LIMIT // 4} results")
-                    rows.append(row | _measure(root, x, sound))
+                    rows.append(row | _measure(replace(counted, estimator=estimator), x, sound))
                 except NotApplicable as cause:
                     rows.append(row | {"note": str(cause).split(". ")[0]})
     numbers = [column for name in _MEASURES for column in (name, f"error_{name}")]

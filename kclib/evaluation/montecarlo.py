@@ -7,9 +7,6 @@ import numpy as np
 from kclib.errors import InputError
 from kclib.evaluation.stage import Stage
 from kclib.stats.arrays import Array
-from kclib.stats.equivalence import Root
-from kclib.stats.linking import LINKINGS
-from kclib.stats.registry import ESTIMATORS
 
 MAX_NUMBERS = 2 * 10**8  # results × draws; each takes 8 bytes
 
@@ -17,30 +14,44 @@ MAX_NUMBERS = 2 * 10**8  # results × draws; each takes 8 bytes
 class _Simulation:
     def __init__(self, stages: Sequence[Stage], size: int) -> None:
         self.size = size
-        self.needed = {origin for stage in stages if stage.earlier for origin in stage.earlier.origins}
+        self.needed = {origin for stage in stages if stage.earlier for origin in stage.origins.values()}
         self.brought: dict[tuple[Stage, int], Array] = {}  # an anchor's d from all results, at its corrected value
         self.v_kc: dict[Stage, Array] = {}
 
     def draws(self, stage: Stage) -> Array:
         drawn = stage.model.errors.redraw(self.size)
         anchors = [i for i in range(len(stage.sample.x)) if (stage, i) in self.needed]
-        if stage.root:
+        if stage.has_v_kc:
             brought = drawn[:, anchors]
-            self.v_kc[stage], d = self._root(stage, stage.root, drawn), drawn
+            self.v_kc[stage], d = self._root(stage, drawn), drawn
             brought -= self.v_kc[stage][:, None]
         else:
-            d = self._linked(stage, drawn) if stage.link else self._direct(stage, drawn)
+            d = self._linked(stage, drawn) if stage.origins else self._direct(stage, drawn)
             brought = d[:, anchors]
         for i, draws in zip(anchors, brought.T, strict=True):
             self.brought[stage, i] = draws + stage.model.errors.gain * stage.sample.correction[i]
         return d
 
-    def _root(self, stage: Stage, root: Root, drawn: Array) -> Array:
-        """V_KC in each draw. The results become their d."""
-        errors = stage.model.errors
-        more = stage.degrees.tau - errors.tau  # leaving one out changes τ
-        dark = (errors.effects(self.size), more) if more.any() else None
-        return root.redraw(drawn, leave_one_out=stage.comparison.leave_one_out, dark=dark)
+    def _root(self, stage: Stage, drawn: Array) -> Array:
+        """V_KC in each draw. The results become their d in place, to save memory.
+
+        A corrected value moves with its reported one. Leaving a result out changes τ: a far one must not be cleared by
+        the scatter that it alone causes.
+        """
+        sample, errors, estimator = stage.sample, stage.model.errors, stage.sample.estimator
+        more = stage.degrees.tau - errors.tau
+        effects = errors.effects(self.size) if more.any() else None
+        whole, v_kc = estimator.in_draws(*sample.part(stage.counted)), np.empty(self.size)
+        left_out = sample.without_each() if stage.comparison.leave_one_out else ()
+        others = [(i, keep, estimator.in_draws(*sample.part(keep))) for i, keep in left_out]
+        for block in estimator.blocks(*drawn.shape):
+            d, corrected = drawn[block], drawn[block] + sample.correction
+            v_kc[block] = whole(corrected[:, stage.counted])
+            d -= v_kc[block, None]
+            for i, keep, without in others:
+                x = corrected if effects is None else corrected + more[i] * effects[block]
+                d[:, i] = x[:, i] - sample.correction[i] - without(x[:, keep])
+        return v_kc
 
     def _direct(self, stage: Stage, drawn: Array) -> Array:
         drawn += stage.whole.d - stage.sample.x
@@ -50,19 +61,19 @@ class _Simulation:
         return drawn
 
     def _linked(self, stage: Stage, drawn: Array) -> Array:
-        sample, estimator, linking = stage.sample, ESTIMATORS[stage.estimator], LINKINGS[stage.comparison.linking]
-        anchors = sample.part(stage.counted, stage.link.anchors_tau if stage.link else 0)
-        v_s = estimator.in_draws(*anchors)((drawn + sample.correction)[:, stage.counted])
-        offset = v_r = np.zeros(self.size)
-        if earlier := stage.earlier:
-            root, before = earlier.root, np.array([self.brought[origin] for origin in earlier.origins]).T
-            offset = estimator.in_draws(earlier.d, earlier.u, earlier.options)(before)
-            v_kc = root.sample.origin + self.v_kc[root]
-            if estimator.draws_itself and len(earlier.d) > 1 and root.reference:
-                offset = offset - (self.v_kc[root] - root.reference.value)  # `before` did not bring V_KC's variation
-            v_r = v_kc + offset
+        sample, estimator, earlier = stage.sample, stage.sample.estimator, stage.earlier
+        anchors = (drawn + sample.correction)[:, stage.counted]
+        v_s = estimator.in_draws(*sample.part(stage.counted, stage.anchors_tau))(anchors)
         drawn -= v_s[:, None]
-        return linking.d(drawn, offset, linking.gain(sample.origin + v_s, v_r))
+        if not earlier or stage.comparison.linking == "capability":
+            return drawn
+        root, before = earlier.root, np.array([self.brought[origin] for origin in stage.origins.values()]).T
+        offset = estimator.in_draws(earlier.d, earlier.u, earlier.options)(before)
+        if estimator.draws_itself and len(earlier.d) > 1 and root.reference:
+            offset = offset - (self.v_kc[root] - root.reference.value)  # `before` did not bring V_KC's variation
+        if stage.rule == "ratio":
+            drawn *= ((root.sample.origin + self.v_kc[root] + offset) / (sample.origin + v_s))[:, None]
+        return drawn + offset[:, None]
 
 
 def simulate(stages: Sequence[Stage], size: int) -> dict[Stage, Array]:

@@ -7,31 +7,74 @@ import numpy as np
 
 from kclib.errors import listing
 from kclib.evaluation.model import Errors, Model, u_material
-from kclib.evaluation.notices import Notices
 from kclib.evaluation.sample import Sample
-from kclib.evaluation.stage import Rule, Stage, Step
-from kclib.stats import registry
-from kclib.stats.arrays import K95, Array
-from kclib.stats.equivalence import Degrees, Root
-from kclib.stats.estimate import Estimate, NotApplicable
-from kclib.stats.estimator import TIED, Estimator
+from kclib.evaluation.stage import Degrees, Rule, Stage, Step
+from kclib.stats.arrays import K95, Array, others
+from kclib.stats.covariance import deviation_variance, shared
+from kclib.stats.estimate import Estimate, NotApplicable, Resamples
+from kclib.stats.estimator import TIED
+from kclib.stats.freedom import doubt
 from kclib.stats.terms import Source, Terms
 
 
-def root_of(sample: Sample, estimator: Estimator) -> Root:
-    """The sample with its comparison's rules, under any estimator."""
-    comparison = sample.comparison
-    return Root(
-        estimator,
-        sample.x,
-        sample.u,
-        sample.counted,
-        sample.correction,
-        sample.options,
-        dark=comparison.dark_uncertainty,
-        covariance=comparison.covariance == "include",
-        student=comparison.coverage == "t",
-    )
+def degrees_from(sample: Sample, reference: Estimate, keep: Array) -> Degrees:
+    """Every result's d from `reference`, which rests on those in `keep` (Duewer et al. 2014, eq. 1 and 2)."""
+    value, u_v, dark = reference.value[..., None], reference.u[..., None], sample.comparison.dark_uncertainty
+    d = sample.x - value
+    tau = reference.tau[..., None] if (dark or sample.estimator.enlarges) and reference.tau is not None else np.zeros(1)
+    a = np.zeros(d.shape)
+    if sample.comparison.covariance == "include" and (shares := reference.shares) is not None:
+        a[..., keep] = shares
+    if reference.resamples is not None:
+        u, U95 = _bootstrap_uncertainty(sample, reference.resamples, keep)
+        return Degrees.of(d, u, U95=U95, reference=value, u_reference=u_v, tau=tau, c=np.nan, a=a)
+    if dark and reference.posterior is not None:
+        u, U95 = reference.posterior.predictive(sample.u)
+        return Degrees.of(d, u, U95=U95, reference=value, u_reference=u_v, tau=tau)
+
+    cross = shared(a, sample.u, sample.options.correlation)
+    variance = sample.u**2 + tau**2
+    u = np.sqrt(deviation_variance(variance, reference.u, a, cross))
+    c = a * variance + cross
+    u_v, in_doubt = np.maximum(u_v, np.abs(c) / np.sqrt(variance)), _doubt(sample, reference, keep, a, tau)
+    return Degrees.of(d, u, reference=value, u_reference=u_v, tau=tau, c=c, a=a, doubt=in_doubt)
+
+
+def _doubt(sample: Sample, reference: Estimate, keep: Array, a: Array, tau: Array) -> Array:
+    dof = np.inf if sample.options.dof is None else sample.options.dof
+    in_v, scatter = sample.estimator.parts_of_variance(reference, *sample.part(keep)[1:])
+    each = np.zeros(a.shape)
+    each[..., keep] = in_v
+    from_results = doubt(each * (a == 0) + ((1 - a) * sample.u) ** 2, dof) + others(doubt(each, dof))
+    return from_results + doubt(scatter[..., None] + tau**2 * (1 - 2 * a), max(int(keep.sum()) - 1, 1))
+
+
+def _bootstrap_uncertainty(sample: Sample, resamples: Resamples, keep: Array) -> tuple[Array, Array]:
+    """The standard deviation of x* − V*, and the half-width of its centred 95 % interval."""
+    error, effect = sample.options.rng("outside").standard_normal((2, len(resamples.shift), 1))
+    drawn = sample.u * error + sample.comparison.dark_uncertainty * resamples.tau[:, None] * effect
+    if sample.comparison.covariance == "include":
+        drawn[:, keep] = resamples.error + sample.comparison.dark_uncertainty * resamples.effect
+    deviations = drawn - resamples.shift[:, None]
+    deviations -= deviations.mean(axis=0)
+    return deviations.std(axis=0, ddof=1), np.quantile(np.abs(deviations), 0.95, axis=0)
+
+
+def _leave_one_out(errors: Errors, whole: Degrees, reference: Estimate) -> tuple[Degrees, Terms]:
+    """`whole`, with each counted result's d taken from the V of the others; and the terms of each V."""
+    sample, columns, n = errors.sample, {name: column.copy() for name, column in vars(whole).items()}, len(whole.d)
+    weights, u_v = np.tile(reference.weights_among(sample.counted), (n, 1)), np.full(n, reference.u)
+    for i, keep in sample.without_each():
+        try:
+            without = sample.estimate(keep)
+        except NotApplicable as cause:
+            raise sample.error(f'with one result left out, the estimator "{sample.estimator_name}" {cause}') from None
+        for name, column in vars(degrees_from(sample, without, keep)).items():
+            columns[name][i] = column[i]
+        weights[i], u_v[i] = without.weights_among(keep), without.u
+    if reference.u and (certain := np.flatnonzero(u_v == 0).tolist()):
+        sample.warn(f"with {listing(sample.labs[i] for i in certain)} left out, the {sample.estimator.title} {TIED}")
+    return Degrees(**columns), errors.of_value(weights, u_v, columns["tau"], u_v)
 
 
 def _with_material(degrees: Degrees, bottle: float) -> Degrees:
@@ -40,88 +83,57 @@ def _with_material(degrees: Degrees, bottle: float) -> Degrees:
     return replace(degrees, U95=np.hypot(degrees.U95, K95 * bottle), **widened)
 
 
-def _gets_d(sample: Sample) -> Array:
-    return np.array([result.status != "expired" for result in sample.results])
-
-
-def _rule(root: Root, reference: Estimate, *, leave_one_out: bool) -> Rule:
+def _rule(sample: Sample, reference: Estimate) -> Rule:
     if reference.resamples is not None:
         return "bootstrap"
-    if root.dark and reference.posterior is not None:
+    if sample.comparison.dark_uncertainty and reference.posterior is not None:
         return "predictive"
-    return "leave-one-out" if leave_one_out and not root.estimator.external else "propagation"
+    return "leave-one-out" if sample.comparison.leave_one_out and not sample.estimator.external else "propagation"
 
 
-def _steps(root: Root, rule: Rule, reference: Estimate, whole: Degrees, *, leave_one_out: bool) -> Iterator[Step]:
-    if root.estimator.external:
+def _steps(sample: Sample, rule: Rule, reference: Estimate, whole: Degrees) -> Iterator[Step]:
+    if sample.estimator.external:
         yield "independent"
-    elif leave_one_out:
+    elif sample.comparison.leave_one_out:
         yield "each-left-out"
-    elif rule == "propagation" and not root.covariance:
+    elif rule == "propagation" and sample.comparison.covariance == "ignore":
         yield "covariance-ignored"
     elif rule == "propagation" and reference.shares is None:
         yield "covariance-unknown"
     elif rule == "propagation":
-        yield "covariance-of-weights" if root.options.correlation is None else "covariance-of-matrix"
+        yield "covariance-of-weights" if sample.options.correlation is None else "covariance-of-matrix"
         if (whole.u_reference > reference.u * (1 + 1e-6)).any():
             yield "variance-raised"
-    if root.estimator.enlarges:
+    if sample.estimator.enlarges:
         yield "enlarged"
-    elif reference.tau is not None and root.counted.sum() > 1:
-        yield "tau-included" if root.dark else "tau-left-out"
+    elif reference.tau is not None and sample.counted.sum() > 1:
+        yield "tau-included" if sample.comparison.dark_uncertainty else "tau-left-out"
 
 
-def root_stage(sample: Sample, notices: Notices) -> Stage | None:
+def root_stage(sample: Sample) -> Stage | None:
     """None where no result counts. The sample's comparison asks for leave-one-out only where that is possible."""
-    comparison, level = sample.comparison, sample.level
-    chosen = comparison.estimator or ""
-    root = root_of(sample, registry.estimator(chosen))
-    if not root.counted.any() and not root.estimator.external:
-        notices.warn(comparison, level, "no reference value, because no result counts")
+    comparison, counted = sample.comparison, sample.counted
+    if not counted.any() and not sample.estimator.external:
+        sample.warn("no reference value, because no result counts")
         return None
-    reference = root.reference()
+    reference = sample.estimate(counted)
     if comparison.dark_uncertainty and reference.tau is None:
-        text = f"dark_uncertainty has no effect, because the {root.estimator.title} does not estimate one"
-        notices.warn(comparison, level, text)
-    degrees = whole = root.degrees(reference)
-    value = sample.origin + float(reference.value)
+        sample.warn(f"dark_uncertainty has no effect, because the {sample.estimator.title} does not estimate one")
+    whole, value = degrees_from(sample, reference, counted), sample.origin + float(reference.value)
     errors = Errors(sample, u_material(sample, value), sample, float(whole.tau[0]))
-    reported = terms = errors.of_value(
-        reference.weights_among(root.counted)[None], reference.u, errors.tau, reference.u
-    )
-    if comparison.leave_one_out:
-        try:
-            degrees, weights, u_v = root.leave_one_out(whole, reference)
-        except NotApplicable as cause:
-            text = f'with one result left out, the estimator "{registry.name_of(chosen)}" {cause}'
-            raise notices.error(comparison, level, text) from None
-        reported = errors.of_value(weights, u_v, degrees.tau, u_v)
-        if reference.u and (certain := np.flatnonzero(u_v == 0).tolist()):
-            text = f"with {listing(sample.labs[i] for i in certain)} left out, the {root.estimator.title} {TIED}"
-            notices.warn(comparison, level, text)
-    rule = _rule(root, reference, leave_one_out=comparison.leave_one_out)
-    return Stage(
-        sample,
-        registry.name_of(chosen),
-        rule,
-        root.counted,
-        _gets_d(sample),
-        reference,
-        _with_material(whole, errors.bottle),
-        _with_material(degrees, errors.bottle),
-        Model(errors, terms, terms, reported),
-        comparison.unit,
-        np.full(len(sample.u), abs(value)),
-        root=root,
-        steps=tuple(_steps(root, rule, reference, whole, leave_one_out=comparison.leave_one_out)),
-    )
+    terms = errors.of_value(reference.weights_among(counted)[None], reference.u, errors.tau, reference.u)
+    degrees, reported = _leave_one_out(errors, whole, reference) if comparison.leave_one_out else (whole, terms)
+    rule = _rule(sample, reference)
+    steps = tuple(_steps(sample, rule, reference, whole))
+    whole, degrees = _with_material(whole, errors.bottle), _with_material(degrees, errors.bottle)
+    model, scales = Model(errors, terms, terms, reported), np.full(len(counted), abs(value))
+    return Stage(sample, rule, counted, reference, whole, degrees, model, comparison.unit, scales, steps)
 
 
 def _direct_stage(sample: Sample, rule: Rule, degrees: Degrees, terms: Terms, scales: Array) -> Stage:
-    comparison, errors = sample.comparison, Errors(sample, u_material(sample, float(scales.mean())), sample)
+    errors = Errors(sample, u_material(sample, float(scales.mean())), sample)
     degrees, model = _with_material(degrees, errors.bottle), Model(errors, terms, terms, terms)
-    name, counted, gets_d = str(comparison.estimator), sample.counted, _gets_d(sample)
-    return Stage(sample, name, rule, counted, gets_d, None, degrees, degrees, model, comparison.unit, scales)
+    return Stage(sample, rule, sample.counted, None, degrees, degrees, model, sample.comparison.unit, scales)
 
 
 def published_stage(sample: Sample, study_unit: str) -> Stage:
@@ -135,21 +147,15 @@ def published_stage(sample: Sample, study_unit: str) -> Stage:
     return _direct_stage(sample, "published", degrees, Terms({}), np.full(len(d), scale))
 
 
-def own_reference_stage(sample: Sample, notices: Notices) -> Stage:
+def own_reference_stage(sample: Sample) -> Stage:
     """Each result is compared with the value of its own sample."""
-    references = [result.reference for result in sample.results if result.reference is not None]
-    if len(references) < len(sample.results):
-        lacking = listing(result.lab for result in sample.results if result.reference is None)
-        raise notices.error(
-            sample.comparison, sample.level, f"there is no reference for {lacking}. Give every result one"
-        )
-    d = np.array(
-        [float(result.value - reference) for result, reference in zip(sample.results, references, strict=True)]
-    )
+    if lacking := [result.lab for result in sample.results if result.reference is None]:
+        raise sample.error(f"there is no reference for {listing(lacking)}. Give every result one")
+    d = np.array([float(result.value - (result.reference or 0)) for result in sample.results])
     u_reference = np.array([float(result.u_reference or 0) for result in sample.results])
-    doubt = 0.0 if sample.options.dof is None else sample.u**4 / sample.options.dof
+    in_doubt = 0.0 if sample.options.dof is None else doubt(sample.u**2, sample.options.dof)
     degrees = Degrees.of(
-        d, np.hypot(sample.u, u_reference), reference=sample.x - d, u_reference=u_reference, doubt=doubt
+        d, np.hypot(sample.u, u_reference), reference=sample.x - d, u_reference=u_reference, doubt=in_doubt
     )
-    terms = Terms({Source(u_reference): np.eye(len(d))})
-    return _direct_stage(sample, "own-reference", degrees, terms, np.abs(np.array(references, dtype=float)))
+    scales = np.abs(np.array([result.reference for result in sample.results], dtype=float))
+    return _direct_stage(sample, "own-reference", degrees, Terms({Source(u_reference): np.eye(len(d))}), scales)

@@ -1,18 +1,20 @@
 """One comparison's results at one measurand and level, as arrays."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 
-from kclib.errors import listing
+from kclib.errors import InputError, listing
 from kclib.evaluation.notices import Notices
+from kclib.stats import registry
 from kclib.stats.arrays import Array
 from kclib.stats.covariance import contradicting
-from kclib.stats.estimate import Options
+from kclib.stats.estimate import Estimate, Options
+from kclib.stats.estimator import Estimator
 from kclib.study import COUNTED, Comparison, Level, Result
 
 
@@ -33,6 +35,9 @@ class Sample:
     u: Array
     correction: Array
     options: Options
+    estimator: Estimator  # the link estimator, in a successor
+    estimator_name: str  # in the tables
+    notices: Notices
 
     @cached_property
     def labs(self) -> list[str]:
@@ -47,9 +52,18 @@ class Sample:
     def measurand(self) -> str | None:
         return self.results[0].measurand
 
-    @property
+    @cached_property
     def counted(self) -> Array:
         return np.array([result.status in COUNTED for result in self.results], dtype=bool)
+
+    @cached_property
+    def gets_d(self) -> Array:
+        return np.array([r.lab not in self.comparison.anchors and r.status != "expired" for r in self.results])
+
+    def without_each(self) -> Iterator[tuple[int, Array]]:
+        """Each result that counts, with the others that do."""
+        for i in np.flatnonzero(self.counted).tolist():
+            yield i, self.counted & (np.arange(len(self.u)) != i)
 
     def part(self, keep: Array, more: float = 0) -> tuple[Array, Array, Options]:
         """What an estimator takes, for some of the results at their corrected values.
@@ -61,7 +75,17 @@ class Sample:
             correlation = options.correlation * np.outer(self.u[keep] / u, self.u[keep] / u)
             np.fill_diagonal(correlation, 1)
             options = replace(options, correlation=correlation)
-        return (self.x + self.correction)[keep], u, options
+        return (self.x + self.correction)[..., keep], u, options
+
+    def estimate(self, keep: Array, more: float = 0) -> Estimate:
+        """V from that `part`."""
+        return self.estimator.estimate(*self.part(keep, more), student=self.comparison.coverage == "t")
+
+    def warn(self, text: str) -> None:
+        self.notices.warn(self.comparison, self.level, text)
+
+    def error(self, text: str) -> InputError:
+        return self.notices.error(self.comparison, self.level, text)
 
 
 def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) -> Array | None:
@@ -93,6 +117,7 @@ def make_sample(
     origin = central.value if central.corrected is None else central.corrected
     dof = np.array([result.dof or np.inf for result in results])
     assigned = [(float(Decimal(repr(a.value)) - origin), a.u) for a in comparison.assigned if a.level == level]
+    chosen = (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
     return Sample(
         comparison,
         level,
@@ -110,4 +135,7 @@ def make_sample(
             samples=samples,
             key=(seed, comparison.id, None if level is None else float(level)),
         ),
+        estimator=registry.estimator(chosen),
+        estimator_name=registry.name_of(chosen),
+        notices=notices,
     )

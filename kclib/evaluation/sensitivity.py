@@ -23,10 +23,11 @@ PANELS: dict[str, tuple[str, dict[str, Any]]] = {
 def _obstacle(panel: str, base: Evaluation) -> str:
     """Why a panel would only repeat the first, or nothing."""
     stages = base._stages
-    successors = [stage for stage in stages if stage.link]
-    if panel in "bd" and not any(stage.root for stage in stages):
+    successors = [stage for stage in stages if stage.origins]
+    if panel in "bd" and not any(stage.has_v_kc for stage in stages):
         return "no reference value is computed from the results"
-    if panel == "b" and all(s.estimator == _DERSIMONIAN_LAIRD or s.counted.sum() == 1 for s in stages if s.reference):
+    in_use = {stage.sample.estimator_name for stage in stages if stage.reference and stage.counted.sum() != 1}
+    if panel == "b" and in_use <= {_DERSIMONIAN_LAIRD}:
         return "every reference value is a DerSimonian–Laird mean already"
     if panel in "ce" and not successors:
         return "the family has no linked comparison"
@@ -35,9 +36,9 @@ def _obstacle(panel: str, base: Evaluation) -> str:
         return (
             "every link is the shortest already" if list(shortest.anchors.earlier) == list(base.anchors.earlier) else ""
         )
-    if panel == "d" and any(stage.root and stage.counted.sum() < 3 for stage in stages):
+    if panel == "d" and any(stage.has_v_kc and stage.counted.sum() < 3 for stage in stages):
         return "it needs at least 3 results that count"
-    if panel == "d" and all(stage.comparison.leave_one_out for stage in stages if stage.root):
+    if panel == "d" and all(stage.comparison.leave_one_out for stage in stages if stage.has_v_kc):
         return "it is in force already"
     if panel == "e" and all(stage.comparison.linking == "capability" for stage in successors):
         return "it is in force already"

@@ -1,7 +1,7 @@
 """One comparison at one measurand and level, evaluated by propagation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,15 +9,15 @@ import numpy as np
 
 from kclib.evaluation.model import Model, Variances
 from kclib.evaluation.sample import Sample
-from kclib.stats.arrays import K95, Array
+from kclib.stats.arrays import K95, NOISE, Array
 from kclib.stats.combine import Summary
 from kclib.stats.diagnostics import homogeneity
-from kclib.stats.equivalence import Degrees, Root
 from kclib.stats.estimate import Estimate, Options
 from kclib.stats.freedom import effective_dof, student
 from kclib.study import Comparison, Level
 
 Row = dict[str, Any]
+Origin = tuple["Stage", int]  # an earlier result: its stage, and its index there
 Budget = dict[str, tuple[float, float, bool]]  # each term of a link: its value and u, and whether u(d) includes it
 Rule = Literal["propagation", "leave-one-out", "bootstrap", "predictive", "link", "ratio", "own-reference", "published"]
 # What a root did, within its rule. A report looks its sentences up by these.
@@ -43,11 +43,31 @@ def zeta(d: Any, u: Any) -> Array:
 
 
 @dataclass(frozen=True)
+class Degrees:
+    """Each result's d = x − `reference`, with u²(d) = u² + `tau`² + `u_reference`² − 2`c` by propagation."""
+
+    d: Array
+    u: Array
+    U95: Array
+    reference: Array
+    u_reference: Array
+    tau: Array
+    c: Array
+    a: Array  # its own weight in `reference`, where u(d) allows for that
+    doubt: Array  # u⁴(d)/ν
+
+    @classmethod
+    def of(cls, d: Array, u: Array, **parts: Array | float) -> "Degrees":
+        """With U95 = 2u, no τ, no covariance and no doubt, unless `parts` has them."""
+        usual: dict[str, Array | float] = {"u": u, "U95": K95 * u, "tau": 0.0, "c": 0.0, "a": 0.0, "doubt": 0.0}
+        return cls(d, **{name: np.broadcast_to(part, d.shape) for name, part in (usual | parts).items()})
+
+
+@dataclass(frozen=True)
 class Earlier:
     """What a successor's anchors showed before, as deviations from the root's reference value."""
 
     root: "Stage"
-    origins: tuple[tuple["Stage", int], ...]
     d: Array
     u: Array
     options: Options
@@ -55,32 +75,23 @@ class Earlier:
     doubt: float  # u⁴(V_R)/ν
 
 
-@dataclass(frozen=True)
-class Link:
-    """How a successor reaches its root."""
-
-    origins: tuple[tuple["Stage", int], ...]  # for each anchor, the stage of its earlier result and its index there
-    earlier: Earlier | None  # None where the root has no reference value here
-    anchors_tau: float  # the dark uncertainty that the anchors have in V_S
-    budget: Budget
-
-
 @dataclass(frozen=True, eq=False)
 class Stage:
     sample: Sample
-    estimator: str
     rule: Rule
     counted: Array  # true for the results in `reference`
-    gets_d: Array
     reference: Estimate | None  # V_KC, or V_S in a successor, without u_material; relative to the sample's origin
     whole: Degrees  # from all results, as links and pairs use them
     degrees: Degrees  # as they are reported: the same, or leaving one out
     model: Model
     unit: str  # of d
     scales: Array  # for each result, the |V| by which relative figures are divided; NaN where there is none
-    root: Root | None = None  # where V is computed or assigned here
-    link: Link | None = None  # in a successor
     steps: tuple[Step, ...] = ()
+    # In a successor:
+    origins: dict[int, Origin] = field(default_factory=dict)  # by the index of each anchor that links
+    earlier: Earlier | None = None  # None where the root has no reference value here
+    anchors_tau: float = 0.0  # the dark uncertainty that the anchors have in V_S
+    budget: Budget = field(default_factory=dict)
 
     @property
     def comparison(self) -> Comparison:
@@ -101,8 +112,9 @@ class Stage:
         return comparison | {"measurand": self.measurand, "level": self.level}
 
     @property
-    def earlier(self) -> Earlier | None:
-        return self.link.earlier if self.link else None
+    def has_v_kc(self) -> bool:
+        """Whether a root's reference value is computed or assigned here."""
+        return self.reference is not None and not self.origins
 
     @property
     def value(self) -> float:
@@ -120,7 +132,7 @@ class Stage:
     @cached_property
     def index(self) -> dict[str, int]:
         """Where each laboratory with a d stands in the arrays."""
-        return {self.sample.labs[i]: i for i in np.flatnonzero(self.gets_d).tolist()}
+        return {self.sample.labs[i]: i for i in np.flatnonzero(self.sample.gets_d).tolist()}
 
     @cached_property
     def percent(self) -> Array:
@@ -130,6 +142,10 @@ class Stage:
     def corrected_d(self, i: int) -> float:
         """The d of a result at its corrected value, which is what it brings to a link."""
         return float(self.whole.d[i] + self.model.errors.gain * self.sample.correction[i])
+
+    def is_compatible(self, i: int) -> bool:
+        """Whether the result, corrected if it was, agrees with the reference value."""
+        return bool(abs(self.corrected_d(i)) <= self.comparison.kappa * self.whole.u[i] * (1 + NOISE))
 
     @cached_property
     def dof(self) -> Array:
@@ -149,7 +165,8 @@ class Stage:
 
     @cached_property
     def variances(self) -> Variances:
-        return self.model.variances(self.degrees.tau if self.root else np.full(len(self.gets_d), self.model.errors.tau))
+        tau = np.full(len(self.counted), self.model.errors.tau) if self.origins else self.degrees.tau
+        return self.model.variances(tau)
 
     @cached_property
     def U95_full(self) -> Array:

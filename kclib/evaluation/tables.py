@@ -7,7 +7,6 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 import pandas as pd
 
-from kclib.evaluation.anchors import is_compatible
 from kclib.evaluation.capability import Figures, Laboratory
 from kclib.evaluation.pairs import have_pairs, pairs, relative_pairs
 from kclib.evaluation.stage import Row, Stage, zeta
@@ -41,7 +40,9 @@ def _mark(shown: Summary, propagated: Summary) -> str:
 
 
 def reference(stages: Sequence[Stage]) -> pd.DataFrame:
-    rows = [s.place | {"estimator": s.estimator, "unit": s.comparison.unit} | s.reference_row() for s in stages]
+    rows = [
+        s.place | {"estimator": s.sample.estimator_name, "unit": s.comparison.unit} | s.reference_row() for s in stages
+    ]
     numbers = ["n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge"]
     return frame(rows, ["comparison", "family", "level", "estimator", *numbers, "measurand", "unit"])
 
@@ -104,7 +105,7 @@ def _pair_blocks(chain: Sequence[Stage], asked: Sequence[Stage], *, relative: bo
         alike.setdefault((stage.comparison.family, stage.measurand, stage.level), []).append(stage)
     couples = [couple for stages in alike.values() for couple in combinations_with_replacement(stages, 2)]
     for first, second in sorted(couples, key=lambda couple: [order[stage] for stage in couple]):
-        both = np.outer(second.gets_d, first.gets_d)
+        both = np.outer(second.sample.gets_d, first.sample.gets_d)
         i, j = np.nonzero(np.tril(both, -1) if first is second else both)
         if second not in wanted or not len(i) or not have_pairs(first, second):
             continue
@@ -194,7 +195,7 @@ def results(study: Study, comparisons: Sequence[Comparison], stages: Sequence[St
 def links(stages: Sequence[Stage]) -> pd.DataFrame:
     rows = []
     for stage in stages:
-        for term, (value, u, used) in stage.link.budget.items() if stage.link else ():
+        for term, (value, u, used) in stage.budget.items():
             unit = stage.comparison.unit if term in ("V_S", "bottles", "linked") else stage.unit
             row = stage.place | {"unit": unit, "linking": stage.comparison.linking}
             rows.append(row | {"term": term, "value": value, "u": u, "used": used})
@@ -208,10 +209,10 @@ def steps(stages: Sequence[Stage]) -> pd.DataFrame:
 def anchors(stages: Sequence[Stage]) -> pd.DataFrame:
     rows = []
     for stage in stages:
-        for origin, i in stage.link.origins if stage.link else ():
+        for origin, i in stage.origins.values():
             d, u = origin.corrected_d(i), origin.whole.u[i]
             row = {"unit": origin.unit, "lab": origin.sample.labs[i], "earlier": origin.comparison.id, "d": d, "u": u}
-            rows.append(stage.place | row | {"zeta": float(zeta(d, u)), "compatible": is_compatible((origin, i))})
+            rows.append(stage.place | row | {"zeta": float(zeta(d, u)), "compatible": origin.is_compatible(i)})
     return frame(rows, [*_PLACE, "unit", "lab", "earlier", "d", "u", "zeta", "compatible"])
 
 

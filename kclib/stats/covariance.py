@@ -27,9 +27,9 @@ def deviation_variance(variance: Array, u_v: Array, a: Array, cross: Array) -> A
     return (others(a) - cross / variance) ** 2 * variance + np.maximum(unexplained, 0)
 
 
-def sum_variance(a: Array, variance: Array, cross: Array) -> Array:
+def sum_variance(a: Array, u: Array, correlation: Array | None) -> Array:
     """u²(Σax) (Kessel et al. 2011, eq. 6)."""
-    return np.maximum(dot(a, a * variance + cross), 0)
+    return np.maximum(dot(a, a * u**2 + shared(a, u, correlation)), 0)
 
 
 def is_singular(correlation: Array) -> bool:

@@ -78,8 +78,7 @@ class Estimator:
             return nothing, np.zeros(())
         if a is None or (self.scatter and len(u) > 1):
             return nothing, estimate.u**2
-        propagated = sum_variance(a, u**2, shared(a, u, options.correlation))
-        return (a * u) ** 2, np.maximum(estimate.u**2 - propagated, 0)
+        return (a * u) ** 2, np.maximum(estimate.u**2 - sum_variance(a, u, options.correlation), 0)
 
     def doubt(self, estimate: Estimate, u: Array, options: Options) -> float:
         """u⁴(V)/ν, where what comes from the scatter of n results has n − 1 degrees of freedom."""

@@ -58,7 +58,7 @@ def mean_propagated(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \frac{1}{n^2}\sum u_i^2$$
     """
     a = np.full(x.shape[-1], 1 / x.shape[-1])
-    variance = sum_variance(a, u**2, shared(a, u, options.correlation))
+    variance = sum_variance(a, u, options.correlation)
     return Estimate(x.mean(axis=-1), np.broadcast_to(np.sqrt(variance), x.shape[:-1]), a)
 
 

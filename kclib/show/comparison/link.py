@@ -13,7 +13,6 @@ from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, for_each
 from kclib.show.shared.phrases import Findings
 from kclib.show.shared.tables import NoTable
-from kclib.stats.linking import LINKINGS
 from kclib.study import Comparison
 
 V_KC, V_R, V_S = (rf"V_\mathrm{{{index}}}" for index in ("KC", "R", "S"))
@@ -79,7 +78,7 @@ def _linking(part: Part) -> Iterator[str]:
         return
     values = f"${V_KC}$ is the root's reference value, ${V_S}$ the anchors' value here, and ${V_R}$ their value"
     earlier = f"{values} {_EARLIEST if settings.shortest_link else _LATEST}"
-    yield earlier if LINKINGS[settings.linking].offset else f"${V_S}$ is the anchors' value here."
+    yield earlier if settings.linking != "capability" else f"${V_S}$ is the anchors' value here."
     yield f"The linking is **{settings.linking}**. {_EXPLANATIONS[settings.linking]}"
     yield from _remarks(part)
     if (part.reference.n == 1).any():
@@ -96,7 +95,7 @@ def _linking(part: Part) -> Iterator[str]:
 def _remarks(part: Part) -> Iterator[str]:
     """Whatever is special about the link for these results."""
     evaluation, table, rows = part.evaluation, part.reference, part.equivalence
-    carries, anchors, root = LINKINGS[part.settings.linking].offset, part.rows(evaluation.anchors), _root(evaluation)
+    carries, anchors, root = part.settings.linking != "capability", part.rows(evaluation.anchors), _root(evaluation)
     if not anchors.compatible.all():
         yield f"Not every anchor had agreed with the reference value: {link_phrases(evaluation)['failed_anchors']}."
         if carries:
