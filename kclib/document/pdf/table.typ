@@ -13,12 +13,14 @@
 #let measured(column) = {
   let sides = column.shapes.map(shape => shape.map(side => measure(side).width))
   let (before, after) = (0, 1).map(i => calc.max(0pt, ..sides.map(side => side.at(i))))
-  let texts = widest(column.cells.filter(cell => cell.at(1) == none).map(cell => cell.first()))
+  let sizes = column.cells.filter(cell => cell.at(1) == none).map(cell => measure(cell.first()))
+  let texts = calc.max(0pt, ..sizes.map(size => size.width))
+  let tallest = calc.max(0.8 * table-size, ..sizes.map(size => size.height))
   let head = measure(column.head).width
   let least = calc.max(before + after, widest(column.words), calc.min(texts, 85pt), calc.min(head, 48pt), 5pt)
   // Padding a number to the width of the widest puts the points of centred cells in line.
   let pads = sides.map(side => (before - side.at(0) - after + side.at(1)) / table-size * 1em)
-  (..column, pads: pads, least: least + 0.5pt, natural: calc.max(least, texts, head) + 0.5pt)
+  (..column, pads: pads, texts: texts, tallest: tallest, least: least + 0.5pt, natural: calc.max(least, texts, head) + 0.5pt)
 }
 
 // Widens the columns under a group's head until it fits.
@@ -163,18 +165,31 @@
   ))
 }
 
+// The most that the rows can take. Where a cell wraps, that is not known.
+#let rows-height(columns, part, rules) = {
+  let chosen = part.chosen.map(j => columns.at(j))
+  if chosen.zip(part.widths).any(((column, width)) => column.texts * part.factor > width) { return text-height }
+  let row = calc.max(..chosen.map(column => column.tallest)) + 0.5 * table-size
+  part.factor * (chosen.first().cells.len() * row + rules.len() * 0.6 * table-size)
+}
+
 #let fitted-table(room, columns, caption: none, label: none, note: none, keys: 1, rules: (), groups: (), may-break: false) = {
   let columns = under-groups(columns.map(measured), groups)
   let parts = arranged(columns, groups, keys, note, room.width)
   for (i, part) in parts.enumerate() {
     let continued = if label == none { emph[Continued] } else [*#label* (continued)]
     let title = if i == 0 { caption } else { continued }
-    let body(again) = {
+    let body(columns, again) = {
       if title != none { block(sticky: true, width: 100%, below: 8pt, [#metadata(none)<table-start>] + caption-text(title)) }
       table-part(columns, part, groups, rules, if i + 1 == parts.len() { note }, again: again)
     }
-    let short = not may-break and columns.first().cells.len() <= 30 and measure(body(none), width: room.width).height < 0.6 * text-height
-    block(breakable: not short, width: 100%, spacing: 18pt, body(if not short and title != none { continued }))
+    let spare(columns) = 0.6 * text-height - measure(body(columns, none), width: room.width).height
+    // Setting all rows just to measure them is slow, and most tables are short by a wide margin.
+    let frame = columns.map(column => (..column, cells: ()))
+    let short = not may-break and columns.first().cells.len() <= 30 and (
+      spare(frame) > rows-height(columns, part, rules) + table-size or spare(columns) > 0pt
+    )
+    block(breakable: not short, width: 100%, spacing: 18pt, body(columns, if not short and title != none { continued }))
   }
 }
 
