@@ -16,7 +16,7 @@ from kclib.document.word.ooxml import render
 def write(document: Document) -> bytes:
     body = Body(document)
     title = front.title(document.title, document.heading, body.runs)
-    contents = front.contents(document.contents, body.runs)
+    contents = [front.contents_entry(heading, body.runs) for heading in document.contents]
     header = front.header(document.title, body.runs)
     text = render("document.xml", title=title, contents=contents, blocks=body.parts())
     in_text = list(body.runs.pictures)

@@ -49,22 +49,11 @@ def text_run(text: str, properties: str = "") -> str:
 TAB = run("<w:tab/>")
 
 
-def field_start(instruction: str, properties: str = "") -> str:
-    steps = (
-        tag("w:fldChar", fldCharType="begin"),
-        f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>',
-        tag("w:fldChar", fldCharType="separate"),
-    )
-    return "".join(run(step, properties) for step in steps)
-
-
-def field_end(properties: str = "") -> str:
-    return run(tag("w:fldChar", fldCharType="end"), properties)
-
-
 def field(instruction: str, result: str, properties: str = "") -> str:
     """A field, with the runs that Word shows until it is updated."""
-    return field_start(instruction, properties) + result + field_end(properties)
+    begin, separate, end = (run(tag("w:fldChar", fldCharType=at), properties) for at in ("begin", "separate", "end"))
+    code = run(f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>', properties)
+    return begin + code + separate + result + end
 
 
 @dataclass
@@ -76,7 +65,6 @@ class Paragraph:
     keep_next: bool = False
     numbering: tuple[int, int] | None = None
     """The list's id, and the level in it."""
-    tab: float | None = None
     before: float | None = None
     after: float | None = None
     left: float | None = None
@@ -90,8 +78,6 @@ class Paragraph:
         if self.numbering:
             number, level = self.numbering
             properties.append(tag("w:numPr", tag("w:ilvl", val=level), tag("w:numId", val=number)))
-        if self.tab:
-            properties.append(tag("w:tabs", tag("w:tab", val="left", pos=twips(self.tab))))
         properties.append(_lengths("w:spacing", before=self.before, after=self.after))
         properties.append(_lengths("w:ind", left=self.left, right=self.right))
         if self.align:

@@ -1,12 +1,11 @@
 """The title block, the list of contents, and the head of every page."""
 
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from kclib.document.blocks import Title
 from kclib.document.elements import split_label, unlinked
 from kclib.document.fonts import text_width
-from kclib.document.word.ooxml import TAB, Paragraph, field_end, field_start, tag, text_run
+from kclib.document.word.ooxml import TAB, Paragraph, tag, text_run
 from kclib.document.word.runs import Look, Runs
 from kclib.document.word.sizes import HEADER_SIZE, TEXT_WIDTH
 
@@ -22,21 +21,14 @@ def title(block: Title, heading: Element, runs: Runs) -> list[Paragraph]:
     return [*(Paragraph(line, style) for style, line in lines.items() if line), Paragraph("", "TitleRule")]
 
 
-def contents(headings: Sequence[Element], runs: Runs) -> list[Paragraph]:
-    """Only Word knows where its pages will break, so the entries have no page numbers until the field is updated."""
-    if not headings:
-        return []
-    entries = []
-    for heading in headings:
-        label, words = split_label(unlinked(heading))
-        line = runs.text(label) + TAB + runs.inside(words) if label else runs.inside(words)
-        link = tag("w:hyperlink", line, anchor=runs.targets[heading.attrib["id"]].bookmark)
-        level = int(heading.tag[1]) - 1
-        tab = 20 if level == 1 and label.isdigit() else 52
-        entries.append(Paragraph(link, f"TOC{level}", tab=tab if label else None))
-    entries[0].content = field_start(r'TOC \o "1-2" \h \z') + entries[0].content
-    entries[-1].content += field_end()
-    return entries
+def contents_entry(heading: Element, runs: Runs) -> dict[str, object]:
+    """Only Word knows where its pages will break, so an entry has no page number until the field is updated."""
+    label, words = split_label(unlinked(heading))
+    line = runs.text(label) + TAB + runs.inside(words) if label else runs.inside(words)
+    link = tag("w:hyperlink", line, anchor=runs.targets[heading.attrib["id"]].bookmark)
+    level = int(heading.tag[1]) - 1
+    tab = 20 if level == 1 and label.isdigit() else 52
+    return {"link": link, "level": level, "tab": tab if label else None}
 
 
 def header(block: Title, runs: Runs) -> list[Paragraph]:

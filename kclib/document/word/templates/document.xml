@@ -19,7 +19,26 @@
           <w:pPr><w:pStyle w:val="TOCHeading"/></w:pPr>
           <w:r><w:t xml:space="preserve">Contents</w:t></w:r>
         </w:p>
-        {{ contents | map("safe") | join }}
+        {# The entries are the result of one field. #}
+        {% for entry in contents %}
+        <w:p>
+          <w:pPr>
+            <w:pStyle w:val="TOC{{ entry.level }}"/>
+            {% if entry.tab %}
+            <w:tabs><w:tab w:val="left" w:pos="{{ entry.tab | twips }}"/></w:tabs>
+            {% endif %}
+          </w:pPr>
+          {% if loop.first %}
+          <w:r><w:fldChar w:fldCharType="begin"/></w:r>
+          <w:r><w:instrText xml:space="preserve"> TOC \o "1-2" \h \z </w:instrText></w:r>
+          <w:r><w:fldChar w:fldCharType="separate"/></w:r>
+          {% endif %}
+          {{ entry.link | safe }}
+          {% if loop.last %}
+          <w:r><w:fldChar w:fldCharType="end"/></w:r>
+          {% endif %}
+        </w:p>
+        {% endfor %}
       </w:sdtContent>
     </w:sdt>
     {% endif %}
