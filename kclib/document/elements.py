@@ -18,8 +18,8 @@ Items = list[Element | str]
 
 
 def element(tag: str, text: str = "", *children: Element, **attributes: str) -> Element:
-    """An element with plain text and then children. Write `class_` for `class`."""
-    node = Element(tag, {name.rstrip("_"): value for name, value in attributes.items()})
+    """An element with plain text and then children. Write `class_` for `class`, and `data_key` for `data-key`."""
+    node = Element(tag, {name.rstrip("_").replace("_", "-"): value for name, value in attributes.items()})
     node.text = text
     node.extend(children)
     return node

@@ -15,17 +15,14 @@ def mention(key: str, form: str = "", line: str = "") -> Element:
 
     `line` has the words around it as they were typed, which a warning quotes.
     """
-    node = element("span", _legible(key) or f"@{key}", class_="mention")
-    node.attrib |= {"data-key": key, "data-form": form, "data-line": line}
-    return node
+    words = _legible(key) or f"@{key}"
+    return element("span", words, class_="mention", data_key=key, data_form=form, data_line=line)
 
 
 def citation(source: str, line: str) -> Element:
     """What stood in brackets, such as `see @a, p. 3; @b`."""
-    node = element("span", class_="citation")
-    node.text = "[" + KEY.sub(lambda key: _legible(key[1]) or key[1], source) + "]"
-    node.attrib |= {"data-source": source, "data-line": line}
-    return node
+    words = KEY.sub(lambda key: _legible(key[1]) or key[1], source)
+    return element("span", f"[{words}]", class_="citation", data_source=source, data_line=line)
 
 
 def _legible(key: str) -> str:

@@ -38,7 +38,7 @@ def assemble(
         rule = {"class": "rule", "style": "border-top:1px solid #999"} if i in rules else {}
         body.append(element("tr", "", *row, **rule))
     style = "border-collapse:collapse;border-top:2px solid;border-bottom:2px solid"
-    table = element("table", "", top, body, style=style, **{"data-keys": str(keys)})
+    table = element("table", "", top, body, style=style, data_keys=str(keys))
     if len(heads) > 10:
         table.attrib |= {"class": "dense", "style": f"{style};--columns:{len(heads)}"}
     scroller = element("div", "", table, style="overflow-x:auto")

@@ -56,7 +56,7 @@ def _entry(heading: Element) -> Element:
 def _notes(document: Document) -> list[Element]:
     """A web page has no foot, so the footnotes go at its end."""
     items = [element("li", "", note) for note in document.footnotes]
-    return [element("ol", "", *items, class_="footnotes", **{"aria-label": "Footnotes"})] if items else []
+    return [element("ol", "", *items, class_="footnotes", aria_label="Footnotes")] if items else []
 
 
 def _css_string(text: str) -> str:

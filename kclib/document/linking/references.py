@@ -65,7 +65,7 @@ class Resolver:
             return _unknown(label, "nothing in this report has the label", labels, warn)
         if form or not target.kind:
             words = (form or "{}").format(target.number)
-            return element("a", words, class_="ref", href=f"#{target.id}", **{"data-own": ""})
+            return element("a", words, class_="ref", href=f"#{target.id}", data_own="")
         return element("a", f"{target.kind}\u00a0{target.number}", class_="ref", href=f"#{target.id}")
 
     def _cite(self, key: str, warn: Callable[[str], None]) -> Element:
