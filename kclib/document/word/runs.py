@@ -118,20 +118,18 @@ class Runs:
         return self.text(text, look)
 
     def _element(self, node: Element, look: Look) -> str:
+        if node.tag in ("br", "math", "img") or node.get("class") == "footnote":
+            self._after_space = node.tag == "br"
         match node.tag:
             case "br":
-                self._after_space = True
                 return run("<w:br/>")
             case "math":
-                self._after_space = False
                 return self.equations.convert(node)
             case "span" if node.get("class") == "formula" and plain(node[1]):  # within bold text, for example
                 return self._element(node[0], look) + text_run("\u2003") + self.label(node, plain(node[1]), look)
             case "img":
-                self._after_space = False
                 return self._image(node, look)
             case "a" if node.get("class") == "footnote":
-                self._after_space = False
                 return self._call(node)
             case "a":
                 return self._link(node, look)
@@ -172,13 +170,11 @@ class Runs:
     def _call(self, node: Element) -> str:
         """Word lets a footnote be called once, so a later call is a field that repeats its number."""
         name = node.attrib["href"][1:]
-        first = name not in self.called
-        if first:
-            self.called.append(name)
-        number = self.called.index(name) + 1
-        if first:
-            return self.bookmark(Element("a", id=name), run(tag("w:footnoteReference", id=number), NOTE_MARK))
-        return field(rf"NOTEREF {self.targets[name].bookmark} \f \h", text_run(str(number), NOTE_MARK), NOTE_MARK)
+        if name in self.called:
+            number = text_run(str(self.called.index(name) + 1), NOTE_MARK)
+            return field(rf"NOTEREF {self.targets[name].bookmark} \f \h", number, NOTE_MARK)
+        self.called.append(name)
+        return self.bookmark(Element("a", id=name), run(tag("w:footnoteReference", id=len(self.called)), NOTE_MARK))
 
 
 def _number(node: Element) -> str:

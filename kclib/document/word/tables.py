@@ -87,7 +87,7 @@ def _measure(table: str, files: dict[str, bytes]) -> list[Part]:
 
 
 def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
-    repeated, bottom = "<w:cantSplit/><w:tblHeader/>", tag("w:vAlign", val="bottom")
+    repeated, bottom = "<w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>", tag("w:vAlign", val="bottom")
     groups = [next((head for head, under in grid.groups.items() if j in under), None) for j in part.columns]
     if any(group is not None for group in groups):
         cells = []
@@ -97,7 +97,7 @@ def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
             head = Paragraph(content, table_style("Text" if group is None else "Group", part.size), keep_next=True)
             across = tag("w:gridSpan", val=len(widths)) if len(widths) > 1 else ""
             cells.append(_cell(head, sum(widths), across + bottom))
-        yield _row(cells, repeated)
+        yield tag("w:tr", repeated, *cells)
     heads = [grid.columns[j][0] for j in part.columns]
     if not all(all(map(is_blank, content_of(head))) for head in heads):
         cells = []
@@ -105,7 +105,7 @@ def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
             head = _text(cell, width, part, runs)
             head.keep_next, head.before, head.after = True, _PADDING, _PADDING
             cells.append(_cell(head, width, _HEAD_RULE + bottom))
-        yield _row(cells, repeated)
+        yield tag("w:tr", repeated, *cells)
 
 
 def _rows(grid: Grid, part: Part, runs: Runs, *, noted: bool) -> Iterator[str]:
@@ -127,7 +127,7 @@ def _rows(grid: Grid, part: Part, runs: Runs, *, noted: bool) -> Iterator[str]:
             paragraph.before = _PADDING if i == 0 or i in rules else None
             paragraph.after = _PADDING if is_last or i + 1 in rules else None
             cells.append(_cell(paragraph, width, _THIN_RULE if i in rules else ""))
-        yield _row(cells, "<w:cantSplit/>" if whole else "")
+        yield tag("w:tr", tag("w:trPr", "<w:cantSplit/>" if whole else ""), *cells)
 
 
 def _indents(cells: list[Element], width: float, part: Part) -> dict[Element, float]:
@@ -154,10 +154,6 @@ def _tied(count: int, rules: Sequence[int]) -> set[int]:
     if all(end - start <= _RUN for start, end in pairwise([0, *rules, count])):
         return {i for i in range(count) if i + 1 not in rules}
     return {*range(_TIED - 1), *range(count - _TIED, count)}
-
-
-def _row(cells: Sequence[str], properties: str) -> str:
-    return tag("w:tr", tag("w:trPr", properties), *cells)
 
 
 def _cell(paragraph: Paragraph, width: float, properties: str) -> str:
