@@ -50,9 +50,10 @@ def _warn(message: str) -> None:
 def _print(blocks: Iterable[object]) -> None:
     from rich.console import Console
 
-    console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
+    is_terminal = sys.stdout.isatty()  # asked once: on Windows, the null device that replaces a closed pipe says yes
+    console = Console(width=None if is_terminal else 200, highlight=False)
     for block in blocks:
-        if sys.stdout.isatty():
+        if is_terminal:
             console.print(block)
         else:
             with console.capture() as captured:
