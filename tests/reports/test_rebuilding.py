@@ -343,9 +343,8 @@ def test_ctrl_c_ends_a_running_cell_and_leaves_no_kernel_and_no_partial_file(bui
     before = files(Path("reports"))
     cell = "import time\nopen('running', 'w')\ntime.sleep(120)\nopen('finished', 'w')"
     write_notebook(Path("notebooks/comparison.ipynb"), cell)
-    with subprocess.Popen(
-        [sys.executable, "-c", INTERRUPTIBLE, "report"], stderr=subprocess.PIPE, text=True
-    ) as command:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", INTERRUPTIBLE, "report"], **pipes) as command:
         while command.poll() is None and not Path("notebooks/running").exists():
             time.sleep(0.05)
         kernels = psutil.Process(command.pid).children(recursive=True)
