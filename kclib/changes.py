@@ -91,10 +91,10 @@ def _changes(old: Evaluation, new: Evaluation) -> Iterator[Row]:
 def _differing(kind: str, old: Mapping[str, Any], new: Mapping[str, Any], **place: Any) -> Iterator[Row]:
     for what in new:
         if old[what] != new[what]:
-            yield {"kind": kind, **place, "what": what, "old": _written(old[what]), "new": _written(new[what])}
+            yield {"kind": kind, **place, "what": what, "old": written(old[what]), "new": written(new[what])}
 
 
-def _written(value: Any) -> str | None:
+def written(value: Any) -> str | None:
     """A setting or a cell as it would be typed; None where there is none."""
     match value:
         case None | "" | ():
@@ -104,17 +104,17 @@ def _written(value: Any) -> str | None:
         case float():
             return f"{value:.15g}"
         case frozenset():
-            return "; ".join(sorted(str(_written(each)) for each in value)) or None
+            return "; ".join(sorted(str(written(each)) for each in value)) or None
         case tuple():
-            return ", ".join(str(_written(each)) for each in value)
+            return ", ".join(str(written(each)) for each in value)
         case Readings():
             found, name = material.figures(value), "u_stab" if value.days else "u_bb"
             size = f"{100 * found[name] / abs(found['mean']):.3g} %" if value.relative else f"{found[name]:.3g}"
             return f"{found['n']} readings with mean {found['mean']:.7g}, {name} = {size}"
         case Assigned(level=None):
-            return f"{_written(value.value)} with u = {_written(value.u)}"
+            return f"{written(value.value)} with u = {written(value.u)}"
         case Assigned():
-            return f"{_written(replace(value, level=None))} at {_written(value.level)}"
+            return f"{written(replace(value, level=None))} at {written(value.level)}"
     return str(value)
 
 

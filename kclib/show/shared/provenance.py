@@ -7,7 +7,7 @@ from itertools import chain
 
 import pandas as pd
 
-from kclib.document import rounding
+from kclib.changes import written
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
@@ -16,23 +16,16 @@ from kclib.method import is_direct
 from kclib.show.shared.versions import versions
 from kclib.show.shared.words import NBSP
 from kclib.stats.registry import name_of
-from kclib.study import Assigned, Comparison, Source
+from kclib.study import Comparison, Source
 
 _STATED = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")  # listed only where they are
 
 
 def _written(value: object) -> str:
     """A setting as study.toml would have it."""
-    match value:
-        case tuple():
-            return f"[{', '.join(map(_written, value))}]"
-        case Assigned():
-            return f"{value.value!r} with u = {value.u!r}" + ("" if value.level is None else f" at {value.level:g}")
-        case bool():
-            return str(value).lower()
-        case float():
-            return rounding.plain(value)
-    return f"{name_of(value)} (a function in the notebook)" if callable(value) else str(value)
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_written, value))}]"
+    return f"{name_of(value)} (a function in the notebook)" if callable(value) else str(written(value))
 
 
 def _setting(key: str, value: object) -> str:
@@ -70,8 +63,9 @@ def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:
     for i, evaluation in enumerate(evaluations):
         method, each = evaluation.method, _in_force(evaluation)
         general = {"preset": method.preset, "draws": method.draw_count, "relative": evaluation.relative}
-        general |= {"interval": method.interval, "seed": method.seed} if method.draw_count else {"seed": method.seed}
-        alike = {"Also evaluated with" if i else "Evaluation": [_setting(*item) for item in general.items()]}
+        interval = [("interval", method.interval)] if method.draw_count else []
+        items = [*general.items(), *interval, ("seed", method.seed)]
+        alike = {"Also evaluated with" if i else "Evaluation": [_setting(*item) for item in items]}
         ids = [comparison.id for comparison in evaluation.study.comparisons]
         for setting, names in sorted(each.items(), key=lambda item: item[1] != ids):
             if new := [name for name in names if not i or name not in first.get(setting, ())]:
