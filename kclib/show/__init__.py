@@ -12,7 +12,13 @@ from kclib.show.shared.argument_check import checked
 # Imported on first use, so that printing numbers in a terminal never loads matplotlib.
 _MODULES = {
     "audit": ("audit_summary", "audit_table"),
-    "comparison.candidates": ("advice", "candidates_table"),
+    "comparison.candidates": (
+        "advice",
+        "binomial_figures",
+        "candidates_figures",
+        "candidates_table",
+        "consensus_figures",
+    ),
     "comparison.compatibility": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
     "comparison.equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
     "comparison.link": ("link_budget", "link_rule"),
@@ -26,7 +32,6 @@ _MODULES = {
     "family.comparisons": ("comparisons_table", "link_figure"),
     "family.sensitivity": ("sensitivity_figure", "sensitivity_table"),
     "family.summary": ("family_summary", "findings", "synthesis_summary"),
-    "figures.candidates": ("binomial_figures", "candidates_figures", "consensus_figures"),
     "figures.equivalence": ("equivalence_figure", "measurand_figures", "overall_figure"),
     "figures.results": ("results_figures",),
     "harned": (

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Figure, Figures, Table, Text
@@ -50,7 +51,7 @@ def _against_value(ax: Axes, bars: pd.DataFrame, unit: str, points: float) -> No
         rows = bars[bars.series == symbol]
         ax.hlines(rows.value, rows.V_low, rows.V_high, color=look.colour, linewidth=0.6)
         for artist in look.draw(ax, rows.assign(at=rows.V), symbol):  # side by side, so that none hides another
-            artist.set_transform(ax.transData + canvas.shifted(ax, right=aside))
+            artist.set_transform(offset_copy(ax.transData, ax.get_figure(root=True), aside, units="points"))
         far_results.Edges(ax, rows[["value", "low", "high"]].assign(at=rows.V, colour=look.colour))
     if bars.V.min() > 0 and bars.V.max() > 10 * bars.V.min():
         ax.set_xscale("log")

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
-from matplotlib.transforms import ScaledTranslation, Transform
 
 from kclib.document.blocks import Figure, Figures
 from kclib.document.blocks.drawing import FONT_SIZE, house_style, in_typeface, text_width
@@ -157,8 +156,3 @@ def panels(drawing: Drawing, count: int, across: int = 3, **shared: Any) -> list
     for spare in grid[count:]:
         spare.remove()
     return grid[:count]
-
-
-def shifted(ax: Axes, *, right: float = 0, up: float = 0) -> Transform:
-    """A move by some points on paper."""
-    return ScaledTranslation(right / 72, up / 72, ax.figure.dpi_scale_trans)
