@@ -102,7 +102,7 @@ def written(value: Any) -> str | None:
         case bool():
             return str(value).lower()
         case float():
-            return f"{value:.15g}"
+            return str(value).removesuffix(".0")
         case frozenset():
             return "; ".join(sorted(str(written(each)) for each in value)) or None
         case tuple():

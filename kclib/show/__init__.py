@@ -13,11 +13,8 @@ from kclib.show.shared.argument_check import checked
 _MODULES = {
     "audit": ("audit_summary", "audit_table"),
     "comparison.candidates": (
-        "advice",
-        "binomial_figures",
-        "candidates_figures",
-        "candidates_table",
-        "consensus_figures",
+        *("advice", "candidates_table"),
+        *("binomial_figures", "candidates_figures", "consensus_figures"),
     ),
     "comparison.compatibility": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
     "comparison.equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),

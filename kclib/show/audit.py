@@ -1,6 +1,5 @@
 """The findings of an audit."""
 
-import math
 from decimal import Context, Decimal
 from typing import Any
 
@@ -8,12 +7,11 @@ import pandas as pd
 
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.markdown import escape
-from kclib.show.shared import words
+from kclib.show.shared import tables, words
 from kclib.study import Study
 
 VERDICTS = ("agrees", "rounding", "differs")
-_SYMBOLS = {name: f"${name}$" for name in "dunpx"} | {"value": "$V$", "U95": words.U95, "u_x": "$u(x)$"}
-_SYMBOLS |= {"zeta": r"$\zeta$", "tau": r"$\tau$", "chi2": r"$\chi^2$"}
+_SYMBOLS = tables.HEADS | {"u_x": "$u(x)$", "low": "lower end", "high": "upper end"}
 
 
 def _subject(study: Study, row: Any) -> str:
@@ -26,12 +24,9 @@ def _subject(study: Study, row: Any) -> str:
 
 def _computed(row: Any) -> Decimal | None:
     """To one more digit than was printed."""
-    place = int(Decimal(row.printed).as_tuple().exponent) - 1
-    return (
-        Decimal(f"{row.computed:.15g}").quantize(Decimal(1).scaleb(place), context=Context(prec=400))
-        if math.isfinite(row.computed)
-        else None
-    )
+    step = Decimal(1).scaleb(int(Decimal(row.printed).as_tuple().exponent) - 1)
+    computed = Decimal(f"{row.computed:.15g}")
+    return computed.quantize(step, context=Context(prec=400)) if computed.is_finite() else None
 
 
 def figures(study: Study, findings: pd.DataFrame) -> pd.DataFrame:
@@ -86,19 +81,15 @@ def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | B
         return Blocks()
     symbols = [_SYMBOLS.get(name, name) for name in findings.quantity]
     frame = figures(study, findings).assign(quantity=symbols, differs=findings.verdict == "differs")
-    units = set(frame.unit) - {""}
-    note = f"Values and uncertainties are in {escape(units.pop())}." if len(units) == 1 else ""
-    columns = ["source", "of", "quantity", "printed", "computed", "unit", "verdict"]
-    idle = {"unit": note or frame.unit.eq("").all(), "verdict": frame.differs.all()}
-    heads = {name: words.sentence(name) for name in columns} | {"source": "Printed in", "quantity": "Figure"}
-    return Table.from_frame(
-        frame.reset_index(drop=True),
+    return tables.table(
+        study,
+        frame,
         caption,
-        columns=[name for name in columns if not idle.get(name)],
+        ["source", "of", "quantity", "printed", "computed", "unit", *([] if frame.differs.all() else ["verdict"])],
         keys=3,
-        heads=heads,
+        in_unit=["printed", "computed"],
+        heads={"source": "Printed in", "quantity": "Figure"},
         markdown=["quantity"],
         bold={"verdict": "differs"},
         sections=["source"],
-        note=note,
     )

@@ -175,10 +175,8 @@ def _compatibility(evaluation: Evaluation, own: pd.DataFrame) -> dict[str, str]:
         return found
     if short.empty:
         return found | {"all_compatible": "each current result" if count > 1 else "its current result"}
-    share = "its current result"
-    if count > 1:
-        some = words.number(len(short)) if len(short) < count else "each"
-        share = f"{some} of its {words.number(count)} current results"
+    some = words.number(len(short)) if len(short) < count else "each"
+    share = f"{some} of its {words.number(count)} current results" if count > 1 else "its current result"
     factor = rounding.significant((short.u_min / short.u_x).max(), 3)
     return found | {"incompatible": share, "factor": f"up to {factor}" if len(short) > 1 else factor}
 

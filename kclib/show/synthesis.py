@@ -158,9 +158,7 @@ def overall_table(official: Evaluation, capability: Evaluation) -> Table | Block
     frame = first.merge(second, "outer", on=["lab", "unit"], suffixes=("_official", ""))
     notes = ["“From” and “to” are the ends of the 95 % interval.", words.meanings(first.signs, second.signs)]
     if capability.method.draw_count and len(second):
-        errors = (rounding.significant(second[column].max(), 1) for column in ("error_d", "error_U95"))
-        size, spread = (words.with_unit(error, second.unit.iloc[0]) for error in errors)
-        notes.append(f"The Monte Carlo standard error is at most {size} for $Ð$ and {spread} for {words.U95}.")
+        notes.append(words.monte_carlo_error(second, "$Ð$"))
     left, right = ["d_official", "U95_official"], ["d", "U95", "low", "high"]
     return tables.table(
         official.study,

@@ -88,18 +88,8 @@ def change_lines(found: pd.DataFrame) -> Iterator[Table | Text]:
             both = ["", "revised"]
         level = "" if pd.isna(row.level) else rounding.plain(row.level)
         what = f"{row.what} ± U95" if row.kind in changes.FIGURES else row.what
-        rows.append(
-            [
-                row.kind,
-                row.comparison or "",
-                row.measurand or "",
-                level,
-                changes.who_of(row),
-                what,
-                *both,
-                changes.unit_of(row),
-            ]
-        )
+        where = [row.comparison or "", row.measurand or "", level, changes.who_of(row)]
+        rows.append([row.kind, *where, what, *both, changes.unit_of(row)])
     if rows:
         yield _printed("", blocks.Table.from_frame(pd.DataFrame(rows, columns=heads)))
     yield Text(f"{words.sentence(words.count(len(rows), 'change'))}.")

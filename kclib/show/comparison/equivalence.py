@@ -48,26 +48,19 @@ def monte_carlo(evaluation: Evaluation) -> Text | Blocks:
     """How Monte Carlo figures come about, and how precise they are."""
     if evaluation.equivalence.empty:
         return Blocks()
-    if not evaluation.method.draw_count:
-        return Text("No draws were asked for, so the figures are found by propagation.")
-    return Text(_simulation(evaluation))
+    return Text(_simulation(evaluation) or "No draws were asked for, so the figures are found by propagation.")
 
 
 def _simulation(evaluation: Evaluation) -> str:
+    if evaluation.equivalence.empty or not evaluation.method.draw_count:
+        return ""
     half = "the larger half" if evaluation.method.interval == "larger" else "half the length"
     said = (
         f"The figures are found {words.how(evaluation)}. In each draw every reported value is redrawn, and whatever "
         f"rests on it is computed again. $d$ is the median of its draws, and {U95} is {half} of "
         f"their central 95{words.NBSP}% interval."
     )
-    table = evaluation.equivalence
-    errors = table[["error_d", "error_U95"]]
-    if table.unit.nunique() > 1:
-        shares = 100 * errors.div(table.U95, axis=0).max()
-        size, spread = (f"{rounding.significant(share, 1)}{words.NBSP}% of {U95}" for share in shares)
-    else:
-        size, spread = (words.with_unit(rounding.significant(error, 1), table.unit.iloc[0]) for error in errors.max())
-    return f"{said} The Monte Carlo standard error, from ten batches, is at most {size} for $d$ and {spread} for {U95}."
+    return f"{said} {words.monte_carlo_error(evaluation.equivalence, '$d$')}"
 
 
 def averaged_over(evaluation: Evaluation) -> str:
@@ -161,11 +154,8 @@ def _rule(part: Part) -> Iterator[str]:
 
 def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
     """What the settings make of the general formula for u(d)."""
-    rule = for_each(evaluation, _rule)
-    if evaluation.equivalence.empty or not evaluation.method.draw_count:
-        return rule
-    simulation = f"That formula is not used for $u(d)$ here. {_simulation(evaluation)}"
-    return words.text(simulation, getattr(rule, "markdown", ""))
+    simulation = _simulation(evaluation)
+    return for_each(evaluation, _rule, simulation and f"That formula is not used for $u(d)$ here. {simulation}")
 
 
 def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | NoTable:
@@ -174,7 +164,7 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
     frame = tables.signed(evaluation, evaluation.equivalence)
     if frame.empty:
         return NoTable()
-    spread, of_all = ["d", "U95"], []
+    spread, of_all, units = ["d", "U95"], [], evaluation.by_family.unit
     if evaluation.relative and frame.d_percent.notna().any():
         spread += ["d_percent", "U95_percent"]
     if not family:
@@ -207,7 +197,7 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         spread=spread,
         sections=keys[:-1],
         pairs={"d": "step", "U95": "step"},
-        units=dict.fromkeys(of_all, words.combined_unit(evaluation)),
+        units=dict.fromkeys(of_all, units.iloc[0] if units.nunique() == 1 else "%" if evaluation.relative else ""),
         groups=dict.fromkeys(of_all, "Combined"),
         note=words.joined(notes),
         label="tbl-equivalence" if caption == CAPTION else "",

@@ -132,7 +132,7 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
     if evaluation.reference.empty:
         return Text(" ".join([*said, "The warnings in the summary say why."]))
     said.append("An anchor gets no new degree of equivalence.")
-    return words.text(" ".join(said), getattr(for_each(evaluation, _linking), "markdown", ""))
+    return for_each(evaluation, _linking, " ".join(said))
 
 
 def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFrame:

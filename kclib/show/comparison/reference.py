@@ -171,7 +171,7 @@ def consistency_table(evaluation: Evaluation) -> Table | NoTable:
         frame.assign(dof=(frame.n - 1).clip(lower=0)),
         f"Consistency of the {subject} with their weighted mean.",
         ["measurand", "level", "chi2", "dof", "p", "birge"],
-        heads={"chi2": r"$\chi^2$", "dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
+        heads={"dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
         note=note if len(bottles) else "",
         label="tbl-consistency",
     )

@@ -14,7 +14,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Place, parts, places
-from kclib.study import Result, Study
+from kclib.study import Result
 
 CORRECTED, EDITED = "ᶜ", "ᵉᵈ"
 
@@ -100,9 +100,8 @@ def results_table(evaluation: Evaluation) -> Table:
     if comparison.anchors:
         notes.append("Anchor laboratories are in bold.")
     notes.append(words.legend(frame.status))
-    both = zip(comparison.results, frame.unit, strict=True)
-    if corrections := [_correction(study, result, unit) for result, unit in both if result.corrected is not None]:
-        notes.append(f"{CORRECTED}{words.NBSP}Corrected later, to {words.shortened(corrections)}.")
+    if any(result.corrected is not None for result in comparison.results):
+        notes.append(f"{CORRECTED}{words.NBSP}Corrected later. The table of adjusted results has the new value.")
 
     relative = frame.percent[frame.u.notna()]
     all_relative = len(relative) > 0 and relative.all()
@@ -127,11 +126,6 @@ def results_table(evaluation: Evaluation) -> Table:
         note=words.joined(notes),
         label="tbl-results",
     )
-
-
-def _correction(study: Study, result: Result, unit: str) -> str:
-    whose = ", ".join(filter(None, [result.lab, study.place_name(result.measurand, result.level)]))
-    return f"{words.with_unit(as_reported(result.corrected or Decimal(0)), unit)} ({escape(whose)})"
 
 
 def _treatment(place: Place, result: Result, used: Any) -> Iterator[str]:

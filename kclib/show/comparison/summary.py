@@ -113,14 +113,12 @@ def combined_summary(evaluation: Evaluation) -> Text | Blocks:
         said.append("simulated values of $d$, taken together.")
     if evaluation.relative and (table.unit == "%").all() and not evaluation.equivalence.unit.eq("%").all():
         said.append("Each $d$ and its uncertainty are first put in % of the reference value.")
-    missing = table[table.mark != ""]
-    each = "; ".join(
-        f"{escape(row.lab)}, {words.amount(row.d, row.U95, row.unit)}"
-        + (" by Monte Carlo alone" if row.mark == "†" else "")
-        for row in missing.head(12).itertuples()
+    how = {"*": "", "†": " by Monte Carlo alone"}
+    missing = words.shortened(
+        f"{escape(row.lab)} with {words.amount(row.d, row.U95, row.unit)}{how[row.mark]}"
+        for row in table[table.mark != ""].itertuples()
     )
-    labs = words.count(len(missing), "laboratory", "laboratories") + (", among them" if len(missing) > 12 else "")
-    outcome = f"misses zero for {labs}: {each}" if each else "includes zero for every laboratory"
+    outcome = f"misses zero for {missing}" if missing else "includes zero for every laboratory"
     said.append(rf"The interval $D \pm U_{{95}}$ {outcome}.")
     if hidden := hidden_words(evaluation):
         said.append(f"Within a $D$ that includes zero, a single $d$ can still miss it: {hidden}.")

@@ -19,21 +19,15 @@ _SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])
 
 def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | Blocks:
     """The largest change in each panel, and why a panel is left out."""
-    rows, left_out = [], dict[str, list[str]]()
+    rows, notes = [], []
     for (panel, change), own in changes.groupby(["panel", "change"]):
         if note := own.note.iloc[0]:
-            left_out.setdefault(note, []).append(f"{panel} ({change})")
+            notes.append(f"Panel {panel} ({change}) is left out: {escape(note)}.")
         elif len(combined := own[own.kind == "D"]):
             largest = {column: max(combined[column], key=abs) for column in ("d", "U95")}
             rows.append({"panel": panel, "change": words.sentence(change), "unit": combined.unit.iloc[0], **largest})
     if not rows:
         return Blocks()
-    notes = [
-        f"Panel {panels[0]} is left out: {escape(why)}."
-        if len(panels) == 1
-        else f"Panels {words.shortened(panels)} are left out: {escape(why)}."
-        for why, panels in left_out.items()
-    ]
     return tables.table(
         evaluation.study,
         pd.DataFrame(rows),

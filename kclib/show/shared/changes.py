@@ -170,7 +170,9 @@ def _table(
         comparison = row.comparison if named and row.comparison else ""
         rows.append([comparison, words.place_name(study, row), who_of(row), what, *sides_of(row), unit_of(row)])
     frame = pd.DataFrame(rows, columns=["comparison", "place", "lab", "what", "old", "new", "unit"])
-    titles = ("Comparison", _place_head(study, found), "Laboratory", "What", *heads, "Unit")
+    kinds = [name for name in ("measurand", "level") if found[name].notna().any()]
+    place = words.sentence(listing(kinds).replace("level", words.level_word(study)))
+    titles = ("Comparison", place, "Laboratory", "What", *heads, "Unit")
     notes = [f"After ± stands the expanded uncertainty {words.U95}."] if any(r.kind in FIGURES for r in listed) else []
     table = Table.from_frame(
         frame,
@@ -183,8 +185,3 @@ def _table(
         label=label,
     )
     return [table]
-
-
-def _place_head(study: Study, found: pd.DataFrame) -> str:
-    has = {"measurand": found.measurand.notna().any(), words.level_word(study): found.level.notna().any()}
-    return words.sentence(listing(word for word, present in has.items() if present))

@@ -2,7 +2,7 @@
 
 from kclib.evaluation.record import Evaluation
 from kclib.show.shared.per_measurand import combined, parts, rows_of
-from kclib.study import CHECKS, Comparison
+from kclib.study import CHECKS
 
 # What a warning calls each step.
 STEPS = {
@@ -30,11 +30,16 @@ STEPS = {
 }
 
 
-def _of_comparison(evaluation: Evaluation, comparison: Comparison) -> dict[str, bool]:
+def conditions(evaluation: Evaluation) -> dict[str, bool]:
+    """Whether each step applies. All but the first are those of a report on one comparison."""
+    comparison, degrees = evaluation.comparisons[0], not evaluation.equivalence.empty
+    if len(evaluation.comparisons) > 1:
+        return {"degrees": degrees}
     every, reference, rules = parts(evaluation), evaluation.reference, set(evaluation.equivalence.rule)
     valued = [part for part in every if part.has_value and len(part.reference)]
     judged = [part for part in parts(evaluation, "compatibility") if len(part.equivalence)]
     return {
+        "degrees": degrees,
         "sample": any(part.settings.homogeneity or part.settings.stability for part in every),
         **{check: any(getattr(part.settings, check) for part in every) for check in CHECKS},
         "root": comparison.is_root,
@@ -55,11 +60,3 @@ def _of_comparison(evaluation: Evaluation, comparison: Comparison) -> dict[str, 
         "alternatives": any("alternatives" not in part.settings.omit for part in valued),
         "annexes": bool(comparison.annexes),
     }
-
-
-def conditions(evaluation: Evaluation) -> dict[str, bool]:
-    """Whether each step applies. All but the first are those of a report on one comparison."""
-    found = {"degrees": not evaluation.equivalence.empty}
-    if len(evaluation.comparisons) == 1:
-        found |= _of_comparison(evaluation, evaluation.comparisons[0])
-    return found

@@ -115,7 +115,7 @@ def rows_of(table: pd.DataFrame, chosen: Iterable[Part]) -> pd.DataFrame:
     return pd.concat([table.iloc[:0], *(part.rows(table) for part in chosen)])
 
 
-def for_each(evaluation: Evaluation, say: Callable[[Part], Iterable[str]]) -> Text | Blocks:
+def for_each(evaluation: Evaluation, say: Callable[[Part], Iterable[str]], opening: str = "") -> Text | Blocks:
     """The sentences that `say` has for each measurand. Those that several share are said once, under their names."""
     every = parts(evaluation)
     about: dict[str, dict[str, None]] = {}
@@ -128,4 +128,4 @@ def for_each(evaluation: Evaluation, say: Callable[[Part], Iterable[str]]) -> Te
         whose = words.names(names, 99) if len(names) < len(every) else "Every measurand"
         lead = [f"**{whose}.**"] if differ else []
         paragraphs.setdefault(tuple(names), lead).append(sentence)
-    return words.text(*(words.joined(sentences) for sentences in paragraphs.values()))
+    return words.text(opening, *(words.joined(sentences) for sentences in paragraphs.values()))

@@ -31,6 +31,7 @@ HEADS = {  # any other column is headed by its name
     "high": "to",
     "tau": r"$\tau$",
     "zeta": r"$\zeta$",
+    "chi2": r"$\chi^2$",
     "p": "$p$",
     "share": "Share of $u^2$",
     "u_min": r"$u_\mathrm{min}$",
@@ -75,7 +76,8 @@ def table(
     """
     frame = frame.reset_index(drop=True)
     units = set(frame["unit"].fillna("")) if "unit" in frame else {""}
-    idle = [name for name in ("measurand", "level", "method", "year") if name in frame and not _any(frame[name])]
+    optional = frame.columns.intersection(["measurand", "level", "method", "year"])
+    idle = [name for name in optional if frame[name].dropna().eq("").all()]
     if len(units) <= 1:
         idle.append("unit")
     shown = [name for name in columns if name not in idle]
@@ -98,12 +100,8 @@ def table(
         merged = {**usual.get(key, {}), **options.get(key, {})}
         options[key] = {name: value for name, value in merged.items() if name in frame}
     options["sections"] = [name for name in options.get("sections", ()) if name in shown]
-    options["keys"] = max(1, len(list(takewhile(_KEYS.__contains__, shown))))
+    options.setdefault("keys", max(1, len(list(takewhile(_KEYS.__contains__, shown)))))
     return Table.from_frame(frame, caption, columns=shown, **options)
-
-
-def _any(column: pd.Series) -> bool:
-    return any(cell != "" for cell in column.dropna())
 
 
 def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:

@@ -164,12 +164,6 @@ def title_of(estimator: Any) -> str:
     return own_title(estimator)  # as the result tables name a function
 
 
-def combined_unit(evaluation: Evaluation) -> str:
-    """The unit of D and Ð."""
-    units = set(evaluation.by_family.unit)
-    return units.pop() if len(units) == 1 else "%" if evaluation.relative else ""
-
-
 def amount(value: float, uncertainty: float, unit: str) -> str:
     """The words "(4.89270 ± 0.00032) mol/kg"."""
     text = " ± ".join(rounding.pair(value, uncertainty)).replace(" ", NBSP)
@@ -245,6 +239,15 @@ def how_d(evaluation: Evaluation) -> str:
     if evaluation.method.draw_count or not rules & set(_UNPROPAGATED):
         return how(evaluation)
     return " or ".join(sorted({_UNPROPAGATED.get(rule, "by propagation") for rule in rules}))
+
+
+def monte_carlo_error(table: pd.DataFrame, symbol: str) -> str:
+    """The sentence on how precise the figures of a result table are."""
+    errors, unit = table[["error_d", "error_U95"]], escape(table.unit.iloc[0])
+    if table.unit.nunique() > 1:
+        errors, unit = 100 * errors.div(table.U95, axis=0), f"% of {U95}"
+    size, spread = (f"{rounding.significant(error, 1)}{NBSP}{unit}".strip() for error in errors.max())
+    return f"The Monte Carlo standard error, from ten batches, is at most {size} for {symbol} and {spread} for {U95}."
 
 
 def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:

@@ -1,7 +1,6 @@
 """Worked examples: a formula that a notebook computes for one laboratory, checked against the table and printed."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
@@ -23,9 +22,8 @@ _POWER = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
 
 def _tex(printed: str) -> str:
-    return re.sub(r" × 10(.+)", lambda power: rf" \times 10^{{{power[1].translate(_POWER)}}}", printed).replace(
-        "−", "-"
-    )
+    mantissa, _, power = printed.replace("−", "-").partition(" × 10")
+    return rf"{mantissa} \times 10^{{{power.translate(_POWER)}}}" if power else mantissa
 
 
 def _term(printed: str) -> str:
