@@ -88,8 +88,8 @@ class Layout:
         named += [*self.marks.values(), *self.bold.values(), *self._uncertainties()]
         for name in named if self.across is None else [*named, self.across]:
             matching(name, self.frame.columns)
-        for name in [*self.pairs, *self._uncertainties()]:
-            cells = self.frame[matching(name, self.frame.columns)].to_numpy().ravel()
+        for name in dict.fromkeys([*self.pairs, *self._uncertainties()]):
+            cells = (cell for each in matching(name, self.frame.columns) for cell in self.frame[each].tolist())
             if text := next((cell for cell in cells if isinstance(cell, str)), None):
                 raise InputError(f'The column "{name}" is in pairs, so it must hold numbers, but it has "{text}".')
 

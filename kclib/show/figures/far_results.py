@@ -44,7 +44,8 @@ def limits(bars: pd.DataFrame, *kept: float, band: pd.DataFrame | None = None) -
 
 def true_caption(drawing: Drawing, written: str, caption: str) -> str:
     """The caption with a word on whatever the limits now cut off. One that replaces the `written` one gains none."""
-    needed = {sentence for edges in drawing.findobj(Edges) for sentence in edges.cut_off()}
+    edges = [artist for ax in drawing.axes for artist in ax.artists if isinstance(artist, Edges)]
+    needed = {sentence for each in edges for sentence in each.cut_off()}
     for sentence in (_ARROW, _CUT):
         if sentence not in needed:
             caption = caption.replace(sentence, "")
