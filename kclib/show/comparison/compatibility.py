@@ -30,10 +30,9 @@ def _verdict(place: Place) -> Iterator[str]:
         reference += " of the others"
     if place.has_value and place.estimator.enlarges and own.tau.any():
         reference += ", with the enlarged uncertainties"
-    if len(apart := _incompatible(place, own)) > 1:
-        yield f"{words.names(apart.lab)} are not compatible with {reference.replace('its own', 'their own')}."
-    elif len(apart):
-        yield f"{words.names(apart.lab)} is not compatible with {reference}."
+    if len(apart := _incompatible(place, own)):
+        verb, whose = ("are", "their own") if len(apart) > 1 else ("is", "its own")
+        yield f"{words.names(apart.lab)} {verb} not compatible with {reference.replace('its own', whose)}."
     elif own.zeta.notna().any():
         yield f"No result is incompatible with {reference}."
     if len(doubtful := apart[apart.mark == "†"]):

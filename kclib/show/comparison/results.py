@@ -19,19 +19,15 @@ from kclib.study import Result
 CORRECTED, EDITED = "ᶜ", "ᵉᵈ"
 
 
-def _on_file(evaluation: Evaluation) -> tuple[Result, ...]:
-    """The results as the file has them, before any edit in the notebook."""
-    return (evaluation.study.on_file or evaluation.study).comparison(words.only(evaluation).id).results
-
-
 def _edited(evaluation: Evaluation) -> list[bool]:
-    """For each result, whether its value or uncertainty is not the file's."""
+    """For each result, whether its value or uncertainty was edited in the notebook."""
 
     def numbers(result: Result) -> tuple[Any, ...]:
         return result.measurand, result.level, result.lab, result.value, result.uncertainty, result.k
 
-    reported = set(map(numbers, _on_file(evaluation)))
-    return [numbers(result) not in reported for result in words.only(evaluation).results]
+    comparison, on_file = words.only(evaluation), evaluation.study.on_file or evaluation.study
+    reported = set(map(numbers, on_file.comparison(comparison.id).results))
+    return [numbers(result) not in reported for result in comparison.results]
 
 
 def _standard(result: Result) -> Decimal | None:
@@ -172,10 +168,8 @@ def left_out(evaluation: Evaluation) -> Table | Text:
         treatments.append(" ".join([*said, *_treatment(at[result.measurand, result.level], result, used)]))
     frame = evaluation.results.assign(treatment=treatments)
     frame = frame[(frame.treatment != "") | (frame.note.fillna("") != "")]
-    if frame.empty and len(reported) < len(_on_file(evaluation)):
-        return Text("Apart from the results that the notebook removed, none was left out, and no value was adjusted.")
     if frame.empty:
-        return Text("No result was left out, and no value was adjusted.")
+        return Text("Of the results in this report, none was left out, and no value was adjusted.")
     same = ["lab", "method", "year", "level", "treatment", "note"]
     frame = frame.groupby(same, sort=False, dropna=False).measurand.agg(lambda names: listing(names.dropna()))
     frame = frame.reset_index().astype({"note": object})
