@@ -21,6 +21,7 @@ _PLACE = ["comparison", "measurand", "level", "lab"]
 _COLUMNS = ["kind", *_PLACE, "method", "what", "old", "new", "U95_old", "U95_new", "unit_old", "unit_new"]
 # Every other field of a Comparison is a setting, so that one added later is not overlooked.
 _NO_SETTINGS = ("id", "results", "text", "annexes", "sources", "warnings", "measurands", *REPORT_KEYS)
+_TEXTS = [key for key in REPORT_KEYS if key != "previous"]
 
 Row = dict[str, Any]
 
@@ -80,10 +81,8 @@ def _changes(old: Evaluation, new: Evaluation) -> Iterator[Row]:
     for family in new.study.families:
         # A successor is linked through the comparisons that are listed before it.
         common = [id for id, comparison in after.items() if id in before and comparison.family == family]
-        order = (
-            {"order of the comparisons": ", ".join(ids)} for ids in ([id for id in before if id in common], common)
-        )
-        yield from _differing("setting", *order)
+        was = [id for id in before if id in common]
+        yield from _differing("setting", *({"order of the comparisons": ", ".join(ids)} for ids in (was, common)))
     both = {c.id for c in old.comparisons} & {c.id for c in new.comparisons}
     yield from _of_the_figures(_figures(old, both, names), _figures(new, both, {}))
 
@@ -130,11 +129,9 @@ def _of_the_study(old: Study, new: Study, names: Mapping[str, str]) -> Iterator[
         chosen = {name: getattr(study, name) for name in ("quantity", "symbol", "level", "level_unit", "simulated")}
         return chosen | {"relative": study.relative if study.relative or study.absolute else None}
 
-    def texts(study: Study) -> Row:
-        return {name: getattr(study, name) for name in ("title", "status", "date", "authors", "source")}
-
     yield from _differing("setting", settings(old), settings(new))
-    yield from _differing("text", texts(old), texts(new))
+    was, now = ({key: getattr(study, key) for key in (*_TEXTS, "source")} for study in (old, new))
+    yield from _differing("text", was, now)
     for lab, name in names.items():
         yield {"kind": "input", "lab": name, "what": "name", "old": lab, "new": name}
     if old.bibliography.split() != new.bibliography.split():
@@ -161,7 +158,7 @@ def _of_the_settings(old: Comparison, new: Comparison) -> Iterator[Row]:
     common = [row for row in each[measurands[0]] if all(row in rows for rows in each.values())]
     yield from common
     yield from (row | {"measurand": name} for name, rows in each.items() for row in rows if row not in common)
-    was, now = ({key: getattr(each, key) for key in REPORT_KEYS if key != "previous"} for each in (old, new))
+    was, now = ({key: getattr(each, key) for key in _TEXTS} for each in (old, new))
     yield from _differing("text", was, now, **place)
     if old.text.split() != new.text.split():
         yield {"kind": "text", **place, "what": "text"}

@@ -1,7 +1,7 @@
 """What a study holds, once it has been read."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
@@ -250,6 +250,11 @@ class Study:
     def files(self) -> list[Source]:
         """The input files but for published.csv."""
         return [*self.sources, *(source for c in (*self.comparisons, *self.elsewhere) for source in c.files)]
+
+    def wants_percent(self, comparisons: Sequence[Comparison]) -> bool:
+        """Whether it asks for %, or some family names several measurands that are not to stand as they are."""
+        named = {(each.family, name) for each in comparisons for name in each.measurand_names if name}
+        return self.relative or (len(named) > len({family for family, _ in named}) and not self.absolute)
 
     def level_name(self, level: Level) -> str:
         """A level in words, such as "25 °C"; empty where there is none."""

@@ -39,10 +39,7 @@ def printed_place(figure: Published, beside: Sequence[Published], computed_u: fl
     if figure.quantity not in VALUES:
         return last_place(figure.printed)
     kinds = ("u_x",) if figure.quantity == "x" else ("u", "U95")
-    printed = [other.printed for other in beside if other.quantity in kinds]
-    printed = [
-        other.printed for other in beside if other.quantity in kinds and other.source == figure.source
-    ] or printed
-    if printed:
-        return _coarsest(figure.printed, max(map(uncertainty_place, printed)))
+    stated = [other for other in beside if other.quantity in kinds]
+    if nearest := [other for other in stated if other.source == figure.source] or stated:
+        return _coarsest(figure.printed, max(uncertainty_place(other.printed) for other in nearest))
     return _coarsest(figure.printed, Decimal(computed_u).adjusted() - 1)

@@ -104,11 +104,6 @@ class Recomputation:
         return stage.comparison.unit if figure.lab is None or figure.quantity in ("x", "u_x") else stage.unit
 
 
-def subject(figure: Published) -> tuple[object, ...]:
-    """Whose figure it is."""
-    return figure.comparison, figure.measurand, figure.level, figure.lab, figure.versus, figure.versus_comparison
-
-
 def _fault(figure: Published, text: str) -> InputError:
     return InputError(f"published.csv, row {figure.row}: {text}")
 

@@ -116,14 +116,9 @@ class Search:
         self.positions: list[Array] = []
         self.values: list[Array] = []
         # A median moves only when tied values move together, so start from whole corners.
-        size = self.inputs.size
-        for position in (
-            np.zeros(size),
-            np.ones(size),
-            -np.ones(size),
-            *generator("audit").choice([-1, 1], (24, size)),
-        ):
-            self._visit(position.astype(float))
+        ones = np.ones(self.inputs.size)
+        for position in (0 * ones, ones, -ones, *generator("audit").choice([-1.0, 1.0], (24, len(ones)))):
+            self._visit(position)
         self.width = np.ptp(self.values, axis=0)
 
     def _visit(self, position: Array) -> Array:

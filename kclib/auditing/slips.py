@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from kclib.auditing.recompute import Recomputation, edited
-from kclib.errors import InputError
+from kclib.auditing.recompute import Recomputation
 from kclib.stats.arrays import K95
 from kclib.study import COUNTED, Comparison, Published
 
@@ -22,7 +21,8 @@ def _count_excluded(comparison: Comparison) -> Comparison:
     return replace(comparison, results=tuple(results))
 
 
-_OTHER_SETTINGS: dict[str, Callable[[Comparison], Comparison]] = {
+# The slips that need a new evaluation.
+OTHER_SETTINGS: dict[str, Callable[[Comparison], Comparison]] = {
     "the covariance with the reference value ignored": lambda c: replace(c, covariance="ignore"),
     "an excluded result counted": _count_excluded,
 }
@@ -54,15 +54,3 @@ def misread(figure: Published, recomputed: Recomputation) -> dict[str, float]:
                 u = math.sqrt(changed)
                 slips[slip] = {"u": u, "U95": K95 * u, "zeta": abs(row["d"]) / u}[quantity]
     return slips
-
-
-def otherwise(recomputed: Recomputation, like: Published) -> dict[str, Recomputation]:
-    """The study under each slip that needs a new evaluation."""
-    others = {}
-    for slip, edit in _OTHER_SETTINGS.items():
-        study = edited(recomputed.study, edit)
-        try:
-            others[slip] = recomputed if study == recomputed.study else Recomputation(study, like)
-        except InputError:  # the study cannot be evaluated that way, so nobody did
-            continue
-    return others

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +10,6 @@ import pandas as pd
 
 from kclib.auditing.basis import Basis
 from kclib.auditing.digits import half_unit, printed_place
-from kclib.auditing.recompute import subject
 from kclib.auditing.rounding import Search, Slopes
 from kclib.auditing.slips import misread
 from kclib.errors import InputError
@@ -22,6 +20,11 @@ from kclib.study import Published, Study
 _KEYS = ("source", "comparison", "level", "estimator", "lab", "versus", "versus_comparison", "quantity")
 
 
+def _subject(figure: Published) -> tuple[object, ...]:
+    """Whose figure it is."""
+    return figure.comparison, figure.measurand, figure.level, figure.lab, figure.versus, figure.versus_comparison
+
+
 class Group:
     """The figures of one level of a basis."""
 
@@ -30,7 +33,7 @@ class Group:
         self.computed: Array = np.array([basis.recomputed.value(figure) for figure in figures])
         self.by_subject = defaultdict(list)
         for figure in figures:
-            self.by_subject[subject(figure)].append(figure)
+            self.by_subject[_subject(figure)].append(figure)
 
     @cached_property
     def reach(self) -> Search | Slopes:
@@ -38,26 +41,15 @@ class Group:
         return Slopes(study, self.figures, self.computed) if self.basis.slow else Search(study, self.figures)
 
 
-@dataclass(frozen=True)
 class Finding:
-    group: Group
-    k: int  # its index there
+    """The figure with index `k` of a group."""
 
-    @property
-    def figure(self) -> Published:
-        return self.group.figures[self.k]
-
-    @property
-    def computed(self) -> float:
-        return float(self.group.computed[self.k])
-
-    @cached_property
-    def _half(self) -> float:
-        row = self.group.basis.recomputed.row(self.figure)
-        u = row["u_x" if self.figure.quantity == "x" else "u"]
-        place = printed_place(self.figure, self.group.by_subject[subject(self.figure)], float(u))
+    def __init__(self, group: Group, k: int) -> None:
+        self.group, self.k, self.figure, self.computed = group, k, group.figures[k], float(group.computed[k])
+        u = group.basis.recomputed.row(self.figure)["u_x" if self.figure.quantity == "x" else "u"]
+        place = printed_place(self.figure, group.by_subject[_subject(self.figure)], float(u))
         # Either neighbour of a tie agrees, whichever side floating-point noise puts the tie on.
-        return float(half_unit(place)) * (1 + 1e-6)
+        self._half = float(half_unit(place)) * (1 + 1e-6)
 
     @cached_property
     def _tolerance(self) -> float:
@@ -126,19 +118,14 @@ def audit(study: Study) -> pd.DataFrame:
             group = Group(basis, figures)
             for k, figure in enumerate(figures):
                 tables[figure.source].append(Finding(group, k))
-    hints = {figure: hint for table in tables.values() for figure, hint in _hints(table).items()}
-    also = {figure: slip for table in tables.values() for figure, slip in _also_fits(table).items()}
-    rows = [
-        {key: getattr(f.figure, key) for key in _KEYS}
-        | {
-            "printed": f"{f.figure.printed:f}",
-            "computed": f.computed,
-            "verdict": f.verdict,
-            "hint": hints.get(f.figure),
-            "also_fits": also.get(f.figure),
-            "measurand": f.figure.measurand,
-            "unit": f.group.basis.recomputed.unit(f.figure),
-        }
-        for f in sorted((finding for table in tables.values() for finding in table), key=lambda f: f.figure.row)
-    ]
-    return frame(rows, [*_KEYS, "printed", "computed", "verdict", "hint", "also_fits", "measurand", "unit"])
+    rows = {}
+    for table in tables.values():
+        hints, also = _hints(table), _also_fits(table)
+        for finding in table:
+            figure = finding.figure
+            row = {key: getattr(figure, key) for key in (*_KEYS, "measurand")}
+            row |= {"printed": f"{figure.printed:f}", "computed": finding.computed, "verdict": finding.verdict}
+            unit = finding.group.basis.recomputed.unit(figure)
+            rows[figure] = row | {"hint": hints.get(figure), "also_fits": also.get(figure), "unit": unit}
+    columns = [*_KEYS, "printed", "computed", "verdict", "hint", "also_fits", "measurand", "unit"]
+    return frame([rows[figure] for figure in study.published], columns)

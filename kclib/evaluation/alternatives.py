@@ -37,18 +37,14 @@ def candidates(
     """
     rows, chosen = [], named(evaluation, estimators)
     for stage in evaluation._stages:
+        in_use, with_t = stage.sample.estimator_name, student or stage.comparison.coverage == "t"
         for name, estimator in chosen.items() if stage.has_v_kc else ():
             if estimator.external and stage.sample.options.assigned is None:
                 continue
             row = stage.place | {"estimator": name, "unit": stage.unit}
             try:
-                if (
-                    estimator.quadratic
-                    and stage.counted.sum() > QUADRATIC_LIMIT
-                    and name != stage.sample.estimator_name
-                ):
+                if estimator.quadratic and stage.counted.sum() > QUADRATIC_LIMIT and name != in_use:
                     raise NotApplicable(f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results")
-                with_t = student or stage.comparison.coverage == "t"
                 estimate = estimator.estimate(*stage.sample.part(stage.counted), student=with_t)
                 rows.append(row | stage.reference_row(estimate) | {"note": "; ".join(estimate.notes)})
             except NotApplicable as cause:

@@ -1,11 +1,8 @@
 """The assertions of Cox (1999, section 2), on which a choice of reference value rests."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from kclib.errors import listing
-from kclib.evaluation.notices import Notices
 from kclib.evaluation.stage import Stage
 from kclib.stats import registry
 from kclib.study import Comparison
@@ -35,30 +32,23 @@ def needed(comparison: Comparison) -> list[int]:
     return sorted((*((11, 13) if uses_correlations else (3,)), *estimator.assertions))
 
 
-def _check_made(comparison: Comparison, made: Sequence[int], notices: Notices) -> None:
+def check(stage: Stage) -> None:
+    """Warn where a root's estimator needs an assertion that was not made, or the data contradict one."""
+    if stage.origins or not stage.reference:
+        return
+    comparison, sample, notices = stage.comparison, stage.sample, stage.sample.notices
+    made = comparison.assertions or needed(comparison)
     if missing := [str(number) for number in needed(comparison) if number not in made]:
-        title = registry.estimator(comparison.estimator or "").title
-        words = f"{'assertions' if len(missing) > 1 else 'assertion'} {listing(missing)}"
-        notices.warn(comparison, None, f"the {title} rests on Cox's {words}, which study.toml does not record")
+        words = f"Cox's {'assertions' if len(missing) > 1 else 'assertion'} {listing(missing)}"
+        text = f"the {sample.estimator.title} rests on {words}, which study.toml does not record"
+        notices.warn(comparison, None, text)
     for first, second in _EXCLUSIVE:
         if first in made and second in made:
             notices.warn(comparison, None, f"assertions {first} and {second} contradict each other")
     if 3 in made and any(r for *_, r in comparison.correlations):
         notices.warn(comparison, None, "the stated correlations contradict assertion 3, that errors are independent")
-
-
-def check(stages: Sequence[Stage], notices: Notices) -> None:
-    """Warn where a root's estimator needs an assertion that was not made, or the data contradict one."""
-    for stage in stages:
-        if not stage.has_v_kc or not stage.reference:
-            continue
-        comparison = stage.comparison
-        made = comparison.assertions or needed(comparison)
-        _check_made(comparison, made, notices)
-        if 5 in made and stage.reference_row()["p"] < 0.05:
-            text = "the data contradict assertion 5, that every uncertainty is credible: χ² fails at the 5 % level"
-            notices.warn(comparison, stage.level, text)
-        weights = stage.reference.weights
-        if 8 in made and weights is not None and 2 * np.count_nonzero(weights) <= len(weights):
-            text = "the data contradict assertion 8, that a sizeable group agrees: it holds at most half the results"
-            notices.warn(comparison, stage.level, text)
+    if 5 in made and stage.reference_row()["p"] < 0.05:
+        sample.warn("the data contradict assertion 5, that every uncertainty is credible: χ² fails at the 5 % level")
+    weights = stage.reference.weights
+    if 8 in made and weights is not None and 2 * np.count_nonzero(weights) <= len(weights):
+        sample.warn("the data contradict assertion 8, that a sizeable group agrees: it holds at most half the results")

@@ -108,12 +108,10 @@ class Chain:
                 continue
             sample = make_sample(comparison, level, here, self.method.seed, self.samples, self.notices)
             try:
-                stage = self._stage(written, sample, before)
+                stages.append(self._stage(written, sample, before))
             except NotApplicable as cause:
                 raise sample.error(f'the estimator "{sample.estimator_name}" {cause}') from None
-            if stage:
-                stages.append(stage)
-        return stages
+        return list(filter(None, stages))
 
     def _stage(self, written: Comparison, sample: Sample, before: Sequence[Stage]) -> Stage | None:
         comparison = sample.comparison

@@ -1,11 +1,14 @@
-"""Warnings about a stage that has been evaluated. They change no number."""
+"""Warnings about stages that have been evaluated. They change no number."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from kclib.errors import listing
+from kclib.evaluation import assertions
+from kclib.evaluation.capability import Laboratory
+from kclib.evaluation.chain import Chain
 from kclib.evaluation.stage import NO_FORMULA, Stage
 from kclib.material import SIGNIFICANT, figures
 from kclib.stats.arrays import K95, NOISE
@@ -93,7 +96,7 @@ def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
         yield f"{differs} a factor of 2, and an additive link takes their deviations to be the same. {advice}"
 
 
-def check(stage: Stage, *, monte_carlo: bool, relative: bool, wants_percent: bool) -> Iterator[str]:
+def _of_a_stage(stage: Stage, *, monte_carlo: bool, relative: bool, wants_percent: bool) -> Iterator[str]:
     yield from _arithmetic(stage)
     if stage.comparison.stability and figures(stage.comparison.stability)["p"] < SIGNIFICANT:
         yield "the sample drifts (p < 0.05), so its u_stab is widened. Consider correcting the results for the drift"
@@ -110,3 +113,20 @@ def check(stage: Stage, *, monte_carlo: bool, relative: bool, wants_percent: boo
     if wants_percent and not np.isfinite(stage.percent).all():
         text = "its degrees of equivalence cannot be put in %, so they are not combined with other units or measurands"
         yield f"{text}. State its reference value as assigned" if stage.rule == "published" else text
+
+
+def check(chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *, relative: bool) -> None:
+    study, monte_carlo = chain.study, bool(chain.method.draw_count)
+    wanted = relative or study.wants_percent([stage.comparison for stage in stages])
+    for stage in stages:
+        assertions.check(stage)
+    for stage in stages:
+        if study.relative and (stage.scales == 0).any():
+            text = "the reference value is 0, so nothing can be relative to it. Remove relative = true"
+            raise stage.sample.error(text)
+        for text in _of_a_stage(stage, monte_carlo=monte_carlo, relative=relative, wants_percent=wanted):
+            stage.sample.warn(text)
+    for lab in labs:
+        for stage in lab.lapsed:
+            text = f"the result of {lab.name} was not compatible. It is not in D, since its later ones lack this level"
+            stage.sample.warn(text)

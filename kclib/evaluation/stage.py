@@ -34,7 +34,6 @@ Step = Literal[
     "tau-left-out",
 ]
 NO_FORMULA = ("bootstrap", "predictive", "published")  # the rules whose U95 is not found from u(d)
-_NUMBERS = ("value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge")
 
 
 def zeta(d: Any, u: Any) -> Array:
@@ -182,7 +181,7 @@ class Stage:
         """The numbers of the `reference` table, for this stage's estimate or for another from its results."""
         x, u, options = self.sample.part(self.counted, self.u_material)
         if not (estimate := estimate or self.reference):
-            return {"n": len(x)} | dict.fromkeys(_NUMBERS, math.nan)
+            return {"n": len(x)}
         estimate = estimate.widened(self.u_material)
         chi2, p = homogeneity(x, u, options.correlation)
         low, high = (self.sample.origin + float(end) for end in estimate.limits)

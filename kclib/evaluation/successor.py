@@ -158,11 +158,8 @@ class _Link:
     def _budget(self) -> Budget:
         """The terms of the convention, which takes them as independent."""
         budget = self._earlier_budget(self.carried) if self.carried else {}
-        budget["V_S"] = (
-            self.v_s,
-            math.hypot(float(self.estimate.u), self.bottle),
-            True,
-        )  # with the participant's bottle
+        u_s = math.hypot(float(self.estimate.u), self.bottle)  # with the participant's bottle
+        budget["V_S"] = (self.v_s, u_s, True)
         if self.bottle:
             budget["bottles"] = (self.v_s if self.ratio else math.nan, self.bottle * math.hypot(*self.weights), True)
         if self.ratio:

@@ -7,7 +7,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from kclib.evaluation.units import wants_percent
 from kclib.study import Comparison, Level, Result, Study
 
 
@@ -35,7 +34,7 @@ def borrowed(result: Result, comparison: Comparison, study: Study) -> float:
     units = {part.unit or study.unit for part in parts}
     # A ratio link is to a material of another magnitude.
     took_part = [part for part in (comparison, *parts) if any(r.lab == result.lab for r in part.results)]
-    if wants_percent(study, parts) or len(units) > 1 or any(map(_is_ratio, took_part)):
+    if study.wants_percent(parts) or len(units) > 1 or any(map(_is_ratio, took_part)):
         candidates = [r.u * float(abs(result.value / r.value)) for r in own if r.u and r.value]
     else:
         candidates = [r.u for r in own if r.u]

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kclib.stats.arrays import K95, TAILS, Array, bisect
-from kclib.stats.freedom import student
 
 
 class NotApplicable(ValueError):
@@ -121,11 +120,6 @@ class Estimate:
         if self.interval is None:
             return K95 * self.u
         return np.maximum(self.value - self.interval[0], self.interval[1] - self.value)
-
-    def with_student(self, dof: int | Array) -> "Estimate":
-        """The same estimate, expanded with Student's t."""
-        half = student(dof) * self.u
-        return replace(self, interval=(self.value - half, self.value + half))
 
     def widened(self, u: float) -> "Estimate":
         """The same estimate with a further, independent uncertainty."""

@@ -59,7 +59,8 @@ class Estimator:
         if (student or self.student) and estimate.interval is None:
             used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
             if np.all(used > 1):
-                estimate = estimate.with_student(used - 1)
+                half = freedom.student(used - 1) * estimate.u
+                estimate = replace(estimate, interval=(estimate.value - half, estimate.value + half))
         return estimate
 
     def _allow_for(self, correlation: Array, estimate: Estimate, u: Array) -> Estimate:

@@ -56,14 +56,6 @@ class Terms:
     def without(self, *kinds: Kind) -> "Terms":
         return Terms({source: rows for source, rows in self.coefficients.items() if source.kind not in kinds})
 
-    def covariance(self, other: "Terms") -> Array:
-        """A row for each quantity here, and a column for each of `other`."""
-        total = np.zeros((1, 1))
-        for source, rows in self.coefficients.items():
-            if source in other.coefficients:
-                total = total + _correlated(source, rows) @ (other.coefficients[source] * source.u).T
-        return total
-
     def variance(self) -> Array:
         each = (dot(_correlated(source, rows), rows * source.u) for source, rows in self.coefficients.items())
         return np.maximum(sum(each, np.zeros(1)), 0)
@@ -92,4 +84,7 @@ def difference_variance(first: Terms, second: Terms) -> Array:
     # What all share is taken out beforehand. Subtracted as variances, a large common term would cost digits.
     common = second.take(np.array([0]))
     first, second = first - common, second - common
-    return np.maximum(first.variance()[:, None] + second.variance() - 2 * first.covariance(second), 0)
+    total = first.variance()[:, None] + second.variance()
+    for source, rows in second.coefficients.items():  # `first` has each of these sources now
+        total = total - 2 * _correlated(source, first.coefficients[source]) @ (rows * source.u).T
+    return np.maximum(total, 0)

@@ -15,7 +15,6 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.stats import registry
 from kclib.stats.arrays import NOISE
-from kclib.stats.own import own_title
 from kclib.study import Comparison, Level, Study
 
 NBSP = "\N{NO-BREAK SPACE}"
@@ -161,7 +160,7 @@ def title_of(estimator: Any) -> str:
     """An estimator in running text, from its name or from the analyst's function."""
     if callable(estimator) or estimator in (*registry.ESTIMATORS, "published"):
         return registry.estimator(estimator).title
-    return own_title(estimator)  # as the result tables name a function
+    return registry.own_title(estimator)  # as the result tables name a function
 
 
 def amount(value: float, uncertainty: float, unit: str) -> str:
