@@ -13,6 +13,7 @@ from kclib.read.files.cells import Stored, clean
 from kclib.read.table.any_table import Headed
 from kclib.read.table.numbers import Marks
 from kclib.read.table.readings import read_readings
+from kclib.stats.arrays import NOISE
 from kclib.study import Check, Comparison, Readings
 
 __all__ = ["homogeneity", "stability"]
@@ -35,7 +36,8 @@ def figures(readings: Readings) -> dict[str, float]:
         u_slope, p = (line.stderr, line.pvalue) if x.any() else (0, math.nan)
         # A real drift is not corrected for, so the change over the period enters as a rectangular distribution.
         per_day = math.hypot(line.slope / math.sqrt(3), u_slope) if p < SIGNIFICANT else u_slope
-        return found | {"slope": line.slope, "u_slope": u_slope, "p": p, "u_stab": readings.days * per_day}
+        slope = line.slope if abs(line.slope) > NOISE * u_slope else 0
+        return found | {"slope": slope, "u_slope": u_slope, "p": p, "u_stab": readings.days * per_day}
     _, bottle, counts = np.unique(readings.at, return_inverse=True, return_counts=True)
     means, a, dof = np.bincount(bottle, x) / counts, len(counts), len(x) - len(counts)
     if not dof:

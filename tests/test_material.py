@@ -157,3 +157,8 @@ def test_the_report_on_the_metals_shows_both_studies_and_their_files():
     ):
         assert said in report.text
     assert not report.warnings
+
+
+def test_a_flat_series_has_no_slope_from_rounding():
+    frame = pd.DataFrame({"day": [0, 30, 60, 90], "value": [10.01, 10.012, 10.009, 10.011]})
+    assert kclib.material.stability(frame, 90).slope.item() == 0

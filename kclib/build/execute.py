@@ -64,6 +64,17 @@ def _check_parameters(notebook: NotebookNode, name: str, parameters: dict[str, A
             raise NotebookError(f'{name} has no parameter "{parameter}". {remedy}')
 
 
+def _with_parameters(notebook: NotebookNode, parameters: dict[str, Any]) -> NotebookNode:
+    """A copy with papermill's cell of parameters, in which the flags' `settings` add to those of the notebook."""
+    source = PythonTranslator.codify(parameters).replace("\nsettings = {", "\nsettings = settings | {")
+    injected = nbformat.v4.new_code_cell(source, id=_INJECTED, metadata={"tags": [_INJECTED]})
+    if notebook.nbformat_minor < 5:
+        del injected["id"]
+    notebook = copy.deepcopy(notebook)
+    notebook.cells.insert(1 + next(i for i, cell in enumerate(notebook.cells) if _has(cell, "parameters")), injected)
+    return notebook
+
+
 def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel: Kernel) -> NotebookNode:
     number = 0  # of the cell, as in the analyst's notebook
 
@@ -83,9 +94,8 @@ def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel:
                 raise NotebookError(f"{path.name}, cell {number} ({start}): {error['ename']}: {cause}")
 
     return papermill.execute_notebook(
-        copy.deepcopy(notebook),
+        _with_parameters(notebook, parameters),
         None,
-        parameters,
         km=kernel,
         on_cell_start=count,
         on_cell_executed=check,
@@ -114,13 +124,8 @@ def execute(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kern
 
 def as_saved(notebook: NotebookNode, parameters: dict[str, Any]) -> bytes:
     """The executed notebook with these parameters, as papermill records them, and no path, time or count of a run."""
+    notebook = _with_parameters(notebook, parameters)
     notebook.metadata.papermill = {"parameters": parameters}
-    injected = nbformat.v4.new_code_cell(
-        PythonTranslator.codify(parameters), id=_INJECTED, metadata={"tags": [_INJECTED]}
-    )
-    if notebook.nbformat_minor < 5:
-        del injected["id"]
-    notebook.cells.insert(1 + next(i for i, cell in enumerate(notebook.cells) if _has(cell, "parameters")), injected)
     for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code" and c.source.strip()), 1):
         for numbered in (cell, *(output for output in cell.outputs if "execution_count" in output)):
             numbered.execution_count = count

@@ -41,6 +41,7 @@ class Recording:
     files: dict[Path, str] = field(default_factory=dict)  # with the digest that each had when it was opened
     study_files: dict[Path, str] = field(default_factory=dict)  # the same, for those that `read_study` opened
     fields: set[Field] = field(default_factory=set)
+    laboratories: set[str] = field(default_factory=set)
     differs: bool = False  # the figures that it shows are not those of the study's files
     workbook: bytes = b""
 
@@ -119,12 +120,13 @@ def _field_of(owner: Study | Comparison, name: str) -> Any:
 def save(file: str, parameters: dict[str, Any]) -> None:
     """Write the recording, for the build to read.
 
-    The report's evaluation is that of its table of degrees of equivalence, or else the one that it shows most.
+    The report's evaluation is the one that it shows most, of those with a table of degrees of equivalence if any has.
     """
     if _shown:
         from kclib.build.exports import differs_from_files, workbook
 
-        evaluation = _tabled[0] if _tabled else _shown.most_common(1)[0][0]
+        evaluation = max(_tabled or _shown, key=_shown.__getitem__)
+        _recording.laboratories = set(evaluation.results.lab)
         _recording.differs = differs_from_files(evaluation, parameters)
         if "comparison" in parameters:
             _recording.workbook = workbook(evaluation, evaluation.tables)

@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 
 from kclib.build import completing
 from kclib.build.content import read_content
-from kclib.build.execute import as_saved, execute, load, take_outputs
+from kclib.build.execute import NotebookError, as_saved, execute, load, take_outputs
 from kclib.build.folder import Entry, Run
 from kclib.build.job import Job
 from kclib.build.kernels import Kernels
@@ -22,7 +22,9 @@ from kclib.document import html, pdf, word
 from kclib.document.notebook import figures, without_comments
 from kclib.document.pdf import compiler
 from kclib.document.tree import Document
+from kclib.errors import listing
 from kclib.markdown import is_table_file
+from kclib.read.study.renames import laboratories
 
 _OUTSIDE = (
     "it reads a table outside the study and notebooks/, which gets no codes. If that changes, build with --force."
@@ -32,6 +34,8 @@ _OUTSIDE = (
 def _run(job: Job, report: Report, notebook: NotebookNode, kernels: Kernels) -> tuple[Run, bytes]:
     """Run the cells. What they used, and the workbook of the evaluation that they show."""
     used = execute(notebook, report.notebook, {"study": str(job.path.resolve())} | report.parameters, kernels)
+    if job.copy and (added := listing(sorted(used.laboratories - laboratories(job.study)))):
+        raise NotebookError(f"{report.notebook.name} adds {added}, which has no code. Add it to the results table.")
     # The study's own files count by the fields that were used, so a later comparison is no input of an earlier one.
     others = {path: sha for path, sha in used.study_files.items() if not job.is_of_study(path, sha)}
     sources, day = job.study.files, today().isoformat()
@@ -107,6 +111,9 @@ def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry
     else:
         run, workbook = _run(job, report, notebook, kernels)
     document, named = _content(job, report, notebook, run)
+    alone = job.study.comparison(report.subject[1]) if report.subject[0] == "comparison" else None
+    if alone and set(alone.files) - set(alone.sources) and not document.title.conditions:  # a template of 1.0.0
+        document.warnings.append("it has no section on the sample. The notebook that `kclib notebook` writes has one.")
     # The saved notebook runs again where it lies.
     study = "data" if job.copy else seen_from(folder.path.resolve(), job.path.resolve())
     formats = _typeset(document)

@@ -14,6 +14,7 @@ from kclib.read import read_study
 from kclib.study import Study
 
 DATA = Path("data")
+_WITH_OWN_NOTEBOOK = ("comparison", "family", "synthesis")
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb", ".docx")
 
 
@@ -102,6 +103,16 @@ def _name(study: Study, sheet: str | None, anonymous: bool = False) -> str:
     return scrub(name, study)
 
 
+def _unused_notebooks(request: Request, jobs: Sequence[Job]) -> list[Path]:
+    """Own notebooks that belong to no report, as after a change of an id, or of the name of a study's folder."""
+    own, used = own_notebooks(), {report.notebook for job in jobs for report in job.reports}
+    if own is None or request.anonymous:
+        return []
+    folders = [job.folder.path.name for job in jobs] if request.paths else ["*"]
+    found = (path for folder in folders for path in sorted(own.glob(f"{folder}/*.ipynb")) if path not in used)
+    return [path.relative_to(own.parent) for path in found if path.stem.split("-")[0] in _WITH_OWN_NOTEBOOK]
+
+
 def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
     """Raises InputError with the faults of every study at once."""
     studies, faults = {}, []
@@ -139,4 +150,6 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
     ]
     if request.comparison is not None and request.comparison not in ids:
         raise InputError(f'There is no comparison "{request.comparison}". {suggestion(request.comparison, ids)}')
+    for path in _unused_notebooks(request, jobs):
+        say(f"Warning: no report uses {path.as_posix()}. To be used, it must be named notebooks/STUDY/REPORT.ipynb.")
     return jobs

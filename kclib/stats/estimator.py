@@ -12,7 +12,7 @@ from kclib.stats.arrays import Array, blocks, dot, mad
 from kclib.stats.covariance import shared, sum_variance
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
-TIED = "has u(V) = 0, because more than half of the values are equal (MAD = 0)"
+TIED = "by itself has u(V) = 0, because more than half of the values are equal (MAD = 0)"
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Estimator:
         if options.correlation is not None and self.correlations != "fit":
             estimate = self._allow_for(options.correlation, estimate, u)
         if not estimate.u.all() and not mad(x).all():
-            estimate = estimate.noting(TIED if np.ptp(x) else "has u(V) = 0, because all the values are equal")
+            estimate = estimate.noting(TIED if np.ptp(x) else "by itself has u(V) = 0, because all values are equal")
         if (student or self.student) and estimate.interval is None:
             used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
             if np.all(used > 1):

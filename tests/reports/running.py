@@ -25,7 +25,7 @@ def files(folder):
 
 
 def write_notebook(path, *cells, parameters='study = ""\ncomparison = ""'):
-    path.parent.mkdir(exist_ok=True)
+    path.parent.mkdir(parents=True, exist_ok=True)
     first = nbformat.v4.new_code_cell(parameters, metadata={"tags": ["parameters"]})
     nbformat.write(nbformat.v4.new_notebook(cells=[first, *map(nbformat.v4.new_code_cell, cells)]), path)
 

@@ -9,11 +9,12 @@ import pytest
 from show.notebooks import run
 
 import kclib
+from kclib.build.anonymous.named_only import Cutter
 from kclib.build.request import Request, make_jobs
 from kclib.cli import main
 from kclib.document.blocks import Figure
 
-from reports.running import TABLE, files, pages, write_study
+from reports.running import TABLE, files, pages, write_notebook, write_study
 from studies import DATA, ROOT
 
 DRAFTS = ROOT / "tests" / "released" / "format-1-drafts"
@@ -141,3 +142,34 @@ def test_a_workspace_of_the_last_release_gets_a_notebook_that_builds_and_warns_o
     text = " ".join(pages("reports/s/comparison-a.pdf"))
     assert ("The first wording" in text, "text.md" in text) == (True, False)
     assert "other figures" not in Path("reports/index.html").read_text(encoding="utf-8")
+
+
+def test_a_template_of_the_last_release_warns_that_it_lacks_the_sample(capsys):
+    write_study(Path("data/s"), "a")
+    write_notebook(Path("notebooks/comparison.ipynb"))
+    Path("data/s/bottles.csv").write_text("bottle,value\n1,1.00\n1,1.01\n2,1.02\n2,1.00\n")
+    Path("data/s/study.toml").write_text(Path("data/s/study.toml").read_text() + 'homogeneity = "bottles.csv"\n')
+    assert main(["report"]) == 0
+    assert "it has no section on the sample" in capsys.readouterr().err
+
+
+def test_an_anonymous_report_refuses_a_laboratory_that_its_notebook_adds(capsys):
+    write_study(Path("data/s"), "a")
+    add = """import kclib.show
+data = kclib.read_study(study)
+results = data.results("a")
+results.loc[3] = results.loc[0].replace({results.lab[0]: "KILO"})
+kclib.show.results_table(kclib.evaluate(data.with_results("a", results), comparison="a"))"""
+    write_notebook(Path("notebooks/s/comparison-a.ipynb"), add)
+    assert main(["report", "--anonymous", "--keep-text"]) == 1
+    assert "adds KILO, which has no code" in capsys.readouterr().err
+    assert not list(Path("reports/s").glob("comparison*"))
+
+
+def test_a_section_for_named_reports_ends_at_the_results_whatever_its_rank():
+    cutter = Cutter()
+    assert [cutter.text(cell) for cell in ("# People {.named-only}", "### Staff", "## Results")] == [
+        "",
+        "",
+        "## Results",
+    ]

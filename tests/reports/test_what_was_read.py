@@ -153,8 +153,10 @@ def test_changed_markdown_gives_the_files_of_a_fresh_build_and_runs_no_cell(work
 def test_the_workbook_is_that_of_the_notebook_and_the_build_says_that_the_study_differs(
     workspace, capsys, change, value
 ):
-    other = "show.reference_table(kclib.evaluate(data, kclib.Method(estimator='weighted-mean'), comparison='c'))"
-    write_notebook(Path("notebooks/comparison.ipynb"), START, change, other, other, "show.equivalence_table(result)")
+    other = "other = kclib.evaluate(data, kclib.Method(estimator='weighted-mean'), comparison='c')"
+    aside = "show.equivalence_table(other).change(label='tbl-other')"
+    own = ("show.title(result, 'R')", "show.equivalence_table(result)")
+    write_notebook(Path("notebooks/comparison.ipynb"), START, change, other, aside, *own)
     assert main(["report", "--comparison", "c"]) == 0
     assert "s/comparison-c, its notebook gives other figures than the study's files" in capsys.readouterr().err
     assert "The notebook for Comparison c gives other figures" in Path("reports/index.html").read_text(encoding="utf-8")
@@ -173,3 +175,21 @@ def test_the_computers_fonts_are_no_input_though_the_first_build_reads_them_all(
     assert main(["report"]) == 0
     assert list(Path("cache").glob("fontlist*"))
     assert json.loads(Path("reports/s/.kclib.json").read_bytes())["entries"]["comparison-a"]["run"]["files"] == {}
+
+
+def test_a_flag_adds_to_the_settings_of_the_notebook(workspace):
+    parameters = 'study = ""\ncomparison = ""\nsettings = dict(estimator="median", seed=5)'
+    write_notebook(Path("notebooks/comparison.ipynb"), "print(*settings.values())", parameters=parameters)
+    assert main(["report", "--comparison", "c", "--seed", "2"]) == 0
+    assert "median 2" in pages("reports/s/comparison-c.pdf")[0]
+
+
+@pytest.mark.parametrize(("old", "new"), [("comparison-b.ipynb", "comparison-b2.ipynb"), ("", "../renamed")])
+def test_an_own_notebook_that_no_report_uses_is_named(workspace, old, new):
+    old, new = (Path("notebooks/s", name).resolve() for name in (old, new))
+    said = []
+    old.rename(new)
+    make_jobs(Request(), said.append)
+    new.rename(old)
+    assert any(f"no report uses {new.relative_to(Path.cwd()).as_posix()}" in line for line in said)
+    make_jobs(Request(), pytest.fail)

@@ -85,7 +85,7 @@ def test_a_worked_example_fails_when_its_formula_is_not_the_tables(elements):
 def test_published_figures_are_kept_and_no_reference_value_is_claimed(tmp_path, path):
     report = run(write(tmp_path, "lab,d,U\nA,0.50,0.40\nB,0.74,1.06\n", 'estimator = "published"\nk = 2'), path=path)
     assert [row[:3] for row in report.table("tbl-equivalence").rows] == [["A", "0.50*", "0.40"], ["B", "0.74", "1.06"]]
-    assert "are taken as they were published" in report.text
+    assert "are taken as they stand" in report.text
     assert not any(words in report.text for words in ("KCRV", "Consistency", "Pairs of", "Candidate"))
     assert report.warnings == []
 

@@ -32,7 +32,8 @@ class Cutter:
         for opening, words in pairwise(tokens):
             if opening.type == "heading_open" and opening.map:
                 braces = (attributes(child.content) for child in words.children or () if child.type == "attributes")
-                headings[opening.map[0]] = int(opening.tag[1]), any("named-only" in each for each in braces)
+                # A report sets # as it does ##.
+                headings[opening.map[0]] = max(int(opening.tag[1]), 2), any("named-only" in each for each in braces)
         for n, line in enumerate(lines := printed.split("\n")):
             level, is_marked = headings.get(n, (0 if line == RESULTS_MARK else 9, False))
             if level <= self.level or not self.level:

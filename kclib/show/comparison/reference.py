@@ -24,7 +24,7 @@ def _definition(part: Part) -> Iterator[str]:
         return
     estimator = part.estimator
     if part.is_published:
-        yield "No reference value is computed here, since the degrees of equivalence are taken as they were published."
+        yield "No reference value is computed here, since the degrees of equivalence are taken as they stand."
     elif part.has_own_samples:
         yield (
             "Each laboratory measured a sample of its own. Its reference value $V$ and the standard uncertainty "

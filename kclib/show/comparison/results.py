@@ -20,10 +20,11 @@ CORRECTED, EDITED = "ᶜ", "ᵉᵈ"
 
 
 def _edited(evaluation: Evaluation) -> list[bool]:
-    """For each result, whether its value or uncertainty was edited in the notebook."""
+    """For each result, whether its value, its uncertainty or its own reference value was edited in the notebook."""
 
     def numbers(result: Result) -> tuple[Any, ...]:
-        return result.measurand, result.level, result.lab, result.value, result.uncertainty, result.k
+        own = result.value, result.uncertainty, result.k, result.reference, result.u_reference
+        return result.measurand, result.level, result.lab, *own
 
     comparison, on_file = words.only(evaluation), evaluation.study.on_file or evaluation.study
     reported = set(map(numbers, on_file.comparison(comparison.id).results))

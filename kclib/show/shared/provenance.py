@@ -106,6 +106,9 @@ def provenance(evaluation: Evaluation, *others: Evaluation, published: bool = Fa
         study, sources=tuple(_keys_of(toml, used) for toml in study.sources[:1]), comparisons=used, elsewhere=()
     )
     sources = [*study.files, study.published_source] if published and study.published_source else study.files
+    if whole and (draft := study.previous):
+        results = [each.sources[0] for each in draft.comparisons if each.id in {c.id for c in used}]
+        sources += [replace(each, name=f"{each.name} of the previous draft") for each in (*draft.sources[:1], *results)]
     files = pd.DataFrame({source.name: f"`{source.sha256}`" for source in sources}.items(), columns=["File", "SHA-256"])
     blocks = Blocks()
     if study.source:

@@ -237,7 +237,8 @@ def how_d(evaluation: Evaluation) -> str:
     rules = set(evaluation.equivalence.rule)
     if evaluation.method.draw_count or not rules & set(_UNPROPAGATED):
         return how(evaluation)
-    return " or ".join(sorted({_UNPROPAGATED.get(rule, "by propagation") for rule in rules}))
+    said = " or ".join(sorted({_UNPROPAGATED.get(rule, "by propagation") for rule in rules}))
+    return said.replace("published", "published or as edited") if evaluation.study.on_file else said
 
 
 def monte_carlo_error(table: pd.DataFrame, symbol: str) -> str:

@@ -16,7 +16,7 @@ from kclib.show.shared import words
 _NO_FORMULA = {
     "bootstrap": "$u(d)$ comes from a bootstrap",
     "predictive": "$u(d)$ comes from the predictive distribution",
-    "published": "the figures are taken as they were published",
+    "published": "the figures are taken as they stand",
 }
 _POWER = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
