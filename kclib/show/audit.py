@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from kclib.document.blocks import Blocks, Table, Text
+from kclib.document.blocks import Table, Text
 from kclib.markdown import escape
 from kclib.show.shared import tables, words
 from kclib.study import Study
@@ -75,13 +75,11 @@ def audit_summary(study: Study, findings: pd.DataFrame) -> Text:
     return Text("\n".join([" ".join(said), "", tally(findings), "", *items]))
 
 
-def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | Blocks:
+def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | tables.NoTable:
     """Some or all of the rows of `kclib.audit`. A verdict that all of them share is left to the caption."""
-    if findings.empty:
-        return Blocks()
     symbols = [_SYMBOLS.get(name, name) for name in findings.quantity]
     frame = figures(study, findings).assign(quantity=symbols, differs=findings.verdict == "differs")
-    return tables.table(
+    return tables.if_any(
         study,
         frame,
         caption,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Figure, Figures, Table, Title
+from kclib.document.blocks import Figure, Figures, Table, Title
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.family import capability
@@ -59,11 +59,11 @@ def _printable(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns="family") if (rows.family == rows.comparison).all() else rows
 
 
-def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
+def laboratory_table(evaluation: Evaluation, laboratory: str) -> Table | tables.NoTable:
     """Each of its d with u_min, its D in each family and its Ð; nothing if it has no d."""
     own = tables.signed(evaluation, _own_results(evaluation, laboratory).dropna(subset="d"))
     if own.empty:
-        return Blocks()
+        return tables.NoTable()
     combined = {"d": "D", "U95": "U95_D", "mark": "signs_D", "unit": "unit_D"}
     families, overall = (
         table[table.lab == laboratory].rename(columns=combined) for table in (evaluation.by_family, evaluation.overall)
@@ -116,23 +116,18 @@ def _why_not(row: Any) -> str:
     """Why a result has no d."""
     if row.anchor and row.counts:
         return "An anchor of the link."
-    if row.status == "information":
-        return "For information only."
-    if row.status in ("withdrawn", "expired", "supplementary"):
-        return f"{words.sentence(row.status)}."
+    if row.status not in ("included", "excluded"):
+        return "For information only." if row.status == "information" else f"{words.sentence(row.status)}."
     return "Named as an anchor." if row.anchor else "Could not be linked."
 
 
-def laboratory_left_out(evaluation: Evaluation, laboratory: str) -> Table | Blocks:
+def laboratory_left_out(evaluation: Evaluation, laboratory: str) -> Table | tables.NoTable:
     """Its results that have no d, with the reason; nothing if there are none."""
     own = _own_results(evaluation, laboratory)
-    if (rows := own[own.d.isna()]).empty:
-        return Blocks()
-    rows = _printable(rows).assign(
-        x=rows.value, u_x=rows.u, unit=rows.unit_x, why=list(map(_why_not, rows.itertuples()))
-    )
+    rows = _printable(own[own.d.isna()])
+    rows = rows.assign(x=rows.value, u_x=rows.u, unit=rows.unit_x, why=list(map(_why_not, rows.itertuples())))
     keys = [name for name in ("family", "comparison") if name in rows]
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         rows,
         "The laboratory’s results that have no degree of equivalence.",

@@ -26,11 +26,9 @@ _LOOKS = {
 _POOLED: list[dict[str, Any]] = [{"linestyle": (0, (5, 3)), "linewidth": 0.8}, {"linewidth": 0.6}, {"linewidth": 1.8}]
 
 
-def participation_table(evaluation: Evaluation) -> Table | Blocks:
+def participation_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """How many current degrees of equivalence each laboratory has in each family."""
     study, combined, label = evaluation.study, evaluation.by_family, "tbl-participation"
-    if combined.empty:
-        return Blocks()
     if combined.family.nunique() > MOST_ACROSS:
         frame = combined.groupby("family", sort=False).lab.agg(number="size", names=", ".join).reset_index()
         caption = "Participation: the laboratories with a current degree of equivalence."
@@ -43,7 +41,7 @@ def participation_table(evaluation: Evaluation) -> Table | Blocks:
     frame = pd.concat([frame, *totals])
     frame["family"] = pd.Categorical(frame.family, list(dict.fromkeys([*study.families, "All families"])))
     caption = "Participation: the number of each laboratory's current degrees of equivalence."
-    return tables.table(study, frame, caption, ["lab", "n"], across="family", heads={"n": ""}, rules=[-2], label=label)
+    return tables.if_any(study, frame, caption, ["lab", "n"], across="family", heads={"n": ""}, rules=[-2], label=label)
 
 
 def _against_value(ax: Axes, bars: pd.DataFrame, unit: str, points: float) -> None:
@@ -131,13 +129,11 @@ def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text
     return Text(" ".join(said))
 
 
-def families_table(evaluation: Evaluation) -> Table | Blocks:
+def families_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """Each laboratory's D in each family."""
     study, frame = evaluation.study, tables.by_lab(tables.signed(evaluation, evaluation.by_family))
-    if frame.empty:
-        return Blocks()
     wide = frame.family.nunique() <= MOST_ACROSS and frame.unit.nunique() == 1
-    return tables.table(
+    return tables.if_any(
         study,
         frame.assign(family=pd.Categorical(frame.family, list(study.families))),
         f"$D$ in each family, {words.how(evaluation)}.",
@@ -150,17 +146,15 @@ def families_table(evaluation: Evaluation) -> Table | Blocks:
     )
 
 
-def overall_table(official: Evaluation, capability: Evaluation) -> Table | Blocks:
+def overall_table(official: Evaluation, capability: Evaluation) -> Table | tables.NoTable:
     """Ð by both methods, the second also with the ends of its asymmetric interval."""
     first, second = (tables.signed(each, each.overall) for each in (official, capability))
-    if first.empty and second.empty:
-        return Blocks()
     frame = first.merge(second, "outer", on=["lab", "unit"], suffixes=("_official", ""))
     notes = ["“From” and “to” are the ends of the 95 % interval.", words.meanings(first.signs, second.signs)]
     if capability.method.draw_count and len(second):
         notes.append(words.monte_carlo_error(second, "$Ð$"))
     left, right = ["d_official", "U95_official"], ["d", "U95", "low", "high"]
-    return tables.table(
+    return tables.if_any(
         official.study,
         tables.by_lab(frame),
         "$Ð$ by both methods.",

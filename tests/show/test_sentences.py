@@ -154,3 +154,15 @@ def test_an_own_figure_of_simulated_data_is_marked_when_exported(simulated):
 def test_names_that_differ_only_in_case_are_both_offered():
     assert suggestion("dd", ["d", "D", "U95"]) == 'Did you mean "d" or "D"?'
     assert suggestion("zzz", ["d", "D"]) == "Choose from: d, D."
+
+
+@pytest.mark.parametrize("estimator", ["mean", "published"])
+def test_a_table_that_does_not_apply_can_be_edited_like_one_that_does(estimator):
+    nothing = kclib.evaluate(study(root(results([1, 2], 1, status="expired"), estimator)))
+    plain = (show.equivalence_table, show.u_min_table, show.statements, show.families_table, show.participation_table)
+    absent = [table(nothing) for table in plain]
+    absent += [show.overall_table(nothing, nothing), show.material_table(nothing, "stability")]
+    absent += [show.laboratory_table(nothing, "L01"), show.sensitivity_table(nothing, kclib.sensitivity(nothing, 100))]
+    if estimator == "published":
+        absent += [show.reference_table(nothing), show.consistency_table(nothing)]
+    assert [table.drop("d").change(digits=3) for table in absent] == [[]] * len(absent)

@@ -15,7 +15,6 @@ from kclib.show.figures import canvas, far_results
 from kclib.show.figures.keywords import Levels, Measurands, chosen
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Place, rows_of, valued
-from kclib.show.shared.tables import NoTable
 from kclib.stats.arrays import K95, TAILS
 from kclib.stats.diagnostics import REJECTED_BELOW
 from kclib.stats.robust import binomial_probabilities
@@ -47,14 +46,12 @@ def candidates_table(
     ends: bool = False,
     label: str = "",
     always: bool = False,
-) -> Table | NoTable:
+) -> Table | tables.NoTable:
     """The rows of `kclib.candidates`, with U95 or, with `ends`, the ends of the 95 % interval.
 
     With `always` it stands even where study.toml omits the alternatives.
     """
     rows = rows_of(candidates, valued(evaluation, "" if always else "alternatives"))
-    if rows.empty:
-        return NoTable()
     chosen = evaluation.reference[["measurand", "level", "estimator"]].assign(chosen=True)
     frame = rows.merge(chosen, how="left")
     frame = frame.assign(
@@ -68,7 +65,7 @@ def candidates_table(
     notes = ["Bold: the chosen estimator." if frame.chosen.notna().any() else ""]
     if not ends and any(map(words.is_asymmetric, rows.dropna(subset="value").itertuples())):
         notes.append(f"Where an interval is asymmetric, {words.U95} is its larger half.")
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         frame.assign(at=heads),
         caption,

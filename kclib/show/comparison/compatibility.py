@@ -14,7 +14,6 @@ from kclib.show.comparison.equivalence import equivalence_table
 from kclib.show.figures.results import enlargement_figure
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, Place, parts, valued
-from kclib.show.shared.tables import NoTable
 
 _UNENLARGED = {"mean-enlarged": "mean-propagated", "weighted-mean-enlarged": "weighted-mean"}
 
@@ -72,19 +71,17 @@ def compatibility(evaluation: Evaluation) -> Text | Blocks:
     return words.text(f"The threshold is {words.shortened(each)}.", "\n".join(items))
 
 
-def u_min_table(evaluation: Evaluation) -> Table | NoTable:
+def u_min_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """For each result that is not compatible, the smallest uncertainty with which it would have been."""
     every = parts(evaluation, "compatibility")
     found = [_incompatible(part, part.equivalence).assign(unit=part.settings.unit) for part in every]
     frame = pd.concat([evaluation.equivalence.iloc[:0], *found]).dropna(subset="u_min")
-    if frame.empty:
-        return NoTable()
     columns = ["measurand", "level", "unit", "lab", "d", "zeta", *(["a"] if frame.a.any() else []), "u_x", "u_min"]
     notes = [r"$u_\mathrm{min}$ is rounded up.", words.changed_formulas(frame, u_min=True)]
     if (frame.rule == "ratio").any():
         columns.remove("d")
         notes.append("For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison.")
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         frame.assign(status_sign=frame.status.map(words.MARKS)),
         r"The results that are not compatible, with their reported $u$ and with $u_\mathrm{min}$.",

@@ -13,7 +13,6 @@ from kclib.markdown import escape
 from kclib.method import PRESETS
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, combined, for_each
-from kclib.show.shared.tables import NoTable
 from kclib.show.shared.words import U95
 
 CAPTION = "Degrees of equivalence"
@@ -158,12 +157,10 @@ def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
     return for_each(evaluation, _rule, simulation and f"That formula is not used for $u(d)$ here. {simulation}")
 
 
-def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | NoTable:
+def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | tables.NoTable:
     """d ± U95 for each measurand and level and, over several levels, D. One comparison's table has ζ, too."""
     study, family = evaluation.study, len(evaluation.comparisons) > 1
     frame = tables.signed(evaluation, evaluation.equivalence)
-    if frame.empty:
-        return NoTable()
     spread, of_all, units = ["d", "U95"], [], evaluation.by_family.unit
     if evaluation.relative and frame.d_percent.notna().any():
         spread += ["d_percent", "U95_percent"]
@@ -188,7 +185,7 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
     frame = tables.by_lab(frame, "measurand", "comparison")
     frame = frame.assign(lab=frame.lab.where(frame.current, "(" + frame.lab + ")"), step=_steps(evaluation, frame))
     keys = ["measurand", "comparison", "unit", "lab"] if family else ["measurand", "unit", "lab"]
-    return tables.table(
+    return tables.if_any(
         study,
         tables.by_level(study, frame),
         f"{caption}, {words.how_d(evaluation)}.",
@@ -221,10 +218,10 @@ def _steps(evaluation: Evaluation, frame: pd.DataFrame) -> list[float]:
     return steps
 
 
-def combined_table(evaluation: Evaluation) -> Table | NoTable:
+def combined_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """D over several measurands. Over levels alone, it stands in `equivalence_table`."""
     if len(evaluation.measurands) < 2 or combined(evaluation).empty:
-        return NoTable()
+        return tables.NoTable()
     frame = tables.signed(evaluation, evaluation.by_family)
     keys = ["family", "lab"] if frame.family.nunique() > 1 else ["lab"]
     return tables.table(

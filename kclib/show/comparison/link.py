@@ -12,7 +12,6 @@ from kclib.show.comparison.reference import SIGNIFICANT
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, for_each
 from kclib.show.shared.phrases import Findings
-from kclib.show.shared.tables import NoTable
 from kclib.study import Comparison
 
 V_KC, V_R, V_S = (rf"V_\mathrm{{{index}}}" for index in ("KC", "R", "S"))
@@ -155,10 +154,10 @@ def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFra
     return terms.assign(symbol=symbols, origin=terms.term.map(origins), share=shares.where(terms.used))
 
 
-def link_budget(evaluation: Evaluation) -> Table | NoTable:
+def link_budget(evaluation: Evaluation) -> Table | tables.NoTable:
     """The terms of the link for each measurand and level, and their shares of its variance."""
     if words.only(evaluation).is_root or evaluation.links.empty:
-        return NoTable()
+        return tables.NoTable()
     place, root = ["measurand", "level"], _root(evaluation).id
     frame = pd.concat(
         _budget(terms, evaluation.anchors.merge(terms[place].head(1)), root)

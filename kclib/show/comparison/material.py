@@ -25,9 +25,7 @@ _CAPTIONS = {"homogeneity": "The readings of each bottle.", "stability": "The re
 def material_table(evaluation: Evaluation, check: Check) -> Table | tables.NoTable:
     """The analysis of variance of the bottles, or the slope over time."""
     frame = analysed(words.only(evaluation), check).dropna(axis=1, how="all")
-    if frame.empty:
-        return tables.NoTable()
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         frame,
         f"{words.sentence(check)} of the sample.",

@@ -14,7 +14,6 @@ from kclib.show.comparison.material import sizes
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of, valued
 from kclib.show.shared.phrases import Findings
-from kclib.show.shared.tables import NoTable
 
 SIGNIFICANT = 0.05  # the p-value of χ² below which results are called inconsistent
 
@@ -90,12 +89,10 @@ def _coverage(evaluation: Evaluation, frame: pd.DataFrame) -> str:
     return said
 
 
-def reference_table(evaluation: Evaluation) -> Table | NoTable:
+def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """V for each measurand and level, with its uncertainty."""
     every = valued(evaluation)
     frame = rows_of(evaluation.reference, every)
-    if frame.empty:
-        return NoTable()
     frame = frame.assign(estimator=frame.estimator.map(words.title_of), tau=frame.tau.where(frame.n > 1))
     columns, caption = ["measurand", "level", "unit", "estimator", "n", "value", "u", "U95"], "The reference values."
     if frame.estimator.nunique() == 1:
@@ -116,7 +113,7 @@ def reference_table(evaluation: Evaluation) -> Table | NoTable:
             notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
     if len(material := rows_of(frame, [part for part in every if part.settings.u_material])):
         notes.append(rf"$u(V)$ includes $u_\mathrm{{mat}}${words.places(evaluation, material, among=frame)}.")
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         frame,
         caption,
@@ -156,17 +153,15 @@ def tested(evaluation: Evaluation) -> pd.DataFrame:
     return table if words.only(evaluation).is_root else table[table.n > 1]
 
 
-def consistency_table(evaluation: Evaluation) -> Table | NoTable:
+def consistency_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """χ², its p-value and the Birge ratio for each measurand and level."""
     frame = tested(evaluation)
-    if frame.empty:
-        return NoTable()
     subject = "results that count" if words.only(evaluation).is_root else "anchors"
     bottles = rows_of(frame, [part for part in parts(evaluation) if part.settings.u_material])
     note = (
         rf"$\chi^2$ has $u_i^2 + u_\mathrm{{mat}}^2$ as each variance{words.places(evaluation, bottles, among=frame)}."
     )
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         frame.assign(dof=(frame.n - 1).clip(lower=0)),
         f"Consistency of the {subject} with their weighted mean.",

@@ -87,7 +87,7 @@ def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], 
         yield " ".join(said)
 
 
-def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None) -> Table | Blocks:
+def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None) -> Table | tables.NoTable:
     """The statement of each laboratory's capability, or those of the named ones."""
     frame = tables.signed(evaluation, evaluation.overall)
     if laboratories is not None:
@@ -95,10 +95,8 @@ def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None
         if unknown := [lab for lab in chosen if lab not in known]:
             raise InputError(f'There is no laboratory "{unknown[0]}". {suggestion(str(unknown[0]), sorted(known))}')
         frame = frame[frame.lab.isin(chosen)]
-    if frame.empty:
-        return Blocks()
     several = evaluation.by_family.family.nunique() > 1
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         frame.assign(statement=list(verdicts(evaluation, frame))),
         f"{'Statements' if len(frame) > 1 else 'Statement'} of capability.",

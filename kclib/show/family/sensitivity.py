@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Figure, Figures, Table
+from kclib.document.blocks import Figure, Figures, Table
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.figures import canvas
@@ -17,7 +17,7 @@ from kclib.stats.arrays import K95
 _SHAPES = ("o", "^", "D", "s", *canvas.SHAPES[3:])
 
 
-def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | Blocks:
+def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | tables.NoTable:
     """The largest change in each panel, and why a panel is left out."""
     rows, notes = [], []
     for (panel, change), own in changes.groupby(["panel", "change"]):
@@ -26,9 +26,7 @@ def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | 
         elif len(combined := own[own.kind == "D"]):
             largest = {column: max(combined[column], key=abs) for column in ("d", "U95")}
             rows.append({"panel": panel, "change": words.sentence(change), "unit": combined.unit.iloc[0], **largest})
-    if not rows:
-        return Blocks()
-    return tables.table(
+    return tables.if_any(
         evaluation.study,
         pd.DataFrame(rows),
         "The largest change in each panel, with its sign. Every panel includes that of Monte Carlo alone.",
@@ -75,12 +73,9 @@ def sensitivity_figure(
             if i >= len(axes) - across:
                 ax.set_xlabel(canvas.axis_label("change in $|d|$ or $|D|$", unit))
                 ax.tick_params(labelbottom=True)
-        caption = (
-            f"Changes from the evaluation {words.how(evaluation)}. "
-            "Small open symbols are $d$, and large solid ones $D$. A point "
-            "to the left has moved towards zero, and a point below has a shorter interval. The bars are twice the "
-            "Monte Carlo standard error, and are often smaller than the symbols."
-        )
-        return canvas.finish(
-            drawing, "sensitivity", [caption], label, simulated=evaluation.study.simulated, legend=axes[:1]
-        )
+        said = [
+            f"Changes from the evaluation {words.how(evaluation)}. Small open symbols are $d$, and large solid ones",
+            "$D$. A point to the left has moved towards zero, and a point below has a shorter interval. The bars are",
+            "twice the Monte Carlo standard error, and are often smaller than the symbols.",
+        ]
+        return canvas.finish(drawing, "sensitivity", said, label, simulated=evaluation.study.simulated, legend=axes[:1])

@@ -104,6 +104,11 @@ def table(
     return Table.from_frame(frame, caption, columns=shown, **options)
 
 
+def if_any(study: Study, frame: pd.DataFrame, caption: str, columns: Sequence[str], **options: Any) -> Table | NoTable:
+    """The `table`, unless it would have no rows."""
+    return table(study, frame, caption, columns, **options) if len(frame) else NoTable()
+
+
 def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with a column `at` for `across`: each level in words, in rising order."""
     names = frame.level.map(lambda level: study.level_name(words.level_of(level)))
