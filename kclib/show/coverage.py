@@ -54,18 +54,15 @@ def _table(evaluation: Evaluation, rows: pd.DataFrame) -> Table:
     sizes = " or ".join(f"{n:.0f}" for n in sorted(rows.trials.dropna().unique(), reverse=True))
     notes = [f"“Error” is the standard error of the simulation, from {sizes} trials."]
     notes += [f"The {words.title_of(row.estimator)} {escape(row.note)}." for row in rows.itertuples() if row.note]
-    heads: dict[str, str] = {}
-    groups: dict[str, str] = {}
-    for name, title in _GROUPS.items():
-        heads |= {name: "value", f"error_{name}": "error"}
-        groups |= dict.fromkeys([name, f"error_{name}"], words.head(title, "%" if name in shares else unit))
+    columns = [(kind, name) for kind in _GROUPS for name in (kind, f"error_{kind}")]
+    heads = {name: "value" if name == kind else "error" for kind, name in columns}
     return tables.table(
         evaluation.study,
         frame,
         f"{caption}.",
         ["estimator", *heads],
         heads=heads,
-        groups=groups,
+        groups={name: words.head(_GROUPS[kind], "%" if name in shares else unit) for kind, name in columns},
         pairs={"bias": "error_bias", "spread": "error_spread"},
         digits=1,
         formats=dict.fromkeys(shares, 1),

@@ -147,9 +147,7 @@ def _capability(evaluation: Evaluation, laboratory: str, own: pd.DataFrame) -> d
     (verdict,) = capability.verdicts(evaluation, overall, hiding_others(evaluation.study, laboratory))
     for old in own[own.lapsed.eq(True)].itertuples():
         where = escape(f"{evaluation.study.place_name(old.shown_measurand, old.level)} in {old.shown_comparison}")
-        verdict += (
-            f" Its result for {where} was not compatible, and is left out because its later ones lack that level."
-        )
+        verdict += f" Its result for {where} was not compatible, and is left out, as its later ones lack that level."
     return {
         "overall": words.amount(row.d, row.U95, row.unit),
         "basis": f"{words.count(len(used), 'current result')} in {words.names(used.shown_comparison.unique(), 20)}",
@@ -180,9 +178,8 @@ def laboratory_findings(evaluation: Evaluation, laboratory: str) -> Findings:
     """The phrases of the sheet, by name."""
     own, hide = _own_results(evaluation, laboratory), hiding_others(evaluation.study, laboratory)
     settings = {key: value for key, value in evaluation.method.settings.items() if key not in ("draws", "seed")}
-    found = dict.fromkeys(_OPTIONAL, "")
     return Findings(
-        found | _capability(evaluation, laboratory, own) | _compatibility(evaluation, own),
+        dict.fromkeys(_OPTIONAL, "") | _capability(evaluation, laboratory, own) | _compatibility(evaluation, own),
         laboratory=escape(laboratory),
         quantity=escape(hide(evaluation.study.quantity)),
         results=words.count(len(own), "result"),

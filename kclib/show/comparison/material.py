@@ -82,9 +82,8 @@ def material_phrases(evaluation: Evaluation) -> dict[str, str]:
     unnamed = f"the {evaluation.study.quantity}"
     found = {key: words.names(dict.fromkeys(name or unnamed for name in names)) for key, names in subjects.items()}
     each = (f"{size} ({rounding.ratio(ratio)})" for part in tested for size, ratio in sizes(part).items())
-    found |= _first(
-        "bottles", bottles.dropna(subset="s_within"), "ms_between ms_within replicates dof s_between u_hidden"
-    )
+    repeated = bottles.dropna(subset="s_within")
+    found |= _first("bottles", repeated, "ms_between ms_within replicates dof s_between u_hidden")
     found |= _first("time", time, "slope u_slope days u_stab")
     return found | {"material_sizes": words.shortened(each, 99)}
 

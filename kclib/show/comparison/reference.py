@@ -158,16 +158,14 @@ def consistency_table(evaluation: Evaluation) -> Table | tables.NoTable:
     frame = tested(evaluation)
     subject = "results that count" if words.only(evaluation).is_root else "anchors"
     bottles = rows_of(frame, [part for part in parts(evaluation) if part.settings.u_material])
-    note = (
-        rf"$\chi^2$ has $u_i^2 + u_\mathrm{{mat}}^2$ as each variance{words.places(evaluation, bottles, among=frame)}."
-    )
+    where = words.places(evaluation, bottles, among=frame)
     return tables.if_any(
         evaluation.study,
         frame.assign(dof=(frame.n - 1).clip(lower=0)),
         f"Consistency of the {subject} with their weighted mean.",
         ["measurand", "level", "chi2", "dof", "p", "birge"],
         heads={"dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
-        note=note if len(bottles) else "",
+        note=rf"$\chi^2$ has $u_i^2 + u_\mathrm{{mat}}^2$ as each variance{where}." if len(bottles) else "",
         label="tbl-consistency",
     )
 

@@ -91,10 +91,10 @@ def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None
     """The statement of each laboratory's capability, or those of the named ones."""
     frame = tables.signed(evaluation, evaluation.overall)
     if laboratories is not None:
-        chosen, known = [laboratories] if isinstance(laboratories, str) else laboratories, set(evaluation.results.lab)
-        if unknown := [lab for lab in chosen if lab not in known]:
+        known = set(evaluation.results.lab)
+        if unknown := [lab for lab in laboratories if lab not in known]:
             raise InputError(f'There is no laboratory "{unknown[0]}". {suggestion(str(unknown[0]), sorted(known))}')
-        frame = frame[frame.lab.isin(chosen)]
+        frame = frame[frame.lab.isin(laboratories)]
     several = evaluation.by_family.family.nunique() > 1
     return tables.if_any(
         evaluation.study,

@@ -18,11 +18,9 @@ def _reading(evaluation: Evaluation, rows: pd.DataFrame, side: str) -> str:
     amounts = [words.amount(row["mean"], row.U95_mean, row.unit) for _, row in rows.iterrows()]
     needed = named(evaluation, rows.rests_on.iloc[0])
     side += f" (which rests on {words.names(needed)})" if needed else ""
-    if len(rows) == 1:
-        return f"{escape(rows.lab.item())} reads {side}, with a mean deviation of {amounts[0]}"
-    if len(rows) > 4:
-        return f"{words.names(rows.lab)} read {side}"
-    return f"{words.names(rows.lab)} read {side}, with mean deviations of {words.shortened(amounts)}"
+    verb, means = ("reads", "a mean deviation") if len(rows) == 1 else ("read", "mean deviations")
+    sizes = f", with {means} of {words.shortened(amounts)}" if len(rows) <= 4 else ""
+    return f"{words.names(rows.lab)} {verb} {side}{sizes}"
 
 
 def _bias(evaluation: Evaluation) -> dict[str, str]:

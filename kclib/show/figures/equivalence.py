@@ -38,8 +38,7 @@ def _thin(evaluation: Evaluation, rows: pd.DataFrame) -> tuple[list[str], dict[s
     study, levels = evaluation.study, evaluation.levels
     at_each = f" at each {words.level_word(study)}" if rows.level.nunique() > 1 else ""
     if rows.measurand.nunique() > 1:
-        names = [canvas.literal(str(name)) for name in rows.measurand]
-        ranks = list(rows["rank"])
+        names, ranks = [canvas.literal(str(name)) for name in rows.measurand], list(rows["rank"])
         described = " for each measurand" + (f", and{at_each} in rising order" if at_each else "")
     else:
         names = [canvas.literal(study.level_name(words.level_of(level))) for level in rows.level]
@@ -123,7 +122,6 @@ def equivalence_figure(
 
     Published d in different units cannot be put in %, so they get a figure for each unit.
     """
-    order_words(order, evaluation)
     rows = chosen(evaluation, evaluation.equivalence, levels, measurands)
     if rows.empty:
         return Figures()

@@ -64,12 +64,9 @@ def edits(evaluation: Evaluation) -> Blocks:
 
 
 def _verdicts(found: pd.DataFrame) -> list[str]:
-    if not found.kind.isin(["d", "verdict"]).any():
-        return []
-    labs = dict.fromkeys(found.lab[found.kind == "verdict"])
-    if not labs:
-        return ["No verdict on compatibility in this report has changed."]
-    return [f"The verdict on compatibility changes for {words.names(labs)}."]
+    if labs := words.names(dict.fromkeys(found.lab[found.kind == "verdict"])):
+        return [f"The verdict on compatibility changes for {labs}."]
+    return ["No verdict on compatibility in this report has changed."] if (found.kind == "d").any() else []
 
 
 def sides_of(row: Any) -> list[str]:

@@ -78,8 +78,6 @@ def where(evaluation: Evaluation, levels: Iterable[Any]) -> str:
 
 def _measurands(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
     """The measurands of some rows with their levels, which go unsaid where all of several are there."""
-    if "measurand" not in rows:
-        return []
     by_levels: dict[str, list[str]] = {}
     for measurand, own in rows.groupby("measurand", sort=False):
         every = set(evaluation.reference.level[evaluation.reference.measurand == measurand].dropna())
