@@ -13,6 +13,7 @@ from kclib.stats.covariance import shared, sum_variance
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 TIED = "by itself has u(V) = 0, because more than half of the values are equal (MAD = 0)"
+_EQUAL = "by itself has u(V) = 0, because all the values are equal"
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Estimator:
         if options.correlation is not None and self.correlations != "fit":
             estimate = self._allow_for(options.correlation, estimate, u)
         if not estimate.u.all() and not mad(x).all():
-            estimate = estimate.noting(TIED if np.ptp(x) else "by itself has u(V) = 0, because all values are equal")
+            estimate = estimate.noting(TIED if np.ptp(x) else _EQUAL)
         if (student or self.student) and estimate.interval is None:
             used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
             if np.all(used > 1):
