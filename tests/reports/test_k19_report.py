@@ -68,7 +68,7 @@ def test_the_word_file_has_the_tables_equations_fields_and_words_of_the_html(bui
 
 
 def test_the_family_and_the_audit_are_built_too(built):
-    assert "and e (capability linking) are left out" in " ".join(pages(built / "family-borate.pdf"))
+    assert "Panel e (capability linking) is left out" in " ".join(pages(built / "family-borate.pdf"))
     assert "and 25 differ" in pages(built / "audit.pdf")[0]
     assert not (built / "synthesis.pdf").exists()
     assert 'href="ccqm-k19/audit.pdf"' in (built.parent / "index.html").read_text(encoding="utf-8")
