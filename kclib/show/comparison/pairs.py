@@ -10,7 +10,7 @@ from kclib.evaluation.sample import alphabetical
 from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.shared import words
-from kclib.study import Comparison, Level
+from kclib.study import Comparison, Level, Study
 
 MOST = 60  # laboratories in a printed matrix
 ACROSS = 12  # columns that a page holds
@@ -20,12 +20,10 @@ _UNCERTAINTIES = {"d": "U95", "U95": "U95", "d_percent": "U95_percent", "U95_per
 Entry = tuple[str, str]  # comparison and laboratory
 
 
-def _statuses(evaluation: Evaluation, pairs: pd.DataFrame, measurand: str | None, level: Level) -> dict[Entry, str]:
-    """The status of each result in these pairs, by comparison and in alphabetical order."""
-    present = {(row.comparison_i, row.lab_i) for row in pairs.itertuples()}
-    present |= {(row.comparison_j, row.lab_j) for row in pairs.itertuples()}
+def _statuses(study: Study, present: set[Entry], measurand: str | None, level: Level) -> dict[Entry, str]:
+    """The status of each of these results, by comparison and in alphabetical order."""
     found: dict[Entry, str] = {}
-    for comparison in evaluation.study.comparisons:
+    for comparison in study.comparisons:
         here = [r for r in comparison.results if (r.measurand, r.level) == (measurand, level)]
         for lab in sorted({r.lab for r in here if (comparison.id, r.lab) in present}, key=alphabetical):
             own = {r.status for r in here if r.lab == lab}
@@ -35,16 +33,15 @@ def _statuses(evaluation: Evaluation, pairs: pd.DataFrame, measurand: str | None
 
 def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, level: Level) -> Iterator[Table]:
     """The upper triangle, in as few parts as fit. A row is j and a column is i."""
-    study, measurand = evaluation.study, settings.measurand_names[0]
-    statuses = _statuses(evaluation, pairs, measurand, level)
+    i = list(zip(pairs.comparison_i, pairs.lab_i, strict=True))
+    j = list(zip(pairs.comparison_j, pairs.lab_j, strict=True))
+    statuses = _statuses(evaluation.study, {*i, *j}, settings.measurand_names[0], level)
     latest = {lab: id for id, lab in statuses}
     labels = {
         (id, lab): (lab if latest[lab] == id else f"({lab})") + words.marks([status])
         for (id, lab), status in statuses.items()
     }
     order = {entry: n for n, entry in enumerate(labels)}
-    i = list(zip(pairs.comparison_i, pairs.lab_i, strict=True))
-    j = list(zip(pairs.comparison_j, pairs.lab_j, strict=True))
     several, across = pairs.comparison_i.nunique() > 1, set(i)
     columns = {e: f"{labels[e]}, {e[0]}" if several else labels[e] for e in labels if e in across}
     pairs = pairs.assign(
@@ -55,7 +52,7 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, l
         apart=words.incompatible(pairs, settings.kappa),
     )
     numbers = ["d", "U95"]
-    if study.relative and pairs.d_percent.notna().any():
+    if evaluation.study.relative and pairs.d_percent.notna().any():
         numbers += ["d_percent", "U95_percent"]
     keys = ["comparison", "lab"] if len({id for id, _ in labels}) > 1 else ["lab"]
     unit = pairs.unit.iloc[0]
