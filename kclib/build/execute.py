@@ -4,6 +4,7 @@ import copy
 import logging
 import pickle
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from kclib.errors import suggestion
 # Failures reach the user as one message each, not as a log.
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
 _INJECTED = "injected-parameters"
+OnCell = Callable[[NotebookNode], object]  # is given each cell that has run
 
 
 class NotebookError(Exception):
@@ -75,7 +77,9 @@ def _with_parameters(notebook: NotebookNode, parameters: dict[str, Any]) -> Note
     return notebook
 
 
-def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel: Kernel) -> NotebookNode:
+def _run(
+    notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel: Kernel, on_cell: OnCell
+) -> NotebookNode:
     number = 0  # of the cell, as in the analyst's notebook
 
     def count(cell: NotebookNode, **_: Any) -> None:
@@ -92,6 +96,7 @@ def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel:
             if error["ename"] != "SystemExit" or error["evalue"] not in ("", "0"):
                 start, cause = cell.source.strip().splitlines()[0][:70], re.sub(r"\x1b\[[\d;]*m", "", error["evalue"])
                 raise NotebookError(f"{path.name}, cell {number} ({start}): {error['ename']}: {cause}")
+        on_cell(cell)
 
     return papermill.execute_notebook(
         _with_parameters(notebook, parameters),
@@ -107,12 +112,14 @@ def _run(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernel:
     )
 
 
-def execute(notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernels: Kernels) -> Recording:
+def execute(
+    notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernels: Kernels, on_cell: OnCell
+) -> Recording:
     """Give the notebook its outputs, and return what it used. It runs in the folder of `path`, as in JupyterLab."""
     _check_parameters(notebook, path.name, parameters)
     try:
         with kernels.lend(path.parent) as kernel:
-            take_outputs(notebook, _run(notebook, path, parameters, kernel))
+            take_outputs(notebook, _run(notebook, path, parameters, kernel, on_cell))
             file = Path(kernel.profile.name, "recording")
             reply = kernel.run(f"import kclib.build.recorder; kclib.build.recorder.save({str(file)!r}, {parameters!r})")
             if reply["status"] == "error":

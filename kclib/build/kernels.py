@@ -61,10 +61,12 @@ class Kernel(AsyncKernelManager):
         """Safe from any thread. A notebook that is running in it fails."""
         if process := getattr(self.provisioner, "process", None):
             process.kill()
+            process.wait()
 
     def close(self) -> None:
         while self.clients:
             self.clients.pop().stop_channels()
+        self.kill()
         run_sync(self.shutdown_kernel)(now=True)
         self.profile.cleanup()
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import nbformat
@@ -31,9 +32,24 @@ _OUTSIDE = (
 )
 
 
+@cache
+def _rehearse() -> None:
+    """Load the writers' fonts, templates and libraries, which this process can do while it waits for a kernel."""
+    cell = nbformat.v4.new_markdown_cell("$x$ [@a]\n\n|a|\n|-|\n|1|\n\n: A table.")
+    _typeset(read_content(nbformat.v4.new_notebook(cells=[cell]), Path(), "Rehearsal"))
+
+
+def _draw_ahead(cell: NotebookNode) -> None:
+    for svg in figures(NotebookNode(cells=[cell])).values():
+        compiler.png(svg)  # which remembers it
+
+
 def _run(job: Job, report: Report, notebook: NotebookNode, kernels: Kernels) -> tuple[Run, bytes]:
     """Run the cells. What they used, and the workbook of the evaluation that they show."""
-    used = execute(notebook, report.notebook, {"study": str(job.path.resolve())} | report.parameters, kernels)
+    parameters = {"study": str(job.path.resolve())} | report.parameters
+    with ThreadPoolExecutor(1) as meanwhile:
+        meanwhile.submit(_rehearse)
+        used = execute(notebook, report.notebook, parameters, kernels, partial(meanwhile.submit, _draw_ahead))
     if job.copy and (added := listing(sorted(used.laboratories - laboratories(job.study)))):
         raise NotebookError(f"{report.notebook.name} adds {added}, which has no code. Add it to the results table.")
     # The study's own files count by the fields that were used, so a later comparison is no input of an earlier one.
