@@ -47,7 +47,7 @@ def report() -> Iterator[Finding]:
 def cold() -> Iterator[Finding]:
     with TemporaryDirectory() as out:
         build = python("-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", out, "--force")
-        ours, imports = best_of(5, build, python("-c", "import pandas, scipy.stats, matplotlib.pyplot"))
+        ours, imports = best_of(9, build, python("-c", "import pandas, scipy.stats, matplotlib.pyplot"))
     what = f"kclib report of one table ({ours:.1f} s) against importing pandas, scipy.stats and pyplot"
     yield Finding(what, f"{ours / imports:.2f} times as long", "at most 2.5", ours <= 2.5 * imports)
 

@@ -104,7 +104,6 @@ def _run(
         km=kernel,
         on_cell_start=count,
         on_cell_executed=check,
-        start_timeout=PATIENCE,
         iopub_timeout=PATIENCE,
         progress_bar=False,
         request_save_on_cell_execute=False,

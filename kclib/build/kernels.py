@@ -47,7 +47,17 @@ class Kernel(AsyncKernelManager):
     def client(self, **traits: Any) -> Any:
         """Papermill leaves its connection to a borrowed kernel open, so note it."""
         self.clients.append(super().client(**traits))
+        self.clients[-1].wait_for_ready = self._wait_for_ready
         return self.clients[-1]
+
+    async def _wait_for_ready(self, timeout: float) -> None:
+        """Until its outputs get through. The client's own method then idles for a fifth of a second."""
+        while await self.is_alive():
+            self.clients[-1].kernel_info()
+            with suppress(Empty):
+                await self.clients[-1].get_iopub_msg(timeout=0.5)
+                return
+        raise RuntimeError("Kernel died")
 
     def run(self, code: str) -> dict[str, Any]:
         """Run code after the notebook, and return the kernel's reply."""
