@@ -20,11 +20,12 @@ from kclib.markdown.comments import UNCLOSED, without_comments
 from kclib.markdown.text_parts import sections, text_parts, with_links
 from kclib.method import Method
 from kclib.read.study.prose import read_for_notebook
-from kclib.show.shared.conditions import STEPS, conditions
+from kclib.show.shared.conditions import conditions
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study
 
 _OWN_TEXT = re.compile(r'show\.own_text\(result, "(\w+)"\)')
+_HEADING = re.compile(r"^##+ ([^{\n]*[^{\s])", re.MULTILINE)
 _CODE = "\0"  # stands on both sides of the code for a table within a text
 _PICTURE = re.compile(r"data:(image/(\w+)[\w+]*);base64,([A-Za-z\d+/=]+)")
 _PLACES = {
@@ -90,11 +91,12 @@ def _notebook(study: Study, path: Path, report: Report, folder: Path) -> bytes:
     holds = conditions(kclib.evaluate(study, **report.parameters))
     name = next((source.name for source in study.comparison(id).sources if source.of_text), None) if id else None
     parts = text_parts(read_for_notebook(path, name, _table_code)) if name else {}
-    cells, left_out = [], {}
+    cells, left_out, section = [], {}, ""
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
-        if unmet := [step for step in needs(cell) if step in STEPS and not holds.get(step)]:
-            left_out[unmet[0]] = STEPS[unmet[0]]
+        section = next(iter(_HEADING.findall(cell.source)), section)
+        if unmet := [step for step in needs(cell) if not holds.get(step, True)]:
+            left_out[unmet[0]] = section
         elif (place := _OWN_TEXT.match(cell.source)) and place[1] in _PLACES:
             note = new_markdown_cell(_PLACES[place[1]], metadata={"tags": ["remove-cell"]})
             for n, each in enumerate(list(_text_cells(parts.get(place[1], ""))) or [note], 1):

@@ -1,7 +1,9 @@
 """`kclib report`: check every study, then build what is out of date."""
 
+import os
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, wait
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +19,11 @@ from kclib.errors import InputError, listing
 
 if TYPE_CHECKING:
     from kclib.build.anonymous import Copy
-    from kclib.build.workers import Workers
+    from kclib.build.kernels import Kernels
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _notices(job: Job, stem: str, entry: Entry) -> Iterator[str]:
@@ -36,7 +42,9 @@ class Build(ExitStack):
 
     def __init__(self, tell: Callable[[str], None], warn: Callable[[str], None], at_once: int | None) -> None:
         super().__init__()
-        self.tell, self.warn, self._at_once = tell, warn, at_once
+        self.tell, self.warn, self._at_once = tell, warn, at_once or _cores()
+        self._pool = ThreadPoolExecutor(self._at_once)
+        self.callback(self._pool.shutdown, cancel_futures=True)  # after the kernels have been stopped
         # Of the last run:
         self.reports: list[Report] = []
         self.unwritable: list[Path] = []
@@ -44,12 +52,17 @@ class Build(ExitStack):
         self._failures = 0
 
     @cached_property
-    def workers(self) -> "Workers":
-        from kclib.build.workers import Workers  # slow, and a build with nothing to do needs none
+    def kernels(self) -> "Kernels":
+        from kclib.build.kernels import Kernels  # slow, and a build with nothing to do needs none
 
-        workers = Workers(self._at_once)
-        self.callback(workers.close)
-        return workers
+        kernels = Kernels()
+        self.callback(kernels.stop)
+        return kernels
+
+    def stand_by(self) -> None:
+        """Be ready to make any one of the last run's reports."""
+        self.kernels.prepare({report.notebook.parent for report in self.reports})
+        import kclib.build.report  # noqa: F401
 
     def run(self, request: Request) -> bool:
         """Whether all went well. Bad input raises InputError before anything is written."""
@@ -61,7 +74,7 @@ class Build(ExitStack):
         # The long ones start first, so that no core is left waiting for one at the end.
         stale.sort(key=lambda item: item[1].stem not in ("coverage", "synthesis"))
         if to_run := [report for job, report in stale if request.force or not job.earlier_run(report)]:
-            self.workers.expect(to_run)
+            self.kernels.prepare(report.notebook.parent for report in to_run[: self._at_once])
         tables = [self._tables(job, request) for job in jobs]
         for job, files in zip(jobs, tables, strict=True):
             if job.copy and not self._publish_copy(job, job.copy):
@@ -131,8 +144,13 @@ class Build(ExitStack):
     def _make(self, stale: Sequence[tuple[Job, Report]], force: bool) -> None:
         self.tell("Building 1 report …" if len(stale) == 1 else f"Building {len(stale)} reports …")
         from kclib.build.execute import NotebookError
+        from kclib.build.report import make  # slow, so the kernels start first
 
-        futures = {self.workers.submit(job, report, force): (job, report) for job, report in stale}
+        def timed(job: Job, report: Report, kernels: "Kernels") -> tuple[Entry, dict[str, bytes], float]:
+            start = time.perf_counter()
+            return *make(job, report, kernels, force), time.perf_counter() - start
+
+        futures = {self._pool.submit(timed, job, report, self.kernels): (job, report) for job, report in stale}
         for done in range(1, len(stale) + 1):
             while not (finished := [future for future in futures if future.done()]):
                 wait(futures, timeout=0.2, return_when=FIRST_COMPLETED)  # on Windows, Ctrl-C cannot end a wait

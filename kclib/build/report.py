@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -49,7 +49,7 @@ def _run(job: Job, report: Report, notebook: NotebookNode, kernels: Kernels) -> 
     parameters = {"study": str(job.path.resolve())} | report.parameters
     with ThreadPoolExecutor(1) as meanwhile:
         meanwhile.submit(_rehearse)
-        used = execute(notebook, report.notebook, parameters, kernels, partial(meanwhile.submit, _draw_ahead))
+        used = execute(notebook, report.notebook, parameters, kernels, lambda cell: meanwhile.submit(_draw_ahead, cell))
     if job.copy and (added := listing(sorted(used.laboratories - laboratories(job.study)))):
         raise NotebookError(f"{report.notebook.name} adds {added}, which has no code. Add it to the results table.")
     # The study's own files count by the fields that were used, so a later comparison is no input of an earlier one.

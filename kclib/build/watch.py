@@ -79,7 +79,7 @@ def watch(build: Build, request: Request) -> NoReturn:
         try:
             build.run(request)
             request = replace(request, force=False)
-            build.workers.stand_by(build.reports)
+            build.stand_by()
         except InputError as error:
             build.warn(str(error))
         except Exception as error:  # such as a file that vanishes while it is read

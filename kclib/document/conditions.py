@@ -48,7 +48,7 @@ def applying(nb: NotebookNode, cells: Cells, title: Title | None) -> tuple[Cells
             warnings.append(f"{label}: it is left out, since its condition if-{unmet[0]} no longer holds. {remedy}")
     present = {name for cell in nb.cells for name in needs(cell)}
     warnings += [
-        f"The section “{section}” applies now, but this notebook was written without it. "
+        f"A step of the section “{section}” applies now, but this notebook was written without it. "
         f"Copy the cells with the tag if-{name} from the template."
         for name, section in (left_out or {}).items()
         if holds.get(name) and name not in present

@@ -96,7 +96,7 @@ def test_a_change_of_design_is_named_both_ways():
     report = own("s", "a")
     gone, missing = report.warnings
     assert re.match(r"Cell \d+ \(“## Annex: Pairs.*if-pairs no longer holds", gone)
-    assert "“Enlarged uncertainties” applies now" in missing
+    assert re.search("“Enlarged uncertainties” applies now.*if-enlarged", missing)
     assert "Pairs of laboratories" not in report.text
 
 

@@ -71,7 +71,7 @@ class Counter:
     def __init__(self):
         self.runs, self.reports, self.unwritable, self.read = [], [], [], set()
         self.tell = self.warn = print
-        self.workers = SimpleNamespace(stand_by=list)
+        self.stand_by = list
 
     def run(self, request):
         self.runs.append(request.force)

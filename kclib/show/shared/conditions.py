@@ -4,31 +4,6 @@ from kclib.evaluation.record import Evaluation
 from kclib.show.shared.per_measurand import combined, parts, rows_of
 from kclib.study import CHECKS
 
-# What a warning calls each step.
-STEPS = {
-    "degrees": "Degrees of equivalence",
-    "sample": "The sample",
-    "homogeneity": "The sample's homogeneity",
-    "stability": "The sample's stability",
-    "root": "Reference value",
-    "common-value": "Reference value, with its table",
-    "own-samples": "Summary, on the laboratories' own samples",
-    "published": "Summary, on published degrees of equivalence",
-    "linked": "Link to the reference value",
-    "link-terms": "Link to the reference value, with its budget",
-    "difference": "Degrees of equivalence, with a worked difference",
-    "ratio": "Degrees of equivalence, with a worked ratio",
-    "measurands": "Degrees of equivalence, with a figure for each measurand",
-    "tested": "Consistency",
-    "combined": "Combined degrees of equivalence",
-    "compatibility": "Compatibility",
-    "enlarged": "Enlarged uncertainties",
-    "assigned": "Compatibility with the assigned value",
-    "pairs": "Annex: Pairs of laboratories",
-    "alternatives": "Annex: Other reference values",
-    "annexes": "Annex: Further tables",
-}
-
 
 def conditions(evaluation: Evaluation) -> dict[str, bool]:
     """Whether each step applies. All but the first are those of a report on one comparison."""
