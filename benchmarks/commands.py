@@ -112,7 +112,7 @@ def sheets() -> Iterator[Finding]:
 
         def build(*stems: str) -> None:
             for stem in stems:
-                (job.folder.path / f"{stem}.pdf").unlink()
+                (job.folder.path / f"{stem}.ipynb").unlink()  # without which its cells must run again
             python("-m", "kclib", "report", *request.paths, "--out", scratch, "--laboratories", "--jobs", 2)()
 
         ours, synthesis = best_of(2, lambda: build(*stems), lambda: build("synthesis"))
