@@ -4,6 +4,7 @@ import ast
 import re
 from dataclasses import dataclass, replace
 
+import matplotlib
 import nbformat
 
 from kclib.document import notebook
@@ -13,6 +14,7 @@ from kclib.document.text import files
 
 from studies import ROOT
 
+matplotlib.use("agg")  # as in a kernel, a cell's plot opens no window
 FAMILY, SYNTHESIS, SHEET = (ROOT / "notebooks" / f"{name}.ipynb" for name in ("family", "synthesis", "laboratory"))
 NEW, RELEASED = (ROOT / folder / "comparison.ipynb" for folder in ("notebooks", "tests/released/notebooks-1"))
 # Cells that no sentence outside their own section refers to
