@@ -60,3 +60,21 @@ def test_the_released_study_with_a_workbook_a_text_and_a_draft_opens_whole():
         assert phrase in report.text
     assert "Differences between pairs" not in report.text
     assert report.warnings == []
+
+
+def test_the_released_study_with_readings_builds_with_the_own_notebook_of_its_release():
+    own = RELEASED / "own-notebooks-3" / "comparison-test-k7.ipynb"
+    report = run(RELEASED / "format-1-sample", "TEST-K7", path=own)
+    result = report.names["result"]
+    assert list(result.reference.value) == pytest.approx([15.06 / 3, 3.00 / 3])
+    assert result.study.comparison("TEST-K7").previous.status == "Draft A"
+    for phrase in ("Homogeneity", "Stability", "Changes since"):
+        assert phrase in report.text
+    assert report.document.title.status == "Draft B"
+
+
+def test_the_released_notebook_on_k19_builds_its_report():
+    own = RELEASED / "own-notebooks-3" / "comparison-ccqm-k19.ipynb"
+    report = run(str(ROOT / "data" / "ccqm-k19"), "CCQM-K19", path=own, whole=True)
+    published = [9.3222, 9.2300, 9.1421]  # the final report on CCQM-K19, the medians of Table 9
+    assert list(report.names["result"].reference.value) == pytest.approx(published, abs=5e-5)
