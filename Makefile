@@ -44,7 +44,7 @@ bench: .venv/.dev
 	$(RUN) benchmarks $(ONLY)
 
 clean: .venv/.report
-	$(RUN) kclib.build.clean
+	$(RUN) kclib.reporting.clean
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -c "import sys; sys.exit('kclib needs Python 3.11 or later. Name one: make PYTHON=python3.12' if sys.version_info < (3, 11) else 0)"

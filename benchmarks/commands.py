@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Finding, best_of, python
-from kclib.build.request import Request, make_jobs
+from kclib.reporting.request import Request, make_jobs
 
 
 def evaluate() -> Iterator[Finding]:

@@ -10,7 +10,7 @@ from statsmodels.stats.meta_analysis import combine_effects
 
 import kclib
 from benchmarks.measure import Finding, best_of, made_up
-from kclib.build.exports import exports
+from kclib.reporting.exports import exports
 
 LABS, DRAWS, LOOPED = 11, 100_000, 200
 _PEAK = """

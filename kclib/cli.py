@@ -113,9 +113,9 @@ def _diff(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace) -> int:
-    from kclib.build.pipeline import Build
-    from kclib.build.request import Request
-    from kclib.build.watch import watch
+    from kclib.reporting.pipeline import Build
+    from kclib.reporting.request import Request
+    from kclib.reporting.watch import watch
 
     if arguments.jobs is not None and arguments.jobs < 1:
         raise InputError(f"--jobs is {arguments.jobs}. It must be 1 or more.")
@@ -128,7 +128,7 @@ def _report(arguments: argparse.Namespace) -> int:
 
 
 def _notebook(arguments: argparse.Namespace) -> int:
-    from kclib.build.own_notebook import write_notebooks
+    from kclib.reporting.own_notebook import write_notebooks
 
     for line in write_notebooks(arguments.path, arguments.comparison, arguments.family, arguments.synthesis):
         _tell(line)
@@ -136,7 +136,7 @@ def _notebook(arguments: argparse.Namespace) -> int:
 
 
 def _init(arguments: argparse.Namespace) -> int:
-    from kclib.build.init import init
+    from kclib.reporting.init import init
 
     for line in init(arguments.folder):
         _tell(line)

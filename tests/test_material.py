@@ -13,10 +13,10 @@ from statsmodels.stats.anova import anova_lm
 import kclib
 from benchmarks.bottles import coverage
 from kclib import material
-from kclib.build.anonymous.coding import Coding
-from kclib.build.anonymous.writing import files_of
 from kclib.changes import diff
 from kclib.read.study.renames import laboratories
+from kclib.reporting.anonymous.coding import Coding
+from kclib.reporting.anonymous.writing import files_of
 from kclib.study import Readings
 
 from studies import DATA, real, results, root, rounds_to, row, study, successor

@@ -12,9 +12,9 @@ from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from kclib.build.content import read_content
-from kclib.build.exporters import HTMLReport, PDFReport, WordReport
 from kclib.document.elements import plain
+from kclib.reporting.content import read_content
+from kclib.reporting.exporters import HTMLReport, PDFReport, WordReport
 
 
 def as_cell(item):

@@ -10,12 +10,12 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from PIL import Image
 
-from kclib.build.exporters import HTMLReport, PDFReport
 from kclib.document.blocks import Column, Figure, Table, Text, Title
 from kclib.document.elements import decode
 from kclib.document.notebook import figures
 from kclib.document.pdf.compiler import png
 from kclib.markdown import escape
+from kclib.reporting.exporters import HTMLReport, PDFReport
 
 NAMES = ["=1+1", "<b>x</b> $a_b$ #c", "ВНИИМ", "中国计量院", '#import "a" \\ */']
 TABLE = Table("Results", [Column("x")], [["1.0"]])

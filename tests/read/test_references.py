@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 import kclib
-from kclib.build.exports import exports
 from kclib.read import read_study
+from kclib.reporting.exports import exports
 
 from studies import ROOT, real, rounds_to, row
 

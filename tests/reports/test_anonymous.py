@@ -20,17 +20,6 @@ from PIL import Image, PngImagePlugin
 
 import kclib
 from kclib import show
-from kclib.build import anonymous, kernels
-from kclib.build.anonymous.coding import Coding
-from kclib.build.anonymous.key import assign_codes, key_file
-from kclib.build.anonymous.named_only import Cutter
-from kclib.build.anonymous.search import Search
-from kclib.build.anonymous.staging import coded_files
-from kclib.build.anonymous.words import Coder
-from kclib.build.anonymous.writing import files_of
-from kclib.build.content import read_content
-from kclib.build.init import init
-from kclib.build.request import Request, make_jobs
 from kclib.changes import diff
 from kclib.cli import main
 from kclib.document import html
@@ -38,6 +27,17 @@ from kclib.document.blocks import References
 from kclib.document.elements import plain
 from kclib.document.text.from_markdown import parse
 from kclib.errors import InputError
+from kclib.reporting import anonymous, kernels
+from kclib.reporting.anonymous.coding import Coding
+from kclib.reporting.anonymous.key import assign_codes, key_file
+from kclib.reporting.anonymous.named_only import Cutter
+from kclib.reporting.anonymous.search import Search
+from kclib.reporting.anonymous.staging import coded_files
+from kclib.reporting.anonymous.words import Coder
+from kclib.reporting.anonymous.writing import files_of
+from kclib.reporting.content import read_content
+from kclib.reporting.init import init
+from kclib.reporting.request import Request, make_jobs
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 
 from reports.running import files, pages, run

@@ -9,10 +9,10 @@ import pytest
 from show.notebooks import run
 
 import kclib
-from kclib.build.anonymous.named_only import Cutter
-from kclib.build.request import Request, make_jobs
 from kclib.cli import main
 from kclib.document.blocks import Figure
+from kclib.reporting.anonymous.named_only import Cutter
+from kclib.reporting.request import Request, make_jobs
 
 from reports.running import TABLE, files, pages, write_notebook, write_study
 from studies import DATA, ROOT

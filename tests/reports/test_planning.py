@@ -3,7 +3,7 @@
 import re
 import tomllib
 
-from kclib.build.request import Request, make_jobs
+from kclib.reporting.request import Request, make_jobs
 from kclib.show.shared.versions import LIBRARIES
 
 from studies import ROOT

@@ -19,9 +19,9 @@ import psutil
 import pytest
 from jupyter_client.channels import AsyncZMQSocketChannel
 
-from kclib.build import kernels
-from kclib.build.names import distinct, slug
 from kclib.cli import main
+from kclib.reporting import kernels
+from kclib.reporting.names import distinct, slug
 
 from reports.running import TABLE, files, pages, write_notebook, write_study
 
@@ -51,7 +51,7 @@ def workspace(tmp_path_factory):
 def build(workspace, tmp_path, monkeypatch, capsys):
     """Builds in a copy of the workspace, and returns the status, the reports built and the errors."""
     monkeypatch.chdir(shutil.copytree(workspace, tmp_path / "copy"))
-    monkeypatch.setattr("kclib.build.folder._PAUSES", (0, 0, 0))
+    monkeypatch.setattr("kclib.reporting.folder._PAUSES", (0, 0, 0))
     capsys.readouterr()
 
     def run(*flags):
@@ -178,7 +178,7 @@ def test_a_copy_of_a_folder_of_reports_is_left_whole_and_out_of_the_index(build)
     before = list(map(files, copies))
     assert build() == (0, [], "")
     assert "Copy" not in Path("reports/index.html").read_text(encoding="utf-8")
-    runpy.run_module("kclib.build.clean", run_name="__main__")
+    runpy.run_module("kclib.reporting.clean", run_name="__main__")
     assert not Path("reports/s").exists()
     assert list(map(files, copies)) == before
 
@@ -270,7 +270,7 @@ def test_a_failed_anonymous_report_leaves_no_named_one_behind(build, monkeypatch
     def fail(*_):
         raise ValueError("no")
 
-    monkeypatch.setattr("kclib.build.report.make", fail)
+    monkeypatch.setattr("kclib.reporting.report.make", fail)
     Path("reports/s/comparison-b.pdf").write_text("annotated")
     status, _, errors = build("--anonymous")
     assert status == 1
@@ -361,7 +361,7 @@ def test_ctrl_c_ends_a_running_cell_and_leaves_no_kernel_and_no_partial_file(bui
 
 
 def test_a_kernel_that_dies_after_its_last_cell_is_not_waited_for(build):
-    cell = "import os, kclib.build.recorder\nkclib.build.recorder.save = lambda *_: os._exit(1)"
+    cell = "import os, kclib.reporting.recorder\nkclib.reporting.recorder.save = lambda *_: os._exit(1)"
     write_notebook(Path("notebooks/synthesis.ipynb"), cell, parameters='study = ""')
     assert "synthesis.ipynb: its Python process stopped: Kernel died" in build()[2]
 

@@ -4,9 +4,9 @@ import base64
 import re
 from pathlib import Path
 
-from kclib.build.request import Request, make_jobs
 from kclib.cli import main
 from kclib.read import read_study
+from kclib.reporting.request import Request, make_jobs
 
 from reports.running import files, pages, write_notebook
 

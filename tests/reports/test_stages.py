@@ -8,10 +8,10 @@ from show.notebooks import flat
 
 import kclib
 from kclib import show
-from kclib.build import anonymous
-from kclib.build.exports import exports
 from kclib.changes import diff
 from kclib.cli import main
+from kclib.reporting import anonymous
+from kclib.reporting.exports import exports
 
 from reports.running import files, pages, write_notebook
 

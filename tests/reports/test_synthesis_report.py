@@ -3,7 +3,7 @@
 from show import notebooks
 
 import kclib
-from kclib.build.plan import plan
+from kclib.reporting.plan import plan
 
 from reports.running import pages, run
 from studies import DATA, ROOT

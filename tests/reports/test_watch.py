@@ -7,9 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from kclib.build import execute, watch
-from kclib.build.request import Request
 from kclib.cli import main
+from kclib.reporting import execute, watch
+from kclib.reporting.request import Request
 
 from reports.running import TABLE, files, pages, write_study
 

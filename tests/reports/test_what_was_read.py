@@ -11,9 +11,9 @@ import nbformat
 import openpyxl
 import pytest
 
-from kclib.build import execute
-from kclib.build.request import Request, make_jobs
 from kclib.cli import main
+from kclib.reporting import execute
+from kclib.reporting.request import Request, make_jobs
 
 from reports.running import TABLE, files, pages, write_notebook, write_study
 

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import kclib
-from kclib.build.exports import exports
+from kclib.reporting.exports import exports
 
 STUDY = """format = 1
 title = "T"

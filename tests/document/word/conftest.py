@@ -1,8 +1,8 @@
 import pytest
 from word_files import WordFile
 
-from kclib.build.content import read_content
 from kclib.document import word
+from kclib.reporting.content import read_content
 
 
 @pytest.fixture

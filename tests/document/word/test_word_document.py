@@ -13,11 +13,11 @@ import pytest
 from PIL import Image
 from word_files import fields, find, text
 
-from kclib.build.content import read_content
 from kclib.document import word
 from kclib.document.blocks import Column, Figure, Table, Text, Title
 from kclib.document.elements import data_uri
 from kclib.markdown import escape
+from kclib.reporting.content import read_content
 
 NAMES = Path(__file__).parents[2] / "read" / "inputs" / "names-stay-text.csv"
 

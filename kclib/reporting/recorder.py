@@ -123,7 +123,7 @@ def save(file: str, parameters: dict[str, Any]) -> None:
     The report's evaluation is the one that it shows most, of those with a table of degrees of equivalence if any has.
     """
     if _shown:
-        from kclib.build.exports import differs_from_files, workbook
+        from kclib.reporting.exports import differs_from_files, workbook
 
         evaluation = max(_tabled or _shown, key=_shown.__getitem__)
         _recording.laboratories = set(evaluation.results.lab)

@@ -7,11 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from kclib.build import fingerprints
-from kclib.build.names import distinct, slug
 from kclib.errors import InputError
 from kclib.method import Method
 from kclib.read.study.renames import laboratories
+from kclib.reporting import fingerprints
+from kclib.reporting.names import distinct, slug
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study
 

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import msgspec
 
-from kclib.build.names import shortened
+from kclib.reporting.names import shortened
 
 MANIFEST = ".kclib.json"
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds

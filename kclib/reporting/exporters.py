@@ -9,9 +9,9 @@ from nbformat import NotebookNode
 from traitlets import default
 from traitlets.config import Application
 
-from kclib.build.content import read_content
 from kclib.document import html, pdf, word
 from kclib.document.notebook import Document
+from kclib.reporting.content import read_content
 
 
 class Report(Exporter):

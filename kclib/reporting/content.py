@@ -4,11 +4,11 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from kclib.build.recorder import digest
 from kclib.document.notebook import read
 from kclib.document.text.files import Folder
 from kclib.document.tree import Document
 from kclib.errors import InputError
+from kclib.reporting.recorder import digest
 
 
 def read_content(nb: NotebookNode, folder: Path, name: str, opened: dict[Path, str] | None = None) -> Document:

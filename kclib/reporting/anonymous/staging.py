@@ -17,15 +17,15 @@ import nbformat
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import XlsxWriterException
 
-from kclib.build.anonymous.words import Coder
-from kclib.build.execute import NotebookError, load
-from kclib.build.plan import Report
 from kclib.errors import InputError
 from kclib.markdown import is_table_file
 from kclib.read.files.any_format import grids_of
 from kclib.read.files.cells import Grid, Spanned, Stored, as_shown
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import open_file
+from kclib.reporting.anonymous.words import Coder
+from kclib.reporting.execute import NotebookError, load
+from kclib.reporting.plan import Report
 from kclib.show.shared.lab_names import is_word, mentions
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
-from kclib.build.pipeline import Build
-from kclib.build.plan import own_notebooks
-from kclib.build.request import DATA, Request
 from kclib.errors import InputError
+from kclib.reporting.pipeline import Build
+from kclib.reporting.plan import own_notebooks
+from kclib.reporting.request import DATA, Request
 
 _PAUSE = 0.1  # seconds
 Stamp = tuple[int, int] | None

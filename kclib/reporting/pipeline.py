@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import kclib
-from kclib.build.folder import MANIFEST, Entry, WriteError, folders, replace_files
-from kclib.build.index import write_index
-from kclib.build.job import Job
-from kclib.build.plan import Report
-from kclib.build.request import Request, make_jobs
 from kclib.errors import InputError, listing
+from kclib.reporting.folder import MANIFEST, Entry, WriteError, folders, replace_files
+from kclib.reporting.index import write_index
+from kclib.reporting.job import Job
+from kclib.reporting.plan import Report
+from kclib.reporting.request import Request, make_jobs
 
 if TYPE_CHECKING:
-    from kclib.build.anonymous import Copy
-    from kclib.build.kernels import Kernels
+    from kclib.reporting.anonymous import Copy
+    from kclib.reporting.kernels import Kernels
 
 
 def _cores() -> int:
@@ -53,7 +53,7 @@ class Build(ExitStack):
 
     @cached_property
     def kernels(self) -> "Kernels":
-        from kclib.build.kernels import Kernels  # slow, and a build with nothing to do needs none
+        from kclib.reporting.kernels import Kernels  # slow, and a build with nothing to do needs none
 
         kernels = Kernels()
         self.callback(kernels.stop)
@@ -62,7 +62,7 @@ class Build(ExitStack):
     def stand_by(self) -> None:
         """Be ready to make any one of the last run's reports."""
         self.kernels.prepare({report.notebook.parent for report in self.reports})
-        import kclib.build.report  # noqa: F401
+        import kclib.reporting.report  # noqa: F401
 
     def run(self, request: Request) -> bool:
         """Whether all went well. Bad input raises InputError before anything is written."""
@@ -107,7 +107,7 @@ class Build(ExitStack):
         """The exported tables, unless they are current. Making them is also the check of the whole study."""
         if job.folder.is_current("tables", job.tables) and not request.force:
             return {}
-        from kclib.build.exports import exports
+        from kclib.reporting.exports import exports
 
         try:
             evaluation = kclib.evaluate(job.study, request.method)
@@ -143,8 +143,8 @@ class Build(ExitStack):
 
     def _make(self, stale: Sequence[tuple[Job, Report]], force: bool) -> None:
         self.tell("Building 1 report …" if len(stale) == 1 else f"Building {len(stale)} reports …")
-        from kclib.build.execute import NotebookError
-        from kclib.build.report import make  # slow, so the kernels start first
+        from kclib.reporting.execute import NotebookError
+        from kclib.reporting.report import make  # slow, so the kernels start first
 
         def timed(job: Job, report: Report, kernels: "Kernels") -> tuple[Entry, dict[str, bytes], float]:
             start = time.perf_counter()

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from kclib.build.anonymous.named_only import Cutter
-from kclib.build.anonymous.words import Coder, scrub
-from kclib.build.names import distinct, slug
 from kclib.read.files.cells import fold
 from kclib.read.study.renames import present_names, renamed, with_names
+from kclib.reporting.anonymous.named_only import Cutter
+from kclib.reporting.anonymous.words import Coder, scrub
+from kclib.reporting.names import distinct, slug
 from kclib.show.shared.lab_names import UNKNOWN, every_name, mentions
 from kclib.study import Annex, Comparison, Published, Result, Study
 

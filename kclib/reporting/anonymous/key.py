@@ -5,12 +5,12 @@ import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from kclib.build.spreadsheet_text import as_csv, unguard
 from kclib.errors import InputError
 from kclib.read.files.any_format import grid_of
 from kclib.read.files.cells import fold
 from kclib.read.files.opening import open_file
 from kclib.read.study.renames import laboratories, present_names, renamed
+from kclib.reporting.spreadsheet_text import as_csv, unguard
 from kclib.study import Study
 
 _HEAD = ["code", "laboratory"]

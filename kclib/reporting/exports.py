@@ -12,13 +12,13 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
-from kclib.build.names import distinct
-from kclib.build.spreadsheet_text import as_csv
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation, evaluate
 from kclib.method import Method
 from kclib.read import read_study
 from kclib.read.table.database_sheets import BESIDE, DATABASE_HEADINGS
+from kclib.reporting.names import distinct
+from kclib.reporting.spreadsheet_text import as_csv
 from kclib.show.shared import words
 from kclib.stats.arrays import NOISE
 from kclib.study import Study

@@ -4,8 +4,8 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
-from kclib.build.folder import Folder, WriteError, folders, replace_files
 from kclib.errors import listing
+from kclib.reporting.folder import Folder, WriteError, folders, replace_files
 
 _GENERATOR = '<meta name="generator" content="kclib">'
 _HEAD = f"""<!DOCTYPE html>

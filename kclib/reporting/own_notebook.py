@@ -10,16 +10,16 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 import kclib
-from kclib.build.execute import load
-from kclib.build.init import create
-from kclib.build.names import seen_from, slug
-from kclib.build.plan import Report, own_notebooks, plan
 from kclib.document.conditions import WRITTEN, is_written, needs
 from kclib.errors import InputError, listing
 from kclib.markdown.comments import UNCLOSED, without_comments
 from kclib.markdown.text_parts import sections, text_parts, with_links
 from kclib.method import Method
 from kclib.read.study.prose import read_for_notebook
+from kclib.reporting.execute import load
+from kclib.reporting.init import create
+from kclib.reporting.names import seen_from, slug
+from kclib.reporting.plan import Report, own_notebooks, plan
 from kclib.show.shared.conditions import conditions
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study

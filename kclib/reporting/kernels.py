@@ -21,7 +21,7 @@ from jupyter_core.utils import ensure_event_loop, run_sync
 # Seconds to wait for an answer. A kernel that has died is noticed at once, so this need only end a hang.
 PATIENCE = 600
 # Looking for garbage less often spares a tenth of the time that the imports take.
-_RECORD = "exec('import gc; gc.set_threshold(50_000); from kclib.build import recorder; recorder.start()', {})"
+_RECORD = "exec('import gc; gc.set_threshold(50_000); from kclib.reporting import recorder; recorder.start()', {})"
 _WARM_UP = "exec('import matplotlib.pyplot; from kclib import evaluate; from kclib.show import equivalence_figure', {})"
 
 

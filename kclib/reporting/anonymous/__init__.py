@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from kclib.build.anonymous.coding import Coding
-from kclib.build.anonymous.key import assign_codes, key_file
-from kclib.build.anonymous.named_only import Cutter
-from kclib.build.anonymous.search import Search
-from kclib.build.anonymous.staging import coded_files, coded_notebook, is_own, staged
-from kclib.build.anonymous.writing import files_of
-from kclib.build.plan import Report, own_notebooks, plan
 from kclib.errors import listing
 from kclib.method import Method
 from kclib.read import read_study
 from kclib.read.study.renames import laboratories
+from kclib.reporting.anonymous.coding import Coding
+from kclib.reporting.anonymous.key import assign_codes, key_file
+from kclib.reporting.anonymous.named_only import Cutter
+from kclib.reporting.anonymous.search import Search
+from kclib.reporting.anonymous.staging import coded_files, coded_notebook, is_own, staged
+from kclib.reporting.anonymous.writing import files_of
+from kclib.reporting.plan import Report, own_notebooks, plan
 from kclib.show.shared.lab_names import is_word
 from kclib.study import Study
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from kclib.build.folder import Folder
-from kclib.build.job import Job
-from kclib.build.names import distinct, slug
-from kclib.build.plan import Report, own_notebooks, plan
 from kclib.errors import InputError, suggestion
 from kclib.method import Method
 from kclib.read import read_study
+from kclib.reporting.folder import Folder
+from kclib.reporting.job import Job
+from kclib.reporting.names import distinct, slug
+from kclib.reporting.plan import Report, own_notebooks, plan
 from kclib.study import Study
 
 DATA = Path("data")
@@ -78,7 +78,7 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
 
 
 def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, say: Callable[[str], None]) -> Job:
-    from kclib.build import anonymous  # slow to import, and few builds are anonymous
+    from kclib.reporting import anonymous  # slow to import, and few builds are anonymous
 
     key = folder.path.with_name(f"{folder.path.name}-key.csv")
     try:
@@ -98,7 +98,7 @@ def _name(study: Study, sheet: str | None, anonymous: bool = False) -> str:
     name = f"{study.name}-{sheet}" if sheet else study.name
     if not anonymous:
         return name
-    from kclib.build.anonymous.words import scrub
+    from kclib.reporting.anonymous.words import scrub
 
     return scrub(name, study)
 

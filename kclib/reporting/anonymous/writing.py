@@ -7,8 +7,8 @@ from typing import Any
 
 import tomli_w
 
-from kclib.build.spreadsheet_text import as_csv, guard
 from kclib.read.table.units import is_unit
+from kclib.reporting.spreadsheet_text import as_csv, guard
 from kclib.study import CHECKS, Comparison, Readings, Result, Study
 
 _STUDY_KEYS = ("title", "quantity", "symbol", "unit", "level", "level_unit", "source", "date", "status", "simulated")

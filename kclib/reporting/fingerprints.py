@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from kclib.build.recorder import TEXT_BY_KCLIB, Field
+from kclib.reporting.recorder import TEXT_BY_KCLIB, Field
 from kclib.show.shared.versions import LIBRARIES, versions
 from kclib.study import Comparison, Study
 

@@ -13,14 +13,14 @@ from typing import Any
 import lxml.html
 import nbformat
 
-from kclib.build.anonymous.words import Coder
-from kclib.build.fingerprints import PACKAGE
 from kclib.document.elements import to_html
 from kclib.document.linking.latex_text import as_html
 from kclib.document.text.from_markdown import parse
 from kclib.errors import listing
 from kclib.read.faults import quoted
 from kclib.read.files.cells import clean
+from kclib.reporting.anonymous.words import Coder
+from kclib.reporting.fingerprints import PACKAGE
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 
 _WORD = re.compile(r"[^\W\d_]{2,}")

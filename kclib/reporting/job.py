@@ -6,17 +6,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kclib.build.fingerprints import fingerprint, numbers_of, values
-from kclib.build.folder import Folder, Run
-from kclib.build.names import seen_from
-from kclib.build.plan import Report
-from kclib.build.recorder import digest
 from kclib.dates import today
 from kclib.method import Method
+from kclib.reporting.fingerprints import fingerprint, numbers_of, values
+from kclib.reporting.folder import Folder, Run
+from kclib.reporting.names import seen_from
+from kclib.reporting.plan import Report
+from kclib.reporting.recorder import digest
 from kclib.study import Study
 
 if TYPE_CHECKING:
-    from kclib.build.anonymous import Copy
+    from kclib.reporting.anonymous import Copy
 
 _IN_STUDY = "<study>/"
 

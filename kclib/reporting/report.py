@@ -10,14 +10,6 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from kclib.build import completing
-from kclib.build.content import read_content
-from kclib.build.execute import NotebookError, as_saved, execute, load, take_outputs
-from kclib.build.folder import Entry, Run
-from kclib.build.job import Job
-from kclib.build.kernels import Kernels
-from kclib.build.names import distinct, seen_from, slug
-from kclib.build.plan import Report
 from kclib.dates import today
 from kclib.document import html, pdf, word
 from kclib.document.notebook import figures, without_comments
@@ -26,6 +18,14 @@ from kclib.document.tree import Document
 from kclib.errors import listing
 from kclib.markdown import is_table_file
 from kclib.read.study.renames import laboratories
+from kclib.reporting import completing
+from kclib.reporting.content import read_content
+from kclib.reporting.execute import NotebookError, as_saved, execute, load, take_outputs
+from kclib.reporting.folder import Entry, Run
+from kclib.reporting.job import Job
+from kclib.reporting.kernels import Kernels
+from kclib.reporting.names import distinct, seen_from, slug
+from kclib.reporting.plan import Report
 
 _OUTSIDE = (
     "it reads a table outside the study and notebooks/, which gets no codes. If that changes, build with --force."

@@ -13,9 +13,9 @@ import papermill
 from nbformat import NotebookNode
 from papermill.translators import PythonTranslator
 
-from kclib.build.kernels import PATIENCE, Kernel, Kernels
-from kclib.build.recorder import Recording
 from kclib.errors import suggestion
+from kclib.reporting.kernels import PATIENCE, Kernel, Kernels
+from kclib.reporting.recorder import Recording
 
 # Failures reach the user as one message each, not as a log.
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
@@ -120,7 +120,7 @@ def execute(
         with kernels.lend(path.parent) as kernel:
             take_outputs(notebook, _run(notebook, path, parameters, kernel, on_cell))
             file = Path(kernel.profile.name, "recording")
-            reply = kernel.run(f"import kclib.build.recorder; kclib.build.recorder.save({str(file)!r}, {parameters!r})")
+            reply = kernel.run(f"import kclib.reporting.recorder; kclib.reporting.recorder.save({str(file)!r}, {parameters!r})")
             if reply["status"] == "error":
                 raise NotebookError(f"{path.name}: its tables cannot be exported: {reply['ename']}: {reply['evalue']}")
             return pickle.loads(file.read_bytes())

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from kclib.build.folder import folders
-from kclib.build.index import is_ours
+from kclib.reporting.folder import folders
+from kclib.reporting.index import is_ours
 
 if __name__ == "__main__":
     out = Path("reports")
