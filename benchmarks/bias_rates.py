@@ -32,7 +32,9 @@ class Design:
     spread: float = 1.0  # the u run from 1/spread to spread
     dominant: int = 0  # this many of the first laboratories have u = 0.1
     dof: float | None = None  # every u is estimated, on these degrees of freedom
-    linking: Linking | None = None  # those tested are linked through one anchor, whose effect does not persist
+    linking: Linking | None = (
+        None  # those tested are linked through one anchor, whose effect does not persist
+    )
     u_material: float = 0.0
     bias: float = 0.0  # of the first laboratory
     alone: bool = False  # only the first is tested
@@ -54,7 +56,10 @@ DESIGNS = {
 
 def _results(rng: np.random.Generator, design: Design, labs: list[str]) -> tuple[Result, ...]:
     def normal() -> np.ndarray:
-        lasting, passing = rng.standard_normal((len(labs), 1)), rng.standard_normal((len(labs), design.levels))
+        lasting, passing = (
+            rng.standard_normal((len(labs), 1)),
+            rng.standard_normal((len(labs), design.levels)),
+        )
         return np.sqrt(PERSISTENCE) * lasting + np.sqrt(1 - PERSISTENCE) * passing
 
     sigma = np.geomspace(1 / design.spread, design.spread, len(labs))
@@ -79,7 +84,9 @@ def pool(rng: np.random.Generator, design: Design, size: int) -> list[list[bias.
         family = [replace(root, u_material=design.u_material)]
         if design.linking:
             linked = _results(rng, design, later)
-            family.append(replace(family[0], id="S", results=linked, anchors=("L0",), linking=design.linking))
+            family.append(
+                replace(family[0], id="S", results=linked, anchors=("L0",), linking=design.linking)
+            )
         stages = Chain(Study("simulated", "Simulated", "value", tuple(family)), Method()).stages
         for laboratory in laboratories(stages, relative=False, absolute=False):
             if laboratory.name in found:
@@ -94,22 +101,37 @@ def rates(design: Design, size: int, counts: tuple[int, ...] = (1, 2, 5)) -> pd.
     for n, trial in product(counts, range(min(4 * size, 6000))):
         families = [by_lab[trial % len(by_lab)][i] for i in rng.choice(size, n, replace=False)]
         mean, U95 = bias.steady_bias(families)
-        rows.append({"families": n, "reads off": abs(mean) > U95, "apart": bool(bias.standing_apart(families))})
+        rows.append(
+            {
+                "families": n,
+                "reads off": abs(mean) > U95,
+                "apart": bool(bias.standing_apart(families)),
+            }
+        )
     return pd.DataFrame(rows).groupby("families").mean()
 
 
 def main() -> None:
-    print("% of unbiased laboratories that read off with 1, 2 and 5 families; and with a family apart, of 2 and 5")
+    print(
+        "% of unbiased laboratories that read off with 1, 2 and 5 families; and with a family apart, of 2 and 5"
+    )
     for name, design in DESIGNS.items():
         size = POOL * (4 if design.linking or design.alone else 1)
         # The last two cases lie far below the limit, and need fewer trials.
         for labs, levels, tau, part in ((6, 1, 2, 1), (11, 1, 2, 1), (6, 1, 0.5, 4), (6, 3, 2, 4)):
             found = 100 * rates(replace(design, labs=labs, levels=levels, tau=tau), size // part)
             figures = " ".join(f"{rate:4.1f}" for rate in (*found["reads off"], *found.apart[1:]))
-            print(f"{name:31} {labs:2} laboratories, {levels} levels, τ = {tau:3}: {figures}", flush=True)
+            print(
+                f"{name:31} {labs:2} laboratories, {levels} levels, τ = {tau:3}: {figures}",
+                flush=True,
+            )
     for labs, levels in product((6, 11), (1, 3)):
-        share = rates(Design(labs, levels, tau=0.5, bias=2, alone=True), POOL // levels, (5,))["reads off"].item()
-        print(f"A bias of 2u over five families, {labs} laboratories, {levels} levels: found in {100 * share:.0f} %")
+        share = rates(Design(labs, levels, tau=0.5, bias=2, alone=True), POOL // levels, (5,))[
+            "reads off"
+        ].item()
+        print(
+            f"A bias of 2u over five families, {labs} laboratories, {levels} levels: found in {100 * share:.0f} %"
+        )
 
 
 if __name__ == "__main__":

@@ -23,7 +23,12 @@ def coverage(bottles: int, between: float, trials: int, *, measured: bool = True
         reported = rng.normal(0, np.hypot(1, between), LABS)
         results = tuple(Result(f"L{i}", Decimal(x), Decimal(1)) for i, x in enumerate(reported))
         comparison = Comparison(
-            "K", "F", results, estimator="weighted-mean", homogeneity=readings, u_material="measured" if measured else 0
+            "K",
+            "F",
+            results,
+            estimator="weighted-mean",
+            homogeneity=readings,
+            u_material="measured" if measured else 0,
         )
         (stage,) = Chain(Study("simulated", "Simulated", "value", (comparison,)), Method()).stages
         hits.append(abs(stage.degrees.d) <= stage.U95_full)
@@ -33,7 +38,10 @@ def coverage(bottles: int, between: float, trials: int, *, measured: bool = True
 def main() -> None:
     print("% covered without u_material; and with that measured on 3, 5, 10, 20 and 30 bottles")
     for between in (0.5, 1, 3):
-        shares = [coverage(3, between, 2000, measured=False), *(coverage(n, between, 2000) for n in (3, 5, 10, 20, 30))]
+        shares = [
+            coverage(3, between, 2000, measured=False),
+            *(coverage(n, between, 2000) for n in (3, 5, 10, 20, 30)),
+        ]
         print(f"s_bb = {between} u:", *(f"{100 * share:.1f}" for share in shares), flush=True)
 
 

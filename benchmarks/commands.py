@@ -15,7 +15,9 @@ from kclib.reporting.request import Request, make_jobs
 
 
 def evaluate() -> Iterator[Finding]:
-    ours, pandas = best_of(9, python("-m", "kclib", "evaluate", "data/ccqm-k19"), python("-c", "import pandas"))
+    ours, pandas = best_of(
+        9, python("-m", "kclib", "evaluate", "data/ccqm-k19"), python("-c", "import pandas")
+    )
     what = f"kclib evaluate ({ours:.2f} s) against importing pandas"
     yield Finding(what, f"{ours / pandas:.2f} times as long", "at most 2", ours <= 2 * pandas)
 
@@ -38,7 +40,9 @@ def report() -> Iterator[Finding]:
         what = f"all of data/ on 2 cores ({ours:.0f} s) against papermill and nbconvert"
         yield Finding(what, f"{theirs / ours:.1f} times faster", "at least 4", theirs >= 4 * ours)
 
-        one = python("-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", second, "--force")
+        one = python(
+            "-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", second, "--force"
+        )
         idle, single = best_of(3, build, one)
         what = f"nothing changed ({idle:.2f} s) against one notebook ({single:.1f} s)"
         yield Finding(what, f"{idle / single:.3f} of its time", "under 0.1", idle < single / 10)
@@ -47,8 +51,12 @@ def report() -> Iterator[Finding]:
 def cold() -> Iterator[Finding]:
     with TemporaryDirectory() as out:
         build = python("-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", out, "--force")
-        ours, imports = best_of(9, build, python("-c", "import pandas, scipy.stats, matplotlib.pyplot"))
-    what = f"kclib report of one table ({ours:.1f} s) against importing pandas, scipy.stats and pyplot"
+        ours, imports = best_of(
+            9, build, python("-c", "import pandas, scipy.stats, matplotlib.pyplot")
+        )
+    what = (
+        f"kclib report of one table ({ours:.1f} s) against importing pandas, scipy.stats and pyplot"
+    )
     yield Finding(what, f"{ours / imports:.2f} times as long", "at most 2.5", ours <= 2.5 * imports)
 
 
@@ -57,7 +65,10 @@ def _watched(study: str, file: str, phrase: str) -> tuple[float, float]:
     with TemporaryDirectory() as scratch:
         for folder in ("data", "notebooks"):
             shutil.copytree(folder, Path(scratch, folder))
-        edited, pdf = Path(scratch, file), Path(scratch, "reports", study, f"comparison-{study}.pdf")
+        edited, pdf = (
+            Path(scratch, file),
+            Path(scratch, "reports", study, f"comparison-{study}.pdf"),
+        )
         arguments = ["-m", "kclib", "report", f"data/{study}"]
         with chdir(scratch):
             (first,) = best_of(2, python(*arguments, "--force"))
@@ -69,8 +80,15 @@ def _watched(study: str, file: str, phrase: str) -> tuple[float, float]:
                     next(line for line in watching.stdout if line.startswith("Watching"))
                     time.sleep(5)  # the analyst types
                     before, start = pdf.stat().st_mtime_ns, time.perf_counter()
-                    edited.write_bytes(edited.read_bytes().replace(phrase.encode(), f"Sentence {i}. {phrase}".encode()))
-                    while pdf.stat().st_mtime_ns == before and time.perf_counter() < start + 10 * first:
+                    edited.write_bytes(
+                        edited.read_bytes().replace(
+                            phrase.encode(), f"Sentence {i}. {phrase}".encode()
+                        )
+                    )
+                    while (
+                        pdf.stat().st_mtime_ns == before
+                        and time.perf_counter() < start + 10 * first
+                    ):
                         time.sleep(0.01)
                     waits.append(time.perf_counter() - start)
             finally:
@@ -80,7 +98,11 @@ def _watched(study: str, file: str, phrase: str) -> tuple[float, float]:
 
 def watch() -> Iterator[Finding]:
     edits = {
-        "a Markdown cell of K19": ("ccqm-k19", "notebooks/ccqm-k19/comparison-ccqm-k19.ipynb", "A pH meter"),
+        "a Markdown cell of K19": (
+            "ccqm-k19",
+            "notebooks/ccqm-k19/comparison-ccqm-k19.ipynb",
+            "A pH meter",
+        ),
         "the text.md of K2": ("ccqm-k2", "data/ccqm-k2/text.md", "It is kept"),
     }
     for name, edit in edits.items():
@@ -95,9 +117,13 @@ def audit() -> Iterator[Finding]:
         with TemporaryDirectory() as scratch:
             study = shutil.copytree("data/ccqm-k34", Path(scratch, "study"))
             settings = (study / "study.toml").read_text(encoding="utf-8")
-            (study / "study.toml").write_text(settings.replace('"median"', f'"{estimator}"'), encoding="utf-8")
+            (study / "study.toml").write_text(
+                settings.replace('"median"', f'"{estimator}"'), encoding="utf-8"
+            )
             ours, plain = best_of(
-                3, python("-m", "kclib", "audit", study, status=1), python("-m", "kclib", "evaluate", study)
+                3,
+                python("-m", "kclib", "audit", study, status=1),
+                python("-m", "kclib", "evaluate", study),
             )
         what = f"kclib audit with {estimator} ({ours:.1f} s) against kclib evaluate"
         yield Finding(what, f"{ours / plain:.1f} times as long", "at most 5", ours <= 5 * plain)
@@ -112,8 +138,20 @@ def sheets() -> Iterator[Finding]:
 
         def build(*stems: str) -> None:
             for stem in stems:
-                (job.folder.path / f"{stem}.ipynb").unlink()  # without which its cells must run again
-            python("-m", "kclib", "report", *request.paths, "--out", scratch, "--laboratories", "--jobs", 2)()
+                (
+                    job.folder.path / f"{stem}.ipynb"
+                ).unlink()  # without which its cells must run again
+            python(
+                "-m",
+                "kclib",
+                "report",
+                *request.paths,
+                "--out",
+                scratch,
+                "--laboratories",
+                "--jobs",
+                2,
+            )()
 
         ours, synthesis = best_of(2, lambda: build(*stems), lambda: build("synthesis"))
     what = f"{len(stems)} laboratories' sheets on 2 cores ({ours:.0f} s) against the synthesis ({synthesis:.0f} s)"

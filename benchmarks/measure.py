@@ -35,7 +35,9 @@ def python(*arguments: object, status: int = 0) -> Callable[[], object]:
     def job() -> None:
         done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True)
         if done.returncode != status:
-            sys.exit(f"{arguments} ended with the status {done.returncode}:\n{done.stderr.decode(errors='replace')}")
+            sys.exit(
+                f"{arguments} ended with the status {done.returncode}:\n{done.stderr.decode(errors='replace')}"
+            )
 
     return job
 
@@ -48,10 +50,15 @@ def made_up(labs: int, comparisons: int = 1, measurands: int = 1) -> Study:
     def results(measurand: str | None) -> list[Result]:
         u = rng.uniform(0.5, 2, labs)
         x = rng.normal(100, np.hypot(u, 1))
-        return [Result(f"L{i:04}", Decimal(x[i]), Decimal(u[i]), measurand=measurand) for i in range(labs)]
+        return [
+            Result(f"L{i:04}", Decimal(x[i]), Decimal(u[i]), measurand=measurand)
+            for i in range(labs)
+        ]
 
     def comparison(name: str) -> Comparison:
         every = tuple(result for measurand in names for result in results(measurand))
         return Comparison(name, name, every, estimator="dersimonian-laird")
 
-    return Study("made-up", "Made up", "value", tuple(comparison(f"C{i}") for i in range(comparisons)))
+    return Study(
+        "made-up", "Made up", "value", tuple(comparison(f"C{i}") for i in range(comparisons))
+    )

@@ -38,13 +38,20 @@ def speed() -> Iterator[Finding]:
         ours, theirs = best_of(15, lambda: kclib.evaluate(study, method), loop)
     gain = theirs * DRAWS / LOOPED / ours
     what = f"leave-one-out Monte Carlo ({1000 * ours:.0f} ms)"
-    yield Finding(f"{what} against a loop over statsmodels", f"{gain:.0f} times faster", "at least 1000", gain >= 1000)
+    yield Finding(
+        f"{what} against a loop over statsmodels",
+        f"{gain:.0f} times faster",
+        "at least 1000",
+        gain >= 1000,
+    )
 
 
 def subset() -> Iterator[Finding]:
     study, method = made_up(100), kclib.Method(estimator="largest-consistent-subset")
     (seconds,) = best_of(3, lambda: kclib.evaluate(study, method))
-    yield Finding("the largest consistent subset of 100 results", f"{seconds:.2f} s", "under 1", seconds < 1)
+    yield Finding(
+        "the largest consistent subset of 100 results", f"{seconds:.2f} s", "under 1", seconds < 1
+    )
 
 
 def _peak(job: Callable[[], object]) -> int:
@@ -59,7 +66,9 @@ def _ten_times(what: str, small: Callable[[], object], large: Callable[[], objec
     before, after = best_of(5, small, large)
     time, memory = after / before, _peak(large) / _peak(small)
     measured = f"time × {time:.1f}, memory × {memory:.1f}"
-    return Finding(f"ten times the {what}", measured, "at most 10", round(max(time, memory), 1) <= 10)
+    return Finding(
+        f"ten times the {what}", measured, "at most 10", round(max(time, memory), 1) <= 10
+    )
 
 
 def growth() -> Iterator[Finding]:
@@ -70,8 +79,16 @@ def growth() -> Iterator[Finding]:
     yield _ten_times("laboratories", job(), job(labs=200))
     yield _ten_times("comparisons", job(), job(comparisons=20))
     yield _ten_times("draws", job(), job(draws=500_000))
-    peak = int(subprocess.run([sys.executable, "-c", _PEAK], check=True, capture_output=True).stdout) / 1e6
-    yield Finding("data/simulated-ph, capability preset", f"{peak:.0f} MB at the peak", "under 500", peak < 500)
+    peak = (
+        int(subprocess.run([sys.executable, "-c", _PEAK], check=True, capture_output=True).stdout)
+        / 1e6
+    )
+    yield Finding(
+        "data/simulated-ph, capability preset",
+        f"{peak:.0f} MB at the peak",
+        "under 500",
+        peak < 500,
+    )
 
 
 def breadth() -> Iterator[Finding]:

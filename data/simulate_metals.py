@@ -30,7 +30,11 @@ ENTRIES = (  # the laboratory, its method, whether it nominated that result, and
 )
 CONTAMINATED = ("M03", "Pb", 0.08)  # reported this fraction too high, and excluded
 REPEATABILITY = 0.003  # relative, of the pilot's readings of the sample
-BETWEEN_BOTTLES = {"Pb": 0.0, "Cd": 0.0, "Zn": 0.004}  # relative standard deviations. Nothing drifts
+BETWEEN_BOTTLES = {
+    "Pb": 0.0,
+    "Cd": 0.0,
+    "Zn": 0.004,
+}  # relative standard deviations. Nothing drifts
 BOTTLES = (3, 11, 18, 26, 34, 41, 49, 57, 64, 72, 80, 87)
 FIRST_DAY, DAYS = datetime.date(2025, 1, 13), (0, 28, 63, 119, 182, 273)
 SETTINGS = f"""\
@@ -60,9 +64,24 @@ def results(rng: random.Random) -> list[list[str]]:
             u = true * RELATIVE_U[method] * rng.uniform(0.8, 1.25)
             value, status, note = true + rng.gauss(0, u) + rng.gauss(0, true * dark), "", ""
             if (lab, element) == CONTAMINATED[:2]:
-                value, status, note = value + true * CONTAMINATED[2], "excluded", "A reagent was contaminated"
+                value, status, note = (
+                    value + true * CONTAMINATED[2],
+                    "excluded",
+                    "A reagent was contaminated",
+                )
             figures = [f"{value:.{decimals}f}", f"{2 * u:.{decimals}f}", "2"]
-            rows.append([element, lab, method, *figures, unit, "yes" if is_nominated else "no", status, note])
+            rows.append(
+                [
+                    element,
+                    lab,
+                    method,
+                    *figures,
+                    unit,
+                    "yes" if is_nominated else "no",
+                    status,
+                    note,
+                ]
+            )
     return rows
 
 
@@ -84,7 +103,10 @@ def bottles(rng: random.Random) -> list[list[str]]:
 def stability(rng: random.Random) -> list[list[str]]:
     """A row for each reading of one bottle, two on each date."""
     dates = [str(FIRST_DAY + datetime.timedelta(days)) for days in DAYS for _ in range(2)]
-    return [["element", "date", "value"], *([name, date, reading(rng, name)] for name in ELEMENTS for date in dates)]
+    return [
+        ["element", "date", "value"],
+        *([name, date, reading(rng, name)] for name in ELEMENTS for date in dates),
+    ]
 
 
 def write(folder: Path) -> None:

@@ -48,7 +48,13 @@ ROUNDS = (
     Round("DEMO-K18.1", "carbonate", 2007, (19,), anchors=(2,)),
     Round("DEMO-K19", "borate", 2005, (*range(1, 10), 11, 16), "median"),
     Round("DEMO-K19.1", "borate", 2010, (13, 14, 18, 20), anchors=(2, 3, 4)),
-    Round("DEMO-K20", "tetroxalate", 2007, (1, 2, 3, 4, 5, 7, 8, 9, 11, 12, 17, 20), "weighted-mean-external"),
+    Round(
+        "DEMO-K20",
+        "tetroxalate",
+        2007,
+        (1, 2, 3, 4, 5, 7, 8, 9, 11, 12, 17, 20),
+        "weighted-mean-external",
+    ),
 )
 
 
@@ -56,20 +62,37 @@ def code(lab: int) -> str:
     return f"L{lab:02}"
 
 
-def result(rng: random.Random, round_: Round, lab: int, temperature: int, sample: float, u: float) -> dict[str, object]:
+def result(
+    rng: random.Random, round_: Round, lab: int, temperature: int, sample: float, u: float
+) -> dict[str, object]:
     key, (at_25, slope) = (round_.id, lab, temperature), BUFFERS[round_.family]
     offset = OFFSETS.get(lab, 0) + CARBONATE_OFFSETS.get(lab, 0) * (round_.family == "carbonate")
     true = at_25 + sample + slope * (OFF_TEMPERATURE.get(key, temperature) - 25)
     value = true + offset + rng.gauss(0, u) + rng.gauss(0, DARK)
-    row = {"lab": code(lab), "temperature": temperature, "value": f"{value:.4f}", "U": f"{2 * u:.4f}", "k": 2}
+    row = {
+        "lab": code(lab),
+        "temperature": temperature,
+        "value": f"{value:.4f}",
+        "U": f"{2 * u:.4f}",
+        "k": 2,
+    }
     if (round_.id, lab) == MISCALCULATED[:2]:
         note = "A calculation error was found after the results were revealed"
-        return row | {"value": f"{value + MISCALCULATED[2]:.4f}", "corrected": row["value"], "note": note}
+        return row | {
+            "value": f"{value + MISCALCULATED[2]:.4f}",
+            "corrected": row["value"],
+            "note": note,
+        }
     if key in OFF_TEMPERATURE:
         note = "The bath did not reach the design temperature"
         return row | {"status": "supplementary", "measured_at": OFF_TEMPERATURE[key], "note": note}
     if key in NO_UNCERTAINTY:
-        return row | {"status": "supplementary", "U": "", "k": "", "note": "No uncertainty budget was submitted"}
+        return row | {
+            "status": "supplementary",
+            "U": "",
+            "k": "",
+            "note": "No uncertainty budget was submitted",
+        }
     return row
 
 
@@ -102,8 +125,18 @@ def write(folder: Path) -> None:
             writer = csv.DictWriter(file, sorted(columns, key="note".__eq__), lineterminator="\n")
             writer.writeheader()
             writer.writerows(rows)
-        basis = {"anchors": list(map(code, round_.anchors))} if round_.anchors else {"estimator": round_.estimator}
-        keys = {"id": round_.id, "family": round_.family, "year": round_.year, "results": name, **basis}
+        basis = (
+            {"anchors": list(map(code, round_.anchors))}
+            if round_.anchors
+            else {"estimator": round_.estimator}
+        )
+        keys = {
+            "id": round_.id,
+            "family": round_.family,
+            "year": round_.year,
+            "results": name,
+            **basis,
+        }
         parts.append("[[comparison]]\n" + tomli_w.dumps(keys))
     (folder / "study.toml").write_text("\n".join(parts), encoding="utf-8", newline="\n")
 

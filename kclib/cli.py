@@ -20,14 +20,26 @@ from kclib.errors import InputError
 from kclib.method import CHOICES, Method
 from kclib.study import Study
 
-_SPELT = {"−": "-", "–": "-", "…": "...", "Ð": "D-bar", "χ": "chi", "ζ": "zeta", "τ": "tau", "κ": "kappa", "≤": "<="}
+_SPELT = {
+    "−": "-",
+    "–": "-",
+    "…": "...",
+    "Ð": "D-bar",
+    "χ": "chi",
+    "ζ": "zeta",
+    "τ": "tau",
+    "κ": "kappa",
+    "≤": "<=",
+}
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
     """For a console with a legacy encoding: the nearest ASCII for a character that it lacks."""
     assert isinstance(error, UnicodeEncodeError)
     sign = error.object[error.start]
-    nearest = _SPELT.get(sign) or unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    nearest = (
+        _SPELT.get(sign) or unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    )
     return nearest or sign.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
@@ -50,7 +62,9 @@ def _warn(message: str) -> None:
 def _print(blocks: Iterable[object]) -> None:
     from rich.console import Console
 
-    is_terminal = sys.stdout.isatty()  # asked once: on Windows, the null device that replaces a closed pipe says yes
+    is_terminal = (
+        sys.stdout.isatty()
+    )  # asked once: on Windows, the null device that replaces a closed pipe says yes
     console = Console(width=None if is_terminal else 200, highlight=False)
     for block in blocks:
         if is_terminal:
@@ -100,7 +114,10 @@ def _audit(arguments: argparse.Namespace) -> int:
 
 
 def _diff(arguments: argparse.Namespace) -> int:
-    old, new = kclib.read_study(arguments.old, arguments.sheet), kclib.read_study(arguments.new, arguments.sheet)
+    old, new = (
+        kclib.read_study(arguments.old, arguments.sheet),
+        kclib.read_study(arguments.new, arguments.sheet),
+    )
     from kclib.changes import diff
     from kclib.show import terminal
 
@@ -119,7 +136,11 @@ def _report(arguments: argparse.Namespace) -> int:
 
     if arguments.jobs is not None and arguments.jobs < 1:
         raise InputError(f"--jobs is {arguments.jobs}. It must be 1 or more.")
-    options = {field.name: getattr(arguments, field.name) for field in fields(Request) if field.name != "method"}
+    options = {
+        field.name: getattr(arguments, field.name)
+        for field in fields(Request)
+        if field.name != "method"
+    }
     request = Request(method=_method(arguments), **options)
     with Build(_tell, _warn, arguments.jobs) as build:
         if arguments.watch:
@@ -130,7 +151,9 @@ def _report(arguments: argparse.Namespace) -> int:
 def _notebook(arguments: argparse.Namespace) -> int:
     from kclib.reporting.own_notebook import write_notebooks
 
-    for line in write_notebooks(arguments.path, arguments.comparison, arguments.family, arguments.synthesis):
+    for line in write_notebooks(
+        arguments.path, arguments.comparison, arguments.family, arguments.synthesis
+    ):
         _tell(line)
     return 0
 
@@ -155,11 +178,23 @@ class _Version(argparse.Action):
 
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("method", "A flag overrides the preset, and the preset overrides study.toml.")
-    group.add_argument("--preset", choices=CHOICES["preset"], help="official (the default) is study.toml as it stands")
-    group.add_argument("--estimator", metavar="NAME", help="for the reference value of each root comparison")
-    group.add_argument("--link-estimator", metavar="NAME", help="for the anchors of a linked comparison")
-    group.add_argument("--linking", choices=CHOICES["linking"], help="how a successor reaches the reference value")
+    group = parser.add_argument_group(
+        "method", "A flag overrides the preset, and the preset overrides study.toml."
+    )
+    group.add_argument(
+        "--preset",
+        choices=CHOICES["preset"],
+        help="official (the default) is study.toml as it stands",
+    )
+    group.add_argument(
+        "--estimator", metavar="NAME", help="for the reference value of each root comparison"
+    )
+    group.add_argument(
+        "--link-estimator", metavar="NAME", help="for the anchors of a linked comparison"
+    )
+    group.add_argument(
+        "--linking", choices=CHOICES["linking"], help="how a successor reaches the reference value"
+    )
     for flag, meaning in {
         "--leave-one-out": "compare each result with the reference value of the others",
         "--shortest-link": "link through each anchor's earliest result",
@@ -167,13 +202,21 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         "--dark-uncertainty": "include the dark uncertainty in each degree of equivalence",
     }.items():
         group.add_argument(flag, action=argparse.BooleanOptionalAction, help=meaning)
-    group.add_argument("--draws", type=int, metavar="N", help="Monte Carlo draws; 0 means propagation")
-    group.add_argument("--interval", choices=CHOICES["interval"], help="which half of a Monte Carlo interval is U95")
+    group.add_argument(
+        "--draws", type=int, metavar="N", help="Monte Carlo draws; 0 means propagation"
+    )
+    group.add_argument(
+        "--interval",
+        choices=CHOICES["interval"],
+        help="which half of a Monte Carlo interval is U95",
+    )
     group.add_argument("--seed", type=int, metavar="N", help="of every simulation (default 1)")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="kclib", description="Evaluate key comparisons, and write their reports.")
+    parser = argparse.ArgumentParser(
+        prog="kclib", description="Evaluate key comparisons, and write their reports."
+    )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -185,17 +228,37 @@ def _parser() -> argparse.ArgumentParser:
 
     study = "a study folder or one results table"
     report = command(_report, "report", "build the reports, as PDF, Word and HTML")
-    report.add_argument("paths", nargs="*", type=Path, metavar="PATH", help=f"{study} (default: all in data)")
-    report.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
-    report.add_argument("--comparison", metavar="ID", help="build its report alone, and leave the others as they are")
-    report.add_argument("--anonymous", action="store_true", help="replace the laboratories' names by codes")
-    report.add_argument("--keep-text", action="store_true", help="with --anonymous: keep your text, with the codes")
-    report.add_argument("--laboratories", action="store_true", help="also build a sheet for each laboratory")
+    report.add_argument(
+        "paths", nargs="*", type=Path, metavar="PATH", help=f"{study} (default: all in data)"
+    )
+    report.add_argument(
+        "--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports"
+    )
+    report.add_argument(
+        "--comparison",
+        metavar="ID",
+        help="build its report alone, and leave the others as they are",
+    )
+    report.add_argument(
+        "--anonymous", action="store_true", help="replace the laboratories' names by codes"
+    )
+    report.add_argument(
+        "--keep-text", action="store_true", help="with --anonymous: keep your text, with the codes"
+    )
+    report.add_argument(
+        "--laboratories", action="store_true", help="also build a sheet for each laboratory"
+    )
     report.add_argument("--coverage", action="store_true", help="also build the coverage study")
-    report.add_argument("--watch", action="store_true", help="build again whenever an input is saved, until Ctrl-C")
+    report.add_argument(
+        "--watch", action="store_true", help="build again whenever an input is saved, until Ctrl-C"
+    )
     report.add_argument("--force", action="store_true", help="rebuild what is up to date, too")
-    report.add_argument("--jobs", type=int, metavar="N", help="reports built at once (default: the cores)")
-    notebook = command(_notebook, "notebook", "write each comparison's own notebook, for you to edit")
+    report.add_argument(
+        "--jobs", type=int, metavar="N", help="reports built at once (default: the cores)"
+    )
+    notebook = command(
+        _notebook, "notebook", "write each comparison's own notebook, for you to edit"
+    )
     only = notebook.add_mutually_exclusive_group()
     only.add_argument("--comparison", metavar="ID", help="write just this comparison's")
     only.add_argument("--family", metavar="NAME", help="write just this family's")
@@ -208,9 +271,15 @@ def _parser() -> argparse.ArgumentParser:
     diff.add_argument("old", type=Path, metavar="OLD", help=study)
     diff.add_argument("new", type=Path, metavar="NEW", help=study)
     for sub in (report, evaluate, diff):
-        sub.add_argument("--sheet", metavar="NAME", help="the worksheet with the results, where a path is a workbook")
+        sub.add_argument(
+            "--sheet",
+            metavar="NAME",
+            help="the worksheet with the results, where a path is a workbook",
+        )
     for sub in (evaluate, audit, diff):
-        sub.add_argument("--json", action="store_true", help="print the tables as JSON, at full precision")
+        sub.add_argument(
+            "--json", action="store_true", help="print the tables as JSON, at full precision"
+        )
     _add_method(report)
     _add_method(evaluate)
     init = command(_init, "init", "make a workspace with the notebooks and an example study")

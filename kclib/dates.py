@@ -13,4 +13,6 @@ def today() -> datetime.date:
     try:
         return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date()
     except (ValueError, OverflowError, OSError):
-        raise InputError(f'SOURCE_DATE_EPOCH is "{epoch}". It must be a number of seconds since 1970.') from None
+        raise InputError(
+            f'SOURCE_DATE_EPOCH is "{epoch}". It must be a number of seconds since 1970.'
+        ) from None

@@ -17,7 +17,9 @@ def listing(items: Iterable[str]) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else lists them all."""
     choices = list(dict.fromkeys(known))
-    nearest = difflib.get_close_matches(word.casefold(), [choice.casefold() for choice in choices], n=1)
+    nearest = difflib.get_close_matches(
+        word.casefold(), [choice.casefold() for choice in choices], n=1
+    )
     if alike := [f'"{choice}"' for choice in choices if choice.casefold() in nearest]:
         return f"Did you mean {' or '.join(alike)}?"
     return f"Choose from: {', '.join(choices)}."

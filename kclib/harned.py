@@ -58,25 +58,42 @@ def _require(name: str, value: float, low: float, high: float, unit: str) -> Non
         raise InputError(f"{name} is {value}, outside {low:g} to {high:g}. Give it {unit}.")
 
 
-def _check(hcl: Sequence[Reading], buffer: Sequence[Reading], gamma: float, u: Uncertainties) -> None:
+def _check(
+    hcl: Sequence[Reading], buffer: Sequence[Reading], gamma: float, u: Uncertainties
+) -> None:
     _require("gamma", gamma, 0.5, 1, "as the mean activity coefficient of HCl")
     for name, value in asdict(u).items():
-        _require(f"The uncertainty of {name}", value, 0, 1, "as a standard uncertainty, in the unit of that input")
+        _require(
+            f"The uncertainty of {name}",
+            value,
+            0,
+            1,
+            "as a standard uncertainty, in the unit of that input",
+        )
     for cell, readings in (("HCl", hcl), ("Buffer", buffer)):
         for i, reading in enumerate(readings, 1):
             if len(reading) != 3:
-                raise InputError(f"{cell} reading {i} must have three numbers: molality, potential and pressure.")
+                raise InputError(
+                    f"{cell} reading {i} must have three numbers: molality, potential and pressure."
+                )
             _require(f"{cell} reading {i}: the molality", reading[0], 1e-5, 1, "in mol/kg")
             _require(f"{cell} reading {i}: the potential", reading[1], 0, 2, "in V")
             _require(f"{cell} reading {i}: the pressure of hydrogen", reading[2], 10, 200, "in kPa")
     if not hcl:
         raise InputError("There is no reading of the HCl cell, which E⁰ needs.")
     if (count := len({reading[0] for reading in buffer})) < 3:
-        raise InputError(f"The extrapolation needs at least three different chloride molalities, and has {count}.")
+        raise InputError(
+            f"The extrapolation needs at least three different chloride molalities, and has {count}."
+        )
 
 
 def evaluate(
-    *, temperature: float, hcl: Sequence[Reading], buffer: Sequence[Reading], gamma: float, u: Uncertainties
+    *,
+    temperature: float,
+    hcl: Sequence[Reading],
+    buffer: Sequence[Reading],
+    gamma: float,
+    u: Uncertainties,
 ) -> Cell:
     """pa⁰ with its uncertainty budget. `gamma` is γ± of HCl at its molality and this temperature."""
     _require("temperature", temperature, 0, 100, "in °C")
@@ -98,10 +115,15 @@ def evaluate(
         return potential + k / 2 * log10(atm / 1000 / pressure)
 
     e_hcl = [at_standard_pressure(e + d_e_hcl, p + d_p_hcl) for _, e, p in hcl]
-    each_e0 = [e + 2 * k * log10((m + d_m_hcl) * (gamma + d_gamma)) for e, (m, *_) in zip(e_hcl, hcl, strict=True)]
+    each_e0 = [
+        e + 2 * k * log10((m + d_m_hcl) * (gamma + d_gamma))
+        for e, (m, *_) in zip(e_hcl, hcl, strict=True)
+    ]
     e0: Any = sum(each_e0) / len(each_e0)
     if len(each_e0) > 1:
-        sources["scatter of the standard potential", "V"] = scatter = ureal(0, type_a.standard_uncertainty(each_e0))
+        sources["scatter of the standard potential", "V"] = scatter = ureal(
+            0, type_a.standard_uncertainty(each_e0)
+        )
         e0 += scatter
     e_buffer = [at_standard_pressure(e + d_e, p + d_p) for _, e, p in buffer]
     molalities = [m for m, *_ in buffer]
@@ -112,11 +134,15 @@ def evaluate(
     budget = [(*source, error.u, component(lowest, error)) for source, error in sources.items()]
     budget.append(("intercept of the line", "", intercept.u, intercept.u))
     columns = ["molality", "measured", "pressure"]
-    table = pd.DataFrame(buffer, columns=columns).assign(potential=[e.x for e in e_buffer], pa=[p.x for p in pa])
+    table = pd.DataFrame(buffer, columns=columns).assign(
+        potential=[e.x for e in e_buffer], pa=[p.x for p in pa]
+    )
     low, high = _MOLALITIES
     return Cell(
         temperature,
-        pd.DataFrame(hcl, columns=columns).assign(potential=[e.x for e in e_hcl], E0=[e.x for e in each_e0]),
+        pd.DataFrame(hcl, columns=columns).assign(
+            potential=[e.x for e in e_hcl], E0=[e.x for e in each_e0]
+        ),
         table.assign(residual=table.pa - intercept.x - slope.x * table.molality),
         E0=e0.x,
         u_E0=e0.u,
@@ -135,7 +161,13 @@ def evaluate(
 
 def ph(pa0: float, ionic_strength: float, debye_huckel: float) -> float:
     """pH by the Bates–Guggenheim convention, given the ionic strength and the Debye–Hückel constant A."""
-    _require("ionic_strength", ionic_strength, 0, 0.2, "in mol/kg; the convention is for dilute solutions")
+    _require(
+        "ionic_strength",
+        ionic_strength,
+        0,
+        0.2,
+        "in mol/kg; the convention is for dilute solutions",
+    )
     _require("debye_huckel", debye_huckel, 0.4, 0.7, "for decadic logarithms, in (kg/mol)^½")
     root = math.sqrt(ionic_strength)
     return pa0 - debye_huckel * root / (1 + 1.5 * root)

@@ -23,7 +23,11 @@ PRESETS: dict[str, dict[str, Any]] = {
         "draws": 100_000,
     },
 }
-CHOICES = {"preset": tuple(PRESETS), "linking": get_args(Linking), "interval": ("larger", "symmetric")}
+CHOICES = {
+    "preset": tuple(PRESETS),
+    "linking": get_args(Linking),
+    "interval": ("larger", "symmetric"),
+}
 
 
 def is_direct(comparison: Comparison) -> bool:
@@ -38,7 +42,9 @@ class Method:
     """How to evaluate a study. A setting overrides the preset, and the preset overrides study.toml."""
 
     preset: Literal["official", "capability"] = "official"
-    estimator: str | Callable[..., Any] | None = None  # a name, or a function of x and u that returns V and u(V)
+    estimator: str | Callable[..., Any] | None = (
+        None  # a name, or a function of x and u that returns V and u(V)
+    )
     link_estimator: str | None = None
     linking: Linking | None = None
     leave_one_out: bool | None = None
@@ -54,7 +60,9 @@ class Method:
             value = getattr(self, name)
             if value not in choices and (name, value) != ("linking", None):
                 raise InputError(f'There is no {name} "{value}". {suggestion(str(value), choices)}')
-        if not (self.estimator is None or isinstance(self.estimator, str) or callable(self.estimator)):
+        if not (
+            self.estimator is None or isinstance(self.estimator, str) or callable(self.estimator)
+        ):
             raise InputError(
                 f'estimator is {self.estimator!r}. It must be a name in quotes, such as "median", or your own function '
                 "of x and u, written without brackets."
@@ -64,7 +72,9 @@ class Method:
         for name in SWITCHES:
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{name} is {getattr(self, name)!r}. It must be True or False.")
-        if self.draws and not (isinstance(self.draws, int) and MIN_DRAWS <= self.draws <= MAX_DRAWS):
+        if self.draws and not (
+            isinstance(self.draws, int) and MIN_DRAWS <= self.draws <= MAX_DRAWS
+        ):
             raise InputError(
                 f"draws is {self.draws}. It must be 0 (propagation), "
                 f"or a whole number from {MIN_DRAWS} to the limit of {MAX_DRAWS}."
@@ -75,7 +85,11 @@ class Method:
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that are not at their defaults: `Method(**method.settings) == method`."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
+        return {
+            f.name: getattr(self, f.name)
+            for f in fields(self)
+            if getattr(self, f.name) != f.default
+        }
 
     @property
     def chosen(self) -> dict[str, Any]:
@@ -93,13 +107,18 @@ class Method:
         if not study.sources and "estimator" not in self.chosen:
             name, estimator = study.files[0].name, study.comparisons[0].estimator
             if not is_direct(study.comparisons[0]):
-                made.append(f"{name}: The estimator is {estimator}, the default without a study.toml.")
+                made.append(
+                    f"{name}: The estimator is {estimator}, the default without a study.toml."
+                )
         return list(dict.fromkeys(made))
 
     def apply(self, comparison: Comparison) -> Comparison:
         """The comparison with these settings in force, for each of its measurands too."""
         measurands = {
-            name: {**comparison.measurands.get(name, {}), **self._changes(comparison.for_measurand(name))}
+            name: {
+                **comparison.measurands.get(name, {}),
+                **self._changes(comparison.for_measurand(name)),
+            }
             for name in comparison.measurand_names
             if name is not None
         }
@@ -110,7 +129,11 @@ class Method:
         changes = {f.name: chosen[f.name] for f in fields(comparison) if f.name in chosen}
         # The preset's consensus cannot replace an assigned value where no result counts.
         counted = {result.level for result in comparison.results if result.status in COUNTED}
-        stays = comparison.estimator == "assigned" and not self.estimator and counted != set(comparison.levels)
+        stays = (
+            comparison.estimator == "assigned"
+            and not self.estimator
+            and counted != set(comparison.levels)
+        )
         if "estimator" in changes and (stays or is_direct(comparison) or not comparison.is_root):
             changes["estimator"] = comparison.estimator
         if comparison.linking == "ratio" and changes.get("linking") == "capability":

@@ -17,7 +17,13 @@ Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary"
 COUNTED = ("included", "expired")  # the statuses that count in a reference value
 Linking = Literal["national-standard", "offset", "capability", "ratio"]
 Check = Literal["homogeneity", "stability"]  # of the sample: the keys that name readings
-REPORT_KEYS = ("title", "status", "date", "authors", "previous")  # of the study, but a comparison may have its own
+REPORT_KEYS = (
+    "title",
+    "status",
+    "date",
+    "authors",
+    "previous",
+)  # of the study, but a comparison may have its own
 CHECKS: tuple[Check, ...] = ("homogeneity", "stability")
 
 
@@ -39,7 +45,9 @@ class Result:
 
     lab: str
     value: Decimal
-    uncertainty: Decimal | None  # only a supplementary, withdrawn or information result may lack one
+    uncertainty: (
+        Decimal | None
+    )  # only a supplementary, withdrawn or information result may lack one
     k: Decimal | None = None  # None: `uncertainty` is a standard uncertainty
     percent: bool = False  # `uncertainty` is in % of the value
     level: Level = None
@@ -159,8 +167,16 @@ class Comparison:
     @property
     def files(self) -> list[Source]:
         """Its `sources`, and the files of its readings."""
-        settings = [self.homogeneity, self.stability, *(m.get(key) for m in self.measurands.values() for key in CHECKS)]
-        return list(dict.fromkeys([*self.sources, *(each.source for each in settings if each and each.source)]))
+        settings = [
+            self.homogeneity,
+            self.stability,
+            *(m.get(key) for m in self.measurands.values() for key in CHECKS),
+        ]
+        return list(
+            dict.fromkeys(
+                [*self.sources, *(each.source for each in settings if each and each.source)]
+            )
+        )
 
     @property
     def measurand_names(self) -> list[str | None]:
@@ -207,10 +223,16 @@ class Study:
     elsewhere: tuple[Comparison, ...] = ()
     absolute: bool = False  # study.toml says `relative = false` in so many words
     bibliography: str = ""  # the text of the BibTeX file
-    previous: "Study | None" = None  # the whole study as it was in the last draft, without a `previous` of its own
+    previous: "Study | None" = (
+        None  # the whole study as it was in the last draft, without a `previous` of its own
+    )
     on_file: "Study | None" = None  # as it was read, where `with_results` has changed it since
-    aliases: Mapping[str, str] = field(default_factory=dict, hash=False)  # each other name, with the name in use
-    order: tuple[str, ...] = ()  # with `elsewhere`: the ids of those and of `comparisons`, as they are listed
+    aliases: Mapping[str, str] = field(
+        default_factory=dict, hash=False
+    )  # each other name, with the name in use
+    order: tuple[
+        str, ...
+    ] = ()  # with `elsewhere`: the ids of those and of `comparisons`, as they are listed
 
     @property
     def families(self) -> dict[str, list[Comparison]]:
@@ -223,7 +245,10 @@ class Study:
     @property
     def issued(self) -> datetime.date:
         """The date of a report on all its comparisons: the latest that it or any of them has."""
-        dates = [*filter(None, [self.date]), *(comparison.date or self.date for comparison in self.comparisons)]
+        dates = [
+            *filter(None, [self.date]),
+            *(comparison.date or self.date for comparison in self.comparisons),
+        ]
         return max(datetime.date.fromisoformat(date) if date else today() for date in dates)
 
     @property
@@ -231,14 +256,25 @@ class Study:
         """The status of its comparisons. Where they differ it is each, the latest first, with those that have it."""
         ids: dict[str, list[str]] = {}
         for comparison in reversed(self.comparisons):
-            ids.setdefault(self.status if comparison.status is None else comparison.status, []).insert(0, comparison.id)
-        named = {status: ", ".join(own) if len(own) < 4 else f"{len(own)} comparisons" for status, own in ids.items()}
-        return "; ".join(f"{status} ({own})" if len(ids) > 1 else status for status, own in named.items() if status)
+            ids.setdefault(
+                self.status if comparison.status is None else comparison.status, []
+            ).insert(0, comparison.id)
+        named = {
+            status: ", ".join(own) if len(own) < 4 else f"{len(own)} comparisons"
+            for status, own in ids.items()
+        }
+        return "; ".join(
+            f"{status} ({own})" if len(ids) > 1 else status
+            for status, own in named.items()
+            if status
+        )
 
     @property
     def drafts(self) -> "list[Study]":
         """Its `previous`, and those of its comparisons."""
-        return list(filter(None, [self.previous, *(comparison.previous for comparison in self.comparisons)]))
+        return list(
+            filter(None, [self.previous, *(comparison.previous for comparison in self.comparisons)])
+        )
 
     @property
     def remark(self) -> str:
@@ -249,19 +285,30 @@ class Study:
     @property
     def files(self) -> list[Source]:
         """The input files but for published.csv."""
-        return [*self.sources, *(source for c in (*self.comparisons, *self.elsewhere) for source in c.files)]
+        return [
+            *self.sources,
+            *(source for c in (*self.comparisons, *self.elsewhere) for source in c.files),
+        ]
 
     def wants_percent(self, comparisons: Sequence[Comparison]) -> bool:
         """Whether it asks for %, or some family names several measurands that are not to stand as they are."""
-        named = {(each.family, name) for each in comparisons for name in each.measurand_names if name}
-        return self.relative or (len(named) > len({family for family, _ in named}) and not self.absolute)
+        named = {
+            (each.family, name) for each in comparisons for name in each.measurand_names if name
+        }
+        return self.relative or (
+            len(named) > len({family for family, _ in named}) and not self.absolute
+        )
 
     def level_name(self, level: Level) -> str:
         """A level in words, such as "25 °C"; empty where there is none."""
         if level is None:
             return ""
         number = f"{level:.12g}".replace("-", "−")
-        return f"{number} {self.level_unit}" if self.level_unit else f"{self.level or 'level'} {number}"
+        return (
+            f"{number} {self.level_unit}"
+            if self.level_unit
+            else f"{self.level or 'level'} {number}"
+        )
 
     def place_name(self, measurand: str | None, level: Level) -> str:
         """A measurand and a level in words: "Cd at 25 °C", "Cd", "25 °C", or empty."""
@@ -271,7 +318,9 @@ class Study:
         """The comparison with this id."""
         by_id = {comparison.id: comparison for comparison in self.comparisons}
         if not isinstance(id, str):
-            raise InputError(f'Name the comparison first, by its id in quotation marks, such as "{min(by_id)}".')
+            raise InputError(
+                f'Name the comparison first, by its id in quotation marks, such as "{min(by_id)}".'
+            )
         if id not in by_id:
             raise InputError(f'{self.name} has no comparison "{id}". {suggestion(id, by_id)}')
         return by_id[id]
@@ -316,22 +365,32 @@ class Study:
     def family(self, name: str) -> "Study":
         """The part of the study that this family rests on."""
         if name not in self.families:
-            raise InputError(f'{self.name} has no family "{name}". {suggestion(name, self.families)}')
+            raise InputError(
+                f'{self.name} has no family "{name}". {suggestion(name, self.families)}'
+            )
         return self._only(self.families[name])
 
     def _listed(self) -> list[Comparison]:
         every = [*self.elsewhere, *self.comparisons]
-        return sorted(every, key=lambda comparison: self.order.index(comparison.id)) if self.order else every
+        return (
+            sorted(every, key=lambda comparison: self.order.index(comparison.id))
+            if self.order
+            else every
+        )
 
     def _only(self, comparisons: list[Comparison]) -> "Study":
         ids = [comparison.id for comparison in comparisons]
         earlier: list[Comparison] = []
         for comparison in comparisons:
-            if borrowers := {r.lab for r in comparison.results if r.u is None and r.status == "supplementary"}:
+            if borrowers := {
+                r.lab for r in comparison.results if r.u is None and r.status == "supplementary"
+            }:
                 earlier = self.listed_up_to(ids[-1])
                 sources = (r for c in self.listed_up_to(comparison.id) for r in c.results)
                 if not borrowers <= {r.lab for r in sources if r.u and r.status != "withdrawn"}:
-                    earlier = self._listed()  # whether it has an uncertainty anywhere decides what is said
+                    earlier = (
+                        self._listed()
+                    )  # whether it has an uncertainty anywhere decides what is said
                     break
         elsewhere = tuple(comparison for comparison in earlier if comparison.id not in ids)
         order = tuple(comparison.id for comparison in earlier) if elsewhere else ()

@@ -37,27 +37,39 @@ def test_json_has_the_released_columns_and_null_for_what_is_missing(command):
 
 def test_a_flag_overrides_the_preset_and_the_preset_overrides_the_study(command):
     def estimators(*flags):
-        tables = json.loads(command("evaluate", DATA / "ccqm-k34", "--json", "--draws", 0, *flags)[1])
+        tables = json.loads(
+            command("evaluate", DATA / "ccqm-k34", "--json", "--draws", 0, *flags)[1]
+        )
         return [row["estimator"] for row in tables["reference"][:2]]
 
     assert estimators() == ["median", "mean-pooled"]
     assert estimators("--preset", "capability") == ["dersimonian-laird"] * 2
-    assert estimators("--preset", "capability", "--estimator", "mean") == ["mean", "dersimonian-laird"]
+    assert estimators("--preset", "capability", "--estimator", "mean") == [
+        "mean",
+        "dersimonian-laird",
+    ]
 
 
 def test_a_lone_table_says_which_estimator_it_gets(command):
     status, out, err = command("evaluate", DATA / "ccqm-k2" / "results.csv")
     assert (status, "dersimonian-laird" in out, "the default" in err) == (0, True, True)
-    assert "the default" not in command("evaluate", DATA / "ccqm-k2" / "results.csv", "--estimator", "mean")[2]
+    assert (
+        "the default"
+        not in command("evaluate", DATA / "ccqm-k2" / "results.csv", "--estimator", "mean")[2]
+    )
 
 
-@pytest.mark.parametrize(("name", "status"), [("ccqm-k19", 1), ("ccqm-k34", 0), ("simulated-ph", 2)])
+@pytest.mark.parametrize(
+    ("name", "status"), [("ccqm-k19", 1), ("ccqm-k34", 0), ("simulated-ph", 2)]
+)
 def test_the_exit_status_of_an_audit(command, name, status):
     assert command("audit", DATA / name)[0] == status
 
 
 def test_bad_input_gets_one_message_on_standard_error(command):
-    status, out, err = command("evaluate", ROOT / "tests/read/inputs/refuse-several-faults.csv", "--json")
+    status, out, err = command(
+        "evaluate", ROOT / "tests/read/inputs/refuse-several-faults.csv", "--json"
+    )
     assert (status, out) == (2, "")
     assert all(f"row {n}" in err for n in (3, 4, 5, 6))
 
@@ -71,7 +83,9 @@ def test_a_legacy_console_gets_readable_numbers(tmp_path, encoding):
 
 @pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL], ids=["POSIX", "Windows"])
 @pytest.mark.parametrize(("name", "status"), [("evaluate", 0), ("audit", 1)])
-def test_a_closed_pipe_is_no_error_and_keeps_the_exit_status(tmp_path, monkeypatch, number, name, status):
+def test_a_closed_pipe_is_no_error_and_keeps_the_exit_status(
+    tmp_path, monkeypatch, number, name, status
+):
     def closed(text):
         if text:
             raise OSError(number, "closed")
@@ -97,8 +111,14 @@ def test_diff_ends_with_status_1_if_anything_changed(command, tmp_path):
     assert command("diff", old, old)[0] == 0
     status, out, _ = command("diff", old, new)
     assert (status, "1.07" in out) == (1, True)
-    assert "B" in {row["lab"] for row in json.loads(command("diff", old, new, "--json")[1])["changes"]}
+    assert "B" in {
+        row["lab"] for row in json.loads(command("diff", old, new, "--json")[1])["changes"]
+    }
 
 
 def test_keep_text_needs_anonymous(command):
-    assert command("report", "--keep-text") == (2, "", "--keep-text is for an anonymous build. Add --anonymous.\n")
+    assert command("report", "--keep-text") == (
+        2,
+        "",
+        "--keep-text is for an anonymous build. Add --anonymous.\n",
+    )

@@ -42,7 +42,11 @@ def test_the_arsenic_of_iso_13528_annex_e2():
     second = [194, 189, 186, 196, 181, 180, 196, 186, 187, 196]
     table = pd.DataFrame({"bottle": range(10), "replicate 1": first, "replicate 2": second})
     found = row(material.homogeneity(table))
-    for number, printed in ((found.mean, "187.15"), (found.s_between, "0.60"), (found.s_within, "5.56")):
+    for number, printed in (
+        (found.mean, "187.15"),
+        (found.s_between, "0.60"),
+        (found.s_within, "5.56"),
+    ):
         assert rounds_to(number, printed)
     assert found.u_bb == found.u_hidden == pytest.approx(found.s_within / math.sqrt(2) * 0.2**0.25)
 
@@ -52,12 +56,21 @@ def test_unbalanced_bottles_agree_with_statsmodels(seed):
     rng = np.random.default_rng(seed)
     counts = np.array([1, 2, *rng.integers(1, 6, 7)])
     bottle = np.repeat(range(9), counts)
-    table = pd.DataFrame({"bottle": bottle, "value": rng.normal(0, 3, 9)[bottle] + rng.normal(0, 1, len(bottle))})
+    table = pd.DataFrame(
+        {"bottle": bottle, "value": rng.normal(0, 3, 9)[bottle] + rng.normal(0, 1, len(bottle))}
+    )
     anova = anova_lm(ols("value ~ C(bottle)", table).fit())
     between, within = anova.mean_sq
     n = (counts.sum() - (counts**2).sum() / counts.sum()) / 8
-    expected = [anova.F.iloc[0], anova["PR(>F)"].iloc[0], math.sqrt(within), math.sqrt((between - within) / n)]
-    assert material.homogeneity(table).loc[0, ["F", "p", "s_within", "s_between"]].tolist() == pytest.approx(expected)
+    expected = [
+        anova.F.iloc[0],
+        anova["PR(>F)"].iloc[0],
+        math.sqrt(within),
+        math.sqrt((between - within) / n),
+    ]
+    assert material.homogeneity(table).loc[
+        0, ["F", "p", "s_within", "s_between"]
+    ].tolist() == pytest.approx(expected)
 
 
 def test_the_slope_agrees_with_statsmodels_for_each_measurand():
@@ -76,7 +89,9 @@ def test_single_readings_give_their_standard_deviation():
 
 def test_a_large_offset_costs_no_digits_and_equal_readings_give_zero():
     table = frame(BOTTLES, "bottle")
-    assert row(material.homogeneity(table.assign(value=table.value + 1e12))).u_bb == pytest.approx(0.75**0.5)
+    assert row(material.homogeneity(table.assign(value=table.value + 1e12))).u_bb == pytest.approx(
+        0.75**0.5
+    )
     assert row(material.homogeneity(table.assign(value=0.1))).u_bb == 0
     assert row(material.stability(frame(STEADY, "day").assign(value=0.1), 5)).u_stab == 0
 
@@ -89,7 +104,9 @@ def test_a_period_must_be_a_number_of_days(days):
 
 def test_measured_is_the_root_sum_of_squares_of_what_the_study_has():
     assert row(evaluated(homogeneity=BOTTLES).reference).u ** 2 == pytest.approx(1 + 0.75)
-    assert row(evaluated(homogeneity=BOTTLES, stability=STEADY).reference).u ** 2 == pytest.approx(1 + 0.75 + 0.5)
+    assert row(evaluated(homogeneity=BOTTLES, stability=STEADY).reference).u ** 2 == pytest.approx(
+        1 + 0.75 + 0.5
+    )
 
 
 def test_a_drift_widens_u_stab_and_is_warned_of():
@@ -103,7 +120,9 @@ def test_a_drift_widens_u_stab_and_is_warned_of():
 def test_relative_readings_are_scaled_to_each_comparisons_own_value(draws):
     def degrees(first, second):
         later = successor("S", results([50, 51], 1), ["L01"], linking="ratio", **second)
-        return kclib.evaluate(study(root(ROWS, "weighted-mean", **first), later), kclib.Method(draws=draws)).equivalence
+        return kclib.evaluate(
+            study(root(ROWS, "weighted-mean", **first), later), kclib.Method(draws=draws)
+        ).equivalence
 
     keys = {"u_material": "measured", "homogeneity": replace(BOTTLES, relative=True)}
     stated = degrees(*({"u_material": value * 0.75**0.5 / 10} for value in (100, 50)))
@@ -117,7 +136,8 @@ def test_the_measured_u_material_covers_about_95_percent_with_twenty_bottles():
 
 def test_a_changed_reading_is_listed_with_the_figures_that_it_moves():
     old, new = (
-        evaluated(homogeneity=readings).study for readings in (BOTTLES, replace(BOTTLES, values=(9,) * 2 + (10,) * 4))
+        evaluated(homogeneity=readings).study
+        for readings in (BOTTLES, replace(BOTTLES, values=(9,) * 2 + (10,) * 4))
     )
     found = diff(old, new)
     assert row(found, what="homogeneity").old == "6 readings with mean 10, u_bb = 0.866"
@@ -134,16 +154,24 @@ def test_an_anonymous_copy_has_the_same_figures_and_no_label_of_a_bottle(tmp_pat
         assert b"L01" not in content
         (tmp_path / name).write_bytes(content)
     copy = kclib.read_study(tmp_path)
-    assert kclib.evaluate(copy).reference.u.tolist() == pytest.approx(kclib.evaluate(named).reference.u.tolist())
+    assert kclib.evaluate(copy).reference.u.tolist() == pytest.approx(
+        kclib.evaluate(named).reference.u.tolist()
+    )
     assert copy.comparisons[0].for_measurand("Pb").stability == metals.for_measurand("Pb").stability
     assert copy.comparisons[1].homogeneity.unit == "mS/cm"
 
 
 def test_the_report_on_the_metals_shows_both_studies_and_their_files():
     report = run(DATA / "simulated-metals")
-    table = kclib.read_table(DATA / "simulated-metals" / "bottles.csv").query("element == 'Zn'").filter(like="rep")
+    table = (
+        kclib.read_table(DATA / "simulated-metals" / "bottles.csv")
+        .query("element == 'Zn'")
+        .filter(like="rep")
+    )
     s_bb = math.sqrt(table.mean(axis=1).var() - table.var(axis=1).mean() / 3)
-    assert row(report.table("tbl-sample-homogeneity").data, measurand="Zn").u_bb == pytest.approx(s_bb)
+    assert row(report.table("tbl-sample-homogeneity").data, measurand="Zn").u_bb == pytest.approx(
+        s_bb
+    )
     assert len(report.table("tbl-sample-stability").rows) == 3
     for said in (
         "For Zn, the bottles differ by more than",

@@ -44,8 +44,12 @@ def test_the_conda_environment_agrees_with_pyproject():
 
 
 def test_the_lock_pins_every_dependency():
-    extras = [requirement for extra in PROJECT["optional-dependencies"].values() for requirement in extra]
-    assert names(PROJECT["dependencies"] + extras) <= set(re.findall(r"^([\w.-]+)==", text("requirements.lock"), re.M))
+    extras = [
+        requirement for extra in PROJECT["optional-dependencies"].values() for requirement in extra
+    ]
+    assert names(PROJECT["dependencies"] + extras) <= set(
+        re.findall(r"^([\w.-]+)==", text("requirements.lock"), re.M)
+    )
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -56,7 +60,9 @@ def test_a_notebook_has_parameters_short_cells_no_outputs_and_no_laboratorys_nam
     assert not any(cell.outputs for cell in steps)
     assert max(len(cell.source.splitlines()) for cell in steps) <= 14
     labs = {lab for name in DATA.glob("ccqm-*") for lab in laboratories(kclib.read_study(name))}
-    assert not mentions(labs | {"NPL", "BIPM"}).search(" ".join(cell.source for cell in notebook.cells))
+    assert not mentions(labs | {"NPL", "BIPM"}).search(
+        " ".join(cell.source for cell in notebook.cells)
+    )
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
@@ -68,7 +74,9 @@ def test_every_public_name_exists_and_is_in_the_manual():
 
 def test_every_estimator_is_in_the_manual_with_its_assertions():
     for name, estimator in ESTIMATORS.items():
-        (line,) = re.findall(rf"^\| [^|]*`{name}`[^|]*\|[^|]*\|([\d, ]*)\| \S+ \|$", text("docs/estimators.md"), re.M)
+        (line,) = re.findall(
+            rf"^\| [^|]*`{name}`[^|]*\|[^|]*\|([\d, ]*)\| \S+ \|$", text("docs/estimators.md"), re.M
+        )
         assert ast.literal_eval(f"[{line}]") == list(estimator.assertions)
 
 
@@ -80,15 +88,21 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", text(target), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+            ]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(sh|python)", text(p))], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search("```(sh|python)", text(p))], ids=lambda p: p.stem
+)
 def test_the_examples_run(page, tmp_path):
     """A block that names a file is saved as that file. Installing and make are what ran these tests."""
     for folder in ("data", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    coverage = tmp_path / "notebooks" / "coverage.ipynb"  # that it runs is the point here, and not its precision
+    coverage = (
+        tmp_path / "notebooks" / "coverage.ipynb"
+    )  # that it runs is the point here, and not its precision
     coverage.write_bytes(coverage.read_bytes().replace(b"trials = 2000", b"trials = 40"))
     here = tmp_path
     for language, file, body in BLOCK.findall(text(page)):

@@ -106,7 +106,10 @@ class WordFile:
 
     def styled(self, style):
         """The text of each paragraph in a style."""
-        return [text(paragraph) for paragraph in find(self.body, f".//w:p[w:pPr/w:pStyle/@w:val='{style}']")]
+        return [
+            text(paragraph)
+            for paragraph in find(self.body, f".//w:p[w:pPr/w:pStyle/@w:val='{style}']")
+        ]
 
     @property
     def tables(self):
@@ -131,11 +134,19 @@ class WordFile:
             added.decompose()
         runs = ".//w:r[not(w:rPr/w:rStyle/@w:val='FootnoteReference')] | .//m:r"
         paragraphs = find(self.body, "w:p | w:tbl//w:p") + find(self.parts["footnotes"], ".//w:p")
-        whole = "".join(_letters(text(run)) for paragraph in paragraphs for run in find(paragraph, runs))
+        whole = "".join(
+            _letters(text(run)) for paragraph in paragraphs for run in find(paragraph, runs)
+        )
         for passage in page.select("p, li, h2, h3, h4, figcaption, th, td, pre, .formula"):
             assert _letters(passage.get_text()) in whole, passage.get_text()
-        in_word = Counter(re.findall(r"−?\d+\.\d+\*?", " ".join(text(cell) for cell in self.all(".//w:tc"))))
-        in_html = Counter(re.findall(r"−?\d+\.\d+\*?", " ".join(cell.get_text() for cell in page.select("th, td"))))
+        in_word = Counter(
+            re.findall(r"−?\d+\.\d+\*?", " ".join(text(cell) for cell in self.all(".//w:tc")))
+        )
+        in_html = Counter(
+            re.findall(
+                r"−?\d+\.\d+\*?", " ".join(cell.get_text() for cell in page.select("th, td"))
+            )
+        )
         assert in_word >= in_html  # A table that is split repeats its first columns.
         assert set(re.findall(r"\d+\.\d+", " ".join(map(text, paragraphs)))) <= set(
             re.findall(r"\d+\.\d+", _spaced(page))
@@ -146,7 +157,9 @@ class WordFile:
             for node in part.iter():
                 children = [name(child) for child in node]
                 if name(node) in ORDER and (name(node) != "num" or node.prefix == "w"):
-                    assert children == sorted(children, key=ORDER[name(node)].split().index), name(node)
+                    assert children == sorted(children, key=ORDER[name(node)].split().index), name(
+                        node
+                    )
                 elif name(node) == "p":
                     assert "pPr" not in children[1:]
             fields(part)
@@ -161,19 +174,33 @@ class WordFile:
                 assert len(find(row, "w:tc[w:p]")) + sum(spans) - len(spans) == columns
 
     def _check_names(self):
-        for unique in (".//w:bookmarkStart/@w:id", ".//w:bookmarkStart/@w:name", ".//wp:docPr/@id", "*/@w:styleId"):
+        for unique in (
+            ".//w:bookmarkStart/@w:id",
+            ".//w:bookmarkStart/@w:name",
+            ".//wp:docPr/@id",
+            "*/@w:styleId",
+        ):
             assert len(set(self.all(unique))) == len(self.all(unique)), unique
-        used = self.all(".//*[self::w:pStyle or self::w:rStyle or self::w:tblStyle or self::w:basedOn]/@w:val")
+        used = self.all(
+            ".//*[self::w:pStyle or self::w:rStyle or self::w:tblStyle or self::w:basedOn]/@w:val"
+        )
         assert set(used + self.all(".//w:next/@w:val")) <= set(self.all("w:style/@w:styleId"))
         assert set(self.all(".//w:numId/@w:val")) <= {"0", *self.all("w:num/@w:numId")}
-        cited = re.findall(r"REF (\S+)", " ".join(self.all(".//w:instrText/text()"))) + self.all(".//@w:anchor")
+        cited = re.findall(r"REF (\S+)", " ".join(self.all(".//w:instrText/text()"))) + self.all(
+            ".//@w:anchor"
+        )
         assert set(cited) <= set(self.all(".//w:bookmarkStart/@w:name"))
-        assert self.all(".//w:footnoteReference/@w:id") == self.all("w:footnote[not(@w:type)]/@w:id")
+        assert self.all(".//w:footnoteReference/@w:id") == self.all(
+            "w:footnote[not(@w:type)]/@w:id"
+        )
 
     def _check_relationships(self):
         for kind, part in self.parts.items():
             for wanted in find(part, ".//@r:id | .//@r:embed"):
-                targets = {item.get("Id"): item for item in etree.fromstring(self.files[f"word/_rels/{kind}.xml.rels"])}
+                targets = {
+                    item.get("Id"): item
+                    for item in etree.fromstring(self.files[f"word/_rels/{kind}.xml.rels"])
+                }
                 assert f"word/{targets[wanted].get('Target')}" in self.files
 
 

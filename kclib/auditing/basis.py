@@ -23,7 +23,9 @@ class Basis:
     def __init__(self, study: Study, like: Published) -> None:
         self.like, self.recomputed = like, Recomputation(subject_of(study, like), like)
         used = [stage.sample.estimator for stage in self.recomputed.stages]
-        self.slow = [each for each in used if not each.vectorised and not each.external]  # they simulate or integrate
+        self.slow = [
+            each for each in used if not each.vectorised and not each.external
+        ]  # they simulate or integrate
 
     @cached_property
     def under_slips(self) -> dict[str, Recomputation]:
@@ -31,12 +33,19 @@ class Basis:
         for slip, edit in OTHER_SETTINGS.items():
             study = edited(self.recomputed.study, edit)
             with suppress(InputError):  # the study cannot be evaluated that way, so nobody did
-                others[slip] = self.recomputed if study == self.recomputed.study else Recomputation(study, self.like)
+                others[slip] = (
+                    self.recomputed
+                    if study == self.recomputed.study
+                    else Recomputation(study, self.like)
+                )
         return others
 
     @cached_property
     def _repeats(self) -> list[Recomputation]:
-        return [Recomputation(self.recomputed.study, self.like, seed=2 + i, samples=DRAWS) for i in range(_REPEATS)]
+        return [
+            Recomputation(self.recomputed.study, self.like, seed=2 + i, samples=DRAWS)
+            for i in range(_REPEATS)
+        ]
 
     def _of_a_sampler(self, figure: Published) -> float:
         """kclib integrates a posterior, but other programs sample it. This is their error, times √draws."""
@@ -44,15 +53,23 @@ class Basis:
         if figure.versus or not stage.reference or not stage.reference.posterior:
             return 0.0
         u, u_v = float(row["u"]), stage.u_value
-        sampled = 1.0 if stage.rule == "predictive" else (u_v / u) ** 2  # the share of u² that the sampler gives
+        sampled = (
+            1.0 if stage.rule == "predictive" else (u_v / u) ** 2
+        )  # the share of u² that the sampler gives
         if figure.quantity in ("value", "d"):
             return u_v
         if figure.quantity in ("low", "high"):
             return max(_PERCENTILE * u * sampled, u_v)
-        return _HALF_WIDTH * sampled * float(row[figure.quantity]) if figure.quantity in _SPREADS else 0.0
+        return (
+            _HALF_WIDTH * sampled * float(row[figure.quantity])
+            if figure.quantity in _SPREADS
+            else 0.0
+        )
 
     def noise(self, figure: Published) -> float:
         """How far a printed figure that came from a simulation may lie from kclib's; 0 for one with a formula."""
         resamples = any(each.locate for each in self.slow)
-        repeated = np.std([each.value(figure) for each in self._repeats], ddof=1) if resamples else 0.0
+        repeated = (
+            np.std([each.value(figure) for each in self._repeats], ddof=1) if resamples else 0.0
+        )
         return _ERRORS * math.hypot(repeated, self._of_a_sampler(figure) / math.sqrt(DRAWS))

@@ -28,13 +28,20 @@ def subject_of(study: Study, like: Published) -> Study:
     names = comparison.measurand_names
     if names != [None] and like.measurand not in names:
         remedy = suggestion(like.measurand or "", filter(None, names))
-        raise _fault(like, f"the column measurand must name one of those of {comparison.id}. {remedy}")
+        raise _fault(
+            like, f"the column measurand must name one of those of {comparison.id}. {remedy}"
+        )
 
     def completed(result: Result, each: Comparison) -> Result:
         """With the uncertainty that it borrows, which may come from another measurand."""
         if result.status == "supplementary" and result.u is None:
             with suppress(Unusable):  # the evaluation deals with it
-                return replace(result, uncertainty=Decimal(repr(borrowed(result, each, study))), k=None, percent=False)
+                return replace(
+                    result,
+                    uncertainty=Decimal(repr(borrowed(result, each, study))),
+                    k=None,
+                    percent=False,
+                )
         return result
 
     def alone(each: Comparison) -> Comparison:
@@ -43,7 +50,11 @@ def subject_of(study: Study, like: Published) -> Study:
             each = each.for_measurand(like.measurand)
         if like.estimator is None or each.id != like.comparison:
             return each
-        return replace(each, estimator=like.estimator) if each.is_root else replace(each, link_estimator=like.estimator)
+        return (
+            replace(each, estimator=like.estimator)
+            if each.is_root
+            else replace(each, link_estimator=like.estimator)
+        )
 
     return edited(study.family(comparison.family), alone)
 
@@ -51,7 +62,9 @@ def subject_of(study: Study, like: Published) -> Study:
 class Recomputation:
     """A study that `subject_of` gave, evaluated."""
 
-    def __init__(self, study: Study, like: Published, *, seed: int = 1, samples: int = DEFAULTS.samples) -> None:
+    def __init__(
+        self, study: Study, like: Published, *, seed: int = 1, samples: int = DEFAULTS.samples
+    ) -> None:
         self.study = study
         try:
             self.stages = Chain(study, Method(seed=seed), samples).stages
@@ -60,11 +73,17 @@ class Recomputation:
 
     def stage(self, figure: Published, comparison: str | None = None) -> Stage:
         id = comparison or figure.comparison
-        own = [s for s in self.stages if s.comparison.id == id and s.measurand in (None, figure.measurand)]
+        own = [
+            s
+            for s in self.stages
+            if s.comparison.id == id and s.measurand in (None, figure.measurand)
+        ]
         for stage in own:
             if stage.level == figure.level:
                 return stage
-        levels = ", ".join(self.study.level_name(stage.level) for stage in own if stage.level is not None)
+        levels = ", ".join(
+            self.study.level_name(stage.level) for stage in own if stage.level is not None
+        )
         remedy = f"Give one of its levels: {levels}." if levels else "Leave the level empty."
         level = self.study.level_name(figure.level) or "no level"
         raise _fault(figure, f"{id} has no reference value at {level}. {remedy}")
@@ -74,34 +93,56 @@ class Recomputation:
         stage = self.stage(figure)
         if figure.lab is None:
             if not stage.reference:
-                raise _fault(figure, f"{stage.comparison.id} has no common reference value. Name a laboratory.")
+                raise _fault(
+                    figure,
+                    f"{stage.comparison.id} has no common reference value. Name a laboratory.",
+                )
             return stage.reference_row()
         i = _index(stage, figure.lab, figure)
         if figure.versus is not None:
             other = self.stage(figure, figure.versus_comparison)
             if not have_pairs(stage, other):
-                raise _fault(figure, "kclib has no figure for this pair: the covariance of its results is unknown.")
+                raise _fault(
+                    figure,
+                    "kclib has no figure for this pair: the covariance of its results is unknown.",
+                )
             return pairs(stage, np.array(i), other, np.array(_index(other, figure.versus, figure)))
         summary, used = stage.summaries[figure.lab], stage.sample.results[i]
         same = (
-            r for r in stage.comparison.results if (r.lab, r.level, r.status) == (used.lab, used.level, used.status)
+            r
+            for r in stage.comparison.results
+            if (r.lab, r.level, r.status) == (used.lab, used.level, used.status)
         )
         row = {name: getattr(summary, name) for name in ("d", "u", "U95", "low", "high")}
-        return row | {"zeta": zeta(summary.d, summary.u), "x": next(same).value, "u_x": stage.sample.u[i]}
+        return row | {
+            "zeta": zeta(summary.d, summary.u),
+            "x": next(same).value,
+            "u_x": stage.sample.u[i],
+        }
 
     def value(self, figure: Published) -> float:
         row = self.row(figure)
         if figure.quantity not in row:
-            raise _fault(figure, f'there is no quantity "{figure.quantity}" here. {suggestion(figure.quantity, row)}')
+            raise _fault(
+                figure,
+                f'there is no quantity "{figure.quantity}" here. {suggestion(figure.quantity, row)}',
+            )
         if abs(figure.printed) >= 10**15 * 10.0 ** last_place(figure.printed):
-            raise _fault(figure, "more than 15 digits cannot be checked. Subtract a round number from every value.")
+            raise _fault(
+                figure,
+                "more than 15 digits cannot be checked. Subtract a round number from every value.",
+            )
         return float(row[figure.quantity])
 
     def unit(self, figure: Published) -> str:
         stage = self.stage(figure)
         if figure.quantity in ("n", "chi2", "p", "birge", "zeta"):
             return ""
-        return stage.comparison.unit if figure.lab is None or figure.quantity in ("x", "u_x") else stage.unit
+        return (
+            stage.comparison.unit
+            if figure.lab is None or figure.quantity in ("x", "u_x")
+            else stage.unit
+        )
 
 
 def _fault(figure: Published, text: str) -> InputError:

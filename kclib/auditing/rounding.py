@@ -57,7 +57,12 @@ class Inputs:
 
     def __init__(self, study: Study, figures: Sequence[Published]) -> None:
         self.study, self.figures, self.level = study, figures, figures[0].level
-        inputs = [(c.id, r.lab, str(r.status)) for c in study.comparisons for r in c.results if r.level == self.level]
+        inputs = [
+            (c.id, r.lab, str(r.status))
+            for c in study.comparisons
+            for r in c.results
+            if r.level == self.level
+        ]
         inputs += [(c.id, "", "") for c in study.comparisons if c.assigned]
         own_references = any(r.reference is not None for c in study.comparisons for r in c.results)
         each = len(_MOVED) if own_references else 2
@@ -72,12 +77,16 @@ class Inputs:
             def by(lab: str, status: str) -> Array:
                 return position[self.index[comparison.id, lab, status] :]
 
-            results = (_moved(r, by(r.lab, r.status)) if r.level == self.level else r for r in comparison.results)
+            results = (
+                _moved(r, by(r.lab, r.status)) if r.level == self.level else r
+                for r in comparison.results
+            )
             return replace(
                 comparison,
                 results=tuple(r for r in results if all_levels or r.level == self.level),
                 assigned=tuple(
-                    _moved_assigned(a, by("", "")) if a.level == self.level else a for a in comparison.assigned
+                    _moved_assigned(a, by("", "")) if a.level == self.level else a
+                    for a in comparison.assigned
                 ),
             )
 
@@ -89,7 +98,9 @@ def _quick(comparison: Comparison) -> Comparison:
     """The comparison with the DerSimonian–Laird mean, whose model is nearly the same, for a Bayesian one."""
     bayesian = ("bayes-gauss", "bayes-laplace")
     changes = {
-        key: "dersimonian-laird" for key in ("estimator", "link_estimator") if getattr(comparison, key) in bayesian
+        key: "dersimonian-laird"
+        for key in ("estimator", "link_estimator")
+        if getattr(comparison, key) in bayesian
     }
     return replace(comparison, **changes)  # type: ignore[arg-type]
 
@@ -99,10 +110,17 @@ class Slopes:
 
     def __init__(self, study: Study, figures: Sequence[Published], computed: Array) -> None:
         inputs = Inputs(edited(study, _quick), figures)
-        centre, *moved = (inputs.values(position) for position in (np.zeros(inputs.size), *np.eye(inputs.size)))
+        centre, *moved = (
+            inputs.values(position) for position in (np.zeros(inputs.size), *np.eye(inputs.size))
+        )
         # A median moves only when tied values move together.
-        together = np.abs([inputs.values(np.full(inputs.size, side)) - centre for side in (1.0, -1.0)]).max(axis=0)
-        self.computed, self.width = computed, 2 * np.maximum(np.abs(np.array(moved) - centre).sum(axis=0), together)
+        together = np.abs(
+            [inputs.values(np.full(inputs.size, side)) - centre for side in (1.0, -1.0)]
+        ).max(axis=0)
+        self.computed, self.width = (
+            computed,
+            2 * np.maximum(np.abs(np.array(moved) - centre).sum(axis=0), together),
+        )
 
     def reaches(self, k: int, target: float, half: float) -> bool:
         return bool(abs(target - self.computed[k]) <= half + self.width[k] / 2)
@@ -117,7 +135,12 @@ class Search:
         self.values: list[Array] = []
         # A median moves only when tied values move together, so start from whole corners.
         ones = np.ones(self.inputs.size)
-        for position in (0 * ones, ones, -ones, *generator("audit").choice([-1.0, 1.0], (24, len(ones)))):
+        for position in (
+            0 * ones,
+            ones,
+            -ones,
+            *generator("audit").choice([-1.0, 1.0], (24, len(ones))),
+        ):
             self._visit(position)
         self.width = np.ptp(self.values, axis=0)
 

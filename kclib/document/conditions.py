@@ -37,15 +37,27 @@ def applying(nb: NotebookNode, cells: Cells, title: Title | None) -> tuple[Cells
     kept, warnings = [], []
     for label, cell in cells:
         known = holds | {WRITTEN: WRITTEN in needs(cell) and is_written(cell.source)}
-        unmet = [name for name in needs(cell) if not known.get(name)] if cell.cell_type == "markdown" else []
+        unmet = (
+            [name for name in needs(cell) if not known.get(name)]
+            if cell.cell_type == "markdown"
+            else []
+        )
         if not unmet:
             kept.append((label, cell))
         elif unmet[0] not in known:
-            remedy = suggestion(unmet[0], known) if holds else "A cell must show show.title(result, …), which tells it."
-            warnings.append(f"{label}: it is left out, since its condition if-{unmet[0]} is not known. {remedy}")
+            remedy = (
+                suggestion(unmet[0], known)
+                if holds
+                else "A cell must show show.title(result, …), which tells it."
+            )
+            warnings.append(
+                f"{label}: it is left out, since its condition if-{unmet[0]} is not known. {remedy}"
+            )
         elif left_out is not None and unmet != [WRITTEN]:
             remedy = "Delete the cell, or reword it and remove that tag."
-            warnings.append(f"{label}: it is left out, since its condition if-{unmet[0]} no longer holds. {remedy}")
+            warnings.append(
+                f"{label}: it is left out, since its condition if-{unmet[0]} no longer holds. {remedy}"
+            )
     present = {name for cell in nb.cells for name in needs(cell)}
     warnings += [
         f"A step of the section “{section}” applies now, but this notebook was written without it. "

@@ -11,7 +11,19 @@ SVG = "image/svg+xml"
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 # A word, such as a hash, that a table may break anywhere.
 LONG_WORD = re.compile(r"\S{25,}")
-_BLOCKS = {"p", "ul", "ol", "blockquote", "pre", "hr", "figure", "table", "aside", "header", *HEADINGS}
+_BLOCKS = {
+    "p",
+    "ul",
+    "ol",
+    "blockquote",
+    "pre",
+    "hr",
+    "figure",
+    "table",
+    "aside",
+    "header",
+    *HEADINGS,
+}
 
 Content = Iterable[Element | str]
 Items = list[Element | str]
@@ -19,7 +31,9 @@ Items = list[Element | str]
 
 def element(tag: str, text: str = "", *children: Element, **attributes: str) -> Element:
     """An element with plain text and then children. Write `class_` for `class`, and `data_key` for `data-key`."""
-    node = Element(tag, {name.rstrip("_").replace("_", "-"): value for name, value in attributes.items()})
+    node = Element(
+        tag, {name.rstrip("_").replace("_", "-"): value for name, value in attributes.items()}
+    )
     node.text = text
     node.extend(children)
     return node
@@ -55,7 +69,12 @@ def fill(node: Element, content: Content) -> Element:
 
 def become(node: Element, other: Element) -> None:
     """Turn an element into another, where it stands."""
-    node.tag, node.text, node.attrib, node[:] = other.tag, other.text, dict(other.attrib), list(other)
+    node.tag, node.text, node.attrib, node[:] = (
+        other.tag,
+        other.text,
+        dict(other.attrib),
+        list(other),
+    )
 
 
 def joined(pieces: Iterable[Items], separator: str) -> Items:
@@ -84,7 +103,9 @@ def flow(node: Element) -> list[Element]:
     return [piece for piece in pieces if not is_blank(piece)]
 
 
-def with_next(nodes: Sequence[Element], last: Element | None = None) -> Iterator[tuple[Element, Element | None]]:
+def with_next(
+    nodes: Sequence[Element], last: Element | None = None
+) -> Iterator[tuple[Element, Element | None]]:
     """Each element and the one after it."""
     return zip(nodes, [*nodes[1:], last], strict=False)
 
@@ -93,7 +114,12 @@ def unlinked(heading: Element) -> Element:
     """A copy for a list of contents, where the whole line is a link and no footnote is called."""
     copy = deepcopy(heading)
     for node in copy.iter("a"):
-        become(node, Element("span") if node.get("class") == "footnote" else element("span", node.text or "", *node))
+        become(
+            node,
+            Element("span")
+            if node.get("class") == "footnote"
+            else element("span", node.text or "", *node),
+        )
     return copy
 
 
@@ -132,7 +158,9 @@ def paragraphs(content: Content) -> list[Element]:
             run = Element("p")
         else:
             add(run, [item])
-    return [block for block in [*blocks, run] if block.tag != "p" or len(block) or not is_blank(block)]
+    return [
+        block for block in [*blocks, run] if block.tag != "p" or len(block) or not is_blank(block)
+    ]
 
 
 def problem(what: str) -> Element:
@@ -164,7 +192,10 @@ def link(address: str) -> Element:
 
 def image(source: str, **attributes: str) -> Element:
     if re.match(r"(?i)(?!data:|attachment:)[a-z][a-z0-9+.-]+:|//", source):
-        return problem(f"the remote image {source}" + (f" (“{attributes['alt']}”)" if attributes.get("alt") else ""))
+        return problem(
+            f"the remote image {source}"
+            + (f" (“{attributes['alt']}”)" if attributes.get("alt") else "")
+        )
     return element("img", src=source, **attributes)
 
 
@@ -185,7 +216,9 @@ def decode(uri: str) -> tuple[str, bytes]:
     """The type and the content of a data URI."""
     header, _, content = uri.partition(",")
     data = unquote_to_bytes(content)
-    return header[5:].partition(";")[0], base64.b64decode(data) if header.endswith(";base64") else data
+    return header[5:].partition(";")[0], base64.b64decode(data) if header.endswith(
+        ";base64"
+    ) else data
 
 
 def svg_source(image: Element) -> str:

@@ -32,5 +32,7 @@ def _legible(key: str) -> str:
 
 def keys_in(part: Element) -> list[str]:
     """Every key and label that is mentioned."""
-    sources = (node.get("data-source") or f"@{node.get('data-key', '')}" for node in part.iter("span"))
+    sources = (
+        node.get("data-source") or f"@{node.get('data-key', '')}" for node in part.iter("span")
+    )
     return [key for source in sources for key in KEY.findall(source)]

@@ -37,11 +37,15 @@ def read(nb: NotebookNode, folder: files.Folder, name: str) -> Document:
     works = Bibliography(block.bibtex for block in sources)
     parts = _kept(cells, shown)
     if not any(works.find(key) for part in parts for key in keys_in(part)):
-        parts = _kept(cells, [[part for part in each if part.get("class") != "references"] for each in shown])
+        parts = _kept(
+            cells, [[part for part in each if part.get("class") != "references"] for each in shown]
+        )
 
     labels = dict(parts)
     document = Document(*_take_title(title, parts, name), parts, faults)
-    document.warnings += dict.fromkeys(text.warning for text in outputs.blocks(nb.cells, Text) if text.warning)
+    document.warnings += dict.fromkeys(
+        text.warning for text in outputs.blocks(nb.cells, Text) if text.warning
+    )
     for part, label in labels.items():
         part.attrib.pop("data-origin", None)
         for mark in part.iter("mark"):
@@ -63,10 +67,15 @@ def without_comments(nb: NotebookNode) -> NotebookNode:
     """The notebook to be saved: its Markdown cells lose their comments, and the attachments that only those showed."""
     cells = []
     for cell in nb.cells:
-        if cell.cell_type == "markdown" and (source := comments.without_comments(cell.source)) != cell.source:
+        if (
+            cell.cell_type == "markdown"
+            and (source := comments.without_comments(cell.source)) != cell.source
+        ):
             cell = NotebookNode(cell, source=source)
             if "attachments" in cell:
-                cell.attachments = {name: file for name, file in cell.attachments.items() if name in unquote(source)}
+                cell.attachments = {
+                    name: file for name, file in cell.attachments.items() if name in unquote(source)
+                }
         cells.append(cell)
     return NotebookNode(nb, cells=cells)
 
@@ -75,9 +84,17 @@ def _cells(nb: NotebookNode) -> Cells:
     """The cells of the report, with the names by which warnings call them."""
     cells = []
     # Papermill's cell of parameters shows nothing, and the analyst's notebook does not have it.
-    for position, cell in enumerate((cell for cell in nb.cells if "injected-parameters" not in tags(cell)), 1):
-        if "remove-cell" not in tags(cell) and not (cell.cell_type == "code" and "remove-output" in tags(cell)):
-            source = comments.without_comments(cell.source) if cell.cell_type == "markdown" else cell.source
+    for position, cell in enumerate(
+        (cell for cell in nb.cells if "injected-parameters" not in tags(cell)), 1
+    ):
+        if "remove-cell" not in tags(cell) and not (
+            cell.cell_type == "code" and "remove-output" in tags(cell)
+        ):
+            source = (
+                comments.without_comments(cell.source)
+                if cell.cell_type == "markdown"
+                else cell.source
+            )
             start = shorten(source[:200], 40, placeholder="…").strip("…")
             cells.append((f"Cell {position}" + (f" (“{start}”)" if start else ""), cell))
     return cells
@@ -88,7 +105,9 @@ def _kept(cells: Cells, shown: list[list[Element]]) -> dict[Element, str]:
     parts: dict[Element, str] = {}
     for i, (label, cell) in enumerate(cells):
         if cell.cell_type == "markdown" and "optional" in tags(cell):
-            following = takewhile(lambda j: cells[j][1].cell_type != "markdown", range(i + 1, len(cells)))
+            following = takewhile(
+                lambda j: cells[j][1].cell_type != "markdown", range(i + 1, len(cells))
+            )
             if all(is_blank(part) for j in following for part in shown[j]):
                 continue
         parts |= {part: part.get("data-origin", label) for part in shown[i]}

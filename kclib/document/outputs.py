@@ -15,11 +15,15 @@ from kclib.document.text.from_markdown import as_blocks, parse
 from kclib.document.text.tables import TRUNCATED
 
 _Kind = TypeVar("_Kind", bound=Block)
-_KINDS: dict[str, type[Block]] = {kind.__name__: kind for kind in (Title, Text, Table, Figure, References)}
+_KINDS: dict[str, type[Block]] = {
+    kind.__name__: kind for kind in (Title, Text, Table, Figure, References)
+}
 _PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 _ANSI = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 # What is left over when a plotting call is a cell's last expression.
-_PLOT_HANDLE = re.compile(r"(?:array\()?[\[(]*(?:<(?:matplotlib\.|Axes|Figure |\w+Container )|Text\()")
+_PLOT_HANDLE = re.compile(
+    r"(?:array\()?[\[(]*(?:<(?:matplotlib\.|Axes|Figure |\w+Container )|Text\()"
+)
 
 
 def from_json(data: Mapping[str, Any]) -> Block:
@@ -49,7 +53,9 @@ def show(cell: NotebookNode) -> list[Element]:
             parts += [_note(f"the result of a cell that failed with {error}") for error in errors]
         else:
             for output in run:
-                handle = set(output.data) == {"text/plain"} and _PLOT_HANDLE.match(output.data["text/plain"])
+                handle = set(output.data) == {"text/plain"} and _PLOT_HANDLE.match(
+                    output.data["text/plain"]
+                )
                 if not (plots and handle):
                     parts += _rich(output.data, output.get("metadata", {}))
     return parts
@@ -67,7 +73,9 @@ def _rich(data: Mapping[str, Any], metadata: Mapping[str, Any]) -> list[Element]
     html = data.get("text/html", "")
     # A frame's cells are not always escaped, so its table is shown whatever they hold.
     is_frame = re.search(r'<table [^>]*(class="dataframe|id="T_)', html)
-    if not is_frame and ("application/javascript" in data or re.search(r"(?i)<(script|iframe)\b", html)):
+    if not is_frame and (
+        "application/javascript" in data or re.search(r"(?i)<(script|iframe)\b", html)
+    ):
         return [_note("an output that needs JavaScript or a web page")]
     if html:
         return list(as_blocks(element("div", "", element("html", html))))
@@ -89,7 +97,11 @@ def _text(block: Text) -> list[Element]:
 
 
 def _picture(mime: str, content: str, size: Mapping[str, Any]) -> Element:
-    source = data_uri(mime, content.encode("utf-8")) if "svg" in mime else f"data:{mime};base64,{content}"
+    source = (
+        data_uri(mime, content.encode("utf-8"))
+        if "svg" in mime
+        else f"data:{mime};base64,{content}"
+    )
     image = element("img", src=source, alt="Figure")
     if str(size.get("width")).isdigit():
         image.set("width", str(size["width"]))
@@ -104,7 +116,9 @@ def _latex(text: str) -> list[Element]:
 
 def _printed(text: str) -> list[Element]:
     lines = _ANSI.sub("", text).replace("\r\n", "\n").split("\n")
-    text = "\n".join(line.rstrip("\r").rpartition("\r")[2] for line in lines).strip("\n").expandtabs()
+    text = (
+        "\n".join(line.rstrip("\r").rpartition("\r")[2] for line in lines).strip("\n").expandtabs()
+    )
     if not text.strip():
         return []
     cut = re.search(r"(?m)^ *\.\.\.? *$", text) and re.search(r"Length: \d+, dtype: ", text)

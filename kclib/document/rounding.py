@@ -56,7 +56,9 @@ def like(number: float, uncertainty: float, digits: int = 2) -> str:
     if not uncertainty:
         return plain(number)
     # A float holds about 16 digits, and what lies beyond them would be wrong.
-    return fixed(number, max(last_place(uncertainty, digits), Decimal(math.ulp(number)).adjusted() + 2))
+    return fixed(
+        number, max(last_place(uncertainty, digits), Decimal(math.ulp(number)).adjusted() + 2)
+    )
 
 
 def column(numbers: list[float]) -> Callable[[float], str]:
@@ -75,7 +77,9 @@ def column(numbers: list[float]) -> Callable[[float], str]:
     finest = min(size for size in sizes if size > small)
     spread = largest - finest
     place = min(last_place(spread if noise < spread < finest else finest, 3), 0)
-    return lambda number: fixed(number, min(place, last_place(number, 3)) if noise < abs(number) <= small else place)
+    return lambda number: fixed(
+        number, min(place, last_place(number, 3)) if noise < abs(number) <= small else place
+    )
 
 
 def plain(number: float) -> str:

@@ -9,7 +9,10 @@ from xml.etree.ElementTree import Element, SubElement
 from kclib.document.elements import LONG_WORD, element, is_blank, plain, to_html
 
 Alignment = Literal["left", "right", "center", "decimal"]
-_NUMBER = re.compile(r"([^\w.]*\d+(?:[ \u00a0\u2009\u202f]\d{3})*)(\.\d+(?:[ \u00a0\u2009\u202f]\d+)*)?(.*)", re.DOTALL)
+_NUMBER = re.compile(
+    r"([^\w.]*\d+(?:[ \u00a0\u2009\u202f]\d{3})*)(\.\d+(?:[ \u00a0\u2009\u202f]\d+)*)?(.*)",
+    re.DOTALL,
+)
 
 
 class Head(NamedTuple):
@@ -19,7 +22,11 @@ class Head(NamedTuple):
 
 
 def assemble(
-    heads: Sequence[Head], rows: list[list[Element]], bold: set[tuple[int, int]], rules: Collection[int], keys: int
+    heads: Sequence[Head],
+    rows: list[list[Element]],
+    bold: set[tuple[int, int]],
+    rules: Collection[int],
+    keys: int,
 ) -> Element:
     """The table of these `td`, with rules above, between and below its head and its body."""
     for j, head in enumerate(heads):
@@ -99,7 +106,10 @@ def _align_decimals(cells: list[Element], bold: Collection[Element]) -> None:
     """Pad a column's numbers to one width, keeping each in one piece for searching and copying."""
 
     def width(digits: str) -> float:
-        return sum(1 if sign.isdigit() else 0.5 if sign == "." or sign.isspace() else 1.3 for sign in digits)
+        return sum(
+            1 if sign.isdigit() else 0.5 if sign == "." or sign.isspace() else 1.3
+            for sign in digits
+        )
 
     numbers = {cell: parts for cell in cells if (parts := split_number(plain(cell)))}
     if not numbers:
@@ -109,13 +119,18 @@ def _align_decimals(cells: list[Element], bold: Collection[Element]) -> None:
     for cell, (whole, decimals, mark) in numbers.items():
         sizes = {"min-width": left + width(decimals), "padding-right": right - width(decimals)}
         # An untrusted notebook drops lengths in ch, the width of a digit, and keeps the estimate in em.
-        style = "display:inline-block;white-space:nowrap;text-align:right;box-sizing:content-box" + "".join(
-            f";{name}:{0.6 * size:.3g}em;{name}:{size:.3g}ch" for name, size in sizes.items()
+        style = (
+            "display:inline-block;white-space:nowrap;text-align:right;box-sizing:content-box"
+            + "".join(
+                f";{name}:{0.6 * size:.3g}em;{name}:{size:.3g}ch" for name, size in sizes.items()
+            )
         )
         number = element("span", cell.text or "", *cell, class_="number", style=style)
         if mark and not len(cell):
             number.text = whole + decimals
-            number.append(element("span", mark, style="display:inline-block;width:0;white-space:pre"))
+            number.append(
+                element("span", mark, style="display:inline-block;width:0;white-space:pre")
+            )
         if cell in bold:
             # In many fonts a bold digit is wider. The two margins exchange the point's distance from the
             # middle of the column, measured in bold digits, for the same in regular ones.

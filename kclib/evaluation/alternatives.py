@@ -44,9 +44,13 @@ def candidates(
             row = stage.place | {"estimator": name, "unit": stage.unit}
             try:
                 if estimator.quadratic and stage.counted.sum() > QUADRATIC_LIMIT and name != in_use:
-                    raise NotApplicable(f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results")
+                    raise NotApplicable(
+                        f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results"
+                    )
                 estimate = estimator.estimate(*stage.sample.part(stage.counted), student=with_t)
-                rows.append(row | stage.reference_row(estimate) | {"note": "; ".join(estimate.notes)})
+                rows.append(
+                    row | stage.reference_row(estimate) | {"note": "; ".join(estimate.notes)}
+                )
             except NotApplicable as cause:
                 rows.append(row | {"note": str(cause).split(". ")[0]})
     return frame(rows, [*evaluation.reference.columns, "note"])
@@ -60,5 +64,19 @@ def advice(evaluation: Evaluation) -> pd.DataFrame:
             x, u, _ = stage.sample.part(stage.counted, stage.u_material)
             p = (stage.reference_row()["p"], diagnostics.symmetry(x), diagnostics.normality(x, u))
             tests = dict(zip(("homogeneity", "symmetry", "normality"), p, strict=True))
-            rows.append(stage.place | {"n": np.size(x), **tests, "estimator": diagnostics.suggest(*p)})
-    return frame(rows, ["comparison", "level", "n", "homogeneity", "symmetry", "normality", "estimator", "measurand"])
+            rows.append(
+                stage.place | {"n": np.size(x), **tests, "estimator": diagnostics.suggest(*p)}
+            )
+    return frame(
+        rows,
+        [
+            "comparison",
+            "level",
+            "n",
+            "homogeneity",
+            "symmetry",
+            "normality",
+            "estimator",
+            "measurand",
+        ],
+    )

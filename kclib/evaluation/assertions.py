@@ -46,9 +46,17 @@ def check(stage: Stage) -> None:
         if first in made and second in made:
             notices.warn(comparison, None, f"assertions {first} and {second} contradict each other")
     if 3 in made and any(r for *_, r in comparison.correlations):
-        notices.warn(comparison, None, "the stated correlations contradict assertion 3, that errors are independent")
+        notices.warn(
+            comparison,
+            None,
+            "the stated correlations contradict assertion 3, that errors are independent",
+        )
     if 5 in made and stage.reference_row()["p"] < 0.05:
-        sample.warn("the data contradict assertion 5, that every uncertainty is credible: χ² fails at the 5 % level")
+        sample.warn(
+            "the data contradict assertion 5, that every uncertainty is credible: χ² fails at the 5 % level"
+        )
     weights = stage.reference.weights
     if 8 in made and weights is not None and 2 * np.count_nonzero(weights) <= len(weights):
-        sample.warn("the data contradict assertion 8, that a sizeable group agrees: it holds at most half the results")
+        sample.warn(
+            "the data contradict assertion 8, that a sizeable group agrees: it holds at most half the results"
+        )

@@ -15,7 +15,9 @@ from kclib.stats import registry
 from kclib.stats.estimate import DEFAULTS, NotApplicable
 from kclib.study import COUNTED, Comparison, Level, Result, Study
 
-LINK_ESTIMATORS = [name for name, estimator in registry.ESTIMATORS.items() if not estimator.external]
+LINK_ESTIMATORS = [
+    name for name, estimator in registry.ESTIMATORS.items() if not estimator.external
+]
 
 
 class Chain:
@@ -32,7 +34,9 @@ class Chain:
                 before = self.stages[first:]
                 for measurand in comparison.measurand_names:
                     part = comparison.for_measurand(measurand)
-                    self.stages += self._measurand(replace(part, unit=part.unit or study.unit), before)
+                    self.stages += self._measurand(
+                        replace(part, unit=part.unit or study.unit), before
+                    )
                 if comparison.is_root and len(self.stages) == first + len(before):
                     raise self.notices.error(
                         comparison, None, "no result counts. Give at least one the status included"
@@ -47,13 +51,19 @@ class Chain:
             text = f"{result.lab}'s result is used as it stands: only a supplementary one is moved from measured_at"
             self.notices.warn(comparison, result.level, text)
         extra = []
-        if comparison.supplementary and any(r.status == "supplementary" for r in comparison.results):
+        if comparison.supplementary and any(
+            r.status == "supplementary" for r in comparison.results
+        ):
             roots = self._stages(written, formal, before) if comparison.is_root else before
             roots = [stage for stage in roots if stage.measurand in comparison.measurand_names]
-            extra = self._supplementary(written, {stage.level: stage.value for stage in roots if stage.has_v_kc})
+            extra = self._supplementary(
+                written, {stage.level: stage.value for stage in roots if stage.has_v_kc}
+            )
         stages = self._stages(written, formal + extra, before)
         for stage in stages:
-            for estimate in filter(None, (stage.reference, stage.earlier.offset if stage.earlier else None)):
+            for estimate in filter(
+                None, (stage.reference, stage.earlier.offset if stage.earlier else None)
+            ):
                 for note in estimate.notes:
                     stage.sample.warn(f"the {stage.sample.estimator.title} {note}")
         return stages
@@ -70,17 +80,25 @@ class Chain:
     def _check_overrides(self, written: Comparison) -> None:
         """Say where the method asks for what does not suit the comparison."""
         method = self.method
-        if method.estimator == "published" != written.estimator and written.is_root and self.study.sources:
+        if (
+            method.estimator == "published" != written.estimator
+            and written.is_root
+            and self.study.sources
+        ):
             text = 'only study.toml can say that a table holds published figures. Set estimator = "published" there'
             raise self.notices.error(written, None, text)
-        if is_direct(written) and (method.estimator not in (None, written.estimator) or method.dark_uncertainty):
+        if is_direct(written) and (
+            method.estimator not in (None, written.estimator) or method.dark_uncertainty
+        ):
             text = "its table gives each degree of equivalence outright, so no estimator or dark uncertainty applies"
             self.notices.warn(written, None, text)
         if written.linking == "ratio" and method.chosen.get("linking") == "capability":
             text = "its ratio link stays, because capability linking needs a material of the same magnitude"
             self.notices.warn(written, None, text)
 
-    def _refuse(self, written: Comparison, level: Level, setting: str, reason: str, instead: str) -> None:
+    def _refuse(
+        self, written: Comparison, level: Level, setting: str, reason: str, instead: str
+    ) -> None:
         """A setting that was asked for by name is refused. One that only the preset brings is passed over."""
         if getattr(written, setting) or getattr(self.method, setting):
             raise self.notices.error(written, level, f"{reason}. Evaluate it without {setting}")
@@ -91,22 +109,34 @@ class Chain:
         for result in written.results:
             try:
                 if result.status == "supplementary":
-                    completed.append(complete(result, self.method.apply(written), self.study, references))
+                    completed.append(
+                        complete(result, self.method.apply(written), self.study, references)
+                    )
             except TooEarly as cause:
                 text = f"the supplementary result of {result.lab} {cause}, so it gets no degree of equivalence"
                 self.notices.warn(written, result.level, text)
             except Unusable as cause:
                 reason = f"the supplementary result of {result.lab} {cause}"
-                self._refuse(written, result.level, "supplementary", reason, "it gets no degree of equivalence")
+                self._refuse(
+                    written,
+                    result.level,
+                    "supplementary",
+                    reason,
+                    "it gets no degree of equivalence",
+                )
         return completed
 
-    def _stages(self, written: Comparison, results: Sequence[Result], before: Sequence[Stage]) -> list[Stage]:
+    def _stages(
+        self, written: Comparison, results: Sequence[Result], before: Sequence[Stage]
+    ) -> list[Stage]:
         comparison, stages = self.method.apply(written), []
         for level in comparison.levels:
             if not (here := [result for result in results if result.level == level]):
                 self.notices.warn(comparison, level, "no reference value, because no result counts")
                 continue
-            sample = make_sample(comparison, level, here, self.method.seed, self.samples, self.notices)
+            sample = make_sample(
+                comparison, level, here, self.method.seed, self.samples, self.notices
+            )
             try:
                 stages.append(self._stage(written, sample, before))
             except NotApplicable as cause:
@@ -124,6 +154,12 @@ class Chain:
         n = int(sample.counted.sum())
         if comparison.leave_one_out and 0 < n < 3 and comparison.estimator != "assigned":
             reason = f"leave-one-out needs at least 3 results that count, and there {'is' if n == 1 else 'are'} {n}"
-            self._refuse(written, sample.level, "leave_one_out", reason, "the reference value of all results is used")
+            self._refuse(
+                written,
+                sample.level,
+                "leave_one_out",
+                reason,
+                "the reference value of all results is used",
+            )
             sample = replace(sample, comparison=replace(comparison, leave_one_out=False))
         return root_stage(sample)

@@ -20,12 +20,16 @@ UNDERSTATED = 0.8  # of what all the terms give
 
 def _figure(number: float, unit: str) -> str:
     """An uncertainty, to two digits."""
-    digits = np.format_float_positional(number, precision=2, unique=False, fractional=False, trim="k").rstrip(".")
+    digits = np.format_float_positional(
+        number, precision=2, unique=False, fractional=False, trim="k"
+    ).rstrip(".")
     return f"{digits} {unit}".strip()
 
 
 def _understated(stage: Stage) -> Iterator[str]:
-    short = stage.sample.gets_d & (UNDERSTATED * stage.U95_full - NOISE * stage.sample.u.min() > stage.U95)
+    short = stage.sample.gets_d & (
+        UNDERSTATED * stage.U95_full - NOISE * stage.sample.u.min() > stage.U95
+    )
     if rows := np.flatnonzero(short).tolist():
         worst, labs = min(rows, key=lambda i: stage.U95[i] / stage.U95_full[i]), stage.sample.labs
         given, full = (_figure(U95[worst], stage.unit) for U95 in (stage.U95, stage.U95_full))
@@ -65,7 +69,9 @@ def _arithmetic(stage: Stage) -> Iterator[str]:
     if stage.reference and stage.comparison.coverage == "t" and stage.counted.sum() == 1:
         yield "Student's t needs two results that count, so k = 2 is used"
     if certain := [lab for lab, i in stage.index.items() if _is_its_own_reference(stage, i)]:
-        why = "alone makes" if stage.counted[stage.index[certain[0]]] else "is fully correlated with"
+        why = (
+            "alone makes" if stage.counted[stage.index[certain[0]]] else "is fully correlated with"
+        )
         yield f"the result of {listing(certain)} {why} the reference value, so its d tests nothing and may have no ζ"
     if (correlation := stage.sample.options.correlation) is not None and is_singular(correlation):
         yield "some results are fully correlated, so there may be no χ², and no ζ between them"
@@ -88,7 +94,9 @@ def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
     root, advice = stage.earlier.root, 'For a material of another magnitude, use linking = "ratio"'
     differs = "the anchors' value differs from the root's reference value by more than"
     known = all(abs(each.value) > 10 * each.u_value for each in (stage, root))
-    if ratios := dict.fromkeys(each.comparison.id for each, _ in stage.origins.values() if each.rule == "ratio"):
+    if ratios := dict.fromkeys(
+        each.comparison.id for each, _ in stage.origins.values() if each.rule == "ratio"
+    ):
         yield f"this link is additive, but has an anchor from {listing(ratios)}, whose link is a ratio. {advice}"
     elif relative and abs(stage.value - root.value) > abs(root.value) / 10:
         yield f"{differs} a tenth, so the percentages of an additive link mislead. {advice}"
@@ -96,7 +104,9 @@ def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
         yield f"{differs} a factor of 2, and an additive link takes their deviations to be the same. {advice}"
 
 
-def _of_a_stage(stage: Stage, *, monte_carlo: bool, relative: bool, wants_percent: bool) -> Iterator[str]:
+def _of_a_stage(
+    stage: Stage, *, monte_carlo: bool, relative: bool, wants_percent: bool
+) -> Iterator[str]:
     yield from _arithmetic(stage)
     if stage.comparison.stability and figures(stage.comparison.stability)["p"] < SIGNIFICANT:
         yield "the sample drifts (p < 0.05), so its u_stab is widened. Consider correcting the results for the drift"
@@ -112,19 +122,27 @@ def _of_a_stage(stage: Stage, *, monte_carlo: bool, relative: bool, wants_percen
         yield "the reference value V lies within ten times u(V) of zero, so a percentage of it means little"
     if wants_percent and not np.isfinite(stage.percent).all():
         text = "its degrees of equivalence cannot be put in %, so they are not combined with other units or measurands"
-        yield f"{text}. State its reference value as assigned" if stage.rule == "published" else text
+        yield (
+            f"{text}. State its reference value as assigned" if stage.rule == "published" else text
+        )
 
 
-def check(chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *, relative: bool) -> None:
+def check(
+    chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *, relative: bool
+) -> None:
     study, monte_carlo = chain.study, bool(chain.method.draw_count)
     wanted = relative or study.wants_percent([stage.comparison for stage in stages])
     for stage in stages:
         assertions.check(stage)
     for stage in stages:
         if study.relative and (stage.scales == 0).any():
-            text = "the reference value is 0, so nothing can be relative to it. Remove relative = true"
+            text = (
+                "the reference value is 0, so nothing can be relative to it. Remove relative = true"
+            )
             raise stage.sample.error(text)
-        for text in _of_a_stage(stage, monte_carlo=monte_carlo, relative=relative, wants_percent=wanted):
+        for text in _of_a_stage(
+            stage, monte_carlo=monte_carlo, relative=relative, wants_percent=wanted
+        ):
             stage.sample.warn(text)
     for lab in labs:
         for stage in lab.lapsed:

@@ -24,15 +24,42 @@ def components(evaluation: Evaluation, draws: int = 10_000) -> pd.DataFrame:
     """
     rows = []
     for stage in evaluation._stages:
-        if not stage.has_v_kc or stage.counted.sum() < 2 or (evaluation.relative and not stage.scales[0]):
+        if (
+            not stage.has_v_kc
+            or stage.counted.sum() < 2
+            or (evaluation.relative and not stage.scales[0])
+        ):
             continue
         x, u, _ = stage.sample.part(stage.counted)
-        drawn = _components((stage.model.errors.redraw(draws) + stage.sample.correction)[:, stage.counted], u)
+        drawn = _components(
+            (stage.model.errors.redraw(draws) + stage.sample.correction)[:, stage.counted], u
+        )
         factor, unit = (float(stage.percent[0]), "%") if evaluation.relative else (1.0, stage.unit)
         reference = stage.reference_row()
         for name, size in _components(x, u).items():
             low, high = factor * np.quantile(drawn[name], TAILS)
-            row = {"component": name, "size": factor * float(size), "low": low, "high": high, "unit": unit}
-            rows.append(stage.place | row | {"V": stage.value, "V_low": reference["low"], "V_high": reference["high"]})
-    columns = ["comparison", "family", "level", "V", "V_low", "V_high", "component", "size", "low", "high"]
+            row = {
+                "component": name,
+                "size": factor * float(size),
+                "low": low,
+                "high": high,
+                "unit": unit,
+            }
+            rows.append(
+                stage.place
+                | row
+                | {"V": stage.value, "V_low": reference["low"], "V_high": reference["high"]}
+            )
+    columns = [
+        "comparison",
+        "family",
+        "level",
+        "V",
+        "V_low",
+        "V_high",
+        "component",
+        "size",
+        "low",
+        "high",
+    ]
     return frame(rows, [*columns, "measurand", "unit"])

@@ -32,7 +32,11 @@ def _scenarios(stage: Stage, trials: int) -> dict[str, tuple[float, Array, Array
     return {
         "none": (0.0, plain, everyone),
         "dark": (tau, plain + tau * rng.standard_normal(plain.shape), everyone),
-        "discordant": (0.0, plain + ~sound * DISCORD * np.maximum(u, np.sqrt(np.mean(u**2))), sound),
+        "discordant": (
+            0.0,
+            plain + ~sound * DISCORD * np.maximum(u, np.sqrt(np.mean(u**2))),
+            sound,
+        ),
     }
 
 
@@ -49,44 +53,75 @@ def _measure(sample: Sample, x: Array, sound: Array) -> Row:
     if sample.estimator.vectorised:
         parts = [_outcome(sample, x[b], sound[b]) for b in sample.estimator.blocks(*x.shape)]
     else:  # each trial has a simulation or an integral of its own, so there are fewer of them
-        options = [replace(sample.options, samples=1000, key=(*sample.options.key, i)) for i in range(len(x) // 4)]
-        parts = [_outcome(replace(sample, options=o), x[i], sound[i]) for i, o in enumerate(options)]
+        options = [
+            replace(sample.options, samples=1000, key=(*sample.options.key, i))
+            for i in range(len(x) // 4)
+        ]
+        parts = [
+            _outcome(replace(sample, options=o), x[i], sound[i]) for i, o in enumerate(options)
+        ]
     value, covers, misses = np.hstack(parts)
     n, spread = len(value), value.std(ddof=1)
     squares = (value - value.mean()) ** 2
     sizes = (value.mean(), spread, covers.mean(), misses.mean())
     scatter = (spread, squares.std(ddof=1) / (2 * spread), covers.std(ddof=1), misses.std(ddof=1))
     row = dict(zip(_MEASURES, sizes, strict=True)) | {"trials": n}
-    return row | {f"error_{name}": s / np.sqrt(n) for name, s in zip(_MEASURES, scatter, strict=True)}
+    return row | {
+        f"error_{name}": s / np.sqrt(n) for name, s in zip(_MEASURES, scatter, strict=True)
+    }
 
 
-def coverage(evaluation: Evaluation, estimators: Iterable[str] | None = None, trials: int = 2000) -> pd.DataFrame:
+def coverage(
+    evaluation: Evaluation, estimators: Iterable[str] | None = None, trials: int = 2000
+) -> pd.DataFrame:
     """Simulate each root comparison at the level where most results count, in three scenarios.
 
     For each estimator: the `bias` and `spread` of V, the share of trials in which its interval `covers` the
     true value, and the share of sound laboratories whose d `misses` zero, each with its standard error. An
     estimator that cannot apply has no numbers, and its `note` says why.
     """
-    rows, chosen = [], {name: e for name, e in named(evaluation, estimators).items() if not e.external}
+    rows, chosen = (
+        [],
+        {name: e for name, e in named(evaluation, estimators).items() if not e.external},
+    )
     for comparison in evaluation.comparisons:
         stages = [s for s in evaluation._stages if s.has_v_kc and s.comparison.id == comparison.id]
-        if not stages or (stage := max(stages, key=lambda s: int(s.counted.sum()))).counted.sum() < 2:
+        if (
+            not stages
+            or (stage := max(stages, key=lambda s: int(s.counted.sum()))).counted.sum() < 2
+        ):
             continue
         _, u, options = stage.sample.part(stage.counted)
         results = tuple(compress(stage.sample.results, stage.counted))
-        counted = replace(stage.sample, results=results, u=u, correction=0 * u, options=replace(options, dof=None))
+        counted = replace(
+            stage.sample, results=results, u=u, correction=0 * u, options=replace(options, dof=None)
+        )
         for scenario, (tau, x, sound) in _scenarios(stage, trials).items():
             case = stage.place | {"unit": stage.unit, "n": len(u), "scenario": scenario, "tau": tau}
             for name, estimator in chosen.items():
                 row = case | {"estimator": name, "note": ""}
                 try:
                     if estimator.quadratic and len(u) > QUADRATIC_LIMIT // 4:
-                        raise NotApplicable(f"is too slow to simulate above {QUADRATIC_LIMIT // 4} results")
+                        raise NotApplicable(
+                            f"is too slow to simulate above {QUADRATIC_LIMIT // 4} results"
+                        )
                     rows.append(row | _measure(replace(counted, estimator=estimator), x, sound))
                 except NotApplicable as cause:
                     rows.append(row | {"note": str(cause).split(". ")[0]})
     numbers = [column for name in _MEASURES for column in (name, f"error_{name}")]
     return frame(
         rows,
-        ["comparison", "level", "n", "scenario", "tau", "estimator", "trials", *numbers, "note", "measurand", "unit"],
+        [
+            "comparison",
+            "level",
+            "n",
+            "scenario",
+            "tau",
+            "estimator",
+            "trials",
+            *numbers,
+            "note",
+            "measurand",
+            "unit",
+        ],
     )

@@ -45,9 +45,15 @@ class Errors:
         )
 
     def of_results(self, rows: Array) -> Terms:
-        return Terms(dict.fromkeys(self._sources, (np.arange(len(self.sample.u)) == rows[:, None]).astype(float)))
+        return Terms(
+            dict.fromkeys(
+                self._sources, (np.arange(len(self.sample.u)) == rows[:, None]).astype(float)
+            )
+        )
 
-    def of_value(self, weights: Array, u: Array, tau: Array | float, u_plain: Array, *, linear: bool = True) -> Terms:
+    def of_value(
+        self, weights: Array, u: Array, tau: Array | float, u_plain: Array, *, linear: bool = True
+    ) -> Terms:
         """Those of a V with these weights, a row for each V. Its `u` includes `tau`; `u_plain` is stated without it.
 
         A V that is not `linear` has its errors of measurement as one term.
@@ -58,8 +64,15 @@ class Errors:
         added = u**2 - propagated - np.square(tau) * dot(weights, weights)
         scatter = u_plain**2 - propagated - np.maximum(added, 0)
         # Rounding must not add a term, where one result has nearly all the weight.
-        added, scatter = (np.where(variance > 1e-14 * u**2, variance, 0) for variance in (added, scatter))
-        return measured + Terms(dict.fromkeys(others, weights)) + Terms.alone(added) + Terms.alone(scatter, "scatter")
+        added, scatter = (
+            np.where(variance > 1e-14 * u**2, variance, 0) for variance in (added, scatter)
+        )
+        return (
+            measured
+            + Terms(dict.fromkeys(others, weights))
+            + Terms.alone(added)
+            + Terms.alone(scatter, "scatter")
+        )
 
     def normal(self, purpose: str, size: int) -> Array:
         """Standard normal draws for each result."""
@@ -68,7 +81,10 @@ class Errors:
     def _generators(self, purpose: str) -> list[np.random.Generator]:
         """One for each result, seeded by comparison, level and laboratory."""
         labs, rng = self.sample.labs, self.sample.options.rng
-        return [rng(purpose, lab, *(["other"] if labs[i + 1 : i + 2] == [lab] else [])) for i, lab in enumerate(labs)]
+        return [
+            rng(purpose, lab, *(["other"] if labs[i + 1 : i + 2] == [lab] else []))
+            for i, lab in enumerate(labs)
+        ]
 
     def redraw(self, size: int) -> Array:
         """Draws of the results, with all three errors."""
@@ -84,7 +100,9 @@ class Errors:
 
     def effects(self, size: int) -> Array:
         """Draws of the laboratories' errors, in units of τ."""
-        return draws.standard_normal([self.root.options.rng("laboratory", lab) for lab in self.sample.labs], size)
+        return draws.standard_normal(
+            [self.root.options.rng("laboratory", lab) for lab in self.sample.labs], size
+        )
 
 
 class Variances(NamedTuple):
@@ -118,6 +136,13 @@ class Model:
             d = self.d(rows[block], self.reported)
             full = plain = d.without("laboratory").variance()
             if tau.any():
-                full = d.without("laboratory", "scatter").variance() + tau[block] ** 2 * d.persistent_variance()
-            parts.append(np.broadcast_arrays(full, plain, d.without("scatter", "other").variance(), d.doubt()))
+                full = (
+                    d.without("laboratory", "scatter").variance()
+                    + tau[block] ** 2 * d.persistent_variance()
+                )
+            parts.append(
+                np.broadcast_arrays(
+                    full, plain, d.without("scatter", "other").variance(), d.doubt()
+                )
+            )
         return Variances(*np.hstack(parts))

@@ -14,8 +14,12 @@ MAX_NUMBERS = 2 * 10**8  # results × draws; each takes 8 bytes
 class _Simulation:
     def __init__(self, stages: Sequence[Stage], size: int) -> None:
         self.size = size
-        self.needed = {origin for stage in stages if stage.earlier for origin in stage.origins.values()}
-        self.brought: dict[tuple[Stage, int], Array] = {}  # an anchor's d from all results, at its corrected value
+        self.needed = {
+            origin for stage in stages if stage.earlier for origin in stage.origins.values()
+        }
+        self.brought: dict[
+            tuple[Stage, int], Array
+        ] = {}  # an anchor's d from all results, at its corrected value
         self.v_kc: dict[Stage, Array] = {}
 
     def draws(self, stage: Stage) -> Array:
@@ -56,7 +60,9 @@ class _Simulation:
     def _direct(self, stage: Stage, drawn: Array) -> Array:
         drawn += stage.whole.d - stage.sample.x
         if stage.rule == "own-reference":
-            u_reference = np.array([float(result.u_reference or 0) for result in stage.sample.results])
+            u_reference = np.array(
+                [float(result.u_reference or 0) for result in stage.sample.results]
+            )
             drawn -= u_reference * stage.model.errors.normal("reference", self.size)
         return drawn
 
@@ -67,12 +73,19 @@ class _Simulation:
         drawn -= v_s[:, None]
         if not earlier or stage.comparison.linking == "capability":
             return drawn
-        root, before = earlier.root, np.array([self.brought[origin] for origin in stage.origins.values()]).T
+        root, before = (
+            earlier.root,
+            np.array([self.brought[origin] for origin in stage.origins.values()]).T,
+        )
         offset = estimator.in_draws(earlier.d, earlier.u, earlier.options)(before)
         if estimator.draws_itself and len(earlier.d) > 1 and root.reference:
-            offset = offset - (self.v_kc[root] - root.reference.value)  # `before` did not bring V_KC's variation
+            offset = offset - (
+                self.v_kc[root] - root.reference.value
+            )  # `before` did not bring V_KC's variation
         if stage.rule == "ratio":
-            drawn *= ((root.sample.origin + self.v_kc[root] + offset) / (sample.origin + v_s))[:, None]
+            drawn *= ((root.sample.origin + self.v_kc[root] + offset) / (sample.origin + v_s))[
+                :, None
+            ]
         return drawn + offset[:, None]
 
 

@@ -18,11 +18,17 @@ class Notices:
     def _name(self, id: str, places: Iterable[Place]) -> str:
         levels: dict[str | None, list[str]] = {}
         for measurand, level in dict.fromkeys(places):
-            levels.setdefault(measurand, []).extend([] if level is None else [self.study.level_name(level)])
+            levels.setdefault(measurand, []).extend(
+                [] if level is None else [self.study.level_name(level)]
+            )
         measurands: dict[str, list[str]] = {}
         for measurand, names in levels.items():
-            measurands.setdefault(f" at {listing(names)}" if names else "", []).extend([measurand] if measurand else [])
-        return id + ";".join((f" for {listing(names)}" if names else "") + at for at, names in measurands.items())
+            measurands.setdefault(f" at {listing(names)}" if names else "", []).extend(
+                [measurand] if measurand else []
+            )
+        return id + ";".join(
+            (f" for {listing(names)}" if names else "") + at for at, names in measurands.items()
+        )
 
     def warn(self, comparison: Comparison, level: Level, text: str) -> None:
         """`comparison` may be that of one measurand, which is then named."""
@@ -34,7 +40,11 @@ class Notices:
 
     def about(self, comparison: Comparison) -> list[str]:
         found = self._places.items()
-        return [f"{self._name(id, places)}: {text}." for (id, text), places in found if id == comparison.id]
+        return [
+            f"{self._name(id, places)}: {text}."
+            for (id, text), places in found
+            if id == comparison.id
+        ]
 
 
 def _place(comparison: Comparison, level: Level) -> Place:

@@ -18,7 +18,13 @@ def have_pairs(first: Stage, second: Stage) -> bool:
 def pairs(stage: Stage, i: Array, other: Stage, j: Array) -> Row:
     """d_i − d_j between results `i` of `stage` and `j` of `other`, with the reported uncertainties."""
     sample = stage.sample
-    if other is stage and stage.rule in ("propagation", "leave-one-out", "bootstrap", "predictive", "link"):
+    if other is stage and stage.rule in (
+        "propagation",
+        "leave-one-out",
+        "bootstrap",
+        "predictive",
+        "link",
+    ):
         # The common reference value cancels, and this form keeps every digit.
         u_i, u_j, correlation = sample.u[i], sample.u[j], sample.options.correlation
         r = 0 if correlation is None else correlation[i, j]
@@ -40,7 +46,9 @@ def _in_percent(stage: Stage, i: Array, other: Stage, j: Array, absolute: Row) -
     return {"d_percent": d, "U95_percent": K95 * np.sqrt(difference_variance(*terms)[i, j])}
 
 
-def pair_blocks(chain: Sequence[Stage], asked: Sequence[Stage], *, relative: bool) -> Iterator[pd.DataFrame]:
+def pair_blocks(
+    chain: Sequence[Stage], asked: Sequence[Stage], *, relative: bool
+) -> Iterator[pd.DataFrame]:
     """The pairs within each stage that is asked for, and with each earlier one of its family, measurand and level."""
     alike: dict[tuple[object, ...], list[Stage]] = {}
     for stage in asked:

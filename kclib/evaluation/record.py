@@ -36,7 +36,9 @@ class Evaluation:
 
     study: Study = field(repr=False)  # all that the results rest on
     method: Method
-    comparisons: tuple[Comparison, ...] = field(repr=False)  # those asked for, with the method's settings
+    comparisons: tuple[Comparison, ...] = field(
+        repr=False
+    )  # those asked for, with the method's settings
     warnings: tuple[str, ...]
     relative: bool  # D and Ð are in %
     _chain: tuple[Stage, ...] = field(repr=False)
@@ -57,7 +59,10 @@ class Evaluation:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that are exported, by the name that each has in JSON and as a CSV file."""
-        return {name: getattr(self, name) for name in ("reference", "equivalence", "pairwise", "by_family", "overall")}
+        return {
+            name: getattr(self, name)
+            for name in ("reference", "equivalence", "pairwise", "by_family", "overall")
+        }
 
     def estimator(self, name: str) -> Estimator:
         """The estimator that the tables call by this name, with its `title` and `description`."""
@@ -67,16 +72,52 @@ class Evaluation:
     @cached_property
     def results(self) -> pd.DataFrame:
         """Every reported result, and how it was used."""
-        by_place = {(stage.comparison.id, stage.measurand, stage.level): stage for stage in self._stages}
+        by_place = {
+            (stage.comparison.id, stage.measurand, stage.level): stage for stage in self._stages
+        }
         rows = []
         for comparison in self.comparisons:
             parts = {name: comparison.for_measurand(name) for name in comparison.measurand_names}
             for result in comparison.results:
-                stage, part = by_place.get((comparison.id, result.measurand, result.level)), parts[result.measurand]
-                row = {"comparison": comparison.id, "family": comparison.family, "unit": part.unit or self.study.unit}
-                rows.append(row | {"anchor": result.lab in part.anchors} | result_row(result, stage))
-        reported = ["unit", "lab", "status", "method", "year", "value", "u", "corrected", "reference", "u_reference"]
-        return frame(rows, [*_PLACE, *reported, "x", "u_x", "counts", "weight", "anchor", "moved", "borrowed", "note"])
+                stage, part = (
+                    by_place.get((comparison.id, result.measurand, result.level)),
+                    parts[result.measurand],
+                )
+                row = {
+                    "comparison": comparison.id,
+                    "family": comparison.family,
+                    "unit": part.unit or self.study.unit,
+                }
+                rows.append(
+                    row | {"anchor": result.lab in part.anchors} | result_row(result, stage)
+                )
+        reported = [
+            "unit",
+            "lab",
+            "status",
+            "method",
+            "year",
+            "value",
+            "u",
+            "corrected",
+            "reference",
+            "u_reference",
+        ]
+        return frame(
+            rows,
+            [
+                *_PLACE,
+                *reported,
+                "x",
+                "u_x",
+                "counts",
+                "weight",
+                "anchor",
+                "moved",
+                "borrowed",
+                "note",
+            ],
+        )
 
     @cached_property
     def reference(self) -> pd.DataFrame:
@@ -86,12 +127,17 @@ class Evaluation:
             names = {"estimator": stage.sample.estimator_name, "unit": stage.comparison.unit}
             rows.append(stage.place | names | stage.reference_row())
         numbers = ["n", "value", "u", "U95", "low", "high", "tau", "chi2", "p", "birge"]
-        return frame(rows, ["comparison", "family", "level", "estimator", *numbers, "measurand", "unit"])
+        return frame(
+            rows, ["comparison", "family", "level", "estimator", *numbers, "measurand", "unit"]
+        )
 
     @cached_property
     def steps(self) -> pd.DataFrame:
         """What was done at each measurand and level: the rule of u(d), and each `Step` within it. Internal."""
-        return frame([s.place | {"step": step} for s in self._stages for step in (s.rule, *s.steps)], [*_PLACE, "step"])
+        return frame(
+            [s.place | {"step": step} for s in self._stages for step in (s.rule, *s.steps)],
+            [*_PLACE, "step"],
+        )
 
     @cached_property
     def links(self) -> pd.DataFrame:
@@ -111,8 +157,17 @@ class Evaluation:
         for stage in self._stages:
             for origin, i in stage.origins.values():
                 d, u = origin.corrected_d(i), origin.whole.u[i]
-                row = {"unit": origin.unit, "lab": origin.sample.labs[i], "earlier": origin.comparison.id}
-                numbers = {"d": d, "u": u, "zeta": float(zeta(d, u)), "compatible": origin.is_compatible(i)}
+                row = {
+                    "unit": origin.unit,
+                    "lab": origin.sample.labs[i],
+                    "earlier": origin.comparison.id,
+                }
+                numbers = {
+                    "d": d,
+                    "u": u,
+                    "zeta": float(zeta(d, u)),
+                    "compatible": origin.is_compatible(i),
+                }
                 rows.append(stage.place | row | numbers)
         return frame(rows, [*_PLACE, "unit", "lab", "earlier", "d", "u", "zeta", "compatible"])
 
@@ -126,23 +181,63 @@ class Evaluation:
                 outside = np.asarray(largest_consistent_subset(x, u).weights) == 0
                 labs = np.array(stage.sample.labs)[stage.counted]
                 # Where no two results agree, none has a better claim than the rest.
-                rows += [stage.place | {"lab": str(lab)} for lab in (labs if (~outside).sum() == 1 else labs[outside])]
+                rows += [
+                    stage.place | {"lab": str(lab)}
+                    for lab in (labs if (~outside).sum() == 1 else labs[outside])
+                ]
         return frame(rows, [*_PLACE, "lab"])
 
     @cached_property
     def equivalence(self) -> pd.DataFrame:
         """Each result's d."""
-        rows, by_name = [], {laboratory.name: (laboratory, figures) for laboratory, figures in self._combined}
+        rows, by_name = (
+            [],
+            {laboratory.name: (laboratory, figures) for laboratory, figures in self._combined},
+        )
         for stage in self._stages:
             rows += [equivalence_row(stage, i, *by_name[lab]) for lab, i in stage.index.items()]
-        columns = ["comparison", "family", "level", "lab", "status", "x", "u_x", *_INTERVAL, "zeta", "current"]
-        columns += [*_ERRORS, *(_PERCENT if self.relative else []), "measurand", "unit", "c", "u_min", "V", "u_V"]
-        return frame(rows, [*columns, "tau", "k", "rule", "mark", "scale", "factor", "a", "U95_full", "lapsed"])
+        columns = [
+            "comparison",
+            "family",
+            "level",
+            "lab",
+            "status",
+            "x",
+            "u_x",
+            *_INTERVAL,
+            "zeta",
+            "current",
+        ]
+        columns += [
+            *_ERRORS,
+            *(_PERCENT if self.relative else []),
+            "measurand",
+            "unit",
+            "c",
+            "u_min",
+            "V",
+            "u_V",
+        ]
+        return frame(
+            rows,
+            [*columns, "tau", "k", "rule", "mark", "scale", "factor", "a", "U95_full", "lapsed"],
+        )
 
     @cached_property
     def pairwise(self) -> pd.DataFrame:
         """d_ij = d_i − d_j for each pair of results with a d, within and between the comparisons of a family."""
-        columns = ["family", "level", "comparison_i", "lab_i", "comparison_j", "lab_j", "d", "u", "U95", "zeta"]
+        columns = [
+            "family",
+            "level",
+            "comparison_i",
+            "lab_i",
+            "comparison_j",
+            "lab_j",
+            "d",
+            "u",
+            "U95",
+            "zeta",
+        ]
         columns += [*(_PERCENT if self.relative else []), "measurand", "unit"]
         if not (blocks := list(pair_blocks(self._chain, self._stages, relative=self.relative))):
             return frame([], columns)
@@ -154,10 +249,24 @@ class Evaluation:
         rows = []
         for family, (laboratory, figures) in product(self.study.families, self._combined):
             if summary := figures.by_family.get(family):
-                stages, mark = laboratory.combined[family], mark_of(summary, laboratory.propagated.by_family[family])
-                row = {"family": family, "lab": laboratory.name, "unit": laboratory.units[family], "mark": mark}
-                rows.append(row | {"n": len(stages), "comparison": stages[-1].comparison.id} | summary._asdict())
-        return frame(rows, ["family", "lab", "n", *_INTERVAL, "comparison", *_ERRORS, "unit", "mark"])
+                stages, mark = (
+                    laboratory.combined[family],
+                    mark_of(summary, laboratory.propagated.by_family[family]),
+                )
+                row = {
+                    "family": family,
+                    "lab": laboratory.name,
+                    "unit": laboratory.units[family],
+                    "mark": mark,
+                }
+                rows.append(
+                    row
+                    | {"n": len(stages), "comparison": stages[-1].comparison.id}
+                    | summary._asdict()
+                )
+        return frame(
+            rows, ["family", "lab", "n", *_INTERVAL, "comparison", *_ERRORS, "unit", "mark"]
+        )
 
     @cached_property
     def overall(self) -> pd.DataFrame:
@@ -165,24 +274,36 @@ class Evaluation:
         rows = []
         for laboratory, figures in self._combined:
             if figures.overall and laboratory.propagated.overall:
-                row = {"lab": laboratory.name, "n": len(laboratory.in_overall), "p": laboratory.agreement(figures)}
+                row = {
+                    "lab": laboratory.name,
+                    "n": len(laboratory.in_overall),
+                    "p": laboratory.agreement(figures),
+                }
                 row["unit"] = laboratory.units[laboratory.in_overall[0]]
                 row["mark"] = mark_of(figures.overall, laboratory.propagated.overall)
                 rows.append(row | figures.overall._asdict() | laboratory.bias_test())
         test = ["mean", "U95_mean", "apart", "tau"]
-        return frame(rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS, "unit", *test, "mark", "rests_on"])
+        return frame(
+            rows, ["lab", "n", *_INTERVAL, "p", *_ERRORS, "unit", *test, "mark", "rests_on"]
+        )
 
 
 def _is_relative(study: Study, stages: Sequence[Stage]) -> bool:
     """Whether these stages are combined in %. Figures in different units are never combined as they stand."""
     if len({stage.unit for stage in stages}) > 1:
         return True
-    possible = not stages or any(np.isfinite(stage.percent).all() for stage in stages)  # not for published d with no V
+    possible = not stages or any(
+        np.isfinite(stage.percent).all() for stage in stages
+    )  # not for published d with no V
     return possible and study.wants_percent([stage.comparison for stage in stages])
 
 
 def evaluate(
-    study: Study, method: Method | None = None, *, comparison: str | None = None, family: str | None = None
+    study: Study,
+    method: Method | None = None,
+    *,
+    comparison: str | None = None,
+    family: str | None = None,
 ) -> Evaluation:
     """Evaluate a study, or only the named comparison or family.
 
@@ -190,18 +311,24 @@ def evaluate(
     """
     if not isinstance(study, Study):
         remedy = "kclib.read_study(…) reads one, and study.with_results(id, table) puts a table of results into it"
-        raise InputError(f"kclib.evaluate needs a study, but was given a {type(study).__name__}. {remedy}.")
+        raise InputError(
+            f"kclib.evaluate needs a study, but was given a {type(study).__name__}. {remedy}."
+        )
     if not isinstance(method, Method | None):
         raise InputError(
             f'The method is {method!r}. Give it as kclib.Method(…), such as kclib.Method(estimator="mean").'
         )
     for kind, name in (("comparison", comparison), ("family", family)):
         if not isinstance(name, str | None):
-            raise InputError(f"Name the {kind} in quotes, as study.toml does. It was given as a {type(name).__name__}.")
+            raise InputError(
+                f"Name the {kind} in quotes, as study.toml does. It was given as a {type(name).__name__}."
+            )
     method = method or Method()
     if comparison is not None:
         study, read = study.up_to(comparison), (study.on_file or study).up_to(comparison)
-        if all(len(each.measurand_names) == 1 for each in read.comparisons):  # only a later one may have several
+        if all(
+            len(each.measurand_names) == 1 for each in read.comparisons
+        ):  # only a later one may have several
             study = without_lone_names(study)
         asked = [study.comparison(comparison)]
     elif family is not None:
@@ -215,9 +342,26 @@ def evaluate(
     check(chain, stages, labs, relative=relative)
     draws = simulate(chain.stages, method.draw_count) if method.draw_count else {}
     combined = [
-        (each, each.simulated(draws, symmetric=method.interval == "symmetric") if draws else each.propagated)
+        (
+            each,
+            each.simulated(draws, symmetric=method.interval == "symmetric")
+            if draws
+            else each.propagated,
+        )
         for each in labs
     ]
-    warnings = tuple(warning for each in asked for warning in (*each.warnings, *chain.notices.about(each)))
+    warnings = tuple(
+        warning for each in asked for warning in (*each.warnings, *chain.notices.about(each))
+    )
     applied, named = tuple(map(method.apply, asked)), comparison is not None
-    return Evaluation(study, method, applied, warnings, relative, tuple(chain.stages), tuple(stages), combined, named)
+    return Evaluation(
+        study,
+        method,
+        applied,
+        warnings,
+        relative,
+        tuple(chain.stages),
+        tuple(stages),
+        combined,
+        named,
+    )

@@ -58,7 +58,9 @@ class Sample:
 
     @cached_property
     def gets_d(self) -> Array:
-        return np.array([r.lab not in self.comparison.anchors and r.status != "expired" for r in self.results])
+        return np.array(
+            [r.lab not in self.comparison.anchors and r.status != "expired" for r in self.results]
+        )
 
     def without_each(self) -> Iterator[tuple[int, Array]]:
         """Each result that counts, with the others that do."""
@@ -79,7 +81,9 @@ class Sample:
 
     def estimate(self, keep: Array, more: float = 0) -> Estimate:
         """V from that `part`."""
-        return self.estimator.estimate(*self.part(keep, more), student=self.comparison.coverage == "t")
+        return self.estimator.estimate(
+            *self.part(keep, more), student=self.comparison.coverage == "t"
+        )
 
     def warn(self, text: str) -> None:
         self.notices.warn(self.comparison, self.level, text)
@@ -107,16 +111,27 @@ def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) 
 
 
 def make_sample(
-    comparison: Comparison, level: Level, results: Sequence[Result], seed: int, samples: int, notices: Notices
+    comparison: Comparison,
+    level: Level,
+    results: Sequence[Result],
+    seed: int,
+    samples: int,
+    notices: Notices,
 ) -> Sample:
     """The sample of `results`, which all have an uncertainty."""
-    results = sorted(results, key=lambda result: (alphabetical(result.lab), result.status in COUNTED))
+    results = sorted(
+        results, key=lambda result: (alphabetical(result.lab), result.status in COUNTED)
+    )
     # Subtracted as decimals, 10⁹ + 0.001 keeps every digit. The most precise result is the origin, because
     # its deviation from a weighted mean is the smallest number that must survive.
     central = min(results, key=lambda result: (result.status not in COUNTED, result.u))
     origin = central.value if central.corrected is None else central.corrected
     dof = np.array([result.dof or np.inf for result in results])
-    assigned = [(float(Decimal(repr(a.value)) - origin), a.u) for a in comparison.assigned if a.level == level]
+    assigned = [
+        (float(Decimal(repr(a.value)) - origin), a.u)
+        for a in comparison.assigned
+        if a.level == level
+    ]
     chosen = (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
     return Sample(
         comparison,
@@ -125,7 +140,9 @@ def make_sample(
         float(origin),
         x=np.array([float(r.value - origin) for r in results]),
         u=np.array([r.u for r in results]),
-        correction=np.array([0.0 if r.corrected is None else float(r.corrected - r.value) for r in results]),
+        correction=np.array(
+            [0.0 if r.corrected is None else float(r.corrected - r.value) for r in results]
+        ),
         options=Options(
             dof=dof if np.isfinite(dof).any() else None,
             correlation=_correlation(comparison, [r.lab for r in results], notices),

@@ -18,8 +18,19 @@ from kclib.study import Comparison, Level
 
 Row = dict[str, Any]
 Origin = tuple["Stage", int]  # an earlier result: its stage, and its index there
-Budget = dict[str, tuple[float, float, bool]]  # each term of a link: its value and u, and whether u(d) includes it
-Rule = Literal["propagation", "leave-one-out", "bootstrap", "predictive", "link", "ratio", "own-reference", "published"]
+Budget = dict[
+    str, tuple[float, float, bool]
+]  # each term of a link: its value and u, and whether u(d) includes it
+Rule = Literal[
+    "propagation",
+    "leave-one-out",
+    "bootstrap",
+    "predictive",
+    "link",
+    "ratio",
+    "own-reference",
+    "published",
+]
 # What a root did, within its rule. A report looks its sentences up by these.
 Step = Literal[
     "each-left-out",
@@ -58,8 +69,17 @@ class Degrees:
     @classmethod
     def of(cls, d: Array, u: Array, **parts: Array | float) -> "Degrees":
         """With U95 = 2u, no τ, no covariance and no doubt, unless `parts` has them."""
-        usual: dict[str, Array | float] = {"u": u, "U95": K95 * u, "tau": 0.0, "c": 0.0, "a": 0.0, "doubt": 0.0}
-        return cls(d, **{name: np.broadcast_to(part, d.shape) for name, part in (usual | parts).items()})
+        usual: dict[str, Array | float] = {
+            "u": u,
+            "U95": K95 * u,
+            "tau": 0.0,
+            "c": 0.0,
+            "a": 0.0,
+            "doubt": 0.0,
+        }
+        return cls(
+            d, **{name: np.broadcast_to(part, d.shape) for name, part in (usual | parts).items()}
+        )
 
 
 @dataclass(frozen=True)
@@ -79,7 +99,9 @@ class Stage:
     sample: Sample
     rule: Rule
     counted: Array  # true for the results in `reference`
-    reference: Estimate | None  # V_KC, or V_S in a successor, without u_material; relative to the sample's origin
+    reference: (
+        Estimate | None
+    )  # V_KC, or V_S in a successor, without u_material; relative to the sample's origin
     whole: Degrees  # from all results, as links and pairs use them
     degrees: Degrees  # as they are reported: the same, or leaving one out
     model: Model
@@ -87,7 +109,9 @@ class Stage:
     scales: Array  # for each result, the |V| by which relative figures are divided; NaN where there is none
     steps: tuple[Step, ...] = ()
     # In a successor:
-    origins: dict[int, Origin] = field(default_factory=dict)  # by the index of each anchor that links
+    origins: dict[int, Origin] = field(
+        default_factory=dict
+    )  # by the index of each anchor that links
     earlier: Earlier | None = None  # None where the root has no reference value here
     anchors_tau: float = 0.0  # the dark uncertainty that the anchors have in V_S
     budget: Budget = field(default_factory=dict)
@@ -144,7 +168,9 @@ class Stage:
 
     def is_compatible(self, i: int) -> bool:
         """Whether the result, corrected if it was, agrees with the reference value."""
-        return bool(abs(self.corrected_d(i)) <= self.comparison.kappa * self.whole.u[i] * (1 + NOISE))
+        return bool(
+            abs(self.corrected_d(i)) <= self.comparison.kappa * self.whole.u[i] * (1 + NOISE)
+        )
 
     @cached_property
     def dof(self) -> Array:
@@ -164,7 +190,9 @@ class Stage:
 
     @cached_property
     def variances(self) -> Variances:
-        tau = np.full(len(self.counted), self.model.errors.tau) if self.origins else self.degrees.tau
+        tau = (
+            np.full(len(self.counted), self.model.errors.tau) if self.origins else self.degrees.tau
+        )
         return self.model.variances(tau)
 
     @cached_property

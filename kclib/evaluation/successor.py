@@ -34,12 +34,20 @@ def _origins(sample: Sample, stages: Sequence[Stage]) -> dict[int, Origin]:
         if is_anchor and (origin := _origin(result.lab, stages, shortest=comparison.shortest_link)):
             origins[i] = origin
     if not origins:
-        sample.warn("no degrees of equivalence, because no anchor has an included result both here and earlier")
-    elif idle := [lab for lab in comparison.anchors if lab not in {sample.labs[i] for i in origins}]:
-        sample.warn(f"the link does not use {listing(idle)}, for want of an included result both here and earlier")
+        sample.warn(
+            "no degrees of equivalence, because no anchor has an included result both here and earlier"
+        )
+    elif idle := [
+        lab for lab in comparison.anchors if lab not in {sample.labs[i] for i in origins}
+    ]:
+        sample.warn(
+            f"the link does not use {listing(idle)}, for want of an included result both here and earlier"
+        )
     for i, (stage, j) in origins.items():
         if not stage.is_compatible(j):
-            failed = f"whose result in {stage.comparison.id} was not compatible with the reference value"
+            failed = (
+                f"whose result in {stage.comparison.id} was not compatible with the reference value"
+            )
             sample.warn(f"the link rests on the anchor {sample.labs[i]}, {failed}")
     return origins
 
@@ -50,7 +58,9 @@ def _brought_u(stage: Stage, i: int, *, dark: bool) -> float:
     if dark and stage.origins:
         variance -= stage.whole.tau[i] ** 2
     elif dark:
-        variance = stage.model.d(np.array([i]), stage.model.complete).without("laboratory").variance()[0]
+        variance = (
+            stage.model.d(np.array([i]), stage.model.complete).without("laboratory").variance()[0]
+        )
     # A result that alone made V has u(d) = 0. It gets a weight that is overwhelming, but finite.
     return float(np.sqrt(max(variance, (1e-6 * stage.model.errors.gain * stage.sample.u[i]) ** 2)))
 
@@ -62,14 +72,23 @@ def _earlier(sample: Sample, root: Stage, origins: Sequence[Origin]) -> Earlier:
         u, options = root.sample.u[indices], root.sample.options.take(indices)
         dof = options.dof
     else:  # Duewer et al. 2014, eq. 14, read as V_KC + d
-        u = np.array([_brought_u(stage, i, dark=root.comparison.dark_uncertainty) for stage, i in origins])
-        dof = np.array([effective_dof(stage.whole.u[i] ** 2, stage.whole.doubt[i]) for stage, i in origins])
+        u = np.array(
+            [_brought_u(stage, i, dark=root.comparison.dark_uncertainty) for stage, i in origins]
+        )
+        dof = np.array(
+            [effective_dof(stage.whole.u[i] ** 2, stage.whole.doubt[i]) for stage, i in origins]
+        )
         options = Options()
     options = replace(
-        options, kappa=sample.options.kappa, samples=sample.options.samples, key=(*sample.options.key, "earlier")
+        options,
+        kappa=sample.options.kappa,
+        samples=sample.options.samples,
+        key=(*sample.options.key, "earlier"),
     )
     offset = sample.estimator.estimate(d, u, options)
-    return Earlier(root, d, u, options, offset, sample.estimator.doubt(offset, u, replace(options, dof=dof)))
+    return Earlier(
+        root, d, u, options, offset, sample.estimator.doubt(offset, u, replace(options, dof=dof))
+    )
 
 
 def _shares(estimate: Estimate, n: int) -> Array:
@@ -85,7 +104,12 @@ class _Link:
 
     def __init__(self, sample: Sample, root: Stage | None, origins: dict[int, Origin]) -> None:
         """`root` is None where the root has no reference value here."""
-        self.sample, self.root, self.origins, linking = sample, root, origins, sample.comparison.linking
+        self.sample, self.root, self.origins, linking = (
+            sample,
+            root,
+            origins,
+            sample.comparison.linking,
+        )
         self.ratio = linking == "ratio"
         self.with_u_r = linking in ("national-standard", "ratio")  # u(d) includes u(V_R)
         self.earlier = _earlier(sample, root, list(origins.values())) if root else None
@@ -114,10 +138,17 @@ class _Link:
         weights, total = _shares(earlier.offset, len(earlier.d)), Terms({})
         with_results = complete or self.with_u_r
         for weight, (stage, i) in zip(weights, self.origins.values(), strict=True):
-            row, reference = np.array([i]), stage.model.complete if complete else stage.model.reference
-            total += (stage.model.d(row, reference) if with_results else reference.take(row).times(-1)).times(weight)
+            row, reference = (
+                np.array([i]),
+                stage.model.complete if complete else stage.model.reference,
+            )
+            total += (
+                stage.model.d(row, reference) if with_results else reference.take(row).times(-1)
+            ).times(weight)
         if with_results:
-            total += Terms.alone(earlier.offset.u**2 - sum_variance(weights, earlier.u, earlier.options.correlation))
+            total += Terms.alone(
+                earlier.offset.u**2 - sum_variance(weights, earlier.u, earlier.options.correlation)
+            )
         return total
 
     def _model(self) -> Model:
@@ -127,7 +158,9 @@ class _Link:
         weights = np.zeros((1, len(sample.u)))
         weights[0, self.counted] = self.weights
         plain = sample.estimate(self.counted) if self.anchors_tau else estimate
-        v_s = errors.of_value(weights, estimate.u, self.anchors_tau, plain.u, linear=estimate.weights is not None)
+        v_s = errors.of_value(
+            weights, estimate.u, self.anchors_tau, plain.u, linear=estimate.weights is not None
+        )
         brought, complete = (self._brought(complete=each) for each in (False, True))
 
         def reference(offset: Terms, size: Array) -> Terms:
@@ -136,7 +169,10 @@ class _Link:
 
         corrected = self.size + sample.correction / self.v_s if self.ratio else self.size
         return Model(
-            errors, reference(brought, self.size), reference(complete, corrected), reference(complete, self.size)
+            errors,
+            reference(brought, self.size),
+            reference(complete, corrected),
+            reference(complete, self.size),
         )
 
     def _earlier_budget(self, earlier: Earlier) -> Budget:
@@ -145,10 +181,16 @@ class _Link:
         budget["V_R"] = (self.v_r, float(earlier.offset.u), self.with_u_r)
         if not self.with_u_r and any(stage is not root for stage, _ in self.origins.values()):
             both = (self._brought(complete=False), root.model.reference)
-            inherited, of_root = (float(terms.without("laboratory").variance()[0]) for terms in both)
+            inherited, of_root = (
+                float(terms.without("laboratory").variance()[0]) for terms in both
+            )
             has_v_kc = inherited >= of_root * (1 - NOISE)  # a capability link on the way has none
             budget["V_KC"] = (root.value, root.u_value, has_v_kc)
-            budget["inherited"] = (math.nan, math.sqrt(max(inherited - has_v_kc * of_root, 0)), True)
+            budget["inherited"] = (
+                math.nan,
+                math.sqrt(max(inherited - has_v_kc * of_root, 0)),
+                True,
+            )
         # An anchor's own effect cancels only as far as its weights in V_R and V_S are equal.
         unequal = math.dist(_shares(earlier.offset, len(earlier.d)), self.weights)
         if self.tau and unequal > NOISE:
@@ -161,7 +203,11 @@ class _Link:
         u_s = math.hypot(float(self.estimate.u), self.bottle)  # with the participant's bottle
         budget["V_S"] = (self.v_s, u_s, True)
         if self.bottle:
-            budget["bottles"] = (self.v_s if self.ratio else math.nan, self.bottle * math.hypot(*self.weights), True)
+            budget["bottles"] = (
+                self.v_s if self.ratio else math.nan,
+                self.bottle * math.hypot(*self.weights),
+                True,
+            )
         if self.ratio:
             linked = budget["V_KC"][0] / self.gain
             u = abs(linked) * math.hypot(*(u / value for value, u, _ in budget.values()))
@@ -177,9 +223,13 @@ class _Link:
         c = shared(self.estimate.weights_among(self.counted), sample.u, sample.options.correlation)
         # In the unit of x, until `gain` brings it to that of d.
         of_link = u_linked * (sample.origin + sample.x) / linked if self.ratio else u_linked
-        u = np.sqrt(self.gain**2 * np.maximum(sample.u**2 + of_link**2 - 2 * c * self.size, 0) + self.tau**2)
+        u = np.sqrt(
+            self.gain**2 * np.maximum(sample.u**2 + of_link**2 - 2 * c * self.size, 0) + self.tau**2
+        )
         reference = linked - sample.origin if self.ratio else sample.x - d
-        return Degrees.of(d, u, reference=reference, u_reference=u_linked, tau=self.tau, c=c, doubt=self._doubt())
+        return Degrees.of(
+            d, u, reference=reference, u_reference=u_linked, tau=self.tau, c=c, doubt=self._doubt()
+        )
 
     def _doubt(self) -> Array:
         sample = self.sample
@@ -188,7 +238,9 @@ class _Link:
         if sample.options.dof is not None:
             total = total + doubt((self.gain * sample.u) ** 2, sample.options.dof)
         if (earlier := self.carried) and (root := earlier.root).reference:
-            of_root = root.sample.estimator.doubt(root.reference, *root.sample.part(root.counted)[1:])
+            of_root = root.sample.estimator.doubt(
+                root.reference, *root.sample.part(root.counted)[1:]
+            )
             of_root += float(doubt(self.tau**2, max(int(root.counted.sum()) - 1, 1)))
             total = total + self.size**4 * (of_root + (earlier.doubt if self.with_u_r else 0))
         return total
@@ -227,12 +279,22 @@ def _earlier_stages(sample: Sample, before: Sequence[Stage]) -> list[Stage]:
     computed = [stage for stage in before if stage.rule != "published"]
     of_measurand = [stage for stage in computed if stage.measurand == sample.measurand]
     here = [stage for stage in of_measurand if stage.level == sample.level]
-    return next((stages for stages in (here, of_measurand) if any(not stage.origins for stage in stages)), computed)
+    return next(
+        (stages for stages in (here, of_measurand) if any(not stage.origins for stage in stages)),
+        computed,
+    )
 
 
 def link(sample: Sample, before: Sequence[Stage]) -> Stage | None:
     """The stage of a successor, given the stages of the family's earlier comparisons; None if nothing links."""
-    root = next((s for s in before if s.has_v_kc and (s.measurand, s.level) == (sample.measurand, sample.level)), None)
+    root = next(
+        (
+            s
+            for s in before
+            if s.has_v_kc and (s.measurand, s.level) == (sample.measurand, sample.level)
+        ),
+        None,
+    )
     if obstacle := _obstacle(sample, root):
         sample.warn(f"no degrees of equivalence, because {obstacle}")
         return None

@@ -16,7 +16,12 @@ from kclib.study import Result
 def frame(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
     """A table that has its columns even when it is empty. A missing level is NaN, and a missing measurand None."""
     table = pd.DataFrame(rows, columns=list(columns))
-    for name, kind in (("level", float), ("measurand", object), ("apart", object), ("rests_on", object)):
+    for name, kind in (
+        ("level", float),
+        ("measurand", object),
+        ("apart", object),
+        ("rests_on", object),
+    ):
         if name in columns:
             table[name] = pd.Series([row.get(name) for row in rows], dtype=kind)
     return table
@@ -60,7 +65,9 @@ def equivalence_row(stage: Stage, i: int, laboratory: Laboratory, figures: Figur
         "u_V": degrees.u_reference[i],
         "tau": degrees.tau[i],
         "k": summary.U95 / summary.u if summary.u else math.nan,
-        "rule": "propagation" if stage.rule == "leave-one-out" and not stage.counted[i] else stage.rule,
+        "rule": "propagation"
+        if stage.rule == "leave-one-out" and not stage.counted[i]
+        else stage.rule,
         "mark": mark_of(summary, stage.summaries[result.lab]),
         "scale": stage.scales[i],
         "factor": math.nan if left_out else laboratory.factor(stage),
@@ -71,7 +78,10 @@ def equivalence_row(stage: Stage, i: int, laboratory: Laboratory, figures: Figur
 
 def result_row(result: Result, stage: Stage | None) -> Row:
     """A result as it was reported, and how it was used."""
-    row = {name: getattr(result, name) for name in ("measurand", "level", "lab", "status", "method", "note")}
+    row = {
+        name: getattr(result, name)
+        for name in ("measurand", "level", "lab", "status", "method", "note")
+    }
     for name in ("year", "value", "u", "corrected", "reference", "u_reference"):
         row[name] = math.nan if getattr(result, name) is None else float(getattr(result, name))
     if stage is None or (i := stage.sample.positions.get((result.lab, result.status))) is None:

@@ -4,7 +4,9 @@ import re
 
 from kclib.markdown.parser import in_code
 
-_OPENING = re.compile(r"(?<!\\)(?:\\\\)*(<!--)|^ {0,3}(\[(?://|comment)\]: *(?:#|<>)(?: .*)?$)", re.MULTILINE)
+_OPENING = re.compile(
+    r"(?<!\\)(?:\\\\)*(<!--)|^ {0,3}(\[(?://|comment)\]: *(?:#|<>)(?: .*)?$)", re.MULTILINE
+)
 _RESULTS = re.compile(r"^ {0,3}<!--[ \t]*results[ \t]*-->[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _PARAGRAPH_END = re.compile(r"\n[ \t]*\n|\Z")
 UNCLOSED = "<!--?-->"  # stands for the paragraph of a comment that has no end, so that the report can warn of it
@@ -23,7 +25,9 @@ def without_comments(markdown: str, results_mark: str = "", trace: str = "") -> 
         start = opening.start(1) if opening[1] else opening.start()
         line = text.rfind("\n", 0, start) + 1
         # An indent is too often an accident to make a comment public.
-        if text.startswith(UNCLOSED, start) or in_code(text, start + (4 if opening[1] else 1), indented=False):
+        if text.startswith(UNCLOSED, start) or in_code(
+            text, start + (4 if opening[1] else 1), indented=False
+        ):
             position = opening.end()
             continue
         if results_mark and (mark := _RESULTS.match(text, line)):

@@ -13,7 +13,9 @@ def formula_at(text: str, start: int, end: int) -> Found | None:
     if match := _DISPLAY.match(text, start, end):
         return start, match.end(), match[1] or match[2], True
     match = _INLINE.match(text, start, end)
-    if match is None or (match[1] and _is_money(text[max(start - 2, 0) : start], match[1], text[match.end() : end])):
+    if match is None or (
+        match[1] and _is_money(text[max(start - 2, 0) : start], match[1], text[match.end() : end])
+    ):
         return None
     return start, match.end(), match[1] or match[2], False
 
@@ -40,7 +42,9 @@ def _is_money(before: str, between: str, after: str) -> bool:
         return True
     if between[0].isdigit():
         # As in $1,500 or 5$ each, and $1,500; 5$/kg.
-        second_price = between[-1].isdigit() and re.search(r"\s[a-z]{2,}\s|[,;] \S+\$/\w", f"{between}${after[:2]}")
+        second_price = between[-1].isdigit() and re.search(
+            r"\s[a-z]{2,}\s|[,;] \S+\$/\w", f"{between}${after[:2]}"
+        )
         return between[-1].isspace() or between[-1] in "(/–" or bool(second_price)
     if re.match(r" \d", between) and re.match(r" \d", after):
         return has_words

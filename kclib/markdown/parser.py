@@ -50,7 +50,9 @@ class _Parser(MarkdownIt):
         return True
 
     def normalizeLink(self, url: str) -> str:
-        return url if url.startswith("data:") else super().normalizeLink(url)  # which is slow on a whole image
+        return (
+            url if url.startswith("data:") else super().normalizeLink(url)
+        )  # which is slow on a whole image
 
 
 @cache
@@ -87,7 +89,11 @@ def in_code(text: str, position: int, indented: bool = True) -> bool:
     if not re.search(r"`|~~~|    |\t", text[:position]):
         return False
     probe = "\U000f0021"
-    tokens = walk(parser().parse(text[:position].replace(probe, " ") + probe + text[position:].replace(probe, " ")))
+    tokens = walk(
+        parser().parse(
+            text[:position].replace(probe, " ") + probe + text[position:].replace(probe, " ")
+        )
+    )
     kinds = ("fence", "code_inline", "code_block") if indented else ("fence", "code_inline")
     return any(probe in token.content for token in tokens if token.type in kinds)
 
@@ -146,7 +152,11 @@ def _caption_ends_table(state: StateBlock, line: int, _end: int, silent: bool) -
 
 def _hide_bars(state: StateBlock, first: int, end: int, _silent: bool) -> bool:
     """Hide from the table's rule each `|` that would cut a formula, or make a cell that no column has."""
-    if first + 1 >= end or "|" not in (rule := _line(state, first + 1)) or not _DELIMITER_ROW.fullmatch(rule):
+    if (
+        first + 1 >= end
+        or "|" not in (rule := _line(state, first + 1))
+        or not _DELIMITER_ROW.fullmatch(rule)
+    ):
         return False
     columns = rule.strip("| ").count("|") + 1
     for line in range(first, end):
@@ -169,7 +179,9 @@ def _restore_bars(state: StateCore) -> None:
         token.content = token.content.replace(_HIDDEN_BAR, "|")
 
 
-def _take(state: StateInline, silent: bool, kind: str, content: str, end: int, nested: bool = False) -> bool:
+def _take(
+    state: StateInline, silent: bool, kind: str, content: str, end: int, nested: bool = False
+) -> bool:
     """Make a token of the source up to `end`. If `nested`, its content is Markdown."""
     if not silent:
         token = state.push(kind, "", 0)
@@ -200,7 +212,9 @@ def _by_pattern(state: StateInline, silent: bool) -> bool:
 
 
 def _formula(state: StateInline, silent: bool) -> bool:
-    if state.src[state.pos] not in "$\\" or not (found := formula_at(state.src, state.pos, state.posMax)):
+    if state.src[state.pos] not in "$\\" or not (
+        found := formula_at(state.src, state.pos, state.posMax)
+    ):
         return False
     _, end, latex, display = found
     return _take(state, silent, "display_formula" if display else "formula", latex, end)
@@ -237,7 +251,10 @@ def _citation(state: StateInline, silent: bool) -> bool:
 
 def _note(state: StateInline, silent: bool) -> bool:
     """`^[A footnote in its place.]`"""
-    if not state.src.startswith("^[", state.pos) or (end := parseLinkLabel(state, state.pos + 1)) < 0:
+    if (
+        not state.src.startswith("^[", state.pos)
+        or (end := parseLinkLabel(state, state.pos + 1)) < 0
+    ):
         return False
     return _take(state, silent, "note", state.src[state.pos + 2 : end], end + 1, nested=True)
 

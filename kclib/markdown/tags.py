@@ -27,4 +27,8 @@ def image_sources(html: str) -> list[str]:
     """The `src` of each `img`."""
     tags = (tag[0] for tag in TAG.finditer(NOT_SHOWN.sub("", html)) if tag["name"].lower() == "img")
     pairs = (pair for tag in tags for pair in re.findall(_ATTRIBUTE, tag, re.ASCII))
-    return [unescape(value[1:-1] if value[0] in "\"'" else value) for name, value in pairs if name.lower() == "src"]
+    return [
+        unescape(value[1:-1] if value[0] in "\"'" else value)
+        for name, value in pairs
+        if name.lower() == "src"
+    ]

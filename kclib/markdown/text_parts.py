@@ -6,7 +6,9 @@ from typing import Any
 
 from kclib.markdown.parser import parser
 
-RESULTS_MARK = "<!-- results -->"  # the line of the analyst's text at which the generated results stand
+RESULTS_MARK = (
+    "<!-- results -->"  # the line of the analyst's text at which the generated results stand
+)
 _DATA = re.compile(r"(;base64,[A-Za-z0-9+/=]{8})[A-Za-z0-9+/=]+")
 _ABSTRACT = re.compile(r"\s*#*\s*abstract\s*(\{.*\})?\s*$", re.IGNORECASE)
 
@@ -19,7 +21,11 @@ def without_image_data(text: str) -> str:
 def sections(text: str) -> list[str]:
     """The text, cut ahead of each heading of the first or second level."""
     lines, tokens = text.split("\n"), parser().parse(without_image_data(text))
-    starts = [t.map[0] for t in tokens if t.type == "heading_open" and t.tag in ("h1", "h2") and t.map and not t.level]
+    starts = [
+        t.map[0]
+        for t in tokens
+        if t.type == "heading_open" and t.tag in ("h1", "h2") and t.map and not t.level
+    ]
     pieces = ("\n".join(lines[start:end]) for start, end in pairwise([0, *starts, len(lines)]))
     return [piece for piece in pieces if piece.strip()]
 

@@ -36,7 +36,9 @@ def _texts(notebook: NotebookNode, study: Study) -> Iterator[tuple[NotebookNode,
 
 def shown_texts(notebook: NotebookNode, study: Study) -> list[str]:
     """The comparisons whose text a notebook that has just run shows as it stands."""
-    found = [(block.text_part[0], block.markdown == now) for _, block, now in _texts(notebook, study)]
+    found = [
+        (block.text_part[0], block.markdown == now) for _, block, now in _texts(notebook, study)
+    ]
     return sorted({id for id, _ in found} - {id for id, same in found if not same})
 
 
@@ -59,4 +61,6 @@ def listed_files(notebook: NotebookNode) -> dict[str, str]:
 
 def list_files(notebook: NotebookNode, files: Mapping[str, str]) -> None:
     for output, table in _file_tables(notebook):
-        output.data = replace(table, rows=[[name, f"`{sha}`"] for name, sha in files.items()])._repr_mimebundle_()
+        output.data = replace(
+            table, rows=[[name, f"`{sha}`"] for name, sha in files.items()]
+        )._repr_mimebundle_()

@@ -11,7 +11,9 @@ from kclib.errors import InputError
 from kclib.reporting.recorder import digest
 
 
-def read_content(nb: NotebookNode, folder: Path, name: str, opened: dict[Path, str] | None = None) -> Document:
+def read_content(
+    nb: NotebookNode, folder: Path, name: str, opened: dict[Path, str] | None = None
+) -> Document:
     """What a notebook in `folder` puts into its report, for any number of writers.
 
     `opened` receives the digest of each file that its Markdown names.
@@ -25,10 +27,14 @@ def read_content(nb: NotebookNode, folder: Path, name: str, opened: dict[Path, s
 
 
 def _table(path: Path, sheet: str | None) -> str:
-    from kclib.read.study.prose import markdown_table  # slow to import, and few notebooks name a table
+    from kclib.read.study.prose import (
+        markdown_table,
+    )  # slow to import, and few notebooks name a table
 
     try:
         return markdown_table(path.parent, path.name, sheet)[0]
     except InputError as error:
         # The report must not show the analyst's folders.
-        raise ValueError(str(error).replace(str(path), path.name).splitlines()[0].rstrip(".")) from error
+        raise ValueError(
+            str(error).replace(str(path), path.name).splitlines()[0].rstrip(".")
+        ) from error

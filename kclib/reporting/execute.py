@@ -37,7 +37,11 @@ def load(saved: bytes, name: str) -> NotebookNode:
         notebook = nbformat.reads(saved.decode("utf-8-sig"), as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise NotebookError(f"{name} cannot be read as a notebook: {error}") from None
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook.metadata.kernelspec = {
+        "name": "python3",
+        "display_name": "Python 3",
+        "language": "python",
+    }
     notebook.cells = [cell for cell in notebook.cells if not _has(cell, _INJECTED)]
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
@@ -50,7 +54,11 @@ def take_outputs(notebook: NotebookNode, executed: NotebookNode) -> None:
     """Give each code cell the outputs that it has in an executed notebook with the same code."""
 
     def steps(nb: NotebookNode) -> list[NotebookNode]:
-        return [c for c in nb.cells if c.cell_type == "code" and c.source.strip() and not _has(c, _INJECTED)]
+        return [
+            c
+            for c in nb.cells
+            if c.cell_type == "code" and c.source.strip() and not _has(c, _INJECTED)
+        ]
 
     for cell, done in zip(steps(notebook), steps(executed), strict=True):
         cell.outputs = done.outputs
@@ -62,18 +70,26 @@ def _check_parameters(notebook: NotebookNode, name: str, parameters: dict[str, A
     known = re.findall(r"^(\w+) *(?::[^=\n]+)?=", source, re.MULTILINE)
     for parameter in parameters:
         if parameter not in known:
-            remedy = suggestion(parameter, known) if known else 'It has no cell with the tag "parameters".'
+            remedy = (
+                suggestion(parameter, known)
+                if known
+                else 'It has no cell with the tag "parameters".'
+            )
             raise NotebookError(f'{name} has no parameter "{parameter}". {remedy}')
 
 
 def _with_parameters(notebook: NotebookNode, parameters: dict[str, Any]) -> NotebookNode:
     """A copy with papermill's cell of parameters, in which the flags' `settings` add to those of the notebook."""
-    source = PythonTranslator.codify(parameters).replace("\nsettings = {", "\nsettings = settings | {")
+    source = PythonTranslator.codify(parameters).replace(
+        "\nsettings = {", "\nsettings = settings | {"
+    )
     injected = nbformat.v4.new_code_cell(source, id=_INJECTED, metadata={"tags": [_INJECTED]})
     if notebook.nbformat_minor < 5:
         del injected["id"]
     notebook = copy.deepcopy(notebook)
-    notebook.cells.insert(1 + next(i for i, cell in enumerate(notebook.cells) if _has(cell, "parameters")), injected)
+    notebook.cells.insert(
+        1 + next(i for i, cell in enumerate(notebook.cells) if _has(cell, "parameters")), injected
+    )
     return notebook
 
 
@@ -94,8 +110,13 @@ def _run(
             errors.append(execute_reply["content"])
         for error in errors:
             if error["ename"] != "SystemExit" or error["evalue"] not in ("", "0"):
-                start, cause = cell.source.strip().splitlines()[0][:70], re.sub(r"\x1b\[[\d;]*m", "", error["evalue"])
-                raise NotebookError(f"{path.name}, cell {number} ({start}): {error['ename']}: {cause}")
+                start, cause = (
+                    cell.source.strip().splitlines()[0][:70],
+                    re.sub(r"\x1b\[[\d;]*m", "", error["evalue"]),
+                )
+                raise NotebookError(
+                    f"{path.name}, cell {number} ({start}): {error['ename']}: {cause}"
+                )
         on_cell(cell)
 
     return papermill.execute_notebook(
@@ -112,7 +133,11 @@ def _run(
 
 
 def execute(
-    notebook: NotebookNode, path: Path, parameters: dict[str, Any], kernels: Kernels, on_cell: OnCell
+    notebook: NotebookNode,
+    path: Path,
+    parameters: dict[str, Any],
+    kernels: Kernels,
+    on_cell: OnCell,
 ) -> Recording:
     """Give the notebook its outputs, and return what it used. It runs in the folder of `path`, as in JupyterLab."""
     _check_parameters(notebook, path.name, parameters)
@@ -120,9 +145,13 @@ def execute(
         with kernels.lend(path.parent) as kernel:
             take_outputs(notebook, _run(notebook, path, parameters, kernel, on_cell))
             file = Path(kernel.profile.name, "recording")
-            reply = kernel.run(f"import kclib.reporting.recorder; kclib.reporting.recorder.save({str(file)!r}, {parameters!r})")
+            reply = kernel.run(
+                f"import kclib.reporting.recorder; kclib.reporting.recorder.save({str(file)!r}, {parameters!r})"
+            )
             if reply["status"] == "error":
-                raise NotebookError(f"{path.name}: its tables cannot be exported: {reply['ename']}: {reply['evalue']}")
+                raise NotebookError(
+                    f"{path.name}: its tables cannot be exported: {reply['ename']}: {reply['evalue']}"
+                )
             return pickle.loads(file.read_bytes())
     except (RuntimeError, TimeoutError) as error:
         raise NotebookError(f"{path.name}: its Python process stopped: {error}") from None
@@ -132,7 +161,9 @@ def as_saved(notebook: NotebookNode, parameters: dict[str, Any]) -> bytes:
     """The executed notebook with these parameters, as papermill records them, and no path, time or count of a run."""
     notebook = _with_parameters(notebook, parameters)
     notebook.metadata.papermill = {"parameters": parameters}
-    for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code" and c.source.strip()), 1):
+    for count, cell in enumerate(
+        (c for c in notebook.cells if c.cell_type == "code" and c.source.strip()), 1
+    ):
         for numbered in (cell, *(output for output in cell.outputs if "execution_count" in output)):
             numbered.execution_count = count
     return (nbformat.v4.writes(notebook) + "\n").encode()

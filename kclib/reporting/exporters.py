@@ -23,10 +23,14 @@ class Report(Exporter):
     def _preprocessors_on_offer(self) -> list[str]:
         return [f"nbconvert.preprocessors.{name}Preprocessor" for name in ("TagRemove", "Execute")]
 
-    def from_notebook_node(self, nb: NotebookNode, resources: Any = None, **kw: Any) -> tuple[Any, dict[str, Any]]:
+    def from_notebook_node(
+        self, nb: NotebookNode, resources: Any = None, **kw: Any
+    ) -> tuple[Any, dict[str, Any]]:
         nb, resources = super().from_notebook_node(nb, resources, **kw)
         metadata = resources["metadata"]
-        document = read_content(nb, Path(metadata.get("path") or "."), metadata.get("name") or "Report")
+        document = read_content(
+            nb, Path(metadata.get("path") or "."), metadata.get("name") or "Report"
+        )
         output = self.write(document)
         resources.setdefault("warnings", []).extend(document.warnings)
         if Application.initialized():  # Under `jupyter nbconvert`, nobody reads the resources.

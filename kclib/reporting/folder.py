@@ -49,7 +49,9 @@ class Entry(msgspec.Struct):
     files: dict[str, str] = {}  # the SHA-256 of each, as it was written
     warnings: list[str] = []
     run: Run = msgspec.field(default_factory=Run)
-    named: dict[str, str] = {}  # as `run.files`, for the pictures and tables that the Markdown names
+    named: dict[
+        str, str
+    ] = {}  # as `run.files`, for the pictures and tables that the Markdown names
     out_of_date: bool = False  # the last build could not renew it, or was not asked to
 
 
@@ -96,7 +98,9 @@ def replace_files(files: Mapping[Path, bytes]) -> None:
                     _replace(done, before)
         if not isinstance(error, OSError):
             raise
-        raise WriteError(f"{path} cannot be written: {error.strerror}.{_remedy(error, path)}", path) from None
+        raise WriteError(
+            f"{path} cannot be written: {error.strerror}.{_remedy(error, path)}", path
+        ) from None
 
 
 def _replace(path: Path, content: bytes) -> None:
@@ -129,7 +133,11 @@ class Folder:
 
     def is_current(self, name: str, fingerprint: str) -> bool:
         entry = self.manifest.entries.get(name)
-        return bool(entry and entry.fingerprint == fingerprint and all((self.path / f).is_file() for f in entry.files))
+        return bool(
+            entry
+            and entry.fingerprint == fingerprint
+            and all((self.path / f).is_file() for f in entry.files)
+        )
 
     def as_written(self, file: str, sha: str) -> bytes | None:
         """A file's content, unless it is gone or somebody has changed it since, say by annotating it."""
@@ -141,20 +149,41 @@ class Folder:
 
     def foreign_files(self) -> list[str]:
         """Those that kclib did not write, or that have been changed since."""
-        ours = {file: sha for entry in self.manifest.entries.values() for file, sha in entry.files.items()}
-        files = (path.relative_to(self.path).as_posix() for path in sorted(self.path.rglob("*")) if path.is_file())
-        return [file for file in files if file != MANIFEST and self.as_written(file, ours.get(file, "")) is None]
+        ours = {
+            file: sha
+            for entry in self.manifest.entries.values()
+            for file, sha in entry.files.items()
+        }
+        files = (
+            path.relative_to(self.path).as_posix()
+            for path in sorted(self.path.rglob("*"))
+            if path.is_file()
+        )
+        return [
+            file
+            for file in files
+            if file != MANIFEST and self.as_written(file, ours.get(file, "")) is None
+        ]
 
     def publish(self, name: str, entry: Entry, files: Mapping[str, bytes]) -> None:
         """Replace an entry's files, and remove those that it no longer has."""
-        entry = msgspec.structs.replace(entry, files={file: _sha256(content) for file, content in files.items()})
+        entry = msgspec.structs.replace(
+            entry, files={file: _sha256(content) for file, content in files.items()}
+        )
         before = self.manifest.entries.get(name)
-        after = msgspec.structs.replace(self.manifest, entries=self.manifest.entries | {name: entry})
+        after = msgspec.structs.replace(
+            self.manifest, entries=self.manifest.entries | {name: entry}
+        )
         replace_files(
-            {self.path / file: data for file, data in (*files.items(), (MANIFEST, msgspec.json.encode(after)))}
+            {
+                self.path / file: data
+                for file, data in (*files.items(), (MANIFEST, msgspec.json.encode(after)))
+            }
         )
         self.manifest = after
-        self._remove({file: sha for file, sha in before.files.items() if file not in files} if before else {})
+        self._remove(
+            {file: sha for file, sha in before.files.items() if file not in files} if before else {}
+        )
 
     def keep_only(self, names: Collection[str]) -> list[str]:
         """Remove the other entries, and return their titles. The rest take the order of `names`."""
@@ -189,5 +218,8 @@ class Folder:
 
 def folders(out: Path) -> list[Folder]:
     """Every folder under `out` in which kclib wrote reports, by name."""
-    found = (Folder(manifest.parent) for manifest in sorted(out.glob(f"*/{MANIFEST}"), key=lambda p: p.parent.name))
+    found = (
+        Folder(manifest.parent)
+        for manifest in sorted(out.glob(f"*/{MANIFEST}"), key=lambda p: p.parent.name)
+    )
     return [folder for folder in found if folder.manifest.entries]

@@ -28,7 +28,13 @@ a {{ color: #005a8c }}
 </style>
 <h1>Reports</h1>
 """
-_FORMATS = {".pdf": "PDF", ".docx": "Word", ".html": "HTML", ".ipynb": "notebook", ".xlsx": "workbook"}
+_FORMATS = {
+    ".pdf": "PDF",
+    ".docx": "Word",
+    ".html": "HTML",
+    ".ipynb": "notebook",
+    ".xlsx": "workbook",
+}
 
 
 def _differences(folder: Folder) -> str:
@@ -52,7 +58,8 @@ def _section(folder: Folder) -> str:
             if not file.startswith("figures/")
         }
         links = (
-            f'<a href="{quote(f"{folder.path.name}/{file}")}">{escape(label)}</a>' for file, label in labels.items()
+            f'<a href="{quote(f"{folder.path.name}/{file}")}">{escape(label)}</a>'
+            for file, label in labels.items()
         )
         note = ""
         if entry.out_of_date:
@@ -74,6 +81,9 @@ def is_ours(index: Path) -> bool:
 def write_index(out: Path) -> Path:
     path = out / "index.html"
     if path.exists() and not is_ours(path):
-        raise WriteError(f"{path} was not written by kclib, and is left alone. Move it, or choose another --out.", path)
+        raise WriteError(
+            f"{path} was not written by kclib, and is left alone. Move it, or choose another --out.",
+            path,
+        )
     replace_files({path: (_HEAD + "".join(map(_section, folders(out))) + "</html>\n").encode()})
     return path

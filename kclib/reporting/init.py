@@ -15,7 +15,10 @@ def _files() -> Iterator[tuple[Path, bytes]]:
         if path.is_file():
             yield path.relative_to(_TEMPLATE), path.read_bytes()
     for path in sorted(STANDARD_NOTEBOOKS.glob("*.ipynb")):
-        yield Path("notebooks", path.name), re.sub(rb"\.\./data/[\w.-]+", b"../data/example", path.read_bytes())
+        yield (
+            Path("notebooks", path.name),
+            re.sub(rb"\.\./data/[\w.-]+", b"../data/example", path.read_bytes()),
+        )
 
 
 def create(path: Path, content: bytes) -> str:
@@ -27,7 +30,9 @@ def create(path: Path, content: bytes) -> str:
         with path.open("xb") as file:
             file.write(content)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another folder.") from None
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another folder."
+        ) from None
     return f"created {path}"
 
 

@@ -39,7 +39,12 @@ class Job:
     def is_of_study(self, path: Path, sha: str) -> bool:
         """Whether this is one of the files from which the study was read, and has not been saved since."""
         drafts = [self.study, *self.study.drafts]
-        sources = (source for draft in drafts for source in (*draft.files, draft.published_source) if source)
+        sources = (
+            source
+            for draft in drafts
+            for source in (*draft.files, draft.published_source)
+            if source
+        )
         home = self.path.resolve() if self.path.is_dir() else self.path.resolve().parent
         return home in path.parents and any(source.sha256 == sha for source in sources)
 
@@ -55,7 +60,9 @@ class Job:
 
     def fingerprint_of_run(self, report: Report, run: Run) -> str:
         """As it would be if the cells ran now, and used the same fields."""
-        return fingerprint(report.fingerprints[0], report.parameters, values(self.study, run.fields, run.texts))
+        return fingerprint(
+            report.fingerprints[0], report.parameters, values(self.study, run.fields, run.texts)
+        )
 
     def fingerprint(self, report: Report, run: Run) -> str:
         """Of the whole report, which also has the Markdown cells and the texts."""
@@ -67,7 +74,9 @@ class Job:
 
     def is_current(self, report: Report) -> bool:
         entry = self.folder.manifest.entries.get(report.stem)
-        if not entry or not self.folder.is_current(report.stem, self.fingerprint(report, entry.run)):
+        if not entry or not self.folder.is_current(
+            report.stem, self.fingerprint(report, entry.run)
+        ):
             return False
         return self._unchanged(report, entry.run.files) and self._unchanged(report, entry.named)
 
@@ -75,11 +84,22 @@ class Job:
         """The last run, with its executed notebook and any workbook, if the cells would show the same today."""
         entry = self.folder.manifest.entries.get(report.stem)
         # An anonymous notebook is saved without the outputs of the sections that it leaves out.
-        if not entry or self.copy or entry.run.fingerprint != self.fingerprint_of_run(report, entry.run):
+        if (
+            not entry
+            or self.copy
+            or entry.run.fingerprint != self.fingerprint_of_run(report, entry.run)
+        ):
             return None
         files = (self.folder.file(report.stem, suffix) for suffix in (".ipynb", ".xlsx"))
-        notebook, workbook = (self.folder.as_written(f, entry.files[f]) if f in entry.files else b"" for f in files)
+        notebook, workbook = (
+            self.folder.as_written(f, entry.files[f]) if f in entry.files else b"" for f in files
+        )
         is_dated = entry.run.day in ("", today().isoformat())
-        if notebook and workbook is not None and is_dated and self._unchanged(report, entry.run.files):
+        if (
+            notebook
+            and workbook is not None
+            and is_dated
+            and self._unchanged(report, entry.run.files)
+        ):
             return entry.run, notebook, workbook
         return None

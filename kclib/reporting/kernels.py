@@ -28,13 +28,19 @@ _WARM_UP = "exec('import matplotlib.pyplot; from kclib import evaluate; from kcl
 class Kernel(AsyncKernelManager):
     def __init__(self, folder: Path, warm: bool = False) -> None:
         # With no folder to search, "python3" is this interpreter, whatever else is installed.
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), transport_encryption="auto")
+        super().__init__(
+            kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), transport_encryption="auto"
+        )
         self.folder = folder  # its working directory
         self.clients: list[Any] = []
         # In place of the user's own, whose start-up files and settings could change a report.
         self.profile = TemporaryDirectory(prefix="kclib-", ignore_cleanup_errors=True)
         # The reports run side by side, so threads within one would only get in each other's way.
-        environment = os.environ | {"IPYTHONDIR": self.profile.name, "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+        environment = os.environ | {
+            "IPYTHONDIR": self.profile.name,
+            "OPENBLAS_NUM_THREADS": "1",
+            "PYTHONHASHSEED": "0",
+        }
         for name in ("MPLBACKEND", "PYTHONSTARTUP"):
             environment.pop(name, None)
         arguments = ["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_RECORD}"]
@@ -42,7 +48,9 @@ class Kernel(AsyncKernelManager):
             arguments.append(f"--IPKernelApp.exec_lines={_WARM_UP}")
         # On Windows, Ctrl-C would otherwise reach the kernels too, and one that is starting would print a traceback.
         flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-        run_sync(self.start_kernel)(cwd=str(folder), env=environment, extra_arguments=arguments, creationflags=flags)
+        run_sync(self.start_kernel)(
+            cwd=str(folder), env=environment, extra_arguments=arguments, creationflags=flags
+        )
 
     def client(self, **traits: Any) -> Any:
         """Papermill leaves its connection to a borrowed kernel open, so note it."""

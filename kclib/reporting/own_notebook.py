@@ -40,7 +40,9 @@ def _quoted(text: str) -> str:
 
 
 def _table_code(name: str, caption: str, sheet: str | None, label: str | None) -> str:
-    keywords = [f"{key}={_quoted(value)}" for key, value in (("sheet", sheet), ("label", label)) if value]
+    keywords = [
+        f"{key}={_quoted(value)}" for key, value in (("sheet", sheet), ("label", label)) if value
+    ]
     arguments = [f"study + {_quoted(f'/{name}')}", _quoted(caption), *keywords]
     return f"{_CODE}show.file_table({', '.join(arguments)}){_CODE}"
 
@@ -63,7 +65,9 @@ def _prose_cell(markdown: str) -> NotebookNode:
 def _text_cells(part: str) -> Iterator[NotebookNode]:
     """A cell for each section, and one for each table that stays in its file."""
     if any(UNCLOSED in without_comments(section) for section in sections(part)):
-        part = without_comments(part)  # a comment that runs over a heading would lose its end, and be printed
+        part = without_comments(
+            part
+        )  # a comment that runs over a heading would lose its end, and be printed
     for section in sections(part):
         for i, piece in enumerate(section.split(_CODE)):
             if i % 2:
@@ -89,7 +93,11 @@ def _template(report: Report) -> NotebookNode:
 def _notebook(study: Study, path: Path, report: Report, folder: Path) -> bytes:
     notebook, id = _template(report), report.parameters.get("comparison")
     holds = conditions(kclib.evaluate(study, **report.parameters))
-    name = next((source.name for source in study.comparison(id).sources if source.of_text), None) if id else None
+    name = (
+        next((source.name for source in study.comparison(id).sources if source.of_text), None)
+        if id
+        else None
+    )
     parts = text_parts(read_for_notebook(path, name, _table_code)) if name else {}
     cells, left_out, section = [], {}, ""
     for cell in notebook.cells:
@@ -104,14 +112,18 @@ def _notebook(study: Study, path: Path, report: Report, folder: Path) -> bytes:
         elif "template-only" not in tags:
             cells.append(cell)
         if "parameters" in tags:
-            for key, value in ({"study": seen_from(folder, path.resolve())} | report.parameters).items():
+            for key, value in (
+                {"study": seen_from(folder, path.resolve())} | report.parameters
+            ).items():
                 line = f"{key} = {_quoted(value)}".replace("\\", "\\\\")
                 cell.source = re.sub(rf"(?m)^{key} *=.*", line, cell.source)
     notebook.cells, notebook.metadata.kclib = cells, {"left_out": left_out}
     return (nbformat.v4.writes(nbformat.from_dict(notebook)) + "\n").encode()
 
 
-def _chosen(study: Study, comparison: str | None, family: str | None, synthesis: bool) -> list[Report]:
+def _chosen(
+    study: Study, comparison: str | None, family: str | None, synthesis: bool
+) -> list[Report]:
     reports = plan(study, Method(), own_notebooks(), slug(study.name))
     if synthesis:
         chosen = [report for report in reports if report.stem == "synthesis"]
@@ -121,24 +133,36 @@ def _chosen(study: Study, comparison: str | None, family: str | None, synthesis:
         chosen = [report for report in reports if report.parameters.get("family") == family]
         lack = f"report on the family {family}, since that has one comparison at one level"
     else:
-        ids = [study.comparison(comparison).id] if comparison is not None else [c.id for c in study.comparisons]
+        ids = (
+            [study.comparison(comparison).id]
+            if comparison is not None
+            else [c.id for c in study.comparisons]
+        )
         return [report for report in reports if report.parameters.get("comparison") in ids]
     if not chosen:
         raise InputError(f"{study.name} has no {lack}.")
     return chosen
 
 
-def write_notebooks(path: Path, comparison: str | None, family: str | None, synthesis: bool) -> Iterator[str]:
+def write_notebooks(
+    path: Path, comparison: str | None, family: str | None, synthesis: bool
+) -> Iterator[str]:
     """Write each notebook that is not there yet, and say what became of it."""
     path = path.parent if path.suffix.lower() == ".toml" else path
     study, folder = kclib.read_study(path), Path("notebooks")
     if any((parent / "study.toml").exists() for parent in folder.resolve().parents):
-        raise InputError("A notebook inside a study's folder is never run. Go to your workspace, and try again there.")
+        raise InputError(
+            "A notebook inside a study's folder is never run. Go to your workspace, and try again there."
+        )
     folder /= slug(study.name)
     reports = _chosen(study, comparison, family, synthesis)
     for report in reports:
-        yield create(folder / f"{report.stem}.ipynb", _notebook(study, path, report, folder.resolve()))
-    written = [study.comparison(id) for report in reports if (id := report.parameters.get("comparison"))]
+        yield create(
+            folder / f"{report.stem}.ipynb", _notebook(study, path, report, folder.resolve())
+        )
+    written = [
+        study.comparison(id) for report in reports if (id := report.parameters.get("comparison"))
+    ]
     if ids := [each.id for each in written if each.text]:
         yield f"Once the notebook has your text, remove the key text of {listing(ids)} from study.toml."
     if ids := [each.id for each in written if each.notebook]:

@@ -32,19 +32,30 @@ def _notices(job: Job, stem: str, entry: Entry) -> Iterator[str]:
             "its notebook gives other figures than the study's files do, so the study's tables and its other reports "
             "differ from it. To make them agree, make the change in the results table or in study.toml."
         )
-    id = next((report.parameters.get("comparison") for report in job.reports if report.stem == stem), None)
-    if id and job.study.comparison(id).text and (id, "text") not in entry.run.fields and id not in entry.run.texts:
+    id = next(
+        (report.parameters.get("comparison") for report in job.reports if report.stem == stem), None
+    )
+    if (
+        id
+        and job.study.comparison(id).text
+        and (id, "text") not in entry.run.fields
+        and id not in entry.run.texts
+    ):
         yield "its notebook does not show the text file. If the notebook has that text, remove the key text."
 
 
 class Build(ExitStack):
     """Use it in a `with` block, which ends its kernels. `tell` receives the progress, and `warn` the rest."""
 
-    def __init__(self, tell: Callable[[str], None], warn: Callable[[str], None], at_once: int | None) -> None:
+    def __init__(
+        self, tell: Callable[[str], None], warn: Callable[[str], None], at_once: int | None
+    ) -> None:
         super().__init__()
         self.tell, self.warn, self._at_once = tell, warn, at_once or _cores()
         self._pool = ThreadPoolExecutor(self._at_once)
-        self.callback(self._pool.shutdown, cancel_futures=True)  # after the kernels have been stopped
+        self.callback(
+            self._pool.shutdown, cancel_futures=True
+        )  # after the kernels have been stopped
         # Of the last run:
         self.reports: list[Report] = []
         self.unwritable: list[Path] = []
@@ -53,7 +64,9 @@ class Build(ExitStack):
 
     @cached_property
     def kernels(self) -> "Kernels":
-        from kclib.reporting.kernels import Kernels  # slow, and a build with nothing to do needs none
+        from kclib.reporting.kernels import (
+            Kernels,
+        )  # slow, and a build with nothing to do needs none
 
         kernels = Kernels()
         self.callback(kernels.stop)
@@ -68,12 +81,16 @@ class Build(ExitStack):
         """Whether all went well. Bad input raises InputError before anything is written."""
         self._failures, self.unwritable = 0, []
         jobs = make_jobs(request, self.warn)
-        wanted = [(job, report) for job in jobs for report in job.reports if request.asks_for(report)]
+        wanted = [
+            (job, report) for job in jobs for report in job.reports if request.asks_for(report)
+        ]
         self.reports = [report for _, report in wanted]
         stale = [(job, r) for job, r in wanted if request.force or not job.is_current(r)]
         # The long ones start first, so that no core is left waiting for one at the end.
         stale.sort(key=lambda item: item[1].stem not in ("coverage", "synthesis"))
-        if to_run := [report for job, report in stale if request.force or not job.earlier_run(report)]:
+        if to_run := [
+            report for job, report in stale if request.force or not job.earlier_run(report)
+        ]:
             self.kernels.prepare(report.notebook.parent for report in to_run[: self._at_once])
         tables = [self._tables(job, request) for job in jobs]
         for job, files in zip(jobs, tables, strict=True):
@@ -130,14 +147,22 @@ class Build(ExitStack):
         with self._writing():
             # First, or a report that fails would leave its named files in the folder that is sent.
             if "data" not in folder.manifest.entries and folder.keep_only([]):
-                self.warn(f"The named reports in {folder.path} are replaced. To have both, choose another --out.")
-            if not self._may_send(job, "The data", files := {f"data/{n}": c for n, c in copy.files.items()}):
+                self.warn(
+                    f"The named reports in {folder.path} are replaced. To have both, choose another --out."
+                )
+            if not self._may_send(
+                job, "The data", files := {f"data/{n}": c for n, c in copy.files.items()}
+            ):
                 return False
             replace_files(copy.key)
             folder.publish("data", Entry("Anonymised data", ""), files)
             if others := listing(folder.foreign_files()):
-                self.warn(f"Warning: these files in {folder.path} are yours, and may have names in them: {others}")
-            self.warn(f"The key to the codes is {next(iter(copy.key))}. Send the folder {folder.path} without it.")
+                self.warn(
+                    f"Warning: these files in {folder.path} are yours, and may have names in them: {others}"
+                )
+            self.warn(
+                f"The key to the codes is {next(iter(copy.key))}. Send the folder {folder.path} without it."
+            )
             return True
         return False
 
@@ -146,14 +171,21 @@ class Build(ExitStack):
         from kclib.reporting.execute import NotebookError
         from kclib.reporting.report import make  # slow, so the kernels start first
 
-        def timed(job: Job, report: Report, kernels: "Kernels") -> tuple[Entry, dict[str, bytes], float]:
+        def timed(
+            job: Job, report: Report, kernels: "Kernels"
+        ) -> tuple[Entry, dict[str, bytes], float]:
             start = time.perf_counter()
             return *make(job, report, kernels, force), time.perf_counter() - start
 
-        futures = {self._pool.submit(timed, job, report, self.kernels): (job, report) for job, report in stale}
+        futures = {
+            self._pool.submit(timed, job, report, self.kernels): (job, report)
+            for job, report in stale
+        }
         for done in range(1, len(stale) + 1):
             while not (finished := [future for future in futures if future.done()]):
-                wait(futures, timeout=0.2, return_when=FIRST_COMPLETED)  # on Windows, Ctrl-C cannot end a wait
+                wait(
+                    futures, timeout=0.2, return_when=FIRST_COMPLETED
+                )  # on Windows, Ctrl-C cannot end a wait
             future = finished[0]
             job, report = futures.pop(future)
             name = f"[{done}/{len(stale)}] {job.folder.path.name}/{report.stem}"
@@ -163,9 +195,13 @@ class Build(ExitStack):
                 self._fail(f"{name} failed. {error}")
                 continue
             except Exception as error:  # one report that cannot be typeset must not stop the others
-                self._fail(f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}")
+                self._fail(
+                    f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}"
+                )
                 continue
-            if not self._may_send(job, entry.title, files | {MANIFEST: " ".join(entry.warnings).encode()}):
+            if not self._may_send(
+                job, entry.title, files | {MANIFEST: " ".join(entry.warnings).encode()}
+            ):
                 continue
             with self._writing(f"{name} failed. "):
                 job.folder.publish(report.stem, entry, files)
@@ -180,21 +216,30 @@ class Build(ExitStack):
         if not request.paths and not request.comparison:
             # One from before folders were named in their manifests cannot be told from a copy.
             keep = {
-                f.path: (f, list[str]()) for f in folders(request.out) if f.manifest.from_data and f.manifest.folder
+                f.path: (f, list[str]())
+                for f in folders(request.out)
+                if f.manifest.from_data and f.manifest.folder
             }
         for job in jobs:
             entries, names = job.folder.manifest.entries, []
             for report in (report for report in job.reports if report.stem in entries):
                 entry = entries[report.stem]
                 entry.out_of_date = not job.is_current(report)
-                self.read |= {job.located(report, address) for address in entry.run.files | entry.named}
+                self.read |= {
+                    job.located(report, address) for address in entry.run.files | entry.named
+                }
                 if request.comparison or request.asks_for(report) or not entry.out_of_date:
                     names.append(report.stem)
             names += ["tables", "data"] if job.copy else ["tables"]
             # An earlier build did not search for a name that has been added since, such as an alias.
             for name in [name for name in names if job.copy and name in entries]:
-                files = {file: job.folder.as_written(file, sha) for file, sha in entries[name].files.items()}
-                if not self._may_send(job, f"The earlier {name}", {file: c for file, c in files.items() if c}):
+                files = {
+                    file: job.folder.as_written(file, sha)
+                    for file, sha in entries[name].files.items()
+                }
+                if not self._may_send(
+                    job, f"The earlier {name}", {file: c for file, c in files.items() if c}
+                ):
                     names.remove(name)
             keep[job.folder.path] = job.folder, names
         for folder, names in keep.values():

@@ -28,7 +28,9 @@ class Report:
     parameters: dict[str, Any]  # but for `study`
     flag: str  # that asks for it; empty if every build makes it
     subject: tuple[str, str]  # the name of its template, and any comparison, family or laboratory
-    named_id: str = ""  # in an anonymous build, the id that its comparison has in the analyst's files
+    named_id: str = (
+        ""  # in an anonymous build, the id that its comparison has in the analyst's files
+    )
 
     @cached_property
     def fingerprints(self) -> tuple[str, str]:
@@ -39,7 +41,11 @@ class Report:
 def own_notebooks() -> Path | None:
     """The workspace's notebooks/. One inside a study's folder came with the data, and is never run."""
     folder = Path("notebooks").resolve()
-    return folder if folder.is_dir() and not any((p / "study.toml").exists() for p in folder.parents) else None
+    return (
+        folder
+        if folder.is_dir() and not any((p / "study.toml").exists() for p in folder.parents)
+        else None
+    )
 
 
 def _notebook(names: Sequence[str], own: Path | None) -> Path:
@@ -75,7 +81,10 @@ def plan(study: Study, method: Method, own: Path | None, name: str) -> Sequence[
     stems = distinct(slug("-".join(filter(None, subject))) for subject in subjects)
     for stem, (template, about) in zip(stems, subjects, strict=True):
         key = study.comparison(about).notebook if template == "comparison" else None
-        notebook, saved = _notebook([key] if key else [f"{name}/{stem}.ipynb", f"{template}.ipynb"], own), b""
+        notebook, saved = (
+            _notebook([key] if key else [f"{name}/{stem}.ipynb", f"{template}.ipynb"], own),
+            b"",
+        )
         parameters: dict[str, Any] = {template: about} if about else {}
         # The audit always checks study.toml as it stands.
         if method.settings and template != "audit":
@@ -83,5 +92,15 @@ def plan(study: Study, method: Method, own: Path | None, name: str) -> Sequence[
         with suppress(OSError):  # running it will report the fault
             saved = notebook.read_bytes()
         title = _TITLES.get(template) or f"{template.capitalize()} {about}".strip()
-        reports.append(Report(stem, title, notebook, saved, parameters, _FLAGS.get(template, ""), (template, about)))
+        reports.append(
+            Report(
+                stem,
+                title,
+                notebook,
+                saved,
+                parameters,
+                _FLAGS.get(template, ""),
+                (template, about),
+            )
+        )
     return reports

@@ -21,25 +21,37 @@ if TYPE_CHECKING:
     from kclib.evaluation.record import Evaluation
 
 Field = tuple[str, str]  # a comparison's id, or "" for the study; and the name of one of its fields
-TEXT_BY_KCLIB = "own_text"  # in place of the field `text`, where it is kclib that reads it, to show it
+TEXT_BY_KCLIB = (
+    "own_text"  # in place of the field `text`, where it is kclib that reads it, to show it
+)
 # Their files are software, of which a fingerprint has the versions, or no files at all.
 _INSTALLED = tuple(
     f"{Path(folder).resolve()}{os.sep}"
     for folder in (
         *map(sysconfig.get_path, ("stdlib", "platstdlib")),
-        *(set(site.getsitepackages()) - {sys.prefix}),  # Windows adds the environment's folder, which may be the user's
+        *(
+            set(site.getsitepackages()) - {sys.prefix}
+        ),  # Windows adds the environment's folder, which may be the user's
         site.getusersitepackages(),
         f"{sys.base_prefix}/share",  # conda's time zones
         *kclib.__path__,
-        *([os.environ["SYSTEMROOT"]] if os.name == "nt" else ["/etc", "/usr/share", "/proc", "/sys", "/dev"]),
+        *(
+            [os.environ["SYSTEMROOT"]]
+            if os.name == "nt"
+            else ["/etc", "/usr/share", "/proc", "/sys", "/dev"]
+        ),
     )
 )
 
 
 @dataclass
 class Recording:
-    files: dict[Path, str] = field(default_factory=dict)  # with the digest that each had when it was opened
-    study_files: dict[Path, str] = field(default_factory=dict)  # the same, for those that `read_study` opened
+    files: dict[Path, str] = field(
+        default_factory=dict
+    )  # with the digest that each had when it was opened
+    study_files: dict[Path, str] = field(
+        default_factory=dict
+    )  # the same, for those that `read_study` opened
     fields: set[Field] = field(default_factory=set)
     laboratories: set[str] = field(default_factory=set)
     differs: bool = False  # the figures that it shows are not those of the study's files
@@ -69,7 +81,10 @@ def start() -> None:
 
 def _hear(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "open" and not isinstance(arguments[0], int):
-        _note_file(os.fsdecode(arguments[0]), writing=bool(arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL)))
+        _note_file(
+            os.fsdecode(arguments[0]),
+            writing=bool(arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL)),
+        )
     elif event == "kclib.show":
         evaluation, shown = arguments
         _shown[evaluation] += 1
@@ -91,9 +106,13 @@ def _is_of(module: str, frame: FrameType) -> bool:
 def _note_file(name: str, *, writing: bool) -> None:
     if name.startswith(_INSTALLED) or name in (*sys.path, os.devnull) or "\0" in name:
         return
-    if _within("matplotlib.font_manager", "<module>"):  # its list of fonts or, the first time, every font there is
+    if _within(
+        "matplotlib.font_manager", "<module>"
+    ):  # its list of fonts or, the first time, every font there is
         return
-    if name.endswith(".pyc") and not writing:  # an import, which needs no source once that is compiled
+    if (
+        name.endswith(".pyc") and not writing
+    ):  # an import, which needs no source once that is compiled
         with suppress(ValueError):
             name = source_from_cache(name)
     path = Path(os.path.realpath(name))
@@ -101,7 +120,11 @@ def _note_file(name: str, *, writing: bool) -> None:
     noted = _recording.study_files if of_study else _recording.files
     if writing:
         _written.add(path)
-    elif path not in noted and (of_study or path not in _written) and not str(path).startswith(_INSTALLED):
+    elif (
+        path not in noted
+        and (of_study or path not in _written)
+        and not str(path).startswith(_INSTALLED)
+    ):
         noted[path] = ""  # taking its digest opens it once more
         noted[path] = digest(path)
 
@@ -109,9 +132,14 @@ def _note_file(name: str, *, writing: bool) -> None:
 def _field_of(owner: Study | Comparison, name: str) -> Any:
     """In place of `__getattribute__`. Neither reading a study nor making a changed copy of it counts as a use."""
     fields, caller = object.__getattribute__(owner, "__dict__"), sys._getframe(1)
-    is_copy = caller.f_globals.get("__name__") == "dataclasses" and "replace" in caller.f_code.co_name
+    is_copy = (
+        caller.f_globals.get("__name__") == "dataclasses" and "replace" in caller.f_code.co_name
+    )
     for each in fields if name == "__dict__" else [name] if name in fields else []:
-        key = (fields.get("id", ""), TEXT_BY_KCLIB if each == "text" and _is_of("kclib", caller) else each)
+        key = (
+            fields.get("id", ""),
+            TEXT_BY_KCLIB if each == "text" and _is_of("kclib", caller) else each,
+        )
         if key not in _recording.fields and not is_copy and not _within("kclib", "read_study"):
             _recording.fields.add(key)
     return object.__getattribute__(owner, name)

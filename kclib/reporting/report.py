@@ -27,9 +27,7 @@ from kclib.reporting.kernels import Kernels
 from kclib.reporting.names import distinct, seen_from, slug
 from kclib.reporting.plan import Report
 
-_OUTSIDE = (
-    "it reads a table outside the study and notebooks/, which gets no codes. If that changes, build with --force."
-)
+_OUTSIDE = "it reads a table outside the study and notebooks/, which gets no codes. If that changes, build with --force."
 
 
 @cache
@@ -49,18 +47,34 @@ def _run(job: Job, report: Report, notebook: NotebookNode, kernels: Kernels) -> 
     parameters = {"study": str(job.path.resolve())} | report.parameters
     with ThreadPoolExecutor(1) as meanwhile:
         meanwhile.submit(_rehearse)
-        used = execute(notebook, report.notebook, parameters, kernels, lambda cell: meanwhile.submit(_draw_ahead, cell))
+        used = execute(
+            notebook,
+            report.notebook,
+            parameters,
+            kernels,
+            lambda cell: meanwhile.submit(_draw_ahead, cell),
+        )
     if job.copy and (added := listing(sorted(used.laboratories - laboratories(job.study)))):
-        raise NotebookError(f"{report.notebook.name} adds {added}, which has no code. Add it to the results table.")
+        raise NotebookError(
+            f"{report.notebook.name} adds {added}, which has no code. Add it to the results table."
+        )
     # The study's own files count by the fields that were used, so a later comparison is no input of an earlier one.
     others = {path: sha for path, sha in used.study_files.items() if not job.is_of_study(path, sha)}
     sources, day = job.study.files, today().isoformat()
-    of_text = {source.name for source in sources if source.of_text} - {s.name for s in sources if not s.of_text}
+    of_text = {source.name for source in sources if source.of_text} - {
+        s.name for s in sources if not s.of_text
+    }
     run = Run(
         fields=sorted(used.fields),
-        files={job.address(report, path): sha for path, sha in sorted((others | used.files).items())},
+        files={
+            job.address(report, path): sha for path, sha in sorted((others | used.files).items())
+        },
         texts=completing.shown_texts(notebook, job.study),
-        listed={name: sha for name, sha in completing.listed_files(notebook).items() if name not in of_text},
+        listed={
+            name: sha
+            for name, sha in completing.listed_files(notebook).items()
+            if name not in of_text
+        },
         day=day if completing.date_shown(notebook) == day else "",
         differs=used.differs,
     )
@@ -79,20 +93,32 @@ def _inputs(job: Job, report: Report, files: Mapping[str, str]) -> dict[str, str
     return found
 
 
-def _content(job: Job, report: Report, notebook: NotebookNode, run: Run) -> tuple[Document, dict[str, str]]:
+def _content(
+    job: Job, report: Report, notebook: NotebookNode, run: Run
+) -> tuple[Document, dict[str, str]]:
     """The report's content, and the pictures and tables that its Markdown takes from files."""
     completing.renew_texts(notebook, job.study, run.texts)
-    texts = {s.name: s.sha256 for id in run.texts for s in job.study.comparison(id).sources if s.of_text}
+    texts = {
+        s.name: s.sha256 for id in run.texts for s in job.study.comparison(id).sources if s.of_text
+    }
     listed, opened = run.listed | texts | _inputs(job, report, run.files), dict[Path, str]()
     if cutter := job.copy and job.copy.cutter():
         cutter.notebook(notebook)
-        listed = {name: sha for name, sha in listed.items() if not cutter.alone_names(Path(name).name, notebook)}
+        listed = {
+            name: sha
+            for name, sha in listed.items()
+            if not cutter.alone_names(Path(name).name, notebook)
+        }
     completing.list_files(notebook, listed)
     document = read_content(notebook, report.notebook.parent, report.stem, opened)
     named = {job.address(report, path): sha for path, sha in opened.items()}
     more = _inputs(job, report, named)
-    if cited := "".join(entry for entry in map(str.strip, document.cited) if entry in job.study.bibliography):
-        more[f"{job.study.sources[-1].name} (the entries cited)"] = hashlib.sha256(cited.encode()).hexdigest()
+    if cited := "".join(
+        entry for entry in map(str.strip, document.cited) if entry in job.study.bibliography
+    ):
+        more[f"{job.study.sources[-1].name} (the entries cited)"] = hashlib.sha256(
+            cited.encode()
+        ).hexdigest()
     if more:
         completing.list_files(notebook, listed | more)
         document = read_content(notebook, report.notebook.parent, report.stem)
@@ -104,7 +130,9 @@ def _content(job: Job, report: Report, notebook: NotebookNode, run: Run) -> tupl
 def _keep_paths_private(job: Job, report: Report, entry: Entry) -> None:
     """An anonymous report's entry is sent with it, so it must not say where a file of the analyst's lies."""
     for files in (entry.run.files, entry.named):
-        for address in [each for each in files if job.workspace not in job.located(report, each).parents]:
+        for address in [
+            each for each in files if job.workspace not in job.located(report, each).parents
+        ]:
             if files.pop(address) and is_table_file(address):
                 entry.warnings.append(_OUTSIDE)
 
@@ -128,19 +156,32 @@ def make(job: Job, report: Report, kernels: Kernels, force: bool) -> tuple[Entry
         run, workbook = _run(job, report, notebook, kernels)
     document, named = _content(job, report, notebook, run)
     alone = job.study.comparison(report.subject[1]) if report.subject[0] == "comparison" else None
-    if alone and set(alone.files) - set(alone.sources) and not document.title.conditions:  # a template of 1.0.0
-        document.warnings.append("it has no section on the sample. The notebook that `kclib notebook` writes has one.")
+    if (
+        alone and set(alone.files) - set(alone.sources) and not document.title.conditions
+    ):  # a template of 1.0.0
+        document.warnings.append(
+            "it has no section on the sample. The notebook that `kclib notebook` writes has one."
+        )
     # The saved notebook runs again where it lies.
     study = "data" if job.copy else seen_from(folder.path.resolve(), job.path.resolve())
     formats = _typeset(document)
-    formats |= {".ipynb": as_saved(without_comments(notebook), {"study": study} | report.parameters), ".xlsx": workbook}
-    files = {folder.file(report.stem, suffix): content for suffix, content in formats.items() if content}
+    formats |= {
+        ".ipynb": as_saved(without_comments(notebook), {"study": study} | report.parameters),
+        ".xlsx": workbook,
+    }
+    files = {
+        folder.file(report.stem, suffix): content for suffix, content in formats.items() if content
+    }
     drawn = figures(notebook)
     for name, svg in zip(distinct(map(slug, drawn)), drawn.values(), strict=True):
         for suffix, content in ((".svg", svg.encode()), (".png", compiler.png(svg))):
             files[folder.file(f"figures/{report.stem}--{name}", suffix)] = content
-    warnings = [f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(document.warnings)]
-    entry = Entry(report.title, job.fingerprint(report, run), warnings=warnings, run=run, named=named)
+    warnings = [
+        f"{report.notebook.name}: {warning}" for warning in dict.fromkeys(document.warnings)
+    ]
+    entry = Entry(
+        report.title, job.fingerprint(report, run), warnings=warnings, run=run, named=named
+    )
     if job.copy:
         _keep_paths_private(job, report, entry)
         entry.warnings += job.copy.search.telling_tables(formats[".html"].decode())

@@ -35,7 +35,9 @@ class Request:
 
     def __post_init__(self) -> None:
         if self.sheet is not None and len(self.paths) != 1:
-            raise InputError(f'--sheet needs one workbook, as in: kclib report results.xlsx --sheet "{self.sheet}"')
+            raise InputError(
+                f'--sheet needs one workbook, as in: kclib report results.xlsx --sheet "{self.sheet}"'
+            )
         if self.keep_text and not self.anonymous:
             raise InputError("--keep-text is for an anonymous build. Add --anonymous.")
 
@@ -46,7 +48,9 @@ class Request:
 
 
 def _studies_in(folder: Path) -> list[Path]:
-    visible = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$", "__"))]
+    visible = [
+        path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$", "__"))
+    ]
     return [path for path in visible if path.is_dir() or path.suffix.lower() in _TABLES]
 
 
@@ -60,7 +64,9 @@ def _has_results(document: Path) -> bool:
 
 def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
     if not request.paths and not DATA.is_dir():
-        raise InputError("There is no folder data here. Name a study or a results table, or start with: kclib init DIR")
+        raise InputError(
+            "There is no folder data here. Name a study or a results table, or start with: kclib init DIR"
+        )
     paths = []
     for path in request.paths or [DATA]:
         holds_studies = path.is_dir() and not (path / "study.toml").exists()
@@ -69,7 +75,9 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
             continue
         for each in _studies_in(path):
             if each.suffix.lower() == ".docx" and not _has_results(each):
-                say(f"Warning: {each} is passed over, as it cannot be read as results. To see why: kclib evaluate FILE")
+                say(
+                    f"Warning: {each} is passed over, as it cannot be read as results. To see why: kclib evaluate FILE"
+                )
             elif each.is_file() or (each / "study.toml").exists():
                 paths.append(each)
             else:
@@ -77,7 +85,9 @@ def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
     return list({path.resolve(): path for path in paths}.values())
 
 
-def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, say: Callable[[str], None]) -> Job:
+def _anonymous_job(
+    study: Study, path: Path, folder: Folder, request: Request, say: Callable[[str], None]
+) -> Job:
     from kclib.reporting import anonymous  # slow to import, and few builds are anonymous
 
     key = folder.path.with_name(f"{folder.path.name}-key.csv")
@@ -90,7 +100,9 @@ def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, s
     copy = anonymous.prepare(study, path, named, request.method, key, keep_text=request.keep_text)
     for message in copy.messages:
         say(message)
-    return Job(copy.study, copy.path, folder, copy.reports, request.method, copy.path.parents[1], copy)
+    return Job(
+        copy.study, copy.path, folder, copy.reports, request.method, copy.path.parents[1], copy
+    )
 
 
 def _name(study: Study, sheet: str | None, anonymous: bool = False) -> str:
@@ -109,8 +121,17 @@ def _unused_notebooks(request: Request, jobs: Sequence[Job]) -> list[Path]:
     if own is None or request.anonymous:
         return []
     folders = [job.folder.path.name for job in jobs] if request.paths else ["*"]
-    found = (path for folder in folders for path in sorted(own.glob(f"{folder}/*.ipynb")) if path not in used)
-    return [path.relative_to(own.parent) for path in found if path.stem.split("-")[0] in _WITH_OWN_NOTEBOOK]
+    found = (
+        path
+        for folder in folders
+        for path in sorted(own.glob(f"{folder}/*.ipynb"))
+        if path not in used
+    )
+    return [
+        path.relative_to(own.parent)
+        for path in found
+        if path.stem.split("-")[0] in _WITH_OWN_NOTEBOOK
+    ]
 
 
 def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
@@ -125,31 +146,47 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
         raise InputError("\n".join(faults))
     names = (_name(study, request.sheet, request.anonymous) for study in studies.values())
     jobs = []
-    for name, (path, study) in zip(distinct(map(slug, names), taken=["index.html"]), studies.items(), strict=True):
+    for name, (path, study) in zip(
+        distinct(map(slug, names), taken=["index.html"]), studies.items(), strict=True
+    ):
         folder = Folder(request.out / name)
         if folder.path.resolve() == path.resolve():
-            raise InputError(f"The reports would be written into the study's own folder, {path}. Choose another --out.")
+            raise InputError(
+                f"The reports would be written into the study's own folder, {path}. Choose another --out."
+            )
         for note in request.method.decisions(study):
             say(f"In {path.name}, {note}" if len(studies) > 1 and path.is_dir() else note)
         if request.anonymous:
             # Such as two spellings of one name, which the codes will hide.
-            for warning in (warning for comparison in study.comparisons for warning in comparison.warnings):
+            for warning in (
+                warning for comparison in study.comparisons for warning in comparison.warnings
+            ):
                 say(f"Warning: {warning}")
             job = _anonymous_job(study, path, folder, request, say)
         else:
             reports = plan(study, request.method, own_notebooks(), name)
             # Any notebook hands its `study` to read_study, which finds the worksheet's name there.
-            source = path.resolve().with_name(f"{path.resolve().name}[{request.sheet}]") if request.sheet else path
+            source = (
+                path.resolve().with_name(f"{path.resolve().name}[{request.sheet}]")
+                if request.sheet
+                else path
+            )
             job = Job(study, source, folder, reports, request.method, Path.cwd().resolve())
         manifest = folder.manifest
         manifest.folder, manifest.title, manifest.remark = name, job.study.title, job.study.remark
         manifest.from_data = path.resolve().parent == DATA.resolve() and not request.sheet
         jobs.append(job)
     ids = [
-        comparison.id for study in (*studies.values(), *(job.study for job in jobs)) for comparison in study.comparisons
+        comparison.id
+        for study in (*studies.values(), *(job.study for job in jobs))
+        for comparison in study.comparisons
     ]
     if request.comparison is not None and request.comparison not in ids:
-        raise InputError(f'There is no comparison "{request.comparison}". {suggestion(request.comparison, ids)}')
+        raise InputError(
+            f'There is no comparison "{request.comparison}". {suggestion(request.comparison, ids)}'
+        )
     for path in _unused_notebooks(request, jobs):
-        say(f"Warning: no report uses {path.as_posix()}. To be used, it must be named notebooks/STUDY/REPORT.ipynb.")
+        say(
+            f"Warning: no report uses {path.as_posix()}. To be used, it must be named notebooks/STUDY/REPORT.ipynb."
+        )
     return jobs

@@ -42,7 +42,9 @@ def _stamps(paths: Iterable[Path], out: Path) -> dict[Path, Stamp]:
         # data/ may hold a link to a study, but a study reads nothing through a link that leaves it.
         for start in (top, *(child for child in top.glob("*") if child.is_symlink())):
             for folder, subfolders, names in os.walk(start):
-                subfolders[:] = [n for n in subfolders if not _is_litter(n) and Path(folder, n).resolve() != out]
+                subfolders[:] = [
+                    n for n in subfolders if not _is_litter(n) and Path(folder, n).resolve() != out
+                ]
                 files += [Path(folder, name) for name in names if not _is_litter(name)]
     return {file: stamp(file) for file in files}
 
@@ -50,7 +52,9 @@ def _stamps(paths: Iterable[Path], out: Path) -> dict[Path, Stamp]:
 def inputs(request: Request, read: Iterable[Path] = ()) -> dict[Path, Stamp]:
     """Every file that a build might read, with those that the reports have `read` elsewhere."""
     notebooks = own_notebooks()
-    return _stamps([*(request.paths or [DATA]), *filter(None, [notebooks]), *read], request.out.resolve())
+    return _stamps(
+        [*(request.paths or [DATA]), *filter(None, [notebooks]), *read], request.out.resolve()
+    )
 
 
 def _is_locked(path: Path) -> bool:
@@ -61,7 +65,9 @@ def _is_locked(path: Path) -> bool:
     return False
 
 
-def _wait(request: Request, read: set[Path], seen: dict[Path, Stamp], locked: list[Path]) -> dict[Path, Stamp]:
+def _wait(
+    request: Request, read: set[Path], seen: dict[Path, Stamp], locked: list[Path]
+) -> dict[Path, Stamp]:
     """The inputs, once they have changed or a locked report is free, and saving has ended."""
     while (now := inputs(request, read)) == seen and all(map(_is_locked, locked)):
         time.sleep(_PAUSE)

@@ -16,12 +16,29 @@ _MODULES = {
         *("advice", "candidates_table"),
         *("binomial_figures", "candidates_figures", "consensus_figures"),
     ),
-    "comparison.compatibility": ("assigned_tables", "compatibility", "enlargement_results", "u_min_table"),
-    "comparison.equivalence": ("combined_table", "equivalence_rule", "equivalence_table", "monte_carlo", "overrides"),
+    "comparison.compatibility": (
+        "assigned_tables",
+        "compatibility",
+        "enlargement_results",
+        "u_min_table",
+    ),
+    "comparison.equivalence": (
+        "combined_table",
+        "equivalence_rule",
+        "equivalence_table",
+        "monte_carlo",
+        "overrides",
+    ),
     "comparison.link": ("link_budget", "link_rule"),
     "comparison.material": ("material_figure", "material_table"),
     "comparison.pairs": ("pair_tables",),
-    "comparison.reference": ("assertions", "consistency", "consistency_table", "definition", "reference_table"),
+    "comparison.reference": (
+        "assertions",
+        "consistency",
+        "consistency_table",
+        "definition",
+        "reference_table",
+    ),
     "comparison.results": ("left_out", "results_table"),
     "comparison.summary": ("combined_summary", "comparison_summary"),
     "coverage": ("coverage_results", "coverage_summary"),
@@ -50,13 +67,29 @@ _MODULES = {
         "laboratory_title",
     ),
     "shared.changes": ("changes", "edits"),
-    "shared.opening_and_closing": ("annexes", "file_table", "introduce", "own_text", "references", "title", "warnings"),
+    "shared.opening_and_closing": (
+        "annexes",
+        "file_table",
+        "introduce",
+        "own_text",
+        "references",
+        "title",
+        "warnings",
+    ),
     "shared.provenance": ("provenance", "software"),
     "shared.worked_examples": ("worked_example",),
-    "synthesis": ("components_figure", "components_summary", "families_table", "overall_table", "participation_table"),
+    "synthesis": (
+        "components_figure",
+        "components_summary",
+        "families_table",
+        "overall_table",
+        "participation_table",
+    ),
 }
 _HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
-_HOMES |= dict.fromkeys(("Blocks", "Column", "Figure", "References", "Table", "Text", "Title"), "document.blocks")
+_HOMES |= dict.fromkeys(
+    ("Blocks", "Column", "Figure", "References", "Table", "Text", "Title"), "document.blocks"
+)
 _HOMES["escape"] = "markdown"
 __all__ = sorted(_HOMES)
 

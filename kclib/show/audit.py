@@ -16,10 +16,18 @@ _SYMBOLS = tables.HEADS | {"u_x": "$u(x)$", "low": "lower end", "high": "upper e
 
 def _subject(study: Study, row: Any) -> str:
     """Whose figure a row of the audit is, in plain text."""
-    what = "reference value" if pd.isna(row.lab) else row.lab if pd.isna(row.versus) else f"{row.lab} − {row.versus}"
+    what = (
+        "reference value"
+        if pd.isna(row.lab)
+        else row.lab
+        if pd.isna(row.versus)
+        else f"{row.lab} − {row.versus}"
+    )
     comparison = row.comparison if len(study.comparisons) > 1 else ""
     parts = [comparison, what, words.place_name(study, row)]
-    return ", ".join(filter(None, [*parts, "" if pd.isna(row.estimator) else words.title_of(row.estimator)]))
+    return ", ".join(
+        filter(None, [*parts, "" if pd.isna(row.estimator) else words.title_of(row.estimator)])
+    )
 
 
 def _computed(row: Any) -> Decimal | None:
@@ -33,7 +41,9 @@ def figures(study: Study, findings: pd.DataFrame) -> pd.DataFrame:
     """The rows with whose figure each is `of`, and with the digits of `printed` and `computed`."""
     rows = list(findings.itertuples())
     of = [_subject(study, row) for row in rows]
-    return findings.assign(of=of, printed=findings.printed.map(Decimal), computed=list(map(_computed, rows)))
+    return findings.assign(
+        of=of, printed=findings.printed.map(Decimal), computed=list(map(_computed, rows))
+    )
 
 
 def causes(findings: pd.DataFrame) -> list[str]:
@@ -66,7 +76,9 @@ def tally(findings: pd.DataFrame) -> str:
 def audit_summary(study: Study, findings: pd.DataFrame) -> Text:
     """What was audited, the number of each verdict, and the possible causes."""
     places = words.names(filter(None, dict.fromkeys(findings.source)))
-    said = [f"This audit recomputes figures printed for {words.names(dict.fromkeys(findings.comparison))}."]
+    said = [
+        f"This audit recomputes figures printed for {words.names(dict.fromkeys(findings.comparison))}."
+    ]
     if places:
         said.append(f"They stand in these parts of the audited document: {places}.")
     if study.source:
@@ -83,7 +95,15 @@ def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | t
         study,
         frame,
         caption,
-        ["source", "of", "quantity", "printed", "computed", "unit", *([] if frame.differs.all() else ["verdict"])],
+        [
+            "source",
+            "of",
+            "quantity",
+            "printed",
+            "computed",
+            "unit",
+            *([] if frame.differs.all() else ["verdict"]),
+        ],
         keys=3,
         in_unit=["printed", "computed"],
         heads={"source": "Printed in", "quantity": "Figure"},

@@ -78,14 +78,18 @@ def _cells(mass: Array, shift: Array, tau: Array) -> Posterior:
 
 def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Estimate:
     if len(x) < 3:
-        raise NotApplicable("needs at least 3 results: with 2, the posterior standard deviation is infinite")
+        raise NotApplicable(
+            "needs at least 3 results: with 2, the posterior standard deviation is infinite"
+        )
     # In units of the typical uncertainty, about the median, the grid is the same in any unit.
     origin, unit = np.median(x), np.median(u)
     x, u = (x - origin) / unit, u / unit
     prior = MAD_TO_SD * mad(x) or 1.0
     dof = np.full(len(x), np.inf) if options.dof is None else options.dof
     exact = np.isinf(dof)
-    nodes = [(x[i], *_sigma_nodes(u[i], dof[i], np.abs(x - x[i]).max())) for i in np.flatnonzero(~exact)]
+    nodes = [
+        (x[i], *_sigma_nodes(u[i], dof[i], np.abs(x - x[i]).max())) for i in np.flatnonzero(~exact)
+    ]
     floor = min(prior, np.sum(u**-2.0) ** -0.5) / 2
 
     def slices(t: Array, count: int) -> tuple[Array, Array]:
@@ -97,7 +101,9 @@ def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Est
             for value, sigma in zip(x[exact], u[exact], strict=True):
                 total += density(value - v, tau[:, None], sigma)
             for value, sigmas, log_weights in nodes:
-                total += _log_sum(density(value - v[..., None], tau[:, None, None], sigmas) + log_weights)
+                total += _log_sum(
+                    density(value - v[..., None], tau[:, None, None], sigmas) + log_weights
+                )
             return total
 
         reach = (45 if nodes else 12) * np.sum(1 / (u**2 + tau[:, None] ** 2), axis=-1) ** -0.5
@@ -114,7 +120,9 @@ def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Est
 
     points = np.sort(v, axis=None)[::4]
     upper_edges = v + (v[:, 1:2] - v[:, :1]) / 2
-    cdf = sum(np.interp(points, edges, row.cumsum()) for edges, row in zip(upper_edges, mass, strict=True))
+    cdf = sum(
+        np.interp(points, edges, row.cumsum()) for edges, row in zip(upper_edges, mass, strict=True)
+    )
 
     def quantile(p: Array) -> Array:
         return origin + unit * np.interp(p, cdf, points)

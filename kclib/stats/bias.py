@@ -24,11 +24,15 @@ class Family(NamedTuple):
     tau2: float  # NaN where too few others took part
 
     @classmethod
-    def of(cls, d: float, variance: Array, doubt: Array, weight: Array, tau2: Array, error: Array) -> "Family":
+    def of(
+        cls, d: float, variance: Array, doubt: Array, weight: Array, tau2: Array, error: Array
+    ) -> "Family":
         """From each level's u²(d) and its u⁴/ν, its S, and the τ² of the others with its standard error."""
         # Like the errors, those of the variances may persist from level to level. So their roots are averaged.
         total = np.mean(weight * error) ** 2 / 2 + np.sqrt(doubt).mean() ** 2
-        return cls(d, np.mean(variance + weight * tau2), total, tau2.mean() if error.any() else np.nan)
+        return cls(
+            d, np.mean(variance + weight * tau2), total, tau2.mean() if error.any() else np.nan
+        )
 
 
 def _contrasts(families: Sequence[Family], weights: Array) -> tuple[Array, Array, Array]:

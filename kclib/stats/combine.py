@@ -53,7 +53,9 @@ def _of_union(parts: Sequence[Array], weights: Array) -> Array:
     for _ in range(11 if len(parts) > 1 else 0):
         grid = low[:, None] + (high - low)[:, None] * _GRID
         inner = grid[:, 1:-1]
-        counts = sum(w * part.searchsorted(inner, "right") for w, part in zip(weights, parts, strict=True))
+        counts = sum(
+            w * part.searchsorted(inner, "right") for w, part in zip(weights, parts, strict=True)
+        )
         below = (counts < ranks).sum(axis=1)
         low, high = grid[rows, below], grid[rows, below + 1]
     return high.reshape(2, -1)
@@ -72,7 +74,9 @@ def summarise(families: Sequence[Sequence[Draws]], *, symmetric: bool) -> Summar
     """The union of draws, in which each family weighs the same (Duewer et al. 2014, eq. 16 to 23)."""
     parts = [part for family in families for part in family]
     weights = np.array([1 / len(family) / len(families) for family in families for _ in family])
-    percentiles = np.array([_of_union(each, weights) for each in zip(*(part.ranked for part in parts), strict=True)])
+    percentiles = np.array(
+        [_of_union(each, weights) for each in zip(*(part.ranked for part in parts), strict=True)]
+    )
     low, d, high = percentiles.mean(axis=1).T
     U95 = (high - low) / 2 if symmetric else np.maximum(d - low, high - d)
     means, variances = np.array([(part.mean, part.variance) for part in parts]).T

@@ -25,7 +25,9 @@ def chi_squared_tail(chi2: float, dof: int) -> float:
     """P(χ² ≥ chi2) by its finite series. Importing SciPy for this alone would slow `kclib evaluate` by a fifth."""
     if not (y := chi2 / 2):
         return 1.0
-    terms = (math.exp(a * math.log(y) - y - math.lgamma(a + 1)) for a in np.arange(dof % 2 / 2, dof / 2))
+    terms = (
+        math.exp(a * math.log(y) - y - math.lgamma(a + 1)) for a in np.arange(dof % 2 / 2, dof / 2)
+    )
     return min(math.fsum(terms) + dof % 2 * math.erfc(math.sqrt(y)), 1.0)
 
 
@@ -50,9 +52,13 @@ def symmetry(x: Array) -> float:
 def _shapiro_weights(n: int) -> Array:
     scores = np.array([NormalDist().inv_cdf((i + 0.625) / (n + 0.25)) for i in range(n)])
     ends = 1 if n <= 5 else 2
-    outer = scores[: -ends - 1 : -1] / math.sqrt(scores @ scores) + [polyval(n**-0.5, c) for c in _ENDS[:ends]]
+    outer = scores[: -ends - 1 : -1] / math.sqrt(scores @ scores) + [
+        polyval(n**-0.5, c) for c in _ENDS[:ends]
+    ]
     inner = scores[ends:-ends]
-    return np.concatenate([-outer, inner * math.sqrt((1 - 2 * outer @ outer) / (inner @ inner)), outer[::-1]])
+    return np.concatenate(
+        [-outer, inner * math.sqrt((1 - 2 * outer @ outer) / (inner @ inner)), outer[::-1]]
+    )
 
 
 def normality(x: Array, u: Array) -> float:
@@ -69,7 +75,9 @@ def normality(x: Array, u: Array) -> float:
     w = math.log(max(1 - W, NOISE))
     if n < 12:
         w = -math.log(0.459 * n - 2.273 - w)
-    mean, log_spread = (polyval(n, c) for c in _FEW) if n < 12 else (polyval(math.log(n), c) for c in _MANY)
+    mean, log_spread = (
+        (polyval(n, c) for c in _FEW) if n < 12 else (polyval(math.log(n), c) for c in _MANY)
+    )
     return math.erfc((w - mean) / math.exp(log_spread) / math.sqrt(2)) / 2
 
 

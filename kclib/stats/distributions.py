@@ -11,9 +11,13 @@ def assigned(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     for example from gravimetry or from a certificate (Kessel et al. 2011, section 2.3).
     """
     if options.assigned is None:
-        raise NotApplicable("has no value to use. Add assigned = [{value = …, u = …}] to study.toml")
+        raise NotApplicable(
+            "has no value to use. Add assigned = [{value = …, u = …}] to study.toml"
+        )
     value, u_value = options.assigned
-    return Estimate(np.array(value), np.array(u_value), draw=lambda rng, size: rng.normal(value, u_value, size))
+    return Estimate(
+        np.array(value), np.array(u_value), draw=lambda rng, size: rng.normal(value, u_value, size)
+    )
 
 
 def published(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -45,4 +49,6 @@ def linear_pool(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
         return x[lab] + scale[lab] * rng.standard_t(dof[lab])
 
     low, high = bisect(below, np.full(2, (x - 3 * u).min()), np.full(2, (x + 3 * u).max()))
-    return Estimate(np.asarray(x.mean()), np.sqrt(np.mean(u**2) + x.var()), interval=(low, high), draw=draw)
+    return Estimate(
+        np.asarray(x.mean()), np.sqrt(np.mean(u**2) + x.var()), interval=(low, high), draw=draw
+    )

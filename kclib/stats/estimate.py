@@ -73,7 +73,9 @@ class Posterior:
 
         def too_short(half: Array) -> Array:
             ends = half[:, None]
-            return (ndtr((ends - self.shift) / spread) - ndtr((-ends - self.shift) / spread)) @ self.mass < 0.95
+            return (
+                ndtr((ends - self.shift) / spread) - ndtr((-ends - self.shift) / spread)
+            ) @ self.mass < 0.95
 
         # By Chebyshev's inequality, 4.5 standard deviations hold more than 95 %.
         return deviation, bisect(too_short, np.zeros(len(u)), 4.5 * deviation, steps=36)
@@ -101,7 +103,11 @@ class Estimate:
     @property
     def shares(self) -> Array | None:
         """The coefficients a of V = Σax."""
-        return None if self.weights is None else self.weights / self.weights.sum(axis=-1, keepdims=True)
+        return (
+            None
+            if self.weights is None
+            else self.weights / self.weights.sum(axis=-1, keepdims=True)
+        )
 
     def weights_among(self, counted: Array) -> Array:
         """The same for all results, of which these count. They are 0 throughout for a V without weights."""
@@ -128,7 +134,9 @@ class Estimate:
         if self.interval is None:
             return replace(self, u=np.hypot(self.u, u))
         below, above = (np.hypot(end - self.value, K95 * u) for end in self.interval)
-        return replace(self, u=np.hypot(self.u, u), interval=(self.value - below, self.value + above))
+        return replace(
+            self, u=np.hypot(self.u, u), interval=(self.value - below, self.value + above)
+        )
 
     def noting(self, note: str) -> "Estimate":
         return replace(self, notes=(*self.notes, note))

@@ -43,7 +43,9 @@ class Estimator:
         """Whether V is drawn from its own distribution, and not computed from the redrawn results."""
         return not self.vectorised and self.locate is None
 
-    def estimate(self, x: Array, u: Array, options: Options = DEFAULTS, *, student: bool = False) -> Estimate:
+    def estimate(
+        self, x: Array, u: Array, options: Options = DEFAULTS, *, student: bool = False
+    ) -> Estimate:
         """V from the results that count. `student` expands u(V) with Student's t in place of k = 2."""
         n = x.shape[-1]
         if self.external:
@@ -61,19 +63,25 @@ class Estimator:
             used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
             if np.all(used > 1):
                 half = freedom.student(used - 1) * estimate.u
-                estimate = replace(estimate, interval=(estimate.value - half, estimate.value + half))
+                estimate = replace(
+                    estimate, interval=(estimate.value - half, estimate.value + half)
+                )
         return estimate
 
     def _allow_for(self, correlation: Array, estimate: Estimate, u: Array) -> Estimate:
         a = estimate.shares
         if self.correlations == "none" or a is None:
-            return estimate.noting("cannot use the correlations: V and u(V) treat the results as independent")
+            return estimate.noting(
+                "cannot use the correlations: V and u(V) treat the results as independent"
+            )
         variance = np.maximum(estimate.u**2 + dot(a, shared(a, u, correlation)), 0)
         return replace(estimate, u=np.sqrt(variance)).noting(
             "cannot use the correlations in its weights, which treat the results as independent; u(V) includes them"
         )
 
-    def parts_of_variance(self, estimate: Estimate, u: Array, options: Options) -> tuple[Array, Array]:
+    def parts_of_variance(
+        self, estimate: Estimate, u: Array, options: Options
+    ) -> tuple[Array, Array]:
         """What each result's own uncertainty gives to u²(V), and what their scatter gives."""
         a, nothing = estimate.shares, np.zeros(len(u))
         if self.external:

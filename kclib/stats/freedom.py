@@ -13,7 +13,9 @@ def doubt(variance: Array | float, dof: Array | float) -> Array:
 def effective_dof(variance: Array | float, total_doubt: Array | float) -> Array:
     """Infinite where no part of the variance is in doubt."""
     doubtful = np.greater(total_doubt, 0)
-    return np.where(doubtful, np.maximum(np.square(variance) / np.where(doubtful, total_doubt, 1), 1), np.inf)
+    return np.where(
+        doubtful, np.maximum(np.square(variance) / np.where(doubtful, total_doubt, 1), 1), np.inf
+    )
 
 
 def student(dof: Array | float) -> Array:

@@ -17,7 +17,9 @@ def weighted(x: Array, w: Array, tau: Array | None = None) -> Estimate:
     return Estimate(value, u if u.shape == value.shape else np.full_like(value, u), w, tau)
 
 
-def _least_squares(x: Array, u: Array, correlation: Array | None, tau: Array | None = None) -> Estimate:
+def _least_squares(
+    x: Array, u: Array, correlation: Array | None, tau: Array | None = None
+) -> Estimate:
     added = 0 if tau is None else tau[..., None] ** 2
     if correlation is None:
         return weighted(x, 1 / (u**2 + added), tau)
@@ -118,7 +120,9 @@ def weighted_mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> E
         fit = _least_squares(x, u, options.correlation, tau)
         a = fit.shares
         assert a is not None
-        variance = deviation_variance(u**2 + tau[..., None] ** 2, fit.u, a, shared(a, u, options.correlation))
+        variance = deviation_variance(
+            u**2 + tau[..., None] ** 2, fit.u, a, shared(a, u, options.correlation)
+        )
         return ((x - fit.value[..., None]) ** 2 > options.kappa**2 * variance).any(axis=-1)
 
     enough = np.asarray(np.ptp(x, axis=-1) / options.kappa)

@@ -78,10 +78,17 @@ def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS)
     rng = options.rng("bootstrap")
     variance = _chi2_variance(w, (chi2 - n + 1) / _slope(w))
     spread = chi2 > 0 and variance > 0
-    tau = _moment_tau(rng.gamma(chi2**2 / variance, variance / chi2, size) if spread else np.full(size, chi2), u)
+    tau = _moment_tau(
+        rng.gamma(chi2**2 / variance, variance / chi2, size) if spread else np.full(size, chi2), u
+    )
 
-    rng = options.rng("results")  # a stream of its own: the gamma sampler uses a varying amount of one
-    error, effect = u * rng.standard_normal((size, n)), tau[:, None] * rng.standard_normal((size, n))
+    rng = options.rng(
+        "results"
+    )  # a stream of its own: the gamma sampler uses a varying amount of one
+    error, effect = (
+        u * rng.standard_normal((size, n)),
+        tau[:, None] * rng.standard_normal((size, n)),
+    )
     redrawn = np.tile(u, (size, 1))
     if options.dof is not None:
         dof = options.dof[stated := np.isfinite(options.dof)]
@@ -90,7 +97,12 @@ def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS)
 
     plain = dersimonian_laird(x, u)
     simulated = Estimate.from_samples(plain.value, plain.value + shift)
-    return replace(simulated, weights=plain.weights, tau=plain.tau, resamples=Resamples(shift, tau, error, effect))
+    return replace(
+        simulated,
+        weights=plain.weights,
+        tau=plain.tau,
+        resamples=Resamples(shift, tau, error, effect),
+    )
 
 
 def _paule_mandel_tau(x: Array, u: Array) -> Array:
@@ -98,7 +110,9 @@ def _paule_mandel_tau(x: Array, u: Array) -> Array:
     unit = u.min(axis=-1)
     high = np.arcsinh(x.std(axis=-1, ddof=1) / unit)
     high = np.where(_q(x, u, np.zeros_like(high)) > 1, high, 0)
-    return unit * np.sinh(bisect(lambda t: _q(x, u, unit * np.sinh(t)) > 1, np.zeros_like(high), high))
+    return unit * np.sinh(
+        bisect(lambda t: _q(x, u, unit * np.sinh(t)) > 1, np.zeros_like(high), high)
+    )
 
 
 def paule_mandel(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:

@@ -50,7 +50,9 @@ ESTIMATORS = {
 # fmt: on
 
 # Not among the others, because it computes nothing and so is an alternative to none of them.
-PUBLISHED = Estimator(distributions.published, "published reference value", (), vectorised=False, external=True)
+PUBLISHED = Estimator(
+    distributions.published, "published reference value", (), vectorised=False, external=True
+)
 
 
 def name_of(chosen: str | Callable[..., Any]) -> str:
@@ -74,9 +76,13 @@ def _own(function: Callable[..., Any]) -> Estimator:
         try:
             value, u_value = map(float, returned)
         except (TypeError, ValueError):
-            raise NotApplicable(f"must return two numbers, the value and its u, but returned {returned!r}") from None
+            raise NotApplicable(
+                f"must return two numbers, the value and its u, but returned {returned!r}"
+            ) from None
         if not (math.isfinite(value) and 0 <= u_value < math.inf):
-            raise NotApplicable(f"returned the value {value} with u = {u_value}. Both must be finite, and u ≥ 0")
+            raise NotApplicable(
+                f"returned the value {value} with u = {u_value}. Both must be finite, and u ≥ 0"
+            )
         return value - options.origin, u_value
 
     def fit(x: Array, u: Array, options: Options) -> Estimate:
@@ -84,14 +90,19 @@ def _own(function: Callable[..., Any]) -> Estimator:
             with suppress(ValueError):  # it has no signature to inspect
                 inspect.signature(function).bind("x", "u")
         except TypeError:
-            raise NotApplicable("must take two arguments, the values x and their standard uncertainties u") from None
+            raise NotApplicable(
+                "must take two arguments, the values x and their standard uncertainties u"
+            ) from None
         value, u_value = call(x, u, options)
         return Estimate(np.array(value), np.array(u_value))
 
     def locate(drawn: Array, u: Array, options: Options) -> Array:
         return np.array([call(x, u, options)[0] for x in drawn])
 
-    fit.__doc__ = inspect.getdoc(function) or "It is defined in the notebook, whose function has no description."
+    fit.__doc__ = (
+        inspect.getdoc(function)
+        or "It is defined in the notebook, whose function has no description."
+    )
     return Estimator(fit, own_title(name_of(function)), (), vectorised=False, locate=locate)
 
 

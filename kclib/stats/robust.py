@@ -42,12 +42,16 @@ def median_made(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 def _from_mad(x: Array, factor: float) -> Estimate:
     estimate = Estimate(arrays.median(x), factor * mad(x))
     if (n := x.shape[-1]) < 6 and estimate.u.all():  # a MAD of 0 has a warning of its own
-        return estimate.noting(f"takes u(V) from the MAD of only {n} results, so V ± U95 covers well under 95 %")
+        return estimate.noting(
+            f"takes u(V) from the MAD of only {n} results, so V ± U95 covers well under 95 %"
+        )
     return estimate
 
 
 def _simulate(statistic: Callable[[int], Array], n: int, options: Options) -> Array:
-    return np.concatenate([statistic(b.stop - b.start) for b in blocks(options.samples, n, cells=2**20)])
+    return np.concatenate(
+        [statistic(b.stop - b.start) for b in blocks(options.samples, n, cells=2**20)]
+    )
 
 
 def monte_carlo_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -59,7 +63,9 @@ def monte_carlo_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estim
     The 95 % interval runs from the 2.5th to the 97.5th percentile of $m$, and need not be symmetric.
     """
     rngs = [options.rng("median")] * len(x)
-    medians = _simulate(lambda size: arrays.median(x + errors(rngs, size, u, options)), len(x), options)
+    medians = _simulate(
+        lambda size: arrays.median(x + errors(rngs, size, u, options)), len(x), options
+    )
     return Estimate.from_samples(arrays.median(medians), medians)
 
 
@@ -82,14 +88,21 @@ def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
         raise NotApplicable(f"needs at least 6 results to reach 95 %, and there are {n}")
     ranked = np.moveaxis(np.sort(x, axis=-1), -1, 0)
     k, part = np.divmod(np.interp(TAILS, binomial_probabilities(n), np.arange(n)), 1)
-    low, high = (ranked[i] + f * (ranked[i + 1] - ranked[i]) for i, f in zip(k.astype(int), part, strict=True))
+    low, high = (
+        ranked[i] + f * (ranked[i + 1] - ranked[i])
+        for i, f in zip(k.astype(int), part, strict=True)
+    )
     estimate = Estimate(middle(x, u), (high - low) / 3.92, interval=(low, high))
     if n < 9:
-        return estimate.noting("depends on the two extreme values, because there are fewer than 9 results")
+        return estimate.noting(
+            "depends on the two extreme values, because there are fewer than 9 results"
+        )
     return estimate
 
 
-def _resampled(locate: Callable[[Array, Array], Array], x: Array, u: Array, options: Options) -> Estimate:
+def _resampled(
+    locate: Callable[[Array, Array], Array], x: Array, u: Array, options: Options
+) -> Estimate:
     n, rng = len(x), options.rng("resample")
 
     def statistic(size: int) -> Array:
@@ -114,9 +127,13 @@ def weighted_middle(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
     """The value at half the total weight: the midpoint of two results where it falls between them."""
     order = np.argsort(x, axis=-1)
     ranked = np.take_along_axis(x, order, axis=-1)
-    weight = np.cumsum(np.take_along_axis(np.broadcast_to(u**-2.0, x.shape), order, axis=-1), axis=-1)
+    weight = np.cumsum(
+        np.take_along_axis(np.broadcast_to(u**-2.0, x.shape), order, axis=-1), axis=-1
+    )
     share = weight / weight[..., -1:]
-    sides = np.stack([(share < 0.5 - NOISE).sum(axis=-1), (share <= 0.5 + NOISE).sum(axis=-1)], axis=-1)
+    sides = np.stack(
+        [(share < 0.5 - NOISE).sum(axis=-1), (share <= 0.5 + NOISE).sum(axis=-1)], axis=-1
+    )
     return np.take_along_axis(ranked, sides, axis=-1).mean(axis=-1)
 
 
@@ -129,7 +146,9 @@ def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     """
     estimate = _resampled(weighted_middle, x, u, options)
     if len(x) < 15:
-        return estimate.noting("has only a rough uncertainty, because resampling needs at least 15 results")
+        return estimate.noting(
+            "has only a rough uncertainty, because resampling needs at least 15 results"
+        )
     return estimate
 
 
@@ -148,7 +167,10 @@ def algorithm_a(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
             break
         v, s = shift[moving], scale[moving]
         clipped = np.clip(rows[moving], (v - 1.5 * s)[:, None], (v + 1.5 * s)[:, None])
-        shift[moving], scale[moving] = clipped.mean(axis=-1), 1.1333926555 * clipped.std(axis=-1, ddof=1)
+        shift[moving], scale[moving] = (
+            clipped.mean(axis=-1),
+            1.1333926555 * clipped.std(axis=-1, ddof=1),
+        )
         moving = moving[np.abs(shift[moving] - v) + np.abs(scale[moving] - s) > 1e-12 * s]
     u_v = 1.25 * scale.reshape(centre.shape) / np.sqrt(x.shape[-1])
     return Estimate(centre + shift.reshape(centre.shape), u_v)

@@ -31,9 +31,13 @@ def _mean_of(chosen: Array, x: Array, u: Array, rivals: Array | None) -> Estimat
     if rivals is None:
         return estimate
     if chosen.sum() == 1:
-        return estimate.noting("rests on the most precise result alone, because no two results agree")
+        return estimate.noting(
+            "rests on the most precise result alone, because no two results agree"
+        )
     if len(_largest(rivals)) > 1:
-        return estimate.noting(f"found several sets of {chosen.sum()} results, and took the one with the smallest χ²")
+        return estimate.noting(
+            f"found several sets of {chosen.sum()} results, and took the one with the smallest χ²"
+        )
     return estimate
 
 
@@ -65,10 +69,14 @@ def _nearest_first(x: Array, u: Array, centres: Array) -> tuple[Array, Array]:
     z = (x[:, None, :] - centres[..., None]) / u
     order = np.argsort(np.abs(z), axis=-1)
     z, root = np.take_along_axis(z, order, axis=-1), 1 / u[order]
-    return order, np.cumsum(z**2, axis=-1) - np.cumsum(z * root, axis=-1) ** 2 / np.cumsum(root**2, axis=-1)
+    return order, np.cumsum(z**2, axis=-1) - np.cumsum(z * root, axis=-1) ** 2 / np.cumsum(
+        root**2, axis=-1
+    )
 
 
-def _consistent_sets(x: Array, u: Array, centres: Array, critical: Array, *, runners_up: bool) -> Array:
+def _consistent_sets(
+    x: Array, u: Array, centres: Array, critical: Array, *, runners_up: bool
+) -> Array:
     """For each centre, its largest set of nearest results that passes χ²."""
     order, chi2 = _nearest_first(x, u, centres)
     passes = chi2[..., :-1] <= critical[:-1]  # the whole set is known to fail

@@ -51,18 +51,32 @@ class Terms:
         return Terms({source: column * rows for source, rows in self.coefficients.items()})
 
     def take(self, which: Array) -> "Terms":
-        return Terms({source: rows[which] if len(rows) > 1 else rows for source, rows in self.coefficients.items()})
+        return Terms(
+            {
+                source: rows[which] if len(rows) > 1 else rows
+                for source, rows in self.coefficients.items()
+            }
+        )
 
     def without(self, *kinds: Kind) -> "Terms":
-        return Terms({source: rows for source, rows in self.coefficients.items() if source.kind not in kinds})
+        return Terms(
+            {source: rows for source, rows in self.coefficients.items() if source.kind not in kinds}
+        )
 
     def variance(self) -> Array:
-        each = (dot(_correlated(source, rows), rows * source.u) for source, rows in self.coefficients.items())
+        each = (
+            dot(_correlated(source, rows), rows * source.u)
+            for source, rows in self.coefficients.items()
+        )
         return np.maximum(sum(each, np.zeros(1)), 0)
 
     def doubt(self) -> Array:
         """u⁴/ν of each quantity, from the stated degrees of freedom."""
-        each = (doubt((rows * s.u) ** 2, s.dof) for s, rows in self.coefficients.items() if s.dof is not None)
+        each = (
+            doubt((rows * s.u) ** 2, s.dof)
+            for s, rows in self.coefficients.items()
+            if s.dof is not None
+        )
         return sum((part.sum(axis=-1) for part in each), np.zeros(1))
 
     def persistent_variance(self) -> Array:

@@ -33,7 +33,9 @@ class Report:
         self.folder = folder
 
     def export(self, exporter):
-        return exporter().from_notebook_node(self.notebook, {"metadata": {"path": str(self.folder)}})
+        return exporter().from_notebook_node(
+            self.notebook, {"metadata": {"path": str(self.folder)}}
+        )
 
     @cached_property
     def tree(self):
@@ -49,11 +51,17 @@ class Report:
     def word(self):
         """The XML of the Word file's text and footnotes."""
         with ZipFile(BytesIO(self.export(WordReport)[0])) as file:
-            names = [name for name in file.namelist() if name.endswith(("/document.xml", "/footnotes.xml"))]
+            names = [
+                name
+                for name in file.namelist()
+                if name.endswith(("/document.xml", "/footnotes.xml"))
+            ]
             return "".join(file.read(name).decode() for name in names)
 
     def shows_in_word_too(self, *phrases):
-        bare = re.sub(r"<w:instrText.*?</w:instrText>|<[^>]*>", "", self.word.replace("</w:p>", " "))
+        bare = re.sub(
+            r"<w:instrText.*?</w:instrText>|<[^>]*>", "", self.word.replace("</w:p>", " ")
+        )
         text = " ".join(BeautifulSoup(f"<p>{bare}</p>", "html.parser").text.split())
         return self.shows(*phrases) and all(phrase in text for phrase in phrases)
 
@@ -105,7 +113,10 @@ class Report:
     def characters(self, page=0):
         """Each character on a page of the PDF, with its left and right edge in points."""
         text = self.document[page].get_textpage()
-        return [(text.get_text_range(i, 1), *text.get_charbox(i)[::2]) for i in range(text.count_chars())]
+        return [
+            (text.get_text_range(i, 1), *text.get_charbox(i)[::2])
+            for i in range(text.count_chars())
+        ]
 
 
 @pytest.fixture

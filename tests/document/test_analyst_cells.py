@@ -63,7 +63,9 @@ def test_a_formula_keeps_its_symbols_and_its_tag_in_the_pdf(report):
 
 def test_images_come_from_files_attachments_data_and_outputs(report, tmp_path):
     (tmp_path / "a b.jpg").write_bytes(picture("JPEG"))
-    attached = new_markdown_cell("See ![](attachment:p.png)", attachments={"p.png": {"image/png": encoded()}})
+    attached = new_markdown_cell(
+        "See ![](attachment:p.png)", attachments={"p.png": {"image/png": encoded()}}
+    )
     made = report(
         '![alt](a%20b.jpg "Cell")',
         attached,
@@ -100,7 +102,9 @@ def test_a_frame_with_several_levels_keeps_its_heads_and_cells(report, view):
 
 
 def test_text_outputs_appear(report):
-    pieces = [new_output("stream", name="stdout", text=text) for text in ("\x1b[1mprin", "ted\x1b[0m\n")]
+    pieces = [
+        new_output("stream", name="stdout", text=text) for text in ("\x1b[1mprin", "ted\x1b[0m\n")
+    ]
     made = report(
         new_code_cell(outputs=pieces),
         {"text/markdown": "**strong**"},
@@ -113,7 +117,10 @@ def test_text_outputs_appear(report):
 
 
 def test_the_handle_that_a_plotting_call_returns_is_left_out(report, svg):
-    bundles = [{"text/plain": "[<matplotlib.lines.Line2D at 0x7f00>]"}, {"image/svg+xml": svg("axis")}]
+    bundles = [
+        {"text/plain": "[<matplotlib.lines.Line2D at 0x7f00>]"},
+        {"image/svg+xml": svg("axis")},
+    ]
     made = report(new_code_cell(outputs=[new_output("display_data", data) for data in bundles]))
     assert made.lacks("Line2D")
     assert "axis" in made.pages[0]
@@ -127,14 +134,24 @@ def test_the_handle_that_a_plotting_call_returns_is_left_out(report, svg):
         ({"text/html": "<div></div><script>f()</script>"}, "JavaScript"),
         ({"application/pdf": "AAAA"}, "application/pdf"),
         ({"image/png": "AAAA"}, "not a readable"),
-        ({"image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg"><image href="a.png"/></svg>'}, "another file"),
+        (
+            {
+                "image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg"><image href="a.png"/></svg>'
+            },
+            "another file",
+        ),
         ({"text/html": pd.DataFrame({"a": range(100)})._repr_html_()}, "truncated"),
         ({"text/html": pd.DataFrame({"a": [1]}).style.highlight_max()._repr_html_()}, "colours"),
         ({"text/plain": repr(pd.Series(range(100)))}, "truncated"),
         ("![](https://example.invalid/a.png)", "remote image"),
         ("![](absent.png)", "absent.png"),
         (r"$\foo$", r"\foo"),
-        (new_code_cell(outputs=[new_output("error", ename="KeyError", evalue="1", traceback=[])]), "KeyError"),
+        (
+            new_code_cell(
+                outputs=[new_output("error", ename="KeyError", evalue="1", traceback=[])]
+            ),
+            "KeyError",
+        ),
     ],
 )
 def test_what_cannot_be_shown_leaves_a_note_and_a_warning_that_names_the_cell(report, item, cause):
@@ -146,6 +163,9 @@ def test_what_cannot_be_shown_leaves_a_note_and_a_warning_that_names_the_cell(re
 
 
 def test_a_part_that_typst_refuses_does_not_stop_the_pdf(report):
-    made = report("Before", {"image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg" width="0" height="0"/>'})
+    made = report(
+        "Before",
+        {"image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg" width="0" height="0"/>'},
+    )
     assert "Before [Not shown:" in made.pages[0]
     assert made.warnings[0].startswith("Cell 2")

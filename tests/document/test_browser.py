@@ -35,11 +35,17 @@ def test_the_html_fits_a_phone_with_its_own_fonts_and_no_request(report, svg, tm
         )
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        fonts = page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => [font.family, font.status]))")
+        fonts = page.evaluate(
+            "document.fonts.ready.then(fonts => [...fonts].map(font => [font.family, font.status]))"
+        )
         points = page.evaluate(POINTS)
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         assert page.evaluate("document.images[0].naturalWidth") == 480
-    assert {family for family, status in fonts if status == "loaded"} == {"STIXGeneral", "Report CJK", "Report Math"}
+    assert {family for family, status in fonts if status == "loaded"} == {
+        "STIXGeneral",
+        "Report CJK",
+        "Report Math",
+    }
     assert max(points) - min(points) < 1
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
 
@@ -55,8 +61,12 @@ def test_decimal_points_line_up_in_a_font_whose_bold_digits_are_wider(cells):
     )
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
-        page.set_content(f"<style>{faces} table {{font: 22px Wide}}</style>{table._repr_mimebundle_()['text/html']}")
-        fonts = page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))")
+        page.set_content(
+            f"<style>{faces} table {{font: 22px Wide}}</style>{table._repr_mimebundle_()['text/html']}"
+        )
+        fonts = page.evaluate(
+            "document.fonts.ready.then(fonts => [...fonts].map(font => font.status))"
+        )
         points = page.evaluate(POINTS)
     assert fonts == ["loaded", "loaded"]
     assert max(points) - min(points) < 1
@@ -64,7 +74,9 @@ def test_decimal_points_line_up_in_a_font_whose_bold_digits_are_wider(cells):
 
 @pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
 def test_no_line_starts_with_the_punctuation_after_a_formula(report):
-    made = report("## Results\nThe results show no scatter (by the test, $p > 0.05$). They are consistent.")
+    made = report(
+        "## Results\nThe results show no scatter (by the test, $p > 0.05$). They are consistent."
+    )
     drops = """() => {
         const math = document.querySelector('p math'), range = document.createRange(), drops = [];
         range.setStart(math.nextSibling, 0);

@@ -11,7 +11,11 @@ def spelt(node):
     parts = [spelt(child) for child in node]
     form = {"msub": "{}_({})", "msup": "{}^({})", "msubsup": "{}_({})^({})", "mfrac": "{}/{}"}
     form |= {"mover": form["msup"], "munderover": form["msubsup"]}
-    return form[node.tag].format(*parts) if node.tag in form else "".join([*(node.text or "").split(), *parts])
+    return (
+        form[node.tag].format(*parts)
+        if node.tag in form
+        else "".join([*(node.text or "").split(), *parts])
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,7 +62,14 @@ def test_a_formula_reads_as_its_package_would_set_it(latex, expected):
 @pytest.mark.parametrize(
     "latex",
     [
-        *(r"\ce{A & B}", r"\ce{A <=>> B}", r"\ce{A", r"\SI{1}{\furlong}", r"\SI{1}{\kilo}", r"\SI{1}"),
+        *(
+            r"\ce{A & B}",
+            r"\ce{A <=>> B}",
+            r"\ce{A",
+            r"\SI{1}{\furlong}",
+            r"\SI{1}{\kilo}",
+            r"\SI{1}",
+        ),
         *(r"\SI[round-precision=1]{1.23}{m}", r"\def\a{\a\a}\a", r"\frac{a \\ b}{c}"),
     ],
 )

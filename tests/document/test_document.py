@@ -34,7 +34,9 @@ def test_sections_annexes_tables_and_figures_have_the_same_numbers_in_both_forma
     headings = ["1 One", "1.1 Deep", "2 Two", "Annex A Data", "A.1 Raw"]
     assert made.shows(*headings, "Table 1. Results", "Table 2. Results", "Figure 1. Plot")
     assert [mark.get_title() for mark in made.document.get_toc()] == headings
-    assert [made.soup.find(id=link["href"][1:]).text for link in made.soup.select("nav a")] == headings
+    assert [
+        made.soup.find(id=link["href"][1:]).text for link in made.soup.select("nav a")
+    ] == headings
 
 
 def test_a_single_first_level_heading_is_the_title(report):
@@ -44,10 +46,14 @@ def test_a_single_first_level_heading_is_the_title(report):
 
 
 def test_every_page_has_the_running_title_the_marks_and_its_number(report):
-    made = report(Title("Long", status="Draft A", simulated=True, running="Short"), "Words.\n\n" * 60)
+    made = report(
+        Title("Long", status="Draft A", simulated=True, running="Short"), "Words.\n\n" * 60
+    )
     assert len(made.pages) == 2
     for i, page in enumerate(made.pages, 1):
-        assert all(text in page for text in ("Short", "Draft A", "Simulated data", f"Page {i} of 2"))
+        assert all(
+            text in page for text in ("Short", "Draft A", "Simulated data", f"Page {i} of 2")
+        )
 
 
 def test_the_pdf_is_archival_a4_and_dated_by_its_title(report):
@@ -68,7 +74,9 @@ def test_an_optional_cell_needs_output_before_the_next_markdown_cell(report):
         return new_markdown_cell(text, metadata={"tags": [tag]})
 
     def noise():
-        return new_code_cell("source_code()", outputs=[new_output("stream", name="stderr", text="UserWarning")])
+        return new_code_cell(
+            "source_code()", outputs=[new_output("stream", name="stderr", text="UserWarning")]
+        )
 
     made = report(
         *(tagged("## Absent", "optional"), noise(), Text("")),
@@ -98,7 +106,12 @@ def test_a_character_that_no_font_has_is_noted_in_text_and_in_a_figure(report, s
 
 
 def test_a_heading_and_an_introduction_stay_with_their_formula(report):
-    made = report(*(f"## Head\nIntro is\n\n$$\\sum_i^n x \\tag{{end}}$$\n\n{'Filler<br>' * i}" for i in range(24)))
+    made = report(
+        *(
+            f"## Head\nIntro is\n\n$$\\sum_i^n x \\tag{{end}}$$\n\n{'Filler<br>' * i}"
+            for i in range(24)
+        )
+    )
     assert len(made.pages) > 5
     for page in made.pages:
         assert page.count("Head") == page.count("Intro") == page.count("(end)")
@@ -118,13 +131,21 @@ def test_threads_give_the_same_bytes_and_leave_the_notebook_alone(report, svg):
     assert made.notebook == before
 
 
-def test_nbconvert_writes_the_same_pdf_in_another_folder_locale_and_time_zone(report, svg, tmp_path):
+def test_nbconvert_writes_the_same_pdf_in_another_folder_locale_and_time_zone(
+    report, svg, tmp_path
+):
     made = report(Title("ВНИИМ", date="2024-03-05"), r"$\foo$", TABLE, Figure("f", "c", svg("中")))
     nbformat.write(made.notebook, tmp_path / "a b.ipynb")
     run = subprocess.run(
         [sys.executable, "-m", "nbconvert", "--to", "kclib_pdf", "a b.ipynb"],
         cwd=tmp_path,
-        env={**os.environ, "TZ": "Asia/Tokyo", "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
+        env={
+            **os.environ,
+            "TZ": "Asia/Tokyo",
+            "LC_ALL": "C",
+            "PYTHONUTF8": "0",
+            "PYTHONCOERCECLOCALE": "0",
+        },
         capture_output=True,
         check=True,
     )

@@ -14,7 +14,21 @@ from kclib.document.elements import plain
 PIXEL = "data:image/gif;base64,R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7"
 # Each W becomes a word of its own.
 INLINE = [
-    *("W", "W W", "*W*", "**W**", "~~W~~", "`W`", "W~W~", "W^W^", "$W$", r"$\text{W}$", r"$\W$", "$$W$$", "$5 W $6"),
+    *(
+        "W",
+        "W W",
+        "*W*",
+        "**W**",
+        "~~W~~",
+        "`W`",
+        "W~W~",
+        "W^W^",
+        "$W$",
+        r"$\text{W}$",
+        r"$\W$",
+        "$$W$$",
+        "$5 W $6",
+    ),
     *(
         "[W](https://a.example)",
         '[W](https://a.example "W")',
@@ -25,15 +39,72 @@ INLINE = [
         "[^W]",
         "[@W]",
     ),
-    *("[W @W, W]", "@W", "@fig-W", r"\W{W}", "<b>W</b>", "<i>W", "W</u>", "<W>", "W<br>W", "&W;", "{W=W}", "{.W}"),
-    *(f"![W]({PIXEL})", f'![]({PIXEL} "W")', "![W](W.png)", "![W](https://a.example/W.png)", "W | W", "W \\", "<ul>W"),
+    *(
+        "[W @W, W]",
+        "@W",
+        "@fig-W",
+        r"\W{W}",
+        "<b>W</b>",
+        "<i>W",
+        "W</u>",
+        "<W>",
+        "W<br>W",
+        "&W;",
+        "{W=W}",
+        "{.W}",
+    ),
+    *(
+        f"![W]({PIXEL})",
+        f'![]({PIXEL} "W")',
+        "![W](W.png)",
+        "![W](https://a.example/W.png)",
+        "W | W",
+        "W \\",
+        "<ul>W",
+    ),
 ]
 BLOCKS = [
-    *("I", "I\nI", "# I", "### I", "## I {W=W}", "I\n---", "I\n===", "    I", "```\nI\n```", "```{W}\nI\n```", "---"),
-    *("| I | I |\n|---|---|\n| I | I | I |\n| I |", "| I | I |\n|---|\n| I |", "| I |\n|---|\n| I |\n: I", ": I"),
-    *("+---+\n| I |\n+---+", "::: W\nI\n:::", "[W]: W", '[W]: W "W"', "[^W]: I", "---\nW: W\n---", "$$\nW\n$$ {.W}"),
-    *("<div>\nI\n</div>", "<table><tr><td>I<td>I</table>", "<table>I<caption>I</table>", "<details>I", "<pre>I</pre>"),
-    *("<ul>I<li>I</ul>", "<figure>I<figcaption>I</figcaption></figure>", "<h3>I</h3>", "<table><tr><td>\n\nI"),
+    *(
+        "I",
+        "I\nI",
+        "# I",
+        "### I",
+        "## I {W=W}",
+        "I\n---",
+        "I\n===",
+        "    I",
+        "```\nI\n```",
+        "```{W}\nI\n```",
+        "---",
+    ),
+    *(
+        "| I | I |\n|---|---|\n| I | I | I |\n| I |",
+        "| I | I |\n|---|\n| I |",
+        "| I |\n|---|\n| I |\n: I",
+        ": I",
+    ),
+    *(
+        "+---+\n| I |\n+---+",
+        "::: W\nI\n:::",
+        "[W]: W",
+        '[W]: W "W"',
+        "[^W]: I",
+        "---\nW: W\n---",
+        "$$\nW\n$$ {.W}",
+    ),
+    *(
+        "<div>\nI\n</div>",
+        "<table><tr><td>I<td>I</table>",
+        "<table>I<caption>I</table>",
+        "<details>I",
+        "<pre>I</pre>",
+    ),
+    *(
+        "<ul>I<li>I</ul>",
+        "<figure>I<figcaption>I</figcaption></figure>",
+        "<h3>I</h3>",
+        "<table><tr><td>\n\nI",
+    ),
 ]
 
 
@@ -44,7 +115,9 @@ def generated(seed):
     )
 
     def block():
-        text = re.sub("I", lambda _: " ".join(rng.choices(INLINE, k=rng.randint(1, 3))), rng.choice(BLOCKS))
+        text = re.sub(
+            "I", lambda _: " ".join(rng.choices(INLINE, k=rng.randint(1, 3))), rng.choice(BLOCKS)
+        )
         for _ in range(rng.choice([0, 0, 0, 1, 2, 12, 40])):
             mark = rng.choice(["- ", "1. ", "> "])
             text = mark + text.replace("\n", "\n" + (mark if mark == "> " else " " * len(mark)))
@@ -76,9 +149,29 @@ def test_every_word_of_a_generated_text_is_in_the_report_or_in_a_warning(report)
             "| a | b |\n|---|\n| 1 | 2 |",
             "a   b\n--- ---\n1   2\nc",
         ),
-        *("Term\n: Its meaning", "> [!NOTE]\n> a", "{{< include a.md >}}", "##Results", "<div>\n**bold**\n</div>"),
-        *("[a](my file.pdf)", "[words][name]", "**bold ** a", "==marked==", "[a]{.smallcaps}", "A paragraph {#sec-a}"),
-        *("## A {.appendix}", "```{python}\n1\n```", "[see $x$ @fig-a]", "$1; 5$", "$x or y$", "[Note]: withdrawn"),
+        *(
+            "Term\n: Its meaning",
+            "> [!NOTE]\n> a",
+            "{{< include a.md >}}",
+            "##Results",
+            "<div>\n**bold**\n</div>",
+        ),
+        *(
+            "[a](my file.pdf)",
+            "[words][name]",
+            "**bold ** a",
+            "==marked==",
+            "[a]{.smallcaps}",
+            "A paragraph {#sec-a}",
+        ),
+        *(
+            "## A {.appendix}",
+            "```{python}\n1\n```",
+            "[see $x$ @fig-a]",
+            "$1; 5$",
+            "$x or y$",
+            "[Note]: withdrawn",
+        ),
     ],
 )
 def test_markup_that_is_not_set_draws_a_warning_and_none_when_escaped(report, text):
@@ -89,7 +182,13 @@ def test_markup_that_is_not_set_draws_a_warning_and_none_when_escaped(report, te
 @pytest.mark.parametrize(
     "text",
     [
-        *("$1,500; 5$/kg", "$1,500 or about 5$ each", r"C:\data\run.csv", "x**2, p < 0.01", "#1 of [1][2]"),
+        *(
+            "$1,500; 5$/kg",
+            "$1,500 or about 5$ each",
+            r"C:\data\run.csv",
+            "x**2, p < 0.01",
+            "#1 of [1][2]",
+        ),
         *("|d| > U and |e| < U", "a {b} c", "Note: none"),
     ],
 )
@@ -143,7 +242,10 @@ def test_front_matter_is_left_out_with_a_warning(report):
 
 def test_each_block_of_pandoc_and_latex_draws_a_warning(report):
     warnings = study_text(report, "pandoc-blocks").tree.warnings
-    assert [sum(f"“{start}" in each for each in warnings) for start in ("+--", ":::", r"\newpage", r"\cite")] == [1] * 4
+    assert [
+        sum(f"“{start}" in each for each in warnings)
+        for start in ("+--", ":::", r"\newpage", r"\cite")
+    ] == [1] * 4
 
 
 def test_latex_and_lists_of_authors_in_bibtex(report):
@@ -161,7 +263,12 @@ def test_a_key_that_two_works_share_draws_a_warning(report):
 
 def test_exported_entries_are_all_cited(report):
     made = study_text(report, "bib-exports")
-    assert made.lines == ["See [1], [2], [3].", "[1] A. Able. One. 2017.", "[2] E. Evans. Two. 2018.", "[3] Three."]
+    assert made.lines == [
+        "See [1], [2], [3].",
+        "[1] A. Able. One. 2017.",
+        "[2] E. Evans. Two. 2018.",
+        "[3] Three.",
+    ]
     assert made.tree.warnings == []
 
 

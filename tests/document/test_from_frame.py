@@ -25,36 +25,60 @@ FRAME = pd.DataFrame(
 
 
 def wide():
-    options = {"pairs": {"d": "U95"}, "marks": {"d": "mark"}, "bold": {"d": "mark"}, "units": {"d": "mg/kg"}}
+    options = {
+        "pairs": {"d": "U95"},
+        "marks": {"d": "mark"},
+        "bold": {"d": "mark"},
+        "units": {"d": "mg/kg"},
+    }
     return Table.from_frame(FRAME, "Caption.", columns=["lab", "d", "U95"], across="at", **options)
 
 
 def test_each_value_ends_where_its_uncertainty_does():
     table = Table.from_frame(FRAME[["lab", "d", "U95"]], "Caption.", pairs={"d": "U95"})
-    assert table.rows == [["A", "0.0123", "0.0024"], ["A", "−1.26", "0.10"], ["B*", "116000", "1100"]]
+    assert table.rows == [
+        ["A", "0.0123", "0.0024"],
+        ["A", "−1.26", "0.10"],
+        ["B*", "116000", "1100"],
+    ]
     assert table.data.d.tolist() == FRAME.d.tolist()
     assert table.change(digits=3).rows[2] == ["B*", "116050", "1100"]
-    assert Table.from_frame(FRAME.assign(u=FRAME.U95 / 2), pairs={"d": ["u", "U95"]}).rows[2][2] == "116050"
+    assert (
+        Table.from_frame(FRAME.assign(u=FRAME.U95 / 2), pairs={"d": ["u", "U95"]}).rows[2][2]
+        == "116050"
+    )
 
 
 def test_rows_are_spread_across_groups_of_columns():
     table = wide()
-    assert table.rows == [["A", "0.0123*", "0.0024", "−1.26", "0.10"], ["B*", "–", "–", "116000*", "1100"]]
+    assert table.rows == [
+        ["A", "0.0123*", "0.0024", "−1.26", "0.10"],
+        ["B*", "–", "–", "116000*", "1100"],
+    ]
     assert [(c.group, c.head) for c in table.columns[:2]] == [("", "lab"), ("15 °C", "d / (mg/kg)")]
     assert table.data["d"]["25 °C"].tolist() == [-1.26, 116049.0]
     assert json.loads(json.dumps(table._fields()))["bold"] == [[0, 1], [1, 3]]
 
 
 def test_two_rows_for_one_cell_are_both_printed():
-    table = Table.from_frame(FRAME.assign(lab="A"), columns=["lab", "d"], across="at", formats={"d": 0})
+    table = Table.from_frame(
+        FRAME.assign(lab="A"), columns=["lab", "d"], across="at", formats={"d": 0}
+    )
     assert table.rows == [["A", "0", "−1"], ["A", "–", "116049"]]
 
 
 def test_marks_and_bold_stay_on_their_cells_when_columns_are_dropped():
     table = wide().drop("U95")
-    assert (table.rows, table.bold) == ([["A", "0.0123*", "−1.26"], ["B*", "–", "116000*"]], [(0, 1), (1, 2)])
+    assert (table.rows, table.bold) == (
+        [["A", "0.0123*", "−1.26"], ["B*", "–", "116000*"]],
+        [(0, 1), (1, 2)],
+    )
     table = wide().drop("15 °C").change(digits=1, caption="New.")
-    assert (table.rows[1], table.bold, table.caption) == (["B*", "116000*", "1000"], [(1, 1)], "New.")
+    assert (table.rows[1], table.bold, table.caption) == (
+        ["B*", "116000*", "1000"],
+        [(1, 1)],
+        "New.",
+    )
     assert table.data.shape == (2, 3)
 
 
@@ -71,14 +95,24 @@ def test_a_table_of_text_has_data_and_drops_too():
 
 def test_any_frame_prints_with_its_index_and_without_false_digits():
     frame = pd.DataFrame(
-        {"typed": [9.3222, 10.5], "computed": [1 / 3, np.nan], "n": [1, -2], "kept": [Decimal("1.50"), None]},
+        {
+            "typed": [9.3222, 10.5],
+            "computed": [1 / 3, np.nan],
+            "n": [1, -2],
+            "kept": [Decimal("1.50"), None],
+        },
         index=pd.Index(["x", "y"], name="bottle"),
     )
-    assert Table.from_frame(frame).rows == [["x", "9.3222", "0.333", "1", "1.50"], ["y", "10.5000", "–", "−2", "–"]]
+    assert Table.from_frame(frame).rows == [
+        ["x", "9.3222", "0.333", "1", "1.50"],
+        ["y", "10.5000", "–", "−2", "–"],
+    ]
 
 
 def test_pairs_are_found_under_two_rows_of_heads():
-    table = Table.from_frame(FRAME.pivot(index="lab", columns="at", values=["d", "U95"]), pairs={"d": "U95"})
+    table = Table.from_frame(
+        FRAME.pivot(index="lab", columns="at", values=["d", "U95"]), pairs={"d": "U95"}
+    )
     assert table.rows[0] == ["A", "0.0123", "−1.26", "0.0024", "0.10"]
 
 
@@ -96,7 +130,10 @@ def test_sections_are_named_once_and_ruled():
         (lambda e: Table.from_frame(FRAME, pairs={"lab": "U95"}), "must hold numbers"),
         (lambda e: Table.from_frame("Caption.", FRAME), "needs a DataFrame first"),
         (lambda e: Table("Caption.", ["a"], [["1"]]), "Table.from_frame"),
-        (lambda e: show.results_table(e.study), r"must be what kclib.evaluate\(…\) returns, but is what kclib.read_"),
+        (
+            lambda e: show.results_table(e.study),
+            r"must be what kclib.evaluate\(…\) returns, but is what kclib.read_",
+        ),
         (lambda e: show.warnings(e, e.equivalence), "but is a DataFrame"),
         (lambda e: show.equivalence_table(e, capton="x"), 'Did you mean "caption"'),
         (lambda e: show.title(e.study), "missing a required argument: 'subtitle'"),

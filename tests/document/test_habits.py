@@ -50,7 +50,8 @@ def test_a_subscript_may_hold_a_fraction_or_an_escaped_space():
 
 def test_a_reference_does_not_double_its_word(report):
     made = report(
-        "Table @tbl-a, Tables [-@tbl-a] and 9, the table @tbl-a", Table("T", [Column("x")], [], label="tbl-a")
+        "Table @tbl-a, Tables [-@tbl-a] and 9, the table @tbl-a",
+        Table("T", [Column("x")], [], label="tbl-a"),
     )
     assert made.lines[0] == "Table 1, Tables 1 and 9, the table Table 1"
 
@@ -84,7 +85,11 @@ def test_a_text_that_pandas_cut_short_is_reported(report):
     [
         ("8765432", "title={T}, month=sept, year={2020}, month=june", "T. 2020."),
         ("10.1000/a.1", r"title={<i>E</i><sup>0</sup> &lt; 1 V \&amp; more}", "E0 < 1 V & more."),
-        ("https://doi.org/10.1000/a.1", r"title={{\textless}1 \textmu{}g of $x$ or \alpha}", "<1 µg of x or α."),
+        (
+            "https://doi.org/10.1000/a.1",
+            r"title={{\textless}1 \textmu{}g of $x$ or \alpha}",
+            "<1 µg of x or α.",
+        ),
         ("a", r"title={At ~25{\hspace{0.167em}}{\textdegree}C}", "At ∼25 °C."),
         ("a", "author={Aa, RG and BB, ANN and 王, 海}", "R. G. Aa, A. BB and 王海."),
         (
@@ -117,7 +122,10 @@ def listed(report, fields, more=""):
             r"author={Mart\'\i nez, A. and Dvo\v{r}\'ak, {\L}. and M\"uller, {\O}.}",
             "A. Martínez, Ł. Dvořák and Ø. Müller.",
         ),
-        ("author={King, Jr., M. and {Group A} and de la Cruz, J.}", "M. King Jr., Group A and J. de la Cruz."),
+        (
+            "author={King, Jr., M. and {Group A} and de la Cruz, J.}",
+            "M. King Jr., Group A and J. de la Cruz.",
+        ),
         (r"title={At 25\,K and 10\;mg}", "At 25\u2009K and 10 mg."),
         (r"title={CO{\textless}sub{\textgreater}2{\textless}/sub{\textgreater}}", "CO2."),
         (
@@ -129,12 +137,18 @@ def listed(report, fields, more=""):
             "5% of R&D #1 — “so” in situ H2O 1‰.",
         ),
         (r"howpublished={\url{https://a.example/~b_c%20d?e&f}}", "https://a.example/~b_c%20d?e&f."),
-        ('title={Buffers, pH = 7}, note="Wet, type = A", year=2001', "Buffers, pH = 7. 2001. Wet, type = A."),
+        (
+            'title={Buffers, pH = 7}, note="Wet, type = A", year=2001',
+            "Buffers, pH = 7. 2001. Wet, type = A.",
+        ),
         ("title={T}, abstract={Of 5 mL, volume = 2 L}, year=2001", "T. 2001."),
         ("title={For $5}", "For $5."),
         ("title={T}, abstract={An open { brace}, year=2001", "T. 2001."),
         ("title={T}, abstract={A closed } brace}, year=2001", "T. 2001."),
-        ("title={T}, keywords={a}, keywords={b}, Early Access Date = {{JAN}}, file=C:/a.pdf, year=2001", "T. 2001."),
+        (
+            "title={T}, keywords={a}, keywords={b}, Early Access Date = {{JAN}}, file=C:/a.pdf, year=2001",
+            "T. 2001.",
+        ),
     ],
 )
 def test_bibtex_is_decoded_and_a_field_that_is_not_printed_does_no_harm(report, fields, line):
@@ -142,7 +156,8 @@ def test_bibtex_is_decoded_and_a_field_that_is_not_printed_does_no_harm(report, 
 
 
 @pytest.mark.parametrize(
-    "authors", ["G. Gray, H. Hill, I. Ives", "G. Gray, H. Hill", "Gray G, Hill H", "Gray, G.; Hill, H."]
+    "authors",
+    ["G. Gray, H. Hill, I. Ives", "G. Gray, H. Hill", "Gray G, Hill H", "Gray, G.; Hill, H."],
 )
 def test_authors_without_and_are_printed_as_typed_with_a_warning(report, authors):
     line, (warning,) = listed(report, f"author={{{authors}}}")
@@ -167,7 +182,11 @@ def test_markup_that_is_left_in_a_work_is_reported(report, title, left):
 
 def test_a_shared_key_is_reported_only_if_it_is_cited_and_the_works_differ(report):
     assert (
-        listed(report, "title={The pH}", "@book{A, title = {The {pH}}} @book{b, title={B}} @book{b, title={C}}")[1]
+        listed(
+            report,
+            "title={The pH}",
+            "@book{A, title = {The {pH}}} @book{b, title={B}} @book{b, title={C}}",
+        )[1]
         == []
     )
     line, (warning,) = listed(report, "title={First}", "@book{A, title={Second}}")

@@ -36,7 +36,12 @@ PIECES = [
 def test_escaped_text_stays_literal_in_a_line_a_paragraph_and_a_table(text):
     table, paragraph = parse(f"| {escape(text)} |\n|---|\n\n{escape(text)}")
     assert paragraph.tag == "p"
-    for node in (inline(escape(text)), paragraph, table.find(".//th"), parse(f"# {escape(text)}")[0]):
+    for node in (
+        inline(escape(text)),
+        paragraph,
+        table.find(".//th"),
+        parse(f"# {escape(text)}")[0],
+    ):
         assert (node.text, len(node)) == (text, 0)
 
 

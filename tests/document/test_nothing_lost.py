@@ -22,7 +22,9 @@ def executed(name):
         if cell.cell_type == "code":
             *statements, last = cell.source.splitlines()
             exec("\n".join(statements), names := {})
-            cell.outputs = [new_output("display_data", DisplayFormatter().format(eval(last, names))[0])]
+            cell.outputs = [
+                new_output("display_data", DisplayFormatter().format(eval(last, names))[0])
+            ]
     return cells
 
 
@@ -59,8 +61,14 @@ def test_each_part_of_a_wide_styler_without_an_index_has_the_names(report):
 @pytest.mark.parametrize(
     ("markdown", "html"),
     [
-        ("H~2~O, m^2^, 10^−3^, ^13^C", "H<sub>2</sub>O, m<sup>2</sup>, 10<sup>−3</sup>, <sup>13</sup>C"),
-        ("<B>a *b*</B><br/><i>c</i> <u>d</u>", "<strong>a <em>b</em></strong><br><em>c</em> <u>d</u>"),
+        (
+            "H~2~O, m^2^, 10^−3^, ^13^C",
+            "H<sub>2</sub>O, m<sup>2</sup>, 10<sup>−3</sup>, <sup>13</sup>C",
+        ),
+        (
+            "<B>a *b*</B><br/><i>c</i> <u>d</u>",
+            "<strong>a <em>b</em></strong><br><em>c</em> <u>d</u>",
+        ),
         ('<span style="font-weight: bold" onclick="f()">a</span>', "<strong>a</strong>"),
         (
             '<a href="javascript:f()">a</a><a href=" https://a.example" id=b>c</a>',
@@ -77,8 +85,23 @@ def test_harmless_markup_is_kept_and_nothing_else(markdown, html):
 @pytest.mark.parametrize(
     "text",
     [
-        *("$200 and $300", "$5-$10", "US$200 or US$300", "200 $ or 300 $.", "in US$ and A$", "$ 200 and $ 300"),
-        *("$1,000/$2,000", "$200 for H_2 and $300", "<LOD>", "a<b and c>d", "x^2+y^2", "10^3-10^4", "~5 to ~10"),
+        *(
+            "$200 and $300",
+            "$5-$10",
+            "US$200 or US$300",
+            "200 $ or 300 $.",
+            "in US$ and A$",
+            "$ 200 and $ 300",
+        ),
+        *(
+            "$1,000/$2,000",
+            "$200 for H_2 and $300",
+            "<LOD>",
+            "a<b and c>d",
+            "x^2+y^2",
+            "10^3-10^4",
+            "~5 to ~10",
+        ),
         "https://example.org/~a/~b",
     ],
 )
@@ -88,7 +111,8 @@ def test_prices_and_signs_stay_as_typed(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["$ x $", "$2x$", "$200 for $x$", "$200 ($x$)", r"$\pm$0.5", r"\\(x\\)", "25$^o$C", "$1 = x $"]
+    "text",
+    ["$ x $", "$2x$", "$200 for $x$", "$200 ($x$)", r"$\pm$0.5", r"\\(x\\)", "25$^o$C", "$1 = x $"],
 )
 def test_a_formula_is_found_beside_prices_and_digits(text):
     (math,) = parse(text).iter("math")
@@ -108,10 +132,14 @@ def test_no_cell_of_a_markdown_table_is_cut_or_dropped():
 def test_html_around_markdown_and_between_tables_keeps_every_word(report):
     made = report(
         "<center>\n\n**one** $x$\n\n</center>\n<details><summary>two</summary>three</details>",
-        {"text/html": "<table>four<tr><td rowspan=2>five<td>six<tr><td><table><tr><td>seven<td>eight</table></table>"},
+        {
+            "text/html": "<table>four<tr><td rowspan=2>five<td>six<tr><td><table><tr><td>seven<td>eight</table></table>"
+        },
         {"text/html": "<html><body><p>nine</body></html><dl><dt>ten<dd><pre>a  $b$</pre></dl>"},
     )
-    assert made.shows_in_word_too("one", "two three", "four", "five", "six", "seven | eight", "nine ten a $b$")
+    assert made.shows_in_word_too(
+        "one", "two three", "four", "five", "six", "seven | eight", "nine ten a $b$"
+    )
     assert made.warnings == []
 
 
@@ -141,7 +169,9 @@ def test_a_name_in_a_frame_stays_text(report):
 
 def test_a_markdown_cell_takes_a_table_from_a_file_beside_it(report, tmp_path):
     (tmp_path / "our labs.csv").write_text("lab,note\n*A*,@fig-a\n")
-    made = report("![Labs](our%20labs.csv){#tbl-labs}\n\n@tbl-labs\n\n![Lost](none.xlsx)", folder=tmp_path)
+    made = report(
+        "![Labs](our%20labs.csv){#tbl-labs}\n\n@tbl-labs\n\n![Lost](none.xlsx)", folder=tmp_path
+    )
     assert made.lines[:2] == ["Table 1. Labslabnote*A*@fig-a", "Table 1"]
     (warning,) = made.tree.warnings
     assert "none.xlsx" in warning and str(tmp_path) not in warning
@@ -169,7 +199,8 @@ def test_a_comment_goes_unless_it_is_code(text, left):
 
 def test_a_comment_is_in_no_warning_and_not_in_the_saved_notebook(report):
     cell = new_markdown_cell(
-        "<!-- secret ![](attachment:a.png) --> @fig-a", attachments={"a.png": {"image/png": "secret"}}
+        "<!-- secret ![](attachment:a.png) --> @fig-a",
+        attachments={"a.png": {"image/png": "secret"}},
     )
     made = report(cell, new_code_cell("'<!-- code -->'"))
     saved = nbformat.writes(without_comments(made.notebook))
@@ -179,9 +210,13 @@ def test_a_comment_is_in_no_warning_and_not_in_the_saved_notebook(report):
 
 
 def test_an_output_can_be_kept_out_of_the_report_and_a_text_can_warn(report):
-    hidden = new_code_cell(metadata={"tags": ["remove-output"]}, outputs=[new_output("stream", text="view")])
+    hidden = new_code_cell(
+        metadata={"tags": ["remove-output"]}, outputs=[new_output("stream", text="view")]
+    )
     introduction = new_markdown_cell("## Absent", metadata={"tags": ["optional"]})
-    made = report(introduction, hidden, Text("<!-- a -->", warning="Look."), "## One", Text("## Two"))
+    made = report(
+        introduction, hidden, Text("<!-- a -->", warning="Look."), "## One", Text("## Two")
+    )
     assert (made.lines, made.tree.warnings) == (["1 One", "2 Two"], ["Look."])
 
 

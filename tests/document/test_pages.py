@@ -8,7 +8,9 @@ from kclib.document.blocks import Column, Figure, Table
 
 
 def figure(height):
-    return Figure("f", "Plot", f'<svg xmlns="http://www.w3.org/2000/svg" width="300pt" height="{height}pt"/>')
+    return Figure(
+        "f", "Plot", f'<svg xmlns="http://www.w3.org/2000/svg" width="300pt" height="{height}pt"/>'
+    )
 
 
 def text(lines, word="Before"):
@@ -19,7 +21,9 @@ def empty_share(page):
     """How much of the page's 245 mm of text height is left at its foot."""
     words = page.get_textpage()
     foot = 25 / 25.4 * 72
-    lowest = min(bottom for i in range(words.count_rects()) if (bottom := words.get_rect(i)[1]) > foot - 5)
+    lowest = min(
+        bottom for i in range(words.count_rects()) if (bottom := words.get_rect(i)[1]) > foot - 5
+    )
     return (lowest - foot) / (245 / 25.4 * 72)
 
 
@@ -29,9 +33,19 @@ def empty_share(page):
         [text(14), figure(420), text(20, "After")],
         [text(14), figure(420), figure(420), "## Next", text(20, "After")],
         [text(14), "## Alone", figure(330)],
-        [text(16), "## Long", Table("Rows", [Column("x")], [[str(i)] for i in range(26)]), "## Next"],
+        [
+            text(16),
+            "## Long",
+            Table("Rows", [Column("x")], [[str(i)] for i in range(26)]),
+            "## Next",
+        ],
     ],
-    ids=["text goes ahead", "the next section goes ahead", "the figure shrinks", "the table breaks"],
+    ids=[
+        "text goes ahead",
+        "the next section goes ahead",
+        "the figure shrinks",
+        "the table breaks",
+    ],
 )
 def test_the_gap_before_what_does_not_fit_is_filled(report, items):
     made = report(*items, text(30, "End"))
@@ -44,7 +58,9 @@ def test_the_gap_before_what_does_not_fit_is_filled(report, items):
 @pytest.mark.parametrize("lines", [20, 21])
 def test_a_table_breaks_at_a_rule_when_its_rows_come_in_pairs(report, lines):
     rows = [[f"{kind}{i}"] for i in range(20) for kind in ("value", "spread")]
-    first, _ = report(text(lines), Table("Pairs", [Column("x", "left")], rows, rules=range(2, 40, 2))).pages
+    first, _ = report(
+        text(lines), Table("Pairs", [Column("x", "left")], rows, rules=range(2, 40, 2))
+    ).pages
     assert first.count("value") == first.count("spread") > 0
 
 
@@ -56,7 +72,9 @@ def test_a_figure_stays_in_its_section_at_the_cost_of_a_modest_gap(report):
 
 def test_the_last_paragraph_has_no_page_to_itself(report):
     table = Table("Settings", [Column("x")], [["1"], ["2"]])
-    last_pages = [report(text(lines), table, "Typeset with this.").pages[-1] for lines in range(29, 34)]
+    last_pages = [
+        report(text(lines), table, "Typeset with this.").pages[-1] for lines in range(29, 34)
+    ]
     assert all("Settings" in page for page in last_pages)
     assert {"Before" in page for page in last_pages} == {True, False}
 

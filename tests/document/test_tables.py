@@ -7,7 +7,9 @@ LAB = Column("Laboratory", "left")
 
 
 def listing(rows, caption="Caption"):
-    return Table(caption, [LAB, Column("x")], [[f"Lab{i}", "1.0"] for i in range(rows)], note="Footnote")
+    return Table(
+        caption, [LAB, Column("x")], [[f"Lab{i}", "1.0"] for i in range(rows)], note="Footnote"
+    )
 
 
 def matrix(groups):

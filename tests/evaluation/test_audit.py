@@ -27,7 +27,10 @@ def test_25_of_k19s_85_figures_differ_and_no_d_does(k19):
 
 def test_k19s_hints_are_said_once_for_each_table(k19):
     assert set(k19.query("source == 'Table 12' and verdict == 'differs'").hint) == {"u(V) halved"}
-    assert list(k19.query("source == 'Annex B'").hint) == ["an expanded uncertainty given for a standard one"] * 3
+    assert (
+        list(k19.query("source == 'Annex B'").hint)
+        == ["an expanded uncertainty given for a standard one"] * 3
+    )
     assert "Table 12: 10 of 22 differ. A possible cause: u(V) halved." in show.audit_summary(
         real("ccqm-k19"), k19
     ).markdown.replace("\\", "")
@@ -63,7 +66,13 @@ def finding(rows, quantity, printed, **more):
 
 @pytest.mark.parametrize(
     ("printed", "verdict"),
-    [("1.2", "agrees"), ("1.3", "agrees"), ("1.25", "agrees"), ("1.30", "rounding"), ("1.31", "differs")],
+    [
+        ("1.2", "agrees"),
+        ("1.3", "agrees"),
+        ("1.25", "agrees"),
+        ("1.30", "rounding"),
+        ("1.31", "differs"),
+    ],
 )
 def test_the_three_verdicts(printed, verdict):
     # The mean is 1.25, and the inputs' rounding lets it move by 0.05.
@@ -103,11 +112,16 @@ def test_a_figure_that_does_not_exist_is_refused_with_its_row(quantity, more, me
 
 
 def test_a_table_within_rounding_that_one_slip_would_make_exact_is_pointed_out(k19):
-    assert list(k19.dropna(subset="also_fits").query("source == 'Table 11'").also_fits) == ["u(V) halved"] * 11
+    assert (
+        list(k19.dropna(subset="also_fits").query("source == 'Table 11'").also_fits)
+        == ["u(V) halved"] * 11
+    )
     assert kclib.audit(real("ccqm-k34")).also_fits.isna().all()
 
 
-@pytest.mark.parametrize(("printed", "verdict"), [("12.08", "rounding"), ("10.02", "rounding"), ("11.05", "differs")])
+@pytest.mark.parametrize(
+    ("printed", "verdict"), [("12.08", "rounding"), ("10.02", "rounding"), ("11.05", "differs")]
+)
 def test_a_value_that_an_estimator_jumps_over_is_not_within_rounding(printed, verdict):
     rows = results(["10.0", "10.1", "12.0", "12.1"], "0.2")
     assert finding(rows, "value", printed, estimator="cluster").verdict == verdict
@@ -116,12 +130,19 @@ def test_a_value_that_an_estimator_jumps_over_is_not_within_rounding(printed, ve
 def test_an_assigned_value_has_its_rounding_too():
     comparison = root(results(["10.0000"], "0.1000"), "assigned", assigned=(Assigned(10.0, 0.2),))
     figures = tuple(Published(2, "K", "d", Decimal(d), lab="L01") for d in ("0.04", "0.06"))
-    assert list(kclib.audit(study(comparison, published=figures)).verdict) == ["rounding", "differs"]
+    assert list(kclib.audit(study(comparison, published=figures)).verdict) == [
+        "rounding",
+        "differs",
+    ]
 
 
 def test_more_digits_than_a_float_holds_are_not_judged():
     with pytest.raises(kclib.InputError, match="more than 15 digits"):
-        finding(results(["429228004229873.13", "429228004229873.02"], "0.10"), "value", "429228004229872.99")
+        finding(
+            results(["429228004229873.13", "429228004229873.02"], "0.10"),
+            "value",
+            "429228004229872.99",
+        )
 
 
 @pytest.mark.parametrize(
@@ -137,12 +158,17 @@ def test_more_digits_than_a_float_holds_are_not_judged():
 def test_an_integer_that_ends_in_zeros_ends_where_its_uncertainty_does(value, u, verdicts):
     rows = results(["168987.4", "168987.6"], "350.1")
     figures = (Published(2, "K", "value", Decimal(value)), Published(3, "K", "u", Decimal(u)))
-    assert list(kclib.audit(study(root(rows, "mean-propagated"), published=figures)).verdict) == verdicts
+    assert (
+        list(kclib.audit(study(root(rows, "mean-propagated"), published=figures)).verdict)
+        == verdicts
+    )
 
 
 def test_figures_that_agree_need_one_evaluation(monkeypatch):
     evaluations = []
-    monkeypatch.setattr(recompute, "Chain", lambda *given: evaluations.append(given) or Chain(*given))
+    monkeypatch.setattr(
+        recompute, "Chain", lambda *given: evaluations.append(given) or Chain(*given)
+    )
     assert finding(results(["1.2", "1.3"], "0.1"), "value", "1.25").verdict == "agrees"
     assert len(evaluations) == 1
 
@@ -150,7 +176,9 @@ def test_figures_that_agree_need_one_evaluation(monkeypatch):
 @pytest.mark.parametrize("estimator", ["dersimonian-laird-bootstrap", "bayes-gauss"])
 @pytest.mark.parametrize(("factor", "verdict"), [(1.015, "agrees"), (1.15, "differs")])
 def test_a_simulated_figure_may_differ_by_its_noise(estimator, factor, verdict):
-    comparison = root(results([f"{x:.5f}" for x in (1, 3, 4, 8, 5)], "1.00000"), estimator, dark_uncertainty=True)
+    comparison = root(
+        results([f"{x:.5f}" for x in (1, 3, 4, 8, 5)], "1.00000"), estimator, dark_uncertainty=True
+    )
     U95 = row(kclib.evaluate(study(comparison)).equivalence, lab="L01").U95
     figure = Published(2, "K", "U95", Decimal(f"{factor * U95:.4f}"), lab="L01")
     assert row(kclib.audit(study(comparison, published=(figure,)))).verdict == verdict

@@ -11,7 +11,9 @@ from kclib.study import Assigned
 from studies import result, results, root, row, study
 
 
-@pytest.mark.parametrize("name", ["unequal u", "all, where one is dominant", "ν = 2", "one anchor, capability"])
+@pytest.mark.parametrize(
+    "name", ["unequal u", "all, where one is dominant", "ν = 2", "one anchor, capability"]
+)
 def test_each_test_flags_few_unbiased_laboratories(name):
     most = 0.06 + 2 * np.sqrt(0.06 * 0.94 / 200)  # two standard errors of a rate of 6 %
     # Either pool makes about 200 independent studies of five families: linked laboratories share their anchor and τ.
@@ -28,7 +30,13 @@ def families(*deviations, others=(0, 0), u=1e-4):
     """X has these d, each with u(d) = 1. By default the others show for certain that τ = 0."""
     return study(
         *(
-            root([result("X", d, 1), *results(others, u)], "assigned", f"K{i}", f"F{i}", assigned=(Assigned(0, 0),))
+            root(
+                [result("X", d, 1), *results(others, u)],
+                "assigned",
+                f"K{i}",
+                f"F{i}",
+                assigned=(Assigned(0, 0),),
+            )
             for i, d in enumerate(deviations, 1)
         )
     )
@@ -83,5 +91,9 @@ def test_a_verdict_names_the_families_without_which_it_would_not_stand(deviation
 @pytest.mark.parametrize("method", [{"dark_uncertainty": True}, {"draws": 1000}])
 def test_the_test_is_the_same_with_dark_uncertainty_and_by_monte_carlo(method):
     scattered = study(root(results([1, 3, 4, 8], [1, 0.5, 1, 2])))
-    plain, other = (kclib.evaluate(scattered, kclib.Method(**each)).overall for each in ({}, method))
-    assert other[["mean", "U95_mean"]].to_numpy() == pytest.approx(plain[["mean", "U95_mean"]].to_numpy())
+    plain, other = (
+        kclib.evaluate(scattered, kclib.Method(**each)).overall for each in ({}, method)
+    )
+    assert other[["mean", "U95_mean"]].to_numpy() == pytest.approx(
+        plain[["mean", "U95_mean"]].to_numpy()
+    )

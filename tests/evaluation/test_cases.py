@@ -19,7 +19,9 @@ CASES = Path(__file__).parent / "cases"
 
 def evaluated(name, method=None, **keys):
     study = kclib.read_study(CASES / name)
-    return kclib.evaluate(replace(study, comparisons=tuple(replace(c, **keys) for c in study.comparisons)), method)
+    return kclib.evaluate(
+        replace(study, comparisons=tuple(replace(c, **keys) for c in study.comparisons)), method
+    )
 
 
 def warned(evaluation, words):
@@ -30,7 +32,9 @@ def test_a_shared_anchor_cancels_in_a_pair():
     pairs = evaluated("pair-shared-anchor").pairwise
     # Q − P holds four results with u = 0.1, and P − A two. A's first result, with u = 1, is in neither.
     both, anchor = row(pairs, lab_i="Q", lab_j="P"), row(pairs, lab_i="P", lab_j="A")
-    assert (both.d, both.U95, anchor.d, anchor.U95) == pytest.approx((-2, 0.4, 1, 0.2 * math.sqrt(2)))
+    assert (both.d, both.U95, anchor.d, anchor.U95) == pytest.approx(
+        (-2, 0.4, 1, 0.2 * math.sqrt(2))
+    )
 
 
 def test_the_reference_value_stays_in_a_pair_under_capability_linking():
@@ -63,12 +67,16 @@ def test_the_shortest_link_passes_over_a_failed_result():
 
 
 # τ² = 0.615 and u²(V_KC) = 0.125. The anchor's effect cancels, unless its value alone is the reference.
-@pytest.mark.parametrize(("linking", "variance"), [("national-standard", 0.625 + 0.125 + 0.02), ("capability", 1.25)])
+@pytest.mark.parametrize(
+    ("linking", "variance"), [("national-standard", 0.625 + 0.125 + 0.02), ("capability", 1.25)]
+)
 def test_dark_uncertainty_reaches_a_successor(linking, variance):
-    assert row(evaluated("dark-successor", Method(linking=linking)).equivalence, lab="N").u ** 2 == pytest.approx(
-        variance
+    assert row(
+        evaluated("dark-successor", Method(linking=linking)).equivalence, lab="N"
+    ).u ** 2 == pytest.approx(variance)
+    drawn = row(
+        evaluated("dark-successor", Method(linking=linking, draws=50_000)).equivalence, lab="N"
     )
-    drawn = row(evaluated("dark-successor", Method(linking=linking, draws=50_000)).equivalence, lab="N")
     assert drawn.u**2 == pytest.approx(variance, rel=0.03)
 
 
@@ -79,9 +87,12 @@ def test_a_far_result_is_not_cleared_by_the_tau_that_it_causes():
 
 def test_a_bayesian_estimator_explains_a_far_result_by_its_few_degrees_of_freedom():
     gauss, laplace = (
-        row(evaluated("bayes-dof-outlier", Method(estimator=e)).reference) for e in (None, "bayes-laplace")
+        row(evaluated("bayes-dof-outlier", Method(estimator=e)).reference)
+        for e in (None, "bayes-laplace")
     )
-    assert all(map(rounds_to, (gauss.value, gauss.u, laplace.value), ("100.050", "0.215", "100.051")))
+    assert all(
+        map(rounds_to, (gauss.value, gauss.u, laplace.value), ("100.050", "0.215", "100.051"))
+    )
 
 
 def test_degrees_of_freedom_that_change_a_verdict_draw_a_warning_and_welch_uses_them():
@@ -90,7 +101,10 @@ def test_degrees_of_freedom_that_change_a_verdict_draw_a_warning_and_welch_uses_
     # ν = 3·1.01², for which Student's t is 3.147.
     assert rounds_to(row(welch.equivalence, lab="A").U95, "0.316")
     assert (row(welch.equivalence, lab="A").mark, welch.warnings) == ("", ())
-    assert pytest.approx(3 * math.sqrt(0.0101)) == row(evaluated("dof", d_coverage=3).equivalence, lab="A").U95
+    assert (
+        pytest.approx(3 * math.sqrt(0.0101))
+        == row(evaluated("dof", d_coverage=3).equivalence, lab="A").U95
+    )
 
 
 def test_different_units_are_combined_in_percent():
@@ -105,7 +119,11 @@ def test_a_material_of_another_magnitude_needs_a_ratio_link():
     ratio = evaluated("ratio-link", Method(linking="ratio"))
     linked = row(ratio.equivalence, lab="D")
     U95 = 2 * 105 * math.sqrt((0.05 / 10.5) ** 2 + 2 * 0.005**2 + 0.005**2 / 3)
-    assert (linked.d_percent, linked.U95_percent, ratio.warnings) == (pytest.approx(5), pytest.approx(U95), ())
+    assert (linked.d_percent, linked.U95_percent, ratio.warnings) == (
+        pytest.approx(5),
+        pytest.approx(U95),
+        (),
+    )
 
 
 def test_capability_linking_does_not_replace_a_ratio_link():
@@ -116,7 +134,9 @@ def test_capability_linking_does_not_replace_a_ratio_link():
 
 def test_a_borrowed_uncertainty_is_relative_where_results_are_combined_in_percent():
     borrowed = row(evaluated("relative-borrowed-u").equivalence, comparison="Lo", lab="A")
-    assert (borrowed.d_percent, borrowed.U95_percent) == pytest.approx((50, 2 * math.sqrt(1.5**2 + 1 / 3)))
+    assert (borrowed.d_percent, borrowed.U95_percent) == pytest.approx(
+        (50, 2 * math.sqrt(1.5**2 + 1 / 3))
+    )
 
 
 def test_a_percentage_of_a_value_near_zero_draws_a_warning():
@@ -142,7 +162,9 @@ def test_a_steady_bias_within_each_uncertainty_is_found():
 
 
 def test_enlargement_does_not_clear_a_result_that_is_left_out():
-    assert row(evaluated("enlarged-loo").equivalence, lab="X").zeta == pytest.approx(10 / math.sqrt(0.04 / 3))
+    assert row(evaluated("enlarged-loo").equivalence, lab="X").zeta == pytest.approx(
+        10 / math.sqrt(0.04 / 3)
+    )
 
 
 def test_a_median_of_three_draws_a_warning():
@@ -155,7 +177,10 @@ def of_n(evaluation, table="equivalence", **where):
 
 def test_repeating_one_measurand_supersedes_no_other():
     evaluation = evaluated("measurand-superseded")
-    assert [of_n(evaluation, comparison="K1", measurand=name).current for name in ("Cd", "Pb")] == [True, False]
+    assert [of_n(evaluation, comparison="K1", measurand=name).current for name in ("Cd", "Pb")] == [
+        True,
+        False,
+    ]
     combined = of_n(evaluation, "by_family")
     assert (combined.n, combined.comparison) == (2, "K2")
     assert combined.d == pytest.approx(100 * (4.95 / 20.05 - 0.1 / 3 / (30.1 / 3)) / 2)
@@ -163,25 +188,31 @@ def test_repeating_one_measurand_supersedes_no_other():
 
 def test_the_bias_test_counts_the_anchors_dark_uncertainty():
     # The ten in the root have s² = 0.045, which is τ² + σ². S = 2, so v = 0.09 on nine degrees of freedom.
-    assert of_n(evaluated("bias-one-anchor"), "overall").U95_mean == pytest.approx(stats.t.ppf(0.975, 9) * 0.3)
+    assert of_n(evaluated("bias-one-anchor"), "overall").U95_mean == pytest.approx(
+        stats.t.ppf(0.975, 9) * 0.3
+    )
 
 
 def test_the_bias_test_uses_stated_degrees_of_freedom():
     dof = 0.01009**2 / (0.1**4 / 2 + (1.1 * 0.03**2) ** 2 / 9)
-    assert of_n(evaluated("bias-dof"), "overall").U95_mean == pytest.approx(stats.t.ppf(0.975, dof) * 0.01009**0.5)
+    assert of_n(evaluated("bias-dof"), "overall").U95_mean == pytest.approx(
+        stats.t.ppf(0.975, dof) * 0.01009**0.5
+    )
 
 
 def test_a_combined_deviation_keeps_the_coverage_factor_of_its_parts():
     U95 = stats.t.ppf(0.975, 2 * 1.01**2) * math.sqrt(0.0101)
-    assert [of_n(evaluated("d-drops-coverage"), table).U95 for table in ("by_family", "overall")] == pytest.approx(
-        [U95] * 2
-    )
+    assert [
+        of_n(evaluated("d-drops-coverage"), table).U95 for table in ("by_family", "overall")
+    ] == pytest.approx([U95] * 2)
 
 
 def test_an_anchors_effect_cancels_only_as_far_as_its_two_weights_are_equal():
     evaluation = evaluated("dark-weighted-link")
     tau = row(evaluation.reference, comparison="K1").tau
-    assert row(evaluation.links, term="effects").u == pytest.approx(tau * math.sqrt(2) * (100 - 9) / 109)
+    assert row(evaluation.links, term="effects").u == pytest.approx(
+        tau * math.sqrt(2) * (100 - 9) / 109
+    )
     assert (rounds_to(of_n(evaluation).U95, "0.612"), of_n(evaluation).mark) == (True, "")
 
 
@@ -210,14 +241,18 @@ def test_the_tests_of_consistency_allow_for_the_bottles():
     assert row(kclib.advice(evaluation)).homogeneity == pytest.approx(math.exp(-0.16 / 0.26))
     assert (evaluation.discordant.empty, evaluation.warnings) == (True, ())
     # With r = 1 the errors of measurement of B and C cancel in their difference, and their bottles do not.
-    assert row(evaluated("material-chi2", correlations=(("B", "C", 1),)).reference).chi2 == pytest.approx(0.64 / 0.5)
+    assert row(
+        evaluated("material-chi2", correlations=(("B", "C", 1),)).reference
+    ).chi2 == pytest.approx(0.64 / 0.5)
 
 
 @pytest.mark.parametrize("estimator", ["weighted-mean", "mean-propagated"])
 def test_entering_u_min_makes_a_result_that_counts_just_compatible(estimator):
     evaluation = evaluated("u-min", estimator=estimator)
     least, others = of_n(evaluation).u_min, evaluation.comparisons[0].results[:3]
-    assert least == pytest.approx(math.sqrt(0.25**2 - 0.01 / 3))  # N is 0.5 from the mean of the others
+    assert least == pytest.approx(
+        math.sqrt(0.25**2 - 0.01 / 3)
+    )  # N is 0.5 from the mean of the others
     entered = evaluated("u-min", estimator=estimator, results=(*others, result("N", 10.5, least)))
     assert of_n(entered).zeta == pytest.approx(2)
 
@@ -231,21 +266,32 @@ def test_an_additive_link_to_another_magnitude_draws_a_warning_also_without_perc
     assert warned(evaluated("borrow-ratio", Method(linking="offset")), "by more than a factor of 2")
 
 
-@pytest.mark.parametrize(("method", "keys"), [(None, {}), (Method(linking="ratio"), {"linking": "offset"})])
+@pytest.mark.parametrize(
+    ("method", "keys"), [(None, {}), (Method(linking="ratio"), {"linking": "offset"})]
+)
 def test_a_borrowed_uncertainty_is_relative_across_a_ratio_link(method, keys):
-    assert of_n(evaluated("borrow-ratio", method, **keys), comparison="K2").u_x == pytest.approx(1.5 * 10 / 995)
+    assert of_n(evaluated("borrow-ratio", method, **keys), comparison="K2").u_x == pytest.approx(
+        1.5 * 10 / 995
+    )
 
 
 def test_an_anchor_that_alone_made_the_reference_value_has_all_the_weight():
     evaluation = evaluated("anchor-zero-u")
     linked = of_n(evaluation)
-    assert (linked.d, linked.U95, linked.mark) == (pytest.approx(4.85), pytest.approx(2 * math.sqrt(0.025)), "*")
+    assert (linked.d, linked.U95, linked.mark) == (
+        pytest.approx(4.85),
+        pytest.approx(2 * math.sqrt(0.025)),
+        "*",
+    )
     assert warned(evaluation, "the result of A alone makes the reference value")
 
 
 def test_a_published_mass_fraction_in_percent_is_not_relative():
     evaluation = evaluated("published-percent")
-    assert (of_n(evaluation, "overall").n, of_n(evaluation, "overall").d) == (1, pytest.approx(3 / 5.02))
+    assert (of_n(evaluation, "overall").n, of_n(evaluation, "overall").d) == (
+        1,
+        pytest.approx(3 / 5.02),
+    )
     assert of_n(evaluation, "by_family", family="G").unit == "% (absolute)"
     assert warned(evaluation, "State its reference value as assigned")
 
@@ -254,9 +300,14 @@ def test_measurands_that_cannot_be_put_in_percent_stay_out_of_the_combination():
     evaluation = evaluated("published-measurands")
     assert evaluation.by_family.empty
     assert warned(evaluation, "P1 for Hg and Zn: its degrees of equivalence cannot be put in %")
-    half = of_n(evaluated("published-measurands", measurands={"Hg": {"assigned": (Assigned(0.5, 0),)}}), "by_family")
+    half = of_n(
+        evaluated("published-measurands", measurands={"Hg": {"assigned": (Assigned(0.5, 0),)}}),
+        "by_family",
+    )
     assert (half.n, half.d, half.unit) == (1, pytest.approx(4), "%")
-    assert of_n(kclib.evaluate(replace(evaluation.study, absolute=True)), "by_family").d == pytest.approx(0.26)
+    assert of_n(
+        kclib.evaluate(replace(evaluation.study, absolute=True)), "by_family"
+    ).d == pytest.approx(0.26)
 
 
 def test_a_pair_in_percent_is_the_difference_of_the_two_percentages():
@@ -271,7 +322,9 @@ def test_a_change_is_listed_where_a_result_has_no_zeta():
 
 def test_a_level_that_was_failed_and_not_repeated_draws_a_warning():
     def levels(x, *where):
-        return [result(lab, x if lab == "N" else 0, 1, level=level) for level in where for lab in "ABN"]
+        return [
+            result(lab, x if lab == "N" else 0, 1, level=level) for level in where for lab in "ABN"
+        ]
 
     first, second = root(levels(9, 1, 2), "median"), successor("S", levels(0, 1), "AB")
     (warning,) = warned(kclib.evaluate(study(first, second)), "lack this level")

@@ -7,11 +7,15 @@ from studies import evaluated, real, row
 
 @pytest.fixture(scope="module")
 def trials():
-    return kclib.coverage(kclib.evaluate(real("ccqm-k19")), ["weighted-mean", "median", "bootstrap-median"])
+    return kclib.coverage(
+        kclib.evaluate(real("ccqm-k19")), ["weighted-mean", "median", "bootstrap-median"]
+    )
 
 
 def test_the_weighted_mean_covers_without_dark_uncertainty_and_not_with_it(trials):
-    sound, dark = (row(trials, estimator="weighted-mean", scenario=name) for name in ("none", "dark"))
+    sound, dark = (
+        row(trials, estimator="weighted-mean", scenario=name) for name in ("none", "dark")
+    )
     assert sound.covers == pytest.approx(0.9545, abs=3 * sound.error_covers)
     assert sound.misses == pytest.approx(0.0455, abs=3 * sound.error_misses)
     assert sound.error_covers == pytest.approx((0.9545 * 0.0455 / 2000) ** 0.5, rel=0.2)
@@ -25,6 +29,8 @@ def test_a_discordant_laboratory_biases_the_mean_by_its_share():
 
 
 def test_an_estimator_that_simulates_gets_fewer_trials_of_the_same_data(trials):
-    plain, resampled = (row(trials, estimator=name, scenario="none") for name in ("median", "bootstrap-median"))
+    plain, resampled = (
+        row(trials, estimator=name, scenario="none") for name in ("median", "bootstrap-median")
+    )
     assert (plain.trials, resampled.trials) == (2000, 500)
     assert resampled.spread == pytest.approx(plain.spread, abs=3 * resampled.error_spread)

@@ -17,12 +17,22 @@ U = harned.Uncertainties(
 
 def cell(molalities=(0.005, 0.01, 0.015, 0.02), noise=(0, 0, 0, 0), **changes):
     """Readings made from E⁰ = 0.2224 V and pa = 9.23 − 0.8·m, by equation 1 of the CCQM-K19 report."""
-    hcl = [(0.01, 0.2224 - 2 * K * math.log10(0.01 * 0.9042) + K / 2 * math.log10(96 / 101.325), 96)]
+    hcl = [
+        (0.01, 0.2224 - 2 * K * math.log10(0.01 * 0.9042) + K / 2 * math.log10(96 / 101.325), 96)
+    ]
     buffer = [
-        (m, 0.2224 + K * (9.23 - 0.8 * m + error - math.log10(m)) + K / 2 * math.log10(99 / 101.325), 99)
+        (
+            m,
+            0.2224
+            + K * (9.23 - 0.8 * m + error - math.log10(m))
+            + K / 2 * math.log10(99 / 101.325),
+            99,
+        )
         for m, error in zip(molalities, noise, strict=False)
     ]
-    return harned.evaluate(**{"temperature": 25, "hcl": hcl, "buffer": buffer, "gamma": 0.9042, "u": U} | changes)
+    return harned.evaluate(
+        **{"temperature": 25, "hcl": hcl, "buffer": buffer, "gamma": 0.9042, "u": U} | changes
+    )
 
 
 def test_readings_from_a_known_acidity_function_give_it_back():
@@ -68,7 +78,11 @@ def test_a_molality_out_of_range_draws_a_warning():
 
 @pytest.mark.parametrize(
     ("changes", "unit"),
-    [({"temperature": 298.15}, "°C"), ({"hcl": [(0.01, 464.2, 96)]}, "in V"), ({"hcl": [(0.01, 0.46, 96000)]}, "kPa")],
+    [
+        ({"temperature": 298.15}, "°C"),
+        ({"hcl": [(0.01, 464.2, 96)]}, "in V"),
+        ({"hcl": [(0.01, 0.46, 96000)]}, "kPa"),
+    ],
 )
 def test_an_input_in_the_wrong_unit_is_refused(changes, unit):
     with pytest.raises(kclib.InputError, match=unit):

@@ -18,7 +18,12 @@ def chain(rng, linking, later_value=100, tau=0):
 
     def rows(value, **u):
         return [
-            result(lab, (100 + effects[lab] + rng.normal(0, u[lab])) * value / 100, u[lab] * value / 100) for lab in u
+            result(
+                lab,
+                (100 + effects[lab] + rng.normal(0, u[lab])) * value / 100,
+                u[lab] * value / 100,
+            )
+            for lab in u
         ]
 
     first = rows(100, A=0.1, **{f"L{i}": 0.1 for i in range(20)})
@@ -41,5 +46,8 @@ def chain(rng, linking, later_value=100, tau=0):
 )
 def test_a_linked_interval_covers_95_percent(case):
     rng = np.random.default_rng(11)
-    found = [row(kclib.evaluate(chain(rng, **case), Method(), comparison="S2").equivalence) for _ in range(TRIALS)]
+    found = [
+        row(kclib.evaluate(chain(rng, **case), Method(), comparison="S2").equivalence)
+        for _ in range(TRIALS)
+    ]
     assert np.mean([abs(each.d) <= each.U95 for each in found]) == pytest.approx(0.95, abs=MARGIN)

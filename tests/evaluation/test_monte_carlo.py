@@ -25,14 +25,24 @@ def assert_agree(simulated, propagated):
 @pytest.mark.parametrize("estimator", ["weighted-mean", "mean-propagated", "assigned"])
 @pytest.mark.parametrize("leave_one_out", [False, True])
 def test_it_agrees_with_propagation_for_a_linear_estimator(estimator, leave_one_out):
-    rows = [*results([1, 2, 4], [1, 2, 0.5]), result("A", 9, 1, status="excluded"), result("C", 7, 1, corrected=3)]
+    rows = [
+        *results([1, 2, 4], [1, 2, 0.5]),
+        result("A", 9, 1, status="excluded"),
+        result("C", 7, 1, corrected=3),
+    ]
     data = study(root(rows, estimator, leave_one_out=leave_one_out, assigned=(Assigned(2, 0.7),)))
     assert_agree(kclib.evaluate(data, DRAWS).equivalence, kclib.evaluate(data).equivalence)
 
 
 @pytest.mark.parametrize("linking", ["national-standard", "capability"])
-def test_it_agrees_with_propagation_through_a_link_that_is_independent_of_the_reference_value(linking):
-    first = root([result("A", 5, 1, corrected=1.5), result("B", 2, 2)], "assigned", assigned=(Assigned(2, 0.7),))
+def test_it_agrees_with_propagation_through_a_link_that_is_independent_of_the_reference_value(
+    linking,
+):
+    first = root(
+        [result("A", 5, 1, corrected=1.5), result("B", 2, 2)],
+        "assigned",
+        assigned=(Assigned(2, 0.7),),
+    )
     later = successor(
         "S",
         [result("A", 11, 1), result("B", 13, 1), result("N", 12, 1)],
@@ -40,14 +50,21 @@ def test_it_agrees_with_propagation_through_a_link_that_is_independent_of_the_re
         linking=linking,
         link_estimator="weighted-mean",
     )
-    simulated, propagated = (kclib.evaluate(study(first, later), m, comparison="S") for m in (DRAWS, None))
+    simulated, propagated = (
+        kclib.evaluate(study(first, later), m, comparison="S") for m in (DRAWS, None)
+    )
     assert_agree(simulated.equivalence, propagated.equivalence)
 
 
 def test_it_includes_the_correlation_of_an_anchor_with_the_reference_value():
-    data = study(root(results([1, 2], 1), "mean"), successor("S", [result("L01", 5, 1), result("N", 6, 1)], ["L01"]))
+    data = study(
+        root(results([1, 2], 1), "mean"),
+        successor("S", [result("L01", 5, 1), result("N", 6, 1)], ["L01"]),
+    )
     # d = N − L01' + (L01 − L02)/2
-    assert row(kclib.evaluate(data, DRAWS).equivalence, lab="N").u ** 2 == pytest.approx(2.5, rel=0.02)
+    assert row(kclib.evaluate(data, DRAWS).equivalence, lab="N").u ** 2 == pytest.approx(
+        2.5, rel=0.02
+    )
 
 
 def test_dark_uncertainty_widens_the_draws():
@@ -67,7 +84,11 @@ def test_a_result_with_degrees_of_freedom_is_drawn_from_students_t():
 
 
 def test_a_family_with_one_level_weighs_as_much_as_one_with_three():
-    overall = row(kclib.evaluate(study(against_zero("one", [3]), against_zero("three", [0, 0, 0])), DRAWS).overall)
+    overall = row(
+        kclib.evaluate(
+            study(against_zero("one", [3]), against_zero("three", [0, 0, 0])), DRAWS
+        ).overall
+    )
     assert overall.d == pytest.approx(1.5, abs=0.03)
     assert overall.u**2 == pytest.approx(1 + 1.5**2, rel=0.01)
     assert overall.high == pytest.approx(3 + stats.norm.ppf(0.95), abs=0.03)
@@ -76,7 +97,8 @@ def test_a_family_with_one_level_weighs_as_much_as_one_with_three():
 def test_u95_is_the_larger_half_or_half_the_length():
     data = study(against_zero("skewed", [0, 0, 6]))
     larger, symmetric = (
-        row(kclib.evaluate(data, kclib.Method(draws=5000, interval=i)).by_family) for i in ("larger", "symmetric")
+        row(kclib.evaluate(data, kclib.Method(draws=5000, interval=i)).by_family)
+        for i in ("larger", "symmetric")
     )
     assert larger.U95 == larger.high - larger.d > 2 * (larger.d - larger.low)
     assert (larger.high - larger.low) / 2 == symmetric.U95
@@ -93,12 +115,15 @@ def test_percentiles_are_numpys(size, parts):
 
 def test_the_monte_carlo_error_is_that_of_a_gaussian_median():
     table = evaluated(np.zeros(40), 1, "weighted-mean", kclib.Method(draws=10_000)).equivalence
-    assert np.sqrt(np.mean(table.error_d**2)) == pytest.approx(1.2533 * (39 / 40) ** 0.5 / 100, rel=0.12)
+    assert np.sqrt(np.mean(table.error_d**2)) == pytest.approx(
+        1.2533 * (39 / 40) ** 0.5 / 100, rel=0.12
+    )
 
 
 def test_the_same_seed_gives_the_same_figures_and_another_does_not():
     first, again, other = (
-        kclib.evaluate(real("ccqm-k34"), kclib.Method(draws=1000, seed=s)).equivalence for s in (1, 1, 2)
+        kclib.evaluate(real("ccqm-k34"), kclib.Method(draws=1000, seed=s)).equivalence
+        for s in (1, 1, 2)
     )
     assert_frame_equal(first, again, check_exact=True)
     assert (first.d != other.d).all()
@@ -108,7 +133,9 @@ def test_adding_a_family_changes_no_existing_figure():
     method, data = kclib.Method(preset="capability", draws=500), real("simulated-ph")
     whole, alone = kclib.evaluate(data, method), kclib.evaluate(data, method, family="borate")
     assert_frame_equal(
-        whole.by_family.query("family == 'borate'").reset_index(drop=True), alone.by_family, check_exact=True
+        whole.by_family.query("family == 'borate'").reset_index(drop=True),
+        alone.by_family,
+        check_exact=True,
     )
 
 
@@ -126,9 +153,16 @@ def test_more_numbers_than_memory_holds_are_refused_before_any_is_drawn():
 @pytest.mark.parametrize("link_estimator", ["mean-pooled", "median", "linear-pool", "bayes-gauss"])
 def test_every_kind_of_link_estimator_carries_the_roots_uncertainty(link_estimator):
     first = root(results([0, 0, 0], 0.001), "assigned", assigned=(Assigned(0, 1),))
-    later = successor("S", results([5, 5, 5, 6], 0.001), ["L01", "L02", "L03"], link_estimator=link_estimator)
-    assert row(kclib.evaluate(study(first, later), DRAWS).equivalence, lab="L04").u == pytest.approx(1, rel=0.009)
+    later = successor(
+        "S", results([5, 5, 5, 6], 0.001), ["L01", "L02", "L03"], link_estimator=link_estimator
+    )
+    assert row(
+        kclib.evaluate(study(first, later), DRAWS).equivalence, lab="L04"
+    ).u == pytest.approx(1, rel=0.009)
 
 
 def test_draws_without_a_variance_draw_a_warning():
-    assert "no finite variance" in kclib.evaluate(study(against_zero("t", [0], dof=2)), DRAWS).warnings[0]
+    assert (
+        "no finite variance"
+        in kclib.evaluate(study(against_zero("t", [0], dof=2)), DRAWS).warnings[0]
+    )

@@ -30,7 +30,9 @@ def test_a_corrected_value_enters_the_reference_value_but_not_its_own_d():
 
 
 def test_the_covariance_can_be_ignored():
-    assert evaluated([1, 2], 1, "weighted-mean", covariance="ignore").equivalence.u[0] ** 2 == pytest.approx(1.5)
+    assert evaluated([1, 2], 1, "weighted-mean", covariance="ignore").equivalence.u[
+        0
+    ] ** 2 == pytest.approx(1.5)
 
 
 def test_an_uncertainty_from_scatter_never_makes_the_variance_negative():
@@ -65,19 +67,30 @@ def quadratic(level):
 
 
 def at_levels(levels):
-    return [result(lab, round(quadratic(level), 9), 0.01, level=level) for level in levels for lab in "AB"]
+    return [
+        result(lab, round(quadratic(level), 9), 0.01, level=level)
+        for level in levels
+        for lab in "AB"
+    ]
 
 
-@pytest.mark.parametrize(("levels", "shift"), [((15, 25, 37), quadratic(25) - quadratic(20)), ((15, 25), 0.15)])
+@pytest.mark.parametrize(
+    ("levels", "shift"), [((15, 25, 37), quadratic(25) - quadratic(20)), ((15, 25), 0.15)]
+)
 def test_an_off_level_result_moves_along_the_reference_values(levels, shift):
     extra = result("S", 7.2, 0.02, level=25, measured_at=20, status="supplementary")
     moved = row(evaluate([*at_levels(levels), extra], supplementary=True).equivalence, lab="S")
     assert (moved.x, moved.u_x) == pytest.approx((7.2 + shift, np.hypot(0.02, shift / 10)))
 
 
-BORROWER = root([*results([1, 2], 1), result("S", 3, None, status="supplementary")], supplementary=True)
+BORROWER = root(
+    [*results([1, 2], 1), result("S", 3, None, status="supplementary")], supplementary=True
+)
 LENDER = root(
-    [*(result("S", 1, u, level=u) for u in (0.3, 0.7)), result("S", 1, 9, level=9, status="withdrawn")],
+    [
+        *(result("S", 1, u, level=u) for u in (0.3, 0.7)),
+        result("S", 1, 9, level=9, status="withdrawn"),
+    ],
     id="O",
     family="other",
 )
@@ -85,7 +98,10 @@ LENDER = root(
 
 def test_a_result_without_an_uncertainty_takes_the_laboratorys_largest_so_far_withdrawn_ones_aside():
     later = root([result("S", 1, 5)], id="Later", family="later")
-    assert row(kclib.evaluate(study(LENDER, BORROWER, later), comparison="K").equivalence, lab="S").u_x == 0.7
+    assert (
+        row(kclib.evaluate(study(LENDER, BORROWER, later), comparison="K").equivalence, lab="S").u_x
+        == 0.7
+    )
 
 
 @pytest.mark.parametrize("part", [{}, {"comparison": "K"}])
@@ -113,14 +129,18 @@ SIGMA = np.array([[1, 0.5, 0], [0.5, 1, -0.2], [0, -0.2, 1]]) * np.outer(U, U)
 GLS = np.linalg.solve(SIGMA, np.ones(3))
 
 
-@pytest.mark.parametrize(("estimator", "a"), [("weighted-mean", GLS / GLS.sum()), ("mean-propagated", np.ones(3) / 3)])
+@pytest.mark.parametrize(
+    ("estimator", "a"), [("weighted-mean", GLS / GLS.sum()), ("mean-propagated", np.ones(3) / 3)]
+)
 def test_correlations_follow_the_matrix_formulas(estimator, a):
     evaluation = evaluated(X, U, estimator, correlations=CORRELATIONS)
     reference, deviations = row(evaluation.reference), np.eye(3) - a
     residuals = X - GLS @ X / GLS.sum()
     assert (reference.value, reference.u**2) == pytest.approx((a @ X, a @ SIGMA @ a))
     assert reference.chi2 == pytest.approx(residuals @ np.linalg.solve(SIGMA, residuals))
-    assert list(evaluation.equivalence.u**2) == pytest.approx(np.diag(deviations @ SIGMA @ deviations.T))
+    assert list(evaluation.equivalence.u**2) == pytest.approx(
+        np.diag(deviations @ SIGMA @ deviations.T)
+    )
     assert row(evaluation.pairwise, lab_i="L02", lab_j="L01").u ** 2 == pytest.approx(1 + 4 - 2)
     drawn = evaluated(X, U, estimator, kclib.Method(draws=100_000), correlations=CORRELATIONS)
     assert list(drawn.equivalence.u) == pytest.approx(list(evaluation.equivalence.u), rel=0.01)
@@ -128,19 +148,32 @@ def test_correlations_follow_the_matrix_formulas(estimator, a):
 
 @pytest.mark.parametrize("estimator", ["median", "mean", "dersimonian-laird", "bayes-gauss"])
 def test_an_estimator_that_cannot_use_correlations_says_so(estimator):
-    assert "cannot use the correlations" in " ".join(evaluated(X, U, estimator, correlations=CORRELATIONS).warnings)
+    assert "cannot use the correlations" in " ".join(
+        evaluated(X, U, estimator, correlations=CORRELATIONS).warnings
+    )
 
 
 def test_impossible_correlations_are_refused_naming_just_the_laboratories_at_fault():
-    correlations = (("L01", "L02", 0.9), ("L02", "L04", 0.9), ("L01", "L04", -0.9), ("L03", "L05", 0.5))
-    with pytest.raises(kclib.InputError, match=r"between L01, L02 and L04 contradict.*positive semi-definite"):
+    correlations = (
+        ("L01", "L02", 0.9),
+        ("L02", "L04", 0.9),
+        ("L01", "L04", -0.9),
+        ("L03", "L05", 0.5),
+    )
+    with pytest.raises(
+        kclib.InputError, match=r"between L01, L02 and L04 contradict.*positive semi-definite"
+    ):
         evaluated([1, 2, 3, 4, 5], 1, correlations=correlations)
 
 
 def test_borrowing_an_uncertainty_does_not_evaluate_the_family_that_lends_it():
-    first = root([*results([1, 2, 3], 1), result("S", 3, None, status="supplementary")], supplementary=True)
+    first = root(
+        [*results([1, 2, 3], 1), result("S", 3, None, status="supplementary")], supplementary=True
+    )
     bilateral = root([result("S", 1, 0.3), result("T", 1, 0.7)], id="O", family="other")
-    evaluation = kclib.evaluate(study(bilateral, first), kclib.Method(leave_one_out=True), family="f")
+    evaluation = kclib.evaluate(
+        study(bilateral, first), kclib.Method(leave_one_out=True), family="f"
+    )
     assert row(evaluation.equivalence, lab="S").u_x == 0.3
 
 
@@ -157,8 +190,13 @@ def test_a_level_where_nothing_counts_draws_a_warning():
 
 
 def test_the_preset_keeps_an_assigned_value_where_no_result_counts():
-    data = study(root(results([1, 2], 1, status="excluded"), "assigned", assigned=(Assigned(0, 1),)))
-    assert list(kclib.evaluate(data, kclib.Method(preset="capability", draws=0)).equivalence.d) == [1, 2]
+    data = study(
+        root(results([1, 2], 1, status="excluded"), "assigned", assigned=(Assigned(0, 1),))
+    )
+    assert list(kclib.evaluate(data, kclib.Method(preset="capability", draws=0)).equivalence.d) == [
+        1,
+        2,
+    ]
 
 
 def test_a_sensitivity_panel_that_the_estimator_refuses_is_left_out_with_its_reason():

@@ -15,13 +15,16 @@ from studies import DATA, real, row
 @pytest.fixture(scope="module", params=["official", "capability"])
 def synthesis(request):
     return kclib.evaluate(
-        real("simulated-ph"), kclib.Method(preset=request.param, draws=2000 * (request.param != "official"))
+        real("simulated-ph"),
+        kclib.Method(preset=request.param, draws=2000 * (request.param != "official")),
     )
 
 
 def test_the_script_writes_the_committed_files(tmp_path):
     subprocess.run([sys.executable, DATA / "simulate_ph.py", tmp_path], check=True)
-    written, committed = ({p.name: p.read_bytes() for p in f.iterdir()} for f in (tmp_path, DATA / "simulated-ph"))
+    written, committed = (
+        {p.name: p.read_bytes() for p in f.iterdir()} for f in (tmp_path, DATA / "simulated-ph")
+    )
     assert written == committed
 
 
@@ -39,7 +42,10 @@ def test_the_synthesis_finds_the_constant_offset_and_no_other(synthesis):
 def test_the_synthesis_finds_the_two_carbonate_offsets(synthesis):
     table = synthesis.by_family
     high = table[(table.d > table.U95) & (table.lab != "L08")]
-    assert list(zip(high.lab, high.family, strict=True)) == [("L05", "carbonate"), ("L09", "carbonate")]
+    assert list(zip(high.lab, high.family, strict=True)) == [
+        ("L05", "carbonate"),
+        ("L09", "carbonate"),
+    ]
 
 
 def test_the_statements_tell_a_steady_bias_from_one_family_that_exceeds_its_uncertainty():
@@ -48,15 +54,22 @@ def test_the_statements_tell_a_steady_bias_from_one_family_that_exceeds_its_unce
     assert list(statements.index[statements.str.contains("Reads|part from|differ")]) == ["L08"]
     assert statements["L08"].startswith("**Reads high.**")
     for lab in ("L05", "L09"):
-        assert re.fullmatch(r"Any steady bias lies between .* exceeds its uncertainty in carbonate\.", statements[lab])
+        assert re.fullmatch(
+            r"Any steady bias lies between .* exceeds its uncertainty in carbonate\.",
+            statements[lab],
+        )
     found = show.findings(official)
     assert found.biased.startswith("L08 reads high")
     assert found.exceeding == "L05 and L09 in carbonate"
 
 
 def test_a_sensitivity_panel_that_cannot_apply_says_why():
-    notes = kclib.sensitivity(kclib.evaluate(real("ccqm-k19")), draws=200).groupby("panel").note.first()
-    assert notes[notes != ""].to_dict() == dict.fromkeys("ce", "the family has no linked comparison")
+    notes = (
+        kclib.sensitivity(kclib.evaluate(real("ccqm-k19")), draws=200).groupby("panel").note.first()
+    )
+    assert notes[notes != ""].to_dict() == dict.fromkeys(
+        "ce", "the family has no linked comparison"
+    )
 
 
 def test_the_shortest_link_moves_only_the_comparison_that_is_linked_through_a_successor():

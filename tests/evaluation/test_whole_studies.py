@@ -33,20 +33,35 @@ def drawn(seed, *, fixed):
     def pick(*options):
         return options[rng.integers(len(options))]
 
-    places = [(name, level) for name in pick([None], ["Cd", "Pb"]) for level in pick([None], [1.0, 2.0])]
+    places = [
+        (name, level) for name in pick([None], ["Cd", "Pb"]) for level in pick([None], [1.0, 2.0])
+    ]
     if len({level is None for _, level in places}) > 1:
         places = [(name, level or 1.0) for name, level in places]
-    estimator = pick("weighted-mean", "mean-propagated", "assigned", "own", "held", "held", "held-enlarged")
+    estimator = pick(
+        "weighted-mean", "mean-propagated", "assigned", "own", "held", "held", "held-enlarged"
+    )
     estimator = estimator if fixed else pick(*ESTIMATORS, "own", "published")
     centre, digits = (100, 3) if fixed else (pick(100, 100, 0), pick(3, 3, 0))
 
     def rows(labs, sound, size=1, own=False):
         """The first `sound` laboratories are included."""
         found = []
-        for (name, level), (i, lab) in ((place, each) for place in places for each in enumerate(labs)):
-            status = "included" if i < sound else pick("included", "excluded", "expired", "supplementary", "withdrawn")
-            x, u = size * round(rng.normal(centre, 1), digits), size * round(10 ** rng.uniform(-1.3, 0), 3)
-            more = pick({}, {}, {}, {"corrected": x + size / 2}, {} if fixed else {"dof": pick(1, 2, 9)})
+        for (name, level), (i, lab) in (
+            (place, each) for place in places for each in enumerate(labs)
+        ):
+            status = (
+                "included"
+                if i < sound
+                else pick("included", "excluded", "expired", "supplementary", "withdrawn")
+            )
+            x, u = (
+                size * round(rng.normal(centre, 1), digits),
+                size * round(10 ** rng.uniform(-1.3, 0), 3),
+            )
+            more = pick(
+                {}, {}, {}, {"corrected": x + size / 2}, {} if fixed else {"dof": pick(1, 2, 9)}
+            )
             if own:
                 more = {"reference": Decimal(centre + i), "u_reference": Decimal("0.2")}
             if fixed or rng.random() > 0.1:
@@ -63,22 +78,33 @@ def drawn(seed, *, fixed):
     first = root(
         rows(known, 3 if fixed else 1, own=estimator == "own"),
         "assigned" if estimator == "own" else estimator,
-        assigned=tuple(Assigned(centre, 0.3, level) for level in {level for _, level in places if estimator != "own"}),
+        assigned=tuple(
+            Assigned(centre, 0.3, level)
+            for level in {level for _, level in places if estimator != "own"}
+        ),
         covariance=pick("include", "include", "ignore"),
         leave_one_out=pick(False, len(known) > (2 if fixed else 5)),
-        dark_uncertainty=estimator == "held" or pick(False, True),  # without it, that τ would be added as scatter
+        dark_uncertainty=estimator == "held"
+        or pick(False, True),  # without it, that τ would be added as scatter
         **settings(known),
     )
     comparisons, known, ratios = [first], known[:3], False
     for n in range(pick(0, 1, 2, 3) * (estimator != "published")):
-        anchors = [str(lab) for lab in rng.choice(known, min(pick(1, 2, 3), len(known)), replace=False)]
+        anchors = [
+            str(lab) for lab in rng.choice(known, min(pick(1, 2, 3), len(known)), replace=False)
+        ]
         linking = "capability" if estimator == "own" else pick(*LINKINGS)
         # The u(d) of a ratio depends on the values, so weights that came from it would not be fixed.
         means = ["mean-propagated"] if ratios else ["mean-propagated", "weighted-mean"]
         size, labs = 0.1 if linking == "ratio" else 1, [*anchors, f"P{n}", pick("D", f"Q{n}")]
-        chosen = {"linking": linking, "link_estimator": pick(*(means if fixed else LINK_ESTIMATORS))}
+        chosen = {
+            "linking": linking,
+            "link_estimator": pick(*(means if fixed else LINK_ESTIMATORS)),
+        }
         chosen |= {"shortest_link": pick(False, True)} | settings(labs, size)
-        comparisons.append(successor(f"S{n}", rows(labs, len(anchors) + 1, size), anchors, **chosen))
+        comparisons.append(
+            successor(f"S{n}", rows(labs, len(anchors) + 1, size), anchors, **chosen)
+        )
         known, ratios = [*known, f"P{n}"], ratios or linking == "ratio"
     return study(*comparisons, relative=pick(False, False, True))
 
@@ -86,9 +112,14 @@ def drawn(seed, *, fixed):
 def moved(comparison, lab, step):
     """With a laboratory's results, or without one the assigned values, higher by this step."""
     if lab is None:
-        return replace(comparison, assigned=tuple(replace(a, value=a.value + float(step)) for a in comparison.assigned))
+        return replace(
+            comparison,
+            assigned=tuple(replace(a, value=a.value + float(step)) for a in comparison.assigned),
+        )
     results = (
-        replace(r, value=r.value + step, corrected=r.corrected and r.corrected + step) if r.lab == lab else r
+        replace(r, value=r.value + step, corrected=r.corrected and r.corrected + step)
+        if r.lab == lab
+        else r
         for r in comparison.results
     )
     return replace(comparison, results=tuple(results))
@@ -97,17 +128,26 @@ def moved(comparison, lab, step):
 def variance_from_slopes(whole, evaluation, tau, step=Decimal("1e-6")):
     """Of each d. Measurands and levels are independent, so one evaluation gives the slopes at all of them."""
     table, variance, effects = evaluation.equivalence, 0, {}
-    places = [(row.measurand, None if np.isnan(row.level) else row.level) for row in table.itertuples()]
+    places = [
+        (row.measurand, None if np.isnan(row.level) else row.level) for row in table.itertuples()
+    ]
     for comparison in whole.comparisons:
 
         def slopes(lab, comparison=comparison):
-            changed = tuple(moved(c, lab, step) if c is comparison else c for c in whole.comparisons)
-            return (kclib.evaluate(replace(whole, comparisons=changed)).equivalence.d - table.d) / float(step)
+            changed = tuple(
+                moved(c, lab, step) if c is comparison else c for c in whole.comparisons
+            )
+            return (
+                kclib.evaluate(replace(whole, comparisons=changed)).equivalence.d - table.d
+            ) / float(step)
 
         gain = 1
         if comparison.linking == "ratio":
             links = evaluation.links[evaluation.links.comparison == comparison.id]
-            terms = (table[KEY[1:3]].merge(links[links.term == term], "left").value for term in ("V_R", "V_S"))
+            terms = (
+                table[KEY[1:3]].merge(links[links.term == term], "left").value
+                for term in ("V_R", "V_S")
+            )
             gain = np.divide(*terms).fillna(1)
         errors, u = {}, {(r.measurand, r.level, r.lab): r.u for r in comparison.results}
         for lab in {r.lab for r in comparison.results}:
@@ -115,15 +155,25 @@ def variance_from_slopes(whole, evaluation, tau, step=Decimal("1e-6")):
             errors[lab] = slope * [u[*place, lab] for place in places]
             effects[lab] = effects.get(lab, 0) + slope * tau / gain
             variance += errors[lab] ** 2 + (slope * comparison.u_material) ** 2
-        variance += sum(2 * r * errors[first] * errors[second] for first, second, r in comparison.correlations)
+        variance += sum(
+            2 * r * errors[first] * errors[second] for first, second, r in comparison.correlations
+        )
         variance += (0.3 * slopes(None)) ** 2 if comparison.assigned else 0
-    return variance + sum(effect**2 for effect in effects.values()) + 0.2**2 * (table.rule == "own-reference")
+    return (
+        variance
+        + sum(effect**2 for effect in effects.values())
+        + 0.2**2 * (table.rule == "own-reference")
+    )
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_with_fixed_weights_the_slopes_the_draws_and_the_warning_agree_with_u95_full(seed, monkeypatch):
+def test_with_fixed_weights_the_slopes_the_draws_and_the_warning_agree_with_u95_full(
+    seed, monkeypatch
+):
     monkeypatch.setitem(ESTIMATORS, "held", Estimator(held, "mean", (4,), "u"))
-    monkeypatch.setitem(ESTIMATORS, "held-enlarged", Estimator(held, "mean", (4,), "u", enlarges=True))
+    monkeypatch.setitem(
+        ESTIMATORS, "held-enlarged", Estimator(held, "mean", (4,), "u", enlarges=True)
+    )
     whole = drawn(seed, fixed=True)
     evaluation = kclib.evaluate(whole)
     table, first = evaluation.equivalence, whole.comparisons[0]
@@ -165,8 +215,13 @@ def test_with_any_estimator_the_figures_are_finite_or_the_study_is_refused(seed)
         assert np.isfinite(getattr(evaluation, name)[columns].to_numpy(float)).all(), name
     table, warnings = evaluation.equivalence, " ".join(evaluation.warnings)
     computed = table[table.rule != "published"]
-    assert np.isfinite(table.U95_full[~table.rule.isin(["published", "bootstrap", "predictive"])].astype(float)).all()
-    if computed[["zeta", "k", "u_min"]].isna().any(axis=None) or evaluation.pairwise.zeta.isna().any():
+    assert np.isfinite(
+        table.U95_full[~table.rule.isin(["published", "bootstrap", "predictive"])].astype(float)
+    ).all()
+    if (
+        computed[["zeta", "k", "u_min"]].isna().any(axis=None)
+        or evaluation.pairwise.zeta.isna().any()
+    ):
         assert "no ζ" in warnings
     figures = changes[changes.kind.isin(["reference", "d"])]
     assert all(value is None or np.isfinite(value) for value in (*figures.old, *figures.new))

@@ -40,7 +40,11 @@ def test_uncertainties_follow_equation_16_not_the_printed_tables():
 
 def test_dpl_combines_its_three_temperatures_without_dividing_by_root_n():
     u_v = [1.858 * mad / (n - 1) ** 0.5 for mad, n in ((0.0011, 10), (0.0011, 11), (0.0020, 11))]
-    mean_variance = sum(u**2 + v**2 for u, v in zip((0.00095, 0.00085, 0.00085), u_v, strict=True)) / 3
+    mean_variance = (
+        sum(u**2 + v**2 for u, v in zip((0.00095, 0.00085, 0.00085), u_v, strict=True)) / 3
+    )
     scatter = (0.0011**2 + 0.0004**2 + 0.0007**2) / 2  # of 0.0046, 0.0061 and 0.0064 about 0.0057
     combined = row(kclib.evaluate(real("ccqm-k19")).by_family, lab="DPL")
-    assert (combined.n, combined.d, combined.u) == pytest.approx((3, 0.0057, (mean_variance + scatter) ** 0.5))
+    assert (combined.n, combined.d, combined.u) == pytest.approx(
+        (3, 0.0057, (mean_variance + scatter) ** 0.5)
+    )

@@ -22,7 +22,9 @@ def test_section_5_binomial_probabilities_for_ten_results():
 def test_the_two_extreme_values_do_not_move_the_binomial_interval(extremes):
     reference = row(evaluated([*extremes, *range(2, 10)], 1, "binomial-median").reference)
     part = (0.025 * 1024 - 11) / 45
-    assert (reference.value, reference.low, reference.high) == pytest.approx((5.5, 2 + part, 9 - part))
+    assert (reference.value, reference.low, reference.high) == pytest.approx(
+        (5.5, 2 + part, 9 - part)
+    )
     assert reference.u == pytest.approx((7 - 2 * part) / 3.92)
 
 
@@ -44,13 +46,17 @@ def test_the_bootstrap_median_matches_all_resamples_of_five_values():
     medians = np.median(list(itertools.product(x, repeat=5)), axis=1)
     reference = row(evaluated(x, 1, "bootstrap-median").reference)
     assert (reference.value, reference.low, reference.high) == (4, 1, 16)
-    assert reference.u == pytest.approx(medians.std(), rel=0.02)  # 4 standard errors of 50 000 resamples
+    assert reference.u == pytest.approx(
+        medians.std(), rel=0.02
+    )  # 4 standard errors of 50 000 resamples
 
 
 def test_the_monte_carlo_median_of_two_results_is_their_mean():
     reference = row(evaluated([1, 3], [0.3, 0.4], "monte-carlo-median").reference)
     assert (reference.value, reference.u) == pytest.approx((2, 0.25), abs=0.005)
-    assert (reference.low, reference.high) == pytest.approx((2 - 1.96 * 0.25, 2 + 1.96 * 0.25), abs=0.012)
+    assert (reference.low, reference.high) == pytest.approx(
+        (2 - 1.96 * 0.25, 2 + 1.96 * 0.25), abs=0.012
+    )
 
 
 def test_the_cluster_is_the_largest_set_of_intervals_with_a_common_point():

@@ -24,7 +24,13 @@ def test_section_5_and_table_1():
     before = kclib.evaluate(real("ccqm-k2"), kclib.Method(estimator="mean-propagated"))
     after = kclib.evaluate(real("ccqm-k2"))
     plain, enlarged = row(before.reference), row(after.reference)
-    assert all(map(rounds_to, (plain.value, plain.u, enlarged.tau**2, enlarged.u), ("62.79", "0.26", "1.130", "0.46")))
+    assert all(
+        map(
+            rounds_to,
+            (plain.value, plain.u, enlarged.tau**2, enlarged.u),
+            ("62.79", "0.26", "1.130", "0.46"),
+        )
+    )
     for lab, printed in TABLE_1.items():
         old, new = row(before.equivalence, lab=lab), row(after.equivalence, lab=lab)
         assert all(map(rounds_to, (old.zeta, np.hypot(new.u_x, enlarged.tau), new.zeta), printed))
@@ -41,7 +47,9 @@ def test_after_enlargement_the_largest_zeta_is_kappa(estimator, kappa, correlati
         assert table.zeta.max() == pytest.approx(kappa, rel=1e-9)
 
 
-@pytest.mark.parametrize(("enlarged", "plain"), [("mean", "mean-propagated"), ("weighted-mean", "weighted-mean")])
+@pytest.mark.parametrize(
+    ("enlarged", "plain"), [("mean", "mean-propagated"), ("weighted-mean", "weighted-mean")]
+)
 def test_compatible_results_are_left_as_they_are(enlarged, plain):
     x, u = [10.0, 10.1, 9.9], [0.2, 0.5, 1.0]
     after, before = evaluated(x, u, f"{enlarged}-enlarged"), evaluated(x, u, plain)
@@ -51,5 +59,9 @@ def test_compatible_results_are_left_as_they_are(enlarged, plain):
 
 def test_equations_10_and_11():
     x, u = np.array([1.0, 2, 4]), np.array([1.0, 2, 3])
-    assert list(evaluated(x, u, "mean-propagated").equivalence.u ** 2) == pytest.approx(u**2 / 3 + 14 / 9)
-    assert list(evaluated(x, u, "weighted-mean").equivalence.u ** 2) == pytest.approx(u**2 - 36 / 49)
+    assert list(evaluated(x, u, "mean-propagated").equivalence.u ** 2) == pytest.approx(
+        u**2 / 3 + 14 / 9
+    )
+    assert list(evaluated(x, u, "weighted-mean").equivalence.u ** 2) == pytest.approx(
+        u**2 - 36 / 49
+    )

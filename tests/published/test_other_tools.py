@@ -41,7 +41,8 @@ def test_r_gives_the_same_to_a_millionth_of_u(estimator, value, u, tau):
 
 
 @pytest.mark.parametrize(
-    ("estimator", "u"), [("dersimonian-laird-bootstrap", 0.77), ("bayes-gauss", 0.79), ("linear-pool", 1.55)]
+    ("estimator", "u"),
+    [("dersimonian-laird-bootstrap", 0.77), ("bayes-gauss", 0.79), ("linear-pool", 1.55)],
 )
 def test_the_consensus_builders_manual_within_its_simulation_noise(estimator, u):
     ours = pcb(estimator)
@@ -54,9 +55,21 @@ def test_the_manuals_posterior_mean_of_tau():
 
 
 def test_the_power_moderated_mean_gives_the_bipms_figures_for_cerium_139():
-    old = [(132330, 1180), (132020, 480), (132770, 340), (132930, 800), (132690, 480), (133380, 440), (132760, 590)]
+    old = [
+        (132330, 1180),
+        (132020, 480),
+        (132770, 340),
+        (132930, 800),
+        (132690, 480),
+        (133380, 440),
+        (132760, 590),
+    ]
     rows = [result(f"expired {i}", x, u, status="expired") for i, (x, u) in enumerate(old)]
-    rows += [result("LNE-LNHB", 132740, 510), result("NMIJ", 132740, 350), result("NMISA", 133810, 730)]
+    rows += [
+        result("LNE-LNHB", 132740, 510),
+        result("NMIJ", 132740, 350),
+        result("NMISA", 133810, 730),
+    ]
     rows += [result("PTB", 132610, 340), result("VNIIM", 133060, 280, status="excluded")]
     evaluation = kclib.evaluate(study(root(rows, "power-moderated-mean")))
     reference, table = row(evaluation.reference), evaluation.equivalence.set_index("lab")

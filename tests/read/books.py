@@ -20,7 +20,10 @@ class Percent(float):
 def edited(data, member, old, new):
     """A zipped file in one of whose members a text is replaced. A member of None stands for all."""
     stream, found = io.BytesIO(), False
-    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as target:
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as source,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as target,
+    ):
         for name in source.namelist():
             content = source.read(name)
             if member in (name, None):
@@ -32,7 +35,9 @@ def edited(data, member, old, new):
 
 
 def _filled(rows):
-    return [(r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row) if value != ""]
+    return [
+        (r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row) if value != ""
+    ]
 
 
 def xlsx(**sheets):
@@ -69,7 +74,12 @@ def xls(**sheets):
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for r, c, value in _filled(rows):
-            sheet.write(r, c, value, xlwt.easyxf(num_format_str="0.000%" if isinstance(value, Percent) else "General"))
+            sheet.write(
+                r,
+                c,
+                value,
+                xlwt.easyxf(num_format_str="0.000%" if isinstance(value, Percent) else "General"),
+            )
     book.save(stream)
     return stream.getvalue()
 
@@ -92,7 +102,9 @@ def _ods_cell(value):
     if isinstance(value, dict):
         return TableCell(**value)
     if not isinstance(value, str):
-        return TableCell(valuetype="percentage" if isinstance(value, Percent) else "float", value=value)
+        return TableCell(
+            valuetype="percentage" if isinstance(value, Percent) else "float", value=value
+        )
     cell = TableCell(valuetype="string")
     cell.addElement(P(text=value))
     return cell

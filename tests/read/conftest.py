@@ -29,7 +29,10 @@ def study(tmp_path):
 
     def read(top="", root="", files=None):
         folder = tmp_path / "study"
-        standard = {"study.toml": f"{HEAD}{top}\n{ROOT}{root}\n", "k1.csv": "lab,value,u\nA,1.0,0.1\nB,1.1,0.1\n"}
+        standard = {
+            "study.toml": f"{HEAD}{top}\n{ROOT}{root}\n",
+            "k1.csv": "lab,value,u\nA,1.0,0.1\nB,1.1,0.1\n",
+        }
         for name, content in (standard | (files or {})).items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())

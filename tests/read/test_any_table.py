@@ -12,7 +12,9 @@ import kclib
 @pytest.fixture
 def read(tmp_path):
     def read(content, **options):
-        (tmp_path / "t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / "t.csv").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
         return kclib.read_table(tmp_path / "t.csv", **options)
 
     return read
@@ -23,9 +25,18 @@ def read(tmp_path):
     [
         "bottle,drift / (mg/kg),by\n1,-0.25,A\n2,1.5,NA\n",
         "Bottles\nSample:;K1;new\n\nbottle;drift [mg/kg];by\n1;−0,25;A\n2;1,5;NA\n\n* Preliminary\n",
-        "bottle\tdrift\tby\n\tmg/kg\t\n1\t–0.25\tA\nbottle\tdrift\tby\n2\t1.5\tNA\n".encode("utf-16"),
+        "bottle\tdrift\tby\n\tmg/kg\t\n1\t–0.25\tA\nbottle\tdrift\tby\n2\t1.5\tNA\n".encode(
+            "utf-16"
+        ),
         *(
-            write(Data=[["Bottles"], ["", "bottle", "drift (mg/kg)", "by"], ["", 1, -0.25, "A"], ["", 2, 1.5, "NA"]])
+            write(
+                Data=[
+                    ["Bottles"],
+                    ["", "bottle", "drift (mg/kg)", "by"],
+                    ["", 1, -0.25, "A"],
+                    ["", 2, 1.5, "NA"],
+                ]
+            )
             for write in (xlsx, xls, ods)
         ),
     ],
@@ -33,7 +44,9 @@ def read(tmp_path):
 )
 def test_every_form_of_one_table_gives_one_frame(read, content):
     frame = read(content)
-    pd.testing.assert_frame_equal(frame, pd.DataFrame({"bottle": [1, 2], "drift": [-0.25, 1.5], "by": ["A", "NA"]}))
+    pd.testing.assert_frame_equal(
+        frame, pd.DataFrame({"bottle": [1, 2], "drift": [-0.25, 1.5], "by": ["A", "NA"]})
+    )
     assert frame.attrs["units"] == {"drift": "mg/kg"}
 
 
@@ -53,15 +66,24 @@ def test_dates_are_read_where_their_column_leaves_no_doubt(read, dates):
     assert list(frame.value) == [1.234, 2.5]
 
 
-@pytest.mark.parametrize("dates", [["01/02/2024", "01/03/2024"], ["13/02/2024", "02/13/2024"], ["1.2.24", "1.3.24"]])
+@pytest.mark.parametrize(
+    "dates", [["01/02/2024", "01/03/2024"], ["13/02/2024", "02/13/2024"], ["1.2.24", "1.3.24"]]
+)
 def test_an_ambiguous_date_stays_text(read, dates):
     assert list(read("date,value\n{},1\n{},2\n".format(*dates)).date) == dates
 
 
 def test_a_workbook_gives_its_dates_and_percentages_on_the_sheet_that_is_named(read, refusal):
-    data = xlsx(One=[["a", "b"], [1, 2]], Two=[["date", "loss"], [datetime.date(2024, 2, 1), Percent(0.015)]])
+    data = xlsx(
+        One=[["a", "b"], [1, 2]],
+        Two=[["date", "loss"], [datetime.date(2024, 2, 1), Percent(0.015)]],
+    )
     frame = read(data, sheet="two")
-    assert (frame.date[0], frame.loss[0], frame.attrs["units"]) == (pd.Timestamp(2024, 2, 1), 1.5, {"loss": "%"})
+    assert (frame.date[0], frame.loss[0], frame.attrs["units"]) == (
+        pd.Timestamp(2024, 2, 1),
+        1.5,
+        {"loss": "%"},
+    )
     assert '"One" and "Two"' in refusal(read, data)
 
 
@@ -83,7 +105,10 @@ def test_a_row_of_units_may_have_dashes(read):
 
 
 def test_a_table_of_words_keeps_every_row(read):
-    assert read("lab,country\nA,\nK,N\nC,Chad\n").to_dict("list") == {"lab": [*"AKC"], "country": ["", "N", "Chad"]}
+    assert read("lab,country\nA,\nK,N\nC,Chad\n").to_dict("list") == {
+        "lab": [*"AKC"],
+        "country": ["", "N", "Chad"],
+    }
 
 
 @pytest.mark.parametrize(

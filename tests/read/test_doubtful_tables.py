@@ -21,21 +21,33 @@ def figures(comparison):
         ("Reference,u_ref / %", "10.0,0.1", "10.4,0.1", "may be relative"),
     ],
 )
-def test_a_lone_table_is_not_refused_for_its_references(table, tmp_path, headings, first, second, said):
-    (comparison,) = table(f"lab,value,u,{headings}\nA,10.1,0.2,{first}\nB,10.3,0.2,{second}\n").comparisons
+def test_a_lone_table_is_not_refused_for_its_references(
+    table, tmp_path, headings, first, second, said
+):
+    (comparison,) = table(
+        f"lab,value,u,{headings}\nA,10.1,0.2,{first}\nB,10.3,0.2,{second}\n"
+    ).comparisons
     assert (comparison.estimator, comparison.unit) == ("dersimonian-laird", "")
-    assert [(r.value, r.reference) for r in comparison.results] == [(Decimal("10.1"), None), (Decimal("10.3"), None)]
+    assert [(r.value, r.reference) for r in comparison.results] == [
+        (Decimal("10.1"), None),
+        (Decimal("10.3"), None),
+    ]
     assert said in comparison.warnings[-1] and str(tmp_path) not in comparison.warnings[-1]
 
 
 def test_diameters_are_not_degrees_of_equivalence(table):
     (comparison,) = table("lab,d / mm,u(d) / mm\nA,10.1,0.1\nB,10.2,0.1\n").comparisons
-    assert comparison.estimator == "dersimonian-laird" and "taken as measured values" in comparison.warnings[0]
+    assert (
+        comparison.estimator == "dersimonian-laird"
+        and "taken as measured values" in comparison.warnings[0]
+    )
 
 
 def test_a_fault_in_d_or_in_a_reference_makes_no_other_column_the_value(table, refusal):
     assert "n/a" in refusal(table, "lab,Cylinder,d,U (k = 2)\nA,4711,0.1,0.2\nB,4712,n/a,0.2\n")
-    assert "n/a" in refusal(table, "lab,x_grav,u(x_grav),w,U\nA,5.0,0.1,5.1,0.2\nB,5.2,0.1,n/a,0.2\n")
+    assert "n/a" in refusal(
+        table, "lab,x_grav,u(x_grav),w,U\nA,5.0,0.1,5.1,0.2\nB,5.2,0.1,n/a,0.2\n"
+    )
 
 
 def test_the_ratio_of_d_and_u_is_not_the_value(table):
@@ -85,7 +97,9 @@ def test_sheets_are_measurands_unless_they_are_versions(table, refusal):
     names = ["Vitamin K1", "all-trans-retinol"]
     book = xlsx(**dict.fromkeys(names, rows), Homogeneity=[["Bottle", "value", "u"], [1, 1, 0.1]])
     (comparison,) = table(book, "book.xlsx").comparisons
-    assert comparison.measurand_names == names and "Homogeneity" in comparison.sources[0].decisions[-1]
+    assert (
+        comparison.measurand_names == names and "Homogeneity" in comparison.sources[0].decisions[-1]
+    )
     assert "could be any" in refusal(table, xlsx(Submitted=rows, Checked=rows), "book.xlsx")
 
 
@@ -100,29 +114,42 @@ def test_sheets_are_measurands_unless_they_are_versions(table, refusal):
         ("Remarks", "C (excluded)", "", "a remark"),
         ("Remarks", "(C)", "", "a mark"),
         ("Remarks", "B (INAA)", "", "count as two laboratories"),
-        *(("Remarks", name, "", "may be a summary") for name in ("x̄", "Ave.", "Mean of national institutes")),
+        *(
+            ("Remarks", name, "", "may be a summary")
+            for name in ("x̄", "Ave.", "Mean of national institutes")
+        ),
     ],
 )
 def test_a_sign_that_a_row_should_not_count_is_not_passed_over(table, heading, name, text, said):
-    (comparison,) = table(f"lab,value,u,{heading}\nA,1.2,0.1,\nB,1.3,0.1,\n{name},1.4,0.1,{text}\n").comparisons
+    (comparison,) = table(
+        f"lab,value,u,{heading}\nA,1.2,0.1,\nB,1.3,0.1,\n{name},1.4,0.1,{text}\n"
+    ).comparisons
     (warning,) = comparison.warnings
     assert "row 4" in warning and said in warning
 
 
-@pytest.mark.parametrize(("value", "u"), [((101200, "0.0,"), 500), (101200, (500, "0.0,")), ((5.1, '0.0"E-3"'), 0.1)])
+@pytest.mark.parametrize(
+    ("value", "u"), [((101200, "0.0,"), 500), (101200, (500, "0.0,")), ((5.1, '0.0"E-3"'), 0.1)]
+)
 def test_a_value_and_its_uncertainty_must_be_scaled_alike(results, refusal, value, u):
     assert "same format" in refusal(results, workbook([["lab", "value", "u"], ["A", value, u]]))
 
 
 def test_a_relative_uncertainty_needs_no_scale(results):
-    assert results(workbook([["lab", "value", "u_rel / %"], ["A", (101200, "0.0,"), 0.5]]))[0].u == 0.506
+    assert (
+        results(workbook([["lab", "value", "u_rel / %"], ["A", (101200, "0.0,"), 0.5]]))[0].u
+        == 0.506
+    )
 
 
 def test_a_column_include_or_exclude_can_be_added_to_a_frame(study):
     read = study()
     frame = read.results("K1")
     for changed in (frame.assign(include=[False, True]), frame.assign(exclude=[1, 0])):
-        assert list(read.with_results("K1", changed).results("K1").status) == ["excluded", "included"]
+        assert list(read.with_results("K1", changed).results("K1").status) == [
+            "excluded",
+            "included",
+        ]
 
 
 def test_the_slips_of_a_beginner_in_pandas_get_a_message(study, refusal):

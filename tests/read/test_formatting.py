@@ -43,7 +43,9 @@ def test_a_merged_status_holds_for_both_rows():
 
 
 def test_a_merged_name_holds_for_both_temperatures():
-    assert [(r.lab, r.level) for r in case("merged-lab").results] == [(lab, t) for lab, *_ in THREE for t in (15, 25)]
+    assert [(r.lab, r.level) for r in case("merged-lab").results] == [
+        (lab, t) for lab, *_ in THREE for t in (15, 25)
+    ]
 
 
 def test_units_that_the_formats_show_must_agree(refusal, table):
@@ -63,7 +65,9 @@ def test_a_code_keeps_what_its_format_adds(results):
     assert results(workbook([HEAD, [(7, '"L"00'), 1, 0.1]]))[0].lab == "L07"
 
 
-@pytest.mark.parametrize(("name", "look"), [("hidden-row", "hidden"), ("struck-row", "struck through")])
+@pytest.mark.parametrize(
+    ("name", "look"), [("hidden-row", "hidden"), ("struck-row", "struck through")]
+)
 def test_a_concealed_row_counts_with_a_warning(name, look):
     comparison = case(name)
     assert [result.status for result in comparison.results] == ["included"] * 4
@@ -72,7 +76,11 @@ def test_a_concealed_row_counts_with_a_warning(name, look):
 
 
 def test_what_is_hidden_and_does_not_count_needs_no_warning(table):
-    rows = [[*HEAD, "status", "bottle"], ["A", 1.1, 0.1, "", "b1"], ["B", 1.2, 0.1, "excluded", "b2"]]
+    rows = [
+        [*HEAD, "status", "bottle"],
+        ["A", 1.1, 0.1, "", "b1"],
+        ["B", 1.2, 0.1, "excluded", "b2"],
+    ]
     assert table(workbook(rows, hidden_rows=[3], hidden_columns="E")).comparisons[0].warnings == ()
 
 
@@ -82,11 +90,16 @@ def test_a_limit_that_only_the_format_shows_is_refused(table, refusal):
 
 def test_a_result_gains_the_zeros_that_are_shown_and_loses_no_digit(table):
     rows = [HEAD, ["A", (9.321, "0.0000"), 0.1], ["B", (9.32104, "0.00"), 0.1]]
-    assert numbers(table(workbook(rows)).comparisons[0]) == [("A", "9.3210", 0.1), ("B", "9.32104", 0.1)]
+    assert numbers(table(workbook(rows)).comparisons[0]) == [
+        ("A", "9.3210", 0.1),
+        ("B", "9.32104", 0.1),
+    ]
 
 
 def test_zeros_from_a_format_do_not_make_two_uncertainties_disagree(results):
-    (result,) = results(workbook([[*HEAD, "k", "U"], ["A", 1, (0.05, "0.0000"), 2, (0.098, "0.0000")]]))
+    (result,) = results(
+        workbook([[*HEAD, "k", "U"], ["A", 1, (0.05, "0.0000"), 2, (0.098, "0.0000")]])
+    )
     assert result.u == 0.049
 
 
@@ -100,7 +113,10 @@ def test_merges_that_only_make_room_change_nothing(table):
     ]
     merged = ["A1:E1", "A2:B2", "C2:D2", "A3:A4", "B3:B4", "C3:D4", "E3:E4", "C5:D5", "A7:E7"]
     comparison = table(workbook([*rows, [], ["Preliminary"]], merged)).comparisons[0]
-    assert (numbers(comparison), comparison.warnings) == ([("A", "1.5", 0.1), ("B", "1.6", 0.2)], ())
+    assert (numbers(comparison), comparison.warnings) == (
+        [("A", "1.5", 0.1), ("B", "1.6", 0.2)],
+        (),
+    )
 
 
 def test_a_merged_cell_beside_a_footnote_does_not_make_it_a_result(results):
@@ -114,7 +130,9 @@ def test_a_per_cent_sign_that_is_only_shown_makes_an_uncertainty_relative(result
 
 
 def test_a_value_merged_over_its_uncertainty_is_not_its_uncertainty(table, refusal):
-    assert "uncertainty is missing" in refusal(table, workbook([HEAD, ["A", 1.5], ["B", 1.6, 0.1]], ["B2:C2"]))
+    assert "uncertainty is missing" in refusal(
+        table, workbook([HEAD, ["A", 1.5], ["B", 1.6, 0.1]], ["B2:C2"])
+    )
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
@@ -132,7 +150,13 @@ def test_every_kind_of_workbook_that_libreoffice_saves_looks_the_same(kind):
     ]
     rows = dict(grid.rows)
     assert (rows[3][4], rows[5][2].unit, rows[7][4]) == ("μg/kg", "mg", "2020-03-04")
-    wanted = ["row 6 (L3): the row is hidden", "row 7 (L4)", "column E", '"10.31" is struck', 'says "ᵃ Late"']
+    wanted = [
+        "row 6 (L3): the row is hidden",
+        "row 7 (L4)",
+        "column E",
+        '"10.31" is struck',
+        'says "ᵃ Late"',
+    ]
     for warning, part in zip(grid.warnings(), wanted, strict=True):
         assert part in warning
 
@@ -159,7 +183,11 @@ def test_an_annex_is_printed_as_it_is_shown(study):
     comparison = study(root='annexes = [{file = "a.xlsx"}]', files={"a.xlsx": data}).comparisons[0]
     (annex,) = comparison.annexes
     assert annex.head == ("Bottle", "Acidity, mean", "Acidity, s")
-    assert annex.rows == (("007", "6.9720", "0.12%"), ("8", "6.971953333", "<0.5"), ("9", "broken", ""))
+    assert annex.rows == (
+        ("007", "6.9720", "0.12%"),
+        ("8", "6.971953333", "<0.5"),
+        ("9", "broken", ""),
+    )
     assert "row 4 (8): the row is hidden" in comparison.sources[-1].decisions[-1]
 
 
@@ -194,7 +222,9 @@ def test_a_number_under_its_format(value, code, shown, read):
     assert (as_shown(found), found) == (shown, read) and "Check which holds" not in found.doubt
 
 
-@pytest.mark.parametrize("code", ['0.0"*"', ";;;", '"n.d."', '0.0" (excluded)"', '"-"0.0', '0"(2)"'])
+@pytest.mark.parametrize(
+    "code", ['0.0"*"', ";;;", '"n.d."', '0.0" (excluded)"', '"-"0.0', '0"(2)"']
+)
 def test_a_format_that_says_more_than_the_number_draws_a_warning(table, code):
     comparison = table(workbook([HEAD, ["A", (7.4, code), 0.1]])).comparisons[0]
     assert "cell B2: its number format shows" in comparison.warnings[0]
@@ -226,12 +256,18 @@ def test_a_format_that_says_more_than_the_number_draws_a_warning(table, code):
     ],
 )
 def test_raised_text_is_a_power_or_a_footnote_mark(typed, text, marks):
-    reading = text_cell([Run(part, Font(raised=index % 2 == 1)) for index, part in enumerate(typed.split("|"))])
+    reading = text_cell(
+        [Run(part, Font(raised=index % 2 == 1)) for index, part in enumerate(typed.split("|"))]
+    )
     assert (reading, reading.marks) == (text, " ".join(marks))
 
 
 def test_a_note_merged_over_the_status_and_a_unit_shown_as_1_000_are_read(table):
-    rows = [[*HEAD, "note", "status", "dof"], ["", (1, "0.000"), (1, "0.000")], ["A", 1.5, 0.1, "came late"]]
+    rows = [
+        [*HEAD, "note", "status", "dof"],
+        ["", (1, "0.000"), (1, "0.000")],
+        ["A", 1.5, 0.1, "came late"],
+    ]
     (result,) = table(workbook(rows, merged=["D3:F3"])).comparisons[0].results
     assert (result.note, result.status, result.dof) == ("came late", "included", None)
 
@@ -245,8 +281,14 @@ def test_a_code_shown_with_zeros_answers_to_its_stored_number(study):
     later = '[[comparison]]\nid = "K2"\nfamily = "K1"\nresults = "k2.csv"\nanchors = ["7"]'
     found = study('aliases = {9 = "Z"}', f'correlations = [["7", "8", 0.5]]\n{later}', files)
     root, successor = found.comparisons
-    assert [r.lab for r in root.results] == ["007", "008", "Z"] and root.correlations == (("007", "008", 0.5),)
-    assert (successor.anchors, successor.results[0].lab, found.published[0].lab) == (("007",), "007", "008")
+    assert [r.lab for r in root.results] == ["007", "008", "Z"] and root.correlations == (
+        ("007", "008", 0.5),
+    )
+    assert (successor.anchors, successor.results[0].lab, found.published[0].lab) == (
+        ("007",),
+        "007",
+        "008",
+    )
 
 
 def test_raised_marks_are_kept_where_they_tell_two_results_apart(study):
@@ -257,6 +299,13 @@ def test_raised_marks_are_kept_where_they_tell_two_results_apart(study):
         for row, (name, mark) in enumerate([("QRS", "a"), ("QRS", "b"), ("XYZ", "a")], 1):
             sheet.write_rich_string(row, 0, name, raised, mark)
             sheet.write_row(row, 1, [1.5, 0.1])
-    (found,) = study(root='correlations = [["QRSa", "XYZa", 0.5]]', files={"k1.csv": stream.getvalue()}).comparisons
-    assert [r.lab for r in found.results] == ["QRSᵃ", "QRSᵇ", "XYZ"] and found.correlations == (("QRSᵃ", "XYZ", 0.5),)
-    assert '"XYZᵃ" is taken as a footnote mark' in found.warnings[2] and '"QRSᵃ" keeps its mark' in found.warnings[3]
+    (found,) = study(
+        root='correlations = [["QRSa", "XYZa", 0.5]]', files={"k1.csv": stream.getvalue()}
+    ).comparisons
+    assert [r.lab for r in found.results] == ["QRSᵃ", "QRSᵇ", "XYZ"] and found.correlations == (
+        ("QRSᵃ", "XYZ", 0.5),
+    )
+    assert (
+        '"XYZᵃ" is taken as a footnote mark' in found.warnings[2]
+        and '"QRSᵃ" keeps its mark' in found.warnings[3]
+    )

@@ -35,7 +35,12 @@ def test_four_elements_are_read_as_they_stand():
     }
     assert units(comparison) == {"Pb": "mg/kg", "Cd": "µg/kg", "Zn": "mg/kg", "Ca": "g/kg"}
     second = comparison.results[2]
-    assert (second.lab, second.method, second.status, comparison.warnings) == ("BNMX", "INAA", "information", ())
+    assert (second.lab, second.method, second.status, comparison.warnings) == (
+        "BNMX",
+        "INAA",
+        "information",
+        (),
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,8 +69,12 @@ def test_measurands_come_as_a_column_or_as_groups_of_columns(table, text):
     assert numbers(table(text)) == [("Pb", None, 1.5, 0.1), ("Cd", None, 25, 2)]
 
 
-@pytest.mark.parametrize("name", ["K", "U", "Se", "S", "NO", "Sample A", "PCB 10", "total Hg", "CO₂"])
-@pytest.mark.parametrize("head", ["lab,Pb,u,{0},u", "lab,Pb value,Pb u,{0} value,{0} u", ",Pb,,{0},\nlab,x,u,x,u"])
+@pytest.mark.parametrize(
+    "name", ["K", "U", "Se", "S", "NO", "Sample A", "PCB 10", "total Hg", "CO₂"]
+)
+@pytest.mark.parametrize(
+    "head", ["lab,Pb,u,{0},u", "lab,Pb value,Pb u,{0} value,{0} u", ",Pb,,{0},\nlab,x,u,x,u"]
+)
 def test_a_measurand_may_look_like_a_heading_or_a_unit(table, head, name):
     study = table(head.format(name) + "\nA,1.5,0.1,25,2\n")
     assert numbers(study) == [("Pb", None, 1.5, 0.1), (name, None, 25, 2)]
@@ -81,7 +90,10 @@ def test_a_measurand_may_look_like_a_heading_or_a_unit(table, head, name):
         "lab,Pb（mg/kg）,u,Cd（µg/kg）,u\nA,1.5,0.1,25,2\n",
         "lab,Pb,u,unit,Cd,u,unit\nA,1.5,0.1,mg/kg,25,2,µg/kg\n",
         ",Pb (mg/kg),,Cd (µg/kg),\nlab,value,u,value,u\nA,1.5,0.1,25,2\n",
-        xlsx(Pb=[["lab", "x [mg/kg]", "u"], ["A", 1.5, 0.1]], Cd=[["lab", "x [µg/kg]", "u"], ["A", 25, 2]]),
+        xlsx(
+            Pb=[["lab", "x [mg/kg]", "u"], ["A", 1.5, 0.1]],
+            Cd=[["lab", "x [µg/kg]", "u"], ["A", 25, 2]],
+        ),
     ],
     ids=range(7),
 )
@@ -104,18 +116,32 @@ def sheet(value):
         ",Pb,,,,Cd,,,\n,15 °C,,25 °C,,15 °C,,25 °C,\nlab,x,u,x,u,x,u,x,u\nA,1.5,0.5,2.5,0.5,3.5,0.5,4.5,0.5\n",
         ",15 °C,,,,25 °C,,,\n,Pb,,Cd,,Pb,,Cd,\nlab,x,u,x,u,x,u,x,u\nA,1.5,0.5,3.5,0.5,2.5,0.5,4.5,0.5\n",
         ",15 °C,,,,25 °C,,,\nlab,Pb,u,Cd,u,Pb,u,Cd,u\nA,1.5,0.5,3.5,0.5,2.5,0.5,4.5,0.5\n",
-        xlsx(**{"Pb 15 °C": sheet(1.5), "Pb 25 °C": sheet(2.5), "Cd at 15 °C": sheet(3.5), "Cd 25°C": sheet(4.5)}),
+        xlsx(
+            **{
+                "Pb 15 °C": sheet(1.5),
+                "Pb 25 °C": sheet(2.5),
+                "Cd at 15 °C": sheet(3.5),
+                "Cd 25°C": sheet(4.5),
+            }
+        ),
     ],
     ids=range(8),
 )
 def test_measurands_go_together_with_levels(table, content):
     study = table(content)
-    expected = {("Pb", 15, 1.5, 0.5), ("Pb", 25, 2.5, 0.5), ("Cd", 15, 3.5, 0.5), ("Cd", 25, 4.5, 0.5)}
+    expected = {
+        ("Pb", 15, 1.5, 0.5),
+        ("Pb", 25, 2.5, 0.5),
+        ("Cd", 15, 3.5, 0.5),
+        ("Cd", 25, 4.5, 0.5),
+    }
     assert (set(numbers(study)), study.place_name("Cd", 25.0)) == (expected, "Cd at 25 °C")
 
 
 def test_each_group_of_columns_has_its_own_method(results):
-    found = results(",Pb,,,Cd,,\nlab,Method,value,u,Method,value,u\nA,IDMS,1.5,0.1,INAA,25,2\nB,,,,AAS,26,2\n")
+    found = results(
+        ",Pb,,,Cd,,\nlab,Method,value,u,Method,value,u\nA,IDMS,1.5,0.1,INAA,25,2\nB,,,,AAS,26,2\n"
+    )
     assert [(r.lab, r.measurand, r.method) for r in found] == [
         ("A", "Pb", "IDMS"),
         ("A", "Cd", "INAA"),
@@ -123,9 +149,13 @@ def test_each_group_of_columns_has_its_own_method(results):
     ]
 
 
-@pytest.mark.parametrize("names", [("Sheet1", "Sheet2"), ("Pb", "Pb (2)"), ("Draft A", "Draft B"), ("K34", "K34.1")])
+@pytest.mark.parametrize(
+    "names", [("Sheet1", "Sheet2"), ("Pb", "Pb (2)"), ("Draft A", "Draft B"), ("K34", "K34.1")]
+)
 def test_sheets_that_are_not_named_after_measurands_need_a_choice(table, refusal, tmp_path, names):
-    assert "Name one" in refusal(table, xlsx(**dict(zip(names, [sheet(1.5), sheet(2.5)], strict=True))), "b.xlsx")
+    assert "Name one" in refusal(
+        table, xlsx(**dict(zip(names, [sheet(1.5), sheet(2.5)], strict=True))), "b.xlsx"
+    )
     assert numbers(read_study(tmp_path / "b.xlsx", sheet=names[1])) == [(None, None, 2.5, 0.5)]
     assert numbers(read_study(tmp_path / f"b.xlsx[{names[0]}]")) == [(None, None, 1.5, 0.5)]
 
@@ -147,7 +177,9 @@ def test_a_measurand_has_its_own_settings_and_a_successor_its_roots_units(study)
 
 
 def test_carbon_monoxide_is_not_cobalt(results):
-    assert [r.measurand for r in results("measurand,lab,value,u\nCO,A,1,1\nCo,A,2,1\nco.,B,2,1\n")] == [
+    assert [
+        r.measurand for r in results("measurand,lab,value,u\nCO,A,1,1\nCo,A,2,1\nco.,B,2,1\n")
+    ] == [
         "CO",
         "Co",
         "Co",
@@ -157,7 +189,11 @@ def test_carbon_monoxide_is_not_cobalt(results):
 @pytest.mark.parametrize(
     ("keys", "text", "cause"),
     [
-        ("", TWO + "Cd,C,0.025,0.002,mg/kg\n", 'row 6 (C), column "unit": the unit "mg/kg" contradicts "µg/kg"'),
+        (
+            "",
+            TWO + "Cd,C,0.025,0.002,mg/kg\n",
+            'row 6 (C), column "unit": the unit "mg/kg" contradicts "µg/kg"',
+        ),
         ('unit = "mg/kg"', TWO, 'measurands = {"Cd" = {unit = "µg/kg"}}'),
         ('measurands = {Zn = {unit = "g"}}', TWO, 'K1: measurands: there is no measurand "Zn"'),
         ("measurands = {Cd = {kapa = 3}}", TWO, 'Did you mean "kappa"'),
@@ -176,11 +212,16 @@ def test_carbon_monoxide_is_not_cobalt(results):
     ],
 )
 def test_a_fault_is_refused_with_its_row_or_key(study, refusal, keys, text, cause):
-    assert cause in refusal(study, root=keys, files={"k1.csv": text, "k2.csv": "lab,value,u\nA,1.5,0.1\n"})
+    assert cause in refusal(
+        study, root=keys, files={"k1.csv": text, "k2.csv": "lab,value,u\nA,1.5,0.1\n"}
+    )
 
 
 def test_a_printed_figure_names_its_measurand(study, refusal):
-    files = {"k1.csv": TWO, "published.csv": "comparison,measurand,quantity,printed\nK1,cd,value,25.5\n"}
+    files = {
+        "k1.csv": TWO,
+        "published.csv": "comparison,measurand,quantity,printed\nK1,cd,value,25.5\n",
+    }
     assert study(files=files).published[0].measurand == "Cd"
     files["published.csv"] += "K1,,u,0.5\n"
     assert "row 3, column measurand: K1 has several" in refusal(study, files=files)
@@ -199,12 +240,21 @@ def test_a_printed_figure_names_its_measurand(study, refusal):
 def test_one_row_of_a_laboratory_gets_a_degree_of_equivalence(table, given, taken, warns):
     rows = "".join(f"A,1.5,0.1,{status.replace('_', ' ')}\n" for status in given.split())
     (comparison,) = table("lab,value,u,status\n" + rows).comparisons
-    assert ([result.status for result in comparison.results], bool(comparison.warnings)) == (taken.split(), warns)
+    assert ([result.status for result in comparison.results], bool(comparison.warnings)) == (
+        taken.split(),
+        warns,
+    )
 
 
 def test_a_row_beside_a_nominated_one_is_information(table):
-    (comparison,) = table("lab,value,u,nominated\nA,1.5,0.1,\nA,1.6,0.1,x\nB,1.5,0.1,\n").comparisons
-    assert [result.status for result in comparison.results] == ["information", "included", "included"]
+    (comparison,) = table(
+        "lab,value,u,nominated\nA,1.5,0.1,\nA,1.6,0.1,x\nB,1.5,0.1,\n"
+    ).comparisons
+    assert [result.status for result in comparison.results] == [
+        "information",
+        "included",
+        "included",
+    ]
     assert comparison.warnings == ("results.csv, row 4: nominated is empty, and is taken as yes.",)
 
 
@@ -222,21 +272,29 @@ def test_a_row_beside_a_nominated_one_is_information(table):
 )
 def test_a_column_of_free_text_changes_no_result(results, head, first, second):
     found = results(f"lab,value,u,{head}\nA,1.5,0.1,{first}\nB,1.6,0.1,{second}\n")
-    assert [(r.measurand, r.status, r.value) for r in found] == [(None, "included", Decimal(x)) for x in ("1.5", "1.6")]
+    assert [(r.measurand, r.status, r.value) for r in found] == [
+        (None, "included", Decimal(x)) for x in ("1.5", "1.6")
+    ]
 
 
 def test_a_year_is_taken_from_a_date(results):
-    assert [r.year for r in results("lab,value,u,Date\nA,1.5,0.1,11/07/2000\nB,1.6,0.1,soon\n")] == [2000, None]
+    assert [
+        r.year for r in results("lab,value,u,Date\nA,1.5,0.1,11/07/2000\nB,1.6,0.1,soon\n")
+    ] == [2000, None]
 
 
 def test_the_script_writes_the_simulated_metals(tmp_path):
     runpy.run_path(str(DATA / "simulate_metals.py"))["write"](tmp_path)
-    written, committed = ({p.name: p.read_bytes() for p in f.iterdir()} for f in (tmp_path, DATA / "simulated-metals"))
+    written, committed = (
+        {p.name: p.read_bytes() for p in f.iterdir()} for f in (tmp_path, DATA / "simulated-metals")
+    )
     assert written == committed and read_study(tmp_path).simulated
 
 
 def test_nearly_the_same_measurand_draws_a_warning(table):
-    (warning,) = table("measurand,lab,value,u\nnickel,A,1.5,0.1\nnickle,B,1.6,0.1\n").comparisons[0].warnings
+    (warning,) = (
+        table("measurand,lab,value,u\nnickel,A,1.5,0.1\nnickle,B,1.6,0.1\n").comparisons[0].warnings
+    )
     assert '"nickel" and "nickle" are taken as two measurands' in warning
 
 
@@ -246,4 +304,9 @@ def test_the_k_of_a_measurand_holds_for_its_published_degrees_of_equivalence(stu
         "study.toml": f'format = 1\ntitle = "A study"\nquantity = "mass"\n[[comparison]]\nid = "K1"\n{keys}\n',
         "k1.csv": "element,lab,d,U\nPb,A,0.1,0.6\nPb,B,-0.1,0.6\nCd,A,0.1,0.6\nCd,B,-0.1,0.6\n",
     }
-    assert [result.u for result in study(files=files).comparisons[0].results] == [0.3, 0.3, 0.2, 0.2]
+    assert [result.u for result in study(files=files).comparisons[0].results] == [
+        0.3,
+        0.3,
+        0.2,
+        0.2,
+    ]

@@ -36,8 +36,31 @@ def test_a_number_keeps_its_digits(typed, meant):
 @pytest.mark.parametrize(
     "typed",
     [
-        *("", "NaN", "inf", "1e999", "1e-999", "0e99999999999999999999", "1_000", "0x10", "<0.5", "4.89¹", "4.89*"),
-        *("1,234", "1.2.3", "12 34", "1.2 3.4", "1,23,456", "1.5×103", "2005-03-01", "1.5 mg", "5 %", "1 ± 2"),
+        *(
+            "",
+            "NaN",
+            "inf",
+            "1e999",
+            "1e-999",
+            "0e99999999999999999999",
+            "1_000",
+            "0x10",
+            "<0.5",
+            "4.89¹",
+            "4.89*",
+        ),
+        *(
+            "1,234",
+            "1.2.3",
+            "12 34",
+            "1.2 3.4",
+            "1,23,456",
+            "1.5×103",
+            "2005-03-01",
+            "1.5 mg",
+            "5 %",
+            "1 ± 2",
+        ),
     ],
 )
 def test_what_is_not_one_certain_number_is_refused(refusal, typed):
@@ -54,7 +77,12 @@ def test_the_rest_of_the_table_settles_three_digits_after_a_mark(typed, others, 
 
 @pytest.mark.parametrize(
     ("typed", "others", "separator"),
-    [("1,234", ["0.5"], ";"), ("1,234", ["0.5", "0,5"], "\t"), ("1.234", ["0,5"], "\t"), ("1.234", ["12"], ";")],
+    [
+        ("1,234", ["0.5"], ";"),
+        ("1,234", ["0.5", "0,5"], "\t"),
+        ("1.234", ["0,5"], "\t"),
+        ("1.234", ["12"], ";"),
+    ],
 )
 def test_three_digits_after_a_mark_are_otherwise_ambiguous(refusal, typed, others, separator):
     assert "ambiguous" in refusal(parse_number, typed, marks_of(others, separator))

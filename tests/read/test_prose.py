@@ -12,11 +12,15 @@ PNG = b"\x89PNG\r\n\x1a\n"
 
 @pytest.fixture
 def read(study):
-    return lambda text, **files: study(root='text = "a.md"', files={"a.md": text, "a.png": PNG} | files).comparisons[0]
+    return lambda text, **files: study(
+        root='text = "a.md"', files={"a.md": text, "a.png": PNG} | files
+    ).comparisons[0]
 
 
 def test_only_the_first_mark_of_the_results_outlives_the_comments(read):
-    found = read("One <!-- ![](lost.png) -->\r\n\r\n<!--Results-->\r\n\r\nTwo\r\n<!-- results -->\r\n")
+    found = read(
+        "One <!-- ![](lost.png) -->\r\n\r\n<!--Results-->\r\n\r\nTwo\r\n<!-- results -->\r\n"
+    )
     assert found.text == f"One\n\n{RESULTS_MARK}\n\nTwo\n"
 
 
@@ -38,10 +42,17 @@ def test_a_section_of_nothing_but_hints_is_left_out(read):
 def test_a_table_comes_from_its_file_with_each_cell_as_text(read):
     cells = ["<b>x</b> $a_b$ #c", "![](../a.png)", "a|b\\", "@fig-a [^1] H~2~O <!-- c -->", "007"]
     table = "a;b;c;d;e\n" + ";".join(cells) + "\n"
-    found = read("See\n![The *labs*](our labs.csv){#tbl-labs}\nand `![](none.csv)`.", **{"our labs.csv": table})
+    found = read(
+        "See\n![The *labs*](our labs.csv){#tbl-labs}\nand `![](none.csv)`.",
+        **{"our labs.csv": table},
+    )
     first, figure, last = parse(found.text)
     assert [plain(cell) for cell in figure.iter("td")] == cells
-    assert (figure.get("data-label"), plain(figure[0]), figure[0][0].tag) == ("tbl-labs", "The labs", "em")
+    assert (figure.get("data-label"), plain(figure[0]), figure[0][0].tag) == (
+        "tbl-labs",
+        "The labs",
+        "em",
+    )
     assert (plain(first), plain(last)) == ("See", "and ![](none.csv).")
     assert [source.name for source in found.sources] == ["k1.csv", "a.md", "our labs.csv"]
     assert read(found.text).text == found.text
@@ -54,7 +65,10 @@ def test_a_table_comes_from_a_named_sheet(read, tmp_path):
         (book["Our labs"] if "Our labs" in book else book.create_sheet("Our labs")).append(row)
     book.save(tmp_path / "a.xlsx")
     found = read('![](a.xlsx){sheet="Our labs"}', **{"a.xlsx": (tmp_path / "a.xlsx").read_bytes()})
-    assert [" ".join(cell.itertext()).split() for cell in parse(found.text).iter("tr")] == [["lab"], ["two", "lines"]]
+    assert [" ".join(cell.itertext()).split() for cell in parse(found.text).iter("tr")] == [
+        ["lab"],
+        ["two", "lines"],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -73,15 +87,26 @@ def test_an_image_is_embedded_wherever_it_stands(read, text):
 
 
 def test_a_link_defined_at_the_end_holds_before_the_results(read):
-    before = text_parts(read(f"[Site][a]\n\n{RESULTS_MARK}\n\n[a]: https://example.org\n").text)["before"]
+    before = text_parts(read(f"[Site][a]\n\n{RESULTS_MARK}\n\n[a]: https://example.org\n").text)[
+        "before"
+    ]
     assert parse(before).find(".//a").get("href") == "https://example.org"
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        *("![](../private.csv)", "![](%2e%2e/private.csv)", r"![](..\private.csv)", "![](C:/private.csv)"),
-        *("![][a]\n\n[a]: ../private.csv", "<img src='&#46;./private.csv'>", "[^1]: a\n\n    ![](../private.csv)"),
+        *(
+            "![](../private.csv)",
+            "![](%2e%2e/private.csv)",
+            r"![](..\private.csv)",
+            "![](C:/private.csv)",
+        ),
+        *(
+            "![][a]\n\n[a]: ../private.csv",
+            "<img src='&#46;./private.csv'>",
+            "[^1]: a\n\n    ![](../private.csv)",
+        ),
         f"```\n{RESULTS_MARK}\n![](../private.csv)\n```",
     ],
 )

@@ -14,7 +14,9 @@ READ = (("1", "1", "2", "2"), (1.1, 1.2, 1.3, 1.4))
 @pytest.fixture
 def read(study):
     def comparison(content, keys=BOTTLES, results=None):
-        files = {"b.csv" if isinstance(content, str) else "b.xlsx": content} | ({"k1.csv": results} if results else {})
+        files = {"b.csv" if isinstance(content, str) else "b.xlsx": content} | (
+            {"k1.csv": results} if results else {}
+        )
         return study(root=keys, files=files).comparisons[0]
 
     return comparison
@@ -62,7 +64,9 @@ def test_a_row_for_each_reading_or_for_each_bottle(read, text):
     ids=["column", "across", "both across", "groups"],
 )
 def test_each_measurand_gets_its_own_readings(read, content):
-    comparison = read(content, BOTTLES if isinstance(content, str) else 'homogeneity = "b.xlsx"', TWO)
+    comparison = read(
+        content, BOTTLES if isinstance(content, str) else 'homogeneity = "b.xlsx"', TWO
+    )
     assert pairs(comparison.for_measurand("Pb").homogeneity) == READ
     assert comparison.for_measurand("Cd").homogeneity.values == (11, 12, 13, 14)
 
@@ -86,11 +90,18 @@ def test_a_measurand_may_name_a_sheet_of_its_own(read):
     ],
 )
 def test_time_is_counted_in_days(read, head, times, days):
-    assert read(f"{head},value\n" + "".join(f"{time},1.1\n" for time in times.split()), TIME).stability.at == days
+    assert (
+        read(
+            f"{head},value\n" + "".join(f"{time},1.1\n" for time in times.split()), TIME
+        ).stability.at
+        == days
+    )
 
 
 def test_rows_that_sum_up_and_columns_that_are_passed_over_are_warned_of(read):
-    comparison = read("bottle,value,temperature\n1,1.1,15\n1,1.2,25\n2,1.3,15\n2,1.4,25\nMean,1.25,\nRSD,0.1,\n")
+    comparison = read(
+        "bottle,value,temperature\n1,1.1,15\n1,1.2,25\n2,1.3,15\n2,1.4,25\nMean,1.25,\nRSD,0.1,\n"
+    )
     assert pairs(comparison.homogeneity) == READ
     assert all(map(str.__contains__, comparison.warnings, ["row 6", "row 7", '"temperature"']))
     assert len(comparison.warnings) == 3
@@ -98,8 +109,12 @@ def test_rows_that_sum_up_and_columns_that_are_passed_over_are_warned_of(read):
 
 def test_a_missing_measurand_is_warned_of_and_cannot_be_measured(read, refusal):
     text = "element,bottle,value\nPb,1,1.1\nPb,2,1.3\n"
-    assert read(text, results=TWO).warnings == ("b.csv says nothing of the homogeneity of Cd, but only of Pb.",)
-    assert 'Cd: u_material is "measured", but there' in refusal(read, text, f'{BOTTLES}\nu_material = "measured"', TWO)
+    assert read(text, results=TWO).warnings == (
+        "b.csv says nothing of the homogeneity of Cd, but only of Pb.",
+    )
+    assert 'Cd: u_material is "measured", but there' in refusal(
+        read, text, f'{BOTTLES}\nu_material = "measured"', TWO
+    )
 
 
 @pytest.mark.parametrize(
@@ -109,15 +124,39 @@ def test_a_missing_measurand_is_warned_of_and_cannot_be_measured(read, refusal):
         ("day,value\n0,1.1\n9,1.2\n", TIME, "at least two dates and three readings"),
         ("day,value\n0,1.1\n0,1.2\n0,1.3\n", TIME, "at least two dates and three readings"),
         ("day,value\n0,1.1\n", 'stability = "b.csv"', "the key days is missing"),
-        ("date,value\n01/02/2024,1.1\n01/03/2024,1.2\n01/04/2024,1.2\n", TIME, "the day or the month first"),
+        (
+            "date,value\n01/02/2024,1.1\n01/03/2024,1.2\n01/04/2024,1.2\n",
+            TIME,
+            "the day or the month first",
+        ),
         ("flask,value\n1,1.1\n2,1.2\n", BOTTLES, "there is no column bottle"),
         ("bottle,value\n1,1.1\n,1.2\n2,1.3\n", BOTTLES, 'row 3: the cell under "bottle" is empty'),
         ("bottle,value\n1,1.1\n2,<0.5\n", BOTTLES, 'row 3, column "value": "<0.5" is a limit'),
-        ("bottle,pH,mass\n1,1.1,5\n2,1.2,5\n", BOTTLES, "no column is clearly that of the readings"),
-        ("element,bottle,value\nPb,1,1.1\nPb,2,1.2\nCd,1,1.1\nCd,2,1.2\n", BOTTLES, "only one of it and the results"),
-        ("bottle,value / (µg/kg)\n1,1.1\n2,1.2\n", f'{BOTTLES}\nunit = "mg/kg"', 'are in "µg/kg", but the results'),
-        ("bottle,value\n1,1100\n2,1101\n", BOTTLES, "but the results are near 1.05. Nothing is converted"),
-        ("bottle,value\n1,-1\n2,1\n", 'homogeneity = {file = "b.csv", relative = true}', "cannot be relative"),
+        (
+            "bottle,pH,mass\n1,1.1,5\n2,1.2,5\n",
+            BOTTLES,
+            "no column is clearly that of the readings",
+        ),
+        (
+            "element,bottle,value\nPb,1,1.1\nPb,2,1.2\nCd,1,1.1\nCd,2,1.2\n",
+            BOTTLES,
+            "only one of it and the results",
+        ),
+        (
+            "bottle,value / (µg/kg)\n1,1.1\n2,1.2\n",
+            f'{BOTTLES}\nunit = "mg/kg"',
+            'are in "µg/kg", but the results',
+        ),
+        (
+            "bottle,value\n1,1100\n2,1101\n",
+            BOTTLES,
+            "but the results are near 1.05. Nothing is converted",
+        ),
+        (
+            "bottle,value\n1,-1\n2,1\n",
+            'homogeneity = {file = "b.csv", relative = true}',
+            "cannot be relative",
+        ),
     ],
 )
 def test_refusals(read, refusal, text, keys, said):
@@ -125,7 +164,9 @@ def test_refusals(read, refusal, text, keys, said):
 
 
 def test_readings_without_measurands_are_not_pooled_for_several(read, refusal):
-    assert "Give both a column measurand" in refusal(read, "bottle,value\n1,1.1\n2,1.2\n", BOTTLES, TWO)
+    assert "Give both a column measurand" in refusal(
+        read, "bottle,value\n1,1.1\n2,1.2\n", BOTTLES, TWO
+    )
 
 
 def test_differences_from_a_reference_bottle_and_proportional_readings_are_read(read):

@@ -43,9 +43,13 @@ def test_k19_as_printed_gives_the_results_of_the_study():
 
 def test_k19_keeps_its_withdrawn_result_and_needs_no_decision():
     comparison = read_study(DATA / "ccqm-k19" / "study.toml").comparisons[0]
-    assert [(r.lab, r.level) for r in comparison.results if r.status == "withdrawn"] == [("NCM", 15)]
+    assert [(r.lab, r.level) for r in comparison.results if r.status == "withdrawn"] == [
+        ("NCM", 15)
+    ]
     source = comparison.sources[0]
-    assert source.sha256 == hashlib.sha256((DATA / "ccqm-k19" / source.name).read_bytes()).hexdigest()
+    assert (
+        source.sha256 == hashlib.sha256((DATA / "ccqm-k19" / source.name).read_bytes()).hexdigest()
+    )
     assert (source.decisions, comparison.warnings) == ((), ())
 
 
@@ -59,7 +63,11 @@ def test_a_single_table_is_named_after_its_file_and_says_which_estimator_it_got(
     study = read_study(INPUTS / "k34-pasted.txt")
     (comparison,) = study.comparisons
     assert {study.name, study.title, comparison.id, comparison.family} == {"k34-pasted"}
-    assert (study.quantity, study.unit, comparison.estimator) == ("value", "mol/kg", "dersimonian-laird")
+    assert (study.quantity, study.unit, comparison.estimator) == (
+        "value",
+        "mol/kg",
+        "dersimonian-laird",
+    )
     assert "the default" in Method().decisions(study)[-1]
 
 
@@ -75,7 +83,11 @@ def test_names_stay_text():
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("no-coverage-factor", "without a coverage factor"), ("u-with-k", "standard"), ("split-decimals", "commas")],
+    [
+        ("no-coverage-factor", "without a coverage factor"),
+        ("u-with-k", "standard"),
+        ("split-decimals", "commas"),
+    ],
 )
 def test_an_ambiguous_file_is_refused_with_its_cause(refusal, name, cause):
     assert cause in refusal(read_study, INPUTS / f"refuse-{name}.csv")
@@ -83,7 +95,12 @@ def test_an_ambiguous_file_is_refused_with_its_cause(refusal, name, cause):
 
 def test_one_message_lists_every_fault(refusal):
     lines = refusal(read_study, INPUTS / "refuse-several-faults.csv").splitlines()
-    wanted = ['row 3 (B), column "value": "<0.5"', 'row 4 (C), column "u": "0"', "row 5 (D)", "row 6 (a)"]
+    wanted = [
+        'row 3 (B), column "value": "<0.5"',
+        'row 4 (C), column "u": "0"',
+        "row 5 (D)",
+        "row 6 (a)",
+    ]
     for line, part in zip(lines, wanted, strict=True):
         assert f"refuse-several-faults.csv, {part}" in line
 
@@ -93,5 +110,7 @@ def test_reading_text_is_silent_and_imports_nothing_heavy():
         "import sys; from kclib.read import read_study; read_study(sys.argv[1]);"
         "assert not {'numpy', 'pandas', 'scipy', 'openpyxl', 'lxml', 'docx'} & set(sys.modules)"
     )
-    done = subprocess.run([sys.executable, "-c", program, DATA / "ccqm-k19"], capture_output=True, cwd=DATA.parent)
+    done = subprocess.run(
+        [sys.executable, "-c", program, DATA / "ccqm-k19"], capture_output=True, cwd=DATA.parent
+    )
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

@@ -34,7 +34,9 @@ def with_estimator(study):
 def test_each_result_may_have_its_own_reference(with_estimator, table, text):
     for study in (with_estimator("assigned", text), table(text)):
         (result,) = study.comparisons[0].results
-        assert (result.value, result.reference, result.u_reference) == tuple(map(Decimal, ("100.2", "100.05", "0.02")))
+        assert (result.value, result.reference, result.u_reference) == tuple(
+            map(Decimal, ("100.2", "100.05", "0.02"))
+        )
         assert (result.u, study.comparisons[0].estimator) == (0.3, "assigned")
 
 
@@ -56,8 +58,13 @@ def test_a_faulty_reference_is_refused(with_estimator, refusal, text, cause):
 
 
 def test_references_that_another_estimator_ignores_draw_a_warning(with_estimator):
-    (comparison,) = with_estimator("mean", "lab,value,u,reference,u_reference\nA,1.5,0.1,1.4,0.1\n").comparisons
-    assert comparison.results[0].reference is None and 'estimator = "assigned"' in comparison.warnings[0]
+    (comparison,) = with_estimator(
+        "mean", "lab,value,u,reference,u_reference\nA,1.5,0.1,1.4,0.1\n"
+    ).comparisons
+    assert (
+        comparison.results[0].reference is None
+        and 'estimator = "assigned"' in comparison.warnings[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -76,13 +83,24 @@ def test_references_that_another_estimator_ignores_draw_a_warning(with_estimator
 def test_published_degrees_of_equivalence_are_read_as_they_stand(with_estimator, table, text):
     for study in (with_estimator("published", text), table(text)):
         (result,) = study.comparisons[0].results
-        assert (study.comparisons[0].estimator, result.value, result.u) == ("published", Decimal("-0.07"), 0.2)
+        assert (study.comparisons[0].estimator, result.value, result.u) == (
+            "published",
+            Decimal("-0.07"),
+            0.2,
+        )
 
 
 def test_beside_the_measured_values_d_is_read_only_on_request(with_estimator, table):
     text = "Lab i,x_i,u_i,D_i,U_i\nA,9.93,0.15,-0.07,0.40\n"
-    (published,), (measured,) = (s.comparisons[0].results for s in (with_estimator("published", text), table(text)))
-    assert (float(published.value), published.u, float(measured.value), measured.u) == (-0.07, 0.2, 9.93, 0.15)
+    (published,), (measured,) = (
+        s.comparisons[0].results for s in (with_estimator("published", text), table(text))
+    )
+    assert (float(published.value), published.u, float(measured.value), measured.u) == (
+        -0.07,
+        0.2,
+        9.93,
+        0.15,
+    )
 
 
 def test_published_d_may_have_levels_and_measurands(table):
@@ -94,7 +112,10 @@ def test_published_d_may_have_levels_and_measurands(table):
 
 def test_d_is_not_taken_for_a_measured_value_in_silence(with_estimator, refusal):
     assert 'estimator = "published"' in refusal(with_estimator, "mean", "lab,d,U,k\nA,0.1,0.4,2\n")
-    assert 'estimator = "published"' in with_estimator("mean", "lab,d,u(d)\nA,0.1,0.4\n").comparisons[0].warnings[0]
+    assert (
+        'estimator = "published"'
+        in with_estimator("mean", "lab,d,u(d)\nA,0.1,0.4\n").comparisons[0].warnings[0]
+    )
     values = "lab,value,u\nA,9.9,0.1\nB,10.0,0.1\nC,10.1,0.1\n"
     assert "far from 0" in with_estimator("published", values).comparisons[0].warnings[0]
 
@@ -102,8 +123,17 @@ def test_d_is_not_taken_for_a_measured_value_in_silence(with_estimator, refusal)
 def test_a_family_has_any_number_of_published_comparisons_beside_its_root(with_estimator, refusal):
     other = '[[comparison]]\nid = "{}"\nfamily = "K1"\nresults = "k1.csv"\n{}\n'
     text, successor = "lab,value,u\nA,0.1,0.4\n", other.format("K4", 'anchors = ["A"]')
-    more = other.format("K2", 'estimator = "mean"') + other.format("K3", 'estimator = "published"') + successor
-    assert [c.is_root for c in with_estimator("published", text, more).comparisons] == [True, True, True, False]
+    more = (
+        other.format("K2", 'estimator = "mean"')
+        + other.format("K3", 'estimator = "published"')
+        + successor
+    )
+    assert [c.is_root for c in with_estimator("published", text, more).comparisons] == [
+        True,
+        True,
+        True,
+        False,
+    ]
     assert "cannot be linked" in refusal(with_estimator, "published", text, successor)
     assert "as they stand" in refusal(with_estimator, "published", text, "leave_one_out = true")
 
@@ -114,10 +144,15 @@ def test_the_sheets_for_the_database_read_back(tmp_path, name):
     (tmp_path / "tables.xlsx").write_bytes(exports(evaluation, None)["tables.xlsx"])
     study = read_study(tmp_path / "tables.xlsx")
     (comparison,) = study.comparisons
-    found = {(r.lab, study.place_name(r.measurand, r.level)): (float(r.value), 2 * r.u) for r in comparison.results}
+    found = {
+        (r.lab, study.place_name(r.measurand, r.level)): (float(r.value), 2 * r.u)
+        for r in comparison.results
+    }
     for each in evaluation.equivalence.itertuples():
         if each.lab not in real(name).comparisons[0].not_in_kcdb:
-            place = real(name).place_name(each.measurand, each.level if each.level == each.level else None)
+            place = real(name).place_name(
+                each.measurand, each.level if each.level == each.level else None
+            )
             assert found.pop((each.lab, place)) == pytest.approx((each.d, each.U95))
             assert comparison.for_measurand(each.measurand).unit == each.unit
     assert not found and not comparison.warnings

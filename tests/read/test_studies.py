@@ -23,11 +23,20 @@ def test_the_keys_reach_the_study(study):
         'assertions = [3, 5]\ncorrelations = [["A", "B", -1]]\nassigned = [{value = 1, u = 0}]\nnotebook = "mine"',
         files={"k1.csv": "lab,value,U\nA,1.0,0.2\nB,1.1,0.2\n"},
     )
-    assert (found.name, found.authors, found.date, found.status) == ("study", ("An Analyst",), "2006-04-30", "Draft A")
+    assert (found.name, found.authors, found.date, found.status) == (
+        "study",
+        ("An Analyst",),
+        "2006-04-30",
+        "Draft A",
+    )
     assert found.simulated and found.relative
     (c,) = found.comparisons
     assert (c.family, c.year, c.covariance, c.coverage, c.kappa) == ("K1", 2005, "ignore", "t", 3)
-    assert (c.assertions, c.correlations, c.assigned) == ((3, 5), (("A", "B", -1),), (Assigned(1, 0),))
+    assert (c.assertions, c.correlations, c.assigned) == (
+        (3, 5),
+        (("A", "B", -1),),
+        (Assigned(1, 0),),
+    )
     assert (c.notebook, c.results[0].u) == ("mine.ipynb", 0.1)
 
 
@@ -93,11 +102,23 @@ def test_a_study_of_the_wrong_shape_is_refused(study, refusal, text, cause):
 
 
 def test_all_faults_of_study_toml_come_at_once(study, refusal):
-    assert len(refusal(study, 'simulated = 1\nunti = "g"', 'kappa = -1\nyear = "2005"').splitlines()) == 4
+    assert (
+        len(refusal(study, 'simulated = 1\nunti = "g"', 'kappa = -1\nyear = "2005"').splitlines())
+        == 4
+    )
 
 
 @pytest.mark.parametrize(
-    "name", ["../k1.csv", r"..\k1.csv", "a/../../k1.csv", "/k1.csv", r"C:\k1.csv", "C:k1.csv", r"\\host\k1.csv"]
+    "name",
+    [
+        "../k1.csv",
+        r"..\k1.csv",
+        "a/../../k1.csv",
+        "/k1.csv",
+        r"C:\k1.csv",
+        "C:k1.csv",
+        r"\\host\k1.csv",
+    ],
 )
 @pytest.mark.parametrize("key", ["text", "annexes"])
 def test_a_study_names_no_file_outside_its_folder(study, refusal, key, name):
@@ -134,10 +155,18 @@ def test_aliases_join_a_name_everywhere(study):
     found = study(
         top='aliases = {A = "M", M = "Z"}',
         root='correlations = [["A", "B", 0.5]]\n' + NEXT + 'anchors = ["M"]',
-        files={"k2.csv": labs("Z"), "published.csv": "comparison,lab,versus,quantity,printed\nK1,B,A,d,0.1\n"},
+        files={
+            "k2.csv": labs("Z"),
+            "published.csv": "comparison,lab,versus,quantity,printed\nK1,B,A,d,0.1\n",
+        },
     )
     root, successor = found.comparisons
-    assert {root.results[0].lab, root.correlations[0][0], *successor.anchors, found.published[0].versus} == {"Z"}
+    assert {
+        root.results[0].lab,
+        root.correlations[0][0],
+        *successor.anchors,
+        found.published[0].versus,
+    } == {"Z"}
 
 
 @pytest.mark.parametrize(
@@ -157,7 +186,10 @@ def test_aliases_join_a_name_everywhere(study):
     ],
 )
 def test_nearly_the_same_name_in_two_comparisons_draws_a_warning(study, first, second, is_near):
-    found = study(root=NEXT + 'anchors = ["A"]', files={"k1.csv": labs("A", first), "k2.csv": labs("A", second)})
+    found = study(
+        root=NEXT + 'anchors = ["A"]',
+        files={"k1.csv": labs("A", first), "k2.csv": labs("A", second)},
+    )
     assert len(found.comparisons[1].warnings) == is_near
 
 
@@ -193,7 +225,10 @@ def test_an_annex_stays_as_typed(study):
         files={"cells.csv": "lab;E / V;\n01;0,2220;\nNA;;\n"},
     )
     head, rows = ("lab", "E / V"), (("01", "0,2220"), ("NA", ""))
-    assert found.comparisons[0].annexes == (Annex("cells", head, rows), Annex("Cells", head, rows, "As sent."))
+    assert found.comparisons[0].annexes == (
+        Annex("cells", head, rows),
+        Annex("Cells", head, rows, "As sent."),
+    )
 
 
 def test_a_printed_figure_keeps_its_last_digit(study):
@@ -227,7 +262,11 @@ def test_the_keys_for_units_uncertainties_and_omissions_reach_the_study(study):
     assert (root.unit, root.u_material, root.d_coverage) == ("mg/kg", 0.02, "welch")
     assert (root.omit, root.not_in_kcdb, found.aliases) == (("pairs",), ("B",), {"Old": "B"})
     assert (successor.unit, successor.linking, successor.d_coverage) == ("g/kg", "ratio", 2.5)
-    assert (found.absolute, found.bibliography, found.sources[1].name) == (True, "@misc{a}\n", "refs.bib")
+    assert (found.absolute, found.bibliography, found.sources[1].name) == (
+        True,
+        "@misc{a}\n",
+        "refs.bib",
+    )
     assert not study().absolute
 
 
@@ -246,13 +285,22 @@ def test_the_last_draft_and_the_bibliography_stay_inside_the_folder(study, refus
 
 
 def test_a_part_keeps_the_earlier_comparisons_that_it_borrows_from(study):
-    more = "".join(ROOT.replace("K1", id).replace("k1", file) for id, file in (("K2", "k2"), ("K3", "k1")))
-    part = study(root=more, files={"k2.csv": "lab,value,u,status\nA,1.0,,supplementary\nB,1.0,0.1,\n"}).up_to("K2")
-    assert ([c.id for c in part.elsewhere], [c.id for c in part.listed_up_to("K2")]) == (["K1"], ["K1", "K2"])
+    more = "".join(
+        ROOT.replace("K1", id).replace("k1", file) for id, file in (("K2", "k2"), ("K3", "k1"))
+    )
+    part = study(
+        root=more, files={"k2.csv": "lab,value,u,status\nA,1.0,,supplementary\nB,1.0,0.1,\n"}
+    ).up_to("K2")
+    assert ([c.id for c in part.elsewhere], [c.id for c in part.listed_up_to("K2")]) == (
+        ["K1"],
+        ["K1", "K2"],
+    )
 
 
 @pytest.mark.parametrize("key", ["previous = 'link'", "bibliography = 'link/works.bib'"])
-def test_the_last_draft_and_the_bibliography_follow_no_link_out_of_the_folder(study, refusal, tmp_path, key):
+def test_the_last_draft_and_the_bibliography_follow_no_link_out_of_the_folder(
+    study, refusal, tmp_path, key
+):
     study(files={"works.bib": ""})
     (tmp_path / "study").rename(tmp_path / "private")
     study()

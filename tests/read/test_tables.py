@@ -142,7 +142,12 @@ def test_the_optional_columns_reach_the_result(results):
         "lab,level,value,u,dof,status,corrected,measured_at,note\n"
         'A,25,1.0,0.1,4.5,Expired,1.05,,"late, twice"\nB,25,1.1,,Inf,supplementary,,24.5,\n'
     )
-    assert (first.dof, first.status, first.corrected, first.note) == (4.5, "expired", Decimal("1.05"), "late, twice")
+    assert (first.dof, first.status, first.corrected, first.note) == (
+        4.5,
+        "expired",
+        Decimal("1.05"),
+        "late, twice",
+    )
     assert (second.u, second.dof, second.measured_at) == (None, None, 24.5)
 
 
@@ -153,13 +158,19 @@ def test_a_column_of_yes_and_no_sets_the_status(results, head, yes, no):
 
 
 def test_rows_without_names_are_numbered(results):
-    assert [(r.lab, r.dof) for r in results("34.3,1.03,60\n32.9,0.69,4\n")] == [("L1", 60), ("L2", 4)]
+    assert [(r.lab, r.dof) for r in results("34.3,1.03,60\n32.9,0.69,4\n")] == [
+        ("L1", 60),
+        ("L2", 4),
+    ]
 
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        *(("Métro", encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        *(
+            ("Métro", encoding)
+            for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+        ),
         ("Институт", "cp1251"),
         ("中国计量院", "gbk"),
         ("計量標準センター", "cp932"),
@@ -170,11 +181,15 @@ def test_a_name_survives_its_encoding(results, name, encoding):
 
 
 def test_a_file_in_two_encodings_is_refused(table, refusal):
-    assert "line 3" in refusal(table, "lab,value,u\nÅ,1.0,0.1\n".encode() + "Éa,1.0,0.1\n".encode("cp1252"))
+    assert "line 3" in refusal(
+        table, "lab,value,u\nÅ,1.0,0.1\n".encode() + "Éa,1.0,0.1\n".encode("cp1252")
+    )
 
 
 def test_decisions_name_what_was_skipped(table):
-    decisions = table("Title\nlab;value;u;bottle\nA;1,0;0,1;2005\n").comparisons[0].sources[0].decisions
+    decisions = (
+        table("Title\nlab;value;u;bottle\nA;1,0;0,1;2005\n").comparisons[0].sources[0].decisions
+    )
     for part in ("semicolon", "decimal mark is a comma", 'Ignored column: "bottle"', "row 1"):
         assert part in " ".join(decisions)
 
@@ -191,12 +206,20 @@ def test_decisions_name_what_was_skipped(table):
     ],
 )
 def test_a_probable_slip_draws_one_warning(table, last, warning):
-    (found,) = table(f"lab,value,u\nA,4.88,0.01\nB,4.89,0.01\nC,4.90,0.01\n{last}\n").comparisons[0].warnings
+    (found,) = (
+        table(f"lab,value,u\nA,4.88,0.01\nB,4.89,0.01\nC,4.90,0.01\n{last}\n")
+        .comparisons[0]
+        .warnings
+    )
     assert warning in found
 
 
 def test_values_scattered_about_zero_draw_no_warning(table):
-    assert not table("lab,value,u\nA,0.1,0.5\nB,1,0.5\nC,-0.1,0.5\nD,0.01,0.5\n").comparisons[0].warnings
+    assert (
+        not table("lab,value,u\nA,0.1,0.5\nB,1,0.5\nC,-0.1,0.5\nD,0.01,0.5\n")
+        .comparisons[0]
+        .warnings
+    )
 
 
 def test_a_misspelt_optional_column_draws_a_warning(table):
@@ -214,7 +237,9 @@ def test_a_file_over_20_mb_is_refused(table, refusal):
 
 
 def test_a_long_list_of_faults_is_cut_short(table, refusal):
-    lines = refusal(table, "lab,value,u\n" + "".join(f"L{n},1.0,0\n" for n in range(500))).splitlines()
+    lines = refusal(
+        table, "lab,value,u\n" + "".join(f"L{n},1.0,0\n" for n in range(500))
+    ).splitlines()
     assert len(lines) < 50 and "more faults" in lines[-1]
 
 
@@ -225,8 +250,14 @@ def test_a_missing_file_is_refused_with_the_nearest_name(table, refusal, tmp_pat
 
 def test_a_grid_numbers_its_rows_as_the_file_does(tmp_path):
     (tmp_path / "cells.csv").write_text("m;E\n\n0,005; 0,9\n")
-    assert grid_of(open_file(tmp_path / "cells.csv")).rows == [(1, ["m", "E"]), (3, ["0,005", "0,9"])]
+    assert grid_of(open_file(tmp_path / "cells.csv")).rows == [
+        (1, ["m", "E"]),
+        (3, ["0,005", "0,9"]),
+    ]
 
 
 def test_a_level_column_that_is_empty_throughout_means_no_levels(results):
-    assert [result.level for result in results("lab,level,value,u\nA,,1.0,0.1\nB,,1.1,0.1\n")] == [None, None]
+    assert [result.level for result in results("lab,level,value,u\nA,,1.0,0.1\nB,,1.1,0.1\n")] == [
+        None,
+        None,
+    ]

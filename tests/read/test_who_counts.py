@@ -37,7 +37,10 @@ def test_three_laboratories_count_and_kclib_says_why(name, said):
 
 def test_a_starred_laboratory_counts_with_a_warning_that_quotes_the_footnote():
     study = read_study(INPUTS / "starred-lab.csv")
-    assert "L4*" in counted(study) and '"* not included in the KCRV"' in study.comparisons[0].warnings[0]
+    assert (
+        "L4*" in counted(study)
+        and '"* not included in the KCRV"' in study.comparisons[0].warnings[0]
+    )
 
 
 def test_unknown_headings_are_named_with_what_to_rename(refusal):
@@ -68,14 +71,24 @@ def test_a_doubtful_row_counts_with_one_warning(table, rows, said):
 
 @pytest.mark.parametrize(
     "name",
-    ["KCRV (median)", "Mean of all labs", "Median (n = 3)", "Gewichteter Mittelwert", "Std. dev.", "x_ref", "平均值"],
+    [
+        "KCRV (median)",
+        "Mean of all labs",
+        "Median (n = 3)",
+        "Gewichteter Mittelwert",
+        "Std. dev.",
+        "x_ref",
+        "平均值",
+    ],
 )
 def test_a_summary_is_skipped_with_a_warning(table, name):
     study = table(f"{THREE}{name},10.2,0.1\n")
     assert len(counted(study)) == 3 and "as a summary" in study.comparisons[0].warnings[0]
 
 
-@pytest.mark.parametrize("name", ["National Reference Laboratory", "Meander Institute", "L4 (1)", "S", "N"])
+@pytest.mark.parametrize(
+    "name", ["National Reference Laboratory", "Meander Institute", "L4 (1)", "S", "N"]
+)
 def test_a_laboratory_is_not_taken_for_a_summary(table, name):
     study = table(f"{THREE}{name},10.2,0.1\n")
     assert len(counted(study)) == 4 and not study.comparisons[0].warnings
@@ -112,7 +125,9 @@ def test_a_fault_in_a_transposed_table_is_placed_as_the_file_has_it(table, refus
     ],
 )
 def test_headings_may_take_two_rows(results, head):
-    assert [(r.lab, float(r.value), r.u) for r in results(f"{head}\nA,1.5,0.1,0.2,2\n")] == [("A", 1.5, 0.1)]
+    assert [(r.lab, float(r.value), r.u) for r in results(f"{head}\nA,1.5,0.1,0.2,2\n")] == [
+        ("A", 1.5, 0.1)
+    ]
 
 
 def test_a_word_in_a_number_format_draws_a_warning(table):

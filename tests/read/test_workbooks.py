@@ -55,9 +55,20 @@ def test_two_sheets_of_results_need_a_choice(table, study, refusal, write):
         (ods(Data=[HEAD, ["A", {"formula": "of:=1+1"}, 0.1]]), "formula"),
         (with_openpyxl(XFD1048576="stray"), "XFD1048576"),
         (xls(Data=[HEAD, *[[]] * 60000, [*[""] * 255, 1]]), "IV60002"),
-        (ods(Data=[HEAD, [{"valuetype": "float", "value": 1, "numbercolumnsrepeated": 10**9}]]), "limit"),
+        (
+            ods(Data=[HEAD, [{"valuetype": "float", "value": 1, "numbercolumnsrepeated": 10**9}]]),
+            "limit",
+        ),
         (with_openpyxl()[:-40], "damaged"),
-        (edited(xlsx(Data=[HEAD]), "xl/sharedStrings.xml", "<sst", '<!DOCTYPE sst [<!ENTITY a "b">]><sst'), "damaged"),
+        (
+            edited(
+                xlsx(Data=[HEAD]),
+                "xl/sharedStrings.xml",
+                "<sst",
+                '<!DOCTYPE sst [<!ENTITY a "b">]><sst',
+            ),
+            "damaged",
+        ),
         (xls(Data=[HEAD])[:700], "damaged"),
         (edited(workbook([HEAD, HEAD, HEAD], ["A2:A3"]), SHEET, "A2:A3", "A3:A1"), "damaged"),
     ],
@@ -75,19 +86,33 @@ def test_a_workbook_that_unpacks_to_over_50_mb_is_refused(table, refusal):
 
 
 def test_millions_of_empty_tags_are_refused_before_they_are_parsed(table, refusal):
-    assert "tags" in refusal(table, edited(xlsx(Data=[HEAD]), SHEET, "</row>", "<c/>" * 4_000_000 + "</row>"))
+    assert "tags" in refusal(
+        table, edited(xlsx(Data=[HEAD]), SHEET, "</row>", "<c/>" * 4_000_000 + "</row>")
+    )
 
 
 @pytest.mark.parametrize(
     ("member", "old", "new"),
     [
-        (None, "schemas.openxmlformats.org/spreadsheetml/2006/main", "purl.oclc.org/ooxml/spreadsheetml/main"),
+        (
+            None,
+            "schemas.openxmlformats.org/spreadsheetml/2006/main",
+            "purl.oclc.org/ooxml/spreadsheetml/main",
+        ),
         ("xl/styles.xml", '<family val="2"/>', '<family val="34"/><color rgb="red"/>'),
         ("xl/styles.xml", "<xf ", '<xf xxid="1" '),
         ("docProps/core.xml", "</dcterms:created>", " or so</dcterms:created>"),
         (SHEET, ' r="B2"', ""),
-        (SHEET, "</sheetData>", '</sheetData><hyperlinks><hyperlink ref="A1:XFD1048576" location="A1"/></hyperlinks>'),
-        (SHEET, "</sheetData>", '</sheetData><mergeCells><mergeCell ref="D1:XFD1048576"/></mergeCells>'),
+        (
+            SHEET,
+            "</sheetData>",
+            '</sheetData><hyperlinks><hyperlink ref="A1:XFD1048576" location="A1"/></hyperlinks>',
+        ),
+        (
+            SHEET,
+            "</sheetData>",
+            '</sheetData><mergeCells><mergeCell ref="D1:XFD1048576"/></mergeCells>',
+        ),
     ],
     ids=["strict", "font", "attribute", "properties", "no address", "huge link", "huge merge"],
 )
@@ -125,7 +150,9 @@ def test_a_damaged_or_protected_xls_file_is_refused(table, refusal, old, new, ca
     assert cause in refusal(table, damaged_xls(old, new))
 
 
-@pytest.mark.parametrize(("stream", "cause"), [("EncryptedPackage", "password"), ("WordDocument", "as docx")])
+@pytest.mark.parametrize(
+    ("stream", "cause"), [("EncryptedPackage", "password"), ("WordDocument", "as docx")]
+)
 def test_another_compound_file_is_called_what_it_is(table, refusal, stream, cause):
     def entry(name):
         return name.encode("utf-16-le").ljust(64, b"\0") + struct.pack("<H", 2 * len(name) + 2)

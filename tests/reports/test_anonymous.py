@@ -146,7 +146,9 @@ def write_study(folder, others=""):
 
 
 def prepared(study, folder, keep_text=False):
-    return anonymous.prepare(study, folder, [], kclib.Method(), folder / "key.csv", keep_text=keep_text)
+    return anonymous.prepare(
+        study, folder, [], kclib.Method(), folder / "key.csv", keep_text=keep_text
+    )
 
 
 def readable(name, content):
@@ -159,8 +161,12 @@ def readable(name, content):
     if content.startswith(b"\x89PNG"):
         return str(Image.open(io.BytesIO(content)).info)
     text = content.decode(errors="replace")
-    images = (base64.b64decode(data) for data in re.findall(r"image/[\w+]+;base64,([\w+/=]+)", text))
-    return " ".join([re.sub(r"base64,[\w+/=]+", "", text), *(readable("", image) for image in images)])
+    images = (
+        base64.b64decode(data) for data in re.findall(r"image/[\w+]+;base64,([\w+/=]+)", text)
+    )
+    return " ".join(
+        [re.sub(r"base64,[\w+/=]+", "", text), *(readable("", image) for image in images)]
+    )
 
 
 @pytest.mark.parametrize(("keep_text", "relative"), [(False, ""), (True, "relative = false\n")])
@@ -176,20 +182,33 @@ def test_the_copy_has_every_number_of_the_study_and_no_name(tmp_path, keep_text,
 
     def decoded(table):
         table = table.replace(key | {"K1-X": "K1-ALFA"}).drop(columns="source", errors="ignore")
-        places = [name for name in ("comparison", "family", "measurand", "lab", "what") if name in table]
+        places = [
+            name for name in ("comparison", "family", "measurand", "lab", "what") if name in table
+        ]
         return table.sort_values(places, ignore_index=True)
 
     tables = []
     for study in (named, copy.study):
         result = kclib.evaluate(study)
-        changed = diff(study.previous, study).query("kind in ('reference', 'd')").astype({"old": float, "new": float})
-        tables.append([result.reference, result.equivalence, result.by_family, result.overall, changed])
-        tables[-1].append(kclib.audit(study)[["comparison", "measurand", "lab", "printed", "computed"]])
+        changed = (
+            diff(study.previous, study)
+            .query("kind in ('reference', 'd')")
+            .astype({"old": float, "new": float})
+        )
+        tables.append(
+            [result.reference, result.equivalence, result.by_family, result.overall, changed]
+        )
+        tables[-1].append(
+            kclib.audit(study)[["comparison", "measurand", "lab", "printed", "computed"]]
+        )
     for with_names, with_codes in zip(*tables, strict=True):
         assert_frame_equal(decoded(with_codes), decoded(with_names), rtol=1e-12)
 
     first = copy.study.comparisons[0]
-    assert (first.omit, [key[code] for code in first.not_in_kcdb]) == (("pairs", "alternatives"), ["FOXTROT"])
+    assert (first.omit, [key[code] for code in first.not_in_kcdb]) == (
+        ("pairs", "alternatives"),
+        ["FOXTROT"],
+    )
     own = [r for r in first.results if key[r.lab] == "ALFA" and r.measurand == "Pb"]
     assert [(r.status, r.year) for r in own] == [("included", 2020), ("information", 2020)]
     if keep_text:
@@ -209,20 +228,38 @@ def test_a_build_with_its_text_has_the_analysts_edit_but_no_name_and_no_comment(
     (tmp_path / "notebooks").mkdir()
     (tmp_path / "notebooks" / "drift.csv").write_text("lab,drift\nCHARLIE,0.25\n")
     notebook = nbformat.read(STANDARD_NOTEBOOKS / "comparison.ipynb", as_version=4)
-    (cell,) = (cell for cell in notebook.cells if re.search(r"^results = ", cell.source, re.MULTILINE))
+    (cell,) = (
+        cell for cell in notebook.cells if re.search(r"^results = ", cell.source, re.MULTILINE)
+    )
     edit = 'charlie = pd.read_csv("drift.csv").set_index("lab").drift["CHARLIE"]\n'
-    edit += 'results.loc[(results.lab == "CHARLIE") & (results.measurand == "Cd"), "value"] += charlie'
-    cell.source = re.sub(r"(?m)^results = .*", lambda line: f"{line[0]}\n{edit}", cell.source, count=1)
-    notebook.cells.append(nbformat.v4.new_markdown_cell("Checked by Bravo. <!-- a private remark -->"))
+    edit += (
+        'results.loc[(results.lab == "CHARLIE") & (results.measurand == "Cd"), "value"] += charlie'
+    )
+    cell.source = re.sub(
+        r"(?m)^results = .*", lambda line: f"{line[0]}\n{edit}", cell.source, count=1
+    )
+    notebook.cells.append(
+        nbformat.v4.new_markdown_cell("Checked by Bravo. <!-- a private remark -->")
+    )
     notebook.metadata.authors = [{"name": "ALFA"}]
     nbformat.write(notebook, tmp_path / "notebooks" / "comparison.ipynb")
 
     done = run("report", "--anonymous", "--keep-text", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert "can give a laboratory away in other ways" in done.stderr and "No work" not in done.stderr
+    assert (
+        "can give a laboratory away in other ways" in done.stderr and "No work" not in done.stderr
+    )
     written = files(tmp_path / "reports")
     codes = dict(line.split(",")[::-1] for line in written.pop("x-s-key.csv").decode().splitlines())
-    assert {name.rpartition(".")[2] for name in written} >= {"pdf", "html", "docx", "ipynb", "xlsx", "svg", "md"}
+    assert {name.rpartition(".")[2] for name in written} >= {
+        "pdf",
+        "html",
+        "docx",
+        "ipynb",
+        "xlsx",
+        "svg",
+        "md",
+    }
     for name, content in written.items():
         text = name + readable(name, content)
         assert not NAMES.search(text) and "private remark" not in text, name
@@ -271,7 +308,8 @@ def test_names_are_told_from_other_words(text, coded):
 
 
 @pytest.mark.parametrize(
-    "old", ["code,laboratory\nP07,ВНИИМ\nP01,OMH\n", "\ufeffcode;laboratory\r\nP07;ВНИИМ\r\nP01;OMH\r\n"]
+    "old",
+    ["code,laboratory\nP07,ВНИИМ\nP01,OMH\n", "\ufeffcode;laboratory\r\nP07;ВНИИМ\r\nP01;OMH\r\n"],
 )
 def test_the_key_is_marked_for_excel_and_a_renamed_institute_keeps_its_code(tmp_path, old):
     (tmp_path / "t.csv").write_text("lab,value,u\nВНИИМ,1,1\nBKFH,2,1\n", encoding="utf-8")
@@ -289,14 +327,25 @@ def test_an_anonymous_build_names_nobody_even_over_a_named_one(tmp_path):
     written = files(tmp_path / "reports")
     key = dict(csv.reader(written.pop("study-key.csv").decode().splitlines()[1:]))
     assert sorted(key.values()) == ["ALFA", "BRAVO", "CHARLIE", "DELTA", "ECHO", "FOXTROT"]
-    secrets = re.compile("|".join([*key.values(), "OLDLAB", "A leak", "The pilot laboratory 31"]), re.IGNORECASE)
+    secrets = re.compile(
+        "|".join([*key.values(), "OLDLAB", "A leak", "The pilot laboratory 31"]), re.IGNORECASE
+    )
     for name, content in written.items():
         assert not secrets.search(re.sub(r"\\+delta", "", name + readable(name, content))), name
-    assert all(code in readable("a.pdf", written["study/family-first.pdf"]) for code in key if key[code] != "FOXTROT")
+    assert all(
+        code in readable("a.pdf", written["study/family-first.pdf"])
+        for code in key
+        if key[code] != "FOXTROT"
+    )
 
     copy = tmp_path / "reports/study/data"
-    named, coded = (kclib.evaluate(kclib.read_study(path)).equivalence for path in (EVERY_KEY, copy))
-    tables = (t.set_index(["level", "lab"]).sort_index()[["d", "u"]] for t in (named, coded.replace({"lab": key})))
+    named, coded = (
+        kclib.evaluate(kclib.read_study(path)).equivalence for path in (EVERY_KEY, copy)
+    )
+    tables = (
+        t.set_index(["level", "lab"]).sort_index()[["d", "u"]]
+        for t in (named, coded.replace({"lab": key}))
+    )
     assert_frame_equal(*tables)
 
 
@@ -323,23 +372,38 @@ def test_codes_stay_when_the_data_change_and_do_not_follow_the_alphabet(tmp_path
 def test_the_anonymised_copy_keeps_each_form_of_uncertainty(tmp_path, table):
     (tmp_path / "t.csv").write_text(table)
     named = kclib.read_study(tmp_path / "t.csv")
-    for name, content in files_of(Coding(named, {"A": "P01", "B": "P02"}, keep_text=False).coded()).items():
+    for name, content in files_of(
+        Coding(named, {"A": "P01", "B": "P02"}, keep_text=False).coded()
+    ).items():
         (tmp_path / name).write_bytes(content)
     before, after = (
-        [replace(r, lab="") for r in s.comparisons[0].results] for s in (named, kclib.read_study(tmp_path))
+        [replace(r, lab="") for r in s.comparisons[0].results]
+        for s in (named, kclib.read_study(tmp_path))
     )
     assert after == before
 
 
-CODES = {"ALFA": "P03", "BRAVO": "P01", "CHARLIE": "P02", "Zeta Metrology Institute": "P03", "NORM": "P04"}
+CODES = {
+    "ALFA": "P03",
+    "BRAVO": "P01",
+    "CHARLIE": "P02",
+    "Zeta Metrology Institute": "P03",
+    "NORM": "P04",
+}
 
 
 def small_study(folder, text="", keys=""):
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "r.csv").write_text("lab,value,u\nALFA,10.12,0.05\nBRAVO,10.21,0.06\nCHARLIE,10.05,0.04\n")
+    (folder / "r.csv").write_text(
+        "lab,value,u\nALFA,10.12,0.05\nBRAVO,10.21,0.06\nCHARLIE,10.05,0.04\n"
+    )
     (folder / "text.md").write_text(text, encoding="utf-8")
-    comparison = '[[comparison]]\nid = "K1-ALFA"\nresults = "r.csv"\nestimator = "mean"\ntext = "text.md"\n'
-    (folder / "study.toml").write_text(f'format = 1\ntitle = "T"\nquantity = "q"\n{keys}\n{comparison}')
+    comparison = (
+        '[[comparison]]\nid = "K1-ALFA"\nresults = "r.csv"\nestimator = "mean"\ntext = "text.md"\n'
+    )
+    (folder / "study.toml").write_text(
+        f'format = 1\ntitle = "T"\nquantity = "q"\n{keys}\n{comparison}'
+    )
     return folder
 
 
@@ -349,7 +413,9 @@ def test_a_name_with_markup_in_it_gets_its_code(tmp_path):
         "Four BRAVOs result. Five Zeta *Metrology Institute*. Six Zeta <b>Metrology</b> Institute."
     )
     (tmp_path / "key.csv").write_text("code,laboratory\nP03,ALFA\nP01,BRAVO\n")
-    study = kclib.read_study(small_study(tmp_path / "s", text, 'aliases = {"Zeta Metrology Institute" = "ALFA"}'))
+    study = kclib.read_study(
+        small_study(tmp_path / "s", text, 'aliases = {"Zeta Metrology Institute" = "ALFA"}')
+    )
     copy = prepared(study, tmp_path, keep_text=True)
     printed = plain(parse(copy.study.comparisons[0].text)).strip()
     assert printed == "One P03. Two P03. Three P03. Four P01s result. Five P03. Six P03."
@@ -357,8 +423,14 @@ def test_a_name_with_markup_in_it_gets_its_code(tmp_path):
 
 
 def test_each_word_that_is_replaced_although_it_is_spelt_otherwise_is_listed(tmp_path):
-    study = kclib.read_study(small_study(tmp_path, "NORM met the norm, as did Bravo.", 'aliases = {NORM = "ALFA"}'))
-    assert prepared(study, tmp_path, keep_text=True).messages[-1].endswith('"the norm" (NORM) and "did Bravo" (BRAVO).')
+    study = kclib.read_study(
+        small_study(tmp_path, "NORM met the norm, as did Bravo.", 'aliases = {NORM = "ALFA"}')
+    )
+    assert (
+        prepared(study, tmp_path, keep_text=True)
+        .messages[-1]
+        .endswith('"the norm" (NORM) and "did Bravo" (BRAVO).')
+    )
 
 
 @pytest.mark.parametrize(
@@ -384,7 +456,9 @@ def test_named_only_anywhere_but_on_a_heading_is_refused():
 def test_the_participants_of_a_new_workspace_are_named_only(tmp_path):
     list(init(tmp_path))
     text = tmp_path / "data/example/text.md"
-    filled = re.sub(r"(?m)^## (Participants|Sample).*", r"\g<0>\n\nOf the \1.", text.read_text(encoding="utf-8"))
+    filled = re.sub(
+        r"(?m)^## (Participants|Sample).*", r"\g<0>\n\nOf the \1.", text.read_text(encoding="utf-8")
+    )
     text.write_text(filled, encoding="utf-8")
     study = kclib.read_study(text.parent)
     coded = prepared(study, tmp_path, keep_text=True).study.comparisons[0].text
@@ -435,12 +509,18 @@ def test_the_search_takes_nothing_else_for_a_name():
     search = Search(Coder(dict.fromkeys(names, "P01"), {}), "Ash")
     page = f'<p>the norm of Ash</p><path d="M0 0 L10 5"/><td>L</td><td>10</td><code>cea{"1" * 61}</code>'
     works = show.references(kclib.read_study(EVERY_KEY)).bibtex
-    shown = new_code_cell("", outputs=[nbformat.v4.new_output("display_data", References(works)._repr_mimebundle_())])
+    shown = new_code_cell(
+        "", outputs=[nbformat.v4.new_output("display_data", References(works)._repr_mimebundle_())]
+    )
     cited = html.write(
-        read_content(nbformat.v4.new_notebook(cells=[new_markdown_cell("[@cox1999]"), shown]), Path(), "")
+        read_content(
+            nbformat.v4.new_notebook(cells=[new_markdown_cell("[@cox1999]"), shown]), Path(), ""
+        )
     )
     assert "National Physical Laboratory" in cited
-    assert not search.fault({"a.html": page.encode(), "a.bib": works.encode(), "cited.html": cited.encode()})
+    assert not search.fault(
+        {"a.html": page.encode(), "a.bib": works.encode(), "cited.html": cited.encode()}
+    )
 
 
 @pytest.mark.parametrize(
@@ -453,15 +533,24 @@ def test_the_search_takes_nothing_else_for_a_name():
     ],
 )
 def test_a_table_with_words_for_one_code_alone_is_warned_of(rows, warned):
-    page = "<table>" + "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows) + "</table>"
+    page = (
+        "<table>"
+        + "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
+        + "</table>"
+    )
     warnings = list(Search(Coder(CODES, {}), "").telling_tables(page))
-    assert ['such as "Freedonia" and "Ruritania"' in warning for warning in warnings] == [True] * warned
+    assert ['such as "Freedonia" and "Ruritania"' in warning for warning in warnings] == [
+        True
+    ] * warned
 
 
 @pytest.mark.parametrize(
     ("table", "coded"),
     [
-        ('Drift\n\nNo;Lab;x\n1;ALFA;"a\nb"\n2;BRAVO;1,5', 'Drift\n\nNo;Lab;x\n2;P01;1,5\n1;P03;"a\nb"\n'),
+        (
+            'Drift\n\nNo;Lab;x\n1;ALFA;"a\nb"\n2;BRAVO;1,5',
+            'Drift\n\nNo;Lab;x\n2;P01;1,5\n1;P03;"a\nb"\n',
+        ),
         ("lab,x\nALFA,1\n,2\nBRAVO,3\n", "lab,x\nP03,1\n,2\nP01,3\n"),
         ("lab,ALFA,BRAVO\nALFA,0,1\nBRAVO,-1,0\n", "lab,P03,P01\nP01,-1,0\nP03,0,1\n"),
         ("day,step\n1,ALFA sends\n2,BRAVO measures\n", "day,step\n1,P03 sends\n2,P01 measures\n"),
@@ -469,7 +558,9 @@ def test_a_table_with_words_for_one_code_alone_is_warned_of(rows, warned):
 )
 def test_rows_follow_the_codes_where_that_changes_no_meaning(tmp_path, table, coded):
     (tmp_path / "t.csv").write_text(table)
-    assert coded_files(tmp_path, Coder(CODES, {}), tmp_path / "reports") == {"t.csv": coded.encode()}
+    assert coded_files(tmp_path, Coder(CODES, {}), tmp_path / "reports") == {
+        "t.csv": coded.encode()
+    }
 
 
 def write_workbook(path):
@@ -481,7 +572,9 @@ def write_workbook(path):
     sheet.merge_cells("B1:C1")
     for n, lab in enumerate(["ALFA", "BRAVO", "CHARLIE"], 1):
         sheet.append([lab, n + 0.23456, -n / 10, datetime.date(2024, 3, n), n / 8, n * 1000.5])
-        for cell, look in zip(sheet[n + 2][1:], ["0.00", "0.000", "d/m/yy", "0%", "#,##0.0"], strict=True):
+        for cell, look in zip(
+            sheet[n + 2][1:], ["0.00", "0.000", "d/m/yy", "0%", "#,##0.0"], strict=True
+        ):
             cell.number_format = look
     book.save(path)
 
@@ -489,11 +582,17 @@ def write_workbook(path):
 @pytest.mark.filterwarnings("ignore:.*its number format shows")
 def test_a_workbook_with_codes_is_read_and_printed_as_the_named_one(tmp_path):
     write_workbook(tmp_path / "named.xlsx")
-    (tmp_path / "coded.xlsx").write_bytes(coded_files(tmp_path, Coder(CODES, {}), tmp_path / "out")["named.xlsx"])
+    (tmp_path / "coded.xlsx").write_bytes(
+        coded_files(tmp_path, Coder(CODES, {}), tmp_path / "out")["named.xlsx"]
+    )
     both = [(tmp_path / "named.xlsx", "Cells of ALFA"), (tmp_path / "coded.xlsx", "Cells of P03")]
     named, coded = (kclib.read_table(*each) for each in both)
-    assert_frame_equal(coded, named.replace(CODES).sort_values("Lab", ignore_index=True), check_exact=True)
-    named, coded = (show.file_table(path, sheet=sheet).markdown.splitlines() for path, sheet in both)
+    assert_frame_equal(
+        coded, named.replace(CODES).sort_values("Lab", ignore_index=True), check_exact=True
+    )
+    named, coded = (
+        show.file_table(path, sheet=sheet).markdown.splitlines() for path, sheet in both
+    )
     assert coded == named[:2] + sorted(Coder(CODES, {}).text(line) for line in named[2:])
 
 
@@ -505,17 +604,24 @@ def build(tmp_path, monkeypatch, capsys):
     Path("notebooks/alfa-s").mkdir(parents=True)
     Path("reports").mkdir()
     Path("reports/x-s-key.csv").write_text("code,laboratory\nP03,ALFA\nP01,BRAVO\nP02,CHARLIE\n")
-    first = new_code_cell(f'study = "{tmp_path.as_posix()}"\ncomparison = "K1-ALFA"', metadata={"tags": ["parameters"]})
+    first = new_code_cell(
+        f'study = "{tmp_path.as_posix()}"\ncomparison = "K1-ALFA"',
+        metadata={"tags": ["parameters"]},
+    )
 
     def run(*cells):
         Path("notebooks/alfa-s/comparison-k1-alfa.ipynb").write_bytes(notebook_file(first, *cells))
-        status = main(["report", "data/ALFA's", "--anonymous", "--keep-text", "--comparison", "K1-ALFA"])
+        status = main(
+            ["report", "data/ALFA's", "--anonymous", "--keep-text", "--comparison", "K1-ALFA"]
+        )
         return status, capsys.readouterr().err, files(Path("reports/x-s"))
 
     return run
 
 
-def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(build, tmp_path, monkeypatch):
+def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(
+    build, tmp_path, monkeypatch
+):
     text = "See @tbl-staff.\n\n## Staff {.named-only}\n\n![Staff.](people.csv){#tbl-staff}\n\n## Sample\n\nWater."
     folder = small_study(Path("data/ALFA's"), text)
     (folder / "people.csv").write_text("Lab,Country\nALFA,Ruritania\nBRAVO,Freedonia\n")
@@ -525,22 +631,34 @@ def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(bu
     monkeypatch.setenv("ELSEWHERE", str(tmp_path))
     status, warnings, sent = build(
         new_code_cell("import kclib\nfrom kclib import show\ndata = kclib.read_study(study)"),
-        new_markdown_cell("ALFA is in @tbl-labs.\n\n## Participants {.named-only}\n\nFrom Ruritania."),
+        new_markdown_cell(
+            "ALFA is in @tbl-labs.\n\n## Participants {.named-only}\n\nFrom Ruritania."
+        ),
         new_code_cell('show.file_table(study + "/people.csv", "Who.", label="tbl-labs")'),
         new_markdown_cell("### Late results"),
-        new_code_cell('rows = data.results(comparison)\nrows.loc[rows.lab == "ALFA", "value"] = 10.77  # Ruritania'),
+        new_code_cell(
+            'rows = data.results(comparison)\nrows.loc[rows.lab == "ALFA", "value"] = 10.77  # Ruritania'
+        ),
         new_code_cell('show.Text("Ruritania\\n\\n## Cells\\n\\nThese stay.")'),
         new_code_cell('show.file_table(f"{study}/book.xlsx", "Cells.", sheet="Cells of ALFA")'),
-        new_code_cell('show.Table.from_frame(kclib.read_table(study + "/results-1.csv"), "Baths.")'),
-        new_code_cell('kclib.read_table(study + "/people" + ".csv")', metadata={"tags": ["remove-cell"]}),
+        new_code_cell(
+            'show.Table.from_frame(kclib.read_table(study + "/results-1.csv"), "Baths.")'
+        ),
+        new_code_cell(
+            'kclib.read_table(study + "/people" + ".csv")', metadata={"tags": ["remove-cell"]}
+        ),
         new_code_cell('import os\nopen(os.environ["ELSEWHERE"] + "/outside.csv").close()'),
-        new_code_cell("result = kclib.evaluate(data.with_results(comparison, rows))\nshow.results_table(result)"),
+        new_code_cell(
+            "result = kclib.evaluate(data.with_results(comparison, rows))\nshow.results_table(result)"
+        ),
         new_code_cell("show.own_text(result) + show.provenance(result)"),
     )
     assert status == 0, warnings
     for name, content in sent.items():
         text = name + readable(name, content)
-        assert not NAMES.search(text) and not re.search(f"Ruritania|secret|Late results|{tmp_path.name}", text), name
+        assert not NAMES.search(text) and not re.search(
+            f"Ruritania|secret|Late results|{tmp_path.name}", text
+        ), name
     assert sorted(name for name in sent if "data/" in name) == [
         "data/results-1-coded.csv",
         "data/study.toml",
@@ -558,25 +676,41 @@ def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(bu
         assert phrase in printed
     assert re.search(r"P01 2.23 .* P02 3.23 .* P03 1.23 .* P01 Frigomix P03 Thermowell", printed)
     assert "people.csv" not in printed and b"outside.csv" not in sent[".kclib.json"]
-    assert "@tbl-labs reads [table not in this draft]" in warnings and "nothing in this report" not in warnings
-    assert re.findall(r"Table \d sets a code .* such as (.*?)\. ", warnings) == ['"Frigomix" and "Thermowell"']
+    assert (
+        "@tbl-labs reads [table not in this draft]" in warnings
+        and "nothing in this report" not in warnings
+    )
+    assert re.findall(r"Table \d sets a code .* such as (.*?)\. ", warnings) == [
+        '"Frigomix" and "Thermowell"'
+    ]
     assert "reads a table outside the study" in warnings
 
 
 def test_a_report_with_a_name_left_is_refused_and_the_index_marks_the_older_one(build):
     folder, safe = small_study(Path("data/ALFA's")), new_markdown_cell("Sent by Zeta.")
     status, _, before = build(safe)
-    assert status == 0 and "Out of date" not in Path("reports/index.html").read_text(encoding="utf-8")
+    assert status == 0 and "Out of date" not in Path("reports/index.html").read_text(
+        encoding="utf-8"
+    )
 
     (folder / "r.csv").write_text((folder / "r.csv").read_text().replace("10.21", "10.22"))
     status, errors, sent = build(safe, new_code_cell('print("by AL" + "FA")'))
     assert status == 1 and 'still has the name "ALFA"' in errors
-    assert sent["comparison-k1-x.pdf"] == before["comparison-k1-x.pdf"] and sent["tables.xlsx"] != before["tables.xlsx"]
-    assert "Comparison K1-X<small>Out of date" in Path("reports/index.html").read_text(encoding="utf-8")
+    assert (
+        sent["comparison-k1-x.pdf"] == before["comparison-k1-x.pdf"]
+        and sent["tables.xlsx"] != before["tables.xlsx"]
+    )
+    assert "Comparison K1-X<small>Out of date" in Path("reports/index.html").read_text(
+        encoding="utf-8"
+    )
     assert not any(NAMES.search(readable(name, content)) for name, content in sent.items())
 
     # The data are refused before any notebook runs, and the older report has what is now a name.
     small_study(folder, "AL**F**A", 'aliases = {Zeta = "BRAVO"}')
     status, errors, sent = build(safe)
-    assert status == 1 and "data/text-1.md still has the name" in errors and "The earlier comparison-k1-x" in errors
+    assert (
+        status == 1
+        and "data/text-1.md still has the name" in errors
+        and "The earlier comparison-k1-x" in errors
+    )
     assert not [name for name in sent if name.startswith("comparison") or name.endswith(".md")]

@@ -49,7 +49,9 @@ def test_the_pdf_has_the_published_figures_and_no_code(built):
     ):
         assert phrase in text
     assert all(f"Page {n} of {len(each)}" in page for n, page in enumerate(each, 1))
-    assert not any(code in text for code in ("display(", "import ", "Not shown: the", "Link to the reference"))
+    assert not any(
+        code in text for code in ("display(", "import ", "Not shown: the", "Link to the reference")
+    )
     assert b"<pdfaid:part>2</pdfaid:part>" in (built / "comparison-ccqm-k19.pdf").read_bytes()
 
 
@@ -68,7 +70,9 @@ def test_the_word_file_has_the_tables_equations_fields_and_words_of_the_html(bui
 
 
 def test_the_family_and_the_audit_are_built_too(built):
-    assert "Panel e (capability linking) is left out" in " ".join(pages(built / "family-borate.pdf"))
+    assert "Panel e (capability linking) is left out" in " ".join(
+        pages(built / "family-borate.pdf")
+    )
     assert "and 25 differ" in pages(built / "audit.pdf")[0]
     assert not (built / "synthesis.pdf").exists()
     assert 'href="ccqm-k19/audit.pdf"' in (built.parent / "index.html").read_text(encoding="utf-8")
@@ -82,7 +86,9 @@ def test_a_browser_sees_the_figures_and_formulas_and_makes_no_request(built):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
         images = page.evaluate("[...document.images].map(image => [image.naturalWidth, image.src])")
-        fractions = page.evaluate("[...document.querySelectorAll('mfrac')].map(f => f.getBoundingClientRect().height)")
+        fractions = page.evaluate(
+            "[...document.querySelectorAll('mfrac')].map(f => f.getBoundingClientRect().height)"
+        )
     assert [url for url in requests if not url.startswith("data:")] == [address]
     assert [width > 600 for width, _ in images] == [True] * 7
     assert b">VNIIFTRI<" in base64.b64decode(images[0][1].partition(",")[2])
@@ -94,25 +100,47 @@ def test_the_csv_files_are_the_json_tables(built):
     assert list(tables) == ["reference", "equivalence", "pairwise", "by_family", "overall"]
     for name, records in tables.items():
         with (built / "tables" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
-            expected = [{key: "" if value is None else str(value) for key, value in r.items()} for r in records]
+            expected = [
+                {key: "" if value is None else str(value) for key, value in r.items()}
+                for r in records
+            ]
             assert list(csv.DictReader(file)) == expected
 
 
 def test_the_workbook_has_a_database_sheet_with_a_chart_for_each_level(built):
-    rows = [row[:4] for row in openpyxl.load_workbook(built / "comparison-ccqm-k19.xlsx")["CCQM-K19 37 °C"].values]
+    rows = [
+        row[:4]
+        for row in openpyxl.load_workbook(built / "comparison-ccqm-k19.xlsx")[
+            "CCQM-K19 37 °C"
+        ].values
+    ]
     assert rows[:2] == [("Laboratory", "D", "U below", "U above"), (None, "1", "1", "1")]
     assert rows[3] == pytest.approx(("DPL", 0.0064, 0.0029, 0.0029), abs=5e-5)
     chart = zipfile.ZipFile(built / "tables.xlsx").read("xl/charts/chart3.xml").decode()
     ranges = dict(re.findall(r"<c:(\w+)><c:\w+Ref><c:f>'CCQM-K19 37 °C'!([^<]+)", chart))
-    assert ranges == {"cat": "$A$3:$A$13", "val": "$B$3:$B$13", "minus": "$C$3:$C$13", "plus": "$D$3:$D$13"}
+    assert ranges == {
+        "cat": "$A$3:$A$13",
+        "val": "$B$3:$B$13",
+        "minus": "$C$3:$C$13",
+        "plus": "$D$3:$D$13",
+    }
 
 
 def test_another_folder_locale_time_zone_and_number_of_jobs_give_the_same_bytes(built, tmp_path):
     shutil.copytree(DATA / "ccqm-k19", tmp_path / "élsewhere" / "ccqm-k19")
     shutil.copytree(ROOT / "notebooks" / "ccqm-k19", tmp_path / "notebooks" / "ccqm-k19")
     settings = EPOCH | {"TZ": "Pacific/Kiritimati", "LC_ALL": "C", "PYTHONHASHSEED": "7"}
-    assert run("report", "élsewhere/ccqm-k19", "--jobs", 1, "--out", "o", cwd=tmp_path, **settings).returncode == 0
+    assert (
+        run(
+            "report", "élsewhere/ccqm-k19", "--jobs", 1, "--out", "o", cwd=tmp_path, **settings
+        ).returncode
+        == 0
+    )
     first, second = files(built), files(tmp_path / "o" / "ccqm-k19")
     assert first.keys() == second.keys()
     # A notebook records where its study lies.
-    assert [name for name in first if first[name] != second[name] and not name.endswith((".ipynb", ".json"))] == []
+    assert [
+        name
+        for name in first
+        if first[name] != second[name] and not name.endswith((".ipynb", ".json"))
+    ] == []

@@ -27,7 +27,12 @@ def workspace(tmp_path, monkeypatch):
 
 
 def own(study, id, **options):
-    return run(str(study), id, path=Path(f"notebooks/{Path(study).name}/comparison-{id.lower()}.ipynb"), **options)
+    return run(
+        str(study),
+        id,
+        path=Path(f"notebooks/{Path(study).name}/comparison-{id.lower()}.ipynb"),
+        **options,
+    )
 
 
 def sources(path):
@@ -44,17 +49,25 @@ def test_a_fresh_own_notebook_gives_the_text_and_the_figures_of_the_template(stu
             b.caption for b in template.blocks if isinstance(b, Figure)
         ]
         # Every Markdown cell that is no note is printed, but for a heading that has nothing under it yet.
-        tags = {tag for cell in ours.notebook.cells for tag in cell.metadata.get("tags", [])} - {"if-written"}
+        tags = {tag for cell in ours.notebook.cells for tag in cell.metadata.get("tags", [])} - {
+            "if-written"
+        }
         holds = ours.document.title.conditions
         assert all(holds[tag.removeprefix("if-")] for tag in tags if tag.startswith("if-"))
 
 
 def test_it_has_only_the_steps_of_its_design_and_keeps_those_that_an_edit_can_bring(capsys):
     assert main(["notebook", str(DATA / "ccqm-k34")]) == 0
-    root, linked = (sources(f"notebooks/ccqm-k34/comparison-ccqm-k34{end}.ipynb") for end in ("", ".1"))
+    root, linked = (
+        sources(f"notebooks/ccqm-k34/comparison-ccqm-k34{end}.ipynb") for end in ("", ".1")
+    )
     assert not re.search("(?i)ratio link|link_|linked|enlarge|assigned|own sample|template", root)
     assert not re.search("(?i)ratio link|V_KC \\* R|enlarge|candidates|Cox", linked)
-    assert all(name in each for each in (root, linked) for name in ("u_min_table", "left_out", "edits", "changes"))
+    assert all(
+        name in each
+        for each in (root, linked)
+        for name in ("u_min_table", "left_out", "edits", "changes")
+    )
     assert 'comparison = "CCQM-K34.1"' in linked
     assert capsys.readouterr().out.count("created notebooks") == 3
 
@@ -66,11 +79,24 @@ def test_the_text_becomes_a_cell_for_each_section_with_its_pictures_and_tables(c
     assert "remove the key text of TEST-K5" in capsys.readouterr().out
     (path,) = Path("notebooks/s").iterdir()
     cells = nbformat.read(path, as_version=4).cells
-    headings = [cell.source.split("\n")[0].split(" {")[0] for cell in cells if cell.source.startswith("## ")]
-    assert headings[:5] == ["## Abstract", "## Summary", "## Participants", "## Schedule", "## Reported results"]
+    headings = [
+        cell.source.split("\n")[0].split(" {")[0] for cell in cells if cell.source.startswith("## ")
+    ]
+    assert headings[:5] == [
+        "## Abstract",
+        "## Summary",
+        "## Participants",
+        "## Schedule",
+        "## Reported results",
+    ]
     assert headings.index("## Discussion") == headings.index("## References") - 1
-    assert [list(cell.attachments) for cell in cells if "attachments" in cell] == [["picture-1.svg"]]
-    assert 'show.file_table(study + "/book.xlsx", "The participants.", sheet="Participants"' in sources(path)
+    assert [list(cell.attachments) for cell in cells if "attachments" in cell] == [
+        ["picture-1.svg"]
+    ]
+    assert (
+        'show.file_table(study + "/book.xlsx", "The participants.", sheet="Participants"'
+        in sources(path)
+    )
     assert 'study = "../../data/s"' in sources(path)
     assert "A private remark" in sources(path)
 
@@ -82,7 +108,9 @@ def test_the_text_becomes_a_cell_for_each_section_with_its_pictures_and_tables(c
 def test_a_comment_that_runs_over_a_heading_stays_private():
     write_study(Path("s"), "a")
     Path("s/study.toml").write_text(Path("s/study.toml").read_text() + 'text = "text.md"\n')
-    Path("s/text.md").write_text("## One\n\nPublic. <!-- secret\n\n## Two\n\nsecret -->\n\nAlso public.")
+    Path("s/text.md").write_text(
+        "## One\n\nPublic. <!-- secret\n\n## Two\n\nsecret -->\n\nAlso public."
+    )
     assert main(["notebook", "s"]) == 0
     report = own("s", "a")
     assert (report.text, report.warnings) == (run("s", "a").text, [])
@@ -92,7 +120,9 @@ def test_a_change_of_design_is_named_both_ways():
     write_study(Path("s"), "a")
     settings = Path("s/study.toml")
     assert main(["notebook", "s"]) == 0
-    settings.write_text(settings.read_text().replace('"mean"', '"mean-enlarged"') + 'omit = ["pairs"]\n')
+    settings.write_text(
+        settings.read_text().replace('"mean"', '"mean-enlarged"') + 'omit = ["pairs"]\n'
+    )
     report = own("s", "a")
     gone, missing = report.warnings
     assert re.match(r"Cell \d+ \(“## Annex: Pairs.*if-pairs no longer holds", gone)
@@ -101,7 +131,8 @@ def test_a_change_of_design_is_named_both_ways():
 
 
 @pytest.mark.parametrize(
-    ("flags", "stem"), [(["--family", "a"], "family-a"), (["--synthesis"], "synthesis"), ([], "comparison-a.1")]
+    ("flags", "stem"),
+    [(["--family", "a"], "family-a"), (["--synthesis"], "synthesis"), ([], "comparison-a.1")],
 )
 def test_a_build_takes_the_own_notebook_of_that_report_alone(flags, stem):
     write_study(Path("data/s"), "a", "b")
@@ -113,14 +144,21 @@ def test_a_build_takes_the_own_notebook_of_that_report_alone(flags, stem):
     assert [report.stem for report in job.reports if report.notebook.parent.name == "s"] == [stem]
     if flags:
         parameters = {"settings": {"draws": 200}} | ({"family": "a"} if "--family" in flags else {})
-        paths = (Path(f"notebooks/s/{stem}.ipynb"), ROOT / "notebooks" / f"{stem.partition('-')[0]}.ipynb")
+        paths = (
+            Path(f"notebooks/s/{stem}.ipynb"),
+            ROOT / "notebooks" / f"{stem.partition('-')[0]}.ipynb",
+        )
         ours, template = (run("data/s", path=path, **parameters).text for path in paths)
         assert ours == template
 
 
 @pytest.mark.parametrize(
     ("flags", "message"),
-    [(["--synthesis"], "only one family"), (["--family", "a"], "one level"), (["--comparison", "b"], "no comparison")],
+    [
+        (["--synthesis"], "only one family"),
+        (["--family", "a"], "one level"),
+        (["--comparison", "b"], "no comparison"),
+    ],
 )
 def test_a_report_that_the_study_lacks_is_refused(flags, message, capsys):
     write_study(Path("s"), "a")
@@ -129,10 +167,14 @@ def test_a_report_that_the_study_lacks_is_refused(flags, message, capsys):
     assert not Path("notebooks").exists()
 
 
-def test_a_workspace_of_the_last_release_gets_a_notebook_that_builds_and_warns_of_the_text_key(capsys):
+def test_a_workspace_of_the_last_release_gets_a_notebook_that_builds_and_warns_of_the_text_key(
+    capsys,
+):
     shutil.copytree(ROOT / "tests/released/notebooks-2", "notebooks")
     write_study(Path("data/s"), "a")
-    Path("data/s/study.toml").write_text(Path("data/s/study.toml").read_text() + 'text = "text.md"\n')
+    Path("data/s/study.toml").write_text(
+        Path("data/s/study.toml").read_text() + 'text = "text.md"\n'
+    )
     Path("data/s/text.md").write_text("## Sample\n\nThe first wording.")
     assert main(["notebook", "data/s"]) == 0
     Path("data/s/text.md").write_text("## Sample\n\nThe second wording.")
@@ -148,7 +190,9 @@ def test_a_template_of_the_last_release_warns_that_it_lacks_the_sample(capsys):
     write_study(Path("data/s"), "a")
     write_notebook(Path("notebooks/comparison.ipynb"))
     Path("data/s/bottles.csv").write_text("bottle,value\n1,1.00\n1,1.01\n2,1.02\n2,1.00\n")
-    Path("data/s/study.toml").write_text(Path("data/s/study.toml").read_text() + 'homogeneity = "bottles.csv"\n')
+    Path("data/s/study.toml").write_text(
+        Path("data/s/study.toml").read_text() + 'homogeneity = "bottles.csv"\n'
+    )
     assert main(["report"]) == 0
     assert "it has no section on the sample" in capsys.readouterr().err
 
@@ -168,7 +212,9 @@ kclib.show.results_table(kclib.evaluate(data.with_results("a", results), compari
 
 def test_a_section_for_named_reports_ends_at_the_results_whatever_its_rank():
     cutter = Cutter()
-    assert [cutter.text(cell) for cell in ("# People {.named-only}", "### Staff", "## Results")] == [
+    assert [
+        cutter.text(cell) for cell in ("# People {.named-only}", "### Staff", "## Results")
+    ] == [
         "",
         "",
         "## Results",

@@ -10,7 +10,9 @@ from studies import ROOT
 
 
 def test_several_measurands_make_one_report(tmp_path):
-    (tmp_path / "t.csv").write_text("lab,measurand,value,u\nA,Cd,1,1\nB,Cd,2,1\nA,Pb,3,1\nB,Pb,4,1\n")
+    (tmp_path / "t.csv").write_text(
+        "lab,measurand,value,u\nA,Cd,1,1\nB,Cd,2,1\nA,Pb,3,1\nB,Pb,4,1\n"
+    )
     (job,) = make_jobs(Request(paths=[tmp_path / "t.csv"]), print)
     assert [report.stem for report in job.reports if not report.flag] == ["comparison-t"]
 
@@ -25,4 +27,11 @@ def test_a_decision_names_its_study_where_several_are_built():
 def test_the_fingerprint_has_every_dependency_that_can_shape_a_file():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     needed = {re.match(r"[\w.-]+", requirement)[0] for requirement in project["dependencies"]}
-    assert needed - set(LIBRARIES) == {"jupyter-client", "jupyter-core", "msgspec", "nbclient", "rich", "traitlets"}
+    assert needed - set(LIBRARIES) == {
+        "jupyter-client",
+        "jupyter-core",
+        "msgspec",
+        "nbclient",
+        "rich",
+        "traitlets",
+    }

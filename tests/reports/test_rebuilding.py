@@ -42,7 +42,9 @@ def workspace(tmp_path_factory):
             parameters='study = ""\ncomparison = ""  # with k = 2\nsettings = {}',
         )
         every = READ + "print([len(each.results) for each in data.comparisons])"
-        write_notebook(Path("notebooks/synthesis.ipynb"), every, parameters='study = ""\nsettings = {}')
+        write_notebook(
+            Path("notebooks/synthesis.ipynb"), every, parameters='study = ""\nsettings = {}'
+        )
         assert main(["report"]) == 0
         yield folder
 
@@ -69,7 +71,11 @@ def test_a_report_is_rebuilt_when_what_it_rests_on_changed_and_not_otherwise(bui
     Path("data/s/a.csv").write_text(TABLE.replace("1.03", "1.04"))
     assert build()[1] == ["a", "synthesis"]
     Path("notebooks/logo.txt").write_text("a file")
-    write_notebook(Path("notebooks/synthesis.ipynb"), "open('logo.txt').read()", parameters='study = ""\nsettings = {}')
+    write_notebook(
+        Path("notebooks/synthesis.ipynb"),
+        "open('logo.txt').read()",
+        parameters='study = ""\nsettings = {}',
+    )
     assert build()[1] == ["synthesis"]
     Path("notebooks/logo.txt").write_text("a file that the notebook reads")
     assert build()[1] == ["synthesis"]
@@ -84,7 +90,11 @@ def test_one_comparison_can_be_built_alone(build):
         Path(f"data/s/{id}.csv").write_text(TABLE + "D,1.01,0.03\n")
     assert build("--comparison", "b")[:2] == (0, ["b"])
     after = files(Path("reports/s"))
-    assert all(after[name] == before[name] for name in before if name.startswith(("comparison-a", "synthesis")))
+    assert all(
+        after[name] == before[name]
+        for name in before
+        if name.startswith(("comparison-a", "synthesis"))
+    )
     index = Path("reports/index.html").read_text(encoding="utf-8")
     assert re.findall(r"<td>([\w ]+)<small>Out of date", index) == ["Comparison a", "Synthesis"]
     status, _, errors = build("--comparison", "c")
@@ -128,14 +138,20 @@ def test_a_failing_cell_is_named_keeps_its_old_report_and_stops_no_other(build):
     write_notebook(Path("notebooks/comparison.ipynb"), "x = 1", "print(x / (comparison != 'a'))")
     status, built, errors = build()
     assert (status, built) == (1, ["b"])
-    assert re.search(r"comparison-a failed. comparison.ipynb, cell 3 \(print.*\): ZeroDivisionError", errors)
+    assert re.search(
+        r"comparison-a failed. comparison.ipynb, cell 3 \(print.*\): ZeroDivisionError", errors
+    )
     assert Path("reports/s/comparison-a.pdf").read_bytes() == before
-    assert "Comparison a<small>Out of date" in Path("reports/index.html").read_text(encoding="utf-8")
+    assert "Comparison a<small>Out of date" in Path("reports/index.html").read_text(
+        encoding="utf-8"
+    )
     assert build()[0] == 1
 
 
 def test_an_unknown_parameter_is_an_error(build):
-    write_notebook(Path("notebooks/comparison.ipynb"), SHOW, parameters='study = ""\ncomparisn = ""')
+    write_notebook(
+        Path("notebooks/comparison.ipynb"), SHOW, parameters='study = ""\ncomparisn = ""'
+    )
     status, _, errors = build()
     assert status == 1
     assert 'has no parameter "comparison". Did you mean "comparisn"?' in errors
@@ -153,7 +169,10 @@ def test_a_file_that_is_open_elsewhere_keeps_its_whole_report_as_it_was(build, m
     write_notebook(Path("notebooks/comparison.ipynb"), "print('new')")
     status, built, errors = build()
     assert (status, built) == (1, ["b"])
-    assert "comparison-a.html cannot be written: Access is denied. If it is open in another program" in errors
+    assert (
+        "comparison-a.html cannot be written: Access is denied. If it is open in another program"
+        in errors
+    )
     after = files(Path("reports/s"))
     assert after.keys() == before.keys()
     assert all(after[name] == before[name] for name in before if "comparison-a" in name)
@@ -165,13 +184,17 @@ def test_no_notebook_sees_an_earlier_one_or_the_users_start_up_files(build, monk
     start_up.write_text("import sys\nsys.seen = 1")
     monkeypatch.setenv("IPYTHONDIR", str(start_up.parents[2]))
     monkeypatch.setenv("PYTHONSTARTUP", str(start_up))
-    write_notebook(Path("notebooks/comparison.ipynb"), "import sys\nprint(hasattr(sys, 'seen'))\nsys.seen = 1")
+    write_notebook(
+        Path("notebooks/comparison.ipynb"), "import sys\nprint(hasattr(sys, 'seen'))\nsys.seen = 1"
+    )
     build("--jobs", "1")
     assert all("False" in pages(f"reports/s/comparison-{id}.pdf")[0] for id in "ab")
 
 
 def test_a_copy_of_a_folder_of_reports_is_left_whole_and_out_of_the_index(build):
-    copies = [shutil.copytree("reports/s", Path("reports", name)) for name in ("s - Copy", "s-draft-a")]
+    copies = [
+        shutil.copytree("reports/s", Path("reports", name)) for name in ("s - Copy", "s-draft-a")
+    ]
     manifest = json.loads((copies[1] / ".kclib.json").read_bytes())
     del manifest["folder"]  # as the first release wrote it
     (copies[1] / ".kclib.json").write_text(json.dumps(manifest))
@@ -214,12 +237,25 @@ def test_a_slow_windows_computer_builds_in_silence(build, monkeypatch):
     monkeypatch.setattr(AsyncZMQSocketChannel, "get_msg", slowly)
     monkeypatch.setattr(Path, "replace", scanned)
     if sys.platform != "win32":
-        monkeypatch.setattr("jupyter_core.utils.sys", SimpleNamespace(platform="win32", version_info=sys.version_info))
+        monkeypatch.setattr(
+            "jupyter_core.utils.sys",
+            SimpleNamespace(platform="win32", version_info=sys.version_info),
+        )
         policy = SimpleNamespace(new_event_loop=asyncio.SelectorEventLoop)
-        monkeypatch.setattr(asyncio, "WindowsSelectorEventLoopPolicy", lambda: policy, raising=False)
+        monkeypatch.setattr(
+            asyncio, "WindowsSelectorEventLoopPolicy", lambda: policy, raising=False
+        )
         monkeypatch.setattr(asyncio, "new_event_loop", Proactor)
-    write_notebook(Path("notebooks/synthesis.ipynb"), "for i in range(100):\n    display(i)", parameters='study = ""')
-    assert contextvars.Context().run(build) == (0, ["synthesis"], "")  # a context with no event loop yet
+    write_notebook(
+        Path("notebooks/synthesis.ipynb"),
+        "for i in range(100):\n    display(i)",
+        parameters='study = ""',
+    )
+    assert contextvars.Context().run(build) == (
+        0,
+        ["synthesis"],
+        "",
+    )  # a context with no event loop yet
     assert "99" in " ".join(pages("reports/s/synthesis.pdf"))
 
 
@@ -292,7 +328,10 @@ def test_each_worksheet_reaches_a_notebook_that_knows_of_none_and_has_its_own_fo
     assert build("book.xlsx", "--sheet", "Zinc")[0] == 0
     (saved,) = Path("reports/book-zinc").glob("*.ipynb")
     assert "Z2" in pages(saved.with_suffix(".pdf"))[0]
-    assert json.loads(saved.read_bytes())["metadata"]["papermill"]["parameters"]["study"] == "../../book.xlsx[Zinc]"
+    assert (
+        json.loads(saved.read_bytes())["metadata"]["papermill"]["parameters"]["study"]
+        == "../../book.xlsx[Zinc]"
+    )
 
 
 def test_a_word_file_without_results_among_the_studies_is_passed_over(build):
@@ -304,7 +343,9 @@ def test_a_word_file_without_results_among_the_studies_is_passed_over(build):
     assert "protocol.docx is passed over" in errors
 
 
-def test_a_comparison_may_have_its_own_notebook_but_not_one_from_the_studys_folder(build, monkeypatch):
+def test_a_comparison_may_have_its_own_notebook_but_not_one_from_the_studys_folder(
+    build, monkeypatch
+):
     write_study(Path("data/s"), "a", notebook="own")
     write_notebook(Path("data/s/notebooks/own.ipynb"), "print('from the study')")
     with monkeypatch.context() as inside:

@@ -35,16 +35,22 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
     write_study(folder, "a", "b")
     (folder / "a.1.csv").write_text(TABLE.replace("C,", "D,"))
-    successor = '[[comparison]]\nid = "a.1"\nfamily = "a"\nresults = "a.1.csv"\nanchors = ["A", "B"]\n'
+    successor = (
+        '[[comparison]]\nid = "a.1"\nfamily = "a"\nresults = "a.1.csv"\nanchors = ["A", "B"]\n'
+    )
     (folder / "study.toml").write_text((folder / "study.toml").read_text() + successor)
-    (folder / "published.csv").write_text("source,comparison,quantity,printed\nTable 1,a,value,1.05\n")
+    (folder / "published.csv").write_text(
+        "source,comparison,quantity,printed\nTable 1,a,value,1.05\n"
+    )
     return folder
 
 
 @pytest.mark.parametrize(("release", "case"), EACH)
 def test_a_released_notebook_builds_its_report(release, case, study):
     parameters, phrase = CASES[case]
-    report = run(study, path=RELEASED / release / f"{case.split(',')[0]}.ipynb", whole=True, **parameters)
+    report = run(
+        study, path=RELEASED / release / f"{case.split(',')[0]}.ipynb", whole=True, **parameters
+    )
     assert phrase.lower() in " ".join(pages(pdf.write(report.document))).lower()
     assert report.warnings == []
 
@@ -52,11 +58,22 @@ def test_a_released_notebook_builds_its_report(release, case, study):
 def test_the_released_study_with_a_workbook_a_text_and_a_draft_opens_whole():
     study = kclib.read_study(RELEASED / "format-1-drafts")
     assert (study.absolute, study.previous.status) == (True, "Draft A")
-    report = run(RELEASED / "format-1-drafts", "TEST-K5", path=RELEASED / "notebooks-2" / "comparison.ipynb")
+    report = run(
+        RELEASED / "format-1-drafts", "TEST-K5", path=RELEASED / "notebooks-2" / "comparison.ipynb"
+    )
     cadmium, lead = report.names["result"].reference.value
-    assert cadmium == pytest.approx((4 * 1.00 + 4 * 1.03 + 0.99 + 1.07) / 10)  # weights 4 : 4 : 1 : 1
+    assert cadmium == pytest.approx(
+        (4 * 1.00 + 4 * 1.03 + 0.99 + 1.07) / 10
+    )  # weights 4 : 4 : 1 : 1
     assert lead == pytest.approx((5.01 + 5.03) / 2)
-    for phrase in ("Four made-up laboratories", "A made-up protocol", "The bottle.", "guest", "100.2", "Changes since"):
+    for phrase in (
+        "Four made-up laboratories",
+        "A made-up protocol",
+        "The bottle.",
+        "guest",
+        "100.2",
+        "Changes since",
+    ):
         assert phrase in report.text
     assert "Differences between pairs" not in report.text
     assert report.warnings == []

@@ -64,13 +64,23 @@ def test_a_comparison_has_its_own_title_also_in_a_released_notebook(both, id, ex
 
 
 def test_a_successor_takes_the_studys_keys_and_not_its_roots(tmp_path):
-    study = written(tmp_path, f'{HEAD}{ROOT}status = "Draft B"\ndate = 2030-01-01\n{LATER.split("title")[0]}')
-    assert front(show.title(study, "Report on K1.1")) == ("Lead", "Final report", "2024-03-01", "The pilot")
+    study = written(
+        tmp_path, f'{HEAD}{ROOT}status = "Draft B"\ndate = 2030-01-01\n{LATER.split("title")[0]}'
+    )
+    assert front(show.title(study, "Report on K1.1")) == (
+        "Lead",
+        "Final report",
+        "2024-03-01",
+        "The pilot",
+    )
 
 
 def test_what_is_about_several_comparisons_carries_each_status_and_the_latest_date(both):
     each = "Draft A for DELTA (K1.1); Final report (K1)"
-    for title in (show.title(kclib.evaluate(both, family="K1"), "Family"), show.title(both, "Any other words")):
+    for title in (
+        show.title(kclib.evaluate(both, family="K1"), "Family"),
+        show.title(both, "Any other words"),
+    ):
         assert front(title) == ("Lead", each, "2026-05-04", "The pilot")
     assert show.laboratory_title(both, "BRAVO").status == each.replace("DELTA", "X")
     book = openpyxl.load_workbook(io.BytesIO(exports(kclib.evaluate(both), None)["tables.xlsx"]))
@@ -80,12 +90,21 @@ def test_what_is_about_several_comparisons_carries_each_status_and_the_latest_da
 def test_a_comparison_has_its_own_previous_draft(tmp_path):
     draft = {f"a/{name}": text.replace("1.02", "1.20") for name, text in FILES.items()}
     draft["a/study.toml"] = HEAD + ROOT + LATER
-    study = written(tmp_path, f'{HEAD}{ROOT}{LATER.replace("Draft A", "Draft B")}previous = "a"\n', draft)
+    study = written(
+        tmp_path, f'{HEAD}{ROOT}{LATER.replace("Draft A", "Draft B")}previous = "a"\n', draft
+    )
     assert not show.changes(kclib.evaluate(study, comparison="K1"))
     said, table = show.changes(kclib.evaluate(study, comparison="K1.1"))
-    assert "(Draft A for DELTA)" in said.markdown and table.rows[0][:4] == ["DELTA", "value", "1.20", "1.02"]
+    assert "(Draft A for DELTA)" in said.markdown and table.rows[0][:4] == [
+        "DELTA",
+        "value",
+        "1.20",
+        "1.02",
+    ]
     found = diff(study.comparison("K1.1").previous, study).query("kind == 'text'")
-    assert found[["comparison", "what", "new"]].to_numpy().tolist() == [["K1.1", "status", "Draft B for DELTA"]]
+    assert found[["comparison", "what", "new"]].to_numpy().tolist() == [
+        ["K1.1", "status", "Draft B for DELTA"]
+    ]
 
 
 @pytest.mark.parametrize("keep_text", [False, True])
@@ -93,16 +112,28 @@ def test_an_anonymous_copy_keeps_the_stages_and_no_name(tmp_path, keep_text):
     draft = {f"a/{name}": text.replace("DELTA", "GONE") for name, text in FILES.items()}
     draft["a/study.toml"] = HEAD + ROOT + LATER
     named = written(tmp_path / "s", f'{HEAD}{ROOT}{LATER}previous = "a"\n', draft)
-    coded = anonymous.prepare(named, tmp_path, [], kclib.Method(), tmp_path / "key.csv", keep_text=keep_text).files
-    assert not any(word in content for content in coded.values() for word in (b"ALFA", b"DELTA", b"GONE", b"Staff"))
+    coded = anonymous.prepare(
+        named, tmp_path, [], kclib.Method(), tmp_path / "key.csv", keep_text=keep_text
+    ).files
+    assert not any(
+        word in content
+        for content in coded.values()
+        for word in (b"ALFA", b"DELTA", b"GONE", b"Staff")
+    )
     texts = {name: content.decode("utf-8-sig") for name, content in coded.items()}
     later = written(tmp_path / "copy", "", texts).up_to("K1.1")
-    assert (later.status, later.date, len(later.previous.comparisons)) == ("Draft A for X", "2026-05-04", 2)
+    assert (later.status, later.date, len(later.previous.comparisons)) == (
+        "Draft A for X",
+        "2026-05-04",
+        2,
+    )
 
 
 def shown(study):
     result = kclib.evaluate(study, comparison="K1")
-    blocks = flat([show.title(result, "K1"), show.comparison_summary(result), show.provenance(result)])
+    blocks = flat(
+        [show.title(result, "K1"), show.comparison_summary(result), show.provenance(result)]
+    )
     return [block._repr_mimebundle_() for block in blocks], exports(result, None)
 
 
@@ -110,7 +141,10 @@ def shown(study):
     ("root", "later"),
     [
         (FILES["k1.csv"], CADMIUM),
-        ("lab,value,u,status\nALFA,1,0.1,\nB,1,0.1,\nC,1,,supplementary\n", "lab,value,u\nALFA,1,1\n"),
+        (
+            "lab,value,u,status\nALFA,1,0.1,\nB,1,0.1,\nC,1,,supplementary\n",
+            "lab,value,u\nALFA,1,1\n",
+        ),
     ],
     ids=["more measurands", "a result without an uncertainty"],
 )
@@ -122,7 +156,9 @@ def test_a_later_comparison_changes_nothing_that_an_earlier_one_shows(tmp_path, 
 
 def test_the_digest_of_the_keys_follows_what_the_report_rests_on(tmp_path):
     def digest(toml):
-        return flat(show.provenance(kclib.evaluate(written(tmp_path, toml), comparison="K1")))[0].rows[0]
+        return flat(show.provenance(kclib.evaluate(written(tmp_path, toml), comparison="K1")))[
+            0
+        ].rows[0]
 
     first = digest(HEAD + ROOT)
     assert first[0] == "study.toml (the keys used)"
@@ -137,11 +173,15 @@ def test_the_digest_of_the_keys_follows_what_the_report_rests_on(tmp_path):
 
 def test_a_finished_report_stays_byte_for_byte(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    start = (
-        "import kclib\nfrom kclib import show\nresult = kclib.evaluate(kclib.read_study(study), comparison=comparison)"
+    start = "import kclib\nfrom kclib import show\nresult = kclib.evaluate(kclib.read_study(study), comparison=comparison)"
+    cells = (
+        'show.title(result, "Report")',
+        'show.Text("See [@first].")',
+        "show.equivalence_table(result)",
     )
-    cells = ('show.title(result, "Report")', 'show.Text("See [@first].")', "show.equivalence_table(result)")
-    write_notebook(tmp_path / "notebooks" / "comparison.ipynb", start, *cells, "show.provenance(result)")
+    write_notebook(
+        tmp_path / "notebooks" / "comparison.ipynb", start, *cells, "show.provenance(result)"
+    )
 
     def built(toml, more):
         written(tmp_path / "data" / "s", f'{HEAD}bibliography = "works.bib"\n{toml}', more)
@@ -156,6 +196,15 @@ def test_a_finished_report_stays_byte_for_byte(tmp_path, monkeypatch):
         "later.csv": CADMIUM,
         "a/study.toml": HEAD + ROOT,
     }
-    more |= {"a/k1.csv": FILES["k1.csv"] + "\n", "published.csv": "comparison,quantity,printed\nK1,value,1.01\n"}
-    assert built(f'aliases = {{"Alfa Institute" = "ALFA"}}\n{ROOT}{LATER}previous = "a"', more) == before
-    assert "Draft A for DELTA (K1.1); Final report (K1)" in (tmp_path / "reports" / "index.html").read_text()
+    more |= {
+        "a/k1.csv": FILES["k1.csv"] + "\n",
+        "published.csv": "comparison,quantity,printed\nK1,value,1.01\n",
+    }
+    assert (
+        built(f'aliases = {{"Alfa Institute" = "ALFA"}}\n{ROOT}{LATER}previous = "a"', more)
+        == before
+    )
+    assert (
+        "Draft A for DELTA (K1.1); Final report (K1)"
+        in (tmp_path / "reports" / "index.html").read_text()
+    )

@@ -15,12 +15,21 @@ def test_the_simulated_study_has_a_report_for_each_comparison_and_family_and_a_s
 
 
 def test_a_synthesis_of_two_units_is_built_in_percent(tmp_path):
-    assert run("report", ROOT / "tests/evaluation/cases/mixed-units", "--draws", 2000, cwd=tmp_path).returncode == 0
-    assert "since their units differ" in " ".join(pages(tmp_path / "reports/mixed-units/synthesis.pdf"))
+    assert (
+        run(
+            "report", ROOT / "tests/evaluation/cases/mixed-units", "--draws", 2000, cwd=tmp_path
+        ).returncode
+        == 0
+    )
+    assert "since their units differ" in " ".join(
+        pages(tmp_path / "reports/mixed-units/synthesis.pdf")
+    )
 
 
 def test_the_synthesis_states_each_laboratorys_capability():
-    text = notebooks.run(DATA / "simulated-ph", settings={"draws": 2000}, path=notebooks.SYNTHESIS).text
+    text = notebooks.run(
+        DATA / "simulated-ph", settings={"draws": 2000}, path=notebooks.SYNTHESIS
+    ).text
     assert "Laboratories151214151220" in text.replace(" ", "")
     assert "L08 reads high" in text
     assert "L05 and L09 in carbonate" in text
@@ -28,7 +37,9 @@ def test_the_synthesis_states_each_laboratorys_capability():
 
 
 def test_a_bilateral_family_is_reported_and_says_what_it_leaves_out(tmp_path):
-    (tmp_path / "two.csv").write_text("lab,level,value,u\nA,1,10,0.3\nB,1,12,0.4\nA,2,10,0.3\nB,2,11,0.4\n")
+    (tmp_path / "two.csv").write_text(
+        "lab,level,value,u\nA,1,10,0.3\nB,1,12,0.4\nA,2,10,0.3\nB,2,11,0.4\n"
+    )
     assert run("report", "two.csv", cwd=tmp_path).returncode == 0
     text = " ".join(pages(tmp_path / "reports/two/family-two.pdf"))
     assert "leave-one-out needs at least 3 results" in text

@@ -35,7 +35,9 @@ def at_work(monkeypatch, analyst):
     monkeypatch.setattr(watch, "time", SimpleNamespace(sleep=lambda _: next(steps)))
 
 
-def test_it_stays_up_through_bad_input_and_writes_what_a_fresh_build_writes(workspace, monkeypatch, capsys):
+def test_it_stays_up_through_bad_input_and_writes_what_a_fresh_build_writes(
+    workspace, monkeypatch, capsys
+):
     settings, table, text = (Path("data/s", name) for name in ("study.toml", "a.csv", "text.md"))
     settings.write_text(settings.read_text() + 'text = "text.md"\n')
     text.write_text("The first wording. <!-- a secret -->")

@@ -73,7 +73,9 @@ def built(tmp_path_factory):
         a = Path("notebooks/s/comparison-a.ipynb")
         write_notebook(a, START, "show.own_text(result)", "show.provenance(result)", late, written)
         add_markdown(a, "![The laboratories.](our%20labs.csv)")
-        write_notebook(Path("notebooks/s/comparison-b.ipynb"), START, "print(data.comparisons[0].text)")
+        write_notebook(
+            Path("notebooks/s/comparison-b.ipynb"), START, "print(data.comparisons[0].text)"
+        )
         write_notebook(Path("notebooks/comparison.ipynb"), START)
         for id in "abc":
             assert main(["report", "--comparison", id]) == 0
@@ -92,7 +94,11 @@ def workspace(built, monkeypatch):
 def due():
     """For each report that is out of date, whether its cells must run."""
     (job,) = make_jobs(Request(), lambda _: None)
-    reports = [report for report in job.reports if "comparison" in report.parameters and not job.is_current(report)]
+    reports = [
+        report
+        for report in job.reports
+        if "comparison" in report.parameters and not job.is_current(report)
+    ]
     return {report.parameters["comparison"]: not job.earlier_run(report) for report in reports}
 
 
@@ -114,7 +120,9 @@ def due():
         ("notebooks/s/comparison-a.ipynb", '"execution_count": null', '"execution_count": 7', {}),
     ],
 )
-def test_a_change_renews_the_reports_that_used_it_and_runs_cells_only_if_they_did(workspace, file, old, new, expected):
+def test_a_change_renews_the_reports_that_used_it_and_runs_cells_only_if_they_did(
+    workspace, file, old, new, expected
+):
     assert due() == {}
     text = Path(file).read_text()
     assert old in text
@@ -124,11 +132,17 @@ def test_a_change_renews_the_reports_that_used_it_and_runs_cells_only_if_they_di
 
 def test_the_provenance_lists_what_was_read_even_after_its_own_cell(workspace):
     text = " ".join(pages("reports/s/comparison-a.pdf"))
-    listed = dict(re.findall(r"((?:notebooks/s/our |study.toml .the keys )?\S+) ([0-9a-f]{64})", text))
+    listed = dict(
+        re.findall(r"((?:notebooks/s/our |study.toml .the keys )?\S+) ([0-9a-f]{64})", text)
+    )
     places = {name: f"data/s/{name}" for name in ("a.csv", "text.md", "bottles.csv")}
-    places |= {name: name for name in ("up.csv", "notebooks/s/helper.py", "notebooks/s/our labs.csv")}
+    places |= {
+        name: name for name in ("up.csv", "notebooks/s/helper.py", "notebooks/s/our labs.csv")
+    }
     assert listed.pop("study.toml (the keys used)")
-    assert listed == {name: hashlib.sha256(Path(place).read_bytes()).hexdigest() for name, place in places.items()}
+    assert listed == {
+        name: hashlib.sha256(Path(place).read_bytes()).hexdigest() for name, place in places.items()
+    }
 
 
 def test_changed_markdown_gives_the_files_of_a_fresh_build_and_runs_no_cell(workspace, monkeypatch):
@@ -138,7 +152,9 @@ def test_changed_markdown_gives_the_files_of_a_fresh_build_and_runs_no_cell(work
         patch.setattr(execute, "_run", None)
         assert main(["report", "--comparison", "a"]) == 0
     renewed = files(Path("reports/s"))
-    assert re.search("Other prose.*100.25.*A further sentence", " ".join(pages("reports/s/comparison-a.pdf")))
+    assert re.search(
+        "Other prose.*100.25.*A further sentence", " ".join(pages("reports/s/comparison-a.pdf"))
+    )
     assert main(["report", "--comparison", "a", "--force"]) == 0
     assert files(Path("reports/s")) == renewed
 
@@ -158,33 +174,54 @@ def test_the_workbook_is_that_of_the_notebook_and_the_build_says_that_the_study_
     own = ("show.title(result, 'R')", "show.equivalence_table(result)")
     write_notebook(Path("notebooks/comparison.ipynb"), START, change, other, aside, *own)
     assert main(["report", "--comparison", "c"]) == 0
-    assert "s/comparison-c, its notebook gives other figures than the study's files" in capsys.readouterr().err
-    assert "The notebook for Comparison c gives other figures" in Path("reports/index.html").read_text(encoding="utf-8")
+    assert (
+        "s/comparison-c, its notebook gives other figures than the study's files"
+        in capsys.readouterr().err
+    )
+    assert "The notebook for Comparison c gives other figures" in Path(
+        "reports/index.html"
+    ).read_text(encoding="utf-8")
     for book, reference in (("comparison-c", value), ("tables", 3.02 / 3)):
-        lab, d, _, _, x, u, used, _ = list(openpyxl.load_workbook(f"reports/s/{book}.xlsx")["c"].values)[3]
+        lab, d, _, _, x, u, used, _ = list(
+            openpyxl.load_workbook(f"reports/s/{book}.xlsx")["c"].values
+        )[3]
         assert (lab, d, x, u, used) == pytest.approx(("B", 1.03 - reference, 1.03, 0.04, reference))
 
 
-def test_the_computers_fonts_are_no_input_though_the_first_build_reads_them_all(tmp_path, monkeypatch):
+def test_the_computers_fonts_are_no_input_though_the_first_build_reads_them_all(
+    tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(Path(matplotlib.get_data_path(), "fonts/ttf"), "home/fonts")
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path / "cache"))
     write_study(Path("data/s"), "a")
-    write_notebook(Path("notebooks/comparison.ipynb"), "import matplotlib.font_manager, os\nopen(os.devnull).close()")
+    write_notebook(
+        Path("notebooks/comparison.ipynb"),
+        "import matplotlib.font_manager, os\nopen(os.devnull).close()",
+    )
     assert main(["report"]) == 0
     assert list(Path("cache").glob("fontlist*"))
-    assert json.loads(Path("reports/s/.kclib.json").read_bytes())["entries"]["comparison-a"]["run"]["files"] == {}
+    assert (
+        json.loads(Path("reports/s/.kclib.json").read_bytes())["entries"]["comparison-a"]["run"][
+            "files"
+        ]
+        == {}
+    )
 
 
 def test_a_flag_adds_to_the_settings_of_the_notebook(workspace):
     parameters = 'study = ""\ncomparison = ""\nsettings = dict(estimator="median", seed=5)'
-    write_notebook(Path("notebooks/comparison.ipynb"), "print(*settings.values())", parameters=parameters)
+    write_notebook(
+        Path("notebooks/comparison.ipynb"), "print(*settings.values())", parameters=parameters
+    )
     assert main(["report", "--comparison", "c", "--seed", "2"]) == 0
     assert "median 2" in pages("reports/s/comparison-c.pdf")[0]
 
 
-@pytest.mark.parametrize(("old", "new"), [("comparison-b.ipynb", "comparison-b2.ipynb"), ("", "../renamed")])
+@pytest.mark.parametrize(
+    ("old", "new"), [("comparison-b.ipynb", "comparison-b2.ipynb"), ("", "../renamed")]
+)
 def test_an_own_notebook_that_no_report_uses_is_named(workspace, old, new):
     old, new = (Path("notebooks/s", name).resolve() for name in (old, new))
     said = []

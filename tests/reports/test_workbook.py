@@ -40,9 +40,16 @@ def workbook(tmp_path):
     return exports(kclib.evaluate(kclib.read_study(tmp_path)), None)["tables.xlsx"]
 
 
-def test_each_measurand_and_level_has_a_sheet_in_its_unit_without_those_not_in_the_database(workbook):
+def test_each_measurand_and_level_has_a_sheet_in_its_unit_without_those_not_in_the_database(
+    workbook,
+):
     book = openpyxl.load_workbook(io.BytesIO(workbook))
-    assert book.sheetnames[:4] == ["K1 Cd 15 °C", "K1 Cd 25 °C", "K1 Pb 25 °C", "A comparison with a very lon Zn"]
+    assert book.sheetnames[:4] == [
+        "K1 Cd 15 °C",
+        "K1 Cd 25 °C",
+        "K1 Pb 25 °C",
+        "A comparison with a very lon Zn",
+    ]
     units = [sheet["B2"].value for sheet in book.worksheets[:4]]
     assert units == ["µg/kg", "µg/kg", "mg/kg", "mg/kg"]
     # C counts in the mean, which is 30.
@@ -59,7 +66,9 @@ def test_each_measurand_and_level_has_a_sheet_in_its_unit_without_those_not_in_t
 def test_a_sheet_reads_back_as_published_degrees_of_equivalence(workbook, tmp_path):
     (tmp_path / "tables.xlsx").write_bytes(workbook)
     _, _, *written = openpyxl.load_workbook(tmp_path / "tables.xlsx")["K1 Pb 25 °C"].values
-    read = kclib.evaluate(kclib.read_study(tmp_path / "tables.xlsx", sheet="K1 Pb 25 °C")).equivalence
+    read = kclib.evaluate(
+        kclib.read_study(tmp_path / "tables.xlsx", sheet="K1 Pb 25 °C")
+    ).equivalence
     assert list(read.unit) == ["mg/kg"] * 2
     for (lab, d, below, *_), row in zip(written, read.itertuples(), strict=True):
         assert row.lab == lab

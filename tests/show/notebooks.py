@@ -15,8 +15,12 @@ from kclib.document.text import files
 from studies import ROOT
 
 matplotlib.use("agg")  # as in a kernel, a cell's plot opens no window
-FAMILY, SYNTHESIS, SHEET = (ROOT / "notebooks" / f"{name}.ipynb" for name in ("family", "synthesis", "laboratory"))
-NEW, RELEASED = (ROOT / folder / "comparison.ipynb" for folder in ("notebooks", "tests/released/notebooks-1"))
+FAMILY, SYNTHESIS, SHEET = (
+    ROOT / "notebooks" / f"{name}.ipynb" for name in ("family", "synthesis", "laboratory")
+)
+NEW, RELEASED = (
+    ROOT / folder / "comparison.ipynb" for folder in ("notebooks", "tests/released/notebooks-1")
+)
 # Cells that no sentence outside their own section refers to
 SLOW = re.compile(r"_figures\(|\bcox\b|\bevery =|sensitivity")
 BLANK = '<svg xmlns="http://www.w3.org/2000/svg" width="1pt" height="1pt" viewBox="0 0 1 1"></svg>'
@@ -32,7 +36,9 @@ class Report:
     notebook: object
 
     def table(self, label):
-        (found,) = (block for block in self.blocks if isinstance(block, Table) and block.label == label)
+        (found,) = (
+            block for block in self.blocks if isinstance(block, Table) and block.label == label
+        )
         return found
 
 
@@ -47,7 +53,9 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False,
     nb, names, blocks = nbformat.read(path, as_version=4), {}, []
     for phrase, source in edits:
         if phrase:
-            (cell,) = (cell for cell in nb.cells if cell.cell_type == "code" and phrase in cell.source)
+            (cell,) = (
+                cell for cell in nb.cells if cell.cell_type == "code" and phrase in cell.source
+            )
             cell.source = source
         else:
             nb.cells.append(nbformat.v4.new_code_cell(source))
@@ -62,8 +70,12 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False,
             shown.append(eval(compile(ast.Expression(last.value), "cell", "eval"), names))
         if "parameters" in cell.metadata.get("tags", []):
             names.update(study=study, comparison=comparison, settings=settings or {}, **parameters)
-        undrawn = [replace(b, svg=BLANK) if isinstance(b, Figure) and not whole else b for b in flat(shown)]
-        cell.outputs = [nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in undrawn]
+        undrawn = [
+            replace(b, svg=BLANK) if isinstance(b, Figure) and not whole else b for b in flat(shown)
+        ]
+        cell.outputs = [
+            nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in undrawn
+        ]
         blocks += flat(shown)
     if not whole:
         nb.cells = [cell for cell in nb.cells if not re.search("(@sec|if)-alternatives", str(cell))]

@@ -18,7 +18,9 @@ def families(*deviations):
     assigned = (Assigned(0, 0),)
     rows = ([result("X", d, 1), *results([0, 0], 1e-4)] for d in deviations)
     return kclib.evaluate(
-        study(*(root(r, "assigned", f"K{i}", f"F{i}", assigned=assigned) for i, r in enumerate(rows)))
+        study(
+            *(root(r, "assigned", f"K{i}", f"F{i}", assigned=assigned) for i, r in enumerate(rows))
+        )
     )
 
 
@@ -31,14 +33,20 @@ def statement(evaluation):
     [
         ((1, 1), "Any steady bias lies between −0.4 and 2.4."),  # 1 ± 1.96/√2
         ((-1.5, -1.5, -1.5), "**Reads low.**"),
-        ((1, 1, 1.9), "Reads high, but that rests on F2: without that family, the test shows no steady bias."),
+        (
+            (1, 1, 1.9),
+            "Reads high, but that rests on F2: without that family, the test shows no steady bias.",
+        ),
         (
             (-1.5, -1.5),
             "Reads low, but that rests on F0 and F1: without any one of them, the test shows no steady bias.",
         ),
         ((0, 4), "**Its families differ:** F0 and F1. $D$ exceeds its uncertainty in F1."),
         ((0, 0, 9), "**Apart from its other families:** F2. $D$ exceeds its uncertainty in F2."),
-        ((2.1, 0, 0), "Any steady bias lies between −0.4 and 1.8. $D$ exceeds its uncertainty in F0."),
+        (
+            (2.1, 0, 0),
+            "Any steady bias lies between −0.4 and 1.8. $D$ exceeds its uncertainty in F0.",
+        ),
     ],
 )
 def test_each_kind_of_statement(deviations, said):
@@ -53,7 +61,9 @@ def test_a_bias_below_each_uncertainty_is_in_the_summary():
 
 
 def test_the_summary_says_where_a_verdict_rests_on_one_family():
-    assert "X reads high (which rests on F2), with a mean" in show.findings(families(1, 1, 1.9)).biased
+    assert (
+        "X reads high (which rests on F2), with a mean" in show.findings(families(1, 1, 1.9)).biased
+    )
 
 
 def test_the_summary_says_why_it_combines_in_percent():
@@ -63,7 +73,12 @@ def test_the_summary_says_why_it_combines_in_percent():
 
 
 def test_many_families_are_listed_without_empty_cells():
-    whole = study(*(root([result(f"A{i}", 1, 1), result("B", 2, 1)], id=f"K{i}", family=f"F{i}") for i in range(8)))
+    whole = study(
+        *(
+            root([result(f"A{i}", 1, 1), result("B", 2, 1)], id=f"K{i}", family=f"F{i}")
+            for i in range(8)
+        )
+    )
     table = show.families_table(kclib.evaluate(whole))
     assert list(table.data.groupby("lab").size()) == [1] * 8 + [8]
     assert table.data.notna().all(axis=None)

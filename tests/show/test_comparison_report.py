@@ -25,13 +25,17 @@ C,Cd,µg/kg,116930,200,2,AAS,
 def write(folder, table, keys, more=""):
     (folder / "k.csv").write_text(table, encoding="utf-8")
     head = f'format = 1\ntitle = "T"\nquantity = "content"\nsimulated = true\n{more}\n'
-    (folder / "study.toml").write_text(f'{head}[[comparison]]\nid = "K"\nresults = "k.csv"\n{keys}\n', encoding="utf-8")
+    (folder / "study.toml").write_text(
+        f'{head}[[comparison]]\nid = "K"\nresults = "k.csv"\n{keys}\n', encoding="utf-8"
+    )
     return folder
 
 
 def evaluate(folder, comparison=None, **settings):
     study = kclib.read_study(folder)
-    return kclib.evaluate(study, kclib.Method(**settings), comparison=comparison or study.comparisons[-1].id)
+    return kclib.evaluate(
+        study, kclib.Method(**settings), comparison=comparison or study.comparisons[-1].id
+    )
 
 
 def said(*blocks):
@@ -83,10 +87,18 @@ def test_a_worked_example_fails_when_its_formula_is_not_the_tables(elements):
 
 @pytest.mark.parametrize("path", [NEW, RELEASED], ids=["new", "released"])
 def test_published_figures_are_kept_and_no_reference_value_is_claimed(tmp_path, path):
-    report = run(write(tmp_path, "lab,d,U\nA,0.50,0.40\nB,0.74,1.06\n", 'estimator = "published"\nk = 2'), path=path)
-    assert [row[:3] for row in report.table("tbl-equivalence").rows] == [["A", "0.50*", "0.40"], ["B", "0.74", "1.06"]]
+    report = run(
+        write(tmp_path, "lab,d,U\nA,0.50,0.40\nB,0.74,1.06\n", 'estimator = "published"\nk = 2'),
+        path=path,
+    )
+    assert [row[:3] for row in report.table("tbl-equivalence").rows] == [
+        ["A", "0.50*", "0.40"],
+        ["B", "0.74", "1.06"],
+    ]
     assert "are taken as they stand" in report.text
-    assert not any(words in report.text for words in ("KCRV", "Consistency", "Pairs of", "Candidate"))
+    assert not any(
+        words in report.text for words in ("KCRV", "Consistency", "Pairs of", "Candidate")
+    )
     assert report.warnings == []
 
 
@@ -102,14 +114,19 @@ def test_each_result_is_compared_with_its_own_sample(tmp_path):
 def test_omitted_parts_leave_no_heading_and_no_reference(tmp_path):
     keys = 'estimator = "mean"\nomit = ["pairs", "alternatives", "compatibility"]'
     report = run(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\nC,3,0.1\n", keys), whole=True)
-    assert not any(words in report.text for words in ("Pairs of", "Other reference", "Cox's", "Compatibility"))
+    assert not any(
+        words in report.text for words in ("Pairs of", "Other reference", "Cox's", "Compatibility")
+    )
     assert report.table("tbl-candidates").rows[0][:2] == ["Arithmetic mean", "1.7"]
     assert report.warnings == []
 
 
 def test_a_link_is_worked_and_a_failed_anchor_is_not_called_unbiased():
     report = run(CASES / "failed-anchor", "S")
-    assert "The earlier result of an anchor was not compatible with the reference value: A in K" in report.text
+    assert (
+        "The earlier result of an anchor was not compatible with the reference value: A in K"
+        in report.text
+    )
     assert "bias" not in report.text
     assert "so a pair with a result of the root comparison keeps" in report.text
     assert r"V &= V_\mathrm{S} = 102.000" in said(*report.blocks)
@@ -117,10 +134,14 @@ def test_a_link_is_worked_and_a_failed_anchor_is_not_called_unbiased():
 
 
 def test_the_analysts_text_stands_before_and_after_the_results(tmp_path):
-    (tmp_path / "t.md").write_text("## Sample\n\nMade [@own].\n\n<!-- results -->\n\n## Thanks\n\nSee @tbl-results.\n")
+    (tmp_path / "t.md").write_text(
+        "## Sample\n\nMade [@own].\n\n<!-- results -->\n\n## Thanks\n\nSee @tbl-results.\n"
+    )
     (tmp_path / "w.bib").write_text("@misc{own, title = {A made-up protocol}, year = {2020}}")
     keys = 'estimator = "mean"\ntext = "t.md"'
-    report = run(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\n", keys, 'bibliography = "w.bib"'))
+    report = run(
+        write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\n", keys, 'bibliography = "w.bib"')
+    )
     order = ["Made [1]", "Reported results", "See Table 1", "made-up protocol", "Annex A"]
     assert sorted(order, key=report.text.index) == order
     result = report.names["result"]
@@ -136,7 +157,12 @@ def test_the_analysts_text_stands_before_and_after_the_results(tmp_path):
         ("ratio-link", {"linking": "ratio"}, show.link_rule, r"d = V_\mathrm{KC}\,(R - 1)"),
         ("dark-successor", {}, show.equivalence_rule, "of the root comparison is included"),
         ("bayes-dof-outlier", {"dark_uncertainty": True}, show.equivalence_rule, "are predictive"),
-        ("loo-dark-mc", {"preset": "capability", "draws": 0}, show.comparison_summary, "consistent subset: X."),
+        (
+            "loo-dark-mc",
+            {"preset": "capability", "draws": 0},
+            show.comparison_summary,
+            "consistent subset: X.",
+        ),
     ],
 )
 def test_the_text_follows_the_method(case, settings, block, phrase):
@@ -144,7 +170,10 @@ def test_the_text_follows_the_method(case, settings, block, phrase):
 
 
 def test_a_negative_reference_value_heads_its_percentages_with_the_modulus():
-    heads = [column.head for column in show.equivalence_table(evaluate(CASES / "relative-negative")).columns]
+    heads = [
+        column.head
+        for column in show.equivalence_table(evaluate(CASES / "relative-negative")).columns
+    ]
     assert "$(d/|V|)$ / %" in heads
 
 
@@ -153,31 +182,42 @@ def test_the_dagger_is_for_monte_carlo_alone_and_has_no_worked_example():
     plain = evaluate(DATA / "ccqm-k19", preset="capability", draws=0).equivalence
     only = (result.equivalence.d.abs() > result.equivalence.U95) & (plain.d.abs() <= plain.U95)
     table = show.equivalence_table(result)
-    daggers = [(i, j) for i, row in enumerate(table.rows) for j, cell in enumerate(row[:-2]) if "†" in cell]
+    daggers = [
+        (i, j) for i, row in enumerate(table.rows) for j, cell in enumerate(row[:-2]) if "†" in cell
+    ]
     assert len(daggers) == only.sum() > 0
     assert not set(daggers) & set(table.bold)
     assert "no worked example" in said(show.worked_example(result, result.equivalence.head(1), d=0))
 
 
 def test_the_settings_state_once_what_is_common():
-    (table,) = (b for b in show.provenance(evaluate(DATA / "ccqm-k34")) if getattr(b, "label", "") == "tbl-settings")
+    (table,) = (
+        b
+        for b in show.provenance(evaluate(DATA / "ccqm-k34"))
+        if getattr(b, "label", "") == "tbl-settings"
+    )
     assert " ".join(table.data.Setting).count("kappa") == 1
     assert "estimator" in table.data.set_index("For").Setting["CCQM-K34"]
 
 
 def test_a_misspelt_finding_is_named_and_braces_in_a_formula_are_not_findings():
     found = show.findings(evaluate(CASES / "median-3"))
-    assert found.text(r"{Laboratories}: $U_{95}$, $V_\mathrm{KC}$").markdown.startswith("Three laboratories: $U_{95}$")
+    assert found.text(r"{Laboratories}: $U_{95}$, $V_\mathrm{KC}$").markdown.startswith(
+        "Three laboratories: $U_{95}$"
+    )
     with pytest.raises(kclib.InputError, match='Did you mean "laboratories"'):
         found.text("{root} and {labratories}")
 
 
 def test_a_single_result_and_a_successor_that_cannot_be_linked_are_reported(tmp_path):
     (tmp_path / "s.csv").write_text("lab,temperature,value,u\nA,25,1,0.1\nN,25,1.1,0.1\n")
-    keys = (
-        'family = "f"\nestimator = "mean"\n[[comparison]]\nid = "S"\nfamily = "f"\nresults = "s.csv"\nanchors = ["A"]'
+    keys = 'family = "f"\nestimator = "mean"\n[[comparison]]\nid = "S"\nfamily = "f"\nresults = "s.csv"\nanchors = ["A"]'
+    write(
+        tmp_path,
+        "lab,temperature,value,u\nA,15,1,0.1\n",
+        keys,
+        'level = "temperature"\nlevel_unit = "°C"',
     )
-    write(tmp_path, "lab,temperature,value,u\nA,15,1,0.1\n", keys, 'level = "temperature"\nlevel_unit = "°C"')
     single, unlinked = run(tmp_path, "K"), run(tmp_path, "S")
     assert "A alone makes the reference value" in single.text
     assert "The results at 25 °C could not be linked to K." in unlinked.text
@@ -185,9 +225,15 @@ def test_a_single_result_and_a_successor_that_cannot_be_linked_are_reported(tmp_
 
 
 def test_a_stated_coverage_factor_is_not_called_95_percent(tmp_path):
-    result = evaluate(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\n", 'estimator = "mean"\nd_coverage = 3'))
+    result = evaluate(
+        write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\n", 'estimator = "mean"\nd_coverage = 3')
+    )
     text = said(show.comparison_summary(result), show.equivalence_rule(result))
-    assert ("coverage factor 3 in place of 2" in text, "$k = 3$" in text, "95 %" in text) == (True, True, False)
+    assert ("coverage factor 3 in place of 2" in text, "$k = 3$" in text, "95 %" in text) == (
+        True,
+        True,
+        False,
+    )
 
 
 def test_the_ready_made_summary_has_the_notebooks_sentences():

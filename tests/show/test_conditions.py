@@ -15,7 +15,10 @@ from reports.running import TABLE, write_study
 from studies import ROOT
 
 ADDED = nbformat.v4.new_code_cell(
-    "added", outputs=[nbformat.v4.new_output("display_data", Table("", [Column("Added")], [])._repr_mimebundle_())]
+    "added",
+    outputs=[
+        nbformat.v4.new_output("display_data", Table("", [Column("Added")], [])._repr_mimebundle_())
+    ],
 )
 QUICK = {"settings": {"draws": 200}}
 CASES = {
@@ -36,10 +39,14 @@ def study(tmp_path_factory):
     write_study(folder, "a", "b")
     (folder / "a.1.csv").write_text(TABLE.replace("C,", "D,"))
     (folder / "text.md").write_text("<!-- results -->\n\nA discussion with no heading.")
-    settings = (folder / "study.toml").read_text().replace('id = "a"\n', 'id = "a"\ntext = "text.md"\n')
+    settings = (
+        (folder / "study.toml").read_text().replace('id = "a"\n', 'id = "a"\ntext = "text.md"\n')
+    )
     successor = '[[comparison]]\nid = "a.1"\nfamily = "a"\nresults = "a.1.csv"\nanchors = ["A"]\n'
     (folder / "study.toml").write_text(settings + successor)
-    (folder / "published.csv").write_text("source,comparison,quantity,printed\nTable 1,a,value,1.01\n")
+    (folder / "published.csv").write_text(
+        "source,comparison,quantity,printed\nTable 1,a,value,1.01\n"
+    )
     return folder
 
 
@@ -51,7 +58,9 @@ def test_every_template_is_a_case_and_none_has_an_optional_cell():
 
 @pytest.mark.parametrize("case", CASES)
 def test_deleting_moving_or_adding_a_cell_brings_no_sentence(case, study, monkeypatch):
-    whole = run(study, path=ROOT / "notebooks" / f"{case.split(',')[0]}.ipynb", whole=True, **CASES[case])
+    whole = run(
+        study, path=ROOT / "notebooks" / f"{case.split(',')[0]}.ipynb", whole=True, **CASES[case]
+    )
     assert whole.warnings == []
     cells, show = whole.notebook.cells, notebook._show
     by_id = {id(cell): cell for cell in [*cells, ADDED]}
@@ -71,10 +80,15 @@ def test_deleting_moving_or_adding_a_cell_brings_no_sentence(case, study, monkey
 
         assert passages([cell, *others]) == passages([*others, cell]) == before, cell.source
         assert passages(others) <= before, cell.source
-        assert passages([*cells[: i + 1], ADDED, *cells[i + 1 :]]) - before == {"Added"}, cell.source
+        assert passages([*cells[: i + 1], ADDED, *cells[i + 1 :]]) - before == {"Added"}, (
+            cell.source
+        )
 
 
 def test_a_condition_that_nothing_tells_draws_a_warning(study):
     report = run(study, "a", edits=[("show.title", "show.title(data, 'Report')")])
     assert "Degrees of equivalence A result's" not in report.text.replace("’", "'")
-    assert any("if-degrees is not known" in warning and "show.title(result" in warning for warning in report.warnings)
+    assert any(
+        "if-degrees is not known" in warning and "show.title(result" in warning
+        for warning in report.warnings
+    )

@@ -29,7 +29,12 @@ def names(ax):
 def bars(ax):
     """The ends of each vertical bar, from left to right, by the name under it."""
     found = {}
-    lines = [line for collection in ax.collections if collection.zorder == 2 for line in collection.get_segments()]
+    lines = [
+        line
+        for collection in ax.collections
+        if collection.zorder == 2
+        for line in collection.get_segments()
+    ]
     for (x, low), (_, high) in sorted(line.tolist() for line in lines if len(line)):
         found.setdefault(names(ax)[round(x)], []).append((low, high))
     return found
@@ -60,9 +65,13 @@ def test_bars_labels_and_cells_are_those_of_the_results(estimator):
     evaluation = evaluated(x, u, estimator, assigned=(Assigned(2, 0.1),))
     found, table = bars(show.equivalence_figure(evaluation).axes[0]), evaluation.equivalence
     assert list(found) == ["L04", "L02", "L06", "L05", "L03", "L01"]
-    for row, (lab, d, U95, *_) in zip(table.itertuples(), show.equivalence_table(evaluation).rows, strict=True):
+    for row, (lab, d, U95, *_) in zip(
+        table.itertuples(), show.equivalence_table(evaluation).rows, strict=True
+    ):
         assert found[lab] == [pytest.approx((row.d - row.U95, row.d + row.U95))]
-        assert (float(d.rstrip("*").replace("−", "-")), float(U95)) == pytest.approx((row.d, row.U95), abs=row.U95 / 20)
+        assert (float(d.rstrip("*").replace("−", "-")), float(U95)) == pytest.approx(
+            (row.d, row.U95), abs=row.U95 / 20
+        )
         assert d.endswith("*") == (abs(row.d) > row.U95 * 1.000001)
 
 
@@ -71,9 +80,18 @@ def test_k19_has_a_thin_bar_for_each_temperature_and_a_thick_one_for_d(k19):
     ax = figure.axes[0]
     assert list(bars(ax)) == list(k19.by_family.sort_values("d").lab)
     for lab, ends in bars(ax).items():
-        rows = [row for table in (k19.equivalence, k19.by_family) for row in table.itertuples() if row.lab == lab]
+        rows = [
+            row
+            for table in (k19.equivalence, k19.by_family)
+            for row in table.itertuples()
+            if row.lab == lab
+        ]
         assert ends == [pytest.approx((row.low, row.high)) for row in rows]
-    shapes = {line.get_label(): line.get_marker() for line in ax.lines if not line.get_label().startswith("_")}
+    shapes = {
+        line.get_label(): line.get_marker()
+        for line in ax.lines
+        if not line.get_label().startswith("_")
+    }
     assert shapes == {"15 °C": "D", "25 °C": "^", "37 °C": "s", "$D$": "o"}
     misses = sum((table.d.abs() > table.U95).sum() for table in (k19.equivalence, k19.by_family))
     assert texts(figure).count("*") == misses > 0
@@ -83,15 +101,24 @@ def test_an_asymmetric_interval_reaches_the_band_and_the_table():
     evaluation = evaluated([0, 1, 2, 3, 4, 5, 10, 20, 30, 40], 1, "binomial-median")
     (band,) = show.results_figures(evaluation).axes[0].patches
     part = (0.025 * 1024 - 11) / 45
-    assert (band.get_y(), band.get_y() + band.get_height()) == pytest.approx((1 + part, 30 - 10 * part))
+    assert (band.get_y(), band.get_y() + band.get_height()) == pytest.approx(
+        (1 + part, 30 - 10 * part)
+    )
     assert show.reference_table(evaluation).rows[0][-2:] == ["1.3", "26.8"]
 
 
 def test_no_label_overlaps_or_is_clipped_at_40_laboratories():
     rng = np.random.default_rng(40)
-    rows = [result(f"INSTITUTE-{i}", round(rng.normal(), 2), 1, level=t) for i in range(40) for t in (15, 25, 37)]
+    rows = [
+        result(f"INSTITUTE-{i}", round(rng.normal(), 2), 1, level=t)
+        for i in range(40)
+        for t in (15, 25, 37)
+    ]
     evaluation = kclib.evaluate(study(root(rows), simulated=True))
-    for figure in (*show.results_figures(evaluation, levels=25), show.equivalence_figure(evaluation)):
+    for figure in (
+        *show.results_figures(evaluation, levels=25),
+        show.equivalence_figure(evaluation),
+    ):
         drawing = figure.axes[0].figure
         with house_style():
             FigureCanvasAgg(drawing).draw()
@@ -99,10 +126,19 @@ def test_no_label_overlaps_or_is_clipped_at_40_laboratories():
         labels = [label for ax in figure.axes for label in ax.get_xticklabels()]
         assert len(labels) == 40
         for label in labels:
-            assert all(drawing.bbox.contains(*corner) for corner in label.get_window_extent().corners())
+            assert all(
+                drawing.bbox.contains(*corner) for corner in label.get_window_extent().corners()
+            )
         for first, second in combinations(labels, 2):
-            apart = np.hypot(*np.subtract(*(t.get_transform().transform(t.get_position()) for t in (first, second))))
-            assert apart * np.sin(np.radians(first.get_rotation())) > first.get_size() * drawing.dpi / 72
+            apart = np.hypot(
+                *np.subtract(
+                    *(t.get_transform().transform(t.get_position()) for t in (first, second))
+                )
+            )
+            assert (
+                apart * np.sin(np.radians(first.get_rotation()))
+                > first.get_size() * drawing.dpi / 72
+            )
 
 
 def test_a_change_to_the_axes_is_shown_and_the_same_figure_is_the_same_file(k19):
@@ -114,7 +150,9 @@ def test_a_change_to_the_axes_is_shown_and_the_same_figure_is_the_same_file(k19)
     assert "CO₂ in 中国, Việt Nam" in texts(show.Figure("f", "", bundle["svg"]))
     assert bundle["label"] == "fig-equivalence"
     assert not re.search(r"font-family: '(?!STIXGeneral|DejaVu Serif|Noto)", bundle["svg"])
-    assert compiler.pdf('#image("f.svg")', {"f.svg": bundle["svg"].encode()})  # PDF/A refuses a missing glyph
+    assert compiler.pdf(
+        '#image("f.svg")', {"f.svg": bundle["svg"].encode()}
+    )  # PDF/A refuses a missing glyph
 
 
 def test_the_analysts_own_plot_takes_the_typeface_of_the_report():
@@ -143,7 +181,9 @@ def test_one_far_result_is_marked_at_the_edge_and_does_not_flatten_the_others(st
 
 
 def test_the_marks_at_the_edge_follow_the_analysts_limits():
-    figure = show.equivalence_figure(evaluated([1.25, 2, 2.75], 0.1, "assigned", assigned=(Assigned(2, 0),)))
+    figure = show.equivalence_figure(
+        evaluated([1.25, 2, 2.75], 0.1, "assigned", assigned=(Assigned(2, 0),))
+    )
     assert "0.75*" not in texts(figure)
     figure.axes[0].set_ylim(-0.5, 1)
     assert "−0.75*" in texts(figure)
@@ -151,11 +191,21 @@ def test_the_marks_at_the_edge_follow_the_analysts_limits():
 
 
 def test_the_caption_speaks_of_arrows_and_cut_bars_only_while_there_are_some():
-    evaluation = evaluated([10.01, 9.99, 10.0, 10.02, 31.5], 0.01, "assigned", assigned=(Assigned(10, 0),))
-    for figure, zero in ((show.equivalence_figure(evaluation), 0), (show.results_figures(evaluation)[0], 10)):
+    evaluation = evaluated(
+        [10.01, 9.99, 10.0, 10.02, 31.5], 0.01, "assigned", assigned=(Assigned(10, 0),)
+    )
+    for figure, zero in (
+        (show.equivalence_figure(evaluation), 0),
+        (show.results_figures(evaluation)[0], 10),
+    ):
         assert "arrow" in figure.caption
         figure.caption += " Mine."
-        for (low, high), expected in {(-1, 30): "", (-1, 1): "arrow", (-1, 21.51): "goes on", (30, -1): ""}.items():
+        for (low, high), expected in {
+            (-1, 30): "",
+            (-1, 1): "arrow",
+            (-1, 21.51): "goes on",
+            (30, -1): "",
+        }.items():
             figure.axes[0].set_ylim(zero + low, zero + high)
             caption = figure._repr_mimebundle_()[MIME]["caption"]
             assert "".join(re.findall("arrow|goes on", caption)) == expected
@@ -214,9 +264,17 @@ def test_a_percentage_of_a_negative_value_is_headed_by_its_size():
 
 
 def test_a_second_method_stands_among_the_results_under_its_name():
-    rows = [*results([1, 2, 3], 0.5, method="IDMS"), result("L01", 2.5, 0.25, method="INAA", status="information")]
+    rows = [
+        *results([1, 2, 3], 0.5, method="IDMS"),
+        result("L01", 2.5, 0.25, method="INAA", status="information"),
+    ]
     found = bars(show.results_figures(kclib.evaluate(study(root(rows)))).axes[0])
-    assert found == {"L01 (IDMS)": [(0, 2)], "L02": [(1, 3)], "L01 (INAA)◊": [(2, 3)], "L03": [(2, 4)]}
+    assert found == {
+        "L01 (IDMS)": [(0, 2)],
+        "L02": [(1, 3)],
+        "L01 (INAA)◊": [(2, 3)],
+        "L03": [(2, 4)],
+    }
 
 
 def test_each_result_stands_over_the_value_of_its_own_sample():
@@ -231,14 +289,26 @@ def test_each_result_stands_over_the_value_of_its_own_sample():
 
 def test_published_d_are_drawn_as_they_stand_and_nothing_else_is():
     evaluation = evaluated([1, 2, 6], 0.5, "published")
-    assert bars(show.equivalence_figure(evaluation).axes[0]) == {"L01": [(0, 2)], "L02": [(1, 3)], "L03": [(5, 7)]}
-    assert show.results_figures(evaluation) == show.link_figure(evaluation) == show.binomial_figures(evaluation) == []
+    assert bars(show.equivalence_figure(evaluation).axes[0]) == {
+        "L01": [(0, 2)],
+        "L02": [(1, 3)],
+        "L03": [(5, 7)],
+    }
+    assert (
+        show.results_figures(evaluation)
+        == show.link_figure(evaluation)
+        == show.binomial_figures(evaluation)
+        == []
+    )
     assert show.components_figure(evaluation, kclib.components(evaluation, 100)) == []
 
 
 @pytest.mark.parametrize(("count", "legend"), [(2, ["f0", "f1"]), (17, ["$D$ in one family"])])
 def test_each_family_has_a_thin_bar_and_a_shape_while_shapes_can_be_told_apart(count, legend):
-    roots = [root(results([i, 0], 1), "assigned", f"K{i}", f"f{i}", assigned=(Assigned(0, 0),)) for i in range(count)]
+    roots = [
+        root(results([i, 0], 1), "assigned", f"K{i}", f"f{i}", assigned=(Assigned(0, 0),))
+        for i in range(count)
+    ]
     evaluation = kclib.evaluate(study(*roots))
     ax = show.overall_figure(evaluation).axes[0]
     assert np.mean(bars(ax)["L01"], axis=1) == pytest.approx([*range(count), (count - 1) / 2])

@@ -18,14 +18,26 @@ def k19(**options):
 
 def test_every_markdown_cell_is_a_note_or_is_printed():
     report = k19()
-    conditions = {tag for cell in report.notebook.cells for tag in cell.metadata.get("tags", []) if tag[:3] == "if-"}
+    conditions = {
+        tag
+        for cell in report.notebook.cells
+        for tag in cell.metadata.get("tags", [])
+        if tag[:3] == "if-"
+    }
     assert all(report.document.title.conditions[tag[3:]] for tag in conditions)
-    assert not any(re.search("(?i)ratio link|enlarge|anchor|assigned", cell.source) for cell in report.notebook.cells)
+    assert not any(
+        re.search("(?i)ratio link|enlarge|anchor|assigned", cell.source)
+        for cell in report.notebook.cells
+    )
     assert report.warnings == []
 
 
 @pytest.mark.parametrize(
-    "edit", [{"settings": {"estimator": "weighted-mean"}}, {"edits": [("data.results(comparison)", EXCLUDE)]}]
+    "edit",
+    [
+        {"settings": {"estimator": "weighted-mean"}},
+        {"edits": [("data.results(comparison)", EXCLUDE)]},
+    ],
 )
 def test_other_figures_are_not_called_those_of_the_final_report(edit):
     text = k19(**edit).text

@@ -26,15 +26,28 @@ def named():
         result("Alpha", 10, 1),
         result("Bravo", 9, 1),
     ]
-    later = [result("Alpha", 5, 1), result("Own", 6, 1), result("Charlie", 7, 1, status="withdrawn")]
+    later = [
+        result("Alpha", 5, 1),
+        result("Own", 6, 1),
+        result("Charlie", 7, 1, status="withdrawn"),
+    ]
     second = [
         result("Own", 19.5, 1),
         result("Bravo", 21, 1),
         result("Own", 25, 1, status="information", method="Alpha"),
     ]
     return study(
-        root(first, "assigned", "Alpha-K1", "Bravo's water", assigned=(Assigned(10, 0),), year=2001),
-        successor("K1.1", later, ["Alpha"], "Bravo's water", year=2005, warnings=("Alpha may have slipped.",)),
+        root(
+            first, "assigned", "Alpha-K1", "Bravo's water", assigned=(Assigned(10, 0),), year=2001
+        ),
+        successor(
+            "K1.1",
+            later,
+            ["Alpha"],
+            "Bravo's water",
+            year=2005,
+            warnings=("Alpha may have slipped.",),
+        ),
         root(second, "assigned", "K2", "wine", assigned=(Assigned(20, 0),), year=2010),
         authors=("A. Alpha (Alpha)",),
         source="Bravo",
@@ -45,11 +58,16 @@ def named():
 def sheet(data, laboratory, monkeypatch):
     """What the notebook's cells show, as it would be saved."""
     monkeypatch.setattr(kclib, "read_study", lambda path: data)
-    return [block._repr_mimebundle_()[MIME] for block in run("", path=SHEET, laboratory=laboratory).blocks]
+    return [
+        block._repr_mimebundle_()[MIME]
+        for block in run("", path=SHEET, laboratory=laboratory).blocks
+    ]
 
 
 def test_the_sheet_names_no_other_laboratory(named, monkeypatch):
-    shown = sheet(replace(named, title="Alpha and Own", quantity="purity by Bravo"), "Own", monkeypatch)
+    shown = sheet(
+        replace(named, title="Alpha and Own", quantity="purity by Bravo"), "Own", monkeypatch
+    )
     assert {block["kind"] for block in shown} == {"Title", "Text", "Figure", "Table"}
     assert shown[0]["title"] == "X and Own"
     text = re.sub(r"base64,[\w+/=]+", "", json.dumps(shown))
@@ -68,7 +86,11 @@ def test_the_table_has_every_d_with_u_min_and_marks_what_is_superseded(named):
 
 def test_the_figure_has_its_bars_among_the_others_dots(named):
     (ax,) = show.laboratory_figure(kclib.evaluate(named), "Own").axes
-    drawn = {line.get_label(): list(line.get_ydata()) for line in ax.lines if not line.get_label().startswith("_")}
+    drawn = {
+        line.get_label(): list(line.get_ydata())
+        for line in ax.lines
+        if not line.get_label().startswith("_")
+    }
     assert drawn == {
         "Own": [1, -0.5],
         "Own, superseded": [pytest.approx(3.02)],
@@ -88,7 +110,9 @@ def test_a_laboratory_without_any_d_gets_a_sheet_that_says_so(named, monkeypatch
     shown = sheet(named, "Charlie", monkeypatch)
     assert "no degree of equivalence" in shown[1]["markdown"]
     assert "Ð" not in shown[1]["markdown"]
-    assert [block["rows"][0][-1] for block in shown if block["kind"] in ("Table", "Figure")] == ["Withdrawn."]
+    assert [block["rows"][0][-1] for block in shown if block["kind"] in ("Table", "Figure")] == [
+        "Withdrawn."
+    ]
 
 
 def test_a_misspelt_laboratory_is_explained(named):

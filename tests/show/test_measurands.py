@@ -28,23 +28,34 @@ LEVELS = "lab,level,value,u\nA,1,1,0.1\nB,1,1.1,0.1\nA,2,2,0.1\nB,2,2.1,0.1\n"
 def write(folder, keys="", table=TABLE):
     (folder / "results.csv").write_text(table, encoding="utf-8")
     comparison = f'[[comparison]]\nid = "K"\nresults = "results.csv"\nestimator = "median"\n{keys}'
-    (folder / "study.toml").write_text(f'format = 1\ntitle = "T"\nquantity = "mass fraction"\n{comparison}\n')
+    (folder / "study.toml").write_text(
+        f'format = 1\ntitle = "T"\nquantity = "mass fraction"\n{comparison}\n'
+    )
     return folder
 
 
 def test_each_measurand_has_a_figure_of_d_in_its_unit(tmp_path):
     report = run(write(tmp_path, 'omit = ["alternatives"]'), whole=True)
-    figures = {block.name: block.axes[0] for block in report.blocks if isinstance(block, show.Figure)}
+    figures = {
+        block.name: block.axes[0] for block in report.blocks if isinstance(block, show.Figure)
+    }
     assert figures["equivalence"].get_ylabel().endswith("%")
-    assert [figures[f"equivalence-{name}"].get_ylabel() for name in ("Cd", "Pb")] == ["$d$ / (µg/kg)", "$d$ / (mg/kg)"]
+    assert [figures[f"equivalence-{name}"].get_ylabel() for name in ("Cd", "Pb")] == [
+        "$d$ / (µg/kg)",
+        "$d$ / (mg/kg)",
+    ]
     assert figures["equivalence-Cd"].lines[0].get_ydata() == pytest.approx([8, 0, -0.1, 0.1, -0.2])
     assert report.warnings == []
 
 
-@pytest.mark.parametrize("path", [NEW, RELEASED, FAMILY, SYNTHESIS, SHEET], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [NEW, RELEASED, FAMILY, SYNTHESIS, SHEET], ids=lambda path: path.stem
+)
 def test_every_report_names_the_measurand_that_d_hides(tmp_path, path):
     text = run(write(tmp_path), settings={"draws": 0}, path=path, laboratory="A").text
-    assert ("exceeds its uncertainty: (16.0 ± " if path == SHEET else "A deviates by (16.0 ± ") in text
+    assert (
+        "exceeds its uncertainty: (16.0 ± " if path == SHEET else "A deviates by (16.0 ± "
+    ) in text
     assert "% for Cd." in text
     assert "B deviates" not in text
 
@@ -53,7 +64,9 @@ def test_every_report_names_the_measurand_that_d_hides(tmp_path, path):
 @pytest.mark.parametrize("table", [TABLE, LEVELS], ids=["measurands", "levels"])
 def test_omitting_combined_leaves_no_d_in_the_report_on_the_comparison(tmp_path, table, path):
     report = run(write(tmp_path, 'omit = ["combined"]', table), path=path)
-    assert not any("$D$" in str(block._fields()) or "$D " in str(block._fields()) for block in report.blocks)
+    assert not any(
+        "$D$" in str(block._fields()) or "$D " in str(block._fields()) for block in report.blocks
+    )
     assert "Combined" not in report.text
     assert report.warnings == []
     family = kclib.evaluate(kclib.read_study(tmp_path), family="K")
@@ -68,6 +81,8 @@ def test_a_released_notebook_that_omits_the_alternatives_refers_to_none(tmp_path
 
 def test_the_bars_that_a_sheet_does_not_draw_are_not_said_to_go_on(tmp_path):
     table = TABLE.replace("B,Pb,mg/kg,2.01,0.02", "B,Pb,mg/kg,2.01,0.2")
-    figure = show.laboratory_figure(kclib.evaluate(kclib.read_study(write(tmp_path, table=table))), "A")
+    figure = show.laboratory_figure(
+        kclib.evaluate(kclib.read_study(write(tmp_path, table=table))), "A"
+    )
     assert figure.axes[0].get_ylim()[0] > -19.5  # where the interval of B ends
     assert "goes on" not in figure.caption

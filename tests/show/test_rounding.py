@@ -26,6 +26,8 @@ def test_a_value_ends_where_its_two_digit_uncertainty_does(value, uncertainty, p
     assert rounding.pair(value, uncertainty) == printed
 
 
-@pytest.mark.parametrize(("typed", "shown"), [("9.230", "9.230"), ("7.40E-04", "0.000740"), ("-0.10", "−0.10")])
+@pytest.mark.parametrize(
+    ("typed", "shown"), [("9.230", "9.230"), ("7.40E-04", "0.000740"), ("-0.10", "−0.10")]
+)
 def test_a_reported_number_keeps_its_digits(typed, shown):
     assert rounding.as_reported(Decimal(typed)) == shown

@@ -12,7 +12,9 @@ from kclib.errors import suggestion
 from studies import ROOT, evaluated, result, results, root, study, successor
 
 CASES = ROOT / "tests" / "evaluation" / "cases"
-MIXED = ROOT / "tests" / "released" / "format-1-measurands"  # a ratio link, own samples and published figures
+MIXED = (
+    ROOT / "tests" / "released" / "format-1-measurands"
+)  # a ratio link, own samples and published figures
 QUICK = {"draws": 200}
 
 
@@ -25,28 +27,45 @@ def test_the_capability_method_names_what_it_does_not_replace():
     assert "In TEST-K3 and TEST-K4, the reference values are published or assigned" in report.text
     assert "In TEST-K2.1, the ratio link stays" in report.text
     assert "There are none for TEST-K3 and TEST-K4." in report.text
-    assert "for the amount fraction. The comparisons form" in report.text  # not all of them measured CO and NO
+    assert (
+        "for the amount fraction. The comparisons form" in report.text
+    )  # not all of them measured CO and NO
     assert report.table("tbl-comparisons").rows[-1][-1] == "not computed: d as published"
     assert report.warnings == []
 
 
-@pytest.mark.parametrize(("path", "parameters"), [(FAMILY, {"family": "f"}), (SYNTHESIS, {})], ids=["family", "all"])
+@pytest.mark.parametrize(
+    ("path", "parameters"), [(FAMILY, {"family": "f"}), (SYNTHESIS, {})], ids=["family", "all"]
+)
 def test_no_method_is_described_where_nothing_gets_a_d(monkeypatch, path, parameters):
     data = study(root(results([1, 2, 3], 1, status="expired"), "mean"))
     monkeypatch.setattr(kclib, "read_study", lambda path: data)
     monkeypatch.setattr(kclib.Study, "with_results", lambda self, id, frame: self)
-    monkeypatch.setattr(show, "provenance", lambda *evaluations: None, raising=False)  # it has no files
+    monkeypatch.setattr(
+        show, "provenance", lambda *evaluations: None, raising=False
+    )  # it has no files
     report = run("", settings=QUICK, path=path, **parameters)
     assert "no laboratories obtained degrees of equivalence" in report.text
-    assert not any(words in report.text for words in ("capability method", "The figures are found", "override"))
-    assert "No result has a degree of equivalence." in show.comparison_summary(report.names["official"]).markdown
+    assert not any(
+        words in report.text for words in ("capability method", "The figures are found", "override")
+    )
+    assert (
+        "No result has a degree of equivalence."
+        in show.comparison_summary(report.names["official"]).markdown
+    )
     assert report.warnings == []
 
 
 def test_reading_high_on_one_result_says_so():
     evaluation = evaluated([0, 0, 0, 9], 1, "median")
-    assert statements(evaluation)["L04"] == "**Reads high,** on one result only. $D$ exceeds its uncertainty."
-    assert "For L04, that rests on a single result" in show.family_summary(evaluation, evaluation).markdown
+    assert (
+        statements(evaluation)["L04"]
+        == "**Reads high,** on one result only. $D$ exceeds its uncertainty."
+    )
+    assert (
+        "For L04, that rests on a single result"
+        in show.family_summary(evaluation, evaluation).markdown
+    )
     steady = kclib.evaluate(kclib.read_study(CASES / "steady-bias"))
     assert statements(steady)["X"] == "**Reads high.**"
     assert show.findings(steady, steady).one_result == ""
@@ -62,14 +81,20 @@ def test_a_bilateral_test_does_not_claim_to_allow_for_dark_uncertainty(values, w
 
 
 def test_a_result_is_not_said_to_yield_to_a_later_one_when_it_yields_to_an_earlier():
-    table = show.equivalence_table(kclib.evaluate(kclib.read_study(CASES / "supplementary-supersedes")))
+    table = show.equivalence_table(
+        kclib.evaluate(kclib.read_study(CASES / "supplementary-supersedes"))
+    )
     assert table.rows[-1][1] == "(X)"
     assert "later" not in table.note
 
 
 def test_a_ratio_link_is_worked():
     report = run(CASES / "ratio-link", "K.1", {"linking": "ratio"})
-    (worked,) = (block.markdown for block in report.blocks if "orked example" in getattr(block, "markdown", ""))
+    (worked,) = (
+        block.markdown
+        for block in report.blocks
+        if "orked example" in getattr(block, "markdown", "")
+    )
     assert r"R &= \frac{10.5000}{10.0000} \times \frac{100.000}{100.000} = 1.0500" in worked
     assert r"(0.00476^2 + 0.00500^2 + 0.00500^2 + 0.00289^2)} = 1.89" in worked  # 2 × 105 × 0.0090
     assert report.warnings == []
@@ -78,31 +103,45 @@ def test_a_ratio_link_is_worked():
 def test_a_ratio_link_is_worked_with_dark_uncertainty_and_a_correlation(monkeypatch):
     first = root(results([100, 104, 97], 0.5), dark_uncertainty=True)
     rows = [result("L01", 10, 0.05), result("N", 10.5, 0.05)]
-    data = study(first, successor("S", rows, ["L01"], linking="ratio", correlations=(("L01", "N", 0.5),)))
+    data = study(
+        first, successor("S", rows, ["L01"], linking="ratio", correlations=(("L01", "N", 0.5),))
+    )
     monkeypatch.setattr(kclib, "read_study", lambda path: data)
-    edits = [("kclib.evaluate", "result = kclib.evaluate(data, comparison='S')"), ("show.provenance", "None")]
+    edits = [
+        ("kclib.evaluate", "result = kclib.evaluate(data, comparison='S')"),
+        ("show.provenance", "None"),
+    ]
     report = run("", "S", edits=edits)  # the cell fails unless its formula gives the table's U95
     assert report.names["ratio"][["c", "tau"]].gt(0).all(axis=None)
-    assert any(r"- 2 \times 0.00001190)" in getattr(block, "markdown", "") for block in report.blocks)
+    assert any(
+        r"- 2 \times 0.00001190)" in getattr(block, "markdown", "") for block in report.blocks
+    )
 
 
 def test_monte_carlo_has_no_coverage_factor_to_judge():
     data = kclib.read_study(CASES / "dark-successor")
-    by_draws, by_formula = (kclib.evaluate(data, kclib.Method(draws=n), comparison="S") for n in (200, 0))
+    by_draws, by_formula = (
+        kclib.evaluate(data, kclib.Method(draws=n), comparison="S") for n in (200, 0)
+    )
     assert "coverage factor" in show.link_rule(by_formula).markdown
     assert "coverage factor" not in show.link_rule(by_draws).markdown
 
 
 def test_monte_carlo_does_not_pass_for_the_formula_of_D():
     data = kclib.read_study(MIXED)
-    by_draws, by_formula = (kclib.evaluate(data, kclib.Method(draws=n), comparison="TEST-K2") for n in (200, 0))
+    by_draws, by_formula = (
+        kclib.evaluate(data, kclib.Method(draws=n), comparison="TEST-K2") for n in (200, 0)
+    )
     assert "takes the place of that formula" in show.combined_summary(by_draws).markdown
     assert "Monte Carlo" not in show.combined_summary(by_formula).markdown
 
 
 def test_each_reference_value_has_its_unit_and_only_percentages_are_combined():
     data = kclib.read_study(CASES / "mixed-units")
-    values = [show.findings(kclib.evaluate(data, comparison=each.id)).reference_values for each in data.comparisons]
+    values = [
+        show.findings(kclib.evaluate(data, comparison=each.id)).reference_values
+        for each in data.comparisons
+    ]
     assert [value.strip("*").rpartition("\xa0")[2] for value in values] == ["mg/g", "µg/kg"]
     assert "$Ð$ / %" in [column.head for column in show.statements(kclib.evaluate(data)).columns]
 
@@ -122,7 +161,10 @@ def test_what_holds_for_some_measurands_names_them():
 
 def test_an_enlargement_under_leave_one_out_does_not_promise_compatibility():
     text = run(CASES / "enlarged-loo").text
-    assert "X is not compatible with the reference value of the others, with the enlarged uncertainties." in text
+    assert (
+        "X is not compatible with the reference value of the others, with the enlarged uncertainties."
+        in text
+    )
     assert "until each" not in text
     assert "They scatter 50 times as much" in text
 
@@ -147,8 +189,12 @@ def test_an_own_figure_of_simulated_data_is_marked_when_exported(simulated):
     svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 200 100"></svg>'
     blocks = show.Title("T", simulated=simulated), show.Figure("own", "Mine.", svg)
     cell = nbformat.v4.new_code_cell()
-    cell.outputs = [nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in blocks]
-    assert ("SIMULATED DATA" in notebook.figures(nbformat.v4.new_notebook(cells=[cell]))["own"]) == simulated
+    cell.outputs = [
+        nbformat.v4.new_output("display_data", block._repr_mimebundle_()) for block in blocks
+    ]
+    assert (
+        "SIMULATED DATA" in notebook.figures(nbformat.v4.new_notebook(cells=[cell]))["own"]
+    ) == simulated
 
 
 def test_names_that_differ_only_in_case_are_both_offered():
@@ -159,10 +205,19 @@ def test_names_that_differ_only_in_case_are_both_offered():
 @pytest.mark.parametrize("estimator", ["mean", "published"])
 def test_a_table_that_does_not_apply_can_be_edited_like_one_that_does(estimator):
     nothing = kclib.evaluate(study(root(results([1, 2], 1, status="expired"), estimator)))
-    plain = (show.equivalence_table, show.u_min_table, show.statements, show.families_table, show.participation_table)
+    plain = (
+        show.equivalence_table,
+        show.u_min_table,
+        show.statements,
+        show.families_table,
+        show.participation_table,
+    )
     absent = [table(nothing) for table in plain]
     absent += [show.overall_table(nothing, nothing), show.material_table(nothing, "stability")]
-    absent += [show.laboratory_table(nothing, "L01"), show.sensitivity_table(nothing, kclib.sensitivity(nothing, 100))]
+    absent += [
+        show.laboratory_table(nothing, "L01"),
+        show.sensitivity_table(nothing, kclib.sensitivity(nothing, 100)),
+    ]
     if estimator == "published":
         absent += [show.reference_table(nothing), show.consistency_table(nothing)]
     assert [table.drop("d").change(digits=3) for table in absent] == [[]] * len(absent)

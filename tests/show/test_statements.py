@@ -10,7 +10,8 @@ from studies import evaluated, result, results, root, study, successor
 
 
 @pytest.mark.parametrize(
-    ("status", "mean"), [("included", 3), ("expired", 3), ("excluded", 2), ("withdrawn", 2), ("supplementary", 2)]
+    ("status", "mean"),
+    [("included", 3), ("expired", 3), ("excluded", 2), ("withdrawn", 2), ("supplementary", 2)],
 )
 def test_a_corrected_value_is_said_to_be_used_only_where_it_is(status, mean):
     rows = [*results([1, 3], 1), result("X", 50, 1, corrected=5, status=status)]
@@ -31,7 +32,11 @@ def test_a_corrected_value_is_said_to_be_used_only_where_it_is(status, mean):
     ],
 )
 def test_the_table_of_comparisons_names_only_the_anchors_that_link(second, first, basis):
-    rows = [result("L01", 1, 1, status=first), result("L02", 2, 1, status=second), result("N", 3, 1)]
+    rows = [
+        result("L01", 1, 1, status=first),
+        result("L02", 2, 1, status=second),
+        result("N", 3, 1),
+    ]
     linked = successor("K.1", rows, ["L01", "L02"], linking="offset")
     evaluation = kclib.evaluate(study(root(results([1, 2, 3], 1)), linked))
     assert show.comparisons_table(evaluation).rows[1][-1] == basis
@@ -46,7 +51,10 @@ def test_the_matrix_of_40_laboratories_holds_each_pair_once_in_blocks_that_fit()
         for column, cell in zip(table.columns[2:], row[2:], strict=True)
         if cell
     ]
-    numbers = {"$d_{ij}$": lambda i, j: f"{i * i - j * j}.0", "$U_{95}$": lambda i, j: "8.5"}  # 2·√(3² + 3²)
+    numbers = {
+        "$d_{ij}$": lambda i, j: f"{i * i - j * j}.0",
+        "$U_{95}$": lambda i, j: "8.5",
+    }  # 2·√(3² + 3²)
     assert sorted(cells) == sorted(
         (f"L{i + 1:02}", f"L{j + 1:02}", symbol, number(i, j))
         for i in range(40)

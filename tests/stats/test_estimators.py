@@ -28,10 +28,17 @@ def test_dersimonian_laird_and_knapp_hartung_agree_with_statsmodels():
     for x, u in random_sets(30):
         ours = ESTIMATORS["dersimonian-laird"].estimate(x, u)
         if ours.tau > 0:  # statsmodels keeps a negative τ²
-            theirs, hartung = combine_effects(x, u**2, method_re="dl"), evaluated(x, u, "dersimonian-laird-hartung")
-            assert (ours.value, ours.u) == pytest.approx((theirs.mean_effect_re, theirs.sd_eff_w_re))
+            theirs, hartung = (
+                combine_effects(x, u**2, method_re="dl"),
+                evaluated(x, u, "dersimonian-laird-hartung"),
+            )
+            assert (ours.value, ours.u) == pytest.approx(
+                (theirs.mean_effect_re, theirs.sd_eff_w_re)
+            )
             larger = max(theirs.sd_eff_w_re, theirs.sd_eff_w_re_hksj)
-            assert pytest.approx(stats.t.ppf(0.975, len(x) - 1) * larger) == row(hartung.reference).U95
+            assert (
+                pytest.approx(stats.t.ppf(0.975, len(x) - 1) * larger) == row(hartung.reference).U95
+            )
             compared += 1
     assert compared > 20
 
@@ -55,11 +62,15 @@ def test_the_largest_consistent_subset_is_that_of_brute_force():
             passing = []
             for subset in map(list, itertools.combinations(range(len(x)), size)):
                 mean = np.average(x[subset], weights=u[subset] ** -2)
-                if (chi2 := np.sum(((x - mean) / u)[subset] ** 2)) <= stats.chi2.ppf(0.95, size - 1):
+                if (chi2 := np.sum(((x - mean) / u)[subset] ** 2)) <= stats.chi2.ppf(
+                    0.95, size - 1
+                ):
                     passing.append((chi2, mean))
             if passing:
                 ours = ESTIMATORS["largest-consistent-subset"].estimate(x, u)
-                assert (np.count_nonzero(ours.weights), ours.value) == pytest.approx((size, min(passing)[1]))
+                assert (np.count_nonzero(ours.weights), ours.value) == pytest.approx(
+                    (size, min(passing)[1])
+                )
                 assert any("several" in note for note in ours.notes) == (len(passing) > 1)
                 ambiguous += len(passing) > 1
                 break
@@ -68,30 +79,48 @@ def test_the_largest_consistent_subset_is_that_of_brute_force():
 
 def test_the_largest_consistent_subset_of_100_results_drops_just_the_outliers():
     x, u = np.append(np.linspace(-1, 1, 90), np.linspace(30, 60, 10)), np.linspace(0.8, 1.2, 100)
-    assert list(ESTIMATORS["largest-consistent-subset"].estimate(x, u).weights > 0) == [True] * 90 + [False] * 10
+    assert (
+        list(ESTIMATORS["largest-consistent-subset"].estimate(x, u).weights > 0)
+        == [True] * 90 + [False] * 10
+    )
 
 
 def test_the_linear_pool_of_two_distant_results_has_each_ones_tail():
     pool = ESTIMATORS["linear-pool"].estimate(
         np.array([0.0, 1000]), np.array([1.0, 2]), Options(dof=np.array([np.inf, 5]))
     )
-    assert pool.interval == pytest.approx((stats.norm.ppf(0.05), 1000 + 2 * 0.6**0.5 * stats.t.ppf(0.95, 5)))
+    assert pool.interval == pytest.approx(
+        (stats.norm.ppf(0.05), 1000 + 2 * 0.6**0.5 * stats.t.ppf(0.95, 5))
+    )
     assert pool.u**2 == pytest.approx(2.5 + 500**2)
 
 
-@pytest.mark.parametrize(("residual", "tau", "sigma"), [(0.3, 1, 1), (-4, 0.5, 1), (30, 2, 0.3), (1, 0.01, 1)])
+@pytest.mark.parametrize(
+    ("residual", "tau", "sigma"), [(0.3, 1, 1), (-4, 0.5, 1), (30, 2, 0.3), (1, 0.01, 1)]
+)
 def test_the_laplace_likelihood_is_the_convolution(residual, tau, sigma):
     def integrand(effect):
-        return stats.laplace.pdf(effect, scale=tau / 2**0.5) * stats.norm.pdf(residual - effect, scale=sigma)
+        return stats.laplace.pdf(effect, scale=tau / 2**0.5) * stats.norm.pdf(
+            residual - effect, scale=sigma
+        )
 
     edges = sorted([-40, -20 * tau, 0, 20 * tau, residual - 2, residual + 2, 45])
-    expected = sum(integrate.quad(integrand, a, b, epsabs=0)[0] for a, b in itertools.pairwise(edges))
-    assert np.exp(bayes._laplace(np.array(residual), tau, sigma)) / 8**0.5 == pytest.approx(expected, rel=1e-6)
+    expected = sum(
+        integrate.quad(integrand, a, b, epsabs=0)[0] for a, b in itertools.pairwise(edges)
+    )
+    assert np.exp(bayes._laplace(np.array(residual), tau, sigma)) / 8**0.5 == pytest.approx(
+        expected, rel=1e-6
+    )
 
 
-@pytest.mark.parametrize(("name", "density"), [("bayes-gauss", bayes._gauss), ("bayes-laplace", bayes._laplace)])
+@pytest.mark.parametrize(
+    ("name", "density"), [("bayes-gauss", bayes._gauss), ("bayes-laplace", bayes._laplace)]
+)
 def test_the_adaptive_grid_agrees_with_a_fine_fixed_one(name, density):
-    x, u = np.array([0.1, -0.4, 0.5, 0.2, -0.1, 0.9, 4.0]), np.array([0.2, 0.3, 0.1, 0.5, 0.2, 0.4, 0.3])
+    x, u = (
+        np.array([0.1, -0.4, 0.5, 0.2, -0.1, 0.9, 4.0]),
+        np.array([0.2, 0.3, 0.1, 0.5, 0.2, 0.4, 0.3]),
+    )
     v, tau = np.linspace(-15, 15, 1501), (np.arange(600)[:, None] + 0.5) / 20
     log_mass = sum(density(each - v, tau, sigma) for each, sigma in zip(x, u, strict=True))
     mass = np.exp(log_mass) * stats.halfcauchy.pdf(tau, scale=1.4826 * 0.3)
@@ -99,7 +128,9 @@ def test_the_adaptive_grid_agrees_with_a_fine_fixed_one(name, density):
     mean = marginal @ v
     ends = np.interp([0.025, 0.975], marginal.cumsum(), v + 0.01)
     ours = ESTIMATORS[name].estimate(x, u)
-    assert (ours.value, ours.u) == pytest.approx((mean, (marginal @ (v - mean) ** 2) ** 0.5), abs=0.002)
+    assert (ours.value, ours.u) == pytest.approx(
+        (mean, (marginal @ (v - mean) ** 2) ** 0.5), abs=0.002
+    )
     assert ours.interval == pytest.approx(ends, abs=0.01)
 
 
@@ -112,7 +143,10 @@ def test_the_bootstrap_gives_d_the_uncertainty_of_propagation_where_tau_is_certa
 
 def test_the_bootstrap_widens_d_only_when_dark_uncertainty_is_asked_for():
     x = np.linspace(-6, 6, 12)  # τ² = s² − 1
-    plain, dark = (evaluated(x, 1, "dersimonian-laird-bootstrap", dark_uncertainty=each) for each in (False, True))
+    plain, dark = (
+        evaluated(x, 1, "dersimonian-laird-bootstrap", dark_uncertainty=each)
+        for each in (False, True)
+    )
     variance = x.var(ddof=1)
     assert plain.equivalence.u[0] ** 2 == pytest.approx(1 + variance / 12 - 2 / 12, rel=0.03)
     assert dark.equivalence.u[0] ** 2 == pytest.approx(variance * 11 / 12, rel=0.03)
@@ -121,7 +155,9 @@ def test_the_bootstrap_widens_d_only_when_dark_uncertainty_is_asked_for():
 def test_the_symmetry_test_by_hand():
     # The mean lies 2 above the median, and the mean absolute deviation from the median is 2.8.
     z = 5**0.5 * 2 / ((np.pi / 2) ** 0.5 * 2.8) / 0.5707963**0.5
-    assert diagnostics.symmetry(np.array([-1.0, -1, 0, 1, 11])) == pytest.approx(2 * stats.norm.sf(z), rel=1e-6)
+    assert diagnostics.symmetry(np.array([-1.0, -1, 0, 1, 11])) == pytest.approx(
+        2 * stats.norm.sf(z), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -153,26 +189,40 @@ def test_a_candidate_that_cannot_apply_says_why():
 @pytest.mark.parametrize("dof", [1, 2, 3, 10, 11, 998, 999])
 def test_the_p_value_of_chi_squared_is_scipys(dof):
     for chi2 in (0, 1e-12, 0.3, dof, 1.3 * dof, dof + 400, 1e20):
-        assert diagnostics.chi_squared_tail(chi2, dof) == pytest.approx(stats.chi2.sf(chi2, dof), rel=1e-10, abs=0)
+        assert diagnostics.chi_squared_tail(chi2, dof) == pytest.approx(
+            stats.chi2.sf(chi2, dof), rel=1e-10, abs=0
+        )
 
 
 def test_the_predictive_interval_holds_95_percent_of_a_sample_from_the_posterior():
     """The Gaussian model's posterior is sampled directly: τ from its marginal on a fine grid, then V given τ."""
-    x, u = np.array([4.3, 4.5, 4.55, 4.6, 4.75, 4.4]), np.array([0.07, 0.02, 0.02, 0.06, 0.09, 0.15])
+    x, u = (
+        np.array([4.3, 4.5, 4.55, 4.6, 4.75, 4.4]),
+        np.array([0.07, 0.02, 0.02, 0.06, 0.09, 0.15]),
+    )
     rng, grid = np.random.default_rng(1), np.linspace(1e-4, 5, 50_000)
     w = 1 / (u**2 + grid[:, None] ** 2)
     centre = w @ x / w.sum(axis=1)
-    density = np.sqrt(w.prod(axis=1) / w.sum(axis=1)) * np.exp(-np.sum(w * (x - centre[:, None]) ** 2, axis=1) / 2)
+    density = np.sqrt(w.prod(axis=1) / w.sum(axis=1)) * np.exp(
+        -np.sum(w * (x - centre[:, None]) ** 2, axis=1) / 2
+    )
     density /= 1 + (grid / (1.4826 * np.median(np.abs(x - np.median(x))))) ** 2
     i = rng.choice(len(grid), 400_000, p=density / density.sum())
     v = rng.normal(centre[i], w.sum(axis=1)[i] ** -0.5)
     deviations = v - v.mean() + rng.normal(0, np.hypot(grid[i], u[1]))
     found = row(evaluated(x, u, "bayes-gauss", dark_uncertainty=True).equivalence, lab="L02")
-    assert (found.u, found.U95) == pytest.approx((deviations.std(), np.quantile(np.abs(deviations), 0.95)), rel=0.01)
+    assert (found.u, found.U95) == pytest.approx(
+        (deviations.std(), np.quantile(np.abs(deviations), 0.95)), rel=0.01
+    )
 
 
 @pytest.mark.parametrize("n", [*range(3, 14), 30, 200, 1000])
 def test_the_test_of_normality_is_scipys_shapiro_wilk(n):
     rng = np.random.default_rng(n)
-    for x in (rng.normal(size=n), rng.exponential(size=n), np.arange(n) * 1.0, np.r_[np.zeros(n - 1), 1]):
+    for x in (
+        rng.normal(size=n),
+        rng.exponential(size=n),
+        np.arange(n) * 1.0,
+        np.r_[np.zeros(n - 1), 1],
+    ):
         assert normality(x, np.ones(n)) == pytest.approx(shapiro(x).pvalue, abs=1e-5)

@@ -21,11 +21,15 @@ def test_a_negative_tau_squared_becomes_zero_and_the_report_says_so():
 @pytest.mark.parametrize("estimator", ["dersimonian-laird", "paule-mandel", "reml"])
 def test_a_bilateral_comparison(estimator):
     reference = row(evaluated([10, 12], [0.3, 0.4], estimator).reference)
-    assert (reference.value, reference.u, reference.tau**2) == pytest.approx((10.9825, 0.999847, 1.875), rel=1e-6)
+    assert (reference.value, reference.u, reference.tau**2) == pytest.approx(
+        (10.9825, 0.999847, 1.875), rel=1e-6
+    )
 
 
 def test_leave_one_out_on_two_results_is_refused_with_its_reason():
-    with pytest.raises(kclib.InputError, match=r"leave-one-out needs at least 3 results.*there are 2"):
+    with pytest.raises(
+        kclib.InputError, match=r"leave-one-out needs at least 3 results.*there are 2"
+    ):
         evaluated([10, 12], [0.3, 0.4], method=kclib.Method(leave_one_out=True))
 
 
@@ -37,12 +41,16 @@ def test_the_preset_does_without_leave_one_out_on_two_results_and_says_so():
 
 def test_an_offset_of_a_billion_cancels_nothing():
     reference = row(evaluated(10**9 + np.arange(4), 0.5).reference)
-    assert (reference.value - 1e9, reference.u, reference.chi2) == pytest.approx((1.5, 0.645497, 20), rel=1e-6)
+    assert (reference.value - 1e9, reference.u, reference.chi2) == pytest.approx(
+        (1.5, 0.645497, 20), rel=1e-6
+    )
 
 
 def test_digits_beyond_a_floats_reach_survive_in_d():
     x = [Decimal(10**12) + Decimal(step) / 10**6 for step in (0, 1, 5)]
-    assert list(evaluated(x, 1e-6, "mean").equivalence.d) == pytest.approx([-2e-6, -1e-6, 3e-6], rel=1e-12)
+    assert list(evaluated(x, 1e-6, "mean").equivalence.d) == pytest.approx(
+        [-2e-6, -1e-6, 3e-6], rel=1e-12
+    )
 
 
 def test_one_dominant_weight_cancels_nothing():
@@ -52,7 +60,9 @@ def test_one_dominant_weight_cancels_nothing():
 
 def test_a_dominant_result_keeps_its_zeta():
     # Against the weighted mean, ζ is that of its difference from the mean of the others.
-    assert evaluated([1, 2, 3], [1e-9, 1, 1], "weighted-mean").equivalence.zeta[0] == pytest.approx(1.5 / 0.5**0.5)
+    assert evaluated([1, 2, 3], [1e-9, 1, 1], "weighted-mean").equivalence.zeta[0] == pytest.approx(
+        1.5 / 0.5**0.5
+    )
 
 
 def test_ties():
@@ -80,12 +90,19 @@ def test_no_scatter_leaves_an_uncertainty():
     assert (reference.value, reference.u) == pytest.approx((5, 0.0838116), rel=1e-6)
 
 
-@pytest.mark.parametrize("estimator", ["mean", "weighted-mean-external", "bootstrap-median", "weighted-median"])
+@pytest.mark.parametrize(
+    "estimator", ["mean", "weighted-mean-external", "bootstrap-median", "weighted-median"]
+)
 def test_an_uncertainty_of_zero_is_never_silent(estimator):
-    assert any("u(V) = 0" in warning for warning in evaluated([5.1] * 4, [0.1, 0.2, 0.3, 0.4], estimator).warnings)
+    assert any(
+        "u(V) = 0" in warning
+        for warning in evaluated([5.1] * 4, [0.1, 0.2, 0.3, 0.4], estimator).warnings
+    )
 
 
-@pytest.mark.parametrize(("x", "expected"), [([10, 11, 12], 11), ([10, 11, 12, 14], 11.5), ([1, 2, 3, 5, 7, 9], 4)])
+@pytest.mark.parametrize(
+    ("x", "expected"), [([10, 11, 12], 11), ([10, 11, 12, 14], 11.5), ([1, 2, 3, 5, 7, 9], 4)]
+)
 def test_the_weighted_median_of_equal_weights_is_the_median(x, expected):
     assert row(evaluated(x, 0.3, "weighted-median").reference).value == expected
 
@@ -97,6 +114,8 @@ def test_one_result_is_its_own_reference_value(estimator):
 
 
 def test_digits_that_a_float_cannot_hold_are_not_printed():
-    evaluation = evaluated([f"42922800422987{end}" for end in ("3.13", "3.02", "2.97", "3.00")], "0.10")
+    evaluation = evaluated(
+        [f"42922800422987{end}" for end in ("3.13", "3.02", "2.97", "3.00")], "0.10"
+    )
     assert show.reference_table(evaluation).rows[0][1] == "429228004229873"
     assert "Subtract a round number" in evaluation.warnings[0]

@@ -9,4 +9,15 @@ from kclib.document.blocks.columns import Column
 from kclib.document.blocks.figure import Figure, Figures
 from kclib.document.blocks.table import Table
 
-__all__ = ["MIME", "Block", "Blocks", "Column", "Figure", "Figures", "References", "Table", "Text", "Title"]
+__all__ = [
+    "MIME",
+    "Block",
+    "Blocks",
+    "Column",
+    "Figure",
+    "Figures",
+    "References",
+    "Table",
+    "Text",
+    "Title",
+]

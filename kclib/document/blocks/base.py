@@ -39,10 +39,16 @@ class Block:
         # An untrusted notebook loses MathML, but JupyterLab typesets LaTeX in any, and knows other cells' commands.
         for node in list(view.iter()):
             if node.tag == "math" or (node.tag == "mark" and "data-latex" in node.attrib):
-                opening, closing = "[]" if node.get("display", node.get("data-display")) == "block" else "()"
+                opening, closing = (
+                    "[]" if node.get("display", node.get("data-display")) == "block" else "()"
+                )
                 latex = f"\\{opening}{node.get('alttext', node.get('data-latex'))}\\{closing}"
                 become(node, element("span", latex, class_="tex2jax_process mathjax_process"))
-        return {MIME: {"kind": kind, **self._fields()}, "text/html": to_html(view), "text/plain": f"<{kind}>"}
+        return {
+            MIME: {"kind": kind, **self._fields()},
+            "text/html": to_html(view),
+            "text/plain": f"<{kind}>",
+        }
 
 
 @dataclass(frozen=True)
@@ -111,7 +117,9 @@ class References(Block):
     bibtex: str
 
     def tree(self) -> Element:
-        return element("p", "", element("em", "The report lists the cited works here."), class_="references")
+        return element(
+            "p", "", element("em", "The report lists the cited works here."), class_="references"
+        )
 
 
 class Blocks(list[Block]):

@@ -96,7 +96,10 @@ def _faces(svg: str) -> str:
     for node in fromstring(svg).iter():
         style = node.get("style", "")
         if node.text and fonts.FAMILY in style:
-            bold, italic = re.search(r"(weight|font): (\w+ )?([6-9]00|bold)\b", style), "italic" in style
+            bold, italic = (
+                re.search(r"(weight|font): (\w+ )?([6-9]00|bold)\b", style),
+                "italic" in style,
+            )
             used[f"{'Bold' if bold else ''} {'Italic' if italic else ''}".strip()] += node.text
     faces = "".join(subsets.text_faces(text, style) for style, text in used.items())
     return faces + subsets.cjk_face("".join(used.values()), fonts.FAMILY)
@@ -125,7 +128,9 @@ def as_svg(drawing: Drawing) -> str:
             drawing.set_layout_engine("tight")  # a notebook's own plots are never cut off either
         _set_typeface(drawing)
         dpi = drawing.dpi
-        FigureCanvasSVG(drawing).print_svg(output, metadata=_NO_METADATA)  # savefig would draw it twice
+        FigureCanvasSVG(drawing).print_svg(
+            output, metadata=_NO_METADATA
+        )  # savefig would draw it twice
         drawing.dpi = dpi
     svg = output.getvalue()
     # Word and drawing programs ignore the embedded faces. Times has the same widths.

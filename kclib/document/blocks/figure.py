@@ -34,7 +34,9 @@ class _Svg:
         return as_svg(source)
 
     def __set__(self, figure: "Figure", source: "str | Drawing | Axes") -> None:
-        vars(figure)["svg"] = source if isinstance(source, str) and "<" in source else _drawing(source)
+        vars(figure)["svg"] = (
+            source if isinstance(source, str) and "<" in source else _drawing(source)
+        )
 
 
 def _drawing(source: Any) -> "Drawing":
@@ -42,7 +44,9 @@ def _drawing(source: Any) -> "Drawing":
 
     drawing = getattr(source, "figure", None)  # of a figure, of its axes, or of a seaborn grid
     if not isinstance(drawing, Drawing):
-        given = f'the text "{source[:40]}"' if isinstance(source, str) else f"a {type(source).__name__}"
+        given = (
+            f'the text "{source[:40]}"' if isinstance(source, str) else f"a {type(source).__name__}"
+        )
         raise InputError(
             f"Figure(name, caption, …) needs a matplotlib figure or the text of an SVG file, but was given {given}. "
             "After fig, ax = plt.subplots(), give it fig."
@@ -82,7 +86,9 @@ class Figure(Block):
         """Its panels, from the top left."""
         source = vars(self)["svg"]
         if isinstance(source, str):
-            raise InputError(f'The figure "{self.name}" was made from SVG text, so it has no axes to change.')
+            raise InputError(
+                f'The figure "{self.name}" was made from SVG text, so it has no axes to change.'
+            )
         return source.axes
 
     def __repr__(self) -> str:
@@ -91,8 +97,12 @@ class Figure(Block):
     def tree(self) -> Element:
         caption = inline(self.caption, "figcaption")
         source = data_uri("image/svg+xml", self.svg.encode("utf-8"))
-        image = element("img", src=source, alt=plain(caption), style="max-width:100%;background-color:white")
-        figure = element("figure", "", image, caption, class_="figure", style="margin-left:0;margin-right:0")
+        image = element(
+            "img", src=source, alt=plain(caption), style="max-width:100%;background-color:white"
+        )
+        figure = element(
+            "figure", "", image, caption, class_="figure", style="margin-left:0;margin-right:0"
+        )
         if self.label:
             figure.set("id", self.label)
         return figure
@@ -101,7 +111,9 @@ class Figure(Block):
         return {"name": self.name, "caption": self.caption, "svg": self.svg, "label": self.label}
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
-        return Block._repr_mimebundle_(replace(self))  # a copy holds the text, so it is drawn only once
+        return Block._repr_mimebundle_(
+            replace(self)
+        )  # a copy holds the text, so it is drawn only once
 
 
 def marked_as_simulated(svg: str) -> str:
@@ -111,7 +123,9 @@ def marked_as_simulated(svg: str) -> str:
     x, y, size = "99%", "10", "9"
     if box := re.search(r"""<svg\b[^>]*\bviewBox=["']([^"']+)""", svg):
         left, top, width, _ = map(float, box[1].replace(",", " ").split())
-        x, y, size = (f"{number:g}" for number in (left + 0.995 * width, top + width / 50, width / 50))
+        x, y, size = (
+            f"{number:g}" for number in (left + 0.995 * width, top + width / 50, width / 50)
+        )
     style = f'font-family="{FAMILY}, serif" font-size="{size}" font-weight="bold" fill="#B00020" text-anchor="end"'
     start, end, rest = svg.rpartition("</svg>")
     return f'{start}<text x="{x}" y="{y}" {style}>{SIMULATED}</text>{end}{rest}' if end else svg

@@ -30,12 +30,20 @@ class Layout:
     # A value's column and that of its uncertainty, where it ends; or those of several, of which the finest decides.
     pairs: Mapping[Name, Name | list[Name]] = field(default_factory=dict)
     digits: int = 2  # significant ones of an uncertainty
-    formats: Mapping[Name, int | Callable[[Any], str]] = field(default_factory=dict)  # decimals, or a function
-    heads: Mapping[Name, str] = field(default_factory=dict)  # Markdown; by default the column's name
+    formats: Mapping[Name, int | Callable[[Any], str]] = field(
+        default_factory=dict
+    )  # decimals, or a function
+    heads: Mapping[Name, str] = field(
+        default_factory=dict
+    )  # Markdown; by default the column's name
     units: Mapping[Name, str] = field(default_factory=dict)
     groups: Mapping[Name, str] = field(default_factory=dict)  # a head that neighbours share
-    marks: Mapping[Name, Name] = field(default_factory=dict)  # the column of the text that follows a cell
-    bold: Mapping[Name, Name] = field(default_factory=dict)  # the column that is true where a cell is bold
+    marks: Mapping[Name, Name] = field(
+        default_factory=dict
+    )  # the column of the text that follows a cell
+    bold: Mapping[Name, Name] = field(
+        default_factory=dict
+    )  # the column that is true where a cell is bold
     markdown: Collection[Name] = ()  # the columns that are not plain text
     keys: int = 1  # how many leading columns name a row
     across: Name = None  # rows with the same keys become one, with a group of columns for each value of this one
@@ -55,7 +63,9 @@ class Layout:
                 raise InputError(f'A table has no option "{name}". {suggestion(name, known)}')
             old = getattr(self, name)
             if isinstance(old, Mapping) and not isinstance(value, Mapping):
-                raise InputError(f'{name} must be a dictionary by column, such as {name}={{"d": …}}.')
+                raise InputError(
+                    f'{name} must be a dictionary by column, such as {name}={{"d": …}}.'
+                )
             if name in ("columns", "markdown", "spread", "sections"):
                 value = [value] if isinstance(value, str) else list(value)
             merged[name] = {**old, **value} if isinstance(old, Mapping) else value
@@ -64,18 +74,43 @@ class Layout:
     def printed(self) -> dict[str, Any]:
         """The fields of its Table."""
         self._check()
-        names = [n for wanted in self.columns for n in matching(wanted, self.frame.columns)] or list(self.frame.columns)
+        names = [
+            n for wanted in self.columns for n in matching(wanted, self.frame.columns)
+        ] or list(self.frame.columns)
         names = [name for name in names if name != self.across]
         places, lines = self._arrange(names)
-        texts, flags = {name: self._texts(name) for name in names}, {name: self._flags(name) for name in names}
+        texts, flags = (
+            {name: self._texts(name) for name in names},
+            {name: self._flags(name) for name in names},
+        )
         rows, bold = [], []
         for i, line in enumerate(lines):
-            rows.append([self.absent if r is None else texts[n][r] for (n, _), r in zip(places, line, strict=True)])
+            rows.append(
+                [
+                    self.absent if r is None else texts[n][r]
+                    for (n, _), r in zip(places, line, strict=True)
+                ]
+            )
             bold += [(i, j) for j, r in enumerate(line) if r is not None and flags[places[j][0]][r]]
-        rules = self._blank_repeats(rows, [name for name, _ in places]) | {rule % len(rows) for rule in self.rules}
+        rules = self._blank_repeats(rows, [name for name, _ in places]) | {
+            rule % len(rows) for rule in self.rules
+        }
         columns = [self._column(name, group) for name, group in places]
-        given = {"caption": self.caption, "note": self.note, "keys": self.keys, "label": self.label, "_layout": self}
-        return dict(given, columns=columns, rows=rows, bold=bold, rules=sorted(rules), _data=self._data(places, lines))
+        given = {
+            "caption": self.caption,
+            "note": self.note,
+            "keys": self.keys,
+            "label": self.label,
+            "_layout": self,
+        }
+        return dict(
+            given,
+            columns=columns,
+            rows=rows,
+            bold=bold,
+            rules=sorted(rules),
+            _data=self._data(places, lines),
+        )
 
     def _check(self) -> None:
         if not (isinstance(self.digits, Integral) and 1 <= self.digits <= 15):
@@ -83,15 +118,33 @@ class Layout:
         if self.frame.columns.has_duplicates:
             twice = self.frame.columns[self.frame.columns.duplicated()][0]
             raise InputError(f'The table has two columns named "{twice}". Rename one.')
-        by_column = (self.pairs, self.formats, self.heads, self.units, self.groups, self.marks, self.bold)
-        named = [name for option in (*by_column, self.markdown, self.spread, self.sections) for name in option]
+        by_column = (
+            self.pairs,
+            self.formats,
+            self.heads,
+            self.units,
+            self.groups,
+            self.marks,
+            self.bold,
+        )
+        named = [
+            name
+            for option in (*by_column, self.markdown, self.spread, self.sections)
+            for name in option
+        ]
         named += [*self.marks.values(), *self.bold.values(), *self._uncertainties()]
         for name in named if self.across is None else [*named, self.across]:
             matching(name, self.frame.columns)
         for name in dict.fromkeys([*self.pairs, *self._uncertainties()]):
-            cells = (cell for each in matching(name, self.frame.columns) for cell in self.frame[each].tolist())
+            cells = (
+                cell
+                for each in matching(name, self.frame.columns)
+                for cell in self.frame[each].tolist()
+            )
             if text := next((cell for cell in cells if isinstance(cell, str)), None):
-                raise InputError(f'The column "{name}" is in pairs, so it must hold numbers, but it has "{text}".')
+                raise InputError(
+                    f'The column "{name}" is in pairs, so it must hold numbers, but it has "{text}".'
+                )
 
     def _uncertainties(self) -> list[Name]:
         return [name for other in self.pairs.values() for name in _listed(other)]
@@ -102,21 +155,34 @@ class Layout:
             return []
         others = _listed(option[key])
         if key != name:
-            others = [tuple(other if part == key else part for part in parts(name)) for other in others]
+            others = [
+                tuple(other if part == key else part for part in parts(name)) for other in others
+            ]
         return [self.frame[matching(other, self.frame.columns)[0]].tolist() for other in others]
 
     def _texts(self, name: Name) -> list[str]:
         values, form = self.frame[name].tolist(), self.formats.get(_key(name, self.formats))
         if form is None and (others := self._beside(name, self.pairs)):
-            finest = [min((float(u) for u in row if pd.notna(u) and u), default=0) for row in zip(*others, strict=True)]
-            texts = [rounding.like(_float(x), u, self.digits) for x, u in zip(values, finest, strict=True)]
+            finest = [
+                min((float(u) for u in row if pd.notna(u) and u), default=0)
+                for row in zip(*others, strict=True)
+            ]
+            texts = [
+                rounding.like(_float(x), u, self.digits)
+                for x, u in zip(values, finest, strict=True)
+            ]
         elif form is None and _key(name, self._uncertainties()) is not None:
             texts = [rounding.significant(_float(value), self.digits) for value in values]
         else:
             write = form if callable(form) else _writer(values, form)
-            texts = [rounding.MISSING if pd.isna(value) is True else write(value) for value in values]
+            texts = [
+                rounding.MISSING if pd.isna(value) is True else write(value) for value in values
+            ]
         for marks in self._beside(name, self.marks):
-            texts = [text if pd.isna(mark) else f"{text}{mark}" for text, mark in zip(texts, marks, strict=True)]
+            texts = [
+                text if pd.isna(mark) else f"{text}{mark}"
+                for text, mark in zip(texts, marks, strict=True)
+            ]
         return texts
 
     def _flags(self, name: Name) -> list[bool]:
@@ -126,9 +192,15 @@ class Layout:
     def _arrange(self, names: list[Name]) -> tuple[list[tuple[Name, Any]], list[list[int | None]]]:
         """Each printed column as its name and its group, and for each cell the row of the frame that it shows."""
         if self.across is None:
-            return [(name, None) for name in names], [[row] * len(names) for row in range(len(self.frame))]
+            return [(name, None) for name in names], [
+                [row] * len(names) for row in range(len(self.frame))
+            ]
         column = self.frame[self.across]
-        order = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column.unique()
+        order = (
+            column.cat.categories
+            if isinstance(column.dtype, pd.CategoricalDtype)
+            else column.unique()
+        )
         keys, groups = names[: self.keys], [group for group in order if (column == group).any()]
         spread = [name for name in names[self.keys :] if name in self.spread or not self.spread]
         first = names.index(spread[0]) if spread else len(names)
@@ -136,7 +208,9 @@ class Layout:
         places += [(name, group) for group in groups for name in spread]
         places += [(name, None) for name in names[first:] if name not in spread]
         found: dict[tuple[str, int], dict[Any, int]] = {}
-        for row, (key, group) in enumerate(zip(map(str, self.frame[keys].to_numpy().tolist()), column, strict=True)):
+        for row, (key, group) in enumerate(
+            zip(map(str, self.frame[keys].to_numpy().tolist()), column, strict=True)
+        ):
             repeat = 0
             while group in found.setdefault((key, repeat), {None: row}):
                 repeat += 1  # a second row for one cell starts a line of its own
@@ -158,20 +232,30 @@ class Layout:
     def _column(self, name: Name, group: Any) -> Column:
         *above, own = [escape(str(part)) for part in parts(name) if part != ""] or [""]
         own = self.heads.get(_key(name, self.heads), own)
-        shared = self.groups.get(_key(name, self.groups), ", ".join(above)) if group is None else escape(str(group))
+        shared = (
+            self.groups.get(_key(name, self.groups), ", ".join(above))
+            if group is None
+            else escape(str(group))
+        )
         values = self.frame[name].dropna().tolist()
-        numeric = all(isinstance(value, Real | Decimal) and not isinstance(value, bool) for value in values)
+        numeric = all(
+            isinstance(value, Real | Decimal) and not isinstance(value, bool) for value in values
+        )
         if not own and group is not None:  # a group of one column needs no second head
             own, shared = shared, ""
         if not values:
             numeric = pd.api.types.is_float_dtype(self.frame[name])
         text = head(own, self.units.get(_key(name, self.units), ""))
-        return Column(text, "decimal" if numeric else "left", shared, _key(name, self.markdown) is not None)
+        return Column(
+            text, "decimal" if numeric else "left", shared, _key(name, self.markdown) is not None
+        )
 
     def _data(self, places: list[tuple[Name, Any]], lines: list[list[int | None]]) -> pd.DataFrame:
         grouped, data = any(group not in (None, "") for _, group in places), {}
         for j, (name, group) in enumerate(places):
-            values = [float(value) if isinstance(value, Decimal) else value for value in self.frame[name]]
+            values = [
+                float(value) if isinstance(value, Decimal) else value for value in self.frame[name]
+            ]
             cells = [np.nan if (row := line[j]) is None else values[row] for line in lines]
             data[(name, "" if group is None else group) if grouped else name] = cells
         return pd.DataFrame(data)
@@ -181,9 +265,13 @@ def layout_of(frame: Any, caption: str, options: Mapping[str, Any]) -> Layout:
     if isinstance(frame, pd.Series):
         frame = frame.to_frame()
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"Table.from_frame needs a DataFrame first and then a caption, not a {type(frame).__name__}.")
+        raise InputError(
+            f"Table.from_frame needs a DataFrame first and then a caption, not a {type(frame).__name__}."
+        )
     index = frame.index
-    if any(index.names) or not (index.empty or pd.api.types.is_integer_dtype(index)):  # it says something
+    if any(index.names) or not (
+        index.empty or pd.api.types.is_integer_dtype(index)
+    ):  # it says something
         names = [name or " " * (i + 1) for i, name in enumerate(index.names)]
         repeated = all(name in frame.columns for name in names)
         frame = frame.reset_index(names=names, drop=repeated, allow_duplicates=True)
@@ -207,7 +295,9 @@ def _float(value: Any) -> float:
 def _writer(values: list[Any], decimals: int | None) -> Callable[[Any], str]:
     """How to write a column that has no uncertainty."""
     if decimals is not None and not isinstance(decimals, Integral):
-        raise InputError(f"A format is {decimals!r}. It must be a number of decimals, or a function that gives text.")
+        raise InputError(
+            f"A format is {decimals!r}. It must be a number of decimals, or a function that gives text."
+        )
     digits = rounding.column([value for value in values if isinstance(value, float)])
 
     def write(value: Any) -> str:

@@ -39,14 +39,18 @@ class Table(Block):
     _dropped: tuple[Hashable, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.caption, str) or not all(isinstance(column, Column) for column in self.columns):
+        if not isinstance(self.caption, str) or not all(
+            isinstance(column, Column) for column in self.columns
+        ):
             raise InputError(
                 "A Table takes a caption, a list of Column(…) and rows of text. For a DataFrame, use "
                 "Table.from_frame(frame, caption)."
             )
         for i, row in enumerate(self.rows):
             if len(row) != len(self.columns):
-                raise InputError(f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns.")
+                raise InputError(
+                    f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns."
+                )
 
     @staticmethod
     def from_frame(frame: "pd.DataFrame", caption: str = "", **options: Any) -> "Table":
@@ -66,8 +70,12 @@ class Table(Block):
 
         if self._data is not None:
             return self._data.copy()
-        names = [(column.head, column.group) if column.group else column.head for column in self.columns]
-        return pd.DataFrame([list(row) for row in self.rows], columns=pd.Index(names, tupleize_cols=False))
+        names = [
+            (column.head, column.group) if column.group else column.head for column in self.columns
+        ]
+        return pd.DataFrame(
+            [list(row) for row in self.rows], columns=pd.Index(names, tupleize_cols=False)
+        )
 
     def drop(self, *columns: Hashable) -> "Table":
         """The table without these columns of `data`. A name drops its column in every group, or a whole group."""
@@ -75,7 +83,11 @@ class Table(Block):
         wanted = [name for each in columns for name in (each if isinstance(each, list) else [each])]
         gone = set[Hashable]()
         for each in wanted:
-            under = [data.columns[j] for j, column in enumerate(self.columns) if each and column.group == each]
+            under = [
+                data.columns[j]
+                for j, column in enumerate(self.columns)
+                if each and column.group == each
+            ]
             gone.update(under or matching(each, data.columns))
         kept = [j for j, name in enumerate(data.columns) if name not in gone]
         if not kept:
@@ -92,16 +104,29 @@ class Table(Block):
 
     def change(self, **options: Any) -> "Table":
         """The table with other options of `from_frame`, such as `digits=3`, `heads={…}` or `caption`."""
-        texts = {name: options.pop(name, getattr(self, name)) for name in ("caption", "note", "label")}
+        texts = {
+            name: options.pop(name, getattr(self, name)) for name in ("caption", "note", "label")
+        }
         if not options:
             return replace(self, **texts)
         if self._layout is None:
-            raise InputError("This table was given as text, so only its caption, note and label can be changed.")
+            raise InputError(
+                "This table was given as text, so only its caption, note and label can be changed."
+            )
         table = Table(**self._layout.changed(options | texts).printed())
-        return table.drop(*(name for name in self._dropped if name in table.data.columns and "columns" not in options))
+        return table.drop(
+            *(
+                name
+                for name in self._dropped
+                if name in table.data.columns and "columns" not in options
+            )
+        )
 
     def tree(self) -> Element:
-        heads = [Head(inline(column.head, "th"), column.align, inline(column.group)) for column in self.columns]
+        heads = [
+            Head(inline(column.head, "th"), column.align, inline(column.group))
+            for column in self.columns
+        ]
         rows = [
             [
                 inline(text, "td") if column.markdown else element("td", text)
@@ -130,5 +155,8 @@ class Table(Block):
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> Self:
         columns = [Column(**column) for column in fields["columns"]]
-        rebuilt: dict[str, Any] = {"columns": columns, "bold": [tuple(cell) for cell in fields["bold"]]}
+        rebuilt: dict[str, Any] = {
+            "columns": columns,
+            "bold": [tuple(cell) for cell in fields["bold"]],
+        }
         return cls(**fields | rebuilt)

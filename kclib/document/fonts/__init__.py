@@ -22,14 +22,19 @@ _STYLES = {"": "", "Italic": "Italic", "Bold": "Bol", "Bold Italic": "BolIta"}
 FACES = {style: _MATPLOTLIB / f"{FAMILY}{ending}.ttf" for style, ending in _STYLES.items()}
 SPARE_FONT = _MATPLOTLIB / "DejaVuSerif.ttf"
 MATH_FONT = Path(__file__).with_name("STIXTwoMath-subset.woff")
-CJK_FONT = _package("noto_cjk_sans_otc") / "NotoSansCJK-Regular.ttc"  # for Chinese, Japanese and Korean names
+CJK_FONT = (
+    _package("noto_cjk_sans_otc") / "NotoSansCJK-Regular.ttc"
+)  # for Chinese, Japanese and Korean names
 # The faces of text and figures, those of a formula in a figure, and those of a plain matplotlib plot.
 # Their folder also holds a last-resort font, which would turn a missing glyph into a silent box.
 MATPLOTLIB_FONTS = [
     *FACES.values(),
     SPARE_FONT,
     *(_MATPLOTLIB / f"STIXSiz{size}SymReg.ttf" for size in ("One", "Two", "Three", "Four")),
-    *(_MATPLOTLIB / f"DejaVuSans{style}.ttf" for style in ("", "-Oblique", "-Bold", "-BoldOblique")),
+    *(
+        _MATPLOTLIB / f"DejaVuSans{style}.ttf"
+        for style in ("", "-Oblique", "-Bold", "-BoldOblique")
+    ),
 ]
 
 

@@ -22,7 +22,9 @@ def math_face() -> str:
 
 def cjk_face(text: str, family: str = "Report CJK") -> str:
     """CSS for a family with just the Chinese, Japanese and Korean characters of `text`, if any."""
-    return _part(family, "", fonts.CJK_FONT, f"Noto Sans CJK, under {_OPEN_FONT}", set(CJK.findall(text)))
+    return _part(
+        family, "", fonts.CJK_FONT, f"Noto Sans CJK, under {_OPEN_FONT}", set(CJK.findall(text))
+    )
 
 
 def text_faces(text: str, style: str = "") -> str:
@@ -31,7 +33,13 @@ def text_faces(text: str, style: str = "") -> str:
     own = signs & fonts.advances(fonts.FACES[style]).keys()
     spare = (signs - own) & fonts.advances(fonts.SPARE_FONT).keys() if signs - own else set()
     rules = _part(fonts.FAMILY, style, fonts.FACES[style], f"STIX, under {_OPEN_FONT}", own)
-    return rules + _part(fonts.FAMILY, style, fonts.SPARE_FONT, "DejaVu Serif, under the Bitstream Vera licence", spare)
+    return rules + _part(
+        fonts.FAMILY,
+        style,
+        fonts.SPARE_FONT,
+        "DejaVu Serif, under the Bitstream Vera licence",
+        spare,
+    )
 
 
 def _part(family: str, style: str, path: Path, origin: str, signs: set[str]) -> str:
@@ -55,7 +63,9 @@ def _subset(path: Path, signs: str) -> bytes:
     subsetter = Subsetter(Options(layout_features=[], drop_tables=unused, hinting=False))
     subsetter.populate(text=signs)
     output = BytesIO()
-    with TTFont(path, fontNumber=_SIMPLIFIED_CHINESE, lazy=True, recalcTimestamp=False, recalcBBoxes=False) as font:
+    with TTFont(
+        path, fontNumber=_SIMPLIFIED_CHINESE, lazy=True, recalcTimestamp=False, recalcBBoxes=False
+    ) as font:
         subsetter.subset(font)
         font.flavor = "woff"
         font.save(output)
@@ -63,5 +73,7 @@ def _subset(path: Path, signs: str) -> bytes:
 
 
 def _rule(family: str, origin: str, woff: bytes, *traits: str) -> str:
-    declarations = "; ".join([f'font-family: "{family}"', *traits, f"src: url({data_uri('font/woff', woff)})"])
+    declarations = "; ".join(
+        [f'font-family: "{family}"', *traits, f"src: url({data_uri('font/woff', woff)})"]
+    )
     return f"/* A subset of {origin}. */\n@font-face {{ {declarations}; }}\n"

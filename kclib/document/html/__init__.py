@@ -13,7 +13,9 @@ from kclib.document.elements import add, content_of, element, to_html, unlinked
 from kclib.document.fonts import subsets
 from kclib.document.tree import Document
 
-_TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True)
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
+)
 
 
 def write(document: Document) -> str:

@@ -28,7 +28,9 @@ def link(document: Document, works: Bibliography) -> None:
         place = f"{cell}, under “{section.strip()}”" if section else cell
         for node in notes.reading_order(part, cell, partial(document.report, place)):
             line = node.get("data-line")
-            resolver.resolve(node, partial(document.report, f"{place}, at “{line}”" if line else place))
+            resolver.resolve(
+                node, partial(document.report, f"{place}, at “{line}”" if line else place)
+            )
     for note, cell in notes.clear_away(document.report):
         for node in list(note.iter()):
             resolver.resolve(node, partial(document.report, cell))
@@ -54,7 +56,9 @@ def _list_works(document: Document, works: Bibliography, cited: list[str]) -> No
             parts |= dict.fromkeys(entries, cell)
     if entries and not places:
         last = next((part for part in reversed(parts) if not is_blank(part)), Element("p"))
-        has_heading = last.tag in HEADINGS and plain(last).strip().endswith(("References", "Bibliography"))
+        has_heading = last.tag in HEADINGS and plain(last).strip().endswith(
+            ("References", "Bibliography")
+        )
         heading = [] if has_heading else [element("h2", "References", id="heading-references")]
         parts |= dict.fromkeys([*heading, *entries], "The list of references")
     document.parts = parts
@@ -62,7 +66,11 @@ def _list_works(document: Document, works: Bibliography, cited: list[str]) -> No
 
 def _entry(document: Document, works: Bibliography, key: str, number: int) -> Element:
     entry = element(
-        "p", "", element("span", f"[{number}]", class_="label"), class_="reference", id=f"reference-{number}"
+        "p",
+        "",
+        element("span", f"[{number}]", class_="label"),
+        class_="reference",
+        id=f"reference-{number}",
     )
     try:
         add(entry, [" ", *describe(works.entry(key))])
@@ -70,14 +78,22 @@ def _entry(document: Document, works: Bibliography, key: str, number: int) -> El
         add(entry, [" ", problem(f"the work {key}, whose BibTeX is faulty ({error})")])
     place = f"The bibliography, at @{key}"
     if works.is_shared(key):
-        document.report(place, "several works have this key, and the last is cited. Give each a key of its own")
+        document.report(
+            place, "several works have this key, and the last is cited. Give each a key of its own"
+        )
     for node in entry.findall(".//*[@title]"):
-        (document.report if node.get("class") == "remark" else document.warn)(place, node.attrib["title"])
+        (document.report if node.get("class") == "remark" else document.warn)(
+            place, node.attrib["title"]
+        )
     return entry
 
 
 def _pages(part: Element) -> float:
     """An estimate, which all formats share."""
     if part.tag == "figure":
-        return 0.35 if part.get("class") == "figure" else 0.08 + len(part.findall("div/table/tbody/tr")) / 50
+        return (
+            0.35
+            if part.get("class") == "figure"
+            else 0.08 + len(part.findall("div/table/tbody/tr")) / 50
+        )
     return (0.05 if part.tag in HEADINGS else 0.02) + len(plain(part)) / 5000

@@ -61,7 +61,9 @@ class Bibliography:
                 parser.parse_string(abbreviation)
         kind = source[1:].replace("(", "{").partition("{")[0]
         try:
-            return parser.parse_string(f"@{kind}{{key{''.join(_fields(source, FIELDS))}}}").entries["key"]
+            return parser.parse_string(f"@{kind}{{key{''.join(_fields(source, FIELDS))}}}").entries[
+                "key"
+            ]
         except PybtexError as error:
             raise ValueError(re.sub(r" in line \d+| in entry key", "", str(error))) from error
 

@@ -29,7 +29,11 @@ class Footnotes:
         source = node if node.get("class") == "note" else self._definition(node.text or "", cell)
         if source is None or in_note:
             name = f"[^{node.text if source is not node else plain(node)}]"
-            warn(f"a footnote cannot call another, as {name} does" if in_note else f"the footnote {name} has no text")
+            warn(
+                f"a footnote cannot call another, as {name} does"
+                if in_note
+                else f"the footnote {name} has no text"
+            )
             become(node, element("mark", f"{name}?"))
             return
         is_new = source not in self.numbered
@@ -38,9 +42,13 @@ class Footnotes:
             blocks = paragraphs(content_of(source)[0 if source is node else 1 :])
             if blocks:
                 blocks[0].text = (blocks[0].text or "").lstrip(" ")
-            self.numbered[source] = element("div", "", *blocks, id=f"footnote-{len(self.numbered) + 1}")
+            self.numbered[source] = element(
+                "div", "", *blocks, id=f"footnote-{len(self.numbered) + 1}"
+            )
         name = self.numbered[source].attrib["id"]
-        become(node, element("a", name.removeprefix("footnote-"), class_="footnote", href=f"#{name}"))
+        become(
+            node, element("a", name.removeprefix("footnote-"), class_="footnote", href=f"#{name}")
+        )
         if is_new:
             yield from self.reading_order(self.numbered[source], cell, warn, in_note=True)
 
@@ -52,10 +60,17 @@ class Footnotes:
             else:
                 name = f"[^{note.attrib['name']}]"
                 warn(cell, f"nothing calls the footnote {name}")
-                become(note, add(Element("blockquote"), [element("p", f"{name}:"), *content_of(note)[1:]]))
+                become(
+                    note,
+                    add(Element("blockquote"), [element("p", f"{name}:"), *content_of(note)[1:]]),
+                )
                 yield note, cell
 
     def _definition(self, name: str, cell: str) -> Element | None:
         here = self.cells.index(cell) if cell in self.cells else 0
-        found = [(note, self.cells.index(place) - here) for note, place in self.defined if note.get("name") == name]
+        found = [
+            (note, self.cells.index(place) - here)
+            for note, place in self.defined
+            if note.get("name") == name
+        ]
         return min(found, key=lambda pair: (pair[1] < 0, abs(pair[1])))[0] if found else None

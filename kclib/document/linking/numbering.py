@@ -29,7 +29,12 @@ class Numbering:
 
     def number(self, parts: Collection[Element]) -> None:
         """Start each heading and caption with a `span.label`. Top-level sections become `h2`."""
-        tags = {plain(node[1]) for part in parts for node in part.iter("span") if node.get("class") == "formula"}
+        tags = {
+            plain(node[1])
+            for part in parts
+            for node in part.iter("span")
+            if node.get("class") == "formula"
+        }
         equations = (str(n) for n in count(1) if f"({n})" not in tags)
         for part in parts:
             if part.tag in HEADINGS:
@@ -41,7 +46,11 @@ class Numbering:
                     self.counts["equation"] += 1
                     node[1].text = node[1].text or f"({next(equations)})"
                     number = node[1].text.removeprefix("(").removesuffix(")")
-                    self._name(node, part, Target(f"equation-{self.counts['equation']}", "Equation", number))
+                    self._name(
+                        node,
+                        part,
+                        Target(f"equation-{self.counts['equation']}", "Equation", number),
+                    )
 
     def _heading(self, heading: Element) -> None:
         # A skipped level would give a number such as 2.0.1.
@@ -54,7 +63,10 @@ class Numbering:
             target = Target(f"heading-{self.counts['heading']}", "", f"“{plain(heading).strip()}”")
         else:
             if depth:
-                self.below = [*self.below[: depth - 1], self.below[depth - 1] + 1 if depth <= len(self.below) else 1]
+                self.below = [
+                    *self.below[: depth - 1],
+                    self.below[depth - 1] + 1 if depth <= len(self.below) else 1,
+                ]
             elif annex:
                 self.counts["annex"] += 1
                 self.top, self.below = _letters(self.counts["annex"]), []
@@ -87,7 +99,10 @@ class Numbering:
         node.set("id", target.id)
         if label in self.targets and (typed or label in self.typed):
             first = self.targets[label]
-            self.warn(part, f"the label {label} is used twice. It leads to {f'{first.kind} {first.number}'.strip()}")
+            self.warn(
+                part,
+                f"the label {label} is used twice. It leads to {f'{first.kind} {first.number}'.strip()}",
+            )
         if label:
             self.targets.setdefault(label, target)
         if typed:

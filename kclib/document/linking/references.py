@@ -14,7 +14,9 @@ from kclib.markdown.parser import KEY
 
 
 class Resolver:
-    def __init__(self, targets: Mapping[str, Target], works: Bibliography, addresses: set[str]) -> None:
+    def __init__(
+        self, targets: Mapping[str, Target], works: Bibliography, addresses: set[str]
+    ) -> None:
         """`addresses` are those to which the report links."""
         self.targets, self.works, self.addresses = targets, works, addresses
         self.cited: list[str] = []
@@ -34,16 +36,25 @@ class Resolver:
             if target := self.targets.get(name[1:]) or self.targets.get(name.casefold()):
                 node.attrib = {"class": "ref", "href": f"#{target.id}", "data-own": ""}
             else:
-                warn(f"the link “{plain(node)}” leads to {name}, and nothing in this report has that label")
+                warn(
+                    f"the link “{plain(node)}” leads to {name}, and nothing in this report has that label"
+                )
                 node.tag, node.attrib = "span", {}
 
     def _mention(self, key: str, form: str, warn: Callable[[str], None]) -> Element:
         if form or LABEL.fullmatch(key):
             return self._reference(key, form, warn)
         if found := self.works.find(key):
-            return add(Element("span"), [f"{self.works.authors(found)}\u00a0[".lstrip(), self._cite(key, warn), "]"])
+            return add(
+                Element("span"),
+                [f"{self.works.authors(found)}\u00a0[".lstrip(), self._cite(key, warn), "]"],
+            )
         # Without brackets or a year, it is more likely a word, as in "@room temperature".
-        return self._cite(key, warn) if re.search(r"^\{|^\D.*(19|20)\d\d", key) else element("span", f"@{key}")
+        return (
+            self._cite(key, warn)
+            if re.search(r"^\{|^\D.*(19|20)\d\d", key)
+            else element("span", f"@{key}")
+        )
 
     def _citation(self, source: str, warn: Callable[[str], None]) -> Element:
         if source.startswith("-@") and LABEL.fullmatch(source[2:]):
@@ -54,7 +65,11 @@ class Resolver:
             if i % 2 == 0:
                 items.append(", " if piece.strip() in (";", ",") else piece)
             else:
-                items.append(self._reference(piece, "", warn) if LABEL.fullmatch(piece) else self._cite(piece, warn))
+                items.append(
+                    self._reference(piece, "", warn)
+                    if LABEL.fullmatch(piece)
+                    else self._cite(piece, warn)
+                )
         only_labels = all(map(LABEL.fullmatch, pieces[1::2]))
         return add(Element("span"), items if only_labels else ["[", *items, "]"])
 
@@ -66,7 +81,9 @@ class Resolver:
         if form or not target.kind:
             words = (form or "{}").format(target.number)
             return element("a", words, class_="ref", href=f"#{target.id}", data_own="")
-        return element("a", f"{target.kind}\u00a0{target.number}", class_="ref", href=f"#{target.id}")
+        return element(
+            "a", f"{target.kind}\u00a0{target.number}", class_="ref", href=f"#{target.id}"
+        )
 
     def _cite(self, key: str, warn: Callable[[str], None]) -> Element:
         if (found := self.works.find(key)) is None:

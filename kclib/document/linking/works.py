@@ -12,9 +12,42 @@ from kclib.document.text.from_html import read_mixed
 
 # Those that may be printed.
 FIELDS = {
-    *("author", "editor", "title", "subtitle", "journal", "journaltitle", "booktitle", "series", "type", "volume"),
-    *("number", "issue", "edition", "chapter", "pages", "eid", "howpublished", "institution", "school", "organization"),
-    *("publisher", "address", "location", "year", "date", "note", "doi", "url", "eprint", "archiveprefix"),
+    *(
+        "author",
+        "editor",
+        "title",
+        "subtitle",
+        "journal",
+        "journaltitle",
+        "booktitle",
+        "series",
+        "type",
+        "volume",
+    ),
+    *(
+        "number",
+        "issue",
+        "edition",
+        "chapter",
+        "pages",
+        "eid",
+        "howpublished",
+        "institution",
+        "school",
+        "organization",
+    ),
+    *(
+        "publisher",
+        "address",
+        "location",
+        "year",
+        "date",
+        "note",
+        "doi",
+        "url",
+        "eprint",
+        "archiveprefix",
+    ),
     *("eprinttype", "crossref"),
 }
 _THESES = {"phdthesis": "PhD thesis", "mastersthesis": "Master’s thesis"}
@@ -39,7 +72,9 @@ def describe(entry: Any) -> Items:
         [editors] if authors and editors else [],
         first("series"),
         first("type") or ([_THESES[entry.type]] if entry.type in _THESES else []),
-        [add(Element("strong"), volume), *([" (", *number, ")"] if number else [])] if volume else number,
+        [add(Element("strong"), volume), *([" (", *number, ")"] if number else [])]
+        if volume
+        else number,
         ["edition ", *edition] if edition else [],
         ["chapter ", *chapter] if chapter else [],
         _latex(pages) or first("eid"),
@@ -70,13 +105,19 @@ def describe(entry: Any) -> Items:
 
 
 def short_names(entry: Any) -> str:
-    names = [_surname(person) for person in entry.persons.get("author") or entry.persons.get("editor", [])]
+    names = [
+        _surname(person)
+        for person in entry.persons.get("author") or entry.persons.get("editor", [])
+    ]
     return f"{names[0]} et al." if len(names) > 2 or "others" in names else " and ".join(names)
 
 
 def _is_list(person: Any) -> bool:
     """Whether one name holds several, as in "G. Gray, H. Hill" or "Gray G; Hill H"."""
-    surname, lineage = re.sub(r"\{.*\}", "", " ".join(person.last_names)), " ".join(person.lineage_names)
+    surname, lineage = (
+        re.sub(r"\{.*\}", "", " ".join(person.last_names)),
+        " ".join(person.lineage_names),
+    )
     has_initial = len(person.last_names) > 1 and re.search(r"\b[A-Z]\b|[a-z] [A-Z]{2}$", surname)
     is_no_lineage = not re.fullmatch(r"([JS]r|[IV]+|\d\w\w)?\.?", lineage)
     return bool(has_initial) or is_no_lineage or "; " in str(person)
@@ -90,7 +131,9 @@ def _names(people: list[Any]) -> str:
     names = []
     for person in people:
         first_names = _decoded(" ".join([*person.first_names, *person.middle_names]))
-        if re.fullmatch("[A-Z]{2,3}", first_names) and not _surname(person).isupper():  # as in "Bates, RG"
+        if (
+            re.fullmatch("[A-Z]{2,3}", first_names) and not _surname(person).isupper()
+        ):  # as in "Bates, RG"
             first_names = " ".join(first_names)
         given = re.findall(r"(-?)([^\W\d_])[^\s.-]*", first_names)
         initials = "".join(f"{hyphen or ' '}{letter}." for hyphen, letter in given)

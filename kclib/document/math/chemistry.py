@@ -13,7 +13,15 @@ _ARROWS = {
     "<-": (r"\longleftarrow", r"\xleftarrow"),
 }
 _ARROW = re.compile("|".join(map(re.escape, _ARROWS)))
-_ALONE = {"+": "+", "-": "-", "=": "=", "^": r"\,\text{↑}", "v": r"\,\text{↓}", "*": r"\cdot ", ".": r"\cdot "}
+_ALONE = {
+    "+": "+",
+    "-": "-",
+    "=": "=",
+    "^": r"\,\text{↑}",
+    "v": r"\,\text{↓}",
+    "*": r"\cdot ",
+    ".": r"\cdot ",
+}
 _BONDS = {"-": r"\text{–}", "=": r"\text{=}", "#": r"{\equiv}"}
 _AMOUNT = re.compile(r"(\d+)/(\d+)|\d+(?:\.\d+)?|[nxyz](?=[A-Z ])")
 # The point in CuSO4.5H2O and CaSO4.0.5H2O joins two compounds, and that in Fe0.95O is a decimal one.
@@ -46,7 +54,9 @@ def chemical(source: str) -> str:
 def _arrow(source: str, arrow: re.Match[str]) -> tuple[str, int]:
     """An arrow with the words [above][below] it, and where those end."""
     short, long = _ARROWS[arrow[0]]
-    above, end = option(source, arrow.end()) if source.startswith("[", arrow.end()) else (None, arrow.end())
+    above, end = (
+        option(source, arrow.end()) if source.startswith("[", arrow.end()) else (None, arrow.end())
+    )
     if above is None:
         return f"{short} ", end
     below, end = option(source, end) if source.startswith("[", end) else (None, end)
@@ -57,7 +67,11 @@ def _species(source: str, position: int) -> tuple[str, int]:
     """All up to the next space or arrow."""
     pieces: list[str] = []
     has_base = False  # whether a digit would be a subscript, and a sign a charge
-    while position < len(source) and not source[position].isspace() and not _ARROW.match(source, position):
+    while (
+        position < len(source)
+        and not source[position].isspace()
+        and not _ARROW.match(source, position)
+    ):
         sign, rest = source[position], source[position:]
         if not has_base and (amount := _AMOUNT.match(rest)):
             piece = rf"\tfrac{{{amount[1]}}}{{{amount[2]}}}" if amount[1] else amount[0]
@@ -105,4 +119,6 @@ def _script(source: str, position: int) -> tuple[str, int]:
         text, position = argument(source, position)
     if re.fullmatch(r"[nxyz]|.*[$\\].*", text):
         return text.replace("$", ""), position
-    return rf"\mathrm{{{text}}}".replace(".", r"\bullet " if not re.search(r"\d\.\d", text) else "."), position
+    return rf"\mathrm{{{text}}}".replace(
+        ".", r"\bullet " if not re.search(r"\d\.\d", text) else "."
+    ), position

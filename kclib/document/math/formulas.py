@@ -19,19 +19,29 @@ _PACKAGES: dict[str, tuple[int, Callable[..., str]]] = {
     "pu": (1, quantities.physical),
     "num": (1, quantities.number),
     "ang": (1, quantities.angle),
-    "numrange": (2, lambda low, high: rf"{quantities.number(low)}\text{{ to }}{quantities.number(high)}"),
+    "numrange": (
+        2,
+        lambda low, high: rf"{quantities.number(low)}\text{{ to }}{quantities.number(high)}",
+    ),
     "require": (1, lambda _: ""),
     **dict.fromkeys(("si", "unit"), (1, quantities.unit)),
     **dict.fromkeys(("SI", "qty"), (2, quantities.quantity)),
     **dict.fromkeys(
         ("SIrange", "qtyrange"),
-        (3, lambda low, high, unit: rf"{quantities.quantity(low, unit)}\text{{ to }}{quantities.quantity(high, unit)}"),
+        (
+            3,
+            lambda low, high, unit: (
+                rf"{quantities.quantity(low, unit)}\text{{ to }}{quantities.quantity(high, unit)}"
+            ),
+        ),
     ),
 }
 _PACKAGE_COMMAND = re.compile(rf"\\({'|'.join(_PACKAGES)})(?![A-Za-z])")
 
 
-def formula(latex: str, display: bool = False, known: dict[str, macros.Macro] | None = None) -> Element:
+def formula(
+    latex: str, display: bool = False, known: dict[str, macros.Macro] | None = None
+) -> Element:
     """LaTeX as MathML. A display formula is a `span.formula` that holds it and then its tag, if any.
 
     `known` has the commands that were defined before, and gains those of this formula.
@@ -64,7 +74,9 @@ def _plain_latex(latex: str) -> str:
         count, meaning = _PACKAGES[match[1]]
         options, end = macros.option(latex, match.end())
         if options and re.search("round|exponent|drop|minimum", options):
-            raise ValueError(f"the options of {match[0]} would change the number, so type it as it should read")
+            raise ValueError(
+                f"the options of {match[0]} would change the number, so type it as it should read"
+            )
         values = []
         for _ in range(count):
             value, end = macros.argument(latex, end)
@@ -75,7 +87,9 @@ def _plain_latex(latex: str) -> str:
 
 
 def _typeset(latex: str, display: bool) -> Element:
-    from kclib.document.math.mathml import mathml  # slow to import, and a terminal shows no formulas
+    from kclib.document.math.mathml import (
+        mathml,
+    )  # slow to import, and a terminal shows no formulas
 
     if not latex.strip():
         return Element("span")

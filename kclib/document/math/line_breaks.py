@@ -29,8 +29,15 @@ def break_lines(math: Element) -> bool:
                 # Without something before it, the sign would be set as that of a number.
                 lines.append([Element("mspace", width="1.500em"), Element("mi")])
             lines[-1] += term
-        cells = [(element("mtd", columnalign="right"), element("mtd", "", *line, columnalign="left")) for line in lines]
-        row[:] = [element("mtable", "", *(element("mtr", "", *pair) for pair in cells), displaystyle="true")]
+        cells = [
+            (element("mtd", columnalign="right"), element("mtd", "", *line, columnalign="left"))
+            for line in lines
+        ]
+        row[:] = [
+            element(
+                "mtable", "", *(element("mtr", "", *pair) for pair in cells), displaystyle="true"
+            )
+        ]
     return _width(row) * _SMALLEST <= 1.1 * _LINE
 
 
@@ -40,7 +47,13 @@ def _terms(row: Element) -> list[list[Element]]:
     for node in row:
         if node.get("fence") == "true":  # \left and \right have to stay on one line
             return [list(row)]
-        if node.tag == "mo" and node.text in _BREAKS and not depth and terms[-1] and "lspace" not in node.attrib:
+        if (
+            node.tag == "mo"
+            and node.text in _BREAKS
+            and not depth
+            and terms[-1]
+            and "lspace" not in node.attrib
+        ):
             terms.append([])
         depth += (node.text in ("(", "[", "{")) - (node.text in (")", "]", "}"))
         terms[-1].append(node)
@@ -52,7 +65,9 @@ def _width(node: Element) -> float:
     if node.tag == "mspace":
         return float(node.attrib["width"].removesuffix("em"))
     if not len(node):
-        spaced = node.tag == "mo" and "lspace" not in node.attrib and (node.text or "") not in "()[]{}|"
+        spaced = (
+            node.tag == "mo" and "lspace" not in node.attrib and (node.text or "") not in "()[]{}|"
+        )
         return _MATH * text_width(node.text or "") + (0.5 if spaced else 0)
     parts = [_width(child) for child in node]
     match node.tag:

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 
 COMMAND = re.compile(r"\\(?:[A-Za-z]+|.)", re.DOTALL)
-DEFINITION = re.compile(r"\\(newcommand|renewcommand|providecommand|def|DeclareMathOperator)(?![A-Za-z])\*?")
+DEFINITION = re.compile(
+    r"\\(newcommand|renewcommand|providecommand|def|DeclareMathOperator)(?![A-Za-z])\*?"
+)
 
 
 @dataclass(frozen=True)

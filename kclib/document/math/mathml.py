@@ -14,7 +14,17 @@ from latex2mathml.symbols_parser import convert_symbol
 from kclib.document.math.macros import COMMAND, argument, option
 
 _ARGUMENTS = {
-    **dict.fromkeys(("^", "_", r"\sqrt", r"\text", *commands.LOCAL_FONTS, *commands.COMMANDS_WITH_ONE_PARAMETER), 1),
+    **dict.fromkeys(
+        (
+            "^",
+            "_",
+            r"\sqrt",
+            r"\text",
+            *commands.LOCAL_FONTS,
+            *commands.COMMANDS_WITH_ONE_PARAMETER,
+        ),
+        1,
+    ),
     **dict.fromkeys(commands.COMMANDS_WITH_TWO_PARAMETERS, 2),
 }
 _TEXT = re.compile(r"(\\(?:text(?:rm|bf|it|normal)?|mbox))\s*\{((?:\\.|[^{}\\])*)\}")
@@ -22,8 +32,14 @@ _TEXT = re.compile(r"(\\(?:text(?:rm|bf|it|normal)?|mbox))\s*\{((?:\\.|[^{}\\])*
 # Each of these is a form that latex2mathml misreads, with an equivalent that it reads correctly.
 _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\(begin|end)\s*\{(?:equation|displaymath)\*?\}|\\label\{[^{}]*\}|\\no(?:number|tag)\b", ""),
-    (r"(?<=\\begin\{eqnarray)(?s:(.*?))(?=\\end\{eqnarray)", lambda match: re.sub(r"&([^&]*)&", r"&\1", match[0])),
-    (r"\\(begin|end)\s*\{(?:aligned|gathered|(?:align|gather|multline|eqnarray)\*?)\}", r"\\\1{split}"),
+    (
+        r"(?<=\\begin\{eqnarray)(?s:(.*?))(?=\\end\{eqnarray)",
+        lambda match: re.sub(r"&([^&]*)&", r"&\1", match[0]),
+    ),
+    (
+        r"\\(begin|end)\s*\{(?:aligned|gathered|(?:align|gather|multline|eqnarray)\*?)\}",
+        r"\\\1{split}",
+    ),
     (r"\\\\\[[\d.]+\s*[a-z]{2}\]", r"\\\\"),
     (r"\\(math(?:rm|it|bf|sf|tt|cal|scr|bb|frak))\s*(?:\{([A-Za-z])\}|([A-Za-z]))", r"\\\1{ \2\3}"),
     (r"\\begin\s*\{[pbBvV]matrix\}", r"{\g<0>"),
@@ -41,10 +57,37 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\textmu(?![A-Za-z])", r"\\text{µ}"),
     (r"\\tag(?![A-Za-z])", r"\\qquad\\tag"),
 ]
-_ENVIRONMENTS = {"split", "cases", "array", "smallmatrix", *(f"{kind}matrix" for kind in ("", *"pbBvV"))}
-_ARITY = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "munder": 2, "mover": 2, "msubsup": 3, "munderover": 3}
+_ENVIRONMENTS = {
+    "split",
+    "cases",
+    "array",
+    "smallmatrix",
+    *(f"{kind}matrix" for kind in ("", *"pbBvV")),
+}
+_ARITY = {
+    "mfrac": 2,
+    "mroot": 2,
+    "msub": 2,
+    "msup": 2,
+    "munder": 2,
+    "mover": 2,
+    "msubsup": 3,
+    "munderover": 3,
+}
 _TOKENS = {"mi", "mn", "mo", "mtext"}
-_ELEMENTS = {"math", "mrow", "mstyle", "msqrt", "mspace", "mphantom", "mtable", "mtr", "mtd", *_ARITY, *_TOKENS}
+_ELEMENTS = {
+    "math",
+    "mrow",
+    "mstyle",
+    "msqrt",
+    "mspace",
+    "mphantom",
+    "mtable",
+    "mtr",
+    "mtd",
+    *_ARITY,
+    *_TOKENS,
+}
 # latex2mathml's accents, and the forms that a math font places properly.
 _ACCENTS = {"^": "ˆ", "~": "˜", **{sign: sign for sign in "→←¯―˙¨ˇ˘´`˚⏞⏟"}}
 _LIMITS = {"msub": "munder", "msup": "mover", "msubsup": "munderover"}
@@ -69,7 +112,9 @@ def mathml(latex: str, display: bool) -> Element:
         raise ValueError("it is not valid LaTeX") from error
     del math.attrib["xmlns"]
     for node in math.iter():
-        node.text = re.sub(r"&#x([0-9A-Fa-f]{1,5});", lambda code: chr(int(code[1], 16)), node.text or "")
+        node.text = re.sub(
+            r"&#x([0-9A-Fa-f]{1,5});", lambda code: chr(int(code[1], 16)), node.text or ""
+        )
         if {"href", "style", "mathcolor", "mathbackground"} & set(node.attrib):
             raise ValueError("colours and links are not supported")
     for node in math.iter():
@@ -113,7 +158,13 @@ def _protect_text(match: re.Match[str]) -> str:
         return re.sub(r"\\[%&_#${}]|[%_^]", lambda sign: chr(_PROTECTED + ord(sign[0][-1])), text)
 
     parts = re.split(r"(?<!\\)\$", match[2])
-    return "{" + "".join(f"{{{p}}}" if i % 2 else f"{command}{{{protect(p)}}}" for i, p in enumerate(parts) if p) + "}"
+    return (
+        "{"
+        + "".join(
+            f"{{{p}}}" if i % 2 else f"{command}{{{protect(p)}}}" for i, p in enumerate(parts) if p
+        )
+        + "}"
+    )
 
 
 def _check(latex: str) -> None:
@@ -136,7 +187,10 @@ def _check(latex: str) -> None:
 
 def _mend(node: Element) -> None:
     if node.tag == "menclose" and node.get("notation") == "box":
-        node.tag, node.attrib = "mrow", {"class": "boxed", "style": "border:1px solid;padding:0.25em"}
+        node.tag, node.attrib = (
+            "mrow",
+            {"class": "boxed", "style": "border:1px solid;padding:0.25em"},
+        )
     if node.tag in ("mover", "munderover") and node[-1].tag == "mpadded":
         _mend_arrow(node)
     if node.get("linebreak"):
@@ -196,7 +250,11 @@ def _draw_rules(table: Element) -> None:
     )
     for i, row in enumerate(table):
         for j, cell in enumerate(row):
-            if sides := [side for side, is_drawn in (("bottom", i in below), ("right", j in beside)) if is_drawn]:
+            if sides := [
+                side
+                for side, is_drawn in (("bottom", i in below), ("right", j in beside))
+                if is_drawn
+            ]:
                 cell.set("style", ";".join(f"border-{side}:1px solid" for side in sides))
 
 
@@ -238,7 +296,9 @@ def _mend_token(node: Element) -> None:
         node.set("class", "prime")
     if node.tag == "mo" and text in ("/", "|", "‖"):
         node.attrib |= {"lspace": "0", "rspace": "0"}
-    node.text = text if variant in ("", "normal") else "".join(_styled(letter, variant) for letter in text)
+    node.text = (
+        text if variant in ("", "normal") else "".join(_styled(letter, variant) for letter in text)
+    )
 
 
 def _styled(letter: str, variant: str) -> str:
@@ -246,7 +306,11 @@ def _styled(letter: str, variant: str) -> str:
     style = variant.upper().replace("BOLD-", "BOLD ").replace("-ITALIC", " ITALIC")
     name = re.sub(r"LATIN |GREEK |LETTER |LUNATE ", "", unicodedata.name(letter, ""))
     older = f"{style.replace('FRAKTUR', 'BLACK-LETTER')} {name}"
-    for candidate in (f"MATHEMATICAL {style} {name}", older, f"MATHEMATICAL {style.split()[0]} {name}"):
+    for candidate in (
+        f"MATHEMATICAL {style} {name}",
+        older,
+        f"MATHEMATICAL {style.split()[0]} {name}",
+    ):
         try:
             return unicodedata.lookup(candidate)
         except KeyError:
@@ -257,7 +321,11 @@ def _styled(letter: str, variant: str) -> str:
 def _mark_signs(row: Element) -> None:
     """After an operator or an opening bracket, a minus is a sign and has no space around it."""
     for before, node in pairwise(row):
-        if node.text in ("−", "+", "±") and before.tag == "mo" and before.text not in (*")]}⟩|‖!", ""):
+        if (
+            node.text in ("−", "+", "±")
+            and before.tag == "mo"
+            and before.text not in (*")]}⟩|‖!", "")
+        ):
             node.attrib |= {"lspace": "0", "rspace": "0"}
 
 
@@ -273,5 +341,7 @@ def _space_functions(row: Element) -> None:
 
     for i in range(len(row) - 1, 0, -1):
         before, after = row[i - 1], row[i]
-        if (is_function(before) and is_operand(after)) or (is_function(after) and is_operand(before)):
+        if (is_function(before) and is_operand(after)) or (
+            is_function(after) and is_operand(before)
+        ):
             row.insert(i, Element("mspace", width="0.167em"))

@@ -6,7 +6,10 @@ from kclib.document.math.macros import COMMAND, argument
 
 
 def _table(pairs: str) -> dict[str, str]:
-    return {f"\\{name}": symbol or name for name, _, symbol in (pair.partition("=") for pair in pairs.split())}
+    return {
+        f"\\{name}": symbol or name
+        for name, _, symbol in (pair.partition("=") for pair in pairs.split())
+    }
 
 
 _PREFIXES = _table(
@@ -58,7 +61,9 @@ def angle(source: str) -> str:
 def physical(source: str) -> str:
     r"""What \pu holds, such as 1.2e3 kJ mol-1."""
     match = re.fullmatch(
-        r"\s*([-+]?\d[\d.,()]*(?:[eE][-+]?\d+)?(?:\s*(?:\+-|\\pm)\s*[\d.,]+)?)?\s*(.*)", source, re.DOTALL
+        r"\s*([-+]?\d[\d.,()]*(?:[eE][-+]?\d+)?(?:\s*(?:\+-|\\pm)\s*[\d.,]+)?)?\s*(.*)",
+        source,
+        re.DOTALL,
     )
     assert match
     units = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"^{\1}", match[2]).replace("//", "/").replace(" ", ".")
@@ -87,7 +92,9 @@ def unit(source: str) -> str:
             if inverse:
                 power = power[1:] if power.startswith("-") else f"-{power}"
             latex += r"\," if latex and latex[-1] not in "/( " else ""
-            latex += rf"\text{{{prefix}{_UNITS.get(word, word)}}}" + ("" if power == "1" else f"^{{{power}}}")
+            latex += rf"\text{{{prefix}{_UNITS.get(word, word)}}}" + (
+                "" if power == "1" else f"^{{{power}}}"
+            )
             prefix, power, inverse = "", "1", False
         elif word in "/()" or word in (r"\cdot", "·", "*"):
             latex += word if word in "/()" else r"{\cdot} "

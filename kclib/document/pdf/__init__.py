@@ -15,7 +15,9 @@ from kclib.document.pdf.page_filling import Plan
 from kclib.document.tree import Document
 
 _PLACE = "mark => (mark.location().page(), mark.location().position().y.pt())"
-_POSITIONS = array(f"query(<{label}>).map({_PLACE})" for label in ("part-start", "part-end", "notes-start"))
+_POSITIONS = array(
+    f"query(<{label}>).map({_PLACE})" for label in ("part-start", "part-end", "notes-start")
+)
 
 
 def write(document: Document) -> bytes:
@@ -27,7 +29,9 @@ def write(document: Document) -> bytes:
     try:
         return _compile(document, list(document.parts), missing)
     except TypstError:
-        return _compile(document, [_or_note(document, part, missing) for part in document.parts], missing)
+        return _compile(
+            document, [_or_note(document, part, missing) for part in document.parts], missing
+        )
 
 
 def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
@@ -42,7 +46,9 @@ def _or_note(document: Document, part: Element, missing: set[str]) -> Element:
 
 
 def _compile(document: Document, parts: list[Element], missing: set[str]) -> bytes:
-    writer = Writer([document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title"))
+    writer = Writer(
+        [document.heading, *parts], document.footnotes, missing, partial(document.warn, "The title")
+    )
     opening = f"{IMPORT}#show: report.with({_title(document, writer)})\n\n"
     if headings := [heading for heading in document.contents if heading in parts]:
         opening += f"#{writer.contents(headings)}\n\n"
@@ -50,7 +56,9 @@ def _compile(document: Document, parts: list[Element], missing: set[str]) -> byt
     source = opening + _body(document, plan, writer)
     while has_figures and plan.improve(*compiler.ask(source, writer.files, _POSITIONS)):
         source = opening + _body(document, plan, writer)
-    return compiler.pdf(source, writer.files, int(datetime.combine(document.day(), time(), UTC).timestamp()))
+    return compiler.pdf(
+        source, writer.files, int(datetime.combine(document.day(), time(), UTC).timestamp())
+    )
 
 
 def _body(document: Document, plan: Plan, writer: Writer) -> str:
@@ -62,7 +70,9 @@ def _body(document: Document, plan: Plan, writer: Writer) -> str:
             content = f"{IMPORT}#{writer.figure(part, plan.squeezed.get(part, 0))}".encode()
             name = f"{sha256(content).hexdigest()[:16]}.typ"
             writer.files[name], code = content, f"include {string(name)}"
-            if following is plan.parts[-1] and following.tag == "p":  # which should not have a page to itself
+            if (
+                following is plan.parts[-1] and following.tag == "p"
+            ):  # which should not have a page to itself
                 code = f"block(sticky: true, width: 100%, spacing: 18pt, {code})"
         else:
             code = writer.block(part, following)

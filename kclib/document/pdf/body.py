@@ -34,7 +34,11 @@ _WRAPPERS = {
 
 class Writer:
     def __init__(
-        self, parts: list[Element], notes: list[Element], missing: set[str], warn: Callable[[str], None]
+        self,
+        parts: list[Element],
+        notes: list[Element],
+        missing: set[str],
+        warn: Callable[[str], None],
     ) -> None:
         """`missing` are the characters that no font has, and `warn` hears of each one that is met."""
         self.missing = missing
@@ -44,15 +48,21 @@ class Writer:
         nodes = [node for part in (*parts, *notes) for node in part.iter()]
         self.targets = {node.get("id") for node in nodes} - {note.get("id") for note in notes}
         self.owners = {node.find("figcaption/span"): node for node in nodes if node.tag == "figure"}
-        calls = {node.attrib["href"]: node for node in reversed(nodes) if node.get("class") == "footnote"}
-        self.notes = {calls[name]: note for note in notes if (name := f"#{note.get('id')}") in calls}
+        calls = {
+            node.attrib["href"]: node for node in reversed(nodes) if node.get("class") == "footnote"
+        }
+        self.notes = {
+            calls[name]: note for note in notes if (name := f"#{note.get('id')}") in calls
+        }
 
     def contents(self, headings: list[Element]) -> str:
         entries = []
         for heading in headings:
             number, title = split_label(unlinked(heading))
             name = string(heading.attrib["id"])
-            entries.append(f"({int(heading.tag[1]) - 1}, {string(number)}, {self.content(title)}, {name})")
+            entries.append(
+                f"({int(heading.tag[1]) - 1}, {string(number)}, {self.content(title)}, {name})"
+            )
         return f"contents({array(entries)})"
 
     def block(self, node: Element, following: Element | None = None) -> str:
@@ -156,11 +166,18 @@ class Writer:
         return self.content(node)
 
     def _anchor(self, node: Element | None) -> str:
-        return f"anchor({string(node.attrib['id'])})" if node is not None and "id" in node.attrib else "[]"
+        return (
+            f"anchor({string(node.attrib['id'])})"
+            if node is not None and "id" in node.attrib
+            else "[]"
+        )
 
     def _note(self, note: Element) -> str:
         """The first paragraph shares its line with the note's number."""
-        pieces = [self.content(part) if i == 0 and part.tag == "p" else self.block(part) for i, part in enumerate(note)]
+        pieces = [
+            self.content(part) if i == 0 and part.tag == "p" else self.block(part)
+            for i, part in enumerate(note)
+        ]
         return _join(["h(0.2em)", *pieces])
 
     def _image(self, node: Element, squeeze: float = 0) -> str:

@@ -42,7 +42,9 @@ def array(items: Iterable[object]) -> str:
 def pdf(source: str, files: Mapping[str, bytes], timestamp: int = 0) -> bytes:
     # Level b needs no tags, and tagging every cell makes a report of tables three times the size.
     with _compiler(source, files) as compiler:
-        return compiler.compile(format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp)
+        return compiler.compile(
+            format="pdf", pdf_standards=["a-2b"], pdf_tags=False, timestamp=timestamp
+        )
 
 
 def ask(source: str, files: Mapping[str, bytes], query: str) -> Any:
@@ -71,7 +73,11 @@ def missing_glyphs(text: str) -> set[str]:
         pdf(f"#set text(font: {TEXT_FONTS})\n#{string(' '.join(signs))}", {})
     except (typst.TypstError, UnicodeError):
         half = len(signs) // 2
-        return missing_glyphs("".join(signs[:half])) | missing_glyphs("".join(signs[half:])) if half else set(signs)
+        return (
+            missing_glyphs("".join(signs[:half])) | missing_glyphs("".join(signs[half:]))
+            if half
+            else set(signs)
+        )
     return set()
 
 
@@ -84,7 +90,9 @@ def _compiler(source: str, files: Mapping[str, bytes]) -> Iterator[Any]:
             shutil.copyfile(Path(__file__).with_name(name), Path(root, name))
         for name, content in {**files, "main.typ": source.encode("utf-8")}.items():
             Path(root, name).write_bytes(content)
-        yield typst.Compiler(Path(root, "main.typ"), root=Path(root), font_paths=fonts, ignore_system_fonts=True)
+        yield typst.Compiler(
+            Path(root, "main.typ"), root=Path(root), font_paths=fonts, ignore_system_fonts=True
+        )
 
 
 @cache
@@ -101,4 +109,6 @@ def _fonts() -> typst.Fonts:
     with TTFont(MATH_FONT, lazy=True, recalcTimestamp=False, recalcBBoxes=False) as math:
         math.flavor = None  # Typst reads no WOFF
         math.save(folder / "math" / "math.ttf")
-    return typst.Fonts(include_system_fonts=False, font_paths=[*folders, folder / "math", CJK_FONT.parent])
+    return typst.Fonts(
+        include_system_fonts=False, font_paths=[*folders, folder / "math", CJK_FONT.parent]
+    )

@@ -7,7 +7,14 @@ from kclib.document.math.signs import ACCENTS
 from kclib.document.pdf.compiler import string
 
 _SPANS = {"mover⏞": "overbrace", "munder⏟": "underbrace"}
-_SCRIPTS = {"msub": "b", "msup": "t", "msubsup": "bt", "munder": "b", "mover": "t", "munderover": "bt"}
+_SCRIPTS = {
+    "msub": "b",
+    "msup": "t",
+    "msubsup": "bt",
+    "munder": "b",
+    "mover": "t",
+    "munderover": "bt",
+}
 
 
 def convert(node: Element, printable: Callable[[str], str]) -> str:
@@ -42,7 +49,11 @@ def convert(node: Element, printable: Callable[[str], str]) -> str:
             return f"{node.get('class')}({row})"
         case tag if tag in _SCRIPTS:
             return _scripts(node, parts)
-    return f"lr({row})" if len(node) > 1 and _stretches(node[0]) and node[0].get("minsize") is None else row
+    return (
+        f"lr({row})"
+        if len(node) > 1 and _stretches(node[0]) and node[0].get("minsize") is None
+        else row
+    )
 
 
 def _token(node: Element, text: str) -> str:
@@ -68,7 +79,11 @@ def _token(node: Element, text: str) -> str:
 def _stretches(node: Element) -> bool:
     return node.tag == "mo" and (
         node.get("form") == "prefix"
-        or (node.text in ("(", "[", "{", "|", "‖") and "stretchy" not in node.attrib and node.get("fence") != "false")
+        or (
+            node.text in ("(", "[", "{", "|", "‖")
+            and "stretchy" not in node.attrib
+            and node.get("fence") != "false"
+        )
     )
 
 
@@ -80,7 +95,9 @@ def _scripts(node: Element, parts: list[str]) -> str:
         return f"accent({base}, \\u{{{ord(ACCENTS[mark]):x}}})"
     if node.tag == "msup" and mark and not mark.strip("′"):
         return f"attach({base}, tr: primes(#{len(mark)}))"
-    scripts = ", ".join(f"{place}: {part}" for place, part in zip(_SCRIPTS[node.tag], parts[1:], strict=True))
+    scripts = ", ".join(
+        f"{place}: {part}" for place, part in zip(_SCRIPTS[node.tag], parts[1:], strict=True)
+    )
     if node.tag.startswith("ms"):
         return f"attach({base}, {scripts})"
     # As in MathML, a sum inside a fraction has its limits beside it.
@@ -89,18 +106,26 @@ def _scripts(node: Element, parts: list[str]) -> str:
 
 def _table(node: Element, rows: list[list[str]]) -> str:
     if node.get("displaystyle") == "true":
-        lines = (" & ".join(f"wide {cell}" if j and j % 2 == 0 else cell for j, cell in enumerate(row)) for row in rows)
+        lines = (
+            " & ".join(f"wide {cell}" if j and j % 2 == 0 else cell for j, cell in enumerate(row))
+            for row in rows
+        )
         return " \\ ".join(lines)
     aligns = [cell.get("columnalign", "center") for cell in node[0]] if len(node) else []
     if len(set(aligns)) > 1:
         # Within a column, what precedes an alignment point is set right and what follows it left.
         marked = {"left": "& {}", "right": "{} &", "center": "{}"}
         rows = [
-            [marked[align].format(cell) for align, cell in zip(aligns + ["center"] * len(row), row, strict=False)]
+            [
+                marked[align].format(cell)
+                for align, cell in zip(aligns + ["center"] * len(row), row, strict=False)
+            ]
             for row in rows
         ]
     lines_after = {
-        name: "".join(f"{i}," for i, line in enumerate(node.get(key, "").split(), 1) if line != "none")
+        name: "".join(
+            f"{i}," for i, line in enumerate(node.get(key, "").split(), 1) if line != "none"
+        )
         for name, key in (("hline", "rowlines"), ("vline", "columnlines"))
     }
     augment = ", ".join(f"{name}: ({places})" for name, places in lines_after.items())

@@ -7,7 +7,9 @@ from xml.etree.ElementTree import Element
 from kclib.document.elements import HEADINGS, introduces, plain, with_next
 
 Position = tuple[int, float]  # a page, and the points from its top
-_HEAD, _FOOT = (millimetres * 72 / 25.4 for millimetres in (27, 297 - 25))  # the margins of report.typ, in points
+_HEAD, _FOOT = (
+    millimetres * 72 / 25.4 for millimetres in (27, 297 - 25)
+)  # the margins of report.typ, in points
 _HEIGHT = _FOOT - _HEAD
 _GAP = 0.22  # of a page, which may stay empty
 _WIDE_GAP = 0.4  # of a page, which stays empty sooner than a figure is put under the next heading
@@ -42,7 +44,9 @@ class Plan:
     def improve(self, starts: list[Position], ends: list[Position], notes: list[Position]) -> bool:
         """Fill the first gap that can be filled, given where the parts start and end, and where footnotes start."""
         spans, floors = {}, dict(notes)
-        for part, (first, top), end, above in zip(self.parts, starts, ends, [(0, 0.0), *ends[:-1]], strict=True):
+        for part, (first, top), end, above in zip(
+            self.parts, starts, ends, [(0, 0.0), *ends[:-1]], strict=True
+        ):
             spans[part] = Span(first, top, *end, top - above[1] if above[0] == first else _SPACE)
         for i in range(1, len(self.parts)):
             before, after = spans[self.parts[i - 1]], spans[self.parts[i]]
@@ -51,7 +55,11 @@ class Plan:
                 continue
             # A heading or an introduction went over to the next page with it.
             j = next((j for j in range(i, len(self.parts)) if self.parts[j].tag == "figure"), None)
-            if j is None or self.parts[j] in self.settled or spans[self.parts[j]].first != after.first:
+            if (
+                j is None
+                or self.parts[j] in self.settled
+                or spans[self.parts[j]].first != after.first
+            ):
                 continue
             self.settled.add(self.parts[j])
             if self._fill(j, room - (spans[self.parts[j]].top - after.top), spans):
@@ -74,7 +82,9 @@ class Plan:
         self.parts[j:] = [*moved, *(part for part in self.parts[j:] if part not in moved)]
         return bool(moved)
 
-    def _followers(self, j: int, room: float, spans: Mapping[Element, Span], within_section: bool) -> list[Element]:
+    def _followers(
+        self, j: int, room: float, spans: Mapping[Element, Span], within_section: bool
+    ) -> list[Element]:
         """What may go ahead of a figure, and of those of its kind that follow at once. Numbers stay in order."""
         figure, before = self.parts[j], self.parts[j - 1]
         if before.tag == "p" and introduces(before, figure):
@@ -87,10 +97,15 @@ class Plan:
                 continue
             leaves_heading_alone = not moved and before.tag in HEADINGS
             starts_back_matter = plain(part).startswith(("Annex ", "References"))
-            if part.tag in HEADINGS and (within_section or leaves_heading_alone or starts_back_matter):
+            if part.tag in HEADINGS and (
+                within_section or leaves_heading_alone or starts_back_matter
+            ):
                 break
             # Text may run on to the next page.
-            if room <= 0 or (spans[part].height > room and (part.tag not in ("p", "ul", "ol") or room < 3 * _SPACE)):
+            if room <= 0 or (
+                spans[part].height > room
+                and (part.tag not in ("p", "ul", "ol") or room < 3 * _SPACE)
+            ):
                 break
             moved.append(part)
             room -= spans[part].height

@@ -41,9 +41,15 @@ def _column(head: Element, cells: list[Element], content: Content) -> str:
             shape = shapes.setdefault(f"({style.format(whole)}, {style.format(rest)})", len(shapes))
             entries.append(f"({style.format(content(cell[0]))}, {shape})")
         else:
-            texts.append(element("td", "", element("strong", cell.text or "", *cell)) if is_bold(cell) else cell)
+            texts.append(
+                element("td", "", element("strong", cell.text or "", *cell))
+                if is_bold(cell)
+                else cell
+            )
             body = style.format(content(cell))
-            entries.append(f"({f'breakable({body})' if LONG_WORD.search(plain(cell)) else body}, none)")
+            entries.append(
+                f"({f'breakable({body})' if LONG_WORD.search(plain(cell)) else body}, none)"
+            )
     return (
         f"(head: {content(head)}, align: {alignment(head)}, cells: {array(entries)}, "
         f"shapes: {array(shapes)}, words: {_words([head, *texts], content)})"
@@ -52,7 +58,11 @@ def _column(head: Element, cells: list[Element], content: Content) -> str:
 
 def _words(cells: Iterable[Element], content: Content) -> str:
     """The pieces that cannot be broken over lines, of which the widest is a column's least width."""
-    return array(dict.fromkeys(content(element("td", "", word)) for cell in cells for word in _unbreakable(cell)))
+    return array(
+        dict.fromkeys(
+            content(element("td", "", word)) for cell in cells for word in _unbreakable(cell)
+        )
+    )
 
 
 def _unbreakable(node: Element) -> Iterator[Element]:

@@ -16,7 +16,16 @@ from kclib.document.text.from_markdown import parse
 from kclib.markdown import is_table_file
 
 Attachments = Mapping[str, Mapping[str, str]]
-_PIXELS = {"": 1, "px": 1, "pt": 96 / 72, "mm": 96 / 25.4, "cm": 96 / 2.54, "in": 96, "em": 16, "%": 1.7 * 96 / 25.4}
+_PIXELS = {
+    "": 1,
+    "px": 1,
+    "pt": 96 / 72,
+    "mm": 96 / 25.4,
+    "cm": 96 / 2.54,
+    "in": 96,
+    "em": 16,
+    "%": 1.7 * 96 / 25.4,
+}
 
 
 @dataclass
@@ -29,7 +38,10 @@ class Folder:
 
     def file(self, name: str, confined: bool) -> Path:
         # On Windows, merely resolving a network path contacts its server.
-        if confined and (Path(name).anchor or not (self.path / name).resolve().is_relative_to(self.path.resolve())):
+        if confined and (
+            Path(name).anchor
+            or not (self.path / name).resolve().is_relative_to(self.path.resolve())
+        ):
             raise ValueError("it is outside the notebook's folder")
         self.on_use(self.path / name)
         return self.path / name
@@ -37,7 +49,9 @@ class Folder:
 
 def embed(part: Element, folder: Folder, attachments: Attachments, confined: bool) -> None:
     """Embed each file that `part` names, or put a note in its place. If `confined`, read only within `folder`."""
-    figures = {figure[0]: figure for figure in part.iter("figure") if figure.get("class") == "figure"}
+    figures = {
+        figure[0]: figure for figure in part.iter("figure") if figure.get("class") == "figure"
+    }
     for image in list(part.iter("img")):
         source = image.attrib["src"]
         is_table = is_table_file(source) and not source.startswith("data:")
@@ -48,7 +62,9 @@ def embed(part: Element, folder: Folder, attachments: Attachments, confined: boo
                 _store(image, _load(source, folder, attachments, confined))
         except ValueError as error:
             name = f"the {'table' if is_table else 'image'} {unquote(source)}"
-            become(image, problem(f"{'an image' if source.startswith('data:') else name} ({error})"))
+            become(
+                image, problem(f"{'an image' if source.startswith('data:') else name} ({error})")
+            )
             if is_table and image in figures:
                 figures[image].tag, figures[image].attrib = "p", {}
                 del figures[image][1:]
@@ -70,7 +86,11 @@ def _load(source: str, folder: Folder, attachments: Attachments, confined: bool)
     name = unquote(source)
     if name.startswith("attachment:"):
         for content in attachments.get(name.removeprefix("attachment:"), {}).values():
-            return content.encode("utf-8") if content.lstrip().startswith("<") else base64.b64decode(content)
+            return (
+                content.encode("utf-8")
+                if content.lstrip().startswith("<")
+                else base64.b64decode(content)
+            )
         raise ValueError("the cell has no such attachment")
     try:
         return folder.file(name, confined).read_bytes()

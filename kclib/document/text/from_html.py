@@ -41,12 +41,39 @@ _TYPES = {
     "sup": (("sup",), r"vertical-align: *super"),
 }
 _DIVISIONS = {
-    *("p", "div", "center", "section", "article", "aside", "header", "footer", "main", "nav", "address"),
-    *("details", "summary", "dl", "dt", "dd", "figcaption", "fieldset", "form", "li", "caption", "tr"),
+    *(
+        "p",
+        "div",
+        "center",
+        "section",
+        "article",
+        "aside",
+        "header",
+        "footer",
+        "main",
+        "nav",
+        "address",
+    ),
+    *(
+        "details",
+        "summary",
+        "dl",
+        "dt",
+        "dd",
+        "figcaption",
+        "fieldset",
+        "form",
+        "li",
+        "caption",
+        "tr",
+    ),
 }
 _UNSEEN = ("style", "head", "title", "meta", "link", "noscript")
 _REFUSED = {
-    **dict.fromkeys(("script", "iframe", "object", "embed", "canvas"), "a part that needs JavaScript or a web page"),
+    **dict.fromkeys(
+        ("script", "iframe", "object", "embed", "canvas"),
+        "a part that needs JavaScript or a web page",
+    ),
     **dict.fromkeys(("audio", "video"), "a recording"),
     **dict.fromkeys(("input", "button", "select", "textarea"), "a field of a form"),
     "svg": "a drawing inside HTML (save it as an SVG file)",
@@ -70,7 +97,9 @@ def read_mixed(content: Content, blocks: bool) -> Items:
         source = source[: opened.start()] + _stand_in(
             problem(f"what follows a <{opened[1]}> that is not closed"), ready
         )
-    page = lxml.html.document_fromstring(f"<body><div>{source}</div>", lxml.html.HTMLParser(huge_tree=True))
+    page = lxml.html.document_fromstring(
+        f"<body><div>{source}</div>", lxml.html.HTMLParser(huge_tree=True)
+    )
     try:
         items = _Reader(ready).children(page, typeset=True)
     except RecursionError:
@@ -88,10 +117,19 @@ def _stand_in(item: Element | str, ready: Items) -> str:
 
 def _tags_only(html: str) -> str:
     """The source without its comments, and with each < that opens no tag as an entity."""
-    html = re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", NOT_SHOWN.sub("", html))
-    html = re.sub(f"{TAG.pattern}|<", lambda found: found[0] if found["name"] else "&lt;", html, flags=TAG.flags)
+    html = re.sub(
+        r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", NOT_SHOWN.sub("", html)
+    )
+    html = re.sub(
+        f"{TAG.pattern}|<",
+        lambda found: found[0] if found["name"] else "&lt;",
+        html,
+        flags=TAG.flags,
+    )
     # The parser would stop at the end of a page, and lose what follows.
-    return TAG.sub(lambda tag: "" if tag["name"].lower() in ("html", "head", "body", "o:p") else tag[0], html)
+    return TAG.sub(
+        lambda tag: "" if tag["name"].lower() in ("html", "head", "body", "o:p") else tag[0], html
+    )
 
 
 class _Reader:
@@ -115,11 +153,23 @@ class _Reader:
         if tag == "img":
             size = re.search(r"(?<![\w-])width: *([\d.]+[a-z%]*)", style)
             width = size[1] if size else node.get("width")
-            return [image(node.get("src", ""), alt=node.get("alt", ""), **({"width": width} if width else {}))]
+            return [
+                image(
+                    node.get("src", ""),
+                    alt=node.get("alt", ""),
+                    **({"width": width} if width else {}),
+                )
+            ]
         if tag in ("br", "hr"):
             return [Element(tag)]
-        typeset = typeset and tag not in ("pre", *_CODE) and "jax_ignore" not in node.get("class", "")
-        return self.table(node, typeset) if tag == "table" else _structure(node, self.styled(node, typeset))
+        typeset = (
+            typeset and tag not in ("pre", *_CODE) and "jax_ignore" not in node.get("class", "")
+        )
+        return (
+            self.table(node, typeset)
+            if tag == "table"
+            else _structure(node, self.styled(node, typeset))
+        )
 
     def styled(self, node: Any, typeset: bool) -> Items:
         """What an element holds, in the type that its name and its style ask for."""
@@ -139,7 +189,9 @@ class _Reader:
         self.rows(node, table, strays, typeset)
         items: Items = [*paragraphs(strays), table]
         # A Styler keeps its styles apart, under the table's name.
-        if node.get("id") and any(f"#{node.get('id')}" in rules for rules in node.xpath("//style/text()")):
+        if node.get("id") and any(
+            f"#{node.get('id')}" in rules for rules in node.xpath("//style/text()")
+        ):
             items.append(element("p", "", problem("the colours and type styles of this table")))
         return items
 
@@ -162,12 +214,16 @@ class _Reader:
 
     def cell(self, node: Any, typeset: bool) -> Element:
         # A cell that shows its tags is data as it was typed, and so are its dollar signs.
-        cell = add(Element(node.tag), _in_line(self.styled(node, typeset and not TAG.search(node.text_content()))))
+        cell = add(
+            Element(node.tag),
+            _in_line(self.styled(node, typeset and not TAG.search(node.text_content()))),
+        )
         for name in ("colspan", "rowspan"):
             if re.fullmatch(r"[1-9][0-9]{0,2}", node.get(name, "")):
                 cell.set(name, node.get(name))
         if align := re.search(
-            r"text-align: *(left|right|center)", f"{node.get('style')};text-align:{node.get('align')}"
+            r"text-align: *(left|right|center)",
+            f"{node.get('style')};text-align:{node.get('align')}",
         ):
             cell.set("style", f"text-align:{align[1]}")
         return cell
@@ -195,7 +251,9 @@ def _structure(node: Any, items: Items) -> Items:
         case "pre":
             lines = ("\n" if _is(item, "br") else plain(item) for item in items)
             inside = (node for item in items if isinstance(item, Element) for node in item.iter())
-            no_text = [node for node in inside if node.tag == "img" or node.get("class") == "remark"]
+            no_text = [
+                node for node in inside if node.tag == "img" or node.get("class") == "remark"
+            ]
             return [element("pre", "".join(lines).strip("\n")), *no_text]
         case "blockquote":
             return [element("blockquote", "", *paragraphs(items))]
@@ -232,7 +290,11 @@ def _figure(items: Items) -> Items:
     """A figure's caption goes to its one image, or else stays a paragraph."""
     captions = [item for item in items if isinstance(item, Element) and item.tag == "figcaption"]
     images = [image for item in items if isinstance(item, Element) for image in item.iter("img")]
-    if len(captions) == len(images) == 1 and not len(images[0]) and captions[0].find(".//img") is None:
+    if (
+        len(captions) == len(images) == 1
+        and not len(images[0])
+        and captions[0].find(".//img") is None
+    ):
         items.remove(captions[0])
         fill(images[0], captions)
     else:
@@ -268,7 +330,10 @@ def _line(block: Element) -> Items:
     if block.tag in ("ul", "ol"):
         start = int(block.get("start", 1))
         signs = [f"{start + i}. " if block.tag == "ol" else "• " for i in range(len(block))]
-        return joined(([sign, *_in_line(content_of(item))] for sign, item in zip(signs, block, strict=True)), "\n")
+        return joined(
+            ([sign, *_in_line(content_of(item))] for sign, item in zip(signs, block, strict=True)),
+            "\n",
+        )
     if block.tag == "table":
         rows = [joined(map(content_of, row), " | ") for row in block.iter("tr")]
         return joined([*map(content_of, block.findall("caption")), *rows], "\n")

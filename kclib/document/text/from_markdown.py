@@ -12,7 +12,17 @@ from xml.etree.ElementTree import Element, SubElement
 
 from markdown_it.token import Token
 
-from kclib.document.elements import add, content_of, element, fill, image, link, loss, paragraphs, remark
+from kclib.document.elements import (
+    add,
+    content_of,
+    element,
+    fill,
+    image,
+    link,
+    loss,
+    paragraphs,
+    remark,
+)
 from kclib.document.math.formulas import formula
 from kclib.document.mentions import citation, mention
 from kclib.document.text.figures import set_figures
@@ -23,8 +33,15 @@ from kclib.markdown.comments import without_comments
 from kclib.markdown.parser import CAPTION, attributes, parser, walk
 
 _FILE_NAME = re.compile(r".*\.(png|jpe?g|gif|svg|webp)|image|img|alt( text)?", re.IGNORECASE)
-_FRONT_MATTER = re.compile(r"\s*--- *\r?\n((?:#.*\n)*[\w-]+:\s(?s:.*?))^(?:---|\.\.\.)\s*?$", re.MULTILINE)
-_ATTRIBUTES = {"id": "data-label", "unnumbered": "data-unnumbered", "width": "width", "sheet": "data-sheet"}
+_FRONT_MATTER = re.compile(
+    r"\s*--- *\r?\n((?:#.*\n)*[\w-]+:\s(?s:.*?))^(?:---|\.\.\.)\s*?$", re.MULTILINE
+)
+_ATTRIBUTES = {
+    "id": "data-label",
+    "unnumbered": "data-unnumbered",
+    "width": "width",
+    "sheet": "data-sheet",
+}
 _HOLDS_BLOCKS = ("div", "li", "blockquote", "aside")
 
 
@@ -32,7 +49,10 @@ def parse(markdown: str) -> Element:
     """Block Markdown, as a `div` of blocks."""
     text, front = without_comments(markdown), []
     if matter := _FRONT_MATTER.match(text):
-        text, front = text[matter.end() :], [loss(f"the YAML at its top, “{' '.join(matter[1].split())}”")]
+        text, front = (
+            text[matter.end() :],
+            [loss(f"the YAML at its top, “{' '.join(matter[1].split())}”")],
+        )
     tokens = _with_captions(parser().parse(text))
     return as_blocks(_grow(element("div", "", *front, *_unused_addresses(tokens)), tokens))
 
@@ -47,7 +67,9 @@ def inline(markdown: str, tag: str = "span") -> Element:
     """Inline Markdown, as the content of one element."""
     if re.fullmatch(r"[^\\`*_\[\]<$&~!@^{\r\n\0]*", markdown):  # most cells of a table
         return element(tag, markdown)
-    node = set_figures(_read_html(_grow(Element("span"), parser().parseInline(without_comments(markdown)))))
+    node = set_figures(
+        _read_html(_grow(Element("span"), parser().parseInline(without_comments(markdown))))
+    )
     node.tag = tag
     return node
 
@@ -58,7 +80,9 @@ def _unused_addresses(tokens: list[Token]) -> Iterator[Element]:
     for found in (token.meta for token in tokens if token.type == "definition"):
         if found["url"] not in used and not found["url"].startswith("data:"):
             line = f"[{found['label']}]: {unquote(found['url'])} {found['title']}".strip()
-            node = remark(f"the line “{line}” is not shown. It is read as the address of a link, which nothing uses")
+            node = remark(
+                f"the line “{line}” is not shown. It is read as the address of a link, which nothing uses"
+            )
             node.set("data-address", found["url"])
             yield node
 
@@ -78,7 +102,11 @@ def _with_captions(tokens: list[Token]) -> list[Token]:
                 words.children[0].content = re.sub(r"^\w*:\s*", "", words.children[0].content)
                 del tokens[i : i + 3]
                 at = 1 + (opened if below and opened is not None else i)
-                tokens[at:at] = [Token("caption_open", "caption", 1), words, Token("caption_close", "caption", -1)]
+                tokens[at:at] = [
+                    Token("caption_open", "caption", 1),
+                    words,
+                    Token("caption_close", "caption", -1),
+                ]
                 opened = None
         i += 1
     return tokens
@@ -160,27 +188,45 @@ def _set_attributes(parent: Element, source: str, is_last: bool) -> None:
     before = parent[-1] if len(parent) and not (parent[-1].tail or "").strip() else None
     if is_last and re.fullmatch(r"h\d|caption", parent.tag):
         *rest, last = ["", *content_of(parent)]
-        fill(parent, [*rest, last.rstrip() if isinstance(last, str) else last, *_label(parent, source)])
+        fill(
+            parent,
+            [*rest, last.rstrip() if isinstance(last, str) else last, *_label(parent, source)],
+        )
     elif before is not None and (before.tag in ("img", "mark") or before.get("class") == "formula"):
         add(parent, _label(before, source))
     else:
         add(parent, [source])
         if re.search(r"#\w+[-:]|[{ ]\.[a-z]", source):
-            add(parent, [remark(f"“{source}” is printed as typed. Put it after a heading, caption, image or formula")])
+            add(
+                parent,
+                [
+                    remark(
+                        f"“{source}” is printed as typed. Put it after a heading, caption, image or formula"
+                    )
+                ],
+            )
 
 
 def _label(node: Element, source: str) -> list[Element]:
     """Give an element what its braces say. Returns a warning of the rest."""
     found = attributes(source)
-    node.attrib |= {_ATTRIBUTES[name]: value for name, value in found.items() if name in _ATTRIBUTES}
+    node.attrib |= {
+        _ATTRIBUTES[name]: value for name, value in found.items() if name in _ATTRIBUTES
+    }
     unknown = [name for name in found if name not in (*_ATTRIBUTES, "named-only")]
-    return [remark(f"kclib does not know {listing(unknown)} in {source}, and leaves it out")] if unknown else []
+    return (
+        [remark(f"kclib does not know {listing(unknown)} in {source}, and leaves it out")]
+        if unknown
+        else []
+    )
 
 
 def _read_html(root: Element) -> Element:
     holders = [node for node in root.iter() if node.find("html") is not None]
     if holders:
-        from kclib.document.text.from_html import read_mixed  # slow to import, and most text has no HTML
+        from kclib.document.text.from_html import (
+            read_mixed,
+        )  # slow to import, and most text has no HTML
 
         for node in reversed(holders):
             fill(node, read_mixed(content_of(node), blocks=node.tag in _HOLDS_BLOCKS))

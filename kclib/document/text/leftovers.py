@@ -34,7 +34,11 @@ def faults(token: Token) -> Iterator[str]:
         yield from _left_in("".join(map(_typed, token.children)))
     elif token.type == "html_block":
         yield from _left_in(TAG.sub("\0", _LITERAL.sub("\0", token.content)))
-    elif token.type == "formula" and not re.search(r"[\\_^=]", token.content) and _PROSE.search(token.content):
+    elif (
+        token.type == "formula"
+        and not re.search(r"[\\_^=]", token.content)
+        and _PROSE.search(token.content)
+    ):
         yield rf"“${token.content}$” is set as a formula, without its spaces. For a dollar sign, write \$"
     elif token.type == "fence" and re.search(r"\{|\S +\S", token.info):
         yield f"the block “{token.info}” is printed as typed, without that line. Only a notebook's code cells are run"

@@ -7,11 +7,17 @@ from xml.etree.ElementTree import Element
 from kclib.document.elements import Items, add, content_of, element, fill, plain, problem
 from kclib.document.table_grid import Alignment, Head, assemble
 
-TRUNCATED = "the rows or columns that pandas truncated (raise display.max_rows or display.max_columns)"
-_NUMBER = re.compile(r"[-−+<>≤≥]?\s?\d[\d.,\s]*([eE][-+]?\d+)?(\(\d[\d.]*\)|\s?±\s?[\d.,]+)?\s?[%*†]?")
+TRUNCATED = (
+    "the rows or columns that pandas truncated (raise display.max_rows or display.max_columns)"
+)
+_NUMBER = re.compile(
+    r"[-−+<>≤≥]?\s?\d[\d.,\s]*([eE][-+]?\d+)?(\(\d[\d.]*\)|\s?±\s?[\d.,]+)?\s?[%*†]?"
+)
 _NO_NUMBER = re.compile(r"-?inf|nan|NaN|None|<NA>|\.\.\.|[-–—]?")
 _CUT = re.compile(r".{20,}\.\.\.")
-_LABEL = re.compile(r"\s*\{#(tbl-[\w.-]+)\}\s*$")  # at the end of a caption in HTML, such as a Styler's
+_LABEL = re.compile(
+    r"\s*\{#(tbl-[\w.-]+)\}\s*$"
+)  # at the end of a caption in HTML, such as a Styler's
 
 Grid = list[list[Element]]
 _ALIGNMENTS: dict[str, Alignment] = {"left": "left", "right": "right", "center": "center"}
@@ -38,19 +44,32 @@ def _set(source: Element) -> list[Element]:
     columns = []
     for j in range(width):
         group, title = _title([row[j] for row in heads])
-        align = _alignment([row[j] for row in heads[-1:] + body], [row[j] for row in cells], j < index)
+        align = _alignment(
+            [row[j] for row in heads[-1:] + body], [row[j] for row in cells], j < index
+        )
         columns.append(Head(add(Element("th"), content_of(title)), align, group))
     # The names are what a table that is split has to repeat.
-    keys = index or 1 + next((j for j, column in enumerate(columns[:3]) if column.align != "decimal"), 0)
+    keys = index or 1 + next(
+        (j for j, column in enumerate(columns[:3]) if column.align != "decimal"), 0
+    )
     bold = {(i, j) for i, row in enumerate(cells) for j, cell in enumerate(row) if _is_bold(cell)}
     figure = assemble(columns, [[_entry(cell) for cell in row] for row in cells], bold, (), keys)
     if caption is not None:
         _set_caption(figure, caption)
-    dots = any(all(plain(cell) == "..." for cell in line) for line in [*body, *zip(*body, strict=True)])
+    dots = any(
+        all(plain(cell) == "..." for cell in line) for line in [*body, *zip(*body, strict=True)]
+    )
     if source.get("class") == "trimmed" or (source.get("class") == "frame" and dots):
         return [figure, element("p", "", problem(TRUNCATED))]
-    if source.get("class") == "frame" and any(_CUT.fullmatch(plain(cell)) for row in body for cell in row):
-        return [figure, element("p", "", problem("the end of a text that pandas cut (raise display.max_colwidth)"))]
+    if source.get("class") == "frame" and any(
+        _CUT.fullmatch(plain(cell)) for row in body for cell in row
+    ):
+        return [
+            figure,
+            element(
+                "p", "", problem("the end of a text that pandas cut (raise display.max_colwidth)")
+            ),
+        ]
     return [figure]
 
 
@@ -68,7 +87,9 @@ def _split(source: Element) -> tuple[Grid, Grid]:
     """The rows of the head, and the others."""
     rows = [row for row in source.iter("tr") if len(row)]
     count = 0
-    while count < len(rows) and (rows[count].get("class") == "head" or all(cell.tag == "th" for cell in rows[count])):
+    while count < len(rows) and (
+        rows[count].get("class") == "head" or all(cell.tag == "th" for cell in rows[count])
+    ):
         count += 1
     # A frame with no columns has only cells of its index.
     count = sum(row.get("class") == "head" for row in rows[:count]) or count
@@ -126,4 +147,9 @@ def _alignment(all_cells: list[Element], printed: list[Element], is_index: bool)
 
 
 def _is_bold(cell: Element) -> bool:
-    return len(cell) == 1 and cell[0].tag == "strong" and not len(cell[0]) and plain(cell) == plain(cell[0])
+    return (
+        len(cell) == 1
+        and cell[0].tag == "strong"
+        and not len(cell[0])
+        and plain(cell) == plain(cell[0])
+    )

@@ -41,15 +41,23 @@ class Body:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._cell = "The title"
-        self.runs = Runs([*document.parts, *document.footnotes], lambda what: document.warn(self._cell, what))
-        self.lists: dict[int, tuple[int, int]] = {}  # the level and the start of each numbered list, by its id
+        self.runs = Runs(
+            [*document.parts, *document.footnotes], lambda what: document.warn(self._cell, what)
+        )
+        self.lists: dict[
+            int, tuple[int, int]
+        ] = {}  # the level and the start of each numbered list, by its id
 
     def parts(self) -> list[Block]:
         blocks: list[Block] = []
         for node, following in with_next(list(self._document.parts)):
             self._cell = self._document.parts[node]
             blocks += _tied(self._block(node, Place()), node, following)
-            ends_list = node.get("class") == "reference" and following is not None and "class" not in following.attrib
+            ends_list = (
+                node.get("class") == "reference"
+                and following is not None
+                and "class" not in following.attrib
+            )
             if ends_list and isinstance(blocks[-1], Paragraph):
                 blocks[-1].after = 14
         return blocks
@@ -73,13 +81,23 @@ class Body:
                 return self._formula(node, place)
             case "p" if node.get("class") == "reference":
                 label, words = split_label(node)
-                return [Paragraph(self.runs.label(node, label) + TAB + self.runs.inside(words), "Bibliography")]
+                return [
+                    Paragraph(
+                        self.runs.label(node, label) + TAB + self.runs.inside(words), "Bibliography"
+                    )
+                ]
             case "ul" | "ol":
                 return self._list(node, place)
             case "blockquote" | "header":
                 return self._flow(node, place._replace(style="Quote", indent=place.indent + 14))
             case "pre":
-                return [Paragraph(self._listing(plain(node), TEXT_WIDTH - place.indent), "SourceCode", left=indent)]
+                return [
+                    Paragraph(
+                        self._listing(plain(node), TEXT_WIDTH - place.indent),
+                        "SourceCode",
+                        left=indent,
+                    )
+                ]
             case "hr":
                 return [Paragraph("", "Divider", left=indent)]
             case "figure" if node.get("class") == "table":
@@ -105,12 +123,18 @@ class Body:
         content = self.runs.inside(node, Look(room=TEXT_WIDTH - place.indent))
         # Word would stretch a justified line that ends in a break.
         align = "" if node.find(".//br") is None else "left"
-        return [Paragraph(content, place.style, left=place.indent or None, align=align)] if content else []
+        return (
+            [Paragraph(content, place.style, left=place.indent or None, align=align)]
+            if content
+            else []
+        )
 
     def _heading(self, node: Element) -> Paragraph:
         label, words = split_label(node)
         level = int(node.tag[1]) - 2
-        heading = Paragraph(self.runs.bookmark(node, self.runs.inside(words)), f"Heading{level + 1}")
+        heading = Paragraph(
+            self.runs.bookmark(node, self.runs.inside(words)), f"Heading{level + 1}"
+        )
         if not label:
             heading.numbering, heading.left = (_UNNUMBERED, 0), 0
         elif not label[0].isdigit():
@@ -164,7 +188,12 @@ class Body:
         if not label:
             return [Paragraph(formula, "Equation", left=place.indent or None)]
         margin = min((text_width(label) + 1) * sizes.TEXT_SIZE, TEXT_WIDTH / 4)
-        row = render("numbered_formula.xml", formula=formula, number=self.runs.label(node, label), margin=margin)
+        row = render(
+            "numbered_formula.xml",
+            formula=formula,
+            number=self.runs.label(node, label),
+            margin=margin,
+        )
         # Word would join this table to one that follows it at once.
         return [row, Paragraph("", "EquationEnd")]
 

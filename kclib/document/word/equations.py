@@ -58,14 +58,32 @@ class Equations:
             case "mspace":
                 return _space(float(node.attrib["width"].removesuffix("em")))
             case "mfrac":
-                kind = tag("m:fPr", tag("m:type", val="noBar")) if node.get("linethickness") == "0" else ""
-                return tag("m:f", kind, self._argument("m:num", node[:1]), self._argument("m:den", node[1:]))
+                kind = (
+                    tag("m:fPr", tag("m:type", val="noBar"))
+                    if node.get("linethickness") == "0"
+                    else ""
+                )
+                return tag(
+                    "m:f",
+                    kind,
+                    self._argument("m:num", node[:1]),
+                    self._argument("m:den", node[1:]),
+                )
             case "msqrt":
-                return tag("m:rad", tag("m:radPr", tag("m:degHide", val=1)), "<m:deg/>", self._argument("m:e", node))
+                return tag(
+                    "m:rad",
+                    tag("m:radPr", tag("m:degHide", val=1)),
+                    "<m:deg/>",
+                    self._argument("m:e", node),
+                )
             case "mroot":
-                return tag("m:rad", self._argument("m:deg", node[1:]), self._argument("m:e", node[:1]))
+                return tag(
+                    "m:rad", self._argument("m:deg", node[1:]), self._argument("m:e", node[:1])
+                )
             case "mphantom":
-                return tag("m:phant", tag("m:phantPr", tag("m:show", val=0)), self._argument("m:e", node))
+                return tag(
+                    "m:phant", tag("m:phantPr", tag("m:show", val=0)), self._argument("m:e", node)
+                )
             case "mtable":
                 return self._matrix(node)
             case "mrow" if node.get("class") == "boxed":
@@ -88,7 +106,12 @@ class Equations:
             return _run(text, look="<w:i/>")
         if node.tag == "mn" and text.replace(".", "", 1).isdecimal():
             return _run(text)
-        if node.tag == "mi" and len(text) == 1 and text.isalpha() and "mathvariant" not in node.attrib:
+        if (
+            node.tag == "mi"
+            and len(text) == 1
+            and text.isalpha()
+            and "mathvariant" not in node.attrib
+        ):
             return _run(text)
         return _text(text)
 
@@ -96,12 +119,19 @@ class Equations:
         """Brackets that grow with what they hold. As in TeX, any others are plain characters."""
         opening, *inside = row
         closing = inside.pop() if inside[-1].tag == "mo" else Element("mo")
-        ends = tag("m:dPr", tag("m:begChr", val=opening.text or ""), tag("m:endChr", val=closing.text or ""))
+        ends = tag(
+            "m:dPr",
+            tag("m:begChr", val=opening.text or ""),
+            tag("m:endChr", val=closing.text or ""),
+        )
         return tag("m:d", ends, self._argument("m:e", inside))
 
     def _scripts(self, node: Element) -> dict[str, str]:
         places = _PLACES.get(node.tag, ["sub", "sup"])
-        return {place: self._argument(f"m:{place}", [script]) for place, script in zip(places, node[1:], strict=True)}
+        return {
+            place: self._argument(f"m:{place}", [script])
+            for place, script in zip(places, node[1:], strict=True)
+        }
 
     def _large(self, operator: Element) -> str:
         """What it applies to follows it, as in MathML."""
@@ -125,18 +155,33 @@ class Equations:
             return tag("m:groupChr", tag("m:groupChrPr", place), base)
         if node.tag == "munderover":
             base = tag("m:e", tag("m:limLow", base, self._argument("m:lim", node[1:2])))
-        return tag("m:limLow" if node.tag == "munder" else "m:limUpp", base, self._argument("m:lim", node[-1:]))
+        return tag(
+            "m:limLow" if node.tag == "munder" else "m:limUpp",
+            base,
+            self._argument("m:lim", node[-1:]),
+        )
 
     def _matrix(self, node: Element) -> str:
         """Also for aligned lines, since LibreOffice would print the marks that align Word's array of equations."""
         count = max(map(len, node), default=0)
         if not count:
             return ""
-        if any(line != "none" for name in ("rowlines", "columnlines") for line in node.get(name, "").split()):
+        if any(
+            line != "none"
+            for name in ("rowlines", "columnlines")
+            for line in node.get(name, "").split()
+        ):
             self._warn("the rules inside an array in the Word file")
         aligned = node.get("displaystyle") == "true"
         columns = [
-            tag("m:mc", tag("m:mcPr", tag("m:count", val=1), tag("m:mcJc", val=cell.get("columnalign", "center"))))
+            tag(
+                "m:mc",
+                tag(
+                    "m:mcPr",
+                    tag("m:count", val=1),
+                    tag("m:mcJc", val=cell.get("columnalign", "center")),
+                ),
+            )
             for cell in max(node, key=len)
         ]
         no_gap = tag("m:cGpRule", val=3) + tag("m:cGp", val=40) if aligned else ""
@@ -147,7 +192,9 @@ class Equations:
                 for cell in cells[2::2]:
                     cell.insert(0, Element("mspace", width="2em"))
             rows.append(tag("m:mr", *(self._argument("m:e", cell) for cell in cells)))
-        return tag("m:m", tag("m:mPr", tag("m:plcHide", val=1), no_gap, tag("m:mcs", *columns)), *rows)
+        return tag(
+            "m:m", tag("m:mPr", tag("m:plcHide", val=1), no_gap, tag("m:mcs", *columns)), *rows
+        )
 
 
 def _is_fenced(row: list[Element]) -> bool:
@@ -156,7 +203,10 @@ def _is_fenced(row: list[Element]) -> bool:
         return False
     is_stack = row[1].tag == "mtable" or row[1].get("linethickness") == "0"
     is_alone = row[0].text in (*"([{|‖",) and [node.tag for node in row[2:]] in ([], ["mo"])
-    return (is_stack and is_alone) or (row[0].get("form"), row[-1].get("form")) == ("prefix", "postfix")
+    return (is_stack and is_alone) or (row[0].get("form"), row[-1].get("form")) == (
+        "prefix",
+        "postfix",
+    )
 
 
 def _sign(node: Element) -> str:
@@ -167,7 +217,9 @@ def _sign(node: Element) -> str:
 
 def _words(row: Iterable[Element]) -> Iterator[Element]:
     """Upright letters as one piece, which keeps LibreOffice from spacing them out."""
-    for upright, nodes in groupby(row, lambda node: node.tag == "mi" and node.attrib == {"mathvariant": "normal"}):
+    for upright, nodes in groupby(
+        row, lambda node: node.tag == "mi" and node.attrib == {"mathvariant": "normal"}
+    ):
         if upright:
             yield element("mi", "".join(node.text or "" for node in nodes), mathvariant="normal")
         else:
@@ -179,7 +231,9 @@ def _run(text: str, properties: str = "", font: str = _MATH_FONT, look: str = ""
         return ""
     content = f'<m:t xml:space="preserve">{escape(text, quote=False)}</m:t>'
     face = tag("w:rFonts", ascii=font, hAnsi=font, cs=font)
-    return tag("m:r", tag("m:rPr", properties) if properties else "", tag("w:rPr", face, look), content)
+    return tag(
+        "m:r", tag("m:rPr", properties) if properties else "", tag("w:rPr", face, look), content
+    )
 
 
 def _text(text: str, font: str = _MATH_FONT) -> str:

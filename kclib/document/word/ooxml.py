@@ -22,7 +22,11 @@ def half_points(points: float) -> int:
 
 
 _TEMPLATES = Environment(
-    loader=PackageLoader(__package__), autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=StrictUndefined
+    loader=PackageLoader(__package__),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=StrictUndefined,
 )
 _TEMPLATES.filters.update(twips=twips, half_points=half_points)
 
@@ -33,17 +37,27 @@ def render(template: str, **values: object) -> str:
 
 def tag(name: str, /, *children: str, **attributes: object) -> str:
     """An element around XML. As the standard has it, its attributes share its prefix, `w:` or `m:`."""
-    start = name + "".join(f' {name[:2]}{key}="{escape(str(value))}"' for key, value in attributes.items())
+    start = name + "".join(
+        f' {name[:2]}{key}="{escape(str(value))}"' for key, value in attributes.items()
+    )
     content = "".join(children)
     return f"<{start}>{content}</{name}>" if content else f"<{start}/>"
 
 
 def run(content: str, properties: str = "") -> str:
-    return f"<w:r><w:rPr>{properties}</w:rPr>{content}</w:r>" if properties else f"<w:r>{content}</w:r>"
+    return (
+        f"<w:r><w:rPr>{properties}</w:rPr>{content}</w:r>"
+        if properties
+        else f"<w:r>{content}</w:r>"
+    )
 
 
 def text_run(text: str, properties: str = "") -> str:
-    return run(f'<w:t xml:space="preserve">{escape(text, quote=False)}</w:t>', properties) if text else ""
+    return (
+        run(f'<w:t xml:space="preserve">{escape(text, quote=False)}</w:t>', properties)
+        if text
+        else ""
+    )
 
 
 TAB = run("<w:tab/>")
@@ -51,8 +65,12 @@ TAB = run("<w:tab/>")
 
 def field(instruction: str, result: str, properties: str = "") -> str:
     """A field, with the runs that Word shows until it is updated."""
-    begin, separate, end = (run(tag("w:fldChar", fldCharType=at), properties) for at in ("begin", "separate", "end"))
-    code = run(f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>', properties)
+    begin, separate, end = (
+        run(tag("w:fldChar", fldCharType=at), properties) for at in ("begin", "separate", "end")
+    )
+    code = run(
+        f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>', properties
+    )
     return begin + code + separate + result + end
 
 

@@ -23,17 +23,23 @@ def drawing(image: Element, room: float, height: float | None, files: dict[str, 
     """
     svg = svg_source(image)
     try:
-        kind, data, (across, down) = _bitmap(compiler.png(svg) if svg else decode(image.attrib["src"])[1])
+        kind, data, (across, down) = _bitmap(
+            compiler.png(svg) if svg else decode(image.attrib["src"])[1]
+        )
     except TypstError as error:
         raise ValueError(error.message) from error
     file = f"image{len(files) + 1}.{kind}"
     files[file] = data
-    natural = int(image.attrib["width"]) * 0.75 if "width" in image.attrib else across * 72 / compiler.DPI
+    natural = (
+        int(image.attrib["width"]) * 0.75 if "width" in image.attrib else across * 72 / compiler.DPI
+    )
     width = min(natural, room, _TALLEST * across / down)
     if height and "width" not in image.attrib and _SHRUNK * width <= height * across / down < width:
         width = height * across / down
     cx, cy = round(width * _EMU), round(width * down / across * _EMU)
-    return render("picture.xml", number=len(files), file=file, alt=image.get("alt", ""), cx=cx, cy=cy)
+    return render(
+        "picture.xml", number=len(files), file=file, alt=image.get("alt", ""), cx=cx, cy=cy
+    )
 
 
 def _bitmap(data: bytes) -> tuple[str, bytes, tuple[int, int]]:

@@ -84,7 +84,9 @@ class Runs:
         if "id" not in node.attrib:
             return content
         self._bookmarks += 1
-        start = tag("w:bookmarkStart", id=self._bookmarks, name=self.targets[node.attrib["id"]].bookmark)
+        start = tag(
+            "w:bookmarkStart", id=self._bookmarks, name=self.targets[node.attrib["id"]].bookmark
+        )
         return start + content + tag("w:bookmarkEnd", id=self._bookmarks)
 
     def label(self, node: Element, label: str, look: Look = PLAIN) -> str:
@@ -93,7 +95,9 @@ class Runs:
         if not number.isdigit() or number not in label:
             return self.bookmark(node, self.text(label, look))
         before, cited, after = label.partition(self.targets[node.attrib["id"]].number)
-        counter = field(rf"SEQ {kind.capitalize()} \* ARABIC", self.text(number, look), _properties(look))
+        counter = field(
+            rf"SEQ {kind.capitalize()} \* ARABIC", self.text(number, look), _properties(look)
+        )
         marked = self.bookmark(node, self.text(cited.removesuffix(number), look) + counter)
         return self.text(before, look) + marked + self.text(after, look)
 
@@ -125,8 +129,14 @@ class Runs:
                 return run("<w:br/>")
             case "math":
                 return self.equations.convert(node)
-            case "span" if node.get("class") == "formula" and plain(node[1]):  # within bold text, for example
-                return self._element(node[0], look) + text_run("\u2003") + self.label(node, plain(node[1]), look)
+            case "span" if node.get("class") == "formula" and plain(
+                node[1]
+            ):  # within bold text, for example
+                return (
+                    self._element(node[0], look)
+                    + text_run("\u2003")
+                    + self.label(node, plain(node[1]), look)
+                )
             case "img":
                 return self._image(node, look)
             case "a" if node.get("class") == "footnote":
@@ -174,7 +184,9 @@ class Runs:
             number = text_run(str(self.called.index(name) + 1), NOTE_MARK)
             return field(rf"NOTEREF {self.targets[name].bookmark} \f \h", number, NOTE_MARK)
         self.called.append(name)
-        return self.bookmark(Element("a", id=name), run(tag("w:footnoteReference", id=len(self.called)), NOTE_MARK))
+        return self.bookmark(
+            Element("a", id=name), run(tag("w:footnoteReference", id=len(self.called)), NOTE_MARK)
+        )
 
 
 def _number(node: Element) -> str:

@@ -24,12 +24,18 @@ def as_text(node: Element) -> Element:
 def _is_simple(node: Element, *, in_script: bool) -> bool:
     if node.tag in ("msub", "msup"):
         base, script = node
-        level = not in_script and base.tag not in ("msub", "msup") and script.get("class") != "prime"
+        level = (
+            not in_script and base.tag not in ("msub", "msup") and script.get("class") != "prime"
+        )
         return level and _is_simple(base, in_script=False) and _is_simple(script, in_script=True)
     if node.tag in ("math", "mrow"):
-        return "class" not in node.attrib and all(_is_simple(child, in_script=in_script) for child in node)
+        return "class" not in node.attrib and all(
+            _is_simple(child, in_script=in_script) for child in node
+        )
     # Times has no script or bold mathematical letters.
-    return node.tag in ("mi", "mn", "mo", "mtext", "mspace") and max(node.text or " ") < "\U00010000"
+    return (
+        node.tag in ("mi", "mn", "mo", "mtext", "mspace") and max(node.text or " ") < "\U00010000"
+    )
 
 
 def _rewrite(node: Element, *, in_script: bool) -> None:
@@ -40,7 +46,9 @@ def _rewrite(node: Element, *, in_script: bool) -> None:
         node[1] = element(node.tag[1:], "", node[1])
     elif node.tag == "mspace":
         text = "" if node.attrib["width"].startswith("-") else "\u00a0"
-    elif node.tag == "mi" and len(text) == 1 and text.isalpha() and "mathvariant" not in node.attrib:
+    elif (
+        node.tag == "mi" and len(text) == 1 and text.isalpha() and "mathvariant" not in node.attrib
+    ):
         tag = "em"
     else:
         for i, child in enumerate(node):

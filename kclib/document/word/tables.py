@@ -24,7 +24,9 @@ from kclib.document.word.runs import Look, Runs
 from kclib.document.word.simple_formulas import as_text
 from kclib.document.word.sizes import TABLE_SIZES, TEXT_HEIGHT, TEXT_WIDTH, table_style
 
-_SHORT = 0.4 * TEXT_HEIGHT  # rows up to this height stay on one page, and leave no larger gap on the one before
+_SHORT = (
+    0.4 * TEXT_HEIGHT
+)  # rows up to this height stay on one page, and leave no larger gap on the one before
 _TIED = 3  # rows that stay together at either end of a longer one
 _RUN = 4  # rows between two rules that stay together
 _PADDING = 3  # points between a rule and a row
@@ -58,7 +60,15 @@ def table(figure: Element, runs: Runs) -> list[Block]:
             blocks.append(title)
         note = grid.note if part is parts[-1] else None
         if lines := [*_heads(grid, part, runs), *_rows(grid, part, runs, noted=note is not None)]:
-            blocks.append(render("table.xml", rows=lines, widths=part.widths, margin=part.gap / 2, style="ReportTable"))
+            blocks.append(
+                render(
+                    "table.xml",
+                    rows=lines,
+                    widths=part.widths,
+                    margin=part.gap / 2,
+                    style="ReportTable",
+                )
+            )
         if note is not None:
             indent = (TEXT_WIDTH - sum(part.widths)) / 2
             blocks.append(Paragraph(runs.inside(note), "TableNote", left=indent, right=indent))
@@ -79,22 +89,40 @@ def _arrange(figure: Element) -> list[Part]:
 def _measure(table: str, files: dict[str, bytes]) -> list[Part]:
     source = f"{compiler.IMPORT}#report(fonts: {compiler.TEXT_FONTS}, word-table({TEXT_WIDTH}pt, {table}))"
     parts = []
-    for columns, points, widths, total in compiler.ask(source, files, "query(<parts>).first().value"):
+    for columns, points, widths, total in compiler.ask(
+        source, files, "query(<parts>).first().value"
+    ):
         size = next((size for size in TABLE_SIZES if size <= points), TABLE_SIZES[-1])
         spare = (total - sum(widths)) / len(widths)
-        parts.append(Part(columns, size, [width + spare for width in widths], min(spare - _SLACK, _WIDEST_GAP)))
+        parts.append(
+            Part(
+                columns, size, [width + spare for width in widths], min(spare - _SLACK, _WIDEST_GAP)
+            )
+        )
     return parts
 
 
 def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
-    repeated, bottom = "<w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>", tag("w:vAlign", val="bottom")
-    groups = [next((head for head, under in grid.groups.items() if j in under), None) for j in part.columns]
+    repeated, bottom = (
+        "<w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>",
+        tag("w:vAlign", val="bottom"),
+    )
+    groups = [
+        next((head for head, under in grid.groups.items() if j in under), None)
+        for j in part.columns
+    ]
     if any(group is not None for group in groups):
         cells = []
-        for group, members in groupby(zip(groups, part.widths, strict=True), lambda member: member[0]):
+        for group, members in groupby(
+            zip(groups, part.widths, strict=True), lambda member: member[0]
+        ):
             widths = [width for _, width in members]
             content = "" if group is None else runs.inside(group)
-            head = Paragraph(content, table_style("Text" if group is None else "Group", part.size), keep_next=True)
+            head = Paragraph(
+                content,
+                table_style("Text" if group is None else "Group", part.size),
+                keep_next=True,
+            )
             across = tag("w:gridSpan", val=len(widths)) if len(widths) > 1 else ""
             cells.append(_cell(head, sum(widths), across + bottom))
         yield tag("w:tr", repeated, *cells)
@@ -111,8 +139,13 @@ def _heads(grid: Grid, part: Part, runs: Runs) -> Iterator[str]:
 def _rows(grid: Grid, part: Part, runs: Runs, *, noted: bool) -> Iterator[str]:
     columns = [grid.columns[j][1] for j in part.columns]
     rows, rules = list(zip(*columns, strict=True)), grid.rules
-    indents = [_indents(cells, width, part) for cells, width in zip(columns, part.widths, strict=True)]
-    heights = [max(_height(cell, width, part) for cell, width in zip(row, part.widths, strict=True)) for row in rows]
+    indents = [
+        _indents(cells, width, part) for cells, width in zip(columns, part.widths, strict=True)
+    ]
+    heights = [
+        max(_height(cell, width, part) for cell, width in zip(row, part.widths, strict=True))
+        for row in rows
+    ]
     tied = range(len(rows)) if sum(heights) < _SHORT else _tied(len(rows), rules)
     for i, row in enumerate(rows):
         # Word would cut off a row that may not be split and is higher than the page.
@@ -122,7 +155,11 @@ def _rows(grid: Grid, part: Part, runs: Runs, *, noted: bool) -> Iterator[str]:
             paragraph = _text(cell, width, part, runs)
             if cell in right:
                 # Should the reader's font be wider, the number reaches into the gap rather than wrap.
-                paragraph.align, paragraph.left, paragraph.right = "right", -part.gap / 2, right[cell]
+                paragraph.align, paragraph.left, paragraph.right = (
+                    "right",
+                    -part.gap / 2,
+                    right[cell],
+                )
             paragraph.keep_next = noted if is_last else whole and i in tied
             paragraph.before = _PADDING if i == 0 or i in rules else None
             paragraph.after = _PADDING if is_last or i + 1 in rules else None
@@ -133,20 +170,29 @@ def _rows(grid: Grid, part: Part, runs: Runs, *, noted: bool) -> Iterator[str]:
 def _indents(cells: list[Element], width: float, part: Part) -> dict[Element, float]:
     """How far each number ends from the right, so that the points are in line and the numbers in the middle."""
     numbers = {cell: sides for cell in cells if (sides := at_point(cell))}
-    wholes, tails = ({cell: text_width(numbers[cell][i], is_bold(cell)) for cell in numbers} for i in (0, 1))
+    wholes, tails = (
+        {cell: text_width(numbers[cell][i], is_bold(cell)) for cell in numbers} for i in (0, 1)
+    )
     whole, tail = max(wholes.values(), default=0), max(tails.values(), default=0)
     spare = max(width - part.gap - (whole + tail) * part.size, 0)
     return {cell: spare / 2 + (tail - tails[cell]) * part.size for cell in numbers}
 
 
 def _height(cell: Element, width: float, part: Part) -> float:
-    lines = ceil(text_width(plain(cell)) * part.size / max(width - part.gap, part.size)) + len(cell.findall(".//br"))
+    lines = ceil(text_width(plain(cell)) * part.size / max(width - part.gap, part.size)) + len(
+        cell.findall(".//br")
+    )
     return 1.25 * part.size * max(lines, 1)
 
 
 def _text(cell: Element, width: float, part: Part, runs: Runs) -> Paragraph:
-    content, align = runs.inside(cell, Look(bold=is_bold(cell), room=width - part.gap)), alignment(cell)
-    return Paragraph(content, table_style("Text", part.size), align="" if align == "left" else align)
+    content, align = (
+        runs.inside(cell, Look(bold=is_bold(cell), room=width - part.gap)),
+        alignment(cell),
+    )
+    return Paragraph(
+        content, table_style("Text", part.size), align="" if align == "left" else align
+    )
 
 
 def _tied(count: int, rules: Sequence[int]) -> set[int]:

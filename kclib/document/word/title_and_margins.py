@@ -18,7 +18,10 @@ def title(block: Title, heading: Element, runs: Runs) -> list[Paragraph]:
         "Author": runs.text(", ".join(block.authors)),
         "Date": text_run("\u2002·\u2002").join(filter(None, issue)),
     }
-    return [*(Paragraph(line, style) for style, line in lines.items() if line), Paragraph("", "TitleRule")]
+    return [
+        *(Paragraph(line, style) for style, line in lines.items() if line),
+        Paragraph("", "TitleRule"),
+    ]
 
 
 def contents_entry(heading: Element, runs: Runs) -> dict[str, object]:
@@ -34,7 +37,10 @@ def contents_entry(heading: Element, runs: Runs) -> dict[str, object]:
 def header(block: Title, runs: Runs) -> list[Paragraph]:
     running = block.running or block.title
     simulated = "\u00a0Simulated data\u00a0" if block.simulated else ""
-    marks = [runs.text(block.status, Look(bold=True)), runs.text(simulated, Look(style="Simulated"))]
+    marks = [
+        runs.text(block.status, Look(bold=True)),
+        runs.text(simulated, Look(style="Simulated")),
+    ]
     left, right = runs.text(running), text_run("\u2003").join(filter(None, marks))
     ems = text_width(running) + text_width(block.status + simulated, bold=True) + 3
     if not right:

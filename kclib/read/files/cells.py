@@ -29,7 +29,9 @@ class Cell(str):
     marks = ""  # the raised footnote marks that the text lacks
     is_struck = False
     is_rounded = False  # `shown` lacks digits of the number
-    unit = ""  # what the number format shows after the number, but for a % that multiplies it by 100
+    unit = (
+        ""  # what the number format shows after the number, but for a % that multiplies it by 100
+    )
     scale = ""  # how the number format scales the number, if it does: the commas for thousands, or a power of ten
 
     def __new__(cls, text: object, **looks: object) -> Self:
@@ -86,7 +88,9 @@ class Grid:
     decisions: tuple[str, ...] = ()
     separator: str = ""  # empty unless the file is delimited text
     sheet: str = ""
-    in_word: bool = False  # `sheet` is then a label such as "Table 2", and says nothing of the content
+    in_word: bool = (
+        False  # `sheet` is then a label such as "Table 2", and says nothing of the content
+    )
     hidden: bool = False  # so that it is read only if it is named
     notices: tuple[Notice, ...] = ()
     footnotes: tuple[str, ...] = ()  # those that are in no cell, each starting with its mark
@@ -96,7 +100,9 @@ class Grid:
         """How an error message names the table."""
         return self._within(self.file.path)
 
-    def warnings(self, but_rows: Collection[int] = (), but_columns: Collection[int] = ()) -> list[str]:
+    def warnings(
+        self, but_rows: Collection[int] = (), but_columns: Collection[int] = ()
+    ) -> list[str]:
         """The notices for a report, but for those about rows (by number) or columns (by index) that do not count."""
         name, ignored = self._within(self.file.name), set(but_columns)
         lines = [
@@ -105,7 +111,9 @@ class Grid:
             if notice.row not in but_rows and not (notice.columns and notice.columns <= ignored)
         ]
         if len(lines) > MAX_FAULTS:
-            lines[MAX_FAULTS:] = [f"{name}: there are {len(lines) - MAX_FAULTS} more such warnings."]
+            lines[MAX_FAULTS:] = [
+                f"{name}: there are {len(lines) - MAX_FAULTS} more such warnings."
+            ]
         return lines
 
     def _within(self, file: str) -> str:
@@ -128,8 +136,14 @@ def typed_cell(raw: str, unread: str = "", **looks: object) -> Cell:
         unread = "a soft hyphen that may be meant as a minus sign"
     if not unread:
         return Cell(text, **looks)
-    looks["doubt"] = f"it holds {unread}, which kclib cannot read. Type what is meant as plain text."
-    return Cell(text, **looks) if text and not is_number(text) else Unread(text or f"[{unread}]", **looks)
+    looks["doubt"] = (
+        f"it holds {unread}, which kclib cannot read. Type what is meant as plain text."
+    )
+    return (
+        Cell(text, **looks)
+        if text and not is_number(text)
+        else Unread(text or f"[{unread}]", **looks)
+    )
 
 
 def fold(text: str) -> str:

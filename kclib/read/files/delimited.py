@@ -21,7 +21,9 @@ _MARKDOWN = re.compile(r"^ *(?:```\w*|[-=][-=+ ]{2,}|\|[-:| ]+\||:?-{3,}[-:| ]*)
 
 def read_delimited(file: File, text: str, decisions: list[str]) -> Grid:
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise InputError(f"{file.path}: this is a web page or XML. Open it in Excel and save it as xlsx.")
+        raise InputError(
+            f"{file.path}: this is a web page or XML. Open it in Excel and save it as xlsx."
+        )
     text = _MARKDOWN.sub("", text)
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
@@ -42,10 +44,14 @@ def read_delimited(file: File, text: str, decisions: list[str]) -> Grid:
                     f'{file.path}, row {number}: a quotation mark (") is not closed, so the rows after it '
                     "run into one cell. Close it or remove it."
                 )
-            if any(cells := [clean(text) if text.isprintable() else typed_cell(text) for text in cells]):
+            if any(
+                cells := [clean(text) if text.isprintable() else typed_cell(text) for text in cells]
+            ):
                 rows.append((number, cells))
     except csv.Error:
-        raise InputError(f'{file.path}: a cell is far too long. Look for an unclosed quotation mark (").') from None
+        raise InputError(
+            f'{file.path}: a cell is far too long. Look for an unclosed quotation mark (").'
+        ) from None
     if separator != ",":
         name = _NAMES.get(separator, "spaces" if separator.isspace() else f'"{separator}"')
         decisions = [*decisions, f"The separator is {name}."]
@@ -81,7 +87,11 @@ def _score(sample: str, separator: str) -> tuple[int, int]:
     with suppress(csv.Error):
         rows.extend(cells for _, cells in islice(_split(sample, separator), 300) if len(cells) > 1)
     rival = re.compile(r"[\t;|] *[-−]?[0-9]")
-    whole = [cells for cells in rows if separator != "," or not any(rival.search(c.strip()) for c in cells)]
+    whole = [
+        cells
+        for cells in rows
+        if separator != "," or not any(rival.search(c.strip()) for c in cells)
+    ]
     numbers = sum(is_number(text) for cells in whole for text in cells)
     regular = max(Counter(map(len, rows)).values(), default=0)
     if separator == " " and (regular < len(rows) - 2 or not numbers):
@@ -92,6 +102,8 @@ def _score(sample: str, separator: str) -> tuple[int, int]:
 def _swallows_rows(text: str, separator: str) -> bool:
     for line in text.split("\n")[1:]:
         numbers = [part for part in line.split(separator) if is_number(part.strip('"'))]
-        if separator in line and (len(numbers) > 1 or any(re.search(r"[(±/]", part) for part in numbers)):
+        if separator in line and (
+            len(numbers) > 1 or any(re.search(r"[(±/]", part) for part in numbers)
+        ):
             return True
     return False

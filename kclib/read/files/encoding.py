@@ -24,9 +24,13 @@ def decode(file: File) -> tuple[str, list[str]]:
         _refuse_binary(file, "" if encoding else file.data[:_SAMPLE].decode("latin-1"))
         line = file.data.count(b"\n", 0, error.start) + 1
         if encoding:
-            raise InputError(f"{file.path}, line {line}: the {encoding} encoding is damaged. {_REMEDY}") from None
+            raise InputError(
+                f"{file.path}, line {line}: the {encoding} encoding is damaged. {_REMEDY}"
+            ) from None
         text, name = _code_page(file, line)
-        decisions = [f"The encoding is taken to be {name}: check the letters and symbols from line {line} on."]
+        decisions = [
+            f"The encoding is taken to be {name}: check the letters and symbols from line {line} on."
+        ]
     _refuse_binary(file, text[:_SAMPLE])
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     return unicodedata.normalize("NFC", re.sub("\r\r?\n|\r", "\n", text)), decisions
@@ -46,8 +50,13 @@ def _unicode_form(data: bytes) -> str | None:
 
 
 def _refuse_binary(file: File, text: str) -> None:
-    if text.startswith(("%PDF", "{\\rtf")) or len(re.findall("[\1-\b\x0e-\x19]", text)) > 2 + len(text) / 100:
-        raise InputError(f"{file.path}: this is neither plain text nor a workbook. Save it as CSV or xlsx.")
+    if (
+        text.startswith(("%PDF", "{\\rtf"))
+        or len(re.findall("[\1-\b\x0e-\x19]", text)) > 2 + len(text) / 100
+    ):
+        raise InputError(
+            f"{file.path}: this is neither plain text nor a workbook. Save it as CSV or xlsx."
+        )
 
 
 def _code_page(file: File, line: int) -> tuple[str, str]:
@@ -84,13 +93,21 @@ def _is_cyrillic(text: str) -> bool:
 def _is_everyday(text: str, codec: str, *ranges: tuple[int, int]) -> bool:
     """Whether a text keeps to the rows of a national standard that hold its everyday characters."""
     codes = [char.encode(codec, "replace") for char in _foreign(text)]
-    return all(len(code) == 2 and any(low <= code[0] <= high for low, high in ranges) for code in codes)
+    return all(
+        len(code) == 2 and any(low <= code[0] <= high for low, high in ranges) for code in codes
+    )
 
 
 _CODE_PAGES: dict[str, tuple[str, Callable[[str], bool]]] = {
     "Windows-1252": ("cp1252", _is_western),
     "Windows-1251": ("cp1251", _is_cyrillic),
-    "GBK": ("gbk", lambda text: _is_everyday(text, "gb2312", (0xA1, 0xA3), (0xA6, 0xA6), (0xB0, 0xD7))),
+    "GBK": (
+        "gbk",
+        lambda text: _is_everyday(text, "gb2312", (0xA1, 0xA3), (0xA6, 0xA6), (0xB0, 0xD7)),
+    ),
     "Shift JIS": ("cp932", lambda text: _is_everyday(text, "cp932", (0x81, 0x98))),
-    "EUC-KR": ("cp949", lambda text: _is_everyday(text, "euc_kr", (0xA1, 0xA3), (0xA5, 0xA7), (0xB0, 0xC8))),
+    "EUC-KR": (
+        "cp949",
+        lambda text: _is_everyday(text, "euc_kr", (0xA1, 0xA3), (0xA5, 0xA7), (0xB0, 0xC8)),
+    ),
 }

@@ -18,11 +18,20 @@ def read_nicob(file: File, text: str, decisions: list[str]) -> Grid:
         keys[key] = value
     lists = {key: keys[key].removesuffix(",").split(",") for key in _COLUMNS if keys.get(key)}
     if missing := [f"{key}=" for key in ("mean", "se") if key not in lists]:
-        raise InputError(f"{file.path}: {listed(missing)} is missing or empty. Save the file again from NICOB.")
-    if uneven := [f"{key}= has {len(entries)}" for key, entries in lists.items() if len(entries) != len(lists["mean"])]:
+        raise InputError(
+            f"{file.path}: {listed(missing)} is missing or empty. Save the file again from NICOB."
+        )
+    if uneven := [
+        f"{key}= has {len(entries)}"
+        for key, entries in lists.items()
+        if len(entries) != len(lists["mean"])
+    ]:
         fault = f"{listed(uneven)} entries, but mean= has {len(lists['mean'])}."
         raise InputError(f"{file.path}: {fault} Give one for each laboratory, with decimal points.")
-    decisions = [*decisions, "The file is from the NIST Consensus Builder: se is a standard uncertainty."]
+    decisions = [
+        *decisions,
+        "The file is from the NIST Consensus Builder: se is a standard uncertainty.",
+    ]
     headings = dict(_COLUMNS)
     if keys.get("units"):
         headings["mean"] += f" [{keys['units']}]"

@@ -44,5 +44,7 @@ def number_parts(text: str) -> dict[str, str]:
         plain = text.translate(_PLAIN).strip()
         for form in _FORMS:
             if match := form.fullmatch(plain):
-                return {name: part for name, part in match.groupdict().items() if part} | {"whole": plain}
+                return {name: part for name, part in match.groupdict().items() if part} | {
+                    "whole": plain
+                }
     return {}

@@ -21,7 +21,9 @@ class File:
     data: bytes
 
     def source(self, decisions: Iterable[str] = ()) -> Source:
-        return Source(self.name, hashlib.sha256(self.data).hexdigest(), tuple(dict.fromkeys(decisions)))
+        return Source(
+            self.name, hashlib.sha256(self.data).hexdigest(), tuple(dict.fromkeys(decisions))
+        )
 
 
 def open_file(path: Path, name: str = "") -> File:
@@ -50,9 +52,13 @@ def open_inside(folder: Path, name: str) -> File:
     # A colon is a drive letter or a URL. The name is judged first, since resolving a UNC path goes online.
     outside = relative.startswith("/") or relative.split("/")[0] == ".." or ":" in relative
     try:
-        outside = outside or not Path(os.path.realpath(folder / relative)).is_relative_to(folder.resolve())
+        outside = outside or not Path(os.path.realpath(folder / relative)).is_relative_to(
+            folder.resolve()
+        )
     except (OSError, ValueError):
-        raise InputError(f"{folder}: {quoted(name)} is not a usable file name. Rename the file.") from None
+        raise InputError(
+            f"{folder}: {quoted(name)} is not a usable file name. Rename the file."
+        ) from None
     if outside:
         raise InputError(
             f"{folder}: {quoted(name)} leads outside the study's folder. "
@@ -64,7 +70,9 @@ def open_inside(folder: Path, name: str) -> File:
 def find_in(folder: Path, name: str) -> str | None:
     """The name as the folder spells it, so that a study made on Windows reads alike everywhere."""
     try:
-        return max((entry.name for entry in folder.iterdir() if entry.name.lower() == name), default=None)
+        return max(
+            (entry.name for entry in folder.iterdir() if entry.name.lower() == name), default=None
+        )
     except OSError as error:
         raise InputError(f"{folder}: the folder cannot be opened ({error.strerror}).") from None
 

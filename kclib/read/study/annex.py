@@ -20,9 +20,13 @@ def read_annex(
     head, *rows = (tuple(cell(cells, index) for index in filled) for cells in _as_shown(grid))
     concealed = replace(grid, notices=tuple(notice for notice in grid.notices if notice.in_print))
     decisions = [decision for decision in grid.decisions if decision != ALL_DIGITS]
-    decisions += [f"In {warning.removeprefix(f'{grid.file.name}, ')}" for warning in concealed.warnings()]
+    decisions += [
+        f"In {warning.removeprefix(f'{grid.file.name}, ')}" for warning in concealed.warnings()
+    ]
     note = " ".join(filter(None, [note, *grid.footnotes]))
-    return Annex(title or PurePosixPath(grid.file.name).stem, head, tuple(rows), note), grid.file.source(decisions)
+    return Annex(
+        title or PurePosixPath(grid.file.name).stem, head, tuple(rows), note
+    ), grid.file.source(decisions)
 
 
 def _as_shown(grid: Grid) -> list[list[str]]:
@@ -31,4 +35,6 @@ def _as_shown(grid: Grid) -> list[list[str]]:
     if len(rows) > 2 and has_groups(*rows[:2]) and not any(map(is_number, rows[1])):
         pairs = (map(as_shown, pair) for pair in zip(*rows[:2], strict=True))
         rows[:2] = [[", ".join(dict.fromkeys(filter(None, pair))) for pair in pairs]]
-    return [["" if isinstance(text, Spanned) else as_shown(text) for text in cells] for cells in rows]
+    return [
+        ["" if isinstance(text, Spanned) else as_shown(text) for text in cells] for cells in rows
+    ]

@@ -26,8 +26,15 @@ def structure_faults(study: Study) -> Iterator[tuple[Comparison, str]]:
         if name in rooted:
             yield from _family(family)
         else:
-            remedy = suggestion(name, rooted) if rooted else "List first the comparison that has no anchors."
-            yield family[0], f"its family {quoted(name)} has no root. Give it the family of its root. {remedy}"
+            remedy = (
+                suggestion(name, rooted)
+                if rooted
+                else "List first the comparison that has no anchors."
+            )
+            yield (
+                family[0],
+                f"its family {quoted(name)} has no root. Give it the family of its root. {remedy}",
+            )
 
 
 def _own_faults(comparison: Comparison) -> Iterator[str]:
@@ -45,12 +52,18 @@ def _own_faults(comparison: Comparison) -> Iterator[str]:
 
     if len(sharing("assigned")) > 1:
         yield f"assigned cannot be the value of {listed(sharing('assigned'))} alike. Give each its own, in measurands."
-    if comparison.u_material != "measured" and len({units_of(comparison)[n] for n in sharing("u_material")}) > 1:
+    if (
+        comparison.u_material != "measured"
+        and len({units_of(comparison)[n] for n in sharing("u_material")}) > 1
+    ):
         yield "u_material is one number, but the measurands differ in unit. Give each its own, in measurands."
 
 
 def _is_published(comparison: Comparison) -> bool:
-    return all(comparison.for_measurand(name).estimator == "published" for name in comparison.measurand_names)
+    return all(
+        comparison.for_measurand(name).estimator == "published"
+        for name in comparison.measurand_names
+    )
 
 
 def _family(family: list[Comparison]) -> Iterator[tuple[Comparison, str]]:
@@ -58,17 +71,32 @@ def _family(family: list[Comparison]) -> Iterator[tuple[Comparison, str]]:
     root = next(comparison for comparison in (*computed, *family) if comparison.is_root)
     for comparison in family:
         if (comparison.levels == [None]) != (root.levels == [None]):
-            yield comparison, f"only one of it and {root.id} has levels. Give the level in both tables."
+            yield (
+                comparison,
+                f"only one of it and {root.id} has levels. Give the level in both tables.",
+            )
         if (comparison.measurand_names == [None]) != (root.measurand_names == [None]):
-            yield comparison, f"only one of it and {root.id} names its measurands. Add a column measurand to the other."
+            yield (
+                comparison,
+                f"only one of it and {root.id} names its measurands. Add a column measurand to the other.",
+            )
     earlier: set[str] = set()
     for comparison in computed:
         if comparison.is_root and comparison is not root:
-            yield comparison, f"its family already has the root {root.id}. Give it anchors, or another family."
+            yield (
+                comparison,
+                f"its family already has the root {root.id}. Give it anchors, or another family.",
+            )
         elif _is_published(root):
-            yield comparison, f"it cannot be linked to {root.id}, which has only published degrees of equivalence."
+            yield (
+                comparison,
+                f"it cannot be linked to {root.id}, which has only published degrees of equivalence.",
+            )
         elif not comparison.is_root and not earlier:
-            yield comparison, f"it comes before its root {root.id}. List the comparisons oldest first."
+            yield (
+                comparison,
+                f"it comes before its root {root.id}. List the comparisons oldest first.",
+            )
         elif not comparison.is_root:
             yield from ((comparison, fault) for fault in _link_faults(comparison, root, earlier))
         if earlier or comparison is root:
@@ -82,7 +110,9 @@ def _link_faults(comparison: Comparison, root: Comparison, earlier: set[str]) ->
         yield f"it has {listed(units)}, but its root {root.id} has {listed(of_root)}. Name the measurands alike."
     for name, unit in units.items():
         alone = comparison.for_measurand(name)
-        if not same_unit(unit, of_root.get(name, unit)) and alone.linking != "ratio":  # a ratio has no unit
+        if (
+            not same_unit(unit, of_root.get(name, unit)) and alone.linking != "ratio"
+        ):  # a ratio has no unit
             fault = f"is in {quoted(unit)}, but in {root.id} it is in {quoted(of_root[name])}."
             yield f"{name or 'the value'} {fault} Give a family's results in one unit."
         if "anchors" in comparison.measurands.get(name or "", {}):
@@ -117,7 +147,9 @@ def _lacking(comparison: Comparison) -> Iterator[str]:
         yield 'u_material is "measured", but there are no readings. Give some in homogeneity or stability.'
     given = Counter(entry.level for entry in comparison.assigned)
     if not given:
-        if comparison.estimator == "assigned" and all(result.reference is None for result in comparison.results):
+        if comparison.estimator == "assigned" and all(
+            result.reference is None for result in comparison.results
+        ):
             yield (
                 'estimator = "assigned" needs the value. Add assigned = [{value = …, u = …}], '
                 "or give the table the columns reference and u_reference."
@@ -136,7 +168,10 @@ def _levels(levels: list[Level]) -> str:
 def _named_labs(settings: Mapping[str, Any], labs: set[str]) -> Iterator[str]:
     """Faults of those keys of a comparison or a measurand that name laboratories."""
     pairs = [(first, second) for first, second, _ in settings.get("correlations", ())]
-    for key, named in ("correlations", chain(*pairs)), ("not_in_kcdb", settings.get("not_in_kcdb", ())):
+    for key, named in (
+        ("correlations", chain(*pairs)),
+        ("not_in_kcdb", settings.get("not_in_kcdb", ())),
+    ):
         for lab in sorted(set(named) - labs):
             yield f"{key} names {quoted(lab)}, which has no result. {suggestion(lab, sorted(labs))}"
     counts = Counter(map(frozenset, pairs))

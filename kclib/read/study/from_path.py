@@ -48,12 +48,18 @@ def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
         path, sheet = path.with_name(named[1]), sheet or named[2]
     is_folder = os.path.isdir(path)  # noqa: PTH112, as Path.is_dir raises for a name that is too long
     if sheet is not None and (is_folder or path.suffix.lower() == ".toml"):
-        raise InputError(f"{path}: a study names its worksheets itself. Write sheet = {quoted(sheet)} in study.toml.")
+        raise InputError(
+            f"{path}: a study names its worksheets itself. Write sheet = {quoted(sheet)} in study.toml."
+        )
     if is_folder:
         name = find_in(path, "study.toml")
         if not name:
             hidden = find_in(path, "study.toml.txt")
-            remedy = f"Rename {hidden}." if hidden else "Add one, or name a results table in place of the folder."
+            remedy = (
+                f"Rename {hidden}."
+                if hidden
+                else "Add one, or name a results table in place of the folder."
+            )
             raise InputError(f"{path}: the folder has no study.toml. {remedy}")
         return _read_folder(path, name)
     if path.suffix.lower() == ".toml":
@@ -80,14 +86,22 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
     level_units: dict[str, Unit] = {}
     for keys in entries:
         with faults.at():
-            known = (name for c in comparisons if c.family == keys["family"] for name in c.measurand_names if name)
+            known = (
+                name
+                for c in comparisons
+                if c.family == keys["family"]
+                for name in c.measurand_names
+                if name
+            )
             context = replace(shared, keys=keys, known_measurands=tuple(dict.fromkeys(known)))
             comparison, table = _read_comparison(folder, context, file.path)
             comparisons.append(comparison)
             stored += table.stored_names
             # Without a level_unit in study.toml, only the headings can show that two linked tables differ.
             with faults.at(f"{table.file.path}, level"):
-                level_units.setdefault(comparison.family, Unit("")).meet(table.level_unit, comparison.id)
+                level_units.setdefault(comparison.family, Unit("")).meet(
+                    table.level_unit, comparison.id
+                )
     if "bibliography" in fields:
         with faults.at():
             bibliography = open_inside(folder, fields["bibliography"])
@@ -98,10 +112,15 @@ def _read_folder(folder: Path, name: str, *, with_previous: bool = True) -> Stud
     aliases = shown | {other: shown.get(fold(name), name) for other, name in shared.aliases.items()}
     comparisons = [with_names(comparison, aliases, fold) for comparison in comparisons]
     # Each as it stood at its time, so that a later comparison changes no warning of an earlier one.
-    slips = {c.id: name_slips(comparisons[: i + 1]).get(c.id, ()) for i, c in enumerate(comparisons)}
+    slips = {
+        c.id: name_slips(comparisons[: i + 1]).get(c.id, ()) for i, c in enumerate(comparisons)
+    }
     name = clean(folder.resolve().name if folder.name in ("", "..") else folder.name)
     study = Study(name, comparisons=tuple(comparisons), **fields)
-    heeded = [replace(c, warnings=without_sheets_in_use((*c.warnings, *slips[c.id]), study.files)) for c in comparisons]
+    heeded = [
+        replace(c, warnings=without_sheets_in_use((*c.warnings, *slips[c.id]), study.files))
+        for c in comparisons
+    ]
     study = with_units(without_lone_names(replace(study, comparisons=tuple(heeded))))
     for comparison, fault in structure_faults(study):
         faults.add(f"{file.path}, comparison {comparison.id}", fault)
@@ -118,7 +137,9 @@ def _read_previous(folder: Path, subfolder: str) -> Study:
     file = open_inside(folder, f"{subfolder}/study.toml")
     inner = (folder / file.name).parent
     if inner.resolve() == folder.resolve():
-        raise InputError("it names the study's own folder. Copy the last draft into a subfolder, and name that.")
+        raise InputError(
+            "it names the study's own folder. Copy the last draft into a subfolder, and name that."
+        )
     return _read_folder(inner, "study.toml", with_previous=False)
 
 
@@ -128,7 +149,9 @@ def _read_comparison(folder: Path, context: Context, path: str) -> tuple[Compari
     with faults.at():
         table = read_results(open_inside(folder, keys["results"]), context, keys.get("sheet"))
     if "text" in keys:
-        from kclib.read.study.prose import read_prose  # slow to import, and most studies have no text
+        from kclib.read.study.prose import (
+            read_prose,
+        )  # slow to import, and most studies have no text
 
         with faults.at():
             text, sources = read_prose(folder, keys["text"])
@@ -139,7 +162,9 @@ def _read_comparison(folder: Path, context: Context, path: str) -> tuple[Compari
             sources.append(source)
     faults.check()
     files = tuple(dict.fromkeys([table.source, *sources]))
-    comparison = replace(_comparison(table, context, path), text=text, annexes=tuple(annexes), sources=files)
+    comparison = replace(
+        _comparison(table, context, path), text=text, annexes=tuple(annexes), sources=files
+    )
     return with_readings(comparison, folder, context), table
 
 
@@ -149,7 +174,9 @@ def _comparison(table: Table, context: Context, path: str) -> Comparison:
         "unit": context.unit_of(None) or table.units.get(None, ""),
         "measurands": _measurands(context.keys, table, path),
     }
-    if table.estimator == "published" and any(result.status == "supplementary" for result in table.results):
+    if table.estimator == "published" and any(
+        result.status == "supplementary" for result in table.results
+    ):
         fields.setdefault("supplementary", True)  # its d is published like the others
     return Comparison(sources=(table.source,), warnings=tuple(table.warnings), **fields)
 
@@ -168,9 +195,15 @@ def _measurands(keys: Mapping[str, Any], table: Table, path: str) -> dict[str, d
         if spelt := names.get(measurand_key(name)):
             measurands[spelt] = measurands[spelt] | _fields(own) | {"unit": table.units[spelt]}
         else:
-            remedy = suggestion(name, measurands) if names else "The table names none: add a column measurand."
+            remedy = (
+                suggestion(name, measurands)
+                if names
+                else "The table names none: add a column measurand."
+            )
             place = f"{path}, comparison {keys['id']}: measurands"
-            faults.add(place, f"there is no measurand {quoted(name)} in {table.source.name}. {remedy}")
+            faults.add(
+                place, f"there is no measurand {quoted(name)} in {table.source.name}. {remedy}"
+            )
     faults.check()
     return measurands
 
@@ -179,7 +212,12 @@ def _read_single(path: Path, sheet: str | None) -> Study:
     table = read_results(open_file(path, clean(path.name)), Context(), sheet)
     name = clean(path.stem) or "results"
     estimator = table.estimator or _DEFAULT_ESTIMATOR
-    keys = {"id": name, "family": name, "estimator": estimator, "supplementary": estimator == "published"}
+    keys = {
+        "id": name,
+        "family": name,
+        "estimator": estimator,
+        "supplementary": estimator == "published",
+    }
     quantity = _quantity(table)
     is_symbol = re.fullmatch(r"\S{1,3}|\w{1,2}[_(]\S+", quantity)
     study = Study(

@@ -78,14 +78,18 @@ def _switch(value: Any) -> bool:
 def _number(wanted: str, fits: Callable[[float], bool] = lambda _: True) -> Check:
     def check(value: Any) -> float:
         if type(value) not in (int, float) or not abs(value) <= 10**MAX_EXPONENT or not fits(value):
-            raise _wrong(value, f"{wanted}, without quotation marks" if isinstance(value, str) else wanted)
+            raise _wrong(
+                value, f"{wanted}, without quotation marks" if isinstance(value, str) else wanted
+            )
         return float(value)
 
     return check
 
 
 def _whole(low: int, high: int) -> Check:
-    check = _number(f"a whole number from {low} to {high}", lambda n: low <= n <= high and n % 1 == 0)
+    check = _number(
+        f"a whole number from {low} to {high}", lambda n: low <= n <= high and n % 1 == 0
+    )
     return lambda value: int(check(value))
 
 
@@ -93,7 +97,9 @@ def _choice(*choices: str) -> Check:
     def check(value: Any) -> str:
         word = _text(value).lower().replace(" ", "")
         if word not in choices:
-            raise InputError(f"{quoted(value)} is not one of its choices. {suggestion(value, choices)}")
+            raise InputError(
+                f"{quoted(value)} is not one of its choices. {suggestion(value, choices)}"
+            )
         return word
 
     return check
@@ -103,7 +109,11 @@ def _several(check: Check) -> Check:
     """A list, or one item without the brackets."""
 
     def check_all(value: Any) -> tuple[Any, ...]:
-        items = {f"entry {n}": item for n, item in enumerate(value, 1)} if isinstance(value, list) else {"": value}
+        items = (
+            {f"entry {n}": item for n, item in enumerate(value, 1)}
+            if isinstance(value, list)
+            else {"": value}
+        )
         return tuple(checked(items, dict.fromkeys(items, check)).values())
 
     return check_all
@@ -131,7 +141,9 @@ def _aliases(value: Any) -> dict[str, str]:
         passed = {fold(other)}
         while steps.get(fold(name), name) != name:
             if fold(name) in passed:
-                raise InputError(f"{quoted(name)} leads back to itself. Point every other name to the one to use.")
+                raise InputError(
+                    f"{quoted(name)} leads back to itself. Point every other name to the one to use."
+                )
             passed.add(fold(name))
             name = steps[fold(name)]
         aliases[other] = name
@@ -142,20 +154,30 @@ def _assigned(value: Any) -> Assigned:
     if not isinstance(value, dict):
         raise _wrong(value, "{level = …, value = …, u = …}")
     number = _number("a number")
-    checks = {"level": number, "value": number, "u": _number("a number, 0 or more", lambda u: u >= 0)}
+    checks = {
+        "level": number,
+        "value": number,
+        "u": _number("a number, 0 or more", lambda u: u >= 0),
+    }
     return Assigned(**checked(value, checks, "value", "u"))
 
 
 def _correlation(value: Any) -> tuple[str, str, float]:
     if not isinstance(value, list) or len(value) != 3:
         raise _wrong(value, 'two laboratories and r for each pair, as in [["A", "B", 0.5]]')
-    return _name(value[0]), _name(value[1]), _number("an r from −1 to 1", lambda r: abs(r) <= 1)(value[2])
+    return (
+        _name(value[0]),
+        _name(value[1]),
+        _number("an r from −1 to 1", lambda r: abs(r) <= 1)(value[2]),
+    )
 
 
 def _table_file(*required: str, **checks: Check) -> Check:
     """The name of a file, alone or with a sheet and these further keys."""
     checks = {"file": _file, "sheet": _name, **checks}
-    return lambda value: checked(value if isinstance(value, dict) else {"file": value}, checks, "file", *required)
+    return lambda value: checked(
+        value if isinstance(value, dict) else {"file": value}, checks, "file", *required
+    )
 
 
 def _notebook(value: Any) -> str:
@@ -209,8 +231,12 @@ MEASURAND: dict[str, Check] = {
     "k": _number(f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
     "homogeneity": _table_file(relative=_switch),
     "stability": _table_file("days", relative=_switch, days=_DAYS),
-    "u_material": _word_or_number("measured", "a standard uncertainty, 0 or more", lambda u: u >= 0),
-    "d_coverage": _word_or_number("welch", f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K),
+    "u_material": _word_or_number(
+        "measured", "a standard uncertainty, 0 or more", lambda u: u >= 0
+    ),
+    "d_coverage": _word_or_number(
+        "welch", f"a coverage factor from 1 to {MAX_K}", lambda k: 1 <= k <= MAX_K
+    ),
     "omit": _several(_choice("pairs", "alternatives", "compatibility", "combined")),
     "not_in_kcdb": _several(_name),
 }

@@ -27,14 +27,20 @@ from kclib.study import Source
 _TYPES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
 _WORDS = r"(?:\\.|[^][\\]|\[[^][]*\])*"
 _ADDRESS = r"<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))+"
-_DESTINATION = re.compile(rf"(!\[{_WORDS}\]\(\s*|^ {{0,3}}\[[^][\n]+\]:\s*)({_ADDRESS})", re.MULTILINE)
-_HTML_SOURCE = re.compile(r"""(<img\b[^<>]*?\ssrc\s*=\s*)("[^"]*"|'[^']*'|[^\s"'<>]+)""", re.IGNORECASE)
+_DESTINATION = re.compile(
+    rf"(!\[{_WORDS}\]\(\s*|^ {{0,3}}\[[^][\n]+\]:\s*)({_ADDRESS})", re.MULTILINE
+)
+_HTML_SOURCE = re.compile(
+    r"""(<img\b[^<>]*?\ssrc\s*=\s*)("[^"]*"|'[^']*'|[^\s"'<>]+)""", re.IGNORECASE
+)
 # A file's name may have spaces here, as one that is copied from a folder has.
 _FILE = re.compile(
     rf"""(?<!\\)!\[(?P<caption>{_WORDS})\]\(\s*(?P<address><[^<>\n]*>|(?:[^()"\n]|\([^()\n]*\))+?)"""
     rf"""(?:\s+"(?P<title>[^"\n]*)")?\s*\)(?: *(?P<attributes>{ATTRIBUTES.pattern}))?"""
 )
-TableCode = Callable[[str, str, str | None, str | None], str]  # from its name, caption, sheet and label
+TableCode = Callable[
+    [str, str, str | None, str | None], str
+]  # from its name, caption, sheet and label
 
 
 def read_prose(folder: Path, name: str) -> tuple[str, list[Source]]:
@@ -59,7 +65,9 @@ def read_for_notebook(folder: Path, name: str, table_code: TableCode) -> str:
     file = open_inside(folder, name)
     text, reader = with_mark(decode(file)[0], RESULTS_MARK), _Reader(folder, file, table_code)
     printed = without_comments(text)
-    return reader.embed_images(_FILE.sub(lambda match: reader.table(match) if match[0] in printed else match[0], text))
+    return reader.embed_images(
+        _FILE.sub(lambda match: reader.table(match) if match[0] in printed else match[0], text)
+    )
 
 
 def markdown_table(
@@ -98,11 +106,15 @@ class _Reader:
             return match[0]
         name, given = self.name(address), attributes(match["attributes"] or "")
         caption = escape(match["title"]) if match["title"] else " ".join(match["caption"].split())
-        margin = re.compile(r" *(?:[-*+]|\d+[.)]) +| +").match(text, text.rfind("\n", 0, match.start()) + 1)
+        margin = re.compile(r" *(?:[-*+]|\d+[.)]) +| +").match(
+            text, text.rfind("\n", 0, match.start()) + 1
+        )
         if self.table_code and not margin:
             return self.table_code(name, caption, given.get("sheet"), given.get("id"))
         with self.faults.at(f"{self.file.path}, table {quoted(address)}"):
-            table, source = markdown_table(self.folder, name, given.get("sheet"), caption, given.get("id"))
+            table, source = markdown_table(
+                self.folder, name, given.get("sheet"), caption, given.get("id")
+            )
             self.sources.append(source)
             return "\n\n" + indent(table, " " * len(margin[0] if margin else "")) + "\n\n"
         return ""
@@ -112,17 +124,23 @@ class _Reader:
         for address, kind in _images(text).items():
             with self.faults.at(f"{self.file.path}, {kind} {quoted(unquote(address))}"):
                 image = open_inside(self.folder, self.name(address))
-                uris[address] = f"data:image/{_type(image)};base64,{base64.b64encode(image.data).decode()}"
+                uris[address] = (
+                    f"data:image/{_type(image)};base64,{base64.b64encode(image.data).decode()}"
+                )
                 self.sources.append(image.source())
 
         def embedded(match: re.Match[str], address: str, quote: str = "") -> str:
-            before, after = map(without_image_data, (match.string[: match.start(2)], match.string[match.start(2) :]))
+            before, after = map(
+                without_image_data, (match.string[: match.start(2)], match.string[match.start(2) :])
+            )
             if address not in uris or in_code(before + after, len(before)):
                 return match[0]
             return f"{match[1]}{quote}{uris[address]}{quote}"
 
         text = _HTML_SOURCE.sub(lambda m: embedded(m, unescape(m[2].strip("\"'")), '"'), text)
-        return _DESTINATION.sub(lambda m: embedded(m, parser().normalizeLink(unescapeAll(m[2].strip("<>")))), text)
+        return _DESTINATION.sub(
+            lambda m: embedded(m, parser().normalizeLink(unescapeAll(m[2].strip("<>")))), text
+        )
 
 
 def _filled_sections(text: str) -> str:
@@ -130,9 +148,17 @@ def _filled_sections(text: str) -> str:
     trace = "\U000f0023"
     lines = without_comments(text, RESULTS_MARK, trace).split("\n")
     tokens = parser().parse("\n".join(line.replace(trace, "") for line in lines))
-    levels = {t.map[0]: int(t.tag[1]) for t in tokens if t.type == "heading_open" and t.map and t.level == 0}
+    levels = {
+        t.map[0]: int(t.tag[1])
+        for t in tokens
+        if t.type == "heading_open" and t.map and t.level == 0
+    }
     for start, level in sorted(levels.items(), reverse=True):
-        ends = (i for i in range(start + 1, len(lines)) if levels.get(i, 9) <= level or lines[i] == RESULTS_MARK)
+        ends = (
+            i
+            for i in range(start + 1, len(lines))
+            if levels.get(i, 9) <= level or lines[i] == RESULTS_MARK
+        )
         end = next(ends, len(lines))
         if set("".join("".join(lines[start + 1 : end]).split())) == {trace}:
             lines[start:end] = [trace] * (end - start)
@@ -143,12 +169,16 @@ def _filled_sections(text: str) -> str:
 def _images(text: str) -> dict[str, str]:
     """The addresses of the images that are not embedded, and what to call each."""
     found = {}
-    for token in walk(parser().parse(without_comments(text))) if re.search(r"(?i)!\[|<img", text) else ():
+    for token in (
+        walk(parser().parse(without_comments(text))) if re.search(r"(?i)!\[|<img", text) else ()
+    ):
         if token.type == "image":
             found[str(token.attrs["src"])] = "image"
         elif token.type.startswith("html"):
             found |= dict.fromkeys(image_sources(token.content), "HTML image")
-    return {address: kind for address, kind in found.items() if not address.startswith("data:image/")}
+    return {
+        address: kind for address, kind in found.items() if not address.startswith("data:image/")
+    }
 
 
 def _type(image: File) -> str:
@@ -156,7 +186,9 @@ def _type(image: File) -> str:
         if image.data.startswith(mark):
             return name
     if is_table_file(image.name):
-        raise InputError("it is not a PNG, JPEG, GIF or SVG image. Write a table as ![caption](file.xlsx).")
+        raise InputError(
+            "it is not a PNG, JPEG, GIF or SVG image. Write a table as ![caption](file.xlsx)."
+        )
     if b"<svg" not in image.data[:4000]:
         raise InputError("it is not a PNG, JPEG, GIF or SVG image. Save it as PNG.")
     if re.search(rb"""<image\b[^>]*href\s*=\s*["'](?!data:)|<!ENTITY[^>]*SYSTEM""", image.data):

@@ -14,23 +14,43 @@ from kclib.read.table.words import measurand_key
 from kclib.study import Comparison, Published, Source, Study
 
 _REQUIRED = ("comparison", "quantity", "printed")
-_COLUMNS = (*_REQUIRED, "source", "measurand", "level", "estimator", "lab", "versus", "versus_comparison")
+_COLUMNS = (
+    *_REQUIRED,
+    "source",
+    "measurand",
+    "level",
+    "estimator",
+    "lab",
+    "versus",
+    "versus_comparison",
+)
 
 
-def read_published(file: File, study: Study, aliases: dict[str, str]) -> tuple[tuple[Published, ...], Source]:
+def read_published(
+    file: File, study: Study, aliases: dict[str, str]
+) -> tuple[tuple[Published, ...], Source]:
     grid = grid_of(file)
     start = next((i for i, (_, cells) in enumerate(grid.rows) if "printed" in map(key, cells)), 0)
     headings, rows = grid.rows[start][1], grid.rows[start + 1 :]
     columns = _columns(grid, headings, study.level)
     numeric = [name for name in ("level", "printed") if name in columns]
-    marks = marks_of((cell(cells, columns[name]) for _, cells in rows for name in numeric), grid.separator)
+    marks = marks_of(
+        (cell(cells, columns[name]) for _, cells in rows for name in numeric), grid.separator
+    )
     ids = [comparison.id for comparison in study.comparisons]
     faults, figures = Faults(), []
     for number, cells in rows:
-        fields: dict[str, Any] = {name: str(text) for name, i in columns.items() if (text := cell(cells, i))}
+        fields: dict[str, Any] = {
+            name: str(text) for name, i in columns.items() if (text := cell(cells, i))
+        }
         place = f"{grid.place}, row {number}" + (f" ({fields['lab']})" if "lab" in fields else "")
-        if any(cells[len(headings) :]) or any(t and not h for t, h in zip(cells, headings, strict=False)):
-            faults.add(place, "it has more cells than headings. Put quotation marks around a decimal comma.")
+        if any(cells[len(headings) :]) or any(
+            t and not h for t, h in zip(cells, headings, strict=False)
+        ):
+            faults.add(
+                place,
+                "it has more cells than headings. Put quotation marks around a decimal comma.",
+            )
         for name in columns:
             with faults.at(f"{place}, column {name}"):
                 if name not in fields:
@@ -42,16 +62,24 @@ def read_published(file: File, study: Study, aliases: dict[str, str]) -> tuple[t
                 elif name in ("lab", "versus"):
                     fields[name] = aliases.get(fold(fields[name]), fields[name])
                 elif name.endswith("comparison") and fields[name] not in ids:
-                    raise InputError(f"there is no comparison {quoted(fields[name])}. {suggestion(fields[name], ids)}")
+                    raise InputError(
+                        f"there is no comparison {quoted(fields[name])}. {suggestion(fields[name], ids)}"
+                    )
         if not faults.lines:
             with faults.at(f"{place}, column measurand"):
-                fields["measurand"] = _measurand(fields.get("measurand"), study.comparison(fields["comparison"]))
+                fields["measurand"] = _measurand(
+                    fields.get("measurand"), study.comparison(fields["comparison"])
+                )
             figures.append(Published(row=number, **fields))
     faults.check()
     decisions = [*grid.decisions, *mark_decisions(marks)]
     if start:
-        decisions.append(f"Skipped as titles: {rows_named([number for number, _ in grid.rows[:start]])}.")
-    if ignored := [quoted(text) for i, text in enumerate(headings) if text and i not in columns.values()]:
+        decisions.append(
+            f"Skipped as titles: {rows_named([number for number, _ in grid.rows[:start]])}."
+        )
+    if ignored := [
+        quoted(text) for i, text in enumerate(headings) if text and i not in columns.values()
+    ]:
         decisions.append(f"Ignored columns: {listed(ignored)}.")
     return tuple(figures), file.source(decisions)
 
@@ -63,9 +91,13 @@ def _measurand(name: str | None, comparison: Comparison) -> str | None:
         return names[0]
     known = {measurand_key(known): known for known in names if known}
     if name is None:
-        raise InputError(f"{comparison.id} has several measurands. Name one of {listed(known.values())}.")
+        raise InputError(
+            f"{comparison.id} has several measurands. Name one of {listed(known.values())}."
+        )
     if measurand_key(name) not in known:
-        raise InputError(f"{comparison.id} has no measurand {quoted(name)}. {suggestion(name, known.values())}")
+        raise InputError(
+            f"{comparison.id} has no measurand {quoted(name)}. {suggestion(name, known.values())}"
+        )
     return known[measurand_key(name)]
 
 
@@ -78,7 +110,10 @@ def _columns(grid: Grid, headings: list[str], level: str) -> dict[str, int]:
             if columns.setdefault(names[key(text)], index) != index:
                 faults.add(grid.place, f"there are two columns {quoted(text)}. Keep one.")
         elif difflib.get_close_matches(key(text), names, cutoff=0.8):
-            faults.add(grid.place, f"there is no such column as {quoted(text)}. {suggestion(text, _COLUMNS)}")
+            faults.add(
+                grid.place,
+                f"there is no such column as {quoted(text)}. {suggestion(text, _COLUMNS)}",
+            )
     for name in _REQUIRED:
         if name not in columns:
             faults.add(grid.place, f"the column {name} is missing. Add it to the first row.")

@@ -26,11 +26,15 @@ def with_readings(comparison: Comparison, folder: Path, context: Context) -> Com
         grid = grid_of(open_inside(folder, file), sheet)
         table = headed(grid)
         with faults.at(grid.place):
-            found, decision, doubts = read_readings(table, check, list(filter(None, names)), context.value_names)
+            found, decision, doubts = read_readings(
+                table, check, list(filter(None, names)), context.value_names
+            )
         faults.check()
         warnings.extend([*grid.warnings(), *(f"{file}, {check}: {doubt}" for doubt in doubts)])
         source = grid.file.source([*grid.decisions, decision])
-        return grid.place, {name: replace(readings, source=source) for name, readings in found.items()}
+        return grid.place, {
+            name: replace(readings, source=source) for name, readings in found.items()
+        }
 
     for name, check in product(names, CHECKS):
         if not (keys := context.setting(check, name)):
@@ -38,11 +42,19 @@ def with_readings(comparison: Comparison, folder: Path, context: Context) -> Com
         place, table = read(check, keys["file"], keys.get("sheet"))
         is_shared = len(names) > 1 and keys is context.keys.get(check)
         if (is_shared and None in table) or (name is None and len(table) != 1):
-            raise InputError(f"{place}: only one of it and the results names measurands. Give both a column measurand.")
-        if not (readings := table.get(name, table.get(None)) if name else next(iter(table.values()))):
-            warnings.append(f"{keys['file']} says nothing of the {check} of {name}, but only of {listed(table)}.")
+            raise InputError(
+                f"{place}: only one of it and the results names measurands. Give both a column measurand."
+            )
+        if not (
+            readings := table.get(name, table.get(None)) if name else next(iter(table.values()))
+        ):
+            warnings.append(
+                f"{keys['file']} says nothing of the {check} of {name}, but only of {listed(table)}."
+            )
             continue
-        own[name][check] = readings = replace(readings, days=keys.get("days", 0), relative=keys.get("relative", False))
+        own[name][check] = readings = replace(
+            readings, days=keys.get("days", 0), relative=keys.get("relative", False)
+        )
         if misfit := _misfit(readings, comparison.for_measurand(name)):
             faults.add(place, f"the readings{f' of {name}' if name else ''} {misfit}.")
     faults.check()
@@ -54,11 +66,16 @@ def _misfit(readings: Readings, alone: Comparison) -> str:
     """Why they cannot be what they are said to be. Differences from a reference bottle lie about zero, and fit."""
     reach_zero, unit = min(readings.values) <= 0 <= max(readings.values), readings.unit
     if readings.relative:
-        return "reach zero, so they cannot be relative. Remove relative = true" if reach_zero else ""
+        return (
+            "reach zero, so they cannot be relative. Remove relative = true" if reach_zero else ""
+        )
     remedy = "Nothing is converted. If they are proportional to the measurand, add relative = true"
     if unit and alone.unit and not same_unit(unit, alone.unit):
         return f"are in {quoted(unit)}, but the results are in {quoted(alone.unit)}. {remedy}"
-    size, expected = abs(median(readings.values)), abs(median(float(result.value) for result in alone.results))
+    size, expected = (
+        abs(median(readings.values)),
+        abs(median(float(result.value) for result in alone.results)),
+    )
     if size > 5 * stdev(readings.values) and not expected / 2 <= size <= 2 * expected:
         return f"are near {size:.3g}, but the results are near {expected:.3g}. {remedy}"
     return ""

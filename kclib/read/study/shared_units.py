@@ -26,7 +26,9 @@ def without_lone_names(study: Study) -> Study:
                     "in one family. If they differ, give each its own family.",
                 )
             results = tuple(replace(result, measurand=None) for result in comparison.results)
-            changed[comparison.id] = replace(comparison.for_measurand(name), results=results, warnings=warnings)
+            changed[comparison.id] = replace(
+                comparison.for_measurand(name), results=results, warnings=warnings
+            )
     return replace(study, comparisons=tuple(changed.get(c.id, c) for c in study.comparisons))
 
 
@@ -42,7 +44,9 @@ def with_units(study: Study) -> Study:
     def spelt(unit: str) -> str:
         if unit not in spellings:
             spellings.append(unit)
-        return next(known for known in spellings if known and same_unit(known, unit)) if unit else ""
+        return (
+            next(known for known in spellings if known and same_unit(known, unit)) if unit else ""
+        )
 
     comparisons = []
     for comparison in study.comparisons:
@@ -50,7 +54,11 @@ def with_units(study: Study) -> Study:
             name: spelt(unit or of_family.get((comparison.family, name), ""))
             for name, unit in units_of(comparison).items()
         }
-        measurands = {name: {**comparison.measurands.get(name, {}), "unit": units[name]} for name in units if name}
+        measurands = {
+            name: {**comparison.measurands.get(name, {}), "unit": units[name]}
+            for name in units
+            if name
+        }
         unit = spelt(comparison.unit) or common(units.values())
         comparisons.append(replace(comparison, unit=unit, measurands=measurands))
     return replace(study, comparisons=tuple(comparisons))

@@ -14,10 +14,26 @@ from kclib.read.files.opening import File
 from kclib.read.study.keys import COMPARISON, STUDY, checked
 from kclib.study import CHECKS, REPORT_KEYS
 
-_ROOT_ONLY = ("estimator", "assigned", "covariance", "leave_one_out", "dark_uncertainty", "assertions")
+_ROOT_ONLY = (
+    "estimator",
+    "assigned",
+    "covariance",
+    "leave_one_out",
+    "dark_uncertainty",
+    "assertions",
+)
 _SUCCESSOR_ONLY = ("linking", "link_estimator", "shortest_link")
-_COMPUTED_ONLY = ("covariance", "leave_one_out", "dark_uncertainty", "correlations", "u_material", "d_coverage")
-_FILE_NAME = re.compile(r'"[^"\n]{1,300}\.(?:csv|tsv|txt|dat|ncb|xls[xm]?|ods|docx|md|bib|ipynb)"', re.IGNORECASE)
+_COMPUTED_ONLY = (
+    "covariance",
+    "leave_one_out",
+    "dark_uncertainty",
+    "correlations",
+    "u_material",
+    "d_coverage",
+)
+_FILE_NAME = re.compile(
+    r'"[^"\n]{1,300}\.(?:csv|tsv|txt|dat|ncb|xls[xm]?|ods|docx|md|bib|ipynb)"', re.IGNORECASE
+)
 
 
 def read_settings(file: File) -> tuple[dict[str, Any], list[dict[str, Any]]]:
@@ -35,8 +51,15 @@ def read_settings(file: File) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     with faults.at(file.path):
         study = checked(table, STUDY, "format", "title", "quantity")
     entries = table.get("comparison")
-    if not entries or not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        faults.add(file.path, "there is no comparison. Begin each with the line [[comparison]], in double brackets.")
+    if (
+        not entries
+        or not isinstance(entries, list)
+        or not all(isinstance(entry, dict) for entry in entries)
+    ):
+        faults.add(
+            file.path,
+            "there is no comparison. Begin each with the line [[comparison]], in double brackets.",
+        )
         entries = []
     for number, entry in enumerate(entries, 1):
         place = f"{file.path}, comparison {shortened(str(entry.get('id') or number))}"
@@ -48,14 +71,18 @@ def read_settings(file: File) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     faults.check()
     fields = {name: value for name, value in study.items() if name not in ("format", "comparison")}
     fields["absolute"] = study.get("relative") is False
-    keys = {"": _as_json(table)} | {own["id"]: _as_json(entry) for own, entry in zip(comparisons, entries, strict=True)}
+    keys = {"": _as_json(table)} | {
+        own["id"]: _as_json(entry) for own, entry in zip(comparisons, entries, strict=True)
+    }
     return fields | {"sources": (replace(file.source(decisions), keys=keys),)}, comparisons
 
 
 def _as_json(keys: dict[str, Any]) -> str:
     """Without what a report prints in its title, and what grows with each comparison."""
     apart = (*REPORT_KEYS, "comparison", "aliases", "bibliography")
-    return json.dumps({name: value for name, value in keys.items() if name not in apart}, sort_keys=True)
+    return json.dumps(
+        {name: value for name, value in keys.items() if name not in apart}, sort_keys=True
+    )
 
 
 def _parse(file: File, text: str) -> dict[str, Any]:
@@ -95,14 +122,20 @@ def _misplaced(entry: dict[str, Any]) -> Iterator[str]:
         place = f"measurands: {shortened(name)}"
         if "anchors" in keys and not (is_successor and keys["anchors"]):
             yield f"{place}: a measurand has anchors only if its comparison has. Give both at least one."
-        for fault in _without_effect(keys, is_successor, keys.get("estimator", entry.get("estimator"))):
+        for fault in _without_effect(
+            keys, is_successor, keys.get("estimator", entry.get("estimator"))
+        ):
             yield f"{place}: {fault}"
 
 
 def _without_effect(keys: dict[str, Any], is_successor: bool, estimator: object) -> Iterator[str]:
     for name in keys:
         if is_successor and name in _ROOT_ONLY:
-            remedy = "Remove estimator, or write link_estimator." if name == "estimator" else f"Remove {name}."
+            remedy = (
+                "Remove estimator, or write link_estimator."
+                if name == "estimator"
+                else f"Remove {name}."
+            )
             yield f"{name} is for a root comparison, but this one has anchors. {remedy}"
         elif not is_successor and name in _SUCCESSOR_ONLY:
             yield f"{name} is for a successor, but this comparison has no anchors. Add anchors, or remove {name}."

@@ -15,7 +15,16 @@ from typing import TYPE_CHECKING, Any
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.any_format import grid_of
-from kclib.read.files.cells import Grid, Row, Spanned, Unread, Unusable, as_name, cell, column_letter
+from kclib.read.files.cells import (
+    Grid,
+    Row,
+    Spanned,
+    Unread,
+    Unusable,
+    as_name,
+    cell,
+    column_letter,
+)
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.files.opening import open_file
 from kclib.read.table.layout.result_rows import FOOTNOTE
@@ -27,7 +36,17 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
-_DAYS = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%B %d, %Y", "%b %d, %Y")
+_DAYS = (
+    "%Y/%m/%d",
+    "%Y.%m.%d",
+    "%d.%m.%Y",
+    "%d %B %Y",
+    "%d %b %Y",
+    "%d-%b-%Y",
+    "%d-%b-%y",
+    "%B %d, %Y",
+    "%b %d, %Y",
+)
 _ORDERS = (("%d/%m/%Y", "%d-%m-%Y"), ("%m/%d/%Y", "%m-%d-%Y"))
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
@@ -60,7 +79,9 @@ def read_table(path: str | os.PathLike[str], sheet: str | None = None) -> "pd.Da
         while name in columns:
             name += "'"
         with faults.at(f"{grid.place}, column {quoted(heading)}"):
-            columns[name], units[name] = _typed([cells[index] for _, cells in table.rows], table.marks, unit)
+            columns[name], units[name] = _typed(
+                [cells[index] for _, cells in table.rows], table.marks, unit
+            )
     faults.check()
     for warning in grid.warnings():
         warnings.warn(warning, stacklevel=2)
@@ -75,10 +96,16 @@ def headed(grid: Grid) -> Headed:
     if rows and (joined := _with_second_row(head, rows[0][1])):
         headings, rows = joined, rows[1:]
     rows = [(number, cells) for number, cells in rows if cells != head and not _is_comment(cells)]
-    while len(head) > 1 and rows and len(last := _own(rows[-1][1])) == 1 and FOOTNOTE.match(last[0]):
+    while (
+        len(head) > 1 and rows and len(last := _own(rows[-1][1])) == 1 and FOOTNOTE.match(last[0])
+    ):
         rows.pop()
     check_cells(grid, rows, len(head))
-    used = [i for i, heading in enumerate(headings) if heading or any(cell(cells, i) for _, cells in rows)]
+    used = [
+        i
+        for i, heading in enumerate(headings)
+        if heading or any(cell(cells, i) for _, cells in rows)
+    ]
     rows = [(number, [cell(cells, index) for index in used]) for number, cells in rows]
     marks = marks_of((text for _, cells in rows for text in cells), grid.separator)
     return Headed([headings[index] or column_letter(index) for index in used], rows, marks)
@@ -90,7 +117,10 @@ def check_cells(grid: Grid, rows: list[Row], width: int) -> None:
     for number, cells in rows:
         if any(cells[width:]):
             remedy = "Put quotation marks around a cell that contains the separator, as a decimal comma may."
-            faults.add(f"{grid.place}, row {number}", f"it has more cells than the {width} headings. {remedy}")
+            faults.add(
+                f"{grid.place}, row {number}",
+                f"it has more cells than the {width} headings. {remedy}",
+            )
         for index, text in enumerate(cells):
             if isinstance(text, Unusable) and not isinstance(text, Unread):
                 faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", text.fault)
@@ -99,7 +129,12 @@ def check_cells(grid: Grid, rows: list[Row], width: int) -> None:
 
 def has_groups(head: list[str], below: list[str]) -> bool:
     """Whether some headings are merged, and the next row has nothing of its own under the others."""
-    grouped = {index - step for index, text in enumerate(head) if isinstance(text, Spanned) for step in (0, 1)}
+    grouped = {
+        index - step
+        for index, text in enumerate(head)
+        if isinstance(text, Spanned)
+        for step in (0, 1)
+    }
     return bool(grouped) and all(
         i in grouped or not text or cell(below, i) in ("", text) for i, text in enumerate(head)
     )
@@ -126,13 +161,19 @@ def _heading_position(grid: Grid) -> int:
     rows = [cells for _, cells in grid.rows]
     reach = [max(index for index, text in enumerate(cells) if text) for cells in rows]
     usual, least = median_high(reach), min(2, max(len(_own(cells)) for cells in rows))
-    fitting = [i for i, cells in enumerate(rows) if len(own := _own(cells)) >= least and not own[0].endswith(":")]
+    fitting = [
+        i
+        for i, cells in enumerate(rows)
+        if len(own := _own(cells)) >= least and not own[0].endswith(":")
+    ]
     position = next((i for i in fitting if reach[i] >= usual), 0)
     texts = _own(rows[position])
     # Whole numbers may head replicates or years.
     if all(map(is_number, texts)) or any(is_number(text) and not text.isdigit() for text in texts):
         if position - 1 not in fitting:
-            raise InputError(f"{grid.place}: row {grid.rows[position][0]} has numbers, but no headings are above it.")
+            raise InputError(
+                f"{grid.place}: row {grid.rows[position][0]} has numbers, but no headings are above it."
+            )
         return position - 1
     return position
 
@@ -140,11 +181,18 @@ def _heading_position(grid: Grid) -> int:
 def _with_second_row(head: list[str], below: list[str]) -> list[str]:
     """The headings with the next row, if that holds their units, or the parts of a merged heading."""
     pairs = [(str(as_name(text)), cell(below, index)) for index, text in enumerate(head)]
-    parts = {index: text for index, (above, text) in enumerate(pairs) if text != above and bare(text) not in BLANKS}
+    parts = {
+        index: text
+        for index, (above, text) in enumerate(pairs)
+        if text != above and bare(text) not in BLANKS
+    }
     first = next(index for index, text in enumerate(head) if text)
     is_result = first in parts and bare(parts[first]) == parts[first]
     if not is_result and all(is_unit(bare(text)) for text in parts.values()):
-        return [f"{above} / ({bare(parts[i])})" if i in parts else above for i, (above, _) in enumerate(pairs)]
+        return [
+            f"{above} / ({bare(parts[i])})" if i in parts else above
+            for i, (above, _) in enumerate(pairs)
+        ]
     if not is_result and has_groups(head, below):
         return [f"{above} {parts.get(index, '')}".strip() for index, (above, _) in enumerate(pairs)]
     return []
@@ -158,15 +206,25 @@ def _typed(texts: list[str], marks: Marks, unit: str) -> tuple[list[Any], str]:
     with suppress(InputError):
         dates = dict(zip(filled, parse_dates(filled), strict=True))
         return [dates.get(text) for text in texts], unit
-    numbers = [t for t in filled if is_number(t) and not holds_uncertainty(t) and not _DOTTED_DATE.fullmatch(t)]
-    if 2 * len(numbers) < len(filled) or any(re.fullmatch(r"0\d+|[^\W\d]+\d+", as_name(text)) for text in numbers):
+    numbers = [
+        t
+        for t in filled
+        if is_number(t) and not holds_uncertainty(t) and not _DOTTED_DATE.fullmatch(t)
+    ]
+    if 2 * len(numbers) < len(filled) or any(
+        re.fullmatch(r"0\d+|[^\W\d]+\d+", as_name(text)) for text in numbers
+    ):
         return [str(as_name(text)) for text in texts], unit
     found = {text: parse_measurement(text, marks) for text in numbers}
-    units = {"%" if found[text].percent else format_unit(text) or unit for text in numbers} | {unit} - {""}
+    units = {"%" if found[text].percent else format_unit(text) or unit for text in numbers} | {
+        unit
+    } - {""}
     if len(units) > 1:
         raise InputError("its numbers are not all in one unit. Give the unit in the heading alone.")
     kind = int if all(last_place(number.value) == 0 for number in found.values()) else float
-    values = {text: str(text) for text in filled} | {text: kind(number.value) for text, number in found.items()}
+    values = {text: str(text) for text in filled} | {
+        text: kind(number.value) for text, number in found.items()
+    }
     return [values.get(text) for text in texts], units.pop()
 
 
@@ -177,10 +235,16 @@ def parse_dates(texts: list[str]) -> list[datetime]:
         found[text] = [_date(text, (*_DAYS, *order)) for order in _ORDERS]
         if not any(found[text]):
             raise InputError(f"{quoted(text)} is not a date. {remedy}")
-    whole = {tuple(filter(None, dates)) for dates in zip(*map(found.__getitem__, texts), strict=True) if all(dates)}
+    whole = {
+        tuple(filter(None, dates))
+        for dates in zip(*map(found.__getitem__, texts), strict=True)
+        if all(dates)
+    }
     if texts and len(whole) != 1:
         text = next(text for text, (first, second) in found.items() if first != second)
-        raise InputError(f"the dates, such as {quoted(text)}, may have the day or the month first. {remedy}")
+        raise InputError(
+            f"the dates, such as {quoted(text)}, may have the day or the month first. {remedy}"
+        )
     return list(next(iter(whole), ()))
 
 

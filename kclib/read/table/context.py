@@ -16,7 +16,9 @@ class Context:
     level_unit: str = ""
     aliases: Mapping[str, str] = field(default_factory=dict)  # by folded name
     keys: Mapping[str, Any] = field(default_factory=dict)  # the comparison's
-    only_values: bool = False  # a lone table's columns are not searched for references or degrees of equivalence
+    only_values: bool = (
+        False  # a lone table's columns are not searched for references or degrees of equivalence
+    )
     known_measurands: tuple[str, ...] = ()  # as the family's earlier tables spell them
 
     def setting(self, name: str, measurand: str | None) -> Any:
@@ -31,7 +33,9 @@ class Context:
 
     def wants_reference(self, measurand: str | None) -> bool:
         """Whether each result of this measurand is compared with a value of its own."""
-        return self.setting("estimator", measurand) == "assigned" and not self.setting("assigned", measurand)
+        return self.setting("estimator", measurand) == "assigned" and not self.setting(
+            "assigned", measurand
+        )
 
     @property
     def scopes(self) -> list[str | None]:

@@ -11,7 +11,9 @@ from kclib.read.table.layout.heading import Column
 DATABASE_HEADINGS = ["Laboratory", "D", "U below", "U above"]
 BESIDE = ["x", "u(x)", "Reference value", "u(reference)"]  # the columns to their right
 
-Sheet = tuple[Grid, Column]  # with what its name says, as a heading would: a measurand, a level or both
+Sheet = tuple[
+    Grid, Column
+]  # with what its name says, as a heading would: a measurand, a level or both
 
 
 def without_beside(grid: Grid) -> Grid:
@@ -33,14 +35,28 @@ def database_sheets(grids: list[Grid], context: Context) -> list[Sheet]:
     if len(sheets) == 1:
         return [(sheets[0], Column(0, ""))]
     (_, head), *rows = next((grid.rows for grid in grids if grid.sheet == "equivalence"), [(0, [])])
-    columns = [head.index(name) if name in head else len(head) for name in ("comparison", "measurand", "level")]
-    places = list(dict.fromkeys(tuple(cell(cells, index) for index in columns) for _, cells in rows))
+    columns = [
+        head.index(name) if name in head else len(head)
+        for name in ("comparison", "measurand", "level")
+    ]
+    places = list(
+        dict.fromkeys(tuple(cell(cells, index) for index in columns) for _, cells in rows)
+    )
     ids = {id for id, _, _ in places}
     wanted = ids if len(ids) == 1 else ids & {context.keys.get("id")}
     if len(places) != len(sheets) or not wanted:
         only(sheets)
     return [
-        (grid, Column(0, grid.sheet, measurand=str(measurand), level=level, level_unit=_after(level, grid.sheet)))
+        (
+            grid,
+            Column(
+                0,
+                grid.sheet,
+                measurand=str(measurand),
+                level=level,
+                level_unit=_after(level, grid.sheet),
+            ),
+        )
         for grid, (id, measurand, level) in zip(sheets, places, strict=True)
         if id in wanted
     ]

@@ -38,10 +38,14 @@ def read_sheet(grid: Grid, context: Context, title: Column) -> Table:
     except InputError as error:
         with suppress(InputError):
             table = _read_either_way(grid, Context(only_values=True), title)
-            table.warnings.append(str(error).splitlines()[0].replace(grid.file.path, grid.file.name))
+            table.warnings.append(
+                str(error).splitlines()[0].replace(grid.file.path, grid.file.name)
+            )
             return table
         raise
-    belies = {"published": are_far_from_zero, "assigned": share_their_reference}.get(table.estimator)
+    belies = {"published": are_far_from_zero, "assigned": share_their_reference}.get(
+        table.estimator
+    )
     if belies and belies(table.results):
         with suppress(InputError):
             return _read_either_way(grid, Context(only_values=True), title)
@@ -55,7 +59,10 @@ def _read_either_way(grid: Grid, context: Context, title: Column) -> Table:
         across, remarks = turned(grid)
         # Headings that name no figure could as well be laboratories.
         heads = find_header(across).columns if has_uncertainty(across) else []
-        if not any(c.role in ("value", "uncertainty") or c.unit or re.match("[uU](?![a-zA-Z])", c.text) for c in heads):
+        if not any(
+            c.role in ("value", "uncertainty") or c.unit or re.match("[uU](?![a-zA-Z])", c.text)
+            for c in heads
+        ):
             raise
     else:
         return _read(layout, title)
@@ -65,8 +72,15 @@ def _read_either_way(grid: Grid, context: Context, title: Column) -> Table:
     except InputError as error:
         raise InputError(_turned_back(str(error), grid.place)) from None
     own = [_turned_back(text, grid.place) for text in table.decisions if text not in grid.decisions]
-    table.decisions = [*grid.decisions, "The table is transposed: the laboratories run across the top.", *own]
-    table.warnings = [*(_turned_back(text, grid.file.name) for text in table.warnings), *grid.warnings()]
+    table.decisions = [
+        *grid.decisions,
+        "The table is transposed: the laboratories run across the top.",
+        *own,
+    ]
+    table.warnings = [
+        *(_turned_back(text, grid.file.name) for text in table.warnings),
+        *grid.warnings(),
+    ]
     return table
 
 
@@ -76,7 +90,9 @@ def _read(layout: Layout, title: Column) -> Table:
         if not block.value.measurand and "measurand" not in block.columns:
             block.columns["value"] = replace(block.value, measurand=title.measurand)
         if not block.value.level and "level" not in block.columns:
-            block.columns["value"] = replace(block.value, level=title.level, level_unit=title.level_unit)
+            block.columns["value"] = replace(
+                block.value, level=title.level, level_unit=title.level_unit
+            )
     table = read_rows(layout)
     name = f'{grid.file.name}, sheet "{grid.sheet}"' if title.text else grid.file.name
     counted = {number for number, result in table.found if result.status in COUNTED}
@@ -101,7 +117,9 @@ def turned(grid: Grid) -> tuple[Grid, list[Row]]:
     for index in range(width):
         cells = [cell(table.get(number, []), index) for number in range(1, max(table) + 1)]
         if any(cells):
-            rows.append((index + 1, [text[:] if isinstance(text, Spanned) else text for text in cells]))
+            rows.append(
+                (index + 1, [text[:] if isinstance(text, Spanned) else text for text in cells])
+            )
     remarks = [(number, cells) for number, cells in grid.rows if number not in table]
     return replace(grid, rows=rows, notices=()), remarks
 
@@ -113,5 +131,11 @@ def _turned_back(message: str, name: str) -> str:
 
 def _swapped(match: re.Match[str]) -> str:
     if match["row"]:
-        return _OTHER_WAY[match["row"]] + re.sub(r"\d+", lambda n: column_letter(int(n[0]) - 1), match["numbers"])
-    return _OTHER_WAY[match["column"]] + _ROW_NUMBERS.get(match["letter"], "") if match["column"] else match[0]
+        return _OTHER_WAY[match["row"]] + re.sub(
+            r"\d+", lambda n: column_letter(int(n[0]) - 1), match["numbers"]
+        )
+    return (
+        _OTHER_WAY[match["column"]] + _ROW_NUMBERS.get(match["letter"], "")
+        if match["column"]
+        else match[0]
+    )

@@ -19,7 +19,9 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FRACTION = r"(?:[0-9]*|(?:[0-9]{3} )+[0-9]{1,4})"
 _WITH_MARK = {
-    mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[ {group}][0-9]{{3}})+)(?:[{mark}]{_FRACTION})?")
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[ {group}][0-9]{{3}})+)(?:[{mark}]{_FRACTION})?"
+    )
     for mark, group in (".,", ",.")
 }
 
@@ -64,7 +66,9 @@ def mark_decisions(marks: Marks) -> list[str]:
     decisions = []
     if "," in marks.decimal:
         mixed = "." in marks.decimal
-        decisions.append("Both commas and points are decimal marks." if mixed else "The decimal mark is a comma.")
+        decisions.append(
+            "Both commas and points are decimal marks." if mixed else "The decimal mark is a comma."
+        )
     return decisions + [f'"{mark}" separates thousands.' for mark in sorted(marks.group)]
 
 
@@ -88,14 +92,18 @@ def parse_measurement(text: str, marks: Marks | None = None) -> Measurement:
     if not parts:
         raise InputError(_why_not(text))
     if "u_power" in parts and "x_power" not in parts and "e" not in parts["u_power"].lower():
-        raise InputError(f"in {quoted(text)}, the power of ten may apply to both numbers. Use (x ± U) × 10^n.")
+        raise InputError(
+            f"in {quoted(text)}, the power of ten may apply to both numbers. Use (x ± U) × 10^n."
+        )
     if isinstance(text, Stored):
         marks = Marks(decimal=frozenset("."))
 
     def number(name: str, power_name: str) -> Decimal:
         power = parts.get("power") or parts.get(power_name)
         digits = _plain_digits(text, parts[name], marks or Marks(), scientific=bool(power))
-        exponent = re.sub(r"^ ?(?:[eE]|. ?10(?:\^|\*\*)?)", "", power or "e0").translate(_SUPERSCRIPTS)
+        exponent = re.sub(r"^ ?(?:[eE]|. ?10(?:\^|\*\*)?)", "", power or "e0").translate(
+            _SUPERSCRIPTS
+        )
         return _scaled(text, digits, int(exponent))
 
     value, percent = number("x", "x_power"), "percent" in parts
@@ -119,7 +127,9 @@ def last_place(number: Decimal) -> int:
 def _plain_digits(text: str, digits: str, marks: Marks, *, scientific: bool) -> str:
     fitting = [mark for mark, form in _WITH_MARK.items() if form.fullmatch(digits)]
     if not fitting:
-        raise InputError(f"{quoted(text)} is not a number. Check its decimal mark and its groups of digits.")
+        raise InputError(
+            f"{quoted(text)} is not a number. Check its decimal mark and its groups of digits."
+        )
     mark = fitting[0]
     if len(fitting) == 2 and (typed := digits.strip("0123456789 ")[:1]):
         if not scientific and not _EITHER.fullmatch(digits):
@@ -135,7 +145,9 @@ def _decimal_mark(text: str, digits: str, typed: str, marks: Marks) -> str:
     if is_group and not is_decimal:
         return other
     if typed == ".":
-        settled = is_decimal or not (other in marks.decimal or other in marks.group or marks.semicolons)
+        settled = is_decimal or not (
+            other in marks.decimal or other in marks.group or marks.semicolons
+        )
     else:
         settled = is_decimal and other not in marks.decimal
     if settled and not is_group:
@@ -164,5 +176,7 @@ def _why_not(text: str) -> str:
     if re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d", text):
         return f"{quoted(text)} is a date or a time, not a number. Format the cell as a number and retype it."
     if text[0] in "<>≤≥":
-        return f"{quoted(text)} is a limit, not a number. Give the measured number, or remove the row."
+        return (
+            f"{quoted(text)} is a limit, not a number. Give the measured number, or remove the row."
+        )
     return f"{quoted(text)} is not a number. Give the number alone, and put any remark in a column note."

@@ -12,7 +12,15 @@ _SYMBOL = re.compile(
     r"(?!Mg)(?:[fpnμumcdhkMG]|mc)?(?:mol|g|m|[lL]|s|K|S|V|A|W|J|N|Pa|Hz|Bq|Gy|Sv|Ω|eV|bar|rad)"
     r"|°[CF]?|%|‰|pp[mbt]|min|h|dB"
 )
-_SPELLINGS = {"l": "L", "ml": "mL", "μl": "μL", "ug": "μg", "umol": "μmol", "um": "μm", "percent": "%"}
+_SPELLINGS = {
+    "l": "L",
+    "ml": "mL",
+    "μl": "μL",
+    "ug": "μg",
+    "umol": "μmol",
+    "um": "μm",
+    "percent": "%",
+}
 
 
 class Unit:
@@ -26,11 +34,13 @@ class Unit:
         if not self.text:
             self.text, self.origin = text, origin
         elif text not in ("", self.text) and not same_unit(text, self.text):
-            remedy = f"give all results for {self.measurand} in one unit" if self.measurand else "give all in one unit"
+            remedy = (
+                f"give all results for {self.measurand} in one unit"
+                if self.measurand
+                else "give all in one unit"
+            )
             if self.measurand and self.origin == "study.toml":
-                remedy += (
-                    f", and write measurands = {{{quoted(self.measurand)} = {{unit = {quoted(text)}}}}} if it is that"
-                )
+                remedy += f", and write measurands = {{{quoted(self.measurand)} = {{unit = {quoted(text)}}}}} if it is that"
             raise InputError(
                 f"the unit {quoted(text)} contradicts {quoted(self.text)} in {self.origin}. "
                 f"Nothing is converted: {remedy}."
@@ -59,11 +69,15 @@ def bare(unit: str) -> str:
 
 
 def _factors(unit: str) -> Counter[tuple[str, int]]:
-    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit)).replace("−", "-").replace("–", "-")
+    text = (
+        unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit)).replace("−", "-").replace("–", "-")
+    )
     text = re.sub(r"(?:°|\bdeg) ?(?=C\b)", "°", text).replace(" per ", "/")
     factors: Counter[tuple[str, int]] = Counter()
     for index, part in enumerate(text.split("/")):
-        for symbol, power in re.findall(r"(10(?=[-^])|[0-9.]+|[^-\s0-9^·⋅*.()[\]]+)\^?(-?[0-9]{1,3})?", part):
+        for symbol, power in re.findall(
+            r"(10(?=[-^])|[0-9.]+|[^-\s0-9^·⋅*.()[\]]+)\^?(-?[0-9]{1,3})?", part
+        ):
             if symbol != "1":
                 factors[_SPELLINGS.get(symbol, symbol), int(power or 1) * (-1 if index else 1)] += 1
     return factors

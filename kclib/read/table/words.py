@@ -10,7 +10,25 @@ from kclib.read.files.cells import fold
 from kclib.study import Status
 
 BLANKS = {"", "-", "–", "—", "−", "--", "na", "n/a", "n.a."}
-_YES = {"true", "yes", "y", "1", "x", "✓", "✔", "☑", "☒", "wahr", "ja", "vrai", "oui", "si", "sí", "verdadero", "да"}
+_YES = {
+    "true",
+    "yes",
+    "y",
+    "1",
+    "x",
+    "✓",
+    "✔",
+    "☑",
+    "☒",
+    "wahr",
+    "ja",
+    "vrai",
+    "oui",
+    "si",
+    "sí",
+    "verdadero",
+    "да",
+}
 _NO = {"false", "no", "n", "0", "✗", "✘", "☐", "falsch", "nein", "faux", "non", "falso", "нет"}
 _INFORMATION = "pilot pilotstudy info forinformation forinformationonly informationonly informative"
 _STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
@@ -44,7 +62,9 @@ def is_flag(text: str) -> bool:
 
 def parse_flag(text: str) -> bool:
     if not is_flag(text):
-        raise InputError(f"{quoted(text) if text else 'an empty cell'} is neither yes nor no. Write one of them.")
+        raise InputError(
+            f"{quoted(text) if text else 'an empty cell'} is neither yes nor no. Write one of them."
+        )
     return _flag_word(text) in _YES
 
 

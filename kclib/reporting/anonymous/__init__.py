@@ -40,12 +40,16 @@ class Copy:
     files: dict[str, bytes]  # those of the study, which are sent
     key: dict[Path, bytes]
     reports: list[Report]
-    cutter: Callable[[], Cutter]  # for each notebook a new one, which knows what the texts have lost
+    cutter: Callable[
+        [], Cutter
+    ]  # for each notebook a new one, which knows what the texts have lost
     search: Search
     messages: list[str]
 
 
-def prepare(study: Study, path: Path, named: Sequence[Report], method: Method, key: Path, *, keep_text: bool) -> Copy:
+def prepare(
+    study: Study, path: Path, named: Sequence[Report], method: Method, key: Path, *, keep_text: bool
+) -> Copy:
     """All that an anonymous build needs, with the codes of `key` if it exists. `named` are the reports with names."""
     codes = assign_codes(study, key)
     coding, own = Coding(study, codes, keep_text=keep_text), list(filter(is_own, named))
@@ -63,19 +67,35 @@ def prepare(study: Study, path: Path, named: Sequence[Report], method: Method, k
     root = staged({data: tables | files, Path("notebooks"): beside})
     copy = read_study(root / data)
     named_ids = {("comparison", scrubbed): id for id, scrubbed in coding.ids.items()}
-    reports = {r.subject: replace(r, named_id=named_ids.get(r.subject, "")) for r in plan(copy, method, None, "")}
+    reports = {
+        r.subject: replace(r, named_id=named_ids.get(r.subject, ""))
+        for r in plan(copy, method, None, "")
+    }
     for report in own:
         subject = coding.subject(*report.subject)
         within = report.notebook.parent.name if report.notebook.parent.parent == notebooks else ""
         place = root / "notebooks" / coder.text(within) / coder.text(report.notebook.name)
         place.parent.mkdir(parents=True, exist_ok=True)
-        reports[subject] = replace(reports[subject], notebook=place, saved=coded_notebook(report, coder))
+        reports[subject] = replace(
+            reports[subject], notebook=place, saved=coded_notebook(report, coder)
+        )
     if keep_text and (unclear := sorted(lab for lab in laboratories(study) if not is_word(lab))):
-        messages.append(f"Warning: these names cannot be told from other text, and stay in it: {listing(unclear)}.")
+        messages.append(
+            f"Warning: these names cannot be told from other text, and stay in it: {listing(unclear)}."
+        )
     if respelt := listing(coder.respelt.values()):
-        messages.append(f"Warning: these words got a code, although they are spelt otherwise than the name: {respelt}.")
+        messages.append(
+            f"Warning: these words got a code, although they are spelt otherwise than the name: {respelt}."
+        )
     search = Search(coder, " ".join([files["study.toml"].decode(), *coding.measurands.values()]))
     keys = {key: key_file(codes)}
     return Copy(
-        copy, root / data, files, keys, list(reports.values()), partial(Cutter, coding.left_out), search, messages
+        copy,
+        root / data,
+        files,
+        keys,
+        list(reports.values()),
+        partial(Cutter, coding.left_out),
+        search,
+        messages,
     )

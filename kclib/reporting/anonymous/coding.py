@@ -27,8 +27,15 @@ class Coding:
         self.codes = dict(codes)
         for draft in study.drafts:
             self.codes |= {old: codes[name] for old, name in renamed(draft, study).items()}
-        present = {other: name for draft in reversed(drafts) for other, name in present_names(draft).items()}
-        others = {name: self.codes.get(present.get(fold(name), ""), UNKNOWN) for name in sorted(every_name(study))}
+        present = {
+            other: name
+            for draft in reversed(drafts)
+            for other, name in present_names(draft).items()
+        }
+        others = {
+            name: self.codes.get(present.get(fold(name), ""), UNKNOWN)
+            for name in sorted(every_name(study))
+        }
         # Symbols are matched by case: a laboratory called "MG" is neither the unit mg nor the element Mg.
         self._exact = mentions(others)
         self.ids = _distinct({c.id: scrub(c.id, study) for c in comparisons})
@@ -37,14 +44,24 @@ class Coding:
         self.measurands = _distinct({name: self._symbol(name) for name in measurands})
         # A code within the name of a file or a folder would give the key away, as it would in an id.
         names = [study.name, *map(slug, [study.name, *self.ids, *self.families])]
-        changed = ({name: scrub(name, study) for name in names} | self.ids | self.families | self.measurands).items()
-        self.coder = Coder(others | self.codes, {old: new for old, new in changed if old != new and old not in others})
+        changed = (
+            {name: scrub(name, study) for name in names}
+            | self.ids
+            | self.families
+            | self.measurands
+        ).items()
+        self.coder = Coder(
+            others | self.codes,
+            {old: new for old, new in changed if old != new and old not in others},
+        )
         self._methods = self._numbered_methods(comparisons)
         self.left_out: list[str] = []
 
     def subject(self, kind: str, name: str) -> tuple[str, str]:
         """Of the anonymous report that stands for the named one on this subject."""
-        return kind, {"comparison": self.ids, "family": self.families}.get(kind, self.codes).get(name, "")
+        return kind, {"comparison": self.ids, "family": self.families}.get(kind, self.codes).get(
+            name, ""
+        )
 
     def _symbol(self, text: str) -> str:
         return self._exact.sub(UNKNOWN, text)
@@ -59,7 +76,11 @@ class Coding:
         for (code, *_), methods in rows.items():
             if len(methods) > 1:
                 used[code] |= methods - {""}
-        return {(code, name): f"method {n}" for code, names in used.items() for n, name in enumerate(sorted(names), 1)}
+        return {
+            (code, name): f"method {n}"
+            for code, names in used.items()
+            for n, name in enumerate(sorted(names), 1)
+        }
 
     def _kept(self, text: str) -> str:
         return self.coder.text(text) if self.keep_text else ""
@@ -73,14 +94,21 @@ class Coding:
         if draft is None:
             return None
         now = {c.id: _prose(c) for c in self.study.comparisons}
-        comparisons = (c if _prose(c) == now.get(c.id) else replace(c, text="", annexes=()) for c in draft.comparisons)
+        comparisons = (
+            c if _prose(c) == now.get(c.id) else replace(c, text="", annexes=())
+            for c in draft.comparisons
+        )
         return self._study(replace(draft, comparisons=tuple(comparisons)))
 
     def _study(self, study: Study) -> Study:
         """Only what is named here is carried over, so that a field of text that is added later cannot leak."""
         quantity = scrub(study.quantity, self.study)
         roots = ", ".join(self.ids[c.id] for c in study.comparisons if c.is_root)
-        lacking = "source and authors" if self.keep_text else "title, source, authors, methods, notes, text and annexes"
+        lacking = (
+            "source and authors"
+            if self.keep_text
+            else "title, source, authors, methods, notes, text and annexes"
+        )
         return Study(
             name="",
             title=self._kept(study.title) or f"{roots}: {quantity}",
@@ -102,7 +130,9 @@ class Coding:
     def _comparison(self, named: Comparison) -> Comparison:
         comparison, measurands = with_names(named, self.codes), named.measurand_names
         # The order of a table is often alphabetical. That of one laboratory's rows decides which gets a d, and stays.
-        results = sorted(comparison.results, key=lambda r: (measurands.index(r.measurand), r.lab, r.level or 0))
+        results = sorted(
+            comparison.results, key=lambda r: (measurands.index(r.measurand), r.lab, r.level or 0)
+        )
         return replace(
             comparison,
             id=self.ids[named.id],
@@ -110,7 +140,9 @@ class Coding:
             results=tuple(map(self._result, results)),
             unit=self._symbol(named.unit),
             measurands={
-                self.measurands[name]: {key: self._symbol(v) if key == "unit" else v for key, v in own.items()}
+                self.measurands[name]: {
+                    key: self._symbol(v) if key == "unit" else v for key, v in own.items()
+                }
                 for name, own in comparison.measurands.items()
             },
             text=self._text(named.text),
@@ -143,7 +175,9 @@ class Coding:
 
     def _published(self) -> Iterator[Published]:
         """Source by source, and in the order of the codes: the published order, too, is often alphabetical."""
-        for n, source in enumerate(dict.fromkeys(figure.source for figure in self.study.published), 1):
+        for n, source in enumerate(
+            dict.fromkeys(figure.source for figure in self.study.published), 1
+        ):
             neutral = source if _PLAIN_SOURCE.fullmatch(source) else f"Part {n}"
             figures = [
                 replace(
@@ -160,14 +194,23 @@ class Coding:
                 if figure.source == source
             ]
             yield from sorted(
-                figures, key=lambda f: (f.comparison, f.measurand or "", f.level or 0, f.lab or "", f.versus or "")
+                figures,
+                key=lambda f: (
+                    f.comparison,
+                    f.measurand or "",
+                    f.level or 0,
+                    f.lab or "",
+                    f.versus or "",
+                ),
             )
 
 
 def _distinct(names: Mapping[str, str]) -> dict[str, str]:
     """Two names that were scrubbed alike are told apart. The others stay as they are."""
     changed = [name for name in names if names[name] != name]
-    unique = distinct((names[name] for name in changed), taken=[name for name in names if name not in changed])
+    unique = distinct(
+        (names[name] for name in changed), taken=[name for name in names if name not in changed]
+    )
     return dict(names) | dict(zip(changed, unique, strict=True))
 
 

@@ -50,7 +50,13 @@ def assign_codes(study: Study, key: Path) -> dict[str, str]:
             codes[name] = codes.pop(lab)
     # The order comes from the files with the names in them, which the readers of the reports do not have.
     secret = "".join(file.sha256 for file in study.files)
-    new = sorted(labs - set(codes), key=lambda lab: hashlib.sha256((secret + lab).encode()).digest())
+    new = sorted(
+        labs - set(codes), key=lambda lab: hashlib.sha256((secret + lab).encode()).digest()
+    )
     taken = {name.casefold() for name in (*labs, *study.aliases, *codes, *codes.values())}
-    free = (code for n in range(1, len(taken) + len(new) + 1) if (code := f"P{n:02}").casefold() not in taken)
+    free = (
+        code
+        for n in range(1, len(taken) + len(new) + 1)
+        if (code := f"P{n:02}").casefold() not in taken
+    )
     return codes | dict(zip(new, free, strict=False))

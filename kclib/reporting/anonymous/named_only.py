@@ -31,17 +31,29 @@ class Cutter:
         tokens, headings, kept = parser().parse(without_image_data(printed)), {}, list[str]()
         for opening, words in pairwise(tokens):
             if opening.type == "heading_open" and opening.map:
-                braces = (attributes(child.content) for child in words.children or () if child.type == "attributes")
+                braces = (
+                    attributes(child.content)
+                    for child in words.children or ()
+                    if child.type == "attributes"
+                )
                 # A report sets # as it does ##.
-                headings[opening.map[0]] = max(int(opening.tag[1]), 2), any("named-only" in each for each in braces)
+                headings[opening.map[0]] = (
+                    max(int(opening.tag[1]), 2),
+                    any("named-only" in each for each in braces),
+                )
         for n, line in enumerate(lines := printed.split("\n")):
             level, is_marked = headings.get(n, (0 if line == RESULTS_MARK else 9, False))
             if level <= self.level or not self.level:
                 self.level = level if is_marked else 0
             (self.left_out if self.level else kept).append(line)
         text = "\n".join(kept)
-        if any(not in_code(text, mark.start()) for mark in re.finditer(r"\.named-only(?=[^{}\n]*\})", text)):
-            raise InputError("{.named-only} stands where it marks no section. Put it at the end of a heading.")
+        if any(
+            not in_code(text, mark.start())
+            for mark in re.finditer(r"\.named-only(?=[^{}\n]*\})", text)
+        ):
+            raise InputError(
+                "{.named-only} stands where it marks no section. Put it at the end of a heading."
+            )
         return markdown if kept == lines else text
 
     def _output(self, output: NotebookNode) -> bool:
@@ -49,7 +61,9 @@ class Cutter:
         fields = dict(output.get("data", {}).get(MIME, {}))
         if fields.pop("kind", "") != "Text":
             self.left_out += [str(fields.get("label"))] if self.level else []
-            return not self.level and output.get("name") != "stderr"  # a Python warning has the analyst's paths
+            return (
+                not self.level and output.get("name") != "stderr"
+            )  # a Python warning has the analyst's paths
         if (kept := self.text(fields["markdown"])) != fields["markdown"]:
             output.data = replace(Text(**fields), markdown=kept)._repr_mimebundle_()
         return bool(kept.strip())
@@ -61,10 +75,14 @@ class Cutter:
             if cell.cell_type == "markdown":
                 cell.source = self.text(cell.source)
                 cell.attachments = {
-                    n: file for n, file in cell.get("attachments", {}).items() if n in unquote(cell.source)
+                    n: file
+                    for n, file in cell.get("attachments", {}).items()
+                    if n in unquote(cell.source)
                 }
             elif cell.cell_type == "code":
-                is_printed = {"remove-cell", "remove-output"}.isdisjoint(tags)  # nobody checks the other outputs
+                is_printed = {"remove-cell", "remove-output"}.isdisjoint(
+                    tags
+                )  # nobody checks the other outputs
                 cell.outputs = list(filter(self._output, cell.outputs)) if is_printed else []
             if (
                 cell.cell_type != "markdown"
@@ -76,13 +94,22 @@ class Cutter:
 
     def alone_names(self, file: str, notebook: NotebookNode) -> bool:
         """Whether only the cells that were left out name this file."""
-        return file in "\n".join(self.left_out) and not any(file in cell.source for cell in notebook.cells)
+        return file in "\n".join(self.left_out) and not any(
+            file in cell.source for cell in notebook.cells
+        )
 
     def mend_references(self, document: Document) -> None:
         """Words for each reference to what was left out, in place of the red note on a label that is unknown."""
         left_out = "\n".join(self.left_out)
-        for mark in [mark for part in (*document.parts, *document.footnotes) for mark in part.iter("mark")]:
-            if (label := re.fullmatch(r"@((tbl|fig|sec|eq)-.+)\?", mark.text or "")) and label[1] in left_out:
+        for mark in [
+            mark for part in (*document.parts, *document.footnotes) for mark in part.iter("mark")
+        ]:
+            if (label := re.fullmatch(r"@((tbl|fig|sec|eq)-.+)\?", mark.text or "")) and label[
+                1
+            ] in left_out:
                 become(mark, element("span", words := f"[{_KINDS[label[2]]} not in this draft]"))
-                fault, now = rf"nothing in this report has the label @{label[1]}\b.*", f"@{label[1]} reads {words}."
+                fault, now = (
+                    rf"nothing in this report has the label @{label[1]}\b.*",
+                    f"@{label[1]} reads {words}.",
+                )
                 document.warnings = [re.sub(fault, now, warning) for warning in document.warnings]

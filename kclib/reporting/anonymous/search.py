@@ -29,20 +29,30 @@ _INLINE = re.compile(r"</?(?:a|b|i|u|s|em|strong|span|tspan|code|small|mark)\b[^
 _TAG = re.compile(r"<style\b.*?</style>|<[^<>]*>", re.DOTALL)
 _ATTRIBUTE = re.compile(r'\b(?:alt|title|href|sheet name)="(?!#|data:)([^"]*)"')
 # A digest or a picture in base 64, and the one institute that a work in kclib's own bibliography names.
-_NO_NAME = re.compile(r"[A-Za-z\d+/=]{40,}|CISE 42/99, [\w ]+|National Physical Laboratory(?=.{0,30}CISE)")
+_NO_NAME = re.compile(
+    r"[A-Za-z\d+/=]{40,}|CISE 42/99, [\w ]+|National Physical Laboratory(?=.{0,30}CISE)"
+)
 
 
 @cache
 def _own_words() -> frozenset[str]:
     files = [*PACKAGE.rglob("*.py"), *STANDARD_NOTEBOOKS.glob("*.ipynb")]
-    return frozenset(word for file in files for word in _WORD.findall(file.read_text("utf-8").replace("\\n", " ")))
+    return frozenset(
+        word
+        for file in files
+        for word in _WORD.findall(file.read_text("utf-8").replace("\\n", " "))
+    )
 
 
 def _strings(value: Any) -> Iterator[str]:
     if isinstance(value, dict) and value.get("cell_type") == "markdown":
         yield to_html(parse(value["source"]))
     if isinstance(value, dict | list):
-        yield from (text for each in (value.values() if isinstance(value, dict) else value) for text in _strings(each))
+        yield from (
+            text
+            for each in (value.values() if isinstance(value, dict) else value)
+            for text in _strings(each)
+        )
     elif isinstance(value, str):
         yield value
 
@@ -78,10 +88,16 @@ class Search:
     def fault(self, files: Mapping[str, bytes]) -> str:
         """Why these files must not be sent, or nothing."""
         for name, content in files.items():
-            for text in dict.fromkeys(seen for each in (name, *_texts(name, content)) for seen in _as_seen(each)):
+            for text in dict.fromkeys(
+                seen for each in (name, *_texts(name, content)) for seen in _as_seen(each)
+            ):
                 for found in self._coder.finds(text := _NO_NAME.sub("|", clean(text))):
-                    if self._coder.is_exact(found[0]) or not self._harmless.issuperset(_WORD.findall(found[0])):
-                        around = re.sub(r"\|+", " ", text[max(found.start() - 30, 0) : found.end() + 30]).strip()
+                    if self._coder.is_exact(found[0]) or not self._harmless.issuperset(
+                        _WORD.findall(found[0])
+                    ):
+                        around = re.sub(
+                            r"\|+", " ", text[max(found.start() - 30, 0) : found.end() + 30]
+                        ).strip()
                         return (
                             f'{name} still has the name "{found[0]}", in “{around}”. '
                             "Type it as plain text, so that it gets its code, or mark its section {.named-only}."
@@ -91,7 +107,9 @@ class Search:
     def telling_tables(self, page: str) -> Iterator[str]:
         """A warning of each table in a report's HTML that has words for one code alone, in its rows or its column."""
         codes = set(self._coder.codes.values())
-        for table in lxml.html.fromstring(page, parser=lxml.html.HTMLParser(huge_tree=True)).iter("table"):
+        for table in lxml.html.fromstring(page, parser=lxml.html.HTMLParser(huge_tree=True)).iter(
+            "table"
+        ):
             rows = [[" ".join(cell.itertext()) for cell in row] for row in table.iter("tr")]
             beside = defaultdict[str, set[str]](set)
             for line in map(" ".join, (*rows, *zip(*rows, strict=False))):
@@ -99,7 +117,10 @@ class Search:
                     beside[own.pop()] |= set(_WORD.findall(line)) - self._harmless
             counts = Counter(word for words in beside.values() for word in words)
             if len(beside) > 1 and (words := sorted(word for word, n in counts.items() if n == 1)):
-                label = table.xpath("string(ancestor::figure//span[@class='label'])").rstrip(".") or "A table"
+                label = (
+                    table.xpath("string(ancestor::figure//span[@class='label'])").rstrip(".")
+                    or "A table"
+                )
                 some = listing(map(quoted, words[:5]))
                 yield (
                     f"{label} sets a code beside words that belong to it alone, such as {some}. "

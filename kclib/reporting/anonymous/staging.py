@@ -36,36 +36,54 @@ _RECORD = re.compile(r'(?:"[^"]*"|.)*\n')  # a line of a CSV file, or several if
 @cache
 def _steps(saved: bytes) -> list[str]:
     with suppress(NotebookError):
-        return [c.source for c in load(saved, "").cells if c.source and "parameters" not in c.metadata.get("tags", [])]
+        return [
+            c.source
+            for c in load(saved, "").cells
+            if c.source and "parameters" not in c.metadata.get("tags", [])
+        ]
     return []
 
 
 def is_own(report: Report) -> bool:
     """Whether its notebook does anything but what kclib's template does."""
-    return _steps(report.saved) != _steps((STANDARD_NOTEBOOKS / f"{report.subject[0]}.ipynb").read_bytes())
+    return _steps(report.saved) != _steps(
+        (STANDARD_NOTEBOOKS / f"{report.subject[0]}.ipynb").read_bytes()
+    )
 
 
 @cache
 def _standard_lines() -> set[str]:
-    sources = (source for path in STANDARD_NOTEBOOKS.glob("*.ipynb") for source in _steps(path.read_bytes()))
+    sources = (
+        source
+        for path in STANDARD_NOTEBOOKS.glob("*.ipynb")
+        for source in _steps(path.read_bytes())
+    )
     return {line for source in sources for line in source.split("\n") if line}
 
 
 def _source(source: str, coder: Coder, *, is_code: bool) -> str:
     """In the lines of kclib's own notebooks, a variable such as `data` is not the laboratory DATA."""
     names = mentions(coder.codes)
-    runs = groupby(source.split("\n"), lambda line: line in _standard_lines() and not names.search(line))
-    source = "\n".join("\n".join(lines) if stays else coder.text("\n".join(lines)) for stays, lines in runs)
+    runs = groupby(
+        source.split("\n"), lambda line: line in _standard_lines() and not names.search(line)
+    )
+    source = "\n".join(
+        "\n".join(lines) if stays else coder.text("\n".join(lines)) for stays, lines in runs
+    )
     if not is_code:
         return coder.with_tables_in_order(source)
     short = {name: code for name, code in coder.codes.items() if not is_word(name)}
-    return re.sub(r"""(?<=(["']))\w+(?=\1)""", lambda quoted: short.get(quoted[0], quoted[0]), source)
+    return re.sub(
+        r"""(?<=(["']))\w+(?=\1)""", lambda quoted: short.get(quoted[0], quoted[0]), source
+    )
 
 
 def coded_notebook(report: Report, coder: Coder) -> bytes:
     """Only its cells, without the path of its study: the rest of the file may record an author or a folder."""
     if not _steps(report.saved):
-        raise InputError(f"{report.notebook} cannot be read as a notebook. Mend it in JupyterLab, or move it away.")
+        raise InputError(
+            f"{report.notebook} cannot be read as a notebook. Mend it in JupyterLab, or move it away."
+        )
     notebook = load(report.saved, report.notebook.name)
     notebook.metadata, notebook.nbformat_minor = {"kclib": notebook.metadata.get("kclib", {})}, 5
     for n, cell in enumerate(notebook.cells, 1):
@@ -88,23 +106,39 @@ def _workbook(grids: list[Grid], coder: Coder) -> bytes:
         book.set_properties({"created": datetime(2000, 1, 1)})
         for grid in grids:
             sheet = book.add_worksheet(coder.text(grid.sheet)[:31])
-            sheet.hidden, rows = grid.hidden, [cells for _, cells in grid.rows] + [[note] for note in grid.footnotes]
-            for i, source in enumerate(coder.order([[coder.text(as_shown(cell)) for cell in row] for row in rows])):
+            sheet.hidden, rows = (
+                grid.hidden,
+                [cells for _, cells in grid.rows] + [[note] for note in grid.footnotes],
+            )
+            for i, source in enumerate(
+                coder.order([[coder.text(as_shown(cell)) for cell in row] for row in rows])
+            ):
                 for j, cell in enumerate(row := rows[source]):
                     text, shown = coder.text(cell), coder.text(as_shown(cell))
                     look = "".join(f"\\{sign}" for sign in shown)
                     if not isinstance(cell, Spanned) and (span := _span(row[j + 1 :])):
                         sheet.merge_range(i, j, i, j + span, "")
                     if isinstance(cell, Stored) and _DECIMAL.fullmatch(text):
-                        look = re.sub(r"\d", "0", shown.lstrip("-")) if _DECIMAL.fullmatch(shown) else f"{look};{look}"
+                        look = (
+                            re.sub(r"\d", "0", shown.lstrip("-"))
+                            if _DECIMAL.fullmatch(shown)
+                            else f"{look};{look}"
+                        )
                         sheet.write_number(i, j, float(text), book.add_format({"num_format": look}))
                     elif text:
-                        sheet.write_string(i, j, text, book.add_format({"num_format": f";;;{look}" * (shown != text)}))
+                        sheet.write_string(
+                            i,
+                            j,
+                            text,
+                            book.add_format({"num_format": f";;;{look}" * (shown != text)}),
+                        )
     return file.getvalue()
 
 
 def _span(following: list[str]) -> int:
-    return next((n for n, cell in enumerate(following) if not isinstance(cell, Spanned)), len(following))
+    return next(
+        (n for n, cell in enumerate(following) if not isinstance(cell, Spanned)), len(following)
+    )
 
 
 def _coded(path: Path, coder: Coder) -> bytes:
@@ -124,9 +158,14 @@ def coded_files(folder: Path, coder: Coder, but: Path) -> dict[str, bytes]:
     """The tables, texts and pictures in a folder, by their names within it. `but` is the folder of the reports."""
     files, folder, but = {}, folder.resolve(), but.resolve()
     for path in sorted(folder.rglob("*")):
-        name, is_report = path.relative_to(folder).as_posix(), folder in but.parents and but in path.parents
+        name, is_report = (
+            path.relative_to(folder).as_posix(),
+            folder in but.parents and but in path.parents,
+        )
         if not is_report and not re.search(r"(^|/)(\.|__pycache__)|\.ipynb$", name):
-            with suppress(InputError, XlsxWriterException):  # a notebook that reads such a file fails, and names it
+            with suppress(
+                InputError, XlsxWriterException
+            ):  # a notebook that reads such a file fails, and names it
                 files[coder.text(name)] = _coded(path, coder)
     return files
 

@@ -7,11 +7,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from kclib.read.files.cells import fold
-from kclib.show.shared.lab_names import SPACE, UNKNOWN, every_name, forms, is_word, mentions, pattern
+from kclib.show.shared.lab_names import (
+    SPACE,
+    UNKNOWN,
+    every_name,
+    forms,
+    is_word,
+    mentions,
+    pattern,
+)
 from kclib.study import Study
 
 _DATA_URI = re.compile(r"data:(image/[\w+.-]+);base64,([A-Za-z\d+/=]+)")
-_TABLE = re.compile(r"^(?P<rule>\|?[-: ]*-[-: ]*\|[-:| ]*\n)(?P<body>.*\|.*(?:\n.*\|.*)*)", re.MULTILINE)
+_TABLE = re.compile(
+    r"^(?P<rule>\|?[-: ]*-[-: ]*\|[-:| ]*\n)(?P<body>.*\|.*(?:\n.*\|.*)*)", re.MULTILINE
+)
 _SVG_GEOMETRY = re.compile(r"""(\s(?:d|points|transform)\s*=\s*(?:"[^"]*"|'[^']*'))""")
 
 
@@ -33,7 +43,9 @@ class Coder:
         for name, code in codes.items():
             for form in forms(name):
                 parts[form] = code if parts.get(form, code) == code else UNKNOWN
-        self._exact = parts | {name: code for name, code in codes.items() if is_word(name)} | dict(whole)
+        self._exact = (
+            parts | {name: code for name, code in codes.items() if is_word(name)} | dict(whole)
+        )
         self._folded = {fold(_spelling(name)): name for name in self._exact}
         self._names = pattern(self._exact, re.IGNORECASE)
         self.respelt: dict[str, str] = {}  # the first place of each spelling that is not the name's
@@ -43,7 +55,9 @@ class Coder:
 
     def _is_name(self, found: re.Match[str]) -> bool:
         """Neither the word "in" nor the formula's \\delta is a laboratory called IN or DELTA."""
-        return self.is_exact(found[0]) or (len(found[0]) > 2 and not found.string.endswith("\\", 0, found.start()))
+        return self.is_exact(found[0]) or (
+            len(found[0]) > 2 and not found.string.endswith("\\", 0, found.start())
+        )
 
     def finds(self, text: str) -> Iterator[re.Match[str]]:
         return filter(self._is_name, self._names.finditer(text))
@@ -56,7 +70,10 @@ class Coder:
             name = self._folded.get(fold(name), name)
             before = re.findall(r"\w+ $", found.string[max(found.start() - 20, 0) : found.start()])
             self.respelt.setdefault(found[0], f'"{"".join(before)}{found[0]}" ({name})')
-        code = self._exact.get(name, UNKNOWN) + "_" * found.string[found.end() : found.end() + 1].isdigit()
+        code = (
+            self._exact.get(name, UNKNOWN)
+            + "_" * found.string[found.end() : found.end() + 1].isdigit()
+        )
         # Bold that begins or ends within the name takes in the whole code.
         for closing, opening in re.findall(SPACE, found[0]):
             code = opening + code + closing
@@ -67,10 +84,16 @@ class Coder:
         codes, keys, column = set(self.codes.values()), [], -1
         for row in rows:
             words = [next(iter(re.findall(r"[^\W_]+", cell)), "") for cell in row]
-            own = [i for i, word in enumerate(words) if word in codes and (i == 0 or word == row[i].strip())]
+            own = [
+                i
+                for i, word in enumerate(words)
+                if word in codes and (i == 0 or word == row[i].strip())
+            ]
             is_headings = len(own) > 1 and own[0] > 0 and column < 0
             column = own[0] if own and not is_headings else column
-            if any(words[1:]) and not all(words[: column + 1]):  # such a row may belong to the one above
+            if any(words[1:]) and not all(
+                words[: column + 1]
+            ):  # such a row may belong to the one above
                 return list(range(len(rows)))
             keys.append(words[own[0]] if own and not is_headings else "")
         runs = groupby(range(len(rows)), lambda i: bool(keys[i]))
@@ -79,7 +102,9 @@ class Coder:
     def with_tables_in_order(self, markdown: str) -> str:
         def ordered(table: re.Match[str]) -> str:
             lines = table["body"].split("\n")
-            return table["rule"] + "\n".join(lines[i] for i in self.order([re.split(r"(?<=.)\|", x) for x in lines]))
+            return table["rule"] + "\n".join(
+                lines[i] for i in self.order([re.split(r"(?<=.)\|", x) for x in lines])
+            )
 
         return _TABLE.sub(ordered, markdown)
 
@@ -88,7 +113,11 @@ class Coder:
         first, *rest = _DATA_URI.split(text)
         parts = [self._names.sub(self._code, first)]
         for mime, data, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
-            parts += [f"data:{mime};base64,", self.embedded(data), self._names.sub(self._code, after)]
+            parts += [
+                f"data:{mime};base64,",
+                self.embedded(data),
+                self._names.sub(self._code, after),
+            ]
         return "".join(parts)
 
     def embedded(self, data: str) -> str:
@@ -113,9 +142,13 @@ class Coder:
         try:
             with Image.open(io.BytesIO(data)) as opened:
                 picture = ImageOps.exif_transpose(opened)
-                kept = {key: opened.info[key] for key in ("dpi", "transparency") if key in opened.info}
+                kept = {
+                    key: opened.info[key] for key in ("dpi", "transparency") if key in opened.info
+                }
                 picture.info = {}
-                picture.save(file, "JPEG" if opened.format == "MPO" else opened.format, quality=95, **kept)
+                picture.save(
+                    file, "JPEG" if opened.format == "MPO" else opened.format, quality=95, **kept
+                )
         except (OSError, Image.DecompressionBombError):  # showing it will report the fault
             return data
         return file.getvalue()

@@ -11,7 +11,18 @@ from kclib.read.table.units import is_unit
 from kclib.reporting.spreadsheet_text import as_csv, guard
 from kclib.study import CHECKS, Comparison, Readings, Result, Study
 
-_STUDY_KEYS = ("title", "quantity", "symbol", "unit", "level", "level_unit", "source", "date", "status", "simulated")
+_STUDY_KEYS = (
+    "title",
+    "quantity",
+    "symbol",
+    "unit",
+    "level",
+    "level_unit",
+    "source",
+    "date",
+    "status",
+    "simulated",
+)
 _TABLES = ("results-", "annex-", *CHECKS)
 # Every other field of a Comparison is a key of the same name.
 _NO_KEYS = ("results", "text", "annexes", "sources", "warnings")
@@ -19,11 +30,18 @@ _NO_KEYS = ("results", "text", "annexes", "sources", "warnings")
 
 def _csv(rows: Iterable[Iterable[object]]) -> bytes:
     """An invisible space keeps a spreadsheet from running a text as a formula, and reading drops it again."""
-    return as_csv([cell if guard(cell) == cell else f"\N{ZERO WIDTH SPACE}{cell}" for cell in row] for row in rows)
+    return as_csv(
+        [cell if guard(cell) == cell else f"\N{ZERO WIDTH SPACE}{cell}" for cell in row]
+        for row in rows
+    )
 
 
 def _table(records: Sequence[Mapping[str, object]]) -> bytes:
-    head = list(dict.fromkeys(name for record in records for name, cell in record.items() if cell not in (None, "")))
+    head = list(
+        dict.fromkeys(
+            name for record in records for name, cell in record.items() if cell not in (None, "")
+        )
+    )
     return _csv([head, *([record.get(name) for name in head] for record in records)])
 
 
@@ -32,9 +50,15 @@ def _record(result: Result) -> dict[str, object]:
     typed = (None, result.k, result.uncertainty) if result.k else (result.uncertainty, None, None)
     heads = ("u_rel / %", "k", "U_rel / %") if result.percent else ("u", "k", "U")
     others = {
-        name: cell for name, cell in vars(result).items() if name not in ("uncertainty", "k", "percent", "stated")
+        name: cell
+        for name, cell in vars(result).items()
+        if name not in ("uncertainty", "k", "percent", "stated")
     }
-    return {"lab": result.lab, "value": result.value} | dict(zip(heads, result.stated or typed, strict=True)) | others
+    return (
+        {"lab": result.lab, "value": result.value}
+        | dict(zip(heads, result.stated or typed, strict=True))
+        | others
+    )
 
 
 def _readings(readings: Readings) -> bytes:
@@ -43,7 +67,12 @@ def _readings(readings: Readings) -> bytes:
     if not readings.days and not all(map(str.isdigit, at)):
         at = tuple(sorted(set(at)).index(bottle) + 1 for bottle in at)
     head = "day" if readings.days else "bottle"
-    return _table([{head: each, "value": x, "unit": unit} for each, x in zip(at, readings.values, strict=True)])
+    return _table(
+        [
+            {head: each, "value": x, "unit": unit}
+            for each, x in zip(at, readings.values, strict=True)
+        ]
+    )
 
 
 def _key(name: str, value: Any) -> Any:
@@ -54,9 +83,15 @@ def _key(name: str, value: Any) -> Any:
         case "correlations":
             return sorted([*sorted((a, b)), r] for a, b, r in value)
         case "assigned":
-            return [{key: number for key, number in asdict(each).items() if number is not None} for each in value]
+            return [
+                {key: number for key, number in asdict(each).items() if number is not None}
+                for each in value
+            ]
         case "measurands":
-            return {measurand: {key: _key(key, own[key]) for key in own} for measurand, own in value.items()}
+            return {
+                measurand: {key: _key(key, own[key]) for key in own}
+                for measurand, own in value.items()
+            }
     return value
 
 
@@ -72,7 +107,9 @@ def _comparison(comparison: Comparison, n: str) -> tuple[dict[str, Any], dict[st
         files[keys["text"]] = comparison.text.encode()
     for i, annex in enumerate(comparison.annexes, 1):
         file = f"annex-{n}-{i}.csv"
-        keys.setdefault("annexes", []).append({"file": file, "title": annex.title, "note": annex.note})
+        keys.setdefault("annexes", []).append(
+            {"file": file, "title": annex.title, "note": annex.note}
+        )
         # The empty last column shows the separator of a table that has only one.
         files[file] = _csv([*row, ""] for row in (annex.head, *annex.rows))
     for i, own in enumerate([keys, *keys.get("measurands", {}).values()]):
@@ -87,7 +124,11 @@ def _comparison(comparison: Comparison, n: str) -> tuple[dict[str, Any], dict[st
 
 def files_of(study: Study, taken: Collection[str] = ()) -> dict[str, bytes]:
     """The files by their names within the study's folder. None hides a table that is `taken`, but published.csv."""
-    mark = "-coded" if any(re.search(r"-\d+\.csv", name) and name.startswith(_TABLES) for name in taken) else ""
+    mark = (
+        "-coded"
+        if any(re.search(r"-\d+\.csv", name) and name.startswith(_TABLES) for name in taken)
+        else ""
+    )
     keys: dict[str, Any] = {"format": 1} | {
         key: value for key in (*_STUDY_KEYS, "previous") if (value := getattr(study, key))
     }
@@ -98,7 +139,9 @@ def files_of(study: Study, taken: Collection[str] = ()) -> dict[str, bytes]:
         keys["bibliography"] = "references.bib"
         files["references.bib"] = study.bibliography.encode()
     if study.published:
-        files["published.csv"] = _table([vars(figure) | {"row": None} for figure in study.published])
+        files["published.csv"] = _table(
+            [vars(figure) | {"row": None} for figure in study.published]
+        )
     for n, comparison in enumerate(study.comparisons, 1):
         own_keys, own_files = _comparison(comparison, f"{n}{mark}")
         keys.setdefault("comparison", []).append(own_keys)

@@ -27,12 +27,15 @@ _PASSED = {"homogeneity": "Consistent", "symmetry": "Symmetric", "normality": "G
 def _notes(evaluation: Evaluation, candidates: pd.DataFrame) -> str:
     """Each estimator's remarks, those that several have in common said once."""
     said: dict[tuple[str, str], list[str]] = {}
-    for (name, note), rows in candidates[candidates.note != ""].groupby(["estimator", "note"], sort=False):
+    for (name, note), rows in candidates[candidates.note != ""].groupby(
+        ["estimator", "note"], sort=False
+    ):
         where = words.places(evaluation, rows, among=evaluation.reference)
         said.setdefault((where, note), []).append(escape(words.title_of(name)))
     return " ".join(
         words.opening(
-            where, f"{'each of the' if len(titles) > 1 else 'the'} {words.shortened(titles, 30)} {escape(note)}."
+            where,
+            f"{'each of the' if len(titles) > 1 else 'the'} {words.shortened(titles, 30)} {escape(note)}.",
         )
         for (where, note), titles in said.items()
     )
@@ -83,18 +86,26 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> Blocks:
         return Blocks()
     tests = rows_of(tests, wanted)
     if tests.empty:
-        return Blocks([Text("The tests need at least three results that count, so they are left out.")])
+        return Blocks(
+            [Text("The tests need at least three results that count, so they are left out.")]
+        )
     said, n = [], int(tests.n.min())
     if len(skewed := tests[tests.estimator.isna()]):
-        said.append(f"The results{words.places(evaluation, skewed)} look skewed. For that case the tree")
+        said.append(
+            f"The results{words.places(evaluation, skewed)} look skewed. For that case the tree"
+        )
         said.append("suggests a skew-Student model, which was not computed.")
     if n < 20:
-        said.append(f"With as few as {n} results these tests can tell little. They will miss all but a gross")
+        said.append(
+            f"With as few as {n} results these tests can tell little. They will miss all but a gross"
+        )
         said.append("departure, so a test that passes does not show that its assumption holds.")
     said.append("The $p$-value for symmetry is a large-sample approximation.")
     said.append("The advice has not changed the chosen reference value.")
     rejected = {f"{test}_rejected": tests[test] < limit for test, limit in REJECTED_BELOW.items()}
-    suggested = ["none: see below" if pd.isna(name) else words.title_of(name) for name in tests.estimator]
+    suggested = [
+        "none: see below" if pd.isna(name) else words.title_of(name) for name in tests.estimator
+    ]
     table = tables.table(
         evaluation.study,
         tests.assign(estimator=suggested, **rejected),
@@ -104,19 +115,33 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> Blocks:
         groups=dict.fromkeys(REJECTED_BELOW, "$p$-value"),
         formats=dict.fromkeys(REJECTED_BELOW, probability),
         bold=dict(zip(REJECTED_BELOW, rejected, strict=True)),
-        note="Bold: the assumption is rejected." if any(each.any() for each in rejected.values()) else "",
+        note="Bold: the assumption is rejected."
+        if any(each.any() for each in rejected.values())
+        else "",
     )
     return Blocks([table, Text(" ".join(said))])
 
 
-def _places(evaluation: Evaluation, levels: Levels, measurands: Measurands, least: int = 1) -> list[Place]:
+def _places(
+    evaluation: Evaluation, levels: Levels, measurands: Measurands, least: int = 1
+) -> list[Place]:
     """Those that have alternatives to show, and at least so many results that count."""
     table = chosen(evaluation, evaluation.reference, levels, measurands)
-    return [place for part in valued(evaluation, "alternatives") for place in part.places(table[table.n >= least])]
+    return [
+        place
+        for part in valued(evaluation, "alternatives")
+        for place in part.places(table[table.n >= least])
+    ]
 
 
 def _by_place(
-    every: list[Place], draw: _Draw, name: str, caption: str, height: float, size: canvas.Size, label: str
+    every: list[Place],
+    draw: _Draw,
+    name: str,
+    caption: str,
+    height: float,
+    size: canvas.Size,
+    label: str,
 ) -> Figures:
     """A panel for each place, up to three to a figure."""
     figures, count = Figures(), -(-len(every) // 3)
@@ -132,7 +157,9 @@ def _by_place(
                     ax.set_xlim(limits)
                 ax.set_title(words.place_name(study, place), parse_math=False)
                 ax.set_xlabel(canvas.value_label(study, place.reference.unit.iloc[0]))
-                ax.xaxis.set_major_locator(MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10]))
+                ax.xaxis.set_major_locator(
+                    MaxNLocator(6 if len(shown) == 1 else 3, steps=[1, 2, 5, 10])
+                )
                 ax.label_outer()
             drawing.set_layout_engine("constrained", wspace=0.1)
             stem, own = f"{name}-{i + 1}" if count > 1 else name, canvas.numbered(label, i)
@@ -144,7 +171,9 @@ def _band(ax: Axes, low: float, value: float, high: float, at: float) -> None:
     """A reference value and its interval. `at` is the height of its arrow, should it be out of view."""
     ax.axvspan(low, high, color=canvas.BAND, linewidth=0, zorder=0)
     ax.axvline(value, color=canvas.COLOURS[0], linewidth=1)
-    line = pd.DataFrame([{"value": value, "low": low, "high": high, "name": "$V$ = ", "colour": canvas.COLOURS[0]}])
+    line = pd.DataFrame(
+        [{"value": value, "low": low, "high": high, "name": "$V$ = ", "colour": canvas.COLOURS[0]}]
+    )
     far_results.Edges(ax, line.assign(at=at, barred=False), horizontal=True)
 
 
@@ -152,7 +181,9 @@ def _counted(place: Place) -> pd.DataFrame:
     """The results in the reference value, corrected and in rising order, as bars of ±2u."""
     rows = place.rows(place.evaluation.results).query("counts")
     x = rows.corrected.fillna(rows.x)
-    return pd.DataFrame({"value": x, "low": x - K95 * rows.u_x, "high": x + K95 * rows.u_x}).sort_values("value")
+    return pd.DataFrame(
+        {"value": x, "low": x - K95 * rows.u_x, "high": x + K95 * rows.u_x}
+    ).sort_values("value")
 
 
 def candidates_figures(
@@ -172,12 +203,28 @@ def candidates_figures(
 
     def draw(ax: Axes, place: Place) -> pd.DataFrame:
         rows, reference = place.rows(usable), place.reference.iloc[0]
-        y, own = np.array([order.index(name) for name in rows.estimator]), rows.estimator == reference.estimator
+        y, own = (
+            np.array([order.index(name) for name in rows.estimator]),
+            rows.estimator == reference.estimator,
+        )
         _band(ax, reference.low, reference.value, reference.high, at=-0.4)
         ax.hlines(y, rows.low, rows.high, color="black", linewidth=0.8)
-        ax.plot(rows.value, y, "o", color="black", markerfacecolor="white", markersize=3.5, markeredgewidth=0.8)
+        ax.plot(
+            rows.value,
+            y,
+            "o",
+            color="black",
+            markerfacecolor="white",
+            markersize=3.5,
+            markeredgewidth=0.8,
+        )
         ax.plot(rows.value[own], y[own], "s", color="black", markersize=5)
-        ax.set_yticks(range(len(order)), [evaluation.estimator(name).title for name in order], size=8, parse_math=False)
+        ax.set_yticks(
+            range(len(order)),
+            [evaluation.estimator(name).title for name in order],
+            size=8,
+            parse_math=False,
+        )
         ax.set_ylim(len(order) - 0.4, -0.6)
         ax.grid(axis="y")
         return rows[["value", "low", "high"]].assign(at=y)
@@ -202,7 +249,12 @@ def consensus_figures(
         ends = np.concatenate([bars.low, bars.high])
         order = np.argsort(ends, kind="stable")
         _band(ax, reference.low, reference.value, reference.high, at=0.9)
-        ax.stairs(np.cumsum(np.repeat([1, -1], len(bars))[order])[:-1], ends[order], color="black", linewidth=1)
+        ax.stairs(
+            np.cumsum(np.repeat([1, -1], len(bars))[order])[:-1],
+            ends[order],
+            color="black",
+            linewidth=1,
+        )
         ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         ax.set_ylabel("number of intervals")
         return bars.assign(at=0.5, barred=False)
@@ -211,7 +263,9 @@ def consensus_figures(
         r"Consensus diagram: the number of intervals $x_i \pm 2u_i$ that hold each possible value. The cluster is at "
         "the highest step. The line and band are the chosen reference value and its 95 % interval."
     )
-    return _by_place(_places(evaluation, levels, measurands), draw, "consensus", caption, 2.7, size, label)
+    return _by_place(
+        _places(evaluation, levels, measurands), draw, "consensus", caption, 2.7, size, label
+    )
 
 
 def binomial_figures(
@@ -239,4 +293,12 @@ def binomial_figures(
         "Cumulative binomial probability that the true value lies below each result. The line is the median. Its "
         "95 % interval, the band, ends where the curve crosses the dashed lines at 0.025 and 0.975."
     )
-    return _by_place(_places(evaluation, levels, measurands, least=6), draw, "binomial", caption, 2.7, size, label)
+    return _by_place(
+        _places(evaluation, levels, measurands, least=6),
+        draw,
+        "binomial",
+        caption,
+        2.7,
+        size,
+        label,
+    )

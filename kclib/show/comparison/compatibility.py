@@ -42,7 +42,10 @@ def _verdict(place: Place) -> Iterator[str]:
     if pairs.empty:
         return
     worst, failing = pairs.loc[pairs.zeta.idxmax()], _incompatible(place, pairs)
-    verdict, both = "not compatible" if len(failing) else "compatible", words.names([worst.lab_j, worst.lab_i])
+    verdict, both = (
+        "not compatible" if len(failing) else "compatible",
+        words.names([worst.lab_j, worst.lab_i]),
+    )
     if len(pairs) == 1:
         yield rf"{both} are {verdict} with each other, with $\zeta$ = {rounding.ratio(worst.zeta)}."
         return
@@ -61,7 +64,11 @@ def compatibility(evaluation: Evaluation) -> Text | Blocks:
         for place in part.places(part.equivalence):
             said = " ".join(_verdict(place)) or r"No $\zeta$ exists, since $u(d) = 0$."
             name = escape(words.place_name(evaluation.study, place))
-            items.append(f"- **{name if part.measurand else words.sentence(name)}.** {said}" if name else said)
+            items.append(
+                f"- **{name if part.measurand else words.sentence(name)}.** {said}"
+                if name
+                else said
+            )
     if not items:
         return Blocks()
     each = (
@@ -74,13 +81,27 @@ def compatibility(evaluation: Evaluation) -> Text | Blocks:
 def u_min_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """For each result that is not compatible, the smallest uncertainty with which it would have been."""
     every = parts(evaluation, "compatibility")
-    found = [_incompatible(part, part.equivalence).assign(unit=part.settings.unit) for part in every]
+    found = [
+        _incompatible(part, part.equivalence).assign(unit=part.settings.unit) for part in every
+    ]
     frame = pd.concat([evaluation.equivalence.iloc[:0], *found]).dropna(subset="u_min")
-    columns = ["measurand", "level", "unit", "lab", "d", "zeta", *(["a"] if frame.a.any() else []), "u_x", "u_min"]
+    columns = [
+        "measurand",
+        "level",
+        "unit",
+        "lab",
+        "d",
+        "zeta",
+        *(["a"] if frame.a.any() else []),
+        "u_x",
+        "u_min",
+    ]
     notes = [r"$u_\mathrm{min}$ is rounded up.", words.changed_formulas(frame, u_min=True)]
     if (frame.rule == "ratio").any():
         columns.remove("d")
-        notes.append("For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison.")
+        notes.append(
+            "For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison."
+        )
     return tables.if_any(
         evaluation.study,
         frame.assign(status_sign=frame.status.map(words.MARKS)),
@@ -100,7 +121,9 @@ def _under(part: Part, estimator: str) -> Evaluation:
     if len(part.evaluation.measurands) > 1:
         # A supplementary result may borrow its uncertainty from another measurand, and so cannot come along.
         alone = study.comparison(part.settings.id).for_measurand(part.measurand)
-        study = replace(study, comparisons=(alone,), on_file=study.on_file or study)  # so that it keeps its name
+        study = replace(
+            study, comparisons=(alone,), on_file=study.on_file or study
+        )  # so that it keeps its name
         method = replace(method, supplementary=False)
     return evaluate(study, method, comparison=part.settings.id)
 
@@ -115,7 +138,9 @@ def assigned_tables(evaluation: Evaluation) -> Blocks:
                 words.amount(row.value, row.U95, row.unit) + words.at(outside.study, [row.level])
                 for row in outside.reference.itertuples()
             )
-            table = equivalence_table(outside, f"Deviations from the assigned value, {words.shortened(each)}")
+            table = equivalence_table(
+                outside, f"Deviations from the assigned value, {words.shortened(each)}"
+            )
             blocks += [table] if isinstance(table, Table) else []
     return blocks
 
@@ -133,9 +158,14 @@ def _enlargement_table(before: Evaluation, place: Place) -> Table:
     )
     notes = [r"Bold: $\zeta > \kappa$."] if frame.apart.any() or frame.still_apart.any() else []
     if len(place.where("each-left-out")):
-        notes.append("Each result is compared with the others, and has only the enlargement that those need.")
+        notes.append(
+            "Each result is compared with the others, and has only the enlargement that those need."
+        )
     notes.append(words.legend(frame.status))
-    if old_v.value == new_v.value or rounding.like(old_v.value - new_v.value, new_v.u).strip("0.") == "":
+    if (
+        old_v.value == new_v.value
+        or rounding.like(old_v.value - new_v.value, new_v.u).strip("0.") == ""
+    ):
         last = [{"lab": "Reference value", "x": new_v.value, "u_x": old_v.u, "u_enlarged": new_v.u}]
     else:  # the weights change with the uncertainties
         last = [{"lab": "Reference value, as reported", "x": old_v.value, "u_x": old_v.u}]
@@ -148,12 +178,21 @@ def _enlargement_table(before: Evaluation, place: Place) -> Table:
         pd.concat([frame, pd.DataFrame(last).assign(unit=unit)]),
         rf"Compatibility with the reference value{where}, before and after $u^2(\delta)$ = {variance} is added.",
         ["lab", "x", "u_x", "zeta", "u_enlarged", "zeta_enlarged"],
-        heads={"x": escape(study.symbol) or "$x$", "u_enlarged": "$u$", "zeta_enlarged": r"$\zeta$"},
+        heads={
+            "x": escape(study.symbol) or "$x$",
+            "u_enlarged": "$u$",
+            "zeta_enlarged": r"$\zeta$",
+        },
         in_unit=["u_enlarged"],
         digits=3,  # so that the enlargement can be checked
         pairs={"x": ["u_x", "u_enlarged"], "u_enlarged": "u_enlarged"},
         formats={"zeta_enlarged": rounding.ratio},
-        groups={"u_x": "As reported", "zeta": "As reported", "u_enlarged": "Enlarged", "zeta_enlarged": "Enlarged"},
+        groups={
+            "u_x": "As reported",
+            "zeta": "As reported",
+            "u_enlarged": "Enlarged",
+            "zeta_enlarged": "Enlarged",
+        },
         bold={"zeta": "apart", "zeta_enlarged": "still_apart"},
         rules=[-len(last)],
         note=words.joined(notes),

@@ -21,7 +21,9 @@ _OF_REFERENCE = {
     "published": "That formula is not used for published figures: $d$ and $u(d)$ are taken as they stand.",
     "own-reference": "Here $V$ is the reference value of the laboratory's own sample, so $c = 0$.",
 }
-_WEIGHTED = r"Here $V = \sum a_i x_i$, so $c = {}$, where $a_i = 0$ for a result that does not count."
+_WEIGHTED = (
+    r"Here $V = \sum a_i x_i$, so $c = {}$, where $a_i = 0$ for a result that does not count."
+)
 _OF_FORMULA = {
     "bootstrap": f"Here $u(d)$ and {U95} come from the same bootstrap as $u(V)$, not from that formula.",
     "predictive": f"Here $u(d)$ and {U95} are predictive, and do not come from that formula. They are the standard "
@@ -47,7 +49,10 @@ def monte_carlo(evaluation: Evaluation) -> Text | Blocks:
     """How Monte Carlo figures come about, and how precise they are."""
     if evaluation.equivalence.empty:
         return Blocks()
-    return Text(_simulation(evaluation) or "No draws were asked for, so the figures are found by propagation.")
+    return Text(
+        _simulation(evaluation)
+        or "No draws were asked for, so the figures are found by propagation."
+    )
 
 
 def _simulation(evaluation: Evaluation) -> str:
@@ -67,8 +72,13 @@ def averaged_over(evaluation: Evaluation) -> str:
     method = evaluation.method
     if method.preset != "capability" or method.estimator is not None:
         return ""
-    reference, roots = evaluation.reference, [each.id for each in evaluation.comparisons if each.is_root]
-    means = reference[reference.comparison.isin(roots) & (reference.estimator == "dersimonian-laird")]
+    reference, roots = (
+        evaluation.reference,
+        [each.id for each in evaluation.comparisons if each.is_root],
+    )
+    means = reference[
+        reference.comparison.isin(roots) & (reference.estimator == "dersimonian-laird")
+    ]
     rows = evaluation.discordant.merge(means[["comparison", "measurand", "level"]])
     if len(evaluation.comparisons) == 1:
         return words.labs_and_levels(evaluation, rows)
@@ -85,30 +95,48 @@ def hidden(evaluation: Evaluation) -> pd.DataFrame:
     several = rows.groupby(["family", "lab"]).measurand.transform("nunique") > 1
     including = evaluation.by_family.query("mark == ''")[["family", "lab", "unit"]]
     rows = rows[several & (rows.mark == "*")].drop(columns="unit").merge(including)
-    amounts = [words.amount(row.d * row.factor, row.U95 * row.factor, row.unit) for row in rows.itertuples()]
+    amounts = [
+        words.amount(row.d * row.factor, row.U95 * row.factor, row.unit)
+        for row in rows.itertuples()
+    ]
     return rows.assign(amount=amounts).sort_values("zeta", ascending=False)
 
 
 def hidden_words(evaluation: Evaluation) -> str:
     """Such as "A deviates by (16.2 ± 2.1) % for Cd"."""
     study, rows = evaluation.study, hidden(evaluation).itertuples()
-    return words.shortened(f"{escape(row.lab)} deviates by {row.amount}{words.for_place(study, row)}" for row in rows)
+    return words.shortened(
+        f"{escape(row.lab)} deviates by {row.amount}{words.for_place(study, row)}" for row in rows
+    )
 
 
 def overrides(evaluation: Evaluation) -> Blocks:
     """The settings that were given in place of the preset's, if there are any."""
     preset = PRESETS[evaluation.method.preset]
-    given = {key: value for key, value in evaluation.method.settings.items() if preset.get(key, value) != value}
+    given = {
+        key: value
+        for key, value in evaluation.method.settings.items()
+        if preset.get(key, value) != value
+    }
     if not given or evaluation.equivalence.empty:
         return Blocks()
-    return Blocks([Text(f"In this report, these settings override that description: {words.settings(given)}.")])
+    return Blocks(
+        [
+            Text(
+                f"In this report, these settings override that description: {words.settings(given)}."
+            )
+        ]
+    )
 
 
 def _steps_taken(part: Part, sentences: dict[str, str]) -> Iterator[str]:
     """The sentences of the steps that were taken. One on the formula names its levels, unless it holds at all."""
     for step, sentence in sentences.items():
         if len(rows := part.where(step)):
-            everywhere = len(rows) == len(part.reference) or step in ("variance-raised", *_OF_SCATTER)
+            everywhere = len(rows) == len(part.reference) or step in (
+                "variance-raised",
+                *_OF_SCATTER,
+            )
             yield sentence if everywhere else f"{words.sentence(part.at(rows).strip())}: {sentence}"
 
 
@@ -132,7 +160,11 @@ def _rule(part: Part) -> Iterator[str]:
         yield f"Each result that counts{where} is compared with the reference value of the others (leave one out)."
     if not part.evaluation.method.draw_count:
         if "leave-one-out" in steps:
-            yield "For such a result $c = 0$, unless a correlation is stated." if rows.c.any() else "So $c = 0$."
+            yield (
+                "For such a result $c = 0$, unless a correlation is stated."
+                if rows.c.any()
+                else "So $c = 0$."
+            )
         yield from _steps_taken(part, _OF_FORMULA)
         if "link" in steps and not rows.c.any():
             yield "It does not rest on the result, so $c = 0$."
@@ -154,7 +186,9 @@ def _rule(part: Part) -> Iterator[str]:
 def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
     """What the settings make of the general formula for u(d)."""
     simulation = _simulation(evaluation)
-    return for_each(evaluation, _rule, simulation and f"That formula is not used for $u(d)$ here. {simulation}")
+    return for_each(
+        evaluation, _rule, simulation and f"That formula is not used for $u(d)$ here. {simulation}"
+    )
 
 
 def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table | tables.NoTable:
@@ -168,7 +202,9 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         spread.append("zeta")
     if len(evaluation.levels) > 1 and len(evaluation.measurands) == 1 and len(combined(evaluation)):
         names = {"d": "D", "U95": "U95_D", "signs": "signs_D", "bold": "bold_D"}
-        own = tables.signed(evaluation, evaluation.by_family)[["comparison", "lab", *names]].rename(columns=names)
+        own = tables.signed(evaluation, evaluation.by_family)[["comparison", "lab", *names]].rename(
+            columns=names
+        )
         frame = frame.merge(own, how="left", on=["comparison", "lab"])
         of_all = ["D", "U95_D"]
     notes = [
@@ -177,13 +213,19 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
     ]
     if not evaluation.method.draw_count and (UNDERSTATED * frame.U95_full > frame.U95).any():
         spread.insert(2, "U95_full")
-        notes.append(f"{tables.HEADS['U95_full']} holds every error that enters $d$; some {U95} fall short of it.")
+        notes.append(
+            f"{tables.HEADS['U95_full']} holds every error that enters $d$; some {U95} fall short of it."
+        )
     if "d_percent" in spread and frame.rule.isin(["link", "ratio"]).any():
-        notes.append("A linked result's percentages are of the root's reference value, where it has one.")
+        notes.append(
+            "A linked result's percentages are of the root's reference value, where it has one."
+        )
     if not frame.current.all():
         notes.append(words.SUPERSEDED)
     frame = tables.by_lab(frame, "measurand", "comparison")
-    frame = frame.assign(lab=frame.lab.where(frame.current, "(" + frame.lab + ")"), step=_steps(evaluation, frame))
+    frame = frame.assign(
+        lab=frame.lab.where(frame.current, "(" + frame.lab + ")"), step=_steps(evaluation, frame)
+    )
     keys = ["measurand", "comparison", "unit", "lab"] if family else ["measurand", "unit", "lab"]
     return tables.if_any(
         study,
@@ -194,7 +236,9 @@ def equivalence_table(evaluation: Evaluation, caption: str = CAPTION) -> Table |
         spread=spread,
         sections=keys[:-1],
         pairs={"d": "step", "U95": "step"},
-        units=dict.fromkeys(of_all, units.iloc[0] if units.nunique() == 1 else "%" if evaluation.relative else ""),
+        units=dict.fromkeys(
+            of_all, units.iloc[0] if units.nunique() == 1 else "%" if evaluation.relative else ""
+        ),
         groups=dict.fromkeys(of_all, "Combined"),
         note=words.joined(notes),
         label="tbl-equivalence" if caption == CAPTION else "",
@@ -211,7 +255,13 @@ def _steps(evaluation: Evaluation, frame: pd.DataFrame) -> list[float]:
                 typed[comparison.id, r.measurand, r.level, r.lab, r.status] = 10.0 ** (place + 1)
     steps = []
     for row in frame.itertuples():
-        key = (row.comparison, words.measurand_of(row.measurand), words.level_of(row.level), row.lab, row.status)
+        key = (
+            row.comparison,
+            words.measurand_of(row.measurand),
+            words.level_of(row.level),
+            row.lab,
+            row.status,
+        )
         # A table that a computer wrote has far more digits than anybody published.
         keeps = row.rule == "published" and typed.get(key, 0) > row.U95 / 1000
         steps.append(typed[key] if keeps else row.U95)
@@ -231,6 +281,11 @@ def combined_table(evaluation: Evaluation) -> Table | tables.NoTable:
         [*keys, "n", "d", "U95", "unit"],
         sections=["family"],
         heads={"n": "$N$", "d": "$D$"},
-        note=words.joined([words.meanings(frame.signs), words.changed_formulas(evaluation.equivalence, combined=True)]),
+        note=words.joined(
+            [
+                words.meanings(frame.signs),
+                words.changed_formulas(evaluation.equivalence, combined=True),
+            ]
+        ),
         label="tbl-combined",
     )

@@ -57,7 +57,9 @@ def link_phrases(evaluation: Evaluation) -> dict[str, str]:
         return dict.fromkeys(("root", "anchors", "failed_anchors", "unlinked"), "")
     anchors = evaluation.anchors
     linked = evaluation.reference[["measurand", "level"]].assign(linked=True)
-    results = evaluation.results[evaluation.results.status.isin(["included", "excluded"])].merge(linked, how="left")
+    results = evaluation.results[evaluation.results.status.isin(["included", "excluded"])].merge(
+        linked, how="left"
+    )
     unlinked = results[results.linked.isna()]
     failed = [
         f"{words.labs_and_levels(evaluation, own)} in {escape(earlier)}"
@@ -94,7 +96,11 @@ def _linking(part: Part) -> Iterator[str]:
 def _remarks(part: Part) -> Iterator[str]:
     """Whatever is special about the link for these results."""
     evaluation, table, rows = part.evaluation, part.reference, part.equivalence
-    carries, anchors, root = part.settings.linking != "capability", part.rows(evaluation.anchors), _root(evaluation)
+    carries, anchors, root = (
+        part.settings.linking != "capability",
+        part.rows(evaluation.anchors),
+        _root(evaluation),
+    )
     if not anchors.compatible.all():
         yield f"Not every anchor had agreed with the reference value: {link_phrases(evaluation)['failed_anchors']}."
         if carries:
@@ -113,12 +119,18 @@ def _remarks(part: Part) -> Iterator[str]:
         yield f"A result with a stated correlation to an anchor has {less} differences from earlier results."
     if len(dark := rows[rows.tau > 0]):
         where = part.at(dark) if len(dark) < len(rows) else ""
-        effect = "An anchor's own effect is taken to persist." if carries else "The anchors have it too."
+        effect = (
+            "An anchor's own effect is taken to persist." if carries else "The anchors have it too."
+        )
         yield rf"The root's dark uncertainty $\tau${where} is added to $u(x)$ in quadrature. {effect}"
-    yield from (said for term, said in _FURTHER.items() if term in set(part.rows(evaluation.links).term))
+    yield from (
+        said for term, said in _FURTHER.items() if term in set(part.rows(evaluation.links).term)
+    )
     if len(apart := table[table.p < SIGNIFICANT]):
         explain = r"their uncertainties explain ($\chi^2$ test, $p < 0.05$), which weakens the link"
-        yield words.opening(part.at(apart), f"the anchors differ from one another by more than {explain}.")
+        yield words.opening(
+            part.at(apart), f"the anchors differ from one another by more than {explain}."
+        )
 
 
 def link_rule(evaluation: Evaluation) -> Text | Blocks:
@@ -126,7 +138,9 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
     comparison, found = words.only(evaluation), Findings(link_phrases(evaluation))
     if comparison.is_root:
         return Blocks()
-    reach = found.text("It reaches that of {root} through {anchors}.\n{Unlinked} have no link to {root}.")
+    reach = found.text(
+        "It reaches that of {root} through {anchors}.\n{Unlinked} have no link to {root}."
+    )
     said = ["This comparison has no reference value of its own.", reach.markdown]
     if evaluation.reference.empty:
         return Text(" ".join([*said, "The warnings in the summary say why."]))
@@ -139,7 +153,8 @@ def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFra
     origins = {
         "V_KC": escape(root),
         "V_R": "; ".join(
-            f"{words.names(own.lab)} in {escape(id)}" for id, own in anchors.groupby("earlier", sort=False)
+            f"{words.names(own.lab)} in {escape(id)}"
+            for id, own in anchors.groupby("earlier", sort=False)
         ),
         "inherited": "the earlier links",
         "effects": "the anchors' own effects",
@@ -151,7 +166,9 @@ def _budget(terms: pd.DataFrame, anchors: pd.DataFrame, root: str) -> pd.DataFra
     shares = 100 * (sizes / sizes[terms.term == "linked"].item()) ** 2
     symbols = "$" + terms.term.map(SYMBOLS) + "$"
     terms = terms.assign(value=terms.value.mask(terms.term.isin(_FURTHER)))
-    return terms.assign(symbol=symbols, origin=terms.term.map(origins), share=shares.where(terms.used))
+    return terms.assign(
+        symbol=symbols, origin=terms.term.map(origins), share=shares.where(terms.used)
+    )
 
 
 def link_budget(evaluation: Evaluation) -> Table | tables.NoTable:
@@ -165,7 +182,9 @@ def link_budget(evaluation: Evaluation) -> Table | tables.NoTable:
     )
     notes = ["The linked reference value $V$ is the result that would have $d = 0$."]
     if (frame.linking == "ratio").any():
-        notes.append("Under a ratio link, the shares are those of the squared relative uncertainty.")
+        notes.append(
+            "Under a ratio link, the shares are those of the squared relative uncertainty."
+        )
     if not frame.used.all():
         notes.append("The uncertainty of a term with no share is not used.")
     return tables.table(

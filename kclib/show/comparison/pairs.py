@@ -14,24 +14,42 @@ from kclib.study import Comparison, Level, Study
 
 MOST = 60  # laboratories in a printed matrix
 ACROSS = 12  # columns that a page holds
-_HEADS = {"comparison": "Comparison", "lab": f"Laboratory{words.NBSP}$j$", "d": "$d_{ij}$", "U95": words.U95}
+_HEADS = {
+    "comparison": "Comparison",
+    "lab": f"Laboratory{words.NBSP}$j$",
+    "d": "$d_{ij}$",
+    "U95": words.U95,
+}
 _HEADS |= {"d_percent": "$d_{ij}$ / %", "U95_percent": f"{words.U95} / %"}
-_UNCERTAINTIES = {"d": "U95", "U95": "U95", "d_percent": "U95_percent", "U95_percent": "U95_percent"}
+_UNCERTAINTIES = {
+    "d": "U95",
+    "U95": "U95",
+    "d_percent": "U95_percent",
+    "U95_percent": "U95_percent",
+}
 Entry = tuple[str, str]  # comparison and laboratory
 
 
-def _statuses(study: Study, present: set[Entry], measurand: str | None, level: Level) -> dict[Entry, str]:
+def _statuses(
+    study: Study, present: set[Entry], measurand: str | None, level: Level
+) -> dict[Entry, str]:
     """The status of each of these results, by comparison and in alphabetical order."""
     found: dict[Entry, str] = {}
     for comparison in study.comparisons:
         here = [r for r in comparison.results if (r.measurand, r.level) == (measurand, level)]
-        for lab in sorted({r.lab for r in here if (comparison.id, r.lab) in present}, key=alphabetical):
+        for lab in sorted(
+            {r.lab for r in here if (comparison.id, r.lab) in present}, key=alphabetical
+        ):
             own = {r.status for r in here if r.lab == lab}
-            found[comparison.id, lab] = next(s for s in ("included", "excluded", "supplementary") if s in own)
+            found[comparison.id, lab] = next(
+                s for s in ("included", "excluded", "supplementary") if s in own
+            )
     return found
 
 
-def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, level: Level) -> Iterator[Table]:
+def _matrix(
+    evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, level: Level
+) -> Iterator[Table]:
     """The upper triangle, in as few parts as fit. A row is j and a column is i."""
     i = list(zip(pairs.comparison_i, pairs.lab_i, strict=True))
     j = list(zip(pairs.comparison_j, pairs.lab_j, strict=True))
@@ -56,16 +74,27 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, l
         numbers += ["d_percent", "U95_percent"]
     keys = ["comparison", "lab"] if len({id for id, _ in labels}) > 1 else ["lab"]
     unit = pairs.unit.iloc[0]
-    caption = "Differences between pairs" + words.places(evaluation, pairs) + (f", in {escape(unit)}" if unit else "")
-    notes = [r"Bold: $\zeta > \kappa$." if pairs.apart.any() else "", words.legend(statuses.values())]
+    caption = (
+        "Differences between pairs"
+        + words.places(evaluation, pairs)
+        + (f", in {escape(unit)}" if unit else "")
+    )
+    notes = [
+        r"Bold: $\zeta > \kappa$." if pairs.apart.any() else "",
+        words.legend(statuses.values()),
+    ]
     if "d_percent" in numbers:
-        notes.append("A percentage is the difference of the two $d$, each in % of its reference value.")
+        notes.append(
+            "A percentage is the difference of the two $d$, each in % of its reference value."
+        )
     if len(latest) < len(labels):
         notes.append("In brackets: the laboratory also has a later result.")
     if len(columns) * len(numbers) > ACROSS:
         pairs, keys, numbers = _stacked(pairs, numbers), [*keys, "quantity"], ["value"]
     pairs, count = pairs.sort_values("row", kind="stable"), -(-len(columns) // ACROSS)
-    for n, block in pairs.groupby(pairs.column.cat.codes.astype(int).to_numpy() * count // len(columns)):
+    for n, block in pairs.groupby(
+        pairs.column.cat.codes.astype(int).to_numpy() * count // len(columns)
+    ):
         yield Table.from_frame(
             block,
             f"{caption}, part {n + 1} of {count}." if count > 1 else f"{caption}.",
@@ -86,7 +115,10 @@ def _stacked(pairs: pd.DataFrame, numbers: list[str]) -> pd.DataFrame:
     """A row for each number of each pair, so that they stand one above the other."""
     return pd.concat(
         pairs.assign(
-            quantity=_HEADS[name], value=pairs[name], U95=pairs[_UNCERTAINTIES[name]], apart=pairs.apart & (name == "d")
+            quantity=_HEADS[name],
+            value=pairs[name],
+            U95=pairs[_UNCERTAINTIES[name]],
+            apart=pairs.apart & (name == "d"),
         )
         for name in numbers
     )
@@ -115,7 +147,9 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
 def pair_tables(evaluation: Evaluation) -> Blocks:
     """For each measurand and level, one table of d_ij and U95, also in % if study.toml says `relative`."""
     blocks, shown = Blocks(), []
-    for _, pairs in evaluation.pairwise.groupby(["family", "measurand", "level"], sort=False, dropna=False):
+    for _, pairs in evaluation.pairwise.groupby(
+        ["family", "measurand", "level"], sort=False, dropna=False
+    ):
         first = pairs.iloc[-1]
         comparison = next(each for each in evaluation.comparisons if each.id == first.comparison_i)
         settings = comparison.for_measurand(words.measurand_of(first.measurand))
@@ -123,7 +157,9 @@ def pair_tables(evaluation: Evaluation) -> Blocks:
             continue
         if len(pairs) > MOST * (MOST - 1) / 2:
             where = words.places(evaluation, pairs)
-            blocks.append(Text(f"The matrix{where} is too large to print. It is in `tables/pairwise.csv`."))
+            blocks.append(
+                Text(f"The matrix{where} is too large to print. It is in `tables/pairwise.csv`.")
+            )
         else:
             blocks += _matrix(evaluation, pairs, settings, words.level_of(first.level))
         shown.append(settings)

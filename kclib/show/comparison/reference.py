@@ -39,7 +39,11 @@ def _definition(part: Part) -> Iterator[str]:
         yield from _remarks(part)
     if part.settings.u_material and not part.is_published:
         given, unit = part.settings.u_material, part.settings.unit
-        u = words.shortened(sizes(part)) if given == "measured" else words.with_unit(rounding.plain(given), unit)
+        u = (
+            words.shortened(sizes(part))
+            if given == "measured"
+            else words.with_unit(rounding.plain(given), unit)
+        )
         yield (
             rf"The material's inhomogeneity and instability have the standard uncertainty $u_\mathrm{{mat}}$ = {u}, "
             "whose square is added to $u^2(V)$."
@@ -59,10 +63,14 @@ def _remarks(part: Part) -> Iterator[str]:
                 rf"The results{part.at(plain)} show no excess scatter: $\tau = 0$, and $V$ is the weighted mean with "
                 "the weights $1/u_i^2$."
             )
-    for _, outside in results[results.counts & (results.weight == 0)].groupby("level", dropna=False):
+    for _, outside in results[results.counts & (results.weight == 0)].groupby(
+        "level", dropna=False
+    ):
         yield f"The set $C${part.at(outside)} leaves out {words.names(outside.lab)}."
     if settings.correlations:
-        pairs = (f"{rounding.plain(r)} between {words.names(labs)}" for *labs, r in settings.correlations)
+        pairs = (
+            f"{rounding.plain(r)} between {words.names(labs)}" for *labs, r in settings.correlations
+        )
         yield f"The correlation coefficient is {words.shortened(pairs)}."
         if part.estimator.correlations == "fit" and results.weight.notna().any():
             yield (
@@ -82,7 +90,10 @@ def _coverage(evaluation: Evaluation, frame: pd.DataFrame) -> str:
     factors = frame.U95 / frame.u
     if np.allclose(factors, 2):
         return r"$U_{95}(V) = 2\,u(V)$."
-    each = (k + words.places(evaluation, rows) for k, rows in frame.groupby(factors.map(rounding.ratio), sort=False))
+    each = (
+        k + words.places(evaluation, rows)
+        for k, rows in frame.groupby(factors.map(rounding.ratio), sort=False)
+    )
     said = f"The coverage factor is {words.shortened(each)}."
     if any(part.settings.coverage == "t" or part.estimator.student for part in valued(evaluation)):
         said += " Student's $t$ is used where several results count and the estimator has no interval of its own."
@@ -93,8 +104,13 @@ def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
     """V for each measurand and level, with its uncertainty."""
     every = valued(evaluation)
     frame = rows_of(evaluation.reference, every)
-    frame = frame.assign(estimator=frame.estimator.map(words.title_of), tau=frame.tau.where(frame.n > 1))
-    columns, caption = ["measurand", "level", "unit", "estimator", "n", "value", "u", "U95"], "The reference values."
+    frame = frame.assign(
+        estimator=frame.estimator.map(words.title_of), tau=frame.tau.where(frame.n > 1)
+    )
+    columns, caption = (
+        ["measurand", "level", "unit", "estimator", "n", "value", "u", "U95"],
+        "The reference values.",
+    )
     if frame.estimator.nunique() == 1:
         columns.remove("estimator")
         caption = f"The reference value: the {escape(frame.estimator.iloc[0])}."
@@ -110,9 +126,13 @@ def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
         if enlarged.tau.count() == frame.tau.count():
             heads["tau"] = r"$u(\delta)$"
         elif len(enlarged):
-            notes.append(rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}.")
+            notes.append(
+                rf"Under $\tau$ stands the enlargement $u(\delta)${words.places(evaluation, enlarged)}."
+            )
     if len(material := rows_of(frame, [part for part in every if part.settings.u_material])):
-        notes.append(rf"$u(V)$ includes $u_\mathrm{{mat}}${words.places(evaluation, material, among=frame)}.")
+        notes.append(
+            rf"$u(V)$ includes $u_\mathrm{{mat}}${words.places(evaluation, material, among=frame)}."
+        )
     return tables.if_any(
         evaluation.study,
         frame,
@@ -132,7 +152,10 @@ def _assertions(part: Part) -> Iterator[str]:
     if not part.has_value:
         return
     if settings.assertions:
-        opening, numbers = "The choice rests on these recorded assumptions", list(settings.assertions)
+        opening, numbers = (
+            "The choice rests on these recorded assumptions",
+            list(settings.assertions),
+        )
     elif isinstance(settings.estimator, str):
         opening, numbers = "The estimator implies these assumptions", needed(settings)
     else:
@@ -165,18 +188,32 @@ def consistency_table(evaluation: Evaluation) -> Table | tables.NoTable:
         f"Consistency of the {subject} with their weighted mean.",
         ["measurand", "level", "chi2", "dof", "p", "birge"],
         heads={"dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
-        note=rf"$\chi^2$ has $u_i^2 + u_\mathrm{{mat}}^2$ as each variance{where}." if len(bottles) else "",
+        note=rf"$\chi^2$ has $u_i^2 + u_\mathrm{{mat}}^2$ as each variance{where}."
+        if len(bottles)
+        else "",
         label="tbl-consistency",
     )
 
 
 def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     """Which results pass the χ² test, which fail it and by how much, and which cannot be tested."""
-    table, noun = tested(evaluation), "results that count" if words.only(evaluation).is_root else "anchors"
+    table, noun = (
+        tested(evaluation),
+        "results that count" if words.only(evaluation).is_root else "anchors",
+    )
     failing = table[table.p < SIGNIFICANT]
-    kinds = {"inconsistent": failing, "consistent": table[table.p >= SIGNIFICANT], "untested": table[table.p.isna()]}
-    found = {name: f"the {noun}{words.places(evaluation, rows)}" if len(rows) else "" for name, rows in kinds.items()}
-    ratios = dict.fromkeys(rounding.significant(ratio) for ratio in (failing.birge.min(), failing.birge.max()))
+    kinds = {
+        "inconsistent": failing,
+        "consistent": table[table.p >= SIGNIFICANT],
+        "untested": table[table.p.isna()],
+    }
+    found = {
+        name: f"the {noun}{words.places(evaluation, rows)}" if len(rows) else ""
+        for name, rows in kinds.items()
+    }
+    ratios = dict.fromkeys(
+        rounding.significant(ratio) for ratio in (failing.birge.min(), failing.birge.max())
+    )
     return found | {"birge": " to ".join(ratios) if len(failing) else ""}
 
 

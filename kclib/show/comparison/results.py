@@ -46,7 +46,11 @@ def _reported(evaluation: Evaluation) -> pd.DataFrame:
     comparison, rows = words.only(evaluation), []
     for result, edited in zip(comparison.results, _edited(evaluation), strict=True):
         mark = words.marks([result.status]) + (EDITED if edited else "")
-        u, k, U = result.stated or (_standard(result), result.k, result.uncertainty if result.k else None)
+        u, k, U = result.stated or (
+            _standard(result),
+            result.k,
+            result.uncertainty if result.k else None,
+        )
         rows.append(
             {
                 "x": result.value,
@@ -61,7 +65,9 @@ def _reported(evaluation: Evaluation) -> pd.DataFrame:
                 "both": result.stated is not None,
             }
         )
-    return evaluation.results.assign(**pd.DataFrame(rows, index=evaluation.results.index, dtype=object))
+    return evaluation.results.assign(
+        **pd.DataFrame(rows, index=evaluation.results.index, dtype=object)
+    )
 
 
 def _uncertainty_columns(frame: pd.DataFrame, several_levels: bool) -> tuple[list[str], str]:
@@ -71,9 +77,15 @@ def _uncertainty_columns(frame: pd.DataFrame, several_levels: bool) -> tuple[lis
         return ["u"], "standard uncertainties $u$"
     if frame.k.isna().all():
         return ["u", "U"], "standard uncertainties $u$ and expanded uncertainties $U$"
-    if len(factors) == 1 and several_levels and not frame.both.any():  # u and k would only widen the table
+    if (
+        len(factors) == 1 and several_levels and not frame.both.any()
+    ):  # u and k would only widen the table
         return ["U"], f"expanded uncertainties $U$ ($k = {factors.pop()}$)"
-    return ["u", "k", "U"], "standard uncertainties $u$, coverage factors $k$ and expanded uncertainties $U$"
+    return [
+        "u",
+        "k",
+        "U",
+    ], "standard uncertainties $u$, coverage factors $k$ and expanded uncertainties $U$"
 
 
 def results_table(evaluation: Evaluation) -> Table:
@@ -90,7 +102,9 @@ def results_table(evaluation: Evaluation) -> Table:
         notes.append("Where only $U$ was reported, $u = U/k$.")
     if any(result.dof for result in comparison.results):
         spread.append("dof")
-        notes.append(r"$\nu$ is the number of degrees of freedom, taken as ∞ where none was stated.")
+        notes.append(
+            r"$\nu$ is the number of degrees of freedom, taken as ∞ where none was stated."
+        )
     if frame.reference.notna().any():
         spread += ["reference", "u_reference"]
         notes.append("$V$ is the reference value of the laboratory's own sample.")
@@ -98,7 +112,9 @@ def results_table(evaluation: Evaluation) -> Table:
         notes.append("Anchor laboratories are in bold.")
     notes.append(words.legend(frame.status))
     if any(result.corrected is not None for result in comparison.results):
-        notes.append(f"{CORRECTED}{words.NBSP}Corrected later. The table of adjusted results has the new value.")
+        notes.append(
+            f"{CORRECTED}{words.NBSP}Corrected later. The table of adjusted results has the new value."
+        )
 
     relative = frame.percent[frame.u.notna()]
     all_relative = len(relative) > 0 and relative.all()
@@ -106,7 +122,11 @@ def results_table(evaluation: Evaluation) -> Table:
         signed = frame.percent.astype(bool) & frame[name].notna() & (not all_relative)
         frame[f"{name}_sign"] = signed.map({True: " %", False: ""})
     frame["anchor"] = frame.lab.isin(comparison.anchors)
-    heads = {"x": "$d$" if published else escape(study.symbol) or "$x$", "U": "$U$", "dof": r"$\nu$"}
+    heads = {
+        "x": "$d$" if published else escape(study.symbol) or "$x$",
+        "U": "$U$",
+        "dof": r"$\nu$",
+    }
     return tables.table(
         study,
         tables.by_level(study, tables.by_lab(frame, "measurand")),
@@ -117,7 +137,8 @@ def results_table(evaluation: Evaluation) -> Table:
         heads=heads | {"reference": "$V$", "u_reference": "$u(V)$"},
         in_unit=["U", "reference", "u_reference"],
         units={"u": "%", "U": "%"} if all_relative else {},
-        formats=dict.fromkeys(("x", "u"), as_reported) | {"dof": lambda dof: rounding.plain(dof).replace("inf", "∞")},
+        formats=dict.fromkeys(("x", "u"), as_reported)
+        | {"dof": lambda dof: rounding.plain(dof).replace("inf", "∞")},
         marks={"x": "mark", "u": "u_sign", "U": "U_sign"},
         bold={"lab": "anchor"},
         note=words.joined(notes),
@@ -164,15 +185,21 @@ def left_out(evaluation: Evaluation) -> Table | Text:
     """Every result that was left out, adjusted or has a note, with the reason."""
     at = {(place.measurand, place.level): place for place in places(evaluation, evaluation.results)}
     reported, treatments = words.only(evaluation).results, []
-    for result, used, edited in zip(reported, evaluation.results.itertuples(), _edited(evaluation), strict=True):
+    for result, used, edited in zip(
+        reported, evaluation.results.itertuples(), _edited(evaluation), strict=True
+    ):
         said = ["Edited in the notebook."] if edited else []
-        treatments.append(" ".join([*said, *_treatment(at[result.measurand, result.level], result, used)]))
+        treatments.append(
+            " ".join([*said, *_treatment(at[result.measurand, result.level], result, used)])
+        )
     frame = evaluation.results.assign(treatment=treatments)
     frame = frame[(frame.treatment != "") | (frame.note.fillna("") != "")]
     if frame.empty:
         return Text("Of the results in this report, none was left out, and no value was adjusted.")
     same = ["lab", "method", "year", "level", "treatment", "note"]
-    frame = frame.groupby(same, sort=False, dropna=False).measurand.agg(lambda names: listing(names.dropna()))
+    frame = frame.groupby(same, sort=False, dropna=False).measurand.agg(
+        lambda names: listing(names.dropna())
+    )
     frame = frame.reset_index().astype({"note": object})
     frame = frame.replace({"treatment": {"": "Used as reported."}, "note": {"": None}})
     return tables.table(

@@ -14,7 +14,9 @@ from kclib.show.shared import templates, words
 from kclib.show.shared.per_measurand import combined, parts, rows_of, valued
 from kclib.show.shared.phrases import Findings
 
-_STATUSES = {status: f"{status} {{}}" for status in ("excluded", "withdrawn", "expired", "supplementary")}
+_STATUSES = {
+    status: f"{status} {{}}" for status in ("excluded", "withdrawn", "expired", "supplementary")
+}
 _STATUSES["information"] = "{} for information only"
 
 
@@ -41,11 +43,16 @@ def _reference(evaluation: Evaluation) -> dict[str, str]:
     found = {
         "estimator": ", and ".join(filter(None, [", ".join(estimators[:-1]), *estimators[-1:]])),
         "reference_values": words.shortened(
-            f"**{_value(row)}**{words.for_place(evaluation.study, row)}" for _, row in table.iterrows()
+            f"**{_value(row)}**{words.for_place(evaluation.study, row)}"
+            for _, row in table.iterrows()
         ),
     }
     for name, rows in subjects.items():
-        found[name] = f"the results{words.places(evaluation, rows, among=evaluation.reference)}" if len(rows) else ""
+        found[name] = (
+            f"the results{words.places(evaluation, rows, among=evaluation.reference)}"
+            if len(rows)
+            else ""
+        )
     return found
 
 
@@ -59,13 +66,17 @@ def _deviations(evaluation: Evaluation) -> dict[str, str]:
     within = table[table.mark == ""]
     counted = len(within) and len(table) > 1
     stated = {part.settings.d_coverage for part in parts(evaluation)} - {2, "welch"}
-    factors = [] if evaluation.method.draw_count else sorted(rounding.plain(float(k)) for k in stated)
+    factors = (
+        [] if evaluation.method.draw_count else sorted(rounding.plain(float(k)) for k in stated)
+    )
     return {
         "degrees": degrees,
         "no_d": "no result" if table.empty else "",
         "coverage": "" if factors else f"about 95{words.NBSP}%",
         "coverage_factor": " or ".join(factors),
-        "within": words.share(len(within), len(table), "results") if counted else words.names(within.lab),
+        "within": words.share(len(within), len(table), "results")
+        if counted
+        else words.names(within.lab),
         "beyond": words.labs_and_levels(evaluation, table[table.mark == "*"]),
         "beyond_by_monte_carlo": words.labs_and_levels(evaluation, table[table.mark == "†"]),
         "discordant": averaged_over(evaluation),
@@ -87,7 +98,9 @@ def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
     return {
         "comparison": escape(comparison.id) + (f" ({comparison.year})" if comparison.year else ""),
         "laboratories": words.count(evaluation.results.lab.nunique(), "laboratory", "laboratories"),
-        "quantity": words.quantity(study, comparison.measurand_names, comparison.levels, study.symbol),
+        "quantity": words.quantity(
+            study, comparison.measurand_names, comparison.levels, study.symbol
+        ),
         **_reference(evaluation),
         **link_phrases(evaluation),
         **consistency_phrases(evaluation),
@@ -109,9 +122,15 @@ def combined_summary(evaluation: Evaluation) -> Text | Blocks:
         return Blocks()
     said = []
     if evaluation.method.draw_count:
-        said.append("Monte Carlo takes the place of that formula: $D$ and its interval come from all of a laboratory's")
+        said.append(
+            "Monte Carlo takes the place of that formula: $D$ and its interval come from all of a laboratory's"
+        )
         said.append("simulated values of $d$, taken together.")
-    if evaluation.relative and (table.unit == "%").all() and not evaluation.equivalence.unit.eq("%").all():
+    if (
+        evaluation.relative
+        and (table.unit == "%").all()
+        and not evaluation.equivalence.unit.eq("%").all()
+    ):
         said.append("Each $d$ and its uncertainty are first put in % of the reference value.")
     how = {"*": "", "†": " by Monte Carlo alone"}
     missing = words.shortened(

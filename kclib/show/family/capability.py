@@ -55,7 +55,9 @@ def named(evaluation: Evaluation, cell: str | None) -> list[str]:
     return [name for name in evaluation.study.families if cell and f", {name}, " in f", {cell}, "]
 
 
-def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], str] = str) -> Iterator[str]:
+def verdicts(
+    evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], str] = str
+) -> Iterator[str]:
     """The statement for each of these rows of `overall`, in Markdown. `shown` gives the name to print for a family."""
     single, by_family = on_one_result(evaluation), evaluation.by_family
     study, within = evaluation.study, hidden(evaluation)
@@ -68,32 +70,49 @@ def verdicts(evaluation: Evaluation, rows: pd.DataFrame, shown: Callable[[str], 
             said = [f"**Apart from its other families:** {words.names(apart)}."]
         elif side and (needed := [shown(name) for name in named(evaluation, row.rests_on)]):
             without = f"without {'that family' if len(needed) == 1 else 'any one of them'}"
-            said = [f"Reads {side}, but that rests on {words.names(needed)}: {without}, the test shows no steady bias."]
+            said = [
+                f"Reads {side}, but that rests on {words.names(needed)}: {without}, the test shows no steady bias."
+            ]
         elif side:
-            said = [f"**Reads {side},** on one result only." if row.lab in single else f"**Reads {side}.**"]
+            said = [
+                f"**Reads {side},** on one result only."
+                if row.lab in single
+                else f"**Reads {side}.**"
+            ]
         else:
-            low, high = (rounding.like(row.mean + sign * row.U95_mean, row.U95_mean) for sign in (-1, 1))
+            low, high = (
+                rounding.like(row.mean + sign * row.U95_mean, row.U95_mean) for sign in (-1, 1)
+            )
             said = [f"Any steady bias lies between {low} and {words.with_unit(high, row.unit)}."]
         if pd.isna(row.tau):
             said.append("Too few others took part to allow for dark uncertainty.")
         if len(exceeding := families.family[families.mark == "*"]):
-            where = f" in {words.names(map(shown, exceeding))}" if by_family.family.nunique() > 1 else ""
+            where = (
+                f" in {words.names(map(shown, exceeding))}"
+                if by_family.family.nunique() > 1
+                else ""
+            )
             said.append(f"$D$ exceeds its uncertainty{where}.")
         if len(off := within[within.lab == row.lab]):
             each = (
-                f"{r.amount} for {escape(shown(r.measurand))}{words.at(study, [r.level])}" for r in off.itertuples()
+                f"{r.amount} for {escape(shown(r.measurand))}{words.at(study, [r.level])}"
+                for r in off.itertuples()
             )
             said.append(f"$d$ exceeds its uncertainty: {words.shortened(each, 5)}.")
         yield " ".join(said)
 
 
-def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None) -> Table | tables.NoTable:
+def statements(
+    evaluation: Evaluation, laboratories: Sequence[str] | None = None
+) -> Table | tables.NoTable:
     """The statement of each laboratory's capability, or those of the named ones."""
     frame = tables.signed(evaluation, evaluation.overall)
     if laboratories is not None:
         known = set(evaluation.results.lab)
         if unknown := [lab for lab in laboratories if lab not in known]:
-            raise InputError(f'There is no laboratory "{unknown[0]}". {suggestion(str(unknown[0]), sorted(known))}')
+            raise InputError(
+                f'There is no laboratory "{unknown[0]}". {suggestion(str(unknown[0]), sorted(known))}'
+            )
         frame = frame[frame.lab.isin(laboratories)]
     several = evaluation.by_family.family.nunique() > 1
     return tables.if_any(
@@ -103,8 +122,15 @@ def statements(evaluation: Evaluation, laboratories: Sequence[str] | None = None
         ["lab", *(["n"] if several else []), "d", "U95", "mean", "U95_mean", "statement"],
         in_unit=["mean", "U95_mean"],
         heads={"n": "$N$", "d": "$Ð$" if several else "$D$", "mean": "mean", "U95_mean": words.U95},
-        groups=dict.fromkeys(["d", "U95"], "One measurement") | dict.fromkeys(["mean", "U95_mean"], "Steady bias"),
+        groups=dict.fromkeys(["d", "U95"], "One measurement")
+        | dict.fromkeys(["mean", "U95_mean"], "Steady bias"),
         markdown=["statement"],
-        note=words.joined(["$N$ is the number of families." if several else "", _TEST, words.meanings(frame.signs)]),
+        note=words.joined(
+            [
+                "$N$ is the number of families." if several else "",
+                _TEST,
+                words.meanings(frame.signs),
+            ]
+        ),
         label="tbl-statements",
     )

@@ -17,28 +17,44 @@ def _basis(evaluation: Evaluation, comparison: Comparison) -> str:
     reference = evaluation.reference[evaluation.reference.comparison == comparison.id]
     if comparison.is_root:
         own_samples = (reference.estimator == "assigned") & reference.value.isna()
-        titles = reference.estimator.map(words.title_of).mask(own_samples, "a value for each result")
+        titles = reference.estimator.map(words.title_of).mask(
+            own_samples, "a value for each result"
+        )
         titles = titles.mask(reference.estimator == "published", "not computed: d as published")
         return ", ".join(dict.fromkeys(titles))
     anchors = dict.fromkeys(evaluation.anchors.lab[evaluation.anchors.comparison == comparison.id])
     linkings = dict.fromkeys(evaluation.links.linking[evaluation.links.comparison == comparison.id])
-    return f"{' or '.join(linkings)} link through {', '.join(anchors)}" if anchors else "could not be linked"
+    return (
+        f"{' or '.join(linkings)} link through {', '.join(anchors)}"
+        if anchors
+        else "could not be linked"
+    )
 
 
 def _span(sizes: list[int]) -> str:
-    return " to ".join(dict.fromkeys(map(str, (min(sizes), max(sizes))))) if sizes else rounding.MISSING
+    return (
+        " to ".join(dict.fromkeys(map(str, (min(sizes), max(sizes)))))
+        if sizes
+        else rounding.MISSING
+    )
 
 
 def comparisons_table(evaluation: Evaluation) -> Table:
     """Each comparison, with its laboratories, the results in its reference value, and its estimator or link."""
-    reference, results, families = evaluation.reference, evaluation.results, list(evaluation.study.families)
+    reference, results, families = (
+        evaluation.reference,
+        evaluation.results,
+        list(evaluation.study.families),
+    )
     rows = [
         {
             "family": each.family,
             "comparison": each.id,
             "year": each.year,
             "laboratories": results.lab[results.comparison == each.id].nunique(),
-            "counted": reference.n[(reference.comparison == each.id) & reference.value.notna()].tolist(),
+            "counted": reference.n[
+                (reference.comparison == each.id) & reference.value.notna()
+            ].tolist(),
             "basis": _basis(evaluation, each),
         }
         for each in sorted(evaluation.comparisons, key=lambda each: families.index(each.family))
@@ -71,26 +87,45 @@ def _name(comparison: Comparison) -> str:
     return f"{comparison.id}\n{', '.join(filter(None, facts))}"
 
 
-def link_figure(evaluation: Evaluation, *, size: canvas.Size = None, label: str = "fig-links") -> Figure | Figures:
+def link_figure(
+    evaluation: Evaluation, *, size: canvas.Size = None, label: str = "fig-links"
+) -> Figure | Figures:
     """A family's comparisons from top to bottom, with an arrow for each anchor that links two of them."""
     used = evaluation.anchors
     if used.empty:
         return Figures()
     involved = {*(comparison.id for comparison in evaluation.comparisons), *used.earlier}
-    comparisons = [comparison for comparison in evaluation.study.comparisons if comparison.id in involved]
+    comparisons = [
+        comparison for comparison in evaluation.study.comparisons if comparison.id in involved
+    ]
     ids = [comparison.id for comparison in comparisons]
-    links = sorted({(ids.index(row.comparison), ids.index(row.earlier), row.lab) for row in used.itertuples()})
+    links = sorted(
+        {(ids.index(row.comparison), ids.index(row.earlier), row.lab) for row in used.itertuples()}
+    )
     with canvas.canvas(min(0.5 + 0.6 * len(ids), 8.2), size) as drawing:
         ax = drawing.subplots()
         slots = max(len(links), 3)
-        turned = max(text_width(lab) for *_, lab in links) > (72 * drawing.get_figwidth() - 135) / slots - 10
+        turned = (
+            max(text_width(lab) for *_, lab in links)
+            > (72 * drawing.get_figwidth() - 135) / slots - 10
+        )
         for row in range(len(ids)):
             ax.axhspan(row - 0.2, row + 0.2, color=canvas.BAND, linewidth=0)
         for column, (later, earlier, lab) in enumerate(links):
-            arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 1, "shrinkA": 0, "shrinkB": 0}
+            arrow = {
+                "arrowstyle": "-|>",
+                "color": "black",
+                "linewidth": 1,
+                "shrinkA": 0,
+                "shrinkB": 0,
+            }
             ax.annotate("", (column, later), (column, earlier), arrowprops=arrow)
             ax.plot(column, earlier, "o", color="black", markersize=5)
-            style: dict[str, Any] = {"va": "center", "rotation": 90 if turned else 0, "parse_math": False}
+            style: dict[str, Any] = {
+                "va": "center",
+                "rotation": 90 if turned else 0,
+                "parse_math": False,
+            }
             ax.annotate(lab, (column, later - 0.5), (4, 0), textcoords="offset points", **style)
         ax.set_yticks(range(len(ids)), list(map(_name, comparisons)), parse_math=False)
         ax.set(xticks=[], xlim=(-0.4, slots - 0.1), ylim=(len(ids) - 0.65, -0.35))

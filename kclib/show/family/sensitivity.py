@@ -25,7 +25,14 @@ def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | 
             notes.append(f"Panel {panel} ({change}) is left out: {escape(note)}.")
         elif len(combined := own[own.kind == "D"]):
             largest = {column: max(combined[column], key=abs) for column in ("d", "U95")}
-            rows.append({"panel": panel, "change": words.sentence(change), "unit": combined.unit.iloc[0], **largest})
+            rows.append(
+                {
+                    "panel": panel,
+                    "change": words.sentence(change),
+                    "unit": combined.unit.iloc[0],
+                    **largest,
+                }
+            )
     return tables.if_any(
         evaluation.study,
         pd.DataFrame(rows),
@@ -47,7 +54,12 @@ def _panel(ax: Axes, changes: pd.DataFrame, ids: list[str]) -> None:
     ax.vlines(x, y - dy, y + dy, color="#777777", linewidth=0.4)
     for i, id in enumerate(ids):
         own, colour = changes[changes.comparison == id], canvas.COLOURS[i % len(canvas.COLOURS)]
-        style: dict[str, Any] = {"linestyle": "none", "marker": _SHAPES[i % len(_SHAPES)], "color": colour, "mew": 0.6}
+        style: dict[str, Any] = {
+            "linestyle": "none",
+            "marker": _SHAPES[i % len(_SHAPES)],
+            "color": colour,
+            "mew": 0.6,
+        }
         single, combined = own[own.kind == "d"], own[own.kind == "D"]
         ax.plot(combined.d, combined.U95, markersize=5, label=canvas.literal(id), **style)
         ax.plot(single.d, single.U95, markersize=3, mfc="white", zorder=3, **style)
@@ -55,7 +67,11 @@ def _panel(ax: Axes, changes: pd.DataFrame, ids: list[str]) -> None:
 
 
 def sensitivity_figure(
-    evaluation: Evaluation, changes: pd.DataFrame, *, size: canvas.Size = None, label: str = "fig-sensitivity"
+    evaluation: Evaluation,
+    changes: pd.DataFrame,
+    *,
+    size: canvas.Size = None,
+    label: str = "fig-sensitivity",
 ) -> Figure | Figures:
     """A panel for each change of method in `kclib.sensitivity` that applies."""
     applicable = list(changes[changes.note == ""].groupby(["panel", "change"]))
@@ -78,4 +94,11 @@ def sensitivity_figure(
             "$D$. A point to the left has moved towards zero, and a point below has a shorter interval. The bars are",
             "twice the Monte Carlo standard error, and are often smaller than the symbols.",
         ]
-        return canvas.finish(drawing, "sensitivity", said, label, simulated=evaluation.study.simulated, legend=axes[:1])
+        return canvas.finish(
+            drawing,
+            "sensitivity",
+            said,
+            label,
+            simulated=evaluation.study.simulated,
+            legend=axes[:1],
+        )

@@ -32,13 +32,23 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
         words.names(own.lab) + (f" in {escape(family)}" if by_family.family.nunique() > 1 else "")
         for family, own in exceeding.groupby("family", sort=False)
     ]
-    others = words.names(unproven) if len(unproven) <= 3 else words.share(len(unproven), len(overall), "laboratories")
+    others = (
+        words.names(unproven)
+        if len(unproven) <= 3
+        else words.share(len(unproven), len(overall), "laboratories")
+    )
     alike = overall.groupby([overall.rests_on.fillna(""), side])
     return {
-        "biased": "; ".join(_reading(evaluation, rows, str(each)) for (_, each), rows in alike if each),
-        "one_result": words.names(overall.lab[(side != "") & overall.lab.isin(on_one_result(evaluation))]),
+        "biased": "; ".join(
+            _reading(evaluation, rows, str(each)) for (_, each), rows in alike if each
+        ),
+        "one_result": words.names(
+            overall.lab[(side != "") & overall.lab.isin(on_one_result(evaluation))]
+        ),
         "without_tau": words.names(overall.lab[overall.tau.isna()]),
-        "apart": words.shortened(f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()),
+        "apart": words.shortened(
+            f"{escape(row.lab)} ({escape(row.apart)})" for row in apart.itertuples()
+        ),
         "exceeding": "; ".join(where),
         "unproven": others,
         "hidden": hidden_words(evaluation),
@@ -47,7 +57,9 @@ def _bias(evaluation: Evaluation) -> dict[str, str]:
 
 def _method_change(first: Evaluation, second: Evaluation) -> dict[str, str]:
     """How far the second evaluation moves D or Ð, and whose interval it takes across zero."""
-    both = first.overall.merge(second.overall, on=["lab", "unit"], suffixes=("", "_after")).set_index("lab")
+    both = first.overall.merge(
+        second.overall, on=["lab", "unit"], suffixes=("", "_after")
+    ).set_index("lab")
     if both.empty:
         return {}
     shift = (both.d_after - both.d).abs()
@@ -64,7 +76,10 @@ def _method_change(first: Evaluation, second: Evaluation) -> dict[str, str]:
 def _exceptions(capability: Evaluation) -> dict[str, str]:
     """The comparisons to which some of the capability method's changes cannot apply."""
     rows, reference = capability.equivalence, capability.reference
-    kept = reference[reference.estimator.isin(["assigned", "published"]) & reference.comparison.isin(rows.comparison)]
+    kept = reference[
+        reference.estimator.isin(["assigned", "published"])
+        & reference.comparison.isin(rows.comparison)
+    ]
     return {
         "kept_references": words.names(kept.comparison.unique()),
         "kept_ratio": words.names(rows.comparison[rows.rule == "ratio"].unique()),
@@ -76,7 +91,11 @@ def _why_percent(evaluation: Evaluation) -> str:
         return ""
     if evaluation.equivalence.unit.nunique() > 1:
         return "their units differ"
-    return "the study asks for that" if evaluation.study.relative else "they belong to different measurands"
+    return (
+        "the study asks for that"
+        if evaluation.study.relative
+        else "they belong to different measurands"
+    )
 
 
 def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Findings:
@@ -92,13 +111,21 @@ def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Fi
     found = {
         "comparisons": words.names(ids) if len(ids) <= 4 else words.count(len(ids), "comparison"),
         "families": several if len(families) > 1 else "",
-        "laboratories": words.count(evaluation.equivalence.lab.nunique(), "laboratory", "laboratories"),
+        "laboratories": words.count(
+            evaluation.equivalence.lab.nunique(), "laboratory", "laboratories"
+        ),
         "quantity": words.quantity(evaluation.study, evaluation.measurands, evaluation.levels),
         "in_percent": _why_percent(evaluation),
         **_bias(evaluation),
-        **dict.fromkeys(("largest_change", "gained", "lost", "discordant", "kept_references", "kept_ratio"), ""),
+        **dict.fromkeys(
+            ("largest_change", "gained", "lost", "discordant", "kept_references", "kept_ratio"), ""
+        ),
     }
-    return Findings(found | _method_change(evaluation, capability) | _exceptions(capability) if capability else found)
+    return Findings(
+        found | _method_change(evaluation, capability) | _exceptions(capability)
+        if capability
+        else found
+    )
 
 
 def family_summary(official: Evaluation, capability: Evaluation) -> Text:

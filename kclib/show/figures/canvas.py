@@ -49,16 +49,30 @@ def width_of(size: Size) -> float:
 def canvas(height: float, size: Size = None) -> Iterator[Drawing]:
     """An empty figure in the reports' style, across the page unless the analyst gave a `size`."""
     with house_style():
-        yield Drawing(figsize=(width_of(size), height if size is None else size[1]), layout="constrained")
+        yield Drawing(
+            figsize=(width_of(size), height if size is None else size[1]), layout="constrained"
+        )
 
 
 def finish(
-    drawing: Drawing, name: str, said: Sequence[str], label: str, *, simulated: bool, legend: Sequence[Axes] = ()
+    drawing: Drawing,
+    name: str,
+    said: Sequence[str],
+    label: str,
+    *,
+    simulated: bool,
+    legend: Sequence[Axes] = (),
 ) -> Figure:
     """The figure as a block, with the sentences of its caption, and one legend for some of its panels below it."""
     if simulated:
-        drawing.suptitle(SIMULATED, x=0.995, ha="right", color="#B00020", weight="bold", size=FONT_SIZE)
-    entries = {text: handle for ax in legend for handle, text in zip(*ax.get_legend_handles_labels(), strict=True)}
+        drawing.suptitle(
+            SIMULATED, x=0.995, ha="right", color="#B00020", weight="bold", size=FONT_SIZE
+        )
+    entries = {
+        text: handle
+        for ax in legend
+        for handle, text in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
     if entries:
         widths = [text_width(re.sub(r"\\[a-z]+|[${}^_]", "", text)) + 36 for text in entries]
         room = 72 * drawing.get_figwidth()
@@ -90,9 +104,14 @@ def axis_label(quantity: str, unit: str) -> str:
     """The words "quantity / unit". `quantity` may hold formulas."""
     label = f"{quantity} / {literal(bracketed(unit))}" if unit else quantity
     typeset = label
-    for sign, pattern in _SCRIPTS.items():  # the typeface has few raised and lowered digits of its own
+    for (
+        sign,
+        pattern,
+    ) in _SCRIPTS.items():  # the typeface has few raised and lowered digits of its own
         for run in sorted(set(re.findall(pattern, label)), key=len, reverse=True):
-            typeset = typeset.replace(run, f"${sign}{{{unicodedata.normalize('NFKC', run).replace('−', '-')}}}$")
+            typeset = typeset.replace(
+                run, f"${sign}{{{unicodedata.normalize('NFKC', run).replace('−', '-')}}}$"
+            )
     return typeset if in_typeface(typeset) else re.sub(r"(?<!\\)\$|\\mathrm|[{}]", "", label)
 
 
@@ -129,13 +148,17 @@ def name_slots(ax: Axes, labels: Sequence[str], slots: int, points: float) -> No
         ax.set_xlabel(f"{len(labels)} results, too many to name here")
         return
     angle, size = _fit(labels, points / slots)
-    turned: dict[str, Any] = {"rotation": angle, "ha": "right", "rotation_mode": "anchor"} if angle else {}
+    turned: dict[str, Any] = (
+        {"rotation": angle, "ha": "right", "rotation_mode": "anchor"} if angle else {}
+    )
     turned["va"] = "center" if angle == 90 else "top"
     names = [_wrapped(label) for label in labels if label]
     ax.set_xticks(np.flatnonzero(labels), names, parse_math=False, size=size, **turned)
 
 
-def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], points: float, *, centred: bool = False) -> None:
+def name_groups(
+    ax: Axes, starts: Sequence[tuple[float, str]], points: float, *, centred: bool = False
+) -> None:
     """Names above a panel, each at its position. One that would touch another goes a line higher."""
     ends: list[float] = []
     for position, name in starts:
@@ -146,7 +169,9 @@ def name_groups(ax: Axes, starts: Sequence[tuple[float, str]], points: float, *,
         line = next((i for i, end in enumerate(ends) if end < left), len(ends))
         ends[line : line + 1] = [left + width + 0.01]
         style: dict[str, Any] = {"ha": "center" if centred else "left", "parse_math": False}
-        ax.annotate(name, (left + inset, 1), (0, 3 + 10 * line), "axes fraction", "offset points", **style)
+        ax.annotate(
+            name, (left + inset, 1), (0, 3 + 10 * line), "axes fraction", "offset points", **style
+        )
 
 
 def panels(drawing: Drawing, count: int, across: int = 3, **shared: Any) -> list[Axes]:

@@ -43,15 +43,30 @@ class Look:
 
     @classmethod
     def thin(cls, index: int) -> "Look":
-        return cls(canvas.SHAPES[index % len(canvas.SHAPES)], canvas.COLOURS[index % MOST_SERIES], size=3.6, width=0.7)
+        return cls(
+            canvas.SHAPES[index % len(canvas.SHAPES)],
+            canvas.COLOURS[index % MOST_SERIES],
+            size=3.6,
+            width=0.7,
+        )
 
     def draw(self, ax: Axes, bars: pd.DataFrame, label: str, scale: float = 1) -> list[Artist]:
         """The symbols and the vertical bars of a table that has their places in `at`."""
         at, value, low, high = bars[["at", "value", "low", "high"]].to_numpy(float).T
         width = scale * self.width
-        lines = [ax.vlines(at, low, high, color=self.colour, linewidth=width, zorder=2)] if width else []
+        lines = (
+            [ax.vlines(at, low, high, color=self.colour, linewidth=width, zorder=2)]
+            if width
+            else []
+        )
         face, size = self.colour if self.filled else "white", scale * self.size
-        style: dict[str, Any] = {"marker": self.marker, "color": self.colour, "mfc": face, "mew": 0.8, "ms": size}
+        style: dict[str, Any] = {
+            "marker": self.marker,
+            "color": self.colour,
+            "mfc": face,
+            "mew": 0.8,
+            "ms": size,
+        }
         return [*lines, *ax.plot(at, value, linestyle="none", label=label, **style)]
 
 
@@ -59,7 +74,9 @@ THICK = Look(filled=True, size=5, width=1.8, leading=True)
 FAINT = Look(colour="#808080", size=2, width=0.5)
 
 
-def _slots(bars: pd.DataFrame, looks: Mapping[str, Look], order: Order | None) -> list[tuple[str, str, list[int]]]:
+def _slots(
+    bars: pd.DataFrame, looks: Mapping[str, Look], order: Order | None
+) -> list[tuple[str, str, list[int]]]:
     """The group, the label and the rows of each slot, in order within each group."""
     slots: dict[tuple[str, object], list[int]] = {}
     for i, key in enumerate(zip(bars.group, bars.slot, strict=True)):
@@ -79,9 +96,16 @@ class Chart:
     """Bars, sorted into slots and wrapped into rows where one would be crowded. `order=None` keeps the table's."""
 
     def __init__(
-        self, bars: pd.DataFrame, looks: Mapping[str, Look], order: Order | None, width: float, most_rows: int = 3
+        self,
+        bars: pd.DataFrame,
+        looks: Mapping[str, Look],
+        order: Order | None,
+        width: float,
+        most_rows: int = 3,
     ) -> None:
-        bars = bars.assign(**{name: "" for name in ("group", "mark") if name not in bars}).reset_index(drop=True)
+        bars = bars.assign(
+            **{name: "" for name in ("group", "mark") if name not in bars}
+        ).reset_index(drop=True)
         self.looks, self.points = looks, max(72 * width - canvas.MARGIN, 30)
         slots = _slots(bars, looks, order)
         per_row = max(4, int(min(self.points / 10, self.points / (4 * len(bars) / len(slots) + 4))))
@@ -97,7 +121,9 @@ class Chart:
         self.bars = bars.assign(at=at, row=row)
 
     @staticmethod
-    def _padded(slots: list[tuple[str, str, list[int]]], room: float) -> list[tuple[str, str, list[int]]]:
+    def _padded(
+        slots: list[tuple[str, str, list[int]]], room: float
+    ) -> list[tuple[str, str, list[int]]]:
         """With empty slots around a group that is narrower than its name."""
         padded = []
         for group, run in groupby(slots, lambda slot: slot[0]):
@@ -110,7 +136,9 @@ class Chart:
     @property
     def height(self) -> float:
         """The inches that suit it, with a legend."""
-        labels = canvas.label_height([label for _, label, _ in self.slots], self.per_row, self.points)
+        labels = canvas.label_height(
+            [label for _, label, _ in self.slots], self.per_row, self.points
+        )
         return min(self.rows * ((3.0, 2.2, 1.9)[min(self.rows, 3) - 1] + labels) + 0.4, 8.2)
 
     def draw(self, axes: Sequence[Axes], label: str) -> None:
@@ -127,7 +155,10 @@ class Chart:
         self, name: str, said: Sequence[str], label: str, axis: str, size: canvas.Size, study: Study
     ) -> Figure:
         """Deviations as a figure, whose caption goes on to explain their marks."""
-        said = [*said, *(meaning for mark, meaning in _MEANINGS.items() if (self.bars.mark == mark).any())]
+        said = [
+            *said,
+            *(meaning for mark, meaning in _MEANINGS.items() if (self.bars.mark == mark).any()),
+        ]
         with canvas.canvas(self.height, size) as drawing:
             axes = canvas.panels(drawing, self.rows, across=1, sharey=True)
             self.draw(axes, axis)
@@ -136,7 +167,9 @@ class Chart:
             if limits := far_results.limits(self.bars, 0):
                 axes[0].set_ylim(limits)
             legend = axes[:1] if self.bars.series.nunique() > 1 else []
-            return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=legend)
+            return canvas.finish(
+                drawing, name, said, label, simulated=study.simulated, legend=legend
+            )
 
     def _draw_bars(self, ax: Axes, bars: pd.DataFrame) -> None:
         shrink = 1 if self.per_row <= canvas.MOST_LABELS else 0.4
@@ -144,15 +177,30 @@ class Chart:
             if (self.bars.series == name).any():  # in every row, so that the legend keeps its order
                 look.draw(ax, bars[bars.series == name], name, shrink)
         looks = [self.looks[name] for name in bars.series]
-        bars = bars.assign(colour=[look.colour for look in looks], barred=[look.width > 0 for look in looks])
+        bars = bars.assign(
+            colour=[look.colour for look in looks], barred=[look.width > 0 for look in looks]
+        )
         far_results.Edges(ax, bars[["at", "value", "low", "high", "mark", "colour", "barred"]])
 
     def _name(self, ax: Axes, slots: Sequence[tuple[str, str, list[int]]]) -> None:
         canvas.name_slots(ax, [label for _, label, _ in slots], self.per_row, self.points)
-        if max(len(own) for *_, own in self.slots) > 4:  # a slot's bars would seem to belong to its neighbour
+        if (
+            max(len(own) for *_, own in self.slots) > 4
+        ):  # a slot's bars would seem to belong to its neighbour
             between = np.arange(1, len(slots)) - 0.5
-            ax.vlines(between, 0, 1, "#DDDDDD", linewidth=0.4, zorder=0, transform=ax.get_xaxis_transform())
-        starts = [(next(run)[0] - 0.5, group) for group, run in groupby(enumerate(slots), lambda item: item[1][0])]
+            ax.vlines(
+                between,
+                0,
+                1,
+                "#DDDDDD",
+                linewidth=0.4,
+                zorder=0,
+                transform=ax.get_xaxis_transform(),
+            )
+        starts = [
+            (next(run)[0] - 0.5, group)
+            for group, run in groupby(enumerate(slots), lambda item: item[1][0])
+        ]
         for position, _ in starts[1:]:
             ax.axvline(position, **canvas.DASHED)
         canvas.name_groups(ax, [start for start in starts if start[1]], self.points)

@@ -21,7 +21,9 @@ _FAR = 5  # times the distance from the middle within which two thirds of the ba
 _SIZE = 8  # of a value at the edge, in points
 
 
-def limits(bars: pd.DataFrame, *kept: float, band: pd.DataFrame | None = None) -> tuple[float, float] | None:
+def limits(
+    bars: pd.DataFrame, *kept: float, band: pd.DataFrame | None = None
+) -> tuple[float, float] | None:
     """Limits for `value`, `low` and `high` that leave out the far ones and hold `kept`; None if all are to be shown.
 
     A `band` is shown if it is near, but has no say in what is near.
@@ -29,7 +31,11 @@ def limits(bars: pd.DataFrame, *kept: float, band: pd.DataFrame | None = None) -
     if len(bars) < 3:
         return None
     every = np.concatenate(
-        [table[["value", "low", "high"]].to_numpy(float) for table in (bars, band) if table is not None]
+        [
+            table[["value", "low", "high"]].to_numpy(float)
+            for table in (bars, band)
+            if table is not None
+        ]
     )
     value, middle = every[:, 0], bars.value.median()
     ends = np.where(np.isnan(every), every[:, :1], every).T
@@ -83,7 +89,9 @@ class Edges(Artist):
         for bar in self._in_range():
             if not self._shows(bar["value"], self._along):
                 yield _ARROW
-            elif bar["barred"] and not all(self._shows(bar[end], self._along) for end in ("low", "high")):
+            elif bar["barred"] and not all(
+                self._shows(bar[end], self._along) for end in ("low", "high")
+            ):
                 yield _CUT
 
     def _shows(self, number: float, axis: int) -> bool:
@@ -102,14 +110,18 @@ class Edges(Artist):
         taken: list[Bbox] = []
         for bar in self._in_range():
             further = bar["high"] if bar["value"] > 0 else bar["low"]
-            pairs = [(bar["at"], y) if self._along else (y, bar["at"]) for y in (bar["value"], further)]
+            pairs = [
+                (bar["at"], y) if self._along else (y, bar["at"]) for y in (bar["value"], further)
+            ]
             centre, end = place.transform(pairs)
             if not self._shows(bar["value"], self._along):
                 yield from self._arrow(bar, centre, frame, taken)
             elif bar["mark"]:
                 yield _mark(bar["mark"], end, end[1] >= centre[1], frame)
 
-    def _arrow(self, bar: dict[str, Any], centre: Any, frame: Bbox, taken: list[Bbox]) -> Iterator[Artist]:
+    def _arrow(
+        self, bar: dict[str, Any], centre: Any, frame: Bbox, taken: list[Bbox]
+    ) -> Iterator[Artist]:
         """To the edge, and as long as its value needs to stand clear of the others."""
         along, half = self._along, (bar["high"] - bar["low"]) / 2
         number = rounding.like(bar["value"], half) if half > 0 else rounding.plain(bar["value"])
@@ -120,17 +132,27 @@ class Edges(Artist):
         width = text_width(words.replace("$", ""), _SIZE) + 4
         for depth in range(14, int(frame.size[along]) + 15, 5):
             tail = tip + depth * inwards
-            box = Bbox.from_bounds(tail[0] - (width if leftwards else 3), tail[1] - 4.5, width + 3, 9)
+            box = Bbox.from_bounds(
+                tail[0] - (width if leftwards else 3), tail[1] - 4.5, width + 3, 9
+            )
             if not box.count_overlaps(taken):
                 break
         taken.append(box)
         head = ("<>", "v^")[along][int(inwards[along] < 0)]
         colour, point = bar["colour"], tip + 2.5 * inwards
         yield Line2D([tail[0], point[0]], [tail[1], point[1]], color=colour, linewidth=0.8)
-        yield Line2D([point[0]], [point[1]], color=colour, marker=head, markersize=5.5, markeredgewidth=0)
-        style: dict[str, Any] = {"ha": "right" if leftwards else "left", "va": "center", "size": _SIZE}
+        yield Line2D(
+            [point[0]], [point[1]], color=colour, marker=head, markersize=5.5, markeredgewidth=0
+        )
+        style: dict[str, Any] = {
+            "ha": "right" if leftwards else "left",
+            "va": "center",
+            "size": _SIZE,
+        }
         backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5, "alpha": 0.85}
-        yield Text(tail[0] + (-3 if leftwards else 3), tail[1], words, color=colour, bbox=backing, **style)
+        yield Text(
+            tail[0] + (-3 if leftwards else 3), tail[1], words, color=colour, bbox=backing, **style
+        )
 
 
 def _mark(mark: str, end: Any, above: bool, frame: Bbox) -> Text:

@@ -16,10 +16,14 @@ Measurands = str | Iterable[str] | None
 
 
 def _listed(choice: Any) -> list[Any]:
-    return list(choice) if isinstance(choice, Iterable) and not isinstance(choice, str) else [choice]
+    return (
+        list(choice) if isinstance(choice, Iterable) and not isinstance(choice, str) else [choice]
+    )
 
 
-def chosen(evaluation: Evaluation, table: pd.DataFrame, levels: Levels, measurands: Measurands) -> pd.DataFrame:
+def chosen(
+    evaluation: Evaluation, table: pd.DataFrame, levels: Levels, measurands: Measurands
+) -> pd.DataFrame:
     """The rows of a table at these levels and for these measurands. None is all of them."""
     present = evaluation.results
     if levels is not None:

@@ -25,20 +25,29 @@ def _is_drawn(rows: pd.DataFrame) -> pd.Series:
 def _label(row: pd.Series, repeated: bool) -> str:
     """A laboratory's further results are told apart by their methods or years."""
     details = [row.method, "" if pd.isna(row.year) else f"{row.year:.0f}"]
-    detail = ", ".join(each for each in details if isinstance(each, str) and each) if repeated else ""
+    detail = (
+        ", ".join(each for each in details if isinstance(each, str) and each) if repeated else ""
+    )
     return row.lab + (f" ({detail})" if detail else "") + words.marks([row.status])
 
 
 class _Panel:
     """The results at one place, with bars of ±2u. `added` enlarges each u."""
 
-    def __init__(self, evaluation: Evaluation, place: Place, order: Order, width: float, added: float = 0) -> None:
+    def __init__(
+        self, evaluation: Evaluation, place: Place, order: Order, width: float, added: float = 0
+    ) -> None:
         rows = place.rows(evaluation.results)
-        self.rows, self.reference = rows[_is_drawn(rows)], place.rows(evaluation.reference).dropna(subset="value")
+        self.rows, self.reference = (
+            rows[_is_drawn(rows)],
+            place.rows(evaluation.reference).dropna(subset="value"),
+        )
         self.unit, root = rows.unit.iloc[0], place.settings.is_root
         self.own = self.reference.empty and self.rows.reference.notna().any()
         self.symbol = "$V$" if root else r"$V_\mathrm{S}$"
-        counts, rest = (f"counts in {self.symbol}", "does not count") if root else ("anchor", "linked result")
+        counts, rest = (
+            (f"counts in {self.symbol}", "does not count") if root else ("anchor", "linked result")
+        )
         if self.reference.empty or place.settings.estimator == "assigned":
             counts = rest = "result"
         rows, x = self.rows, self.rows.x.fillna(self.rows.value)
@@ -50,27 +59,53 @@ class _Panel:
             high=x + half,
             slot=range(len(rows)),
             label=[_label(row, repeated[i]) for i, row in rows.iterrows()],
-            series=np.select([rows.status == "information", rows.counts], ["for information", counts], rest),
+            series=np.select(
+                [rows.status == "information", rows.counts], ["for information", counts], rest
+            ),
         )
-        looks = {counts: Look(filled=True), rest: Look(filled=rest == counts), "for information": _INFORMATION}
+        looks = {
+            counts: Look(filled=True),
+            rest: Look(filled=rest == counts),
+            "for information": _INFORMATION,
+        }
         self.chart = Chart(bars, looks, order, width, most_rows=1)
 
     def draw(self, ax: Axes, label: str) -> None:
         bars, lines = self.chart.bars, self.reference[["value", "low", "high"]].assign(at=-0.45)
         for row in self.reference.itertuples():
             ax.axhline(row.value, color=_BLUE, linewidth=1.2, zorder=1.8, label=self.symbol)
-            ax.axhspan(row.low, row.high, color=canvas.BAND, linewidth=0, zorder=0, label="its 95 % interval")
+            ax.axhspan(
+                row.low,
+                row.high,
+                color=canvas.BAND,
+                linewidth=0,
+                zorder=0,
+                label="its 95 % interval",
+            )
         if self.own:
             own = bars.dropna(subset="reference")
             at, value, half = own["at"], own.reference, K95 * own.u_reference
-            lines = pd.DataFrame({"at": at + 0.25, "value": value, "low": value - half, "high": value + half})
-            ax.hlines(value, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label="its own reference value")
+            lines = pd.DataFrame(
+                {"at": at + 0.25, "value": value, "low": value - half, "high": value + half}
+            )
+            ax.hlines(
+                value,
+                at - 0.3,
+                at + 0.3,
+                color=_BLUE,
+                linewidth=1.2,
+                label="its own reference value",
+            )
             ax.vlines(at, lines.low, lines.high, canvas.BAND, linewidth=9, zorder=0)
         far_results.Edges(ax, lines.assign(name=f"{self.symbol} = ", colour=_BLUE, barred=False))
         self.chart.draw([ax], label)
         if len(moved := bars[bars.counts & bars.corrected.notna()]):
-            ax.plot(moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value")
-            points = pd.DataFrame({"at": moved["at"], **dict.fromkeys(("value", "low", "high"), moved.corrected)})
+            ax.plot(
+                moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value"
+            )
+            points = pd.DataFrame(
+                {"at": moved["at"], **dict.fromkeys(("value", "low", "high"), moved.corrected)}
+            )
             far_results.Edges(ax, points.assign(name="corrected: ", colour=_RED))
         if limits := far_results.limits(bars, band=lines):
             ax.set_ylim(limits)
@@ -101,12 +136,16 @@ def results_figures(
         if panel.chart.bars.low.isna().any():
             said.append("A result without a bar has no stated uncertainty.")
         if len(absent := place.rows(table[~_is_drawn(table)])):
-            said.append(f"Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent.itertuples())}.")
+            said.append(
+                f"Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent.itertuples())}."
+            )
         with canvas.canvas(panel.chart.height - 0.3, size) as drawing:
             ax = drawing.subplots()
             panel.draw(ax, canvas.value_label(study, panel.unit))
             name, own = place.file_stem("results"), canvas.numbered(label, len(figures))
-            figures.append(canvas.finish(drawing, name, said, own, simulated=study.simulated, legend=[ax]))
+            figures.append(
+                canvas.finish(drawing, name, said, own, simulated=study.simulated, legend=[ax])
+            )
     return figures
 
 
@@ -115,7 +154,10 @@ def enlargement_figure(before: Evaluation, place: Place, index: int) -> Figure:
     after, study = place.evaluation, place.evaluation.study
     across = 2 if len(place.rows(after.results)) <= 20 else 1
     added, width = place.reference.tau.iloc[0], canvas.WIDTH / across + 0.3 * (across - 1)
-    plain, enlarged = _Panel(before, place, "rising", width), _Panel(after, place, "rising", width, added)
+    plain, enlarged = (
+        _Panel(before, place, "rising", width),
+        _Panel(after, place, "rising", width, added),
+    )
     said = [
         rf"Results{words.for_place(study, place)} with bars of $\pm 2u$, before and after enlargement.",
         r"A bar can overlap the band and still have $\zeta > \kappa$: overlap is not the test.",
@@ -130,5 +172,9 @@ def enlargement_figure(before: Evaluation, place: Place, index: int) -> Figure:
         first.set_title("as reported")
         second.set_title("enlarged")
         name = place.file_stem("enlargement")
-        label = canvas.label_of(name, None) if place.measurand else canvas.numbered("fig-enlargement", index)
+        label = (
+            canvas.label_of(name, None)
+            if place.measurand
+            else canvas.numbered("fig-enlargement", index)
+        )
         return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=[first])

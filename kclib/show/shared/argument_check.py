@@ -37,24 +37,32 @@ def _fits(value: Any, wanted: Any) -> bool:
     if _described(origin) == "a list":
         return hasattr(value, "__iter__") and not isinstance(value, str)
     wider: dict[type, Any] = {float: Real, int: Integral}
-    return isinstance(value, wider.get(origin, origin)) or (origin is bool and type(value).__name__ == "bool")
+    return isinstance(value, wider.get(origin, origin)) or (
+        origin is bool and type(value).__name__ == "bool"
+    )
 
 
 def _described(kind: Any) -> str:
     origin = get_origin(kind) or kind
     if origin in (Union, UnionType):
-        return " or ".join(dict.fromkeys(_described(each) for each in get_args(kind) if each is not NoneType))
+        return " or ".join(
+            dict.fromkeys(_described(each) for each in get_args(kind) if each is not NoneType)
+        )
     if origin is Literal:
         return " or ".join(f'"{choice}"' for choice in get_args(kind))
     return _KINDS.get(origin.__name__, f"a {origin.__name__}")
 
 
-def _check(name: str, signature: inspect.Signature, args: tuple[Any, ...], keywords: dict[str, Any]) -> None:
+def _check(
+    name: str, signature: inspect.Signature, args: tuple[Any, ...], keywords: dict[str, Any]
+) -> None:
     try:
         bound = signature.bind(*args, **keywords)
     except TypeError as fault:
         if unknown := [key for key in keywords if key not in signature.parameters]:
-            raise InputError(f'{name} has no "{unknown[0]}". {suggestion(unknown[0], signature.parameters)}') from None
+            raise InputError(
+                f'{name} has no "{unknown[0]}". {suggestion(unknown[0], signature.parameters)}'
+            ) from None
         raise InputError(f"{name}({', '.join(signature.parameters)}): {fault}.") from None
     for key, given in bound.arguments.items():
         parameter = signature.parameters[key]
@@ -63,7 +71,9 @@ def _check(name: str, signature: inspect.Signature, args: tuple[Any, ...], keywo
         for value in given if parameter.kind is parameter.VAR_POSITIONAL else [given]:
             if not _fits(value, parameter.annotation):
                 got = repr(value) if isinstance(value, str | Real) else _described(type(value))
-                raise InputError(f"In {name}, {key} must be {_described(parameter.annotation)}, but is {got}.")
+                raise InputError(
+                    f"In {name}, {key} must be {_described(parameter.annotation)}, but is {got}."
+                )
 
 
 @cache
@@ -78,13 +88,21 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
             shown = function(*args, **keywords)
         except (AttributeError, KeyError) as fault:
             lacking = fault.name if isinstance(fault, AttributeError) else fault.args[0]
-            frames = [value for value in (*args, *keywords.values()) if type(value).__name__ == "DataFrame"]
+            frames = [
+                value
+                for value in (*args, *keywords.values())
+                if type(value).__name__ == "DataFrame"
+            ]
             if all(str(lacking) in frame for frame in frames):
                 raise
             about = (inspect.getdoc(function) or "").partition("\n")[0]
-            raise InputError(f'{name} was given a DataFrame with no column "{lacking}". It shows: {about}') from fault
+            raise InputError(
+                f'{name} was given a DataFrame with no column "{lacking}". It shows: {about}'
+            ) from fault
         if args and type(args[0]).__name__ == "Evaluation":
-            sys.audit("kclib.show", args[0], shown)  # by which a build knows the evaluation to export
+            sys.audit(
+                "kclib.show", args[0], shown
+            )  # by which a build knows the evaluation to export
         return shown
 
     return call

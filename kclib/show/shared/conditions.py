@@ -10,7 +10,11 @@ def conditions(evaluation: Evaluation) -> dict[str, bool]:
     comparison, degrees = evaluation.comparisons[0], not evaluation.equivalence.empty
     if len(evaluation.comparisons) > 1:
         return {"degrees": degrees}
-    every, reference, rules = parts(evaluation), evaluation.reference, set(evaluation.equivalence.rule)
+    every, reference, rules = (
+        parts(evaluation),
+        evaluation.reference,
+        set(evaluation.equivalence.rule),
+    )
     valued = [part for part in every if part.has_value and len(part.reference)]
     judged = [part for part in parts(evaluation, "compatibility") if len(part.equivalence)]
     return {
@@ -26,11 +30,16 @@ def conditions(evaluation: Evaluation) -> dict[str, bool]:
         "difference": bool(rules - {"ratio"}),
         "ratio": "ratio" in rules,
         "measurands": evaluation.equivalence.measurand.nunique() > 1,
-        "tested": bool((reference.value.notna() & (reference.n > (0 if comparison.is_root else 1))).any()),
+        "tested": bool(
+            (reference.value.notna() & (reference.n > (0 if comparison.is_root else 1))).any()
+        ),
         "combined": len(reference) > 1 and not combined(evaluation).empty,
         "compatibility": bool(judged),
         "enlarged": any(part.estimator.enlarges for part in valued),
-        "assigned": any(part.has_value and part.settings.assigned and not part.estimator.external for part in judged),
+        "assigned": any(
+            part.has_value and part.settings.assigned and not part.estimator.external
+            for part in judged
+        ),
         "pairs": not rows_of(evaluation.pairwise, parts(evaluation, "pairs")).empty,
         "alternatives": any("alternatives" not in part.settings.omit for part in valued),
         "annexes": bool(comparison.annexes),

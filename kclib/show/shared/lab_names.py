@@ -29,11 +29,16 @@ def forms(name: str) -> list[str]:
 def pattern(names: Iterable[str], flags: int) -> re.Pattern[str]:
     def spelt(name: str) -> str:
         # A name may be broken over two lines or partly bold, and Markdown puts a backslash before punctuation.
-        signs = (SPACE if sign == " " else sign if sign.isalnum() else rf"\\?{re.escape(sign)}" for sign in name)
+        signs = (
+            SPACE if sign == " " else sign if sign.isalnum() else rf"\\?{re.escape(sign)}"
+            for sign in name
+        )
         return "".join(signs) + (r"(?!\d)" if name[-1].isdigit() else "")
 
     either = "|".join(map(spelt, sorted(set(names), key=lambda name: (-len(name), name)))) or "(?!)"
-    return re.compile(rf"(?:(?<![A-Za-z\d])|(?<=\\[nt]))(?:{either})(?:(?![A-Za-z])|{_PLURAL})", flags)
+    return re.compile(
+        rf"(?:(?<![A-Za-z\d])|(?<=\\[nt]))(?:{either})(?:(?![A-Za-z])|{_PLURAL})", flags
+    )
 
 
 def mentions(labs: Iterable[str], flags: int = 0) -> re.Pattern[str]:
@@ -50,11 +55,20 @@ def every_name(study: Study) -> set[str]:
 def hiding_others(study: Study, laboratory: str) -> Callable[[str], str]:
     """A function that puts X for the name of any other laboratory in a short text, such as a title or an id."""
     if laboratory not in (labs := laboratories(study)):
-        raise InputError(f'{study.name} has no laboratory "{laboratory}". {suggestion(laboratory, sorted(labs))}')
+        raise InputError(
+            f'{study.name} has no laboratory "{laboratory}". {suggestion(laboratory, sorted(labs))}'
+        )
     own = [laboratory, *(alias for alias, name in study.aliases.items() if name == laboratory)]
-    kept, found = {form.casefold() for name in own for form in forms(name)}, mentions(every_name(study), re.IGNORECASE)
+    kept, found = (
+        {form.casefold() for name in own for form in forms(name)},
+        mentions(every_name(study), re.IGNORECASE),
+    )
 
     def shown(name: re.Match[str]) -> str:
-        return name[0] if name[0].casefold() in kept or _SERIES.match(name.string, name.start()) else UNKNOWN
+        return (
+            name[0]
+            if name[0].casefold() in kept or _SERIES.match(name.string, name.start())
+            else UNKNOWN
+        )
 
     return lambda text: found.sub(shown, text)

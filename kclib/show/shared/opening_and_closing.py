@@ -36,14 +36,18 @@ def title(study: Study | Evaluation, subtitle: str) -> Title:
     """
     if isinstance(study, Evaluation):
         return replace(title(study.study, subtitle), conditions=conditions(study))
-    for comparison in study.comparisons:  # released notebooks give the whole study, and name their part only here
+    for comparison in (
+        study.comparisons
+    ):  # released notebooks give the whole study, and name their part only here
         if subtitle == f"Report on {comparison.id}":
             study = study.up_to(comparison.id)
         elif subtitle == f"Report on the {comparison.family} family":
             study = study.family(comparison.family)
     date = study.issued.isoformat()
     works = references(study).bibtex
-    return Title(study.title, subtitle, study.authors, date, study.statuses, study.simulated, subtitle, works)
+    return Title(
+        study.title, subtitle, study.authors, date, study.statuses, study.simulated, subtitle, works
+    )
 
 
 def introduce(markdown: str, *shown: Block | Blocks) -> Blocks:
@@ -63,7 +67,9 @@ def warnings(*evaluations: Evaluation) -> Blocks:
     for evaluation in evaluations:
         second = evaluation is not evaluations[0] and evaluation.method.preset == "capability"
         for warning in evaluation.warnings:
-            found.setdefault(warning, f"By the capability method, in {warning}" if second else warning)
+            found.setdefault(
+                warning, f"By the capability method, in {warning}" if second else warning
+            )
     if not found:
         return Blocks()
     items = "\n".join(f"- {escape(warning)}" for warning in found.values())
@@ -71,7 +77,8 @@ def warnings(*evaluations: Evaluation) -> Blocks:
 
 
 def own_text(
-    evaluation: Evaluation, part: Literal["all", "before", "abstract", "introduction", "after"] = "all"
+    evaluation: Evaluation,
+    part: Literal["all", "before", "abstract", "introduction", "after"] = "all",
 ) -> Blocks:
     """The analyst's own sections, if study.toml names a `text`: all, or those before or after the results.
 
@@ -79,11 +86,21 @@ def own_text(
     """
     comparison = only(evaluation)
     if text := text_parts(comparison.text).get(part):
-        return Blocks([Text(text, origin=f"The text file of {comparison.id}", text_part=(comparison.id, part))])
+        return Blocks(
+            [
+                Text(
+                    text,
+                    origin=f"The text file of {comparison.id}",
+                    text_part=(comparison.id, part),
+                )
+            ]
+        )
     return Blocks()
 
 
-def file_table(path: str | Path, caption: str = "", *, sheet: str | None = None, label: str = "") -> Text:
+def file_table(
+    path: str | Path, caption: str = "", *, sheet: str | None = None, label: str = ""
+) -> Text:
     """The table in a file, with every cell as it was typed. The caption is Markdown."""
     from kclib.read.study.prose import markdown_table  # slow to import
 

@@ -42,7 +42,9 @@ class Part:
     def estimator(self) -> Estimator:
         """Of V, or in a successor of the anchors' value."""
         settings = self.settings
-        return registry.estimator((settings.estimator or "") if settings.is_root else settings.link_estimator)
+        return registry.estimator(
+            (settings.estimator or "") if settings.is_root else settings.link_estimator
+        )
 
     @property
     def is_published(self) -> bool:
@@ -87,7 +89,10 @@ class Place(Part):
 def parts(evaluation: Evaluation, section: str = "") -> list[Part]:
     """Each measurand, but for those that omit this section of the report."""
     comparison = words.only(evaluation)
-    every = (Part(evaluation, name, comparison.for_measurand(name)) for name in comparison.measurand_names)
+    every = (
+        Part(evaluation, name, comparison.for_measurand(name))
+        for name in comparison.measurand_names
+    )
     return [part for part in every if section not in part.settings.omit]
 
 
@@ -115,7 +120,9 @@ def rows_of(table: pd.DataFrame, chosen: Iterable[Part]) -> pd.DataFrame:
     return pd.concat([table.iloc[:0], *(part.rows(table) for part in chosen)])
 
 
-def for_each(evaluation: Evaluation, say: Callable[[Part], Iterable[str]], opening: str = "") -> Text | Blocks:
+def for_each(
+    evaluation: Evaluation, say: Callable[[Part], Iterable[str]], opening: str = ""
+) -> Text | Blocks:
     """The sentences that `say` has for each measurand. Those that several share are said once, under their names."""
     every = parts(evaluation)
     about: dict[str, dict[str, None]] = {}

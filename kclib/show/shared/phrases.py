@@ -29,11 +29,17 @@ class Findings(dict[str, str]):
         A line is left out if one of its findings is empty. An empty line starts a paragraph.
         """
         if not isinstance(sentences, str):
-            raise InputError('Give the sentences as one text, such as found.text("The value is {values}.").')
+            raise InputError(
+                'Give the sentences as one text, such as found.text("The value is {values}.").'
+            )
         kept = []
         for line in sentences.strip().splitlines():
             if all([self._phrase(name) for name in _FIELD.findall(line) if name]):  # noqa: C419 (check every name)
-                kept.append(_FIELD.sub(lambda field: self._phrase(field[1]) if field[1] else field[0], line.strip()))
+                kept.append(
+                    _FIELD.sub(
+                        lambda field: self._phrase(field[1]) if field[1] else field[0], line.strip()
+                    )
+                )
         return Text(re.sub(r"\n{3,}", "\n\n", "\n".join(kept)).strip())
 
     def _phrase(self, name: str) -> str:
@@ -43,4 +49,6 @@ class Findings(dict[str, str]):
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
         columns = [Column(head, "left", markdown=True) for head in ("Finding", "Phrase")]
-        return Table("", columns, [[escape(name), phrase] for name, phrase in self.items()])._repr_mimebundle_()
+        return Table(
+            "", columns, [[escape(name), phrase] for name, phrase in self.items()]
+        )._repr_mimebundle_()

@@ -18,14 +18,23 @@ from kclib.show.shared.words import NBSP
 from kclib.stats.registry import name_of
 from kclib.study import Comparison, Source
 
-_STATED = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")  # listed only where they are
+_STATED = (
+    "assigned",
+    "assertions",
+    "correlations",
+    "u_material",
+    "omit",
+    "not_in_kcdb",
+)  # listed only where they are
 
 
 def _written(value: object) -> str:
     """A setting as study.toml would have it."""
     if isinstance(value, tuple):
         return f"[{', '.join(map(_written, value))}]"
-    return f"{name_of(value)} (a function in the notebook)" if callable(value) else str(written(value))
+    return (
+        f"{name_of(value)} (a function in the notebook)" if callable(value) else str(written(value))
+    )
 
 
 def _setting(key: str, value: object) -> str:
@@ -49,7 +58,9 @@ def _in_force(evaluation: Evaluation) -> dict[str, list[str]]:
     """Each setting with the comparisons on which it has an effect, or the measurands if it is not on all of one's."""
     found: dict[str, list[str]] = {}
     for comparison in map(evaluation.method.apply, evaluation.study.comparisons):
-        each = {name: _settings(comparison.for_measurand(name)) for name in comparison.measurand_names}
+        each = {
+            name: _settings(comparison.for_measurand(name)) for name in comparison.measurand_names
+        }
         for setting in dict.fromkeys(chain(*each.values())):
             some = [f"{comparison.id} ({name})" for name in each if setting in each[name]]
             found.setdefault(setting, []).extend(some if len(some) < len(each) else [comparison.id])
@@ -62,34 +73,51 @@ def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:
     rules, first = [], _in_force(evaluations[0])
     for i, evaluation in enumerate(evaluations):
         method, each = evaluation.method, _in_force(evaluation)
-        general = {"preset": method.preset, "draws": method.draw_count, "relative": evaluation.relative}
+        general = {
+            "preset": method.preset,
+            "draws": method.draw_count,
+            "relative": evaluation.relative,
+        }
         interval = [("interval", method.interval)] if method.draw_count else []
         items = [*general.items(), *interval, ("seed", method.seed)]
         alike = {"Also evaluated with" if i else "Evaluation": [_setting(*item) for item in items]}
         ids = [comparison.id for comparison in evaluation.study.comparisons]
         for setting, names in sorted(each.items(), key=lambda item: item[1] != ids):
             if new := [name for name in names if not i or name not in first.get(setting, ())]:
-                alike.setdefault("All" if new == ids and len(ids) > 1 else ", ".join(new), []).append(setting)
+                alike.setdefault(
+                    "All" if new == ids and len(ids) > 1 else ", ".join(new), []
+                ).append(setting)
         rules.append(len(rows))
         rows += [(names, ", ".join(settings)) for names, settings in alike.items()]
-    note = "Below a rule stands only what differs from the first evaluation." if len(evaluations) > 1 else ""
+    note = (
+        "Below a rule stands only what differs from the first evaluation."
+        if len(evaluations) > 1
+        else ""
+    )
     frame = pd.DataFrame(rows, columns=["For", "Setting"])
     return Table.from_frame(frame, "Settings.", rules=rules[1:], note=note, label="tbl-settings")
 
 
 def software() -> Text:
     """The versions that made the report."""
-    return Text(f"Computed and typeset with {listing(f'{name}{NBSP}{number}' for name, number in versions().items())}.")
+    return Text(
+        f"Computed and typeset with {listing(f'{name}{NBSP}{number}' for name, number in versions().items())}."
+    )
 
 
 def _keys_of(toml: Source, comparisons: tuple[Comparison, ...]) -> Source:
     """study.toml, with a digest of what these comparisons take from it. Their names in use stand for the aliases."""
-    own = [[toml.keys.get(each.id), sorted({result.lab for result in each.results})] for each in comparisons]
+    own = [
+        [toml.keys.get(each.id), sorted({result.lab for result in each.results})]
+        for each in comparisons
+    ]
     digest = hashlib.sha256(json.dumps([toml.keys.get(""), *own]).encode()).hexdigest()
     return replace(toml, name=f"{toml.name} (the keys used)", sha256=digest)
 
 
-def provenance(evaluation: Evaluation, *others: Evaluation, published: bool = False, text: bool = True) -> Blocks:
+def provenance(
+    evaluation: Evaluation, *others: Evaluation, published: bool = False, text: bool = True
+) -> Blocks:
     """The input files, what reading them decided, the settings and the versions.
 
     `published` counts published.csv among the inputs. A comparison's text and annexes count only in the report on it,
@@ -103,13 +131,26 @@ def provenance(evaluation: Evaluation, *others: Evaluation, published: bool = Fa
         for each in study.listed_up_to(study.comparisons[-1].id)
     )
     study = replace(
-        study, sources=tuple(_keys_of(toml, used) for toml in study.sources[:1]), comparisons=used, elsewhere=()
+        study,
+        sources=tuple(_keys_of(toml, used) for toml in study.sources[:1]),
+        comparisons=used,
+        elsewhere=(),
     )
-    sources = [*study.files, study.published_source] if published and study.published_source else study.files
+    sources = (
+        [*study.files, study.published_source]
+        if published and study.published_source
+        else study.files
+    )
     if whole and (draft := study.previous):
         results = [each.sources[0] for each in draft.comparisons if each.id in {c.id for c in used}]
-        sources += [replace(each, name=f"{each.name} of the previous draft") for each in (*draft.sources[:1], *results)]
-    files = pd.DataFrame({source.name: f"`{source.sha256}`" for source in sources}.items(), columns=["File", "SHA-256"])
+        sources += [
+            replace(each, name=f"{each.name} of the previous draft")
+            for each in (*draft.sources[:1], *results)
+        ]
+    files = pd.DataFrame(
+        {source.name: f"`{source.sha256}`" for source in sources}.items(),
+        columns=["File", "SHA-256"],
+    )
     blocks = Blocks()
     if study.source:
         blocks.append(Text(f"Source of the data: {escape(study.source.rstrip('.'))}."))

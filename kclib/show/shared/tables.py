@@ -36,12 +36,35 @@ HEADS = {  # any other column is headed by its name
     "share": "Share of $u^2$",
     "u_min": r"$u_\mathrm{min}$",
 }
-_KEYS = ("family", "comparison", "measurand", "level", "unit", "lab", "method", "year", "symbol")  # they name a row
+_KEYS = (
+    "family",
+    "comparison",
+    "measurand",
+    "level",
+    "unit",
+    "lab",
+    "method",
+    "year",
+    "symbol",
+)  # they name a row
 _IN_THE_UNIT = ("value", "x", "u", "u_x", "d", "U95", "U95_full", "low", "high", "tau", "u_min")
-_PAIRS = {"value": "U95", "d": "U95", "low": "U95", "high": "U95", "D": "U95_D", "d_percent": "U95_percent"}
+_PAIRS = {
+    "value": "U95",
+    "d": "U95",
+    "low": "U95",
+    "high": "U95",
+    "D": "U95_D",
+    "d_percent": "U95_percent",
+}
 _PAIRS |= {"x": "u_x", "mean": "U95_mean"}
 _UNCERTAINTIES = ("u", "u_x", "U95", "U95_full", "tau", "u_min")
-_FORMATS = {"level": rounding.plain, "zeta": rounding.ratio, "p": rounding.probability, "n": 0, "year": 0}
+_FORMATS = {
+    "level": rounding.plain,
+    "zeta": rounding.ratio,
+    "p": rounding.probability,
+    "n": 0,
+    "year": 0,
+}
 _FORMATS |= {"chi2": rounding.ratio, "birge": rounding.ratio, "share": 0, "a": 3}
 
 
@@ -81,13 +104,22 @@ def table(
     if len(units) <= 1:
         idle.append("unit")
     shown = [name for name in columns if name not in idle]
-    heads = {name: words.sentence(name) for name in shown} | HEADS | {"level": words.sentence(words.level_word(study))}
+    heads = (
+        {name: words.sentence(name) for name in shown}
+        | HEADS
+        | {"level": words.sentence(words.level_word(study))}
+    )
     if "V" in frame:
-        heads |= {"d_percent": words.percent_of("d", frame), "U95_percent": words.percent_of("U_{95}", frame)}
+        heads |= {
+            "d_percent": words.percent_of("d", frame),
+            "U95_percent": words.percent_of("U_{95}", frame),
+        }
     common = units.pop() if len(units) == 1 else ""
     own = dict.fromkeys((*_IN_THE_UNIT, *in_unit), common) | {"level": study.level_unit}
     # An uncertainty is its own pair, so that it follows `digits`.
-    pairs = {name: name for name in _UNCERTAINTIES} | {name: u for name, u in _PAIRS.items() if u in frame}
+    pairs = {name: name for name in _UNCERTAINTIES} | {
+        name: u for name, u in _PAIRS.items() if u in frame
+    }
     usual: dict[str, Mapping[str, Any]] = {
         "heads": heads,
         "units": own | {"d_percent": "%", "U95_percent": "%", "share": "%"},
@@ -104,7 +136,9 @@ def table(
     return Table.from_frame(frame, caption, columns=shown, **options)
 
 
-def if_any(study: Study, frame: pd.DataFrame, caption: str, columns: Sequence[str], **options: Any) -> Table | NoTable:
+def if_any(
+    study: Study, frame: pd.DataFrame, caption: str, columns: Sequence[str], **options: Any
+) -> Table | NoTable:
     """The `table`, unless it would have no rows."""
     return table(study, frame, caption, columns, **options) if len(frame) else NoTable()
 
@@ -112,7 +146,9 @@ def if_any(study: Study, frame: pd.DataFrame, caption: str, columns: Sequence[st
 def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with a column `at` for `across`: each level in words, in rising order."""
     names = frame.level.map(lambda level: study.level_name(words.level_of(level)))
-    return frame.assign(at=pd.Categorical(names, names.iloc[frame.level.to_numpy().argsort()].unique()))
+    return frame.assign(
+        at=pd.Categorical(names, names.iloc[frame.level.to_numpy().argsort()].unique())
+    )
 
 
 def signed(evaluation: Evaluation, frame: pd.DataFrame) -> pd.DataFrame:
@@ -124,8 +160,15 @@ def signed(evaluation: Evaluation, frame: pd.DataFrame) -> pd.DataFrame:
         of_status = [words.marks([status]) for status in frame.status]
     else:
         keys, rows = ["family", "lab"] if "family" in frame else ["lab"], evaluation.equivalence
-        informal = set(rows[rows.current.astype(bool) & (rows.status == "supplementary")][keys].itertuples(index=False))
-        of_status = [words.MARKS["supplementary"] if key in informal else "" for key in frame[keys].itertuples(False)]
+        informal = set(
+            rows[rows.current.astype(bool) & (rows.status == "supplementary")][keys].itertuples(
+                index=False
+            )
+        )
+        of_status = [
+            words.MARKS["supplementary"] if key in informal else ""
+            for key in frame[keys].itertuples(False)
+        ]
     signs = [mark + sign for mark, sign in zip(frame.mark, of_status, strict=True)]
     return frame.assign(bold=frame.mark == "*", status_sign=of_status, signs=signs)
 

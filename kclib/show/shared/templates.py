@@ -7,7 +7,9 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries the notebooks inside the package; in a checkout they lie beside it.
-STANDARD_NOTEBOOKS = next(p for p in (_PACKAGE / "notebooks", _PACKAGE.parent / "notebooks") if p.is_dir())
+STANDARD_NOTEBOOKS = next(
+    p for p in (_PACKAGE / "notebooks", _PACKAGE.parent / "notebooks") if p.is_dir()
+)
 
 
 @cache
@@ -17,6 +19,8 @@ def summary(template: str) -> str:
     They lose their references to tables and figures, which another notebook may not have.
     """
     cells = json.loads((STANDARD_NOTEBOOKS / f"{template}.ipynb").read_bytes())["cells"]
-    code = "".join("".join(cell["source"]) for cell in cells if "summary" in cell["metadata"].get("tags", []))
+    code = "".join(
+        "".join(cell["source"]) for cell in cells if "summary" in cell["metadata"].get("tags", [])
+    )
     written = "".join(re.findall(r'found\.text\(r?"""(.*?)"""', code, re.DOTALL))
     return re.sub(r" \(@[\w-]+\)", "", written)

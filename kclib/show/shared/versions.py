@@ -8,8 +8,25 @@ _PRINTED = ("kclib", "numpy", "scipy", "pandas", "matplotlib", "papermill", "nbc
 # Every library that can change a file of a build.
 LIBRARIES = (
     *_PRINTED,
-    *("fonttools", "gtc", "ipykernel", "ipython", "jinja2", "latex2mathml", "lxml", "markdown-it-py"),
-    *("mdit-py-plugins", "nbformat", "noto-cjk-sans-otc", "olefile", "openpyxl", "pillow", "pybtex"),
+    *(
+        "fonttools",
+        "gtc",
+        "ipykernel",
+        "ipython",
+        "jinja2",
+        "latex2mathml",
+        "lxml",
+        "markdown-it-py",
+    ),
+    *(
+        "mdit-py-plugins",
+        "nbformat",
+        "noto-cjk-sans-otc",
+        "olefile",
+        "openpyxl",
+        "pillow",
+        "pybtex",
+    ),
     *("pylatexenc", "tomli-w", "xlrd", "xlsxwriter"),
 )
 

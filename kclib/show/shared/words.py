@@ -19,8 +19,16 @@ from kclib.study import Comparison, Level, Study
 
 NBSP = "\N{NO-BREAK SPACE}"
 U95 = "$U_{95}$"
-MARKS = {"excluded": "#", "supplementary": "‡", "withdrawn": "§", "expired": "¶", "information": "◊"}
-SUPERSEDED = "In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$."
+MARKS = {
+    "excluded": "#",
+    "supplementary": "‡",
+    "withdrawn": "§",
+    "expired": "¶",
+    "information": "◊",
+}
+SUPERSEDED = (
+    "In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$."
+)
 _MEANINGS = {
     "*": r"Bold with \*: the interval misses zero.",
     "†": f"†{NBSP}Misses zero by Monte Carlo, but not by propagation with the same settings.",
@@ -30,14 +38,20 @@ _MEANINGS = {
     "‡": f"‡{NBSP}Supplementary, or resting on a supplementary result.",
     "◊": f"◊{NBSP}For information only.",
 }
-_UNPROPAGATED = {"published": "as published", "bootstrap": "by bootstrap", "predictive": "with predictive intervals"}
+_UNPROPAGATED = {
+    "published": "as published",
+    "bootstrap": "by bootstrap",
+    "predictive": "with predictive intervals",
+}
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
 def only(evaluation: Evaluation) -> Comparison:
     """The comparison of an evaluation that is meant to have one."""
     if len(evaluation.comparisons) != 1:
-        raise InputError("This shows one comparison. Choose it with kclib.evaluate(study, comparison=…).")
+        raise InputError(
+            "This shows one comparison. Choose it with kclib.evaluate(study, comparison=…)."
+        )
     return evaluation.comparisons[0]
 
 
@@ -58,7 +72,9 @@ def place_name(study: Study, row: Any) -> str:
 
 def for_place(study: Study, row: Any) -> str:
     """The same within a sentence: " for Cd at 25 °C"."""
-    return (f" for {escape(row.measurand)}" if measurand_of(row.measurand) else "") + at(study, [row.level])
+    return (f" for {escape(row.measurand)}" if measurand_of(row.measurand) else "") + at(
+        study, [row.level]
+    )
 
 
 def at(study: Study, levels: Iterable[Any]) -> str:
@@ -66,7 +82,9 @@ def at(study: Study, levels: Iterable[Any]) -> str:
     given = [level for level in dict.fromkeys(map(level_of, levels)) if level is not None]
     each = [escape(study.level_name(level)).replace(" ", NBSP) for level in given]
     # Without a unit a level is named, as in "temperature 15". Once is enough.
-    named = listing(each if study.level_unit else [*each[:1], *(name.rpartition(NBSP)[2] for name in each[1:])])
+    named = listing(
+        each if study.level_unit else [*each[:1], *(name.rpartition(NBSP)[2] for name in each[1:])]
+    )
     return f" at {named}" if named else ""
 
 
@@ -80,7 +98,9 @@ def _measurands(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
     """The measurands of some rows with their levels, which go unsaid where all of several are there."""
     by_levels: dict[str, list[str]] = {}
     for measurand, own in rows.groupby("measurand", sort=False):
-        every = set(evaluation.reference.level[evaluation.reference.measurand == measurand].dropna())
+        every = set(
+            evaluation.reference.level[evaluation.reference.measurand == measurand].dropna()
+        )
         whole = len(every) > 1 and set(own.level) == every
         by_levels.setdefault("" if whole else at(evaluation.study, own.level), []).append(measurand)
     return [names(measurands) + levels for levels, measurands in by_levels.items()]
@@ -98,7 +118,9 @@ def places(evaluation: Evaluation, rows: pd.DataFrame, *, among: pd.DataFrame | 
     return where(evaluation, rows.level)
 
 
-def quantity(study: Study, measurands: Sequence[str | None], levels: Iterable[Level], symbol: str = "") -> str:
+def quantity(
+    study: Study, measurands: Sequence[str | None], levels: Iterable[Level], symbol: str = ""
+) -> str:
     """The words "the mass fraction (w) for Cd and Pb at 25 °C". The measurands go unsaid unless all have names."""
     phrase = f"the {escape(study.quantity)}"
     if symbol and symbol != study.quantity:
@@ -131,7 +153,9 @@ def names(items: Iterable[str], most: int = 12) -> str:
 
 def shortened(items: Iterable[str], most: int = 12) -> str:
     every = list(items)
-    return listing(every if len(every) <= most + 1 else [*every[:most], f"{len(every) - most} more"])
+    return listing(
+        every if len(every) <= most + 1 else [*every[:most], f"{len(every) - most} more"]
+    )
 
 
 def number(n: int) -> str:
@@ -180,8 +204,13 @@ def changed_formulas(rows: pd.DataFrame, *, combined: bool = False, u_min: bool 
     """For the note of a table of these d with their D or u_min: the rules, where the simplest ones do not hold."""
     said, propagated = [], rows[rows.current.eq(True) & rows.error_d.isna()]
     if combined and ((propagated.k - 2).abs() > NOISE).any():
-        said.append(r"A coverage factor carries over: $u^2(D) = \frac{1}{N}\sum (U_{95}/2)^2 + s^2(d)$.")
-    if combined and (rows[rows.current.eq(True)].groupby(["family", "lab"]).comparison.nunique() > 1).any():
+        said.append(
+            r"A coverage factor carries over: $u^2(D) = \frac{1}{N}\sum (U_{95}/2)^2 + s^2(d)$."
+        )
+    if (
+        combined
+        and (rows[rows.current.eq(True)].groupby(["family", "lab"]).comparison.nunique() > 1).any()
+    ):
         said.append("Each measurand enters $D$ from the laboratory’s latest comparison of it.")
     if u_min and rows.a[rows.u_min > rows.u_x * (1 + NOISE)].any():
         formula = r"$u_\mathrm{min}^2 = u^2 + (d^2/\kappa^2 - u^2(d))/(1 - a)^2$"
@@ -204,7 +233,9 @@ def marks(statuses: Iterable[str]) -> str:
 
 def meanings(*columns: Iterable[Any]) -> str:
     """What the marks in these columns mean."""
-    found = {mark for column in columns for cell in column if isinstance(cell, str) for mark in cell}
+    found = {
+        mark for column in columns for cell in column if isinstance(cell, str) for mark in cell
+    }
     return " ".join(meaning for mark, meaning in _MEANINGS.items() if mark in found)
 
 
@@ -220,14 +251,19 @@ def percent_of(symbol: str, rows: pd.DataFrame) -> str:
 
 def settings(given: dict[str, Any]) -> str:
     """The words "estimator = median and draws = 1000"."""
-    return names(f"{key} = {registry.name_of(value) if callable(value) else value}" for key, value in given.items())
+    return names(
+        f"{key} = {registry.name_of(value) if callable(value) else value}"
+        for key, value in given.items()
+    )
 
 
 def how(evaluation: Evaluation) -> str:
     """How the uncertainties were found, in a caption's words."""
     if not (draws := evaluation.method.draw_count):
         return "by propagation"
-    return "by Monte Carlo with " + f"{draws:,}".replace(",", NBSP if draws > 9999 else "") + " draws"
+    return (
+        "by Monte Carlo with " + f"{draws:,}".replace(",", NBSP if draws > 9999 else "") + " draws"
+    )
 
 
 def how_d(evaluation: Evaluation) -> str:
@@ -244,7 +280,9 @@ def monte_carlo_error(table: pd.DataFrame, symbol: str) -> str:
     errors, unit = table[["error_d", "error_U95"]], escape(table.unit.iloc[0])
     if table.unit.nunique() > 1:
         errors, unit = 100 * errors.div(table.U95, axis=0), f"% of {U95}"
-    size, spread = (f"{rounding.significant(error, 1)}{NBSP}{unit}".strip() for error in errors.max())
+    size, spread = (
+        f"{rounding.significant(error, 1)}{NBSP}{unit}".strip() for error in errors.max()
+    )
     return f"The Monte Carlo standard error, from ten batches, is at most {size} for {symbol} and {spread} for {U95}."
 
 
@@ -253,7 +291,9 @@ def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:
     by_levels: dict[str, list[str]] = {}
     for lab, own in rows.groupby("lab", sort=False):
         named = _measurands(evaluation, own)
-        by_levels.setdefault(f" ({', '.join(named)})" if named else where(evaluation, own.level), []).append(lab)
+        by_levels.setdefault(
+            f" ({', '.join(named)})" if named else where(evaluation, own.level), []
+        ).append(lab)
     return "; ".join(names(labs) + levels for levels, labs in by_levels.items())
 
 

@@ -53,8 +53,13 @@ def _degree(evaluation: Evaluation, row: Any) -> list[str]:
 
 def _terms(evaluation: Evaluation, row: Any) -> pd.DataFrame:
     """Those of this result's link, by name."""
-    links, study = evaluation.links.query("comparison == @row.comparison and term != 'linked'"), evaluation.study
-    here = [words.place_name(study, term) == words.place_name(study, row) for term in links.itertuples()]
+    links, study = (
+        evaluation.links.query("comparison == @row.comparison and term != 'linked'"),
+        evaluation.study,
+    )
+    here = [
+        words.place_name(study, term) == words.place_name(study, row) for term in links.itertuples()
+    ]
     return links[here].set_index("term")
 
 
@@ -64,9 +69,14 @@ def _ratio(evaluation: Evaluation, row: Any) -> list[str]:
     value = {name: _term(rounding.like(values[name], uncertainties[name], 3)) for name in values}
     ratio = 1 + row.d / values["V_KC"]
     R = _tex(rounding.like(ratio, row.U95 / abs(values["V_KC"]), 3))
-    relative = _squares(uncertainties[name] / abs(values[name]) for name in dict.fromkeys(["x", "V_S", "V_R", *values]))
+    relative = _squares(
+        uncertainties[name] / abs(values[name])
+        for name in dict.fromkeys(["x", "V_S", "V_R", *values])
+    )
     if row.c:
-        relative += rf" - 2 \times {_term(rounding.significant(row.c / (row.x * values['V_S']), 4))}"
+        relative += (
+            rf" - 2 \times {_term(rounding.significant(row.c / (row.x * values['V_S']), 4))}"
+        )
     variance = rf"{_squares([values['V_KC'] * ratio], 4)} \times ({relative})"
     if row.tau:
         variance += f" + {_squares([row.tau])}"
@@ -92,7 +102,9 @@ def _parts(evaluation: Evaluation, row: Any) -> pd.DataFrame:
     """The d of a D, or the D of a Ð, in its unit."""
     if "family" not in row:
         return evaluation.by_family.query("lab == @row.lab and unit == @row.unit")
-    own = evaluation.equivalence.query("current and family == @row.family and lab == @row.lab").dropna(subset="factor")
+    own = evaluation.equivalence.query(
+        "current and family == @row.family and lab == @row.lab"
+    ).dropna(subset="factor")
     return own[["d", "u", "U95"]].mul(own.factor, axis=0)
 
 
@@ -105,7 +117,10 @@ def _combination(evaluation: Evaluation, row: Any) -> list[str]:
         total = _tex(rounding.like(own.d.sum(), row.U95, 3))
         variances = _tex(rounding.significant((own.U95**2).sum() / 4, 4))
     else:
-        total, variances = " + ".join(_term(rounding.like(d, row.U95, 3)) for d in own.d), _squares(own.U95 / 2)
+        total, variances = (
+            " + ".join(_term(rounding.like(d, row.U95, 3)) for d in own.d),
+            _squares(own.U95 / 2),
+        )
     return [
         rf"{symbol} &= \frac{{{total}}}{{{len(own)}}} = {mean}",
         rf"U_{{95}} &= 2 \sqrt{{\frac{{{variances}}}{{{len(own)}}} + {spread}}} = {U95}",
@@ -116,7 +131,9 @@ def _check(row: pd.Series, worked: dict[str, Any]) -> None:
     for name, given in worked.items():
         numbers = np.ravel(np.asarray(given, dtype=float))
         if len(numbers) != 1:
-            raise InputError(f"The worked {name} has {len(numbers)} numbers. It must have one, for {row.lab}.")
+            raise InputError(
+                f"The worked {name} has {len(numbers)} numbers. It must have one, for {row.lab}."
+            )
         # Floating point leaves this much of large values, and of a root whose terms nearly cancel.
         allowed = 1e-6 * max(row.U95, row.get("u_x", 0)) + 8 * math.ulp(row.get("x", 0))
         if not abs(numbers[0] - row[name]) <= allowed:
@@ -132,10 +149,14 @@ def worked_example(evaluation: Evaluation, rows: pd.DataFrame, **worked: Any) ->
     Give `d` and `U95` for a row of `equivalence`, `by_family` or `overall`; or `V` and `u_V` for a linked result.
     """
     if len(rows) > 1 or not worked or "lab" not in rows:
-        raise InputError("A worked example takes one row, such as result.equivalence.head(1), and numbers such as d=d.")
+        raise InputError(
+            "A worked example takes one row, such as result.equivalence.head(1), and numbers such as d=d."
+        )
     for name in worked:
         if name not in rows:
-            raise InputError(f'The table has no column "{name}" to compare with. {suggestion(name, rows.columns)}')
+            raise InputError(
+                f'The table has no column "{name}" to compare with. {suggestion(name, rows.columns)}'
+            )
     if rows.empty:
         return Blocks()
     row, of_link = rows.iloc[0], "V" in worked and "d" not in worked
@@ -149,12 +170,20 @@ def worked_example(evaluation: Evaluation, rows: pd.DataFrame, **worked: Any) ->
     if rule == "ratio" and row.x == 0:
         return Text("There is no worked example, since a result of 0 has no relative uncertainty.")
     if rule and rule != "ratio" and not of_link and row.u <= 1e-6 * row.u_x:
-        return Text(f"There is no worked example, since {escape(row.lab)} alone makes the reference value.")
-    if not rule and "U95" in worked:  # a notebook may combine u(d), which is the same only for k = 2
+        return Text(
+            f"There is no worked example, since {escape(row.lab)} alone makes the reference value."
+        )
+    if (
+        not rule and "U95" in worked
+    ):  # a notebook may combine u(d), which is the same only for k = 2
         own, given = _parts(evaluation, row), np.ravel(worked["U95"])
         with_k_2 = 2 * math.sqrt((own.u**2).mean() + own.d.var())
-        if np.allclose(given, with_k_2, atol=0) and not math.isclose(with_k_2, row.U95, rel_tol=1e-6):
-            return Text("There is no worked example, since that formula holds only for the coverage factor 2.")
+        if np.allclose(given, with_k_2, atol=0) and not math.isclose(
+            with_k_2, row.U95, rel_tol=1e-6
+        ):
+            return Text(
+                "There is no worked example, since that formula holds only for the coverage factor 2."
+            )
     _check(row, worked)
     work = _link if of_link else {None: _combination, "ratio": _ratio}.get(rule, _degree)
     about = words.labs_and_levels(evaluation, rows) if rule else escape(row.lab)

@@ -25,7 +25,11 @@ NAMES = Path(__file__).parents[2] / "read" / "inputs" / "names-stay-text.csv"
 @pytest.fixture
 def cells(svg):
     rows = [[f"L{i}", f"−0.00{i}", "0.012"] for i in range(70)]
-    columns = [Column("Laboratory", "left"), Column("$d$", group="25 °C"), Column("$U_{95}$", group="25 °C")]
+    columns = [
+        Column("Laboratory", "left"),
+        Column("$d$", group="25 °C"),
+        Column("$U_{95}$", group="25 °C"),
+    ]
     return [
         Title("pH of a buffer", "Final report", ["Pilot"], "2024-03-05", "Draft B", True, "SIM-K1"),
         "## Model {#sec-model}\n\nThe *mean*[^1] is $V = 9.25$, by @eq-mean; see @tbl-d, @fig-d, @sec-more, @sec-last.",
@@ -48,7 +52,9 @@ def test_it_says_what_the_html_says(in_word, report, cells):
 def test_python_docx_finds_the_styles_the_table_and_the_page(in_word, cells):
     document = in_word(*cells).document
     styled = [(paragraph.style.name, paragraph.text) for paragraph in document.paragraphs]
-    assert [line for line in styled if line[0] in ("Title", "Heading 1", "Heading 2", "Caption")] == [
+    assert [
+        line for line in styled if line[0] in ("Title", "Heading 1", "Heading 2", "Caption")
+    ] == [
         ("Title", "pH of a buffer"),
         ("Heading 1", "Model"),
         ("Heading 1", "Results"),
@@ -60,7 +66,13 @@ def test_python_docx_finds_the_styles_the_table_and_the_page(in_word, cells):
     assert [cell.text for cell in document.tables[-1].rows[-1].cells] == ["L69", "−0.0069", "0.012"]
     [section] = document.sections
     assert (round(section.page_width.mm), round(section.page_height.mm)) == (210, 297)
-    assert section.header.paragraphs[0].text.split() == ["SIM-K1", "Draft", "B", "Simulated", "data"]
+    assert section.header.paragraphs[0].text.split() == [
+        "SIM-K1",
+        "Draft",
+        "B",
+        "Simulated",
+        "data",
+    ]
     assert (document.core_properties.title, str(document.core_properties.created.date())) == (
         "pH of a buffer",
         "2024-03-05",
@@ -86,15 +98,24 @@ def test_numbers_and_references_are_fields_that_hold_what_an_update_would_give(i
         ("1", "Model", True),
     ]
     assert [code for code, _ in fields(file.parts["footer"])] == ["PAGE", "NUMPAGES"]
-    assert not file.all(".//w:updateFields | .//@w:dirty")  # Either makes Word ask a question on opening.
+    assert not file.all(
+        ".//w:updateFields | .//@w:dirty"
+    )  # Either makes Word ask a question on opening.
 
 
 def test_a_citation_follows_the_number_of_its_work(in_word):
     bibtex = "@book{a, title={First}, year=2001} @book{b, title={Second}, year=2002}"
     file = in_word(Title("T", bibtex=bibtex), "As in [@b], and [@a; @b].")
-    cited = [(result, file.bookmarked(code.split()[1])) for code, result in file.fields if code.startswith("REF")]
+    cited = [
+        (result, file.bookmarked(code.split()[1]))
+        for code, result in file.fields
+        if code.startswith("REF")
+    ]
     assert sorted(cited) == [("1", "1"), ("1", "1"), ("2", "2")]
-    assert [result for code, result in file.fields if code.startswith("SEQ Reference")] == ["1", "2"]
+    assert [result for code, result in file.fields if code.startswith("SEQ Reference")] == [
+        "1",
+        "2",
+    ]
     assert file.styled("Bibliography")[0].startswith("[1]Second")
 
 
@@ -123,7 +144,9 @@ def test_names_stay_text(in_word):
     names = [row["lab"] for row in csv.DictReader(NAMES.read_text(encoding="utf-8").splitlines())]
     names += ['</w:t> &amp; "x"', "{ PAGE }"]
     table = Table("", [Column("Laboratory", "left")], [[name] for name in names])
-    file = in_word(Title(names[4], status=names[-2]), table, *(Text(escape(name)) for name in names))
+    file = in_word(
+        Title(names[4], status=names[-2]), table, *(Text(escape(name)) for name in names)
+    )
     assert file.cells(file.tables[0])[1:] == [[name] for name in names]
     assert file.styled("BodyText") == names
     assert text(file.parts["header"]) == names[4] + names[-2]
@@ -138,7 +161,9 @@ def test_a_character_that_xml_forbids_is_noted(in_word):
 
 def test_a_link_cannot_leave_its_field(in_word):
     file = in_word('<https://example.org/a?b=1&c="2"\\o>')
-    assert [code for code, _ in file.fields] == ['HYPERLINK "https://example.org/a?b=1&c=%222%22%5Co"']
+    assert [code for code, _ in file.fields] == [
+        'HYPERLINK "https://example.org/a?b=1&c=%222%22%5Co"'
+    ]
 
 
 def test_a_figure_is_only_a_png_of_300_dpi(in_word, svg):
@@ -150,7 +175,9 @@ def test_a_figure_is_only_a_png_of_300_dpi(in_word, svg):
 
 
 def test_a_figure_of_just_over_half_a_page_shrinks_so_that_two_fit(in_word, svg):
-    file = in_word(*(Figure("d", "Drawn", svg().replace("144pt", f"{height}pt")) for height in (360, 540)))
+    file = in_word(
+        *(Figure("d", "Drawn", svg().replace("144pt", f"{height}pt")) for height in (360, 540))
+    )
     shrunk, tall = (shape.height.pt for shape in file.document.inline_shapes)
     assert 280 < shrunk < (297 - 27 - 25) / 2 / 25.4 * 72 - 30 and tall == pytest.approx(540)
 
@@ -165,15 +192,24 @@ def test_pictures_are_upright_fit_the_page_and_have_a_type_that_word_shows(in_wo
     turned = Image.Exif()
     turned[0x0112] = 6
     file = in_word(
-        picture("webp", (2000, 100)), picture("jpeg", (80, 40), exif=turned), f"a[^1]\n\n[^1]: {picture('gif', (8, 8))}"
+        picture("webp", (2000, 100)),
+        picture("jpeg", (80, 40), exif=turned),
+        f"a[^1]\n\n[^1]: {picture('gif', (8, 8))}",
     )
-    sizes = [(round(shape.width.mm, 1), round(shape.height.mm, 1)) for shape in file.document.inline_shapes]
+    sizes = [
+        (round(shape.width.mm, 1), round(shape.height.mm, 1))
+        for shape in file.document.inline_shapes
+    ]
     assert sizes[0] == (170, 8.5) and sizes[1][1] == pytest.approx(2 * sizes[1][0], rel=0.01)
-    stored = [Image.open(BytesIO(data)).format for name, data in file.files.items() if "/media/" in name]
+    stored = [
+        Image.open(BytesIO(data)).format for name, data in file.files.items() if "/media/" in name
+    ]
     assert stored == ["PNG", "JPEG", "PNG"]
 
 
-def test_it_is_the_same_file_at_another_time_and_leaves_the_document_alone(report, cells, tmp_path, monkeypatch):
+def test_it_is_the_same_file_at_another_time_and_leaves_the_document_alone(
+    report, cells, tmp_path, monkeypatch
+):
     document = read_content(report(*cells).notebook, tmp_path, "Report")
     before = [tostring(part) for part in [*document.parts, *document.footnotes]]
     first = word.write(document)

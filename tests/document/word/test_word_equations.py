@@ -10,10 +10,16 @@ def outline(node):
     if kind == "r":
         return text(node)
     if kind.endswith("Pr"):
-        signs = find(node, "*[self::m:chr or self::m:begChr or self::m:endChr or self::m:type]/@m:val")
+        signs = find(
+            node, "*[self::m:chr or self::m:begChr or self::m:endChr or self::m:type]/@m:val"
+        )
         return f"<{''.join(signs)}>" if signs else ""
     inside = "".join(map(outline, node))
-    return f"{{{inside}}}" if kind in ("e", "sub", "sup", "num", "den", "deg", "lim") else f"{kind}{inside}"
+    return (
+        f"{{{inside}}}"
+        if kind in ("e", "sub", "sup", "num", "den", "deg", "lim")
+        else f"{kind}{inside}"
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,7 +70,10 @@ def test_no_argument_is_left_empty_for_word_to_draw_a_box_in(in_word):
 
 def test_a_tag_stands_beside_its_displayed_formula(in_word):
     file = in_word(r"$$a = b \tag{7a}$$", r"$$c = d \tag{7b}$$")
-    assert [file.cells(table) for table in find(file.body, "w:tbl")] == [[["", "a=b", "(7a)"]], [["", "c=d", "(7b)"]]]
+    assert [file.cells(table) for table in find(file.body, "w:tbl")] == [
+        [["", "a=b", "(7a)"]],
+        [["", "c=d", "(7b)"]],
+    ]
     assert len(find(file.body, "w:tbl//m:oMathPara")) == 2
 
 

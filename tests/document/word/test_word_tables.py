@@ -12,12 +12,18 @@ from kclib.document.elements import data_uri
 
 TEXT_WIDTH = 170 / 25.4 * 72
 NAMES = {"−": "minus", ".": "period", "*": "asterisk", "<": "less", " ": "space", "†": "dagger"}
-NAMES |= dict(zip("0123456789", "zero one two three four five six seven eight nine".split(), strict=True))  # noqa: SIM905
+NAMES |= dict(
+    zip("0123456789", "zero one two three four five six seven eight nine".split(), strict=True)
+)  # noqa: SIM905
 
 
 @cache
 def metrics(face):
-    lines = Path(matplotlib.get_data_path(), f"fonts/pdfcorefonts/Times-{face}.afm").read_text().splitlines()
+    lines = (
+        Path(matplotlib.get_data_path(), f"fonts/pdfcorefonts/Times-{face}.afm")
+        .read_text()
+        .splitlines()
+    )
     return {words[7]: int(words[4]) / 1000 for words in map(str.split, lines) if words[:1] == ["C"]}
 
 
@@ -29,17 +35,30 @@ def place(file, cell):
     """For a number that is set right: the room left before it, and how far its point is from the cell's right edge."""
     [style] = find(cell, "w:p/w:pPr/w:pStyle/@w:val")
     size = int(file.all(f"w:style[@w:styleId='{style}']/w:rPr/w:sz/@w:val")[0]) / 2
-    widths = [size * metrics("Bold" if find(cell, ".//w:b") else "Roman")[NAMES[sign]] for sign in text(cell)]
+    widths = [
+        size * metrics("Bold" if find(cell, ".//w:b") else "Roman")[NAMES[sign]]
+        for sign in text(cell)
+    ]
     assert find(cell, "w:p/w:pPr/w:jc/@w:val") == ["right"]
     indent = points(cell, "w:p/w:pPr/w:ind/@w:right")
-    room = points(cell, "w:tcPr/w:tcW/@w:w") - points(cell, "../../w:tblPr/w:tblCellMar/*/@w:w") - indent
+    room = (
+        points(cell, "w:tcPr/w:tcW/@w:w")
+        - points(cell, "../../w:tblPr/w:tblCellMar/*/@w:w")
+        - indent
+    )
     whole = text(cell).partition(".")[0].rstrip("*†")
     return room - sum(widths), indent + sum(widths[len(whole) :])
 
 
 def wide(groups):
-    columns = [Column("Laboratory", "left"), *(Column(head, group=f"G{i}") for i in range(groups) for head in "dU")]
-    rows = [[lab, *(f"−{j}.0{i}25" for j in range(2 * groups))] for i, lab in enumerate(["PTB", "VNIIFTRI"])]
+    columns = [
+        Column("Laboratory", "left"),
+        *(Column(head, group=f"G{i}") for i in range(groups) for head in "dU"),
+    ]
+    rows = [
+        [lab, *(f"−{j}.0{i}25" for j in range(2 * groups))]
+        for i, lab in enumerate(["PTB", "VNIIFTRI"])
+    ]
     return Table("Wide", columns, rows, note="The note.")
 
 
@@ -52,7 +71,9 @@ def test_decimal_points_line_up(in_word):
     assert max(distances) - min(distances) < 0.2
 
 
-@pytest.mark.parametrize(("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText8"), (8, 2, "TableText")])
+@pytest.mark.parametrize(
+    ("groups", "parts", "style"), [(2, 1, "TableText"), (6, 1, "TableText8"), (8, 2, "TableText")]
+)
 def test_a_wide_table_is_set_smaller_and_then_split_between_groups(in_word, groups, parts, style):
     table = wide(groups)
     file = in_word(table)
@@ -62,9 +83,15 @@ def test_a_wide_table_is_set_smaller_and_then_split_between_groups(in_word, grou
     rows = [[], []]
     for part in file.tables:
         above, heads, *body = file.cells(part)
-        assert heads[1:] == ["d", "U"] * len(above[1:]) and [row[0] for row in body] == ["PTB", "VNIIFTRI"]
+        assert heads[1:] == ["d", "U"] * len(above[1:]) and [row[0] for row in body] == [
+            "PTB",
+            "VNIIFTRI",
+        ]
         assert points(part, "w:tblGrid/w:gridCol/@w:w") < TEXT_WIDTH + 0.5
-        assert all(place(file, cell)[0] > 0 for cell in find(part, "w:tr[position() > 2]/w:tc[position() > 1]"))
+        assert all(
+            place(file, cell)[0] > 0
+            for cell in find(part, "w:tr[position() > 2]/w:tc[position() > 1]")
+        )
         rows = [before + row[1:] for before, row in zip(rows, body, strict=True)]
     assert rows == [row[1:] for row in table.rows]
 
@@ -77,14 +104,26 @@ def test_a_table_has_no_more_columns_than_word_allows(in_word):
 
 @pytest.mark.parametrize(
     ("count", "rules", "tied"),
-    [(12, [], range(12)), (60, [30], [0, 1, 57, 58, 59]), (60, range(2, 60, 2), [*range(0, 60, 2), 59])],
+    [
+        (12, [], range(12)),
+        (60, [30], [0, 1, 57, 58, 59]),
+        (60, range(2, 60, 2), [*range(0, 60, 2), 59]),
+    ],
 )
-def test_a_short_table_stays_on_one_page_and_a_long_one_repeats_its_heads(in_word, count, rules, tied):
+def test_a_short_table_stays_on_one_page_and_a_long_one_repeats_its_heads(
+    in_word, count, rules, tied
+):
     columns = [Column("Lab", "left"), Column("x", group="25 °C")]
-    file = in_word(Table("Results", columns, [[f"L{i}", "1.0"] for i in range(count)], note="Note", rules=rules))
+    file = in_word(
+        Table(
+            "Results", columns, [[f"L{i}", "1.0"] for i in range(count)], note="Note", rules=rules
+        )
+    )
     rows = find(file.tables[0], "w:tr")
     assert [i for i, row in enumerate(rows) if find(row, "w:trPr/w:tblHeader")] == [0, 1]
-    assert [i for i, row in enumerate(rows[2:]) if find(row, "w:tc/w:p/w:pPr/w:keepNext")] == list(tied)
+    assert [i for i, row in enumerate(rows[2:]) if find(row, "w:tc/w:p/w:pPr/w:keepNext")] == list(
+        tied
+    )
     assert find(file.tables[0].getprevious(), "w:pPr/w:keepNext")
 
 
@@ -94,7 +133,11 @@ def test_long_text_and_a_hash_wrap_within_the_page_and_a_very_high_row_may_break
     [table] = file.tables
     assert points(table, "w:tblGrid/w:gridCol/@w:w") < TEXT_WIDTH + 0.5
     assert all(place(file, cell)[0] > 0 for cell in find(table, "w:tr[position() > 1]/w:tc[3]"))
-    assert [bool(find(row, "w:trPr/w:cantSplit")) for row in find(table, "w:tr")] == [True, True, False]
+    assert [bool(find(row, "w:trPr/w:cantSplit")) for row in find(table, "w:tr")] == [
+        True,
+        True,
+        False,
+    ]
 
 
 def test_a_simple_symbol_in_a_table_is_text_and_any_other_formula_an_equation(in_word):
@@ -102,12 +145,16 @@ def test_a_simple_symbol_in_a_table_is_text_and_any_other_formula_an_equation(in
     [table] = file.tables
     assert file.cells(table) == [["U95(d)", "n\u00a0−\u00a01", "n"]]
     assert [text(run) for run in find(table, ".//w:r[w:rPr/w:i]")] == ["U", "d", "n"]
-    assert [text(run) for run in find(table, ".//w:r[w:rPr/w:vertAlign/@w:val='subscript']")] == ["95"]
+    assert [text(run) for run in find(table, ".//w:r[w:rPr/w:vertAlign/@w:val='subscript']")] == [
+        "95"
+    ]
     assert len(find(table, ".//m:oMath")) == len(find(table, ".//m:rad")) == 1
 
 
 def test_a_table_with_what_typst_cannot_set_still_has_its_words(in_word):
     broken = '<svg xmlns="http://www.w3.org/2000/svg" width="0" height="0"/>'
-    file = in_word(f"| a | b |\n|---|---|\n| ![]({data_uri('image/svg+xml', broken.encode())}) | 1.5 |")
+    file = in_word(
+        f"| a | b |\n|---|---|\n| ![]({data_uri('image/svg+xml', broken.encode())}) | 1.5 |"
+    )
     assert file.cells(file.tables[0])[1][1] == "1.5"
     assert "an image in the Word file" in file.warnings[0]

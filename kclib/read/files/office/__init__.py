@@ -20,7 +20,9 @@ def read_office(file: File) -> list[Grid]:
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None
     except MemoryError:
-        raise InputError(f"{file.path}: memory ran out while it was read. Copy the table to a new file.") from None
+        raise InputError(
+            f"{file.path}: memory ran out while it was read. Copy the table to a new file."
+        ) from None
     except Exception:  # zipfile, zlib, lxml, olefile and xlrd each have their own errors for damage
         raise InputError(
             f"{file.path}: this is not an xlsx, xls, ods or docx file, or it is damaged. "

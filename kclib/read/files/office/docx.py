@@ -25,7 +25,9 @@ def read_docx(archive: Archive, main: str) -> list[Sheet]:
     document = archive.xml(main)
     tables = list(document.iter("{*}tbl"))
     if not tables:
-        raise InputError("the document has no table. Columns made with tabs, and pictures of tables, are not read.")
+        raise InputError(
+            "the document has no table. Columns made with tabs, and pictures of tables, are not read."
+        )
     words = Words(archive, main, document)
     sheets: list[Sheet] = []
     wholes: dict[Element, Sheet] = {}  # each table with the sheet that holds its rows
@@ -37,7 +39,9 @@ def read_docx(archive: Archive, main: str) -> list[Sheet]:
         outer = next(table.iterancestors("{*}tbl"), None)
         if outer is not None and any(map(is_number, sheet.cells.values())):
             remedy = "If its rows belong here, move them."
-            wholes[outer].warnings.append(f"in a cell: the table {quoted(name)} is not read. {remedy}")
+            wholes[outer].warnings.append(
+                f"in a cell: the table {quoted(name)} is not read. {remedy}"
+            )
         is_adjacent = next(_paragraphs_beside(table, before=True), None) is None
         if outer not in latest or not _join(latest[outer], sheet, is_adjacent):
             latest[outer] = sheet
@@ -48,13 +52,20 @@ def read_docx(archive: Archive, main: str) -> list[Sheet]:
 def _join(whole: Sheet, part: Sheet, is_adjacent: bool) -> bool:
     """Join a table that was split at a page. Where it only may have been, say so."""
     above, below = (
-        [[sheet.cells.get((row, column), "") for column in range(sheet.width)] for row in range(sheet.height)]
+        [
+            [sheet.cells.get((row, column), "") for column in range(sheet.width)]
+            for row in range(sheet.height)
+        ]
         for sheet in (whole, part)
     )
-    repeated = next((row for row, (a, b) in enumerate(zip(above, below, strict=False)) if a != b), 0)
+    repeated = next(
+        (row for row, (a, b) in enumerate(zip(above, below, strict=False)) if a != b), 0
+    )
     is_headless = not repeated and any(is_number(text) for cells in below[:1] for text in cells)
     # Under the same headings and with the same names, it is rather another measurand.
-    is_new = repeated and not {cells[0] for cells in above} & {cells[0] for cells in below[repeated:]} - {""}
+    is_new = repeated and not {cells[0] for cells in above} & {
+        cells[0] for cells in below[repeated:]
+    } - {""}
     has_label = part.name.startswith(f"{whole.name} (")
     is_next = (is_adjacent or has_label) and part.width == whole.width
     if not (is_next and (is_headless or is_new)):
@@ -66,7 +77,9 @@ def _join(whole: Sheet, part: Sheet, is_adjacent: bool) -> bool:
     for (row, column), found in part.cells.items():
         if row >= repeated:
             whole.put((row + shift, column), found)
-    whole.merged += [(range(r.start + shift, r.stop + shift), c) for r, c in part.merged if r.start >= repeated]
+    whole.merged += [
+        (range(r.start + shift, r.stop + shift), c) for r, c in part.merged if r.start >= repeated
+    ]
     whole.footnotes += part.footnotes
     whole.warnings += part.warnings
     whole.decisions.append(f"The table is split, and {quoted(part.name)} was joined to it.")
@@ -82,7 +95,11 @@ def _footnotes(table: Element, words: Words) -> list[str]:
         return as_shown(text_cell(list(words.runs(paragraph, {}))))
 
     notes = map(words.notes.__getitem__, table.iter("{*}footnoteReference", "{*}endnoteReference"))
-    found = [f"{superscript(mark)} {' '.join(map(shown, note))}" for mark, note in notes if note is not None]
+    found = [
+        f"{superscript(mark)} {' '.join(map(shown, note))}"
+        for mark, note in notes
+        if note is not None
+    ]
     for paragraph in _paragraphs_beside(table, before=False):
         text = shown(paragraph)
         first = next((run for run in words.runs(paragraph, {}) if run.text.strip()), None)
@@ -132,7 +149,9 @@ def _names(tables: list[Element], words: Words) -> Iterator[str]:
 
 def _read_table(sheet: Sheet, table: Element, words: Words) -> None:
     if next(table.iter(*_TRACKED), None) is not None:
-        sheet.warnings.append("tracked changes: the table is read as if all were accepted. Accept or reject them.")
+        sheet.warnings.append(
+            "tracked changes: the table is read as if all were accepted. Accept or reject them."
+        )
     cells = list(_cells(sheet.name, table))
     kept = _true_columns(table, {span for _, _, span in cells})
     merged: dict[tuple[int, int], tuple[range, range]] = {}
@@ -159,17 +178,25 @@ def _cells(name: str, table: Element) -> Iterator[tuple[Element, int, range]]:
         for cell in _children(line, "tc"):
             stop = start + max(1, int(attribute(cell.find("{*}tcPr/{*}gridSpan"), "val", "1")))
             if start < 0 or stop > _MAX_COLUMNS:
-                raise InputError(f"{quoted(name)} has more than the limit of {_MAX_COLUMNS} columns. Split it.")
+                raise InputError(
+                    f"{quoted(name)} has more than the limit of {_MAX_COLUMNS} columns. Split it."
+                )
             yield cell, row, range(start, stop)
             start = stop
 
 
 def _true_columns(table: Element, spans: set[range]) -> list[int]:
     """The grid's columns but for the slivers that Word makes where the borders of two rows do not quite meet."""
-    widths = dict(enumerate(attribute(column, "w") for column in table.iterfind("{*}tblGrid/{*}gridCol")))
+    widths = dict(
+        enumerate(attribute(column, "w") for column in table.iterfind("{*}tblGrid/{*}gridCol"))
+    )
     kept = list(range(max((span.stop for span in spans), default=0)))
-    for column in sorted(kept, key=lambda index: int(re.sub(r"\D.*", "", widths.get(index, "")) or 0)):
+    for column in sorted(
+        kept, key=lambda index: int(re.sub(r"\D.*", "", widths.get(index, "")) or 0)
+    ):
         holders = (span for span in spans if column in span)
-        if all(bisect_left(kept, span.stop) - bisect_left(kept, span.start) > 1 for span in holders):
+        if all(
+            bisect_left(kept, span.stop) - bisect_left(kept, span.start) > 1 for span in holders
+        ):
             kept.remove(column)
     return kept

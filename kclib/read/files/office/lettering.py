@@ -10,7 +10,11 @@ from kclib.read.files.cells import Cell, clean, typed_cell
 from kclib.read.files.numerals import is_number
 
 _RAISED = dict(
-    zip("0123456789+-−–()abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ", strict=True)
+    zip(
+        "0123456789+-−–()abcdefghijklmnoprstuvwxyz",
+        "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ",
+        strict=True,
+    )
 )
 _RAISED |= {char: char for char in "*†‡§#, ®™°′'"}
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -56,7 +60,11 @@ class Run(NamedTuple):
 
 def text_cell(runs: Sequence[Run]) -> Cell:
     hidden = clean("".join(run.text for run in runs if run.font.hidden))
-    parts = [Run(_letters(run.text, run.font.face), run.font, run.unread) for run in runs if not run.font.hidden]
+    parts = [
+        Run(_letters(run.text, run.font.face), run.font, run.unread)
+        for run in runs
+        if not run.font.hidden
+    ]
     visible = [part for part in parts if clean(part.text)]
     struck = clean("".join(part.text for part in visible if part.font.struck))
     is_struck = bool(struck) and all(part.font.struck or part.font.raised for part in visible)
@@ -69,19 +77,27 @@ def text_cell(runs: Sequence[Run]) -> Cell:
         unread.append("a symbol")
     if len(effects) > 1:
         unread.append(f"some {max(effects)}")
-    doubts = [f"the hidden text {quoted(hidden)} is not read. Delete it, or make it visible."] if hidden else []
+    doubts = (
+        [f"the hidden text {quoted(hidden)} is not read. Delete it, or make it visible."]
+        if hidden
+        else []
+    )
     if struck and not is_struck:
         doubts.append(f"{quoted(struck)} is struck through, so only {quoted(clean(text))} is read.")
     if effects == {WHITE} and is_number(text):
         doubts.append(f"{quoted(clean(text))} {IS_WHITE}")
     looks = {"marks": " ".join(marks), "is_struck": is_struck, "doubt": " ".join(doubts)}
-    return typed_cell(text, next(iter(unread), ""), shown=None if shown == clean(text) else shown, **looks)
+    return typed_cell(
+        text, next(iter(unread), ""), shown=None if shown == clean(text) else shown, **looks
+    )
 
 
 def _flattened(parts: list[Run], is_level: bool) -> tuple[str, str, list[str]]:
     """The text for a table of results, the text as it is shown, and the footnote marks that only the second has."""
     parts = [Run(part.text) if is_level else part for part in parts if part.text]
-    groups = [(raised, list(group)) for raised, group in groupby(parts, lambda part: part.font.raised)]
+    groups = [
+        (raised, list(group)) for raised, group in groupby(parts, lambda part: part.font.raised)
+    ]
     pieces = ["".join(part.text for part in group) for _, group in groups]
     text, shown, marks = "", "", []
     for (raised, group), piece, following in zip(groups, pieces, [*pieces[1:], ""], strict=False):
@@ -92,7 +108,9 @@ def _flattened(parts: list[Run], is_level: bool) -> tuple[str, str, list[str]]:
                 marks.append(mark)
         else:
             text += piece
-            shown += "".join(part.text.translate(_LOWERED) if part.font.lowered else part.text for part in group)
+            shown += "".join(
+                part.text.translate(_LOWERED) if part.font.lowered else part.text for part in group
+            )
     return text, clean(shown), marks
 
 
@@ -109,7 +127,9 @@ def _letters(text: str, face: str) -> str:
     if not re.match("Symbol$|Wingdings|Webdings|Marlett", face):
         return text
     unknown = "(?![°±µ×÷])[\xa1-\xff]" if face == "Symbol" else "[!-\xff]"
-    return re.sub(unknown, "\ufffd", text.translate(_FROM_PRIVATE_USE).translate(_FACES.get(face, {})))
+    return re.sub(
+        unknown, "\ufffd", text.translate(_FROM_PRIVATE_USE).translate(_FACES.get(face, {}))
+    )
 
 
 def _raised(piece: str, before: str, after: str) -> tuple[str, str, str]:

@@ -15,14 +15,25 @@ from kclib.read.files.cells import Cell, Stored, Unusable, clean
 from kclib.read.files.office.lettering import IS_WHITE, WHITE, Font
 
 # A file names these by number alone. The further ones are East Asian and Thai.
-BUILT_IN = BUILTIN_FORMATS | dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], "yyyy-mm-dd")
+BUILT_IN = BUILTIN_FORMATS | dict.fromkeys(
+    [*range(27, 37), *range(50, 59), *range(71, 82)], "yyyy-mm-dd"
+)
 BUILT_IN |= {59: "0", 60: "0.00", 61: "#,##0", 62: "#,##0.00", 67: "0%", 68: "0.00%"}
 
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|general|e[+-]0+|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\]")
-_UNIT = re.compile(r"(?!.*(?:=|[^\W\d]{6}))[(\[/ ]*(?:[^\W\d]|[°‰℃%])")  # and not a remark such as (k = 2)
+_UNIT = re.compile(
+    r"(?!.*(?:=|[^\W\d]{6}))[(\[/ ]*(?:[^\W\d]|[°‰℃%])"
+)  # and not a remark such as (k = 2)
 _POWER = re.compile(r"(?:[eE]|[×x*·⋅] ?10\^?)[-−+⁻]?[0-9⁰¹²³⁴-⁹]+")
-_TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
+_TESTS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
 _SCALED = "Numbers in such a format are read on the scale that is shown: check that the unit is right for that."
 _PLACES = ("0", "#", "?")
 _MAX_LENGTH = 1000  # Excel allows 255 characters
@@ -35,18 +46,29 @@ class _Section:
 
     def __init__(self, tokens: list[str]) -> None:
         self.condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
-        numeric = [i for i, token in enumerate(tokens) if token in _PLACES or re.match(r"(?i)general|e[+-]0", token)]
+        numeric = [
+            i
+            for i, token in enumerate(tokens)
+            if token in _PLACES or re.match(r"(?i)general|e[+-]0", token)
+        ]
         start, stop = (numeric[0], numeric[-1] + 1) if numeric else (len(tokens), len(tokens))
         if numeric and tokens[start - 1 : start] == ["."]:
             start -= 1
-        body, marks = tokens[start:stop], list(takewhile(lambda token: token in (",", "."), tokens[stop:]))
+        body, marks = (
+            tokens[start:stop],
+            list(takewhile(lambda token: token in (",", "."), tokens[stop:])),
+        )
         self.prefix, self.suffix = _literal(tokens[:start]), _literal(tokens[stop + len(marks) :])
         self.percent = tokens.count("%")  # each of which multiplies by 100
         self.thousands = marks.count(",")  # each of which divides by 1000
-        self.general = "/" in body or (bool(body) and body[0].lower() == "general")  # 1 1/2 is given as a decimal
+        self.general = "/" in body or (
+            bool(body) and body[0].lower() == "general"
+        )  # 1 1/2 is given as a decimal
         if self.general:
             body = []
-        self.exponent = len(body.pop()) - 2 if body and re.match("[eE][+-]", body[-1]) else 0  # how many digits it has
+        self.exponent = (
+            len(body.pop()) - 2 if body and re.match("[eE][+-]", body[-1]) else 0
+        )  # how many digits it has
         point = body.index(".") if "." in body else len(body)
         self.grouped = "," in body[:point]
         # Places for digits, and what stands between them.
@@ -57,7 +79,9 @@ class _Section:
 def number_cell(value: float, code: str, font: Font, from_1904: bool = False) -> Cell:
     if is_date_format(code):
         try:
-            moment = from_excel(value, MAC_EPOCH if from_1904 else WINDOWS_EPOCH, is_timedelta_format(code))
+            moment = from_excel(
+                value, MAC_EPOCH if from_1904 else WINDOWS_EPOCH, is_timedelta_format(code)
+            )
         except (OverflowError, ValueError):
             return Unusable("#VALUE!")
         return Cell(str(moment).removesuffix(" 00:00:00"), is_struck=font.struck)
@@ -74,7 +98,11 @@ def with_text_format(text: Cell, code: str) -> Cell:
     if not text or ("@" not in last and len(others) != 3):
         return text
     shown = clean(re.sub("(?i)@|general", lambda _: text, _literal(last)))
-    return text if shown == text else type(text)(text, **vars(text) | {"shown": shown, "doubt": _disguise(shown, text)})
+    return (
+        text
+        if shown == text
+        else type(text)(text, **vars(text) | {"shown": shown, "doubt": _disguise(shown, text)})
+    )
 
 
 def _disguise(shown: str, text: str) -> str:
@@ -85,20 +113,26 @@ def _disguise(shown: str, text: str) -> str:
 def _formatted(value: float, code: str) -> Stored:
     # A spreadsheet keeps 15 digits; any beyond them are the noise of binary fractions.
     digits = f"{value + 0.0:.15g}"
-    if code == "General" and len(digits) < _CALCULATED and "e" not in digits:  # most cells, so worth a short way
+    if (
+        code == "General" and len(digits) < _CALCULATED and "e" not in digits
+    ):  # most cells, so worth a short way
         return Stored(digits)
     section, held = _section_for(value, code), Decimal(digits)
     prefix, suffix = clean(section.prefix), clean(section.suffix)
     if not (section.general or section.whole or section.fraction):
         text = prefix if prefix.startswith(("<", ">", "≤", "≥")) else _plain(held)
         is_dash = not value and not any(map(str.isalpha, prefix))  # as accountants write 0
-        return Stored(text, shown=prefix, doubt="" if text == prefix or is_dash else _disguise(prefix, text))
+        return Stored(
+            text, shown=prefix, doubt="" if text == prefix or is_dash else _disguise(prefix, text)
+        )
     number = held.scaleb(2 * section.percent - 3 * section.thousands)
     if section.thousands:
         number = number.normalize()
     digits, rounded = _general(abs(number)) if section.general else _fixed(abs(number), section)
     has_minus = prefix.endswith(("-", "−", "(")) or suffix == "-"
-    shown = clean(f"{'-' if value < 0 and not has_minus else ''}{section.prefix}{digits}{section.suffix}")
+    shown = clean(
+        f"{'-' if value < 0 and not has_minus else ''}{section.prefix}{digits}{section.suffix}"
+    )
     is_rounded = rounded != abs(number)
     if (suffix.upper(), section.thousands) in (("K", 1), ("M", 2)):
         return Stored(_plain(held), shown=shown, is_rounded=is_rounded)

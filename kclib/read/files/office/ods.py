@@ -8,19 +8,31 @@ from kclib.read.files.cells import Cell, Unusable, clean
 from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
 from kclib.read.files.office.number_formats import number_cell
 from kclib.read.files.office.sheet import MAX_COLUMNS, PROTECTED, Sheet, add_sheet
-from kclib.read.files.office.zipped_xml import Archive, Element, Look, Styles, attribute, attributes, tag_of
+from kclib.read.files.office.zipped_xml import (
+    Archive,
+    Element,
+    Look,
+    Styles,
+    attribute,
+    attributes,
+    tag_of,
+)
 
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 _TEXTS = ("p", "h", "span", "a", "date", "time", "sheet-name", "title", "file-name")
 
 
 def read_ods(archive: Archive) -> list[Sheet]:
-    if "META-INF/manifest.xml" in archive and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+    if "META-INF/manifest.xml" in archive and b"encryption-data" in archive.read(
+        "META-INF/manifest.xml"
+    ):
         raise InputError(PROTECTED)
     content = archive.xml("content.xml")
     spreadsheet = content.find("{*}body/{*}spreadsheet")
     if spreadsheet is None:
-        raise InputError("this OpenDocument file is not a spreadsheet. Save a text document as docx.")
+        raise InputError(
+            "this OpenDocument file is not a spreadsheet. Save a text document as docx."
+        )
     styles = _styles(archive.xml("styles.xml"), content)
     sheets: list[Sheet] = []
     for table in spreadsheet.iterfind("{*}table"):
@@ -31,15 +43,24 @@ def read_ods(archive: Archive) -> list[Sheet]:
 
 def _styles(*roots: Element) -> Styles:
     """A style that names a data style also gets that as its `code`, in Excel's notation."""
-    groups = [group for root in roots for group in root if tag_of(group) in ("styles", "automatic-styles")]
-    elements = {attribute(style, "name"): style for group in groups for style in group if attribute(style, "name")}
+    groups = [
+        group for root in roots for group in root if tag_of(group) in ("styles", "automatic-styles")
+    ]
+    elements = {
+        attribute(style, "name"): style
+        for group in groups
+        for style in group
+        if attribute(style, "name")
+    }
     looks = {name: attributes(style, *style) for name, style in elements.items()}
     for look in looks.values():
         if "data-style-name" in look:
             style, sections = elements.get(look["data-style-name"]), []
             for case in [] if style is None else style.iterfind("{*}map"):
                 condition = attribute(case, "condition").replace("value()", "").replace("!=", "<>")
-                sections.append(f"[{condition}]{_section(elements.get(attribute(case, 'apply-style-name')))}")
+                sections.append(
+                    f"[{condition}]{_section(elements.get(attribute(case, 'apply-style-name')))}"
+                )
             look["code"] = ";".join([*sections, _section(style)])
     return Styles(looks, "parent-style-name")
 
@@ -93,14 +114,22 @@ def _read_table(sheet: Sheet, table: Element, styles: Styles) -> None:
         if attribute(column, "visibility", "visible") != "visible":
             sheet.hidden_columns.update(existing)
     # The data of a chart or a shape may be a table too.
-    lines = (line for line in table.iter("{*}table-row") if next(line.iterancestors("{*}table")) is table)
+    lines = (
+        line for line in table.iter("{*}table-row") if next(line.iterancestors("{*}table")) is table
+    )
     for line, rows in _repeated(lines, "number-rows-repeated"):
         for cell, columns in _repeated(iter(line), "number-columns-repeated"):
             own = attributes(cell)
-            height, width = (int(own.get(f"number-{what}-spanned", 1)) for what in ("rows", "columns"))
+            height, width = (
+                int(own.get(f"number-{what}-spanned", 1)) for what in ("rows", "columns")
+            )
             if height * width > 1:
-                sheet.merged.append((range(rows[0], rows[0] + height), range(columns[0], columns[0] + width)))
-            if any(part.prefix == "draw" and part.find("{*}object") is None for part in cell):  # which is a chart
+                sheet.merged.append(
+                    (range(rows[0], rows[0] + height), range(columns[0], columns[0] + width))
+                )
+            if any(
+                part.prefix == "draw" and part.find("{*}object") is None for part in cell
+            ):  # which is a chart
                 sheet.drawings.append((rows[0], columns[0]))
             if not (len(cell) or "value-type" in own or "formula" in own):
                 continue
@@ -135,8 +164,14 @@ def _content(cell: Element, own: dict[str, str], style: str, styles: Styles) -> 
     if kind == "boolean":
         return text_cell([Run(own.get("boolean-value", "").title(), font)])
     if kind == "date":
-        return text_cell([Run(own.get("date-value", "").removesuffix("T00:00:00").replace("T", " "), font)])
-    parts = [part for part in cell if part.prefix != "draw" and tag_of(part) not in ("annotation", "detective")]
+        return text_cell(
+            [Run(own.get("date-value", "").removesuffix("T00:00:00").replace("T", " "), font)]
+        )
+    parts = [
+        part
+        for part in cell
+        if part.prefix != "draw" and tag_of(part) not in ("annotation", "detective")
+    ]
     runs = [run for part in parts for run in (*_runs(part, font, styles), Run("\n"))]
     return text_cell(runs or [Run(own.get("string-value", ""), font)])
 
@@ -144,7 +179,11 @@ def _content(cell: Element, own: dict[str, str], style: str, styles: Styles) -> 
 def _runs(element: Element, around: Font, styles: Styles) -> Iterator[Run]:
     font = _font(styles[attribute(element, "style-name")], around)
     tag = tag_of(element)
-    yield Run(_SPACES.get(tag) or element.text or "", font, "" if tag in (*_TEXTS, *_SPACES) else f"the element {tag}")
+    yield Run(
+        _SPACES.get(tag) or element.text or "",
+        font,
+        "" if tag in (*_TEXTS, *_SPACES) else f"the element {tag}",
+    )
     for child in element:
         yield from _runs(child, font, styles)
         yield Run(child.tail or "", font)

@@ -24,8 +24,12 @@ class Sheet:
     merged: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    drawings: list[Place] = field(default_factory=list)  # where a picture, a shape or a form control begins
-    footnotes: list[str] = field(default_factory=list)  # those outside the cells, each starting with its mark
+    drawings: list[Place] = field(
+        default_factory=list
+    )  # where a picture, a shape or a form control begins
+    footnotes: list[str] = field(
+        default_factory=list
+    )  # those outside the cells, each starting with its mark
     warnings: list[str] = field(default_factory=list)  # of the whole table, whichever rows count
     decisions: list[str] = field(default_factory=list)
 

@@ -5,7 +5,17 @@ from collections.abc import Iterator
 from itertools import chain
 
 from kclib.read.faults import quoted, shortened
-from kclib.read.files.cells import ALL_DIGITS, Cell, Grid, Notice, Spanned, Stored, as_name, as_shown, column_letter
+from kclib.read.files.cells import (
+    ALL_DIGITS,
+    Cell,
+    Grid,
+    Notice,
+    Spanned,
+    Stored,
+    as_name,
+    as_shown,
+    column_letter,
+)
 from kclib.read.files.numerals import is_number
 from kclib.read.files.office.lettering import footnote_mark
 from kclib.read.files.office.merged_cells import Rows, spread, uncovered
@@ -29,7 +39,11 @@ def grid_from(file: File, sheet: Sheet) -> Grid:
         text = rows[top][left]
         rows[row][column] = text if column == left else Spanned(as_name(text), shown=text.shown)
     notices += [
-        _notice((row, column), "a picture, shape or form control lies over it, and is not read.", row + 1)
+        _notice(
+            (row, column),
+            "a picture, shape or form control lies over it, and is not read.",
+            row + 1,
+        )
         for row, column in dict.fromkeys(sheet.drawings)
         if row in rows and column < width
     ]
@@ -41,7 +55,10 @@ def grid_from(file: File, sheet: Sheet) -> Grid:
         decisions.append(ALL_DIGITS)
     return Grid(
         file,
-        [(row + 1, [texts.get(column, "") for column in range(width)]) for row, texts in rows.items()],
+        [
+            (row + 1, [texts.get(column, "") for column in range(width)])
+            for row, texts in rows.items()
+        ],
         tuple(decisions),
         sheet=sheet.name,
         in_word=sheet.in_word,
@@ -89,10 +106,14 @@ def _concealed(sheet: Sheet, rows: Rows) -> Iterator[Notice]:
     for row, cells in rows.items():
         struck = {column: text for column, text in cells.items() if text.is_struck}
         if row in sheet.hidden_rows or struck:
-            name = as_name(min(cells.values(), key=lambda text: isinstance(text, Stored) or is_number(text)))
+            name = as_name(
+                min(cells.values(), key=lambda text: isinstance(text, Stored) or is_number(text))
+            )
             what = "the row" if len(struck) == len(cells) else quoted(" ".join(struck.values()))
             what, columns = (
-                ("the row is hidden", {}) if row in sheet.hidden_rows else (f"{what} is struck through", struck)
+                ("the row is hidden", {})
+                if row in sheet.hidden_rows
+                else (f"{what} is struck through", struck)
             )
             text = f"row {row + 1} ({shortened(name, 30)}): {what}, but is read like any other. {_REMEDY}"
             yield Notice(text, row + 1, frozenset(columns), in_print=True)

@@ -34,14 +34,21 @@ def read_xls(data: bytes) -> list[Sheet]:
     for index in range(book.nsheets):
         source = book.sheet_by_index(index)
         sheet = add_sheet(sheets, source.name, hidden=bool(source.visibility))
-        sheet.merged = [(range(top, bottom), range(left, right)) for top, bottom, left, right in source.merged_cells]
+        sheet.merged = [
+            (range(top, bottom), range(left, right))
+            for top, bottom, left, right in source.merged_cells
+        ]
         sheet.hidden_rows = {row for row, about in source.rowinfo_map.items() if about.hidden}
-        sheet.hidden_columns = {column for column, about in source.colinfo_map.items() if about.hidden}
+        sheet.hidden_columns = {
+            column for column, about in source.colinfo_map.items() if about.hidden
+        }
         for row in range(source.nrows):
             for column, value in enumerate(source.row_values(row)):
                 if value != "":
                     changes = source.rich_text_runlist_map.get((row, column), [])
-                    sheet.put((row, column), _content(book, source.cell(row, column), codes, changes))
+                    sheet.put(
+                        (row, column), _content(book, source.cell(row, column), codes, changes)
+                    )
         book.unload_sheet(index)
     return sheets
 
@@ -61,7 +68,9 @@ def _workbook_stream(data: bytes) -> bytes:
         return container.openstream(name).read()
 
 
-def _content(book: xlrd.Book, cell: xlrd.sheet.Cell, codes: dict[int, str], changes: list[tuple[int, int]]) -> Cell:
+def _content(
+    book: xlrd.Book, cell: xlrd.sheet.Cell, codes: dict[int, str], changes: list[tuple[int, int]]
+) -> Cell:
     """`changes` has the position, in units of UTF-16, at which each further font of a text begins."""
     style = book.xf_list[cell.xf_index]
     code = codes.get(style.format_key, "General")
@@ -69,10 +78,14 @@ def _content(book: xlrd.Book, cell: xlrd.sheet.Cell, codes: dict[int, str], chan
         return Unusable(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return number_cell(cell.value, code, _font(book, style.font_index), bool(book.datemode))
-    units = (cell.value if cell.ctype == xlrd.XL_CELL_TEXT else str(bool(cell.value))).encode("utf-16-le", "replace")
+    units = (cell.value if cell.ctype == xlrd.XL_CELL_TEXT else str(bool(cell.value))).encode(
+        "utf-16-le", "replace"
+    )
     runs = [
         Run(units[2 * start : 2 * end].decode("utf-16-le", "replace"), _font(book, number))
-        for (start, number), (end, _) in pairwise([(0, style.font_index), *sorted(changes), (len(units), 0)])
+        for (start, number), (end, _) in pairwise(
+            [(0, style.font_index), *sorted(changes), (len(units), 0)]
+        )
     ]
     return with_text_format(text_cell(runs), code)
 
@@ -80,4 +93,6 @@ def _content(book: xlrd.Book, cell: xlrd.sheet.Cell, codes: dict[int, str], chan
 def _font(book: xlrd.Book, number: int) -> Font:
     font = book.font_list[number if number < len(book.font_list) else 0]
     effect = WHITE if book.colour_map.get(font.colour_index) == (255, 255, 255) else ""
-    return Font(font.escapement == 1, font.escapement == 2, bool(font.struck_out), font.name, effect)
+    return Font(
+        font.escapement == 1, font.escapement == 2, bool(font.struck_out), font.name, effect
+    )

@@ -23,7 +23,9 @@ _TOO_LARGE = f"it unpacks to more than the limit of {MAX_UNPACKED // 10**6} MB. 
 class Archive:
     def __init__(self, data: bytes) -> None:
         self._zip = ZipFile(io.BytesIO(data))
-        self._members = {member.filename.lower().replace("\\", "/"): member for member in self._zip.infolist()}
+        self._members = {
+            member.filename.lower().replace("\\", "/"): member for member in self._zip.infolist()
+        }
         self._bytes = self._elements = 0
         if sum(member.file_size for member in self._zip.infolist()) > MAX_UNPACKED:
             raise InputError(_TOO_LARGE)
@@ -34,7 +36,9 @@ class Archive:
     def read(self, name: str) -> bytes:
         member = self._members[name.lower()]
         if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-            raise ValueError("a compression that no office program uses, and that cannot be stopped half way")
+            raise ValueError(
+                "a compression that no office program uses, and that cannot be stopped half way"
+            )
         # A member may be named many times, and may hold more than it declares.
         self._bytes += member.file_size
         if self._bytes > MAX_UNPACKED:
@@ -49,8 +53,12 @@ class Archive:
         data = self.read(name)
         self._elements += data.count(b"<") - data.count(b"</")
         if self._elements > _MAX_ELEMENTS:
-            raise InputError(f"it holds more than the limit of {_MAX_ELEMENTS} XML tags. Copy the table to a new file.")
-        root = etree.fromstring(data, etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True))
+            raise InputError(
+                f"it holds more than the limit of {_MAX_ELEMENTS} XML tags. Copy the table to a new file."
+            )
+        root = etree.fromstring(
+            data, etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True)
+        )
         if root.getroottree().docinfo.doctype:
             raise ValueError("a document type, which could define entities")
         # Of content that is given in two ways, the fallback is the one that every program understands.
@@ -65,7 +73,10 @@ class Archive:
         links = {}
         for link in self.xml(posixpath.join(folder, "_rels", f"{file}.rels")):
             target = posixpath.join("/", folder, unquote(link.get("Target", "")).replace("\\", "/"))
-            links[link.get("Id", "")] = (posixpath.basename(link.get("Type", "")), posixpath.normpath(target)[1:])
+            links[link.get("Id", "")] = (
+                posixpath.basename(link.get("Type", "")),
+                posixpath.normpath(target)[1:],
+            )
         return links
 
     def linked(self, name: str, kind: str) -> str:

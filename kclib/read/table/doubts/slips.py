@@ -16,8 +16,12 @@ from kclib.study import Comparison, Result
 _LOOK_ALIKES = str.maketrans("авекмнорстух", "abekmhopctyx")
 
 
-def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool = False) -> list[str]:
-    by_place = grouped(((r.measurand, r.level), (number, r)) for number, r in found if r.status != "withdrawn")
+def table_slips(
+    name: str, found: list[tuple[int, Result]], is_published: bool = False
+) -> list[str]:
+    by_place = grouped(
+        ((r.measurand, r.level), (number, r)) for number, r in found if r.status != "withdrawn"
+    )
     levels = grouped((result.lab, (result.measurand, result.level)) for _, result in found)
     warnings = [f"{name}, {slip}" for rows in by_place.values() for slip in _magnitudes(rows)]
     if len(by_place) > 1:
@@ -27,10 +31,18 @@ def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool =
             for (number, result), *others in by_place.values()
             if not others and len(levels) > 2
         ]
-    measured = grouped((result.measurand, (result.lab, result.level)) for _, result in found if result.measurand)
-    labs = [(first, second) for first, second in _near_pairs(levels) if _skeleton(first) == _skeleton(second)]
+    measured = grouped(
+        (result.measurand, (result.lab, result.level)) for _, result in found if result.measurand
+    )
+    labs = [
+        (first, second)
+        for first, second in _near_pairs(levels)
+        if _skeleton(first) == _skeleton(second)
+    ]
     if is_published and are_far_from_zero([result for _, result in found]):
-        warnings.append(f"{name}: every d is far from 0. Check that these are not the measured values.")
+        warnings.append(
+            f"{name}: every d is far from 0. Check that these are not the measured values."
+        )
     return warnings + [
         f"{name}: {quoted(first)} and {quoted(second)} are taken as two {what}. If they are one, spell them alike."
         for what, pairs in (("measurands", _near_pairs(measured)), ("laboratories", labs))
@@ -40,7 +52,9 @@ def table_slips(name: str, found: list[tuple[int, Result]], is_published: bool =
 
 def name_slips(comparisons: Sequence[Comparison]) -> dict[str, list[str]]:
     """Names that nearly repeat one of an earlier comparison, by the id of the later."""
-    ids = grouped((result.lab, comparison.id) for comparison in comparisons for result in comparison.results)
+    ids = grouped(
+        (result.lab, comparison.id) for comparison in comparisons for result in comparison.results
+    )
     warnings = defaultdict(list)
     for first, second in _near_pairs(ids):
         warnings[ids[second][0]].append(
@@ -79,7 +93,9 @@ def _near_pairs(places: Mapping[str, Iterable[object]]) -> list[tuple[str, str]]
     order = {name: index for index, name in enumerate(places)}
     groups = grouped((variant, name) for name in places for variant in set(_variants(name)))
     pairs = {pair for names in groups.values() for pair in combinations(names[:20], 2)}
-    apart = [(first, second) for first, second in pairs if set(places[first]).isdisjoint(places[second])]
+    apart = [
+        (first, second) for first, second in pairs if set(places[first]).isdisjoint(places[second])
+    ]
     return sorted(apart, key=lambda pair: (order[pair[0]], order[pair[1]]))
 
 
@@ -96,7 +112,13 @@ def _variants(name: str) -> Iterable[tuple[str, ...]]:
     if len(letters) >= 4:
         yield ("doubled", code, re.sub(r"(.)\1", r"\1", letters))
         for i in range(len(letters) - 1):
-            yield ("swapped", code, letters[:i], "".join(sorted(letters[i : i + 2])), letters[i + 2 :])
+            yield (
+                "swapped",
+                code,
+                letters[:i],
+                "".join(sorted(letters[i : i + 2])),
+                letters[i + 2 :],
+            )
     if len(letters) >= 5:
         for i in range(len(letters) + 1):
             yield ("one letter", code, letters[:i], letters[i + 1 :])

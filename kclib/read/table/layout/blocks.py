@@ -16,7 +16,18 @@ from kclib.study import Status
 NO_RESULTS = "there are no results under the headings. Add a row for each laboratory."
 IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published" in a study.toml.'
 _OF_ONE_VALUE = ("uncertainty", "above", "corrected", "measured_at", "reference", "u_reference")
-_REPEATED = ("value", *_OF_ONE_VALUE, "k", "k_reference", "dof", "status", "include", "exclude", "note", "unit")
+_REPEATED = (
+    "value",
+    *_OF_ONE_VALUE,
+    "k",
+    "k_reference",
+    "dof",
+    "status",
+    "include",
+    "exclude",
+    "note",
+    "unit",
+)
 _STATUS_WORDS = {*get_args(Status), "exclude", "outlier"} - {"information"}
 _KIND_WORDS = r"expanded(?: uncertainty)?|k ?= ?[0-9.,]+"
 
@@ -75,14 +86,18 @@ def _missing(columns: list[Column], needs_names: bool) -> Iterator[str]:
     if "reference" in roles and "u_reference" not in roles:
         yield f"there is no column u_reference or U_reference {seen}. Add one; it may hold 0."
     values = [text for column in columns if column.role == "value" for text in column.cells]
-    if "uncertainty" not in roles and not any(mark in text[1:] for text in values for mark in "±(/（"):
+    if "uncertainty" not in roles and not any(
+        mark in text[1:] for text in values for mark in "±(/（"
+    ):
         remedy = "Head standard uncertainties with u, or expanded ones with U and add a column k."
         yield f"there is no column u or U {seen}. {remedy}"
     for column in columns:
         words = _STATUS_WORDS & {text.lower() for text in column.cells}
         if words and not column.role and not roles & {"status", "include", "exclude"}:
             yield f"column {label(column)} holds {quoted(min(words))}. Head it status."
-        if not column.role and any(re.fullmatch(_KIND_WORDS, text.lower()) for text in column.cells):
+        if not column.role and any(
+            re.fullmatch(_KIND_WORDS, text.lower()) for text in column.cells
+        ):
             yield (
                 f"column {label(column)} says row by row which kind of uncertainty is given. "
                 "Replace it by a column k (1 for a standard uncertainty), and head the uncertainties U."
@@ -101,9 +116,13 @@ def blocks_of(columns: list[Column], header: Header) -> list[Block]:
             'or give each its level or measurand, as in "value at 25 °C" or "Pb value".'
         )
     if len({bool(value.level) for value in values}) > 1:
-        raise InputError(f"only some of the columns {listed(map(label, values))} name a level. Name it in all.")
+        raise InputError(
+            f"only some of the columns {listed(map(label, values))} name a level. Name it in all."
+        )
     if values[0].level and any(column.role == "level" for column in columns):
-        raise InputError(f"{label(values[0])} names a level, but so does a column. Keep one of the two.")
+        raise InputError(
+            f"{label(values[0])} names a level, but so does a column. Keep one of the two."
+        )
     known = [column for column in columns if column.role not in ("", "aside")]
     members: dict[int, list[Column]] = {value.index: [] for value in values}
     for column in known:
@@ -124,17 +143,25 @@ def _owners(column: Column, columns: list[Column], values: list[Column]) -> list
         values = [value for value in values if value.level == column.level]
         columns = [other for other in columns if other.level == column.level]
         if not values:
-            raise InputError(f"column {label(column)} is for a level that has no value. Check its heading.")
+            raise InputError(
+                f"column {label(column)} is for a level that has no value. Check its heading."
+            )
     count = sum(other.role == column.role for other in columns)
     if len(values) == 1 or column.role not in _REPEATED:
         return values
     if count == 1 and column.role not in _OF_ONE_VALUE:
-        if values[0].index < column.index < values[-1].index and (column.role != "unit" or what == "measurand"):
-            raise InputError(f"column {label(column)} may be for one {what} or all. Put its {what} in its heading.")
+        if values[0].index < column.index < values[-1].index and (
+            column.role != "unit" or what == "measurand"
+        ):
+            raise InputError(
+                f"column {label(column)} may be for one {what} or all. Put its {what} in its heading."
+            )
         return values
     before = [value for value in values if value.index < column.index]
     if not before:
-        raise InputError(f"column {label(column)} has no {what}. Put it after its value, or its {what} in its heading.")
+        raise InputError(
+            f"column {label(column)} has no {what}. Put it after its value, or its {what} in its heading."
+        )
     return before[-1:]
 
 
@@ -142,7 +169,11 @@ def _block(members: list[Column]) -> Block:
     value = next(column for column in members if column.role == "value")
     by_purpose: dict[object, Column] = {}
     for column in members:
-        purpose = (column.kind, column.relative, column.unit == "%") if column.role == "uncertainty" else column.role
+        purpose = (
+            (column.kind, column.relative, column.unit == "%")
+            if column.role == "uncertainty"
+            else column.role
+        )
         if purpose in by_purpose and column.role not in ("note", "u_reference"):
             first = by_purpose[purpose]
             raise InputError(
@@ -152,7 +183,9 @@ def _block(members: list[Column]) -> Block:
         by_purpose.setdefault(purpose, column)
     # In "U (pH)", the brackets hold the quantity and not a unit.
     uncertainties = [
-        replace(column, unit="") if key(column.unit) and key(column.unit) == key(value.name) else column
+        replace(column, unit="")
+        if key(column.unit) and key(column.unit) == key(value.name)
+        else column
         for column in members
         if column.role == "uncertainty"
     ]
@@ -170,7 +203,10 @@ def decision(column: Column, context: Context) -> str:
         return ""
     meaning: str = "the uncertainty above" if column.role == "above" else column.role
     if column.role == "uncertainty":
-        words = ["relative" if column.relative else "", "" if column.kind == "unstated" else column.kind]
+        words = [
+            "relative" if column.relative else "",
+            "" if column.kind == "unstated" else column.kind,
+        ]
         meaning = " ".join(filter(None, ["the", *words, "uncertainty"]))
     if column.measurand:
         meaning += f" of {column.measurand}"

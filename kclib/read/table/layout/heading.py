@@ -51,7 +51,16 @@ EVERYDAY_NAMES: dict[Role, str] = {
     "nominated": "nominated nominatedresult nominatedvalue nominatedforkcrv",
     "include": "",  # any heading with KCRV in it
 }
-D_NAMES = ("d", "di", "doe", "doei", "dlab", "degreeofequivalence", "degreesofequivalence", "degreeofequivalencedi")
+D_NAMES = (
+    "d",
+    "di",
+    "doe",
+    "doei",
+    "dlab",
+    "degreeofequivalence",
+    "degreesofequivalence",
+    "degreeofequivalencedi",
+)
 LEVEL_NAMES = {
     "temperature": ("temperature", "temp", "t", "θ", "temperatur", "temperatura"),
     "wavelength": ("wavelength", "λ"),
@@ -76,7 +85,9 @@ _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in word
 _FULL_WIDTH = str.maketrans("（）［］／％＝，", "()[]/%=,")
 _NUMBER = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _COVERAGE = re.compile(r"(?:\b(?:at|for|with) )?(?<![^\W_])[kK] ?= ?([0-9]{1,3}(?:[.,][0-9]+)?)")
-_CONFIDENCE = re.compile(r"(?:\bat |\bp ?= ?)?9[59](?:[.,][0-9]+)? ?%(?: confidence)?|(?<=[uU])_?95\b")
+_CONFIDENCE = re.compile(
+    r"(?:\bat |\bp ?= ?)?9[59](?:[.,][0-9]+)? ?%(?: confidence)?|(?<=[uU])_?95\b"
+)
 _LEVELS = [
     re.compile(rf"(?:\b(?:at|bei) |@ ?|\b[tT] ?= ?)({_NUMBER}) ?([^\s/()[\],;±]*)", re.IGNORECASE),
     re.compile(rf"(?<![0-9.,^-])({_NUMBER}) ?([°º] ?C|℃|K\b)"),
@@ -111,7 +122,9 @@ class Column:
 
 def key(text: str) -> str:
     """The letters and digits of a heading, in lower case and without accents."""
-    return "".join(char for char in unicodedata.normalize("NFKD", text).casefold() if char.isalnum())
+    return "".join(
+        char for char in unicodedata.normalize("NFKD", text).casefold() if char.isalnum()
+    )
 
 
 def label(column: Column) -> str:
@@ -120,7 +133,9 @@ def label(column: Column) -> str:
 
 def level_name(column: Column) -> str:
     """The usual name of the quantity that heads a level column, or nothing."""
-    return next((name for name, spellings in LEVEL_NAMES.items() if key(column.name) in spellings), "")
+    return next(
+        (name for name, spellings in LEVEL_NAMES.items() if key(column.name) in spellings), ""
+    )
 
 
 def is_difference(column: Column) -> bool:
@@ -128,7 +143,9 @@ def is_difference(column: Column) -> bool:
 
 
 def unaccented(text: str) -> str:
-    return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    return "".join(
+        char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char)
+    )
 
 
 def parse_heading(index: int, text: str) -> Column:
@@ -158,8 +175,14 @@ def parse_heading(index: int, text: str) -> Column:
 def with_proper_unit(column: Column) -> Column:
     """The column with its "unit" back in its name, if that is no unit: "u (Pb)", "Sample A", "PCB 10"."""
     unit = column.unit
-    is_set_off = re.search(rf"[/([] ?{re.escape(unit)}(?!\w)", column.stem) or unit not in column.stem
-    if not unit or re.search("[/%]", unit) or (is_unit(unit) and (is_set_off or (len(unit) > 1 and unit != "10"))):
+    is_set_off = (
+        re.search(rf"[/([] ?{re.escape(unit)}(?!\w)", column.stem) or unit not in column.stem
+    )
+    if (
+        not unit
+        or re.search("[/%]", unit)
+        or (is_unit(unit) and (is_set_off or (len(unit) > 1 and unit != "10")))
+    ):
         return column
     return replace(column, name=column.stem, unit="")
 
@@ -193,7 +216,9 @@ def _is_qualifier(text: str) -> bool:
 
 
 def _words(text: str) -> list[str]:
-    text = re.sub(r"\b([uU])(?=(?i:c|i|x|r|rel|lab|exp|std)\b)", r"\1 ", unaccented(text).replace("_", " "))
+    text = re.sub(
+        r"\b([uU])(?=(?i:c|i|x|r|rel|lab|exp|std)\b)", r"\1 ", unaccented(text).replace("_", " ")
+    )
     text = re.sub("(?i)standard error", "se", re.sub("(?<=[a-z])(?=[A-Z])", " ", text))
     return re.findall(r"\w+|±", text)
 
@@ -208,7 +233,9 @@ def _uncertainty(column: Column, name: str) -> Column | None:
         argument, name = match[1], without(match)
     words = _words(name)
     letters = {word for word in words if word in ("u", "U")}
-    meanings = " ".join(_MEANINGS.get(word.lower(), "?") for word in words if word not in letters).split()
+    meanings = " ".join(
+        _MEANINGS.get(word.lower(), "?") for word in words if word not in letters
+    ).split()
     if "?" in meanings or not (letters or "uncertainty" in meanings):
         return None
     kinds: set[Kind] = {kind for kind in ("standard", "expanded") if kind in meanings}
@@ -217,4 +244,11 @@ def _uncertainty(column: Column, name: str) -> Column | None:
     kinds |= {column.kind} - {"unstated"}
     kind = kinds.pop() if len(kinds) == 1 else "unstated"
     relative = "relative" in meanings
-    return replace(column, role="uncertainty", kind=kind, in_words=in_words, relative=relative, argument=argument)
+    return replace(
+        column,
+        role="uncertainty",
+        kind=kind,
+        in_words=in_words,
+        relative=relative,
+        argument=argument,
+    )

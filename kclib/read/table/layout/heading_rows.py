@@ -35,7 +35,9 @@ def has_uncertainty(grid: Grid) -> bool:
         return False
     header = find_header(grid)
     typed = (text for _, cells in header.body[:5] for text in cells)
-    is_headed = any(re.match("[uU](?![a-z])", c.text) or c.role == "uncertainty" for c in header.columns)
+    is_headed = any(
+        re.match("[uU](?![a-z])", c.text) or c.role == "uncertainty" for c in header.columns
+    )
     return is_headed or any(map(holds_uncertainty, typed))
 
 
@@ -43,21 +45,34 @@ def find_header(grid: Grid) -> Header:
     position = _header_position(grid)
     if position is None:
         return _without_header(grid)
-    above, (number, texts), body = grid.rows[:position], grid.rows[position], grid.rows[position + 1 :]
+    above, (number, texts), body = (
+        grid.rows[:position],
+        grid.rows[position],
+        grid.rows[position + 1 :],
+    )
     columns, used = _parsed(texts), [number]
     groups = _groups(above, number, len(columns))
     if body and (joined := _with_row_below(columns, texts, body[0][1])):
         columns, used, body = joined, [*used, body[0][0]], body[1:]
-    if above and above[-1][0] == number - 1 and (topped := _with_row_above(columns, above[-1][1])) != columns:
+    if (
+        above
+        and above[-1][0] == number - 1
+        and (topped := _with_row_above(columns, above[-1][1])) != columns
+    ):
         columns, used, above = topped, [number - 1, *used], above[:-1]
-    columns = [replace(column, groups=tuple(row[column.index] for row in groups)) for column in columns]
+    columns = [
+        replace(column, groups=tuple(row[column.index] for row in groups)) for column in columns
+    ]
     decisions = [f"The headings are in {rows_named(used)}."] if len(used) > 1 else []
     return Header(columns, above, body, decisions, from_nicob=number == 0)
 
 
 def _parsed(texts: list[str]) -> list[Column]:
     """A heading that is merged over several columns heads the first of them."""
-    return [parse_heading(i, "" if isinstance(text, Spanned) else str(as_name(text))) for i, text in enumerate(texts)]
+    return [
+        parse_heading(i, "" if isinstance(text, Spanned) else str(as_name(text)))
+        for i, text in enumerate(texts)
+    ]
 
 
 def _groups(above: list[Row], number: int, width: int) -> list[list[str]]:
@@ -76,7 +91,9 @@ def _header_position(grid: Grid) -> int | None:
     """The first row that names the most of laboratory, value and uncertainty."""
     best, best_score = None, 0
     for position, (_, texts) in enumerate(grid.rows[:_SEARCHED_ROWS]):
-        if not 2 <= sum(map(bool, texts)) <= _MAX_COLUMNS or any(is_number(as_name(text)) for text in texts):
+        if not 2 <= sum(map(bool, texts)) <= _MAX_COLUMNS or any(
+            is_number(as_name(text)) for text in texts
+        ):
             continue
         roles = {column.role for column in _parsed(list(filter(None, texts)))}
         score = len(roles & {"lab", "value"}) + 2 * ("uncertainty" in roles)
@@ -92,7 +109,9 @@ def _header_position(grid: Grid) -> int | None:
     return best
 
 
-def _with_row_below(columns: list[Column], upper: list[str], texts: list[str]) -> list[Column] | None:
+def _with_row_below(
+    columns: list[Column], upper: list[str], texts: list[str]
+) -> list[Column] | None:
     """The headings with the next row, if that holds units, coverage factors, levels or the parts of a heading."""
     # A heading that is merged over both rows stands in both.
     texts = ["" if text == cell(upper, index) else _under(text) for index, text in enumerate(texts)]
@@ -140,7 +159,12 @@ def _with_row_above(columns: list[Column], texts: list[str]) -> list[Column]:
 def _extended(spanning: Column, column: Column, text: str) -> Column:
     """A heading with the cell below it. Under one such as Uncertainty, that may tell standard from expanded."""
     alone = parse_heading(column.index, text)
-    if spanning.role == "uncertainty" and spanning.kind == "unstated" and text and not is_unit(text):
+    if (
+        spanning.role == "uncertainty"
+        and spanning.kind == "unstated"
+        and text
+        and not is_unit(text)
+    ):
         part = parse_heading(column.index, f"{spanning.name} {text}")
         if part.role == "uncertainty" and part.kind != "unstated":
             return replace(part, unit=part.unit or spanning.unit)
@@ -159,10 +183,16 @@ def _extended(spanning: Column, column: Column, text: str) -> Column:
 
 def _renaming(rows: list[list[str]]) -> str:
     """What to do about headings of which none is known, if there seem to be any."""
-    start = next((i for i, cells in enumerate(rows[:_SEARCHED_ROWS]) if sum(map(is_number, cells)) > 1), 0)
+    start = next(
+        (i for i, cells in enumerate(rows[:_SEARCHED_ROWS]) if sum(map(is_number, cells)) > 1), 0
+    )
     if not start or sum(map(bool, rows[start - 1])) < 3:
         return ""
-    headed = [(heading, cell(rows[start], index)) for index, heading in enumerate(rows[start - 1]) if heading]
+    headed = [
+        (heading, cell(rows[start], index))
+        for index, heading in enumerate(rows[start - 1])
+        if heading
+    ]
     names = [quoted(heading) for heading, text in headed if not is_number(text)]
     numbers = [quoted(heading) for heading, text in headed if is_number(text)]
     lab = names[0] if len(names) == 1 else "the laboratories' column"
@@ -181,20 +211,33 @@ def _without_header(grid: Grid) -> Header:
     names = ["lab", "value", "u", "dof"][0 if named else 1 :][:width]
     remedy = "Add a first row that names the columns, such as lab, value, u."
     first = [cell(rows[0], index) for index, name in enumerate(names) if name in ("value", "u")]
-    is_transposed = {"lab", "uncertainty"} <= {c.role for c in _parsed([cells[0] for cells in rows[:_SEARCHED_ROWS]])}
-    is_misfit = width > 4 or len(first) < 2 or not all(map(is_number, first)) or grid.separator.startswith(" ")
+    is_transposed = {"lab", "uncertainty"} <= {
+        c.role for c in _parsed([cells[0] for cells in rows[:_SEARCHED_ROWS]])
+    }
+    is_misfit = (
+        width > 4
+        or len(first) < 2
+        or not all(map(is_number, first))
+        or grid.separator.startswith(" ")
+    )
     if is_misfit or is_transposed:
         if advice := _renaming(rows):
             raise InputError(f"{grid.place}: {advice}")
         start = quoted((grid.separator or " ").join(rows[0]))
-        raise InputError(f"{grid.place}: no column headings were found; the table starts with {start}. {remedy}")
+        raise InputError(
+            f"{grid.place}: no column headings were found; the table starts with {start}. {remedy}"
+        )
     if names[-1] == "dof":
         last = [cell(cells, width - 1) for cells in rows]
         if all(re.fullmatch(r"1[.,]9\d*|2(?:[.,]\d*)?", text) for text in last):
-            raise InputError(f"{grid.place}: the last column may be k or degrees of freedom. {remedy}")
+            raise InputError(
+                f"{grid.place}: the last column may be k or degrees of freedom. {remedy}"
+            )
         counted = all(re.fullmatch("[0-9]{1,4}", cells[0]) for cells in rows)
         codes = counted and max(int(cells[0]) for cells in rows) <= 2 * len(rows)
         if not named and (codes or (counted and any(re.search("[.,]", text) for text in last))):
-            raise InputError(f"{grid.place}: the first column may be laboratories or values. {remedy}")
+            raise InputError(
+                f"{grid.place}: the first column may be laboratories or values. {remedy}"
+            )
     decision = f"There are no headings: the columns are taken as {', '.join(names)}, with u a standard uncertainty."
     return Header(_parsed(names), [], grid.rows, [decision], from_nicob=True)

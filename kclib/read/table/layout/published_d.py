@@ -10,7 +10,18 @@ from kclib.read.table.layout.heading import D_NAMES, Column, is_difference, key,
 from kclib.read.table.units import same_unit
 from kclib.study import Result
 
-_DERIVED = ("dij", "uij", "du", "dud", "diui", "diudi", "doeu", "doeudoe", "zeta", "ζ")  # pairs, and d/U
+_DERIVED = (
+    "dij",
+    "uij",
+    "du",
+    "dud",
+    "diui",
+    "diudi",
+    "doeu",
+    "doeudoe",
+    "zeta",
+    "ζ",
+)  # pairs, and d/U
 _OF_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
 _SIDE = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
 _BOUND = ("uncertainty", "k", "dof", "above")
@@ -31,24 +42,36 @@ def u_of_d_is_not_u_of_x(layout: Layout) -> None:
     kinds = {column.kind for column in uncertainties if column not in of_d}
     needs_k = "expanded" not in kinds and any(column.role == "k" for column in layout.columns)
     if kinds and not needs_k and not layout.estimator and _has_measured(layout.columns):
-        layout.columns = [replace(c, role="aside", argument="") if c in of_d else c for c in layout.columns]
+        layout.columns = [
+            replace(c, role="aside", argument="") if c in of_d else c for c in layout.columns
+        ]
 
 
 def holds_differences(columns: list[Column], context: Context) -> bool:
     """Whether the table is read as degrees of equivalence. Without a study.toml, only its headings can say so."""
     if context.in_study:
-        return {context.setting("estimator", name) for name in context.scopes} - {None} == {"published"}
+        return {context.setting("estimator", name) for name in context.scopes} - {None} == {
+            "published"
+        }
     if _has_measured(columns):
         return False
     numeric = [_of_difference(column) for column in columns if column.is_numeric]
     found = [column for column in numeric if is_difference(column)]
-    rivals = [column for column in numeric if not column.role and key(column.name) not in (*D_NAMES, *_DERIVED)]
+    rivals = [
+        column
+        for column in numeric
+        if not column.role and key(column.name) not in (*D_NAMES, *_DERIVED)
+    ]
     uncertainties = [column for column in numeric if column.role == "uncertainty"]
-    if not found or any(key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals):
+    if not found or any(
+        key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals
+    ):
         return False
     # Beside d there may be the numbers of cylinders, but nothing that could be a measured value.
     are_codes = all(not rival.unit and all(map(str.isdigit, rival.cells)) for rival in rivals)
-    return not rivals or (are_codes and bool(uncertainties) and uncertainties[0].index == found[0].index + 1)
+    return not rivals or (
+        are_codes and bool(uncertainties) and uncertainties[0].index == found[0].index + 1
+    )
 
 
 def a_published_d_is_the_value(layout: Layout) -> None:
@@ -60,9 +83,19 @@ def a_published_d_is_the_value(layout: Layout) -> None:
     found = [column for column in columns if is_difference(column) and column.is_numeric]
     unit = context.unit_of(None)
     named = {key(column.argument) for column in columns}
-    found.sort(key=lambda c: (not (unit and same_unit(c.unit, unit)), c.unit == "%", key(c.name) not in named))
+    found.sort(
+        key=lambda c: (
+            not (unit and same_unit(c.unit, unit)),
+            c.unit == "%",
+            key(c.name) not in named,
+        )
+    )
     chosen = {(column.level, column.groups): column for column in reversed(found)}.values()
-    others = [column for column in columns if column not in chosen and (column.role == "value" or column in found)]
+    others = [
+        column
+        for column in columns
+        if column not in chosen and (column.role == "value" or column in found)
+    ]
     if chosen:
         columns = [_with_role(column, list(chosen), others) for column in columns]
     if not any(column.role == "k" for column in columns):

@@ -8,7 +8,9 @@ from kclib.read.files.numerals import is_number
 from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.layout.heading import key, unaccented
 
-FOOTNOTE = re.compile(r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻʰ-ˣⁱⁿ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE)
+FOOTNOTE = re.compile(
+    r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻʰ-ˣⁱⁿ([]|[a-z0-9][).] |notes?\b|source\b|.*[:=]|\S+ \S+ \S+", re.IGNORECASE
+)
 _EXPANDED = re.compile(r"expanded|\bk ?= ?[23]", re.IGNORECASE)
 # A name is a summary if it has one of the first words, and otherwise only words of the second list, or numbers.
 _STATISTICS = (
@@ -53,16 +55,25 @@ def select_rows(layout: Layout) -> None:
         if number > last:
             cells = ["" if isinstance(text, Spanned) else text for text in cells]
         name, first = as_name(cell(cells, lab.index)) if lab else "", next(filter(None, cells))
-        is_footnote = number > last > 0 and (FOOTNOTE.match(first) or (after_gap and not any(cells[1:])))
+        is_footnote = number > last > 0 and (
+            FOOTNOTE.match(first) or (after_gap and not any(cells[1:]))
+        )
         if cells == headings or is_footnote or (first.startswith("#") and not has_figures(cells)):
             remarks.append((number, cells))
-            if is_footnote and not after_gap and name[:1].isupper() and not re.search(r":|\.$", name):
+            if (
+                is_footnote
+                and not after_gap
+                and name[:1].isupper()
+                and not re.search(r":|\.$", name)
+            ):
                 warnings.append(
                     f"row {number}: {quoted(name)} was skipped as a footnote. "
                     "If it is a laboratory, its result is missing."
                 )
         elif is_summary(name or first):
-            warnings.append(f"row {number}: {quoted(name or first)} was skipped as a summary, not a laboratory.")
+            warnings.append(
+                f"row {number}: {quoted(name or first)} was skipped as a summary, not a laboratory."
+            )
         else:
             rows.append((number, cells))
     named = [block for block in layout.blocks if block.value.measurand]
@@ -73,7 +84,9 @@ def select_rows(layout: Layout) -> None:
             for number, cells in remarks
             if _EXPANDED.search(" ".join(cells))
         ]
-    grouped = {number for number, cells in header.above if any(b.value.measurand in cells for b in named)}
+    grouped = {
+        number for number, cells in header.above if any(b.value.measurand in cells for b in named)
+    }
     skipped = [number for number, _ in remarks if number not in grouped]
     if skipped:
         layout.decisions.append(f"Skipped as titles or footnotes: {rows_named(skipped)}.")

@@ -16,28 +16,77 @@ from kclib.read.faults import Faults, listed
 from kclib.read.files.cells import Grid, Row, as_name, cell, fold
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.table.context import Context
-from kclib.read.table.layout.blocks import IF_PUBLISHED, NO_RESULTS, Block, Layout, blocks_of, decision
-from kclib.read.table.layout.heading import EVERYDAY_NAMES, NAMES, Column, Role, is_difference, key, label, level_name
+from kclib.read.table.layout.blocks import (
+    IF_PUBLISHED,
+    NO_RESULTS,
+    Block,
+    Layout,
+    blocks_of,
+    decision,
+)
+from kclib.read.table.layout.heading import (
+    EVERYDAY_NAMES,
+    NAMES,
+    Column,
+    Role,
+    is_difference,
+    key,
+    label,
+    level_name,
+)
 from kclib.read.table.layout.heading_rows import find_header
 from kclib.read.table.layout.measurand_groups import with_measurands
-from kclib.read.table.layout.own_references import as_reference, each_result_may_have_its_own_reference, has_references
-from kclib.read.table.layout.published_d import a_published_d_is_the_value, holds_differences, u_of_d_is_not_u_of_x
+from kclib.read.table.layout.own_references import (
+    as_reference,
+    each_result_may_have_its_own_reference,
+    has_references,
+)
+from kclib.read.table.layout.published_d import (
+    a_published_d_is_the_value,
+    holds_differences,
+    u_of_d_is_not_u_of_x,
+)
 from kclib.read.table.layout.result_rows import select_rows
-from kclib.read.table.words import BLANKS, is_flag, is_status, measurand_key, parse_flag, parse_status, year_in
+from kclib.read.table.words import (
+    BLANKS,
+    is_flag,
+    is_status,
+    measurand_key,
+    parse_flag,
+    parse_status,
+    year_in,
+)
 from kclib.study import COUNTED
 
-_OPTIONAL = ("status", "include", "exclude", "corrected", "measured_at", "dof", "nominated", "measurand")
+_OPTIONAL = (
+    "status",
+    "include",
+    "exclude",
+    "corrected",
+    "measured_at",
+    "dof",
+    "nominated",
+    "measurand",
+)
 
 
 def k_over_results_is_potassium(layout: Layout) -> None:
-    layout.assign("", (c for c in layout.columns if c.name == "K" and any(map(holds_uncertainty, c.cells))))
+    layout.assign(
+        "", (c for c in layout.columns if c.name == "K" and any(map(holds_uncertainty, c.cells)))
+    )
 
 
 def the_level_is_headed_by_its_quantity(layout: Layout) -> None:
     columns, context = layout.columns, layout.context
-    named = [c for c in columns if context.level and key(context.level) in (key(c.name), key(c.text))]
+    named = [
+        c for c in columns if context.level and key(context.level) in (key(c.name), key(c.text))
+    ]
     named = named or [c for c in columns if c.role == "level"]
-    usual = [c for c in columns if level_name(c) and (not context.in_study or level_name(c) == context.level.lower())]
+    usual = [
+        c
+        for c in columns
+        if level_name(c) and (not context.in_study or level_name(c) == context.level.lower())
+    ]
     layout.assign("level", (c for c in named or usual if c.role in ("", "aside")))
 
 
@@ -53,15 +102,24 @@ def one_column_names_the_laboratories(layout: Layout) -> None:
 
 def an_empty_level_is_dropped(layout: Layout) -> None:
     """An entry form has a column for the level, which stays empty where there are none."""
-    layout.columns = [c for c in layout.columns if c.role != "level" or c.cells or layout.context.level]
+    layout.columns = [
+        c for c in layout.columns if c.role != "level" or c.cells or layout.context.level
+    ]
 
 
 def a_reference_or_a_code_is_no_value(layout: Layout) -> None:
     """Where only measured values are wanted, neither a reference nor the number of a cylinder beside d is one."""
     if layout.context.only_values:
         has_differences = holds_differences(layout.columns, layout.context)
-        rivals = [c for c in layout.columns if not c.role and (has_differences or as_reference(c).role)]
-        if any(key(c.argument) == key(rival.name) for c in layout.columns if c.argument for rival in rivals):
+        rivals = [
+            c for c in layout.columns if not c.role and (has_differences or as_reference(c).role)
+        ]
+        if any(
+            key(c.argument) == key(rival.name)
+            for c in layout.columns
+            if c.argument
+            for rival in rivals
+        ):
             raise InputError("an uncertainty is not that of the value")
         layout.assign("aside", rivals)
 
@@ -90,15 +148,25 @@ def everyday_headings_count_if_their_cells_agree(layout: Layout) -> None:
 
 
 def columns_in_no_block_are_ignored(layout: Layout) -> None:
-    used = {c.index: c for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
+    used = {
+        c.index: c
+        for block in layout.blocks
+        for c in (*block.columns.values(), *block.uncertainties)
+    }
     layout.ignored = [column for column in layout.columns if column.index not in used]
-    layout.decisions += filter(None, (decision(column, layout.context) for _, column in sorted(used.items())))
+    layout.decisions += filter(
+        None, (decision(column, layout.context) for _, column in sorted(used.items()))
+    )
     if layout.ignored:
         noun = "columns" if len(layout.ignored) > 1 else "column"
         layout.decisions.append(f"Ignored {noun}: {listed(map(label, layout.ignored))}.")
     layout.warnings += _unheeded(layout.ignored, layout.rows)
     value = layout.blocks[0].value
-    if is_difference(value) and not layout.estimator and key(value.name) not in map(key, layout.context.value_names):
+    if (
+        is_difference(value)
+        and not layout.estimator
+        and key(value.name) not in map(key, layout.context.value_names)
+    ):
         layout.warnings.append(f"column {label(value)} is taken as measured values. {IF_PUBLISHED}")
 
 
@@ -123,10 +191,15 @@ def lay_out(grid: Grid, context: Context) -> Layout:
     if not header.body:
         raise InputError(f"{grid.place}: {NO_RESULTS}")
     columns = [
-        replace(column, cells=tuple(text for _, row in header.body[:200] if (text := cell(row, column.index))))
+        replace(
+            column,
+            cells=tuple(text for _, row in header.body[:200] if (text := cell(row, column.index))),
+        )
         for column in header.columns
     ]
-    layout = Layout(grid, header, context, [column for column in columns if column.text or column.cells])
+    layout = Layout(
+        grid, header, context, [column for column in columns if column.text or column.cells]
+    )
     faults = Faults()
     with faults.at(grid.place):
         for rule in RULES:
@@ -138,7 +211,10 @@ def lay_out(grid: Grid, context: Context) -> Layout:
 def _with_value(columns: list[Column], context: Context) -> list[Column]:
     """A value may be headed by its quantity, if no other column of numbers could be meant."""
     if any(c.role == "value" and key(c.name) == "value" for c in columns):
-        return [replace(c, role="aside") if c.role == "value" and key(c.name) != "value" else c for c in columns]
+        return [
+            replace(c, role="aside") if c.role == "value" and key(c.name) != "value" else c
+            for c in columns
+        ]
     names = {key(name) for name in (*context.value_names, *(c.argument for c in columns))} - {""}
     found = [c for c in columns if c.role in ("", "aside") and key(c.name) in names]
     if not found and not any(c.role == "value" for c in columns):
@@ -151,9 +227,16 @@ def _with_value(columns: list[Column], context: Context) -> list[Column]:
 
 def _candidates(role: Role, columns: list[Column]) -> list[Column]:
     if role == "include":
-        return [c for c in columns if "kcrv" in key(c.text) and not re.search("no[nt]|ex|out|omit|rej", key(c.text))]
+        return [
+            c
+            for c in columns
+            if "kcrv" in key(c.text) and not re.search("no[nt]|ex|out|omit|rej", key(c.text))
+        ]
     names = EVERYDAY_NAMES[role].split()
-    return sorted((c for c in columns if key(c.name) in names), key=lambda column: names.index(key(column.name)))
+    return sorted(
+        (c for c in columns if key(c.name) in names),
+        key=lambda column: names.index(key(column.name)),
+    )
 
 
 def _filled(column: Column, rows: list[Row]) -> list[str]:
@@ -164,23 +247,38 @@ def _fits(role: Role, column: Column, layout: Layout) -> bool:
     block, rows, context = layout.blocks[0], layout.rows, layout.context
     texts = _filled(column, rows)
     if role == "measurand":
-        names = {measurand_key(as_name(text)) for _, cells in rows if (text := cell(cells, column.index))}
+        names = {
+            measurand_key(as_name(text)) for _, cells in rows if (text := cell(cells, column.index))
+        }
         is_expected = context.keys.get("measurands") or len(context.known_measurands) > 1
         is_certain = len(names) == 1 or key(column.name) == "measurand" or bool(is_expected)
-        return bool(names) and not block.value.measurand and (is_certain or _tells_apart(column, block, rows))
+        return (
+            bool(names)
+            and not block.value.measurand
+            and (is_certain or _tells_apart(column, block, rows))
+        )
     if role == "nominated":
         # Where laboratories repeat, the column is needed, and a slip in it is better refused than passed over.
         return all(map(is_flag, texts)) or _tells_apart(column, block, rows)
     if role == "include":
         is_free = not {"include", "exclude"} & block.columns.keys()
-        return is_free and len(texts) == len(rows) and all(map(is_flag, texts)) and _agrees(column, block, rows)
+        return (
+            is_free
+            and len(texts) == len(rows)
+            and all(map(is_flag, texts))
+            and _agrees(column, block, rows)
+        )
     return any(map(year_in, texts)) if role == "year" else True
 
 
 def _tells_apart(column: Column, block: Block, rows: list[Row]) -> bool:
     """Whether rows that could not otherwise stand together differ in this column."""
     lab, level, unit = (block.columns.get(role) for role in ("lab", "level", "unit"))
-    if unit and len(set(_filled(unit, rows))) > 1 and key(column.name) not in EVERYDAY_NAMES["nominated"].split():
+    if (
+        unit
+        and len(set(_filled(unit, rows))) > 1
+        and key(column.name) not in EVERYDAY_NAMES["nominated"].split()
+    ):
         return True
     seen = defaultdict(set)
     for _, cells in rows:
@@ -192,8 +290,16 @@ def _tells_apart(column: Column, block: Block, rows: list[Row]) -> bool:
 def _agrees(column: Column, block: Block, rows: list[Row]) -> bool:
     """Whether a yes/no column says the same as every status that is filled in."""
     statuses = block.columns.get("status")
-    pairs = [(cell(cells, statuses.index), cell(cells, column.index)) for _, cells in rows] if statuses else []
-    return all((parse_status(status) in COUNTED) == parse_flag(flag) for status, flag in pairs if is_status(status))
+    pairs = (
+        [(cell(cells, statuses.index), cell(cells, column.index)) for _, cells in rows]
+        if statuses
+        else []
+    )
+    return all(
+        (parse_status(status) in COUNTED) == parse_flag(flag)
+        for status, flag in pairs
+        if is_status(status)
+    )
 
 
 def _own(block: Block, blocks: list[Block], columns: list[Column]) -> Column | None:
@@ -205,22 +311,32 @@ def _own(block: Block, blocks: list[Block], columns: list[Column]) -> Column | N
     if len(columns) == 1 and not min(others) < columns[0].index < max(others):
         return columns[0]
     if any(column.measurand or column.level for column in columns):
-        named = (c for c in columns if c.measurand in ("", value.measurand) and c.level in ("", value.level))
+        named = (
+            c
+            for c in columns
+            if c.measurand in ("", value.measurand) and c.level in ("", value.level)
+        )
         return next(named, None)
     # Such columns stand either all before their values or all after them.
     values_before = others.index(value.index) + (columns[0].index > others[0])
-    return next((column for column in columns if bisect(others, column.index) == values_before), None)
+    return next(
+        (column for column in columns if bisect(others, column.index) == values_before), None
+    )
 
 
 def _unheeded(ignored: list[Column], rows: list[Row]) -> Iterator[str]:
     """Warnings of ignored columns that may have been meant to decide something."""
     for column in ignored:
-        if not is_difference(column) and not key(column.name).startswith(("nominated", "measurand", "nominal")):
+        if not is_difference(column) and not key(column.name).startswith(
+            ("nominated", "measurand", "nominal")
+        ):
             for meant in difflib.get_close_matches(key(column.name), _OPTIONAL, n=1, cutoff=0.7):
                 yield f"column {label(column)} was ignored. Should it be headed {meant}?"
         texts = _filled(column, rows)
         answers = {parse_flag(text) for text in texts if is_flag(text)}
-        is_yes_no = sum(map(is_flag, texts)) > len(texts) / 2 and not any(re.fullmatch("[2-9][0-9]*", t) for t in texts)
+        is_yes_no = sum(map(is_flag, texts)) > len(texts) / 2 and not any(
+            re.fullmatch("[2-9][0-9]*", t) for t in texts
+        )
         is_mixed = len(answers) > 1 or len(texts) < len(rows)
         if texts and column in _candidates("nominated", ignored):
             yield f"column {label(column)} was ignored, since it holds more than yes and no."

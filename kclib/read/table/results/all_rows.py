@@ -16,12 +16,28 @@ from kclib.read.table.layout.blocks import NO_RESULTS, Block, Layout
 from kclib.read.table.layout.heading import Role
 from kclib.read.table.numbers import mark_decisions, marks_of
 from kclib.read.table.results.one_row import RowReader, is_blank
-from kclib.read.table.results.repeated_labs import Entry, one_for_each, spell_alike, tell_apart, where
+from kclib.read.table.results.repeated_labs import (
+    Entry,
+    one_for_each,
+    spell_alike,
+    tell_apart,
+    where,
+)
 from kclib.read.table.words import is_status, measurand_key, parse_flag
 from kclib.study import Result, Source, Status
 
 MAX_RESULTS = 1000
-_NUMERIC = ("value", "k", "dof", "corrected", "level", "measured_at", "reference", "u_reference", "above")
+_NUMERIC = (
+    "value",
+    "k",
+    "dof",
+    "corrected",
+    "level",
+    "measured_at",
+    "reference",
+    "u_reference",
+    "above",
+)
 
 
 @dataclass
@@ -48,25 +64,47 @@ class Table:
 
 
 def read_rows(layout: Layout) -> Table:
-    roles = {c.index: c.role for block in layout.blocks for c in (*block.columns.values(), *block.uncertainties)}
-    grid, rows = layout.grid, [(number, _without_overflow(cells, roles)) for number, cells in layout.rows]
+    roles = {
+        c.index: c.role
+        for block in layout.blocks
+        for c in (*block.columns.values(), *block.uncertainties)
+    }
+    grid, rows = (
+        layout.grid,
+        [(number, _without_overflow(cells, roles)) for number, cells in layout.rows],
+    )
     numeric = [index for index, role in roles.items() if role in _NUMERIC or role == "uncertainty"]
-    reader = RowReader(layout, marks_of((cell(cells, i) for _, cells in rows for i in numeric), grid.separator))
+    reader = RowReader(
+        layout, marks_of((cell(cells, i) for _, cells in rows for i in numeric), grid.separator)
+    )
     entries = _entries(layout, rows, reader)
     for fault, (row, *others) in reader.unsettled.items():
-        reader.faults.add(f"{grid.place}, {row}" + (f" and {len(others)} more" if others else ""), fault)
-    warnings = [*reader.warnings.values(), *tell_apart(entries), *one_for_each(entries, grid.place, reader.faults)]
+        reader.faults.add(
+            f"{grid.place}, {row}" + (f" and {len(others)} more" if others else ""), fault
+        )
+    warnings = [
+        *reader.warnings.values(),
+        *tell_apart(entries),
+        *one_for_each(entries, grid.place, reader.faults),
+    ]
     reader.faults.check()
     if not entries:
         raise InputError(f"{grid.place}: {NO_RESULTS}")
-    decisions = [*mark_decisions(reader.marks), *dict.fromkeys(reader.decisions), *spell_alike(entries)]
+    decisions = [
+        *mark_decisions(reader.marks),
+        *dict.fromkeys(reader.decisions),
+        *spell_alike(entries),
+    ]
     units = {entry.result.measurand: reader.units[entry.result.measurand].text for entry in entries}
     return Table(
         grid.file,
         layout.blocks[0],
         layout.estimator,
         found=[(entry.number, entry.result) for entry in entries],
-        units={name: "" if unit == "1" and is_database_sheet(grid) else unit for name, unit in units.items()},
+        units={
+            name: "" if unit == "1" and is_database_sheet(grid) else unit
+            for name, unit in units.items()
+        },
         level_unit=reader.level_unit.text,
         decisions=decisions,
         warnings=warnings,
@@ -80,7 +118,9 @@ def _without_overflow(cells: list[str], roles: dict[int, Role]) -> list[str]:
     for index, text in enumerate(cells):
         if not isinstance(text, Spanned):
             origin = index
-        elif roles.get(index) != roles.get(origin) and not (roles.get(index) == "status" and is_status(text)):
+        elif roles.get(index) != roles.get(origin) and not (
+            roles.get(index) == "status" and is_status(text)
+        ):
             text = ""
         kept.append(text)
     return kept
@@ -91,7 +131,9 @@ def _other_forms(text: str) -> tuple[str, str]:
     if not isinstance(text, Stored):
         shown = "" if as_shown(text) == text else as_shown(text)
         return unicodedata.normalize("NFKC", shown), shown
-    stored = format(Decimal(text).normalize(), "f") if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", text) else ""
+    stored = (
+        format(Decimal(text).normalize(), "f") if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", text) else ""
+    )
     return "" if stored == as_name(text) else stored, ""
 
 
@@ -103,7 +145,10 @@ def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
         reader.decisions.append("The laboratories have no names, and are called L1, L2, …")
     measurands = _measurands(layout, rows, reader)
     # A measurand is spelt as in the family's earlier tables, or else as in most rows.
-    usual = [*reader.context.known_measurands, *(name for name, _ in Counter(measurands).most_common())]
+    usual = [
+        *reader.context.known_measurands,
+        *(name for name, _ in Counter(measurands).most_common()),
+    ]
     spellings = {measurand_key(name): name for name in reversed(usual)}
     for position, (number, cells) in enumerate(rows):
         typed = as_name(cell(cells, lab_column.index)) if lab_column else f"L{position + 1}"
@@ -189,7 +234,9 @@ def _misalignment(layout: Layout, cells: list[str]) -> str:
         split = [pair for pair in pairs if re.fullmatch(r"[-−]?[0-9]+,[0-9]+(?:[eE(].*)?", pair)]
         # The second half of a split number pushes a number into a column that is not for numbers.
         notes = [block.columns["note"] for block in layout.blocks if "note" in block.columns]
-        pushed = [column for column in (*layout.ignored, *notes) if is_number(cell(cells, column.index))]
+        pushed = [
+            column for column in (*layout.ignored, *notes) if is_number(cell(cells, column.index))
+        ]
         is_shifted = surplus or any(len(cells) > width or not column.text for column in pushed)
         if split and (is_shifted or any(re.search(",0[0-9]", pair) for pair in split)):
             return (

@@ -23,7 +23,9 @@ class Entry:
     typed: str  # the laboratory's name, before any alias
     result: Result
     nominated: bool | None = None
-    stored: str = ""  # the name as a workbook stores it, if it shows another: 7 for 007, NIMa for NIM
+    stored: str = (
+        ""  # the name as a workbook stores it, if it shows another: 7 for 007, NIMa for NIM
+    )
     marked: str = ""  # the name with its raised mark, if it has one
 
     @property
@@ -47,7 +49,9 @@ def where(result: Result) -> str:
 
 def tell_apart(entries: list[Entry]) -> Iterator[str]:
     """Give names their raised marks back, where only these tell two results apart, and warn of that."""
-    forms = {(e.place, e.marked) for e in entries if e.result.status not in ("information", "withdrawn")}
+    forms = {
+        (e.place, e.marked) for e in entries if e.result.status not in ("information", "withdrawn")
+    }
     labs = {lab for (lab, _, _), count in Counter(place for place, _ in forms).items() if count > 1}
     for entry in entries:
         if entry.marked and fold(entry.result.lab) in labs:
@@ -78,15 +82,22 @@ def one_for_each(entries: list[Entry], place: str, faults: Faults) -> Iterator[s
 
 def spell_alike(entries: list[Entry]) -> Iterator[str]:
     """Give each laboratory its commonest spelling at all levels, and say in which rows that changed it."""
-    spellings = {fold(lab): lab for lab, _ in reversed(Counter(entry.result.lab for entry in entries).most_common())}
-    if changed := [entry for entry in entries if spellings[fold(entry.result.lab)] != entry.result.lab]:
+    spellings = {
+        fold(lab): lab
+        for lab, _ in reversed(Counter(entry.result.lab for entry in entries).most_common())
+    }
+    if changed := [
+        entry for entry in entries if spellings[fold(entry.result.lab)] != entry.result.lab
+    ]:
         yield f"A laboratory's name is spelt as in its other rows: {rows_named(entry.number for entry in changed)}."
     for entry in changed:
         entry.result = replace(entry.result, lab=spellings[fold(entry.result.lab)])
 
 
 def _unmarked(entries: list[Entry]) -> list[Entry]:
-    return [entry for entry in entries if entry.nominated is None and entry.result.status == "included"]
+    return [
+        entry for entry in entries if entry.nominated is None and entry.result.status == "included"
+    ]
 
 
 def _counted_twice(group: list[Entry]) -> Iterator[tuple[Entry, str]]:
@@ -100,5 +111,7 @@ def _counted_twice(group: list[Entry]) -> Iterator[tuple[Entry, str]]:
         fault = f"the laboratory is listed twice{where(result)}: row {first.number} has {quoted(first.typed)}."
         remedy = "Only one result can count: give the other the status information"
         if missing := [name for name in ("measurand", "level") if getattr(result, name) is None]:
-            remedy += f", or head the column that tells them apart {' or '.join(map(quoted, missing))}"
+            remedy += (
+                f", or head the column that tells them apart {' or '.join(map(quoted, missing))}"
+            )
         yield entry, f"{fault} {remedy}."

@@ -25,7 +25,9 @@ class Statement:
     notation: str = "plain"
     k: Decimal | None = None
     is_expanded: bool = False
-    is_padded: bool = False  # its last zeros come from a number format, and say nothing of how it was rounded
+    is_padded: bool = (
+        False  # its last zeros come from a number format, and say nothing of how it was rounded
+    )
 
     def significant(self, number: Decimal) -> Decimal:
         """A number of this row without the zeros of a number format: 0.0500 as 0.05, but 250 as it is."""
@@ -45,17 +47,26 @@ class Statement:
 
 def check_k(k: Decimal) -> Decimal:
     if not 1 <= k <= MAX_K:
-        raise InputError(f"k = {k} is not a coverage factor. Give one from 1 to {MAX_K}; it is usually 2.")
+        raise InputError(
+            f"k = {k} is not a coverage factor. Give one from 1 to {MAX_K}; it is usually 2."
+        )
     return k
 
 
 def settle(
-    result: Result, given: list[Statement], unit: str, k: Decimal | None, study_k: Decimal | None, decisions: list[str]
+    result: Result,
+    given: list[Statement],
+    unit: str,
+    k: Decimal | None,
+    study_k: Decimal | None,
+    decisions: list[str],
 ) -> Result:
     """The result with the best of its row's statements. The others must agree. `unit` is the value's, `k` the row's."""
     has_expanded = any(s.column.kind == "expanded" for s in given)
     scaled = (_with_scale(statement, unit, decisions) for statement in given)
-    settled = [_with_coverage(statement, k, study_k, has_expanded, decisions) for statement in scaled]
+    settled = [
+        _with_coverage(statement, k, study_k, has_expanded, decisions) for statement in scaled
+    ]
     usable = [s for s in settled if s.k or not s.is_expanded]
     if not usable:
         raise InputError(
@@ -64,16 +75,31 @@ def settle(
         )
     chosen = _best(usable)
     if chosen.percent and not result.value:
-        raise InputError("a relative uncertainty of a value of 0 is 0. Give the uncertainty in the value's unit.")
+        raise InputError(
+            "a relative uncertainty of a value of 0 is 0. Give the uncertainty in the value's unit."
+        )
     for other in settled:
         if other is not chosen:
-            (low, high), (other_low, other_high) = _bounds(chosen, result.value), _bounds(other, result.value)
+            (low, high), (other_low, other_high) = (
+                _bounds(chosen, result.value),
+                _bounds(other, result.value),
+            )
             if low > other_high or other_low > high:
-                raise InputError(f"{chosen} and {other} disagree by more than their rounding. Correct one of them.")
-            decisions.append(f"{label(chosen.column)} is used, and was checked against {label(other.column)}.")
-    alike = {statement.is_expanded: statement for statement in settled if statement.percent == chosen.percent}
+                raise InputError(
+                    f"{chosen} and {other} disagree by more than their rounding. Correct one of them."
+                )
+            decisions.append(
+                f"{label(chosen.column)} is used, and was checked against {label(other.column)}."
+            )
+    alike = {
+        statement.is_expanded: statement
+        for statement in settled
+        if statement.percent == chosen.percent
+    }
     both = (alike[False].amount, alike[True].k, alike[True].amount) if len(alike) == 2 else None
-    return replace(result, uncertainty=chosen.amount, k=chosen.k, percent=chosen.percent, stated=both)
+    return replace(
+        result, uncertainty=chosen.amount, k=chosen.k, percent=chosen.percent, stated=both
+    )
 
 
 def _best(statements: list[Statement]) -> Statement:
@@ -82,7 +108,12 @@ def _best(statements: list[Statement]) -> Statement:
     length = {s: len(s.significant(s.amount).as_tuple().digits) for s in statements}
     for other in others:
         is_longer = length[other] > length[best]
-        if other.k and other.percent == best.percent and is_longer and other.amount != best.amount * other.k:
+        if (
+            other.k
+            and other.percent == best.percent
+            and is_longer
+            and other.amount != best.amount * other.k
+        ):
             return other
     return best
 
@@ -95,7 +126,9 @@ def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> 
         raise InputError(f"the cell is in %, but its heading {name} is not. Make them agree.")
     unit = "%" if statement.percent else own_unit
     if column.relative:
-        shift = next((n for known, n in _TO_PERCENT.items() if unit and same_unit(unit, known)), None)
+        shift = next(
+            (n for known, n in _TO_PERCENT.items() if unit and same_unit(unit, known)), None
+        )
         if shift is None:
             raise InputError(
                 f'{name} may be a fraction or in %. Head it "u_rel / %" or "u_rel / 1" (U_rel if expanded).'
@@ -103,7 +136,9 @@ def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> 
         return replace(statement, amount=statement.amount.scaleb(shift), percent=True)
     if not unit or (value_unit and same_unit(unit, value_unit)):
         if unit == "%":
-            decisions.append(f"{name} is in %, the unit of the value, and is not taken as relative.")
+            decisions.append(
+                f"{name} is in %, the unit of the value, and is not taken as relative."
+            )
         return replace(statement, percent=False)
     if unit == "%" and value_unit and "%" not in value_unit:
         decisions.append(f"{name} is in % of the value.")
@@ -120,7 +155,11 @@ def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> 
 
 
 def _with_coverage(
-    statement: Statement, k: Decimal | None, study_k: Decimal | None, has_expanded: bool, decisions: list[str]
+    statement: Statement,
+    k: Decimal | None,
+    study_k: Decimal | None,
+    has_expanded: bool,
+    decisions: list[str],
 ) -> Statement:
     column, name = statement.column, label(statement.column)
     is_concise = statement.notation == "concise" and column.kind == "unstated" and not column.k
@@ -138,7 +177,9 @@ def _with_coverage(
         return statement
     is_interval = statement.notation == "±" or column.name == "±"
     if column.kind == "unstated" and not column.k and not (is_interval and (k or study_k)):
-        heads = '"value ± u" or "value ± U (k = 2)"' if column.role == "value" else 'u or "U (k = 2)"'
+        heads = (
+            '"value ± u" or "value ± U (k = 2)"' if column.role == "value" else 'u or "U (k = 2)"'
+        )
         raise InputError(
             f"column {name} does not say whether its uncertainty is standard or expanded. Head it {heads}."
         )
@@ -148,10 +189,14 @@ def _with_coverage(
         decisions.append(f"The uncertainty in {name} is divided by its coverage factor.")
     factor = k or column.k or study_k
     if factor and not k:
-        decisions.append(f"k = {factor} is taken from {'the heading' if column.k else 'study.toml'}.")
+        decisions.append(
+            f"k = {factor} is taken from {'the heading' if column.k else 'study.toml'}."
+        )
     elif not factor and column.has_usual_k:
         factor = Decimal(2)
-        decisions.append("No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence.")
+        decisions.append(
+            "No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence."
+        )
     return replace(statement, k=factor and check_k(factor), is_expanded=True)
 
 
@@ -165,5 +210,7 @@ def _bounds(statement: Statement, value: Decimal) -> tuple[Decimal, Decimal]:
         return low, high
     if not statement.k:
         return low / MAX_K, high
-    least, most = (statement.k, statement.k) if statement.k % 1 == 0 else statement.unrounded(statement.k)
+    least, most = (
+        (statement.k, statement.k) if statement.k % 1 == 0 else statement.unrounded(statement.k)
+    )
     return low / most, high / least
