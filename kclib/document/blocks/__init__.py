@@ -5,12 +5,13 @@ are inline and use the current colour, so that they hold in a dark theme and an 
 """
 
 from kclib.document.blocks.base import MIME, Block, Blocks, References, Text, Title
-from kclib.document.blocks.columns import Column
-from kclib.document.blocks.figure import Figure, Figures
+from kclib.document.blocks.columns import Column, bracketed, head
+from kclib.document.blocks.figure import SIMULATED, Figure, Figures
 from kclib.document.blocks.table import Table
 
 __all__ = [
     "MIME",
+    "SIMULATED",
     "Block",
     "Blocks",
     "Column",
@@ -20,4 +21,6 @@ __all__ = [
     "Table",
     "Text",
     "Title",
+    "bracketed",
+    "head",
 ]

@@ -13,9 +13,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
 
-from kclib.document.blocks import Figure, Figures
+from kclib.document.blocks import SIMULATED, Figure, Figures
 from kclib.document.blocks.drawing import FONT_SIZE, house_style, in_typeface, text_width
-from kclib.document.blocks.figure import SIMULATED
 from kclib.errors import InputError
 from kclib.show.figures.far_results import true_caption
 from kclib.show.shared.words import bracketed, joined

@@ -8,8 +8,8 @@ import pandas as pd
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
-from kclib.document.blocks.columns import bracketed as bracketed
-from kclib.document.blocks.columns import head as head
+from kclib.document.blocks import bracketed as bracketed
+from kclib.document.blocks import head as head
 from kclib.errors import InputError, listing
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
