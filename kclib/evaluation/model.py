@@ -113,6 +113,18 @@ class Variances(NamedTuple):
     weight: Array  # S = Σa², over all the results that enter the d
     doubt: Array  # u⁴/ν, from their stated degrees of freedom
 
+    @property
+    def without_laboratory(self) -> Array:
+        return self.plain
+
+    @property
+    def sum_of_squares(self) -> Array:
+        return self.weight
+
+    @property
+    def variance_of_variance(self) -> Array:
+        return self.doubt
+
 
 @dataclass(frozen=True)
 class Model:

@@ -58,7 +58,7 @@ class _Simulation:
         return v_kc
 
     def _direct(self, stage: Stage, drawn: Array) -> Array:
-        drawn += stage.whole.d - stage.sample.x
+        drawn += stage.all_results.d - stage.sample.x
         if stage.rule == "own-reference":
             u_reference = np.array(
                 [float(result.u_reference or 0) for result in stage.sample.results]

@@ -31,7 +31,7 @@ def pairs(stage: Stage, i: Array, other: Stage, j: Array) -> Row:
         d = sample.x[i] - sample.x[j]
         variance = (u_i - u_j) ** 2 + 2 * (1 - r) * u_i * u_j + 2 * stage.u_material**2
     else:
-        d = stage.whole.d[i] - other.whole.d[j]
+        d = stage.all_results.d[i] - other.all_results.d[j]
         variance = difference_variance(stage.model.in_pairs(), other.model.in_pairs())[i, j]
     u = np.sqrt(variance)
     return {"d": d, "u": u, "U95": K95 * u, "zeta": zeta(d, u)}
@@ -42,7 +42,7 @@ def _in_percent(stage: Stage, i: Array, other: Stage, j: Array, absolute: Row) -
     if np.array_equal(stage.percent[i], other.percent[j]):
         return {f"{name}_percent": absolute[name] * stage.percent[i] for name in ("d", "U95")}
     terms = (each.model.in_pairs().times(each.percent) for each in (stage, other))
-    d = stage.whole.d[i] * stage.percent[i] - other.whole.d[j] * other.percent[j]
+    d = stage.all_results.d[i] * stage.percent[i] - other.all_results.d[j] * other.percent[j]
     return {"d_percent": d, "U95_percent": K95 * np.sqrt(difference_variance(*terms)[i, j])}
 
 

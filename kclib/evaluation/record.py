@@ -156,7 +156,7 @@ class Evaluation:
         rows = []
         for stage in self._stages:
             for origin, i in stage.origins.values():
-                d, u = origin.corrected_d(i), origin.whole.u[i]
+                d, u = origin.corrected_d(i), origin.all_results.u[i]
                 row = {
                     "unit": origin.unit,
                     "lab": origin.sample.labs[i],

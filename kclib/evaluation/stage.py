@@ -102,7 +102,7 @@ class Stage:
     reference: (
         Estimate | None
     )  # V_KC, or V_S in a successor, without u_material; relative to the sample's origin
-    whole: Degrees  # from all results, as links and pairs use them
+    all_results: Degrees  # from all results, as links and pairs use them
     degrees: Degrees  # as they are reported: the same, or leaving one out
     model: Model
     unit: str  # of d
@@ -115,6 +115,17 @@ class Stage:
     earlier: Earlier | None = None  # None where the root has no reference value here
     anchors_tau: float = 0.0  # the dark uncertainty that the anchors have in V_S
     budget: Budget = field(default_factory=dict)
+
+    @property
+    def whole(self) -> Degrees:
+        return self.all_results
+
+    @cached_property
+    def own_weights(self) -> Array:
+        """Each result's real weight a in the V with which it is compared."""
+        n = len(self.counted)
+        rows = self.model.reported.coefficients.get(self.model.errors._sources[0], np.zeros((1, n)))
+        return np.broadcast_to(rows, (n, n)).diagonal()
 
     @property
     def comparison(self) -> Comparison:
@@ -164,12 +175,12 @@ class Stage:
 
     def corrected_d(self, i: int) -> float:
         """The d of a result at its corrected value, which is what it brings to a link."""
-        return float(self.whole.d[i] + self.model.errors.gain * self.sample.correction[i])
+        return float(self.all_results.d[i] + self.model.errors.gain * self.sample.correction[i])
 
     def is_compatible(self, i: int) -> bool:
         """Whether the result, corrected if it was, agrees with the reference value."""
         return bool(
-            abs(self.corrected_d(i)) <= self.comparison.kappa * self.whole.u[i] * (1 + NOISE)
+            abs(self.corrected_d(i)) <= self.comparison.kappa * self.all_results.u[i] * (1 + NOISE)
         )
 
     @cached_property

@@ -54,9 +54,9 @@ def _origins(sample: Sample, stages: Sequence[Stage]) -> dict[int, Origin]:
 
 def _brought_u(stage: Stage, i: int, *, dark: bool) -> float:
     """u(d) of an anchor's earlier result. Its own dark effect persists, so it is left out."""
-    variance = stage.whole.u[i] ** 2
+    variance = stage.all_results.u[i] ** 2
     if dark and stage.origins:
-        variance -= stage.whole.tau[i] ** 2
+        variance -= stage.all_results.tau[i] ** 2
     elif dark:
         variance = (
             stage.model.d(np.array([i]), stage.model.complete).without("laboratory").variance()[0]
@@ -76,7 +76,7 @@ def _earlier(sample: Sample, root: Stage, origins: Sequence[Origin]) -> Earlier:
             [_brought_u(stage, i, dark=root.comparison.dark_uncertainty) for stage, i in origins]
         )
         dof = np.array(
-            [effective_dof(stage.whole.u[i] ** 2, stage.whole.doubt[i]) for stage, i in origins]
+            [effective_dof(stage.all_results.u[i] ** 2, stage.all_results.doubt[i]) for stage, i in origins]
         )
         options = Options()
     options = replace(

@@ -49,3 +49,6 @@ def contradicting(correlation: Array) -> list[int]:
         if impossible(rest := [i for i in involved if i != index]):
             involved = rest
     return involved
+
+
+covariance_from_others = shared

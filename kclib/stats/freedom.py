@@ -23,3 +23,6 @@ def student(dof: Array | float) -> Array:
     from scipy.special import stdtrit
 
     return stdtrit(dof, TAILS[1])
+
+
+variance_of_variance = doubt
