@@ -16,8 +16,10 @@ FORMULAS = [
     r"\left[\begin{array}{l|r} a & b \\ \hline 1 & \end{array}\right]",
     r"\hat\tau \bar{Ð} \tilde x \vec a \dot b \overline{ab} \underline{c} \underbrace{a+b}_{c}",
     r"\operatorname{med}_i \max_{j} \lim_{x\to0} \int_0^\infty \prod_{\substack{i\\j}} \ln x",
-    r"\left\{ a \middle| b \right. \Big( \|x\| \Big) \left| y \right| \boxed{z} \phantom{a}\!\quad",
-    r"25\,^\circ\mathrm{C} \; {\rm mol/kg} \; {}^{14}\mathrm{C} \; 1{,}5 \; \dfrac12 \; \# \$ \& \_ \% \text{}",
+    r"\left\{ a \middle| b \right. \Big( \|x\| \Big) \left| y \right| "
+    r"\boxed{z} \phantom{a}\!\quad",
+    r"25\,^\circ\mathrm{C} \; {\rm mol/kg} \; {}^{14}\mathrm{C} \; 1{,}5 \; "
+    r"\dfrac12 \; \# \$ \& \_ \% \text{}",
     r'\begin{align} a &= "b" \tag{1} \\ c &= d; e \tag{2} \end{align}',
 ]
 
