@@ -138,7 +138,8 @@ def test_the_handle_that_a_plotting_call_returns_is_left_out(report, svg):
         ({"image/png": "AAAA"}, "not a readable"),
         (
             {
-                "image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg"><image href="a.png"/></svg>'
+                "image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg">'
+                '<image href="a.png"/></svg>'
             },
             "another file",
         ),
