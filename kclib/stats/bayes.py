@@ -1,6 +1,17 @@
-"""Hierarchical Bayesian reference values, integrated on a grid over τ and V."""
+"""Hierarchical Bayesian reference values, integrated on a grid over τ and V.
+
+The model is that of the NIST Consensus Builder:
+
+- x = V + λ + ε, where the laboratory's effect λ has the standard deviation τ, and ε ~ N(0, σ²).
+- The prior of V is flat. The prior of τ is half-Cauchy, with the scale 1.4826·MAD.
+- σ = u, unless the result has ν degrees of freedom. Then ν·u²/σ² ~ χ²(ν), and the prior of σ is
+  half-Cauchy with the scale median(u).
+
+Every integral is a midpoint sum. Every density is a logarithm, and lacks its constant factor.
+"""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,133 +19,207 @@ from kclib.stats.arrays import TAILS, Array, mad
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options, Posterior
 from kclib.stats.robust import MAD_TO_SD
 
-LogDensity = Callable[[Array, Array, Array], Array]  # of x − V, given τ and σ, up to a constant
+LogDensity = Callable[[Array, Array, Array], Array]  # of the residual x − V, given τ and σ
+
+_NEGLIGIBLE = 22  # a density below exp(−22) of the peak is left out
+_SEARCH_POINTS = 24  # for finding the range of a density
+_TAU_POINTS = 48
+_VALUE_POINTS = 160
+_POINTS_IN_A_CELL = 8
 
 
 def _gauss(residual: Array, tau: Array, sigma: Array) -> Array:
+    """The log density of λ + ε for a Gaussian effect, which is that of N(0, τ² + σ²)."""
     variance = tau**2 + sigma**2
     return -(residual**2 / variance + np.log(variance)) / 2
 
 
 def _laplace(residual: Array, tau: Array, sigma: Array) -> Array:
-    """The convolution of a Laplace and a Gaussian distribution, in a form that cannot overflow."""
+    """The log density of λ + ε for a Laplace effect.
+
+    With z = |residual|/(σ√2) and k = σ/τ, the density is proportional to
+    exp(−z²)·(erfcx(k − z) + erfcx(k + z))/τ. For z > k, erfcx(k − z) would overflow, so it is
+    replaced by 2·exp((z − k)²) − erfcx(z − k), and the exponential is taken out of the bracket.
+    """
     from scipy.special import erfcx
 
-    z, k = np.abs(residual) / sigma / np.sqrt(2), sigma / tau
-    near, far = erfcx(np.abs(k - z)), erfcx(k + z)
-    # erfcx(−y) = 2·exp(y²) − erfcx(y)
-    beyond = np.maximum(z - k, 0) ** 2
-    total = np.where(z > k, 2 + (far - near) * np.exp(-beyond), far + near)
-    return np.log(total / tau) + np.where(z > k, k * (k - 2 * z), -(z**2))
+    z = np.abs(residual) / sigma / np.sqrt(2)
+    k = sigma / tau
+    near = erfcx(np.abs(k - z))
+    far = erfcx(k + z)
+    excess = np.maximum(z - k, 0) ** 2
+    bracket = np.where(z > k, 2 + (far - near) * np.exp(-excess), far + near)
+    exponent = np.where(z > k, k * (k - 2 * z), -(z**2))
+    return np.log(bracket / tau) + exponent
 
 
 def _midpoints(low: Array, high: Array, count: int) -> Array:
+    """The midpoints of `count` equal parts of each range, along a new last axis."""
     return low[..., None] + (high - low)[..., None] * (np.arange(count) + 0.5) / count
 
 
 def _support(log_density: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
-    """Narrow each range until the density is not negligible over much of it."""
-    count = 24
+    """Each range, narrowed until the density matters over at least 40 % of it."""
     for _ in range(60):
-        density = log_density(_midpoints(low, high, count))
-        alive = density >= density.max(axis=-1, keepdims=True) - 22
-        first = np.maximum(alive.argmax(axis=-1) - 0.5, 0) / count
-        last = 1 - np.maximum(alive[..., ::-1].argmax(axis=-1) - 0.5, 0) / count
-        low, high = low + (high - low) * first, low + (high - low) * last
-        if (last - first > 0.4).all():
+        density = log_density(_midpoints(low, high, _SEARCH_POINTS))
+        matters = density >= density.max(axis=-1, keepdims=True) - _NEGLIGIBLE
+        # The new ends, as fractions of the old range.
+        start = np.maximum(matters.argmax(axis=-1) - 0.5, 0) / _SEARCH_POINTS
+        stop = 1 - np.maximum(matters[..., ::-1].argmax(axis=-1) - 0.5, 0) / _SEARCH_POINTS
+        width = high - low
+        high = low + width * stop
+        low = low + width * start
+        if (stop - start > 0.4).all():
             break
     return low, high
 
 
 def _log_sum(terms: Array) -> Array:
+    """ln Σexp(terms) over the last axis, without overflow."""
     peak = terms.max(axis=-1)
     return peak + np.log(np.exp(terms - peak[..., None]).sum(axis=-1))
 
 
-def _sigma_nodes(u: float, dof: float, residual: float) -> tuple[Array, Array]:
-    """Nodes and log weights for the σ that u estimates on `dof` degrees of freedom, in units of median(u).
+class _UncertainSigma(NamedTuple):
+    """A result with stated degrees of freedom, and the grid over which its σ is integrated."""
 
-    They reach as far as the σ that would explain `residual`, which is how the model accounts for a far result.
+    x: float
+    sigmas: Array
+    log_weights: Array
+
+
+def _sigma_grid(x: float, u: float, dof: float, largest_residual: float) -> _UncertainSigma:
+    """The grid for the σ of one result, in units of median(u). It is even in t = ln(σ/u).
+
+    The grid reaches the σ that would explain the largest residual, because a large σ is how the
+    model accounts for a far result.
     """
 
-    def log_weight(t: Array) -> Array:  # t = ln(σ/u)
-        return t - dof * (t + np.expm1(-2 * t) / 2) - np.log1p((u * np.exp(t)) ** 2)
+    def log_weight(t: Array) -> Array:
+        log_jacobian = t
+        log_likelihood = -dof * (t + np.expm1(-2 * t) / 2)  # of ν·u²/σ² ~ χ²(ν)
+        log_prior = -np.log1p((u * np.exp(t)) ** 2)
+        return log_jacobian + log_likelihood + log_prior
 
     low, high = _support(log_weight, np.array(-30.0), np.array(40.0))
-    further = np.log1p((residual / u) ** 2 / dof) / 2
-    t = _midpoints(low, high + further, int(np.clip(24 * (1 + further / (high - low)), 32, 400)))
-    return u * np.exp(t), log_weight(t)
+    extension = np.log1p((largest_residual / u) ** 2 / dof) / 2
+    count = int(np.clip(24 * (1 + extension / (high - low)), 32, 400))
+    t = _midpoints(low, high + extension, count)
+    return _UncertainSigma(x, u * np.exp(t), log_weight(t))
+
+
+class _Model:
+    """The joint posterior density of V and τ, for results in units of median(u).
+
+    The grid of τ is even in t, where τ = tau_unit·sinh(t). So it is fine near τ = 0, and still
+    reaches far into the long tail.
+    """
+
+    def __init__(self, log_density: LogDensity, x: Array, u: Array, dof: Array) -> None:
+        self.log_density = log_density
+        self.x = x
+        self.u = u
+        self.sigma_is_known = np.isinf(dof)
+        self.uncertain_sigmas = [
+            _sigma_grid(x[i], u[i], dof[i], np.abs(x - x[i]).max())
+            for i in np.flatnonzero(~self.sigma_is_known)
+        ]
+        self.prior_scale = MAD_TO_SD * mad(x) or 1.0
+        u_weighted_mean = np.sum(u**-2.0) ** -0.5
+        self.tau_unit = min(self.prior_scale, u_weighted_mean) / 2
+
+    def log_likelihood(self, values: Array, tau: Array) -> Array:
+        """The log likelihood of each V in `values`, which has a row for each τ."""
+        total = np.zeros_like(values)
+        known = self.sigma_is_known
+        for x, sigma in zip(self.x[known], self.u[known], strict=True):
+            total += self.log_density(x - values, tau[:, None], sigma)
+        for x, sigmas, log_weights in self.uncertain_sigmas:
+            given_sigma = self.log_density(x - values[..., None], tau[:, None, None], sigmas)
+            total += _log_sum(given_sigma + log_weights)
+        return total
+
+    def grid(self, t: Array, count: int) -> tuple[Array, Array]:
+        """For each t, a row of `count` values of V, and the log posterior mass at each value."""
+        tau = self.tau_unit * np.sinh(t)
+        u_value = np.sum(1 / (self.u**2 + tau[:, None] ** 2), axis=-1) ** -0.5
+        reach = (45 if self.uncertain_sigmas else 12) * u_value  # an uncertain σ gives long tails
+        low, high = _support(
+            lambda values: self.log_likelihood(values, tau),
+            self.x.min() - reach,
+            self.x.max() + reach,
+        )
+        values = _midpoints(low, high, count)
+        log_area = np.log((high - low) * np.cosh(t))  # dV·dτ
+        log_prior = -np.log1p((tau / self.prior_scale) ** 2)
+        return values, self.log_likelihood(values, tau) + (log_area + log_prior)[:, None]
+
+    def grid_of_t(self) -> Array:
+        """Values of t that span the marginal posterior distribution of τ."""
+
+        def log_marginal(t: Array) -> Array:
+            _, log_mass = self.grid(t, _SEARCH_POINTS)
+            return _log_sum(log_mass)
+
+        largest_tau = 1e4 * (np.ptp(self.x) + self.u.max())
+        low, high = _support(log_marginal, np.array(0.0), np.arcsinh(largest_tau / self.tau_unit))
+        return _midpoints(low, high, _TAU_POINTS)
+
+
+def _distribution_function(values: Array, mass: Array) -> tuple[Array, Array]:
+    """Points in increasing order, and the posterior probability that V is below each point."""
+    points = np.sort(values, axis=None)[::4]
+    step = values[:, 1:2] - values[:, :1]
+    upper_edges = values + step / 2
+    probability = np.zeros(len(points))
+    for edges, row in zip(upper_edges, mass, strict=True):
+        probability += np.interp(points, edges, row.cumsum())
+    return points, probability
 
 
 def _cells(mass: Array, shift: Array, tau: Array) -> Posterior:
-    """The grid with every eight neighbours in V as one cell, which keeps their mean and variance."""
-    mass, shift = mass.reshape(len(tau), -1, 8), shift.reshape(len(tau), -1, 8)
-    total = mass.sum(axis=-1)
-    within = mass / np.maximum(total, np.finfo(float).tiny)[..., None]
-    centre = np.sum(within * shift, axis=-1)
-    variance = tau[:, None] ** 2 + np.sum(within * (shift - centre[..., None]) ** 2, axis=-1)
-    return Posterior(total.ravel(), centre.ravel(), variance.ravel())
+    """The grid with neighbouring values of V merged into cells, which keep mean and variance."""
+    mass = mass.reshape(len(tau), -1, _POINTS_IN_A_CELL)
+    shift = shift.reshape(len(tau), -1, _POINTS_IN_A_CELL)
+    cell_mass = mass.sum(axis=-1)
+    share = mass / np.maximum(cell_mass, np.finfo(float).tiny)[..., None]
+    cell_mean = np.sum(share * shift, axis=-1)
+    cell_variance = np.sum(share * (shift - cell_mean[..., None]) ** 2, axis=-1)
+    variance = tau[:, None] ** 2 + cell_variance
+    return Posterior(cell_mass.ravel(), cell_mean.ravel(), variance.ravel())
 
 
-def _posterior(density: LogDensity, x: Array, u: Array, options: Options) -> Estimate:
+def _posterior(log_density: LogDensity, x: Array, u: Array, options: Options) -> Estimate:
+    """The posterior mean, standard deviation and percentiles of V, and the posterior mean of τ."""
     if len(x) < 3:
         raise NotApplicable(
             "needs at least 3 results: with 2, the posterior standard deviation is infinite"
         )
-    # In units of the typical uncertainty, about the median, the grid is the same in any unit.
-    origin, unit = np.median(x), np.median(u)
-    x, u = (x - origin) / unit, u / unit
-    prior = MAD_TO_SD * mad(x) or 1.0
+    # The results are centred and scaled, so that the grid is the same in any unit.
+    origin = np.median(x)
+    unit = np.median(u)
     dof = np.full(len(x), np.inf) if options.dof is None else options.dof
-    exact = np.isinf(dof)
-    nodes = [
-        (x[i], *_sigma_nodes(u[i], dof[i], np.abs(x - x[i]).max())) for i in np.flatnonzero(~exact)
-    ]
-    floor = min(prior, np.sum(u**-2.0) ** -0.5) / 2
+    model = _Model(log_density, (x - origin) / unit, u / unit, dof)
 
-    def slices(t: Array, count: int) -> tuple[Array, Array]:
-        """For each τ = floor·sinh(t), its own grid of V, and the log posterior mass of each cell."""
-        tau = floor * np.sinh(t)
-
-        def likelihood(v: Array) -> Array:
-            total = np.zeros_like(v)
-            for value, sigma in zip(x[exact], u[exact], strict=True):
-                total += density(value - v, tau[:, None], sigma)
-            for value, sigmas, log_weights in nodes:
-                total += _log_sum(
-                    density(value - v[..., None], tau[:, None, None], sigmas) + log_weights
-                )
-            return total
-
-        reach = (45 if nodes else 12) * np.sum(1 / (u**2 + tau[:, None] ** 2), axis=-1) ** -0.5
-        low, high = _support(likelihood, x.min() - reach, x.max() + reach)
-        v = _midpoints(low, high, count)
-        measure = np.log((high - low) * np.cosh(t)) - np.log1p((tau / prior) ** 2)
-        return v, likelihood(v) + measure[:, None]
-
-    largest = np.arcsinh(1e4 * (np.ptp(x) + u.max()) / floor)
-    t = _midpoints(*_support(lambda t: _log_sum(slices(t, 24)[1]), np.array(0.0), largest), 48)
-    v, log_mass = slices(t, 160)
+    t = model.grid_of_t()
+    values, log_mass = model.grid(t, _VALUE_POINTS)
     mass = np.exp(log_mass - _log_sum(log_mass.ravel()))
-    value = np.sum(mass * v)
-
-    points = np.sort(v, axis=None)[::4]
-    upper_edges = v + (v[:, 1:2] - v[:, :1]) / 2
-    cdf = sum(
-        np.interp(points, edges, row.cumsum()) for edges, row in zip(upper_edges, mass, strict=True)
-    )
+    mean = np.sum(mass * values)
+    variance = np.sum(mass * (values - mean) ** 2)
+    tau = unit * model.tau_unit * np.sinh(t)
+    points, probability = _distribution_function(values, mass)
 
     def quantile(p: Array) -> Array:
-        return origin + unit * np.interp(p, cdf, points)
+        return origin + unit * np.interp(p, probability, points)
 
     low, high = quantile(np.array(TAILS))
     return Estimate(
-        origin + unit * value,
-        unit * np.sqrt(np.sum(mass * (v - value) ** 2)),
-        tau=unit * floor * np.sinh(t) @ mass.sum(axis=-1),
+        value=origin + unit * mean,
+        u=unit * np.sqrt(variance),
+        tau=tau @ mass.sum(axis=-1),
         interval=(low, high),
         draw=lambda rng, size: quantile(rng.random(size)),
-        posterior=_cells(mass, unit * (v - value), unit * floor * np.sinh(t)),
+        posterior=_cells(mass, unit * (values - mean), tau),
     )
 
 

@@ -1,4 +1,4 @@
-"""Combining degrees of equivalence over levels and families, and summarising Monte Carlo draws."""
+"""Combining degrees of equivalence over levels and families, by propagation or from draws."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,79 +7,121 @@ import numpy as np
 
 from kclib.stats.arrays import K95, NOISE, TAILS, Array
 
-BATCHES = 10
-_PERCENTILES = np.array([TAILS[0], 0.5, TAILS[1]])
+BATCHES = 10  # the Monte Carlo error comes from the scatter between this many batches of draws
+_PROBABILITIES = np.array([TAILS[0], 0.5, TAILS[1]])
 _GRID = np.linspace(0, 1, 33)
+_GRID_STEPS = 11  # each step narrows a bracket 32 times, and 32¹¹ exceeds the precision of a float
 
 
 class Summary(NamedTuple):
+    """A degree of equivalence (d, D or Ð), with its uncertainties and its 95 % interval."""
+
     d: float
     u: float
     U95: float
     low: float
     high: float
-    error_d: float = np.nan  # the Monte Carlo standard errors of d and U95
-    error_U95: float = np.nan
+    error_d: float = np.nan  # the Monte Carlo standard error of d
+    error_U95: float = np.nan  # the Monte Carlo standard error of U95
 
     @classmethod
     def symmetric(cls, d: float, u: float, U95: float) -> "Summary":
-        return cls(d, u, U95, d - U95, d + U95)
+        """A summary with the interval d ± U95."""
+        return cls(d, u, U95, low=d - U95, high=d + U95)
 
     def scaled(self, factor: float) -> "Summary":
+        """The summary in another unit, with every number multiplied by a positive factor."""
         return Summary(*(factor * number for number in self))
 
 
 def combine(parts: Sequence[Summary]) -> Summary:
-    """D from d, or Ð from D (Duewer et al. 2014, eq. 5 and 22).
+    """D from a laboratory's d, or Ð from its D (Duewer et al. 2014, eq. 5 and 22).
 
-    u is not divided by √N: it describes one measurement, not the mean of N. Each part brings half its U95, so that a
-    coverage factor above 2 carries over.
+    D = mean(d), and u²(D) = mean((U95/2)²) + s²(d), where s = 0 for a single d.
+
+    u(D) is not divided by √N, because it describes one measurement and not the mean of N.
+    It uses U95/2 in place of u(d), so that a coverage factor above 2 carries over.
     """
-    d, U95 = np.array([(part.d, part.U95) for part in parts]).T
-    total = float(np.sqrt(np.mean((U95 / K95) ** 2) + (d.var(ddof=1) if len(d) > 1 else 0)))
-    return Summary.symmetric(float(d.mean()), total, K95 * total)
-
-
-def _ranks(size: int) -> Array:
-    """Where the percentiles lie among sorted draws. The two rows differ where one falls between two draws."""
-    return size * (_PERCENTILES + np.array([[-NOISE], [NOISE]]))
-
-
-def _of_union(parts: Sequence[Array], weights: Array) -> Array:
-    """Each percentile is closed in on by a grid, which takes a fifth of the steps that halving would."""
-    ranks = _ranks(len(parts[0])).reshape(-1, 1)
-    ends = np.array([part[ranks[:, 0].astype(int)] for part in parts])
-    low, high, rows = ends.min(axis=0), ends.max(axis=0), np.arange(len(ranks))
-    for _ in range(11 if len(parts) > 1 else 0):
-        grid = low[:, None] + (high - low)[:, None] * _GRID
-        inner = grid[:, 1:-1]
-        counts = sum(
-            w * part.searchsorted(inner, "right") for w, part in zip(weights, parts, strict=True)
-        )
-        below = (counts < ranks).sum(axis=1)
-        low, high = grid[rows, below], grid[rows, below + 1]
-    return high.reshape(2, -1)
+    d = np.array([part.d for part in parts])
+    U95 = np.array([part.U95 for part in parts])
+    mean_variance = np.mean((U95 / K95) ** 2)
+    s2 = d.var(ddof=1) if len(d) > 1 else 0
+    u = float(np.sqrt(mean_variance + s2))
+    return Summary.symmetric(float(d.mean()), u, K95 * u)
 
 
 class Draws:
-    """The Monte Carlo draws of one d, sorted as a whole and in batches."""
+    """The Monte Carlo draws of one d, multiplied by `factor`.
+
+    `ranked` holds all the draws in increasing order, and then each batch in increasing order.
+    """
 
     def __init__(self, draws: Array, factor: float = 1) -> None:
-        whole = factor * draws
-        self.ranked = [np.sort(each) for each in (whole, *np.array_split(whole, BATCHES))]
-        self.mean, self.variance = whole.mean(), whole.var(ddof=1)
+        scaled = factor * draws
+        batches = np.array_split(scaled, BATCHES)
+        self.ranked = [np.sort(each) for each in (scaled, *batches)]
+        self.mean = scaled.mean()
+        self.variance = scaled.var(ddof=1)
+
+
+def _percentiles_of_union(parts: Sequence[Array], weights: Array) -> Array:
+    """The percentiles 2.5, 50 and 97.5 of a weighted union of sorted draws.
+
+    Each percentile is found twice, just below and just above its rank. The two values differ
+    where the percentile falls between two draws, and their mean is returned.
+    """
+    size = len(parts[0])
+    ranks = size * np.concatenate([_PROBABILITIES - NOISE, _PROBABILITIES + NOISE])
+
+    # A percentile of the union lies between the lowest and the highest percentile of the parts.
+    of_each_part = np.array([part[ranks.astype(int)] for part in parts])
+    low = of_each_part.min(axis=0)
+    high = of_each_part.max(axis=0)
+
+    # Narrowing these brackets on a grid takes a fifth of the steps that bisection would take.
+    rows = np.arange(len(ranks))
+    steps = _GRID_STEPS if len(parts) > 1 else 0
+    for _ in range(steps):
+        grid = low[:, None] + (high - low)[:, None] * _GRID
+        inner_points = grid[:, 1:-1]
+        draws_below = np.zeros(inner_points.shape)
+        for weight, part in zip(weights, parts, strict=True):
+            draws_below += weight * part.searchsorted(inner_points, "right")
+        index = (draws_below < ranks[:, None]).sum(axis=1)
+        low = grid[rows, index]
+        high = grid[rows, index + 1]
+    return high.reshape(2, -1).mean(axis=0)
 
 
 def summarise(families: Sequence[Sequence[Draws]], *, symmetric: bool) -> Summary:
-    """The union of draws, in which each family weighs the same (Duewer et al. 2014, eq. 16 to 23)."""
+    """d, D or Ð from the union of Monte Carlo draws (Duewer et al. 2014, eq. 16 to 23).
+
+    Each family has the same weight, however many levels it has (eq. 23). The value is the median
+    (eq. 16), and the interval runs between the percentiles 2.5 and 97.5 (eq. 18). U95 is the
+    larger half of the interval (eq. 19), or with `symmetric` half of its length (eq. 17).
+    """
     parts = [part for family in families for part in family]
     weights = np.array([1 / len(family) / len(families) for family in families for _ in family])
-    percentiles = np.array(
-        [_of_union(each, weights) for each in zip(*(part.ranked for part in parts), strict=True)]
-    )
-    low, d, high = percentiles.mean(axis=1).T
+
+    # Element 0 of these arrays comes from all the draws, and each later element from one batch.
+    percentiles = [
+        _percentiles_of_union([part.ranked[i] for part in parts], weights)
+        for i in range(1 + BATCHES)
+    ]
+    low, d, high = np.array(percentiles).T
     U95 = (high - low) / 2 if symmetric else np.maximum(d - low, high - d)
+    error_d, error_U95 = np.std([d[1:], U95[1:]], axis=-1, ddof=1) / np.sqrt(BATCHES)
+
+    # The variance of a union is the mean variance of its parts, plus the variance of their means.
     means, variances = np.array([(part.mean, part.variance) for part in parts]).T
     u = np.sqrt(weights @ (variances + (means - weights @ means) ** 2))
-    errors = np.std([d[1:], U95[1:]], axis=-1, ddof=1) / np.sqrt(BATCHES)
-    return Summary(*map(float, (d[0], u, U95[0], low[0], high[0], *errors)))
+
+    return Summary(
+        d=float(d[0]),
+        u=float(u),
+        U95=float(U95[0]),
+        low=float(low[0]),
+        high=float(high[0]),
+        error_d=float(error_d),
+        error_U95=float(error_U95),
+    )

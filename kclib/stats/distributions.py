@@ -15,9 +15,11 @@ def assigned(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
             "has no value to use. Add assigned = [{value = …, u = …}] to study.toml"
         )
     value, u_value = options.assigned
-    return Estimate(
-        np.array(value), np.array(u_value), draw=lambda rng, size: rng.normal(value, u_value, size)
-    )
+
+    def draw(rng: np.random.Generator, size: int) -> Array:
+        return rng.normal(value, u_value, size)
+
+    return Estimate(np.array(value), np.array(u_value), draw=draw)
 
 
 def published(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -37,18 +39,25 @@ def linear_pool(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     """
     from scipy.special import stdtr
 
-    # Student's t has a variance only above 2 degrees of freedom; at 10¹⁵ it is Gaussian.
-    dof = np.clip(np.full(len(x), np.inf) if options.dof is None else options.dof, 3, 1e15)
+    # Each result has a Student's t distribution, scaled to the standard deviation u. That needs
+    # more than 2 degrees of freedom. With 10¹⁵ degrees of freedom, the distribution is Gaussian.
+    n = len(x)
+    stated_dof = np.full(n, np.inf) if options.dof is None else options.dof
+    dof = np.clip(stated_dof, 3, 1e15)
     scale = u * np.sqrt(1 - 2 / dof)
 
-    def below(v: Array) -> Array:
-        return stdtr(dof, (v[:, None] - x) / scale).mean(axis=-1) < TAILS
+    def too_small(ends: Array) -> Array:
+        """Whether the mixture has less than 2.5 % and 97.5 % below these two ends."""
+        probability = stdtr(dof, (ends[:, None] - x) / scale).mean(axis=-1)
+        return probability < TAILS
 
     def draw(rng: np.random.Generator, size: int) -> Array:
-        lab = rng.integers(len(x), size=size)
-        return x[lab] + scale[lab] * rng.standard_t(dof[lab])
+        picks = rng.integers(n, size=size)
+        return x[picks] + scale[picks] * rng.standard_t(dof[picks])
 
-    low, high = bisect(below, np.full(2, (x - 3 * u).min()), np.full(2, (x + 3 * u).max()))
-    return Estimate(
-        np.asarray(x.mean()), np.sqrt(np.mean(u**2) + x.var()), interval=(low, high), draw=draw
-    )
+    value = np.asarray(x.mean())
+    u_value = np.sqrt(np.mean(u**2) + x.var())  # x.var() is s²·(n − 1)/n
+    lowest = np.full(2, (x - 3 * u).min())
+    highest = np.full(2, (x + 3 * u).max())
+    low, high = bisect(too_small, lowest, highest)
+    return Estimate(value, u_value, interval=(low, high), draw=draw)

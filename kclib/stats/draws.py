@@ -1,4 +1,4 @@
-"""Redrawing reported results."""
+"""Random errors for redrawing the reported results."""
 
 from collections.abc import Sequence
 
@@ -9,9 +9,10 @@ from kclib.stats.estimate import Options
 
 
 def standard_normal(rngs: Sequence[np.random.Generator], size: int) -> Array:
-    """`size` draws for each laboratory, from its own generator.
+    """Standard normal draws, with `size` rows and a column for each generator.
 
-    A laboratory's draws lie together in memory, which makes sums over the laboratories several times faster.
+    The draws of one column lie together in memory. That makes sums over the results several times
+    faster.
     """
     z = np.empty((len(rngs), size))
     for row, rng in zip(z, rngs, strict=True):
@@ -19,15 +20,28 @@ def standard_normal(rngs: Sequence[np.random.Generator], size: int) -> Array:
     return z.T
 
 
+def _square_root(correlation: Array) -> Array:
+    """The symmetric square root of a correlation matrix.
+
+    Unlike the Cholesky factor, it exists for a singular matrix, and does not depend on the order
+    of the results.
+    """
+    eigenvalues, vectors = np.linalg.eigh(correlation)
+    return (vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T
+
+
 def errors(rngs: Sequence[np.random.Generator], size: int, u: Array, options: Options) -> Array:
-    """`size` draws of each result's error: u·z, or u·t where it has degrees of freedom."""
-    z = standard_normal(rngs, size).T
+    """Draws of the errors of measurement, with `size` rows and a column for each result.
+
+    An error is u·z, where z is standard normal. For a result with ν degrees of freedom it is u·t,
+    where t = z·√(ν/χ²(ν)) has Student's distribution (JCGM 101, 6.4.9).
+    """
+    drawn = standard_normal(rngs, size).T
     if options.correlation is not None:
-        # The symmetric root exists for a singular matrix too, and does not depend on the order of rows.
-        eigenvalues, vectors = np.linalg.eigh(options.correlation)
-        z = (vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T @ z
-    z *= u[:, None]
-    for i, rng in enumerate(rngs):
-        if options.dof is not None and np.isfinite(dof := options.dof[i]):
-            z[i] *= np.sqrt(dof / rng.chisquare(dof, size))
-    return z.T
+        drawn = _square_root(options.correlation) @ drawn
+    drawn *= u[:, None]
+    if options.dof is not None:
+        for i in np.flatnonzero(np.isfinite(options.dof)):
+            nu = options.dof[i]
+            drawn[i] *= np.sqrt(nu / rngs[i].chisquare(nu, size))
+    return drawn.T

@@ -1,4 +1,4 @@
-"""An estimator as it is used: its function, with the rules that hold for all of them."""
+"""An estimator as it is used: its function, with the rules that hold for all estimators."""
 
 import inspect
 from collections.abc import Callable, Iterator
@@ -18,20 +18,47 @@ _EQUAL = "by itself has u(V) = 0, because all the values are equal"
 
 @dataclass(frozen=True)
 class Estimator:
+    """A way to find a reference value V from the results.
+
+    Attributes
+    ----------
+    fit
+        The function of x, u and the options. Its docstring is the definition that reports print.
+    title
+        The name of the estimator in running text.
+    assertions
+        The numbers of the assertions of Cox (1999, section 2) that it needs besides independence.
+    correlations
+        How stated correlations are used. "fit": the function uses them itself. "u": they are
+        propagated into u(V) afterwards. "none": they cannot be used.
+    vectorised
+        Whether `fit` takes many sets of results at once. A simulation or an integration does not.
+    locate
+        A function that gives V alone, for Monte Carlo draws. An estimator that is not vectorised
+        needs either this function or `Estimate.draw`.
+    enlarges
+        Whether its τ is an enlargement u(δ), which always enters u(d).
+    student
+        Whether u(V) is always expanded with Student's t.
+    quadratic
+        Whether its work grows at least as n².
+    external
+        Whether V comes from outside, and not from the results.
+    scatter
+        Whether u(V) comes from the scatter of the results alone, although V has weights.
+    """
+
     fit: Callable[[Array, Array, Options], Estimate]
-    title: str  # in running text
-    assertions: tuple[int, ...]  # of Cox (1999), on which it rests beside independence
-    # "fit" uses them itself; "u" has them propagated into u(V) afterwards; "none" cannot use them.
+    title: str
+    assertions: tuple[int, ...]
     correlations: Literal["fit", "u", "none"] = "none"
-    # False where `fit` simulates or integrates, and so takes one set of results at a time.
     vectorised: bool = True
-    # V alone, for a Monte Carlo draw. Without it, a V that is not vectorised has its own `Estimate.draw`.
     locate: Callable[[Array, Array, Options], Array] | None = None
-    enlarges: bool = False  # its τ always enters u(d)
-    student: bool = False  # always expanded with Student's t
-    quadratic: bool = False  # its work grows at least as n²
-    external: bool = False  # does not rest on the results
-    scatter: bool = False  # u(V) comes from the scatter alone, although V has weights
+    enlarges: bool = False
+    student: bool = False
+    quadratic: bool = False
+    external: bool = False
+    scatter: bool = False
 
     @property
     def description(self) -> str:
@@ -40,75 +67,103 @@ class Estimator:
 
     @property
     def draws_itself(self) -> bool:
-        """Whether V is drawn from its own distribution, and not computed from the redrawn results."""
+        """Whether Monte Carlo draws V from its own distribution, and not from redrawn results."""
         return not self.vectorised and self.locate is None
 
     def estimate(
         self, x: Array, u: Array, options: Options = DEFAULTS, *, student: bool = False
     ) -> Estimate:
-        """V from the results that count. `student` expands u(V) with Student's t in place of k = 2."""
+        """V from the included results. `student` expands u(V) with Student's t, not with k = 2."""
         n = x.shape[-1]
         if self.external:
             return self.fit(x, u, options)
         if n == 0:
             raise NotApplicable("has no result that counts. Give at least one the status included")
         if n == 1:
-            return Estimate(x[..., 0], u[..., 0], np.ones(1), tau=np.zeros(x.shape[:-1]))
+            return Estimate(x[..., 0], u[..., 0], weights=np.ones(1), tau=np.zeros(x.shape[:-1]))
+
         estimate = self.fit(x, u, options)
         if options.correlation is not None and self.correlations != "fit":
-            estimate = self._allow_for(options.correlation, estimate, u)
+            estimate = self._with_correlations(estimate, u, options.correlation)
         if not estimate.u.all() and not mad(x).all():
             estimate = estimate.noting(TIED if np.ptp(x) else _EQUAL)
         if (student or self.student) and estimate.interval is None:
-            used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
-            if np.all(used > 1):
-                half = freedom.student(used - 1) * estimate.u
-                estimate = replace(
-                    estimate, interval=(estimate.value - half, estimate.value + half)
-                )
+            estimate = _with_student_interval(estimate, n)
         return estimate
 
-    def _allow_for(self, correlation: Array, estimate: Estimate, u: Array) -> Estimate:
+    def _with_correlations(self, estimate: Estimate, u: Array, correlation: Array) -> Estimate:
+        """The estimate with Σᵢ≠ⱼ aᵢaⱼ·rᵢⱼuᵢuⱼ added to u²(V) (GUM, eq. 16), where possible."""
         a = estimate.shares
         if self.correlations == "none" or a is None:
             return estimate.noting(
                 "cannot use the correlations: V and u(V) treat the results as independent"
             )
-        variance = np.maximum(estimate.u**2 + dot(a, shared(a, u, correlation)), 0)
+        covariances = dot(a, shared(a, u, correlation))
+        variance = np.maximum(estimate.u**2 + covariances, 0)
         return replace(estimate, u=np.sqrt(variance)).noting(
-            "cannot use the correlations in its weights, which treat the results as independent; u(V) includes them"
+            "cannot use the correlations in its weights, which treat the results as independent; "
+            "u(V) includes them"
         )
 
     def parts_of_variance(
         self, estimate: Estimate, u: Array, options: Options
     ) -> tuple[Array, Array]:
-        """What each result's own uncertainty gives to u²(V), and what their scatter gives."""
-        a, nothing = estimate.shares, np.zeros(len(u))
+        """The parts of u²(V): (a·u)² from each result, and the rest, from their scatter."""
+        n = len(u)
+        a = estimate.shares
         if self.external:
-            return nothing, np.zeros(())
-        if a is None or (self.scatter and len(u) > 1):
-            return nothing, estimate.u**2
-        return (a * u) ** 2, np.maximum(estimate.u**2 - sum_variance(a, u, options.correlation), 0)
+            return np.zeros(n), np.zeros(())
+        if a is None or (self.scatter and n > 1):
+            return np.zeros(n), estimate.u**2
+        propagated = sum_variance(a, u, options.correlation)
+        from_scatter = np.maximum(estimate.u**2 - propagated, 0)
+        return (a * u) ** 2, from_scatter
 
-    def doubt(self, estimate: Estimate, u: Array, options: Options) -> float:
-        """u⁴(V)/ν, where what comes from the scatter of n results has n − 1 degrees of freedom."""
-        each, scatter = self.parts_of_variance(estimate, u, options)
-        stated = 0.0 if options.dof is None else freedom.doubt(each, options.dof).sum()
-        return float(stated + freedom.doubt(scatter, max(len(u) - 1, 1)))
+    def variance_of_variance(self, estimate: Estimate, u: Array, options: Options) -> float:
+        """u⁴(V)/ν, the denominator of the Welch–Satterthwaite formula (GUM, eq. G.2b).
+
+        The part of u²(V) that comes from the scatter of n results has n − 1 degrees of freedom.
+        """
+        from_results, from_scatter = self.parts_of_variance(estimate, u, options)
+        total = freedom.doubt(from_scatter, max(len(u) - 1, 1))
+        if options.dof is not None:
+            total = total + freedom.doubt(from_results, options.dof).sum()
+        return float(total)
+
+    doubt = variance_of_variance
 
     def in_draws(self, x: Array, u: Array, options: Options) -> Callable[[Array], Array]:
-        """The function that gives V in each Monte Carlo draw of the results x. Simulations are not nested."""
+        """The function that gives V for each Monte Carlo draw of the results x.
+
+        An estimator that is itself a simulation is not run again within each draw.
+        """
         if len(x) == 1 and not self.external:
             return lambda drawn: drawn[:, 0]
-        if locate := self.locate:
+        locate = self.locate
+        if locate is not None:
             return lambda drawn: locate(drawn, u, options)
         if self.vectorised:
             return lambda drawn: self.fit(drawn, u, options).value
-        draw, rng = self.fit(x, u, options).draw, options.rng("reference")
+        draw = self.fit(x, u, options).draw
         assert draw is not None
+        rng = options.rng("reference")
         return lambda drawn: draw(rng, len(drawn))
 
     def blocks(self, rows: int, n: int) -> Iterator[slice]:
-        """Slices that cut many sets of n results into as many as this estimator handles well at once."""
-        # With many results, short blocks would be read from memory in too many small pieces.
-        return blocks(rows, n * n // 4 if self.quadratic else min(n, 24))
+        """Slices that cut `rows` sets of n results into blocks that suit this estimator."""
+        if self.quadratic:
+            return blocks(rows, n * n // 4)
+        # With many results, shorter blocks would be read from memory in too many small pieces.
+        return blocks(rows, min(n, 24))
+
+
+def _with_student_interval(estimate: Estimate, n: int) -> Estimate:
+    """The estimate with the interval V ± t·u(V).
+
+    Student's t has one degree of freedom fewer than there are results in V.
+    """
+    used = n if estimate.weights is None else np.count_nonzero(estimate.weights, axis=-1)
+    if not np.all(used > 1):
+        return estimate
+    U95 = freedom.student(used - 1) * estimate.u
+    return replace(estimate, interval=(estimate.value - U95, estimate.value + U95))

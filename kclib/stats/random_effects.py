@@ -1,4 +1,7 @@
-"""Estimators with a between-laboratory variance τ². They differ in the way they find τ."""
+"""Weighted means with a dark uncertainty τ. They differ in the way in which they find τ.
+
+Throughout, w = 1/u² are the weights without τ, and Sᵣ = Σwʳ.
+"""
 
 from dataclasses import replace
 
@@ -8,37 +11,55 @@ from kclib.stats.arrays import Array, bisect, dot, others
 from kclib.stats.estimate import DEFAULTS, Estimate, Options, Resamples
 from kclib.stats.means import chi_squared, step_at, tau_steps, weighted
 
-
-def _with_tau(x: Array, u: Array, tau: Array) -> Estimate:
-    # Laid out in memory like x: see `draws.errors`.
-    w = np.add(u**2, (tau * tau)[..., None], out=np.empty_like(x, dtype=float))
-    return weighted(x, np.divide(1, w, out=w), tau)
+_MOST_BOOTSTRAP_VALUES = 5_000_000  # limits the memory that a bootstrap of many results needs
 
 
-def _q(x: Array, u: Array, tau: Array) -> Array:
-    return chi_squared(x, np.hypot(u, tau[..., None])) / (x.shape[-1] - 1)
+def _mean_with_tau(x: Array, u: Array, tau: Array) -> Estimate:
+    """The mean with the weights 1/(u² + τ²)."""
+    # For speed, one array holds both steps, and is laid out in memory like x.
+    variance = np.add(u**2, (tau * tau)[..., None], out=np.empty_like(x, dtype=float))
+    weights = np.divide(1, variance, out=variance)
+    return weighted(x, weights, tau)
 
 
-def _slope(w: Array) -> Array:
-    """Σw − Σw²/Σw, the growth of the expected χ² with τ², in a form that does not cancel."""
+def _reduced_chi2(x: Array, u: Array, tau: Array) -> Array:
+    """q = χ²/(n − 1), where each result has the variance u² + τ²."""
+    n = x.shape[-1]
+    return chi_squared(x, np.hypot(u, tau[..., None])) / (n - 1)
+
+
+def _chi2_slope(w: Array) -> Array:
+    """C = S₁ − S₂/S₁, the slope in the expected value E(χ²) = n − 1 + C·τ².
+
+    It is computed as Σᵢ wᵢ·Σⱼ≠ᵢ wⱼ / S₁, which keeps its digits where one weight dominates.
+    """
     return dot(w, others(w)) / w.sum(axis=-1)
 
 
-def _moment_tau(chi2: Array, u: Array) -> Array:
-    return np.sqrt(np.maximum(chi2 - (u.shape[-1] - 1), 0) / _slope(u**-2.0))
+def _tau_from_chi2(chi2: Array, u: Array) -> Array:
+    """DerSimonian and Laird's τ, from τ² = max(0, χ² − n + 1)/C."""
+    n = u.shape[-1]
+    excess = np.maximum(chi2 - (n - 1), 0)
+    return np.sqrt(excess / _chi2_slope(u**-2.0))
 
 
 def _chi2_variance(w: Array, tau2: Array) -> Array:
-    """The variance of χ², where results with the weights w have this dark variance."""
-    # S₂ − 2S₃/S₁ + S₂²/S₁², in a form that does not cancel
-    curvature = dot(w**2, others(w) ** 2 + others(w**2)) / w.sum() ** 2
-    return 2 * (len(w) - 1) + 4 * _slope(w) * tau2 + 2 * curvature * tau2**2
+    """The variance of χ², which is 2(n − 1) + 4C·τ² + 2(S₂ − 2S₃/S₁ + S₂²/S₁²)·τ⁴."""
+    n = len(w)
+    # The last bracket, in a form that keeps its digits where one weight dominates.
+    bracket = dot(w**2, others(w) ** 2 + others(w**2)) / w.sum() ** 2
+    return 2 * (n - 1) + 4 * _chi2_slope(w) * tau2 + 2 * bracket * tau2**2
 
 
 def dark_variance(x: Array, u: Array) -> tuple[float, float]:
-    """DerSimonian–Laird's τ² of at least two results, and its standard error, which is not 0 even where τ² is."""
-    w, tau2 = u**-2.0, _moment_tau(chi_squared(x, u), u) ** 2
-    return float(tau2), float(np.sqrt(_chi2_variance(w, tau2)) / _slope(w))
+    """DerSimonian and Laird's τ² of at least two results, and its standard error √var(χ²)/C.
+
+    The standard error is not 0 even where τ² is 0.
+    """
+    w = u**-2.0
+    tau2 = _tau_from_chi2(chi_squared(x, u), u) ** 2
+    standard_error = np.sqrt(_chi2_variance(w, tau2)) / _chi2_slope(w)
+    return float(tau2), float(standard_error)
 
 
 def dersimonian_laird(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -49,7 +70,13 @@ def dersimonian_laird(x: Array, u: Array, options: Options = DEFAULTS) -> Estima
     W_i = \frac{1}{u_i^2 + \tau^2}, \quad V = \frac{\sum W_i x_i}{\sum W_i}, \quad
     u^2(V) = \frac{1}{\sum W_i}$$
     """
-    return _with_tau(x, u, _moment_tau(chi_squared(x, u), u))
+    tau = _tau_from_chi2(chi_squared(x, u), u)
+    return _mean_with_tau(x, u, tau)
+
+
+def dersimonian_laird_value(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
+    """The DerSimonian–Laird mean alone, which replaces its bootstrap within a Monte Carlo draw."""
+    return dersimonian_laird(x, u).value
 
 
 def dersimonian_laird_hartung(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -60,9 +87,34 @@ def dersimonian_laird_hartung(x: Array, u: Array, options: Options = DEFAULTS) -
     $$V = \frac{\sum W_i x_i}{\sum W_i}, \qquad q = \frac{\sum W_i (x_i - V)^2}{n - 1}, \qquad
     u^2(V) = \frac{\max(1, q)}{\sum W_i}$$
     """
-    tau = _moment_tau(chi_squared(x, u), u)
-    plain = _with_tau(x, u, tau)
-    return replace(plain, u=plain.u * np.sqrt(np.maximum(_q(x, u, tau), 1)))
+    tau = _tau_from_chi2(chi_squared(x, u), u)
+    plain = _mean_with_tau(x, u, tau)
+    q = _reduced_chi2(x, u, tau)
+    return replace(plain, u=plain.u * np.sqrt(np.maximum(q, 1)))
+
+
+def _draw_tau(x: Array, u: Array, size: int, rng: np.random.Generator) -> Array:
+    """Draws of τ, from a gamma distribution that has the observed χ² and the variance of χ²."""
+    n = len(x)
+    w = u**-2.0
+    chi2 = chi_squared(x, u)
+    untruncated_tau2 = (chi2 - n + 1) / _chi2_slope(w)
+    variance = _chi2_variance(w, untruncated_tau2)
+    if chi2 > 0 and variance > 0:
+        drawn_chi2 = rng.gamma(shape=chi2**2 / variance, scale=variance / chi2, size=size)
+    else:
+        drawn_chi2 = np.full(size, chi2)
+    return _tau_from_chi2(drawn_chi2, u)
+
+
+def _draw_u(u: Array, dof: Array | None, size: int, rng: np.random.Generator) -> Array:
+    """Draws of the uncertainties: u·√(ν/χ²(ν)) where ν is stated, and u itself elsewhere."""
+    drawn = np.tile(u, (size, 1))
+    if dof is not None:
+        stated = np.isfinite(dof)
+        nu = dof[stated]
+        drawn[:, stated] *= np.sqrt(nu / rng.chisquare(nu, (size, len(nu))))
+    return drawn
 
 
 def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -73,46 +125,39 @@ def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS)
     Its uncertainty and 95 % interval, and those of the degrees of equivalence, come from a parametric
     bootstrap that redraws $\tau$, the results and their uncertainties.
     """
-    n, w, chi2 = len(x), u**-2.0, chi_squared(x, u)
-    size = min(options.samples, 5_000_000 // n)
-    rng = options.rng("bootstrap")
-    variance = _chi2_variance(w, (chi2 - n + 1) / _slope(w))
-    spread = chi2 > 0 and variance > 0
-    tau = _moment_tau(
-        rng.gamma(chi2**2 / variance, variance / chi2, size) if spread else np.full(size, chi2), u
-    )
+    n = len(x)
+    size = min(options.samples, _MOST_BOOTSTRAP_VALUES // n)
+    tau = _draw_tau(x, u, size, options.rng("bootstrap"))
 
-    rng = options.rng(
-        "results"
-    )  # a stream of its own: the gamma sampler uses a varying amount of one
-    error, effect = (
-        u * rng.standard_normal((size, n)),
-        tau[:, None] * rng.standard_normal((size, n)),
-    )
-    redrawn = np.tile(u, (size, 1))
-    if options.dof is not None:
-        dof = options.dof[stated := np.isfinite(options.dof)]
-        redrawn[:, stated] *= np.sqrt(dof / rng.chisquare(dof, (size, len(dof))))
-    shift = dersimonian_laird(error + effect, redrawn).value
+    # A separate random stream, because the gamma sampler uses a varying amount of its stream.
+    rng = options.rng("results")
+    error = u * rng.standard_normal((size, n))
+    effect = tau[:, None] * rng.standard_normal((size, n))
+    drawn_u = _draw_u(u, options.dof, size, rng)
+    shift = dersimonian_laird(error + effect, drawn_u).value  # V* − V
 
     plain = dersimonian_laird(x, u)
     simulated = Estimate.from_samples(plain.value, plain.value + shift)
-    return replace(
-        simulated,
-        weights=plain.weights,
-        tau=plain.tau,
-        resamples=Resamples(shift, tau, error, effect),
-    )
+    resamples = Resamples(shift, tau, error, effect)
+    return replace(simulated, weights=plain.weights, tau=plain.tau, resamples=resamples)
 
 
 def _paule_mandel_tau(x: Array, u: Array) -> Array:
-    # q falls steadily as τ grows, and q ≤ 1 at τ = s. On the asinh scale a tiny τ is found as precisely.
+    """The τ that solves q = 1, or 0 if q ≤ 1 without it.
+
+    q falls steadily as τ grows, and q ≤ 1 when τ is the standard deviation s of the results.
+    The search is over t, where τ = min(u)·sinh(t), so that a tiny τ is found precisely too.
+    """
     unit = u.min(axis=-1)
-    high = np.arcsinh(x.std(axis=-1, ddof=1) / unit)
-    high = np.where(_q(x, u, np.zeros_like(high)) > 1, high, 0)
-    return unit * np.sinh(
-        bisect(lambda t: _q(x, u, unit * np.sinh(t)) > 1, np.zeros_like(high), high)
-    )
+
+    def too_small(t: Array) -> Array:
+        return _reduced_chi2(x, u, unit * np.sinh(t)) > 1
+
+    s = x.std(axis=-1, ddof=1)
+    high = np.arcsinh(s / unit)
+    low = np.zeros_like(high)
+    high = np.where(too_small(low), high, 0)
+    return unit * np.sinh(bisect(too_small, low, high))
 
 
 def paule_mandel(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -122,7 +167,7 @@ def paule_mandel(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     $$W_i = \frac{1}{u_i^2 + \tau^2}, \qquad V = \frac{\sum W_i x_i}{\sum W_i}, \qquad
     u^2(V) = \frac{1}{\sum W_i}$$
     """
-    return _with_tau(x, u, _paule_mandel_tau(x, u))
+    return _mean_with_tau(x, u, _paule_mandel_tau(x, u))
 
 
 def reml(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -133,24 +178,29 @@ def reml(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     u^2(V) = \frac{1}{\sum W_i}$$
     """
 
-    def fit(tau: Array) -> tuple[Array, Array]:
-        w = 1 / (u**2 + tau[..., None] ** 2)
-        return w, (x - weighted(x, w).value[..., None]) ** 2
+    def weights_and_squares(tau: Array) -> tuple[Array, Array]:
+        """W = 1/(u² + τ²), and the squares (x − V)²."""
+        W = 1 / (u**2 + tau[..., None] ** 2)
+        value = weighted(x, W).value
+        return W, (x - value[..., None]) ** 2
 
     def deviance(tau: Array) -> Array:
-        w, squares = fit(tau)
-        return dot(w, squares) - np.log(w).sum(axis=-1) + np.log(w.sum(axis=-1))
+        W, squares = weights_and_squares(tau)
+        return dot(W, squares) - np.log(W).sum(axis=-1) + np.log(W.sum(axis=-1))
 
-    def falling(tau: Array) -> Array:
-        w, squares = fit(tau)
-        return dot(w * w, squares) > _slope(w)
+    def is_falling(tau: Array) -> Array:
+        """Whether the derivative of the deviance, ΣW − ΣW²/ΣW − ΣW²(x − V)², is negative."""
+        W, squares = weights_and_squares(tau)
+        return dot(W * W, squares) > _chi2_slope(W)
 
-    # The deviance can have several minima, so scan for the deepest before closing in on it.
+    # The deviance can have several minima. A scan finds the deepest, and bisection refines it.
     steps = tau_steps(u, 2 * np.ptp(x, axis=-1), count=96)
-    best = np.argmin([deviance(tau) for tau in steps], axis=0)
+    best = np.argmin([deviance(step) for step in steps], axis=0)
     low = step_at(steps, best - 1)
-    tau = bisect(falling, low, step_at(steps, best + 1))
-    return _with_tau(x, u, np.where((best == 0) & ~falling(low), 0, tau))
+    high = step_at(steps, best + 1)
+    tau = bisect(is_falling, low, high)
+    minimum_is_at_zero = (best == 0) & ~is_falling(low)
+    return _mean_with_tau(x, u, np.where(minimum_is_at_zero, 0, tau))
 
 
 def power_moderated_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -161,7 +211,11 @@ def power_moderated_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Est
     $$g_i = \frac{S^{\alpha - 2}}{(u_i^2 + \tau^2)^{\alpha/2}}, \qquad V = \frac{\sum g_i x_i}{\sum g_i},
     \qquad u^2(V) = \frac{1}{\sum g_i}$$
     """
-    n, tau = x.shape[-1], _paule_mandel_tau(x, u)
-    typical = np.maximum(x.var(axis=-1, ddof=1), n * _with_tau(x, u, tau).u ** 2)[..., None]
-    g = (typical / (u**2 + tau[..., None] ** 2)) ** (1 - 1.5 / n) / typical
+    n = x.shape[-1]
+    half_alpha = 1 - 1.5 / n
+    tau = _paule_mandel_tau(x, u)
+    u_paule_mandel = _mean_with_tau(x, u, tau).u
+    S2 = np.maximum(x.var(axis=-1, ddof=1), n * u_paule_mandel**2)[..., None]
+    variance = u**2 + tau[..., None] ** 2
+    g = (S2 / variance) ** half_alpha / S2
     return weighted(x, g, tau)

@@ -1,4 +1,4 @@
-"""Medians and other estimators that a discordant result hardly moves."""
+"""Medians, and other estimators that one discordant result hardly moves."""
 
 from collections.abc import Callable
 from itertools import accumulate
@@ -11,11 +11,13 @@ from kclib.stats.arrays import NOISE, TAILS, Array, blocks, mad
 from kclib.stats.draws import errors
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
-MAD_TO_SD = 1.4826
+MAD_TO_SD = 1.4826  # the standard deviation of a Gaussian distribution, divided by its MAD
+_CLIPPED_TO_SD = 1.1333926555  # the same, divided by its standard deviation when clipped at 1.5σ
+_MOST_ITERATIONS = 10_000
 
 
-def middle(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
-    """The plain median, which each of Cox's medians is within a Monte Carlo draw."""
+def median_value(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
+    """The median alone, which replaces each of Cox's medians within a Monte Carlo draw."""
     return arrays.median(x)
 
 
@@ -26,7 +28,8 @@ def median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
     u(V) = \frac{1.858 \cdot \mathrm{MAD}}{\sqrt{n - 1}}$$
     """
-    return _from_mad(x, 1.858 / np.sqrt(x.shape[-1] - 1))
+    n = x.shape[-1]
+    return _median_with_mad(x, factor=1.858 / np.sqrt(n - 1))
 
 
 def median_made(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -36,22 +39,25 @@ def median_made(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
     u(V) = \sqrt{\frac{\pi}{2}} \cdot \frac{1.4826 \cdot \mathrm{MAD}}{\sqrt{n}}$$
     """
-    return _from_mad(x, MAD_TO_SD * np.sqrt(np.pi / 2 / x.shape[-1]))
+    n = x.shape[-1]
+    return _median_with_mad(x, factor=MAD_TO_SD * np.sqrt(np.pi / 2 / n))
 
 
-def _from_mad(x: Array, factor: float) -> Estimate:
+def _median_with_mad(x: Array, factor: float) -> Estimate:
+    """The median, with u(V) = factor·MAD."""
+    n = x.shape[-1]
     estimate = Estimate(arrays.median(x), factor * mad(x))
-    if (n := x.shape[-1]) < 6 and estimate.u.all():  # a MAD of 0 has a warning of its own
+    if n < 6 and estimate.u.all():  # a MAD of 0 has a separate warning
         return estimate.noting(
             f"takes u(V) from the MAD of only {n} results, so V ± U95 covers well under 95 %"
         )
     return estimate
 
 
-def _simulate(statistic: Callable[[int], Array], n: int, options: Options) -> Array:
-    return np.concatenate(
-        [statistic(b.stop - b.start) for b in blocks(options.samples, n, cells=2**20)]
-    )
+def _simulate(draw: Callable[[int], Array], n: int, options: Options) -> Array:
+    """All the draws of a statistic of n results. They are made in blocks, to limit the memory."""
+    sizes = [block.stop - block.start for block in blocks(options.samples, n, cells=2**20)]
+    return np.concatenate([draw(size) for size in sizes])
 
 
 def monte_carlo_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -62,16 +68,20 @@ def monte_carlo_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estim
 
     The 95 % interval runs from the 2.5th to the 97.5th percentile of $m$, and need not be symmetric.
     """
-    rngs = [options.rng("median")] * len(x)
-    medians = _simulate(
-        lambda size: arrays.median(x + errors(rngs, size, u, options)), len(x), options
-    )
+    n = len(x)
+    rngs = [options.rng("median")] * n
+
+    def draw_medians(size: int) -> Array:
+        return arrays.median(x + errors(rngs, size, u, options))
+
+    medians = _simulate(draw_medians, n, options)
     return Estimate.from_samples(arrays.median(medians), medians)
 
 
 def binomial_probabilities(n: int) -> Array:
-    """P(V ≤ x₍ₖ₎) for k = 1 … n, if each result is as likely to be high as low (Cox 1999, section 5)."""
-    return np.array([total / 2**n for total in accumulate(comb(n, j) for j in range(n))])
+    """P(μ ≤ x₍ₖ₎) = Σⱼ<ₖ C(n, j)/2ⁿ, for k = 1 … n (Cox 1999, section 5)."""
+    totals = accumulate(comb(n, j) for j in range(n))
+    return np.array([total / 2**n for total in totals])
 
 
 def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -87,12 +97,16 @@ def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     if n < 6:
         raise NotApplicable(f"needs at least 6 results to reach 95 %, and there are {n}")
     ranked = np.moveaxis(np.sort(x, axis=-1), -1, 0)
-    k, part = np.divmod(np.interp(TAILS, binomial_probabilities(n), np.arange(n)), 1)
-    low, high = (
-        ranked[i] + f * (ranked[i + 1] - ranked[i])
-        for i, f in zip(k.astype(int), part, strict=True)
-    )
-    estimate = Estimate(middle(x, u), (high - low) / 3.92, interval=(low, high))
+
+    def quantile(probability: float) -> Array:
+        """The value at this probability, interpolated between two neighbouring results."""
+        rank = np.interp(probability, binomial_probabilities(n), np.arange(n))
+        k = int(rank)
+        return ranked[k] + (rank - k) * (ranked[k + 1] - ranked[k])
+
+    low = quantile(TAILS[0])
+    high = quantile(TAILS[1])
+    estimate = Estimate(arrays.median(x), (high - low) / 3.92, interval=(low, high))
     if n < 9:
         return estimate.noting(
             "depends on the two extreme values, because there are fewer than 9 results"
@@ -100,16 +114,18 @@ def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     return estimate
 
 
-def _resampled(
-    locate: Callable[[Array, Array], Array], x: Array, u: Array, options: Options
+def _bootstrap(
+    statistic: Callable[[Array, Array], Array], x: Array, u: Array, options: Options
 ) -> Estimate:
-    n, rng = len(x), options.rng("resample")
+    """A statistic, with its uncertainty from resampling the pairs (x, u) with replacement."""
+    n = len(x)
+    rng = options.rng("resample")
 
-    def statistic(size: int) -> Array:
+    def resample(size: int) -> Array:
         picks = rng.integers(n, size=(size, n))
-        return locate(x[picks], u[picks])
+        return statistic(x[picks], u[picks])
 
-    return Estimate.from_samples(locate(x, u), _simulate(statistic, n, options))
+    return Estimate.from_samples(statistic(x, u), _simulate(resample, n, options))
 
 
 def bootstrap_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -120,21 +136,24 @@ def bootstrap_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimat
 
     The 95 % interval runs from the 2.5th to the 97.5th percentile of $m$, and need not be symmetric.
     """
-    return _resampled(middle, x, u, options)
+    return _bootstrap(median_value, x, u, options)
 
 
-def weighted_middle(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
-    """The value at half the total weight: the midpoint of two results where it falls between them."""
+def weighted_median_value(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
+    """The value at which the cumulative weight reaches one half, with w = 1/u².
+
+    Where that point falls between two results, the value is their midpoint.
+    """
     order = np.argsort(x, axis=-1)
     ranked = np.take_along_axis(x, order, axis=-1)
-    weight = np.cumsum(
-        np.take_along_axis(np.broadcast_to(u**-2.0, x.shape), order, axis=-1), axis=-1
-    )
-    share = weight / weight[..., -1:]
-    sides = np.stack(
-        [(share < 0.5 - NOISE).sum(axis=-1), (share <= 0.5 + NOISE).sum(axis=-1)], axis=-1
-    )
-    return np.take_along_axis(ranked, sides, axis=-1).mean(axis=-1)
+    w = np.take_along_axis(np.broadcast_to(u**-2.0, x.shape), order, axis=-1)
+    cumulative = np.cumsum(w, axis=-1)
+    share = cumulative / cumulative[..., -1:]
+    # These two indices are equal, unless a share is one half to within rounding.
+    lower = (share < 0.5 - NOISE).sum(axis=-1)
+    upper = (share <= 0.5 + NOISE).sum(axis=-1)
+    neighbours = np.take_along_axis(ranked, np.stack([lower, upper], axis=-1), axis=-1)
+    return neighbours.mean(axis=-1)
 
 
 def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
@@ -144,7 +163,7 @@ def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
 
     Its uncertainty and 95 % interval come from 50 000 resamples of the pairs $(x_i, u_i)$.
     """
-    estimate = _resampled(weighted_middle, x, u, options)
+    estimate = _bootstrap(weighted_median_value, x, u, options)
     if len(x) < 15:
         return estimate.noting(
             "has only a rough uncertainty, because resampling needs at least 15 results"
@@ -158,19 +177,26 @@ def algorithm_a(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
     $$V = \frac{1}{n}\sum x_i^*, \qquad s^* = 1.1334 \cdot s(x^*), \qquad u(V) = \frac{1.25\,s^*}{\sqrt{n}}$$
     """
-    centre = middle(x, u)
-    rows = (x - centre[..., None]).reshape(-1, x.shape[-1])
-    shift, scale = np.zeros(len(rows)), MAD_TO_SD * mad(rows)
-    moving = np.flatnonzero(scale)
-    for _ in range(10_000):
-        if not len(moving):
+    n = x.shape[-1]
+    start = arrays.median(x)
+    sets = (x - start[..., None]).reshape(-1, n)  # a row for each set of results
+    shift = np.zeros(len(sets))  # V − median
+    s_star = MAD_TO_SD * mad(sets)
+
+    active = np.flatnonzero(s_star)  # the sets that have not yet converged
+    for _ in range(_MOST_ITERATIONS):
+        if not len(active):
             break
-        v, s = shift[moving], scale[moving]
-        clipped = np.clip(rows[moving], (v - 1.5 * s)[:, None], (v + 1.5 * s)[:, None])
-        shift[moving], scale[moving] = (
-            clipped.mean(axis=-1),
-            1.1333926555 * clipped.std(axis=-1, ddof=1),
-        )
-        moving = moving[np.abs(shift[moving] - v) + np.abs(scale[moving] - s) > 1e-12 * s]
-    u_v = 1.25 * scale.reshape(centre.shape) / np.sqrt(x.shape[-1])
-    return Estimate(centre + shift.reshape(centre.shape), u_v)
+        old_shift = shift[active]
+        old_s = s_star[active]
+        low = old_shift - 1.5 * old_s
+        high = old_shift + 1.5 * old_s
+        clipped = np.clip(sets[active], low[:, None], high[:, None])
+        shift[active] = clipped.mean(axis=-1)
+        s_star[active] = _CLIPPED_TO_SD * clipped.std(axis=-1, ddof=1)
+        change = np.abs(shift[active] - old_shift) + np.abs(s_star[active] - old_s)
+        active = active[change > 1e-12 * old_s]
+
+    value = start + shift.reshape(start.shape)
+    u_value = 1.25 * s_star.reshape(start.shape) / np.sqrt(n)
+    return Estimate(value, u_value)
