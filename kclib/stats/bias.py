@@ -20,16 +20,22 @@ class Family(NamedTuple):
 
     d: float
     variance: float  # v, the mean of u²(d) + S·τ²
-    doubt: float  # q, which is v²/ν
+    variance_of_variance: float  # q, which is v²/ν
     tau2: float  # NaN where too few others took part
 
     @classmethod
     def of(
-        cls, d: float, variance: Array, doubt: Array, weight: Array, tau2: Array, error: Array
+        cls,
+        d: float,
+        variance: Array,
+        variance_of_variance: Array,
+        weight: Array,
+        tau2: Array,
+        error: Array,
     ) -> "Family":
         """From each level's u²(d) and its u⁴/ν, its S, and the τ² of the others with its standard error."""
         # Like the errors, those of the variances may persist from level to level. So their roots are averaged.
-        total = np.mean(weight * error) ** 2 / 2 + np.sqrt(doubt).mean() ** 2
+        total = np.mean(weight * error) ** 2 / 2 + np.sqrt(variance_of_variance).mean() ** 2
         return cls(
             d, np.mean(variance + weight * tau2), total, tau2.mean() if error.any() else np.nan
         )
@@ -37,9 +43,9 @@ class Family(NamedTuple):
 
 def _contrasts(families: Sequence[Family], weights: Array) -> tuple[Array, Array, Array]:
     """Weighted sums of the D, with their standard uncertainties and degrees of freedom."""
-    d, variance, doubt, _ = np.array(families).T
+    d, variance, variance_of_variance, _ = np.array(families).T
     total = weights**2 @ variance
-    return weights @ d, np.sqrt(total), effective_dof(total, weights**4 @ doubt)
+    return weights @ d, np.sqrt(total), effective_dof(total, weights**4 @ variance_of_variance)
 
 
 def steady_bias(families: Sequence[Family]) -> tuple[float, float]:

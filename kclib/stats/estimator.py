@@ -9,7 +9,7 @@ import numpy as np
 
 from kclib.stats import freedom
 from kclib.stats.arrays import Array, blocks, dot, mad
-from kclib.stats.covariance import shared, sum_variance
+from kclib.stats.covariance import covariance_from_others, sum_variance
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 TIED = "by itself has u(V) = 0, because more than half of the values are equal (MAD = 0)"
@@ -98,7 +98,7 @@ class Estimator:
             return estimate.noting(
                 "cannot use the correlations: V and u(V) treat the results as independent"
             )
-        covariances = dot(a, shared(a, u, correlation))
+        covariances = dot(a, covariance_from_others(a, u, correlation))
         variance = np.maximum(estimate.u**2 + covariances, 0)
         return replace(estimate, u=np.sqrt(variance)).noting(
             "cannot use the correlations in its weights, which treat the results as independent; "
@@ -125,9 +125,9 @@ class Estimator:
         The part of u²(V) that comes from the scatter of n results has n − 1 degrees of freedom.
         """
         from_results, from_scatter = self.parts_of_variance(estimate, u, options)
-        total = freedom.doubt(from_scatter, max(len(u) - 1, 1))
+        total = freedom.variance_of_variance(from_scatter, max(len(u) - 1, 1))
         if options.dof is not None:
-            total = total + freedom.doubt(from_results, options.dof).sum()
+            total = total + freedom.variance_of_variance(from_results, options.dof).sum()
         return float(total)
 
     doubt = variance_of_variance

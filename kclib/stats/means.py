@@ -5,7 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from kclib.stats.arrays import Array, bisect, dot
-from kclib.stats.covariance import deviation_variance, is_singular, shared, sum_variance
+from kclib.stats.covariance import (
+    covariance_from_others,
+    deviation_variance,
+    is_singular,
+    sum_variance,
+)
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 
@@ -107,7 +112,8 @@ def mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     a = np.full(n, 1 / n)
     plain = mean_propagated(x, u, options)
     d = x - plain.value[..., None]
-    variance_of_d = deviation_variance(u**2, plain.u, a, shared(a, u, options.correlation))
+    from_others = covariance_from_others(a, u, options.correlation)
+    variance_of_d = deviation_variance(u**2, plain.u, a, from_others)
     # Compatibility needs u²(d) ≥ (d/κ)², and u²(δ) adds u²(δ)·(n − 1)/n to each u²(d).
     shortfall = (d / options.kappa) ** 2 - variance_of_d
     u2_delta = np.maximum(shortfall.max(axis=-1), 0) * n / (n - 1)
@@ -151,7 +157,8 @@ def weighted_mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> E
         assert a is not None
         d = x - fit.value[..., None]
         variance = u**2 + u_delta[..., None] ** 2
-        variance_of_d = deviation_variance(variance, fit.u, a, shared(a, u, options.correlation))
+        from_others = covariance_from_others(a, u, options.correlation)
+        variance_of_d = deviation_variance(variance, fit.u, a, from_others)
         return (d**2 > options.kappa**2 * variance_of_d).any(axis=-1)
 
     # The range of x over κ is enough for independent results. Correlated results may need more.
