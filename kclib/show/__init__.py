@@ -1,104 +1,191 @@
-"""Evaluations as rounded numbers, tables and figures. docs/api.md describes the names in `__all__`.
+"""The sentences, tables and figures that a report shows.
 
-A function returns one block, or `Blocks`: several, or none where it does not apply.
+Each function returns one block, such as a `Table`, or several as `Blocks`. A function that does not
+apply to the data returns empty `Blocks`, so a notebook needs no `if`. docs/api.md is an index.
 """
 
-from importlib import import_module
-from typing import Any
+import inspect as _inspect
+import typing as _typing
 
-from kclib.errors import suggestion
-from kclib.show.shared.argument_check import checked
-
-# Imported on first use, so that printing numbers in a terminal never loads matplotlib.
-_MODULES = {
-    "audit": ("audit_summary", "audit_table"),
-    "comparison.candidates": (
-        *("advice", "candidates_table"),
-        *("binomial_figures", "candidates_figures", "consensus_figures"),
-    ),
-    "comparison.compatibility": (
-        "assigned_tables",
-        "compatibility",
-        "enlargement_results",
-        "u_min_table",
-    ),
-    "comparison.equivalence": (
-        "combined_table",
-        "equivalence_rule",
-        "equivalence_table",
-        "monte_carlo",
-        "overrides",
-    ),
-    "comparison.link": ("link_budget", "link_rule"),
-    "comparison.material": ("material_figure", "material_table"),
-    "comparison.pairs": ("pair_tables",),
-    "comparison.reference": (
-        "assertions",
-        "consistency",
-        "consistency_table",
-        "definition",
-        "reference_table",
-    ),
-    "comparison.results": ("left_out", "results_table"),
-    "comparison.summary": ("combined_summary", "comparison_summary"),
-    "coverage": ("coverage_results", "coverage_summary"),
-    "family.capability": ("capability_method", "statements"),
-    "family.comparisons": ("comparisons_table", "link_figure"),
-    "family.sensitivity": ("sensitivity_figure", "sensitivity_table"),
-    "family.summary": ("family_summary", "findings", "synthesis_summary"),
-    "figures.equivalence": ("equivalence_figure", "measurand_figures", "overall_figure"),
-    "figures.results": ("results_figures",),
-    "harned": (
-        "bottles_table",
-        "buffer_table",
-        "cell_budget",
-        "cell_summary",
-        "cell_title",
-        "extrapolation_figure",
-        "hcl_table",
-        "ph_statement",
-        "result_row",
-    ),
-    "laboratory": (
-        "laboratory_figure",
-        "laboratory_findings",
-        "laboratory_left_out",
-        "laboratory_table",
-        "laboratory_title",
-    ),
-    "shared.changes": ("changes", "edits"),
-    "shared.opening_and_closing": (
-        "annexes",
-        "file_table",
-        "introduce",
-        "own_text",
-        "references",
-        "title",
-        "warnings",
-    ),
-    "shared.provenance": ("provenance", "software"),
-    "shared.worked_examples": ("worked_example",),
-    "synthesis": (
-        "components_figure",
-        "components_summary",
-        "families_table",
-        "overall_table",
-        "participation_table",
-    ),
-}
-_HOMES = {name: f"show.{module}" for module, names in _MODULES.items() for name in names}
-_HOMES |= dict.fromkeys(
-    ("Blocks", "Column", "Figure", "References", "Table", "Text", "Title"), "document.blocks"
+from kclib import errors as _errors
+from kclib.document.blocks import Blocks, Column, Figure, References, Table, Text, Title
+from kclib.markdown import escape
+from kclib.show.audit import audit_summary, audit_table
+from kclib.show.comparison.candidates import (
+    advice,
+    binomial_figures,
+    candidates_figures,
+    candidates_table,
+    consensus_figures,
 )
-_HOMES["escape"] = "markdown"
-__all__ = sorted(_HOMES)
+from kclib.show.comparison.compatibility import (
+    assigned_tables,
+    compatibility,
+    enlargement_results,
+    u_min_table,
+)
+from kclib.show.comparison.equivalence import (
+    combined_table,
+    equivalence_rule,
+    equivalence_table,
+    monte_carlo,
+    overrides,
+)
+from kclib.show.comparison.link import link_budget, link_rule
+from kclib.show.comparison.material import material_figure, material_table
+from kclib.show.comparison.pairs import pair_tables
+from kclib.show.comparison.reference import (
+    assertions,
+    consistency,
+    consistency_table,
+    definition,
+    reference_table,
+)
+from kclib.show.comparison.results import left_out, results_table
+from kclib.show.comparison.summary import combined_summary, comparison_summary
+from kclib.show.coverage import coverage_results, coverage_summary
+from kclib.show.family.capability import capability_method, statements
+from kclib.show.family.comparisons import comparisons_table, link_figure
+from kclib.show.family.sensitivity import sensitivity_figure, sensitivity_table
+from kclib.show.family.summary import family_summary, findings, synthesis_summary
+from kclib.show.figures.equivalence import equivalence_figure, measurand_figures, overall_figure
+from kclib.show.figures.results import results_figures
+from kclib.show.harned import (
+    bottles_table,
+    buffer_table,
+    cell_budget,
+    cell_summary,
+    cell_title,
+    extrapolation_figure,
+    hcl_table,
+    ph_statement,
+    result_row,
+)
+from kclib.show.laboratory import (
+    laboratory_figure,
+    laboratory_findings,
+    laboratory_left_out,
+    laboratory_table,
+    laboratory_title,
+)
+from kclib.show.shared import argument_check as _argument_check
+from kclib.show.shared.changes import changes, edits
+from kclib.show.shared.opening_and_closing import (
+    annexes,
+    file_table,
+    introduce,
+    own_text,
+    references,
+    title,
+    warnings,
+)
+from kclib.show.shared.provenance import provenance, software
+from kclib.show.shared.worked_examples import worked_example
+from kclib.show.synthesis import (
+    components_figure,
+    components_summary,
+    families_table,
+    overall_table,
+    participation_table,
+)
 
+__all__ = [
+    "Blocks",
+    "Column",
+    "Figure",
+    "References",
+    "Table",
+    "Text",
+    "Title",
+    "advice",
+    "annexes",
+    "assertions",
+    "assigned_tables",
+    "audit_summary",
+    "audit_table",
+    "binomial_figures",
+    "bottles_table",
+    "buffer_table",
+    "candidates_figures",
+    "candidates_table",
+    "capability_method",
+    "cell_budget",
+    "cell_summary",
+    "cell_title",
+    "changes",
+    "combined_summary",
+    "combined_table",
+    "comparison_summary",
+    "comparisons_table",
+    "compatibility",
+    "components_figure",
+    "components_summary",
+    "consensus_figures",
+    "consistency",
+    "consistency_table",
+    "coverage_results",
+    "coverage_summary",
+    "definition",
+    "edits",
+    "enlargement_results",
+    "equivalence_figure",
+    "equivalence_rule",
+    "equivalence_table",
+    "escape",
+    "extrapolation_figure",
+    "families_table",
+    "family_summary",
+    "file_table",
+    "findings",
+    "hcl_table",
+    "introduce",
+    "laboratory_figure",
+    "laboratory_findings",
+    "laboratory_left_out",
+    "laboratory_table",
+    "laboratory_title",
+    "left_out",
+    "link_budget",
+    "link_figure",
+    "link_rule",
+    "material_figure",
+    "material_table",
+    "measurand_figures",
+    "monte_carlo",
+    "overall_figure",
+    "overall_table",
+    "overrides",
+    "own_text",
+    "pair_tables",
+    "participation_table",
+    "ph_statement",
+    "provenance",
+    "reference_table",
+    "references",
+    "result_row",
+    "results_figures",
+    "results_table",
+    "sensitivity_figure",
+    "sensitivity_table",
+    "software",
+    "statements",
+    "synthesis_summary",
+    "title",
+    "u_min_table",
+    "warnings",
+    "worked_example",
+]
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f'kclib.show has no "{name}". {suggestion(name, __all__)}')
-    found = getattr(import_module(f"kclib.{_HOMES[name]}"), name)
-    return found if isinstance(found, type) else checked(found)
+# Each public function checks its arguments, and explains a wrong one in plain words.
+for _name in __all__:
+    if _inspect.isfunction(globals()[_name]):
+        globals()[_name] = _argument_check.checked(globals()[_name])
+
+if not _typing.TYPE_CHECKING:  # a type checker would otherwise accept any name
+
+    def __getattr__(name: str) -> _typing.NoReturn:
+        hint = _errors.suggestion(name, __all__)
+        raise AttributeError(f'kclib.show has no "{name}". {hint}')
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,7 @@
 """Tables made from DataFrames, and what an analyst can do with them."""
 
 import json
+import pkgutil
 from decimal import Decimal
 
 import numpy as np
@@ -146,7 +147,7 @@ def test_a_wrong_argument_is_explained(call, message):
 
 
 def test_no_public_name_is_hidden_by_a_module():
-    modules = {home.split(".")[1] for home in show._HOMES.values() if home.startswith("show.")}
+    modules = {module.name for module in pkgutil.iter_modules(show.__path__)}
     assert not modules & set(show.__all__)
 
 

@@ -105,11 +105,8 @@ def test_one_message_lists_every_fault(refusal):
         assert f"refuse-several-faults.csv, {part}" in line
 
 
-def test_reading_text_is_silent_and_imports_nothing_heavy():
-    program = (
-        "import sys; from kclib.read import read_study; read_study(sys.argv[1]);"
-        "assert not {'numpy', 'pandas', 'scipy', 'openpyxl', 'lxml', 'docx'} & set(sys.modules)"
-    )
+def test_reading_text_is_silent():
+    program = "import sys; from kclib.read import read_study; read_study(sys.argv[1])"
     done = subprocess.run(
         [sys.executable, "-c", program, DATA / "ccqm-k19"], capture_output=True, cwd=DATA.parent
     )

@@ -1,4 +1,4 @@
-"""Finding laboratories' names within free text, for reports that must not give them."""
+"""Finding the names of laboratories in free text, for reports that must not give those names."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -8,11 +8,16 @@ from kclib.read.study.renames import laboratories
 from kclib.study import Study
 
 UNKNOWN = "X"
-# In an id such as BIPM.RI(II)-K1 or BIPM.QM-K1, BIPM names the series, and no participant.
+# In an id such as BIPM.RI(II)-K1 or BIPM.QM-K1, BIPM names the series, and not a participant.
 _SERIES = re.compile(r"BIPM\.[A-Z][A-Z.()]*-[KSP]\d")
-_BOLD = r"(\*{1,3}|_{1,3}|</?(?:b|i|em|strong)>)?"
-SPACE = rf"{_BOLD}(?:\s|~|&nbsp;|&#160;|<br>)+{_BOLD}"  # within a name, with markup that ends or begins there
-_PLURAL = r"(?-i:(?<=[A-Z]{2})(?=s\b))"
+_EMPHASIS = r"(\*{1,3}|_{1,3}|</?(?:b|i|em|strong)>)?"
+# A space within a name. The line may break there, and bold or italics may begin or end there.
+SPACE = rf"{_EMPHASIS}(?:\s|~|&nbsp;|&#160;|<br>)+{_EMPHASIS}"
+# A name begins after no letter or digit, or after the \n or \t of a string in code.
+_START = r"(?:(?<![A-Za-z\d])|(?<=\\[nt]))"
+_BEFORE_PLURAL_S = r"(?-i:(?<=[A-Z]{2})(?=s\b))"
+_END = rf"(?:(?![A-Za-z])|{_BEFORE_PLURAL_S})"
+_NOTHING = "(?!)"
 
 
 def is_word(name: str) -> bool:
@@ -21,54 +26,60 @@ def is_word(name: str) -> bool:
 
 
 def forms(name: str) -> list[str]:
-    """A name, the first word of one such as "IRA (1978)", and each half of one such as "NMIJ/AIST"."""
-    first = re.split(r"\s*[(,]", name)[0]
-    return [form for form in (name, first, *map(str.strip, first.split("/"))) if is_word(form)]
+    """A name and its short forms: "IRA" for "IRA (1978)", and each half of "NMIJ/AIST"."""
+    beginning = re.split(r"\s*[(,]", name)[0]
+    halves = [half.strip() for half in beginning.split("/")]
+    return [form for form in (name, beginning, *halves) if is_word(form)]
+
+
+def _expression(name: str) -> str:
+    """The regular expression for one name."""
+    pieces = []
+    for character in name:
+        if character == " ":
+            pieces.append(SPACE)
+        elif character.isalnum():
+            pieces.append(character)
+        else:  # Markdown may put a backslash before punctuation
+            pieces.append(rf"\\?{re.escape(character)}")
+    if name[-1].isdigit():  # L1 must not match the beginning of L12
+        pieces.append(r"(?!\d)")
+    return "".join(pieces)
 
 
 def pattern(names: Iterable[str], flags: int) -> re.Pattern[str]:
-    def spelt(name: str) -> str:
-        # A name may be broken over two lines or partly bold, and Markdown puts a backslash before punctuation.
-        signs = (
-            SPACE if sign == " " else sign if sign.isalnum() else rf"\\?{re.escape(sign)}"
-            for sign in name
-        )
-        return "".join(signs) + (r"(?!\d)" if name[-1].isdigit() else "")
-
-    either = "|".join(map(spelt, sorted(set(names), key=lambda name: (-len(name), name)))) or "(?!)"
-    return re.compile(
-        rf"(?:(?<![A-Za-z\d])|(?<=\\[nt]))(?:{either})(?:(?![A-Za-z])|{_PLURAL})", flags
-    )
+    """A pattern that finds exactly these names as whole words. A longer name is tried first."""
+    longest_first = sorted(set(names), key=lambda name: (-len(name), name))
+    any_name = "|".join(_expression(name) for name in longest_first) or _NOTHING
+    return re.compile(f"{_START}(?:{any_name}){_END}", flags)
 
 
 def mentions(labs: Iterable[str], flags: int = 0) -> re.Pattern[str]:
-    """Finds these names as words."""
+    """A pattern that finds these names, and their short forms, as whole words."""
     return pattern((form for lab in labs for form in forms(lab)), flags)
 
 
 def every_name(study: Study) -> set[str]:
-    """Of the laboratories, with their aliases and those of the previous drafts."""
-    earlier = (name for draft in study.drafts for name in every_name(draft))
-    return {*laboratories(study), *study.aliases, *study.aliases.values(), *earlier}
+    """The names and aliases of the laboratories, in the study and in its previous drafts."""
+    names = {*laboratories(study), *study.aliases, *study.aliases.values()}
+    for draft in study.drafts:
+        names |= every_name(draft)
+    return names
 
 
 def hiding_others(study: Study, laboratory: str) -> Callable[[str], str]:
-    """A function that puts X for the name of any other laboratory in a short text, such as a title or an id."""
-    if laboratory not in (labs := laboratories(study)):
-        raise InputError(
-            f'{study.name} has no laboratory "{laboratory}". {suggestion(laboratory, sorted(labs))}'
-        )
-    own = [laboratory, *(alias for alias, name in study.aliases.items() if name == laboratory)]
-    kept, found = (
-        {form.casefold() for name in own for form in forms(name)},
-        mentions(every_name(study), re.IGNORECASE),
-    )
+    """A function that replaces the names of all other laboratories by X, in a title or an id."""
+    labs = laboratories(study)
+    if laboratory not in labs:
+        hint = suggestion(laboratory, sorted(labs))
+        raise InputError(f'{study.name} has no laboratory "{laboratory}". {hint}')
+    aliases = [alias for alias, name in study.aliases.items() if name == laboratory]
+    own_names = {form.casefold() for name in [laboratory, *aliases] for form in forms(name)}
+    any_name = mentions(every_name(study), re.IGNORECASE)
 
-    def shown(name: re.Match[str]) -> str:
-        return (
-            name[0]
-            if name[0].casefold() in kept or _SERIES.match(name.string, name.start())
-            else UNKNOWN
-        )
+    def replacement(match: re.Match[str]) -> str:
+        if match[0].casefold() in own_names or _SERIES.match(match.string, match.start()):
+            return match[0]
+        return UNKNOWN
 
-    return lambda text: found.sub(shown, text)
+    return lambda text: any_name.sub(replacement, text)

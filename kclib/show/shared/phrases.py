@@ -13,7 +13,7 @@ _FIELD = re.compile(r"\\.|\$\$.+?\$\$|\$[^\s$](?:[^$]*[^\s$])?\$(?!\d)|\{(\w+)\}
 
 
 class Findings(dict[str, str]):
-    """Phrases in Markdown, by name. One that does not apply to these data is empty."""
+    """Phrases in Markdown, by name. A finding that does not apply to these data is empty."""
 
     def __missing__(self, name: str) -> str:
         raise InputError(f'There is no finding "{name}". {suggestion(name, self)}')
@@ -24,9 +24,19 @@ class Findings(dict[str, str]):
         return self[name]
 
     def text(self, sentences: str) -> Text:
-        """The sentences with each `{name}` filled in, or `{Name}` to begin with a capital.
+        """Fill the findings into sentences.
 
-        A line is left out if one of its findings is empty. An empty line starts a paragraph.
+        Parameters
+        ----------
+        sentences : str
+            Markdown with one sentence on a line. `{name}` is replaced by the finding of that
+            name, and `{Name}` by the same finding with a capital letter. An empty line starts a
+            paragraph.
+
+        Returns
+        -------
+        Text
+            The sentences. A line is left out if one of its findings is empty.
         """
         if not isinstance(sentences, str):
             raise InputError(
@@ -34,21 +44,23 @@ class Findings(dict[str, str]):
             )
         kept = []
         for line in sentences.strip().splitlines():
-            if all([self._phrase(name) for name in _FIELD.findall(line) if name]):  # noqa: C419 (check every name)
-                kept.append(
-                    _FIELD.sub(
-                        lambda field: self._phrase(field[1]) if field[1] else field[0], line.strip()
-                    )
-                )
+            phrases = [self._phrase(name) for name in _FIELD.findall(line) if name]
+            if all(phrases):
+                kept.append(_FIELD.sub(self._filled_in, line.strip()))
         return Text(re.sub(r"\n{3,}", "\n\n", "\n".join(kept)).strip())
 
+    def _filled_in(self, match: re.Match[str]) -> str:
+        """The phrase for a `{name}`. A formula or an escaped character stays as it is."""
+        name = match[1]
+        return self._phrase(name) if name else match[0]
+
     def _phrase(self, name: str) -> str:
+        """The phrase of a finding. It begins with a capital if the name does."""
         if name not in self and name[0].isupper():
             return words.sentence(self[name[0].lower() + name[1:]])
         return self[name]
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
         columns = [Column(head, "left", markdown=True) for head in ("Finding", "Phrase")]
-        return Table(
-            "", columns, [[escape(name), phrase] for name, phrase in self.items()]
-        )._repr_mimebundle_()
+        rows = [[escape(name), phrase] for name, phrase in self.items()]
+        return Table("", columns, rows)._repr_mimebundle_()

@@ -1,160 +1,121 @@
-"""Where a report comes from: its files, its settings and its software."""
+"""Where a report comes from: its input files, its settings and its software."""
 
 import hashlib
 import json
 from dataclasses import replace
-from itertools import chain
 
 import pandas as pd
 
-from kclib.changes import written
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.method import is_direct
+from kclib.show.shared.settings import settings_table
 from kclib.show.shared.versions import versions
 from kclib.show.shared.words import NBSP
-from kclib.stats.registry import name_of
-from kclib.study import Comparison, Source
-
-_STATED = (
-    "assigned",
-    "assertions",
-    "correlations",
-    "u_material",
-    "omit",
-    "not_in_kcdb",
-)  # listed only where they are
-
-
-def _written(value: object) -> str:
-    """A setting as study.toml would have it."""
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_written, value))}]"
-    return (
-        f"{name_of(value)} (a function in the notebook)" if callable(value) else str(written(value))
-    )
-
-
-def _setting(key: str, value: object) -> str:
-    return f"{key}{NBSP}={NBSP}{_written(value)}"
-
-
-def _settings(comparison: Comparison) -> list[str]:
-    """Those that have an effect on this comparison."""
-    if comparison.anchors:
-        keys = ["anchors", "linking", "link_estimator", "shortest_link", "coverage"]
-    elif is_direct(comparison):
-        keys = ["estimator"]
-    else:
-        keys = ["estimator", "covariance", "coverage", "leave_one_out", "dark_uncertainty"]
-    keys += ["d_coverage", "kappa", "supplementary"]
-    keys += [key for key in _STATED if getattr(comparison, key)]
-    return [_setting(key, getattr(comparison, key)) for key in keys]
-
-
-def _in_force(evaluation: Evaluation) -> dict[str, list[str]]:
-    """Each setting with the comparisons on which it has an effect, or the measurands if it is not on all of one's."""
-    found: dict[str, list[str]] = {}
-    for comparison in map(evaluation.method.apply, evaluation.study.comparisons):
-        each = {
-            name: _settings(comparison.for_measurand(name)) for name in comparison.measurand_names
-        }
-        for setting in dict.fromkeys(chain(*each.values())):
-            some = [f"{comparison.id} ({name})" for name in each if setting in each[name]]
-            found.setdefault(setting, []).extend(some if len(some) < len(each) else [comparison.id])
-    return found
-
-
-def _settings_table(evaluations: tuple[Evaluation, ...]) -> Table:
-    """Each setting once, beside those for which it holds. A later evaluation states only how it differs."""
-    rows: list[tuple[str, str]] = []
-    rules, first = [], _in_force(evaluations[0])
-    for i, evaluation in enumerate(evaluations):
-        method, each = evaluation.method, _in_force(evaluation)
-        general = {
-            "preset": method.preset,
-            "draws": method.draw_count,
-            "relative": evaluation.relative,
-        }
-        interval = [("interval", method.interval)] if method.draw_count else []
-        items = [*general.items(), *interval, ("seed", method.seed)]
-        alike = {"Also evaluated with" if i else "Evaluation": [_setting(*item) for item in items]}
-        ids = [comparison.id for comparison in evaluation.study.comparisons]
-        for setting, names in sorted(each.items(), key=lambda item: item[1] != ids):
-            if new := [name for name in names if not i or name not in first.get(setting, ())]:
-                alike.setdefault(
-                    "All" if new == ids and len(ids) > 1 else ", ".join(new), []
-                ).append(setting)
-        rules.append(len(rows))
-        rows += [(names, ", ".join(settings)) for names, settings in alike.items()]
-    note = (
-        "Below a rule stands only what differs from the first evaluation."
-        if len(evaluations) > 1
-        else ""
-    )
-    frame = pd.DataFrame(rows, columns=["For", "Setting"])
-    return Table.from_frame(frame, "Settings.", rules=rules[1:], note=note, label="tbl-settings")
+from kclib.study import Comparison, Source, Study
 
 
 def software() -> Text:
-    """The versions that made the report."""
-    return Text(
-        f"Computed and typeset with {listing(f'{name}{NBSP}{number}' for name, number in versions().items())}."
-    )
+    """The versions of the software that made the report.
+
+    Returns
+    -------
+    Text
+        One sentence that names Python, kclib and the main libraries.
+    """
+    programs = listing(f"{name}{NBSP}{number}" for name, number in versions().items())
+    return Text(f"Computed and typeset with {programs}.")
 
 
-def _keys_of(toml: Source, comparisons: tuple[Comparison, ...]) -> Source:
-    """study.toml, with a digest of what these comparisons take from it. Their names in use stand for the aliases."""
-    own = [
-        [toml.keys.get(each.id), sorted({result.lab for result in each.results})]
-        for each in comparisons
-    ]
-    digest = hashlib.sha256(json.dumps([toml.keys.get(""), *own]).encode()).hexdigest()
+def _keys_used(toml: Source, comparisons: tuple[Comparison, ...]) -> Source:
+    """study.toml, with a digest of only the keys that these comparisons use.
+
+    The digest covers the laboratories' names in use, and not the list of aliases.
+    """
+    keys_and_names = []
+    for comparison in comparisons:
+        labs = sorted({result.lab for result in comparison.results})
+        keys_and_names.append([toml.keys.get(comparison.id), labs])
+    content = json.dumps([toml.keys.get(""), *keys_and_names])
+    digest = hashlib.sha256(content.encode()).hexdigest()
     return replace(toml, name=f"{toml.name} (the keys used)", sha256=digest)
+
+
+def _as_used(study: Study, reported_id: str | None) -> Study:
+    """The study with only the files that a report uses.
+
+    The comparison `reported_id` keeps its text and annexes, and the others keep only their results.
+    Later comparisons are left out, so that a new comparison does not change a finished report.
+    """
+    comparisons = []
+    for comparison in study.listed_up_to(study.comparisons[-1].id):
+        if comparison.id != reported_id:
+            comparison = replace(comparison, sources=comparison.sources[:1])
+        comparisons.append(comparison)
+    used = tuple(comparisons)
+    toml = tuple(_keys_used(source, used) for source in study.sources[:1])
+    return replace(study, sources=toml, comparisons=used, elsewhere=())
+
+
+def _files_of_previous_draft(study: Study) -> list[Source]:
+    """The previous draft's study.toml, and its results of the comparisons that the study has."""
+    draft = study.previous
+    if draft is None:
+        return []
+    ids = {comparison.id for comparison in study.comparisons}
+    results = [comparison.sources[0] for comparison in draft.comparisons if comparison.id in ids]
+    return [
+        replace(source, name=f"{source.name} of the previous draft")
+        for source in (*draft.sources[:1], *results)
+    ]
+
+
+def _files_table(sources: list[Source]) -> Table:
+    """The name and the digest of each input file."""
+    digests = {source.name: f"`{source.sha256}`" for source in sources}
+    frame = pd.DataFrame(digests.items(), columns=["File", "SHA-256"])
+    return Table.from_frame(frame, "Input files.", markdown=["SHA-256"], label="tbl-files")
 
 
 def provenance(
     evaluation: Evaluation, *others: Evaluation, published: bool = False, text: bool = True
 ) -> Blocks:
-    """The input files, what reading them decided, the settings and the versions.
+    """The input files, how they were read, the settings and the versions of the software.
 
-    `published` counts published.csv among the inputs. A comparison's text and annexes count only in the report on it,
-    which has one evaluation of that comparison alone; with `text=False` they never do.
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The report's main evaluation.
+    *others : Evaluation
+        Further evaluations that the report shows. Only their changed settings are listed.
+    published : bool, default False
+        Whether published.csv is one of the input files.
+    text : bool, default True
+        Whether a comparison's text and annexes are among the input files. They are listed only
+        in the report on that comparison, which has one evaluation of that comparison alone.
+
+    Returns
+    -------
+    Blocks
+        The tables `tbl-files` and `tbl-settings`, and a few sentences.
     """
-    alone = text and not others and not published and len(evaluation.comparisons) == 1
-    study, whole = evaluation.study, evaluation.comparisons[0].id if alone else None
-    # Nothing that a later comparison adds is listed, so a finished report stays as it is.
-    used = tuple(
-        each if each.id == whole else replace(each, sources=each.sources[:1])
-        for each in study.listed_up_to(study.comparisons[-1].id)
-    )
-    study = replace(
-        study,
-        sources=tuple(_keys_of(toml, used) for toml in study.sources[:1]),
-        comparisons=used,
-        elsewhere=(),
-    )
-    sources = (
-        [*study.files, study.published_source]
-        if published and study.published_source
-        else study.files
-    )
-    if whole and (draft := study.previous):
-        results = [each.sources[0] for each in draft.comparisons if each.id in {c.id for c in used}]
-        sources += [
-            replace(each, name=f"{each.name} of the previous draft")
-            for each in (*draft.sources[:1], *results)
-        ]
-    files = pd.DataFrame(
-        {source.name: f"`{source.sha256}`" for source in sources}.items(),
-        columns=["File", "SHA-256"],
-    )
+    on_one_comparison = text and not others and not published and len(evaluation.comparisons) == 1
+    reported_id = evaluation.comparisons[0].id if on_one_comparison else None
+    study = _as_used(evaluation.study, reported_id)
+    sources = list(study.files)
+    if published and study.published_source:
+        sources.append(study.published_source)
+    if on_one_comparison:
+        sources += _files_of_previous_draft(study)
+
     blocks = Blocks()
     if study.source:
         blocks.append(Text(f"Source of the data: {escape(study.source.rstrip('.'))}."))
-    blocks.append(Table.from_frame(files, "Input files.", markdown=["SHA-256"], label="tbl-files"))
-    if decisions := [f"- {escape(decision)}" for decision in evaluation.method.decisions(study)]:
+    blocks.append(_files_table(sources))
+    decisions = [f"- {escape(decision)}" for decision in evaluation.method.decisions(study)]
+    if decisions:
         blocks.append(Text("Reading the files took these decisions:\n\n" + "\n".join(decisions)))
-    return Blocks([*blocks, _settings_table((evaluation, *others)), software()])
+    blocks.append(settings_table([evaluation, *others]))
+    blocks.append(software())
+    return blocks

@@ -1,4 +1,4 @@
-"""Phrases and column heads, as Markdown, and the marks that tables and figures have in common."""
+"""Phrases and column heads in Markdown, and the marks that tables and figures have in common."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -47,7 +47,7 @@ _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight"
 
 
 def only(evaluation: Evaluation) -> Comparison:
-    """The comparison of an evaluation that is meant to have one."""
+    """The comparison of an evaluation that must have exactly one comparison."""
     if len(evaluation.comparisons) != 1:
         raise InputError(
             "This shows one comparison. Choose it with kclib.evaluate(study, comparison=…)."
@@ -56,13 +56,18 @@ def only(evaluation: Evaluation) -> Comparison:
 
 
 def level_of(value: Any) -> Level:
-    """A level as a table holds it, where none is NaN."""
+    """The level in a cell of a result table, in which NaN means that there is no level."""
     return None if value is None or math.isnan(value) else float(value)
 
 
 def measurand_of(value: Any) -> str | None:
-    """A measurand as a table holds it, where pandas may have turned None into NaN."""
+    """The measurand in a cell of a result table, in which pandas may have turned None into NaN."""
     return value if isinstance(value, str) else None
+
+
+def level_word(study: Study) -> str:
+    """What the study calls a level, such as "temperature"."""
+    return escape(study.level or "level")
 
 
 def place_name(study: Study, row: Any) -> str:
@@ -71,57 +76,83 @@ def place_name(study: Study, row: Any) -> str:
 
 
 def for_place(study: Study, row: Any) -> str:
-    """The same within a sentence: " for Cd at 25 °C"."""
-    return (f" for {escape(row.measurand)}" if measurand_of(row.measurand) else "") + at(
-        study, [row.level]
-    )
+    """The measurand and level of a row, for use within a sentence: " for Cd at 25 °C"."""
+    measurand = f" for {escape(row.measurand)}" if measurand_of(row.measurand) else ""
+    return measurand + at(study, [row.level])
 
 
 def at(study: Study, levels: Iterable[Any]) -> str:
-    """The words " at 15 °C and 25 °C", or nothing where there are no levels."""
-    given = [level for level in dict.fromkeys(map(level_of, levels)) if level is not None]
-    each = [escape(study.level_name(level)).replace(" ", NBSP) for level in given]
-    # Without a unit a level is named, as in "temperature 15". Once is enough.
-    named = listing(
-        each if study.level_unit else [*each[:1], *(name.rpartition(NBSP)[2] for name in each[1:])]
-    )
-    return f" at {named}" if named else ""
+    """The words " at 15 °C and 25 °C", or nothing if there are no levels."""
+    distinct = dict.fromkeys(level_of(level) for level in levels)
+    named = [
+        escape(study.level_name(level)).replace(" ", NBSP)
+        for level in distinct
+        if level is not None
+    ]
+    if not named:
+        return ""
+    if not study.level_unit:
+        # A level without a unit reads "temperature 15". Only the first level needs that word.
+        named[1:] = [name.rpartition(NBSP)[2] for name in named[1:]]
+    return f" at {listing(named)}"
 
 
 def where(evaluation: Evaluation, levels: Iterable[Any]) -> str:
-    """Like `at`, but " at each temperature" for all of the evaluation's levels."""
-    every = len(evaluation.levels) > 1 and set(map(level_of, levels)) == set(evaluation.levels)
-    return f" at each {level_word(evaluation.study)}" if every else at(evaluation.study, levels)
+    """The words of `at`, or " at each temperature" if these are all of the evaluation's levels."""
+    given = [level_of(level) for level in levels]
+    if len(evaluation.levels) > 1 and set(given) == set(evaluation.levels):
+        return f" at each {level_word(evaluation.study)}"
+    return at(evaluation.study, given)
 
 
-def _measurands(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
-    """The measurands of some rows with their levels, which go unsaid where all of several are there."""
-    by_levels: dict[str, list[str]] = {}
-    for measurand, own in rows.groupby("measurand", sort=False):
-        every = set(
-            evaluation.reference.level[evaluation.reference.measurand == measurand].dropna()
-        )
-        whole = len(every) > 1 and set(own.level) == every
-        by_levels.setdefault("" if whole else at(evaluation.study, own.level), []).append(measurand)
-    return [names(measurands) + levels for levels, measurands in by_levels.items()]
+def _measurands_with_levels(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
+    """Phrases such as "Cd and Pb at 25 °C", one for each group of measurands with the same levels.
+
+    The levels are not named if a measurand has several levels and the rows have all of them.
+    """
+    reference = evaluation.reference
+    measurands_at: dict[str, list[str]] = {}
+    for measurand, own_rows in rows.groupby("measurand", sort=False):
+        all_levels = set(reference.level[reference.measurand == measurand].dropna())
+        if len(all_levels) > 1 and set(own_rows.level) == all_levels:
+            levels = ""
+        else:
+            levels = at(evaluation.study, own_rows.level)
+        measurands_at.setdefault(levels, []).append(measurand)
+    return [names(measurands) + levels for levels, measurands in measurands_at.items()]
 
 
 def places(evaluation: Evaluation, rows: pd.DataFrame, *, among: pd.DataFrame | None = None) -> str:
-    """The measurands and levels of some rows of a result table: " for Cd and Pb at 25 °C", or else as `where`.
+    """The measurands and levels of some rows of a result table: " for Cd and Pb at 25 °C".
 
-    They go unsaid if the rows are all of those that they are `among`.
+    Rows without measurands get the words of `where`. The phrase is empty if `rows` are all the
+    rows of `among`.
     """
     if among is not None and len(rows) >= len(among):
         return ""
-    if named := _measurands(evaluation, rows):
-        return " for " + " and for ".join(named)
+    measurands = _measurands_with_levels(evaluation, rows)
+    if measurands:
+        return " for " + " and for ".join(measurands)
     return where(evaluation, rows.level)
+
+
+def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:
+    """The laboratories of some rows, grouped by their places: "A and B at 15 °C; C at 25 °C"."""
+    labs_at: dict[str, list[str]] = {}
+    for lab, own_rows in rows.groupby("lab", sort=False):
+        measurands = _measurands_with_levels(evaluation, own_rows)
+        place = f" ({', '.join(measurands)})" if measurands else where(evaluation, own_rows.level)
+        labs_at.setdefault(place, []).append(lab)
+    return "; ".join(names(labs) + place for place, labs in labs_at.items())
 
 
 def quantity(
     study: Study, measurands: Sequence[str | None], levels: Iterable[Level], symbol: str = ""
 ) -> str:
-    """The words "the mass fraction (w) for Cd and Pb at 25 °C". The measurands go unsaid unless all have names."""
+    """The words "the mass fraction (w) for Cd and Pb at 25 °C".
+
+    The measurands are named only if all of them have names.
+    """
     phrase = f"the {escape(study.quantity)}"
     if symbol and symbol != study.quantity:
         phrase += f" ({escape(symbol)})"
@@ -131,14 +162,14 @@ def quantity(
 
 
 def joined(sentences: Iterable[str]) -> str:
-    """Sentences as a paragraph, which ends after one that ends in a displayed formula."""
+    """The sentences as a paragraph. A new paragraph begins after a displayed formula."""
     return " ".join(filter(None, sentences)).replace("$$ ", "$$\n\n").strip()
 
 
 def text(*paragraphs: str) -> Text | Blocks:
-    """The paragraphs that say something, or nothing to show."""
-    said = [paragraph for paragraph in paragraphs if paragraph]
-    return Text("\n\n".join(said)) if said else Blocks()
+    """A block with the paragraphs that are not empty, or empty `Blocks` if all are empty."""
+    filled = [paragraph for paragraph in paragraphs if paragraph]
+    return Text("\n\n".join(filled)) if filled else Blocks()
 
 
 def opening(place: str, text: str) -> str:
@@ -147,24 +178,28 @@ def opening(place: str, text: str) -> str:
 
 
 def names(items: Iterable[str], most: int = 12) -> str:
-    """Names from a data file in a sentence. A long list is cut, since a table has all of it."""
+    """Names from a data file, escaped for Markdown and listed as by `shortened`."""
     return shortened(map(escape, items), most)
 
 
 def shortened(items: Iterable[str], most: int = 12) -> str:
-    every = list(items)
-    return listing(
-        every if len(every) <= most + 1 else [*every[:most], f"{len(every) - most} more"]
-    )
+    """The words "A, B and C". A long list ends in "and 5 more", since a table has all of it."""
+    listed = list(items)
+    if len(listed) > most + 1:
+        listed = [*listed[:most], f"{len(listed) - most} more"]
+    return listing(listed)
 
 
 def number(n: int) -> str:
+    """A count in running text: a word up to nine, and digits from 10."""
     return _NUMBERS[n] if n < len(_NUMBERS) else str(n)
 
 
 def count(n: int, one: str, many: str = "") -> str:
-    """The words "one result", "two results", "11 results"."""
-    return f"{number(n)} {one if n == 1 else many or one + 's'}"
+    """The words "one result", "two results" or "11 results". `many` is an irregular plural."""
+    plural = many or f"{one}s"
+    noun = one if n == 1 else plural
+    return f"{number(n)} {noun}"
 
 
 def share(n: int, of: int, things: str) -> str:
@@ -175,6 +210,7 @@ def share(n: int, of: int, things: str) -> str:
 
 
 def sentence(text: str) -> str:
+    """The text with a capital as its first letter."""
     return text[:1].upper() + text[1:]
 
 
@@ -182,7 +218,8 @@ def title_of(estimator: Any) -> str:
     """An estimator in running text, from its name or from the analyst's function."""
     if callable(estimator) or estimator in (*registry.ESTIMATORS, "published"):
         return registry.estimator(estimator).title
-    return registry.own_title(estimator)  # as the result tables name a function
+    # The result tables give only the name of the analyst's function.
+    return registry.own_title(estimator)
 
 
 def amount(value: float, uncertainty: float, unit: str) -> str:
@@ -197,50 +234,58 @@ def over_unit(quantity: str, unit: str) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
+    """A rounded number followed by its unit, if it has a unit."""
     return f"{number}{NBSP}{escape(unit)}" if unit else number
 
 
 def changed_formulas(rows: pd.DataFrame, *, combined: bool = False, u_min: bool = False) -> str:
-    """For the note of a table of these d with their D or u_min: the rules, where the simplest ones do not hold."""
-    said, propagated = [], rows[rows.current.eq(True) & rows.error_d.isna()]
-    if combined and ((propagated.k - 2).abs() > NOISE).any():
-        said.append(
+    """Sentences for the note of a table of d, where the simplest formulas do not hold.
+
+    `rows` are rows of `equivalence`. `combined` and `u_min` say whether the table shows D and
+    u_min.
+    """
+    sentences = []
+    current = rows[rows.current.eq(True)]
+    propagated = current[current.error_d.isna()]
+    has_other_k = ((propagated.k - 2).abs() > NOISE).any()
+    if combined and has_other_k:
+        sentences.append(
             r"A coverage factor carries over: $u^2(D) = \frac{1}{N}\sum (U_{95}/2)^2 + s^2(d)$."
         )
-    if (
-        combined
-        and (rows[rows.current.eq(True)].groupby(["family", "lab"]).comparison.nunique() > 1).any()
-    ):
-        said.append("Each measurand enters $D$ from the laboratory’s latest comparison of it.")
+    if combined and (current.groupby(["family", "lab"]).comparison.nunique() > 1).any():
+        sentences.append("Each measurand enters $D$ from the laboratory’s latest comparison of it.")
     if u_min and rows.a[rows.u_min > rows.u_x * (1 + NOISE)].any():
         formula = r"$u_\mathrm{min}^2 = u^2 + (d^2/\kappa^2 - u^2(d))/(1 - a)^2$"
-        said.append(f"A result with the weight $a$ in its reference value has {formula}.")
-    return " ".join(said)
+        sentences.append(f"A result with the weight $a$ in its reference value has {formula}.")
+    return " ".join(sentences)
 
 
 def incompatible(row: Any, kappa: float) -> Any:
-    """Whether ζ exceeds κ, for a row or a whole table. One that equals it does not."""
+    """Whether ζ exceeds κ, for a row or a whole table. A result with ζ = κ is compatible."""
     return row.zeta > kappa * (1 + NOISE)
 
 
 def is_asymmetric(row: Any) -> bool:
-    return bool(abs(row.high + row.low - 2 * row.value) > 1e-3 * row.U95 + 4 * math.ulp(row.value))
+    """Whether the 95 % interval in a row of `reference` is visibly not centred on the value."""
+    difference_of_halves = abs(row.high + row.low - 2 * row.value)
+    negligible = 1e-3 * row.U95 + 4 * math.ulp(row.value)
+    return bool(difference_of_halves > negligible)
 
 
 def marks(statuses: Iterable[str]) -> str:
+    """The marks of these statuses, each mark once."""
     return "".join(sorted({MARKS.get(status, "") for status in statuses}))
 
 
 def meanings(*columns: Iterable[Any]) -> str:
-    """What the marks in these columns mean."""
-    found = {
-        mark for column in columns for cell in column if isinstance(cell, str) for mark in cell
-    }
-    return " ".join(meaning for mark, meaning in _MEANINGS.items() if mark in found)
+    """Sentences that explain the marks in these columns."""
+    cells = [cell for column in columns for cell in column if isinstance(cell, str)]
+    used = "".join(cells)
+    return " ".join(meaning for mark, meaning in _MEANINGS.items() if mark in used)
 
 
 def legend(statuses: Iterable[str]) -> str:
-    """What the marks of these statuses mean."""
+    """Sentences that explain the marks of these statuses."""
     return meanings([marks(statuses)])
 
 
@@ -251,52 +296,48 @@ def percent_of(symbol: str, rows: pd.DataFrame) -> str:
 
 def settings(given: dict[str, Any]) -> str:
     """The words "estimator = median and draws = 1000"."""
-    return names(
-        f"{key} = {registry.name_of(value) if callable(value) else value}"
-        for key, value in given.items()
-    )
+    items = []
+    for key, value in given.items():
+        typed = registry.name_of(value) if callable(value) else value
+        items.append(f"{key} = {typed}")
+    return names(items)
 
 
 def how(evaluation: Evaluation) -> str:
-    """How the uncertainties were found, in a caption's words."""
-    if not (draws := evaluation.method.draw_count):
+    """How the uncertainties were found, in the words of a caption."""
+    draws = evaluation.method.draw_count
+    if not draws:
         return "by propagation"
-    return (
-        "by Monte Carlo with " + f"{draws:,}".replace(",", NBSP if draws > 9999 else "") + " draws"
-    )
+    # The SI groups the digits of a number only if it has more than four.
+    separator = NBSP if draws > 9999 else ""
+    digits = f"{draws:,}".replace(",", separator)
+    return f"by Monte Carlo with {digits} draws"
 
 
 def how_d(evaluation: Evaluation) -> str:
-    """The same for the d alone, which may have been published, or have intervals of the estimator's own."""
+    """How the uncertainties of d were found. They may be published, or come from the estimator."""
     rules = set(evaluation.equivalence.rule)
     if evaluation.method.draw_count or not rules & set(_UNPROPAGATED):
         return how(evaluation)
-    said = " or ".join(sorted({_UNPROPAGATED.get(rule, "by propagation") for rule in rules}))
-    return said.replace("published", "published or as edited") if evaluation.study.on_file else said
+    ways = {_UNPROPAGATED.get(rule, "by propagation") for rule in rules}
+    phrase = " or ".join(sorted(ways))
+    if evaluation.study.on_file:
+        return phrase.replace("published", "published or as edited")
+    return phrase
 
 
 def monte_carlo_error(table: pd.DataFrame, symbol: str) -> str:
-    """The sentence on how precise the figures of a result table are."""
-    errors, unit = table[["error_d", "error_U95"]], escape(table.unit.iloc[0])
+    """The sentence that says how precise the Monte Carlo figures of a result table are."""
+    errors = table[["error_d", "error_U95"]]
+    unit = escape(table.unit.iloc[0])
     if table.unit.nunique() > 1:
-        errors, unit = 100 * errors.div(table.U95, axis=0), f"% of {U95}"
-    size, spread = (
-        f"{rounding.significant(error, 1)}{NBSP}{unit}".strip() for error in errors.max()
+        errors = 100 * errors.div(table.U95, axis=0)
+        unit = f"% of {U95}"
+
+    def largest(column: str) -> str:
+        return f"{rounding.significant(errors[column].max(), 1)}{NBSP}{unit}".strip()
+
+    return (
+        f"The Monte Carlo standard error, from ten batches, is at most {largest('error_d')} "
+        f"for {symbol} and {largest('error_U95')} for {U95}."
     )
-    return f"The Monte Carlo standard error, from ten batches, is at most {size} for {symbol} and {spread} for {U95}."
-
-
-def labs_and_levels(evaluation: Evaluation, rows: pd.DataFrame) -> str:
-    """The laboratories, measurands and levels of some rows, those with the same ones together."""
-    by_levels: dict[str, list[str]] = {}
-    for lab, own in rows.groupby("lab", sort=False):
-        named = _measurands(evaluation, own)
-        by_levels.setdefault(
-            f" ({', '.join(named)})" if named else where(evaluation, own.level), []
-        ).append(lab)
-    return "; ".join(names(labs) + levels for levels, labs in by_levels.items())
-
-
-def level_word(study: Study) -> str:
-    """What the study calls a level, such as "temperature"."""
-    return escape(study.level or "level")

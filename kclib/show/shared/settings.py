@@ -1,0 +1,109 @@
+"""The table of the settings with which a report was evaluated."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from kclib.changes import written
+from kclib.document.blocks import Table
+from kclib.evaluation.record import Evaluation
+from kclib.method import is_direct
+from kclib.show.shared.words import NBSP
+from kclib.stats.registry import name_of
+from kclib.study import Comparison
+
+_LISTED_IF_SET = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")
+
+
+def _as_typed(value: object) -> str:
+    """The value of a setting, as study.toml would give it."""
+    if isinstance(value, tuple):
+        items = ", ".join(_as_typed(item) for item in value)
+        return f"[{items}]"
+    if callable(value):
+        return f"{name_of(value)} (a function in the notebook)"
+    return str(written(value))
+
+
+def _setting(key: str, value: object) -> str:
+    """The words "key = value", which do not break over two lines."""
+    return f"{key}{NBSP}={NBSP}{_as_typed(value)}"
+
+
+def _comparison_settings(comparison: Comparison) -> list[str]:
+    """The settings that have an effect on this comparison."""
+    if comparison.anchors:
+        keys = ["anchors", "linking", "link_estimator", "shortest_link", "coverage"]
+    elif is_direct(comparison):
+        keys = ["estimator"]
+    else:
+        keys = ["estimator", "covariance", "coverage", "leave_one_out", "dark_uncertainty"]
+    keys += ["d_coverage", "kappa", "supplementary"]
+    keys += [key for key in _LISTED_IF_SET if getattr(comparison, key)]
+    return [_setting(key, getattr(comparison, key)) for key in keys]
+
+
+def _general_settings(evaluation: Evaluation) -> list[str]:
+    """The settings of the evaluation as a whole."""
+    method = evaluation.method
+    settings = [
+        _setting("preset", method.preset),
+        _setting("draws", method.draw_count),
+        _setting("relative", evaluation.relative),
+    ]
+    if method.draw_count:
+        settings.append(_setting("interval", method.interval))
+    settings.append(_setting("seed", method.seed))
+    return settings
+
+
+def _scopes(evaluation: Evaluation) -> dict[str, list[str]]:
+    """Each setting, with the ids of the comparisons on which it has an effect.
+
+    A setting that holds for only some measurands has names such as "K1 (Cd)".
+    """
+    scopes: dict[str, list[str]] = {}
+    for listed in evaluation.study.comparisons:
+        comparison = evaluation.method.apply(listed)
+        measurands_of: dict[str, list[str | None]] = {}
+        for measurand in comparison.measurand_names:
+            for setting in _comparison_settings(comparison.for_measurand(measurand)):
+                measurands_of.setdefault(setting, []).append(measurand)
+        for setting, measurands in measurands_of.items():
+            if measurands == comparison.measurand_names:
+                names = [comparison.id]
+            else:
+                names = [f"{comparison.id} ({measurand})" for measurand in measurands]
+            scopes.setdefault(setting, []).extend(names)
+    return scopes
+
+
+def _rows(evaluation: Evaluation, stated: dict[str, list[str]]) -> list[tuple[str, str]]:
+    """One row for each group of comparisons, with their settings that are not yet `stated`."""
+    ids = [comparison.id for comparison in evaluation.study.comparisons]
+    scopes = _scopes(evaluation)
+    common_first = sorted(scopes, key=lambda setting: scopes[setting] != ids)
+    settings_of: dict[str, list[str]] = {}
+    for setting in common_first:
+        names = [name for name in scopes[setting] if name not in stated.get(setting, ())]
+        if names:
+            scope = "All" if names == ids and len(ids) > 1 else ", ".join(names)
+            settings_of.setdefault(scope, []).append(setting)
+    return [(scope, ", ".join(settings)) for scope, settings in settings_of.items()]
+
+
+def settings_table(evaluations: Sequence[Evaluation]) -> Table:
+    """Each setting once, beside the comparisons for which it holds.
+
+    For each evaluation after the first, only the changed settings are listed.
+    """
+    first, *others = evaluations
+    rows = [("Evaluation", ", ".join(_general_settings(first))), *_rows(first, stated={})]
+    rules = []
+    for evaluation in others:
+        rules.append(len(rows))
+        rows.append(("Also evaluated with", ", ".join(_general_settings(evaluation))))
+        rows += _rows(evaluation, stated=_scopes(first))
+    note = "Below a rule stands only what differs from the first evaluation." if others else ""
+    frame = pd.DataFrame(rows, columns=["For", "Setting"])
+    return Table.from_frame(frame, "Settings.", rules=rules, note=note, label="tbl-settings")
