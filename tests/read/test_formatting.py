@@ -13,7 +13,7 @@ from kclib.read import read_study
 from kclib.read.files.any_format import grid_of
 from kclib.read.files.cells import as_shown
 from kclib.read.files.office.lettering import Font, Run, text_cell
-from kclib.read.files.office.number_formats import number_cell
+from kclib.read.files.office.number_cells import number_cell
 from kclib.read.files.opening import File, open_file
 
 FOLDER = Path(__file__).with_name("formatted")
@@ -219,7 +219,7 @@ def test_an_annex_is_printed_as_it_is_shown(study):
 )
 def test_a_number_under_its_format(value, code, shown, read):
     found = number_cell(value, code, Font())
-    assert (as_shown(found), found) == (shown, read) and "Check which holds" not in found.doubt
+    assert (as_shown(found), found) == (shown, read) and "Check which holds" not in found.warning
 
 
 @pytest.mark.parametrize(
@@ -259,7 +259,7 @@ def test_raised_text_is_a_power_or_a_footnote_mark(typed, text, marks):
     reading = text_cell(
         [Run(part, Font(raised=index % 2 == 1)) for index, part in enumerate(typed.split("|"))]
     )
-    assert (reading, reading.marks) == (text, " ".join(marks))
+    assert (reading, reading.footnote_marks) == (text, " ".join(marks))
 
 
 def test_a_note_merged_over_the_status_and_a_unit_shown_as_1_000_are_read(table):

@@ -1,4 +1,4 @@
-"""The cells of a table, whatever file they came from."""
+"""The cells of a table and the grid that holds them, whatever file they came from."""
 
 import re
 import unicodedata
@@ -7,38 +7,70 @@ from dataclasses import dataclass
 from typing import Self
 
 from kclib.read.faults import MAX_FAULTS, quoted
+from kclib.read.files.axes import UPRIGHT, Axes
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
 
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000
 
-Row = tuple[int, list[str]]  # its number in the file, from 1, and its cells
+ALL_DIGITS = "Where a cell holds more digits than it shows, all are read."
+
+# The number of a row in its file, counted from 1, and the texts of its cells.
+Row = tuple[int, list[str]]
 
 _INVISIBLE = re.compile(
-    "\x1b\\[[0-9;]*m|[\0-\b\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069"
-    "\ud800-\udfff\ufeff\ufffe\uffff]"
+    "\x1b\\[[0-9;]*m"  # a terminal's code for a colour
+    "|["
+    "\0-\b\x0e-\x1f\x7f-\x84\x86-\x9f"  # control characters, except tabs and line ends
+    "\xad\u200b"  # the soft hyphen and the space of zero width
+    "\u200e\u200f\u202a-\u202e\u2060-\u2069"  # joiners, and marks of the writing direction
+    "\ud800-\udfff\ufeff\ufffe\uffff"  # surrogates, the byte order mark and non-characters
+    "]"
 )
+_LINE_BREAK_OR_TAB = re.compile(r"[\t-\r\u2028]")
+_SOFT_HYPHEN_BEFORE_NUMBER = re.compile(r"\s*\xad ?[.,]?[0-9]")
 
 
 class Cell(str):
-    """The text of a cell as it is read, with what its look adds to that."""
+    """The text of a cell, with what the cell's formatting adds to the text.
 
-    shown: str | None = None  # how it looks, if otherwise: NIMᵃ for NIM, or L07 for the number 7
-    doubt = ""  # a warning
-    marks = ""  # the raised footnote marks that the text lacks
-    is_struck = False
-    is_rounded = False  # `shown` lacks digits of the number
-    unit = (
-        ""  # what the number format shows after the number, but for a % that multiplies it by 100
-    )
-    scale = ""  # how the number format scales the number, if it does: the commas for thousands, or a power of ten
+    A cell is a string, so the code that needs only the text can treat all cells alike. The cells
+    of a text file are mostly plain strings.
 
-    def __new__(cls, text: object, **looks: object) -> Self:
+    Attributes
+    ----------
+    shown
+        What the cell looks like, where that is not its text: NIMᵃ for NIM, or L07 for 7.
+    warning
+        What the user should be told about the cell, or an empty string.
+    footnote_marks
+        The raised marks that were taken out of the text.
+    is_struck
+        Whether the whole cell is struck through.
+    is_rounded
+        Whether `shown` has fewer digits than the stored number.
+    unit
+        What the number format shows after the number. A % that multiplies by 100 is not a unit.
+    scale
+        The part of the number format that scales the number: a comma for each factor of 1000, or
+        a power of ten. It is empty if the number is not scaled.
+    """
+
+    shown: str | None = None
+    warning: str = ""
+    footnote_marks: str = ""
+    is_struck: bool = False
+    is_rounded: bool = False
+    unit: str = ""
+    scale: str = ""
+
+    def __new__(cls, text: object, **attributes: object) -> Self:
         self = super().__new__(cls, text)
-        for name, look in looks.items():
-            if look != getattr(cls, name):
-                setattr(self, name, look)
+        # A file may have millions of cells, so a cell stores only what differs from the default.
+        for name, value in attributes.items():
+            if value != getattr(cls, name):
+                setattr(self, name, value)
         return self
 
 
@@ -50,7 +82,7 @@ class Stored(Cell):
 
 
 class Spanned(Cell):
-    """The text of a merged cell, in a column after its first."""
+    """The text of a merged cell, repeated in a column after the first that the cell covers."""
 
 
 class Unusable(Cell):
@@ -58,112 +90,186 @@ class Unusable(Cell):
 
     @property
     def fault(self) -> str:
-        formula = "is a formula without a result. Mend it in the spreadsheet, recalculate and save."
-        return self.doubt or f"{quoted(self)} {formula}"
+        """The message with which the cell is refused."""
+        if self.warning:
+            return self.warning
+        return (
+            f"{quoted(self)} is a formula without a result. "
+            "Mend it in the spreadsheet, recalculate and save."
+        )
 
 
 class Unread(Unusable):
-    """A cell whose number or word may not be what the eye reads. It can still be printed, with its `doubt`."""
+    """A cell that shows something which kclib cannot read, such as a picture beside a number.
 
-
-ALL_DIGITS = "Where a cell holds more digits than it shows, all are read."
+    It cannot be used as a number or a name. An annex can still print it, with its warning.
+    """
 
 
 @dataclass(frozen=True)
 class Notice:
-    """Something in the look of a table that a reader may take otherwise than kclib does."""
+    """A warning about formatting that a person may understand differently from kclib.
+
+    Attributes
+    ----------
+    text
+        The place in the table, and the warning.
+    row
+        The number of a row. If that row is not used, the warning is not needed.
+    columns
+        The indices of some columns. If none of them is used, the warning is not needed.
+    in_print
+        Whether the warning is also true of the table as an annex prints it.
+    """
 
     text: str
-    row: int | None = None  # given if the notice is idle where that row does not count
-    columns: frozenset[int] = frozenset()  # likewise
-    in_print: bool = False  # it also holds of the cells as they are shown, which an annex prints
+    row: int | None = None
+    columns: frozenset[int] = frozenset()
+    in_print: bool = False
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows of a text file, a worksheet or a Word table, without the empty ones."""
+    """The cells of a text file, a worksheet or a Word table.
+
+    Attributes
+    ----------
+    file
+        The file that holds the table.
+    rows
+        The rows that are not empty, each with its number.
+    decisions
+        What the reader had to decide, one sentence each, for the provenance.
+    separator
+        The separator of a delimited text file. It is empty for any other file.
+    sheet
+        The name of the worksheet, or the label of the table in Word. It is empty for a text file.
+    in_word
+        Whether the table is in Word. A label such as "Table 2" says nothing about the content.
+    hidden
+        Whether the sheet is hidden. A hidden sheet is read only if the user names it.
+    notices
+        The warnings about the formatting.
+    footnotes
+        The footnotes that are outside the cells. Each starts with its mark.
+    axes
+        The words for the rows and columns, which are exchanged in a transposed grid.
+    """
 
     file: File
     rows: list[Row]
     decisions: tuple[str, ...] = ()
-    separator: str = ""  # empty unless the file is delimited text
+    separator: str = ""
     sheet: str = ""
-    in_word: bool = (
-        False  # `sheet` is then a label such as "Table 2", and says nothing of the content
-    )
-    hidden: bool = False  # so that it is read only if it is named
+    in_word: bool = False
+    hidden: bool = False
     notices: tuple[Notice, ...] = ()
-    footnotes: tuple[str, ...] = ()  # those that are in no cell, each starting with its mark
+    footnotes: tuple[str, ...] = ()
+    axes: Axes = UPRIGHT
 
     @property
     def place(self) -> str:
-        """How an error message names the table."""
-        return self._within(self.file.path)
+        """The name of the table in an error message: the file's path, and the sheet."""
+        return self._with_sheet(self.file.path)
 
     def warnings(
-        self, but_rows: Collection[int] = (), but_columns: Collection[int] = ()
+        self, unused_rows: Collection[int] = (), unused_columns: Collection[int] = ()
     ) -> list[str]:
-        """The notices for a report, but for those about rows (by number) or columns (by index) that do not count."""
-        name, ignored = self._within(self.file.name), set(but_columns)
-        lines = [
-            f"{name}, {notice.text}"
-            for notice in self.notices
-            if notice.row not in but_rows and not (notice.columns and notice.columns <= ignored)
-        ]
-        if len(lines) > MAX_FAULTS:
-            lines[MAX_FAULTS:] = [
-                f"{name}: there are {len(lines) - MAX_FAULTS} more such warnings."
-            ]
+        """The notices as warnings for a report, without those about unused rows and columns."""
+        table_name = self._with_sheet(self.file.name)
+        unused_indices = set(unused_columns)
+        lines = []
+        for notice in self.notices:
+            is_about_unused_columns = bool(notice.columns) and notice.columns <= unused_indices
+            if notice.row not in unused_rows and not is_about_unused_columns:
+                lines.append(f"{table_name}, {notice.text}")
+
+        surplus = len(lines) - MAX_FAULTS
+        if surplus > 0:
+            return [*lines[:MAX_FAULTS], f"{table_name}: there are {surplus} more such warnings."]
         return lines
 
-    def _within(self, file: str) -> str:
+    def _with_sheet(self, file_name: str) -> str:
         if not self.sheet:
-            return file
-        return f"{file}, {self.sheet}" if self.in_word else f'{file}, sheet "{self.sheet}"'
+            return file_name
+        if self.in_word:
+            return f"{file_name}, {self.sheet}"
+        return f'{file_name}, sheet "{self.sheet}"'
 
 
 def clean(text: str) -> str:
     """The text as it looks: without invisible characters, and with single plain spaces."""
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    visible = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(visible.split())
 
 
-def typed_cell(raw: str, unread: str = "", **looks: object) -> Cell:
-    """The cell of this text. `unread` names anything else that it shows, such as "a picture"."""
-    text, lines = clean(raw), list(filter(None, map(clean, re.split(r"[\t-\r\u2028]", raw))))
+def typed_cell(raw: str, unreadable: str = "", **attributes: object) -> Cell:
+    """The cell for a text that somebody typed.
+
+    Parameters
+    ----------
+    raw
+        The text, with its line breaks and invisible characters.
+    unreadable
+        The name of anything else that the cell shows, such as "a picture".
+    **attributes
+        Attributes of the `Cell`.
+
+    Returns
+    -------
+    Cell
+        Words beside something unreadable are kept, with a warning. A number or an empty cell with
+        something unreadable is `Unread`.
+    """
+    text = clean(raw)
+    all_lines = [clean(line) for line in _LINE_BREAK_OR_TAB.split(raw)]
+    lines = [line for line in all_lines if line]
+
+    # Cleaning would join 12 and 345 on two lines into the one number 12 345.
     if len(lines) > 1 and is_number(text) and is_number(lines[1]):
-        unread, looks["shown"] = "numbers on several lines", "; ".join(lines)
-    elif re.match(r"\s*\xad ?[.,]?[0-9]", raw):
-        unread = "a soft hyphen that may be meant as a minus sign"
-    if not unread:
-        return Cell(text, **looks)
-    looks["doubt"] = (
-        f"it holds {unread}, which kclib cannot read. Type what is meant as plain text."
+        unreadable = "numbers on several lines"
+        attributes["shown"] = "; ".join(lines)
+    elif _SOFT_HYPHEN_BEFORE_NUMBER.match(raw):
+        unreadable = "a soft hyphen that may be meant as a minus sign"
+    if not unreadable:
+        return Cell(text, **attributes)
+
+    attributes["warning"] = (
+        f"it holds {unreadable}, which kclib cannot read. Type what is meant as plain text."
     )
-    return (
-        Cell(text, **looks)
-        if text and not is_number(text)
-        else Unread(text or f"[{unread}]", **looks)
-    )
+    if text and not is_number(text):
+        return Cell(text, **attributes)
+    return Unread(text or f"[{unreadable}]", **attributes)
 
 
 def fold(text: str) -> str:
-    """What remains of a name when case, spaces and the width of letters do not count."""
+    """A name in the form in which names are compared: case, spaces and letter width are removed.
+
+    >>> fold("NIM China") == fold("nimchina")
+    True
+    """
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def cell(cells: list[str], index: int) -> str:
+    """The cell at this index of a row, or an empty string if the row is shorter."""
     return cells[index] if index < len(cells) else ""
 
 
+def count_filled(cells: list[str]) -> int:
+    """The number of cells that are not empty."""
+    return sum(1 for text in cells if text)
+
+
 def as_name(text: str) -> str:
-    """A cell that holds a name, a heading or a note. A number format can make L07 of 7."""
-    return (text.shown or text) if isinstance(text, Stored) else text
+    """A cell's text as a name, a heading or a note. A number format can show 7 as the name L07."""
+    if isinstance(text, Stored) and text.shown:
+        return text.shown
+    return text
 
 
 def as_shown(text: str) -> str:
-    return str(text.shown if isinstance(text, Cell) and text.shown is not None else text)
-
-
-def column_letter(index: int) -> str:
-    """A, B, … Z, AA, as a spreadsheet counts from index 0."""
-    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+    """A cell's text as the file shows it, with its footnote marks and its rounding."""
+    if isinstance(text, Cell) and text.shown is not None:
+        return str(text.shown)
+    return str(text)

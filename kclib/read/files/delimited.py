@@ -1,4 +1,4 @@
-"""CSV and its relatives, as a grid."""
+"""Reading CSV and other delimited text as a grid."""
 
 import csv
 import io
@@ -7,62 +7,101 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
 from kclib.errors import InputError
 from kclib.read.files.cells import MAX_CELLS, MAX_ROWS, Grid, Row, clean, typed_cell
 from kclib.read.files.numerals import is_number
 from kclib.read.files.opening import File
 
-# Of two that fit equally, the first wins: a comma may also be a decimal mark.
-_NAMES = {"\t": "a tab", ";": "a semicolon", "|": "a vertical bar", ",": "a comma"}
-_SAMPLE = 30_000
-_MARKDOWN = re.compile(r"^ *(?:```\w*|[-=][-=+ ]{2,}|\|[-:| ]+\||:?-{3,}[-:| ]*) *$", re.MULTILINE)
+# If two separators fit equally well, the earlier is taken. The comma comes last, because it may
+# also be a decimal mark.
+_SEPARATOR_NAMES = {"\t": "a tab", ";": "a semicolon", "|": "a vertical bar", ",": "a comma"}
+_SEVERAL_SPACES = "  "
+_ONE_SPACE = " "
+
+# The separator is judged from the start of the file.
+_SAMPLE_CHARACTERS = 30_000
+_SAMPLE_ROWS = 300
+
+_MARKUP_START = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+# A code fence, or the line under the headings of a table in Markdown.
+_MARKDOWN_RULE = re.compile(
+    r"^ *(?:```\w*|[-=][-=+ ]{2,}|\|[-:| ]+\||:?-{3,}[-:| ]*) *$", re.MULTILINE
+)
+# Excel understands a first line such as sep=;
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([^\n"])"?[,;\t ]*(?=\n)', re.IGNORECASE)
+# Any usual separator, except a comma between two digits.
+_USUAL_SEPARATOR = re.compile(r"[\t;|]|,(?![0-9])|(?<![0-9]),")
+_OTHER_SEPARATOR_BEFORE_NUMBER = re.compile(r"[\t;|] *[-−]?[0-9]")
+
+
+class _Fit(NamedTuple):
+    """How well a separator fits a text. The count of numbers decides first."""
+
+    numbers: int  # the cells that are numbers
+    regular_rows: int  # the rows that have the commonest width
+
+
+_NO_FIT = _Fit(numbers=0, regular_rows=0)
 
 
 def read_delimited(file: File, text: str, decisions: list[str]) -> Grid:
-    if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text, re.IGNORECASE):
+    """The grid of a delimited text. `decisions` are those that were taken in decoding the text."""
+    if _MARKUP_START.match(text):
         raise InputError(
             f"{file.path}: this is a web page or XML. Open it in Excel and save it as xlsx."
         )
-    text = _MARKDOWN.sub("", text)
-    if declared := re.match(r'"?sep=([^\n"])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
+    text = _MARKDOWN_RULE.sub("", text)
+
+    declaration = _DECLARED_SEPARATOR.match(text)
+    if declaration:
+        separator = declaration[1]
+        text = text[declaration.end() :]
     else:
-        separator = _separator(text[:_SAMPLE])
-    rows: list[Row] = []
-    size = 0
+        separator = _best_separator(text[:_SAMPLE_CHARACTERS])
+
     try:
-        for number, cells in _split(text, separator):
-            size += len(cells)
-            if number > MAX_ROWS or size > MAX_CELLS:
-                raise InputError(
-                    f"{file.path}: the table goes beyond the limit of {MAX_ROWS} rows or {MAX_CELLS} cells. "
-                    "Keep only the results."
-                )
-            if any(_swallows_rows(text, separator) for text in cells if "\n" in text):
-                raise InputError(
-                    f'{file.path}, row {number}: a quotation mark (") is not closed, so the rows after it '
-                    "run into one cell. Close it or remove it."
-                )
-            if any(
-                cells := [clean(text) if text.isprintable() else typed_cell(text) for text in cells]
-            ):
-                rows.append((number, cells))
+        rows = _filled_rows(file, text, separator)
     except csv.Error:
         raise InputError(
             f'{file.path}: a cell is far too long. Look for an unclosed quotation mark (").'
         ) from None
+
     if separator != ",":
-        name = _NAMES.get(separator, "spaces" if separator.isspace() else f'"{separator}"')
-        decisions = [*decisions, f"The separator is {name}."]
+        decisions = [*decisions, f"The separator is {_separator_name(separator)}."]
     return Grid(file, rows, tuple(decisions), separator)
 
 
-def _split(text: str, separator: str) -> Iterator[Row]:
-    if separator == "  ":
-        for number, line in enumerate(io.StringIO(text), 1):
+def _filled_rows(file: File, text: str, separator: str) -> list[Row]:
+    """The rows that are not empty, with their cells cleaned."""
+    rows = []
+    cell_count = 0
+    for number, raw_cells in _split_rows(text, separator):
+        cell_count += len(raw_cells)
+        if number > MAX_ROWS or cell_count > MAX_CELLS:
+            raise InputError(
+                f"{file.path}: the table goes beyond the limit of {MAX_ROWS} rows or "
+                f"{MAX_CELLS} cells. Keep only the results."
+            )
+        if any(_contains_later_rows(raw, separator) for raw in raw_cells if "\n" in raw):
+            raise InputError(
+                f'{file.path}, row {number}: a quotation mark (") is not closed, so the rows after '
+                "it run into one cell. Close it or remove it."
+            )
+        cells = [clean(raw) if raw.isprintable() else typed_cell(raw) for raw in raw_cells]
+        if any(cells):
+            rows.append((number, cells))
+    return rows
+
+
+def _split_rows(text: str, separator: str) -> Iterator[Row]:
+    """Each row as it is typed, with the number of the line on which it begins."""
+    if separator == _SEVERAL_SPACES:
+        for number, line in enumerate(io.StringIO(text), start=1):
             yield number, re.split(" {2,}", line.strip())
         return
+
     lines = (line.strip(" \n") + "\n" for line in io.StringIO(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
@@ -71,39 +110,55 @@ def _split(text: str, separator: str) -> Iterator[Row]:
         number = reader.line_num + 1
 
 
-def _separator(sample: str) -> str:
-    candidates = list(_NAMES)
-    # Spaces also group digits, so they separate only where nothing else could.
-    if not re.search(r"[\t;|]|,(?![0-9])|(?<![0-9]),", sample):
-        candidates += ["  ", " "]
-    scores = {separator: _score(sample, separator) for separator in candidates}
-    best = max(scores, key=scores.__getitem__)
-    return best if any(scores[best]) else ","
+def _separator_name(separator: str) -> str:
+    if separator in _SEPARATOR_NAMES:
+        return _SEPARATOR_NAMES[separator]
+    return "spaces" if separator.isspace() else f'"{separator}"'
 
 
-def _score(sample: str, separator: str) -> tuple[int, int]:
-    """How many numbers this separator sets free, and how many rows it gives one width."""
-    rows: list[list[str]] = []
+def _best_separator(sample: str) -> str:
+    """The separator that fits the sample best, or a comma if none fits at all."""
+    candidates = list(_SEPARATOR_NAMES)
+    # Spaces also group digits, so they are taken as separators only where nothing else could be.
+    if not _USUAL_SEPARATOR.search(sample):
+        candidates += [_SEVERAL_SPACES, _ONE_SPACE]
+    fits = {separator: _fit(sample, separator) for separator in candidates}
+    best = max(candidates, key=lambda separator: fits[separator])
+    return "," if fits[best] == _NO_FIT else best
+
+
+def _fit(sample: str, separator: str) -> _Fit:
+    rows = []
+    # The sample may end within a quoted cell, and the rows before that cell still count.
     with suppress(csv.Error):
-        rows.extend(cells for _, cells in islice(_split(sample, separator), 300) if len(cells) > 1)
-    rival = re.compile(r"[\t;|] *[-−]?[0-9]")
-    whole = [
-        cells
-        for cells in rows
-        if separator != "," or not any(rival.search(c.strip()) for c in cells)
-    ]
-    numbers = sum(is_number(text) for cells in whole for text in cells)
-    regular = max(Counter(map(len, rows)).values(), default=0)
-    if separator == " " and (regular < len(rows) - 2 or not numbers):
-        return 0, 0
-    return numbers, regular
+        for _, cells in islice(_split_rows(sample, separator), _SAMPLE_ROWS):
+            if len(cells) > 1:
+                rows.append(cells)
+
+    numbers = 0
+    for cells in rows:
+        # Split at its commas, "A;1,5;0,1" ends in a number, but it is clearly split wrongly.
+        is_split_wrongly = separator == "," and any(
+            _OTHER_SEPARATOR_BEFORE_NUMBER.search(text.strip()) for text in cells
+        )
+        if not is_split_wrongly:
+            numbers += sum(is_number(text) for text in cells)
+
+    rows_by_width = Counter(len(cells) for cells in rows)
+    regular_rows = max(rows_by_width.values(), default=0)
+    # Single spaces split any prose, so they must give numbers, and nearly all rows one width.
+    if separator == _ONE_SPACE and (regular_rows < len(rows) - 2 or not numbers):
+        return _NO_FIT
+    return _Fit(numbers, regular_rows)
 
 
-def _swallows_rows(text: str, separator: str) -> bool:
+def _contains_later_rows(text: str, separator: str) -> bool:
+    """Whether a cell of several lines has lines that look like rows of results."""
     for line in text.split("\n")[1:]:
+        if separator not in line:
+            continue
         numbers = [part for part in line.split(separator) if is_number(part.strip('"'))]
-        if separator in line and (
-            len(numbers) > 1 or any(re.search(r"[(±/]", part) for part in numbers)
-        ):
+        has_uncertainty = any(re.search(r"[(±/]", number) for number in numbers)
+        if len(numbers) > 1 or has_uncertainty:
             return True
     return False

@@ -1,41 +1,63 @@
-"""The saved configuration (.ncb) of the NIST Consensus Builder, as a grid."""
+"""Reading the saved configuration (.ncb) of the NIST Consensus Builder, NICOB, as a grid.
+
+Such a file has lines like `mean=34.3,32.9,34.5`, with one entry for each laboratory.
+"""
 
 from kclib.errors import InputError
 from kclib.read.faults import listed
 from kclib.read.files.cells import Grid, Row, Stored, clean
 from kclib.read.files.opening import File
 
-_COLUMNS = {"lablabels": "lab", "mean": "value", "se": "u", "df": "dof"}
+# The headings are not in the file. Their row has this number, so that row n holds the nth entries.
+HEADING_ROW = 0
+
+# The keys of NICOB's lists, with the heading that each gets.
+_HEADINGS = {"lablabels": "lab", "mean": "value", "se": "u", "df": "dof"}
 
 
 def read_nicob(file: File, text: str, decisions: list[str]) -> Grid:
-    """A grid whose row n is the nth entry of each list."""
-    keys: dict[str, str] = {}
+    """The grid of a NICOB file. `decisions` are those that were taken in decoding the text."""
+    settings = _settings(file, text)
+    lists = {}
+    for key in _HEADINGS:
+        if settings.get(key):
+            lists[key] = settings[key].removesuffix(",").split(",")
+    _check_lists(file, lists)
+
+    headings = dict(_HEADINGS)
+    if settings.get("units"):
+        headings["mean"] += f" [{settings['units']}]"
+    rows: list[Row] = [(HEADING_ROW, [headings[key] for key in lists])]
+    for number, entries in enumerate(zip(*lists.values(), strict=True), start=1):
+        rows.append((number, [Stored(entry.strip()) for entry in entries]))
+
+    decision = "The file is from the NIST Consensus Builder: se is a standard uncertainty."
+    return Grid(file, rows, (*decisions, decision))
+
+
+def _settings(file: File, text: str) -> dict[str, str]:
+    """The value of each line `key=value`, by its key."""
+    settings = {}
     for line in text.split("\n"):
-        key, _, value = map(clean, line.partition("="))
-        if key in keys and key in _COLUMNS:
+        typed_key, _, value = line.partition("=")
+        key = clean(typed_key)
+        if key in settings and key in _HEADINGS:
             raise InputError(f"{file.path}: there are two lines {key}=. Keep one.")
-        keys[key] = value
-    lists = {key: keys[key].removesuffix(",").split(",") for key in _COLUMNS if keys.get(key)}
-    if missing := [f"{key}=" for key in ("mean", "se") if key not in lists]:
+        settings[key] = clean(value)
+    return settings
+
+
+def _check_lists(file: File, lists: dict[str, list[str]]) -> None:
+    """Refuse a file that lacks the values or the uncertainties, or whose lists differ in length."""
+    missing = [f"{key}=" for key in ("mean", "se") if key not in lists]
+    if missing:
         raise InputError(
             f"{file.path}: {listed(missing)} is missing or empty. Save the file again from NICOB."
         )
-    if uneven := [
-        f"{key}= has {len(entries)}"
-        for key, entries in lists.items()
-        if len(entries) != len(lists["mean"])
-    ]:
-        fault = f"{listed(uneven)} entries, but mean= has {len(lists['mean'])}."
-        raise InputError(f"{file.path}: {fault} Give one for each laboratory, with decimal points.")
-    decisions = [
-        *decisions,
-        "The file is from the NIST Consensus Builder: se is a standard uncertainty.",
-    ]
-    headings = dict(_COLUMNS)
-    if keys.get("units"):
-        headings["mean"] += f" [{keys['units']}]"
-    rows: list[Row] = [(0, [headings[key] for key in lists])]
-    for number, row in enumerate(zip(*lists.values(), strict=True), 1):
-        rows.append((number, [Stored(entry.strip()) for entry in row]))
-    return Grid(file, rows, tuple(decisions))
+    count = len(lists["mean"])
+    uneven = [f"{key}= has {len(lists[key])}" for key in lists if len(lists[key]) != count]
+    if uneven:
+        raise InputError(
+            f"{file.path}: {listed(uneven)} entries, but mean= has {count}. "
+            "Give one for each laboratory, with decimal points."
+        )

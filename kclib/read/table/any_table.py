@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.any_format import grid_of
+from kclib.read.files.axes import column_letter
 from kclib.read.files.cells import (
     Grid,
     Row,
@@ -23,7 +24,6 @@ from kclib.read.files.cells import (
     Unusable,
     as_name,
     cell,
-    column_letter,
 )
 from kclib.read.files.numerals import holds_uncertainty, is_number
 from kclib.read.files.opening import open_file

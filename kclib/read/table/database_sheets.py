@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from kclib.read.files.any_format import only
+from kclib.read.files.any_format import only_grid
 from kclib.read.files.cells import Grid, cell
 from kclib.read.table.context import Context
 from kclib.read.table.layout.heading import Column
@@ -45,7 +45,7 @@ def database_sheets(grids: list[Grid], context: Context) -> list[Sheet]:
     ids = {id for id, _, _ in places}
     wanted = ids if len(ids) == 1 else ids & {context.keys.get("id")}
     if len(places) != len(sheets) or not wanted:
-        only(sheets)
+        only_grid(sheets)
     return [
         (
             grid,

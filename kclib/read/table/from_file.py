@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from kclib.errors import InputError
 from kclib.read.faults import Faults, listed, quoted
-from kclib.read.files.any_format import chosen, grids_of, only
+from kclib.read.files.any_format import candidate_grids, grids_of, only_grid
 from kclib.read.files.cells import Grid, cell, fold
 from kclib.read.files.opening import File
 from kclib.read.table.context import Context
@@ -37,9 +37,9 @@ def read_results(file: File, context: Context, sheet: str | Sequence[str] | None
     grids = list(map(without_beside, grids_of(file)))
     names = [sheet] if isinstance(sheet, str) else sheet or []
     if names:
-        sheets = _titled([only(chosen(file, grids, name, has_header)) for name in names])
+        sheets = _titled([only_grid(candidate_grids(file, grids, name, has_header)) for name in names])
     else:
-        sheets = _with_results(chosen(file, grids, None, has_header), context)
+        sheets = _with_results(candidate_grids(file, grids, None, has_header), context)
     tables = []
     for grid, title in sheets:
         tables.append(read_sheet(grid, context, title))
@@ -51,7 +51,7 @@ def read_results(file: File, context: Context, sheet: str | Sequence[str] | None
         lab for table in tables for lab in {fold(result.lab) for result in table.results}
     )
     if not names and max(labs.values()) == 1:
-        only(used, _REMEDY)  # with no laboratory in common, they may as well be parts of one table
+        only_grid(used, _REMEDY)  # with no laboratory in common, they may as well be parts of one table
     table = tables[0] if len(tables) == 1 else _joined(used, tables)
     others = [grid for grid in grids if grid.rows and grid not in used]
     if others and not names and not used[0].in_word and not is_database_sheet(used[0]):
@@ -84,7 +84,7 @@ def without_sheets_in_use(warnings: Iterable[str], files: Iterable[Source]) -> t
 
 def _with_results(grids: list[Grid], context: Context) -> list[Sheet]:
     if len(grids) == 1 or grids[0].in_word:
-        return _titled([only(grids)])
+        return _titled([only_grid(grids)])
     if any(map(is_database_sheet, grids)):
         return database_sheets(grids, context)
     tables = [
@@ -94,7 +94,7 @@ def _with_results(grids: list[Grid], context: Context) -> list[Sheet]:
     ]
     tables = [grid for grid in tables if not _NO_RESULTS.search(grid.sheet)] or tables
     named = [grid for grid in tables if not VERSION.search(_title(grid).measurand)]
-    return _titled(named if len(named) > 1 else [only(tables or grids, _REMEDY)])
+    return _titled(named if len(named) > 1 else [only_grid(tables or grids, _REMEDY)])
 
 
 def _names_labs(grid: Grid, labs: Iterable[str] = ()) -> bool:

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from kclib.errors import InputError
-from kclib.read.files.cells import Grid, Row, Spanned, cell, column_letter
+from kclib.read.files.axes import column_letter
+from kclib.read.files.cells import Grid, Row, Spanned, cell
 from kclib.read.table.context import Context
 from kclib.read.table.doubts.slips import table_slips
 from kclib.read.table.doubts.who_counts import doubtful_rows

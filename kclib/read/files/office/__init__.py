@@ -1,4 +1,9 @@
-"""Workbooks and Word files. Each reader fills `Sheet`s with cells from `lettering` and `number_formats`."""
+"""Reading workbooks and Word files.
+
+Each of the readers `xlsx`, `xls`, `ods` and `docx` fills one `sheet.Sheet` for each table. The
+readers make a cell of text with `lettering`, and a cell with a number with `number_cells`. Then
+`to_grid` turns each sheet into a grid.
+"""
 
 from kclib.errors import InputError
 from kclib.read.files.cells import Grid
@@ -13,27 +18,34 @@ from kclib.read.files.opening import File
 
 
 def read_office(file: File) -> list[Grid]:
-    """Every worksheet or Word table."""
+    """A grid for each sheet of a workbook, or for each table of a Word file."""
     try:
-        sheets = _zipped(Archive(file.data)) if file.data.startswith(b"PK") else read_xls(file.data)
-        return [grid_from(file, sheet) for sheet in sheets]
+        return [grid_from(file, sheet) for sheet in _read_sheets(file.data)]
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None
     except MemoryError:
         raise InputError(
             f"{file.path}: memory ran out while it was read. Copy the table to a new file."
         ) from None
-    except Exception:  # zipfile, zlib, lxml, olefile and xlrd each have their own errors for damage
+    except Exception:
+        # zipfile, zlib, lxml, olefile and xlrd each raise their own errors for a damaged file.
         raise InputError(
             f"{file.path}: this is not an xlsx, xls, ods or docx file, or it is damaged. "
             "Open it and save it again as xlsx or docx."
         ) from None
 
 
-def _zipped(archive: Archive) -> list[Sheet]:
+def _read_sheets(data: bytes) -> list[Sheet]:
+    """Choose the reader by the content of the file, since its extension may be wrong."""
+    is_zipped = data.startswith(b"PK")
+    if not is_zipped:
+        return read_xls(data)
+    archive = Archive(data)
     if "content.xml" in archive:
         return read_ods(archive)
-    main = archive.linked("", "officeDocument") or "xl/workbook.xml"
-    if main.endswith(".bin"):
+    main_member = archive.linked_member("", "officeDocument") or "xl/workbook.xml"
+    if main_member.endswith(".bin"):
         raise InputError("this is a binary workbook (xlsb). Open it and save it again as xlsx.")
-    return read_docx(archive, main) if main.startswith("word/") else read_xlsx(archive, main)
+    if main_member.startswith("word/"):
+        return read_docx(archive, main_member)
+    return read_xlsx(archive, main_member)

@@ -1,4 +1,7 @@
-"""Text with raised, lowered and struck characters or symbols, as a cell of plain text that means the same."""
+"""Turning formatted text into a cell of plain text that has the same meaning.
+
+Characters may be raised, lowered, struck through, hidden, white, or in a typeface of symbols.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,19 +11,15 @@ from typing import NamedTuple
 from kclib.read.faults import quoted
 from kclib.read.files.cells import Cell, clean, typed_cell
 from kclib.read.files.numerals import is_number
+from kclib.read.files.office.raised_text import interpret_raised
 
-_RAISED = dict(
-    zip(
-        "0123456789+-−–()abcdefghijklmnoprstuvwxyz",
-        "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ",
-        strict=True,
-    )
-)
-_RAISED |= {char: char for char in "*†‡§#, ®™°′'"}
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_PLAIN = str.maketrans({raised: plain for plain, raised in _RAISED.items() if plain not in "−–"})
-# The typefaces whose letters are symbols. Word puts their characters in the private use area, from F020 on.
-_FACES = {
+WHITE = "white lettering"
+
+_TO_SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+# These typefaces draw a symbol in place of each letter.
+_SYMBOL_TYPEFACE = re.compile("Symbol$|Wingdings|Webdings|Marlett")
+_KNOWN_SYMBOLS = {
     "Symbol": str.maketrans(
         "abcdefghijklmnopqrstuvwxyzDFGLPQSWXY-£¥³´»×Ö¢¸¹®º¶@",
         "αβχδεφγηιϕκλμνοπθρστυϖωξψζΔΦΓΛΠΘΣΩΞΨ−≤∞≥×≈⋅√′÷≠→≡∂≅",
@@ -28,137 +27,144 @@ _FACES = {
     "Wingdings": str.maketrans("ûüýþ¨ox", "✗✓☒☑☐☐☒"),
     "Wingdings 2": str.maketrans("OPRST£", "✗✓☑☒☒☐"),
 }
+# Word stores the characters of those typefaces in Unicode's private use area, from F020 on.
 _FROM_PRIVATE_USE = {0xF000 + code: code for code in range(0x20, 0x100)}
-WHITE = "white lettering"
-IS_WHITE = f"is in {WHITE}, but is read like any other."
-
-_ONE_MARK = r"(?:[0-9]{1,3}|[A-Za-z]|[ivx]{2,4}|[*†‡§#]{1,4})"
-_MARKS = re.compile(rf"[,; ]*(?:[(\[]?{_ONE_MARK}[)\]]?(?:[,; ]+|(?=[*†‡(\[])|$)){{1,6}}")
-_EXPONENT = re.compile(r" ?[-−–+]? ?[0-9]+")
-_TEN = re.compile(r"(?:^|[×xX*·⋅∙/(\[] ?|[0-9,] |\bin )10 ?$")
-# What a raised 2 or 3 may be the power of: a unit of length or time, or the symbol of an uncertainty or a statistic.
-_SQUARED = re.compile(r"(?:^|[^\w.])(?:[cdkmnμµ]?m|[uUsσχτ]c?)$")
-_UNIT = re.compile(r"(?:^|[^\w.])(?:[^\W\d]{1,4}|\))$")
+_UNKNOWN_SYMBOL = re.compile("[\ue000-\uf8ff\ufffd]")
 
 
 class Font(NamedTuple):
-    """What of a font can change the meaning of a text."""
+    """The properties of a font that can change the meaning of a text."""
 
     raised: bool = False
     lowered: bool = False
     struck: bool = False
     face: str = ""
-    effect: str = ""  # the name of one that leaves the text in doubt where only a part has it
+    # The name of an effect, such as WHITE, that makes a text unclear if only a part of it has it.
+    effect: str = ""
     hidden: bool = False
 
 
 class Run(NamedTuple):
+    """A piece of text in one font."""
+
     text: str
     font: Font = Font()
-    unread: str = ""  # what stands here besides the text, such as "a picture"
+    # The name of anything else that is shown at this place, such as "a picture".
+    unreadable: str = ""
+
+
+class _PlainText(NamedTuple):
+    """Some runs as plain text."""
+
+    read: str  # as kclib reads it
+    shown: str  # as a person sees it
+    footnote_marks: list[str]  # the marks that are shown, but are not read
 
 
 def text_cell(runs: Sequence[Run]) -> Cell:
-    hidden = clean("".join(run.text for run in runs if run.font.hidden))
-    parts = [
-        Run(_letters(run.text, run.font.face), run.font, run.unread)
-        for run in runs
-        if not run.font.hidden
-    ]
-    visible = [part for part in parts if clean(part.text)]
-    struck = clean("".join(part.text for part in visible if part.font.struck))
-    is_struck = bool(struck) and all(part.font.struck or part.font.raised for part in visible)
-    if not is_struck:
-        parts = [part for part in parts if not part.font.struck or not clean(part.text)]
-    text, shown, marks = _flattened(parts, all(part.font.raised for part in visible))
-    effects = {part.font.effect for part in visible}
-    unread = [part.unread for part in parts if part.unread]
-    if re.search("[\ue000-\uf8ff\ufffd]", text):
-        unread.append("a symbol")
-    if len(effects) > 1:
-        unread.append(f"some {max(effects)}")
-    doubts = (
-        [f"the hidden text {quoted(hidden)} is not read. Delete it, or make it visible."]
-        if hidden
-        else []
+    """The cell that these runs make.
+
+    Hidden text is left out, with a warning. So is struck-through text, unless the whole cell is
+    struck through.
+    """
+    hidden_text = _joined([run for run in runs if run.font.hidden])
+    visible_runs = [_with_symbols(run) for run in runs if not run.font.hidden]
+    filled_runs = [run for run in visible_runs if clean(run.text)]
+
+    struck_text = _joined([run for run in filled_runs if run.font.struck])
+    # A footnote mark is often left standing when the rest of a cell is struck through.
+    is_all_struck = bool(struck_text) and all(
+        run.font.struck or run.font.raised for run in filled_runs
     )
-    if struck and not is_struck:
-        doubts.append(f"{quoted(struck)} is struck through, so only {quoted(clean(text))} is read.")
-    if effects == {WHITE} and is_number(text):
-        doubts.append(f"{quoted(clean(text))} {IS_WHITE}")
-    looks = {"marks": " ".join(marks), "is_struck": is_struck, "doubt": " ".join(doubts)}
+    kept_runs = visible_runs
+    if not is_all_struck:
+        kept_runs = [run for run in visible_runs if not run.font.struck or not clean(run.text)]
+
+    plain = _plain_text(kept_runs, is_all_raised=all(run.font.raised for run in filled_runs))
+    text = clean(plain.read)
+    effects = {run.font.effect for run in filled_runs}
+
+    warnings = []
+    if hidden_text:
+        warnings.append(
+            f"the hidden text {quoted(hidden_text)} is not read. Delete it, or make it visible."
+        )
+    if struck_text and not is_all_struck:
+        warnings.append(f"{quoted(struck_text)} is struck through, so only {quoted(text)} is read.")
+    if effects == {WHITE} and is_number(plain.read):
+        warnings.append(white_number_warning(text))
+
     return typed_cell(
-        text, next(iter(unread), ""), shown=None if shown == clean(text) else shown, **looks
+        plain.read,
+        _first_unreadable(kept_runs, plain.read, effects),
+        shown=None if plain.shown == text else plain.shown,
+        footnote_marks=" ".join(plain.footnote_marks),
+        is_struck=is_all_struck,
+        warning=" ".join(warnings),
     )
 
 
-def _flattened(parts: list[Run], is_level: bool) -> tuple[str, str, list[str]]:
-    """The text for a table of results, the text as it is shown, and the footnote marks that only the second has."""
-    parts = [Run(part.text) if is_level else part for part in parts if part.text]
-    groups = [
-        (raised, list(group)) for raised, group in groupby(parts, lambda part: part.font.raised)
-    ]
-    pieces = ["".join(part.text for part in group) for _, group in groups]
-    text, shown, marks = "", "", []
-    for (raised, group), piece, following in zip(groups, pieces, [*pieces[1:], ""], strict=False):
-        if raised and clean(piece):
-            kept, seen, mark = _raised(piece, clean(text[-40:] + "|")[:-1].lstrip(), following)
-            text, shown = text + kept, shown + seen
-            if mark:
-                marks.append(mark)
-        else:
-            text += piece
-            shown += "".join(
-                part.text.translate(_LOWERED) if part.font.lowered else part.text for part in group
-            )
-    return text, clean(shown), marks
+def white_number_warning(number: str) -> str:
+    """The warning for a number that a person may not see, because it is white."""
+    return f"{quoted(number)} is in {WHITE}, but is read like any other."
 
 
-def footnote_mark(text: str, certain: bool = False) -> str:
-    """The mark with which a footnote starts. A bare letter or number is one only if it need not be `certain`."""
-    if match := re.match(r"[*†‡§#]+|[⁰¹²³⁴-⁹]+|[ᵃᵇᶜᵈᵉᶠᵍʰ]", text):
-        return match[0].translate(_PLAIN)
-    pattern = r"[(\[]?(\w{1,2})[)\]] ?\S" if certain else r"[(\[]?(\w{1,3})(?:[)\]:] ?|\.? )\S"
-    match = re.match(pattern, text.translate(_PLAIN))
-    return match[1] if match else ""
+def _joined(runs: list[Run]) -> str:
+    return clean("".join(run.text for run in runs))
 
 
-def _letters(text: str, face: str) -> str:
-    if not re.match("Symbol$|Wingdings|Webdings|Marlett", face):
-        return text
+def _first_unreadable(runs: list[Run], text: str, effects: set[str]) -> str:
+    """The name of the first thing in a cell that kclib cannot read, or an empty string."""
+    for run in runs:
+        if run.unreadable:
+            return run.unreadable
+    if _UNKNOWN_SYMBOL.search(text):
+        return "a symbol"
+    if len(effects) > 1:
+        # Text without an effect has the empty name, which `max` passes over.
+        return f"some {max(effects)}"
+    return ""
+
+
+def _with_symbols(run: Run) -> Run:
+    """The run with the characters that its typeface draws. An unknown symbol becomes U+FFFD."""
+    face = run.font.face
+    if not _SYMBOL_TYPEFACE.match(face):
+        return run
+    text = run.text.translate(_FROM_PRIVATE_USE).translate(_KNOWN_SYMBOLS.get(face, {}))
+    # The typeface Symbol has ordinary digits and punctuation, but the others have only symbols.
     unknown = "(?![°±µ×÷])[\xa1-\xff]" if face == "Symbol" else "[!-\xff]"
-    return re.sub(
-        unknown, "\ufffd", text.translate(_FROM_PRIVATE_USE).translate(_FACES.get(face, {}))
-    )
+    return run._replace(text=re.sub(unknown, "\ufffd", text))
 
 
-def _raised(piece: str, before: str, after: str) -> tuple[str, str, str]:
-    """What raised characters become in the text and in what is shown, and the footnote mark among them."""
-    bare = clean(piece)
-    space = " " if piece[-1].isspace() else ""
-    if bare in ("o", "O", "0", "º") and re.match(r"[CF]\b", after):
-        return "°", "°", ""
-    if bare in ("st", "nd", "rd", "th") or re.search("[0-9][eE]$", before):
-        return piece, piece, ""
-    if (power := _EXPONENT.match(bare)) and _is_power(power[0], before):
-        exponent, rest = superscript(power[0].replace(" ", "")), bare[power.end() :]
-        if rest and _MARKS.fullmatch(rest) and not re.match("[.,][0-9]", rest):
-            return exponent + space, exponent + superscript(rest) + space, rest.strip(",; ")
-        return exponent + superscript(rest) + space, exponent + superscript(rest) + space, ""
-    seen = superscript(bare) + space
-    # Before a letter it is the mass number of an isotope, or the start of a footnote.
-    if before and _MARKS.fullmatch(bare) and bare != "0" and (space or not after[:1].isalnum()):
-        return space, seen, bare
-    return seen, seen, ""
+def _plain_text(runs: list[Run], is_all_raised: bool) -> _PlainText:
+    runs = [run for run in runs if run.text]
+    if is_all_raised:
+        # Nothing stands higher than the rest, so the position has no meaning.
+        runs = [Run(run.text) for run in runs]
+    groups = [list(group) for _, group in groupby(runs, key=lambda run: run.font.raised)]
+    pieces = ["".join(run.text for run in group) for group in groups]
+
+    read = ""
+    shown = ""
+    marks = []
+    for index, group in enumerate(groups):
+        piece = pieces[index]
+        if group[0].font.raised and clean(piece):
+            following = pieces[index + 1] if index + 1 < len(pieces) else ""
+            meaning = interpret_raised(piece, before=_ending_of(read), after=following)
+            read += meaning.read
+            shown += meaning.shown
+            if meaning.footnote_mark:
+                marks.append(meaning.footnote_mark)
+        else:
+            read += piece
+            for run in group:
+                shown += run.text.translate(_TO_SUBSCRIPT) if run.font.lowered else run.text
+    return _PlainText(read, clean(shown), marks)
 
 
-def _is_power(exponent: str, before: str) -> bool:
-    if _TEN.search(before):
-        return True
-    if not exponent.isdigit():
-        return bool(_UNIT.search(before))
-    return exponent in ("2", "3") and bool(_SQUARED.search(before))
-
-
-def superscript(text: str) -> str:
-    return "".join(_RAISED[char] for char in text) if set(text) <= _RAISED.keys() else f"^({text})"
+def _ending_of(text: str) -> str:
+    """The last characters of a text, cleaned, but with a space at the end if the text has one."""
+    guard = "|"  # it keeps `clean` from removing that space
+    return clean(text[-40:] + guard).removesuffix(guard).lstrip()

@@ -1,189 +1,175 @@
-"""An OpenDocument spreadsheet."""
+"""Reading an OpenDocument spreadsheet from its XML."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from kclib.errors import InputError
 from kclib.read.files.cells import Cell, Unusable, clean
-from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
-from kclib.read.files.office.number_formats import number_cell
-from kclib.read.files.office.sheet import MAX_COLUMNS, PROTECTED, Sheet, add_sheet
+from kclib.read.files.office.lettering import Font, Run, text_cell
+from kclib.read.files.office.number_cells import number_cell
+from kclib.read.files.office.ods_styles import NUMBER_FORMAT, read_styles, styled_font
+from kclib.read.files.office.sheet import (
+    HAS_PASSWORD,
+    SPREADSHEET_COLUMNS,
+    Area,
+    Position,
+    Sheet,
+    add_sheet,
+)
 from kclib.read.files.office.zipped_xml import (
     Archive,
     Element,
-    Look,
     Styles,
     attribute,
     attributes,
     tag_of,
 )
 
-_SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
-_TEXTS = ("p", "h", "span", "a", "date", "time", "sheet-name", "title", "file-name")
+_MANIFEST = "META-INF/manifest.xml"
+# The elements that a cell's text may have. Any other is reported as unreadable.
+_SPACE_TAGS = {"s": " ", "tab": "\t", "line-break": "\n"}
+_TEXT_TAGS = ("p", "h", "span", "a", "date", "time", "sheet-name", "title", "file-name")
+# Comments, and the arrows that trace a formula, are not a part of the cell's content.
+_SKIPPED_TAGS = ("annotation", "detective")
 
 
 def read_ods(archive: Archive) -> list[Sheet]:
-    if "META-INF/manifest.xml" in archive and b"encryption-data" in archive.read(
-        "META-INF/manifest.xml"
-    ):
-        raise InputError(PROTECTED)
+    """The sheets of an ods file."""
+    if _MANIFEST in archive and b"encryption-data" in archive.read(_MANIFEST):
+        raise InputError(HAS_PASSWORD)
     content = archive.xml("content.xml")
     spreadsheet = content.find("{*}body/{*}spreadsheet")
     if spreadsheet is None:
         raise InputError(
             "this OpenDocument file is not a spreadsheet. Save a text document as docx."
         )
-    styles = _styles(archive.xml("styles.xml"), content)
+    styles = read_styles(archive.xml("styles.xml"), content)
+
     sheets: list[Sheet] = []
     for table in spreadsheet.iterfind("{*}table"):
-        hidden = styles[attribute(table, "style-name")].get("display") == "false"
-        _read_table(add_sheet(sheets, attribute(table, "name"), hidden), table, styles)
+        is_hidden = styles[attribute(table, "style-name")].get("display") == "false"
+        sheet = add_sheet(sheets, attribute(table, "name"), hidden=is_hidden)
+        column_styles = _read_columns(sheet, table)
+        for row, indices in _with_indices(_own_rows(table), "number-rows-repeated"):
+            _read_row(sheet, row, indices, column_styles, styles)
     return sheets
 
 
-def _styles(*roots: Element) -> Styles:
-    """A style that names a data style also gets that as its `code`, in Excel's notation."""
-    groups = [
-        group for root in roots for group in root if tag_of(group) in ("styles", "automatic-styles")
-    ]
-    elements = {
-        attribute(style, "name"): style
-        for group in groups
-        for style in group
-        if attribute(style, "name")
-    }
-    looks = {name: attributes(style, *style) for name, style in elements.items()}
-    for look in looks.values():
-        if "data-style-name" in look:
-            style, sections = elements.get(look["data-style-name"]), []
-            for case in [] if style is None else style.iterfind("{*}map"):
-                condition = attribute(case, "condition").replace("value()", "").replace("!=", "<>")
-                sections.append(
-                    f"[{condition}]{_section(elements.get(attribute(case, 'apply-style-name')))}"
-                )
-            look["code"] = ";".join([*sections, _section(style)])
-    return Styles(looks, "parent-style-name")
+def _with_indices(elements: Iterable[Element], repeats: str) -> Iterator[tuple[Element, range]]:
+    """Each element with the rows or columns that it stands for.
 
-
-def _font(look: Look, font: Font) -> Font:
-    """The font within one that is around it."""
-    if position := look.get("text-position", "").partition("%")[0].partition(" ")[0]:
-        height = {"super": 1, "sub": -1}.get(position) or float(position)
-        font = font._replace(raised=height > 0, lowered=height < 0)
-    if line := look.get("text-line-through-type") or look.get("text-line-through-style"):
-        font = font._replace(struck=line != "none")
-    if "font-name" in look:
-        font = font._replace(face=re.sub(r"(?<! )\d$", "", look["font-name"]))
-    if "color" in look:
-        font = font._replace(effect=WHITE if look["color"].lower() == "#ffffff" else "")
-    return font
-
-
-def _section(style: Element | None) -> str:
-    if style is None or tag_of(style) in ("text-style", "boolean-style"):
-        return "General"
-    code = ""
-    for part in style:
-        if tag_of(part) in ("text", "currency-symbol"):
-            literal = "".join(f"\\{char}" for char in part.text or "")
-            code += literal.replace("\\%", "%") if tag_of(style) == "percentage-style" else literal
-        elif tag_of(part) in ("number", "scientific-number", "fraction"):
-            code += _digits(part)
-    return code
-
-
-def _digits(part: Element) -> str:
-    if not attribute(part, "decimal-places"):
-        return "General"
-    places = min(int(attribute(part, "decimal-places")), 30)
-    zeros = min(int(attribute(part, "min-decimal-places", str(places))), places)
-    code = "#,###" if attribute(part, "grouping") == "true" else "#"
-    code += "0" * min(int(attribute(part, "min-integer-digits", "1")), 30)
-    if places:
-        code += "." + "0" * zeros + "#" * (places - zeros)
-    if tag_of(part) == "scientific-number":
-        return code.lstrip("#") + "E+00"
-    return code + "," * attribute(part, "display-factor").count("000")
-
-
-def _read_table(sheet: Sheet, table: Element, styles: Styles) -> None:
-    column_styles: dict[int, str] = {}
-    for column, columns in _repeated(table.iter("{*}table-column"), "number-columns-repeated"):
-        existing = range(columns.start, min(columns.stop, MAX_COLUMNS))
-        column_styles |= dict.fromkeys(existing, attribute(column, "default-cell-style-name"))
-        if attribute(column, "visibility", "visible") != "visible":
-            sheet.hidden_columns.update(existing)
-    # The data of a chart or a shape may be a table too.
-    lines = (
-        line for line in table.iter("{*}table-row") if next(line.iterancestors("{*}table")) is table
-    )
-    for line, rows in _repeated(lines, "number-rows-repeated"):
-        for cell, columns in _repeated(iter(line), "number-columns-repeated"):
-            own = attributes(cell)
-            height, width = (
-                int(own.get(f"number-{what}-spanned", 1)) for what in ("rows", "columns")
-            )
-            if height * width > 1:
-                sheet.merged.append(
-                    (range(rows[0], rows[0] + height), range(columns[0], columns[0] + width))
-                )
-            if any(
-                part.prefix == "draw" and part.find("{*}object") is None for part in cell
-            ):  # which is a chart
-                sheet.drawings.append((rows[0], columns[0]))
-            if not (len(cell) or "value-type" in own or "formula" in own):
-                continue
-            sheet.put((rows[-1], columns[-1]), Cell(""))
-            if attribute(line, "visibility", "visible") != "visible":
-                sheet.hidden_rows.update(rows)
-            style = own.get("style-name") or attribute(line, "default-cell-style-name")
-            for index in columns:
-                content = _content(cell, own, style or column_styles.get(index, ""), styles)
-                sheet.cells |= {(row, index): content for row in rows}
-
-
-def _repeated(elements: Iterator[Element], name: str) -> Iterator[tuple[Element, range]]:
-    indices = range(0)
+    Equal neighbours are stored once, with their count in the attribute that `repeats` names.
+    """
+    start = 0
     for element in elements:
-        indices = range(indices.stop, indices.stop + max(1, int(attribute(element, name, "1"))))
-        yield element, indices
+        count = max(1, int(attribute(element, repeats, "1")))
+        yield element, range(start, start + count)
+        start += count
 
 
-def _content(cell: Element, own: dict[str, str], style: str, styles: Styles) -> Cell:
-    font = _font(styles[style], Font())
-    # LibreOffice marks an error in a second value-type attribute, of its own namespace.
-    is_error = any(key.endswith("}value-type") and value == "error" for key, value in cell.items())
-    kind = own.get("value-type")
-    if is_error or ("formula" in own and not kind and not len(cell)):
+def _own_rows(table: Element) -> Iterator[Element]:
+    """The rows of a table, without those of the tables within its charts and shapes."""
+    for row in table.iter("{*}table-row"):
+        if next(row.iterancestors("{*}table")) is table:
+            yield row
+
+
+def _is_hidden(row_or_column: Element) -> bool:
+    return attribute(row_or_column, "visibility", "visible") != "visible"
+
+
+def _read_columns(sheet: Sheet, table: Element) -> dict[int, str]:
+    """Record the hidden columns, and return the name of each column's default style."""
+    style_names = {}
+    for column, indices in _with_indices(table.iter("{*}table-column"), "number-columns-repeated"):
+        existing = range(indices.start, min(indices.stop, SPREADSHEET_COLUMNS))
+        style_names.update(dict.fromkeys(existing, attribute(column, "default-cell-style-name")))
+        if _is_hidden(column):
+            sheet.hidden_columns.update(existing)
+    return style_names
+
+
+def _read_row(
+    sheet: Sheet, row: Element, rows: range, column_styles: dict[int, str], styles: Styles
+) -> None:
+    """Read one element, which stands for all the `rows`."""
+    for cell, columns in _with_indices(row, "number-columns-repeated"):
+        settings = attributes(cell)
+        _note_merging_and_drawings(sheet, cell, settings, (rows[0], columns[0]))
+        is_filled = len(cell) > 0 or "value-type" in settings or "formula" in settings
+        if not is_filled:
+            continue
+
+        # Storing the last copy first checks the limits before any other copies are made.
+        sheet.put((rows[-1], columns[-1]), Cell(""))
+        if _is_hidden(row):
+            sheet.hidden_rows.update(rows)
+        own_style = settings.get("style-name") or attribute(row, "default-cell-style-name")
+        for column in columns:
+            style_name = own_style or column_styles.get(column, "")
+            content = _read_cell(cell, settings, style_name, styles)
+            for index in rows:
+                sheet.cells[index, column] = content
+
+
+def _note_merging_and_drawings(
+    sheet: Sheet, cell: Element, settings: dict[str, str], position: Position
+) -> None:
+    top, left = position
+    height = int(settings.get("number-rows-spanned", 1))
+    width = int(settings.get("number-columns-spanned", 1))
+    if height * width > 1:
+        sheet.merged.append(Area(range(top, top + height), range(left, left + width)))
+
+    # A drawing that holds an object is a chart, which says nothing about the cells under it.
+    if any(child.prefix == "draw" and child.find("{*}object") is None for child in cell):
+        sheet.drawings.append(position)
+
+
+def _read_cell(cell: Element, settings: dict[str, str], style_name: str, styles: Styles) -> Cell:
+    """The content of a cell. `settings` are the cell's attributes."""
+    style = styles[style_name]
+    font = styled_font(Font(), style)
+    kind = settings.get("value-type")
+
+    is_uncalculated = "formula" in settings and not kind and not len(cell)
+    if is_uncalculated or _is_error(cell):
         return Unusable(clean("".join(cell.itertext())) or "=…")
-    if kind in ("float", "percentage", "currency") and "value" in own:
-        number_format = styles[style].get("code", "General")
-        if kind == "percentage" and not re.search(r"(?<!\\)%", number_format):
-            number_format = "General%"
-        return number_cell(float(own["value"]), number_format, font)
+
+    if kind in ("float", "percentage", "currency") and "value" in settings:
+        code = style.get(NUMBER_FORMAT, "General")
+        if kind == "percentage" and not re.search(r"(?<!\\)%", code):
+            code = "General%"
+        return number_cell(float(settings["value"]), code, font)
     if kind == "boolean":
-        return text_cell([Run(own.get("boolean-value", "").title(), font)])
+        return text_cell([Run(settings.get("boolean-value", "").title(), font)])
     if kind == "date":
-        return text_cell(
-            [Run(own.get("date-value", "").removesuffix("T00:00:00").replace("T", " "), font)]
-        )
-    parts = [
-        part
-        for part in cell
-        if part.prefix != "draw" and tag_of(part) not in ("annotation", "detective")
-    ]
-    runs = [run for part in parts for run in (*_runs(part, font, styles), Run("\n"))]
-    return text_cell(runs or [Run(own.get("string-value", ""), font)])
+        date = settings.get("date-value", "").removesuffix("T00:00:00").replace("T", " ")
+        return text_cell([Run(date, font)])
+
+    runs: list[Run] = []
+    for paragraph in cell:
+        if paragraph.prefix != "draw" and tag_of(paragraph) not in _SKIPPED_TAGS:
+            runs += _runs(paragraph, font, styles)
+            runs.append(Run("\n"))
+    return text_cell(runs or [Run(settings.get("string-value", ""), font)])
 
 
-def _runs(element: Element, around: Font, styles: Styles) -> Iterator[Run]:
-    font = _font(styles[attribute(element, "style-name")], around)
+def _is_error(cell: Element) -> bool:
+    """LibreOffice marks an error in a second attribute value-type, in a namespace of its own."""
+    return any(name.endswith("}value-type") and value == "error" for name, value in cell.items())
+
+
+def _runs(element: Element, surrounding_font: Font, styles: Styles) -> Iterator[Run]:
+    """The pieces of text in a paragraph, or in an element within a paragraph."""
+    font = styled_font(surrounding_font, styles[attribute(element, "style-name")])
     tag = tag_of(element)
-    yield Run(
-        _SPACES.get(tag) or element.text or "",
-        font,
-        "" if tag in (*_TEXTS, *_SPACES) else f"the element {tag}",
-    )
+    if tag in _SPACE_TAGS:
+        yield Run(_SPACE_TAGS[tag], font)
+    elif tag in _TEXT_TAGS:
+        yield Run(element.text or "", font)
+    else:
+        yield Run(element.text or "", font, unreadable=f"the element {tag}")
     for child in element:
         yield from _runs(child, font, styles)
         yield Run(child.tail or "", font)

@@ -1,123 +1,189 @@
-"""A sheet as a grid, with a notice of whatever its look leaves in doubt."""
+"""Turning a sheet into a grid, with a warning wherever its formatting could be misunderstood."""
 
 import re
 from collections.abc import Iterator
-from itertools import chain
 
 from kclib.read.faults import quoted, shortened
+from kclib.read.files.axes import column_letter
 from kclib.read.files.cells import (
     ALL_DIGITS,
     Cell,
     Grid,
     Notice,
+    Row,
     Spanned,
     Stored,
     as_name,
     as_shown,
-    column_letter,
 )
 from kclib.read.files.numerals import is_number
-from kclib.read.files.office.lettering import footnote_mark
-from kclib.read.files.office.merged_cells import Rows, spread, uncovered
-from kclib.read.files.office.sheet import Place, Sheet, address
+from kclib.read.files.office.merged_cells import copies_of_merged_cells, visible_cells
+from kclib.read.files.office.raised_text import footnote_mark
+from kclib.read.files.office.sheet import FilledRows, Position, Sheet, address
 from kclib.read.files.opening import File
-
-_REMEDY = "To leave it out, delete it or, if it is a result, give it the status excluded."
 
 
 def grid_from(file: File, sheet: Sheet) -> Grid:
-    cells = uncovered(sheet)
-    rows: Rows = {}
+    """The grid of a sheet, in which the text of each merged cell is repeated."""
+    cells = visible_cells(sheet)
+    filled: FilledRows = {}
     for (row, column), text in cells.items():
         if text:
-            rows.setdefault(row, {})[column] = text
-    notices = [Notice(text, in_print=True) for text in sheet.warnings]
-    notices += [*_concealed(sheet, rows), *_doubts(cells), *_marks(cells, rows, sheet.footnotes)]
-    copies = spread(rows, sheet.merged, notices)
-    width = 1 + max(chain(*rows.values()), default=0)
-    for (row, column), (top, left) in copies.items():
-        text = rows[top][left]
-        rows[row][column] = text if column == left else Spanned(as_name(text), shown=text.shown)
-    notices += [
-        _notice(
-            (row, column),
-            "a picture, shape or form control lies over it, and is not read.",
-            row + 1,
-        )
-        for row, column in dict.fromkeys(sheet.drawings)
-        if row in rows and column < width
-    ]
-    decision = "{} of the document was read." if sheet.in_word else "Sheet {} was read."
-    decisions = [decision.format(quoted(sheet.name)), *sheet.decisions]
+            filled.setdefault(row, {})[column] = text
+    used_columns = {column for texts in filled.values() for column in texts}
+    width = max(used_columns, default=0) + 1
+    copies, merging_notices = copies_of_merged_cells(filled, sheet.merged)
+
+    notices = (
+        *(Notice(text, in_print=True) for text in sheet.warnings),
+        *_hidden_or_struck_rows(sheet, filled),
+        *_hidden_columns(sheet.hidden_columns & used_columns, filled),
+        *_warnings_of_cells(cells),
+        *_footnote_notices(cells, filled, sheet.footnotes),
+        *merging_notices,
+        *_covered_by_drawings(sheet, filled, width),
+    )
+
+    if sheet.in_word:
+        decisions = [f"{quoted(sheet.name)} of the document was read."]
+    else:
+        decisions = [f"Sheet {quoted(sheet.name)} was read."]
+    decisions += sheet.decisions
     if copies:
         decisions.append("A merged cell is read in each row or column that it covers.")
     if any(text.is_rounded for text in cells.values()):
         decisions.append(ALL_DIGITS)
+
+    _fill_in_copies(filled, copies)
     return Grid(
         file,
-        [
-            (row + 1, [texts.get(column, "") for column in range(width)])
-            for row, texts in rows.items()
-        ],
+        _numbered_rows(filled, width),
         tuple(decisions),
         sheet=sheet.name,
         in_word=sheet.in_word,
         hidden=sheet.hidden,
-        notices=tuple(notices),
+        notices=notices,
         footnotes=tuple(sheet.footnotes),
     )
 
 
-def _notice(place: Place, text: str, row: int | None = None, in_print: bool = True) -> Notice:
-    return Notice(f"cell {address(place)}: {text}", row, frozenset({place[1]}), in_print)
+def _fill_in_copies(filled: FilledRows, copies: dict[Position, Position]) -> None:
+    for (row, column), (top, left) in copies.items():
+        text = filled[top][left]
+        if column != left:
+            text = Spanned(as_name(text), shown=text.shown)
+        filled[row][column] = text
 
 
-def _doubts(cells: dict[Place, Cell]) -> Iterator[Notice]:
-    """Those that the cells carry. Of a scale, once for each column."""
-    scaled = set()
-    for place, text in cells.items():
-        if text.doubt and not (text.scale and place[1] in scaled):
-            yield _notice(place, text.doubt, in_print=not isinstance(text, Stored))
+def _numbered_rows(filled: FilledRows, width: int) -> list[Row]:
+    rows = []
+    for row, texts in filled.items():
+        cells = [texts.get(column, "") for column in range(width)]
+        rows.append((row + 1, cells))
+    return rows
+
+
+def _cell_notice(
+    position: Position, text: str, *, in_print: bool, row_number: int | None = None
+) -> Notice:
+    """A notice about one cell, which is not needed if the cell's column is not used."""
+    _, column = position
+    return Notice(f"cell {address(position)}: {text}", row_number, frozenset({column}), in_print)
+
+
+def _warnings_of_cells(cells: dict[Position, Cell]) -> Iterator[Notice]:
+    """The warnings that the cells carry. A format that scales is mentioned once for each column."""
+    scaled_columns = set()
+    for position, text in cells.items():
+        _, column = position
+        is_repeated = bool(text.scale) and column in scaled_columns
+        if text.warning and not is_repeated:
+            # An annex prints a number as it is shown, so its number format misleads nobody there.
+            yield _cell_notice(position, text.warning, in_print=not isinstance(text, Stored))
         if text.scale:
-            scaled.add(place[1])
+            scaled_columns.add(column)
 
 
-def _marks(cells: dict[Place, Cell], rows: Rows, under: list[str]) -> Iterator[Notice]:
-    """Say which marks were dropped, and quote their footnotes, since one may say that a result does not count."""
-    short = [[*row.values()] for row in rows.values() if len(row) <= 2]
-    lines = [*(" ".join(texts) for texts in short if not any(map(is_number, texts[1:]))), *under]
+def _covered_by_drawings(sheet: Sheet, filled: FilledRows, width: int) -> Iterator[Notice]:
+    for row, column in dict.fromkeys(sheet.drawings):
+        if row in filled and column < width:
+            text = "a picture, shape or form control lies over it, and is not read."
+            yield _cell_notice((row, column), text, in_print=True, row_number=row + 1)
+
+
+def _footnote_notices(
+    cells: dict[Position, Cell], filled: FilledRows, outside_footnotes: list[str]
+) -> Iterator[Notice]:
+    """Say which footnote marks were dropped.
+
+    Each footnote is quoted, because it may say that a result is to be left out.
+    """
+    lines = [*_possible_footnotes(filled), *outside_footnotes]
     footnotes = {footnote_mark(line): line for line in lines}
-    used = set()
-    for place, text in cells.items():
-        if text.marks:
-            each = re.findall(r"\w+|[*†‡§#]+", text.marks)
-            used.update(each)
-            remark = f"the raised {quoted(text.marks)} in {quoted(as_shown(text))} is taken as a footnote mark."
-            for line in filter(None, map(footnotes.get, each)):
-                remark += f" The footnote, which is not applied, says {quoted(line, 200)}."
-            yield _notice(place, remark, in_print=False)
-    for line in under:
-        if footnote_mark(line) not in used:
+    used_marks = set()
+    for position, text in cells.items():
+        if not text.footnote_marks:
+            continue
+        remark = (
+            f"the raised {quoted(text.footnote_marks)} in {quoted(as_shown(text))} "
+            "is taken as a footnote mark."
+        )
+        for mark in re.findall(r"\w+|[*†‡§#]+", text.footnote_marks):
+            used_marks.add(mark)
+            if mark in footnotes:
+                footnote = quoted(footnotes[mark], 200)
+                remark += f" The footnote, which is not applied, says {footnote}."
+        yield _cell_notice(position, remark, in_print=False)
+
+    for line in outside_footnotes:
+        if footnote_mark(line) not in used_marks:
             yield Notice(f"under the table: the footnote {quoted(line, 200)} is not applied.")
 
 
-def _concealed(sheet: Sheet, rows: Rows) -> Iterator[Notice]:
-    """Hiding and striking may mean "left out", or only "out of my way", so both are read, and said."""
-    for row, cells in rows.items():
+def _possible_footnotes(filled: FilledRows) -> Iterator[str]:
+    """The text of each row that has only one cell, or a mark in one cell and words in another."""
+    for row in filled.values():
+        texts = list(row.values())
+        if len(texts) == 1 or (len(texts) == 2 and not is_number(texts[1])):
+            yield " ".join(texts)
+
+
+def _hidden_or_struck_rows(sheet: Sheet, filled: FilledRows) -> Iterator[Notice]:
+    """Hiding or striking a row may mean that it is left out, or may only tidy the sheet.
+
+    kclib does not guess which. It reads the row, and says so.
+    """
+    for row, cells in filled.items():
         struck = {column: text for column, text in cells.items() if text.is_struck}
-        if row in sheet.hidden_rows or struck:
-            name = as_name(
-                min(cells.values(), key=lambda text: isinstance(text, Stored) or is_number(text))
-            )
-            what = "the row" if len(struck) == len(cells) else quoted(" ".join(struck.values()))
-            what, columns = (
-                ("the row is hidden", {})
-                if row in sheet.hidden_rows
-                else (f"{what} is struck through", struck)
-            )
-            text = f"row {row + 1} ({shortened(name, 30)}): {what}, but is read like any other. {_REMEDY}"
-            yield Notice(text, row + 1, frozenset(columns), in_print=True)
-    for column in sorted(sheet.hidden_columns.intersection(chain(*rows.values()))):
-        head = shortened(next(cells[column] for cells in rows.values() if column in cells), 30)
-        text = f"column {column_letter(column)} ({head}): the column is hidden, but is read like any other."
-        yield Notice(f"{text} Show it, or delete it.", columns=frozenset({column}), in_print=True)
+        columns: frozenset[int] = frozenset()
+        if row in sheet.hidden_rows:
+            state = "the row is hidden"
+        elif struck:
+            is_whole_row = len(struck) == len(cells)
+            subject = "the row" if is_whole_row else quoted(" ".join(struck.values()))
+            state = f"{subject} is struck through"
+            columns = frozenset(struck)
+        else:
+            continue
+        text = (
+            f"row {row + 1} ({shortened(_row_name(cells), 30)}): {state}, but is read like any "
+            "other. To leave it out, delete it or, if it is a result, give it the status excluded."
+        )
+        yield Notice(text, row + 1, columns, in_print=True)
+
+
+def _row_name(cells: dict[int, Cell]) -> str:
+    """The first cell of a row that is not a number, or else its first cell."""
+    texts = list(cells.values())
+    words = [text for text in texts if not isinstance(text, Stored) and not is_number(text)]
+    return as_name(words[0] if words else texts[0])
+
+
+def _hidden_columns(columns: set[int], filled: FilledRows) -> Iterator[Notice]:
+    for column in sorted(columns):
+        heading = next(cells[column] for cells in filled.values() if column in cells)
+        text = (
+            f"column {column_letter(column)} ({shortened(heading, 30)}): the column is hidden, "
+            "but is read like any other. Show it, or delete it."
+        )
+        yield Notice(text, columns=frozenset({column}), in_print=True)

@@ -1,4 +1,4 @@
-"""An Excel 97–2003 workbook, by xlrd."""
+"""Reading an Excel 97–2003 workbook, with xlrd."""
 
 import io
 from itertools import pairwise
@@ -9,57 +9,43 @@ import xlrd
 from kclib.errors import InputError
 from kclib.read.files.cells import Cell, Unusable
 from kclib.read.files.office.lettering import WHITE, Font, Run, text_cell
-from kclib.read.files.office.number_formats import BUILT_IN, number_cell, with_text_format
-from kclib.read.files.office.sheet import PROTECTED, Sheet, add_sheet
+from kclib.read.files.office.number_cells import number_cell, with_text_format
+from kclib.read.files.office.number_formats import BUILT_IN_FORMATS
+from kclib.read.files.office.sheet import HAS_PASSWORD, Area, Sheet, add_sheet
+
+_EXCEL_97 = 80  # the version of the file format, as xlrd counts it
+_SECTOR_BYTES = 512
 
 
 def read_xls(data: bytes) -> list[Sheet]:
-    try:
-        book = xlrd.open_workbook(
-            file_contents=_workbook_stream(data),
-            formatting_info=True,
-            on_demand=True,
-            ragged_rows=True,
-            logfile=io.StringIO(),
-            encoding_override="latin-1",  # its text is Unicode, whatever code page it names
-        )
-    except xlrd.XLRDError as error:
-        if "encrypted" in str(error):
-            raise InputError(PROTECTED) from None
-        raise
-    if book.biff_version < 80:
+    """The sheets of an xls file."""
+    book = _open_book(_workbook_stream(data))
+    if book.biff_version < _EXCEL_97:
         raise InputError("the workbook is from before Excel 97. Open it and save it again as xlsx.")
-    codes = BUILT_IN | {code.format_key: code.format_str for code in book.format_list}
+    own_formats = {entry.format_key: entry.format_str for entry in book.format_list}
+    formats = BUILT_IN_FORMATS | own_formats
+
     sheets: list[Sheet] = []
     for index in range(book.nsheets):
         source = book.sheet_by_index(index)
         sheet = add_sheet(sheets, source.name, hidden=bool(source.visibility))
-        sheet.merged = [
-            (range(top, bottom), range(left, right))
-            for top, bottom, left, right in source.merged_cells
-        ]
-        sheet.hidden_rows = {row for row, about in source.rowinfo_map.items() if about.hidden}
-        sheet.hidden_columns = {
-            column for column, about in source.colinfo_map.items() if about.hidden
-        }
-        for row in range(source.nrows):
-            for column, value in enumerate(source.row_values(row)):
-                if value != "":
-                    changes = source.rich_text_runlist_map.get((row, column), [])
-                    sheet.put(
-                        (row, column), _content(book, source.cell(row, column), codes, changes)
-                    )
+        _read_sheet(sheet, source, formats)
         book.unload_sheet(index)
     return sheets
 
 
 def _workbook_stream(data: bytes) -> bytes:
-    """By olefile, as xlrd would follow a looped chain of sectors for ever. olefile trusts the sizes that it is told."""
-    if 512 * int.from_bytes(data[44:48], "little") > len(data):
+    """The workbook within the file's OLE container.
+
+    xlrd could unpack it, but would follow a circular chain of sectors for ever. olefile does not,
+    but it trusts the sizes that the file states, so these are checked here.
+    """
+    allocation_sectors = int.from_bytes(data[44:48], "little")
+    if allocation_sectors * _SECTOR_BYTES > len(data):
         raise ValueError("the table of sectors is larger than the file")
     with olefile.OleFileIO(io.BytesIO(data)) as container:
         if container.exists("EncryptedPackage"):
-            raise InputError(PROTECTED)
+            raise InputError(HAS_PASSWORD)
         if container.exists("WordDocument"):
             raise InputError("this is a Word 97–2003 document. Open it and save it again as docx.")
         name = "Workbook" if container.exists("Workbook") else "Book"
@@ -68,31 +54,74 @@ def _workbook_stream(data: bytes) -> bytes:
         return container.openstream(name).read()
 
 
-def _content(
-    book: xlrd.Book, cell: xlrd.sheet.Cell, codes: dict[int, str], changes: list[tuple[int, int]]
-) -> Cell:
-    """`changes` has the position, in units of UTF-16, at which each further font of a text begins."""
+def _open_book(stream: bytes) -> xlrd.Book:
+    try:
+        return xlrd.open_workbook(
+            file_contents=stream,
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,
+            logfile=io.StringIO(),
+            # Since Excel 97 the text is Unicode, whatever code page the file names.
+            encoding_override="latin-1",
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise InputError(HAS_PASSWORD) from None
+        raise
+
+
+def _read_sheet(sheet: Sheet, source: xlrd.sheet.Sheet, formats: dict[int, str]) -> None:
+    for top, bottom, left, right in source.merged_cells:
+        sheet.merged.append(Area(range(top, bottom), range(left, right)))
+    sheet.hidden_rows = {row for row, info in source.rowinfo_map.items() if info.hidden}
+    sheet.hidden_columns = {column for column, info in source.colinfo_map.items() if info.hidden}
+    for row in range(source.nrows):
+        for column, value in enumerate(source.row_values(row)):
+            if value != "":
+                sheet.put((row, column), _read_cell(source, row, column, formats))
+
+
+def _read_cell(source: xlrd.sheet.Sheet, row: int, column: int, formats: dict[int, str]) -> Cell:
+    book = source.book
+    cell = source.cell(row, column)
     style = book.xf_list[cell.xf_index]
-    code = codes.get(style.format_key, "General")
+    code = formats.get(style.format_key, "General")
+
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return Unusable(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-        return number_cell(cell.value, code, _font(book, style.font_index), bool(book.datemode))
-    units = (cell.value if cell.ctype == xlrd.XL_CELL_TEXT else str(bool(cell.value))).encode(
-        "utf-16-le", "replace"
-    )
-    runs = [
-        Run(units[2 * start : 2 * end].decode("utf-16-le", "replace"), _font(book, number))
-        for (start, number), (end, _) in pairwise(
-            [(0, style.font_index), *sorted(changes), (len(units), 0)]
-        )
-    ]
+        font = _font(book, style.font_index)
+        return number_cell(cell.value, code, font, from_1904=bool(book.datemode))
+
+    text = cell.value if cell.ctype == xlrd.XL_CELL_TEXT else str(bool(cell.value))
+    font_changes = sorted(source.rich_text_runlist_map.get((row, column), []))
+    runs = _runs(book, text, [(0, style.font_index), *font_changes])
     return with_text_format(text_cell(runs), code)
 
 
-def _font(book: xlrd.Book, number: int) -> Font:
-    font = book.font_list[number if number < len(book.font_list) else 0]
-    effect = WHITE if book.colour_map.get(font.colour_index) == (255, 255, 255) else ""
+def _runs(book: xlrd.Book, text: str, fonts: list[tuple[int, int]]) -> list[Run]:
+    """Split a text where its font changes.
+
+    `fonts` has the start of each piece, and the index of its font. The file counts the start in
+    units of UTF-16, which have two bytes each.
+    """
+    encoded = text.encode("utf-16-le", "replace")
+    end_of_text = (len(encoded), 0)
+    runs = []
+    for (start, font_index), (end, _) in pairwise([*fonts, end_of_text]):
+        piece = encoded[2 * start : 2 * end].decode("utf-16-le", "replace")
+        runs.append(Run(piece, _font(book, font_index)))
+    return runs
+
+
+def _font(book: xlrd.Book, index: int) -> Font:
+    font = book.font_list[index if index < len(book.font_list) else 0]
+    is_white = book.colour_map.get(font.colour_index) == (255, 255, 255)
     return Font(
-        font.escapement == 1, font.escapement == 2, bool(font.struck_out), font.name, effect
+        raised=font.escapement == 1,
+        lowered=font.escapement == 2,
+        struck=bool(font.struck_out),
+        face=font.name,
+        effect=WHITE if is_white else "",
     )

@@ -7,7 +7,8 @@ from typing import get_args
 
 from kclib.errors import InputError
 from kclib.read.faults import listed, quoted
-from kclib.read.files.cells import Grid, Row, column_letter
+from kclib.read.files.axes import column_letter
+from kclib.read.files.cells import Grid, Row
 from kclib.read.table.context import Context
 from kclib.read.table.layout.heading import Column, Role, is_difference, key, label
 from kclib.read.table.layout.heading_rows import Header

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal
 
 from kclib.read.faults import quoted
-from kclib.read.files.cells import column_letter
+from kclib.read.files.axes import column_letter
 from kclib.read.files.numerals import is_number
 from kclib.read.table.units import bare, is_unit
 
