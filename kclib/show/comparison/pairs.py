@@ -1,5 +1,6 @@
-"""Degrees of equivalence between pairs of laboratories."""
+"""The tables of the pairwise degrees of equivalence."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -12,159 +13,242 @@ from kclib.method import is_direct
 from kclib.show.shared import words
 from kclib.study import Comparison, Level, Study
 
-MOST = 60  # laboratories in a printed matrix
-ACROSS = 12  # columns that a page holds
+MOST_LABORATORIES = 60  # in a printed matrix
+COLUMNS_ON_A_PAGE = 12
 _HEADS = {
     "comparison": "Comparison",
     "lab": f"Laboratory{words.NBSP}$j$",
     "d": "$d_{ij}$",
     "U95": words.U95,
+    "d_percent": "$d_{ij}$ / %",
+    "U95_percent": f"{words.U95} / %",
 }
-_HEADS |= {"d_percent": "$d_{ij}$ / %", "U95_percent": f"{words.U95} / %"}
-_UNCERTAINTIES = {
+# The uncertainty at whose last digit each column ends.
+_ROUNDED_LIKE = {
+    "value": "U95",
     "d": "U95",
     "U95": "U95",
     "d_percent": "U95_percent",
     "U95_percent": "U95_percent",
 }
-Entry = tuple[str, str]  # comparison and laboratory
+_STATUSES_WITH_A_DEGREE = ("included", "excluded", "supplementary")  # in order of precedence
+
+Entry = tuple[str, str]  # a comparison and a laboratory
+
+
+def pair_tables(evaluation: Evaluation) -> Blocks:
+    """The matrices of the pairwise degrees of equivalence, with their expanded uncertainties.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of a comparison or of a family.
+
+    Returns
+    -------
+    Blocks
+        Remarks on any special case, and then a table for each measurand and level. A wide table
+        is divided into parts. The first table has the label "tbl-pairs". If study.toml says
+        `relative = true`, the tables also have the differences in %.
+    """
+    most_pairs = math.comb(MOST_LABORATORIES, 2)
+    blocks = Blocks()
+    shown = []
+    place = ["family", "measurand", "level"]
+    for _, pairs in evaluation.pairwise.groupby(place, sort=False, dropna=False):
+        settings = _settings_of(evaluation, pairs)
+        if "pairs" in settings.omit:
+            continue
+        shown.append(settings)
+        if len(pairs) > most_pairs:
+            where = words.places(evaluation, pairs)
+            blocks.append(
+                Text(f"The matrix{where} is too large to print. It is in `tables/pairwise.csv`.")
+            )
+        else:
+            blocks += _matrix(evaluation, pairs, settings)
+    if not blocks:
+        return blocks
+
+    if isinstance(blocks[0], Table):
+        blocks[0] = blocks[0].change(label="tbl-pairs")
+    remarks = " ".join(_remarks(evaluation, shown))
+    if remarks:
+        blocks.insert(0, Text(remarks))
+    return blocks
+
+
+def _settings_of(evaluation: Evaluation, pairs: pd.DataFrame) -> Comparison:
+    """The settings for the measurand of these pairs, in the latest of their comparisons."""
+    last = pairs.iloc[-1]
+    comparisons = {comparison.id: comparison for comparison in evaluation.comparisons}
+    return comparisons[last.comparison_i].for_measurand(words.measurand_of(last.measurand))
+
+
+def _entries(pairs: pd.DataFrame, side: str) -> list[Entry]:
+    """The first or the second result of each pair: `side` is "i" or "j"."""
+    return list(zip(pairs[f"comparison_{side}"], pairs[f"lab_{side}"], strict=True))
 
 
 def _statuses(
     study: Study, present: set[Entry], measurand: str | None, level: Level
 ) -> dict[Entry, str]:
-    """The status of each of these results, by comparison and in alphabetical order."""
-    found: dict[Entry, str] = {}
+    """The status of each result that is present, by comparison and then in alphabetical order."""
+    statuses: dict[Entry, str] = {}
     for comparison in study.comparisons:
-        here = [r for r in comparison.results if (r.measurand, r.level) == (measurand, level)]
-        for lab in sorted(
-            {r.lab for r in here if (comparison.id, r.lab) in present}, key=alphabetical
-        ):
-            own = {r.status for r in here if r.lab == lab}
-            found[comparison.id, lab] = next(
-                s for s in ("included", "excluded", "supplementary") if s in own
-            )
-    return found
+        by_lab: dict[str, set[str]] = {}
+        for result in comparison.results:
+            is_here = result.measurand == measurand and result.level == level
+            if is_here and (comparison.id, result.lab) in present:
+                by_lab.setdefault(result.lab, set()).add(result.status)
+        for lab in sorted(by_lab, key=alphabetical):
+            with_degree = [status for status in _STATUSES_WITH_A_DEGREE if status in by_lab[lab]]
+            statuses[comparison.id, lab] = with_degree[0]
+    return statuses
 
 
-def _matrix(
-    evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison, level: Level
-) -> Iterator[Table]:
-    """The upper triangle, in as few parts as fit. A row is j and a column is i."""
-    i = list(zip(pairs.comparison_i, pairs.lab_i, strict=True))
-    j = list(zip(pairs.comparison_j, pairs.lab_j, strict=True))
-    statuses = _statuses(evaluation.study, {*i, *j}, settings.measurand_names[0], level)
-    latest = {lab: id for id, lab in statuses}
-    labels = {
-        (id, lab): (lab if latest[lab] == id else f"({lab})") + words.marks([status])
-        for (id, lab), status in statuses.items()
-    }
-    order = {entry: n for n, entry in enumerate(labels)}
-    several, across = pairs.comparison_i.nunique() > 1, set(i)
-    columns = {e: f"{labels[e]}, {e[0]}" if several else labels[e] for e in labels if e in across}
-    pairs = pairs.assign(
+def _labels(statuses: dict[Entry, str]) -> dict[Entry, str]:
+    """The laboratory of each result with its mark, in brackets if it also has a later result."""
+    latest_comparison = {lab: comparison for comparison, lab in statuses}
+    labels = {}
+    for (comparison, lab), status in statuses.items():
+        name = lab if latest_comparison[lab] == comparison else f"({lab})"
+        labels[comparison, lab] = name + words.marks([status])
+    return labels
+
+
+def _matrix_frame(pairs: pd.DataFrame, statuses: dict[Entry, str], kappa: float) -> pd.DataFrame:
+    """The pairs with their positions in the matrix: j gives the `row`, and i the `column`."""
+    across = _entries(pairs, "i")
+    down = _entries(pairs, "j")
+    labels = _labels(statuses)
+    row_numbers = {entry: number for number, entry in enumerate(labels)}
+    several_comparisons = pairs.comparison_i.nunique() > 1
+    has_column = set(across)
+    headings = {}
+    for (comparison, lab), label in labels.items():
+        if (comparison, lab) in has_column:
+            headings[comparison, lab] = f"{label}, {comparison}" if several_comparisons else label
+    return pairs.assign(
         comparison=pairs.comparison_j,
-        lab=[labels[entry] for entry in j],
-        row=[order[entry] for entry in j],
-        column=pd.Categorical([columns[entry] for entry in i], list(columns.values())),
-        apart=words.incompatible(pairs, settings.kappa),
+        lab=[labels[entry] for entry in down],
+        row=[row_numbers[entry] for entry in down],
+        column=pd.Categorical([headings[entry] for entry in across], list(headings.values())),
+        incompatible=words.incompatible(pairs, kappa),
     )
-    numbers = ["d", "U95"]
-    if evaluation.study.relative and pairs.d_percent.notna().any():
-        numbers += ["d_percent", "U95_percent"]
-    keys = ["comparison", "lab"] if len({id for id, _ in labels}) > 1 else ["lab"]
-    unit = pairs.unit.iloc[0]
-    caption = (
-        "Differences between pairs"
-        + words.places(evaluation, pairs)
-        + (f", in {escape(unit)}" if unit else "")
-    )
-    notes = [
-        r"Bold: $\zeta > \kappa$." if pairs.apart.any() else "",
-        words.legend(statuses.values()),
-    ]
-    if "d_percent" in numbers:
-        notes.append(
-            "A percentage is the difference of the two $d$, each in % of its reference value."
+
+
+def _stacked(frame: pd.DataFrame, numbers: list[str]) -> pd.DataFrame:
+    """A row for each number of each pair, so that the numbers are printed one above the other."""
+    return pd.concat(
+        frame.assign(
+            quantity=_HEADS[name],
+            value=frame[name],
+            U95=frame[_ROUNDED_LIKE[name]],
+            incompatible=frame.incompatible & (name == "d"),
         )
-    if len(latest) < len(labels):
-        notes.append("In brackets: the laboratory also has a later result.")
-    if len(columns) * len(numbers) > ACROSS:
-        pairs, keys, numbers = _stacked(pairs, numbers), [*keys, "quantity"], ["value"]
-    pairs, count = pairs.sort_values("row", kind="stable"), -(-len(columns) // ACROSS)
-    for n, block in pairs.groupby(
-        pairs.column.cat.codes.astype(int).to_numpy() * count // len(columns)
-    ):
+        for name in numbers
+    )
+
+
+def _pages(frame: pd.DataFrame) -> list[pd.DataFrame]:
+    """The matrix in as few parts as fit across a page, with about as many columns in each."""
+    frame = frame.sort_values("row", kind="stable")
+    column_count = len(frame.column.cat.categories)
+    page_count = math.ceil(column_count / COLUMNS_ON_A_PAGE)
+    column_numbers = frame.column.cat.codes.astype(int).to_numpy()
+    return [page for _, page in frame.groupby(column_numbers * page_count // column_count)]
+
+
+def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison) -> Iterator[Table]:
+    """The upper triangle of the matrix for one measurand and level, as one table or several."""
+    present = {*_entries(pairs, "i"), *_entries(pairs, "j")}
+    level = words.level_of(pairs.level.iloc[-1])
+    statuses = _statuses(evaluation.study, present, settings.measurand_names[0], level)
+    frame = _matrix_frame(pairs, statuses, settings.kappa)
+
+    numbers = ["d", "U95"]
+    if evaluation.study.relative and frame.d_percent.notna().any():
+        numbers += ["d_percent", "U95_percent"]
+    comparisons = {comparison for comparison, _ in statuses}
+    keys = ["comparison", "lab"] if len(comparisons) > 1 else ["lab"]
+    caption = _caption(evaluation, frame)
+    note = _note(frame, statuses, numbers)
+    is_too_wide = len(frame.column.cat.categories) * len(numbers) > COLUMNS_ON_A_PAGE
+    if is_too_wide:
+        frame = _stacked(frame, numbers)
+        keys.append("quantity")
+        numbers = ["value"]
+
+    pages = _pages(frame)
+    for number, page in enumerate(pages, 1):
         yield Table.from_frame(
-            block,
-            f"{caption}, part {n + 1} of {count}." if count > 1 else f"{caption}.",
+            page,
+            f"{caption}, part {number} of {len(pages)}." if len(pages) > 1 else f"{caption}.",
             columns=[*keys, *numbers],
             keys=len(keys),
             sections=keys[:-1],
             across="column",
             absent="",
             heads={name: _HEADS.get(name, "") for name in (*keys, *numbers)},
-            markdown=keys[-1:] if numbers == ["value"] else [],
-            pairs={name: _UNCERTAINTIES.get(name, "U95") for name in numbers},
-            bold={numbers[0]: "apart"},
-            note=words.joined(notes),
+            markdown=["quantity"] if is_too_wide else [],
+            pairs={name: _ROUNDED_LIKE[name] for name in numbers},
+            bold={numbers[0]: "incompatible"},
+            note=note,
         )
 
 
-def _stacked(pairs: pd.DataFrame, numbers: list[str]) -> pd.DataFrame:
-    """A row for each number of each pair, so that they stand one above the other."""
-    return pd.concat(
-        pairs.assign(
-            quantity=_HEADS[name],
-            value=pairs[name],
-            U95=pairs[_UNCERTAINTIES[name]],
-            apart=pairs.apart & (name == "d"),
+def _caption(evaluation: Evaluation, frame: pd.DataFrame) -> str:
+    caption = f"Differences between pairs{words.places(evaluation, frame)}"
+    unit = frame.unit.iloc[0]
+    return f"{caption}, in {escape(unit)}" if unit else caption
+
+
+def _note(frame: pd.DataFrame, statuses: dict[Entry, str], numbers: list[str]) -> str:
+    notes = []
+    if frame.incompatible.any():
+        notes.append(r"Bold: $\zeta > \kappa$.")
+    notes.append(words.legend(statuses.values()))
+    if "d_percent" in numbers:
+        notes.append(
+            "A percentage is the difference of the two $d$, each in % of its reference value."
         )
-        for name in numbers
-    )
+    laboratories = {lab for _, lab in statuses}
+    if len(laboratories) < len(statuses):
+        notes.append("In brackets: the laboratory also has a later result.")
+    return words.joined(notes)
 
 
 def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
-    pairs = evaluation.pairwise
-    if any(map(is_direct, shown)):
-        yield "Where each result has its own reference value, $d_{ij} = d_i - d_j$, and their variances are added."
-    if any(is_direct(settings) and settings.correlations for settings in shown):
+    """The sentences on each case in which a pair is not simply the difference of two results."""
+    with_own_values = [settings for settings in shown if is_direct(settings)]
+    linkings = {settings.linking for settings in shown if settings.anchors}
+    if with_own_values:
+        yield (
+            "Where each result has its own reference value, $d_{ij} = d_i - d_j$, and their "
+            "variances are added."
+        )
+    if any(settings.correlations for settings in with_own_values):
         yield r"Where a correlation is stated, $2 r\,u_i u_j$ is then subtracted."
-    if any(settings.anchors and settings.linking == "ratio" for settings in shown):
-        yield "Under the ratio link every pair is $d_{ij} = d_i - d_j$, at the magnitude of the root."
+    if "ratio" in linkings:
+        yield (
+            "Under the ratio link every pair is $d_{ij} = d_i - d_j$, at the magnitude of the root."
+        )
     if any(settings.u_material for settings in shown):
-        yield r"Where a material has a $u_\mathrm{mat}$, a pair on it has $2\,u_\mathrm{mat}^2$ in its variance."
+        yield (
+            r"Where a material has a $u_\mathrm{mat}$, a pair on it has $2\,u_\mathrm{mat}^2$ in "
+            "its variance."
+        )
+    pairs = evaluation.pairwise
     if (pairs.comparison_i != pairs.comparison_j).any():
-        yield "Between results of different comparisons, $d_{ij} = d_i - d_j$. Whatever the two have in common, such as"
-        yield "an anchor or a link, cancels from its variance, and all else stays."
-        if any(settings.anchors and settings.linking == "capability" for settings in shown):
-            yield r"A $d$ by capability linking does not contain $V_\mathrm{KC}$, so a pair with a result of the root"
-            yield r"comparison keeps $u(V_\mathrm{KC})$."
+        yield (
+            "Between results of different comparisons, $d_{ij} = d_i - d_j$. Whatever the two have "
+            "in common, such as an anchor or a link, cancels from its variance, and all else stays."
+        )
+        if "capability" in linkings:
+            yield (
+                r"A $d$ by capability linking does not contain $V_\mathrm{KC}$, so a pair with a "
+                r"result of the root comparison keeps $u(V_\mathrm{KC})$."
+            )
     if evaluation.method.draw_count:
         yield "Pairs are found by propagation, not by Monte Carlo."
-
-
-def pair_tables(evaluation: Evaluation) -> Blocks:
-    """For each measurand and level, one table of d_ij and U95, also in % if study.toml says `relative`."""
-    blocks, shown = Blocks(), []
-    for _, pairs in evaluation.pairwise.groupby(
-        ["family", "measurand", "level"], sort=False, dropna=False
-    ):
-        first = pairs.iloc[-1]
-        comparison = next(each for each in evaluation.comparisons if each.id == first.comparison_i)
-        settings = comparison.for_measurand(words.measurand_of(first.measurand))
-        if "pairs" in settings.omit:
-            continue
-        if len(pairs) > MOST * (MOST - 1) / 2:
-            where = words.places(evaluation, pairs)
-            blocks.append(
-                Text(f"The matrix{where} is too large to print. It is in `tables/pairwise.csv`.")
-            )
-        else:
-            blocks += _matrix(evaluation, pairs, settings, words.level_of(first.level))
-        shown.append(settings)
-    if blocks and isinstance(blocks[0], Table):
-        blocks[0] = blocks[0].change(label="tbl-pairs")
-    if blocks and (remarks := " ".join(_remarks(evaluation, shown))):
-        blocks.insert(0, Text(remarks))
-    return blocks

@@ -1,0 +1,151 @@
+"""The definition of the reference value of a root comparison, and the assumptions behind it."""
+
+from collections.abc import Iterator
+
+from kclib.document import rounding
+from kclib.document.blocks import Blocks, Text
+from kclib.evaluation.assertions import ASSERTIONS, needed
+from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
+from kclib.show.comparison.material import sizes
+from kclib.show.shared import words
+from kclib.show.shared.per_measurand import Part, for_each
+
+
+def definition(evaluation: Evaluation) -> Text | Blocks:
+    """Define the reference value: the chosen estimator, its formula, and any special case.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison.
+
+    Returns
+    -------
+    Text
+        The definition. For an estimator of your own, it is the docstring of your function. It is
+        empty for a successor, which `link_rule` describes.
+    """
+    return for_each(evaluation, _definition)
+
+
+def assertions(evaluation: Evaluation) -> Text | Blocks:
+    """List the assumptions behind the reference value, as the assertions of Cox (1999).
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison.
+
+    Returns
+    -------
+    Text
+        The assertions that study.toml records, or else the assertions that the estimator implies.
+        It is empty if the comparison has no common reference value.
+    """
+    return for_each(evaluation, _assertions)
+
+
+def _definition(part: Part) -> Iterator[str]:
+    """The sentences that define the reference value of one measurand."""
+    if not part.settings.is_root:
+        return
+    estimator = part.estimator
+    if part.is_published:
+        yield (
+            "No reference value is computed here, since the degrees of equivalence are taken as "
+            "they stand."
+        )
+        return
+    if part.has_own_samples:
+        yield (
+            "Each laboratory measured a sample of its own. Its reference value $V$ and the "
+            "standard uncertainty $u(V)$ were assigned to that sample, and stand beside its "
+            "result. No common value is computed."
+        )
+    elif estimator.external:
+        yield f"The reference value $V$ is the **{estimator.title}**. {estimator.description}"
+    else:
+        yield (
+            f"The reference value $V$ is the **{escape(estimator.title)}** of the $n$ results "
+            f"$x_i$ that count, with standard uncertainties $u_i$. {estimator.description}"
+        )
+        yield from _special_cases(part)
+        yield from _correlations(part)
+    if part.settings.u_material:
+        yield _material(part)
+
+
+def _special_cases(part: Part) -> Iterator[str]:
+    """The sentences on a single result, on τ = 0, and on results that the estimator leaves out."""
+    table = part.reference
+    single = table[table.n == 1]
+    if len(single):
+        yield (
+            f"Only one result counts{part.at(single)}, so $V$ and its uncertainty are those of "
+            "that result."
+        )
+
+    no_excess = table[(table.tau == 0) & (table.n > 1)]
+    if len(no_excess):
+        subject = f"The results{part.at(no_excess)}"
+        if part.estimator.enlarges:
+            yield f"{subject} are compatible with $V$ as they stand, so nothing is added."
+        elif part.settings.estimator != "power-moderated-mean":
+            yield (
+                rf"{subject} show no excess scatter: $\tau = 0$, and $V$ is the weighted mean with "
+                "the weights $1/u_i^2$."
+            )
+
+    results = part.rows(part.evaluation.results)
+    without_weight = results[results.counts & (results.weight == 0)]
+    for _, rows in without_weight.groupby("level", dropna=False):
+        yield f"The set $C${part.at(rows)} leaves out {words.names(rows.lab)}."
+
+
+def _correlations(part: Part) -> Iterator[str]:
+    """The stated correlations, and how the estimator uses them."""
+    if not part.settings.correlations:
+        return
+    stated = [
+        f"{rounding.plain(coefficient)} between {words.names([first, second])}"
+        for first, second, coefficient in part.settings.correlations
+    ]
+    yield f"The correlation coefficient is {words.shortened(stated)}."
+    has_weights = part.rows(part.evaluation.results).weight.notna().any()
+    if part.estimator.correlations == "fit" and has_weights:
+        yield (
+            r"The formulas are used in their general form, with the covariance matrix $\Sigma$ of "
+            r"the results: $u^2(\sum a_i x_i) = a^\mathrm{T} \Sigma a$, and a weighted mean is the "
+            "generalised least-squares mean."
+        )
+
+
+def _material(part: Part) -> str:
+    """The sentence that gives the uncertainty of the material."""
+    stated = part.settings.u_material
+    if stated == "measured":
+        u_material = words.shortened(sizes(part))
+    else:
+        u_material = words.with_unit(rounding.plain(stated), part.settings.unit)
+    return (
+        "The material's inhomogeneity and instability have the standard uncertainty "
+        rf"$u_\mathrm{{mat}}$ = {u_material}, whose square is added to $u^2(V)$."
+    )
+
+
+def _assertions(part: Part) -> Iterator[str]:
+    """The list of the assertions for one measurand."""
+    settings = part.settings
+    if not part.has_value:
+        return
+    if settings.assertions:
+        opening = "The choice rests on these recorded assumptions"
+        numbers = list(settings.assertions)
+    elif isinstance(settings.estimator, str):
+        opening = "The estimator implies these assumptions"
+        numbers = needed(settings)
+    else:
+        return
+    items = "\n".join(f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
+    yield f"{opening}, numbered as the assertions of Cox [@cox1999]:\n\n{items}"
