@@ -1,4 +1,4 @@
-"""Running a notebook's cells in this process, which spares a kernel, and reading the report that they make."""
+"""Running a notebook's cells in this process, without a kernel, and reading their report."""
 
 import ast
 import re
@@ -15,12 +15,11 @@ from kclib.document.text import files
 from studies import ROOT
 
 matplotlib.use("agg")  # as in a kernel, a cell's plot opens no window
-FAMILY, SYNTHESIS, SHEET = (
-    ROOT / "notebooks" / f"{name}.ipynb" for name in ("family", "synthesis", "laboratory")
-)
-NEW, RELEASED = (
-    ROOT / folder / "comparison.ipynb" for folder in ("notebooks", "tests/released/notebooks-1")
-)
+FAMILY = ROOT / "notebooks" / "family.ipynb"
+SYNTHESIS = ROOT / "notebooks" / "synthesis.ipynb"
+SHEET = ROOT / "notebooks" / "laboratory.ipynb"
+NEW = ROOT / "notebooks" / "comparison.ipynb"
+RELEASED = ROOT / "tests" / "released" / "notebooks-1" / "comparison.ipynb"
 # Cells that no sentence outside their own section refers to
 SLOW = re.compile(r"_figures\(|\bcox\b|\bevery =|sensitivity")
 BLANK = '<svg xmlns="http://www.w3.org/2000/svg" width="1pt" height="1pt" viewBox="0 0 1 1"></svg>'
@@ -49,8 +48,14 @@ def flat(shown):
 
 
 def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False, **parameters):
-    """`edits` are pairs of a phrase and the source that replaces its cell; with no phrase, a new cell."""
-    nb, names, blocks = nbformat.read(path, as_version=4), {}, []
+    """Run a notebook, after making the `edits`.
+
+    An edit is a phrase and the source that replaces the cell with that phrase. An edit without a
+    phrase adds a cell.
+    """
+    nb = nbformat.read(path, as_version=4)
+    names = {}
+    blocks = []
     for phrase, source in edits:
         if phrase:
             (cell,) = (
@@ -62,7 +67,8 @@ def run(study, comparison="", settings=None, *, path=NEW, edits=(), whole=False,
     for cell in nb.cells:
         if cell.cell_type != "code" or (SLOW.search(cell.source) and not whole):
             continue
-        tree, shown = ast.parse(cell.source), []
+        tree = ast.parse(cell.source)
+        shown = []
         last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
         names["display"] = lambda *each, shown=shown: shown.append(each)
         exec(compile(tree, "cell", "exec"), names)

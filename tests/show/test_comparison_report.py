@@ -1,4 +1,4 @@
-"""The comparison notebook on every kind of comparison: it runs, refers to nothing absent, and says true things."""
+"""The comparison notebook runs on every kind of comparison, and says only what is true."""
 
 import re
 
@@ -54,7 +54,8 @@ def report(elements):
 
 
 def test_one_table_has_every_reference_value_in_its_own_unit(report):
-    # Pb: MAD = 0.2, u = 1.858·0.2/√2. Cd: s = 965.35, u = s/√3 = 557; so V ends in the tens, as u does.
+    # Pb: MAD = 0.2, u = 1.858·0.2/√2. Cd: s = 965.35, u = s/√3 = 557,
+    # so V ends in the tens, as u does.
     assert report.table("tbl-reference").rows == [
         ["Pb", "mg/kg", "median", "3", "10.20", "0.26", "0.53"],
         ["Cd", "µg/kg", "arithmetic mean", "3", "115980", "560", "1100"],
@@ -211,7 +212,8 @@ def test_a_misspelt_finding_is_named_and_braces_in_a_formula_are_not_findings():
 
 def test_a_single_result_and_a_successor_that_cannot_be_linked_are_reported(tmp_path):
     (tmp_path / "s.csv").write_text("lab,temperature,value,u\nA,25,1,0.1\nN,25,1.1,0.1\n")
-    keys = 'family = "f"\nestimator = "mean"\n[[comparison]]\nid = "S"\nfamily = "f"\nresults = "s.csv"\nanchors = ["A"]'
+    keys = 'family = "f"\nestimator = "mean"\n'
+    keys += '[[comparison]]\nid = "S"\nfamily = "f"\nresults = "s.csv"\nanchors = ["A"]'
     write(
         tmp_path,
         "lab,temperature,value,u\nA,15,1,0.1\n",

@@ -8,7 +8,8 @@ MIXED = ROOT / "tests" / "released" / "format-1-measurands"
 
 
 def edited(comparison, column, value):
-    source = f"results = data.results(comparison)\nresults.loc[results.lab == 'BRAVO', '{column}'] = {value}"
+    source = "results = data.results(comparison)\n"
+    source += f"results.loc[results.lab == 'BRAVO', '{column}'] = {value}"
     return run(MIXED, comparison, edits=[("data.results(comparison)", source)])
 
 

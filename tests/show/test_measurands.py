@@ -1,4 +1,4 @@
-"""A report on several measurands shows each in its unit, and no average hides one that is far off."""
+"""A report on several measurands shows each in its unit, and no average hides a far result."""
 
 import pytest
 from show.notebooks import FAMILY, NEW, SHEET, SYNTHESIS, run
@@ -9,7 +9,8 @@ from kclib import show
 from studies import ROOT
 
 RELEASED = ROOT / "tests/released/notebooks-2/comparison.ipynb"
-# The medians are 50 and 2. Only A's cadmium is off, by 8 in 50, so its D is (16 % + 0)/2 with s = 11 %.
+# The medians are 50 and 2. Only A's cadmium is off, by 8 in 50,
+# so its D is (16 % + 0)/2 with s = 11 %.
 TABLE = """lab,measurand,unit,value,u
 A,Cd,µg/kg,58,0.5
 B,Cd,µg/kg,50,0.5

@@ -162,8 +162,8 @@ def test_what_holds_for_some_measurands_names_them():
 def test_an_enlargement_under_leave_one_out_does_not_promise_compatibility():
     text = run(CASES / "enlarged-loo").text
     assert (
-        "X is not compatible with the reference value of the others, with the enlarged uncertainties."
-        in text
+        "X is not compatible with the reference value of the others, "
+        "with the enlarged uncertainties." in text
     )
     assert "until each" not in text
     assert "They scatter 50 times as much" in text

@@ -1,4 +1,4 @@
-"""Reports on studies in which features meet, by the templates and by released notebooks with the simplest formulas."""
+"""Reports on studies in which features meet, by the templates and by released notebooks."""
 
 import pytest
 from show.notebooks import run
