@@ -11,38 +11,29 @@ from kclib import errors as _errors
 from kclib.document.blocks import Blocks, Column, Figure, References, Table, Text, Title
 from kclib.markdown import escape
 from kclib.show.audit import audit_summary, audit_table
-from kclib.show.comparison.candidates import (
-    advice,
+from kclib.show.comparison.advice import advice
+from kclib.show.comparison.assigned import assigned_tables
+from kclib.show.comparison.candidate_figures import (
     binomial_figures,
     candidates_figures,
-    candidates_table,
     consensus_figures,
 )
-from kclib.show.comparison.compatibility import (
-    assigned_tables,
-    compatibility,
-    enlargement_results,
-    u_min_table,
-)
-from kclib.show.comparison.equivalence import (
-    combined_table,
-    equivalence_rule,
-    equivalence_table,
-    monte_carlo,
-    overrides,
-)
-from kclib.show.comparison.link import link_budget, link_rule
+from kclib.show.comparison.candidates import candidates_table
+from kclib.show.comparison.combined import combined_summary, combined_table
+from kclib.show.comparison.compatibility import compatibility, u_min_table
+from kclib.show.comparison.consistency import consistency, consistency_table
+from kclib.show.comparison.definition import assertions, definition
+from kclib.show.comparison.enlargement import enlargement_results
+from kclib.show.comparison.equivalence import equivalence_table
+from kclib.show.comparison.equivalence_rule import equivalence_rule, monte_carlo, overrides
+from kclib.show.comparison.left_out import left_out
+from kclib.show.comparison.link import link_rule
+from kclib.show.comparison.link_budget import link_budget
 from kclib.show.comparison.material import material_figure, material_table
 from kclib.show.comparison.pairs import pair_tables
-from kclib.show.comparison.reference import (
-    assertions,
-    consistency,
-    consistency_table,
-    definition,
-    reference_table,
-)
-from kclib.show.comparison.results import left_out, results_table
-from kclib.show.comparison.summary import combined_summary, comparison_summary
+from kclib.show.comparison.reference import reference_table
+from kclib.show.comparison.results import results_table
+from kclib.show.comparison.summary import comparison_summary
 from kclib.show.coverage import coverage_results, coverage_summary
 from kclib.show.family.capability import capability_method, statements
 from kclib.show.family.comparisons import comparisons_table, link_figure
