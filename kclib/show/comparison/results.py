@@ -111,12 +111,11 @@ def _results_frame(evaluation: Evaluation) -> pd.DataFrame:
 
 def _typed_row(result: Result, edited: bool) -> dict[str, Any]:
     """The numbers of one result as decimals, and its marks."""
+    u = _standard_uncertainty(result)
+    k = result.k
+    U = result.uncertainty if result.k else None
     if result.stated:
         u, k, U = result.stated
-    else:
-        u = _standard_uncertainty(result)
-        k = result.k
-        U = result.uncertainty if result.k else None
     dof = result.dof or math.inf
     mark = words.marks([result.status])
     if edited:
