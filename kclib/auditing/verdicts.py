@@ -1,9 +1,10 @@
-"""The verdict on each printed figure, and the possible cause where it differs."""
+"""The verdict on each printed figure, and the possible cause where a figure differs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,14 @@ import pandas as pd
 from kclib.auditing.basis import Basis
 from kclib.auditing.digits import half_unit, printed_place
 from kclib.auditing.rounding import Search, Slopes
-from kclib.auditing.slips import misread
+from kclib.auditing.slips import under_simple_slips
 from kclib.errors import InputError
+from kclib.evaluation.stage import Row
 from kclib.evaluation.tables import frame
 from kclib.stats.arrays import Array
 from kclib.study import Published, Study
+
+_Item = TypeVar("_Item")
 
 _KEYS = (
     "source",
@@ -27,159 +31,219 @@ _KEYS = (
     "versus_comparison",
     "quantity",
 )
+_COLUMNS = [*_KEYS, "printed", "computed", "verdict", "hint", "also_fits", "measurand", "unit"]
 
 
-def _subject(figure: Published) -> tuple[object, ...]:
-    """Whose figure it is."""
-    return (
-        figure.comparison,
-        figure.measurand,
-        figure.level,
-        figure.lab,
-        figure.versus,
-        figure.versus_comparison,
-    )
+def _grouped(
+    items: Iterable[_Item], key: Callable[[_Item], Hashable]
+) -> dict[Hashable, list[_Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups
+
+
+def _subject(figure: Published) -> Hashable:
+    """The reference value, laboratory or pair that a figure belongs to, within one level."""
+    return figure.lab, figure.versus, figure.versus_comparison
 
 
 class Group:
-    """The figures of one level of a basis."""
+    """The printed figures that share a comparison, a measurand, an estimator and a level."""
 
     def __init__(self, basis: Basis, figures: Sequence[Published]) -> None:
-        self.basis, self.figures = basis, figures
+        self.basis = basis
+        self.figures = figures
         self.computed: Array = np.array([basis.recomputed.value(figure) for figure in figures])
-        self.by_subject = defaultdict(list)
-        for figure in figures:
-            self.by_subject[_subject(figure)].append(figure)
+        self.by_subject = _grouped(figures, _subject)
 
     @cached_property
-    def reach(self) -> Search | Slopes:
+    def rounding(self) -> Search | Slopes:
+        """How far the rounding of the inputs can move these figures."""
         study = self.basis.recomputed.study
-        return (
-            Slopes(study, self.figures, self.computed)
-            if self.basis.slow
-            else Search(study, self.figures)
-        )
+        if self.basis.slow_estimators:
+            return Slopes(study, self.figures, self.computed)
+        return Search(study, self.figures)
 
 
 class Finding:
-    """The figure with index `k` of a group."""
+    """What the audit finds about the figure with index k of a group."""
 
     def __init__(self, group: Group, k: int) -> None:
-        self.group, self.k, self.figure, self.computed = (
-            group,
-            k,
-            group.figures[k],
-            float(group.computed[k]),
-        )
-        u = group.basis.recomputed.row(self.figure)["u_x" if self.figure.quantity == "x" else "u"]
+        self.group = group
+        self.k = k
+        self.figure = group.figures[k]
+        self.printed = float(self.figure.printed)
+        self.computed = float(group.computed[k])
+
+        row = group.basis.recomputed.row(self.figure)
+        u = row["u_x"] if self.figure.quantity == "x" else row["u"]
         place = printed_place(self.figure, group.by_subject[_subject(self.figure)], float(u))
-        # Either neighbour of a tie agrees, whichever side floating-point noise puts the tie on.
-        self._half = float(half_unit(place)) * (1 + 1e-6)
+        # A little more than half a unit, so that both neighbours of a tie agree.
+        self._half_unit = float(half_unit(place)) * (1 + 1e-6)
 
     @cached_property
     def _tolerance(self) -> float:
-        return self._half + self.group.basis.noise(self.figure)
+        return self._half_unit + self.group.basis.noise(self.figure)
 
     @cached_property
     def verdict(self) -> str:
-        printed = float(self.figure.printed)
-        # The first test spares most figures the simulations behind the second.
-        if (
-            abs(printed - self.computed) <= self._half
-            or abs(printed - self.computed) <= self._tolerance
-        ):
+        """One of "agrees", "rounding" and "differs"."""
+        difference = abs(self.printed - self.computed)
+        # The first test spares most figures the simulations that the second test needs.
+        if difference <= self._half_unit or difference <= self._tolerance:
             return "agrees"
-        return (
-            "rounding" if self.group.reach.reaches(self.k, printed, self._tolerance) else "differs"
-        )
+        if self.group.rounding.reaches(self.k, self.printed, self._tolerance):
+            return "rounding"
+        return "differs"
 
     @cached_property
-    def touched(self) -> dict[str, float]:
-        """What the figure would be under each slip that could bear on it."""
-        values = misread(self.figure, self.group.basis.recomputed)
-        for slip, other in self.group.basis.under_slips.items():
+    def under_slips(self) -> dict[str, float]:
+        """The value of the figure under each slip that could affect it."""
+        values = under_simple_slips(self.figure, self.group.basis.recomputed)
+        for slip, evaluation in self.group.basis.under_slips.items():
             with suppress(InputError):  # under that slip there is no such figure
-                values[slip] = other.value(self.figure)
+                values[slip] = evaluation.value(self.figure)
         return values
 
     @cached_property
-    def fits(self) -> list[str]:
-        """The slips under which the printed figure could come about."""
-        slack = self._tolerance + (
-            self.group.reach.width[self.k] / 2 if self.verdict == "differs" else 0
-        )
+    def fitting_slips(self) -> list[str]:
+        """The slips that would give the printed figure."""
+        tolerance = self._tolerance
+        if self.verdict == "differs":
+            tolerance += self.group.rounding.width[self.k] / 2
         return [
             slip
-            for slip, value in self.touched.items()
-            if abs(float(self.figure.printed) - value) <= slack
+            for slip, value in self.under_slips.items()
+            if abs(self.printed - value) <= tolerance
         ]
+
+    def row(self) -> Row:
+        """The row of the audit table, without its possible causes."""
+        row = {key: getattr(self.figure, key) for key in (*_KEYS, "measurand")}
+        row["printed"] = f"{self.figure.printed:f}"
+        row["computed"] = self.computed
+        row["verdict"] = self.verdict
+        row["unit"] = self.group.basis.recomputed.unit(self.figure)
+        return row
 
 
 def _also_fits(table: Sequence[Finding]) -> dict[Published, str]:
-    """The slip, if any, under which every figure of a table that needs rounding would agree without it."""
-    near = [finding for finding in table if finding.verdict == "rounding"]
-    common = (
-        [slip for slip in near[0].fits if all(slip in f.fits for f in near)]
-        if len(near) >= 3
-        else []
-    )
-    return {finding.figure: slip for finding in near for slip in common[:1]}
+    """A slip under which all of a table's figures with the verdict "rounding" would agree.
+
+    It takes at least three such figures, since fewer could fit by chance.
+    """
+    within_rounding = [finding for finding in table if finding.verdict == "rounding"]
+    if len(within_rounding) < 3:
+        return {}
+    for slip in within_rounding[0].fitting_slips:
+        if all(slip in finding.fitting_slips for finding in within_rounding):
+            return {finding.figure: slip for finding in within_rounding}
+    return {}
 
 
 def _hints(table: Sequence[Finding]) -> dict[Published, str]:
-    """The possible cause of each figure of one printed table that differs."""
+    """The possible cause of each figure that differs in one printed table."""
     differing = [finding for finding in table if finding.verdict == "differs"]
     quantities = {finding.figure.quantity for finding in differing}
+    alike = [finding for finding in table if finding.figure.quantity in quantities]
 
     def support(slip: str) -> tuple[int, int]:
-        """How many differences it explains, and how many figures like them it fits."""
-        alike = [f for f in table if f.figure.quantity in quantities and slip in f.touched]
-        return sum(slip in f.fits for f in differing), sum(slip in f.fits for f in alike)
+        """How many differences a slip explains, and how many figures of their kind it fits."""
+        explained = sum(slip in finding.fitting_slips for finding in differing)
+        fitted = sum(slip in finding.fitting_slips for finding in alike)
+        return explained, fitted
 
-    hints = {
-        finding.figure: max(finding.fits, key=support) for finding in differing if finding.fits
-    }
-    # Where one slip explains most of a table, a stray fit of another is more likely to be chance.
-    common = max(hints.values(), key=support, default="")
-    if common and 2 * support(common)[0] > len(differing) > 2:
-        return {finding.figure: common for finding in differing if common in finding.fits}
+    hints = {}
+    for finding in differing:
+        if finding.fitting_slips:
+            hints[finding.figure] = max(finding.fitting_slips, key=support)
+    if not hints:
+        return hints
+
+    # Where one slip explains most of a table, another slip that fits is probably chance.
+    best = max(hints.values(), key=support)
+    explained = [finding for finding in differing if best in finding.fitting_slips]
+    if len(differing) > 2 and 2 * len(explained) > len(differing):
+        return {finding.figure: best for finding in explained}
     return hints
 
 
+def _findings(study: Study) -> Iterator[Finding]:
+    """A finding for each printed figure. Figures share their evaluations wherever they can."""
+    by_basis = _grouped(study.published, lambda f: (f.comparison, f.measurand, f.estimator))
+    for figures in by_basis.values():
+        basis = Basis(study, figures[0])
+        for at_one_level in _grouped(figures, lambda figure: figure.level).values():
+            group = Group(basis, at_one_level)
+            for k in range(len(at_one_level)):
+                yield Finding(group, k)
+
+
 def audit(study: Study) -> pd.DataFrame:
-    """The rows of the study's published.csv, each with its `computed` value, `verdict` and `hint`."""
+    """Check the figures that a report prints, by computing them again from its results.
+
+    Parameters
+    ----------
+    study : Study
+        A study whose folder has a file published.csv, which lists the printed figures.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of published.csv, with these further columns:
+
+        - `computed`: the value that kclib finds, in the `unit` of the row.
+        - `verdict`: "agrees", "rounding" (the rounding of the inputs can explain the
+          difference) or "differs".
+        - `hint`: a common slip that would explain a figure that differs.
+        - `also_fits`: a slip that would make all "rounding" figures of one table agree.
+
+    Raises
+    ------
+    InputError
+        If the study has no printed figures, or a row names a figure that does not exist.
+
+    Examples
+    --------
+    The mean of these three results is 10.20, but the report printed 10.50.
+
+    >>> import pathlib, tempfile
+    >>> import kclib
+    >>> settings = '''
+    ... format = 1
+    ... title = "Example"
+    ... quantity = "mass"
+    ... [[comparison]]
+    ... id = "K1"
+    ... results = "results.csv"
+    ... estimator = "mean"
+    ... '''
+    >>> files = {
+    ...     "study.toml": settings,
+    ...     "results.csv": "lab,value,u\\nA,10.10,0.10\\nB,10.20,0.10\\nC,10.30,0.10",
+    ...     "published.csv": "comparison,lab,quantity,printed\\nK1,,value,10.50\\nK1,A,d,-0.10",
+    ... }
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     for name, text in files.items():
+    ...         _ = pathlib.Path(folder, name).write_text(text)
+    ...     study = kclib.read_study(folder)
+    >>> kclib.audit(study)[["quantity", "printed", "computed", "verdict"]]
+      quantity printed  computed  verdict
+    0    value   10.50      10.2  differs
+    1        d   -0.10      -0.1   agrees
+    """
     if not study.published:
         raise InputError(
-            f"{study.name} has no printed figures to audit. List them in published.csv in its folder."
+            f"{study.name} has no printed figures to audit. "
+            "List them in published.csv in its folder."
         )
-    groups: dict[tuple[object, ...], dict[object, list[Published]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    for figure in study.published:
-        groups[figure.comparison, figure.measurand, figure.estimator][figure.level].append(figure)
-    tables = defaultdict(list)
-    for levels in groups.values():
-        basis = Basis(study, next(iter(levels.values()))[0])
-        for figures in levels.values():
-            group = Group(basis, figures)
-            for k, figure in enumerate(figures):
-                tables[figure.source].append(Finding(group, k))
     rows = {}
-    for table in tables.values():
-        hints, also = _hints(table), _also_fits(table)
+    for table in _grouped(_findings(study), lambda finding: finding.figure.source).values():
+        hints = _hints(table)
+        also_fits = _also_fits(table)
         for finding in table:
             figure = finding.figure
-            row = {key: getattr(figure, key) for key in (*_KEYS, "measurand")}
-            row |= {
-                "printed": f"{figure.printed:f}",
-                "computed": finding.computed,
-                "verdict": finding.verdict,
-            }
-            unit = finding.group.basis.recomputed.unit(figure)
-            rows[figure] = row | {
-                "hint": hints.get(figure),
-                "also_fits": also.get(figure),
-                "unit": unit,
-            }
-    columns = [*_KEYS, "printed", "computed", "verdict", "hint", "also_fits", "measurand", "unit"]
-    return frame([rows[figure] for figure in study.published], columns)
+            causes = {"hint": hints.get(figure), "also_fits": also_fits.get(figure)}
+            rows[figure] = finding.row() | causes
+    return frame([rows[figure] for figure in study.published], _COLUMNS)

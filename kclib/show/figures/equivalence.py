@@ -1,6 +1,7 @@
-"""The figures of d and D, and of D and Ð."""
+"""The figures of the degrees of equivalence: d with D, and D with Ð."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,98 +16,142 @@ from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import combined
 from kclib.study import Level
 
-_PAPER_LEVELS: list[Level] = [
-    15,
-    25,
-    37,
-]  # diamond, triangle and square, whichever of them a comparison has
+# As in Duewer et al., these temperatures always get a diamond, a triangle and a square.
+_PAPER_LEVELS: list[Level] = [15, 25, 37]
 
 
 def intervals(
     table: pd.DataFrame, *, percent: bool = False, asymmetric: bool = False
 ) -> pd.DataFrame:
-    """A result table with the `value`, `low` and `high` of its bars, and the unit that they are `shown_in`."""
+    """A result table with the columns `value`, `low` and `high` of its bars.
+
+    The bars are d ± U95, and the column `shown_in` has their unit. With `percent`, they are in %
+    wherever there is a reference value. With `asymmetric`, they are the table's own intervals.
+    """
     if asymmetric:
-        misses = (table.low > 0) | (table.high < 0)
-        return table.assign(
-            value=table.d, mark=table.mark.where(table.mark != "", "*").where(misses, "")
-        )
-    d, U95, unit = table.d, table.U95, table.unit
-    if percent:  # wherever there is a reference value
-        d, U95, unit = (
-            table.d_percent.fillna(d),
-            table.U95_percent.fillna(U95),
-            unit.where(table.d_percent.isna(), "%"),
-        )
+        excludes_zero = (table.low > 0) | (table.high < 0)
+        mark = table.mark.where(table.mark != "", "*")
+        return table.assign(value=table.d, mark=mark.where(excludes_zero, ""))
+    d = table.d
+    U95 = table.U95
+    unit = table.unit
+    if percent:
+        d = table.d_percent.fillna(d)
+        U95 = table.U95_percent.fillna(U95)
+        unit = unit.where(table.d_percent.isna(), "%")
     return table.assign(value=d, low=d - U95, high=d + U95, shown_in=unit)
 
 
 def _has_several_places(rows: pd.DataFrame) -> bool:
+    """Whether the rows have more than one measurand or level."""
     return len(rows.drop_duplicates(["measurand", "level"])) > 1
 
 
-def _thin(evaluation: Evaluation, rows: pd.DataFrame) -> tuple[list[str], dict[str, Look], str]:
-    """The series of each d, their looks, and the caption's words for them."""
-    study, levels = evaluation.study, evaluation.levels
-    at_each = f" at each {words.level_word(study)}" if rows.level.nunique() > 1 else ""
+class _ThinBars(NamedTuple):
+    """How the d at several measurands or levels are told apart."""
+
+    series: list[str]  # for each row
+    looks: dict[str, Look]
+    description: str  # for the caption
+
+
+def _thin_bars(evaluation: Evaluation, rows: pd.DataFrame) -> _ThinBars:
+    """One series for each measurand, or else for each level, while the shapes suffice."""
+    study = evaluation.study
+    at_each_level = f" at each {words.level_word(study)}" if rows.level.nunique() > 1 else ""
     if rows.measurand.nunique() > 1:
-        names, ranks = [canvas.literal(str(name)) for name in rows.measurand], list(rows["rank"])
-        described = " for each measurand" + (f", and{at_each} in rising order" if at_each else "")
+        names = [canvas.literal(str(name)) for name in rows.measurand]
+        shapes = list(rows["rank"])
+        description = " for each measurand"
+        if at_each_level:
+            description += f", and{at_each_level} in rising order"
     else:
-        names = [canvas.literal(study.level_name(words.level_of(level))) for level in rows.level]
-        known = _PAPER_LEVELS if set(levels) <= set(_PAPER_LEVELS) else levels
-        ranks, described = [known.index(words.level_of(level)) for level in rows.level], at_each
+        levels = [words.level_of(level) for level in rows.level]
+        as_in_paper = set(evaluation.levels) <= set(_PAPER_LEVELS)
+        all_levels = _PAPER_LEVELS if as_in_paper else evaluation.levels
+        names = [canvas.literal(study.level_name(level)) for level in levels]
+        shapes = [all_levels.index(level) for level in levels]
+        description = at_each_level
+
     if len(set(names)) > MOST_SERIES:
-        return (
-            ["$d$"] * len(rows),
-            {"$d$": FAINT},
-            f"{described}, from left to right as in the table",
-        )
-    if max(ranks) >= MOST_SERIES:
-        ranks = list(pd.factorize(pd.Series(ranks))[0])
-    return (
-        names,
-        {name: Look.thin(rank) for name, rank in zip(names, ranks, strict=True)},
-        described,
-    )
+        description += ", from left to right as in the table"
+        return _ThinBars(["$d$"] * len(rows), {"$d$": FAINT}, description)
+    if max(shapes) >= MOST_SERIES:  # number only the series that this figure has
+        shapes = list(pd.factorize(pd.Series(shapes))[0])
+    looks = {name: Look.thin(shape) for name, shape in zip(names, shapes, strict=True)}
+    return _ThinBars(names, looks, description)
 
 
 def _labels(rows: pd.DataFrame) -> list[str]:
-    """Each row's laboratory, with the marks of its results in that comparison, in brackets if they are superseded."""
-    names = {}
-    for (comparison, lab), own in rows.groupby(["comparison", "lab"]):
-        names[comparison, lab] = (lab if own.current.any() else f"({lab})") + words.marks(
-            own.status
-        )
-    return [names[key] for key in zip(rows.comparison, rows.lab, strict=True)]
+    """The name under each row's bar: its laboratory, with the marks of that comparison's results.
+
+    The name is in brackets if all those results are superseded.
+    """
+    labels = {}
+    for (comparison, lab), results in rows.groupby(["comparison", "lab"]):
+        name = lab if results.current.any() else f"({lab})"
+        labels[comparison, lab] = name + words.marks(results.status)
+    return [labels[key] for key in zip(rows.comparison, rows.lab, strict=True)]
 
 
 def _chart(
     evaluation: Evaluation, rows: pd.DataFrame, order: Order, size: canvas.Size
 ) -> tuple[Chart, str]:
-    """These d, with D if they are all that it rests on, and the caption's sentence about the bars."""
-    bars, said = rows.assign(label=_labels(rows)), r"The bars are $d \pm U_{95}$."
-    if not _has_several_places(rows):  # D is d, so one bar serves
+    """The chart of these d, and the caption's sentence about its bars.
+
+    D is added only if the chart shows all the d that it combines.
+    """
+    bars = rows.assign(label=_labels(rows))
+    if _has_several_places(rows):
+        thin = _thin_bars(evaluation, rows)
+        bars = bars.assign(series=thin.series)
+        looks = thin.looks
+        sentence = rf"The bars are $d \pm U_{{95}}${thin.description}."
+        D = combined(evaluation)
+        D = D[D.unit == rows.shown_in.iloc[0]]
+        if len(rows) == len(evaluation.equivalence) and len(D):
+            bars = pd.concat([bars, intervals(D).assign(series="$D$")])
+            looks = looks | {"$D$": THICK}
+            sentence = (
+                rf"Thin bars are $d \pm U_{{95}}${thin.description}, "
+                r"and thick bars $D \pm U_{95}$."
+            )
+    else:  # D equals d, so one bar shows both
         bars = bars.assign(series=np.where(rows.current, "current", "superseded"))
         looks = {"current": THICK, "superseded": Look.thin(0)}
-    else:
-        series, looks, described = _thin(evaluation, rows)
-        bars, said = bars.assign(series=series), rf"The bars are $d \pm U_{{95}}${described}."
-        thick = combined(evaluation)
-        thick = thick[thick.unit == rows.shown_in.iloc[0]]
-        if len(rows) == len(evaluation.equivalence) and len(thick):
-            bars, looks = (
-                pd.concat([bars, intervals(thick).assign(series="$D$")]),
-                looks | {"$D$": THICK},
-            )
-            said = rf"Thin bars are $d \pm U_{{95}}${described}, and thick bars $D \pm U_{{95}}$."
+        sentence = r"The bars are $d \pm U_{95}$."
+
     ids = [comparison.id for comparison in evaluation.comparisons]
     bars = bars.sort_values("comparison", key=lambda column: column.map(ids.index), kind="stable")
     bars = bars.assign(slot=bars.lab, group=bars.comparison if len(ids) > 1 else "")
-    return Chart(bars, looks, order, canvas.width_of(size)), said
+    return Chart(bars, looks, order, canvas.width_of(size)), sentence
 
 
-def _in_one_unit(
+def _superseded_sentences(rows: pd.DataFrame) -> list[str]:
+    """The caption's sentences about results that are not a laboratory's current results."""
+    sentences = []
+    if not rows.current.all():
+        sentences.append("A result in brackets is superseded by another of the same laboratory.")
+    partly_superseded = rows.groupby(["comparison", "lab"]).current.nunique() > 1
+    if partly_superseded.any():
+        sentences.append(
+            "Without brackets, so is one whose measurand the laboratory has repeated since."
+        )
+    return sentences
+
+
+def _add_percent_axis(figure: Figure, rows: pd.DataFrame) -> None:
+    """Add a scale in % on the right, for rows that share one reference value."""
+    scale = rows.scale.max()
+    to_percent = partial(np.multiply, 100 / scale)
+    from_percent = partial(np.multiply, scale / 100)
+    with house_style():
+        for ax in figure.axes:
+            right = ax.secondary_yaxis("right", functions=(to_percent, from_percent))
+            right.set_ylabel(f"{words.percent_of('d', rows)} / %")
+
+
+def _figure_in_one_unit(
     evaluation: Evaluation,
     rows: pd.DataFrame,
     name: str,
@@ -114,39 +159,29 @@ def _in_one_unit(
     order: Order,
     size: canvas.Size,
 ) -> Figure:
+    """The figure of rows from `intervals` that are all shown in the same unit."""
     ranks = [evaluation.measurands.index(words.measurand_of(name)) for name in rows.measurand]
     rows = rows.assign(rank=ranks).sort_values(["rank", "level"])
-    chart, bars = _chart(evaluation, rows, order, size)
-    combines, converted = (chart.bars.series == "$D$").any(), (rows.shown_in != rows.unit).any()
-    said = [
-        f"Degrees of equivalence{'' if combines else words.places(evaluation, rows)} {words.how_d(evaluation)},",
-        order_words(order, evaluation)
-        + (" within each comparison." if len(evaluation.comparisons) > 1 else "."),
-        bars,
-    ]
-    if converted:
-        said.append("Each $d$ is in % of its reference value.")
-    if not rows.current.all():
-        said.append("A result in brackets is superseded by another of the same laboratory.")
-    if (rows.groupby(["comparison", "lab"]).current.nunique() > 1).any():
-        said.append(
-            "Without brackets, so is one whose measurand the laboratory has repeated since."
-        )
-    symbol = words.percent_of("d", rows) if converted else "$d$"
-    axis = canvas.axis_label(f"{symbol} or $D$" if combines else symbol, rows.shown_in.iloc[0])
-    figure = chart.about_zero(
-        name, [*said, words.legend(rows.status)], label, axis, size, evaluation.study
-    )
-    if evaluation.relative and not converted and rows.scale.nunique() == 1 and rows.scale.max():
-        both_ways = (
-            partial(np.multiply, 100 / rows.scale.max()),
-            partial(np.multiply, rows.scale.max() / 100),
-        )
-        with house_style():
-            for ax in figure.axes:
-                ax.secondary_yaxis("right", functions=both_ways).set_ylabel(
-                    f"{words.percent_of('d', rows)} / %"
-                )
+    chart, about_bars = _chart(evaluation, rows, order, size)
+    shows_D = (chart.bars.series == "$D$").any()
+    in_percent = (rows.shown_in != rows.unit).any()
+
+    where = "" if shows_D else words.places(evaluation, rows)
+    sorting = order_words(order, evaluation)
+    if len(evaluation.comparisons) > 1:
+        sorting += " within each comparison"
+    caption = [f"Degrees of equivalence{where} {words.how_d(evaluation)}, {sorting}.", about_bars]
+    if in_percent:
+        caption.append("Each $d$ is in % of its reference value.")
+    caption += _superseded_sentences(rows)
+    caption.append(words.legend(rows.status))
+
+    symbol = words.percent_of("d", rows) if in_percent else "$d$"
+    axis = canvas.axis_label(f"{symbol} or $D$" if shows_D else symbol, rows.shown_in.iloc[0])
+    figure = chart.about_zero(name, caption, label, axis, size, evaluation.study)
+    has_one_reference = rows.scale.nunique() == 1 and rows.scale.max()
+    if evaluation.relative and not in_percent and has_one_reference:
+        _add_percent_axis(figure, rows)
     return figure
 
 
@@ -160,26 +195,46 @@ def equivalence_figure(
     size: canvas.Size = None,
     label: str | None = None,
 ) -> Figure | Figures:
-    """The dot-and-bar figure of d and D; nothing if there is no d. `name` tells it from others of the same report.
+    """Draw the degrees of equivalence d, and their combination D, as dots with bars.
 
-    Published d in different units cannot be put in %, so they get a figure for each unit.
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison or of one family.
+    name : str
+        The name of the figure's file. Each figure of a report needs a different name.
+    order : {"rising", "falling", "alphabetical"} or list of str
+        The order of the laboratories. Those that a list omits follow it, by increasing value.
+    levels : float or list of float, optional
+        The levels to show. The default is all levels.
+    measurands : str or list of str, optional
+        The measurands to show. The default is all measurands.
+    size : (float, float), optional
+        The width and the height of a figure in inches, each from 2 to 10.
+    label : str, optional
+        The label by which the text refers to the figure. The default is "fig-" and the name.
+
+    Returns
+    -------
+    Figure or Blocks
+        The figure, or an empty list if there is no d. Published d in different units cannot be put
+        in %, so they give a list with one figure for each unit.
     """
     rows = chosen(evaluation, evaluation.equivalence, levels, measurands)
     if rows.empty:
         return Figures()
-    with_combined = _has_several_places(rows) and len(rows) == len(evaluation.equivalence)
-    percent = evaluation.relative and (
-        with_combined or rows.scale.nunique() > 1 or rows.unit.nunique() > 1
-    )
+    shows_D = _has_several_places(rows) and len(rows) == len(evaluation.equivalence)
+    scales_differ = rows.scale.nunique() > 1 or rows.unit.nunique() > 1
+    bars = intervals(rows, percent=evaluation.relative and (shows_D or scales_differ))
     label = canvas.label_of(name, label)
-    figures = [
-        _in_one_unit(
-            evaluation, own, canvas.numbered(name, i), canvas.numbered(label, i), order, size
+
+    figures = []
+    for i, (_, in_one_unit) in enumerate(bars.groupby("shown_in", sort=False)):
+        own_name = canvas.numbered(name, i)
+        own_label = canvas.numbered(label, i)
+        figures.append(
+            _figure_in_one_unit(evaluation, in_one_unit, own_name, own_label, order, size)
         )
-        for i, (_, own) in enumerate(
-            intervals(rows, percent=percent).groupby("shown_in", sort=False)
-        )
-    ]
     return canvas.one_or_all(figures)
 
 
@@ -190,15 +245,33 @@ def measurand_figures(
     size: canvas.Size = None,
     label: str = "fig-measurand",
 ) -> Figures:
-    """Where there are several measurands, the figure of d for each, in its own unit."""
-    rows = intervals(evaluation.equivalence)
-    groups = rows.groupby(["measurand", "unit"], sort=False) if rows.measurand.nunique() > 1 else ()
-    return Figures(
-        _in_one_unit(
-            evaluation, own, f"equivalence-{measurand}", canvas.numbered(label, i), order, size
-        )
-        for i, ((measurand, _), own) in enumerate(groups)
-    )
+    """Draw the degrees of equivalence d of each measurand, in the unit of that measurand.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison or of one family.
+    order : {"rising", "falling", "alphabetical"} or list of str
+        The order of the laboratories. Those that a list omits follow it, by increasing value.
+    size : (float, float), optional
+        The width and the height of a figure in inches, each from 2 to 10.
+    label : str
+        The label of the first figure. The later figures add "-2", "-3" and so on.
+
+    Returns
+    -------
+    Blocks
+        One figure for each measurand. The list is empty unless there are several measurands.
+    """
+    bars = intervals(evaluation.equivalence)
+    figures = Figures()
+    if bars.measurand.nunique() < 2:
+        return figures
+    for (measurand, _), rows in bars.groupby(["measurand", "unit"], sort=False):
+        name = f"equivalence-{measurand}"
+        own_label = canvas.numbered(label, len(figures))
+        figures.append(_figure_in_one_unit(evaluation, rows, name, own_label, order, size))
+    return figures
 
 
 def overall_figure(
@@ -210,45 +283,67 @@ def overall_figure(
     size: canvas.Size = None,
     label: str | None = None,
 ) -> Figure | Figures:
-    """The dot-and-bar figure of Ð, whose thin bars are the families' D. `name` is that of its file.
+    """Draw each laboratory's Ð as a thick bar, beside a thin bar for its D in each family.
 
-    Only Monte Carlo gives `asymmetric` intervals, so without it there is no such figure.
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of a whole study.
+    name : str
+        The name of the figure's file. Each figure of a report needs a different name.
+    asymmetric : bool
+        Whether the bars run between the Monte Carlo percentiles 2.5 and 97.5, in place of ±U95.
+    order : {"rising", "falling", "alphabetical"} or list of str
+        The order of the laboratories. Those that a list omits follow it, by increasing value.
+    size : (float, float), optional
+        The width and the height of a figure in inches, each from 2 to 10.
+    label : str, optional
+        The label by which the text refers to the figure. The default is "fig-" and the name.
+
+    Returns
+    -------
+    Figure or Blocks
+        The figure. It is an empty list if there is no Ð, or if `asymmetric` is asked of an
+        evaluation without Monte Carlo draws.
     """
-    study, sorting = evaluation.study, order_words(order, evaluation)
+    sorting = order_words(order, evaluation)
     if evaluation.overall.empty or (asymmetric and not evaluation.method.draw_count):
         return Figures()
-    unit, by_family = evaluation.overall.unit.iloc[0], evaluation.by_family
+    unit = evaluation.overall.unit.iloc[0]
+    by_family = evaluation.by_family
     thin = intervals(by_family[by_family.unit == unit], asymmetric=asymmetric)
     thick = intervals(evaluation.overall, asymmetric=asymmetric)
-    families, each = list(dict.fromkeys(thin.family)), "each family"
+
+    families = list(dict.fromkeys(thin.family))
     if len(families) <= MOST_SERIES:
         looks = {canvas.literal(family): Look.thin(i) for i, family in enumerate(families)}
         thin = thin.assign(series=thin.family.map(canvas.literal))
+        each_family = "each family"
     else:
-        looks, each = (
-            {"$D$ in one family": FAINT},
-            "each of its families, from the lowest to the highest",
-        )
-        thin = thin.assign(series="$D$ in one family").sort_values("value")
+        series = "$D$ in one family"
+        looks = {series: FAINT}
+        thin = thin.assign(series=series).sort_values("value")
+        each_family = "each of its families, from the lowest to the highest"
+    looks["$Ð$"] = THICK
+
     bars = pd.concat([thin, thick.assign(series="$Ð$")])
     signs = tables.signed(evaluation, bars[["lab", "mark"]]).status_sign
-    labels = bars.lab + signs
-    chart = Chart(
-        bars.assign(slot=bars.lab, label=labels),
-        looks | {"$Ð$": THICK},
-        order,
-        canvas.width_of(size),
-    )
+    bars = bars.assign(slot=bars.lab, label=bars.lab + signs)
+    chart = Chart(bars, looks, order, canvas.width_of(size))
+
     extent = "from the 2.5th to the 97.5th percentile" if asymmetric else r"$\pm U_{95}$"
-    said = [
+    caption = [
         f"Capability over all families, {words.how(evaluation)}, {sorting}.",
-        f"Thin bars are a laboratory’s $D$ in {each}, and thick bars its $Ð$, both {extent}.",
+        f"Thin bars are a laboratory’s $D$ in {each_family}, "
+        f"and thick bars its $Ð$, both {extent}.",
     ]
-    if len(left_out := by_family.family[by_family.unit != unit].unique()):
-        said.append(
-            f"Left out, for want of a reference value that gives a percentage: {words.names(left_out)}."
+    left_out = by_family.family[by_family.unit != unit].unique()
+    if len(left_out):
+        caption.append(
+            "Left out, for want of a reference value that gives a percentage: "
+            f"{words.names(left_out)}."
         )
+    caption.append(words.meanings(signs))
     axis = canvas.axis_label("$D$ or $Ð$", unit)
-    return chart.about_zero(
-        name, [*said, words.meanings(signs)], canvas.label_of(name, label), axis, size, study
-    )
+    label = canvas.label_of(name, label)
+    return chart.about_zero(name, caption, label, axis, size, evaluation.study)

@@ -1,4 +1,4 @@
-"""The keywords that figures share, each checked with a message for the analyst."""
+"""The keywords that the figures share: `order`, `levels` and `measurands`, and their checks."""
 
 import numbers
 from collections.abc import Iterable, Sequence
@@ -15,38 +15,48 @@ Levels = float | Iterable[float] | None
 Measurands = str | Iterable[str] | None
 
 
-def _listed(choice: Any) -> list[Any]:
-    return (
-        list(choice) if isinstance(choice, Iterable) and not isinstance(choice, str) else [choice]
-    )
+def _as_list(choice: Any) -> list[Any]:
+    """One or several choices as a list. An empty list counts as one choice, which is unknown."""
+    if isinstance(choice, str) or not isinstance(choice, Iterable):
+        return [choice]
+    return list(choice) or [choice]
+
+
+def _checked_levels(evaluation: Evaluation, levels: Levels) -> list[float]:
+    known = sorted(evaluation.results.level.dropna().unique())
+    wanted = _as_list(levels)
+    for level in wanted:
+        if not isinstance(level, numbers.Real) or level not in known:
+            advice = "These results have none."
+            if known:
+                advice = f"Choose from the numbers {listing(f'{each:.12g}' for each in known)}."
+            raise InputError(f"levels: there is no level {level!r}. {advice}")
+    return wanted
+
+
+def _checked_measurands(evaluation: Evaluation, measurands: Measurands) -> list[str]:
+    known = list(evaluation.results.measurand.dropna().unique())
+    wanted = _as_list(measurands)
+    for name in wanted:
+        if name not in known:
+            advice = suggestion(str(name), known) if known else "These results name none."
+            raise InputError(f'measurands: there is no measurand "{name}". {advice}')
+    return wanted
 
 
 def chosen(
     evaluation: Evaluation, table: pd.DataFrame, levels: Levels, measurands: Measurands
 ) -> pd.DataFrame:
-    """The rows of a table at these levels and for these measurands. None is all of them."""
-    present = evaluation.results
+    """The rows of a table at these levels and for these measurands. None chooses all."""
     if levels is not None:
-        known = sorted(present.level.dropna().unique())
-        for level in _listed(levels) or [levels]:
-            if not isinstance(level, numbers.Real) or level not in known:
-                have = f"Choose from the numbers {listing(f'{each:.12g}' for each in known)}."
-                raise InputError(
-                    f"levels: there is no level {level!r}. {have if known else 'These results have none.'}"
-                )
-        table = table[table.level.isin(_listed(levels))]
+        table = table[table.level.isin(_checked_levels(evaluation, levels))]
     if measurands is not None:
-        names = list(present.measurand.dropna().unique())
-        for name in _listed(measurands) or [measurands]:
-            if name not in names:
-                advice = suggestion(str(name), names) if names else "These results name none."
-                raise InputError(f'measurands: there is no measurand "{name}". {advice}')
-        table = table[table.measurand.isin(_listed(measurands))]
+        table = table[table.measurand.isin(_checked_measurands(evaluation, measurands))]
     return table
 
 
 def order_words(order: Order, evaluation: Evaluation) -> str:
-    """The words for an order, such as "in rising order". A list must name only laboratories that have results."""
+    """The words for an order in a caption. A list may name only laboratories that have results."""
     if isinstance(order, str):
         return f"in {order} order"
     labs = sorted(set(evaluation.results.lab), key=alphabetical)
@@ -57,10 +67,13 @@ def order_words(order: Order, evaluation: Evaluation) -> str:
 
 
 def sort_key(order: Order, lab: str, value: float) -> tuple[Any, ...]:
-    """Laboratories that a list leaves out follow it in rising order."""
+    """The key that sorts a laboratory. Those that a list omits follow it, by increasing value."""
     if not isinstance(order, str):
-        names = list(order)
-        return (names.index(lab) if lab in names else len(names)), value
+        listed = list(order)
+        rank = listed.index(lab) if lab in listed else len(listed)
+        return rank, value
     if order == "alphabetical":
         return alphabetical(lab), value
-    return (value if order == "rising" else -value,)
+    if order == "rising":
+        return (value,)
+    return (-value,)

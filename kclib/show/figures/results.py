@@ -1,4 +1,4 @@
-"""The results of one comparison over its reference value, and the same before and after enlargement."""
+"""The figures of a comparison's results with their reference value, also after enlargement."""
 
 import numpy as np
 import pandas as pd
@@ -14,101 +14,144 @@ from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Place, places
 from kclib.stats.arrays import K95
 
-_BLUE, _RED = canvas.COLOURS[0], canvas.COLOURS[2]
+_BLUE = canvas.COLOURS[0]
+_RED = canvas.COLOURS[2]
 _INFORMATION = Look("s", "#666666", size=4)
 
 
 def _is_drawn(rows: pd.DataFrame) -> pd.Series:
+    """Which results are drawn: not withdrawn results, nor informal results that were not used."""
     return rows.x.notna() | rows.status.isin(["included", "excluded", "expired", "information"])
 
 
 def _label(row: pd.Series, repeated: bool) -> str:
-    """A laboratory's further results are told apart by their methods or years."""
-    details = [row.method, "" if pd.isna(row.year) else f"{row.year:.0f}"]
-    detail = (
-        ", ".join(each for each in details if isinstance(each, str) and each) if repeated else ""
-    )
-    return row.lab + (f" ({detail})" if detail else "") + words.marks([row.status])
+    """The name under a result. Several results of one laboratory show their method and year."""
+    details = []
+    if repeated and isinstance(row.method, str) and row.method:
+        details.append(row.method)
+    if repeated and pd.notna(row.year):
+        details.append(f"{row.year:.0f}")
+    name = f"{row.lab} ({', '.join(details)})" if details else row.lab
+    return name + words.marks([row.status])
 
 
 class _Panel:
-    """The results at one place, with bars of ±2u. `added` enlarges each u."""
+    """The results at one measurand and level, with bars of ±2u.
+
+    `enlargement` is added to each u in quadrature.
+    """
 
     def __init__(
-        self, evaluation: Evaluation, place: Place, order: Order, width: float, added: float = 0
+        self,
+        evaluation: Evaluation,
+        place: Place,
+        order: Order,
+        width: float,
+        enlargement: float = 0,
     ) -> None:
         rows = place.rows(evaluation.results)
-        self.rows, self.reference = (
-            rows[_is_drawn(rows)],
-            place.rows(evaluation.reference).dropna(subset="value"),
-        )
-        self.unit, root = rows.unit.iloc[0], place.settings.is_root
-        self.own = self.reference.empty and self.rows.reference.notna().any()
-        self.symbol = "$V$" if root else r"$V_\mathrm{S}$"
-        counts, rest = (
-            (f"counts in {self.symbol}", "does not count") if root else ("anchor", "linked result")
-        )
-        if self.reference.empty or place.settings.estimator == "assigned":
-            counts = rest = "result"
-        rows, x = self.rows, self.rows.x.fillna(self.rows.value)
-        half = K95 * np.hypot(rows.u_x, added).fillna(rows.u)
-        repeated = rows.lab.duplicated(keep=False)
-        bars = rows.assign(
-            value=x,
-            low=x - half,
-            high=x + half,
-            slot=range(len(rows)),
-            label=[_label(row, repeated[i]) for i, row in rows.iterrows()],
-            series=np.select(
-                [rows.status == "information", rows.counts], ["for information", counts], rest
-            ),
-        )
+        self.unit = rows.unit.iloc[0]
+        self.rows = rows[_is_drawn(rows)]
+        self.reference = place.rows(evaluation.reference).dropna(subset="value")
+        self.has_own_references = self.reference.empty and self.rows.reference.notna().any()
+        self.symbol = "$V$" if place.settings.is_root else r"$V_\mathrm{S}$"
+
+        included, others = self._series_names(place)
         looks = {
-            counts: Look(filled=True),
-            rest: Look(filled=rest == counts),
+            included: Look(filled=True),
+            others: Look(filled=others == included),
             "for information": _INFORMATION,
         }
+        bars = self._bars(enlargement)
+        bars["series"] = np.select(
+            [bars.status == "information", bars.counts], ["for information", included], others
+        )
         self.chart = Chart(bars, looks, order, width, most_rows=1)
 
+    def _series_names(self, place: Place) -> tuple[str, str]:
+        """The legend's words for the results that are in the reference value, and for the rest."""
+        if self.reference.empty or place.settings.estimator == "assigned":
+            return "result", "result"
+        if place.settings.is_root:
+            return f"counts in {self.symbol}", "does not count"
+        return "anchor", "linked result"
+
+    def _bars(self, enlargement: float) -> pd.DataFrame:
+        """One bar for each result. A result that the evaluation did not use is as reported."""
+        rows = self.rows
+        x = rows.x.fillna(rows.value)
+        half_width = K95 * np.hypot(rows.u_x, enlargement).fillna(rows.u)
+        repeated = rows.lab.duplicated(keep=False)
+        return rows.assign(
+            value=x,
+            low=x - half_width,
+            high=x + half_width,
+            slot=range(len(rows)),
+            label=[_label(row, repeated[i]) for i, row in rows.iterrows()],
+        )
+
     def draw(self, ax: Axes, label: str) -> None:
-        bars, lines = self.chart.bars, self.reference[["value", "low", "high"]].assign(at=-0.45)
+        """Draw the reference value and then the results. `label` is that of the y axis."""
+        if self.has_own_references:
+            bands = self._draw_own_references(ax)
+        else:
+            bands = self._draw_common_reference(ax)
+        far_results.Edges(ax, bands.assign(name=f"{self.symbol} = ", colour=_BLUE, barred=False))
+        self.chart.draw([ax], label)
+        self._draw_corrected_values(ax)
+        limits = far_results.limits(self.chart.bars, band=bands)
+        if limits:
+            ax.set_ylim(limits)
+
+    def _draw_common_reference(self, ax: Axes) -> pd.DataFrame:
+        """Draw the reference value, if there is one, across the panel. Return its interval."""
         for row in self.reference.itertuples():
             ax.axhline(row.value, color=_BLUE, linewidth=1.2, zorder=1.8, label=self.symbol)
-            ax.axhspan(
-                row.low,
-                row.high,
-                color=canvas.BAND,
-                linewidth=0,
-                zorder=0,
-                label="its 95 % interval",
-            )
-        if self.own:
-            own = bars.dropna(subset="reference")
-            at, value, half = own["at"], own.reference, K95 * own.u_reference
-            lines = pd.DataFrame(
-                {"at": at + 0.25, "value": value, "low": value - half, "high": value + half}
-            )
-            ax.hlines(
-                value,
-                at - 0.3,
-                at + 0.3,
-                color=_BLUE,
-                linewidth=1.2,
-                label="its own reference value",
-            )
-            ax.vlines(at, lines.low, lines.high, canvas.BAND, linewidth=9, zorder=0)
-        far_results.Edges(ax, lines.assign(name=f"{self.symbol} = ", colour=_BLUE, barred=False))
-        self.chart.draw([ax], label)
-        if len(moved := bars[bars.counts & bars.corrected.notna()]):
-            ax.plot(
-                moved["at"], moved.corrected, "x", color=_RED, markersize=5, label="corrected value"
-            )
-            points = pd.DataFrame(
-                {"at": moved["at"], **dict.fromkeys(("value", "low", "high"), moved.corrected)}
-            )
-            far_results.Edges(ax, points.assign(name="corrected: ", colour=_RED))
-        if limits := far_results.limits(bars, band=lines):
-            ax.set_ylim(limits)
+            label = "its 95 % interval"
+            ax.axhspan(row.low, row.high, color=canvas.BAND, linewidth=0, zorder=0, label=label)
+        return self.reference[["value", "low", "high"]].assign(at=-0.45)
+
+    def _draw_own_references(self, ax: Axes) -> pd.DataFrame:
+        """Draw each result's own reference value behind that result. Return their intervals."""
+        bars = self.chart.bars.dropna(subset="reference")
+        at = bars["at"]
+        value = bars.reference
+        low = value - K95 * bars.u_reference
+        high = value + K95 * bars.u_reference
+        label = "its own reference value"
+        ax.hlines(value, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label=label)
+        ax.vlines(at, low, high, canvas.BAND, linewidth=9, zorder=0)
+        return pd.DataFrame({"at": at + 0.25, "value": value, "low": low, "high": high})
+
+    def _draw_corrected_values(self, ax: Axes) -> None:
+        """Draw a cross at each corrected value that is in the reference value."""
+        bars = self.chart.bars
+        bars = bars[bars.counts & bars.corrected.notna()]
+        if bars.empty:
+            return
+        at = bars["at"]
+        value = bars.corrected
+        ax.plot(at, value, "x", color=_RED, markersize=5, label="corrected value")
+        points = pd.DataFrame({"at": at, "value": value, "low": value, "high": value})
+        far_results.Edges(ax, points.assign(name="corrected: ", colour=_RED))
+
+
+def _results_caption(panel: _Panel, place: Place, sorting: str, absent: pd.DataFrame) -> list[str]:
+    """The sentences under a figure of results. `absent` are the results that it does not show."""
+    where = words.for_place(place.evaluation.study, place)
+    first = rf"Results{where} {sorting}, with bars of $\pm 2u$"
+    if panel.has_own_references:
+        first += r", each over the reference value of its own sample and its band of $\pm 2u$"
+    elif len(panel.reference):
+        kind = "reference" if place.settings.is_root else "anchors’"
+        first += f", and the {kind} value {panel.symbol}"
+    caption = [f"{first}.", words.legend(panel.rows.status)]
+    if panel.chart.bars.low.isna().any():
+        caption.append("A result without a bar has no stated uncertainty.")
+    if len(absent):
+        names = [f"{escape(row.lab)} ({row.status})" for row in absent.itertuples()]
+        caption.append(f"Not shown: {words.shortened(names)}.")
+    return caption
 
 
 def results_figures(
@@ -120,61 +163,80 @@ def results_figures(
     size: canvas.Size = None,
     label: str = "fig-results",
 ) -> Figures:
-    """For each measurand and level, the results with the reference value and its band."""
-    study, figures, sorting = evaluation.study, Figures(), order_words(order, evaluation)
+    """Draw the results of a comparison with the reference value and its 95 % interval.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison.
+    order : {"rising", "falling", "alphabetical"} or list of str
+        The order of the laboratories. Those that a list omits follow it, by increasing value.
+    levels : float or list of float, optional
+        The levels to show. The default is all levels.
+    measurands : str or list of str, optional
+        The measurands to show. The default is all measurands.
+    size : (float, float), optional
+        The width and the height of a figure in inches, each from 2 to 10.
+    label : str
+        The label of the first figure. The later figures add "-2", "-3" and so on.
+
+    Returns
+    -------
+    Blocks
+        One figure for each measurand and level.
+    """
+    study = evaluation.study
+    sorting = order_words(order, evaluation)
     table = chosen(evaluation, evaluation.results, levels, measurands)
-    for place in places(evaluation, table[_is_drawn(table)]):
+    is_drawn = _is_drawn(table)
+    figures = Figures()
+    for place in places(evaluation, table[is_drawn]):
         if place.is_published:
             continue  # its results are degrees of equivalence, which have their own figure
         panel = _Panel(evaluation, place, order, canvas.width_of(size))
-        caption = rf"Results{words.for_place(study, place)} {sorting}, with bars of $\pm 2u$"
-        if panel.own:
-            caption += r", each over the reference value of its own sample and its band of $\pm 2u$"
-        elif len(panel.reference):
-            caption += f", and the {'reference' if place.settings.is_root else 'anchors’'} value {panel.symbol}"
-        said = [f"{caption}.", words.legend(panel.rows.status)]
-        if panel.chart.bars.low.isna().any():
-            said.append("A result without a bar has no stated uncertainty.")
-        if len(absent := place.rows(table[~_is_drawn(table)])):
-            said.append(
-                f"Not shown: {words.shortened(f'{escape(r.lab)} ({r.status})' for r in absent.itertuples())}."
-            )
+        caption = _results_caption(panel, place, sorting, absent=place.rows(table[~is_drawn]))
+        name = place.file_stem("results")
+        own_label = canvas.numbered(label, len(figures))
         with canvas.canvas(panel.chart.height - 0.3, size) as drawing:
             ax = drawing.subplots()
             panel.draw(ax, canvas.value_label(study, panel.unit))
-            name, own = place.file_stem("results"), canvas.numbered(label, len(figures))
-            figures.append(
-                canvas.finish(drawing, name, said, own, simulated=study.simulated, legend=[ax])
+            figure = canvas.finish(
+                drawing, name, caption, own_label, simulated=study.simulated, legend=[ax]
             )
+        figures.append(figure)
     return figures
 
 
 def enlargement_figure(before: Evaluation, place: Place, index: int) -> Figure:
-    """The results at one place as reported and as enlarged (Kessel et al. 2011, section 5)."""
-    after, study = place.evaluation, place.evaluation.study
-    across = 2 if len(place.rows(after.results)) <= 20 else 1
-    added, width = place.reference.tau.iloc[0], canvas.WIDTH / across + 0.3 * (across - 1)
-    plain, enlarged = (
-        _Panel(before, place, "rising", width),
-        _Panel(after, place, "rising", width, added),
-    )
-    said = [
-        rf"Results{words.for_place(study, place)} with bars of $\pm 2u$, before and after enlargement.",
+    """The results at one place, as reported and as enlarged (Kessel et al. 2011, section 5).
+
+    `before` is the evaluation without enlargement, and `index` numbers the figure in its series.
+    """
+    after = place.evaluation
+    study = after.study
+    across = 2 if len(place.rows(after.results)) <= 20 else 1  # panels side by side
+    width = canvas.WIDTH / across + 0.3 * (across - 1)
+    reported = _Panel(before, place, "rising", width)
+    enlarged = _Panel(after, place, "rising", width, enlargement=place.reference.tau.iloc[0])
+
+    name = place.file_stem("enlargement")
+    label = canvas.numbered("fig-enlargement", index)
+    if place.measurand:
+        label = canvas.label_of(name, None)
+    where = words.for_place(study, place)
+    caption = [
+        rf"Results{where} with bars of $\pm 2u$, before and after enlargement.",
         r"A bar can overlap the band and still have $\zeta > \kappa$: overlap is not the test.",
-        words.legend(plain.rows.status),
+        words.legend(reported.rows.status),
     ]
-    with canvas.canvas((plain.chart.height - 0.3) * 2 / across, None) as drawing:
+    with canvas.canvas((reported.chart.height - 0.3) * 2 / across) as drawing:
         first, second = canvas.panels(drawing, 2, across, sharey=True)
-        label = canvas.value_label(study, plain.unit)
-        plain.draw(first, label)
+        axis = canvas.value_label(study, reported.unit)
+        reported.draw(first, axis)
         first.set_ylim(auto=True)  # the enlarged bars decide the limits of both panels
-        enlarged.draw(second, label if across == 1 else "")
+        enlarged.draw(second, axis if across == 1 else "")
         first.set_title("as reported")
         second.set_title("enlarged")
-        name = place.file_stem("enlargement")
-        label = (
-            canvas.label_of(name, None)
-            if place.measurand
-            else canvas.numbered("fig-enlargement", index)
+        return canvas.finish(
+            drawing, name, caption, label, simulated=study.simulated, legend=[first]
         )
-        return canvas.finish(drawing, name, said, label, simulated=study.simulated, legend=[first])
