@@ -31,7 +31,7 @@ CHOICES = {
 
 
 def is_direct(comparison: Comparison) -> bool:
-    """Whether its table gives each d outright: as published, or by a reference value for each result."""
+    """Whether the table gives each d: as published, or by a reference value for each result."""
     if comparison.estimator == "assigned" and not comparison.assigned:
         return any(result.reference is not None for result in comparison.results)
     return comparison.estimator == "published"
@@ -39,12 +39,50 @@ def is_direct(comparison: Comparison) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """How to evaluate a study. A setting overrides the preset, and the preset overrides study.toml."""
+    """The settings with which `kclib.evaluate` evaluates a study.
+
+    A setting that is given here overrides the preset, and the preset overrides study.toml. A
+    setting that is None is taken from the preset or from study.toml.
+
+    Parameters
+    ----------
+    preset : {"official", "capability"}, default "official"
+        "official" follows study.toml. "capability" is the method of Duewer et al. (2014), with
+        DerSimonian–Laird means, capability linking, leave-one-out and Monte Carlo.
+    estimator : str or function, optional
+        The estimator of a root comparison's reference value, such as "median". It may be your own
+        function of the arrays x and u, which returns the value and its standard uncertainty.
+    link_estimator : str, optional
+        The estimator of the anchors' value in a link.
+    linking : {"national-standard", "offset", "capability", "ratio"}, optional
+        The formula that links a successor to its root.
+    leave_one_out : bool, optional
+        Compare each included result with the reference value of the other results.
+    shortest_link : bool, optional
+        Link through each anchor's earliest compatible result, and not through its latest result.
+    supplementary : bool, optional
+        Give a degree of equivalence to informal results, which have the status "supplementary".
+    dark_uncertainty : bool, optional
+        Include the dark uncertainty τ in the uncertainty of each degree of equivalence.
+    draws : int, optional
+        The number of Monte Carlo draws, from 100 to 1 000 000. 0 means propagation of uncertainty.
+    interval : {"larger", "symmetric"}, default "larger"
+        Whether a Monte Carlo U95 is the larger half of the 95 % interval, or half of its length.
+    seed : int, default 1
+        The seed of all random numbers.
+
+    Examples
+    --------
+    >>> import kclib
+    >>> method = kclib.Method(preset="capability", estimator="median")
+    >>> method.settings
+    {'preset': 'capability', 'estimator': 'median'}
+    >>> method.draw_count
+    100000
+    """
 
     preset: Literal["official", "capability"] = "official"
-    estimator: str | Callable[..., Any] | None = (
-        None  # a name, or a function of x and u that returns V and u(V)
-    )
+    estimator: str | Callable[..., Any] | None = None
     link_estimator: str | None = None
     linking: Linking | None = None
     leave_one_out: bool | None = None
@@ -56,25 +94,33 @@ class Method:
     seed: int = 1
 
     def __post_init__(self) -> None:
+        self._check_choices()
+        self._check_estimators()
+        self._check_numbers()
+
+    def _check_choices(self) -> None:
         for name, choices in CHOICES.items():
             value = getattr(self, name)
-            if value not in choices and (name, value) != ("linking", None):
+            is_unset = name == "linking" and value is None
+            if value not in choices and not is_unset:
                 raise InputError(f'There is no {name} "{value}". {suggestion(str(value), choices)}')
-        if not (
-            self.estimator is None or isinstance(self.estimator, str) or callable(self.estimator)
-        ):
+        for name in SWITCHES:
+            value = getattr(self, name)
+            if value not in (None, True, False):
+                raise InputError(f"{name} is {value!r}. It must be True or False.")
+
+    def _check_estimators(self) -> None:
+        if not (isinstance(self.estimator, str | None) or callable(self.estimator)):
             raise InputError(
-                f'estimator is {self.estimator!r}. It must be a name in quotes, such as "median", or your own function '
-                "of x and u, written without brackets."
+                f'estimator is {self.estimator!r}. It must be a name in quotes, such as "median", '
+                "or your own function of x and u, written without brackets."
             )
         if not isinstance(self.link_estimator, str | None):
             raise InputError('link_estimator must be a name in quotes, such as "weighted-mean".')
-        for name in SWITCHES:
-            if getattr(self, name) not in (None, True, False):
-                raise InputError(f"{name} is {getattr(self, name)!r}. It must be True or False.")
-        if self.draws and not (
-            isinstance(self.draws, int) and MIN_DRAWS <= self.draws <= MAX_DRAWS
-        ):
+
+    def _check_numbers(self) -> None:
+        draws_are_valid = isinstance(self.draws, int) and MIN_DRAWS <= self.draws <= MAX_DRAWS
+        if self.draws and not draws_are_valid:
             raise InputError(
                 f"draws is {self.draws}. It must be 0 (propagation), "
                 f"or a whole number from {MIN_DRAWS} to the limit of {MAX_DRAWS}."
@@ -85,57 +131,89 @@ class Method:
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that are not at their defaults: `Method(**method.settings) == method`."""
-        return {
-            f.name: getattr(self, f.name)
-            for f in fields(self)
-            if getattr(self, f.name) != f.default
-        }
+        settings = {}
+        for setting in fields(self):
+            value = getattr(self, setting.name)
+            if value != setting.default:
+                settings[setting.name] = value
+        return settings
 
     @property
     def chosen(self) -> dict[str, Any]:
-        """The settings that override study.toml, those of the preset among them."""
+        """The settings that override study.toml, including those of the preset."""
         return PRESETS[self.preset] | self.settings
 
     @property
     def draw_count(self) -> int:
-        """The number of Monte Carlo draws, or 0 for propagation."""
-        return PRESETS[self.preset].get("draws", 0) if self.draws is None else self.draws
+        """The number of Monte Carlo draws, or 0 for propagation of uncertainty."""
+        if self.draws is None:
+            return PRESETS[self.preset].get("draws", 0)
+        return self.draws
 
     def decisions(self, study: Study) -> list[str]:
-        """What was decided for the user: in reading the files, and the estimator of a lone table."""
-        made = [f"{file.name}: {decision}" for file in study.files for decision in file.decisions]
-        if not study.sources and "estimator" not in self.chosen:
-            name, estimator = study.files[0].name, study.comparisons[0].estimator
-            if not is_direct(study.comparisons[0]):
-                made.append(
-                    f"{name}: The estimator is {estimator}, the default without a study.toml."
+        """List what kclib decided for the user.
+
+        Parameters
+        ----------
+        study : Study
+            The study to which the method is applied.
+
+        Returns
+        -------
+        list of str
+            A sentence for each decision in reading the files, and one for a default estimator.
+        """
+        decisions = []
+        for file in study.files:
+            decisions += [f"{file.name}: {decision}" for decision in file.decisions]
+
+        is_single_table = not study.sources
+        if is_single_table and "estimator" not in self.chosen:
+            comparison = study.comparisons[0]
+            if not is_direct(comparison):
+                decisions.append(
+                    f"{study.files[0].name}: The estimator is {comparison.estimator}, "
+                    "the default without a study.toml."
                 )
-        return list(dict.fromkeys(made))
+        return list(dict.fromkeys(decisions))
 
     def apply(self, comparison: Comparison) -> Comparison:
-        """The comparison with these settings in force, for each of its measurands too."""
-        measurands = {
-            name: {
-                **comparison.measurands.get(name, {}),
-                **self._changes(comparison.for_measurand(name)),
-            }
-            for name in comparison.measurand_names
-            if name is not None
-        }
+        """Put these settings in force for a comparison.
+
+        Parameters
+        ----------
+        comparison : Comparison
+            The comparison as study.toml describes it.
+
+        Returns
+        -------
+        Comparison
+            A copy that has these settings, for each of its measurands too.
+        """
+        measurands = {}
+        for name in comparison.measurand_names:
+            if name is not None:
+                written = comparison.measurands.get(name, {})
+                measurands[name] = {**written, **self._changes(comparison.for_measurand(name))}
         return replace(comparison, measurands=measurands, **self._changes(comparison))
 
     def _changes(self, comparison: Comparison) -> dict[str, Any]:
-        chosen = self.chosen
-        changes = {f.name: chosen[f.name] for f in fields(comparison) if f.name in chosen}
-        # The preset's consensus cannot replace an assigned value where no result counts.
-        counted = {result.level for result in comparison.results if result.status in COUNTED}
-        stays = (
-            comparison.estimator == "assigned"
-            and not self.estimator
-            and counted != set(comparison.levels)
-        )
-        if "estimator" in changes and (stays or is_direct(comparison) or not comparison.is_root):
+        """The keys of the comparison that this method sets, with their values."""
+        keys = {key.name for key in fields(comparison)}
+        changes = {name: value for name, value in self.chosen.items() if name in keys}
+        if "estimator" in changes and self._keeps_estimator(comparison):
             changes["estimator"] = comparison.estimator
+        # Capability linking needs a material of the same magnitude.
         if comparison.linking == "ratio" and changes.get("linking") == "capability":
             changes["linking"] = "ratio"
         return changes
+
+    def _keeps_estimator(self, comparison: Comparison) -> bool:
+        """Whether the estimator of study.toml stays, although the method or its preset has one."""
+        if is_direct(comparison) or not comparison.is_root:
+            return True
+        if self.estimator:
+            return False
+        # The preset's mean cannot replace an assigned value at a level with no included result.
+        with_included = {result.level for result in comparison.results if result.status in COUNTED}
+        return comparison.estimator == "assigned" and with_included != set(comparison.levels)

@@ -1,74 +1,163 @@
-"""Evaluating each family from its root through its successors, by propagation."""
+"""The evaluation of each family, from its root through its successors, by propagation."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from kclib.errors import suggestion
+from kclib.evaluation.direct import own_reference_stage, published_stage
 from kclib.evaluation.notices import Notices
-from kclib.evaluation.root import own_reference_stage, published_stage, root_stage
+from kclib.evaluation.root import root_stage
 from kclib.evaluation.sample import Sample, make_sample
 from kclib.evaluation.stage import Stage
-from kclib.evaluation.successor import link
+from kclib.evaluation.successor import successor_stage
 from kclib.evaluation.supplementary import TooEarly, Unusable, complete, is_off_level
 from kclib.method import Method, is_direct
 from kclib.stats import registry
 from kclib.stats.estimate import DEFAULTS, NotApplicable
 from kclib.study import COUNTED, Comparison, Level, Result, Study
 
-LINK_ESTIMATORS = [
-    name for name, estimator in registry.ESTIMATORS.items() if not estimator.external
-]
+LINK_ESTIMATORS = [name for name, each in registry.ESTIMATORS.items() if not each.external]
+FEWEST_FOR_LEAVE_ONE_OUT = 3
 
 
 class Chain:
-    """The stages of a study under a method, oldest first within each family."""
+    """The stages of a study under a method, oldest first within each family.
+
+    In the methods below, `written` is the comparison of one measurand as study.toml has it, before
+    the method's settings are applied. `before` holds the stages of the family's earlier
+    comparisons.
+    """
 
     def __init__(self, study: Study, method: Method, samples: int = DEFAULTS.samples) -> None:
         """`samples` is the size of the simulation within an estimator that has one."""
+        self.study = study
+        self.method = method
         self.samples = samples
-        self.study, self.method, self.notices = study, method, Notices(study)
+        self.notices = Notices(study)
         self.stages: list[Stage] = []
         for family in study.families.values():
-            first = len(self.stages)
+            before: list[Stage] = []
             for comparison in family:
-                before = self.stages[first:]
-                for measurand in comparison.measurand_names:
-                    part = comparison.for_measurand(measurand)
-                    self.stages += self._measurand(
-                        replace(part, unit=part.unit or study.unit), before
-                    )
-                if comparison.is_root and len(self.stages) == first + len(before):
-                    raise self.notices.error(
-                        comparison, None, "no result counts. Give at least one the status included"
-                    )
+                before += self._comparison_stages(comparison, before)
+            self.stages += before
 
-    def _measurand(self, written: Comparison, before: Sequence[Stage]) -> list[Stage]:
-        comparison = self.method.apply(written)
-        self._check_names(comparison)
-        self._check_overrides(written)
-        formal = [r for r in comparison.results if r.status in (*COUNTED, "excluded")]
-        for result in filter(is_off_level, formal):
-            text = f"{result.lab}'s result is used as it stands: only a supplementary one is moved from measured_at"
-            self.notices.warn(comparison, result.level, text)
-        extra = []
-        if comparison.supplementary and any(
-            r.status == "supplementary" for r in comparison.results
-        ):
-            roots = self._stages(written, formal, before) if comparison.is_root else before
-            roots = [stage for stage in roots if stage.measurand in comparison.measurand_names]
-            extra = self._supplementary(
-                written, {stage.level: stage.value for stage in roots if stage.has_v_kc}
-            )
-        stages = self._stages(written, formal + extra, before)
-        for stage in stages:
-            for estimate in filter(
-                None, (stage.reference, stage.earlier.offset if stage.earlier else None)
-            ):
-                for note in estimate.notes:
-                    stage.sample.warn(f"the {stage.sample.estimator.title} {note}")
+    def _comparison_stages(self, comparison: Comparison, before: Sequence[Stage]) -> list[Stage]:
+        stages = []
+        for measurand in comparison.measurand_names:
+            written = comparison.for_measurand(measurand)
+            written = replace(written, unit=written.unit or self.study.unit)
+            stages += self._measurand_stages(written, before)
+        if comparison.is_root and not stages:
+            text = "no result counts. Give at least one the status included"
+            raise self.notices.error(comparison, None, text)
         return stages
 
-    def _check_names(self, comparison: Comparison) -> None:
+    def _measurand_stages(self, written: Comparison, before: Sequence[Stage]) -> list[Stage]:
+        comparison = self.method.apply(written)
+        self._check_estimator_names(comparison)
+        self._check_overrides(written)
+
+        official = [each for each in comparison.results if each.status in (*COUNTED, "excluded")]
+        for result in filter(is_off_level, official):
+            text = (
+                f"{result.lab}'s result is used as it stands: "
+                "only a supplementary one is moved from measured_at"
+            )
+            self.notices.warn(comparison, result.level, text)
+
+        supplementary = []
+        has_supplementary = any(each.status == "supplementary" for each in comparison.results)
+        if comparison.supplementary and has_supplementary:
+            # A supplementary result is moved along the root's reference values. So a root is first
+            # evaluated without its supplementary results.
+            known = self._level_stages(written, official, before) if comparison.is_root else before
+            supplementary = self._supplementary_results(written, known)
+
+        stages = self._level_stages(written, official + supplementary, before)
+        for stage in stages:
+            _pass_on_notes(stage)
+        return stages
+
+    def _level_stages(
+        self, written: Comparison, results: Sequence[Result], before: Sequence[Stage]
+    ) -> list[Stage]:
+        comparison = self.method.apply(written)
+        stages = []
+        for level in comparison.levels:
+            at_level = [result for result in results if result.level == level]
+            if not at_level:
+                self.notices.warn(comparison, level, "no reference value, because no result counts")
+                continue
+            sample = make_sample(
+                comparison, level, at_level, self.method.seed, self.samples, self.notices
+            )
+            try:
+                stage = self._stage(written, sample, before)
+            except NotApplicable as cause:
+                raise sample.error(f'the estimator "{sample.estimator_name}" {cause}') from None
+            if stage:
+                stages.append(stage)
+        return stages
+
+    def _stage(self, written: Comparison, sample: Sample, before: Sequence[Stage]) -> Stage | None:
+        comparison = sample.comparison
+        if not comparison.is_root:
+            return successor_stage(sample, before)
+        if comparison.estimator == "published":
+            return published_stage(sample, self.study.unit)
+        if is_direct(comparison):
+            return own_reference_stage(sample)
+        return root_stage(self._with_possible_leave_one_out(written, sample))
+
+    def _with_possible_leave_one_out(self, written: Comparison, sample: Sample) -> Sample:
+        """The sample, without leave-one-out if it has too few included results for that."""
+        comparison = sample.comparison
+        n = int(sample.counted.sum())
+        is_needed = comparison.leave_one_out and comparison.estimator != "assigned"
+        if not is_needed or n == 0 or n >= FEWEST_FOR_LEAVE_ONE_OUT:
+            return sample
+        verb = "is" if n == 1 else "are"
+        self._refuse_or_warn(
+            written,
+            sample.level,
+            setting="leave_one_out",
+            reason=f"leave-one-out needs at least 3 results that count, and there {verb} {n}",
+            instead="the reference value of all results is used",
+        )
+        return replace(sample, comparison=replace(comparison, leave_one_out=False))
+
+    def _supplementary_results(self, written: Comparison, known: Sequence[Stage]) -> list[Result]:
+        """The supplementary results that can be used, each at its level and with an uncertainty."""
+        comparison = self.method.apply(written)
+        references = {
+            stage.level: stage.value
+            for stage in known
+            if stage.has_v_kc and stage.measurand in comparison.measurand_names
+        }
+        completed = []
+        for result in written.results:
+            if result.status != "supplementary":
+                continue
+            try:
+                completed.append(complete(result, comparison, self.study, references))
+            except Unusable as cause:
+                reason = f"the supplementary result of {result.lab} {cause}"
+                instead = "it gets no degree of equivalence"
+                if isinstance(cause, TooEarly):
+                    self.notices.warn(written, result.level, f"{reason}, so {instead}")
+                else:
+                    self._refuse_or_warn(written, result.level, "supplementary", reason, instead)
+        return completed
+
+    def _refuse_or_warn(
+        self, written: Comparison, level: Level, setting: str, reason: str, instead: str
+    ) -> None:
+        """Refuse a setting that cannot apply. If only the preset asks for it, warn instead."""
+        if getattr(written, setting) or getattr(self.method, setting):
+            raise self.notices.error(written, level, f"{reason}. Evaluate it without {setting}")
+        self.notices.warn(written, level, f"{reason}, so {instead}")
+
+    def _check_estimator_names(self, comparison: Comparison) -> None:
         for kind, chosen, known in (
             ("estimator", comparison.estimator, [*registry.ESTIMATORS, "published"]),
             ("link estimator", comparison.link_estimator, LINK_ESTIMATORS),
@@ -78,88 +167,37 @@ class Chain:
                 raise self.notices.error(comparison, None, text)
 
     def _check_overrides(self, written: Comparison) -> None:
-        """Say where the method asks for what does not suit the comparison."""
+        """Refuse, or warn about, a setting of the method that does not suit the comparison."""
         method = self.method
-        if (
-            method.estimator == "published" != written.estimator
-            and written.is_root
-            and self.study.sources
-        ):
-            text = 'only study.toml can say that a table holds published figures. Set estimator = "published" there'
+        changes_estimator = method.estimator not in (None, written.estimator)
+        has_study_toml = bool(self.study.sources)
+        claims_published = changes_estimator and method.estimator == "published"
+        if claims_published and written.is_root and has_study_toml:
+            text = (
+                "only study.toml can say that a table holds published figures. "
+                'Set estimator = "published" there'
+            )
             raise self.notices.error(written, None, text)
-        if is_direct(written) and (
-            method.estimator not in (None, written.estimator) or method.dark_uncertainty
-        ):
-            text = "its table gives each degree of equivalence outright, so no estimator or dark uncertainty applies"
+        if is_direct(written) and (changes_estimator or method.dark_uncertainty):
+            text = (
+                "its table gives each degree of equivalence outright, "
+                "so no estimator or dark uncertainty applies"
+            )
             self.notices.warn(written, None, text)
         if written.linking == "ratio" and method.chosen.get("linking") == "capability":
-            text = "its ratio link stays, because capability linking needs a material of the same magnitude"
+            text = (
+                "its ratio link stays, "
+                "because capability linking needs a material of the same magnitude"
+            )
             self.notices.warn(written, None, text)
 
-    def _refuse(
-        self, written: Comparison, level: Level, setting: str, reason: str, instead: str
-    ) -> None:
-        """A setting that was asked for by name is refused. One that only the preset brings is passed over."""
-        if getattr(written, setting) or getattr(self.method, setting):
-            raise self.notices.error(written, level, f"{reason}. Evaluate it without {setting}")
-        self.notices.warn(written, level, f"{reason}, so {instead}")
 
-    def _supplementary(self, written: Comparison, references: dict[Level, float]) -> list[Result]:
-        completed = []
-        for result in written.results:
-            try:
-                if result.status == "supplementary":
-                    completed.append(
-                        complete(result, self.method.apply(written), self.study, references)
-                    )
-            except TooEarly as cause:
-                text = f"the supplementary result of {result.lab} {cause}, so it gets no degree of equivalence"
-                self.notices.warn(written, result.level, text)
-            except Unusable as cause:
-                reason = f"the supplementary result of {result.lab} {cause}"
-                self._refuse(
-                    written,
-                    result.level,
-                    "supplementary",
-                    reason,
-                    "it gets no degree of equivalence",
-                )
-        return completed
-
-    def _stages(
-        self, written: Comparison, results: Sequence[Result], before: Sequence[Stage]
-    ) -> list[Stage]:
-        comparison, stages = self.method.apply(written), []
-        for level in comparison.levels:
-            if not (here := [result for result in results if result.level == level]):
-                self.notices.warn(comparison, level, "no reference value, because no result counts")
-                continue
-            sample = make_sample(
-                comparison, level, here, self.method.seed, self.samples, self.notices
-            )
-            try:
-                stages.append(self._stage(written, sample, before))
-            except NotApplicable as cause:
-                raise sample.error(f'the estimator "{sample.estimator_name}" {cause}') from None
-        return list(filter(None, stages))
-
-    def _stage(self, written: Comparison, sample: Sample, before: Sequence[Stage]) -> Stage | None:
-        comparison = sample.comparison
-        if not comparison.is_root:
-            return link(sample, before)
-        if comparison.estimator == "published":
-            return published_stage(sample, self.study.unit)
-        if is_direct(comparison):
-            return own_reference_stage(sample)
-        n = int(sample.counted.sum())
-        if comparison.leave_one_out and 0 < n < 3 and comparison.estimator != "assigned":
-            reason = f"leave-one-out needs at least 3 results that count, and there {'is' if n == 1 else 'are'} {n}"
-            self._refuse(
-                written,
-                sample.level,
-                "leave_one_out",
-                reason,
-                "the reference value of all results is used",
-            )
-            sample = replace(sample, comparison=replace(comparison, leave_one_out=False))
-        return root_stage(sample)
+def _pass_on_notes(stage: Stage) -> None:
+    """Turn the estimator's notes about V_KC, V_S and V_R into warnings."""
+    notes: list[str] = []
+    if stage.reference:
+        notes += stage.reference.notes
+    if stage.earlier:
+        notes += stage.earlier.offset.notes
+    for note in notes:
+        stage.sample.warn(f"the {stage.sample.estimator.title} {note}")

@@ -1,4 +1,4 @@
-"""Warnings about stages that have been evaluated. They change no number."""
+"""Warnings about stages that have been evaluated. The checks change no number."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,136 +15,184 @@ from kclib.stats.arrays import K95, NOISE
 from kclib.stats.covariance import is_singular
 from kclib.stats.freedom import student
 
-UNDERSTATED = 0.8  # of what all the terms give
+UNDERSTATED = 0.8  # U95 gets a warning if it is less than this share of U95_full
 
 
-def _figure(number: float, unit: str) -> str:
-    """An uncertainty, to two digits."""
+def check(
+    chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *, relative: bool
+) -> None:
+    """Add the warnings about these stages and laboratories to the chain's notices."""
+    study = chain.study
+    wants_percent = relative or study.wants_percent([stage.comparison for stage in stages])
+    for stage in stages:
+        assertions.check(stage)
+
+    for stage in stages:
+        if study.relative and (stage.scales == 0).any():
+            raise stage.sample.error(
+                "the reference value is 0, so nothing can be relative to it. Remove relative = true"
+            )
+        warnings = [*_arithmetic(stage), *_drift(stage), *_magnitude(stage, relative=relative)]
+        if chain.method.draw_count:
+            # The draws have every error of the model, and the stated degrees of freedom.
+            warnings += _monte_carlo(stage)
+        else:
+            warnings += _understated(stage)
+            warnings += _few_degrees_of_freedom(stage)
+        if relative:
+            warnings += _near_zero(stage)
+        if wants_percent:
+            warnings += _no_percentage(stage)
+        for text in warnings:
+            stage.sample.warn(text)
+
+    for lab in labs:
+        for stage in lab.lapsed:
+            stage.sample.warn(
+                f"the result of {lab.name} was not compatible. "
+                "It is not in D, since its later ones lack this level"
+            )
+
+
+def _two_digits(uncertainty: float, unit: str) -> str:
+    """An uncertainty with two significant digits, and its unit."""
     digits = np.format_float_positional(
-        number, precision=2, unique=False, fractional=False, trim="k"
-    ).rstrip(".")
-    return f"{digits} {unit}".strip()
+        uncertainty, precision=2, unique=False, fractional=False, trim="k"
+    )
+    return f"{digits.rstrip('.')} {unit}".strip()
 
 
 def _understated(stage: Stage) -> Iterator[str]:
-    short = stage.sample.gets_d & (
-        UNDERSTATED * stage.U95_full - NOISE * stage.sample.u.min() > stage.U95
+    """Warn where U95 is much smaller than U95_full."""
+    limit = UNDERSTATED * stage.U95_full - NOISE * stage.sample.u.min()
+    indices = np.flatnonzero(stage.sample.gets_d & (limit > stage.U95)).tolist()
+    if not indices:
+        return
+    labs = stage.sample.labs
+    worst = min(indices, key=lambda i: stage.U95[i] / stage.U95_full[i])
+    given = _two_digits(stage.U95[worst], stage.unit)
+    full = _two_digits(stage.U95_full[worst], stage.unit)
+    convention = f"{stage.comparison.linking} linking" if stage.origins else "the usual formula"
+    whose = f" for {listing(labs[i] for i in indices)}" if len(indices) > 1 else ""
+    yield (
+        f"{convention} understates the uncertainty of d{whose}. For {labs[worst]} it gives "
+        f"U95 = {given}, and all the errors that enter d give U95_full = {full}"
     )
-    if rows := np.flatnonzero(short).tolist():
-        worst, labs = min(rows, key=lambda i: stage.U95[i] / stage.U95_full[i]), stage.sample.labs
-        given, full = (_figure(U95[worst], stage.unit) for U95 in (stage.U95, stage.U95_full))
-        convention = f"{stage.comparison.linking} linking" if stage.origins else "the usual formula"
-        whose = f" for {listing(labs[i] for i in rows)}" if len(rows) > 1 else ""
-        yield (
-            f"{convention} understates the uncertainty of d{whose}. "
-            f"For {labs[worst]} it gives U95 = {given}, and all the errors that enter d give U95_full = {full}"
-        )
 
 
 def _few_degrees_of_freedom(stage: Stage) -> Iterator[str]:
-    """Where the default k = 2 flags a result that its stated degrees of freedom would clear."""
+    """Warn where the default k = 2 flags a result that its degrees of freedom would clear."""
     if stage.comparison.d_coverage != K95 or stage.rule in NO_FORMULA:
         return
     for lab, i in stage.index.items():
-        size = abs(stage.degrees.d[i])
-        if (dof := stage.sample.results[i].dof) and size > stage.U95[i] * (1 + NOISE):
-            wider = float(student(stage.dof[i]) * stage.degrees.u[i])
-            if size <= wider:
-                yield (
-                    f"the interval of {lab} misses zero with k = 2, but its uncertainty has only {dof:g} degrees of "
-                    f'freedom. With d_coverage = "welch", U95 would be {_figure(wider, stage.unit)} and include zero'
-                )
+        deviation = abs(stage.degrees.d[i])
+        dof = stage.sample.results[i].dof
+        if not dof or deviation <= stage.U95[i] * (1 + NOISE):
+            continue
+        with_student = float(student(stage.dof[i]) * stage.degrees.u[i])
+        if deviation <= with_student:
+            yield (
+                f"the interval of {lab} misses zero with k = 2, but its uncertainty has only "
+                f'{dof:g} degrees of freedom. With d_coverage = "welch", U95 would be '
+                f"{_two_digits(with_student, stage.unit)} and include zero"
+            )
 
 
 def _is_its_own_reference(stage: Stage, i: int) -> bool:
-    return not (stage.degrees.u[i] and stage.variances.full[i]) or stage.degrees.a[i] == 1
+    """Whether the reference value follows result i completely, so that its d tests nothing."""
+    return stage.degrees.u[i] == 0 or stage.variances.full[i] == 0 or stage.degrees.a[i] == 1
 
 
 def _arithmetic(stage: Stage) -> Iterator[str]:
+    """Warn where a figure cannot be computed as usual."""
     if stage.reference and math.ulp(stage.value) > stage.sample.u.min() / 100:
         yield (
-            "the values have more digits than a computer's numbers hold, so the reference value is printed with "
-            "fewer. The degrees of equivalence are exact. Subtract a round number from every value"
+            "the values have more digits than a computer's numbers hold, so the reference value is "
+            "printed with fewer. The degrees of equivalence are exact. "
+            "Subtract a round number from every value"
         )
     if stage.reference and stage.comparison.coverage == "t" and stage.counted.sum() == 1:
         yield "Student's t needs two results that count, so k = 2 is used"
-    if certain := [lab for lab, i in stage.index.items() if _is_its_own_reference(stage, i)]:
-        why = (
-            "alone makes" if stage.counted[stage.index[certain[0]]] else "is fully correlated with"
+
+    untested = [lab for lab, i in stage.index.items() if _is_its_own_reference(stage, i)]
+    if untested:
+        is_included = stage.counted[stage.index[untested[0]]]
+        relation = "alone makes" if is_included else "is fully correlated with"
+        yield (
+            f"the result of {listing(untested)} {relation} the reference value, "
+            "so its d tests nothing and may have no ζ"
         )
-        yield f"the result of {listing(certain)} {why} the reference value, so its d tests nothing and may have no ζ"
-    if (correlation := stage.sample.options.correlation) is not None and is_singular(correlation):
+
+    correlation = stage.sample.options.correlation
+    if correlation is not None and is_singular(correlation):
         yield "some results are fully correlated, so there may be no χ², and no ζ between them"
 
 
-def _monte_carlo(stage: Stage) -> Iterator[str]:
-    if few := [result.lab for result in stage.sample.results if result.dof and result.dof <= 2]:
+def _drift(stage: Stage) -> Iterator[str]:
+    """Warn where the pilot's readings show that the sample is not stable."""
+    readings = stage.comparison.stability
+    if readings and figures(readings)["p"] < SIGNIFICANT:
         yield (
-            f"with 2 degrees of freedom or fewer for {listing(few)}, the draws have no finite variance. "
-            "Rely on the Monte Carlo intervals, and not on u or ζ"
+            "the sample drifts (p < 0.05), so its u_stab is widened. "
+            "Consider correcting the results for the drift"
+        )
+
+
+def _monte_carlo(stage: Stage) -> Iterator[str]:
+    """Warn about what Monte Carlo cannot do."""
+    few = [result.lab for result in stage.sample.results if result.dof and result.dof <= 2]
+    if few:
+        yield (
+            f"with 2 degrees of freedom or fewer for {listing(few)}, the draws have no finite "
+            "variance. Rely on the Monte Carlo intervals, and not on u or ζ"
         )
     if stage.comparison.d_coverage not in (K95, "welch"):
         yield "d_coverage has no effect on a Monte Carlo interval, which comes from the draws"
 
 
 def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
-    """Where an additive link joins materials of different magnitudes."""
+    """Warn where an additive link joins materials of different magnitudes."""
     if stage.rule != "link" or not stage.earlier:
         return
-    root, advice = stage.earlier.root, 'For a material of another magnitude, use linking = "ratio"'
+    root = stage.earlier.root
+    advice = 'For a material of another magnitude, use linking = "ratio"'
     differs = "the anchors' value differs from the root's reference value by more than"
-    known = all(abs(each.value) > 10 * each.u_value for each in (stage, root))
-    if ratios := dict.fromkeys(
-        each.comparison.id for each, _ in stage.origins.values() if each.rule == "ratio"
-    ):
-        yield f"this link is additive, but has an anchor from {listing(ratios)}, whose link is a ratio. {advice}"
+    ratio_links = [each.comparison.id for each, _ in stage.origins.values() if each.rule == "ratio"]
+    far_from_zero = all(abs(each.value) > 10 * each.u_value for each in (stage, root))
+    if ratio_links:
+        yield (
+            f"this link is additive, but has an anchor from {listing(dict.fromkeys(ratio_links))}, "
+            f"whose link is a ratio. {advice}"
+        )
     elif relative and abs(stage.value - root.value) > abs(root.value) / 10:
         yield f"{differs} a tenth, so the percentages of an additive link mislead. {advice}"
-    elif known and not 1 / 2 <= stage.value / root.value <= 2:
-        yield f"{differs} a factor of 2, and an additive link takes their deviations to be the same. {advice}"
-
-
-def _of_a_stage(
-    stage: Stage, *, monte_carlo: bool, relative: bool, wants_percent: bool
-) -> Iterator[str]:
-    yield from _arithmetic(stage)
-    if stage.comparison.stability and figures(stage.comparison.stability)["p"] < SIGNIFICANT:
-        yield "the sample drifts (p < 0.05), so its u_stab is widened. Consider correcting the results for the drift"
-    yield from _magnitude(stage, relative=relative)
-    if monte_carlo:  # the draws have every error of the model, and the degrees of freedom
-        yield from _monte_carlo(stage)
-    else:
-        yield from _understated(stage)
-        yield from _few_degrees_of_freedom(stage)
-    # A successor's percentages are of the root's value, of which the root warns.
-    u_scale = stage.degrees.u_reference if stage.rule == "own-reference" else stage.u_value
-    if relative and not stage.earlier and (stage.scales < 10 * u_scale).any():
-        yield "the reference value V lies within ten times u(V) of zero, so a percentage of it means little"
-    if wants_percent and not np.isfinite(stage.percent).all():
-        text = "its degrees of equivalence cannot be put in %, so they are not combined with other units or measurands"
+    elif far_from_zero and not 1 / 2 <= stage.value / root.value <= 2:
         yield (
-            f"{text}. State its reference value as assigned" if stage.rule == "published" else text
+            f"{differs} a factor of 2, and an additive link takes their deviations to be the same. "
+            f"{advice}"
         )
 
 
-def check(
-    chain: Chain, stages: Sequence[Stage], labs: Sequence[Laboratory], *, relative: bool
-) -> None:
-    study, monte_carlo = chain.study, bool(chain.method.draw_count)
-    wanted = relative or study.wants_percent([stage.comparison for stage in stages])
-    for stage in stages:
-        assertions.check(stage)
-    for stage in stages:
-        if study.relative and (stage.scales == 0).any():
-            text = (
-                "the reference value is 0, so nothing can be relative to it. Remove relative = true"
-            )
-            raise stage.sample.error(text)
-        for text in _of_a_stage(
-            stage, monte_carlo=monte_carlo, relative=relative, wants_percent=wanted
-        ):
-            stage.sample.warn(text)
-    for lab in labs:
-        for stage in lab.lapsed:
-            text = f"the result of {lab.name} was not compatible. It is not in D, since its later ones lack this level"
-            stage.sample.warn(text)
+def _near_zero(stage: Stage) -> Iterator[str]:
+    """Warn where the value of which percentages are taken is close to zero."""
+    if stage.earlier:  # the percentages are of the root's value, and the root has the warning
+        return
+    u_scale = stage.degrees.u_reference if stage.rule == "own-reference" else stage.u_value
+    if (stage.scales < 10 * u_scale).any():
+        yield (
+            "the reference value V lies within ten times u(V) of zero, "
+            "so a percentage of it means little"
+        )
+
+
+def _no_percentage(stage: Stage) -> Iterator[str]:
+    """Warn where there is no value of which percentages can be taken."""
+    if np.isfinite(stage.percent).all():
+        return
+    text = (
+        "its degrees of equivalence cannot be put in %, "
+        "so they are not combined with other units or measurands"
+    )
+    if stage.rule == "published":
+        text += ". State its reference value as assigned"
+    yield text

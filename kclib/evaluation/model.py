@@ -1,7 +1,8 @@
-"""The model of the errors: a result is its sample's true value plus errors of measurement, bottle and laboratory.
+"""The model of the errors (docs/methods.md, formulas M1 to M7).
 
-With the weights held, each d is a sum of those errors and of what each estimator adds to them. `U95_full`, the pairs,
-the bias test and the draws of Monte Carlo all come from here.
+A result is the true value of its sample plus three errors: of measurement, of the bottle and of the
+laboratory. With the weights held, each d is a sum of these errors and of what each estimator adds.
+`U95_full`, the pairs, the test for an offset and the Monte Carlo draws are all based on that sum.
 """
 
 from dataclasses import dataclass
@@ -14,147 +15,203 @@ from kclib.evaluation.sample import Sample
 from kclib.material import measured
 from kclib.stats import draws
 from kclib.stats.arrays import Array, blocks, dot
+from kclib.stats.covariance import ROUNDING
 from kclib.stats.estimate import Options
 from kclib.stats.terms import Source, Terms
 
 
-def u_material(sample: Sample, value: float) -> float:
+def u_material_of(sample: Sample, value: float) -> float:
     """The standard deviation of a bottle's error, in a stage whose material has this value."""
     stated = sample.comparison.u_material
-    return measured(sample.comparison, value) if stated == "measured" else stated
+    if stated == "measured":
+        return measured(sample.comparison, value)
+    return stated
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Those of one stage's results."""
+    """The errors of measurement, bottle and laboratory of one stage's results (formula M1)."""
 
     sample: Sample
-    bottle: float
-    root: Sample  # whose τ the laboratories have. A laboratory's error is the same in each comparison linked to it
-    tau: float = 0.0  # in the unit of d
-    gain: float = 1.0  # the slope of d with respect to a result
+    u_material: float  # the standard deviation of a bottle's error
+    # The sample of the root comparison. It seeds the draws of the laboratories' errors, so that a
+    # laboratory has the same error in the root and in every successor.
+    root: Sample
+    tau: float = 0.0  # the standard deviation of a laboratory's error, in the unit of d
+    sensitivity: float = 1.0  # ∂d/∂x, which is V_R/V_S across a ratio link and 1 elsewhere
 
     @cached_property
-    def _sources(self) -> tuple[Source, Source, Source]:
-        """The laboratories' errors are in units of τ, since the bias test and leave-one-out bring their own."""
-        sample, each = self.sample, np.ones(len(self.sample.u))
-        return (
-            Source(sample.u, sample.options.correlation, sample.options.dof),
-            Source(self.bottle * each),
-            Source(each / self.gain, kind="laboratory", labs=tuple(sample.labs)),
-        )
+    def measurement(self) -> Source:
+        """The errors of measurement, with the reported u, correlations and degrees of freedom."""
+        options = self.sample.options
+        return Source(self.sample.u, options.correlation, options.dof)
 
-    def of_results(self, rows: Array) -> Terms:
-        return Terms(
-            dict.fromkeys(
-                self._sources, (np.arange(len(self.sample.u)) == rows[:, None]).astype(float)
-            )
-        )
+    @cached_property
+    def bottle(self) -> Source:
+        """The errors of the bottles."""
+        return Source(np.full(len(self.sample.u), float(self.u_material)))
 
-    def of_value(
-        self, weights: Array, u: Array, tau: Array | float, u_plain: Array, *, linear: bool = True
-    ) -> Terms:
-        """Those of a V with these weights, a row for each V. Its `u` includes `tau`; `u_plain` is stated without it.
+    @cached_property
+    def laboratory(self) -> Source:
+        """The errors of the laboratories, for τ = 1 in the unit of d.
 
-        A V that is not `linear` has its errors of measurement as one term.
+        τ is put in later, because leave-one-out and the test for an offset each have their own τ.
         """
-        measurement, *others = self._sources
-        measured = Terms({measurement: weights} if linear else {})
-        propagated = measured.variance()
-        added = u**2 - propagated - np.square(tau) * dot(weights, weights)
-        scatter = u_plain**2 - propagated - np.maximum(added, 0)
-        # Rounding must not add a term, where one result has nearly all the weight.
-        added, scatter = (
-            np.where(variance > 1e-14 * u**2, variance, 0) for variance in (added, scatter)
-        )
+        u = np.full(len(self.sample.u), 1 / self.sensitivity)
+        return Source(u, kind="laboratory", labs=tuple(self.sample.labs))
+
+    def of_weighted_sum(self, weights: Array) -> Terms:
+        """The terms of Σax, with a row of weights a for each sum."""
+        return Terms({self.measurement: weights, self.bottle: weights, self.laboratory: weights})
+
+    def of_results(self, indices: Array) -> Terms:
+        """The terms of the results with these indices (formula M1)."""
+        is_own_error = np.arange(len(self.sample.u)) == indices[:, None]
+        return self.of_weighted_sum(is_own_error.astype(float))
+
+    def of_reference(
+        self,
+        weights: Array,
+        u: Array,
+        tau: Array | float,
+        u_stated: Array,
+        *,
+        is_weighted_sum: bool = True,
+    ) -> Terms:
+        """The terms of reference values, with a row of `weights` for each (formulas M3 and M4).
+
+        `u` is the estimator's u(V), which includes laboratories' errors of the size `tau`.
+        `u_stated` is u(V) as the estimator finds it from the reported uncertainties alone. The two
+        differ only for the V_S of a capability link with dark uncertainty.
+
+        If V is not a weighted sum, the weights apply only to the bottles and the laboratories. The
+        errors of measurement are then part of the term that the estimator adds.
+        """
+        from_measurement = Terms({self.measurement: weights} if is_weighted_sum else {})
+        from_other_errors = Terms({self.bottle: weights, self.laboratory: weights})
+
+        propagated = from_measurement.variance()
+        added = u**2 - propagated - np.square(tau) * dot(weights, weights)  # formula M3
+        scatter = u_stated**2 - propagated - np.maximum(added, 0)  # formula M4
+
+        # Where one result has nearly all the weight, rounding must not add a term.
+        negligible = ROUNDING * u**2
+        added = np.where(added > negligible, added, 0)
+        scatter = np.where(scatter > negligible, scatter, 0)
         return (
-            measured
-            + Terms(dict.fromkeys(others, weights))
-            + Terms.alone(added)
-            + Terms.alone(scatter, "scatter")
+            from_measurement
+            + from_other_errors
+            + Terms.independent(added)
+            + Terms.independent(scatter, "scatter")
         )
 
-    def normal(self, purpose: str, size: int) -> Array:
-        """Standard normal draws for each result."""
-        return draws.standard_normal(self._generators(purpose), size)
-
-    def _generators(self, purpose: str) -> list[np.random.Generator]:
-        """One for each result, seeded by comparison, level and laboratory."""
-        labs, rng = self.sample.labs, self.sample.options.rng
-        return [
-            rng(purpose, lab, *(["other"] if labs[i + 1 : i + 2] == [lab] else []))
-            for i, lab in enumerate(labs)
-        ]
-
-    def redraw(self, size: int) -> Array:
-        """Draws of the results, with all three errors."""
+    def draw_results(self, count: int) -> Array:
+        """Monte Carlo draws of the results, with all three errors (formula M1)."""
         sample = self.sample
+        # A published d is drawn from a Gaussian distribution, whatever its degrees of freedom.
         options = Options() if sample.comparison.estimator == "published" else sample.options
-        drawn = draws.errors(self._generators("result"), size, sample.u, options)
+        drawn = draws.errors(self._generators("result"), count, sample.u, options)
         drawn += sample.x
-        if self.bottle:
-            drawn += self.bottle * self.normal("material", size)
+        if self.u_material:
+            drawn += self.u_material * self.draw_normal("material", count)
         if self.tau:
-            drawn += self.tau / self.gain * self.effects(size)
+            drawn += self.tau / self.sensitivity * self.draw_laboratory_errors(count)
         return drawn
 
-    def effects(self, size: int) -> Array:
-        """Draws of the laboratories' errors, in units of τ."""
-        return draws.standard_normal(
-            [self.root.options.rng("laboratory", lab) for lab in self.sample.labs], size
-        )
+    def draw_laboratory_errors(self, count: int) -> Array:
+        """Draws of the laboratories' errors, for τ = 1."""
+        generators = [self.root.options.rng("laboratory", lab) for lab in self.sample.labs]
+        return draws.standard_normal(generators, count)
+
+    def draw_normal(self, purpose: str, count: int) -> Array:
+        """Standard normal draws for each result. Each purpose has its own random numbers."""
+        return draws.standard_normal(self._generators(purpose), count)
+
+    def _generators(self, purpose: str) -> list[np.random.Generator]:
+        """A random generator for each result, seeded by comparison, level and laboratory."""
+        labs = self.sample.labs
+        generators = []
+        for lab, next_lab in zip(labs, [*labs[1:], None], strict=True):
+            if lab == next_lab:  # the first of a laboratory's two rows
+                generators.append(self.sample.options.rng(purpose, lab, "other"))
+            else:
+                generators.append(self.sample.options.rng(purpose, lab))
+        return generators
 
 
 class Variances(NamedTuple):
-    """Those of each d of a stage."""
+    """What the model says about each d of a stage."""
 
-    full: Array  # from every term
-    plain: Array  # without the laboratories' errors
-    weight: Array  # S = Σa², over all the results that enter the d
-    doubt: Array  # u⁴/ν, from their stated degrees of freedom
-
-    @property
-    def without_laboratory(self) -> Array:
-        return self.plain
+    full: Array  # u²(d) from every term (formula M6)
+    without_laboratory: Array  # u²(d) without the laboratories' errors
+    sum_of_squares: Array  # S = Σa², over all the results that enter the d
+    variance_of_variance: Array  # Σ(au)⁴/ν, from the degrees of freedom that were reported
 
     @property
-    def sum_of_squares(self) -> Array:
-        return self.weight
+    def plain(self) -> Array:
+        return self.without_laboratory
 
     @property
-    def variance_of_variance(self) -> Array:
-        return self.doubt
+    def weight(self) -> Array:
+        return self.sum_of_squares
+
+    @property
+    def doubt(self) -> Array:
+        return self.variance_of_variance
 
 
 @dataclass(frozen=True)
 class Model:
-    """The terms of d = gain·x − reference, for the results of one stage."""
+    """The terms of each d of one stage: d = sensitivity·x − reference (formula M5).
+
+    The terms of the reference value are held in three forms. In a root comparison without
+    leave-one-out, the three are the same.
+    """
 
     errors: Errors
-    reference: Terms  # with those terms that the linking counts
-    complete: Terms  # with all of them, for the corrected values that a later link takes
-    reported: Terms  # with all of them, for d as it is reported, which may leave one out
+    # For pairs: V of all results. An offset link leaves out the anchors' earlier results.
+    for_pairs: Terms
+    # For a later link: V of all results with every term, for a result at its corrected value.
+    for_links: Terms
+    # For U95_full: the V of the reported d with every term. It may leave one result out.
+    as_reported: Terms
 
-    def d(self, rows: Array, reference: Terms) -> Terms:
-        return self.errors.of_results(rows).times(self.errors.gain) - reference.take(rows)
+    def d(self, indices: Array, reference: Terms) -> Terms:
+        """The terms of the d of these results, from one form of the reference (formula M5)."""
+        results = self.errors.of_results(indices)
+        return results.times(self.errors.sensitivity) - reference.take(indices)
 
-    def in_pairs(self) -> Terms:
-        return self.d(np.arange(len(self.errors.sample.u)), self.reference).without("laboratory")
+    def d_in_pairs(self) -> Terms:
+        """The terms of every d as pairs use them, without the laboratories' errors (formula P2)."""
+        every_result = np.arange(len(self.errors.sample.u))
+        return self.d(every_result, self.for_pairs).without("laboratory")
+
+    def slopes(self) -> Array:
+        """The matrix of ∂Vᵢ/∂xⱼ, where Vᵢ is the value with which result i is compared."""
+        n = len(self.errors.sample.u)
+        rows = self.as_reported.coefficients.get(self.errors.measurement, np.zeros(n))
+        return np.broadcast_to(rows, (n, n))
 
     def variances(self, tau: Array) -> Variances:
-        """Of the d as they are reported, where each has this τ."""
-        rows, parts = np.arange(len(tau)), []
-        for block in blocks(len(rows), len(rows), cells=2**20):
-            d = self.d(rows[block], self.reported)
-            full = plain = d.without("laboratory").variance()
-            if tau.any():
-                full = (
-                    d.without("laboratory", "scatter").variance()
-                    + tau[block] ** 2 * d.persistent_variance()
-                )
-            parts.append(
-                np.broadcast_arrays(
-                    full, plain, d.without("scatter", "other").variance(), d.doubt()
-                )
-            )
+        """The variances of the reported d. `tau` holds the τ that applies to each d."""
+        indices = np.arange(len(tau))
+        parts = []
+        for block in blocks(len(tau), len(tau), cells=2**20):  # so that n × n numbers fit in memory
+            d = self.d(indices[block], self.as_reported)
+            parts.append(np.broadcast_arrays(*_variances(d, tau[block])))
         return Variances(*np.hstack(parts))
+
+
+def _variances(d: Terms, tau: Array) -> Variances:
+    """The variances of the degrees of equivalence that have these terms."""
+    # The laboratories' errors explain the term "scatter", so the sum has only one of the two.
+    full = d.without("laboratory", "scatter").variance()
+    if tau.any():
+        full = full + tau**2 * d.laboratory_variance()  # formula M6
+    return Variances(
+        full=full,
+        without_laboratory=d.without("laboratory").variance(),
+        # Each result enters d with the coefficient of its laboratory's error, whose u is 1.
+        sum_of_squares=d.without("scatter", "other").variance(),
+        variance_of_variance=d.variance_of_variance(),
+    )

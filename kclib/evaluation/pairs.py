@@ -1,4 +1,4 @@
-"""Degrees of equivalence between two results."""
+"""Pairwise degrees of equivalence (docs/methods.md, formulas P1 to P3)."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,66 +9,89 @@ from kclib.evaluation.stage import Row, Stage, zeta
 from kclib.stats.arrays import K95, Array
 from kclib.stats.terms import difference_variance
 
+# Under these rules, one reference value is subtracted from all results of a stage.
+_COMMON_REFERENCE = ("propagation", "leave-one-out", "bootstrap", "predictive", "link")
+
 
 def have_pairs(first: Stage, second: Stage) -> bool:
-    """Published figures give none, because their covariances are unknown."""
+    """Whether two stages have pairs. Published d have none, since their covariances are unknown."""
     return "published" not in (first.rule, second.rule) and first.unit == second.unit
 
 
 def pairs(stage: Stage, i: Array, other: Stage, j: Array) -> Row:
-    """d_i − d_j between results `i` of `stage` and `j` of `other`, with the reported uncertainties."""
+    """dᵢ − dⱼ and its uncertainty, for the results `i` of `stage` and `j` of `other`."""
     sample = stage.sample
-    if other is stage and stage.rule in (
-        "propagation",
-        "leave-one-out",
-        "bootstrap",
-        "predictive",
-        "link",
-    ):
-        # The common reference value cancels, and this form keeps every digit.
-        u_i, u_j, correlation = sample.u[i], sample.u[j], sample.options.correlation
+    if other is stage and stage.rule in _COMMON_REFERENCE:
+        # Formula P1. The reference value cancels.
+        correlation = sample.options.correlation
         r = 0 if correlation is None else correlation[i, j]
+        u_i = sample.u[i]
+        u_j = sample.u[j]
         d = sample.x[i] - sample.x[j]
-        variance = (u_i - u_j) ** 2 + 2 * (1 - r) * u_i * u_j + 2 * stage.u_material**2
+        # uᵢ² + uⱼ² − 2r·uᵢuⱼ, in a form that loses no digits where r is near 1
+        from_measurement = (u_i - u_j) ** 2 + 2 * (1 - r) * u_i * u_j
+        variance = from_measurement + 2 * stage.u_material**2
     else:
+        # Formula P2. The terms that the two d share cancel.
         d = stage.all_results.d[i] - other.all_results.d[j]
-        variance = difference_variance(stage.model.in_pairs(), other.model.in_pairs())[i, j]
+        variance = difference_variance(stage.model.d_in_pairs(), other.model.d_in_pairs())[i, j]
     u = np.sqrt(variance)
     return {"d": d, "u": u, "U95": K95 * u, "zeta": zeta(d, u)}
 
 
 def _in_percent(stage: Stage, i: Array, other: Stage, j: Array, absolute: Row) -> Row:
-    """The same in %: the difference of the two d in %, which may be percentages of different values."""
+    """The difference of the two d in %, which may be percentages of different values (P3)."""
     if np.array_equal(stage.percent[i], other.percent[j]):
-        return {f"{name}_percent": absolute[name] * stage.percent[i] for name in ("d", "U95")}
-    terms = (each.model.in_pairs().times(each.percent) for each in (stage, other))
+        return {
+            "d_percent": absolute["d"] * stage.percent[i],
+            "U95_percent": absolute["U95"] * stage.percent[i],
+        }
     d = stage.all_results.d[i] * stage.percent[i] - other.all_results.d[j] * other.percent[j]
-    return {"d_percent": d, "U95_percent": K95 * np.sqrt(difference_variance(*terms)[i, j])}
+    terms = stage.model.d_in_pairs().times(stage.percent)
+    other_terms = other.model.d_in_pairs().times(other.percent)
+    variance = difference_variance(terms, other_terms)[i, j]
+    return {"d_percent": d, "U95_percent": K95 * np.sqrt(variance)}
 
 
 def pair_blocks(
     chain: Sequence[Stage], asked: Sequence[Stage], *, relative: bool
 ) -> Iterator[pd.DataFrame]:
-    """The pairs within each stage that is asked for, and with each earlier one of its family, measurand and level."""
-    alike: dict[tuple[object, ...], list[Stage]] = {}
+    """The rows of the table `pairwise`, in a block for each two stages.
+
+    Each stage in `asked` is paired with itself, and with each earlier stage in `chain` that has the
+    same family, measurand and level.
+    """
+    asked_by_place: dict[tuple[object, ...], list[Stage]] = {}
     for stage in asked:
-        alike.setdefault((stage.comparison.family, stage.measurand, stage.level), []).append(stage)
-    order = {stage: n for n, stage in enumerate(chain)}
-    for first in chain:
-        for second in alike.get((first.comparison.family, first.measurand, first.level), ()):
-            both = np.outer(second.sample.gets_d, first.sample.gets_d)
-            i, j = np.nonzero(np.tril(both, -1) if first is second else both)
-            if order[second] < order[first] or not len(i) or not have_pairs(first, second):
+        asked_by_place.setdefault(_place(stage), []).append(stage)
+    position = {stage: n for n, stage in enumerate(chain)}
+
+    for earlier in chain:
+        for later in asked_by_place.get(_place(earlier), ()):
+            if position[later] < position[earlier] or not have_pairs(earlier, later):
                 continue
-            numbers = pairs(second, i, first, j)
-            if relative:
-                numbers |= _in_percent(second, i, first, j, numbers)
-            names = {
-                "comparison_i": second.comparison.id,
-                "lab_i": np.array(second.sample.labs, dtype=object)[i],
-                "comparison_j": first.comparison.id,
-                "lab_j": np.array(first.sample.labs, dtype=object)[j],
-                "measurand": pd.Series([second.measurand] * len(i), dtype=object),
-                "unit": second.unit,
-            }
-            yield pd.DataFrame(second.place | names | numbers)
+            both_have_d = np.outer(later.sample.gets_d, earlier.sample.gets_d)
+            if later is earlier:
+                both_have_d = np.tril(both_have_d, -1)  # each pair once
+            i, j = np.nonzero(both_have_d)
+            if len(i):
+                yield _block(later, i, earlier, j, relative=relative)
+
+
+def _place(stage: Stage) -> tuple[object, ...]:
+    return stage.comparison.family, stage.measurand, stage.level
+
+
+def _block(stage: Stage, i: Array, other: Stage, j: Array, *, relative: bool) -> pd.DataFrame:
+    numbers = pairs(stage, i, other, j)
+    if relative:
+        numbers |= _in_percent(stage, i, other, j, numbers)
+    names = {
+        "comparison_i": stage.comparison.id,
+        "lab_i": np.array(stage.sample.labs, dtype=object)[i],
+        "comparison_j": other.comparison.id,
+        "lab_j": np.array(other.sample.labs, dtype=object)[j],
+        "measurand": pd.Series([stage.measurand] * len(i), dtype=object),
+        "unit": stage.unit,
+    }
+    return pd.DataFrame(stage.place | names | numbers)

@@ -11,7 +11,7 @@ import numpy as np
 from kclib.errors import InputError, listing
 from kclib.evaluation.notices import Notices
 from kclib.stats import registry
-from kclib.stats.arrays import Array
+from kclib.stats.arrays import K95, Array
 from kclib.stats.covariance import contradicting
 from kclib.stats.estimate import Estimate, Options
 from kclib.stats.estimator import Estimator
@@ -20,23 +20,27 @@ from kclib.study import COUNTED, Comparison, Level, Result
 
 def alphabetical(name: str) -> tuple[str, str]:
     """A sort key that ignores case and puts L2 before L10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold()), name
+    padded = re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
+    return padded, name
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The results that count or get a d, in alphabetical order, so that the order of rows changes nothing."""
+    """The results that are included in the reference value or get a d.
+
+    They are in alphabetical order, so that the order of the rows in the file changes nothing.
+    """
 
     comparison: Comparison
     level: Level
     results: tuple[Result, ...]
-    origin: float  # x, and all that is computed from it, is relative to this value
-    x: Array
+    origin: float  # this value is subtracted from x, and from every value that is computed from x
+    x: Array  # the values as they were first reported
     u: Array
-    correction: Array
+    correction: Array  # the corrected value minus x, or 0
     options: Options
-    estimator: Estimator  # the link estimator, in a successor
-    estimator_name: str  # in the tables
+    estimator: Estimator  # in a successor, the link estimator
+    estimator_name: str  # as the result tables give it
     notices: Notices
 
     @cached_property
@@ -45,7 +49,7 @@ class Sample:
 
     @cached_property
     def positions(self) -> dict[tuple[str, str], int]:
-        """Where each result stands, by its laboratory and status."""
+        """The index of each result, by its laboratory and status."""
         return {(result.lab, result.status): i for i, result in enumerate(self.results)}
 
     @property
@@ -54,60 +58,57 @@ class Sample:
 
     @cached_property
     def counted(self) -> Array:
+        """True for each result whose status includes it in the reference value."""
         return np.array([result.status in COUNTED for result in self.results], dtype=bool)
 
     @cached_property
     def gets_d(self) -> Array:
-        return np.array(
-            [r.lab not in self.comparison.anchors and r.status != "expired" for r in self.results]
-        )
+        """True for each result that gets a degree of equivalence."""
+        is_anchor = np.array([result.lab in self.comparison.anchors for result in self.results])
+        is_expired = np.array([result.status == "expired" for result in self.results])
+        return ~is_anchor & ~is_expired
+
+    @cached_property
+    def published_k(self) -> Array:
+        """The coverage factor of each published d. It is 2 where the table gives only u."""
+        stated = np.array([float(result.k or 1) for result in self.results])
+        return np.where(stated > 1, stated, K95)
 
     def without_each(self) -> Iterator[tuple[int, Array]]:
-        """Each result that counts, with the others that do."""
+        """The index of each included result, with a mask of the other included results."""
         for i in np.flatnonzero(self.counted).tolist():
-            yield i, self.counted & (np.arange(len(self.u)) != i)
+            others = self.counted.copy()
+            others[i] = False
+            yield i, others
 
-    def part(self, keep: Array, more: float = 0) -> tuple[Array, Array, Options]:
-        """What an estimator takes, for some of the results at their corrected values.
+    def part(self, included: Array, u_extra: float = 0) -> tuple[Array, Array, Options]:
+        """The arguments of an estimator: x, u and the options of the `included` results.
 
-        `more` is the uncertainty of a further error in each, which the stated correlations do not concern.
+        x has the corrected values. `u_extra` is the standard deviation of a further error in each
+        result. That error is independent, so the stated covariances stay the same.
         """
-        u, options = np.hypot(self.u[keep], more), self.options.take(keep)
+        x = (self.x + self.correction)[..., included]
+        u = np.hypot(self.u[included], u_extra)
+        options = self.options.take(included)
         if options.correlation is not None:
-            correlation = options.correlation * np.outer(self.u[keep] / u, self.u[keep] / u)
+            reported_share = self.u[included] / u
+            correlation = options.correlation * np.outer(reported_share, reported_share)
             np.fill_diagonal(correlation, 1)
             options = replace(options, correlation=correlation)
-        return (self.x + self.correction)[..., keep], u, options
+        return x, u, options
 
-    def estimate(self, keep: Array, more: float = 0) -> Estimate:
-        """V from that `part`."""
-        return self.estimator.estimate(
-            *self.part(keep, more), student=self.comparison.coverage == "t"
-        )
+    def estimate(self, included: Array, u_extra: float = 0) -> Estimate:
+        """The estimator's V from the `included` results. `part` explains `u_extra`."""
+        x, u, options = self.part(included, u_extra)
+        return self.estimator.estimate(x, u, options, student=self.comparison.coverage == "t")
 
     def warn(self, text: str) -> None:
+        """Record a warning about this comparison, measurand and level."""
         self.notices.warn(self.comparison, self.level, text)
 
     def error(self, text: str) -> InputError:
+        """An error that names this comparison, measurand and level."""
         return self.notices.error(self.comparison, self.level, text)
-
-
-def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) -> Array | None:
-    if not comparison.correlations:
-        return None
-    # Of a laboratory's two rows, the first is the one with a d.
-    index, matrix = {lab: labs.index(lab) for lab in labs}, np.eye(len(labs))
-    for first, second, r in comparison.correlations:
-        if first in index and second in index:
-            matrix[index[first], index[second]] = matrix[index[second], index[first]] = r
-    if culprits := contradicting(matrix):
-        raise notices.error(
-            comparison,
-            None,
-            f"the correlations between {listing(labs[i] for i in culprits)} contradict one another: their matrix "
-            "is not positive semi-definite. Check them in study.toml, where a pair that is not listed has r = 0",
-        )
-    return matrix
 
 
 def make_sample(
@@ -118,41 +119,83 @@ def make_sample(
     samples: int,
     notices: Notices,
 ) -> Sample:
-    """The sample of `results`, which all have an uncertainty."""
-    results = sorted(
-        results, key=lambda result: (alphabetical(result.lab), result.status in COUNTED)
-    )
-    # Subtracted as decimals, 10⁹ + 0.001 keeps every digit. The most precise result is the origin, because
-    # its deviation from a weighted mean is the smallest number that must survive.
-    central = min(results, key=lambda result: (result.status not in COUNTED, result.u))
-    origin = central.value if central.corrected is None else central.corrected
+    """The sample of `results`, which all have an uncertainty.
+
+    `samples` is the size of the simulation within an estimator that has one.
+    """
+    # Of a laboratory's two rows, the one that is not included comes first.
+    results = sorted(results, key=lambda each: (alphabetical(each.lab), each.status in COUNTED))
+    origin = _origin(results)
     dof = np.array([result.dof or np.inf for result in results])
-    assigned = [
-        (float(Decimal(repr(a.value)) - origin), a.u)
-        for a in comparison.assigned
-        if a.level == level
-    ]
+    options = Options(
+        dof=dof if np.isfinite(dof).any() else None,
+        correlation=_correlation(comparison, [result.lab for result in results], notices),
+        kappa=comparison.kappa,
+        assigned=_assigned(comparison, level, origin),
+        origin=float(origin),
+        samples=samples,
+        key=(seed, comparison.id, None if level is None else float(level)),
+    )
     chosen = (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
     return Sample(
-        comparison,
-        level,
-        tuple(results),
-        float(origin),
-        x=np.array([float(r.value - origin) for r in results]),
-        u=np.array([r.u for r in results]),
-        correction=np.array(
-            [0.0 if r.corrected is None else float(r.corrected - r.value) for r in results]
-        ),
-        options=Options(
-            dof=dof if np.isfinite(dof).any() else None,
-            correlation=_correlation(comparison, [r.lab for r in results], notices),
-            kappa=comparison.kappa,
-            assigned=assigned[0] if assigned else None,
-            origin=float(origin),
-            samples=samples,
-            key=(seed, comparison.id, None if level is None else float(level)),
-        ),
+        comparison=comparison,
+        level=level,
+        results=tuple(results),
+        origin=float(origin),
+        x=np.array([float(result.value - origin) for result in results]),
+        u=np.array([result.u for result in results]),
+        correction=np.array([_correction(result) for result in results]),
+        options=options,
         estimator=registry.estimator(chosen),
         estimator_name=registry.name_of(chosen),
         notices=notices,
     )
+
+
+def _origin(results: Sequence[Result]) -> Decimal:
+    """The value that is subtracted from all results, as a decimal, so that no digit is lost.
+
+    It is the most precise included result, because that result's deviation from a weighted mean is
+    the smallest number that must survive.
+    """
+    central = min(results, key=lambda result: (result.status not in COUNTED, result.u))
+    return central.value if central.corrected is None else central.corrected
+
+
+def _correction(result: Result) -> float:
+    if result.corrected is None:
+        return 0.0
+    return float(result.corrected - result.value)
+
+
+def _assigned(comparison: Comparison, level: Level, origin: Decimal) -> tuple[float, float] | None:
+    """The assigned value at this level, relative to the origin, and its uncertainty."""
+    for assigned in comparison.assigned:
+        if assigned.level == level:
+            return float(Decimal(repr(assigned.value)) - origin), assigned.u
+    return None
+
+
+def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) -> Array | None:
+    """The matrix of the stated correlations between these laboratories, if any are stated."""
+    if not comparison.correlations:
+        return None
+    matrix = np.eye(len(labs))
+    for first, second, r in comparison.correlations:
+        if first in labs and second in labs:
+            # Of a laboratory's two rows, the first is the one that has a d.
+            i = labs.index(first)
+            j = labs.index(second)
+            matrix[i, j] = r
+            matrix[j, i] = r
+
+    contradictory = [labs[i] for i in contradicting(matrix)]
+    if contradictory:
+        raise notices.error(
+            comparison,
+            None,
+            f"the correlations between {listing(contradictory)} contradict one another: "
+            "their matrix is not positive semi-definite. "
+            "Check them in study.toml, where a pair that is not listed has r = 0",
+        )
+    return matrix

@@ -1,9 +1,9 @@
-"""One comparison at one measurand and level, evaluated by propagation."""
+"""A stage: one comparison at one measurand and level, evaluated by propagation of uncertainty."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,10 +17,9 @@ from kclib.stats.freedom import effective_dof, student
 from kclib.study import Comparison, Level
 
 Row = dict[str, Any]
-Origin = tuple["Stage", int]  # an earlier result: its stage, and its index there
-Budget = dict[
-    str, tuple[float, float, bool]
-]  # each term of a link: its value and u, and whether u(d) includes it
+Origin = tuple["Stage", int]  # an anchor's earlier result: its stage, and its index there
+
+# How u(d) is found. docs/results.md describes the rules and the steps.
 Rule = Literal[
     "propagation",
     "leave-one-out",
@@ -31,101 +30,127 @@ Rule = Literal[
     "own-reference",
     "published",
 ]
-# What a root did, within its rule. A report looks its sentences up by these.
+NO_FORMULA = ("bootstrap", "predictive", "published")  # the rules whose U95 is not k·u(d)
+
+# A choice that was made within a rule. A report has a sentence for each step.
 Step = Literal[
     "each-left-out",
-    "independent",  # V does not rest on the results
+    "independent",
     "covariance-ignored",
-    "covariance-unknown",  # V is no weighted sum
+    "covariance-unknown",
     "covariance-of-weights",
     "covariance-of-matrix",
-    "variance-raised",  # u²(V) was too small for that covariance
+    "variance-raised",
     "enlarged",
     "tau-included",
     "tau-left-out",
 ]
-NO_FORMULA = ("bootstrap", "predictive", "published")  # the rules whose U95 is not found from u(d)
+
+
+class BudgetTerm(NamedTuple):
+    """One line in the uncertainty budget of a link."""
+
+    value: float
+    u: float
+    used: bool = True  # whether u(d) includes it
+
+
+Budget = dict[str, BudgetTerm]
 
 
 def zeta(d: Any, u: Any) -> Array:
-    """|d|/u(d), which does not exist where u(d) = 0."""
+    """ζ = |d|/u(d). It is NaN where u(d) = 0."""
     return np.abs(d) / np.where(u > 0, u, np.nan)
 
 
 @dataclass(frozen=True)
 class Degrees:
-    """Each result's d = x − `reference`, with u²(d) = u² + `tau`² + `u_reference`² − 2`c` by propagation."""
+    """The degrees of equivalence of a stage's results. Each array has a number for each result.
+
+    d = x − `reference`. By propagation, u²(d) = u²(x) + `tau`² + `u_reference`² − 2`c`.
+    """
 
     d: Array
-    u: Array
-    U95: Array
-    reference: Array
+    u: Array  # u(d)
+    U95: Array  # for k = 2, or the rule's own interval
+    reference: Array  # the value with which the result is compared, relative to the sample's origin
     u_reference: Array
-    tau: Array
-    c: Array
-    a: Array  # its own weight in `reference`, where u(d) allows for that
-    doubt: Array  # u⁴(d)/ν
+    tau: Array  # the dark uncertainty or the enlargement that u(d) includes
+    c: Array  # the covariance of x and `reference`
+    a: Array  # the result's own weight in `reference`, if u(d) allows for it
+    welch_sum: Array  # Σuᵢ⁴/νᵢ over the parts of u²(d)
 
     @classmethod
-    def of(cls, d: Array, u: Array, **parts: Array | float) -> "Degrees":
-        """With U95 = 2u, no τ, no covariance and no doubt, unless `parts` has them."""
-        usual: dict[str, Array | float] = {
-            "u": u,
-            "U95": K95 * u,
-            "tau": 0.0,
-            "c": 0.0,
-            "a": 0.0,
-            "doubt": 0.0,
-        }
-        return cls(
-            d, **{name: np.broadcast_to(part, d.shape) for name, part in (usual | parts).items()}
-        )
+    def of(
+        cls,
+        d: Array,
+        u: Array,
+        reference: Array | float,
+        u_reference: Array | float,
+        *,
+        U95: Array | None = None,
+        tau: Array | float = 0.0,
+        c: Array | float = 0.0,
+        a: Array | float = 0.0,
+        welch_sum: Array | float = 0.0,
+    ) -> "Degrees":
+        """Degrees of equivalence in which a single number may apply to every result."""
+        if U95 is None:
+            U95 = K95 * u
+        columns = (u, U95, reference, u_reference, tau, c, a, welch_sum)
+        return cls(d, *(np.broadcast_to(column, d.shape) for column in columns))
+
+    def copy(self) -> "Degrees":
+        """A copy whose numbers can be replaced."""
+        return Degrees(*(getattr(self, column.name).copy() for column in fields(self)))
+
+    def replace_result(self, i: int, other: "Degrees") -> None:
+        """Give result i the numbers that it has in `other`."""
+        for column in fields(self):
+            getattr(self, column.name)[i] = getattr(other, column.name)[i]
 
 
 @dataclass(frozen=True)
 class Earlier:
-    """What a successor's anchors showed before, as deviations from the root's reference value."""
+    """The earlier results of a successor's anchors, as deviations from the root's V_KC."""
 
     root: "Stage"
     d: Array
     u: Array
     options: Options
     offset: Estimate  # V_R − V_KC
-    doubt: float  # u⁴(V_R)/ν
+    welch_sum: float  # Σuᵢ⁴/νᵢ over the parts of u²(V_R)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Stage:
+    """The reference value and the degrees of equivalence at one measurand and level."""
+
     sample: Sample
     rule: Rule
-    counted: Array  # true for the results in `reference`
-    reference: (
-        Estimate | None
-    )  # V_KC, or V_S in a successor, without u_material; relative to the sample's origin
-    all_results: Degrees  # from all results, as links and pairs use them
-    degrees: Degrees  # as they are reported: the same, or leaving one out
+    counted: Array  # true for the results that are included in `reference`
+    # V_KC, or V_S in a successor. It is relative to the sample's origin, and its u does not include
+    # u_material. It is None where the results have no common reference value.
+    reference: Estimate | None
+    all_results: Degrees  # from the V of all included results, as links and pairs use them
+    degrees: Degrees  # as they are reported: `all_results`, or by leave-one-out
     model: Model
     unit: str  # of d
-    scales: Array  # for each result, the |V| by which relative figures are divided; NaN where there is none
+    scales: Array  # for each result, the |V| by which d is divided to put it in %, or NaN
     steps: tuple[Step, ...] = ()
+
+    # In a root:
+    reference_welch_sum: float = 0.0  # Σuᵢ⁴/νᵢ over the parts of u²(V_KC)
+
     # In a successor:
-    origins: dict[int, Origin] = field(
-        default_factory=dict
-    )  # by the index of each anchor that links
-    earlier: Earlier | None = None  # None where the root has no reference value here
-    anchors_tau: float = 0.0  # the dark uncertainty that the anchors have in V_S
+    origins: dict[int, Origin] = field(default_factory=dict)  # by the index of each anchor in use
+    earlier: Earlier | None = None  # None where the root has no reference value at this level
+    anchors_tau: float = 0.0  # the dark uncertainty that each anchor has in V_S
     budget: Budget = field(default_factory=dict)
 
     @property
     def whole(self) -> Degrees:
         return self.all_results
-
-    @cached_property
-    def own_weights(self) -> Array:
-        """Each result's real weight a in the V with which it is compared."""
-        n = len(self.counted)
-        rows = self.model.reported.coefficients.get(self.model.errors._sources[0], np.zeros((1, n)))
-        return np.broadcast_to(rows, (n, n)).diagonal()
 
     @property
     def comparison(self) -> Comparison:
@@ -142,95 +167,121 @@ class Stage:
 
     @property
     def place(self) -> Row:
-        comparison = {"comparison": self.comparison.id, "family": self.comparison.family}
-        return comparison | {"measurand": self.measurand, "level": self.level}
+        """The columns that identify this stage in a result table."""
+        return {
+            "comparison": self.comparison.id,
+            "family": self.comparison.family,
+            "measurand": self.measurand,
+            "level": self.level,
+        }
 
     @property
     def has_v_kc(self) -> bool:
-        """Whether a root's reference value is computed or assigned here."""
+        """Whether this is a root with one reference value for all results."""
         return self.reference is not None and not self.origins
 
     @property
     def value(self) -> float:
-        return self.sample.origin + float(self.reference.value) if self.reference else math.nan
+        """V_KC, or V_S in a successor. It is NaN where there is no common reference value."""
+        if self.reference is None:
+            return math.nan
+        return self.sample.origin + float(self.reference.value)
 
     @property
     def u_material(self) -> float:
-        return self.model.errors.bottle
+        return self.model.errors.u_material
 
     @property
     def u_value(self) -> float:
-        """u(V) as it is stated."""
-        return math.hypot(float(self.reference.u), self.u_material) if self.reference else math.nan
+        """u(V) as it is reported, with u_material (formula R7)."""
+        if self.reference is None:
+            return math.nan
+        return math.hypot(float(self.reference.u), self.u_material)
 
     @cached_property
     def index(self) -> dict[str, int]:
-        """Where each laboratory with a d stands in the arrays."""
+        """The index in the arrays of each laboratory that has a d."""
         return {self.sample.labs[i]: i for i in np.flatnonzero(self.sample.gets_d).tolist()}
 
     @cached_property
     def percent(self) -> Array:
-        """For each result, what turns its d into %; NaN where nothing does."""
+        """For each result, the factor that puts its d in %, or NaN."""
         return 100 / np.where(self.scales > 0, self.scales, np.nan)
 
+    @cached_property
+    def own_weights(self) -> Array:
+        """Each result's weight a in the V with which it is compared, also if u(d) ignores it."""
+        return self.model.slopes().diagonal()
+
     def corrected_d(self, i: int) -> float:
-        """The d of a result at its corrected value, which is what it brings to a link."""
-        return float(self.all_results.d[i] + self.model.errors.gain * self.sample.correction[i])
+        """The d of result i at its corrected value. A link uses this d."""
+        correction = self.model.errors.sensitivity * self.sample.correction[i]
+        return float(self.all_results.d[i] + correction)
 
     def is_compatible(self, i: int) -> bool:
-        """Whether the result, corrected if it was, agrees with the reference value."""
-        return bool(
-            abs(self.corrected_d(i)) <= self.comparison.kappa * self.all_results.u[i] * (1 + NOISE)
-        )
+        """Whether result i, at its corrected value, has ζ ≤ κ."""
+        limit = self.comparison.kappa * self.all_results.u[i] * (1 + NOISE)
+        return bool(abs(self.corrected_d(i)) <= limit)
 
     @cached_property
     def dof(self) -> Array:
-        """The effective degrees of freedom of each u(d)."""
-        return effective_dof(self.degrees.u**2, self.degrees.doubt)
+        """The effective degrees of freedom of each u(d) (formula C2)."""
+        return effective_dof(self.degrees.u**2, self.degrees.welch_sum)
 
     @cached_property
     def k(self) -> Array | float:
-        """The coverage factor of U95(d), unless the rule has an interval of its own."""
+        """The coverage factor of U95, unless the rule has an interval of its own."""
         factor = self.comparison.d_coverage
         return student(self.dof) if factor == "welch" else factor
 
     @cached_property
     def U95(self) -> Array:
-        own_interval = self.rule in NO_FORMULA and self.comparison.d_coverage in (K95, "welch")
-        return self.degrees.U95 if own_interval else self.k * self.degrees.u
+        """The expanded uncertainty of each d (formula C1)."""
+        if self.rule in NO_FORMULA and self.comparison.d_coverage in (K95, "welch"):
+            return self.degrees.U95
+        return self.k * self.degrees.u
 
     @cached_property
     def variances(self) -> Variances:
-        tau = (
-            np.full(len(self.counted), self.model.errors.tau) if self.origins else self.degrees.tau
-        )
-        return self.model.variances(tau)
+        """The variances of each d in the model of the errors."""
+        if self.origins:
+            # The laboratories have the root's τ or u(δ), also where u(d) does not include it.
+            return self.model.variances(np.full(len(self.counted), self.model.errors.tau))
+        return self.model.variances(self.degrees.tau)
 
     @cached_property
     def U95_full(self) -> Array:
-        return np.sqrt(self.variances.full) * (math.nan if self.rule in NO_FORMULA else self.k)
+        """The expanded uncertainty of each d from every term of the model (formula M7)."""
+        if self.rule in NO_FORMULA:
+            return np.full(len(self.counted), np.nan)
+        return self.k * np.sqrt(self.variances.full)
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
         """Each laboratory's degree of equivalence."""
-        d, u, U95 = self.degrees.d.tolist(), self.degrees.u.tolist(), self.U95.tolist()
+        d = self.degrees.d.tolist()
+        u = self.degrees.u.tolist()
+        U95 = self.U95.tolist()
         return {lab: Summary.symmetric(d[i], u[i], U95[i]) for lab, i in self.index.items()}
 
     def reference_row(self, estimate: Estimate | None = None) -> Row:
-        """The numbers of the `reference` table, for this stage's estimate or for another from its results."""
+        """The numbers of the table `reference`, for this stage's V or for another estimate."""
         x, u, options = self.sample.part(self.counted, self.u_material)
-        if not (estimate := estimate or self.reference):
+        estimate = estimate or self.reference
+        if estimate is None:
             return {"n": len(x)}
+
         estimate = estimate.widened(self.u_material)
+        low, high = estimate.limits
         chi2, p = homogeneity(x, u, options.correlation)
-        low, high = (self.sample.origin + float(end) for end in estimate.limits)
+        origin = self.sample.origin
         return {
             "n": len(x),
-            "value": self.sample.origin + float(estimate.value),
+            "value": origin + float(estimate.value),
             "u": float(estimate.u),
             "U95": float(estimate.U95),
-            "low": low,
-            "high": high,
+            "low": origin + float(low),
+            "high": origin + float(high),
             "tau": np.nan if estimate.tau is None else float(estimate.tau),
             "chi2": chi2,
             "p": p,

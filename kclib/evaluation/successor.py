@@ -1,302 +1,192 @@
-"""Linking one level of a successor comparison through its anchors (Duewer et al. 2014, eq. 12 to 15)."""
+"""The degrees of equivalence of a successor (docs/methods.md, formulas L3 to L10).
+
+These are the formulas of Duewer et al. (2014, eq. 12 to 15), which take V_KC, V_R and V_S as
+independent. `link.py` computes V_S and V_R, and `link_terms.py` has the terms of `U95_full`.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from kclib.errors import listing
-from kclib.evaluation.model import Errors, Model, u_material
+from kclib.evaluation import welch
+from kclib.evaluation.anchors import find_origins
+from kclib.evaluation.link import Link, anchor_weights, make_link
+from kclib.evaluation.link_terms import link_model, terms_of_offset
 from kclib.evaluation.sample import Sample
-from kclib.evaluation.stage import Budget, Degrees, Earlier, Origin, Stage
+from kclib.evaluation.stage import Budget, BudgetTerm, Degrees, Earlier, Stage
 from kclib.stats.arrays import NOISE, Array
-from kclib.stats.covariance import shared, sum_variance
-from kclib.stats.estimate import Estimate, NotApplicable, Options
-from kclib.stats.freedom import doubt, effective_dof
-from kclib.stats.terms import Terms
+from kclib.stats.covariance import covariance_from_others
+from kclib.stats.freedom import variance_of_variance
 
 
-def _origin(lab: str, stages: Sequence[Stage], *, shortest: bool) -> Origin | None:
-    """The laboratory's latest included result with a d; for the shortest link, its earliest compatible one."""
-    with_d = [(stage, stage.index[lab]) for stage in stages if lab in stage.index]
-    included = [(stage, i) for stage, i in with_d if stage.sample.results[i].status == "included"]
-    if shortest and (valid := [(stage, i) for stage, i in included if stage.is_compatible(i)]):
-        return valid[0]
-    return included[-1] if included else None
+def successor_stage(sample: Sample, before: Sequence[Stage]) -> Stage | None:
+    """The stage of a successor, or None if it cannot be linked.
 
-
-def _origins(sample: Sample, stages: Sequence[Stage]) -> dict[int, Origin]:
-    """By the index of each anchor that links, the earlier result on which it stands."""
-    comparison, origins = sample.comparison, {}
-    for i, result in enumerate(sample.results):
-        is_anchor = result.lab in comparison.anchors and result.status == "included"
-        if is_anchor and (origin := _origin(result.lab, stages, shortest=comparison.shortest_link)):
-            origins[i] = origin
-    if not origins:
-        sample.warn(
-            "no degrees of equivalence, because no anchor has an included result both here and earlier"
-        )
-    elif idle := [
-        lab for lab in comparison.anchors if lab not in {sample.labs[i] for i in origins}
-    ]:
-        sample.warn(
-            f"the link does not use {listing(idle)}, for want of an included result both here and earlier"
-        )
-    for i, (stage, j) in origins.items():
-        if not stage.is_compatible(j):
-            failed = (
-                f"whose result in {stage.comparison.id} was not compatible with the reference value"
-            )
-            sample.warn(f"the link rests on the anchor {sample.labs[i]}, {failed}")
-    return origins
-
-
-def _brought_u(stage: Stage, i: int, *, dark: bool) -> float:
-    """u(d) of an anchor's earlier result. Its own dark effect persists, so it is left out."""
-    variance = stage.all_results.u[i] ** 2
-    if dark and stage.origins:
-        variance -= stage.all_results.tau[i] ** 2
-    elif dark:
-        variance = (
-            stage.model.d(np.array([i]), stage.model.complete).without("laboratory").variance()[0]
-        )
-    # A result that alone made V has u(d) = 0. It gets a weight that is overwhelming, but finite.
-    return float(np.sqrt(max(variance, (1e-6 * stage.model.errors.gain * stage.sample.u[i]) ** 2)))
-
-
-def _earlier(sample: Sample, root: Stage, origins: Sequence[Origin]) -> Earlier:
-    d = np.array([stage.corrected_d(i) for stage, i in origins])
-    if all(stage is root for stage, _ in origins):
-        indices = np.array([i for _, i in origins])
-        u, options = root.sample.u[indices], root.sample.options.take(indices)
-        dof = options.dof
-    else:  # Duewer et al. 2014, eq. 14, read as V_KC + d
-        u = np.array(
-            [_brought_u(stage, i, dark=root.comparison.dark_uncertainty) for stage, i in origins]
-        )
-        dof = np.array(
-            [effective_dof(stage.all_results.u[i] ** 2, stage.all_results.doubt[i]) for stage, i in origins]
-        )
-        options = Options()
-    options = replace(
-        options,
-        kappa=sample.options.kappa,
-        samples=sample.options.samples,
-        key=(*sample.options.key, "earlier"),
-    )
-    offset = sample.estimator.estimate(d, u, options)
-    return Earlier(
-        root, d, u, options, offset, sample.estimator.doubt(offset, u, replace(options, dof=dof))
-    )
-
-
-def _shares(estimate: Estimate, n: int) -> Array:
-    """The anchors' weights in V_S or V_R. They are equal where the estimator has none."""
-    return np.full(n, 1 / n) if (shares := estimate.shares) is None else shares
-
-
-class _Link:
-    """The arithmetic of d = gain·(x − V_S) + V_R − V_KC. Under `capability`, d = x − V_S.
-
-    Its slopes are all 1 unless it is a ratio. Then gain = V_R/V_S, and d = V_KC·(R − 1) with R = (x/V_S)·(V_R/V_KC).
+    `before` holds the stages of the family's earlier comparisons.
     """
+    root = _root_at(sample, before)
+    obstacle = _obstacle(sample, root)
+    if obstacle:
+        sample.warn(f"no degrees of equivalence, because {obstacle}")
+        return None
+    origins = find_origins(sample, before)
+    if not origins:
+        return None
 
-    def __init__(self, sample: Sample, root: Stage | None, origins: dict[int, Origin]) -> None:
-        """`root` is None where the root has no reference value here."""
-        self.sample, self.root, self.origins, linking = (
-            sample,
-            root,
-            origins,
-            sample.comparison.linking,
-        )
-        self.ratio = linking == "ratio"
-        self.with_u_r = linking in ("national-standard", "ratio")  # u(d) includes u(V_R)
-        self.earlier = _earlier(sample, root, list(origins.values())) if root else None
-        self.carried = None if linking == "capability" else self.earlier  # where d includes it
-        self.counted = np.isin(np.arange(len(sample.u)), list(origins))
-        # The participants' dark uncertainty in u(d), and the anchors' in V_S.
-        # Where V_R enters, an anchor's effect is the same at both ends of the link.
-        self.tau = root.model.errors.tau if root and root.comparison.dark_uncertainty else 0.0
-        self.anchors_tau = 0.0 if self.carried else self.tau
-        self.estimate = sample.estimate(self.counted, self.anchors_tau)
-        self.weights = _shares(self.estimate, len(origins))
-        self.v_s = sample.origin + float(self.estimate.value)
-        self.offset = float(self.carried.offset.value) if self.carried else 0.0
-        self.v_r = root.value + self.offset if root else math.nan
-        if self.ratio and not (root and self.v_s and self.v_r and root.value):
-            raise NotApplicable("gives a value of 0, so there is no ratio. Choose another linking")
-        # The slopes of d with respect to x and to V_R.
-        self.gain = self.v_r / self.v_s if self.ratio else 1.0
-        self.size = (sample.origin + sample.x) / self.v_s if self.ratio else np.ones(1)
-        self.bottle = u_material(sample, self.v_s)
+    link = make_link(sample, root, origins)
+    budget = _budget(link)
+    linked = _linked_reference(link, budget)
+    degrees = _degrees(link, linked)
+    return Stage(
+        sample=sample,
+        rule="ratio" if link.is_ratio else "link",
+        counted=link.is_anchor,
+        reference=link.estimate,
+        all_results=degrees,
+        degrees=degrees,
+        model=link_model(link),
+        unit=root.unit if root else sample.comparison.unit,
+        scales=np.full(len(sample.u), abs(root.value if root else link.v_s)),
+        origins=origins,
+        earlier=link.earlier,
+        anchors_tau=link.anchors_tau,
+        budget=budget | {"linked": linked},
+    )
 
-    def _brought(self, *, complete: bool) -> Terms:
-        """The terms of V_R − V_KC. `offset` takes the anchors' own earlier results as exact, and nothing else."""
-        if not (earlier := self.carried):
-            return Terms({})
-        weights, total = _shares(earlier.offset, len(earlier.d)), Terms({})
-        with_results = complete or self.with_u_r
-        for weight, (stage, i) in zip(weights, self.origins.values(), strict=True):
-            row, reference = (
-                np.array([i]),
-                stage.model.complete if complete else stage.model.reference,
-            )
-            total += (
-                stage.model.d(row, reference) if with_results else reference.take(row).times(-1)
-            ).times(weight)
-        if with_results:
-            total += Terms.alone(
-                earlier.offset.u**2 - sum_variance(weights, earlier.u, earlier.options.correlation)
-            )
-        return total
 
-    def _model(self) -> Model:
-        sample, root, estimate = self.sample, self.root, self.estimate
-        family = (root.sample, root.model.errors.tau) if root else (sample, 0.0)
-        errors = Errors(sample, self.bottle, *family, self.gain)
-        weights = np.zeros((1, len(sample.u)))
-        weights[0, self.counted] = self.weights
-        plain = sample.estimate(self.counted) if self.anchors_tau else estimate
-        v_s = errors.of_value(
-            weights, estimate.u, self.anchors_tau, plain.u, linear=estimate.weights is not None
-        )
-        brought, complete = (self._brought(complete=each) for each in (False, True))
-
-        def reference(offset: Terms, size: Array) -> Terms:
-            terms = (v_s.times(self.gain) - offset).times(size)
-            return terms - root.model.reference.times(size - 1) if self.ratio and root else terms
-
-        corrected = self.size + sample.correction / self.v_s if self.ratio else self.size
-        return Model(
-            errors,
-            reference(brought, self.size),
-            reference(complete, corrected),
-            reference(complete, self.size),
-        )
-
-    def _earlier_budget(self, earlier: Earlier) -> Budget:
-        root = earlier.root
-        budget = {"V_KC": (root.value, root.u_value, True)}
-        budget["V_R"] = (self.v_r, float(earlier.offset.u), self.with_u_r)
-        if not self.with_u_r and any(stage is not root for stage, _ in self.origins.values()):
-            both = (self._brought(complete=False), root.model.reference)
-            inherited, of_root = (
-                float(terms.without("laboratory").variance()[0]) for terms in both
-            )
-            has_v_kc = inherited >= of_root * (1 - NOISE)  # a capability link on the way has none
-            budget["V_KC"] = (root.value, root.u_value, has_v_kc)
-            budget["inherited"] = (
-                math.nan,
-                math.sqrt(max(inherited - has_v_kc * of_root, 0)),
-                True,
-            )
-        # An anchor's own effect cancels only as far as its weights in V_R and V_S are equal.
-        unequal = math.dist(_shares(earlier.offset, len(earlier.d)), self.weights)
-        if self.tau and unequal > NOISE:
-            budget["effects"] = (self.v_r if self.ratio else math.nan, self.tau * unequal, True)
-        return budget
-
-    def _budget(self) -> Budget:
-        """The terms of the convention, which takes them as independent."""
-        budget = self._earlier_budget(self.carried) if self.carried else {}
-        u_s = math.hypot(float(self.estimate.u), self.bottle)  # with the participant's bottle
-        budget["V_S"] = (self.v_s, u_s, True)
-        if self.bottle:
-            budget["bottles"] = (
-                self.v_s if self.ratio else math.nan,
-                self.bottle * math.hypot(*self.weights),
-                True,
-            )
-        if self.ratio:
-            linked = budget["V_KC"][0] / self.gain
-            u = abs(linked) * math.hypot(*(u / value for value, u, _ in budget.values()))
-        else:
-            linked = self.v_s - self.offset
-            u = math.hypot(*(u for _, u, used in budget.values() if used))
-        return budget | {"linked": (linked, u, True)}
-
-    def _degrees(self, linked: float, u_linked: float) -> Degrees:
-        sample = self.sample
-        d = self.gain * (sample.x - self.estimate.value) + self.offset
-        # From a stated correlation with an anchor.
-        c = shared(self.estimate.weights_among(self.counted), sample.u, sample.options.correlation)
-        # In the unit of x, until `gain` brings it to that of d.
-        of_link = u_linked * (sample.origin + sample.x) / linked if self.ratio else u_linked
-        u = np.sqrt(
-            self.gain**2 * np.maximum(sample.u**2 + of_link**2 - 2 * c * self.size, 0) + self.tau**2
-        )
-        reference = linked - sample.origin if self.ratio else sample.x - d
-        return Degrees.of(
-            d, u, reference=reference, u_reference=u_linked, tau=self.tau, c=c, doubt=self._doubt()
-        )
-
-    def _doubt(self) -> Array:
-        sample = self.sample
-        _, u, options = sample.part(self.counted, self.anchors_tau)
-        total = (self.gain * self.size) ** 4 * sample.estimator.doubt(self.estimate, u, options)
-        if sample.options.dof is not None:
-            total = total + doubt((self.gain * sample.u) ** 2, sample.options.dof)
-        if (earlier := self.carried) and (root := earlier.root).reference:
-            of_root = root.sample.estimator.doubt(
-                root.reference, *root.sample.part(root.counted)[1:]
-            )
-            of_root += float(doubt(self.tau**2, max(int(root.counted.sum()) - 1, 1)))
-            total = total + self.size**4 * (of_root + (earlier.doubt if self.with_u_r else 0))
-        return total
-
-    def stage(self) -> Stage:
-        sample, root, budget = self.sample, self.root, self._budget()
-        degrees = self._degrees(*budget["linked"][:2])
-        return Stage(
-            sample,
-            "ratio" if self.ratio else "link",
-            self.counted,
-            self.estimate,
-            degrees,
-            degrees,
-            self._model(),
-            root.unit if root else sample.comparison.unit,
-            np.full(len(sample.u), abs(root.value if root else self.v_s)),
-            origins=self.origins,
-            earlier=self.earlier,
-            anchors_tau=self.anchors_tau,
-            budget=budget,
-        )
+def _root_at(sample: Sample, before: Sequence[Stage]) -> Stage | None:
+    """The stage that has V_KC at the sample's measurand and level."""
+    for stage in before:
+        if stage.has_v_kc and stage.measurand == sample.measurand and stage.level == sample.level:
+            return stage
+    return None
 
 
 def _obstacle(sample: Sample, root: Stage | None) -> str:
-    if root is None and sample.comparison.linking != "capability":
-        return "the root comparison has no reference value there. Only capability linking can do without one"
-    if root and root.unit != sample.comparison.unit and sample.comparison.linking != "ratio":
-        units = f'its unit is "{sample.comparison.unit}" and that of the root is "{root.unit}"'
-        return f'{units}. Give both the same unit, or use linking = "ratio"'
+    """The reason why the sample cannot be linked to this root, or an empty text."""
+    comparison = sample.comparison
+    if root is None and comparison.linking != "capability":
+        return (
+            "the root comparison has no reference value there. "
+            "Only capability linking can do without one"
+        )
+    if root and root.unit != comparison.unit and comparison.linking != "ratio":
+        return (
+            f'its unit is "{comparison.unit}" and that of the root is "{root.unit}". '
+            'Give both the same unit, or use linking = "ratio"'
+        )
     return ""
 
 
-def _earlier_stages(sample: Sample, before: Sequence[Stage]) -> list[Stage]:
-    """Where the anchors' earlier results are sought: here, else at the other levels, else for the other measurands."""
-    computed = [stage for stage in before if stage.rule != "published"]
-    of_measurand = [stage for stage in computed if stage.measurand == sample.measurand]
-    here = [stage for stage in of_measurand if stage.level == sample.level]
-    return next(
-        (stages for stages in (here, of_measurand) if any(not stage.origins for stage in stages)),
-        computed,
-    )
+def _budget(link: Link) -> Budget:
+    """The terms of the uncertainty of the link, as the table `links` shows them."""
+    earlier = link.earlier_in_d
+    budget = _budget_of_earlier_results(link, earlier) if earlier else {}
+
+    # Formula L7: u²_material·(1 + Σa²_S). The participant's bottle is listed within u(V_S).
+    u_material = link.u_material
+    budget["V_S"] = BudgetTerm(link.v_s, math.hypot(float(link.estimate.u), u_material))
+    if u_material:
+        relative_to = link.v_s if link.is_ratio else math.nan
+        budget["bottles"] = BudgetTerm(relative_to, u_material * math.hypot(*link.weights))
+    return budget
 
 
-def link(sample: Sample, before: Sequence[Stage]) -> Stage | None:
-    """The stage of a successor, given the stages of the family's earlier comparisons; None if nothing links."""
-    root = next(
-        (
-            s
-            for s in before
-            if s.has_v_kc and (s.measurand, s.level) == (sample.measurand, sample.level)
-        ),
-        None,
-    )
-    if obstacle := _obstacle(sample, root):
-        sample.warn(f"no degrees of equivalence, because {obstacle}")
-        return None
-    origins = _origins(sample, _earlier_stages(sample, before))
-    return _Link(sample, root, origins).stage() if origins else None
+def _budget_of_earlier_results(link: Link, earlier: Earlier) -> Budget:
+    """The terms that come from the earlier comparisons: V_KC, V_R, and two that few links have."""
+    root = earlier.root
+    budget = {
+        "V_KC": BudgetTerm(root.value, root.u_value),
+        "V_R": BudgetTerm(link.v_r, float(earlier.offset.u), used=link.includes_u_r),
+    }
+
+    has_linked_anchor = any(stage is not root for stage, _ in link.origins.values())
+    if has_linked_anchor and not link.includes_u_r:
+        budget |= _inherited_terms(link, root)
+
+    # Formula L8: an anchor's laboratory error cancels as far as its weights in V_R and V_S agree.
+    weights_in_v_r = anchor_weights(earlier.offset, len(earlier.d))
+    distance = math.dist(weights_in_v_r, link.weights)  # √Σ(a_R − a_S)²
+    if link.tau and distance > NOISE:
+        relative_to = link.v_r if link.is_ratio else math.nan
+        budget["effects"] = BudgetTerm(relative_to, link.tau * distance)
+    return budget
+
+
+def _inherited_terms(link: Link, root: Stage) -> Budget:
+    """What an offset link inherits from the links of its anchors' earlier results (formula L10).
+
+    The variance of the values with which the anchors were compared is split into u²(V_KC) and
+    the rest, which is the term "inherited".
+    """
+    offset = terms_of_offset(link, complete=False)
+    total = float(offset.without("laboratory").variance()[0])
+    of_v_kc = float(root.model.for_pairs.without("laboratory").variance()[0])
+
+    # An anchor that was linked by capability has no u(V_KC) to pass on.
+    includes_v_kc = total >= of_v_kc * (1 - NOISE)
+    inherited = total - of_v_kc if includes_v_kc else total
+    return {
+        "V_KC": BudgetTerm(root.value, root.u_value, used=includes_v_kc),
+        "inherited": BudgetTerm(math.nan, math.sqrt(max(inherited, 0))),
+    }
+
+
+def _linked_reference(link: Link, budget: Budget) -> BudgetTerm:
+    """The value in the successor that corresponds to d = 0, with its uncertainty."""
+    if link.is_ratio:
+        # Formula L6: V_KC·V_S/V_R. The relative uncertainties add in quadrature.
+        value = budget["V_KC"].value / link.sensitivity
+        u_relative = math.hypot(*(term.u / term.value for term in budget.values()))
+        return BudgetTerm(value, abs(value) * u_relative)
+
+    # Formulas L3 to L5: V_S − (V_R − V_KC). The uncertainties of the terms in use add in
+    # quadrature. L3 uses V_KC, V_R and V_S; L4 uses V_KC and V_S; L5 uses V_S alone.
+    value = link.v_s - link.offset
+    u = math.hypot(*(term.u for term in budget.values() if term.used))
+    return BudgetTerm(value, u)
+
+
+def _degrees(link: Link, linked: BudgetTerm) -> Degrees:
+    """Each result's d and u(d) (formulas L3 to L6, with L8 and L9)."""
+    sample = link.sample
+    d = link.sensitivity * (sample.x - link.estimate.value) + link.offset
+
+    if link.is_ratio:
+        reference: Array | float = linked.value - sample.origin
+        # x times the relative uncertainty of the link
+        u_link: Array | float = linked.u * (sample.origin + sample.x) / linked.value
+    else:
+        reference = sample.x - d
+        u_link = linked.u
+
+    # Formula L9: c = cov(x, V_S), which is 0 without a stated correlation with an anchor.
+    weights = link.estimate.weights_among(link.is_anchor)
+    c = covariance_from_others(weights, sample.u, sample.options.correlation)
+
+    # This variance is in the unit of x. The sensitivity converts it to the unit of d.
+    variance = sample.u**2 + u_link**2 - 2 * c * link.sensitivity_to_v_r
+    variance = link.sensitivity**2 * np.maximum(variance, 0)
+    u = np.sqrt(variance + link.tau**2)  # formula L8
+    return Degrees.of(d, u, reference, linked.u, tau=link.tau, c=c, welch_sum=_welch_sum(link))
+
+
+def _welch_sum(link: Link) -> Array:
+    """Σuᵢ⁴/νᵢ of each d, over the result, V_S, V_KC, τ and V_R (formula C5)."""
+    sample = link.sample
+    _, u, options = sample.part(link.is_anchor, link.anchors_tau)
+    of_v_s = welch.sum_for_reference(sample.estimator, link.estimate, u, options)
+    total = (link.sensitivity * link.sensitivity_to_v_r) ** 4 * of_v_s
+
+    if sample.options.dof is not None:
+        total = total + variance_of_variance((link.sensitivity * sample.u) ** 2, sample.options.dof)
+
+    earlier = link.earlier_in_d
+    if earlier:
+        root = earlier.root
+        dof_of_tau = welch.scatter_dof(int(root.counted.sum()))
+        of_tau = float(variance_of_variance(link.tau**2, dof_of_tau))
+        of_v_r = earlier.welch_sum if link.includes_u_r else 0
+        total = total + link.sensitivity_to_v_r**4 * (root.reference_welch_sum + of_tau + of_v_r)
+    return total

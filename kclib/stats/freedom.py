@@ -1,28 +1,34 @@
-"""Degrees of freedom, by the Welch–Satterthwaite formula."""
+"""Degrees of freedom, by the Welch–Satterthwaite formula (GUM, eq. G.2b)."""
 
 import numpy as np
 
 from kclib.stats.arrays import TAILS, Array
 
 
-def doubt(variance: Array | float, dof: Array | float) -> Array:
-    """u⁴/ν, which adds up over the independent parts of a variance."""
+def variance_of_variance(variance: Array | float, dof: Array | float) -> Array:
+    """u⁴/ν, which says how uncertain a variance u² with ν degrees of freedom is.
+
+    The variance of u² is 2u⁴/ν (GUM, E.4.3). The factor 2 cancels in the Welch–Satterthwaite
+    formula, so it is left out everywhere. The independent parts of a variance add their u⁴/ν.
+    """
     return np.square(variance) / dof
 
 
-def effective_dof(variance: Array | float, total_doubt: Array | float) -> Array:
-    """Infinite where no part of the variance is in doubt."""
-    doubtful = np.greater(total_doubt, 0)
-    return np.where(
-        doubtful, np.maximum(np.square(variance) / np.where(doubtful, total_doubt, 1), 1), np.inf
-    )
+def effective_dof(variance: Array | float, total: Array | float) -> Array:
+    """ν_eff = u⁴/Σ(uᵢ⁴/νᵢ), where `total` is that sum (docs/methods.md, formula C2).
+
+    ν_eff is at least 1. It is infinite where every part of the variance is known exactly.
+    """
+    is_finite = np.greater(total, 0)
+    dof = np.square(variance) / np.where(is_finite, total, 1)
+    return np.where(is_finite, np.maximum(dof, 1), np.inf)
 
 
 def student(dof: Array | float) -> Array:
-    """The coverage factor for 95 %."""
-    from scipy.special import stdtrit
+    """Student's t for a coverage probability of 95 %."""
+    from scipy.special import stdtrit  # slow to import, and most studies use k = 2
 
     return stdtrit(dof, TAILS[1])
 
 
-variance_of_variance = doubt
+doubt = variance_of_variance

@@ -1,4 +1,8 @@
-"""Quantities as coefficients on independent terms, so that whatever two of them share cancels in their difference."""
+"""Quantities as sums of errors with coefficients: the law of propagation (GUM, eq. 13).
+
+A quantity keeps its coefficient for each error. So an error that two quantities share cancels in
+their difference.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,34 +11,46 @@ from typing import Literal
 import numpy as np
 
 from kclib.stats.arrays import Array, dot
-from kclib.stats.freedom import doubt
+from kclib.stats.freedom import variance_of_variance
 
-# "scatter" is the part of a u(V) that the laboratories' errors explain. It stands in for them where they are left out.
+# "laboratory": the laboratories' errors.
+# "scatter": the part of a u(V) that the laboratories' errors explain. It replaces those errors
+#     where they are left out.
+# "other": every other error.
 Kind = Literal["laboratory", "scatter", "other"]
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Some terms that are independent of all others, such as the errors of one comparison's results at one level."""
+    """A group of errors that is independent of every other group.
 
-    u: Array
+    An example is the errors of measurement of one comparison's results at one level.
+    """
+
+    u: Array  # the standard deviation of each error
     correlation: Array | None = None
     dof: Array | None = None
     kind: Kind = "other"
-    labs: tuple[str, ...] = ()  # whose they are, if they are the laboratories' errors
+    labs: tuple[str, ...] = ()  # for the laboratories' errors: the laboratory that has each error
 
 
 @dataclass(frozen=True)
 class Terms:
-    """Each source's coefficients have a row for each quantity, or one row that holds for all."""
+    """Several quantities, each of which is a sum of errors with coefficients.
+
+    Each source has a matrix of coefficients, with a column for each of its errors. The matrix has a
+    row for each quantity, or a single row that holds for all quantities.
+    """
 
     coefficients: Mapping[Source, Array]
 
     @classmethod
-    def alone(cls, variance: Array, kind: Kind = "other") -> "Terms":
-        """One new term, which gives each quantity its variance, or nothing if that is negative."""
-        u = np.sqrt(np.maximum(variance, 0)).reshape(-1, 1)
-        return cls({Source(np.ones(1), kind=kind): u} if u.any() else {})
+    def independent(cls, variance: Array, kind: Kind = "other") -> "Terms":
+        """One new error, which gives each quantity this variance. A negative variance is 0."""
+        u = np.sqrt(np.maximum(variance, 0))
+        if not u.any():
+            return cls({})
+        return cls({Source(np.ones(1), kind=kind): u.reshape(-1, 1)})
 
     def __add__(self, other: "Terms") -> "Terms":
         total = dict(self.coefficients)
@@ -46,59 +62,73 @@ class Terms:
         return self + other.times(-1)
 
     def times(self, factor: float | Array) -> "Terms":
-        """Multiplied by one number, or by one for each quantity."""
+        """The quantities multiplied by one number, or each by a number of its own."""
         column = np.asarray(factor).reshape(-1, 1)
         return Terms({source: column * rows for source, rows in self.coefficients.items()})
 
-    def take(self, which: Array) -> "Terms":
-        return Terms(
-            {
-                source: rows[which] if len(rows) > 1 else rows
-                for source, rows in self.coefficients.items()
-            }
-        )
+    def take(self, indices: Array) -> "Terms":
+        """The quantities with these indices."""
+        taken = {}
+        for source, rows in self.coefficients.items():
+            taken[source] = rows[indices] if len(rows) > 1 else rows
+        return Terms(taken)
 
     def without(self, *kinds: Kind) -> "Terms":
-        return Terms(
-            {source: rows for source, rows in self.coefficients.items() if source.kind not in kinds}
-        )
+        """The same quantities without the errors of these kinds."""
+        kept = {}
+        for source, rows in self.coefficients.items():
+            if source.kind not in kinds:
+                kept[source] = rows
+        return Terms(kept)
 
     def variance(self) -> Array:
-        each = (
-            dot(_correlated(source, rows), rows * source.u)
-            for source, rows in self.coefficients.items()
-        )
-        return np.maximum(sum(each, np.zeros(1)), 0)
+        """ΣΣ aᵢaⱼuᵢuⱼrᵢⱼ of each quantity, summed over the sources."""
+        total = np.zeros(1)
+        for source, rows in self.coefficients.items():
+            total = total + dot(_times_correlation(source, rows), rows * source.u)
+        return np.maximum(total, 0)
 
-    def doubt(self) -> Array:
-        """u⁴/ν of each quantity, from the stated degrees of freedom."""
-        each = (
-            doubt((rows * s.u) ** 2, s.dof)
-            for s, rows in self.coefficients.items()
-            if s.dof is not None
-        )
-        return sum((part.sum(axis=-1) for part in each), np.zeros(1))
+    def variance_of_variance(self) -> Array:
+        """Σ(au)⁴/ν of each quantity, over the errors that have degrees of freedom."""
+        total = np.zeros(1)
+        for source, rows in self.coefficients.items():
+            if source.dof is not None:
+                contributions = (rows * source.u) ** 2
+                total = total + variance_of_variance(contributions, source.dof).sum(axis=-1)
+        return total
 
-    def persistent_variance(self) -> Array:
-        """That of the laboratories' errors, where each laboratory has the same one in every source."""
+    def laboratory_variance(self) -> Array:
+        """The variance that each quantity has from the laboratories' errors.
+
+        A laboratory has the same error in every source. So its coefficients are added before they
+        are squared.
+        """
         by_lab: dict[str, Array] = {}
         for source, rows in self.coefficients.items():
-            for lab, column in zip(source.labs, (rows * source.u).T, strict=False):
-                by_lab[lab] = by_lab.get(lab, 0) + column
+            if source.kind == "laboratory":
+                for lab, column in zip(source.labs, (rows * source.u).T, strict=True):
+                    by_lab[lab] = by_lab.get(lab, 0) + column
         return sum((column**2 for column in by_lab.values()), np.zeros(1))
 
 
-def _correlated(source: Source, rows: Array) -> Array:
-    scaled = rows * source.u
-    return scaled if source.correlation is None else scaled @ source.correlation
+def _times_correlation(source: Source, rows: Array) -> Array:
+    """Σᵢ aᵢuᵢrᵢⱼ, for each quantity and each error j of the source."""
+    contributions = rows * source.u
+    if source.correlation is None:
+        return contributions
+    return contributions @ source.correlation
 
 
 def difference_variance(first: Terms, second: Terms) -> Array:
-    """The variance of each quantity of `first` minus each of `second`, as a matrix."""
-    # What all share is taken out beforehand. Subtracted as variances, a large common term would cost digits.
+    """The matrix of u²(firstᵢ − secondⱼ) = u²(firstᵢ) + u²(secondⱼ) − 2·cov(firstᵢ, secondⱼ)."""
+    # Subtracting one quantity from all changes no difference. It removes a large common term, which
+    # would cost digits in the sum below. It also gives `first` every source that `second` has.
     common = second.take(np.array([0]))
-    first, second = first - common, second - common
+    first = first - common
+    second = second - common
+
     total = first.variance()[:, None] + second.variance()
-    for source, rows in second.coefficients.items():  # `first` has each of these sources now
-        total = total - 2 * _correlated(source, first.coefficients[source]) @ (rows * source.u).T
+    for source, rows in second.coefficients.items():
+        covariance = _times_correlation(source, first.coefficients[source]) @ (rows * source.u).T
+        total = total - 2 * covariance
     return np.maximum(total, 0)

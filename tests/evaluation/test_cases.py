@@ -1,4 +1,7 @@
-"""Small studies, each of which stands for a kind of wrong verdict. The expected values are derived in the comments."""
+"""Small studies, each of which stands for a kind of wrong verdict.
+
+The expected values are derived in the comments.
+"""
 
 import math
 from dataclasses import replace
@@ -30,7 +33,8 @@ def warned(evaluation, words):
 
 def test_a_shared_anchor_cancels_in_a_pair():
     pairs = evaluated("pair-shared-anchor").pairwise
-    # Q − P holds four results with u = 0.1, and P − A two. A's first result, with u = 1, is in neither.
+    # Q − P holds four results with u = 0.1, and P − A two. A's first result, with u = 1, is in
+    # neither.
     both, anchor = row(pairs, lab_i="Q", lab_j="P"), row(pairs, lab_i="P", lab_j="A")
     assert (both.d, both.U95, anchor.d, anchor.U95) == pytest.approx(
         (-2, 0.4, 1, 0.2 * math.sqrt(2))
@@ -66,7 +70,8 @@ def test_the_shortest_link_passes_over_a_failed_result():
     assert row(evaluation.anchors, comparison="S2").earlier == "S1"
 
 
-# τ² = 0.615 and u²(V_KC) = 0.125. The anchor's effect cancels, unless its value alone is the reference.
+# τ² = 0.615 and u²(V_KC) = 0.125. The anchor's effect cancels, unless its value alone is the
+# reference.
 @pytest.mark.parametrize(
     ("linking", "variance"), [("national-standard", 0.625 + 0.125 + 0.02), ("capability", 1.25)]
 )
@@ -187,7 +192,8 @@ def test_repeating_one_measurand_supersedes_no_other():
 
 
 def test_the_bias_test_counts_the_anchors_dark_uncertainty():
-    # The ten in the root have s² = 0.045, which is τ² + σ². S = 2, so v = 0.09 on nine degrees of freedom.
+    # The ten in the root have s² = 0.045, which is τ² + σ². S = 2, so v = 0.09 on nine degrees of
+    # freedom.
     assert of_n(evaluated("bias-one-anchor"), "overall").U95_mean == pytest.approx(
         stats.t.ppf(0.975, 9) * 0.3
     )
@@ -231,7 +237,8 @@ def test_a_root_whose_convention_has_too_few_bottles_draws_a_warning():
     )
     assert warned(
         evaluation,
-        "for B, C and N. For B it gives U95 = 1.0 mg/kg, and all the errors that enter d give U95_full = 1.3 mg/kg",
+        "for B, C and N. For B it gives U95 = 1.0 mg/kg, "
+        "and all the errors that enter d give U95_full = 1.3 mg/kg",
     )
 
 
@@ -240,7 +247,8 @@ def test_the_tests_of_consistency_allow_for_the_bottles():
     assert row(evaluation.reference).chi2 == pytest.approx(0.32 / 0.26)
     assert row(kclib.advice(evaluation)).homogeneity == pytest.approx(math.exp(-0.16 / 0.26))
     assert (evaluation.discordant.empty, evaluation.warnings) == (True, ())
-    # With r = 1 the errors of measurement of B and C cancel in their difference, and their bottles do not.
+    # With r = 1 the errors of measurement of B and C cancel in their difference, and their bottles
+    # do not.
     assert row(
         evaluated("material-chi2", correlations=(("B", "C", 1),)).reference
     ).chi2 == pytest.approx(0.64 / 0.5)

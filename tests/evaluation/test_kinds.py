@@ -1,4 +1,4 @@
-"""Measurands, a reference value for each result, published d, the material's uncertainty and an own estimator."""
+"""Measurands, a reference value for each result, published d, u_material and an own estimator."""
 
 from dataclasses import replace
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Linked intervals against simulated studies whose truth is known: every laboratory is sound, so each true d is 0."""
+"""Linked intervals in simulated studies. Every laboratory is sound, so each true d is 0."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,10 @@ MARGIN = 2.6 * np.sqrt(0.95 * 0.05 / TRIALS)
 
 
 def chain(rng, linking, later_value=100, tau=0):
-    """Q is linked through P, and P through A, whose result there is poor. Each laboratory's effect persists."""
+    """Q is linked through P, and P through A, whose result there is poor.
+
+    Each laboratory's effect persists.
+    """
     effects = {lab: rng.normal(0, tau) for lab in [*"APQ", *(f"L{i}" for i in range(20))]}
 
     def rows(value, **u):

@@ -1,7 +1,8 @@
 """A chain whose last comparison has three anchors from three comparisons, worked by hand.
 
-K is the root, with the propagated mean V_KC = 10 and u²(V_KC) = 4/16. So d(A) = −1 and d(B) = 1, each with
-u²(d) = 1 + 1/4 − 2/4 = 3/4. S1 links P through A, S2 links Q through B, and S3 links N through C, P and Q.
+K is the root, with the propagated mean V_KC = 10 and u²(V_KC) = 4/16.
+So d(A) = −1 and d(B) = 1, each with u²(d) = 1 + 1/4 − 2/4 = 3/4.
+S1 links P through A, S2 links Q through B, and S3 links N through C, P and Q.
 """
 
 import pytest
@@ -52,7 +53,8 @@ def test_three_anchors_from_three_comparisons(linking, d, variance):
 @pytest.mark.parametrize(
     ("linking", "other", "d", "variance"),
     [
-        # V_R holds a third each of seven results: C's, and three for each of P and Q. Its scatter adds s²/3 = 1.
+        # V_R holds a third each of seven results: C's, and three for each of P and Q. Its scatter
+        # adds s²/3 = 1.
         ("national-standard", "D", 5 + 2, 4 + 1 + U2_S + 7 / 9 + 1),
         # Less d(P), two thirds remain of each of P's three.
         ("national-standard", "P", 5 - 2, 4 + U2_S + 4 / 9 + 3 * 4 / 9 + 1),

@@ -96,7 +96,7 @@ LENDER = root(
 )
 
 
-def test_a_result_without_an_uncertainty_takes_the_laboratorys_largest_so_far_withdrawn_ones_aside():
+def test_a_result_without_an_uncertainty_takes_the_largest_so_far_that_was_not_withdrawn():
     later = root([result("S", 1, 5)], id="Later", family="later")
     assert (
         row(kclib.evaluate(study(LENDER, BORROWER, later), comparison="K").equivalence, lab="S").u_x

@@ -1,4 +1,7 @@
-"""Random networks of links. With fixed weights each d is linear in the inputs, so its slopes give the true u."""
+"""Random networks of links.
+
+With fixed weights each d is linear in the inputs, so its slopes give the true u.
+"""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -113,7 +116,8 @@ def test_anchors_that_share_a_link_are_not_independent():
 
 
 def test_an_offset_link_from_the_root_has_the_stated_u_of_the_reference_value():
-    # The mean's u(V) = 0.01 comes from the scatter, and is far below what the results' own u would give.
+    # The mean's u(V) = 0.01 comes from the scatter, and is far below what the results' own u would
+    # give.
     first = root([result("A", 99.99, 1), result("B", 100.01, 1)], "mean")
     middle = successor("S1", [result("A", 5, 0.2), result("P", 5, 0.1)], "A", linking="offset")
     last = successor("S2", [result("P", 7, 0.3), result("N", 7, 0.1)], "P", linking="offset")

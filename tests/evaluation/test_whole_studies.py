@@ -27,7 +27,10 @@ def held(x, u, options):
 
 
 def drawn(seed, *, fixed):
-    """A root and up to three successors. Unless its weights are `fixed`, it has any estimator, and awkward data."""
+    """A root and up to three successors.
+
+    Unless its weights are `fixed`, it has any estimator, and awkward data.
+    """
     rng = np.random.default_rng([seed, fixed])
 
     def pick(*options):
@@ -94,7 +97,8 @@ def drawn(seed, *, fixed):
             str(lab) for lab in rng.choice(known, min(pick(1, 2, 3), len(known)), replace=False)
         ]
         linking = "capability" if estimator == "own" else pick(*LINKINGS)
-        # The u(d) of a ratio depends on the values, so weights that came from it would not be fixed.
+        # The u(d) of a ratio depends on the values, so weights that came from it would not be
+        # fixed.
         means = ["mean-propagated"] if ratios else ["mean-propagated", "weighted-mean"]
         size, labs = 0.1 if linking == "ratio" else 1, [*anchors, f"P{n}", pick("D", f"Q{n}")]
         chosen = {
@@ -126,7 +130,10 @@ def moved(comparison, lab, step):
 
 
 def variance_from_slopes(whole, evaluation, tau, step=Decimal("1e-6")):
-    """Of each d. Measurands and levels are independent, so one evaluation gives the slopes at all of them."""
+    """The slopes of each d.
+
+    Measurands and levels are independent, so one evaluation gives the slopes at all of them.
+    """
     table, variance, effects = evaluation.equivalence, 0, {}
     places = [
         (row.measurand, None if np.isnan(row.level) else row.level) for row in table.itertuples()

@@ -1,4 +1,7 @@
-"""Cox (1999). His data are not in his report, so all but section 5 is checked on exact small cases."""
+"""Cox (1999).
+
+His data are not in his report, so all but section 5 is checked on exact small cases.
+"""
 
 import itertools
 

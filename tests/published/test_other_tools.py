@@ -1,4 +1,4 @@
-"""Figures from independent programs, on PCB 28 in sediment (CCQM-K25) and cerium-139 (BIPM.RI(II)-K1)."""
+"""Figures from independent programs, for PCB 28 (CCQM-K25) and cerium-139 (BIPM.RI(II)-K1)."""
 
 import pytest
 
