@@ -147,18 +147,6 @@ class Variances(NamedTuple):
     sum_of_squares: Array  # S = Σa², over all the results that enter the d
     variance_of_variance: Array  # Σ(au)⁴/ν, from the degrees of freedom that were reported
 
-    @property
-    def plain(self) -> Array:
-        return self.without_laboratory
-
-    @property
-    def weight(self) -> Array:
-        return self.sum_of_squares
-
-    @property
-    def doubt(self) -> Array:
-        return self.variance_of_variance
-
 
 @dataclass(frozen=True)
 class Model:

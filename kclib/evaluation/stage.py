@@ -149,10 +149,6 @@ class Stage:
     budget: Budget = field(default_factory=dict)
 
     @property
-    def whole(self) -> Degrees:
-        return self.all_results
-
-    @property
     def comparison(self) -> Comparison:
         """The comparison of this measurand alone, with the method's settings."""
         return self.sample.comparison

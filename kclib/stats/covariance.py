@@ -73,6 +73,3 @@ def contradicting(correlation: Array) -> list[int]:
         if _is_impossible(correlation, rest):
             involved = rest
     return involved
-
-
-shared = covariance_from_others

@@ -29,6 +29,3 @@ def student(dof: Array | float) -> Array:
     from scipy.special import stdtrit  # slow to import, and most studies use k = 2
 
     return stdtrit(dof, TAILS[1])
-
-
-doubt = variance_of_variance
