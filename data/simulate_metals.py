@@ -1,6 +1,7 @@
-"""Writes data/simulated-metals: made-up results for three elements, some by a second method, and for their sample.
+"""Writes data/simulated-metals: made-up results for three elements, and readings of their sample.
 
-Run it with `python data/simulate_metals.py`. The same seed gives the same files.
+Some laboratories also use a second method. Run the script with `python data/simulate_metals.py`.
+The same seed gives the same files.
 """
 
 import csv
@@ -8,15 +9,25 @@ import datetime
 import random
 import sys
 from pathlib import Path
+from typing import NamedTuple
+
+
+class Element(NamedTuple):
+    true_value: float
+    unit: str
+    decimals: int  # that are reported
+    dark_uncertainty: float  # the relative scatter that no stated uncertainty covers
+
 
 SEED = 2026
-ELEMENTS = {  # the true value, its unit, the decimals reported, and the relative scatter that no uncertainty covers
-    "Pb": (0.412, "mg/kg", 4, 0.0),
-    "Cd": (18.4, "µg/kg", 2, 0.015),
-    "Zn": (141.0, "mg/kg", 1, 0.0),
+ELEMENTS = {
+    "Pb": Element(0.412, "mg/kg", 4, 0.0),
+    "Cd": Element(18.4, "µg/kg", 2, 0.015),
+    "Zn": Element(141.0, "mg/kg", 1, 0.0),
 }
 RELATIVE_U = {"ID-ICP-MS": 0.008, "ICP-MS": 0.014, "ICP-OES": 0.018, "INAA": 0.016}
-ENTRIES = (  # the laboratory, its method, whether it nominated that result, and the elements that it measured
+# The laboratory, its method, whether it nominated that result, and the elements that it measured.
+ENTRIES = (
     ("M01", "ID-ICP-MS", True, "Pb Cd Zn"),
     ("M02", "ID-ICP-MS", True, "Pb Cd Zn"),
     ("M02", "ICP-OES", False, "Pb Zn"),
@@ -28,22 +39,24 @@ ENTRIES = (  # the laboratory, its method, whether it nominated that result, and
     ("M07", "ICP-OES", True, "Pb Zn"),
     ("M08", "ICP-MS", True, "Pb Cd Zn"),
 )
-CONTAMINATED = ("M03", "Pb", 0.08)  # reported this fraction too high, and excluded
+CONTAMINATED = ("M03", "Pb")  # this result is excluded
+CONTAMINATION = 0.08  # the fraction by which that result is too high
 REPEATABILITY = 0.003  # relative, of the pilot's readings of the sample
-BETWEEN_BOTTLES = {
-    "Pb": 0.0,
-    "Cd": 0.0,
-    "Zn": 0.004,
-}  # relative standard deviations. Nothing drifts
+# The relative standard deviations between bottles. No element drifts.
+BETWEEN_BOTTLES = {"Pb": 0.0, "Cd": 0.0, "Zn": 0.004}
 BOTTLES = (3, 11, 18, 26, 34, 41, 49, 57, 64, 72, 80, 87)
-FIRST_DAY, DAYS = datetime.date(2025, 1, 13), (0, 28, 63, 119, 182, 273)
+FIRST_DAY = datetime.date(2025, 1, 13)
+DAYS = (0, 28, 63, 119, 182, 273)
+SOURCE = (
+    f"simulated by data/simulate_metals.py with seed {SEED}; no laboratory measured these values"
+)
 SETTINGS = f"""\
 format = 1
 title = "Three elements in a plant powder: a simulated study"
 quantity = "mass fraction"
 symbol = "w"
 simulated = true
-source = "simulated by data/simulate_metals.py with seed {SEED}; no laboratory measured these values"
+source = "{SOURCE}"
 
 [[comparison]]
 id = "DEMO-M1"
@@ -56,38 +69,31 @@ measurands = {{Zn = {{estimator = "median", u_material = "measured"}}}}
 
 
 def results(rng: random.Random) -> list[list[str]]:
+    """A row for each element, laboratory and method."""
     rows = [["element", "lab", "method", "value", "U", "k", "unit", "nominated", "status", "note"]]
-    for element, (true, unit, decimals, dark) in ELEMENTS.items():
+    for name, (true_value, unit, decimals, dark_uncertainty) in ELEMENTS.items():
         for lab, method, is_nominated, measured in ENTRIES:
-            if element not in measured.split():
+            if name not in measured.split():
                 continue
-            u = true * RELATIVE_U[method] * rng.uniform(0.8, 1.25)
-            value, status, note = true + rng.gauss(0, u) + rng.gauss(0, true * dark), "", ""
-            if (lab, element) == CONTAMINATED[:2]:
-                value, status, note = (
-                    value + true * CONTAMINATED[2],
-                    "excluded",
-                    "A reagent was contaminated",
-                )
+            u = true_value * RELATIVE_U[method] * rng.uniform(0.8, 1.25)
+            value = true_value + rng.gauss(0, u) + rng.gauss(0, true_value * dark_uncertainty)
+            status = ""
+            note = ""
+            if (lab, name) == CONTAMINATED:
+                value += true_value * CONTAMINATION
+                status = "excluded"
+                note = "A reagent was contaminated"
             figures = [f"{value:.{decimals}f}", f"{2 * u:.{decimals}f}", "2"]
-            rows.append(
-                [
-                    element,
-                    lab,
-                    method,
-                    *figures,
-                    unit,
-                    "yes" if is_nominated else "no",
-                    status,
-                    note,
-                ]
-            )
+            nominated = "yes" if is_nominated else "no"
+            rows.append([name, lab, method, *figures, unit, nominated, status, note])
     return rows
 
 
-def reading(rng: random.Random, element: str, bottle_effect: float = 0) -> str:
-    true, _, decimals, _ = ELEMENTS[element]
-    return f"{true * (1 + bottle_effect + rng.gauss(0, REPEATABILITY)):.{decimals}f}"
+def reading(rng: random.Random, name: str, bottle_effect: float = 0) -> str:
+    """One of the pilot's readings of an element."""
+    element = ELEMENTS[name]
+    value = element.true_value * (1 + bottle_effect + rng.gauss(0, REPEATABILITY))
+    return f"{value:.{element.decimals}f}"
 
 
 def bottles(rng: random.Random) -> list[list[str]]:
@@ -103,10 +109,10 @@ def bottles(rng: random.Random) -> list[list[str]]:
 def stability(rng: random.Random) -> list[list[str]]:
     """A row for each reading of one bottle, two on each date."""
     dates = [str(FIRST_DAY + datetime.timedelta(days)) for days in DAYS for _ in range(2)]
-    return [
-        ["element", "date", "value"],
-        *([name, date, reading(rng, name)] for name in ELEMENTS for date in dates),
-    ]
+    rows = [["element", "date", "value"]]
+    for name in ELEMENTS:
+        rows += [[name, date, reading(rng, name)] for date in dates]
+    return rows
 
 
 def write(folder: Path) -> None:

@@ -8,7 +8,10 @@ from kclib.errors import InputError
 
 
 def today() -> datetime.date:
-    """The day of SOURCE_DATE_EPOCH, else today. In UTC, so that the time zone changes no report."""
+    """The date that SOURCE_DATE_EPOCH gives, or else the present date.
+
+    The date is in UTC, so that the time zone changes no report.
+    """
     epoch = os.environ.get("SOURCE_DATE_EPOCH") or time.time()
     try:
         return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date()

@@ -1,4 +1,4 @@
-"""What a study holds, once it has been read."""
+"""The records that hold a study after it has been read."""
 
 import datetime
 from collections.abc import Mapping, Sequence
@@ -14,28 +14,29 @@ if TYPE_CHECKING:
 
 Level = float | None
 Status = Literal["included", "excluded", "expired", "withdrawn", "supplementary", "information"]
-COUNTED = ("included", "expired")  # the statuses that count in a reference value
 Linking = Literal["national-standard", "offset", "capability", "ratio"]
-Check = Literal["homogeneity", "stability"]  # of the sample: the keys that name readings
-REPORT_KEYS = (
-    "title",
-    "status",
-    "date",
-    "authors",
-    "previous",
-)  # of the study, but a comparison may have its own
+# The two checks of the sample. Each is also the key of study.toml that names its readings.
+Check = Literal["homogeneity", "stability"]
+
 CHECKS: tuple[Check, ...] = ("homogeneity", "stability")
+# The statuses of the results that are included in a reference value.
+COUNTED = ("included", "expired")
+# Keys of the study that a comparison may also set, for its own report.
+REPORT_KEYS = ("title", "status", "date", "authors", "previous")
+# A status is followed by the ids of its comparisons, or by their number if there are more.
+_MAX_IDS_IN_STATUS = 3
 
 
 @dataclass(frozen=True)
 class Source:
-    """An input file, for the provenance."""
+    """An input file, as the provenance lists it."""
 
     name: str  # relative to the study folder, with forward slashes
     sha256: str
-    decisions: tuple[str, ...] = ()  # what reading it had to decide, one sentence each
-    of_text: bool = False  # it is a comparison's text, or a picture or table in that
-    # Of study.toml: the keys that can change a number, as JSON. The study's are under "", and a comparison's by its id.
+    decisions: tuple[str, ...] = ()  # how the file was read, with one sentence for each decision
+    of_text: bool = False  # the file is a comparison's text, or a picture or table in that text
+    # For study.toml: the keys that can change a number, as JSON. The keys of the study are
+    # under "", and the keys of a comparison are under its id.
     keys: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
@@ -45,14 +46,13 @@ class Result:
 
     lab: str
     value: Decimal
-    uncertainty: (
-        Decimal | None
-    )  # only a supplementary, withdrawn or information result may lack one
+    # Only a supplementary, withdrawn or information result may have no uncertainty.
+    uncertainty: Decimal | None
     k: Decimal | None = None  # None: `uncertainty` is a standard uncertainty
     percent: bool = False  # `uncertainty` is in % of the value
     level: Level = None
     status: Status = "included"
-    dof: float | None = None  # None: infinitely many
+    dof: float | None = None  # None: infinitely many degrees of freedom
     corrected: Decimal | None = None
     measured_at: float | None = None
     note: str = ""
@@ -60,7 +60,7 @@ class Result:
     method: str = ""
     year: int | None = None
     reference: Decimal | None = None  # the value of this laboratory's own sample
-    u_reference: Decimal | None = None  # its standard uncertainty
+    u_reference: Decimal | None = None  # the standard uncertainty of `reference`
     # u, k and U as typed, where the row gives both u and U. They are in % if `uncertainty` is.
     stated: tuple[Decimal, Decimal | None, Decimal] | None = None
 
@@ -84,7 +84,7 @@ class Assigned:
 
 @dataclass(frozen=True)
 class Annex:
-    """A further table, printed as it was typed."""
+    """An additional table, which is printed as it was typed."""
 
     title: str
     head: tuple[str, ...]
@@ -96,10 +96,10 @@ class Annex:
 class Readings:
     """The pilot's readings of one measurand in the sample: of several bottles, or over time."""
 
-    at: tuple[Any, ...]  # the bottle or the day of each
+    at: tuple[Any, ...]  # the bottle or the day of each reading
     values: tuple[float, ...]
-    days: float = 0  # over time: the period that u_stab is to cover
-    relative: bool = False  # they are only proportional to the measurand
+    days: float = 0  # for readings over time: the period that u_stab is to cover
+    relative: bool = False  # the readings are only proportional to the measurand
     unit: str = field(default="", compare=False)  # as their table gives it
     source: Source | None = field(default=None, compare=False)
 
@@ -108,7 +108,7 @@ class Readings:
 class Published:
     """A figure printed in a report: one row of published.csv."""
 
-    row: int  # in the file, for messages
+    row: int  # the number of the row in the file, for messages
     comparison: str
     quantity: str
     printed: Decimal
@@ -123,7 +123,7 @@ class Published:
 
 @dataclass(frozen=True)
 class Comparison:
-    """One `[[comparison]]` of study.toml, with its results."""
+    """One `[[comparison]]` of study.toml, with its results. docs/study.md explains the keys."""
 
     id: str
     family: str
@@ -143,21 +143,26 @@ class Comparison:
     kappa: float = 2.0
     assertions: tuple[int, ...] = ()
     correlations: tuple[tuple[str, str, float], ...] = ()
-    text: str = ""  # the analyst's Markdown, with its images and tables embedded, and no comment but `results`
+    # The analyst's Markdown. Its images and tables are embedded, and its only comment is the
+    # one that marks the place of the results.
+    text: str = ""
     annexes: tuple[Annex, ...] = ()
     notebook: str | None = None
-    sources: tuple[Source, ...] = ()  # the results table first
-    warnings: tuple[str, ...] = ()  # probable slips, found while reading
-    unit: str = ""  # its own key, else the study's, else its table's. Within a study, one unit has one spelling
-    # For a named measurand, the fields of this class that differ for it, such as `unit` and `estimator`.
+    sources: tuple[Source, ...] = ()  # the results table is the first
+    warnings: tuple[str, ...] = ()  # probable mistakes, found while reading
+    # The comparison's own key, else the study's key, else the unit of its table. Within a
+    # study, each unit has one spelling.
+    unit: str = ""
+    # For each named measurand: the fields of this class that differ for it, such as `unit`.
     measurands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
     u_material: float | Literal["measured"] = 0.0
     d_coverage: float | Literal["welch"] = 2.0
     omit: tuple[Literal["pairs", "alternatives", "compatibility", "combined"], ...] = ()
     not_in_kcdb: tuple[str, ...] = ()
-    homogeneity: Readings | None = None  # a named measurand has its own, in `measurands`
+    # The readings of a named measurand are in `measurands`, and not in these two fields.
+    homogeneity: Readings | None = None
     stability: Readings | None = None
-    # Those of its report. None is the study's.
+    # The keys of the comparison's own report. None means that the study's key applies.
     title: str | None = None
     status: str | None = None
     date: str | None = None
@@ -166,43 +171,78 @@ class Comparison:
 
     @property
     def files(self) -> list[Source]:
-        """Its `sources`, and the files of its readings."""
-        settings = [
-            self.homogeneity,
-            self.stability,
-            *(m.get(key) for m in self.measurands.values() for key in CHECKS),
-        ]
-        return list(
-            dict.fromkeys(
-                [*self.sources, *(each.source for each in settings if each and each.source)]
-            )
-        )
+        """The comparison's `sources`, followed by the files of its readings."""
+        all_readings = [self.homogeneity, self.stability]
+        for settings in self.measurands.values():
+            all_readings += [settings.get(check) for check in CHECKS]
+        files = list(self.sources)
+        for readings in all_readings:
+            if readings and readings.source:
+                files.append(readings.source)
+        return list(dict.fromkeys(files))
 
     @property
     def measurand_names(self) -> list[str | None]:
-        """The measurands in the order of the table, or `[None]` where it names none."""
+        """The measurands in the order of the table, or `[None]` if the table names none."""
         return list(dict.fromkeys(result.measurand for result in self.results))
 
     def for_measurand(self, name: str | None) -> "Comparison":
-        """The comparison of this measurand alone, with its own settings in force."""
+        """The comparison of this measurand alone, with the measurand's own settings applied."""
         results = tuple(result for result in self.results if result.measurand == name)
-        return replace(self, results=results, measurands={}, **self.measurands.get(name or "", {}))
+        own_settings = self.measurands.get(name or "", {})
+        return replace(self, results=results, measurands={}, **own_settings)
 
     @property
     def is_root(self) -> bool:
+        """Whether the comparison has no anchors, so that it is not linked to an earlier one."""
         return not self.anchors
 
     @property
     def levels(self) -> list[Level]:
-        """The levels in rising order, or `[None]` where there are none."""
-        return sorted({result.level for result in self.results}, key=lambda level: level or 0)
+        """The levels in increasing order, or `[None]` if there are no levels."""
+        levels = {result.level for result in self.results}
+        return sorted(levels, key=lambda level: level or 0)
 
 
 @dataclass(frozen=True)
 class Study:
-    """Families of comparisons of one quantity. A family's computed root comes before its successors."""
+    """The comparisons of one quantity, with their results and settings.
 
-    name: str  # of the folder, or of the single table without its extension
+    Get a study from `kclib.read_study`, and give it to `kclib.evaluate`. A study cannot be
+    changed: `with_results` returns a new one. Each key of study.toml is an attribute, and
+    docs/study.md explains the keys.
+
+    Attributes
+    ----------
+    name : str
+        The name of the folder, or the name of the single table without its extension.
+    title, quantity, symbol, unit : str
+        The title of the study, and what was measured.
+    level, level_unit : str
+        What the levels are, such as "temperature" and "°C". Empty if there are no levels.
+    comparisons : tuple of Comparison
+        The comparisons in the order of study.toml. Each has `id`, `family`, `is_root` and its
+        own keys as attributes. In a family, the root comes before its successors.
+    family_word : tuple of str
+        The word that reports use for a family, in the singular and in the plural.
+    bias_test : bool
+        Whether the reports have the test for an offset.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import kclib
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     table = pathlib.Path(folder, "K1.csv")
+    ...     _ = table.write_text("lab,value,u\\nA,10.1,0.1\\nB,10.3,0.2\\nC,9.9,0.2\\n")
+    ...     study = kclib.read_study(table)
+    >>> [comparison.id for comparison in study.comparisons]
+    ['K1']
+    >>> study.results("K1").value.tolist()
+    [10.1, 10.3, 9.9]
+    """
+
+    name: str
     title: str
     quantity: str
     comparisons: tuple[Comparison, ...]
@@ -219,24 +259,26 @@ class Study:
     sources: tuple[Source, ...] = ()  # study.toml, unless the study is a single table
     published: tuple[Published, ...] = ()
     published_source: Source | None = None
-    # In a part of a study: the other comparisons in which a supplementary result looks for an uncertainty.
+    # In a part of a study: the comparisons outside the part, in which a supplementary result
+    # looks for an uncertainty.
     elsewhere: tuple[Comparison, ...] = ()
-    absolute: bool = False  # study.toml says `relative = false` in so many words
+    absolute: bool = False  # study.toml says `relative = false` explicitly
     bibliography: str = ""  # the text of the BibTeX file
-    previous: "Study | None" = (
-        None  # the whole study as it was in the last draft, without a `previous` of its own
-    )
-    on_file: "Study | None" = None  # as it was read, where `with_results` has changed it since
-    aliases: Mapping[str, str] = field(
-        default_factory=dict, hash=False
-    )  # each other name, with the name in use
-    order: tuple[
-        str, ...
-    ] = ()  # with `elsewhere`: the ids of those and of `comparisons`, as they are listed
+    # The whole study as it was in the last draft. That study has no `previous` itself.
+    previous: "Study | None" = None
+    # The study as it was read, if `with_results` has changed it since.
+    on_file: "Study | None" = None
+    # For each other name of a laboratory, the name in use.
+    aliases: Mapping[str, str] = field(default_factory=dict, hash=False)
+    # The ids of `elsewhere` and `comparisons` in the order of study.toml. It is empty if
+    # `elsewhere` is empty.
+    order: tuple[str, ...] = ()
+    family_word: tuple[str, str] = ("family", "families")
+    bias_test: bool = True
 
     @property
     def families(self) -> dict[str, list[Comparison]]:
-        """The comparisons of each family, as they are listed."""
+        """The comparisons of each family, in the order of study.toml."""
         families: dict[str, list[Comparison]] = {}
         for comparison in self.comparisons:
             families.setdefault(comparison.family, []).append(comparison)
@@ -244,78 +286,99 @@ class Study:
 
     @property
     def issued(self) -> datetime.date:
-        """The date of a report on all its comparisons: the latest that it or any of them has."""
-        dates = [
-            *filter(None, [self.date]),
-            *(comparison.date or self.date for comparison in self.comparisons),
-        ]
+        """The date of a report on all comparisons: the latest date of the study or a comparison."""
+        dates = [comparison.date or self.date for comparison in self.comparisons]
+        if self.date:
+            dates.append(self.date)
         return max(datetime.date.fromisoformat(date) if date else today() for date in dates)
 
     @property
     def statuses(self) -> str:
-        """The status of its comparisons. Where they differ it is each, the latest first, with those that have it."""
-        ids: dict[str, list[str]] = {}
+        """The status of the comparisons.
+
+        If they have different statuses, each is followed by its comparisons, and the status of
+        the latest comparison comes first.
+        """
+        ids_by_status: dict[str, list[str]] = {}
         for comparison in reversed(self.comparisons):
-            ids.setdefault(
-                self.status if comparison.status is None else comparison.status, []
-            ).insert(0, comparison.id)
-        named = {
-            status: ", ".join(own) if len(own) < 4 else f"{len(own)} comparisons"
-            for status, own in ids.items()
-        }
-        return "; ".join(
-            f"{status} ({own})" if len(ids) > 1 else status
-            for status, own in named.items()
-            if status
-        )
+            status = self.status if comparison.status is None else comparison.status
+            ids_by_status.setdefault(status, []).insert(0, comparison.id)
+        phrases = []
+        for status, ids in ids_by_status.items():
+            if not status:
+                continue
+            if len(ids_by_status) == 1:
+                phrases.append(status)
+            elif len(ids) <= _MAX_IDS_IN_STATUS:
+                phrases.append(f"{status} ({', '.join(ids)})")
+            else:
+                phrases.append(f"{status} ({len(ids)} comparisons)")
+        return "; ".join(phrases)
 
     @property
     def drafts(self) -> "list[Study]":
-        """Its `previous`, and those of its comparisons."""
-        return list(
-            filter(None, [self.previous, *(comparison.previous for comparison in self.comparisons)])
-        )
+        """The earlier drafts: the `previous` of the study and of each comparison."""
+        drafts = [self.previous, *(comparison.previous for comparison in self.comparisons)]
+        return [draft for draft in drafts if draft]
 
     @property
     def remark(self) -> str:
-        """What a reader must know on every page: that the data are simulated, and the status."""
-        remarks = ["SIMULATED DATA"] if self.simulated else []
-        return "; ".join(filter(None, [*remarks, self.statuses]))
+        """The remark on every page of a report: that the data are simulated, and the status."""
+        remarks = ["SIMULATED DATA" if self.simulated else "", self.statuses]
+        return "; ".join(filter(None, remarks))
 
     @property
     def files(self) -> list[Source]:
-        """The input files but for published.csv."""
-        return [
-            *self.sources,
-            *(source for c in (*self.comparisons, *self.elsewhere) for source in c.files),
-        ]
+        """All input files except published.csv."""
+        files = list(self.sources)
+        for comparison in (*self.comparisons, *self.elsewhere):
+            files += comparison.files
+        return files
 
     def wants_percent(self, comparisons: Sequence[Comparison]) -> bool:
-        """Whether it asks for %, or some family names several measurands that are not to stand as they are."""
-        named = {
-            (each.family, name) for each in comparisons for name in each.measurand_names if name
-        }
-        return self.relative or (
-            len(named) > len({family for family, _ in named}) and not self.absolute
-        )
+        """Whether the degrees of equivalence of these comparisons are to be combined in %.
+
+        That is so if study.toml says `relative = true`. It is also so if a family has several
+        measurands, unless study.toml says `relative = false`.
+        """
+        measurands_by_family: dict[str, set[str]] = {}
+        for comparison in comparisons:
+            names = measurands_by_family.setdefault(comparison.family, set())
+            names.update(filter(None, comparison.measurand_names))
+        has_several = any(len(names) > 1 for names in measurands_by_family.values())
+        return self.relative or (has_several and not self.absolute)
 
     def level_name(self, level: Level) -> str:
-        """A level in words, such as "25 °C"; empty where there is none."""
+        """A level in words, such as "25 °C". The text is empty if there is no level."""
         if level is None:
             return ""
         number = f"{level:.12g}".replace("-", "−")
-        return (
-            f"{number} {self.level_unit}"
-            if self.level_unit
-            else f"{self.level or 'level'} {number}"
-        )
+        if self.level_unit:
+            return f"{number} {self.level_unit}"
+        return f"{self.level or 'level'} {number}"
 
     def place_name(self, measurand: str | None, level: Level) -> str:
-        """A measurand and a level in words: "Cd at 25 °C", "Cd", "25 °C", or empty."""
+        """A measurand and a level in words: "Cd at 25 °C", "Cd", "25 °C", or an empty text."""
         return " at ".join(filter(None, [measurand, self.level_name(level)]))
 
     def comparison(self, id: str) -> Comparison:
-        """The comparison with this id."""
+        """Find a comparison by its id.
+
+        Parameters
+        ----------
+        id : str
+            The id in study.toml. For a single table, it is the file's name without extension.
+
+        Returns
+        -------
+        Comparison
+            It has `id`, `family`, `is_root` and the comparison's keys as attributes.
+
+        Raises
+        ------
+        InputError
+            If the study has no such comparison.
+        """
         by_id = {comparison.id: comparison for comparison in self.comparisons}
         if not isinstance(id, str):
             raise InputError(
@@ -326,72 +389,148 @@ class Study:
         return by_id[id]
 
     def results(self, id: str) -> "pd.DataFrame":
-        """A comparison's results, a row for each, to look at or to change and hand to `with_results`.
+        """Give the results of a comparison as a table.
 
-        The columns are `lab level value u status`, and any other column of a results table that holds something.
+        Parameters
+        ----------
+        id : str
+            The id of the comparison.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each result. The columns are `lab`, `level`, `value`, `u` and `status`,
+            and every other column of a results table that is not empty. `u` is always the
+            standard uncertainty, in the unit of the value. The table is a copy: you can change
+            it and give it to `with_results`.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import kclib
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     table = pathlib.Path(folder, "K1.csv")
+        ...     _ = table.write_text("lab,value,U,k\\nA,10.1,0.2,2\\nB,10.3,0.4,2\\n")
+        ...     study = kclib.read_study(table)
+        >>> study.results("K1")[["lab", "value", "u", "status"]]
+          lab  value    u    status
+        0   A   10.1  0.1  included
+        1   B   10.3  0.2  included
         """
-        from kclib.read.study import edits  # it needs this module
+        from kclib.read.study import edits  # here, because that module imports this one
 
         return edits.results_frame(self.comparison(id))
 
     def with_results(self, id: str, frame: "pd.DataFrame") -> "Study":
-        """A new study in which this comparison has these results, checked as a file's are.
+        """Make a new study in which a comparison has other results.
 
-        Rows may be changed, added or dropped. Of u and U, change one: the other follows. The new study's `on_file` is
-        the study as it was read, unless nothing differs.
+        Parameters
+        ----------
+        id : str
+            The id of the comparison.
+        frame : pandas.DataFrame
+            The table from `results`, with rows changed, added or dropped. If it has both `u`
+            and `U`, change only one of them, and the other is calculated.
+
+        Returns
+        -------
+        Study
+            The new study. If any result differs from the files, its attribute `on_file` is the
+            study as it was read, and the report lists the differences.
+
+        Raises
+        ------
+        InputError
+            If the results fail one of the checks that are made on a file.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import kclib
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     table = pathlib.Path(folder, "K1.csv")
+        ...     _ = table.write_text("lab,value,u\\nA,10.1,0.1\\nB,10.3,0.2\\nC,9.9,0.2\\n")
+        ...     study = kclib.read_study(table)
+        >>> results = study.results("K1")
+        >>> results.loc[results.lab == "C", "status"] = "excluded"
+        >>> study.with_results("K1", results).results("K1").status.tolist()
+        ['included', 'included', 'excluded']
         """
-        from kclib.read.study import edits
+        from kclib.read.study import edits  # here, because that module imports this one
 
         return edits.with_results(self, id, frame)
 
     def listed_up_to(self, id: str) -> list[Comparison]:
-        """This comparison and those listed before it, of any family: where it may borrow an uncertainty."""
-        every = self._listed()
-        ids = [comparison.id for comparison in every]
-        return every[: ids.index(self.comparison(id).id) + 1]
+        """This comparison and all comparisons of any family that are listed before it.
+
+        A supplementary result without an uncertainty may take one from these comparisons.
+        """
+        comparisons = self._all_comparisons()
+        ids = [comparison.id for comparison in comparisons]
+        position = ids.index(self.comparison(id).id)
+        return comparisons[: position + 1]
 
     def up_to(self, id: str) -> "Study":
-        """The part of the study that this comparison rests on: itself and its predecessors.
+        """The part of the study that a comparison is based on: itself and its predecessors.
 
-        The title, status, date, authors and `previous` of the whole part are those of this comparison's report.
+        The part has the title, status, date, authors and `previous` of this comparison's report.
         """
         comparison = self.comparison(id)
         family = self.families[comparison.family]
-        unset: dict[str, Any] = dict.fromkeys(REPORT_KEYS)
-        earlier = [replace(c, **unset) for c in family[: family.index(comparison)]]
-        own = {key: value for key in REPORT_KEYS if (value := getattr(comparison, key)) is not None}
-        return replace(self._only([*earlier, comparison]), **own)
+        no_report_keys: dict[str, Any] = dict.fromkeys(REPORT_KEYS)
+        predecessors = [
+            replace(earlier, **no_report_keys) for earlier in family[: family.index(comparison)]
+        ]
+        report_keys = {key: getattr(comparison, key) for key in REPORT_KEYS}
+        own_keys = {key: value for key, value in report_keys.items() if value is not None}
+        return replace(self._part([*predecessors, comparison]), **own_keys)
 
     def family(self, name: str) -> "Study":
-        """The part of the study that this family rests on."""
+        """The part of the study that a family is based on."""
         if name not in self.families:
             raise InputError(
                 f'{self.name} has no family "{name}". {suggestion(name, self.families)}'
             )
-        return self._only(self.families[name])
+        return self._part(self.families[name])
 
-    def _listed(self) -> list[Comparison]:
-        every = [*self.elsewhere, *self.comparisons]
-        return (
-            sorted(every, key=lambda comparison: self.order.index(comparison.id))
-            if self.order
-            else every
-        )
+    def _all_comparisons(self) -> list[Comparison]:
+        """`comparisons` and `elsewhere` together, in the order of study.toml."""
+        comparisons = [*self.elsewhere, *self.comparisons]
+        if self.order:
+            comparisons.sort(key=lambda comparison: self.order.index(comparison.id))
+        return comparisons
 
-    def _only(self, comparisons: list[Comparison]) -> "Study":
+    def _part(self, comparisons: list[Comparison]) -> "Study":
+        """The study with only these comparisons."""
         ids = [comparison.id for comparison in comparisons]
-        earlier: list[Comparison] = []
-        for comparison in comparisons:
-            if borrowers := {
-                r.lab for r in comparison.results if r.u is None and r.status == "supplementary"
-            }:
-                earlier = self.listed_up_to(ids[-1])
-                sources = (r for c in self.listed_up_to(comparison.id) for r in c.results)
-                if not borrowers <= {r.lab for r in sources if r.u and r.status != "withdrawn"}:
-                    earlier = (
-                        self._listed()
-                    )  # whether it has an uncertainty anywhere decides what is said
-                    break
-        elsewhere = tuple(comparison for comparison in earlier if comparison.id not in ids)
-        order = tuple(comparison.id for comparison in earlier) if elsewhere else ()
+        searched = self._searched_for_uncertainties(comparisons)
+        elsewhere = tuple(comparison for comparison in searched if comparison.id not in ids)
+        order = tuple(comparison.id for comparison in searched) if elsewhere else ()
         return replace(self, comparisons=tuple(comparisons), elsewhere=elsewhere, order=order)
+
+    def _searched_for_uncertainties(self, comparisons: list[Comparison]) -> list[Comparison]:
+        """The comparisons in which the supplementary results of a part look for an uncertainty."""
+        searched: list[Comparison] = []
+        for comparison in comparisons:
+            borrowers = {
+                result.lab
+                for result in comparison.results
+                if result.u is None and result.status == "supplementary"
+            }
+            if not borrowers:
+                continue
+            if not borrowers <= _labs_with_uncertainty(self.listed_up_to(comparison.id)):
+                # The message about such a result says whether a later comparison has one.
+                return self._all_comparisons()
+            searched = self.listed_up_to(comparisons[-1].id)
+        return searched
+
+
+def _labs_with_uncertainty(comparisons: list[Comparison]) -> set[str]:
+    """The laboratories that state an uncertainty for a result that is not withdrawn."""
+    return {
+        result.lab
+        for comparison in comparisons
+        for result in comparison.results
+        if result.u and result.status != "withdrawn"
+    }
