@@ -15,7 +15,10 @@ FOLDERS = [
 ]
 TABLE = "lab,value,U,k\nA,9.3210,0.0030,2\nB,9.3195,0.0026,2.57\nC,9.3200,0.0020,2\n"
 RELATIVE = "lab,value / g,u_rel / %\nA,200.0,1.50\nB,201.0,1.0\n"
-METHODS = "Element,lab,value,u,unit,status\nPb,A,1.0,0.1,g,\nPb,A,1.2,0.1,g,pilot\nPb,B,1.1,0.1,g,\nCd,A,5,1,mg,\n"
+METHODS = (
+    "Element,lab,value,u,unit,status\nPb,A,1.0,0.1,g,\nPb,A,1.2,0.1,g,pilot\n"
+    "Pb,B,1.1,0.1,g,\nCd,A,5,1,mg,\n"
+)
 
 
 def edited(study, change):
@@ -141,7 +144,10 @@ def test_excluding_a_laboratory_leaves_its_second_method_as_information(table):
 
 
 def test_dropping_a_measurand_or_a_laboratory_drops_its_settings(study):
-    keys = 'correlations = [["A", "B", 0.5]]\nnot_in_kcdb = "B"\nmeasurands = {Cd = {estimator = "mean"}}'
+    keys = (
+        'correlations = [["A", "B", 0.5]]\nnot_in_kcdb = "B"\n'
+        'measurands = {Cd = {estimator = "mean"}}'
+    )
     found = edited(
         study(root=keys, files={"k1.csv": METHODS}), lambda frame: frame.iloc[:2]
     ).comparisons[0]

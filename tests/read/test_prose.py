@@ -34,7 +34,10 @@ def test_a_comment_with_no_end_takes_only_its_paragraph_and_leaves_a_note(read):
 
 
 def test_a_section_of_nothing_but_hints_is_left_out(read):
-    text = "## A\n<!-- a\n\nb -->\n### A1\n<!-- c -->\n\n## B\n<!-- d -->\n### B1\nWords\n## C\n## D\n\n<!-- e -->\n"
+    text = (
+        "## A\n<!-- a\n\nb -->\n### A1\n<!-- c -->\n\n## B\n<!-- d -->\n### B1\n"
+        "Words\n## C\n## D\n\n<!-- e -->\n"
+    )
     assert read(text).text.split() == ["##", "B", "###", "B1", "Words", "##", "C"]
     assert read("## A\n<!-- a -->\n").text == ""
 

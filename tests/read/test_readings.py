@@ -7,7 +7,10 @@ from read.books import workbook, xlsx
 
 BOTTLES = 'homogeneity = "b.csv"'
 TIME = 'stability = {file = "b.csv", days = 30}'
-TWO = "element,lab,value,u,unit\nPb,A,1.5,0.1,mg/kg\nPb,B,1.6,0.1,mg/kg\nCd,A,15,1,µg/kg\nCd,B,16,1,µg/kg\n"
+TWO = (
+    "element,lab,value,u,unit\nPb,A,1.5,0.1,mg/kg\nPb,B,1.6,0.1,mg/kg\n"
+    "Cd,A,15,1,µg/kg\nCd,B,16,1,µg/kg\n"
+)
 READ = (("1", "1", "2", "2"), (1.1, 1.2, 1.3, 1.4))
 
 
@@ -30,10 +33,16 @@ def pairs(readings):
     "text",
     [
         "bottle,value\n2,1.4\n1,1.2\n1,1.1\n2,1.3\n",
-        "Bottle no.;replicate;mass;Result\n1;1;0,51;1,1\n1;2;0,52;1,2\n2;1;0,50;1,3\n2;2;0,49;1,4\n",
+        (
+            "Bottle no.;replicate;mass;Result\n1;1;0,51;1,1\n1;2;0,52;1,2\n"
+            "2;1;0,50;1,3\n2;2;0,49;1,4\n"
+        ),
         "bottle,replicate,pH\n1,1,1.1\n1,2,1.2\n2,1,1.3\n2,2,1.4\n",
         "bottle,mass fraction / (mg/kg),mass / g\n1,1.1,0.5\n1,1.2,0.5\n2,1.3,0.5\n2,1.4,0.5\n",
-        "Homogeneity\n\nunit,Rep 1,Rep 2,Rep 3,mean,SD\n1,1.1,1.2,,1.15,0.07\n2,1.3,n/a,1.4,1.35,0.07\n",
+        (
+            "Homogeneity\n\nunit,Rep 1,Rep 2,Rep 3,mean,SD\n1,1.1,1.2,,1.15,0.07\n"
+            "2,1.3,n/a,1.4,1.35,0.07\n"
+        ),
         "sample,A,B,C,D\n1,1.1,,,1.2\n2,,1.3,1.4,\n",
         "bottle,1,2,result\n1,1.1,1.2,1.15\n2,1.3,1.4,1.35\n",
         "element,bottle,x1,x2\nPb,1,1.1,1.2\nPb,2,1.3,1.4\n",
@@ -48,7 +57,10 @@ def test_a_row_for_each_reading_or_for_each_bottle(read, text):
 @pytest.mark.parametrize(
     "content",
     [
-        "analyte,bottle,value 1,value 2\npb,1,1.1,1.2\nPb,2,1.3,1.4\nCd,1,11,12\nCd,2,13,14\nHg,1,5,6\nHg,2,5,6\n",
+        (
+            "analyte,bottle,value 1,value 2\npb,1,1.1,1.2\nPb,2,1.3,1.4\nCd,1,11,12\n"
+            "Cd,2,13,14\nHg,1,5,6\nHg,2,5,6\n"
+        ),
         "bottle,Pb,Cd,u(Pb)\n1,1.1,11,0.1\n1,1.2,12,0.1\n2,1.3,13,0.1\n2,1.4,14,0.1\n",
         "bottle,Pb 1,Pb 2,Pb mean,Cd 1,Cd 2\n1,1.1,1.2,1.15,11,12\n2,1.3,1.4,1.35,13,14\n",
         workbook(
@@ -74,7 +86,10 @@ def test_each_measurand_gets_its_own_readings(read, content):
 def test_a_measurand_may_name_a_sheet_of_its_own(read):
     day = datetime.date(2024, 2, 27)
     rows = [["Date", "value"], *([day + datetime.timedelta(n), 15 + n] for n in (0, 1, 4))]
-    keys = 'measurands = {Cd = {stability = {file = "b.xlsx", sheet = "Cd", days = 9}, u_material = "measured"}}'
+    keys = (
+        'measurands = {Cd = {stability = {file = "b.xlsx", sheet = "Cd", '
+        'days = 9}, u_material = "measured"}}'
+    )
     comparison = read(xlsx(Notes=[["x", "y"], [1, 2]], Cd=rows), keys, TWO)
     assert pairs(comparison.for_measurand("Cd").stability) == ((0, 1, 4), (15, 16, 19))
     assert comparison.for_measurand("Pb").stability is None and not comparison.warnings

@@ -18,9 +18,12 @@ def labs(*names):
 
 def test_the_keys_reach_the_study(study):
     found = study(
-        top='authors = "An Analyst"\ndate = 2006-04-30\nstatus = "Draft A"\nsimulated = true\nrelative = true',
-        root='year = 2005\ncovariance = "ignore"\ncoverage = "t"\nleave_one_out = true\nkappa = 3\nk = 2\n'
-        'assertions = [3, 5]\ncorrelations = [["A", "B", -1]]\nassigned = [{value = 1, u = 0}]\nnotebook = "mine"',
+        top='authors = "An Analyst"\ndate = 2006-04-30\nstatus = "Draft A"\n'
+        "simulated = true\nrelative = true",
+        root='year = 2005\ncovariance = "ignore"\ncoverage = "t"\n'
+        "leave_one_out = true\nkappa = 3\nk = 2\n"
+        'assertions = [3, 5]\ncorrelations = [["A", "B", -1]]\n'
+        'assigned = [{value = 1, u = 0}]\nnotebook = "mine"',
         files={"k1.csv": "lab,value,U\nA,1.0,0.2\nB,1.1,0.2\n"},
     )
     assert (found.name, found.authors, found.date, found.status) == (
@@ -254,7 +257,10 @@ def test_a_faulty_published_table_is_refused(study, refusal, text, cause):
 
 
 def test_the_keys_for_units_uncertainties_and_omissions_reach_the_study(study):
-    keys = 'unit = "mg kg-1"\nu_material = 0.02\nd_coverage = "Welch"\nomit = "pairs"\nnot_in_kcdb = ["Old"]\n'
+    keys = (
+        'unit = "mg kg-1"\nu_material = 0.02\nd_coverage = "Welch"\n'
+        'omit = "pairs"\nnot_in_kcdb = ["Old"]\n'
+    )
     later = NEXT + 'anchors = ["A"]\nlinking = "ratio"\nunit = "g/kg"\nd_coverage = 2.5'
     top = 'unit = "mg/kg"\nrelative = false\naliases = {Old = "B"}\nbibliography = "refs.bib"'
     found = study(top, keys + later, {"k2.csv": labs("A"), "refs.bib": "@misc{a}\n"})
