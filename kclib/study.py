@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import compress
 from typing import TYPE_CHECKING, Any, Literal
 
 from kclib.dates import today
@@ -102,6 +103,27 @@ class Readings:
     relative: bool = False  # the readings are only proportional to the measurand
     unit: str = field(default="", compare=False)  # as their table gives it
     source: Source | None = field(default=None, compare=False)
+    runs: tuple[str, ...] = ()  # the run of each reading, if bottles were read in several runs
+    levels: tuple[float, ...] = ()  # the level of each reading, if each level has its own readings
+
+    def at_level(self, level: Level) -> "Readings":
+        """The readings that apply at this level. Readings without levels apply at all levels."""
+        if not self.levels:
+            return self
+        chosen = [own_level == level for own_level in self.levels]
+        return replace(
+            self,
+            at=tuple(compress(self.at, chosen)),
+            values=tuple(compress(self.values, chosen)),
+            runs=tuple(compress(self.runs, chosen)),
+            levels=(),
+        )
+
+    def by_level(self) -> "dict[Level, Readings]":
+        """The readings of each level in increasing order, or all readings under None."""
+        if not self.levels:
+            return {None: self}
+        return {level: self.at_level(level) for level in sorted(set(self.levels))}
 
 
 @dataclass(frozen=True)

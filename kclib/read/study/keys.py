@@ -68,6 +68,28 @@ def _last_name(first_name: str, next_names: dict[str, str]) -> str:
     return name
 
 
+def _family_word(value: Any) -> tuple[str, str]:
+    """The singular and the plural. A single word gets its regular English plural."""
+    if isinstance(value, str):
+        singular = values.name(value)
+        return singular, _regular_plural(singular)
+    if not isinstance(value, list) or len(value) != 2:
+        raise wrong_value(
+            value,
+            'a word such as "buffer", or the singular and the plural, as in ["matrix", "matrices"]',
+        )
+    singular, plural = values.list_of(values.name)(value)
+    return singular, plural
+
+
+def _regular_plural(noun: str) -> str:
+    if noun.endswith(("s", "x", "z", "ch", "sh")):
+        return noun + "es"
+    if re.search("[^aeiou]y$", noun):
+        return noun.removesuffix("y") + "ies"
+    return noun + "s"
+
+
 def _assigned(value: Any) -> Assigned:
     if not isinstance(value, dict):
         raise wrong_value(value, "{level = …, value = …, u = …}")
@@ -122,6 +144,8 @@ STUDY: dict[str, Parser] = {
     "level_unit": values.text,
     "source": values.text,
     "status": values.text,
+    "family_word": _family_word,
+    "bias_test": values.switch,
     "authors": values.list_of(values.name),
     "date": values.date,
     "simulated": values.switch,
