@@ -1,46 +1,55 @@
-"""Making and changing the elements of the tree."""
+"""Functions that make, examine and change the elements of a document's tree.
+
+`xml.etree` keeps the text that follows an element in that element's `tail`. That is awkward to
+edit, so most functions here work on *items*: a list of strings and elements in reading order.
+"""
 
 import base64
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
+from typing import TypeGuard
 from urllib.parse import unquote_to_bytes
 from xml.etree.ElementTree import Element, tostring
 
 SVG = "image/svg+xml"
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
-# A word, such as a hash, that a table may break anywhere.
 LONG_WORD = re.compile(r"\S{25,}")
-_BLOCKS = {
-    "p",
-    "ul",
-    "ol",
-    "blockquote",
-    "pre",
-    "hr",
-    "figure",
-    "table",
-    "aside",
-    "header",
-    *HEADINGS,
-}
+"""A word, such as a checksum, that is so long that a table may break it anywhere."""
+WHITE_SPACE = " \t\r\n"
+"""The spaces that HTML collapses. A no-break space is not among them."""
+
+_BLOCK_TAGS = {"p", "ul", "ol", "blockquote", "pre", "hr", "figure", "table", "aside", "header"}
+_SAFE_ADDRESS = re.compile(r"(?i)(https?|ftp|mailto):|[^:]+$")
+_REMOTE_IMAGE = re.compile(r"(?i)(?!data:|attachment:)[a-z][a-z0-9+.-]+:|//")
 
 Content = Iterable[Element | str]
 Items = list[Element | str]
+Warn = Callable[[str], None]
+"""A function that is given the text of a warning, and knows which place it is about."""
+
+
+# Making and changing elements
 
 
 def element(tag: str, text: str = "", *children: Element, **attributes: str) -> Element:
-    """An element with plain text and then children. Write `class_` for `class`, and `data_key` for `data-key`."""
-    node = Element(
-        tag, {name.rstrip("_").replace("_", "-"): value for name, value in attributes.items()}
-    )
+    """A new element with plain text and then children.
+
+    Write `class_` for the attribute `class`, and `data_key` for `data-key`.
+    """
+    node = Element(tag)
+    for name, value in attributes.items():
+        node.set(name.rstrip("_").replace("_", "-"), value)
     node.text = text
     node.extend(children)
     return node
 
 
 def add(parent: Element, content: Content) -> Element:
-    """Append text and elements. An element leaves its former tail behind."""
+    """Append text and elements to `parent`, and return `parent`.
+
+    An element loses the text that followed it in its former place.
+    """
     for item in content:
         if not isinstance(item, str):
             item.tail = None
@@ -52,155 +61,96 @@ def add(parent: Element, content: Content) -> Element:
     return parent
 
 
-def content_of(node: Element) -> Items:
-    """The text and the children of an element, in order."""
-    items: Items = [node.text or ""]
-    for child in node:
-        items += [child, child.tail or ""]
-    return [item for item in items if item != ""]
-
-
 def fill(node: Element, content: Content) -> Element:
-    """Replace what an element holds."""
+    """Replace the text and the children of an element, and return the element."""
     items = list(content)
-    node.text, node[:] = "", []
+    node.text = ""
+    node[:] = []
     return add(node, items)
 
 
 def become(node: Element, other: Element) -> None:
-    """Turn an element into another, where it stands."""
-    node.tag, node.text, node.attrib, node[:] = (
-        other.tag,
-        other.text,
-        dict(other.attrib),
-        list(other),
-    )
+    """Turn `node` into a copy of `other`. It keeps its place, and the text that follows it."""
+    node.tag = other.tag
+    node.text = other.text
+    node.attrib = dict(other.attrib)
+    node[:] = list(other)
 
 
 def joined(pieces: Iterable[Items], separator: str) -> Items:
-    """The pieces with the separator between them. That of lines, "\\n", is a `br`."""
+    """The pieces with a separator between them. A newline as the separator gives a `br`."""
     items: Items = []
     for piece in pieces:
-        items += [Element("br") if separator == "\n" else separator, *piece]
+        items.append(Element("br") if separator == "\n" else separator)
+        items += piece
     return items[1:]
 
 
-def split_label(node: Element) -> tuple[str, Element]:
-    """The label that opens a heading, a caption or a cited work, if it has one, and the rest."""
-    if len(node) and node[0].get("class") == "label":
-        return plain(node[0]), element("span", (node[0].tail or "").lstrip(), *node[1:])
-    return "", node
+def link(address: str) -> Element:
+    """An empty link, or an empty `span` if following the address could run a program."""
+    if _SAFE_ADDRESS.match(address):
+        return element("a", href=address)
+    return Element("span")
 
 
-def flow(node: Element) -> list[Element]:
-    """The blocks of an element, and a `span` for the text between each two. The element stays as it is."""
-    pieces = [element("span", node.text or "")]
-    for child in node:
-        if is_block(child):
-            pieces += [child, element("span", (child.tail or "").lstrip(" \t\r\n"))]
-        else:
-            pieces[-1].append(child)
-    return [piece for piece in pieces if not is_blank(piece)]
-
-
-def with_next(
-    nodes: Sequence[Element], last: Element | None = None
-) -> Iterator[tuple[Element, Element | None]]:
-    """Each element and the one after it."""
-    return zip(nodes, [*nodes[1:], last], strict=False)
+def image(source: str, **attributes: str) -> Element:
+    """An `img`, or a note in its place if the image would have to be fetched from the web."""
+    if not _REMOTE_IMAGE.match(source):
+        return element("img", src=source, **attributes)
+    what = f"the remote image {source}"
+    if attributes.get("alt"):
+        what += f" (“{attributes['alt']}”)"
+    return problem(what)
 
 
 def unlinked(heading: Element) -> Element:
-    """A copy for a list of contents, where the whole line is a link and no footnote is called."""
+    """A copy of a heading without its links and its calls of footnotes.
+
+    It is for the list of contents, where the whole line is one link.
+    """
     copy = deepcopy(heading)
     for node in copy.iter("a"):
-        become(
-            node,
-            Element("span")
-            if node.get("class") == "footnote"
-            else element("span", node.text or "", *node),
-        )
+        if node.get("class") == "footnote":
+            become(node, Element("span"))
+        else:
+            become(node, element("span", node.text or "", *node))
     return copy
 
 
-def is_block(item: Element | str) -> bool:
-    return not isinstance(item, str) and (item.tag in _BLOCKS or item.get("class") == "formula")
-
-
-def is_formula(item: Element | str) -> bool:
-    """Whether it is a display formula, or a paragraph that opens with one."""
-    if isinstance(item, str):
-        return False
-    return item.get("class") == "formula" or (
-        item.tag == "p" and not item.text and len(item) > 0 and is_formula(item[0])
-    )
-
-
-def introduces(text: Element, following: Element | None) -> bool:
-    """Whether the text leads into what follows, so that the two belong on one page."""
-    return following is not None and (is_formula(following) or plain(text).rstrip().endswith(":"))
-
-
-def is_blank(item: Element | str) -> bool:
-    """Whether it is only space, or a span that shows nothing."""
-    if isinstance(item, str):
-        return not item.strip(" \t\r\n")
-    return item.tag in ("span", "p") and all(map(is_blank, content_of(item)))
-
-
-def paragraphs(content: Content) -> list[Element]:
-    """The content as blocks: what stands between two blocks becomes a paragraph."""
-    blocks, run = [], Element("p")
-    for item in content:
-        if isinstance(item, Element) and is_block(item):
-            item.tail = None
-            blocks += [run, item]
-            run = Element("p")
-        else:
-            add(run, [item])
-    return [
-        block for block in [*blocks, run] if block.tag != "p" or len(block) or not is_blank(block)
-    ]
+# Notes and warnings
 
 
 def problem(what: str) -> Element:
-    """A visible note in the place of something that cannot be shown."""
+    """A visible note in the place of something that cannot be shown. It also gives a warning."""
     return element("mark", f"[Not shown: {what}]", title=what)
 
 
-def no_glyph(sign: str, warn: Callable[[str], None]) -> str:
-    """Warn of a character that cannot be printed, and give what stands in its place."""
-    warn(f"the character U+{ord(sign):04X}, which no font has")
-    return f"[no glyph for U+{ord(sign):04X}]"
-
-
 def remark(fault: str) -> Element:
-    """A warning about what stands here. `linking` gives it, with its place."""
+    """An invisible element that carries a warning. `linking` adds the place, and reports it."""
     return element("span", class_="remark", title=fault)
 
 
 def loss(what: str) -> Element:
-    """A warning that something is not shown, where a note would only disturb the reader."""
+    """A warning that something is not shown, where a visible note would only disturb the reader."""
     return remark(f"the report does not show {what}")
 
 
-def link(address: str) -> Element:
-    """An `a`, or a `span` if following the address could run something."""
-    is_safe = re.match(r"(?i)(https?|ftp|mailto):|[^:]+$", address)
-    return element("a", href=address) if is_safe else Element("span")
+def no_glyph(character: str, warn: Warn) -> str:
+    """Warn of a character that cannot be printed, and return the text to print in its place."""
+    code = f"U+{ord(character):04X}"
+    warn(f"the character {code}, which no font has")
+    return f"[no glyph for {code}]"
 
 
-def image(source: str, **attributes: str) -> Element:
-    if re.match(r"(?i)(?!data:|attachment:)[a-z][a-z0-9+.-]+:|//", source):
-        return problem(
-            f"the remote image {source}"
-            + (f" (“{attributes['alt']}”)" if attributes.get("alt") else "")
-        )
-    return element("img", src=source, **attributes)
+# Examining elements
 
 
-def to_html(node: Element) -> str:
-    return tostring(node, encoding="unicode", method="html")
+def content_of(node: Element) -> Items:
+    """The text and the children of an element, in reading order."""
+    items: Items = [node.text or ""]
+    for child in node:
+        items += [child, child.tail or ""]
+    return [item for item in items if item != ""]
 
 
 def plain(node: Element | str) -> str:
@@ -208,20 +158,123 @@ def plain(node: Element | str) -> str:
     return node if isinstance(node, str) else "".join(node.itertext())
 
 
+def to_html(node: Element) -> str:
+    """The HTML source of an element."""
+    return tostring(node, encoding="unicode", method="html")
+
+
+def has_tag(item: Element | str, *tags: str) -> TypeGuard[Element]:
+    """Whether an item is an element with one of these tags."""
+    return isinstance(item, Element) and item.tag in tags
+
+
+def is_block(item: Element | str) -> bool:
+    """Whether an item has lines of its own, as a paragraph, a table or a displayed formula has."""
+    if isinstance(item, str):
+        return False
+    return item.tag in _BLOCK_TAGS or item.tag in HEADINGS or item.get("class") == "formula"
+
+
+def is_formula(item: Element | str) -> bool:
+    """Whether an item is a displayed formula, or a paragraph that opens with such a formula."""
+    if isinstance(item, str):
+        return False
+    if item.get("class") == "formula":
+        return True
+    opens_with_element = item.tag == "p" and not item.text and len(item) > 0
+    return opens_with_element and is_formula(item[0])
+
+
+def is_blank(item: Element | str) -> bool:
+    """Whether an item is only white space, or is a span or a paragraph that shows nothing."""
+    if isinstance(item, str):
+        return not item.strip(WHITE_SPACE)
+    return item.tag in ("span", "p") and all(map(is_blank, content_of(item)))
+
+
+def introduces(text: Element, following: Element | None) -> bool:
+    """Whether a text leads into the element that follows, so that the two belong on one page."""
+    if following is None:
+        return False
+    return is_formula(following) or plain(text).rstrip().endswith(":")
+
+
+def split_label(node: Element) -> tuple[str, Element]:
+    """The label that opens a heading, a caption or a cited work, and the words after the label.
+
+    The label is a text such as "Table 3.", and is empty if the element has no label.
+    """
+    if not len(node) or node[0].get("class") != "label":
+        return "", node
+    label = node[0]
+    words = element("span", (label.tail or "").lstrip(), *node[1:])
+    return plain(label), words
+
+
+# Blocks and the text between them
+
+
+def flow(node: Element) -> list[Element]:
+    """The blocks within an element, and a `span` for each run of text between those blocks.
+
+    The element is not changed.
+    """
+    pieces = [element("span", node.text or "")]
+    for child in node:
+        if is_block(child):
+            text_after = (child.tail or "").lstrip(WHITE_SPACE)
+            pieces += [child, element("span", text_after)]
+        else:
+            pieces[-1].append(child)
+    return [piece for piece in pieces if not is_blank(piece)]
+
+
+def paragraphs(content: Content) -> list[Element]:
+    """The content as a list of blocks: the text between two blocks becomes a paragraph."""
+    blocks = [Element("p")]
+    for item in content:
+        if isinstance(item, Element) and is_block(item):
+            item.tail = None
+            blocks += [item, Element("p")]
+        else:
+            add(blocks[-1], [item])
+    return [block for block in blocks if not _is_empty_paragraph(block)]
+
+
+def _is_empty_paragraph(block: Element) -> bool:
+    # A paragraph with a child is kept even if it shows nothing, since the child may be a remark.
+    return block.tag == "p" and not len(block) and is_blank(block)
+
+
+def with_next(
+    nodes: Sequence[Element], last: Element | None = None
+) -> Iterator[tuple[Element, Element | None]]:
+    """Each element, paired with the next element. The final element is paired with `last`."""
+    return zip(nodes, [*nodes[1:], last], strict=False)
+
+
+# Embedded files
+
+
 def data_uri(mime: str, data: bytes) -> str:
+    """An address that holds the content of a file, so that a report needs no other file."""
     return f"data:{mime};base64,{base64.b64encode(data).decode('ascii')}"
 
 
 def decode(uri: str) -> tuple[str, bytes]:
-    """The type and the content of a data URI."""
+    """The media type and the content of a data URI."""
     header, _, content = uri.partition(",")
+    mime = header[len("data:") :].partition(";")[0]
     data = unquote_to_bytes(content)
-    return header[5:].partition(";")[0], base64.b64decode(data) if header.endswith(
-        ";base64"
-    ) else data
+    if header.endswith(";base64"):
+        data = base64.b64decode(data)
+    return mime, data
 
 
 def svg_source(image: Element) -> str:
-    """The source of an embedded image if it is SVG, and otherwise nothing."""
+    """The source of an embedded SVG image. It is empty for any other kind of image."""
     uri = image.attrib["src"]
-    return decode(uri)[1].decode("utf-8") if uri.startswith(f"data:{SVG}") else ""
+    if not uri.startswith(f"data:{SVG}"):
+        return ""
+    _, data = decode(uri)
+    return data.decode("utf-8")

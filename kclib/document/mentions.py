@@ -1,4 +1,7 @@
-"""Cross-references and citations as JupyterLab shows them, until `linking` gives them a report's numbers."""
+"""Cross-references and citations, before they have numbers.
+
+JupyterLab shows them in this form. In a report, `linking` replaces them by numbered links.
+"""
 
 import re
 from xml.etree.ElementTree import Element
@@ -8,31 +11,44 @@ from kclib.markdown.parser import KEY
 
 _KINDS = {"tbl": "Table", "fig": "Figure", "sec": "Section", "eq": "Equation"}
 LABEL = re.compile(rf"({'|'.join(_KINDS)})[-:](.+)", re.IGNORECASE)
+"""The label of a part of a report, such as `tbl-results`. Any other key is that of a cited work."""
 
 
 def mention(key: str, form: str = "", line: str = "") -> Element:
-    """A bare `@key`. With a `form`, such as "({})", it is a label whose number alone is wanted.
+    """The element for an `@key` that is not in brackets.
 
-    `line` has the words around it as they were typed, which a warning quotes.
+    Parameters
+    ----------
+    key : str
+        The label of a part of the report, or the key of a work.
+    form : str
+        A pattern such as "({})", if only the number of the labelled part is wanted.
+    line : str
+        The surrounding words as they were typed, for a warning to quote.
     """
-    words = _legible(key) or f"@{key}"
+    words = _label_in_words(key) or f"@{key}"
     return element("span", words, class_="mention", data_key=key, data_form=form, data_line=line)
 
 
 def citation(source: str, line: str) -> Element:
-    """What stood in brackets, such as `see @a, p. 3; @b`."""
-    words = KEY.sub(lambda key: _legible(key[1]) or key[1], source)
+    """The element for keys in brackets. `source` is a text such as `see @a, p. 3; @b`."""
+    words = KEY.sub(lambda key: _label_in_words(key[1]) or key[1], source)
     return element("span", f"[{words}]", class_="citation", data_source=source, data_line=line)
 
 
-def _legible(key: str) -> str:
+def _label_in_words(key: str) -> str:
+    """The words `Table “results”` for the key `tbl-results`. The key of a work gives no words."""
     label = LABEL.fullmatch(key)
-    return f"{_KINDS[label[1].lower()]}\u00a0“{label[2]}”" if label else ""
+    if label is None:
+        return ""
+    kind = _KINDS[label[1].lower()]
+    return f"{kind}\u00a0“{label[2]}”"
 
 
 def keys_in(part: Element) -> list[str]:
-    """Every key and label that is mentioned."""
-    sources = (
-        node.get("data-source") or f"@{node.get('data-key', '')}" for node in part.iter("span")
-    )
-    return [key for source in sources for key in KEY.findall(source)]
+    """Every key and label that is mentioned in a part of a report."""
+    keys = []
+    for node in part.iter("span"):
+        source = node.get("data-source") or f"@{node.get('data-key', '')}"
+        keys += KEY.findall(source)
+    return keys

@@ -1,4 +1,10 @@
-"""All rounding. An uncertainty has two significant digits, and a value ends where its uncertainty does."""
+"""All rounding of the numbers in a report.
+
+An uncertainty has two significant digits, and a value ends at the same decimal place as its
+uncertainty. A tie is rounded to the even digit.
+
+In this module a *place* is a power of ten: the place of the 5 in 0.25 is −2.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,95 +12,180 @@ from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from statistics import median_high
 
 MISSING = "–"
+"""What is printed in place of a number that is missing or not finite."""
+
 _EXACT = Context(prec=400, rounding=ROUND_HALF_EVEN)
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# A digit that lies more than this many places below the last printed one is floating-point noise.
+_GUARD_DIGITS = 7
+
+
+def _unit_at(place: int) -> Decimal:
+    """The number 10^place, which tells `Decimal.quantize` where to round."""
+    return Decimal(1).scaleb(place)
 
 
 def _rounded(number: float, place: int) -> Decimal:
-    """The number to the nearest 10^place. Floating-point noise is dropped first, so a true tie goes to even."""
-    exact = Decimal(f"{number:.15g}" if abs(number) < 10.0 ** (place + 14) else repr(float(number)))
-    quiet = exact.quantize(Decimal(1).scaleb(place - 7), context=_EXACT)
-    return quiet.quantize(Decimal(1).scaleb(place), context=_EXACT)
+    """The number, rounded to a multiple of 10^place.
+
+    Floating-point noise is dropped first, so that a true tie goes to the even digit.
+    """
+    if abs(number) < 10.0 ** (place + 14):
+        exact = Decimal(f"{number:.15g}")
+    else:
+        exact = Decimal(repr(float(number)))
+    without_noise = exact.quantize(_unit_at(place - _GUARD_DIGITS), context=_EXACT)
+    return without_noise.quantize(_unit_at(place), context=_EXACT)
 
 
 def last_place(number: float, digits: int = 2) -> int:
-    """The power of ten of the last significant digit: 0.0996 rounds to 0.10, so −2."""
+    """The place of the last significant digit of a number, after it has been rounded.
+
+    Examples
+    --------
+    0.0996 is rounded to 0.10, so its second digit is in the place −2.
+
+    >>> last_place(0.0996)
+    -2
+    """
     place = Decimal(number).adjusted() - digits + 1
     return _rounded(number, place).adjusted() - digits + 1
 
 
 def as_reported(number: Decimal) -> str:
-    """Every digit of the number, with a power of ten only where it would have a long run of zeros."""
-    last = int(number.as_tuple().exponent)
-    power = 3 * ((last + 3) // 3) if last > 5 or (last < -9 and number.adjusted() < -6) else 0
+    """Every digit of a number. A power of ten replaces a long run of zeros.
+
+    Examples
+    --------
+    >>> as_reported(Decimal("-0.0120"))
+    '−0.0120'
+    >>> as_reported(Decimal("0.0000000132"))
+    '13.2 × 10⁻⁹'
+    """
+    place = int(number.as_tuple().exponent)
+    has_many_final_zeros = place > 5
+    has_many_leading_zeros = place < -9 and number.adjusted() < -6
+    power = 0
+    if has_many_final_zeros or has_many_leading_zeros:
+        power = 3 * ((place + 3) // 3)
     digits = f"{number.scaleb(-power, _EXACT):zf}".replace("-", "−")
-    return f"{digits} × 10{str(power).translate(_SUPERSCRIPT)}" if power else digits
+    if not power:
+        return digits
+    return f"{digits} × 10{str(power).translate(_SUPERSCRIPT)}"
 
 
 def fixed(number: float, place: int) -> str:
-    return as_reported(_rounded(number, place)) if math.isfinite(number) else MISSING
+    """A number that ends at the given place: the place −2 gives two decimals."""
+    if not math.isfinite(number):
+        return MISSING
+    return as_reported(_rounded(number, place))
 
 
 def significant(number: float, digits: int = 2) -> str:
-    """An uncertainty, or any other number that stands alone."""
+    """An uncertainty, or another number that has no uncertainty, to its significant digits.
+
+    Examples
+    --------
+    >>> significant(0.001049)
+    '0.0010'
+    """
     if not math.isfinite(number):
         return MISSING
-    return fixed(number, last_place(number, digits)) if number else "0"
+    if number == 0:
+        return "0"
+    return fixed(number, last_place(number, digits))
 
 
 def at_least(number: float, digits: int = 2) -> str:
-    """A lower limit, rounded up so that the printed figure still meets it."""
+    """A lower limit, rounded up so that the printed figure still meets the limit."""
     place = last_place(number, digits)
-    up = _rounded(number, place - 7).quantize(Decimal(1).scaleb(place), ROUND_CEILING, _EXACT)
-    return significant(float(up), digits)
+    without_noise = _rounded(number, place - _GUARD_DIGITS)
+    rounded_up = without_noise.quantize(_unit_at(place), ROUND_CEILING, _EXACT)
+    return significant(float(rounded_up), digits)
 
 
 def like(number: float, uncertainty: float, digits: int = 2) -> str:
-    """A value, ending at the same place as its uncertainty; in full where that is zero."""
+    """A value that ends at the same place as its uncertainty.
+
+    If the uncertainty is zero, the value is written in full.
+
+    Examples
+    --------
+    >>> like(9.180127, 0.00164)
+    '9.1801'
+    """
     if not math.isfinite(number) or not math.isfinite(uncertainty):
         return MISSING
-    if not uncertainty:
+    if uncertainty == 0:
         return plain(number)
-    # A float holds about 16 digits, and what lies beyond them would be wrong.
-    return fixed(
-        number, max(last_place(uncertainty, digits), Decimal(math.ulp(number)).adjusted() + 2)
-    )
+    # A float holds about 16 digits. Any further digit would be wrong.
+    last_true_place = Decimal(math.ulp(number)).adjusted() + 2
+    return fixed(number, max(last_place(uncertainty, digits), last_true_place))
 
 
 def column(numbers: list[float]) -> Callable[[float], str]:
-    """How to write numbers with no uncertainty: as typed, or else with three digits of the smallest and of their range.
+    """The function that writes the numbers of a column which has no uncertainties.
 
-    One that is a thousand times smaller than the largest takes its own digits, and does not lengthen the others.
+    Numbers that a person seems to have typed keep all their digits. Computed numbers end where
+    the smallest of them, and also their range, has three significant digits. A number that is a
+    thousand times smaller than the largest has three digits of its own, so that it does not
+    lengthen the others.
     """
-    sizes = [abs(number) for number in numbers if math.isfinite(number) and number] or [1.0]
-    largest, written = max(sizes), [Decimal(f"{size:.12g}").as_tuple() for size in sizes]
-    ends = [int(each.exponent) for each in written]
-    # A mean of a few readings may happen to end, but then its neighbours end elsewhere.
-    is_typed = max(len(each.digits) for each in written) <= 6 or median_high(ends) <= min(ends) + 1
-    if is_typed and min(ends) > last_place(largest, 10):
-        return lambda number: fixed(number, min(*ends, 0))
-    noise, small = 1e-13 * largest, 1e-3 * largest
-    finest = min(size for size in sizes if size > small)
-    spread = largest - finest
-    place = min(last_place(spread if noise < spread < finest else finest, 3), 0)
-    return lambda number: fixed(
-        number, min(place, last_place(number, 3)) if noise < abs(number) <= small else place
-    )
+    sizes = [abs(number) for number in numbers if math.isfinite(number) and number != 0]
+    if not sizes:
+        sizes = [1.0]
+    typed_place = _typed_place(sizes)
+    if typed_place is not None:
+        return lambda number: fixed(number, typed_place)
+
+    largest = max(sizes)
+    noise = 1e-13 * largest
+    small = 1e-3 * largest
+    smallest = min(size for size in sizes if size > small)
+    spread = largest - smallest
+    deciding = spread if noise < spread < smallest else smallest
+    place = min(last_place(deciding, 3), 0)
+
+    def write(number: float) -> str:
+        if noise < abs(number) <= small:
+            return fixed(number, min(place, last_place(number, 3)))
+        return fixed(number, place)
+
+    return write
+
+
+def _typed_place(sizes: list[float]) -> int | None:
+    """The place at which these numbers end, if they seem to be typed and not computed."""
+    written = [Decimal(f"{size:.12g}").as_tuple() for size in sizes]
+    places = [int(number.exponent) for number in written]
+    finest = min(places)
+    all_are_short = max(len(number.digits) for number in written) <= 6
+    # The mean of a few readings may happen to be short, but its neighbours then end elsewhere.
+    most_end_together = median_high(places) <= finest + 1
+    if (all_are_short or most_end_together) and finest > last_place(max(sizes), 10):
+        return min(finest, 0)
+    return None
 
 
 def plain(number: float) -> str:
-    """A setting or a level: no trailing zeros, and no noise."""
+    """A setting or a level, without final zeros and without floating-point noise."""
     return f"{number:z.12g}".replace("-", "−")
 
 
 def pair(number: float, uncertainty: float) -> list[str]:
+    """A value and its uncertainty, which end at the same place."""
     return [like(number, uncertainty), significant(uncertainty)]
 
 
 def ratio(number: float) -> str:
-    """ζ, χ² or the Birge ratio."""
-    return significant(number, 3) if number >= 100 else fixed(number, -2)
+    """A statistic such as ζ, χ² or the Birge ratio: two decimals, or three digits from 100 on."""
+    if number >= 100:
+        return significant(number, 3)
+    return fixed(number, -2)
 
 
 def probability(p: float) -> str:
-    return "< 0.001" if p < 0.001 else fixed(p, -3)
+    """A probability, with three decimals."""
+    if p < 0.001:
+        return "< 0.001"
+    return fixed(p, -3)

@@ -1,4 +1,4 @@
-"""The base of all blocks, and those that hold only text."""
+"""The base class of all blocks, the list of blocks, and the blocks that hold only text."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,40 +10,46 @@ from kclib.document.elements import become, element, to_html
 from kclib.document.text.from_markdown import parse
 
 MIME = "application/vnd.kclib.block+json"
+"""The media type under which a notebook's output keeps the fields of a block."""
 
-# Not strftime's, which follow the locale.
+# The names that `strftime` gives would follow the language of the computer.
 _MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
 )
 
 
 class Block:
+    """A part of a report that a code cell shows: a title, a text, a table or a figure."""
+
     def tree(self) -> Element:
-        """The block as HTML elements."""
+        """The block as HTML elements, from which JupyterLab's view and the reports are made."""
         raise NotImplementedError
 
     def _fields(self) -> dict[str, Any]:
-        """What the exporters need of the block, as JSON."""
+        """The fields that the exporters need, in a form that JSON can hold."""
         return dict(vars(self))
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> Self:
-        """The block whose `_fields` these are."""
+        """Make the block again from the fields that were saved in a notebook's output."""
         return cls(**fields)
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
         kind = type(self).__name__
-        # Without these classes MathJax would typeset a name that has dollar signs.
+        # Without these classes, MathJax would typeset a name that has dollar signs.
         view = element("div", "", self.tree(), class_="tex2jax_ignore mathjax_ignore")
-        # An untrusted notebook loses MathML, but JupyterLab typesets LaTeX in any, and knows other cells' commands.
-        for node in list(view.iter()):
-            if node.tag == "math" or (node.tag == "mark" and "data-latex" in node.attrib):
-                opening, closing = (
-                    "[]" if node.get("display", node.get("data-display")) == "block" else "()"
-                )
-                latex = f"\\{opening}{node.get('alttext', node.get('data-latex'))}\\{closing}"
-                become(node, element("span", latex, class_="tex2jax_process mathjax_process"))
+        _leave_formulas_to_jupyterlab(view)
         return {
             MIME: {"kind": kind, **self._fields()},
             "text/html": to_html(view),
@@ -51,12 +57,55 @@ class Block:
         }
 
 
+def _leave_formulas_to_jupyterlab(view: Element) -> None:
+    """Put the LaTeX of each formula in place of its MathML.
+
+    JupyterLab removes MathML from an untrusted notebook, but it typesets LaTeX in any notebook.
+    It also knows the commands that other cells have defined.
+    """
+    for node in list(view.iter()):
+        is_refused_formula = node.tag == "mark" and "data-latex" in node.attrib
+        if node.tag != "math" and not is_refused_formula:
+            continue
+        latex = node.get("alttext", node.get("data-latex"))
+        is_displayed = node.get("display", node.get("data-display")) == "block"
+        delimited = rf"\[{latex}\]" if is_displayed else rf"\({latex}\)"
+        become(node, element("span", delimited, class_="tex2jax_process mathjax_process"))
+
+
 @dataclass(frozen=True)
 class Title(Block):
-    """The title block, all plain text. `running`, `status` and the simulated mark go on every page.
+    """The title block of a report. All its texts are plain text, not Markdown.
 
-    `bibtex` has works that the report may cite, as a References block has. `conditions` says, for each name, whether
-    the Markdown cells with the tag `if-NAME` are true of this report.
+    `show.title` makes the title block of a study's report. Make your own `Title` in a notebook
+    that has no study.
+
+    Parameters
+    ----------
+    title : str
+        The title.
+    subtitle : str, optional
+        A second line under the title.
+    authors : sequence of str, optional
+        The name of each author.
+    date : str, optional
+        The date, such as "2024-03-05". It is also the date of the PDF and Word files.
+    status : str, optional
+        The status, such as "Draft A". It is printed on every page.
+    simulated : bool, optional
+        Whether every page and every exported figure is marked as simulated data.
+    running : str, optional
+        The text at the top of every page. By default it is the title.
+    bibtex : str, optional
+        BibTeX entries of works that the report may cite.
+    conditions : mapping of str to bool, optional
+        For each name, whether the Markdown cells with the tag `if-NAME` are printed.
+
+    Examples
+    --------
+    >>> title = Title("Stability of the buffer", date="2024-03-05", status="Draft A")
+    >>> title.long_date()
+    '5 March 2024'
     """
 
     title: str
@@ -70,7 +119,13 @@ class Title(Block):
     conditions: Mapping[str, bool] = field(default_factory=dict, hash=False)
 
     def long_date(self) -> str:
-        """The ISO date in words, as in 5 March 2024."""
+        """The date as the report prints it.
+
+        Returns
+        -------
+        str
+            A text such as "5 March 2024". It is empty if the title has no date.
+        """
         if not self.date:
             return ""
         day = date.fromisoformat(self.date)
@@ -84,7 +139,9 @@ class Title(Block):
             "status": self.status,
         }
         header = element("header", "", element("h1", self.title))
-        header.extend([element("p", text, class_=name) for name, text in lines.items() if text])
+        for name, text in lines.items():
+            if text:
+                header.append(element("p", text, class_=name))
         if self.simulated:
             header.append(element("p", "", element("strong", "Simulated data"), class_="simulated"))
         return header
@@ -95,10 +152,27 @@ class Title(Block):
 
 @dataclass(frozen=True)
 class Text(Block):
-    """Block Markdown that a cell computed or read from a file. A build also prints the `warning`, if there is one.
+    """Markdown that a cell has computed or has read from a file.
 
-    A warning about the Markdown itself names its `origin`, such as its file, or else the cell. A part of a
-    comparison's text file has the comparison's id and the part's name as `text_part`, so that a build can renew it.
+    Parameters
+    ----------
+    markdown : str
+        The text. It may have several paragraphs, headings, formulas and citations. It cannot show
+        an image file from outside the notebook's folder. Pass a name from a data file through
+        `show.escape`, so that the name is not read as Markdown.
+    warning : str, optional
+        A warning that the build prints in the terminal.
+    origin : str, optional
+        Where the text comes from, such as the name of a file. A warning about the Markdown names
+        this origin in place of the cell.
+    text_part : sequence of str, optional
+        For kclib's own use: the id of a comparison, and the name of a part of its text file.
+
+    Examples
+    --------
+    >>> drift = 0.00123
+    >>> Text(f"The drift is **{drift:.4f}** per week.").markdown
+    'The drift is **0.0012** per week.'
     """
 
     markdown: str
@@ -112,24 +186,53 @@ class Text(Block):
 
 @dataclass(frozen=True)
 class References(Block):
-    """The place of the list of cited works, and BibTeX entries that the report may cite."""
+    """The place in a report where the cited works are listed.
+
+    A report without this block lists the cited works at its end.
+
+    Parameters
+    ----------
+    bibtex : str
+        BibTeX entries of works that the report may cite. Only the cited works are listed.
+
+    Examples
+    --------
+    With this block in a cell, a Markdown cell can cite the work as `[@gum]`.
+
+    >>> works = References("@misc{gum, author = {{JCGM}}, title = {JCGM 100}, year = 2008}")
+    """
 
     bibtex: str
 
     def tree(self) -> Element:
-        return element(
-            "p", "", element("em", "The report lists the cited works here."), class_="references"
-        )
+        words = element("em", "The report lists the cited works here.")
+        return element("p", "", words, class_="references")
 
 
 class Blocks(list[Block]):
-    """A list that shows its blocks in turn as a cell's last expression, and nothing when it is empty."""
+    """A list of blocks, which a cell shows one after another.
+
+    An empty list shows nothing. A function of `show` returns an empty list when it does not apply
+    to the study, so that a notebook needs no `if`.
+
+    Parameters
+    ----------
+    iterable : iterable of blocks, optional
+        The blocks, in the order in which they are shown.
+
+    Examples
+    --------
+    >>> blocks = Blocks([Text("The first paragraph.")]) + [Text("The second paragraph.")]
+    >>> len(blocks)
+    2
+    """
 
     def __add__(self, other: Iterable[Block]) -> "Blocks":  # type: ignore[override]
         return Blocks([*self, *other])
 
     def _ipython_display_(self) -> None:
-        from IPython.display import display  # slow to import, and only a notebook needs it
+        # IPython is slow to import, and only a notebook needs it.
+        from IPython.display import display
 
         for block in self:
             display(block)

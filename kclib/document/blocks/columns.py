@@ -1,4 +1,4 @@
-"""A table's columns: their heads, and the names by which options call them."""
+"""The columns of a table: their heads, and the names by which options refer to them."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -7,10 +7,31 @@ from kclib.document.table_grid import Alignment
 from kclib.errors import InputError, listing
 from kclib.markdown import escape
 
+Name = Hashable
+"""The name of a DataFrame's column. Under a MultiIndex it is a tuple of several heads."""
+
 
 @dataclass(frozen=True)
 class Column:
-    """A table's column. Neighbours with the same `group` share a head above their own."""
+    """One column of a `Table`.
+
+    Parameters
+    ----------
+    head : str
+        The head of the column, in Markdown.
+    align : {"decimal", "left", "right", "center"}, optional
+        How the cells are aligned. By default, numbers are lined up at their decimal points.
+    group : str, optional
+        A second head, above `head`. Neighbouring columns with the same group share it.
+    markdown : bool, optional
+        Whether the cells are Markdown. By default they are printed exactly as they are given.
+
+    Examples
+    --------
+    >>> columns = [Column("Bottle", align="left"), Column("$m$ / g", group="Before shipping")]
+    >>> columns[1].align
+    'decimal'
+    """
 
     head: str
     align: Alignment = "decimal"
@@ -19,23 +40,33 @@ class Column:
 
 
 def bracketed(unit: str) -> str:
-    return f"({unit})" if any(sign in unit for sign in "/ ·") else unit
+    """A unit as it is written after a division sign: a compound unit is put in brackets."""
+    is_compound = any(sign in unit for sign in "/ ·")
+    return f"({unit})" if is_compound else unit
 
 
 def head(quantity: str, unit: str) -> str:
-    """A column head that reads "quantity / unit"."""
-    return f"{quantity} / {escape(bracketed(unit))}" if unit else quantity
+    """A column head that reads "quantity / unit". The quantity is Markdown, and the unit is not."""
+    if not unit:
+        return quantity
+    return f"{quantity} / {escape(bracketed(unit))}"
 
 
-def parts(name: Hashable) -> tuple[Hashable, ...]:
-    """The heads of a DataFrame's column, of which it has several under a MultiIndex."""
+def heads_of(name: Name) -> tuple[Hashable, ...]:
+    """The heads of a DataFrame's column. A column has several heads under a MultiIndex."""
     return name if isinstance(name, tuple) else (name,)
 
 
-def matching(wanted: Hashable, names: Iterable[Hashable]) -> list[Hashable]:
-    """The columns that have this name, whole or as one of their heads."""
+def matching(wanted: Name, names: Iterable[Name]) -> list[Name]:
+    """The columns that have `wanted` as their name, or as one of their heads.
+
+    Raises InputError if there is no such column.
+    """
     names = list(names)
-    if found := [name for name in names if wanted == name or wanted in parts(name)]:
+    found = [name for name in names if wanted == name or wanted in heads_of(name)]
+    if found:
         return found
-    known = dict.fromkeys(f'"{part}"' for name in names for part in parts(name) if part != "")
-    raise InputError(f'The table has no column "{wanted}". It has {listing(known)}.')
+    known = []
+    for name in names:
+        known += [f'"{part}"' for part in heads_of(name) if part != ""]
+    raise InputError(f'The table has no column "{wanted}". It has {listing(dict.fromkeys(known))}.')

@@ -1,4 +1,7 @@
-"""A matplotlib figure as SVG, in the style and the typeface of the reports."""
+"""A matplotlib figure as SVG, in the style and the typeface of the reports.
+
+A matplotlib figure is called a *drawing* here, because `Figure` is the name of the block.
+"""
 
 import io
 import re
@@ -40,45 +43,65 @@ _STYLE = {
     "legend.frameon": False,
     "legend.handletextpad": 0.4,
     "legend.columnspacing": 1.4,
-    "svg.fonttype": "none",  # labels stay text
-    "svg.hashsalt": "kclib",  # the same figure is the same file
+    "svg.fonttype": "none",  # Labels stay text, and do not become outlines.
+    "svg.hashsalt": "kclib",  # The same figure always gives the same file.
 }
 _NO_METADATA = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+_BOLD = re.compile(r"(weight|font): (\w+ )?([6-9]00|bold)\b")
+_LABEL = re.compile(rf"(?P<opening><text [^>]*{fonts.FAMILY}[^>]*>)(?P<text>[^<]+)")
 
 
 def house_style() -> AbstractContextManager[None]:
-    """The reports' style, whatever style the notebook has set."""
+    """A context in which matplotlib uses the style of the reports, and not the notebook's."""
     return context(["default", _STYLE])
 
 
 def in_typeface(text: str) -> bool:
-    """Whether the typeface has every character. A label with a formula can use no other."""
+    """Whether the typeface of the reports has every character of a text.
+
+    A label that contains a formula cannot take a missing character from another font.
+    """
     return set(text) <= fonts.advances(fonts.FACES[""]).keys()
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
-    """The points that a label's longest line takes."""
-    return size * max(map(fonts.text_width, text.split("\n")))
+    """The width in points of the longest line of a label."""
+    return size * max(fonts.text_width(line) for line in text.split("\n"))
 
 
-@cache
-def _cjk_family() -> str:
-    font_manager.fontManager.addfont(fonts.CJK_FONT)
-    return font_manager.FontProperties(fname=fonts.CJK_FONT).get_name()
+def as_svg(drawing: Drawing) -> str:
+    """A drawing as SVG that carries its own fonts. The same drawing always gives the same text."""
+    svg = _draw(drawing)
+    # Word and drawing programs ignore the embedded fonts. Times has the same widths.
+    svg = re.sub(rf"(?<=[:x] )'{fonts.FAMILY}'", f"'{fonts.FAMILY}', 'Times New Roman'", svg)
+    faces = _embedded_faces(svg)
+    svg = _LABEL.sub(_with_named_fallbacks, svg)
+    content, closing_tag, _ = svg.rpartition("</svg>")
+    return f"{content}<style>{faces}</style>\n{closing_tag}\n"
 
 
-def _set_typeface(drawing: Drawing) -> None:
-    """Text that was added outside the house style takes its typeface, unless it has asked for another."""
-    for text in drawing.findobj(Text):
-        if text.get_fontfamily() == ["sans-serif"] or text.get_fontfamily()[0] == fonts.FAMILY:
-            cjk = [_cjk_family()] if subsets.CJK.search(text.get_text()) else []
-            text.set_fontfamily(_FAMILIES + cjk)
-            text.set_math_fontfamily("stix")
+def _draw(drawing: Drawing) -> str:
+    """The SVG that matplotlib itself makes of a drawing."""
+    output = io.StringIO()
+    with house_style(), _keeping_positions(drawing):
+        has_only_subplots = all(ax.get_subplotspec() for ax in drawing.axes)
+        if drawing.get_layout_engine() is None and has_only_subplots:
+            # This keeps the labels of an analyst's own plot from being cut off.
+            drawing.set_layout_engine("tight")
+        _set_typeface(drawing)
+        dpi = drawing.dpi
+        # `savefig` would draw the figure twice.
+        FigureCanvasSVG(drawing).print_svg(output, metadata=_NO_METADATA)
+        drawing.dpi = dpi
+    return output.getvalue()
 
 
 @contextmanager
-def _unmoved(drawing: Drawing) -> Iterator[None]:
-    """Put the panels back afterwards: a layout starts from where they are, so the next would differ slightly."""
+def _keeping_positions(drawing: Drawing) -> Iterator[None]:
+    """Put the panels of a drawing back in their places afterwards.
+
+    A layout starts from the present places, so a second layout would differ slightly.
+    """
     canvas = drawing.canvas
     places = [(ax, ax.get_position(original=True), ax.get_in_layout()) for ax in drawing.axes]
     try:
@@ -90,52 +113,56 @@ def _unmoved(drawing: Drawing) -> Iterator[None]:
             ax.set_in_layout(in_layout)
 
 
-def _faces(svg: str) -> str:
-    """CSS with the characters that the labels use, since an image sees none of a page's fonts."""
-    used: dict[str, str] = defaultdict(str)
+def _set_typeface(drawing: Drawing) -> None:
+    """Give the typeface of the reports to every label that has not asked for another typeface.
+
+    A label that was added outside `house_style` does not have it yet.
+    """
+    for label in drawing.findobj(Text):
+        families = label.get_fontfamily()
+        if families == ["sans-serif"] or families[0] == fonts.FAMILY:
+            cjk = [_cjk_family()] if subsets.CJK.search(label.get_text()) else []
+            label.set_fontfamily(_FAMILIES + cjk)
+            label.set_math_fontfamily("stix")
+
+
+@cache
+def _cjk_family() -> str:
+    """Tell matplotlib of the font for Chinese, Japanese and Korean, and return its name."""
+    font_manager.fontManager.addfont(fonts.CJK_FONT)
+    return font_manager.FontProperties(fname=fonts.CJK_FONT).get_name()
+
+
+def _embedded_faces(svg: str) -> str:
+    """CSS that embeds the characters of the labels. An image cannot use the fonts of its page."""
+    text_by_face: dict[str, str] = defaultdict(str)
     for node in fromstring(svg).iter():
         style = node.get("style", "")
         if node.text and fonts.FAMILY in style:
-            bold, italic = (
-                re.search(r"(weight|font): (\w+ )?([6-9]00|bold)\b", style),
-                "italic" in style,
-            )
-            used[f"{'Bold' if bold else ''} {'Italic' if italic else ''}".strip()] += node.text
-    faces = "".join(subsets.text_faces(text, style) for style, text in used.items())
-    return faces + subsets.cjk_face("".join(used.values()), fonts.FAMILY)
+            weight = "Bold" if _BOLD.search(style) else ""
+            slant = "Italic" if "italic" in style else ""
+            text_by_face[f"{weight} {slant}".strip()] += node.text
+    faces = "".join(subsets.text_faces(text, face) for face, text in text_by_face.items())
+    return faces + subsets.cjk_face("".join(text_by_face.values()), fonts.FAMILY)
 
 
-def _name_fallbacks(label: re.Match[str]) -> str:
-    """Name the font of each run of characters that the typeface lacks. Typst's own search fails on some mixtures."""
+def _with_named_fallbacks(label: re.Match[str]) -> str:
+    """A label in which each run of characters that the typeface lacks names its own font.
 
-    def family(sign: str) -> str:
-        if in_typeface(sign) or sign.isspace():
-            return ""
-        return "Noto Sans CJK SC" if subsets.CJK.match(sign) else fonts.SPARE_FAMILY
+    Typst's own search for a font fails on some mixtures of scripts.
+    """
+    pieces = [label["opening"]]
+    for family, characters in groupby(label["text"], _fallback_family):
+        run = "".join(characters)
+        if family:
+            style = f"font-family: '{family}', '{fonts.FAMILY}'"
+            run = f'<tspan style="{style}">{run}</tspan>'
+        pieces.append(run)
+    return "".join(pieces)
 
-    runs = ((name, "".join(run)) for name, run in groupby(label[2], family))
-    return label[1] + "".join(
-        f"""<tspan style="font-family: '{name}', '{fonts.FAMILY}'">{run}</tspan>""" if name else run
-        for name, run in runs
-    )
 
-
-def as_svg(drawing: Drawing) -> str:
-    """The figure as it now stands. The same figure always gives the same text."""
-    output = io.StringIO()
-    with house_style(), _unmoved(drawing):
-        if drawing.get_layout_engine() is None and all(ax.get_subplotspec() for ax in drawing.axes):
-            drawing.set_layout_engine("tight")  # a notebook's own plots are never cut off either
-        _set_typeface(drawing)
-        dpi = drawing.dpi
-        FigureCanvasSVG(drawing).print_svg(
-            output, metadata=_NO_METADATA
-        )  # savefig would draw it twice
-        drawing.dpi = dpi
-    svg = output.getvalue()
-    # Word and drawing programs ignore the embedded faces. Times has the same widths.
-    svg = re.sub(rf"(?<=[:x] )'{fonts.FAMILY}'", f"'{fonts.FAMILY}', 'Times New Roman'", svg)
-    faces = _faces(svg)
-    svg = re.sub(rf"(<text [^>]*{fonts.FAMILY}[^>]*>)([^<]+)", _name_fallbacks, svg)
-    start, end, _ = svg.rpartition("</svg>")
-    return f"{start}<style>{faces}</style>\n{end}\n"
+def _fallback_family(character: str) -> str:
+    """The font for a character that the typeface lacks. It is empty for any other character."""
+    if in_typeface(character) or character.isspace():
+        return ""
+    return "Noto Sans CJK SC" if subsets.CJK.match(character) else fonts.SPARE_FAMILY

@@ -8,24 +8,29 @@ from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element
 
 from kclib.document.blocks.base import Block, Blocks
-from kclib.document.elements import data_uri, element, plain
+from kclib.document.elements import SVG, data_uri, element, plain
 from kclib.document.fonts import FAMILY
 from kclib.document.text.from_markdown import inline
 from kclib.errors import InputError
 
-if TYPE_CHECKING:  # slow to import, and the writers need only the SVG
+# matplotlib is slow to import, and the writers need only the SVG.
+if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Drawing
 
 SIMULATED = "SIMULATED DATA"
+"""The words that mark a figure of simulated data."""
+
+_VIEW_BOX = re.compile(r"""<svg\b[^>]*\bviewBox=["']([^"']+)""")
 
 
-class _Svg:
-    """The field `svg`. It is given as text or as a matplotlib figure, and is read as text."""
+class _SvgField:
+    """The field `Figure.svg`, which is given as text or as a drawing, and is read as text."""
 
     def __get__(self, figure: "Figure | None", owner: type) -> str:
         if figure is None:
-            raise AttributeError("svg")  # tells the dataclass that there is no default
+            # This tells `dataclass` that the field has no default.
+            raise AttributeError("svg")
         source = vars(figure)["svg"]
         if isinstance(source, str):
             return source
@@ -34,30 +39,33 @@ class _Svg:
         return as_svg(source)
 
     def __set__(self, figure: "Figure", source: "str | Drawing | Axes") -> None:
-        vars(figure)["svg"] = (
-            source if isinstance(source, str) and "<" in source else _drawing(source)
-        )
+        is_svg_text = isinstance(source, str) and "<" in source
+        vars(figure)["svg"] = source if is_svg_text else _drawing_of(source)
 
 
-def _drawing(source: Any) -> "Drawing":
+def _drawing_of(source: Any) -> "Drawing":
+    """The matplotlib figure of a figure, of one of its panels, or of a seaborn grid."""
     from matplotlib.figure import Figure as Drawing
 
-    drawing = getattr(source, "figure", None)  # of a figure, of its axes, or of a seaborn grid
+    drawing = getattr(source, "figure", None)
     if not isinstance(drawing, Drawing):
-        given = (
-            f'the text "{source[:40]}"' if isinstance(source, str) else f"a {type(source).__name__}"
-        )
+        if isinstance(source, str):
+            given = f'the text "{source[:40]}"'
+        else:
+            given = f"a {type(source).__name__}"
         raise InputError(
-            f"Figure(name, caption, …) needs a matplotlib figure or the text of an SVG file, but was given {given}. "
-            "After fig, ax = plt.subplots(), give it fig."
+            "Figure(name, caption, …) needs a matplotlib figure or the text of an SVG file, "
+            f"but was given {given}. After fig, ax = plt.subplots(), give it fig."
         )
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        pyplot.close(drawing)  # or the notebook would show it a second time
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    if pyplot:
+        # Otherwise the notebook would show the figure a second time.
+        pyplot.close(drawing)
     return drawing
 
 
-class _Caption:
-    """The field `caption`. It is read through the figure's `revise`, so that it can follow a change to the axes."""
+class _CaptionField:
+    """The field `Figure.caption`, which is passed through `Figure.revise` whenever it is read."""
 
     def __get__(self, figure: "Figure | None", owner: type) -> str:
         if figure is None:
@@ -70,20 +78,45 @@ class _Caption:
 
 @dataclass
 class Figure(Block):
-    """A vector figure. `name` is the stem of its exported file.
+    """A numbered figure with a caption.
 
-    A matplotlib figure is drawn anew whenever it is shown, so that what was done to `axes` appears.
+    A matplotlib figure is drawn again whenever it is shown, so a change to `axes` appears in the
+    report. The figure is at most 170 mm wide on the page.
+
+    Parameters
+    ----------
+    name : str
+        The name of the exported SVG and PNG files, without an ending.
+    caption : str
+        The caption, in Markdown.
+    svg : matplotlib figure, matplotlib axes or str
+        The drawing, or the text of an SVG file. The attribute `svg` is always SVG text.
+    label : str, optional
+        A label such as "fig-drift". The text can then refer to the figure as `@fig-drift`.
+    revise : callable, optional
+        A function that is given the caption whenever the figure is shown, and returns the caption
+        to print. With it, a caption can follow a change to the axes.
+
+    Examples
+    --------
+    >>> import matplotlib.figure
+    >>> ax = matplotlib.figure.Figure(figsize=(5, 2.5)).subplots()
+    >>> lines = ax.plot([0, 7, 14], [9.1801, 9.1799, 9.1796], "o")
+    >>> figure = Figure("drift", "The pH during storage.", ax, label="fig-drift")
+    >>> label = figure.axes[0].set_xlabel("Time / d")
+    >>> "Time / d" in figure.svg
+    True
     """
 
     name: str
-    caption: _Caption = _Caption()
-    svg: _Svg = _Svg()
-    label: str = ""  # for cross-references, such as "fig-equivalence"
+    caption: _CaptionField = _CaptionField()
+    svg: _SvgField = _SvgField()
+    label: str = ""
     revise: Callable[[str], str] = field(default=str, compare=False)
 
     @property
     def axes(self) -> "list[Axes]":
-        """Its panels, from the top left."""
+        """The matplotlib axes of the figure's panels, from the top left."""
         source = vars(self)["svg"]
         if isinstance(source, str):
             raise InputError(
@@ -96,9 +129,11 @@ class Figure(Block):
 
     def tree(self) -> Element:
         caption = inline(self.caption, "figcaption")
-        source = data_uri("image/svg+xml", self.svg.encode("utf-8"))
         image = element(
-            "img", src=source, alt=plain(caption), style="max-width:100%;background-color:white"
+            "img",
+            src=data_uri(SVG, self.svg.encode("utf-8")),
+            alt=plain(caption),
+            style="max-width:100%;background-color:white",
         )
         figure = element(
             "figure", "", image, caption, class_="figure", style="margin-left:0;margin-right:0"
@@ -111,30 +146,55 @@ class Figure(Block):
         return {"name": self.name, "caption": self.caption, "svg": self.svg, "label": self.label}
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
-        return Block._repr_mimebundle_(
-            replace(self)
-        )  # a copy holds the text, so it is drawn only once
-
-
-def marked_as_simulated(svg: str) -> str:
-    """A figure with the mark in its top right corner, unless it has one."""
-    if SIMULATED in svg:
-        return svg
-    x, y, size = "99%", "10", "9"
-    if box := re.search(r"""<svg\b[^>]*\bviewBox=["']([^"']+)""", svg):
-        left, top, width, _ = map(float, box[1].replace(",", " ").split())
-        x, y, size = (
-            f"{number:g}" for number in (left + 0.995 * width, top + width / 50, width / 50)
-        )
-    style = f'font-family="{FAMILY}, serif" font-size="{size}" font-weight="bold" fill="#B00020" text-anchor="end"'
-    start, end, rest = svg.rpartition("</svg>")
-    return f'{start}<text x="{x}" y="{y}" {style}>{SIMULATED}</text>{end}{rest}' if end else svg
+        # The copy holds the SVG as text, so the figure is drawn only once.
+        drawn = replace(self)
+        return Block._repr_mimebundle_(drawn)
 
 
 class Figures(Blocks):
-    """Any number of figures."""
+    """A list of figures, which a cell shows one after another.
+
+    Parameters
+    ----------
+    iterable : iterable of Figure, optional
+        The figures, in the order in which they are shown.
+
+    Examples
+    --------
+    >>> import matplotlib.figure
+    >>> drawing = matplotlib.figure.Figure()
+    >>> left, right = drawing.subplots(1, 2)
+    >>> len(Figures([Figure("levels", "Two levels.", drawing)]).axes)
+    2
+    """
 
     @property
     def axes(self) -> "list[Axes]":
-        """The panels of them all."""
-        return [ax for figure in self if isinstance(figure, Figure) for ax in figure.axes]
+        """The matplotlib axes of the panels of all the figures."""
+        panels = []
+        for block in self:
+            if isinstance(block, Figure):
+                panels += block.axes
+        return panels
+
+
+def marked_as_simulated(svg: str) -> str:
+    """A figure with the mark of simulated data in its top right corner, if it has no mark yet."""
+    if SIMULATED in svg:
+        return svg
+    view_box = _VIEW_BOX.search(svg)
+    if view_box:
+        left, top, width, _ = map(float, view_box[1].replace(",", " ").split())
+        position = f'x="{left + 0.995 * width:g}" y="{top + width / 50:g}"'
+        size = f"{width / 50:g}"
+    else:
+        position = 'x="99%" y="10"'
+        size = "9"
+    content, closing_tag, rest = svg.rpartition("</svg>")
+    if not closing_tag:
+        return svg
+    style = (
+        f'font-family="{FAMILY}, serif" font-size="{size}" font-weight="bold" '
+        'fill="#B00020" text-anchor="end"'
+    )
+    return f"{content}<text {position} {style}>{SIMULATED}</text>{closing_tag}{rest}"
