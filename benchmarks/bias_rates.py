@@ -1,7 +1,8 @@
-"""How often the bias tests flag a laboratory, in simulated studies whose truth is known.
+"""The error rates of the test for an offset, in simulated studies whose truth is known.
 
-Run it as `python -m benchmarks.bias_rates`. The tests run a few of its cases with fewer trials. Families are
-independent, so each case evaluates one pool of them, and its studies of one, two or five are put together from that.
+Run it as `python -m benchmarks.bias_rates`. The tests run a few of its cases with fewer trials.
+Families are independent. So each case evaluates one pool of families, and puts its studies of one,
+two or five families together from that pool.
 """
 
 from dataclasses import dataclass, replace
@@ -17,35 +18,47 @@ from kclib.evaluation.chain import Chain
 from kclib.stats import bias
 from kclib.study import Comparison, Linking, Result, Study
 
-POOL = 1200  # families. Four times as many are needed where only one or two laboratories are tested
-PERSISTENCE = 0.8  # the correlation of a result's errors between levels
+POOL = 1200  # families; four times as many are used where only one or two laboratories are tested
+MOST_TRIALS = 6000
+TRUE_OFFSET = 3.0  # with which the coverage is counted
 
 
 @dataclass(frozen=True)
 class Design:
-    """Unless it says otherwise, each of the laboratories has u = 1, and each is tested."""
+    """A simulated family. By default, each laboratory has u = 1, no offset, and is tested."""
 
     labs: int = 6
     levels: int = 1
+    persistence: float = 0.8  # the correlation of a laboratory's errors between two levels
     tau: float = 0.0
     estimator: str = "dersimonian-laird"
     spread: float = 1.0  # the u run from 1/spread to spread
-    dominant: int = 0  # this many of the first laboratories have u = 0.1
-    dof: float | None = None  # every u is estimated, on these degrees of freedom
-    linking: Linking | None = (
-        None  # those tested are linked through one anchor, whose effect does not persist
-    )
+    precise: int = 0  # the number of laboratories, from the first, that have the u `precise_u`
+    precise_u: float = 0.1
+    dof: float | None = None  # every u is estimated, with these degrees of freedom
+    linking: Linking | None = None  # the tested laboratories are linked through one anchor
     u_material: float = 0.0
-    bias: float = 0.0  # of the first laboratory
-    alone: bool = False  # only the first is tested
+    offset: float = 0.0  # of the first tested laboratory, which is then the only one tested
+    only_first: bool = False  # only the first laboratory is tested
+
+    @property
+    def tested(self) -> list[str]:
+        labs = ["N0", "N1"] if self.linking else [f"L{i}" for i in range(self.labs)]
+        return labs[:1] if self.only_first or self.offset else labs
 
 
 DESIGNS = {
     "equal u": Design(),
     "unequal u": Design(spread=3),
-    "a dominant laboratory": Design(dominant=1, alone=True),
-    "all, where one is dominant": Design(dominant=1),
-    "all, where two are dominant": Design(dominant=2),
+    "a precise laboratory": Design(precise=1, only_first=True),
+    "a precise laboratory, weighted mean": Design(
+        precise=1, precise_u=0.3, only_first=True, estimator="weighted-mean"
+    ),
+    "a precise laboratory, median": Design(
+        precise=1, precise_u=0.3, only_first=True, estimator="median"
+    ),
+    "all, where one is precise": Design(precise=1),
+    "all, where two are precise": Design(precise=2),
     "ν = 2": Design(dof=2),
     "one anchor, capability": Design(linking="capability"),
     "one anchor, national-standard": Design(linking="national-standard"),
@@ -53,20 +66,32 @@ DESIGNS = {
     "the median": Design(estimator="median"),
 }
 
+# Each design is simulated in each of these cases.
+CASES = (
+    Design(labs=6, levels=1, tau=2),
+    Design(labs=11, levels=1, tau=2),
+    Design(labs=6, levels=1, tau=0),
+    Design(labs=6, levels=3, tau=2),
+    Design(labs=6, levels=3, tau=2, persistence=1),
+)
+
 
 def _results(rng: np.random.Generator, design: Design, labs: list[str]) -> tuple[Result, ...]:
-    def normal() -> np.ndarray:
-        lasting, passing = (
-            rng.standard_normal((len(labs), 1)),
-            rng.standard_normal((len(labs), design.levels)),
-        )
-        return np.sqrt(PERSISTENCE) * lasting + np.sqrt(1 - PERSISTENCE) * passing
+    """The results of one comparison. No error persists from one comparison to the next."""
+    n = len(labs)
+    sigma = np.geomspace(1 / design.spread, design.spread, n)
+    sigma[: design.precise] = design.precise_u
+    total_sd = np.sqrt(sigma**2 + design.tau**2 + design.u_material**2)
 
-    sigma = np.geomspace(1 / design.spread, design.spread, len(labs))
-    sigma[: design.dominant] /= 10
-    x = np.sqrt(sigma**2 + design.tau**2 + design.u_material**2)[:, None] * normal()
-    x[0] += design.bias
-    u = sigma * np.sqrt(rng.chisquare(design.dof, len(labs)) / design.dof) if design.dof else sigma
+    lasting = np.sqrt(design.persistence) * rng.standard_normal((n, 1))
+    passing = np.sqrt(1 - design.persistence) * rng.standard_normal((n, design.levels))
+    x = total_sd[:, None] * (lasting + passing)
+    if design.tested[0] in labs:
+        x[labs.index(design.tested[0])] += design.offset
+
+    u = sigma
+    if design.dof:
+        u = sigma * np.sqrt(rng.chisquare(design.dof, n) / design.dof)
     return tuple(
         Result(lab, Decimal(x[i, level]), Decimal(u[i]), level=level, dof=design.dof)
         for i, lab in enumerate(labs)
@@ -74,64 +99,95 @@ def _results(rng: np.random.Generator, design: Design, labs: list[str]) -> tuple
     )
 
 
+def _study(rng: np.random.Generator, design: Design) -> Study:
+    """One simulated family: a root comparison, and a successor if the design has a link."""
+    results = _results(rng, design, [f"L{i}" for i in range(design.labs)])
+    root = Comparison("K", "F", results, estimator=design.estimator, u_material=design.u_material)
+    comparisons = [root]
+    if design.linking:
+        results = _results(rng, design, ["L0", "N0", "N1"])
+        successor = replace(root, id="S", results=results, anchors=("L0",), linking=design.linking)
+        comparisons.append(successor)
+    return Study("simulated", "Simulated", "value", tuple(comparisons))
+
+
 def pool(rng: np.random.Generator, design: Design, size: int) -> list[list[bias.Family]]:
-    """For each laboratory that is tested, what each of `size` simulated families brings to its test."""
-    first, later = [f"L{i}" for i in range(design.labs)], ["L0", "N0", "N1"]
-    tested = later[1:] if design.linking else first[:1] if design.alone else first
-    found: dict[str, list[bias.Family]] = {lab: [] for lab in tested}
+    """For each tested laboratory, its offset in each of `size` simulated families."""
+    offsets: dict[str, list[bias.Family]] = {lab: [] for lab in design.tested}
     for _ in range(size):
-        root = Comparison("K", "F", _results(rng, design, first), estimator=design.estimator)
-        family = [replace(root, u_material=design.u_material)]
-        if design.linking:
-            linked = _results(rng, design, later)
-            family.append(
-                replace(family[0], id="S", results=linked, anchors=("L0",), linking=design.linking)
-            )
-        stages = Chain(Study("simulated", "Simulated", "value", tuple(family)), Method()).stages
+        stages = Chain(_study(rng, design), Method()).stages
         for laboratory in laboratories(stages, relative=False, absolute=False):
-            if laboratory.name in found:
-                found[laboratory.name].append(laboratory.in_bias_test("F"))
-    return list(found.values())
+            if laboratory.name in offsets:
+                family = laboratory.in_bias_test("F")
+                assert family is not None
+                offsets[laboratory.name].append(family)
+    return list(offsets.values())
 
 
 def rates(design: Design, size: int, counts: tuple[int, ...] = (1, 2, 5)) -> pd.DataFrame:
-    """By the number of families, the share of laboratories that are said to read off, or to have one that is apart."""
-    rng, rows = np.random.default_rng(list(repr(design).encode())), []
-    by_lab = pool(rng, design, size)
-    for n, trial in product(counts, range(min(4 * size, 6000))):
-        families = [by_lab[trial % len(by_lab)][i] for i in rng.choice(size, n, replace=False)]
-        mean, U95 = bias.steady_bias(families)
+    """For each number of families in `counts`, the share of trials with each outcome.
+
+    `found`: the interval does not include zero. `covers`: it includes the true offset.
+    `apart`: some family is said to differ from the others.
+    """
+    rng = np.random.default_rng(list(repr(design).encode()))
+    pools = pool(rng, design, size)
+    rows = []
+    for count, trial in product(counts, range(min(4 * size, MOST_TRIALS))):
+        own_pool = pools[trial % len(pools)]
+        families = [own_pool[i] for i in rng.choice(size, count, replace=False)]
+        mean, U95 = bias.mean_offset(families)
         rows.append(
             {
-                "families": n,
-                "reads off": abs(mean) > U95,
-                "apart": bool(bias.standing_apart(families)),
+                "families": count,
+                "found": abs(mean) > U95,
+                "covers": abs(mean - design.offset) <= U95,
+                "apart": bool(bias.differing_families(families)),
             }
         )
     return pd.DataFrame(rows).groupby("families").mean()
 
 
-def main() -> None:
-    print(
-        "% of unbiased laboratories that read off with 1, 2 and 5 families; and with a family apart, of 2 and 5"
-    )
-    for name, design in DESIGNS.items():
-        size = POOL * (4 if design.linking or design.alone else 1)
-        # The last two cases lie far below the limit, and need fewer trials.
-        for labs, levels, tau, part in ((6, 1, 2, 1), (11, 1, 2, 1), (6, 1, 0.5, 4), (6, 3, 2, 4)):
-            found = 100 * rates(replace(design, labs=labs, levels=levels, tau=tau), size // part)
-            figures = " ".join(f"{rate:4.1f}" for rate in (*found["reads off"], *found.apart[1:]))
-            print(
-                f"{name:31} {labs:2} laboratories, {levels} levels, τ = {tau:3}: {figures}",
-                flush=True,
-            )
-    for labs, levels in product((6, 11), (1, 3)):
-        share = rates(Design(labs, levels, tau=0.5, bias=2, alone=True), POOL // levels, (5,))[
-            "reads off"
-        ].item()
-        print(
-            f"A bias of 2u over five families, {labs} laboratories, {levels} levels: found in {100 * share:.0f} %"
+def _percentages(shares: pd.Series) -> str:
+    return " ".join(f"{100 * share:5.1f}" for share in shares)
+
+
+def _print_error_rates(name: str, design: Design) -> None:
+    for case in CASES:
+        simulated = replace(
+            design, labs=case.labs, levels=case.levels, persistence=case.persistence, tau=case.tau
         )
+        size = POOL * (4 if len(design.tested) <= 2 else 1) // case.levels
+        without_offset = rates(simulated, size)
+        with_offset = rates(replace(simulated, offset=TRUE_OFFSET), 3 * POOL // case.levels)
+        print(
+            f"{name:35} {case.labs:4} {case.levels:6} {case.persistence:3} {case.tau:2} |",
+            _percentages(without_offset.found),
+            "|",
+            _percentages(without_offset.apart[1:]),
+            "|",
+            _percentages(with_offset.covers),
+            flush=True,
+        )
+
+
+def _print_power() -> None:
+    for labs, levels in product((6, 11), (1, 3)):
+        design = Design(labs=labs, levels=levels, tau=0.5, offset=2)
+        found = rates(design, POOL, counts=(5,)).found.item()
+        print(
+            f"An offset of 2u over five families, {labs} laboratories, {levels} levels: "
+            f"found in {100 * found:.0f} %"
+        )
+
+
+def main() -> None:
+    print("In %: false alarms with 1, 2 and 5 families | a family falsely said to differ, of 2")
+    print(f"and 5 | intervals that cover an offset of {TRUE_OFFSET:g}u, with 1, 2 and 5 families")
+    print(f"{'design':35} labs levels   r  τ")
+    for name, design in DESIGNS.items():
+        _print_error_rates(name, design)
+    _print_power()
 
 
 if __name__ == "__main__":

@@ -219,36 +219,49 @@ class Laboratory:
         keep = usable & is_other & (u > 0)
         return x[keep], u[keep]
 
-    def in_bias_test(self, family: str) -> bias.Family:
-        """What its results in one family give to the test for an offset."""
-        levels = []
-        for stage in self.combined[family]:
-            i = stage.index[self.name]
-            square = self.factor(stage) ** 2
-            variance = square * stage.variances.without_laboratory[i]
-            variance_of_variance = square**2 * stage.variances.variance_of_variance[i]
-            x, u = self._other_results(stage)
-            tau2, error = dark_variance(x, u) if len(x) > 1 else (0, 0)
-            sum_of_squares = stage.variances.sum_of_squares[i]
-            levels.append((variance, variance_of_variance, sum_of_squares, tau2, error))
-        return bias.Family.of(self.propagated.by_family[family].d, *np.array(levels).T)
+    def _level_in_bias_test(self, stage: Stage) -> bias.Level:
+        """What its result in one stage gives to the test for an offset, in the unit of D."""
+        i = stage.index[self.name]
+        factor = self.factor(stage)
+        variances = stage.variances
+        x, u = self._other_results(stage)
+        return bias.Level(
+            d=factor * stage.summaries[self.name].d,
+            correction=factor * stage.sample.correction[i],
+            own_weight=stage.own_weights[i],
+            variance=factor**2 * variances.without_laboratory[i],
+            variance_of_variance=factor**4 * variances.variance_of_variance[i],
+            sum_of_squares=variances.sum_of_squares[i],
+            others=dark_variance(x, u) if len(x) > 1 else None,
+        )
+
+    def in_bias_test(self, family: str) -> bias.Family | None:
+        """Its offset in one family, or None if each of its results there alone gives V."""
+        return bias.family([self._level_in_bias_test(stage) for stage in self.combined[family]])
 
     def bias_test(self) -> Row:
         """The columns of the table `overall` that hold the test for an offset."""
-        families = [self.in_bias_test(family) for family in self.in_overall]
-        mean, U95_mean = bias.steady_bias(families)
+        names = []
+        families = []
+        for name in self.in_overall:
+            family = self.in_bias_test(name)
+            if family is not None:
+                names.append(name)
+                families.append(family)
+
+        def listed(indices: Sequence[int]) -> str | None:
+            return ", ".join(names[i] for i in indices) or None
+
+        mean, U95_mean = bias.mean_offset(families)
         tau2 = np.array([family.tau2 for family in families])
         tau = np.nan if np.isnan(tau2).all() else np.sqrt(np.nan_to_num(tau2).mean())
         return {
             "mean": mean,
             "U95_mean": U95_mean,
             "tau": tau,
-            "apart": self._family_names(bias.standing_apart(families)),
-            "rests_on": self._family_names(bias.resting_on(families)),
+            "apart": listed(bias.differing_families(families)),
+            "rests_on": listed(bias.decisive_families(families)),
         }
-
-    def _family_names(self, indices: Sequence[int]) -> str | None:
-        return ", ".join(self.in_overall[i] for i in indices) or None
 
 
 def _place(stage: Stage) -> tuple[object, ...]:

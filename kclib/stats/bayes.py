@@ -185,8 +185,8 @@ def _cells(mass: Array, shift: Array, tau: Array) -> Posterior:
     share = mass / np.maximum(cell_mass, np.finfo(float).tiny)[..., None]
     cell_mean = np.sum(share * shift, axis=-1)
     cell_variance = np.sum(share * (shift - cell_mean[..., None]) ** 2, axis=-1)
-    variance = tau[:, None] ** 2 + cell_variance
-    return Posterior(cell_mass.ravel(), cell_mean.ravel(), variance.ravel())
+    tau2 = np.broadcast_to(tau[:, None] ** 2, cell_mass.shape)
+    return Posterior(cell_mass.ravel(), cell_mean.ravel(), cell_variance.ravel(), tau2.ravel())
 
 
 def _posterior(log_density: LogDensity, x: Array, u: Array, options: Options) -> Estimate:

@@ -81,17 +81,22 @@ class Posterior:
 
     mass: Array  # the probability of each cell
     shift: Array  # the mean of V in the cell, minus the posterior mean of V
-    variance: Array  # τ², plus the variance of V within the cell
+    variance: Array  # the variance of V within the cell
+    tau2: Array  # τ²
 
-    def predictive(self, u: Array) -> tuple[Array, Array]:
+    def predictive(self, u: Array, u_material: float = 0.0) -> tuple[Array, Array]:
         """The predictive u(d) and U95(d) of results with the uncertainties u.
 
-        The predictive distribution of d is the mixture of N(shift, variance + u²) over the cells.
-        u(d) is its standard deviation, and ±U95(d) holds 95 % of it.
+        The predictive distribution of d is the mixture of N(shift, variance + τ² + u²) over the
+        cells. u(d) is its standard deviation, and ±U95(d) holds 95 % of it.
+
+        The estimated τ includes the differences between the bottles. The caller adds `u_material`
+        to u(d), so τ² is replaced here by max(0, τ² − u²_material).
         """
         from scipy.special import ndtr
 
-        sd_in_cell = np.sqrt(self.variance + u[:, None] ** 2)
+        laboratory_variance = np.maximum(self.tau2 - u_material**2, 0)
+        sd_in_cell = np.sqrt(self.variance + laboratory_variance + u[:, None] ** 2)
         u_d = np.sqrt((sd_in_cell**2 + self.shift**2) @ self.mass)
 
         def too_short(half_width: Array) -> Array:

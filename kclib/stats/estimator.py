@@ -9,7 +9,7 @@ import numpy as np
 
 from kclib.stats import freedom
 from kclib.stats.arrays import Array, blocks, dot, mad
-from kclib.stats.covariance import covariance_from_others, sum_variance
+from kclib.stats.covariance import covariance_from_others
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 TIED = "by itself has u(V) = 0, because more than half of the values are equal (MAD = 0)"
@@ -104,33 +104,6 @@ class Estimator:
             "cannot use the correlations in its weights, which treat the results as independent; "
             "u(V) includes them"
         )
-
-    def parts_of_variance(
-        self, estimate: Estimate, u: Array, options: Options
-    ) -> tuple[Array, Array]:
-        """The parts of u²(V): (a·u)² from each result, and the rest, from their scatter."""
-        n = len(u)
-        a = estimate.shares
-        if self.external:
-            return np.zeros(n), np.zeros(())
-        if a is None or (self.scatter and n > 1):
-            return np.zeros(n), estimate.u**2
-        propagated = sum_variance(a, u, options.correlation)
-        from_scatter = np.maximum(estimate.u**2 - propagated, 0)
-        return (a * u) ** 2, from_scatter
-
-    def variance_of_variance(self, estimate: Estimate, u: Array, options: Options) -> float:
-        """u⁴(V)/ν, the denominator of the Welch–Satterthwaite formula (GUM, eq. G.2b).
-
-        The part of u²(V) that comes from the scatter of n results has n − 1 degrees of freedom.
-        """
-        from_results, from_scatter = self.parts_of_variance(estimate, u, options)
-        total = freedom.variance_of_variance(from_scatter, max(len(u) - 1, 1))
-        if options.dof is not None:
-            total = total + freedom.variance_of_variance(from_results, options.dof).sum()
-        return float(total)
-
-    doubt = variance_of_variance
 
     def in_draws(self, x: Array, u: Array, options: Options) -> Callable[[Array], Array]:
         """The function that gives V for each Monte Carlo draw of the results x.

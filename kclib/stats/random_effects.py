@@ -4,6 +4,7 @@ Throughout, w = 1/u² are the weights without τ, and Sᵣ = Σwʳ.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,15 +52,23 @@ def _chi2_variance(w: Array, tau2: Array) -> Array:
     return 2 * (n - 1) + 4 * _chi2_slope(w) * tau2 + 2 * bracket * tau2**2
 
 
-def dark_variance(x: Array, u: Array) -> tuple[float, float]:
-    """DerSimonian and Laird's τ² of at least two results, and its standard error √var(χ²)/C.
+class DarkVariance(NamedTuple):
+    """The scatter of a set of results, as the test for an offset needs it."""
 
-    The standard error is not 0 even where τ² is 0.
-    """
+    tau2: float  # DerSimonian and Laird's τ²
+    sigma2: float  # σ² = (n − 1)/C, the typical u² of the results
+    error: float  # e, where 2e² = var(χ²)/C² is the variance of τ². It is not 0 even where τ² is
+
+
+def dark_variance(x: Array, u: Array) -> DarkVariance:
+    """The τ², σ² and e of at least two results. For equal u, e² = (τ² + σ²)²/(n − 1)."""
+    n = len(x)
     w = u**-2.0
+    C = _chi2_slope(w)
     tau2 = _tau_from_chi2(chi_squared(x, u), u) ** 2
-    standard_error = np.sqrt(_chi2_variance(w, tau2)) / _chi2_slope(w)
-    return float(tau2), float(standard_error)
+    sigma2 = (n - 1) / C
+    error = np.sqrt(_chi2_variance(w, tau2) / 2) / C
+    return DarkVariance(float(tau2), float(sigma2), float(error))
 
 
 def dersimonian_laird(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:

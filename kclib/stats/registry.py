@@ -191,12 +191,12 @@ PUBLISHED = Estimator(
 def name_of(chosen: str | Callable[..., Any]) -> str:
     """The name of an estimator in the tables.
 
-    An analyst's function that has the name of one of kclib's estimators gets the prefix `own_`.
+    An analyst's function that has the name of an estimator in study.toml gets the prefix `own_`.
     """
     if isinstance(chosen, str):
         return chosen
     name = getattr(chosen, "__name__", "function").strip("<>")
-    if name in ESTIMATORS or name == "published":
+    if name in ESTIMATORS or name in ("published", "notebook"):
         return f"own_{name}"
     return name
 

@@ -161,8 +161,9 @@ def test_a_supplementary_result_displaces_no_formal_ones():
 def test_a_steady_bias_within_each_uncertainty_is_found():
     found = row(evaluated("steady-bias").overall, lab="X")
     # The three others agree, so τ = 0 and σ² = 0.01, in four families with u²(d) = 0.0101.
-    t = stats.t.ppf(0.975, 4 * 0.0101**2 / (0.01**2 / 2))
-    assert (found.mean, found.U95_mean) == pytest.approx((0.19, t * math.sqrt(0.0101 / 4)))
+    # So A = 4·0.0101, and B = C = 4·0.01, where B has 4·2 degrees of freedom.
+    variance = stats.norm.ppf(0.975) ** 2 * (0.0404 - 0.04) + stats.t.ppf(0.975, 8) ** 2 * 0.04
+    assert (found.mean, found.U95_mean) == pytest.approx((0.19, math.sqrt(variance) / 4))
     assert (found.apart, found.mark) == (None, "")
 
 
@@ -200,10 +201,11 @@ def test_the_bias_test_counts_the_anchors_dark_uncertainty():
 
 
 def test_the_bias_test_uses_stated_degrees_of_freedom():
-    dof = 0.01009**2 / (0.1**4 / 2 + (1.1 * 0.03**2) ** 2 / 9)
-    assert of_n(evaluated("bias-dof"), "overall").U95_mean == pytest.approx(
-        stats.t.ppf(0.975, dof) * 0.01009**0.5
-    )
+    # A = 0.1² + 0.03²/10. The ten others agree, so B = C = 1.1·0.03², on nine degrees of freedom.
+    stated = stats.t.ppf(0.975, 0.01009**2 / (0.1**4 / 2)) ** 2 * 0.01009
+    scatter = (stats.t.ppf(0.975, 9) ** 2 - stats.norm.ppf(0.975) ** 2) * 1.1 * 0.03**2
+    found = of_n(evaluated("bias-dof"), "overall")
+    assert found.U95_mean == pytest.approx(math.sqrt(stated + scatter))
 
 
 def test_a_combined_deviation_keeps_the_coverage_factor_of_its_parts():

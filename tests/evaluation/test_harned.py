@@ -16,7 +16,7 @@ U = harned.Uncertainties(
 
 
 def cell(molalities=(0.005, 0.01, 0.015, 0.02), noise=(0, 0, 0, 0), **changes):
-    """Readings made from E⁰ = 0.2224 V and pa = 9.23 − 0.8·m, by equation 1 of the CCQM-K19 report."""
+    """Readings from E⁰ = 0.2224 V and pa = 9.23 − 0.8·m, by eq. 1 of the CCQM-K19 report."""
     hcl = [
         (0.01, 0.2224 - 2 * K * math.log10(0.01 * 0.9042) + K / 2 * math.log10(96 / 101.325), 96)
     ]

@@ -1,4 +1,4 @@
-"""A figure's bars and labels are those of its table, its labels fit, and the analyst can change it."""
+"""A figure shows the numbers of its table, its labels fit, and the analyst can change it."""
 
 import re
 from dataclasses import replace

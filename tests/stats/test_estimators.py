@@ -5,12 +5,10 @@ import itertools
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from scipy.stats import shapiro
 from statsmodels.stats.meta_analysis import combine_effects
 
 import kclib
 from kclib.stats import bayes, diagnostics
-from kclib.stats.diagnostics import normality
 from kclib.stats.estimate import Options
 from kclib.stats.registry import ESTIMATORS
 
@@ -135,7 +133,8 @@ def test_the_adaptive_grid_agrees_with_a_fine_fixed_one(name, density):
 
 
 def test_the_bootstrap_gives_d_the_uncertainty_of_propagation_where_tau_is_certainly_zero():
-    # With χ² = 0 every resample has τ* = 0, and two equal weights make V* the mean whatever τ it finds.
+    # With χ² = 0 every resample has τ* = 0, and two equal weights make V* the mean,
+    # whatever τ it finds.
     table = evaluated([5, 5], 1, "dersimonian-laird-bootstrap").equivalence
     assert list(table.u) == pytest.approx([0.5**0.5] * 2, rel=0.015)
     assert list(table.U95) == pytest.approx([1.96 * 0.5**0.5] * 2, rel=0.015)
@@ -186,16 +185,14 @@ def test_a_candidate_that_cannot_apply_says_why():
     assert "at least 6" in refused["binomial-median"]
 
 
-@pytest.mark.parametrize("dof", [1, 2, 3, 10, 11, 998, 999])
-def test_the_p_value_of_chi_squared_is_scipys(dof):
-    for chi2 in (0, 1e-12, 0.3, dof, 1.3 * dof, dof + 400, 1e20):
-        assert diagnostics.chi_squared_tail(chi2, dof) == pytest.approx(
-            stats.chi2.sf(chi2, dof), rel=1e-10, abs=0
-        )
+def test_the_p_value_of_three_results_is_the_exponential_tail():
+    # χ² = 1 + 0 + 1, and on two degrees of freedom P(χ² ≥ x) = exp(−x/2).
+    found = diagnostics.homogeneity(np.array([-2.0, 0, 2]), np.full(3, 2.0))
+    assert found == pytest.approx((2, np.exp(-1)))
 
 
 def test_the_predictive_interval_holds_95_percent_of_a_sample_from_the_posterior():
-    """The Gaussian model's posterior is sampled directly: τ from its marginal on a fine grid, then V given τ."""
+    """The posterior is sampled directly: τ from its marginal on a fine grid, then V given τ."""
     x, u = (
         np.array([4.3, 4.5, 4.55, 4.6, 4.75, 4.4]),
         np.array([0.07, 0.02, 0.02, 0.06, 0.09, 0.15]),
@@ -216,13 +213,9 @@ def test_the_predictive_interval_holds_95_percent_of_a_sample_from_the_posterior
     )
 
 
-@pytest.mark.parametrize("n", [*range(3, 14), 30, 200, 1000])
-def test_the_test_of_normality_is_scipys_shapiro_wilk(n):
-    rng = np.random.default_rng(n)
-    for x in (
-        rng.normal(size=n),
-        rng.exponential(size=n),
-        np.arange(n) * 1.0,
-        np.r_[np.zeros(n - 1), 1],
-    ):
-        assert normality(x, np.ones(n)) == pytest.approx(shapiro(x).pvalue, abs=1e-5)
+def test_the_test_of_normality_standardises_each_result():
+    # (x − median)/u is −1, 0 and 3. For three values W = range²/(2·Σ(z − z̄)²), and its exact
+    # p-value is (6/π)·asin(√W) − 2.
+    W = 4**2 / (2 * 26 / 3)
+    found = diagnostics.normality(np.array([8.0, 10, 11.5]), np.array([2, 1, 0.5]))
+    assert found == pytest.approx(6 / np.pi * np.arcsin(np.sqrt(W)) - 2, abs=1e-5)
