@@ -5,6 +5,7 @@ import pandas as pd
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.document.rounding import probability
 from kclib.evaluation.record import Evaluation
+from kclib.show.comparison.consistency import SIGNIFICANT
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import rows_of, valued
 from kclib.stats.diagnostics import REJECTED_BELOW
@@ -13,7 +14,7 @@ _HEADS = {
     "homogeneity": "Consistent",
     "symmetry": "Symmetric",
     "normality": "Gaussian",
-    "estimator": "Suggestion",
+    "estimator": "Suggested estimator",
 }
 _ENOUGH_RESULTS = 20  # with fewer results, the tests have little power
 
@@ -39,16 +40,14 @@ def advice(evaluation: Evaluation, tests: pd.DataFrame) -> Blocks:
         return Blocks()
     tests = rows_of(tests, wanted)
     if tests.empty:
-        return Blocks(
-            [Text("The tests need at least three results that count, so they are left out.")]
-        )
+        return Blocks([Text("The tests were not made, because they need at least three results.")])
     return Blocks([_tests_table(evaluation, tests), _limits_of_tests(evaluation, tests)])
 
 
 def _tests_frame(tests: pd.DataFrame) -> pd.DataFrame:
     """The tests with the title of the suggested estimator, and whether each test rejects."""
     suggested = [
-        "none: see below" if pd.isna(name) else words.title_of(name) for name in tests.estimator
+        "none (see the text)" if pd.isna(name) else words.title_of(name) for name in tests.estimator
     ]
     rejected = {f"{test}_rejected": tests[test] < limit for test, limit in REJECTED_BELOW.items()}
     return tests.assign(estimator=suggested, **rejected)
@@ -67,25 +66,33 @@ def _tests_table(evaluation: Evaluation, tests: pd.DataFrame) -> Table:
         groups=dict.fromkeys(REJECTED_BELOW, "$p$-value"),
         formats=dict.fromkeys(REJECTED_BELOW, probability),
         bold=bold,
-        note="Bold: the assumption is rejected." if any_rejected else "",
+        note="Bold: the test rejects this property." if any_rejected else "",
     )
 
 
 def _limits_of_tests(evaluation: Evaluation, tests: pd.DataFrame) -> Text:
     """The paragraph that says what the tests cannot show."""
     sentences = []
+    p = tests.homogeneity
+    only_here = tests[(p >= SIGNIFICANT) & (p < REJECTED_BELOW["homogeneity"])]
+    if len(only_here):
+        sentences.append(
+            rf"The results{words.places(evaluation, only_here)} fail the $\chi^2$ test here, "
+            "although they pass it in the section on consistency. The $p$-value is the same, but "
+            "the decision tree uses the 10 % level, and that section uses the 5 % level."
+        )
     skewed = tests[tests.estimator.isna()]
     if len(skewed):
         sentences.append(
-            f"The results{words.places(evaluation, skewed)} look skewed. For that case the tree "
-            "suggests a skew-Student model, which was not computed."
+            f"The results{words.places(evaluation, skewed)} are not symmetric. For that case, the "
+            "decision tree suggests a skew-Student model, which was not computed."
         )
     fewest = int(tests.n.min())
     if fewest < _ENOUGH_RESULTS:
         sentences.append(
-            f"With as few as {fewest} results these tests can tell little. They will miss all but "
-            "a gross departure, so a test that passes does not show that its assumption holds."
+            f"With only {words.number(fewest)} results, the tests can detect only a large "
+            "departure. A passed test therefore does not prove that the results have that property."
         )
-    sentences.append("The $p$-value for symmetry is a large-sample approximation.")
-    sentences.append("The advice has not changed the chosen reference value.")
+    sentences.append("The $p$-value for symmetry is an approximation for large numbers of results.")
+    sentences.append("This advice did not change the KCRV.")
     return Text(" ".join(sentences))

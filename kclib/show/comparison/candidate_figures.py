@@ -65,7 +65,7 @@ def candidates_figures(
 
     caption = (
         "Candidate reference values, with their 95 % intervals. "
-        "The chosen one has the line and the band."
+        "The line and the band show the KCRV and its 95 % interval."
     )
     height = max(2.4, 0.7 + 0.14 * len(estimators))
     return _figures(places, draw, "estimators", caption, height, size, label)
@@ -98,9 +98,9 @@ def consensus_figures(
         One panel for each measurand and level, with up to three panels in a figure.
     """
     caption = (
-        r"Consensus diagram: the number of intervals $x_i \pm 2u_i$ that hold each possible value. "
-        "The cluster is at the highest step. "
-        "The line and band are the chosen reference value and its 95 % interval."
+        r"Consensus diagram: the number of intervals $x_i \pm 2u_i$ that contain each possible "
+        "value. The highest step shows the cluster, which is the largest group of results whose "
+        "intervals overlap. The line and the band show the KCRV and its 95 % interval."
     )
     places = _places(evaluation, levels, measurands)
     return _figures(places, _draw_consensus, "consensus", caption, _DIAGRAM_HEIGHT, size, label)
@@ -134,9 +134,9 @@ def binomial_figures(
         results, with up to three panels in a figure.
     """
     caption = (
-        "Cumulative binomial probability that the true value lies below each result. "
-        "The line is the median. Its 95 % interval, the band, ends where the curve crosses the "
-        "dashed lines at 0.025 and 0.975."
+        "Cumulative binomial probability that the true value is below each result. "
+        "The vertical line is the median, and the band is its 95 % interval. The band ends where "
+        "the curve crosses the dashed lines at 0.025 and 0.975."
     )
     places = _places(evaluation, levels, measurands, fewest=_FEWEST_FOR_BINOMIAL)
     return _figures(places, _draw_binomial, "binomial", caption, _DIAGRAM_HEIGHT, size, label)

@@ -47,10 +47,10 @@ def candidates_table(
     numbers = ["value", "low", "high"] if ends else ["value", "U95"]
     notes = []
     if frame.chosen.notna().any():
-        notes.append("Bold: the chosen estimator.")
+        notes.append("Bold: the estimator that gives the KCRV.")
     computed = rows.dropna(subset="value")
     if not ends and any(words.is_asymmetric(row) for row in computed.itertuples()):
-        notes.append(f"Where an interval is asymmetric, {words.U95} is its larger half.")
+        notes.append(f"If an interval is asymmetric, {words.U95} is its longer side.")
     notes.append(_estimator_notes(evaluation, rows))
     return tables.if_any(
         evaluation.study,

@@ -30,13 +30,14 @@ def combined_table(evaluation: Evaluation) -> Table | tables.NoTable:
 
     keys = ["family", "lab"] if frame.family.nunique() > 1 else ["lab"]
     notes = [
+        "$N$ is the number of values of $d$ that are combined.",
         words.meanings(frame.signs),
         words.changed_formulas(evaluation.equivalence, combined=True),
     ]
     return tables.table(
         evaluation.study,
         frame,
-        f"Each laboratory's $N$ degrees of equivalence combined, {words.how(evaluation)}.",
+        f"Combined degrees of equivalence $D$, {words.how(evaluation)}.",
         [*keys, "n", "d", "U95", "unit"],
         sections=["family"],
         heads={"n": "$N$", "d": "$D$"},
@@ -67,17 +68,20 @@ def combined_summary(evaluation: Evaluation) -> Text | Blocks:
     sentences = []
     if evaluation.method.draw_count:
         sentences.append(
-            "Monte Carlo takes the place of that formula: $D$ and its interval come from all of a "
-            "laboratory's simulated values of $d$, taken together."
+            "Here the Monte Carlo method is used in place of that formula. All simulated values of "
+            "$d$ of a laboratory are pooled, and give its $D$ and the interval of $D$ "
+            "[@duewer2014, eq. 20 and 21]."
         )
     was_in_percent = evaluation.equivalence.unit.eq("%").all()
     if evaluation.relative and table.unit.eq("%").all() and not was_in_percent:
-        sentences.append("Each $d$ and its uncertainty are first put in % of the reference value.")
+        sentences.append(
+            "Each $d$ and its uncertainty are first expressed in % of the reference value."
+        )
     sentences.append(_verdict(table))
     hidden = hidden_words(evaluation)
     if hidden:
         sentences.append(
-            f"Within a $D$ that includes zero, a single $d$ can still miss it: {hidden}."
+            f"An average can hide a large deviation for one measurand. Here, {hidden}."
         )
     return Text(" ".join(sentences))
 
@@ -86,10 +90,10 @@ def _verdict(table: pd.DataFrame) -> str:
     """The sentence that names each laboratory whose interval does not include zero."""
     flagged = []
     for row in table[table.mark != ""].itertuples():
-        phrase = f"{escape(row.lab)} with {words.amount(row.d, row.U95, row.unit)}"
+        phrase = f"{escape(row.lab)} with $D$ = {words.amount(row.d, row.U95, row.unit)}"
         if row.mark == "†":
-            phrase += " by Monte Carlo alone"
+            phrase += " (by the Monte Carlo method only)"
         flagged.append(phrase)
     if not flagged:
         return r"The interval $D \pm U_{95}$ includes zero for every laboratory."
-    return rf"The interval $D \pm U_{{95}}$ misses zero for {words.shortened(flagged)}."
+    return rf"The interval $D \pm U_{{95}}$ does not include zero for {words.shortened(flagged)}."

@@ -1,14 +1,16 @@
-"""Which results are compatible (Kessel et al. 2011), and with which uncertainty they would be."""
+"""Which results are compatible with the reference value and with one another (Kessel 2011)."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Blocks, Table, Text
+from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.shared import tables, words
+from kclib.show.comparison.consistency import SIGNIFICANT
+from kclib.show.comparison.terms import reference_name
+from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Part, Place, parts
 
 
@@ -32,12 +34,13 @@ def compatibility(evaluation: Evaluation) -> Text | Blocks:
         degree of equivalence, or if the key `omit` of study.toml has "compatibility".
     """
     judged = [part for part in parts(evaluation, "compatibility") if len(part.equivalence)]
-    verdicts = []
+    places = []
     for part in judged:
-        verdicts += [_verdict(place) for place in part.places(part.equivalence)]
-    if not verdicts:
+        places += part.places(part.equivalence)
+    if not places:
         return Blocks()
-    return words.text(_thresholds(judged), "\n".join(verdicts))
+    verdicts = "\n".join(_verdict(place) for place in places)
+    return words.text(_thresholds(judged), verdicts, _why_tests_differ(evaluation, places))
 
 
 def _thresholds(judged: list[Part]) -> str:
@@ -47,18 +50,18 @@ def _thresholds(judged: list[Part]) -> str:
         measurands_by_kappa.setdefault(part.settings.kappa, []).append(part.measurand or "")
     phrases = []
     for kappa, measurands in measurands_by_kappa.items():
-        phrase = rf"$\kappa = {kappa:g}$"
+        phrase = rounding.plain(kappa)
         if len(measurands_by_kappa) > 1:
             phrase += f" for {words.names(measurands)}"
         phrases.append(phrase)
-    return f"The threshold is {words.shortened(phrases)}."
+    return rf"In this report, the threshold for $\zeta$ is {words.shortened(phrases)}."
 
 
 def _verdict(place: Place) -> str:
     """The verdict for one measurand and level. It is an item of a list if the place has a name."""
     sentences = " ".join([*_against_reference(place), *_between_pairs(place)])
     if not sentences:
-        sentences = r"No $\zeta$ exists, since $u(d) = 0$."
+        sentences = r"$\zeta$ cannot be computed, because $u(d) = 0$."
     name = escape(words.place_name(place.evaluation.study, place))
     if not name:
         return sentences
@@ -69,39 +72,49 @@ def _verdict(place: Place) -> str:
 
 def _reference_words(place: Place, plural: bool) -> str:
     """What the results are compared with."""
-    if place.has_own_samples:
-        reference = "their own reference value" if plural else "its own reference value"
-    else:
-        reference = "the reference value"
+    reference = reference_name(place)
     if len(place.where("each-left-out")):
-        reference += " of the others"
+        reference = "the reference value of the other results"
+    elif plural and reference == "its own reference value":
+        reference = "their own reference values"
     if place.has_value and place.estimator.enlarges and place.equivalence.tau.any():
-        reference += ", with the enlarged uncertainties"
+        reference += ", when the enlarged uncertainties are used"
     return reference
 
 
 def _against_reference(place: Place) -> Iterator[str]:
     """The sentences on the compatibility of each result with the reference value."""
     failing = incompatible_rows(place, place.equivalence)
-    plural = len(failing) > 1
-    reference = _reference_words(place, plural)
-    if len(failing):
-        verb = "are" if plural else "is"
-        yield f"{words.names(failing.lab)} {verb} not compatible with {reference}."
-    elif place.equivalence.zeta.notna().any():
-        yield f"No result is incompatible with {reference}."
+    labs = words.names(failing.lab)
+    reference = _reference_words(place, plural=len(failing) > 1)
+    has_zeta = place.equivalence.zeta.notna()
+    if len(failing) > 1:
+        yield f"The results of {labs} are not compatible with {reference}."
+    elif len(failing) == 1:
+        yield f"The result of {labs} is not compatible with {reference}."
+    elif has_zeta.all() and len(has_zeta) == 1:
+        yield f"The result of {words.names(place.equivalence.lab)} is compatible with {reference}."
+    elif has_zeta.all():
+        yield f"Every result is compatible with {reference}."
+    elif has_zeta.any():
+        yield rf"Every result that has a value of $\zeta$ is compatible with {reference}."
     monte_carlo_only = failing[failing.mark == "†"]
     if len(monte_carlo_only):
         yield (
-            f"For {words.names(monte_carlo_only.lab)} that is so by Monte Carlo, while the "
-            "propagated interval includes zero."
+            f"For {words.names(monte_carlo_only.lab)}, only the Monte Carlo method gives that "
+            "verdict. The interval from propagation of uncertainty includes zero."
         )
+
+
+def _pairs(place: Place) -> pd.DataFrame:
+    """The pairs of results within this comparison that have a value of ζ."""
+    pairs = place.rows(place.evaluation.pairwise)
+    return pairs[(pairs.comparison_j == place.settings.id) & pairs.zeta.notna()]
 
 
 def _between_pairs(place: Place) -> Iterator[str]:
     """The sentences on the compatibility of the results with one another."""
-    pairs = place.rows(place.evaluation.pairwise)
-    pairs = pairs[(pairs.comparison_j == place.settings.id) & pairs.zeta.notna()]
+    pairs = _pairs(place)
     if pairs.empty:
         return
     failing = incompatible_rows(place, pairs)
@@ -110,70 +123,36 @@ def _between_pairs(place: Place) -> Iterator[str]:
     worst_labs = words.names([worst.lab_j, worst.lab_i])
     worst_zeta = rounding.ratio(worst.zeta)
     if len(pairs) == 1:
-        yield rf"{worst_labs} are {verdict} with each other, with $\zeta$ = {worst_zeta}."
-        return
-
-    if not place.settings.is_root:
-        subject = "Without the anchors, the set"
-    elif (place.equivalence.status != "included").any():
-        subject = "As reported, and with the results that do not count, the set"
+        yield rf"The results of {worst_labs} are {verdict} with each other ($\zeta$ = {worst_zeta})."
     else:
-        subject = "As reported, the set"
-    if len(failing):
-        verdict += rf": $\zeta > \kappa$ for {len(failing)} of {len(pairs)} pairs"
-    yield f"{subject} is {verdict}."
-    yield rf"The largest $\zeta$ is {worst_zeta}, between {worst_labs}."
+        subject = "The set of results" if place.settings.is_root else "The set of linked results"
+        share = f"{len(failing) or 'none'} of the {len(pairs)} pairs"
+        yield rf"{subject} is {verdict}: $\zeta$ exceeds the threshold for {share}."
+        yield rf"The pair with the largest $\zeta$ is {worst_labs}, with {worst_zeta}."
+    if place.equivalence.tau.any():
+        yield "For the pairs, the reported uncertainties are used."
 
 
-def u_min_table(evaluation: Evaluation) -> Table | tables.NoTable:
-    """The smallest standard uncertainty with which each incompatible result would be compatible.
-
-    Parameters
-    ----------
-    evaluation : Evaluation
-        The evaluation of one comparison.
-
-    Returns
-    -------
-    Table
-        One row for each result that is not compatible with the reference value, with the label
-        "tbl-u-min". It is empty if all results are compatible.
-    """
-    frame = _u_min_frame(evaluation)
-
-    has_ratio_link = (frame.rule == "ratio").any()
-    columns = ["measurand", "level", "unit", "lab"]
-    if not has_ratio_link:
-        columns.append("d")
-    columns.append("zeta")
-    if frame.a.any():
-        columns.append("a")
-    columns += ["u_x", "u_min"]
-
-    notes = [r"$u_\mathrm{min}$ is rounded up.", words.changed_formulas(frame, u_min=True)]
-    if has_ratio_link:
-        notes.append(
-            "For the formula, $d$ and $u(d)$ are first brought to the magnitude of this comparison."
-        )
-    notes.append(words.legend(frame.status))
-    return tables.if_any(
-        evaluation.study,
-        frame,
-        r"The results that are not compatible, with their reported $u$ and with $u_\mathrm{min}$.",
-        columns,
-        sections=["measurand", "level", "unit"],
-        formats={"u_min": rounding.at_least},
-        marks={"lab": "status_sign"},
-        note=words.joined(notes),
-        label="tbl-u-min",
+def _why_tests_differ(evaluation: Evaluation, places: list[Place]) -> str:
+    """A paragraph for results that pass the χ² test, although some of them are not compatible."""
+    differing = []
+    for place in places:
+        passes = place.settings.is_root and (place.reference.p >= SIGNIFICANT).any()
+        failing_results = incompatible_rows(place, place.equivalence)
+        failing_pairs = incompatible_rows(place, _pairs(place))
+        if passes and (len(failing_results) or len(failing_pairs)):
+            differing.append(place)
+    if not differing:
+        return ""
+    where = words.places(evaluation, pd.concat(place.reference for place in differing))
+    paragraph = (
+        rf"The results{where} pass the $\chi^2$ test of consistency, but not every $\zeta$ test of "
+        r"compatibility. The two tests can differ, because the $\chi^2$ test looks at the scatter "
+        r"as a whole, and a $\zeta$ test looks at one result or one pair."
     )
-
-
-def _u_min_frame(evaluation: Evaluation) -> pd.DataFrame:
-    """The rows of `equivalence` that are not compatible, with the unit of their reported u."""
-    frames = [evaluation.equivalence.iloc[:0]]
-    for part in parts(evaluation, "compatibility"):
-        failing = incompatible_rows(part, part.equivalence)
-        frames.append(failing.assign(unit=part.settings.unit))
-    frame = pd.concat(frames).dropna(subset="u_min")
-    return frame.assign(status_sign=frame.status.map(words.MARKS))
+    if any((place.equivalence.status != "included").any() for place in differing):
+        paragraph += (
+            r" The $\zeta$ tests are also made for results that the $\chi^2$ test leaves out, such "
+            "as an excluded result."
+        )
+    return paragraph

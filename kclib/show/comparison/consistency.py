@@ -5,6 +5,7 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.record import Evaluation
+from kclib.show.comparison.terms import U_MATERIAL, from_to, included_results
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import parts, rows_of
 from kclib.show.shared.phrases import Findings
@@ -33,11 +34,14 @@ def consistency_table(evaluation: Evaluation) -> Table | tables.NoTable:
     with_material = rows_of(frame, [part for part in parts(evaluation) if part.settings.u_material])
     if len(with_material):
         where = words.places(evaluation, with_material, among=frame)
-        note = rf"$\chi^2$ has $u_i^2 + u_\mathrm{{mat}}^2$ as each variance{where}."
+        note = (
+            rf"The test{where} includes the uncertainty of the material: $\chi^2$ is computed with "
+            f"$u_i^2 + {U_MATERIAL}^2$ in place of $u_i^2$."
+        )
     return tables.if_any(
         evaluation.study,
         frame,
-        f"Consistency of the {_subject(evaluation)} with their weighted mean.",
+        rf"The $\chi^2$ test of consistency for the {included_results(evaluation)}.",
         ["measurand", "level", "chi2", "dof", "p", "birge"],
         heads={"dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
         note=note,
@@ -58,10 +62,10 @@ def consistency(evaluation: Evaluation) -> Text | Blocks:
     Text
         One paragraph. It is empty if the results have no common value to agree on.
     """
-    verdicts = Findings(consistency_phrases(evaluation)).text("""
-        At the 5 % level, {inconsistent} fail this test.
-        At the 5 % level, {consistent} pass this test.
-        The test cannot be made for {untested}.
+    verdicts = Findings(consistency_phrases(evaluation)).text(r"""
+        {Inconsistent} fail the $\chi^2$ test at the 5 % level.
+        {Consistent} pass the $\chi^2$ test at the 5 % level.
+        The $\chi^2$ test cannot be made for {untested}.
     """)
     return words.text(verdicts.markdown)
 
@@ -70,17 +74,18 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     """Which results pass the χ² test, which fail it and by how much, and which have no test."""
     table = _tested(evaluation)
     failing = table[table.p < SIGNIFICANT]
+    birge_range = failing.birge.agg(["min", "max"])
 
     def results_of(rows: pd.DataFrame) -> str:
         if rows.empty:
             return ""
-        return f"the {_subject(evaluation)}{words.places(evaluation, rows)}"
+        return f"the {included_results(evaluation)}{words.places(evaluation, rows)}"
 
     return {
         "inconsistent": results_of(failing),
         "consistent": results_of(table[table.p >= SIGNIFICANT]),
         "untested": results_of(table[table.p.isna()]),
-        "birge": _range(failing.birge),
+        "birge": from_to(map(rounding.significant, birge_range)) if len(failing) else "",
     }
 
 
@@ -89,16 +94,3 @@ def _tested(evaluation: Evaluation) -> pd.DataFrame:
     table = evaluation.reference
     fewest = 1 if words.only(evaluation).is_root else 2
     return table[table.value.notna() & (table.n >= fewest)]
-
-
-def _subject(evaluation: Evaluation) -> str:
-    return "results that count" if words.only(evaluation).is_root else "anchors"
-
-
-def _range(numbers: pd.Series) -> str:
-    """The words "1.8 to 2.4", or one number if the two ends are printed alike."""
-    if numbers.empty:
-        return ""
-    smallest = rounding.significant(numbers.min())
-    largest = rounding.significant(numbers.max())
-    return smallest if smallest == largest else f"{smallest} to {largest}"

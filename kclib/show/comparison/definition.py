@@ -8,8 +8,11 @@ from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.material import sizes
+from kclib.show.comparison.terms import U_MATERIAL
 from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Part, for_each
+
+_KCRV = "The key comparison reference value (KCRV) $V$"
 
 
 def definition(evaluation: Evaluation) -> Text | Blocks:
@@ -53,22 +56,22 @@ def _definition(part: Part) -> Iterator[str]:
     estimator = part.estimator
     if part.is_published:
         yield (
-            "No reference value is computed here, since the degrees of equivalence are taken as "
-            "they stand."
+            "No reference value is computed here, because the table of results already gives the "
+            "degrees of equivalence."
         )
         return
     if part.has_own_samples:
         yield (
-            "Each laboratory measured a sample of its own. Its reference value $V$ and the "
-            "standard uncertainty $u(V)$ were assigned to that sample, and stand beside its "
-            "result. No common value is computed."
+            "Each laboratory measured a different sample. A reference value $V$ and its standard "
+            "uncertainty $u(V)$ were assigned to each sample, and the table of results lists them. "
+            "No common reference value is computed."
         )
     elif estimator.external:
-        yield f"The reference value $V$ is the **{estimator.title}**. {estimator.description}"
+        yield f"{_KCRV} is the **{estimator.title}**. {estimator.description}"
     else:
         yield (
-            f"The reference value $V$ is the **{escape(estimator.title)}** of the $n$ results "
-            f"$x_i$ that count, with standard uncertainties $u_i$. {estimator.description}"
+            f"{_KCRV} is the **{escape(estimator.title)}**. It is computed from the $n$ included "
+            f"results $x_i$, whose standard uncertainties are $u_i$. {estimator.description}"
         )
         yield from _special_cases(part)
         yield from _correlations(part)
@@ -82,25 +85,25 @@ def _special_cases(part: Part) -> Iterator[str]:
     single = table[table.n == 1]
     if len(single):
         yield (
-            f"Only one result counts{part.at(single)}, so $V$ and its uncertainty are those of "
-            "that result."
+            f"Only one result{part.at(single)} is included in the KCRV. The KCRV therefore has the "
+            "value and the uncertainty of that result."
         )
 
     no_excess = table[(table.tau == 0) & (table.n > 1)]
     if len(no_excess):
         subject = f"The results{part.at(no_excess)}"
         if part.estimator.enlarges:
-            yield f"{subject} are compatible with $V$ as they stand, so nothing is added."
+            yield f"{subject} are already compatible with $V$, so no uncertainty is enlarged."
         elif part.settings.estimator != "power-moderated-mean":
             yield (
-                rf"{subject} show no excess scatter: $\tau = 0$, and $V$ is the weighted mean with "
-                "the weights $1/u_i^2$."
+                rf"{subject} scatter no more than their uncertainties explain, so $\tau = 0$. "
+                "$V$ is then the weighted mean, with the weights $1/u_i^2$."
             )
 
     results = part.rows(part.evaluation.results)
     without_weight = results[results.counts & (results.weight == 0)]
     for _, rows in without_weight.groupby("level", dropna=False):
-        yield f"The set $C${part.at(rows)} leaves out {words.names(rows.lab)}."
+        yield f"The set $C${part.at(rows)} does not include {words.names(rows.lab)}."
 
 
 def _correlations(part: Part) -> Iterator[str]:
@@ -111,13 +114,14 @@ def _correlations(part: Part) -> Iterator[str]:
         f"{rounding.plain(coefficient)} between {words.names([first, second])}"
         for first, second, coefficient in part.settings.correlations
     ]
-    yield f"The correlation coefficient is {words.shortened(stated)}."
+    yield f"The stated correlation coefficient is {words.shortened(stated)}."
     has_weights = part.rows(part.evaluation.results).weight.notna().any()
     if part.estimator.correlations == "fit" and has_weights:
         yield (
-            r"The formulas are used in their general form, with the covariance matrix $\Sigma$ of "
-            r"the results: $u^2(\sum a_i x_i) = a^\mathrm{T} \Sigma a$, and a weighted mean is the "
-            "generalised least-squares mean."
+            r"The formulas are therefore used in their general form, with the covariance matrix "
+            r"$\Sigma$ of the results. A sum with the weights $a_i$ has the variance "
+            r"$a^\mathrm{T} \Sigma a$, and a weighted mean becomes the generalised least-squares "
+            "mean."
         )
 
 
@@ -129,8 +133,8 @@ def _material(part: Part) -> str:
     else:
         u_material = words.with_unit(rounding.plain(stated), part.settings.unit)
     return (
-        "The material's inhomogeneity and instability have the standard uncertainty "
-        rf"$u_\mathrm{{mat}}$ = {u_material}, whose square is added to $u^2(V)$."
+        "The standard uncertainty from the inhomogeneity and instability of the material is "
+        f"${U_MATERIAL}$ = {u_material}. Its square is added to $u^2(V)$."
     )
 
 
@@ -140,12 +144,12 @@ def _assertions(part: Part) -> Iterator[str]:
     if not part.has_value:
         return
     if settings.assertions:
-        opening = "The choice rests on these recorded assumptions"
+        opening = "The estimator was chosen on the following assumptions"
         numbers = list(settings.assertions)
     elif isinstance(settings.estimator, str):
-        opening = "The estimator implies these assumptions"
+        opening = "The estimator is based on the following assumptions"
         numbers = needed(settings)
     else:
         return
     items = "\n".join(f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
-    yield f"{opening}, numbered as the assertions of Cox [@cox1999]:\n\n{items}"
+    yield f"{opening}. Cox [@cox1999] calls them assertions, and gives them these numbers:\n\n{items}"

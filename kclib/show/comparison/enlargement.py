@@ -11,6 +11,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.compatibility import incompatible_rows
 from kclib.show.comparison.other_estimator import evaluate_with
+from kclib.show.comparison.terms import bold_if_incompatible
 from kclib.show.figures.results import enlargement_figure
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Place, valued
@@ -78,11 +79,11 @@ def _reference_rows(before: Evaluation, place: Place) -> pd.DataFrame:
     shift_rounds_to_zero = rounding.like(old.value - new.value, new.u).strip("0.") == ""
     rows: list[dict[str, Any]]
     if old.value == new.value or shift_rounds_to_zero:
-        rows = [{"lab": "Reference value", "x": new.value, "u_x": old.u, "u_enlarged": new.u}]
+        rows = [{"lab": "KCRV", "x": new.value, "u_x": old.u, "u_enlarged": new.u}]
     else:
         rows = [
-            {"lab": "Reference value, as reported", "x": old.value, "u_x": old.u},
-            {"lab": "Reference value, enlarged", "x": new.value, "u_enlarged": new.u},
+            {"lab": "KCRV, as reported", "x": old.value, "u_x": old.u},
+            {"lab": "KCRV, enlarged", "x": new.value, "u_enlarged": new.u},
         ]
     return pd.DataFrame(rows).assign(unit=place.settings.unit)
 
@@ -93,8 +94,8 @@ def _caption(place: Place) -> str:
     added = rounding.significant(place.reference.iloc[0].tau ** 2, 4)
     where = words.for_place(place.evaluation.study, place)
     return (
-        f"Compatibility with the reference value{where}, before and after "
-        rf"$u^2(\delta)$ = {words.with_unit(added, squared_unit)} is added."
+        f"Compatibility with the KCRV{where}, before and after the variance "
+        rf"$u^2(\delta)$ = {words.with_unit(added, squared_unit)} is added to each $u^2$."
     )
 
 
@@ -105,10 +106,11 @@ def _enlargement_table(before: Evaluation, place: Place) -> Table:
     study = place.evaluation.study
     notes = []
     if results.incompatible.any() or results.still_incompatible.any():
-        notes.append(r"Bold: $\zeta > \kappa$.")
+        notes.append(bold_if_incompatible(place.settings.kappa))
     if len(place.where("each-left-out")):
         notes.append(
-            "Each result is compared with the others, and has only the enlargement that those need."
+            "Each result is compared with the other results. Its uncertainty is enlarged only as "
+            "much as the other results need."
         )
     notes.append(words.legend(results.status))
     return tables.table(

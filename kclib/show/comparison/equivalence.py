@@ -100,10 +100,14 @@ def _note(frame: pd.DataFrame, columns: list[str]) -> str:
     ]
     if "U95_full" in columns:
         full = tables.HEADS["U95_full"]
-        notes.append(f"{full} holds every error that enters $d$; some {U95} fall short of it.")
+        notes.append(
+            f"{U95} follows the usual convention, and is the figure to quote. {full} is for "
+            "information: it includes each error that enters $d$ exactly once."
+        )
     if "d_percent" in columns and frame.rule.isin(["link", "ratio"]).any():
         notes.append(
-            "A linked result's percentages are of the root's reference value, where it has one."
+            "The percentages of a linked result are relative to the KCRV of the root comparison, if "
+            "there is one."
         )
     if not frame.current.all():
         notes.append(words.SUPERSEDED)

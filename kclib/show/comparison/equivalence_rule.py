@@ -6,6 +6,7 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
 from kclib.method import PRESETS
+from kclib.show.comparison.terms import U_MATERIAL, from_to
 from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Part, for_each
 from kclib.show.shared.words import NBSP, U95
@@ -13,43 +14,50 @@ from kclib.show.shared.words import NBSP, U95
 # The three tables below have a sentence for each step in `Evaluation.steps`.
 _REFERENCE_STEPS = {
     "published": (
-        "That formula is not used for published figures: $d$ and $u(d)$ are taken as they stand."
+        "Here $d$ and $u(d)$ are not computed. They are taken from the table of results."
     ),
-    "own-reference": "Here $V$ is the reference value of the laboratory's own sample, so $c = 0$.",
+    "own-reference": (
+        "Here $V$ is the reference value of the laboratory's own sample. That value does not "
+        "depend on the result, so $c = 0$."
+    ),
 }
 _WEIGHTED = (
-    r"Here $V = \sum a_i x_i$, so $c = {}$, where $a_i = 0$ for a result that does not count."
+    r"The KCRV is a weighted sum of the results, $V = \sum a_i x_i$, so the covariance is "
+    "$c = {}$. A result that is not included in the KCRV has the weight $a_i = 0$."
 )
 _PROPAGATION_STEPS = {
     "bootstrap": (
-        f"Here $u(d)$ and {U95} come from the same bootstrap as $u(V)$, not from that formula."
+        f"Here no formula is used for $u(d)$ and {U95}. They come from the same bootstrap as $u(V)$."
     ),
     "predictive": (
-        f"Here $u(d)$ and {U95} are predictive, and do not come from that formula. They are the "
-        "standard deviation of the deviations that the model expects of such a result, and the "
-        rf"half-width that holds 95{NBSP}% of them, over the joint posterior of $V$ and $\tau$."
+        f"Here no formula is used for $u(d)$ and {U95}. They are predictive: they describe the "
+        "deviations that the Bayesian model expects of such a result, over the joint posterior "
+        r"distribution of $V$ and $\tau$. $u(d)$ is the standard deviation of these deviations, "
+        f"and the interval of ±{U95} contains 95{NBSP}% of them."
     ),
-    "ratio": "Here $d$ and $u(d)$ come from the formulas of the ratio link, not from that one.",
+    "ratio": "Here $d$ and $u(d)$ come from the formulas of the ratio link.",
     "link": "Here $V$ is the linked reference value.",
-    "independent": "The reference value does not rest on the results, so $c = 0$.",
-    "covariance-ignored": "Here the covariance is ignored by choice, so $c = 0$.",
+    "independent": "The reference value does not depend on the results, so $c = 0$.",
+    "covariance-ignored": "The settings of this report say to ignore the covariance, so $c = 0$.",
     "covariance-unknown": (
-        "The covariance of a result with this reference value is neglected, so here $c = 0$."
+        "The reference value is not computed as a weighted sum of the results, so its covariance "
+        "with a result is not known. The covariance is neglected: $c = 0$."
     ),
     "covariance-of-weights": _WEIGHTED.format("a_i u_i^2"),
     "covariance-of-matrix": _WEIGHTED.format(r"(\Sigma a)_i"),
     "variance-raised": (
-        "Where $u^2(V)$ is too small for that covariance, $c^2/u_i^2$ takes its place."
+        "If $u^2(V)$ is smaller than $c^2/u_i^2$, it is too small for that covariance, and "
+        "$c^2/u_i^2$ is used in its place."
     ),
 }
 _SCATTER_STEPS = {
-    "enlarged": r"The enlarged variance $u_i^2 + u^2(\delta)$ replaces $u_i^2$ throughout.",
+    "enlarged": r"The enlarged variance $u_i^2 + u^2(\delta)$ is used in place of $u_i^2$.",
     "tau-included": (
-        r"The dark uncertainty is included: $u_i^2 + \tau^2$ replaces $u_i^2$ throughout."
+        r"The dark uncertainty $\tau$ is included: $u_i^2 + \tau^2$ is used in place of $u_i^2$."
     ),
     "tau-left-out": (
-        r"$u_i$ is the laboratory's own claim, without $\tau$, since $d$ is there to test that "
-        "claim."
+        r"The dark uncertainty $\tau$ is not added to $u_i$, because $d$ is meant to test the "
+        "uncertainty that the laboratory reported."
     ),
 }
 # The sentences of these steps are true at every level, also where the step had no effect.
@@ -72,7 +80,7 @@ def equivalence_rule(evaluation: Evaluation) -> Text | Blocks:
     """
     opening = _monte_carlo_words(evaluation)
     if opening:
-        opening = f"That formula is not used for $u(d)$ here. {opening}"
+        opening = f"Here no formula is used for $u(d)$. {opening}"
     return for_each(evaluation, _rule, opening)
 
 
@@ -93,7 +101,10 @@ def monte_carlo(evaluation: Evaluation) -> Text | Blocks:
     if evaluation.equivalence.empty:
         return Blocks()
     if not evaluation.method.draw_count:
-        return Text("No draws were asked for, so the figures are found by propagation.")
+        return Text(
+            "The Monte Carlo method is not used. The uncertainties are found by "
+            "propagation of uncertainty."
+        )
     return Text(_monte_carlo_words(evaluation))
 
 
@@ -119,19 +130,20 @@ def overrides(evaluation: Evaluation) -> Blocks:
     if not changed or evaluation.equivalence.empty:
         return Blocks()
     listed = words.settings(changed)
-    return Blocks([Text(f"In this report, these settings override that description: {listed}.")])
+    return Blocks([Text(f"This report departs from that description in these settings: {listed}.")])
 
 
 def _monte_carlo_words(evaluation: Evaluation) -> str:
     """The description of the Monte Carlo method, or nothing if it was not used."""
     if evaluation.equivalence.empty or not evaluation.method.draw_count:
         return ""
-    half = "the larger half" if evaluation.method.interval == "larger" else "half the length"
+    half = "the longer side" if evaluation.method.interval == "larger" else "half the length"
     precision = words.monte_carlo_error(evaluation.equivalence, "$d$")
     return (
-        f"The figures are found {words.how(evaluation)}. In each draw every reported value is "
-        "redrawn, and whatever rests on it is computed again. $d$ is the median of its draws, and "
-        f"{U95} is {half} of their central 95{NBSP}% interval. {precision}"
+        f"The figures are found {words.how(evaluation)}. In each draw, every reported value is "
+        "replaced by a random value from its distribution, and the evaluation is repeated. The "
+        f"printed $d$ is the median of the simulated values of $d$. {U95} is {half} of their "
+        f"central 95{NBSP}% interval. {precision}"
     )
 
 
@@ -146,7 +158,7 @@ def _rule(part: Part) -> Iterator[str]:
         yield from _propagation(part, steps)
     yield from _scatter(part, steps)
     if steps & {"link", "ratio"}:
-        yield "The anchors keep the degrees of equivalence that they had."
+        yield "The anchors keep their earlier degrees of equivalence."
     yield from _material(part, steps)
 
 
@@ -167,8 +179,8 @@ def _leave_one_out(part: Part) -> Iterator[str]:
     if len(rows):
         where = part.at(rows) if len(rows) < len(part.reference) else ""
         yield (
-            f"Each result that counts{where} is compared with the reference value of the others "
-            "(leave one out)."
+            f"Each included result{where} is compared with a reference value that is computed from "
+            "the other results only (leave one out)."
         )
 
 
@@ -177,12 +189,12 @@ def _propagation(part: Part, steps: set[str]) -> Iterator[str]:
     has_covariance = part.equivalence.c.any()
     if "leave-one-out" in steps:
         if has_covariance:
-            yield "For such a result $c = 0$, unless a correlation is stated."
+            yield "The covariance $c$ then comes only from the stated correlations."
         else:
-            yield "So $c = 0$."
+            yield "The covariance is then $c = 0$."
     yield from _steps_taken(part, _PROPAGATION_STEPS)
     if "link" in steps and not has_covariance:
-        yield "It does not rest on the result, so $c = 0$."
+        yield "The linked reference value does not depend on the result, so $c = 0$."
     has_coverage_factor = set(part.equivalence.rule) - {"bootstrap", "predictive"}
     if has_coverage_factor:
         yield _coverage_factor(part)
@@ -191,12 +203,10 @@ def _propagation(part: Part, steps: set[str]) -> Iterator[str]:
 def _coverage_factor(part: Part) -> str:
     if part.settings.d_coverage != "welch":
         return f"The coverage factor is $k = {part.settings.d_coverage:g}$."
-    smallest = rounding.ratio(part.equivalence.k.min())
-    largest = rounding.ratio(part.equivalence.k.max())
-    factors = smallest if smallest == largest else f"{smallest} to {largest}"
+    factors = from_to(map(rounding.ratio, part.equivalence.k.agg(["min", "max"])))
     return (
-        "The coverage factor is Student's $t$ on the Welch–Satterthwaite degrees of freedom of "
-        f"$u(d)$: $k$ = {factors}."
+        "The coverage factor is Student's $t$ for the effective degrees of freedom of $u(d)$, from "
+        f"the Welch–Satterthwaite formula. This gives $k$ = {factors}."
     )
 
 
@@ -205,13 +215,13 @@ def _scatter(part: Part, steps: set[str]) -> Iterator[str]:
     yield from _steps_taken(part, _SCATTER_STEPS)
     if {"enlarged", "each-left-out"} <= steps:
         yield (
-            r"$u(\delta)$ too comes from the others, so the result that is left out may still be "
-            "incompatible."
+            r"The enlargement $u(\delta)$ also comes from the other results only. The result that "
+            "is left out may therefore still be incompatible."
         )
     if steps & {"link", "ratio"} and part.equivalence.tau.any():
         yield (
             r"The dark uncertainty $\tau$ of the root comparison is included: "
-            r"$u_i^2 + \tau^2$ replaces $u_i^2$."
+            r"$u_i^2 + \tau^2$ is used in place of $u_i^2$."
         )
 
 
@@ -220,6 +230,6 @@ def _material(part: Part, steps: set[str]) -> Iterator[str]:
     if not part.settings.u_material:
         return
     if part.evaluation.method.draw_count:
-        yield r"Every result's bottle is redrawn too, with $u_\mathrm{mat}$."
+        yield f"Each draw also gives every bottle a random error, with the uncertainty ${U_MATERIAL}$."
     elif part.settings.is_root and "published" not in steps:
-        yield r"$u^2(d)$ includes $u_\mathrm{mat}^2$ once."
+        yield f"The variance of the material, ${U_MATERIAL}^2$, enters $u^2(d)$ once, through $u^2(V)$."

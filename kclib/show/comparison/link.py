@@ -20,44 +20,50 @@ _ADDITIVE = rf"d = x - {V_KC} + {V_R} - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_K
 _RELATIVE_VARIANCES = " + ".join(
     rf"\frac{{u^2({term})}}{{{{{term}}}^2}}" for term in ("x", V_S, V_R, V_KC)
 )
-_LINKINGS = {
-    "national-standard": (
-        "The anchors are taken to deviate here as they did before [@duewer2014, eq. 12]:\n\n"
-        f"$${_ADDITIVE} + u^2({V_R}) + u^2({V_S})$$"
-    ),
-    "offset": (
-        "The anchors are taken to deviate here as they did before, and their earlier results are "
-        "taken as exact:\n\n"
-        f"$${_ADDITIVE} + u^2({V_S})$$"
-    ),
-    "capability": (
-        "The anchors' value here stands in for the reference value, and their earlier deviations "
-        "are not carried over [@duewer2014, eq. 15]:\n\n"
-        rf"$$d = x - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_S})$$"
-    ),
+FORMULAS = {
+    "national-standard": f"$${_ADDITIVE} + u^2({V_R}) + u^2({V_S})$$",
+    "offset": f"$${_ADDITIVE} + u^2({V_S})$$",
+    "capability": rf"$$d = x - {V_S}, \qquad u^2(d) = u^2(x) + u^2({V_S})$$",
     "ratio": (
-        "The material is of another magnitude, so the anchors are taken to have the same relative "
-        "deviation as before, and $d$ is given at the magnitude of the root:\n\n"
         rf"$$R = \frac{{x}}{{{V_S}}} \cdot \frac{{{V_R}}}{{{V_KC}}}, \qquad d = {V_KC}\,(R - 1)$$"
         "\n\n"
         rf"$$u^2(d) = ({V_KC}\,R)^2 \left[ {_RELATIVE_VARIANCES} \right]$$"
     ),
 }
+_ASSUMPTIONS = {
+    "national-standard": (
+        "It assumes that the anchors have the same deviation in this comparison as they had before "
+        "[@duewer2014, eq. 12]."
+    ),
+    "offset": (
+        "It assumes that the anchors have the same deviation in this comparison as they had "
+        "before. It treats their earlier results as exact."
+    ),
+    "capability": (
+        f"It uses ${V_S}$ as the reference value, and does not use the earlier deviations of the "
+        "anchors [@duewer2014, eq. 15]."
+    ),
+    "ratio": (
+        "It is meant for a material whose value has another magnitude. It assumes that the anchors "
+        "have the same relative deviation in this comparison as they had before. It gives $d$ at "
+        "the magnitude of the root comparison."
+    ),
+}
 # The terms of `Evaluation.links` that the formulas above do not have. They have no value.
 FURTHER_TERMS = {
     "inherited": (
-        r"The earlier links are not exact: their uncertainty $u(\delta)$ is added to $u(d)$ in "
-        "quadrature."
+        r"The earlier links are not exact. Their variance $u^2(\delta)$ is added to $u^2(d)$."
     ),
     "effects": (
-        f"It cancels only as far as the anchor's weights $a$ in ${V_R}$ and ${V_S}$ are equal, so "
-        r"$u^2(\lambda) = \tau^2 \sum (a_\mathrm{R} - a_\mathrm{S})^2$ is a further term of the "
-        "link."
+        f"The offset of an anchor cancels only if its weights $a$ in ${V_R}$ and ${V_S}$ are equal. "
+        r"Here they differ, so the link has the further variance "
+        r"$u^2(\lambda) = \tau^2 \sum (a_\mathrm{R} - a_\mathrm{S})^2$."
     ),
     "bottles": (
-        rf"$u({V_S})$ includes $u_\mathrm{{mat}}$ for the result's own bottle. The anchors' "
-        f"bottles, with their weights $a$ in ${V_S}$, add "
-        rf"$u^2(b) = u_\mathrm{{mat}}^2 \sum a_\mathrm{{S}}^2$ to $u^2({V_S})$ in the formula."
+        rf"$u({V_S})$ includes the uncertainty of the material, $u_\mathrm{{mat}}$, for the bottle "
+        "of the linked laboratory. The bottles of the anchors add the further variance "
+        rf"$u^2(b) = u_\mathrm{{mat}}^2 \sum a_\mathrm{{S}}^2$ to $u^2({V_S})$, where "
+        rf"$a_\mathrm{{S}}$ is the weight of an anchor in ${V_S}$."
     ),
 }
 
@@ -79,13 +85,17 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
     if words.only(evaluation).is_root:
         return Blocks()
     route = Findings(link_phrases(evaluation)).text("""
-        It reaches that of {root} through {anchors}.
-        {Unlinked} have no link to {root}.
+        This comparison is a successor of the root comparison {root}, and has no KCRV of its own.
+        Its results are linked to {root} through {anchors}.
+        {Unlinked} could not be linked to {root}.
     """)
-    opening = f"This comparison has no reference value of its own. {route.markdown}"
+    opening = route.markdown
     if evaluation.reference.empty:
-        return Text(f"{opening} The warnings in the summary say why.")
-    opening += " An anchor gets no new degree of equivalence."
+        return Text(f"{opening} The warnings in the summary give the reason.")
+    opening += (
+        " A laboratory that links two comparisons, because it took part in both, is called an "
+        "anchor. An anchor gets no new degree of equivalence."
+    )
     return for_each(evaluation, _linking, opening)
 
 
@@ -134,7 +144,12 @@ def _linking(part: Part) -> Iterator[str]:
         return
     linking = part.settings.linking
     yield _symbols(part)
-    yield f"The linking is **{linking}**. {_LINKINGS[linking]}"
+    yield (
+        f"The link is of the type **{linking}**. {_ASSUMPTIONS[linking]} "
+        f"A result $x$ then has the degree of equivalence $d$:\n\n{FORMULAS[linking]}"
+    )
+    if linking == "national-standard":
+        yield _neglected_correlation(part)
     yield from _earlier_results(part)
     yield from _further_terms(part)
     yield from _anchors_here(part)
@@ -146,19 +161,40 @@ def _uses_earlier_results(part: Part) -> bool:
 
 
 def _symbols(part: Part) -> str:
+    here = f"${V_S}$ is the value that the anchors found in this comparison."
     if not _uses_earlier_results(part):
-        return f"${V_S}$ is the anchors' value here."
+        return here
     if part.settings.shortest_link:
         earlier = (
-            "the earliest comparison in which each was compatible with the reference value, or "
-            "else the latest"
+            "Each anchor contributes its earliest result that was compatible with the reference "
+            "value, or its latest result if none was compatible."
         )
     else:
-        earlier = "the latest earlier comparison that gave each a degree of equivalence"
+        earlier = "Each anchor contributes its latest result that has a degree of equivalence."
     return (
-        f"${V_KC}$ is the root's reference value, ${V_S}$ the anchors' value here, and ${V_R}$ "
-        f"their value in {earlier}."
+        f"${V_KC}$ is the KCRV of the root comparison. {here} ${V_R}$ is the value that the "
+        f"anchors found before. {earlier}"
     )
+
+
+def _neglected_correlation(part: Part) -> str:
+    """How the formula of a national-standard link departs from Duewer et al. (2014), eq. 12."""
+    term = f"Equation 12 of that paper also has a term for the correlation of ${V_R}$ and ${V_KC}$."
+    if part.evaluation.method.draw_count:
+        return f"{term} The formula above neglects it, but the Monte Carlo method includes it."
+    return f"{term} That term is neglected here, as it is in published reports."
+
+
+def _corrected_anchors(part: Part) -> list[str]:
+    """The anchors whose earlier result was corrected, each with its earlier comparison."""
+    corrected = []
+    for anchor in part.rows(part.evaluation.anchors).itertuples():
+        used = (anchor.lab, part.measurand, words.level_of(anchor.level), "included")
+        for result in part.evaluation.study.comparison(anchor.earlier).results:
+            is_used = (result.lab, result.measurand, result.level, result.status) == used
+            if is_used and result.corrected is not None:
+                corrected.append(f"{anchor.lab} in {anchor.earlier}")
+    return list(dict.fromkeys(corrected))
 
 
 def _earlier_results(part: Part) -> Iterator[str]:
@@ -166,23 +202,32 @@ def _earlier_results(part: Part) -> Iterator[str]:
     anchors = part.rows(part.evaluation.anchors)
     root = root_of(part.evaluation)
     if not anchors.compatible.all():
-        failed = _failed_anchors(part.evaluation)
-        yield f"Not every anchor had agreed with the reference value: {failed}."
         if _uses_earlier_results(part):
-            yield "The link holds only if that deviation has stayed the same."
+            consequence = "The link is valid only if that deviation has stayed the same."
         else:
-            yield "If that deviation has persisted, it shifts every $d$ here the other way."
+            consequence = (
+                "If that deviation remains, it shifts every $d$ in the opposite direction."
+            )
+        yield (
+            "The earlier result of an anchor was not compatible with the reference value: "
+            f"{_failed_anchors(part.evaluation)}. {consequence}"
+        )
+    corrected = _corrected_anchors(part)
+    if _uses_earlier_results(part) and corrected:
+        yield f"${V_R}$ uses the corrected value of {words.names(corrected)}."
     if _uses_earlier_results(part) and (anchors.earlier != root.id).any():
         yield (
-            f"Not all anchors come from the root comparison, so each brings ${V_KC} + d$ with the "
-            "uncertainty $u(d)$, in place of its reported result."
+            "At least one of the earlier results is not from the root comparison, and belongs to "
+            f"another sample. Each anchor therefore enters ${V_R}$ with the value ${V_KC} + d$ and "
+            "the uncertainty $u(d)$, where $d$ is its earlier degree of equivalence."
         )
     root_levels = root.for_measurand(part.measurand).levels
     is_new_level = [words.level_of(level) not in root_levels for level in part.reference.level]
     if any(is_new_level):
         yield words.opening(
             part.at(part.reference[is_new_level]),
-            "the root comparison has no results, so the anchors stand on their other earlier ones.",
+            "the root comparison has no results. There, the anchors are accepted because of their "
+            "other earlier results.",
         )
 
 
@@ -191,20 +236,20 @@ def _further_terms(part: Part) -> Iterator[str]:
     rows = part.equivalence
     if rows.c.any():
         yield (
-            "A result with a stated correlation to an anchor has "
-            rf"$2\operatorname{{cov}}(x, {V_S})$ subtracted from its $u^2(d)$, and from the "
-            "variance of its differences from earlier results."
+            "If a result has a stated correlation with an anchor, "
+            rf"$2\operatorname{{cov}}(x, {V_S})$ is subtracted from its $u^2(d)$. It is also "
+            "subtracted from the variance of its difference from each earlier result."
         )
     with_tau = rows[rows.tau > 0]
     if len(with_tau):
         where = part.at(with_tau) if len(with_tau) < len(rows) else ""
         if _uses_earlier_results(part):
-            of_anchors = "An anchor's own effect is taken to persist."
+            of_anchors = "Each anchor is assumed to have the same offset as before."
         else:
-            of_anchors = "The anchors have it too."
+            of_anchors = "It is also added to the uncertainties of the anchors."
         yield (
-            rf"The root's dark uncertainty $\tau${where} is added to $u(x)$ in quadrature. "
-            + of_anchors
+            rf"The dark uncertainty $\tau$ of the root comparison{where} is added to $u(x)$ in "
+            f"quadrature. {of_anchors}"
         )
     terms = set(part.rows(part.evaluation.links).term)
     for term, sentence in FURTHER_TERMS.items():
@@ -220,21 +265,31 @@ def _anchors_here(part: Part) -> Iterator[str]:
         yield words.opening(
             part.at(inconsistent),
             "the anchors differ from one another by more than their uncertainties explain "
-            r"($\chi^2$ test, $p < 0.05$), which weakens the link.",
+            r"($\chi^2$ test, $p < 0.05$). This makes the link less reliable.",
         )
     if (table.n == 1).any():
-        yield (
-            "With a single anchor, its value and uncertainty are used as they are. "
-            "Nothing then checks the link."
+        single = table[table.n == 1]
+        yield words.opening(
+            part.at(single) if len(single) < len(table) else "",
+            f"there is only one anchor, so ${V_S}$ is the result of that anchor. No second anchor "
+            "checks the link.",
         )
         if not part.evaluation.method.draw_count:
             yield _single_anchor_coverage(part)
     if (table.n > 1).any():
         estimator = part.estimator
-        yield f"The anchors are combined by the {estimator.title}. {estimator.description}"
+        yield (
+            f"The results of the anchors are combined with the **{estimator.title}**. "
+            f"{estimator.description}"
+        )
 
 
 def _single_anchor_coverage(part: Part) -> str:
     if part.settings.d_coverage == "welch":
-        return "The coverage factor rests on the stated degrees of freedom alone."
-    return f"The coverage factor $k = {part.settings.d_coverage:g}$ is a judgement."
+        return (
+            "With one anchor, the coverage factor is based only on the stated degrees of freedom."
+        )
+    return (
+        "One anchor gives no information on the scatter, so the coverage factor "
+        f"$k = {part.settings.d_coverage:g}$ is a matter of judgement."
+    )

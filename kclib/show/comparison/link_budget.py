@@ -39,20 +39,18 @@ def link_budget(evaluation: Evaluation) -> Table | tables.NoTable:
     links = evaluation.links.groupby(_PLACE, sort=False, dropna=False)
     frame = pd.concat(_budget_frame(evaluation, terms) for _, terms in links)
 
-    notes = ["The linked reference value $V$ is the result that would have $d = 0$."]
+    notes = ["The linked reference value $V$ is the value for which a result has $d = 0$."]
     if (frame.linking == "ratio").any():
-        notes.append(
-            "Under a ratio link, the shares are those of the squared relative uncertainty."
-        )
+        notes.append("For a ratio link, each share is a share of the squared relative uncertainty.")
     if not frame.used.all():
-        notes.append("The uncertainty of a term with no share is not used.")
+        notes.append("If a term has no share, the link does not use its uncertainty.")
     return tables.table(
         evaluation.study,
         frame,
         "Uncertainty budget of the link.",
         [*_PLACE, "symbol", "origin", "value", "u", "unit", "share"],
         sections=_PLACE,
-        heads={"symbol": "Term", "origin": "From", "value": "Value"},
+        heads={"symbol": "Term", "origin": "Source", "value": "Value"},
         pairs={"value": "u"},
         markdown=["symbol", "origin"],
         note=" ".join(notes),
@@ -82,11 +80,11 @@ def _origins(evaluation: Evaluation, anchors: pd.DataFrame) -> dict[str, str]:
         for earlier, rows in anchors.groupby("earlier", sort=False)
     ]
     return {
-        "V_KC": escape(root_of(evaluation).id),
+        "V_KC": f"the KCRV of {escape(root_of(evaluation).id)}",
         "V_R": "; ".join(earlier_results),
-        "V_S": f"{words.names(anchors.lab)} here",
+        "V_S": f"{words.names(anchors.lab)} in this comparison",
         "linked": "the linked reference value",
         "inherited": "the earlier links",
-        "effects": "the anchors' own effects",
-        "bottles": "the anchors' bottles",
+        "effects": "the offsets of the anchors",
+        "bottles": "the bottles of the anchors",
     }

@@ -10,6 +10,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.markdown import escape
 from kclib.method import is_direct
+from kclib.show.comparison.terms import U_MATERIAL, bold_if_incompatible
 from kclib.show.shared import words
 from kclib.study import Comparison, Level, Study
 
@@ -63,7 +64,9 @@ def pair_tables(evaluation: Evaluation) -> Blocks:
         if len(pairs) > most_pairs:
             where = words.places(evaluation, pairs)
             blocks.append(
-                Text(f"The matrix{where} is too large to print. It is in `tables/pairwise.csv`.")
+                Text(
+                    f"The table{where} is too large to print. It is in the file `tables/pairwise.csv`."
+                )
             )
         else:
             blocks += _matrix(evaluation, pairs, settings)
@@ -173,7 +176,7 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison) -
     comparisons = {comparison for comparison, _ in statuses}
     keys = ["comparison", "lab"] if len(comparisons) > 1 else ["lab"]
     caption = _caption(evaluation, frame)
-    note = _note(frame, statuses, numbers)
+    note = _note(frame, statuses, numbers, settings.kappa)
     is_too_wide = len(frame.column.cat.categories) * len(numbers) > COLUMNS_ON_A_PAGE
     if is_too_wide:
         frame = _stacked(frame, numbers)
@@ -199,56 +202,66 @@ def _matrix(evaluation: Evaluation, pairs: pd.DataFrame, settings: Comparison) -
 
 
 def _caption(evaluation: Evaluation, frame: pd.DataFrame) -> str:
-    caption = f"Differences between pairs{words.places(evaluation, frame)}"
+    caption = f"Pairwise degrees of equivalence{words.places(evaluation, frame)}"
     unit = frame.unit.iloc[0]
     return f"{caption}, in {escape(unit)}" if unit else caption
 
 
-def _note(frame: pd.DataFrame, statuses: dict[Entry, str], numbers: list[str]) -> str:
+def _note(
+    frame: pd.DataFrame, statuses: dict[Entry, str], numbers: list[str], threshold: float
+) -> str:
     notes = []
     if frame.incompatible.any():
-        notes.append(r"Bold: $\zeta > \kappa$.")
+        notes.append(bold_if_incompatible(threshold))
     notes.append(words.legend(statuses.values()))
     if "d_percent" in numbers:
         notes.append(
-            "A percentage is the difference of the two $d$, each in % of its reference value."
+            "A percentage is the difference between the two values of $d$, each in % of its "
+            "reference value."
         )
     laboratories = {lab for _, lab in statuses}
     if len(laboratories) < len(statuses):
-        notes.append("In brackets: the laboratory also has a later result.")
+        notes.append("A laboratory in brackets also has a later result.")
     return words.joined(notes)
 
 
 def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
     """The sentences on each case in which a pair is not simply the difference of two results."""
-    with_own_values = [settings for settings in shown if is_direct(settings)]
     linkings = {settings.linking for settings in shown if settings.anchors}
-    if with_own_values:
+    if any(is_direct(settings) for settings in shown):
         yield (
-            "Where each result has its own reference value, $d_{ij} = d_i - d_j$, and their "
-            "variances are added."
+            "For results that have their own reference values, $d_{ij} = d_i - d_j$, and "
+            "$u^2(d_{ij}) = u^2(d_i) + u^2(d_j)$."
         )
-    if any(settings.correlations for settings in with_own_values):
-        yield r"Where a correlation is stated, $2 r\,u_i u_j$ is then subtracted."
+    if any(settings.correlations for settings in shown):
+        yield (
+            "If two results have a stated correlation coefficient $r$, their $u^2(d_{ij})$ includes "
+            r"the term $-2 r\,u_i u_j$."
+        )
     if "ratio" in linkings:
         yield (
-            "Under the ratio link every pair is $d_{ij} = d_i - d_j$, at the magnitude of the root."
+            "For results with a ratio link, $d_{ij} = d_i - d_j$, at the magnitude of the root "
+            "comparison."
         )
     if any(settings.u_material for settings in shown):
         yield (
-            r"Where a material has a $u_\mathrm{mat}$, a pair on it has $2\,u_\mathrm{mat}^2$ in "
-            "its variance."
+            f"If the material has the uncertainty ${U_MATERIAL}$, each of the two bottles adds "
+            f"${U_MATERIAL}^2$ to $u^2(d_{{ij}})$."
         )
     pairs = evaluation.pairwise
     if (pairs.comparison_i != pairs.comparison_j).any():
         yield (
-            "Between results of different comparisons, $d_{ij} = d_i - d_j$. Whatever the two have "
-            "in common, such as an anchor or a link, cancels from its variance, and all else stays."
+            "For two results from different comparisons, $d_{ij} = d_i - d_j$. An error that the "
+            "two have in common, such as that of a shared anchor, cancels. All other errors are "
+            "included in $u(d_{ij})$."
         )
         if "capability" in linkings:
             yield (
-                r"A $d$ by capability linking does not contain $V_\mathrm{KC}$, so a pair with a "
-                r"result of the root comparison keeps $u(V_\mathrm{KC})$."
+                r"With a capability link, $d$ does not contain $V_\mathrm{KC}$. A pair with a "
+                r"result of the root comparison therefore includes $u(V_\mathrm{KC})$."
             )
     if evaluation.method.draw_count:
-        yield "Pairs are found by propagation, not by Monte Carlo."
+        yield (
+            "The uncertainties of the pairs are found by propagation of uncertainty, and not by "
+            "the Monte Carlo method."
+        )

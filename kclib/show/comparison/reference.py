@@ -9,6 +9,7 @@ from kclib.document import rounding
 from kclib.document.blocks import Table
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
+from kclib.show.comparison.terms import U_MATERIAL
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import rows_of, valued
 
@@ -30,10 +31,12 @@ def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
     frame = _reference_frame(evaluation)
 
     columns = ["measurand", "level", "unit", "estimator", "n", "value", "u", "U95"]
-    caption = "The reference values."
+    caption = "The KCRV $V$ and its uncertainty."
     if frame.estimator.nunique() == 1:
         columns.remove("estimator")
-        caption = f"The reference value: the {escape(frame.estimator.iloc[0])}."
+        caption = (
+            f"The KCRV $V$, which is the {escape(frame.estimator.iloc[0])}, and its uncertainty."
+        )
     if _has_asymmetric_interval(frame):
         columns += ["low", "high"]
     heads = {"u": "$u(V)$", "U95": "$U_{95}(V)$"}
@@ -75,20 +78,20 @@ def _enlarged(evaluation: Evaluation, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _notes(evaluation: Evaluation, frame: pd.DataFrame) -> Iterator[str]:
     if _has_asymmetric_interval(frame):
-        yield "$U_{95}$ is the larger half of the interval."
+        yield "The 95 % interval is asymmetric, and $U_{95}(V)$ is its longer side."
     else:
         yield _coverage_factors(evaluation, frame)
 
     enlarged = _enlarged(evaluation, frame)
     if len(enlarged) and enlarged.tau.count() < frame.tau.count():
         where = words.places(evaluation, enlarged)
-        yield rf"Under $\tau$ stands the enlargement $u(\delta)${where}."
+        yield rf"The column $\tau$ gives the enlargement $u(\delta)${where}."
 
     with_material = [part for part in valued(evaluation) if part.settings.u_material]
     rows = rows_of(frame, with_material)
     if len(rows):
         where = words.places(evaluation, rows, among=frame)
-        yield rf"$u(V)$ includes $u_\mathrm{{mat}}${where}."
+        yield f"$u(V)${where} includes the uncertainty of the material, ${U_MATERIAL}$."
 
 
 def _coverage_factors(evaluation: Evaluation, frame: pd.DataFrame) -> str:
@@ -104,7 +107,7 @@ def _coverage_factors(evaluation: Evaluation, frame: pd.DataFrame) -> str:
     note = f"The coverage factor is {words.shortened(phrases)}."
     if any(part.settings.coverage == "t" or part.estimator.student for part in valued(evaluation)):
         note += (
-            " Student's $t$ is used where several results count and the estimator has no interval "
-            "of its own."
+            " It is Student's $t$, unless the KCRV includes only one result or the estimator gives "
+            "its own interval."
         )
     return note

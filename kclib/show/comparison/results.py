@@ -52,11 +52,11 @@ def results_table(evaluation: Evaluation) -> Table:
         numbers += ["reference", "u_reference"]
     is_published = all(part.is_published for part in parts(evaluation))
     if any(edited_results(evaluation)):
-        subject = "Results as reported or, where marked, as edited"
+        subject = "Reported and edited results"
     elif is_published:
-        subject = "Degrees of equivalence as published"
+        subject = "Published degrees of equivalence"
     else:
-        subject = "Results as reported"
+        subject = "Reported results"
     symbol = escape(study.symbol) or "$x$"
     return tables.table(
         study,
@@ -111,7 +111,7 @@ def _results_frame(evaluation: Evaluation) -> pd.DataFrame:
 
 def _typed_row(result: Result, edited: bool) -> dict[str, Any]:
     """The numbers of one result as decimals, and its marks."""
-    u = _standard_uncertainty(result)
+    u = standard_uncertainty(result)
     k = result.k
     U = result.uncertainty if result.k else None
     if result.stated:
@@ -136,7 +136,7 @@ def _typed_row(result: Result, edited: bool) -> dict[str, Any]:
     }
 
 
-def _standard_uncertainty(result: Result) -> Decimal | None:
+def standard_uncertainty(result: Result) -> Decimal | None:
     """The reported u, or else U/k. The quotient has at most one digit more than U."""
     if result.uncertainty is None or result.k is None:
         return result.uncertainty
@@ -184,18 +184,18 @@ def _uncertainty_words(frame: pd.DataFrame, columns: list[str]) -> str:
 def _notes(evaluation: Evaluation, columns: list[str]) -> Iterator[str]:
     comparison = words.only(evaluation)
     if any(edited_results(evaluation)):
-        yield f"{EDITED}{words.NBSP}Not as reported: edited in the notebook of this report."
+        yield f"{EDITED}{words.NBSP}Edited in the notebook of this report, and not as reported."
     if "k" in columns and any(result.k and not result.stated for result in comparison.results):
-        yield "Where only $U$ was reported, $u = U/k$."
+        yield "If only $U$ was reported, $u$ is computed as $U/k$."
     if "dof" in columns:
-        yield r"$\nu$ is the number of degrees of freedom, taken as ∞ where none was stated."
+        yield r"$\nu$ is the number of degrees of freedom. It is ∞ if none was reported."
     if "reference" in columns:
         yield "$V$ is the reference value of the laboratory's own sample."
     if comparison.anchors:
-        yield "Anchor laboratories are in bold."
+        yield "Bold: an anchor, which links this comparison to an earlier comparison."
     yield words.legend(evaluation.results.status)
     if any(result.corrected is not None for result in comparison.results):
         yield (
-            f"{CORRECTED}{words.NBSP}Corrected later. The table of adjusted results has the new "
-            "value."
+            f"{CORRECTED}{words.NBSP}This value was corrected later. The table of the results that "
+            "were left out or adjusted gives the corrected value."
         )

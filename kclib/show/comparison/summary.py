@@ -10,6 +10,7 @@ from kclib.show.comparison.consistency import consistency_phrases
 from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.material import material_phrases
+from kclib.show.comparison.terms import reference_name
 from kclib.show.shared import templates, words
 from kclib.show.shared.per_measurand import parts, rows_of, valued
 from kclib.show.shared.phrases import Findings
@@ -19,7 +20,7 @@ _STATUS_PHRASES = {
     "excluded": "excluded {}",
     "withdrawn": "withdrawn {}",
     "expired": "expired {}",
-    "supplementary": "supplementary {}",
+    "supplementary": "informal {}",
     "information": "{} for information only",
 }
 _MOST_DEGREES_QUOTED = 4  # a successor's summary quotes each d if it has no more than these
@@ -70,7 +71,7 @@ def _value_with_interval(row: pd.Series) -> str:
     value = rounding.like(row.value, row.U95)
     low = rounding.like(row.low, row.U95)
     high = rounding.like(row.high, row.U95)
-    return f"{words.with_unit(value, row.unit)} (from {low} to {high})"
+    return f"{words.with_unit(value, row.unit)} (95{words.NBSP}% interval: {low} to {high})"
 
 
 def _reference_phrases(evaluation: Evaluation) -> dict[str, str]:
@@ -117,15 +118,24 @@ def _deviation_phrases(evaluation: Evaluation) -> dict[str, str]:
         within_words = words.names(within.lab)
     factors = _stated_coverage_factors(evaluation)
     return {
+        "compared_with": _compared_with(evaluation),
         "degrees": _quoted_degrees(evaluation),
         "no_d": "no result" if table.empty else "",
-        "coverage": "" if factors else f"about 95{words.NBSP}%",
+        "coverage": "" if factors or evaluation.reference.empty else f"about 95{words.NBSP}%",
         "coverage_factor": " or ".join(factors),
         "within": within_words,
         "beyond": words.labs_and_levels(evaluation, table[table.mark == "*"]),
         "beyond_by_monte_carlo": words.labs_and_levels(evaluation, table[table.mark == "†"]),
         "discordant": averaged_over(evaluation),
     }
+
+
+def _compared_with(evaluation: Evaluation) -> str:
+    """What a degree of equivalence is the deviation from."""
+    names = {reference_name(part) for part in parts(evaluation) if len(part.equivalence)}
+    if len(names) > 1:
+        return "its reference value"
+    return "".join(names)
 
 
 def _quoted_degrees(evaluation: Evaluation) -> str:
