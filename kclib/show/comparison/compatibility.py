@@ -123,7 +123,10 @@ def _between_pairs(place: Place) -> Iterator[str]:
     worst_labs = words.names([worst.lab_j, worst.lab_i])
     worst_zeta = rounding.ratio(worst.zeta)
     if len(pairs) == 1:
-        yield rf"The results of {worst_labs} are {verdict} with each other ($\zeta$ = {worst_zeta})."
+        yield (
+            f"The results of {worst_labs} are {verdict} with each other "
+            rf"($\zeta$ = {worst_zeta})."
+        )
     else:
         subject = "The set of results" if place.settings.is_root else "The set of linked results"
         share = f"{len(failing) or 'none'} of the {len(pairs)} pairs"

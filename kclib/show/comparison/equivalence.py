@@ -106,8 +106,8 @@ def _note(frame: pd.DataFrame, columns: list[str]) -> str:
         )
     if "d_percent" in columns and frame.rule.isin(["link", "ratio"]).any():
         notes.append(
-            "The percentages of a linked result are relative to the KCRV of the root comparison, if "
-            "there is one."
+            "The percentages of a linked result are relative to the KCRV of the root comparison, "
+            "if there is one."
         )
     if not frame.current.all():
         notes.append(words.SUPERSEDED)

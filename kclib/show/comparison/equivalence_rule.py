@@ -27,7 +27,8 @@ _WEIGHTED = (
 )
 _PROPAGATION_STEPS = {
     "bootstrap": (
-        f"Here no formula is used for $u(d)$ and {U95}. They come from the same bootstrap as $u(V)$."
+        f"Here no formula is used for $u(d)$ and {U95}. They come from the same bootstrap as "
+        "$u(V)$."
     ),
     "predictive": (
         f"Here no formula is used for $u(d)$ and {U95}. They are predictive: they describe the "
@@ -230,6 +231,6 @@ def _material(part: Part, steps: set[str]) -> Iterator[str]:
     if not part.settings.u_material:
         return
     if part.evaluation.method.draw_count:
-        yield f"Each draw also gives every bottle a random error, with the uncertainty ${U_MATERIAL}$."
+        yield f"In each draw, every bottle also has a random error of the size ${U_MATERIAL}$."
     elif part.settings.is_root and "published" not in steps:
-        yield f"The variance of the material, ${U_MATERIAL}^2$, enters $u^2(d)$ once, through $u^2(V)$."
+        yield f"$u^2(d)$ includes the variance of the material, ${U_MATERIAL}^2$, once."

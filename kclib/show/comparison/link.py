@@ -55,8 +55,8 @@ FURTHER_TERMS = {
         r"The earlier links are not exact. Their variance $u^2(\delta)$ is added to $u^2(d)$."
     ),
     "effects": (
-        f"The offset of an anchor cancels only if its weights $a$ in ${V_R}$ and ${V_S}$ are equal. "
-        r"Here they differ, so the link has the further variance "
+        f"The offset of an anchor cancels only if its weights $a$ in ${V_R}$ and ${V_S}$ are "
+        r"equal. Here they differ, so the link has the further variance "
         r"$u^2(\lambda) = \tau^2 \sum (a_\mathrm{R} - a_\mathrm{S})^2$."
     ),
     "bottles": (
@@ -205,9 +205,7 @@ def _earlier_results(part: Part) -> Iterator[str]:
         if _uses_earlier_results(part):
             consequence = "The link is valid only if that deviation has stayed the same."
         else:
-            consequence = (
-                "If that deviation remains, it shifts every $d$ in the opposite direction."
-            )
+            consequence = "If that deviation remains, it shifts every $d$ the opposite way."
         yield (
             "The earlier result of an anchor was not compatible with the reference value: "
             f"{_failed_anchors(part.evaluation)}. {consequence}"
@@ -286,9 +284,7 @@ def _anchors_here(part: Part) -> Iterator[str]:
 
 def _single_anchor_coverage(part: Part) -> str:
     if part.settings.d_coverage == "welch":
-        return (
-            "With one anchor, the coverage factor is based only on the stated degrees of freedom."
-        )
+        return "With one anchor, the coverage factor uses only the stated degrees of freedom."
     return (
         "One anchor gives no information on the scatter, so the coverage factor "
         f"$k = {part.settings.d_coverage:g}$ is a matter of judgement."

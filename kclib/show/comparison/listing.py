@@ -1,4 +1,4 @@
-"""The results of a comparison on the screen, with the names of the columns that an analyst edits."""
+"""The results of a comparison on the screen, under the column names that an analyst edits."""
 
 from decimal import Decimal
 

@@ -64,9 +64,7 @@ def pair_tables(evaluation: Evaluation) -> Blocks:
         if len(pairs) > most_pairs:
             where = words.places(evaluation, pairs)
             blocks.append(
-                Text(
-                    f"The table{where} is too large to print. It is in the file `tables/pairwise.csv`."
-                )
+                Text(f"The table{where} is too large to print. It is in `tables/pairwise.csv`.")
             )
         else:
             blocks += _matrix(evaluation, pairs, settings)
@@ -235,8 +233,8 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
         )
     if any(settings.correlations for settings in shown):
         yield (
-            "If two results have a stated correlation coefficient $r$, their $u^2(d_{ij})$ includes "
-            r"the term $-2 r\,u_i u_j$."
+            "If two results have a stated correlation coefficient $r$, their $u^2(d_{ij})$ "
+            r"includes the term $-2 r\,u_i u_j$."
         )
     if "ratio" in linkings:
         yield (

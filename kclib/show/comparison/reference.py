@@ -34,9 +34,7 @@ def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
     caption = "The KCRV $V$ and its uncertainty."
     if frame.estimator.nunique() == 1:
         columns.remove("estimator")
-        caption = (
-            f"The KCRV $V$, which is the {escape(frame.estimator.iloc[0])}, and its uncertainty."
-        )
+        caption = f"The KCRV $V$ and its uncertainty, from the {escape(frame.estimator.iloc[0])}."
     if _has_asymmetric_interval(frame):
         columns += ["low", "high"]
     heads = {"u": "$u(V)$", "U95": "$U_{95}(V)$"}
