@@ -20,7 +20,7 @@ from kclib.show.comparison.candidate_figures import (
 )
 from kclib.show.comparison.candidates import candidates_table
 from kclib.show.comparison.combined import combined_summary, combined_table
-from kclib.show.comparison.compatibility import compatibility, u_min_table
+from kclib.show.comparison.compatibility import compatibility
 from kclib.show.comparison.consistency import consistency, consistency_table
 from kclib.show.comparison.definition import assertions, definition
 from kclib.show.comparison.enlargement import enlargement_results
@@ -29,11 +29,13 @@ from kclib.show.comparison.equivalence_rule import equivalence_rule, monte_carlo
 from kclib.show.comparison.left_out import left_out
 from kclib.show.comparison.link import link_rule
 from kclib.show.comparison.link_budget import link_budget
+from kclib.show.comparison.listing import results_listing
 from kclib.show.comparison.material import material_figure, material_table
 from kclib.show.comparison.pairs import pair_tables
 from kclib.show.comparison.reference import reference_table
 from kclib.show.comparison.results import results_table
 from kclib.show.comparison.summary import comparison_summary
+from kclib.show.comparison.u_min import u_min_table
 from kclib.show.coverage import coverage_results, coverage_summary
 from kclib.show.family.capability import capability_method, statements
 from kclib.show.family.comparisons import comparisons_table, link_figure
@@ -155,6 +157,7 @@ __all__ = [
     "references",
     "result_row",
     "results_figures",
+    "results_listing",
     "results_table",
     "sensitivity_figure",
     "sensitivity_table",

@@ -61,7 +61,7 @@ def test_one_table_has_every_reference_value_in_its_own_unit(report):
         ["Cd", "µg/kg", "arithmetic mean", "3", "115980", "560", "1100"],
     ]
     assert "(10.20 ± 0.53) mg/kg for Pb and (116000 ± 1100) µg/kg for Cd (Table 2)" in report.text
-    assert "are first put in % of the reference value" in report.text
+    assert "are first expressed in % of the reference value" in report.text
     assert report.warnings == []
 
 
@@ -96,9 +96,10 @@ def test_published_figures_are_kept_and_no_reference_value_is_claimed(tmp_path, 
         ["A", "0.50*", "0.40"],
         ["B", "0.74", "1.06"],
     ]
-    assert "are taken as they stand" in report.text
+    assert "are not computed. They are taken from the table of results" in report.text
     assert not any(
-        words in report.text for words in ("KCRV", "Consistency", "Pairs of", "Candidate")
+        words in report.text
+        for words in ("KCRV", "Consistency", "Pairs of", "Pairwise", "Candidate")
     )
     assert report.warnings == []
 
@@ -116,7 +117,8 @@ def test_omitted_parts_leave_no_heading_and_no_reference(tmp_path):
     keys = 'estimator = "mean"\nomit = ["pairs", "alternatives", "compatibility"]'
     report = run(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\nC,3,0.1\n", keys), whole=True)
     assert not any(
-        words in report.text for words in ("Pairs of", "Other reference", "Cox's", "Compatibility")
+        words in report.text
+        for words in ("Pairs of", "Pairwise", "Other reference", "Cox's", "Compatibility")
     )
     assert report.table("tbl-candidates").rows[0][:2] == ["Arithmetic mean", "1.7"]
     assert report.warnings == []
@@ -125,11 +127,11 @@ def test_omitted_parts_leave_no_heading_and_no_reference(tmp_path):
 def test_a_link_is_worked_and_a_failed_anchor_is_not_called_unbiased():
     report = run(CASES / "failed-anchor", "S")
     assert (
-        "The earlier result of an anchor was not compatible with the reference value: A in K"
+        "An earlier result in the link was not compatible with its reference value: A in K"
         in report.text
     )
     assert "bias" not in report.text
-    assert "so a pair with a result of the root comparison keeps" in report.text
+    assert "A pair with a result of the root comparison therefore includes" in report.text
     assert r"V &= V_\mathrm{S} = 102.000" in said(*report.blocks)
     assert report.warnings == []
 
@@ -154,7 +156,7 @@ def test_the_analysts_text_stands_before_and_after_the_results(tmp_path):
 @pytest.mark.parametrize(
     ("case", "settings", "block", "phrase"),
     [
-        ("enlarged-loo", {}, show.equivalence_rule, "may still be incompatible"),
+        ("enlarged-loo", {}, show.equivalence_rule, "still be incompatible"),
         ("ratio-link", {"linking": "ratio"}, show.link_rule, r"d = V_\mathrm{KC}\,(R - 1)"),
         ("dark-successor", {}, show.equivalence_rule, "of the root comparison is included"),
         ("bayes-dof-outlier", {"dark_uncertainty": True}, show.equivalence_rule, "are predictive"),
@@ -242,7 +244,7 @@ def test_the_ready_made_summary_has_the_notebooks_sentences():
     report = run(ROOT / "data/ccqm-k19")
     shown = " ".join(block.markdown for block in report.blocks if isinstance(block, show.Text))
     ready = said(show.comparison_summary(report.names["result"]))
-    assert ready.startswith("In CCQM-K19") and "The deviation exceeds" in ready
+    assert ready.startswith("In CCQM-K19") and "does not include zero" in ready
     assert ready in said(show.Text(re.sub(r" \(@[\w-]+\)", "", shown)))
 
 

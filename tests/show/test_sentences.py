@@ -132,7 +132,7 @@ def test_monte_carlo_does_not_pass_for_the_formula_of_D():
     by_draws, by_formula = (
         kclib.evaluate(data, kclib.Method(draws=n), comparison="TEST-K2") for n in (200, 0)
     )
-    assert "takes the place of that formula" in show.combined_summary(by_draws).markdown
+    assert "in place of that formula" in show.combined_summary(by_draws).markdown
     assert "Monte Carlo" not in show.combined_summary(by_formula).markdown
 
 
@@ -155,15 +155,15 @@ def test_participation_is_not_blamed_where_all_took_part_in_every_family():
 
 def test_what_holds_for_some_measurands_names_them():
     evaluation = kclib.evaluate(kclib.read_study(MIXED), comparison="TEST-K2")
-    assert show.reference_table(evaluation).note.endswith(r"$u_\mathrm{mat}$ for CO.")
+    assert "$u(V)$ for CO includes the uncertainty of" in show.reference_table(evaluation).note
     assert show.equivalence_rule(evaluation).markdown.startswith("**Every measurand.**")
 
 
 def test_an_enlargement_under_leave_one_out_does_not_promise_compatibility():
     text = run(CASES / "enlarged-loo").text
     assert (
-        "X is not compatible with the reference value of the others, "
-        "with the enlarged uncertainties." in text
+        "X is not compatible with the reference value of the other results, "
+        "when the enlarged uncertainties are used." in text
     )
     assert "until each" not in text
     assert "They scatter 50 times as much" in text

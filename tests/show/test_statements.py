@@ -18,9 +18,9 @@ def test_a_corrected_value_is_said_to_be_used_only_where_it_is(status, mean):
     evaluation = kclib.evaluate(study(root(rows, "mean", supplementary=True)))
     ((_, treatment, _),) = show.left_out(evaluation).rows
     assert evaluation.reference.value.item() == pytest.approx(mean)
-    assert ("Corrected to 5 for the reference value" in treatment) == (mean == 3)
+    assert ("The corrected value 5 is used for the KCRV" in treatment) == (mean == 3)
     assert ("The corrected value 5 is not used" in treatment) == (mean == 2)
-    assert ("Its own degree of equivalence" in treatment) == (status == "included")
+    assert ("the value first reported, 50" in treatment) == (status in ("included", "excluded"))
 
 
 @pytest.mark.parametrize(

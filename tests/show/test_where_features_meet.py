@@ -22,23 +22,31 @@ def text(case, notebook, folder=RELEASED, **parameters):
 @pytest.mark.parametrize(
     ("case", "comparison", "phrases"),
     [
-        ("material-link", "K2", ["the anchors' bottles", "u(V)=0.05772+0.1002+1.002+1.002=1.42"]),
+        (
+            "material-link",
+            "K2",
+            ["the bottles of the anchors", "u(V)=0.05772+0.1002+1.002+1.002=1.42"],
+        ),
         (
             "dark-weighted-link",
             "K2",
-            ["the anchors' own effects", "Worked example. The link for N"],
+            ["the offsets of the anchors", "Worked example. The link for N"],
         ),
-        ("material-root", "K1", ["χ2 has ui2+umat2 as each variance", "N0.01.01.30.01"]),
-        ("u-min", "K1", ["umin2=u2+(d2/κ2−u2(d))/(1−a)2", "N0.0548.180.8930.0200.25"]),
+        (
+            "material-root",
+            "K1",
+            ["χ2 is computed with ui2+umat2 in place of ui2", "N0.01.01.30.01"],
+        ),
+        ("u-min", "K1", ["umin2=u2+[(d/2)2−u2(d)]/(1−a)2", "N0.0548.180.8930.0200.25"]),
         (
             "own-correlated",
             "K1",
-            ["variances are added. Where a correlation is stated, 2ruiuj is then subtracted"],
+            ["u2(dij)=u2(di)+u2(dj)", "includes the term −2ruiuj"],
         ),
         (
             "measurand-linking",
             "K2",
-            ["Pb. The linking is national-standard", "Cd. The linking is ratio"],
+            ["Pb. The link is of the type national-standard", "Cd. The link is of the type ratio"],
         ),
         ("anchor-zero-u", "K3", ["exceeds its expanded uncertainty for N"]),
         ("diff-one-result", "K1", ["the result of A alone makes the reference value"]),

@@ -234,7 +234,7 @@ def _further_terms(part: Part) -> Iterator[str]:
     rows = part.equivalence
     if rows.c.any():
         yield (
-            "If a result has a stated correlation with an anchor, "
+            "If a result has a stated correlation to an anchor, "
             rf"$2\operatorname{{cov}}(x, {V_S})$ is subtracted from its $u^2(d)$. It is also "
             "subtracted from the variance of its difference from each earlier result."
         )

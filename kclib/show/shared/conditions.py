@@ -35,6 +35,8 @@ def conditions(evaluation: Evaluation) -> dict[str, bool]:
         "linked": not comparison.is_root,
         "link-terms": not evaluation.links.empty,
         "difference": bool(rules - {"ratio"}),
+        "formula": bool(rules - {"ratio", "published"}),
+        "same-sample": bool(with_value) or "link" in rules,
         "ratio": "ratio" in rules,
         "measurands": evaluation.equivalence.measurand.nunique() > 1,
         "tested": bool(tested.any()),
