@@ -1,4 +1,4 @@
-"""What differs between two studies, and how a report says it. Expected values are means worked by hand."""
+"""What differs between two studies, and how a report says it. Expected means are worked by hand."""
 
 import json
 from dataclasses import replace

@@ -117,7 +117,10 @@ a private remark
 -->
 Nothing more.
 """
-PLAN = """<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30"><text y="20">to BRAVO</text></svg>"""
+PLAN = (
+    '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30">'
+    '<text y="20">to BRAVO</text></svg>'
+)
 
 
 def write_study(folder, others=""):
@@ -128,11 +131,13 @@ def write_study(folder, others=""):
         "text.md": TEXT,
         "cells.csv": "Laboratory,E / mV\nALFA,-1.0\nBRAVO,2.0\nCHARLIE,3.0\nFOXTROT,4.0\n",
         "plan.svg": PLAN,
-        "works.bib": "@techreport{alfa2020, title = {Bottling}, institution = {ALFA}, year = {2020}}",
+        "works.bib": "@techreport{alfa2020, title={Bottling}, institution={ALFA}, year={2020}}",
         "later.csv": "lab,measurand,value,u\nALFA,Pb,100,1\nFOXTROT,Pb,103,2\n",
-        "gas.csv": "lab,value,u,reference,u_reference\nALFA,50.1,0.1,50.0,0.05\nBRAVO,49.0,0.2,49.3,0.04\n",
+        "gas.csv": "lab,value,u,reference,u_reference\n"
+        "ALFA,50.1,0.1,50.0,0.05\nBRAVO,49.0,0.2,49.3,0.04\n",
         "printed.csv": "lab,value,U,k\nALFA,0.3,0.2,2\nCHARLIE,-0.1,0.4,2\n",
-        "published.csv": "source,comparison,measurand,lab,quantity,printed\nALFA's slide,K1-ALFA,Cd,OLDLAB,d,0.10\n",
+        "published.csv": "source,comparison,measurand,lab,quantity,printed\n"
+        "ALFA's slide,K1-ALFA,Cd,OLDLAB,d,0.10\n",
         "draft-a/study.toml": HEAD + re.sub(r"(text|annexes) = .*\n", "", METALS),
         "draft-a/metals.csv": draft_a,
     }
@@ -409,7 +414,8 @@ def small_study(folder, text="", keys=""):
 
 def test_a_name_with_markup_in_it_gets_its_code(tmp_path):
     text = (
-        "One Zeta&nbsp;Metrology&nbsp;Institute. Two **Zeta** Metrology Institute. Three Zeta Metrology Institute. "
+        "One Zeta&nbsp;Metrology&nbsp;Institute. Two **Zeta** Metrology Institute. "
+        "Three Zeta Metrology Institute. "
         "Four BRAVOs result. Five Zeta *Metrology Institute*. Six Zeta <b>Metrology</b> Institute."
     )
     (tmp_path / "key.csv").write_text("code,laboratory\nP03,ALFA\nP01,BRAVO\n")
@@ -507,7 +513,8 @@ def test_the_search_finds_a_name_as_it_is_rendered(name, content):
 def test_the_search_takes_nothing_else_for_a_name():
     names = ["NORM", "L10", "CEA", "ASH", "National Physical Laboratory"]
     search = Search(Coder(dict.fromkeys(names, "P01"), {}), "Ash")
-    page = f'<p>the norm of Ash</p><path d="M0 0 L10 5"/><td>L</td><td>10</td><code>cea{"1" * 61}</code>'
+    digest = "cea" + "1" * 61
+    page = f'<p>the norm of Ash</p><path d="M0 0 L10 5"/><td>L</td><td>10</td><code>{digest}</code>'
     works = show.references(kclib.read_study(EVERY_KEY)).bibtex
     shown = new_code_cell(
         "", outputs=[nbformat.v4.new_output("display_data", References(works)._repr_mimebundle_())]
@@ -598,7 +605,7 @@ def test_a_workbook_with_codes_is_read_and_printed_as_the_named_one(tmp_path):
 
 @pytest.fixture
 def build(tmp_path, monkeypatch, capsys):
-    """Builds a small study with these cells as its own notebook. Returns the status, the warnings and what is sent."""
+    """Builds a study with these cells as its notebook. Gives the status, warnings and files."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(kernels, "_WARM_UP", "pass")
     Path("notebooks/alfa-s").mkdir(parents=True)
@@ -622,7 +629,10 @@ def build(tmp_path, monkeypatch, capsys):
 def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(
     build, tmp_path, monkeypatch
 ):
-    text = "See @tbl-staff.\n\n## Staff {.named-only}\n\n![Staff.](people.csv){#tbl-staff}\n\n## Sample\n\nWater."
+    text = (
+        "See @tbl-staff.\n\n## Staff {.named-only}\n\n"
+        "![Staff.](people.csv){#tbl-staff}\n\n## Sample\n\nWater."
+    )
     folder = small_study(Path("data/ALFA's"), text)
     (folder / "people.csv").write_text("Lab,Country\nALFA,Ruritania\nBRAVO,Freedonia\n")
     (folder / "results-1.csv").write_text("Lab,Bath\nALFA,Thermowell\nBRAVO,Frigomix\n")
@@ -637,7 +647,8 @@ def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(
         new_code_cell('show.file_table(study + "/people.csv", "Who.", label="tbl-labs")'),
         new_markdown_cell("### Late results"),
         new_code_cell(
-            'rows = data.results(comparison)\nrows.loc[rows.lab == "ALFA", "value"] = 10.77  # Ruritania'
+            "rows = data.results(comparison)\n"
+            'rows.loc[rows.lab == "ALFA", "value"] = 10.77  # Ruritania'
         ),
         new_code_cell('show.Text("Ruritania\\n\\n## Cells\\n\\nThese stay.")'),
         new_code_cell('show.file_table(f"{study}/book.xlsx", "Cells.", sheet="Cells of ALFA")'),
@@ -649,7 +660,8 @@ def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(
         ),
         new_code_cell('import os\nopen(os.environ["ELSEWHERE"] + "/outside.csv").close()'),
         new_code_cell(
-            "result = kclib.evaluate(data.with_results(comparison, rows))\nshow.results_table(result)"
+            "result = kclib.evaluate(data.with_results(comparison, rows))\n"
+            "show.results_table(result)"
         ),
         new_code_cell("show.own_text(result) + show.provenance(result)"),
     )

@@ -1,124 +1,137 @@
-"""A study with codes for its laboratories."""
+"""A study in which the laboratories have codes."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from kclib.read.files.cells import fold
 from kclib.read.study.renames import present_names, renamed, with_names
 from kclib.reporting.anonymous.named_only import Cutter
+from kclib.reporting.anonymous.table_order import row_order, with_tables_in_order
 from kclib.reporting.anonymous.words import Coder, scrub
 from kclib.reporting.names import distinct, slug
 from kclib.show.shared.lab_names import UNKNOWN, every_name, mentions
 from kclib.study import Annex, Comparison, Published, Result, Study
 
-_SIMULATION = "A figure that is found by simulation may differ in its last digit from that of a report with names"
+_SIMULATION = (
+    "A figure that is found by simulation may differ in its last digit "
+    "from that of a report with names"
+)
 _PLAIN_SOURCE = re.compile(r"(Table|Figure|Section|Annex) ([\d.]+|[A-Z][\d.]*)")
 
 
 class Coding:
-    """One set of codes and neutral names for a study and its previous drafts."""
+    """One set of codes and neutral names, for a study and its previous drafts."""
 
     def __init__(self, study: Study, codes: Mapping[str, str], *, keep_text: bool) -> None:
-        self.study, self.keep_text = study, keep_text
-        drafts = [study, *study.drafts]
-        comparisons = [comparison for draft in drafts for comparison in draft.comparisons]
-        self.codes = dict(codes)
-        for draft in study.drafts:
-            self.codes |= {old: codes[name] for old, name in renamed(draft, study).items()}
-        present = {
-            other: name
-            for draft in reversed(drafts)
-            for other, name in present_names(draft).items()
-        }
-        others = {
-            name: self.codes.get(present.get(fold(name), ""), UNKNOWN)
-            for name in sorted(every_name(study))
-        }
-        # Symbols are matched by case: a laboratory called "MG" is neither the unit mg nor the element Mg.
-        self._exact = mentions(others)
-        self.ids = _distinct({c.id: scrub(c.id, study) for c in comparisons})
-        self.families = _distinct({c.family: scrub(c.family, study) for c in comparisons})
-        measurands = [name for c in comparisons for name in c.measurand_names if name]
+        self.study = study
+        self.keep_text = keep_text
+        self.codes = _with_former_names(codes, study)
+        codes_of_spellings = _codes_of_spellings(self.codes, study)
+        # Symbols are matched by case. A laboratory called MG is neither the unit mg nor magnesium.
+        self._exact_names = mentions(codes_of_spellings)
+
+        comparisons = [each for draft in (study, *study.drafts) for each in draft.comparisons]
+        measurands = [name for each in comparisons for name in each.measurand_names if name]
+        self.ids = _distinct({each.id: scrub(each.id, study) for each in comparisons})
+        self.families = _distinct({each.family: scrub(each.family, study) for each in comparisons})
         self.measurands = _distinct({name: self._symbol(name) for name in measurands})
-        # A code within the name of a file or a folder would give the key away, as it would in an id.
-        names = [study.name, *map(slug, [study.name, *self.ids, *self.families])]
-        changed = (
-            {name: scrub(name, study) for name in names}
-            | self.ids
-            | self.families
-            | self.measurands
-        ).items()
-        self.coder = Coder(
-            others | self.codes,
-            {old: new for old, new in changed if old != new and old not in others},
-        )
+        neutral_names = {
+            name: neutral
+            for name, neutral in self._neutral_names().items()
+            if neutral != name and name not in codes_of_spellings
+        }
+        self.coder = Coder(codes_of_spellings | self.codes, neutral_names)
         self._methods = self._numbered_methods(comparisons)
-        self.left_out: list[str] = []
+        self.left_out: list[str] = []  # the lines of the texts' {.named-only} sections
 
     def subject(self, kind: str, name: str) -> tuple[str, str]:
-        """Of the anonymous report that stands for the named one on this subject."""
-        return kind, {"comparison": self.ids, "family": self.families}.get(kind, self.codes).get(
-            name, ""
-        )
-
-    def _symbol(self, text: str) -> str:
-        return self._exact.sub(UNKNOWN, text)
-
-    def _numbered_methods(self, comparisons: Iterable[Comparison]) -> dict[tuple[str, str], str]:
-        """A method can be as telling as a name. Where it tells a laboratory's rows apart, it gets a number."""
-        rows = defaultdict(set)
-        for comparison in comparisons:
-            for r in comparison.results:
-                rows[self.codes[r.lab], comparison.id, r.measurand, r.level].add(r.method)
-        used: dict[str, set[str]] = defaultdict(set)
-        for (code, *_), methods in rows.items():
-            if len(methods) > 1:
-                used[code] |= methods - {""}
-        return {
-            (code, name): f"method {n}"
-            for code, names in used.items()
-            for n, name in enumerate(sorted(names), 1)
-        }
-
-    def _kept(self, text: str) -> str:
-        return self.coder.text(text) if self.keep_text else ""
+        """The subject of the anonymous report that corresponds to this named report."""
+        if kind == "comparison":
+            return kind, self.ids.get(name, "")
+        if kind == "family":
+            return kind, self.families.get(name, "")
+        return kind, self.codes.get(name, "")
 
     def coded(self) -> Study:
-        published, bibliography = tuple(self._published()), self._kept(self.study.bibliography)
+        """The study with codes."""
+        published = tuple(self._published())
+        bibliography = self._kept(self.study.bibliography)
         return replace(self._study(self.study), published=published, bibliography=bibliography)
 
+    def _neutral_names(self) -> dict[str, str]:
+        """Each id, family, measurand and name of a file, with X for any laboratory's name in it."""
+        names = [self.study.name, *self.ids, *self.families]
+        file_names = [self.study.name, *(slug(name) for name in names)]
+        neutral_file_names = {name: scrub(name, self.study) for name in file_names}
+        return neutral_file_names | self.ids | self.families | self.measurands
+
+    def _symbol(self, text: str) -> str:
+        """A symbol, unit or measurand, with X for a laboratory's name that is spelt exactly so."""
+        return self._exact_names.sub(UNKNOWN, text)
+
+    def _kept(self, text: str) -> str:
+        """Free text with codes, or nothing if the build does not keep text."""
+        return self.coder.text(text) if self.keep_text else ""
+
+    def _numbered_methods(self, comparisons: Iterable[Comparison]) -> dict[tuple[str, str], str]:
+        """Names such as "method 2", by code and method, where a laboratory has several methods.
+
+        A method can identify a laboratory as well as a name does.
+        """
+        methods_at = defaultdict(set)
+        for comparison in comparisons:
+            for result in comparison.results:
+                place = (comparison.id, result.measurand, result.level)
+                methods_at[self.codes[result.lab], place].add(result.method)
+        methods_of: dict[str, set[str]] = defaultdict(set)
+        for (code, _), methods in methods_at.items():
+            if len(methods) > 1:
+                methods_of[code] |= methods - {""}
+        numbered = {}
+        for code, methods in methods_of.items():
+            for number, method in enumerate(sorted(methods), 1):
+                numbered[code, method] = f"method {number}"
+        return numbered
+
     def _draft(self, draft: Study | None) -> Study | None:
-        """A report says only whether the text was revised, so what has been taken out of it is not sent again."""
+        """A previous draft with codes. Its text and annexes are left out if they have changed.
+
+        A report says only that the text was revised. What was removed must not be sent again.
+        """
         if draft is None:
             return None
-        now = {c.id: _prose(c) for c in self.study.comparisons}
-        comparisons = (
-            c if _prose(c) == now.get(c.id) else replace(c, text="", annexes=())
-            for c in draft.comparisons
-        )
+        present_prose = {each.id: _prose(each) for each in self.study.comparisons}
+        comparisons = []
+        for comparison in draft.comparisons:
+            if _prose(comparison) != present_prose.get(comparison.id):
+                comparison = replace(comparison, text="", annexes=())
+            comparisons.append(comparison)
         return self._study(replace(draft, comparisons=tuple(comparisons)))
 
     def _study(self, study: Study) -> Study:
-        """Only what is named here is carried over, so that a field of text that is added later cannot leak."""
+        """The study or a draft with codes.
+
+        Only the fields that are named here are copied, so a field that is added later cannot leak.
+        """
         quantity = scrub(study.quantity, self.study)
-        roots = ", ".join(self.ids[c.id] for c in study.comparisons if c.is_root)
-        lacking = (
-            "source and authors"
-            if self.keep_text
-            else "title, source, authors, methods, notes, text and annexes"
-        )
+        roots = ", ".join(self.ids[each.id] for each in study.comparisons if each.is_root)
+        if self.keep_text:
+            left_out = "source and authors"
+        else:
+            left_out = "title, source, authors, methods, notes, text and annexes"
         return Study(
             name="",
             title=self._kept(study.title) or f"{roots}: {quantity}",
             quantity=quantity,
-            comparisons=tuple(map(self._comparison, study.comparisons)),
+            comparisons=tuple(self._comparison(each) for each in study.comparisons),
             symbol=self._symbol(study.symbol),
             unit=self._symbol(study.unit),
             level=scrub(study.level, self.study),
             level_unit=self._symbol(study.level_unit),
-            source=f"an anonymised copy of the study, without its {lacking}. {_SIMULATION}",
+            source=f"an anonymised copy of the study, without its {left_out}. {_SIMULATION}",
             date=study.date,
             status=scrub(study.status, self.study),
             simulated=study.simulated,
@@ -128,25 +141,28 @@ class Coding:
         )
 
     def _comparison(self, named: Comparison) -> Comparison:
-        comparison, measurands = with_names(named, self.codes), named.measurand_names
-        # The order of a table is often alphabetical. That of one laboratory's rows decides which gets a d, and stays.
-        results = sorted(
-            comparison.results, key=lambda r: (measurands.index(r.measurand), r.lab, r.level or 0)
-        )
+        """A comparison with codes, and with its results in the order of the codes."""
+        comparison = with_names(named, self.codes)
+        measurands = named.measurand_names
+
+        def position(result: Result) -> tuple[int, str, float]:
+            return measurands.index(result.measurand), result.lab, result.level or 0
+
+        # The order of the laboratories is often alphabetical, and would give the key away. The
+        # sort is stable, since the order of one laboratory's rows decides which row gets a d.
+        results = sorted(comparison.results, key=position)
         return replace(
             comparison,
             id=self.ids[named.id],
             family=self.families[named.family],
-            results=tuple(map(self._result, results)),
+            results=tuple(self._result(result) for result in results),
             unit=self._symbol(named.unit),
             measurands={
-                self.measurands[name]: {
-                    key: self._symbol(v) if key == "unit" else v for key, v in own.items()
-                }
-                for name, own in comparison.measurands.items()
+                self.measurands[name]: self._settings_of_measurand(settings)
+                for name, settings in comparison.measurands.items()
             },
             text=self._text(named.text),
-            annexes=tuple(map(self._annex, named.annexes)) if self.keep_text else (),
+            annexes=tuple(self._annex(annex) for annex in named.annexes) if self.keep_text else (),
             notebook=None,
             title=self._kept(named.title or "") or None,
             status=named.status and scrub(named.status, self.study),
@@ -154,64 +170,95 @@ class Coding:
             previous=self._draft(named.previous),
         )
 
+    def _settings_of_measurand(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        coded = dict(settings)
+        if "unit" in coded:
+            coded["unit"] = self._symbol(coded["unit"])
+        return coded
+
     def _result(self, result: Result) -> Result:
+        """A result that already has its code, without names in its other columns."""
+        numbered_method = self._methods.get((result.lab, result.method), "")
         return replace(
             result,
             measurand=self.measurands.get(result.measurand or ""),
-            method=self._kept(result.method) or self._methods.get((result.lab, result.method), ""),
+            method=self._kept(result.method) or numbered_method,
             note=self._kept(result.note),
         )
 
     def _annex(self, annex: Annex) -> Annex:
-        head, *rows = (tuple(map(self.coder.text, row)) for row in (annex.head, *annex.rows))
-        ordered = tuple(rows[i] for i in self.coder.order(rows))
-        return Annex(self.coder.text(annex.title), head, ordered, self.coder.text(annex.note))
+        """An annex with codes, and in the order of the codes."""
+        coder = self.coder
+        head = tuple(coder.text(cell) for cell in annex.head)
+        rows = [tuple(coder.text(cell) for cell in row) for row in annex.rows]
+        ordered = tuple(rows[i] for i in row_order(rows, coder.all_codes))
+        return Annex(coder.text(annex.title), head, ordered, coder.text(annex.note))
 
     def _text(self, text: str) -> str:
+        """A comparison's text with codes, and without its {.named-only} sections."""
+        if not self.keep_text:
+            return ""
         cutter = Cutter()
-        kept = cutter.text(text) if self.keep_text else ""
-        self.left_out += map(self.coder.text, cutter.left_out)
-        return self.coder.with_tables_in_order(self.coder.text(kept))
+        kept = cutter.text(text)
+        self.left_out += [self.coder.text(line) for line in cutter.left_out]
+        return with_tables_in_order(self.coder.text(kept), self.coder.all_codes)
 
     def _published(self) -> Iterator[Published]:
-        """Source by source, and in the order of the codes: the published order, too, is often alphabetical."""
-        for n, source in enumerate(
-            dict.fromkeys(figure.source for figure in self.study.published), 1
-        ):
-            neutral = source if _PLAIN_SOURCE.fullmatch(source) else f"Part {n}"
+        """The published figures with codes: source by source, and in the order of the codes."""
+        sources = dict.fromkeys(figure.source for figure in self.study.published)
+        for number, source in enumerate(sources, 1):
+            neutral_source = source if _PLAIN_SOURCE.fullmatch(source) else f"Part {number}"
             figures = [
-                replace(
-                    figure,
-                    row=0,
-                    source=self._kept(source) or neutral,
-                    comparison=self.ids[figure.comparison],
-                    measurand=self.measurands.get(figure.measurand or ""),
-                    lab=self.codes.get(figure.lab or ""),
-                    versus=self.codes.get(figure.versus or ""),
-                    versus_comparison=self.ids.get(figure.versus_comparison or ""),
-                )
+                self._figure(figure, self._kept(source) or neutral_source)
                 for figure in self.study.published
                 if figure.source == source
             ]
-            yield from sorted(
-                figures,
-                key=lambda f: (
-                    f.comparison,
-                    f.measurand or "",
-                    f.level or 0,
-                    f.lab or "",
-                    f.versus or "",
-                ),
-            )
+            yield from sorted(figures, key=_position_of_figure)
+
+    def _figure(self, figure: Published, source: str) -> Published:
+        return replace(
+            figure,
+            row=0,
+            source=source,
+            comparison=self.ids[figure.comparison],
+            measurand=self.measurands.get(figure.measurand or ""),
+            lab=self.codes.get(figure.lab or ""),
+            versus=self.codes.get(figure.versus or ""),
+            versus_comparison=self.ids.get(figure.versus_comparison or ""),
+        )
 
 
-def _distinct(names: Mapping[str, str]) -> dict[str, str]:
-    """Two names that were scrubbed alike are told apart. The others stay as they are."""
-    changed = [name for name in names if names[name] != name]
-    unique = distinct(
-        (names[name] for name in changed), taken=[name for name in names if name not in changed]
-    )
-    return dict(names) | dict(zip(changed, unique, strict=True))
+def _position_of_figure(figure: Published) -> tuple[Any, ...]:
+    place = (figure.comparison, figure.measurand or "", figure.level or 0)
+    return *place, figure.lab or "", figure.versus or ""
+
+
+def _with_former_names(codes: Mapping[str, str], study: Study) -> dict[str, str]:
+    """The codes, also under the names that renamed laboratories have in the previous drafts."""
+    extended = dict(codes)
+    for draft in study.drafts:
+        for former_name, name in renamed(draft, study).items():
+            extended[former_name] = codes[name]
+    return extended
+
+
+def _codes_of_spellings(codes: Mapping[str, str], study: Study) -> dict[str, str]:
+    """The code of every name and alias. The alias of a laboratory without a result gets X."""
+    name_in_use: dict[str, str] = {}
+    for draft in reversed([study, *study.drafts]):
+        name_in_use |= present_names(draft)
+    return {
+        spelling: codes.get(name_in_use.get(fold(spelling), ""), UNKNOWN)
+        for spelling in sorted(every_name(study))
+    }
+
+
+def _distinct(neutral_names: Mapping[str, str]) -> dict[str, str]:
+    """The neutral name of each name, with a number added where two have become the same."""
+    changed = [name for name, neutral in neutral_names.items() if neutral != name]
+    unchanged = [name for name in neutral_names if name not in changed]
+    unique = distinct((neutral_names[name] for name in changed), taken=unchanged)
+    return dict(neutral_names) | dict(zip(changed, unique, strict=True))
 
 
 def _prose(comparison: Comparison) -> tuple[str, tuple[Annex, ...]]:

@@ -2,7 +2,8 @@
 
 import codecs
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
+from itertools import count
 from pathlib import Path
 
 from kclib.errors import InputError
@@ -17,46 +18,59 @@ _HEAD = ["code", "laboratory"]
 
 
 def key_file(codes: Mapping[str, str]) -> bytes:
-    """Excel takes a CSV file for UTF-8 only if it starts with the byte order mark."""
-    return codecs.BOM_UTF8 + as_csv([_HEAD, *sorted((code, lab) for lab, code in codes.items())])
+    """The key as a CSV file. It begins with the byte order mark, so that Excel reads UTF-8."""
+    rows = sorted((code, lab) for lab, code in codes.items())
+    return codecs.BOM_UTF8 + as_csv([_HEAD, *rows])
 
 
 def _read(key: Path) -> dict[str, str]:
-    """Read like any table, since it may have been saved again from a spreadsheet."""
+    """The codes in a key file. It is read like any table, since a spreadsheet may have saved it."""
+    unreadable = InputError(
+        f"{key} is not a key that kclib can read: a CSV file in UTF-8 with just the columns code "
+        "and laboratory, and no code or name twice. Restore it, or move it away to get new codes."
+    )
     try:
         grid = grid_of(open_file(key, key.name), fits=lambda _: True)
-        head, *rows = ([cell for cell in cells if cell] for _, cells in grid.rows)
+        head, *rows = [list(filter(None, cells)) for _, cells in grid.rows]
         codes = {unguard(lab): code for code, lab in rows}
     except ValueError:
-        head, rows, codes = [], [], {}
+        raise unreadable from None
     if head != _HEAD or len(set(codes.values())) != len(rows):
-        raise InputError(
-            f"{key} is not a key that kclib can read: a CSV file in UTF-8 with just the columns code and laboratory, "
-            "and no code or name twice. Restore it, or move it away to get new codes."
-        )
+        raise unreadable
     return codes
 
 
+def _free_codes(taken: Collection[str]) -> Iterator[str]:
+    """P01, P02 and so on, without any that is already a code or the name of a laboratory."""
+    folded = {name.casefold() for name in taken}
+    for number in count(1):
+        code = f"P{number:02}"
+        if code.casefold() not in folded:
+            yield code
+
+
 def assign_codes(study: Study, key: Path) -> dict[str, str]:
-    """A code for each laboratory. Those in an existing key stay, so that drafts can be compared."""
-    labs, present = laboratories(study), present_names(study)
+    """A code for each laboratory. The codes of an existing key stay, so drafts can be compared."""
+    labs = laboratories(study)
+    name_in_use = present_names(study)
     for draft in study.drafts:
-        names = renamed(draft, study)
-        labs |= laboratories(draft) - set(names)
-        present = {fold(old): name for old, name in names.items()} | present
+        new_names = renamed(draft, study)
+        labs |= laboratories(draft) - set(new_names)
+        for former_name, name in new_names.items():
+            name_in_use.setdefault(fold(former_name), name)
+
     codes = _read(key) if key.exists() else {}
-    for lab in list(codes):
-        if (name := present.get(fold(lab), lab)) not in codes:
+    for lab in list(codes):  # a renamed laboratory keeps its code
+        name = name_in_use.get(fold(lab), lab)
+        if name not in codes:
             codes[name] = codes.pop(lab)
-    # The order comes from the files with the names in them, which the readers of the reports do not have.
+
+    # The order of new codes depends on the files with names, which the readers do not have.
     secret = "".join(file.sha256 for file in study.files)
-    new = sorted(
-        labs - set(codes), key=lambda lab: hashlib.sha256((secret + lab).encode()).digest()
-    )
-    taken = {name.casefold() for name in (*labs, *study.aliases, *codes, *codes.values())}
-    free = (
-        code
-        for n in range(1, len(taken) + len(new) + 1)
-        if (code := f"P{n:02}").casefold() not in taken
-    )
-    return codes | dict(zip(new, free, strict=False))
+
+    def position(lab: str) -> bytes:
+        return hashlib.sha256((secret + lab).encode()).digest()
+
+    newcomers = sorted(labs - set(codes), key=position)
+    free = _free_codes([*labs, *study.aliases, *codes, *codes.values()])
+    return codes | dict(zip(newcomers, free, strict=False))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from nbformat import NotebookNode
@@ -17,99 +18,123 @@ from kclib.markdown.parser import attributes, in_code, parser
 from kclib.markdown.text_parts import RESULTS_MARK, without_image_data
 
 _KINDS = {"tbl": "table", "fig": "figure", "sec": "section", "eq": "equation"}
+_MARK = re.compile(r"\.named-only(?=[^{}\n]*\})")
+_UNKNOWN_LABEL = re.compile(r"@(?P<label>(?P<kind>tbl|fig|sec|eq)-.+)\?")
+
+
+class _Heading(NamedTuple):
+    level: int  # 2 for ##, and 3 for ###
+    is_marked: bool
+
+
+def _headings(markdown: str) -> dict[int, _Heading]:
+    """The headings of a text, by the number of their line."""
+    headings = {}
+    for opening, words in pairwise(parser().parse(without_image_data(markdown))):
+        if opening.type == "heading_open" and opening.map:
+            level = max(int(opening.tag[1]), 2)  # a report prints # as it prints ##
+            braces = [child for child in words.children or () if child.type == "attributes"]
+            is_marked = any("named-only" in attributes(child.content) for child in braces)
+            headings[opening.map[0]] = _Heading(level, is_marked)
+    return headings
 
 
 class Cutter:
-    """Reads a text, or a notebook's cells and outputs, in order."""
+    """Removes the marked sections from a text, or from a notebook's cells and outputs.
+
+    A section may go on over several cells, so one Cutter must read all the cells in order.
+    """
 
     def __init__(self, left_out: Iterable[str] = ()) -> None:
-        self.level = 0  # of the heading whose section is being left out
+        self.level = 0  # of the heading whose section is being left out, or 0 outside such sections
         self.left_out = list(left_out)
 
     def text(self, markdown: str) -> str:
+        """The Markdown without its marked sections."""
         printed = without_comments(markdown, RESULTS_MARK)
-        tokens, headings, kept = parser().parse(without_image_data(printed)), {}, list[str]()
-        for opening, words in pairwise(tokens):
-            if opening.type == "heading_open" and opening.map:
-                braces = (
-                    attributes(child.content)
-                    for child in words.children or ()
-                    if child.type == "attributes"
-                )
-                # A report sets # as it does ##.
-                headings[opening.map[0]] = (
-                    max(int(opening.tag[1]), 2),
-                    any("named-only" in each for each in braces),
-                )
-        for n, line in enumerate(lines := printed.split("\n")):
-            level, is_marked = headings.get(n, (0 if line == RESULTS_MARK else 9, False))
-            if level <= self.level or not self.level:
-                self.level = level if is_marked else 0
-            (self.left_out if self.level else kept).append(line)
+        headings = _headings(printed)
+        lines = printed.split("\n")
+        kept: list[str] = []
+        for number, line in enumerate(lines):
+            heading = headings.get(number)
+            if heading and (not self.level or heading.level <= self.level):
+                self.level = heading.level if heading.is_marked else 0
+            elif line == RESULTS_MARK:
+                self.level = 0
+            if self.level:
+                self.left_out.append(line)
+            else:
+                kept.append(line)
         text = "\n".join(kept)
-        if any(
-            not in_code(text, mark.start())
-            for mark in re.finditer(r"\.named-only(?=[^{}\n]*\})", text)
-        ):
+        if any(not in_code(text, mark.start()) for mark in _MARK.finditer(text)):
             raise InputError(
                 "{.named-only} stands where it marks no section. Put it at the end of a heading."
             )
         return markdown if kept == lines else text
 
-    def _output(self, output: NotebookNode) -> bool:
-        """Whether any of it stays. A text that a cell shows may have headings too."""
+    def _cut_output(self, output: NotebookNode) -> bool:
+        """Remove the marked sections from an output, and say whether any of the output is left."""
         fields = dict(output.get("data", {}).get(MIME, {}))
-        if fields.pop("kind", "") != "Text":
-            self.left_out += [str(fields.get("label"))] if self.level else []
-            return (
-                not self.level and output.get("name") != "stderr"
-            )  # a Python warning has the analyst's paths
-        if (kept := self.text(fields["markdown"])) != fields["markdown"]:
-            output.data = replace(Text(**fields), markdown=kept)._repr_mimebundle_()
-        return bool(kept.strip())
+        if fields.pop("kind", "") == "Text":  # a text that a cell shows may have headings too
+            kept = self.text(fields["markdown"])
+            if kept != fields["markdown"]:
+                output.data = replace(Text(**fields), markdown=kept)._repr_mimebundle_()
+            return bool(kept.strip())
+        if self.level:
+            self.left_out.append(str(fields.get("label")))
+            return False
+        return output.get("name") != "stderr"  # a Python warning has the analyst's paths
+
+    def _cut_markdown_cell(self, cell: NotebookNode) -> None:
+        cell.source = self.text(cell.source)
+        attachments = cell.get("attachments", {})
+        cell.attachments = {
+            name: file for name, file in attachments.items() if name in unquote(cell.source)
+        }
+
+    def _cut_other_cell(self, cell: NotebookNode) -> None:
+        """A cell loses its source if it is in a marked section, or if it shows such a section."""
+        tags = cell.metadata.get("tags", [])
+        began_inside = bool(self.level)
+        lines_left_out = len(self.left_out)
+        if cell.cell_type == "code":
+            if "remove-cell" in tags or "remove-output" in tags:
+                cell.outputs = []  # nobody would check an output that is not printed
+            cell.outputs = [output for output in cell.outputs if self._cut_output(output)]
+        lost_something = began_inside or len(self.left_out) > lines_left_out
+        if lost_something and "parameters" not in tags:
+            self.left_out.append(cell.source)
+            cell.source = ""
 
     def notebook(self, notebook: NotebookNode) -> None:
-        """Its cells have all run, since one in such a section may change a result. Emptied, they keep their numbers."""
+        """Remove the marked sections from an executed notebook.
+
+        All its cells have run, since a cell in a marked section may change a result. Such cells are
+        emptied and not removed, so that a warning gives the right number of a cell.
+        """
         for cell in notebook.cells:
-            before, was_inside, tags = len(self.left_out), self.level, cell.metadata.get("tags", [])
             if cell.cell_type == "markdown":
-                cell.source = self.text(cell.source)
-                cell.attachments = {
-                    n: file
-                    for n, file in cell.get("attachments", {}).items()
-                    if n in unquote(cell.source)
-                }
-            elif cell.cell_type == "code":
-                is_printed = {"remove-cell", "remove-output"}.isdisjoint(
-                    tags
-                )  # nobody checks the other outputs
-                cell.outputs = list(filter(self._output, cell.outputs)) if is_printed else []
-            if (
-                cell.cell_type != "markdown"
-                and (was_inside or len(self.left_out) > before)
-                and "parameters" not in tags
-            ):
-                self.left_out.append(cell.source)
-                cell.source = ""
+                self._cut_markdown_cell(cell)
+            else:
+                self._cut_other_cell(cell)
 
     def alone_names(self, file: str, notebook: NotebookNode) -> bool:
-        """Whether only the cells that were left out name this file."""
-        return file in "\n".join(self.left_out) and not any(
-            file in cell.source for cell in notebook.cells
-        )
+        """Whether this file is named only by the cells that were left out."""
+        is_named_by_kept_cell = any(file in cell.source for cell in notebook.cells)
+        return file in "\n".join(self.left_out) and not is_named_by_kept_cell
 
     def mend_references(self, document: Document) -> None:
-        """Words for each reference to what was left out, in place of the red note on a label that is unknown."""
+        """Put words for each reference to what was left out, in place of the note in red."""
         left_out = "\n".join(self.left_out)
-        for mark in [
-            mark for part in (*document.parts, *document.footnotes) for mark in part.iter("mark")
-        ]:
-            if (label := re.fullmatch(r"@((tbl|fig|sec|eq)-.+)\?", mark.text or "")) and label[
-                1
-            ] in left_out:
-                become(mark, element("span", words := f"[{_KINDS[label[2]]} not in this draft]"))
-                fault, now = (
-                    rf"nothing in this report has the label @{label[1]}\b.*",
-                    f"@{label[1]} reads {words}.",
-                )
-                document.warnings = [re.sub(fault, now, warning) for warning in document.warnings]
+        parts = (*document.parts, *document.footnotes)
+        for mark in [mark for part in parts for mark in part.iter("mark")]:
+            unknown = _UNKNOWN_LABEL.fullmatch(mark.text or "")
+            if unknown and unknown["label"] in left_out:
+                label = unknown["label"]
+                words = f"[{_KINDS[unknown['kind']]} not in this draft]"
+                become(mark, element("span", words))
+                fault = rf"nothing in this report has the label @{label}\b.*"
+                document.warnings = [
+                    re.sub(fault, f"@{label} reads {words}.", warning)
+                    for warning in document.warnings
+                ]

@@ -1,4 +1,4 @@
-"""The search of what is to be sent, as a reader would see it."""
+"""The search for names in the files that are to be sent, as a reader would see those files."""
 
 import base64
 import io
@@ -25,104 +25,135 @@ from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _SVG = re.compile(r"data:image/svg\+xml;base64,([A-Za-z\d+/=]+)")
-_INLINE = re.compile(r"</?(?:a|b|i|u|s|em|strong|span|tspan|code|small|mark)\b[^<>]*>")
+_LINE_BREAK = re.compile(r"<br ?/?>")
+_INLINE_TAG = re.compile(r"</?(?:a|b|i|u|s|em|strong|span|tspan|code|small|mark)\b[^<>]*>")
 _TAG = re.compile(r"<style\b.*?</style>|<[^<>]*>", re.DOTALL)
 _ATTRIBUTE = re.compile(r'\b(?:alt|title|href|sheet name)="(?!#|data:)([^"]*)"')
-# A digest or a picture in base 64, and the one institute that a work in kclib's own bibliography names.
+# A digest, a picture in base 64, and the one institute that kclib's own bibliography names.
 _NO_NAME = re.compile(
     r"[A-Za-z\d+/=]{40,}|CISE 42/99, [\w ]+|National Physical Laboratory(?=.{0,30}CISE)"
 )
+_QUOTED_CHARACTERS = 30  # on each side of a name that was found
 
 
 @cache
 def _own_words() -> frozenset[str]:
-    files = [*PACKAGE.rglob("*.py"), *STANDARD_NOTEBOOKS.glob("*.ipynb")]
-    return frozenset(
-        word
-        for file in files
-        for word in _WORD.findall(file.read_text("utf-8").replace("\\n", " "))
-    )
+    """Every word in kclib's code and notebooks."""
+    words: set[str] = set()
+    for file in [*PACKAGE.rglob("*.py"), *STANDARD_NOTEBOOKS.glob("*.ipynb")]:
+        words.update(_WORD.findall(file.read_text("utf-8").replace("\\n", " ")))
+    return frozenset(words)
 
 
 def _strings(value: Any) -> Iterator[str]:
-    if isinstance(value, dict) and value.get("cell_type") == "markdown":
-        yield to_html(parse(value["source"]))
-    if isinstance(value, dict | list):
-        yield from (
-            text
-            for each in (value.values() if isinstance(value, dict) else value)
-            for text in _strings(each)
-        )
-    elif isinstance(value, str):
+    """Every string in a part of a notebook, and the HTML of each Markdown cell."""
+    if isinstance(value, str):
         yield value
+    elif isinstance(value, list):
+        for item in value:
+            yield from _strings(item)
+    elif isinstance(value, dict):
+        if value.get("cell_type") == "markdown":
+            yield to_html(parse(value["source"]))
+        yield from _strings(list(value.values()))
 
 
 def _texts(name: str, content: bytes) -> list[str]:
-    """Plain or marked up. A PDF or Word file has the text of the HTML beside it, and a PNG that of the SVG."""
+    """The texts in a file, which may be plain or marked up."""
+    if name.endswith((".pdf", ".docx", ".png")):
+        return []  # the HTML or SVG file beside it has the same text
     if name.endswith(".xlsx"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         return [archive.read(part).decode() for part in archive.namelist()]
-    text = "" if name.endswith((".pdf", ".docx", ".png")) else content.decode()
+    text = content.decode()
     if name.endswith(".ipynb"):
         return list(_strings(nbformat.v4.reads(text).cells))
     if name.endswith(".bib"):
         return [text, f"<p>{as_html(text)}"]
-    return [text, to_html(parse(text))] if name.endswith(".md") else [text]
+    if name.endswith(".md"):
+        return [text, to_html(parse(text))]
+    return [text]
 
 
 def _as_seen(text: str) -> Iterator[str]:
+    """What a reader sees of a text and of the SVG images in it. A | separates the elements."""
     for svg in _SVG.findall(text):
         yield from _as_seen(base64.b64decode(svg).decode(errors="replace").lstrip("\ufeff"))
     if not text.lstrip().startswith("<"):
         yield text
         return
     yield unescape(" | ".join(_ATTRIBUTE.findall(text)))
-    yield unescape(_TAG.sub("|", re.sub(r"<br ?/?>", " ", _INLINE.sub("", text))))
+    running_text = _LINE_BREAK.sub(" ", _INLINE_TAG.sub("", text))
+    yield unescape(_TAG.sub("|", running_text))
+
+
+def _surroundings(found: re.Match[str]) -> str:
+    """A name that was found, with the words around it."""
+    start = max(found.start() - _QUOTED_CHARACTERS, 0)
+    end = found.end() + _QUOTED_CHARACTERS
+    return re.sub(r"\|+", " ", found.string[start:end]).strip()
 
 
 class Search:
+    """Finds the names that are left in anonymous files.
+
+    kclib's own words and the study's `symbols` count as names only if they are spelt exactly like
+    a name. So the word "norm" is not the laboratory NORM.
+    """
+
     def __init__(self, coder: Coder, symbols: str) -> None:
-        """In another case of letters, kclib's own words and the study's `symbols` are no names: norm is not NORM."""
-        self._coder, self._harmless = coder, _own_words() | set(_WORD.findall(symbols))
+        self._coder = coder
+        self._harmless = _own_words() | set(_WORD.findall(symbols))
+
+    def _first_name(self, text: str) -> re.Match[str] | None:
+        """The first name of a laboratory in a plain text."""
+        for found in self._coder.finds(_NO_NAME.sub("|", clean(text))):
+            is_harmless = self._harmless.issuperset(_WORD.findall(found[0]))
+            if self._coder.is_exact(found[0]) or not is_harmless:
+                return found
+        return None
 
     def fault(self, files: Mapping[str, bytes]) -> str:
-        """Why these files must not be sent, or nothing."""
+        """Why these files must not be sent, or an empty string if they have no name in them."""
         for name, content in files.items():
-            for text in dict.fromkeys(
-                seen for each in (name, *_texts(name, content)) for seen in _as_seen(each)
-            ):
-                for found in self._coder.finds(text := _NO_NAME.sub("|", clean(text))):
-                    if self._coder.is_exact(found[0]) or not self._harmless.issuperset(
-                        _WORD.findall(found[0])
-                    ):
-                        around = re.sub(
-                            r"\|+", " ", text[max(found.start() - 30, 0) : found.end() + 30]
-                        ).strip()
-                        return (
-                            f'{name} still has the name "{found[0]}", in “{around}”. '
-                            "Type it as plain text, so that it gets its code, or mark its section {.named-only}."
-                        )
+            seen_texts = [
+                seen for text in (name, *_texts(name, content)) for seen in _as_seen(text)
+            ]
+            for text in dict.fromkeys(seen_texts):
+                found = self._first_name(text)
+                if found:
+                    return (
+                        f'{name} still has the name "{found[0]}", in “{_surroundings(found)}”. '
+                        "Type it as plain text, so that it gets its code, "
+                        "or mark its section {.named-only}."
+                    )
         return ""
 
+    def _telling_words(self, rows: list[list[str]]) -> list[str]:
+        """The words that a table has in the row or column of one code, and of no other code."""
+        columns = list(zip(*rows, strict=False))
+        words_of: dict[str, set[str]] = defaultdict(set)
+        for cells in (*rows, *columns):
+            line = " ".join(cells)
+            codes = self._coder.all_codes & set(re.findall(r"\w+", line))
+            if len(codes) == 1:
+                words_of[codes.pop()] |= set(_WORD.findall(line)) - self._harmless
+        if len(words_of) < 2:
+            return []
+        counts = Counter(word for words in words_of.values() for word in words)
+        return sorted(word for word, count in counts.items() if count == 1)
+
     def telling_tables(self, page: str) -> Iterator[str]:
-        """A warning of each table in a report's HTML that has words for one code alone, in its rows or its column."""
-        codes = set(self._coder.codes.values())
-        for table in lxml.html.fromstring(page, parser=lxml.html.HTMLParser(huge_tree=True)).iter(
-            "table"
-        ):
+        """A warning for each table in a report's HTML whose words may identify a laboratory."""
+        document = lxml.html.fromstring(page, parser=lxml.html.HTMLParser(huge_tree=True))
+        for table in document.iter("table"):
             rows = [[" ".join(cell.itertext()) for cell in row] for row in table.iter("tr")]
-            beside = defaultdict[str, set[str]](set)
-            for line in map(" ".join, (*rows, *zip(*rows, strict=False))):
-                if len(own := codes.intersection(re.findall(r"\w+", line))) == 1:
-                    beside[own.pop()] |= set(_WORD.findall(line)) - self._harmless
-            counts = Counter(word for words in beside.values() for word in words)
-            if len(beside) > 1 and (words := sorted(word for word, n in counts.items() if n == 1)):
-                label = (
-                    table.xpath("string(ancestor::figure//span[@class='label'])").rstrip(".")
-                    or "A table"
-                )
-                some = listing(map(quoted, words[:5]))
+            words = self._telling_words(rows)
+            if words:
+                label = table.xpath("string(ancestor::figure//span[@class='label'])").rstrip(".")
+                examples = listing(quoted(word) for word in words[:5])
                 yield (
-                    f"{label} sets a code beside words that belong to it alone, such as {some}. "
-                    "If they give a laboratory away, mark the table's section {.named-only}, or take them out."
+                    f"{label or 'A table'} sets a code beside words that belong to it alone, "
+                    f"such as {examples}. If they give a laboratory away, mark the table's section "
+                    "{.named-only}, or take them out."
                 )

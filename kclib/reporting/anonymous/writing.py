@@ -1,4 +1,4 @@
-"""A study as the files from which it is read again."""
+"""Writing a study as files, from which the same study can be read again."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -22,132 +22,165 @@ _STUDY_KEYS = (
     "date",
     "status",
     "simulated",
+    "previous",
 )
-_TABLES = ("results-", "annex-", *CHECKS)
-# Every other field of a Comparison is a key of the same name.
-_NO_KEYS = ("results", "text", "annexes", "sources", "warnings")
+_TABLE_PREFIXES = ("results-", "annex-", *CHECKS)
+# Every other field of a Comparison is a key of study.toml, under the same name.
+_NOT_KEYS = ("results", "text", "annexes", "sources", "warnings")
+_UNCERTAINTY_FIELDS = ("uncertainty", "k", "percent", "stated")
+
+
+def _safe_cell(cell: object) -> object:
+    """A cell that a spreadsheet will not run as a formula. Reading drops the invisible space."""
+    return cell if guard(cell) == cell else f"\N{ZERO WIDTH SPACE}{cell}"
 
 
 def _csv(rows: Iterable[Iterable[object]]) -> bytes:
-    """An invisible space keeps a spreadsheet from running a text as a formula, and reading drops it again."""
-    return as_csv(
-        [cell if guard(cell) == cell else f"\N{ZERO WIDTH SPACE}{cell}" for cell in row]
-        for row in rows
-    )
+    return as_csv([_safe_cell(cell) for cell in row] for row in rows)
 
 
 def _table(records: Sequence[Mapping[str, object]]) -> bytes:
-    head = list(
-        dict.fromkeys(
-            name for record in records for name, cell in record.items() if cell not in (None, "")
-        )
-    )
-    return _csv([head, *([record.get(name) for name in head] for record in records)])
+    """A CSV file with a row for each record, and without the columns that are empty."""
+    head: list[str] = []
+    for record in records:
+        head += [name for name in record if record[name] not in (None, "") and name not in head]
+    rows = [[record.get(name) for name in head] for record in records]
+    return _csv([head, *rows])
 
 
 def _record(result: Result) -> dict[str, object]:
-    """With the uncertainty in the form in which it was reported."""
-    typed = (None, result.k, result.uncertainty) if result.k else (result.uncertainty, None, None)
+    """The cells of a result, with the uncertainty in the form in which it was reported."""
+    u_k_and_U: tuple[object, ...]
+    if result.stated:
+        u_k_and_U = result.stated
+    elif result.k:
+        u_k_and_U = (None, result.k, result.uncertainty)
+    else:
+        u_k_and_U = (result.uncertainty, None, None)
     heads = ("u_rel / %", "k", "U_rel / %") if result.percent else ("u", "k", "U")
-    others = {
-        name: cell
-        for name, cell in vars(result).items()
-        if name not in ("uncertainty", "k", "percent", "stated")
-    }
-    return (
-        {"lab": result.lab, "value": result.value}
-        | dict(zip(heads, result.stated or typed, strict=True))
-        | others
-    )
+    record: dict[str, object] = {"lab": result.lab, "value": result.value}
+    record.update(zip(heads, u_k_and_U, strict=True))
+    for name, cell in vars(result).items():
+        if name not in _UNCERTAINTY_FIELDS:
+            record[name] = cell
+    return record
 
 
 def _readings(readings: Readings) -> bytes:
-    """A bottle's label that is more than a number may tell who had it, so such bottles are numbered anew."""
-    at, unit = readings.at, readings.unit if readings.relative and is_unit(readings.unit) else ""
-    if not readings.days and not all(map(str.isdigit, at)):
-        at = tuple(sorted(set(at)).index(bottle) + 1 for bottle in at)
+    """The table of readings.
+
+    The bottles get new numbers unless their labels are numbers, since a label may name its owner.
+    """
     head = "day" if readings.days else "bottle"
-    return _table(
-        [
-            {head: each, "value": x, "unit": unit}
-            for each, x in zip(at, readings.values, strict=True)
-        ]
-    )
+    labels = list(readings.at)
+    if not readings.days and not all(label.isdigit() for label in labels):
+        bottles = sorted(set(labels))
+        labels = [bottles.index(label) + 1 for label in labels]
+    unit = readings.unit if readings.relative and is_unit(readings.unit) else ""
+    pairs = zip(labels, readings.values, strict=True)
+    return _table([{head: label, "value": value, "unit": unit} for label, value in pairs])
 
 
-def _key(name: str, value: Any) -> Any:
-    """A setting as TOML takes it. Lists of laboratories are sorted, since their order may be that of the names."""
+def _as_toml(name: str, value: Any) -> Any:
+    """A setting as TOML takes it. Codes are sorted, since their order may follow the names."""
     match name:
         case "anchors" | "not_in_kcdb":
             return sorted(value)
         case "correlations":
-            return sorted([*sorted((a, b)), r] for a, b, r in value)
+            return sorted([*sorted((first, second)), r] for first, second, r in value)
         case "assigned":
             return [
-                {key: number for key, number in asdict(each).items() if number is not None}
-                for each in value
+                {key: number for key, number in asdict(assigned).items() if number is not None}
+                for assigned in value
             ]
         case "measurands":
             return {
-                measurand: {key: _key(key, own[key]) for key in own}
-                for measurand, own in value.items()
+                measurand: {key: _as_toml(key, setting) for key, setting in settings.items()}
+                for measurand, settings in value.items()
             }
     return value
 
 
-def _comparison(comparison: Comparison, n: str) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Its keys in study.toml, and the files that they name."""
+def _write_readings(keys: dict[str, Any], suffix: str) -> dict[str, bytes]:
+    """The files of the readings among these keys. Each such key is changed to name its file."""
+    files = {}
+    for check in CHECKS:
+        if check in keys:
+            readings = keys[check]
+            name = f"{check}-{suffix}.csv"
+            files[name] = _readings(readings)
+            keys[check] = {"file": name, "relative": readings.relative}
+            if readings.days:
+                keys[check]["days"] = readings.days
+    return files
+
+
+def _comparison(comparison: Comparison, suffix: str) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """A comparison's keys for study.toml, and the files that the keys name."""
     defaults = vars(Comparison("", "", ()))
-    chosen = {name: value for name, value in vars(comparison).items() if value != defaults[name]}
-    keys = {name: _key(name, value) for name, value in chosen.items() if name not in _NO_KEYS}
-    keys["results"] = f"results-{n}.csv"
+    keys = {
+        name: _as_toml(name, value)
+        for name, value in vars(comparison).items()
+        if name not in _NOT_KEYS and value != defaults[name]
+    }
+    keys["results"] = f"results-{suffix}.csv"
     files = {keys["results"]: _table([_record(result) for result in comparison.results])}
     if comparison.text:
-        keys["text"] = f"text-{n}.md"
+        keys["text"] = f"text-{suffix}.md"
         files[keys["text"]] = comparison.text.encode()
-    for i, annex in enumerate(comparison.annexes, 1):
-        file = f"annex-{n}-{i}.csv"
-        keys.setdefault("annexes", []).append(
-            {"file": file, "title": annex.title, "note": annex.note}
-        )
-        # The empty last column shows the separator of a table that has only one.
-        files[file] = _csv([*row, ""] for row in (annex.head, *annex.rows))
-    for i, own in enumerate([keys, *keys.get("measurands", {}).values()]):
-        for check in (check for check in CHECKS if check in own):
-            readings, file = own[check], f"{check}-{n}-{i}.csv"
-            own[check] = {"file": file, "relative": readings.relative} | (
-                {"days": readings.days} if readings.days else {}
-            )
-            files[file] = _readings(readings)
+    for number, annex in enumerate(comparison.annexes, 1):
+        name = f"annex-{suffix}-{number}.csv"
+        entry = {"file": name, "title": annex.title, "note": annex.note}
+        keys.setdefault("annexes", []).append(entry)
+        # The empty last column shows the separator, even if the table has only one column.
+        files[name] = _csv([*row, ""] for row in (annex.head, *annex.rows))
+    for number, settings in enumerate([keys, *keys.get("measurands", {}).values()]):
+        files |= _write_readings(settings, f"{suffix}-{number}")
     return keys, files
 
 
+def _write_draft(keys: dict[str, Any], folder: str) -> dict[str, bytes]:
+    """The files of the previous draft among these keys. That key is changed to name its folder."""
+    draft = keys.get("previous")
+    if not draft:
+        return {}
+    keys["previous"] = folder
+    return {f"{folder}/{name}": content for name, content in files_of(draft).items()}
+
+
+def _may_clash(name: str) -> bool:
+    """Whether a file of the analyst's is named like the tables that this module writes."""
+    return name.startswith(_TABLE_PREFIXES) and bool(re.search(r"-\d+\.csv", name))
+
+
 def files_of(study: Study, taken: Collection[str] = ()) -> dict[str, bytes]:
-    """The files by their names within the study's folder. None hides a table that is `taken`, but published.csv."""
-    mark = (
-        "-coded"
-        if any(re.search(r"-\d+\.csv", name) and name.startswith(_TABLES) for name in taken)
-        else ""
-    )
-    keys: dict[str, Any] = {"format": 1} | {
-        key: value for key in (*_STUDY_KEYS, "previous") if (value := getattr(study, key))
-    }
-    files = {}
+    """The files of a study, by their names within its folder.
+
+    No table gets a name that is `taken`, except for published.csv, whose name is fixed.
+    """
+    keys: dict[str, Any] = {"format": 1}
+    for key in _STUDY_KEYS:
+        if getattr(study, key):
+            keys[key] = getattr(study, key)
     if study.relative or study.absolute:
         keys["relative"] = study.relative
+
+    files = {}
     if study.bibliography:
         keys["bibliography"] = "references.bib"
         files["references.bib"] = study.bibliography.encode()
     if study.published:
-        files["published.csv"] = _table(
-            [vars(figure) | {"row": None} for figure in study.published]
-        )
-    for n, comparison in enumerate(study.comparisons, 1):
-        own_keys, own_files = _comparison(comparison, f"{n}{mark}")
-        keys.setdefault("comparison", []).append(own_keys)
-        files |= own_files
-    for n, own in enumerate([keys, *keys["comparison"]]):
-        if draft := own.get("previous"):
-            own["previous"] = folder = f"previous-{n}" if n else "previous"
-            files |= {f"{folder}/{name}": content for name, content in files_of(draft).items()}
-    return files | {"study.toml": tomli_w.dumps(keys).encode()}
+        records = [vars(figure) | {"row": None} for figure in study.published]
+        files["published.csv"] = _table(records)
+
+    mark = "-coded" if any(_may_clash(name) for name in taken) else ""
+    keys["comparison"] = []
+    for number, comparison in enumerate(study.comparisons, 1):
+        comparison_keys, comparison_files = _comparison(comparison, f"{number}{mark}")
+        keys["comparison"].append(comparison_keys)
+        files |= comparison_files
+    files |= _write_draft(keys, "previous")
+    for number, comparison_keys in enumerate(keys["comparison"], 1):
+        files |= _write_draft(comparison_keys, f"previous-{number}")
+    files["study.toml"] = tomli_w.dumps(keys).encode()
+    return files

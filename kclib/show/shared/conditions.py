@@ -20,7 +20,9 @@ def conditions(evaluation: Evaluation) -> dict[str, bool]:
     measurands = parts(evaluation)
     with_value = [part for part in measurands if part.has_value and len(part.reference)]
     judged = [part for part in parts(evaluation, "compatibility") if len(part.equivalence)]
-    checks = {check: any(getattr(part.settings, check) for part in measurands) for check in CHECKS}
+    checks: dict[str, bool] = {
+        check: any(getattr(part.settings, check) for part in measurands) for check in CHECKS
+    }
     # The consistency of a root comparison is always reported. A successor needs two anchors.
     fewest_results = 1 if comparison.is_root else 2
     tested = reference.value.notna() & (reference.n >= fewest_results)
