@@ -127,7 +127,7 @@ def test_a_change_of_design_is_named_both_ways():
     gone, missing = report.warnings
     assert re.match(r"Cell \d+ \(“## Annex: Pairs.*if-pairs no longer holds", gone)
     assert re.search("“Enlarged uncertainties” applies now.*if-enlarged", missing)
-    assert "Pairs of laboratories" not in report.text
+    assert "Pairwise degrees of equivalence" not in report.text
 
 
 @pytest.mark.parametrize(

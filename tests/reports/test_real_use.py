@@ -64,8 +64,8 @@ def test_a_format_1_study_with_every_key_is_reported_whole(tmp_path):
         "sent to DELTA 100.2",
         "Assertion 13.",
         "0.3 between ALFA and BRAVO",
-        "Corrected to 10.01",
-        "moved from 23 °C",
+        "corrected value 10.01",
+        "measured at 23 °C",
         "DELTA‡",
         "Deviations from the assigned value",
     ):

@@ -75,7 +75,7 @@ def test_the_released_study_with_a_workbook_a_text_and_a_draft_opens_whole():
         "Changes since",
     ):
         assert phrase in report.text
-    assert "Differences between pairs" not in report.text
+    assert "Pairwise degrees of equivalence" not in report.text
     assert report.warnings == []
 
 

@@ -152,4 +152,4 @@ def _assertions(part: Part) -> Iterator[str]:
     else:
         return
     items = "\n".join(f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
-    yield f"{opening}, which Cox [@cox1999] calls assertions. The numbers are his:\n\n{items}"
+    yield f"{opening}, which Cox [@cox1999] calls assertions and numbers as follows:\n\n{items}"

@@ -153,6 +153,9 @@ def _rule(part: Part) -> Iterator[str]:
     if part.equivalence.empty:
         return
     steps = set(part.rows(part.evaluation.steps).step)
+    uses_formula = set(part.equivalence.rule) - {"bootstrap", "predictive", "published"}
+    if uses_formula and not part.evaluation.method.draw_count:
+        yield _coverage_factor(part)
     yield from _steps_taken(part, _REFERENCE_STEPS)
     yield from _leave_one_out(part)
     if not part.evaluation.method.draw_count:
@@ -186,7 +189,7 @@ def _leave_one_out(part: Part) -> Iterator[str]:
 
 
 def _propagation(part: Part, steps: set[str]) -> Iterator[str]:
-    """The sentences on the covariance and the coverage factor."""
+    """The sentences on the covariance of a result and its reference value."""
     has_covariance = part.equivalence.c.any()
     if "leave-one-out" in steps:
         if has_covariance:
@@ -196,9 +199,6 @@ def _propagation(part: Part, steps: set[str]) -> Iterator[str]:
     yield from _steps_taken(part, _PROPAGATION_STEPS)
     if "link" in steps and not has_covariance:
         yield "The linked reference value does not depend on the result, so $c = 0$."
-    has_coverage_factor = set(part.equivalence.rule) - {"bootstrap", "predictive"}
-    if has_coverage_factor:
-        yield _coverage_factor(part)
 
 
 def _coverage_factor(part: Part) -> str:

@@ -277,8 +277,8 @@ def _anchors_here(part: Part) -> Iterator[str]:
     if (table.n > 1).any():
         estimator = part.estimator
         yield (
-            f"The results of the anchors are combined with the **{estimator.title}**. "
-            f"{estimator.description}"
+            f"\n\nThe value of the anchors is the **{estimator.title}** of their results. In the "
+            f"following definition, $V$ is that value. {estimator.description}"
         )
 
 

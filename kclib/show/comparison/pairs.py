@@ -73,7 +73,7 @@ def pair_tables(evaluation: Evaluation) -> Blocks:
 
     if isinstance(blocks[0], Table):
         blocks[0] = blocks[0].change(label="tbl-pairs")
-    remarks = " ".join(_remarks(evaluation, shown))
+    remarks = words.joined(_remarks(evaluation, shown))
     if remarks:
         blocks.insert(0, Text(remarks))
     return blocks
@@ -241,11 +241,7 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
             "For results with a ratio link, $d_{ij} = d_i - d_j$, at the magnitude of the root "
             "comparison."
         )
-    if any(settings.u_material for settings in shown):
-        yield (
-            f"If the material has the uncertainty ${U_MATERIAL}$, each of the two bottles adds "
-            f"${U_MATERIAL}^2$ to $u^2(d_{{ij}})$."
-        )
+    yield _material_remark(shown)
     pairs = evaluation.pairwise
     if (pairs.comparison_i != pairs.comparison_j).any():
         yield (
@@ -263,3 +259,16 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
             "The uncertainties of the pairs are found by propagation of uncertainty, and not by "
             "the Monte Carlo method."
         )
+
+
+def _material_remark(shown: list[Comparison]) -> str:
+    """The sentence on the uncertainty of the material, with the measurands that have one."""
+    with_material = [settings for settings in shown if settings.u_material]
+    if not with_material:
+        return ""
+    measurands = dict.fromkeys(settings.measurand_names[0] or "" for settings in with_material)
+    where = f" for {words.names(measurands)}" if all(measurands) else ""
+    return (
+        f"The material has the uncertainty ${U_MATERIAL}${where}, so each bottle of a pair adds "
+        f"${U_MATERIAL}^2$ to $u^2(d_{{ij}})$."
+    )
