@@ -24,7 +24,7 @@ _HEADS = {
     "U95_mean": "U95 of mean",
     "source": "printed in",
     "quantity": "figure",
-    "rests_on": "rests on",
+    "rests_on": "based on",
 }
 
 
@@ -95,19 +95,21 @@ def _reference_values(study: Study, reference: pd.DataFrame) -> Table:
 
 def _degrees_of_equivalence(study: Study, degrees: pd.DataFrame) -> Table:
     """The table of d. The usual status, "included", is not printed."""
-    remark = " (* misses zero)"
+    remark = " (* the interval does not include zero)"
     if (degrees.mark == "†").any():
-        remark = " (* misses zero; † only by Monte Carlo)"
+        remark = " (* the interval does not include zero; † the same, but only by Monte Carlo)"
     degrees = degrees.replace({"status": {"included": ""}})
     columns = [*_PLACE, "lab", "status", "d", "U95", "mark", "zeta"]
     return _result_table(study, "Degrees of equivalence", degrees, columns, remark)
 
 
 def _overall(study: Study, overall: pd.DataFrame) -> Table:
-    """The table of Ð, with the test for an offset."""
+    """The table of Ð, with the test for an offset unless the study leaves that out."""
     overall = overall.assign(reads=sides(overall)).fillna({"apart": "", "rests_on": ""})
-    columns = ["lab", "n", "Ð", "U95", "mark", "mean", "U95_mean", "reads", "rests_on", "apart"]
-    return _result_table(study, "Combined over the families", overall, columns)
+    columns = ["lab", "n", "Ð", "U95", "mark"]
+    if study.bias_test:
+        columns += ["mean", "U95_mean", "reads", "rests_on", "apart"]
+    return _result_table(study, f"Combined over the {study.family_word[1]}", overall, columns)
 
 
 def evaluation_tables(evaluation: Evaluation) -> Iterator[Table]:
@@ -119,7 +121,8 @@ def evaluation_tables(evaluation: Evaluation) -> Iterator[Table]:
     yield _degrees_of_equivalence(study, evaluation.equivalence)
     if evaluation.relative or len(evaluation.by_family) < len(evaluation.equivalence):
         columns = ["family", "lab", "unit", "n", "D", "U95", "mark"]
-        yield _result_table(study, "Combined in each family", evaluation.by_family, columns)
+        title = f"Combined for each {study.family_word[0]}"
+        yield _result_table(study, title, evaluation.by_family, columns)
     if len(study.families) > 1:
         yield _overall(study, evaluation.overall)
 

@@ -23,6 +23,7 @@ HEADS = {  # any other column is headed by its name
     "k": "$k$",
     "d": "$d$",
     "D": "$D$",
+    "Ð": "$Ð$",
     "U95": words.U95,
     "U95_D": words.U95,
     "U95_full": r"$U_{95,\mathrm{full}}$",
@@ -88,6 +89,7 @@ def _usual_heads(study: Study, frame: pd.DataFrame, shown: Sequence[str]) -> dic
     """The head of each column: its symbol, or else its name with a capital."""
     heads = {name: words.sentence(name) for name in shown} | HEADS
     heads["level"] = words.sentence(words.level_word(study))
+    heads["family"] = words.sentence(words.family_word(study))
     if "V" in frame:
         heads["d_percent"] = words.percent_of("d", frame)
         heads["U95_percent"] = words.percent_of("U_{95}", frame)

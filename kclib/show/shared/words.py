@@ -27,17 +27,22 @@ MARKS = {
     "information": "◊",
 }
 SUPERSEDED = (
-    "In brackets: superseded by the laboratory’s results in another comparison, and so not in $D$."
+    "A value in brackets is not included in $D$, because $D$ uses the laboratory’s results "
+    "from another comparison."
 )
 _MEANINGS = {
-    "*": r"Bold with \*: the interval misses zero.",
-    "†": f"†{NBSP}Misses zero by Monte Carlo, but not by propagation with the same settings.",
+    "*": r"Bold with \*: the interval does not include zero.",
+    "†": (
+        f"†{NBSP}The interval by Monte Carlo does not include zero. With the same settings, "
+        "the interval by propagation of uncertainty includes zero."
+    ),
     "#": rf"\#{NBSP}Excluded from the reference value.",
     "§": f"§{NBSP}Withdrawn.",
-    "¶": f"¶{NBSP}Expired: counts in the reference value, but gets no degree of equivalence.",
-    "‡": f"‡{NBSP}Supplementary, or resting on a supplementary result.",
+    "¶": f"¶{NBSP}Expired: included in the reference value, but given no degree of equivalence.",
+    "‡": f"‡{NBSP}An informal result, or a value that is based on an informal result.",
     "◊": f"◊{NBSP}For information only.",
 }
+_BY_PROPAGATION = "by propagation of uncertainty"
 _UNPROPAGATED = {
     "published": "as published",
     "bootstrap": "by bootstrap",
@@ -50,7 +55,8 @@ def only(evaluation: Evaluation) -> Comparison:
     """The comparison of an evaluation that must have exactly one comparison."""
     if len(evaluation.comparisons) != 1:
         raise InputError(
-            "This shows one comparison. Choose it with kclib.evaluate(study, comparison=…)."
+            "This function shows one comparison, but the evaluation has several. "
+            "Choose one with kclib.evaluate(study, comparison=…)."
         )
     return evaluation.comparisons[0]
 
@@ -68,6 +74,16 @@ def measurand_of(value: Any) -> str | None:
 def level_word(study: Study) -> str:
     """What the study calls a level, such as "temperature"."""
     return escape(study.level or "level")
+
+
+def family_word(study: Study) -> str:
+    """What the study calls one family, such as "buffer"."""
+    return escape(study.family_word[0])
+
+
+def families_word(study: Study) -> str:
+    """What the study calls several families, such as "buffers"."""
+    return escape(study.family_word[1])
 
 
 def place_name(study: Study, row: Any) -> str:
@@ -250,13 +266,19 @@ def changed_formulas(rows: pd.DataFrame, *, combined: bool = False, u_min: bool 
     has_other_k = ((propagated.k - 2).abs() > NOISE).any()
     if combined and has_other_k:
         sentences.append(
-            r"A coverage factor carries over: $u^2(D) = \frac{1}{N}\sum (U_{95}/2)^2 + s^2(d)$."
+            "Some coverage factors are not 2, so $D$ uses $U_{95}/2$ in place of $u(d)$: "
+            r"$u^2(D) = \frac{1}{N}\sum (U_{95}/2)^2 + s^2(d)$."
         )
     if combined and (current.groupby(["family", "lab"]).comparison.nunique() > 1).any():
-        sentences.append("Each measurand enters $D$ from the laboratory’s latest comparison of it.")
+        sentences.append(
+            "For each measurand, $D$ uses the laboratory’s latest comparison of that measurand."
+        )
     if u_min and rows.a[rows.u_min > rows.u_x * (1 + NOISE)].any():
-        formula = r"$u_\mathrm{min}^2 = u^2 + (d^2/\kappa^2 - u^2(d))/(1 - a)^2$"
-        sentences.append(f"A result with the weight $a$ in its reference value has {formula}.")
+        sentences.append(
+            r"$u_\mathrm{min}$ is the value of $u$ at which $\zeta$ equals the threshold. "
+            "It allows for the weight of the result in its reference value, "
+            "so it may differ from the value that a simple formula gives."
+        )
     return " ".join(sentences)
 
 
@@ -307,7 +329,7 @@ def how(evaluation: Evaluation) -> str:
     """How the uncertainties were found, in the words of a caption."""
     draws = evaluation.method.draw_count
     if not draws:
-        return "by propagation"
+        return _BY_PROPAGATION
     # The SI groups the digits of a number only if it has more than four.
     separator = NBSP if draws > 9999 else ""
     digits = f"{draws:,}".replace(",", separator)
@@ -319,7 +341,7 @@ def how_d(evaluation: Evaluation) -> str:
     rules = set(evaluation.equivalence.rule)
     if evaluation.method.draw_count or not rules & set(_UNPROPAGATED):
         return how(evaluation)
-    ways = {_UNPROPAGATED.get(rule, "by propagation") for rule in rules}
+    ways = {_UNPROPAGATED.get(rule, _BY_PROPAGATION) for rule in rules}
     phrase = " or ".join(sorted(ways))
     if evaluation.study.on_file:
         return phrase.replace("published", "published or as edited")
@@ -338,6 +360,7 @@ def monte_carlo_error(table: pd.DataFrame, symbol: str) -> str:
         return f"{rounding.significant(errors[column].max(), 1)}{NBSP}{unit}".strip()
 
     return (
-        f"The Monte Carlo standard error, from ten batches, is at most {largest('error_d')} "
-        f"for {symbol} and {largest('error_U95')} for {U95}."
+        "The numerical error of the Monte Carlo method was estimated from ten batches of draws. "
+        f"The standard error is at most {largest('error_d')} for {symbol}, "
+        f"and at most {largest('error_U95')} for {U95}."
     )
