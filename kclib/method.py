@@ -9,6 +9,7 @@ from kclib.study import COUNTED, Comparison, Linking, Study
 
 MAX_DRAWS = 10**6
 MIN_DRAWS = 100
+NOTEBOOK = "notebook"  # the estimator of a root whose reference value comes from a function
 SWITCHES = ("leave_one_out", "shortest_link", "supplementary", "dark_uncertainty")
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -52,6 +53,12 @@ class Method:
     estimator : str or function, optional
         The estimator of a root comparison's reference value, such as "median". It may be your own
         function of the arrays x and u, which returns the value and its standard uncertainty.
+    reference : function, optional
+        Your own function for the reference value of each root comparison. It replaces the estimator
+        of study.toml or of the preset. It gets the table of results of one measurand and level,
+        with the columns of `Study.results` and two more: `counts` is True for an included result,
+        and `x` is the result as a GTC uncertain number. It returns one uncertain number, or a list
+        with one for each row. The report prints its docstring as the definition.
     link_estimator : str, optional
         The estimator of the anchors' value in a link.
     linking : {"national-standard", "offset", "capability", "ratio"}, optional
@@ -79,10 +86,19 @@ class Method:
     {'preset': 'capability', 'estimator': 'median'}
     >>> method.draw_count
     100000
+
+    A reference value from a function:
+
+    >>> def weighted(results):
+    ...     "The weighted mean of the included results."
+    ...     used = results[results.counts]
+    ...     return sum(used.x / used.u**2) / sum(1 / used.u**2)
+    >>> method = kclib.Method(reference=weighted)
     """
 
     preset: Literal["official", "capability"] = "official"
     estimator: str | Callable[..., Any] | None = None
+    reference: Callable[..., Any] | None = None
     link_estimator: str | None = None
     linking: Linking | None = None
     leave_one_out: bool | None = None
@@ -114,6 +130,17 @@ class Method:
             raise InputError(
                 f'estimator is {self.estimator!r}. It must be a name in quotes, such as "median", '
                 "or your own function of x and u, written without brackets."
+            )
+        if self.reference is not None and not callable(self.reference):
+            raise InputError(
+                f"reference is {self.reference!r}. It must be your own function of the table of "
+                "results, written without brackets. For a value that is known beforehand, "
+                'use estimator = "assigned" in study.toml.'
+            )
+        if self.reference is not None and self.estimator not in (None, NOTEBOOK):
+            raise InputError(
+                "The method has both an estimator and a reference function, and each of them would "
+                "give the reference value. Remove one of the two."
             )
         if not isinstance(self.link_estimator, str | None):
             raise InputError('link_estimator must be a name in quotes, such as "weighted-mean".')
@@ -168,7 +195,7 @@ class Method:
             decisions += [f"{file.name}: {decision}" for decision in file.decisions]
 
         is_single_table = not study.sources
-        if is_single_table and "estimator" not in self.chosen:
+        if is_single_table and "estimator" not in self.chosen and self.reference is None:
             comparison = study.comparisons[0]
             if not is_direct(comparison):
                 decisions.append(
@@ -197,12 +224,35 @@ class Method:
                 measurands[name] = {**written, **self._changes(comparison.for_measurand(name))}
         return replace(comparison, measurands=measurands, **self._changes(comparison))
 
+    def unevaluated(self, study: Study) -> list[str]:
+        """List the comparisons that cannot be evaluated without a reference function.
+
+        Parameters
+        ----------
+        study : Study
+            The study to which the method is applied.
+
+        Returns
+        -------
+        list of str
+            The ids of the roots that have ``estimator = "notebook"`` for some measurand, and of
+            their successors. The list is empty if the method has a `reference` or an `estimator`.
+        """
+        ids = []
+        for comparison in study.comparisons:
+            names = comparison.measurand_names
+            if any(root_without_function(self, study, comparison, name) for name in names):
+                ids.append(comparison.id)
+        return ids
+
     def _changes(self, comparison: Comparison) -> dict[str, Any]:
         """The keys of the comparison that this method sets, with their values."""
         keys = {key.name for key in fields(comparison)}
         changes = {name: value for name, value in self.chosen.items() if name in keys}
         if "estimator" in changes and self._keeps_estimator(comparison):
             changes["estimator"] = comparison.estimator
+        if self.reference and comparison.is_root and comparison.estimator != "published":
+            changes["estimator"] = NOTEBOOK
         # Capability linking needs a material of the same magnitude.
         if comparison.linking == "ratio" and changes.get("linking") == "capability":
             changes["linking"] = "ratio"
@@ -214,6 +264,22 @@ class Method:
             return True
         if self.estimator:
             return False
+        if comparison.estimator == NOTEBOOK:  # a mean may make no sense for these results
+            return True
         # The preset's mean cannot replace an assigned value at a level with no included result.
         with_included = {result.level for result in comparison.results if result.status in COUNTED}
         return comparison.estimator == "assigned" and with_included != set(comparison.levels)
+
+
+def root_without_function(
+    method: Method, study: Study, comparison: Comparison, measurand: str | None
+) -> Comparison | None:
+    """The comparison or its root, if that needs a reference function and the method has none."""
+    if method.reference:
+        return None
+    candidates = [comparison] if comparison.is_root else study.families[comparison.family]
+    for candidate in candidates:
+        part = method.apply(candidate.for_measurand(measurand))
+        if part.is_root and part.estimator == NOTEBOOK:
+            return candidate
+    return None

@@ -93,6 +93,8 @@ def candidates(
 def _candidate(stage: Stage, name: str, estimator: Estimator, *, student: bool) -> Row:
     """The numbers and the note of one estimator at one stage."""
     is_in_use = name == stage.sample.estimator_name
+    if is_in_use and stage.function_of_all:
+        return stage.reference_row() | {"note": ""}
     if estimator.quadratic and stage.counted.sum() > QUADRATIC_LIMIT and not is_in_use:
         raise NotApplicable(f"is too slow to try as an alternative above {QUADRATIC_LIMIT} results")
     x, u, options = stage.sample.part(stage.counted)

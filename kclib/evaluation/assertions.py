@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from kclib.errors import listing
+from kclib.evaluation.estimators import estimator_for
 from kclib.evaluation.stage import Stage
-from kclib.stats import registry
+from kclib.method import Method
 from kclib.study import Comparison
 
 ASSERTIONS = {
@@ -31,7 +32,7 @@ _CONTRADICTORY = ((5, 6), (5, 7), (6, 7), (6, 12), (7, 12), (3, 9), (3, 11))
 
 def needed(comparison: Comparison) -> list[int]:
     """The assertions that the estimator of a comparison, or of one of its measurands, needs."""
-    estimator = registry.estimator(comparison.estimator or "")
+    estimator = estimator_for(comparison.estimator or "", Method())
     uses_correlations = comparison.correlations and estimator.correlations != "none"
     about_independence = (11, 13) if uses_correlations else (3,)
     return sorted((*about_independence, *estimator.assertions))

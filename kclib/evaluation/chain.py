@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from kclib.errors import suggestion
+from kclib.errors import InputError, suggestion
 from kclib.evaluation.direct import own_reference_stage, published_stage
 from kclib.evaluation.notices import Notices
 from kclib.evaluation.root import root_stage
@@ -11,7 +11,7 @@ from kclib.evaluation.sample import Sample, make_sample
 from kclib.evaluation.stage import Stage
 from kclib.evaluation.successor import successor_stage
 from kclib.evaluation.supplementary import TooEarly, Unusable, complete, is_off_level
-from kclib.method import Method, is_direct
+from kclib.method import NOTEBOOK, Method, is_direct, root_without_function
 from kclib.stats import registry
 from kclib.stats.estimate import DEFAULTS, NotApplicable
 from kclib.study import COUNTED, Comparison, Level, Result, Study
@@ -40,17 +40,37 @@ class Chain:
             for comparison in family:
                 before += self._comparison_stages(comparison, before)
             self.stages += before
+        if method.reference and not any(stage.function_of_all for stage in self.stages):
+            raise InputError(
+                "The reference function cannot be used, because the tables hold published degrees "
+                "of equivalence, and no results. Remove reference from the method."
+            )
 
     def _comparison_stages(self, comparison: Comparison, before: Sequence[Stage]) -> list[Stage]:
         stages = []
+        needs_function = False
         for measurand in comparison.measurand_names:
             written = comparison.for_measurand(measurand)
             written = replace(written, unit=written.unit or self.study.unit)
-            stages += self._measurand_stages(written, before)
-        if comparison.is_root and not stages:
+            root = root_without_function(self.method, self.study, comparison, measurand)
+            if root:
+                self._warn_of_missing_function(written, root)
+                needs_function = True
+            else:
+                stages += self._measurand_stages(written, before)
+        if comparison.is_root and not stages and not needs_function:
             text = "no result counts. Give at least one the status included"
             raise self.notices.error(comparison, None, text)
         return stages
+
+    def _warn_of_missing_function(self, written: Comparison, root: Comparison) -> None:
+        whose = "its" if written.is_root else f"its root {root.id}'s"
+        text = (
+            f"it is not evaluated here, because {whose} reference value comes from a function in a "
+            'notebook (estimator = "notebook"). Its degrees of equivalence are only in the report '
+            "of its own notebook, which the command kclib notebook writes"
+        )
+        self.notices.warn(written, None, text)
 
     def _measurand_stages(self, written: Comparison, before: Sequence[Stage]) -> list[Stage]:
         comparison = self.method.apply(written)
@@ -89,7 +109,7 @@ class Chain:
                 self.notices.warn(comparison, level, "no reference value, because no result counts")
                 continue
             sample = make_sample(
-                comparison, level, at_level, self.method.seed, self.samples, self.notices
+                comparison, level, at_level, self.method, self.samples, self.notices
             )
             try:
                 stage = self._stage(written, sample, before)
@@ -97,6 +117,7 @@ class Chain:
                 raise sample.error(f'the estimator "{sample.estimator_name}" {cause}') from None
             if stage:
                 stages.append(stage)
+        _check_one_form_at_all_levels(stages)
         return stages
 
     def _stage(self, written: Comparison, sample: Sample, before: Sequence[Stage]) -> Stage | None:
@@ -107,7 +128,13 @@ class Chain:
             return published_stage(sample, self.study.unit)
         if is_direct(comparison):
             return own_reference_stage(sample)
-        return root_stage(self._with_possible_leave_one_out(written, sample))
+        sample = self._with_possible_leave_one_out(written, sample)
+        if self.method.reference:
+            from kclib.evaluation.function_root import function_stage  # GTC is slow to import
+
+            monte_carlo = bool(self.method.draw_count)
+            return function_stage(self.method.reference, sample, monte_carlo=monte_carlo)
+        return root_stage(sample)
 
     def _with_possible_leave_one_out(self, written: Comparison, sample: Sample) -> Sample:
         """The sample, without leave-one-out if it has too few included results for that."""
@@ -159,7 +186,7 @@ class Chain:
 
     def _check_estimator_names(self, comparison: Comparison) -> None:
         for kind, chosen, known in (
-            ("estimator", comparison.estimator, [*registry.ESTIMATORS, "published"]),
+            ("estimator", comparison.estimator, [*registry.ESTIMATORS, "published", NOTEBOOK]),
             ("link estimator", comparison.link_estimator, LINK_ESTIMATORS),
         ):
             if isinstance(chosen, str) and chosen not in known:
@@ -178,7 +205,8 @@ class Chain:
                 'Set estimator = "published" there'
             )
             raise self.notices.error(written, None, text)
-        if is_direct(written) and (changes_estimator or method.dark_uncertainty):
+        has_other_reference = changes_estimator or method.reference or method.dark_uncertainty
+        if has_other_reference and is_direct(method.apply(written)):
             text = (
                 "its table gives each degree of equivalence outright, "
                 "so no estimator or dark uncertainty applies"
@@ -190,6 +218,17 @@ class Chain:
                 "because capability linking needs a material of the same magnitude"
             )
             self.notices.warn(written, None, text)
+
+
+def _check_one_form_at_all_levels(stages: Sequence[Stage]) -> None:
+    """Refuse a function that returns a common value at some levels, and a list at others."""
+    for stage in stages:
+        if stage.has_v_kc != stages[0].has_v_kc:
+            raise stage.sample.error(
+                f'the function "{stage.sample.estimator_name}" returns one common reference value '
+                "at one level, and a value for each row at another. Return the same form at all"
+                " levels"
+            )
 
 
 def _pass_on_notes(stage: Stage) -> None:

@@ -10,12 +10,14 @@ from kclib.evaluation import assertions
 from kclib.evaluation.capability import Laboratory
 from kclib.evaluation.chain import Chain
 from kclib.evaluation.stage import NO_FORMULA, Stage
+from kclib.evaluation.verdicts import flagged_by_one, reason
 from kclib.material import SIGNIFICANT, figures
 from kclib.stats.arrays import K95, NOISE
 from kclib.stats.covariance import is_singular
 from kclib.stats.freedom import student
 
 UNDERSTATED = 0.8  # U95 gets a warning if it is less than this share of U95_full
+OVERSTATED = 1.25  # or if it is more than this multiple, and only U95_full flags the result
 
 
 def check(
@@ -38,6 +40,7 @@ def check(
             warnings += _monte_carlo(stage)
         else:
             warnings += _understated(stage)
+            warnings += _overstated(stage)
             warnings += _few_degrees_of_freedom(stage)
         if relative:
             warnings += _near_zero(stage)
@@ -80,6 +83,20 @@ def _understated(stage: Stage) -> Iterator[str]:
     )
 
 
+def _overstated(stage: Stage) -> Iterator[str]:
+    """Warn where U95 is much larger than U95_full, and so hides a deviation."""
+    for lab, i in stage.index.items():
+        is_overstated = stage.U95[i] > OVERSTATED * stage.U95_full[i]
+        if is_overstated and flagged_by_one(stage, i) == "U95_full":
+            given = _two_digits(stage.U95[i], stage.unit)
+            full = _two_digits(stage.U95_full[i], stage.unit)
+            yield (
+                f"the interval of {lab} includes zero with U95 = {given}, but not with "
+                f"U95_full = {full}, which is based on all the errors that enter d. "
+                f"U95 {reason(stage, i)}"
+            )
+
+
 def _few_degrees_of_freedom(stage: Stage) -> Iterator[str]:
     """Warn where the default k = 2 flags a result that its degrees of freedom would clear."""
     if stage.comparison.d_coverage != K95 or stage.rule in NO_FORMULA:
@@ -105,7 +122,13 @@ def _is_its_own_reference(stage: Stage, i: int) -> bool:
 
 def _arithmetic(stage: Stage) -> Iterator[str]:
     """Warn where a figure cannot be computed as usual."""
-    if stage.reference and math.ulp(stage.value) > stage.sample.u.min() / 100:
+    resolution = stage.sample.u.min() / 100
+    if stage.function_of_all and math.ulp(stage.sample.origin) > resolution:
+        yield (
+            "the values have more digits than a computer's numbers hold, so the function loses "
+            "digits of the degrees of equivalence. Subtract a round number from every value"
+        )
+    elif stage.reference and math.ulp(stage.value) > resolution:
         yield (
             "the values have more digits than a computer's numbers hold, so the reference value is "
             "printed with fewer. The degrees of equivalence are exact. "

@@ -8,6 +8,7 @@ import numpy as np
 
 from kclib.evaluation.link import Link, anchor_weights
 from kclib.evaluation.model import Errors, Model
+from kclib.evaluation.welch import scatter_dof
 from kclib.stats.arrays import Array
 from kclib.stats.covariance import sum_variance
 from kclib.stats.terms import Terms
@@ -49,6 +50,7 @@ def _terms_of_v_s(link: Link, errors: Errors) -> Terms:
         link.estimate.u,
         link.anchors_tau,
         without_tau.u,
+        scatter_dof(len(link.origins)),
         is_weighted_sum=link.estimate.weights is not None,
     )
 
@@ -74,7 +76,8 @@ def terms_of_offset(link: Link, *, complete: bool) -> Terms:
 
     if with_results:
         propagated = sum_variance(weights, earlier.u, earlier.options.correlation)
-        total += Terms.independent(earlier.offset.u**2 - propagated)  # formula M3
+        added = earlier.offset.u**2 - propagated  # formula M3
+        total += Terms.independent(added, "added", scatter_dof(len(weights)))
     return total
 
 

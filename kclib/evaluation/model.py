@@ -14,10 +14,23 @@ import numpy as np
 from kclib.evaluation.sample import Sample
 from kclib.material import measured
 from kclib.stats import draws
-from kclib.stats.arrays import Array, blocks, dot
+from kclib.stats.arrays import K95, Array, blocks, dot
 from kclib.stats.covariance import ROUNDING
 from kclib.stats.estimate import Options
+from kclib.stats.freedom import variance_of_variance
 from kclib.stats.terms import Source, Terms
+
+GAUSSIAN_K95 = 1.96  # the 95 % interval of Gaussian draws is ±1.96 standard deviations
+
+
+def laboratory_tau(tau: Array, u_material: float) -> Array:
+    """The standard deviation of a laboratory's error, √max(0, τ² − u²_material) (formula M2).
+
+    An estimator finds τ from the reported uncertainties alone, so its τ includes the bottles.
+    """
+    if not u_material:
+        return tau
+    return np.sqrt(np.maximum(tau**2 - u_material**2, 0))
 
 
 def u_material_of(sample: Sample, value: float) -> float:
@@ -37,14 +50,13 @@ class Errors:
     # The sample of the root comparison. It seeds the draws of the laboratories' errors, so that a
     # laboratory has the same error in the root and in every successor.
     root: Sample
-    tau: float = 0.0  # the standard deviation of a laboratory's error, in the unit of d
+    tau: float = 0.0  # the standard deviation of a laboratory's error (M2), in the unit of d
     sensitivity: float = 1.0  # ∂d/∂x, which is V_R/V_S across a ratio link and 1 elsewhere
 
-    @cached_property
+    @property
     def measurement(self) -> Source:
-        """The errors of measurement, with the reported u, correlations and degrees of freedom."""
-        options = self.sample.options
-        return Source(self.sample.u, options.correlation, options.dof)
+        """The errors of measurement."""
+        return self.sample.measurement_errors
 
     @cached_property
     def bottle(self) -> Source:
@@ -75,14 +87,16 @@ class Errors:
         u: Array,
         tau: Array | float,
         u_stated: Array,
+        dof: float,
         *,
         is_weighted_sum: bool = True,
     ) -> Terms:
         """The terms of reference values, with a row of `weights` for each (formulas M3 and M4).
 
-        `u` is the estimator's u(V), which includes laboratories' errors of the size `tau`.
+        `u` is the estimator's u(V), which includes the estimator's whole `tau` for each result.
         `u_stated` is u(V) as the estimator finds it from the reported uncertainties alone. The two
-        differ only for the V_S of a capability link with dark uncertainty.
+        differ only for the V_S of a capability link with dark uncertainty. `dof` is the degrees of
+        freedom of the term that the estimator adds.
 
         If V is not a weighted sum, the weights apply only to the bottles and the laboratories. The
         errors of measurement are then part of the term that the estimator adds.
@@ -101,16 +115,21 @@ class Errors:
         return (
             from_measurement
             + from_other_errors
-            + Terms.independent(added)
+            + Terms.independent(added, "added", dof)
             + Terms.independent(scatter, "scatter")
         )
 
     def draw_results(self, count: int) -> Array:
         """Monte Carlo draws of the results, with all three errors (formula M1)."""
         sample = self.sample
-        # A published d is drawn from a Gaussian distribution, whatever its degrees of freedom.
-        options = Options() if sample.comparison.estimator == "published" else sample.options
-        drawn = draws.errors(self._generators("result"), count, sample.u, options)
+        u = sample.u
+        options = sample.options
+        if sample.comparison.estimator == "published":
+            # Formula R11: the draws are Gaussian, and must not shorten an interval that has k > 2.
+            k = sample.published_k
+            u = np.where(k > K95, k * u / GAUSSIAN_K95, u)
+            options = Options()
+        drawn = draws.errors(self._generators("result"), count, u, options)
         drawn += sample.x
         if self.u_material:
             drawn += self.u_material * self.draw_normal("material", count)
@@ -143,6 +162,7 @@ class Variances(NamedTuple):
     """What the model says about each d of a stage."""
 
     full: Array  # u²(d) from every term (formula M6)
+    full_welch_sum: Array  # Σuᵢ⁴/νᵢ over the terms of `full` (formula M7)
     without_laboratory: Array  # u²(d) without the laboratories' errors
     sum_of_squares: Array  # S = Σa², over all the results that enter the d
     variance_of_variance: Array  # Σ(au)⁴/ν, from the degrees of freedom that were reported
@@ -180,26 +200,29 @@ class Model:
         rows = self.as_reported.coefficients.get(self.errors.measurement, np.zeros(n))
         return np.broadcast_to(rows, (n, n))
 
-    def variances(self, tau: Array) -> Variances:
-        """The variances of the reported d. `tau` holds the τ that applies to each d."""
+    def variances(self, tau: Array, tau_dof: Array) -> Variances:
+        """The variances of the reported d, each of which has its own τ with degrees of freedom."""
         indices = np.arange(len(tau))
         parts = []
         for block in blocks(len(tau), len(tau), cells=2**20):  # so that n × n numbers fit in memory
             d = self.d(indices[block], self.as_reported)
-            parts.append(np.broadcast_arrays(*_variances(d, tau[block])))
+            parts.append(np.broadcast_arrays(*_variances(d, tau[block], tau_dof[block])))
         return Variances(*np.hstack(parts))
 
 
-def _variances(d: Terms, tau: Array) -> Variances:
+def _variances(d: Terms, tau: Array, tau_dof: Array) -> Variances:
     """The variances of the degrees of equivalence that have these terms."""
     # The laboratories' errors explain the term "scatter", so the sum has only one of the two.
-    full = d.without("laboratory", "scatter").variance()
-    if tau.any():
-        full = full + tau**2 * d.laboratory_variance()  # formula M6
+    other_terms = d.without("laboratory", "scatter")
+    from_laboratories = tau**2 * d.laboratory_variance() if tau.any() else 0.0
+    welch_sum = other_terms.variance_of_variance() + variance_of_variance(
+        from_laboratories, tau_dof
+    )
     return Variances(
-        full=full,
+        full=other_terms.variance() + from_laboratories,  # formula M6
+        full_welch_sum=welch_sum,
         without_laboratory=d.without("laboratory").variance(),
         # Each result enters d with the coefficient of its laboratory's error, whose u is 1.
-        sum_of_squares=d.without("scatter", "other").variance(),
-        variance_of_variance=d.variance_of_variance(),
+        sum_of_squares=d.without("scatter", "added", "other").variance(),
+        variance_of_variance=d.without("added").variance_of_variance(),
     )

@@ -46,8 +46,12 @@ class _Simulation:
         anchors = [i for i in range(len(stage.sample.x)) if (stage, i) in self.origins]
         if stage.has_v_kc:
             anchor_results = drawn[:, anchors]
-            self.v_kc[stage] = self._subtract_estimate(stage, drawn)
+            subtract = self._subtract_function if stage.function_of_all else self._subtract_estimate
+            self.v_kc[stage] = subtract(stage, drawn)
             anchor_d = anchor_results - self.v_kc[stage][:, None]
+        elif stage.function_of_all:  # a value for each result, to which nothing can be linked
+            self._subtract_function(stage, drawn)
+            return drawn
         elif stage.origins:
             self._apply_link(stage, drawn)
             anchor_d = drawn[:, anchors]
@@ -88,6 +92,21 @@ class _Simulation:
                     x = corrected + tau_change[i] * laboratory_errors[block]
                 d[:, i] = x[:, i] - sample.correction[i] - value_of_others(x[:, others])
         return v_kc
+
+    def _subtract_function(self, stage: Stage, drawn: Array) -> Array:
+        """The same for the analyst's function, whose V moves along its slopes (formula F4).
+
+        The returned draws are those of V_KC, if there is a common reference value.
+        """
+        of_all = stage.function_of_all
+        reported = stage.function_as_reported
+        assert of_all is not None and reported is not None
+        errors = drawn - stage.sample.x
+        # One normal variable serves for the other inputs of every row. No figure depends on their
+        # correlations, since each d is summarised by itself and D is the union of the draws.
+        normal = stage.sample.options.rng("reference").standard_normal((self.count, 1))
+        drawn -= reported.value + errors @ reported.slopes.T + normal * reported.u_other
+        return of_all.value[0] + errors @ of_all.slopes[0] + normal[:, 0] * of_all.u_other[0]
 
     def _subtract_own_references(self, stage: Stage, drawn: Array) -> None:
         """Turn the results into their d, where each result has its own reference value."""

@@ -12,12 +12,12 @@ from kclib.evaluation import tables
 from kclib.evaluation.capability import Laboratory, laboratories
 from kclib.evaluation.chain import Chain
 from kclib.evaluation.checks import check
+from kclib.evaluation.estimators import Chosen, estimator_for
 from kclib.evaluation.montecarlo import simulate
 from kclib.evaluation.stage import Stage
 from kclib.evaluation.tables import Combined
 from kclib.method import Method
 from kclib.read.study.shared_units import without_lone_names
-from kclib.stats import registry
 from kclib.stats.estimator import Estimator
 from kclib.study import Comparison, Level, Study
 
@@ -50,6 +50,10 @@ class Evaluation:
         The included results that are outside the largest consistent subset.
     steps : DataFrame
         The rule and the choices by which u(d) was found.
+    differing_verdicts : DataFrame
+        The results whose interval includes zero with only one of `U95` and `U95_full`.
+    unevaluated : tuple of str
+        The ids of the comparisons that are left out, because they need a reference function.
     warnings : tuple of str
         What the analyst should check.
     relative : bool
@@ -101,23 +105,42 @@ class Evaluation:
         """The tables that are exported, by the name that each has in JSON and as a CSV file."""
         return {name: getattr(self, name) for name in _EXPORTED}
 
-    def estimator(self, name: str) -> Estimator:
+    @property
+    def unevaluated(self) -> tuple[str, ...]:
+        """The ids of the comparisons that need a reference function, which the method lacks.
+
+        They are the roots with ``estimator = "notebook"``, and their successors. Of the tables,
+        only `results` has rows for the measurands that need the function.
+        """
+        ids = self.method.unevaluated(self.study)
+        return tuple(each.id for each in self.comparisons if each.id in ids)
+
+    @property
+    def own_estimator(self) -> Estimator | None:
+        """The analyst's estimator or reference function, if it gave a reference value.
+
+        For a successor, that is the reference value of its root.
+        """
+        for stage in self._chain:
+            is_own = stage.function_of_all or callable(stage.comparison.estimator)
+            if is_own and stage.comparison.is_root:
+                return stage.sample.estimator
+        return None
+
+    def estimator(self, name: Chosen) -> Estimator:
         """Look up an estimator that the tables name.
 
         Parameters
         ----------
-        name : str
-            A name from the column `estimator`.
+        name : str or function
+            A name from the column `estimator`, or the `estimator` of one of the `comparisons`.
 
         Returns
         -------
         Estimator
             It has a `title` for running text, and a `description` in Markdown.
         """
-        own = self.method.estimator
-        if own and name == registry.name_of(own):
-            return registry.estimator(own)
-        return registry.estimator(name)
+        return estimator_for(name, self.method)
 
     @cached_property
     def results(self) -> pd.DataFrame:
@@ -152,7 +175,18 @@ class Evaluation:
     @cached_property
     def equivalence(self) -> pd.DataFrame:
         """The degree of equivalence d of each result."""
-        return tables.equivalence(self._stages, self._combined, relative=self.relative)
+        monte_carlo = bool(self.method.draw_count)
+        return tables.equivalence(
+            self._stages, self._combined, relative=self.relative, monte_carlo=monte_carlo
+        )
+
+    @cached_property
+    def differing_verdicts(self) -> pd.DataFrame:
+        """The results whose interval includes zero with only one of `U95` and `U95_full`.
+
+        It is empty under Monte Carlo, whose draws have every error of the model.
+        """
+        return tables.differing_verdicts(() if self.method.draw_count else self._stages)
 
     @cached_property
     def pairwise(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 
 from kclib.errors import listing
 from kclib.evaluation import welch
-from kclib.evaluation.model import Errors, Model, u_material_of
+from kclib.evaluation.model import Errors, Model, laboratory_tau, u_material_of
 from kclib.evaluation.sample import Sample
 from kclib.evaluation.stage import Degrees, Rule, Stage, Step
 from kclib.stats.arrays import K95, Array
@@ -36,15 +36,18 @@ def root_stage(sample: Sample) -> Stage | None:
     value = sample.origin + float(reference.value)
     u_material = u_material_of(sample, value)
 
-    all_results = degrees_from(sample, reference, included)
+    all_results = degrees_from(sample, reference, included, u_material)
     errors = Errors(sample, u_material, root=sample, tau=float(all_results.tau[0]))
     weights = reference.weights_among(included)[None]
-    terms = errors.of_reference(weights, reference.u, errors.tau, reference.u)
+    dof = np.inf if sample.estimator.external else welch.scatter_dof(int(included.sum()))
+    terms = errors.of_reference(
+        weights, reference.u, _tau_in_use(sample, reference), reference.u, dof
+    )
 
     reported = all_results
     reported_terms = terms
     if comparison.leave_one_out:
-        reported, reported_terms = _leave_one_out(errors, all_results, reference)
+        reported, reported_terms = _leave_one_out(errors, reference, all_results, terms)
 
     rule = _rule(sample, reference)
     _, u, options = sample.part(included)
@@ -58,21 +61,24 @@ def root_stage(sample: Sample) -> Stage | None:
         model=Model(errors, for_pairs=terms, for_links=terms, as_reported=reported_terms),
         unit=comparison.unit,
         scales=np.full(len(included), abs(value)),
-        steps=_steps(sample, rule, reference, all_results),
+        steps=_steps(sample, rule, reference, all_results, reported, u_material),
         reference_welch_sum=welch.sum_for_reference(sample.estimator, reference, u, options),
     )
 
 
-def degrees_from(sample: Sample, reference: Estimate, included: Array) -> Degrees:
+def degrees_from(
+    sample: Sample, reference: Estimate, included: Array, u_material: float = 0.0
+) -> Degrees:
     """Every result's d and u(d), from a `reference` that is based on the `included` results.
 
     These are formulas R1 to R5 (Duewer et al. 2014, eq. 1 and 2). The last axis of each array is
-    the results. In a coverage study, a first axis holds the simulated comparisons.
+    the results. In a coverage study, a first axis holds the simulated comparisons. `u_material`
+    only reduces τ here, and `with_material` adds it afterwards.
     """
     value = reference.value[..., None]
     u_value = reference.u[..., None]
     d = sample.x - value  # formula R1
-    tau = _tau_in_d(sample, reference)
+    tau = laboratory_tau(_tau_in_use(sample, reference), u_material)  # formula M2
 
     # The weights a in V = Σax. They stay 0 where the covariance is ignored or V has no weights.
     a = np.zeros(d.shape)
@@ -80,10 +86,10 @@ def degrees_from(sample: Sample, reference: Estimate, included: Array) -> Degree
         a[..., included] = reference.shares
 
     if reference.resamples is not None:
-        u, U95 = _bootstrap_uncertainty(sample, reference.resamples, included)  # formula R8
+        u, U95 = _bootstrap_uncertainty(sample, reference.resamples, included, u_material)  # R8
         return Degrees.of(d, u, value, u_value, U95=U95, tau=tau, c=np.nan, a=a)
     if sample.comparison.dark_uncertainty and reference.posterior is not None:
-        u, U95 = reference.posterior.predictive(sample.u)  # formula R9
+        u, U95 = reference.posterior.predictive(sample.u, u_material)  # formula R9
         return Degrees.of(d, u, value, u_value, U95=U95, tau=tau)
 
     variance = sample.u**2 + tau**2  # formula R5
@@ -97,8 +103,8 @@ def degrees_from(sample: Sample, reference: Estimate, included: Array) -> Degree
     return Degrees.of(d, u, value, u_value, tau=tau, c=c, a=a, welch_sum=welch_sum)
 
 
-def _tau_in_d(sample: Sample, reference: Estimate) -> Array:
-    """The τ or u(δ) that is added to each result's u, or 0 (formula R5)."""
+def _tau_in_use(sample: Sample, reference: Estimate) -> Array:
+    """The estimator's τ or u(δ) if u(d) includes it, and otherwise 0 (formula R5)."""
     is_used = sample.comparison.dark_uncertainty or sample.estimator.enlarges
     if is_used and reference.tau is not None:
         return reference.tau[..., None]
@@ -106,18 +112,27 @@ def _tau_in_d(sample: Sample, reference: Estimate) -> Array:
 
 
 def _bootstrap_uncertainty(
-    sample: Sample, resamples: Resamples, included: Array
+    sample: Sample, resamples: Resamples, included: Array, u_material: float
 ) -> tuple[Array, Array]:
     """u(d) and U95 from the resamples x* − V* of the estimator's bootstrap (formula R8)."""
     comparison = sample.comparison
     count = len(resamples.shift)
     error, effect = sample.options.rng("outside").standard_normal((2, count, 1))
 
+    tau = laboratory_tau(resamples.tau, u_material)[:, None]  # formula M2
+
     # x* − V, drawn independently of V*
-    drawn = sample.u * error + comparison.dark_uncertainty * resamples.tau[:, None] * effect
+    drawn = sample.u * error
+    if comparison.dark_uncertainty:
+        drawn += tau * effect
     if comparison.covariance == "include":
         # An included result keeps the draws from which V* was computed.
-        drawn[:, included] = resamples.error + comparison.dark_uncertainty * resamples.effect
+        drawn[:, included] = resamples.error
+        if comparison.dark_uncertainty:
+            # Its effect in V* is that of the laboratory plus that of the bottle. This draws the
+            # laboratory's part, given the sum. Without u_material the share is 1.
+            share = (tau / np.where(tau > 0, resamples.tau[:, None], 1)) ** 2
+            drawn[:, included] += share * resamples.effect + np.sqrt(1 - share) * tau * effect
 
     deviations = drawn - resamples.shift[:, None]
     deviations -= deviations.mean(axis=0)
@@ -127,7 +142,7 @@ def _bootstrap_uncertainty(
 
 
 def _leave_one_out(
-    errors: Errors, all_results: Degrees, reference: Estimate
+    errors: Errors, reference: Estimate, all_results: Degrees, terms_of_all: Terms
 ) -> tuple[Degrees, Terms]:
     """Each included result's d from the V of the other results (formula R6).
 
@@ -136,8 +151,9 @@ def _leave_one_out(
     sample = errors.sample
     n = len(sample.u)
     degrees = all_results.copy()
-    weights = np.tile(reference.weights_among(sample.counted), (n, 1))
-    u_values = np.full(n, reference.u)
+    weights = np.zeros((n, n))
+    u_values = np.zeros(n)
+    taus = np.zeros(n)
 
     for i, others in sample.without_each():
         try:
@@ -146,14 +162,18 @@ def _leave_one_out(
             raise sample.error(
                 f'with one result left out, the estimator "{sample.estimator_name}" {cause}'
             ) from None
-        degrees.replace_result(i, degrees_from(sample, estimate, others))
+        degrees.replace_result(i, degrees_from(sample, estimate, others, errors.u_material))
         weights[i] = estimate.weights_among(others)
         u_values[i] = estimate.u
+        taus[i] = _tau_in_use(sample, estimate)[0]
 
-    tied = [sample.labs[i] for i in np.flatnonzero(u_values == 0)]
+    tied = [sample.labs[i] for i in np.flatnonzero(sample.counted & (u_values == 0))]
     if reference.u and tied:
         sample.warn(f"with {listing(tied)} left out, the {sample.estimator.title} {TIED}")
-    return degrees, errors.of_reference(weights, u_values, degrees.tau, u_values)
+
+    dof = np.inf if sample.estimator.external else welch.scatter_dof(int(sample.counted.sum()) - 1)
+    terms_of_included = errors.of_reference(weights, u_values, taus, u_values, dof)
+    return degrees, terms_of_included + terms_of_all.times(~sample.counted)
 
 
 def with_material(degrees: Degrees, u_material: float) -> Degrees:
@@ -178,7 +198,12 @@ def _rule(sample: Sample, reference: Estimate) -> Rule:
 
 
 def _steps(
-    sample: Sample, rule: Rule, reference: Estimate, all_results: Degrees
+    sample: Sample,
+    rule: Rule,
+    reference: Estimate,
+    all_results: Degrees,
+    reported: Degrees,
+    u_material: float,
 ) -> tuple[Step, ...]:
     """The choices that were made within the rule, so that a report can describe them."""
     comparison = sample.comparison
@@ -194,6 +219,8 @@ def _steps(
         steps.append("enlarged")
     elif reference.tau is not None and sample.counted.sum() > 1:
         steps.append("tau-included" if comparison.dark_uncertainty else "tau-left-out")
+    if u_material and (_tau_in_use(sample, reference).any() or reported.tau.any()):
+        steps.append("tau-reduced")
     return tuple(steps)
 
 
@@ -205,6 +232,8 @@ def _covariance_steps(sample: Sample, reference: Estimate, all_results: Degrees)
         return ["covariance-unknown"]
     is_correlated = sample.options.correlation is not None
     steps: list[Step] = ["covariance-of-matrix" if is_correlated else "covariance-of-weights"]
+    if sample.estimator.scatter and sample.counted.sum() > 1:
+        steps.append("u-from-scatter")
     if (all_results.u_reference > reference.u * (1 + 1e-6)).any():
         steps.append("variance-raised")
     return steps

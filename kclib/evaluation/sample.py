@@ -9,12 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from kclib.errors import InputError, listing
+from kclib.evaluation.estimators import estimator_for, name_of
 from kclib.evaluation.notices import Notices
-from kclib.stats import registry
+from kclib.method import Method
 from kclib.stats.arrays import K95, Array
 from kclib.stats.covariance import contradicting
 from kclib.stats.estimate import Estimate, Options
 from kclib.stats.estimator import Estimator
+from kclib.stats.terms import Source
 from kclib.study import COUNTED, Comparison, Level, Result
 
 
@@ -74,6 +76,11 @@ class Sample:
         stated = np.array([float(result.k or 1) for result in self.results])
         return np.where(stated > 1, stated, K95)
 
+    @cached_property
+    def measurement_errors(self) -> Source:
+        """The errors of measurement, with the reported u, correlations and degrees of freedom."""
+        return Source(self.u, self.options.correlation, self.options.dof)
+
     def without_each(self) -> Iterator[tuple[int, Array]]:
         """The index of each included result, with a mask of the other included results."""
         for i in np.flatnonzero(self.counted).tolist():
@@ -115,7 +122,7 @@ def make_sample(
     comparison: Comparison,
     level: Level,
     results: Sequence[Result],
-    seed: int,
+    method: Method,
     samples: int,
     notices: Notices,
 ) -> Sample:
@@ -134,7 +141,7 @@ def make_sample(
         assigned=_assigned(comparison, level, origin),
         origin=float(origin),
         samples=samples,
-        key=(seed, comparison.id, None if level is None else float(level)),
+        key=(method.seed, comparison.id, None if level is None else float(level)),
     )
     chosen = (comparison.estimator or "") if comparison.is_root else comparison.link_estimator
     return Sample(
@@ -146,8 +153,8 @@ def make_sample(
         u=np.array([result.u for result in results]),
         correction=np.array([_correction(result) for result in results]),
         options=options,
-        estimator=registry.estimator(chosen),
-        estimator_name=registry.name_of(chosen),
+        estimator=estimator_for(chosen, method),
+        estimator_name=name_of(chosen, method),
         notices=notices,
     )
 

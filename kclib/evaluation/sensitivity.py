@@ -137,6 +137,8 @@ def _obstacle(panel: str, base: Evaluation, applied: list[str]) -> str:
 
 
 def _obstacle_to_dersimonian_laird(base: Evaluation) -> str:
+    if base.method.reference or base.unevaluated:
+        return "the reference value comes from a function in the notebook"
     if not any(stage.has_v_kc for stage in base._stages):
         return _NO_ROOT
     for stage in base._stages:
@@ -157,7 +159,7 @@ def _obstacle_to_shortest_link(base: Evaluation) -> str:
 
 
 def _obstacle_to_leave_one_out(base: Evaluation) -> str:
-    roots = [stage for stage in base._stages if stage.has_v_kc]
+    roots = [stage for stage in base._stages if stage.has_v_kc or stage.function_of_all]
     if not roots:
         return _NO_ROOT
     if any(stage.counted.sum() < FEWEST_FOR_LEAVE_ONE_OUT for stage in roots):

@@ -7,8 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from kclib.evaluation.linearised import Linearised
 from kclib.evaluation.model import Model, Variances
 from kclib.evaluation.sample import Sample
+from kclib.evaluation.welch import scatter_dof
 from kclib.stats.arrays import K95, NOISE, Array
 from kclib.stats.combine import Summary
 from kclib.stats.diagnostics import homogeneity
@@ -40,10 +42,15 @@ Step = Literal[
     "covariance-unknown",
     "covariance-of-weights",
     "covariance-of-matrix",
+    "covariance-of-slopes",
+    "u-from-scatter",
     "variance-raised",
     "enlarged",
     "tau-included",
     "tau-left-out",
+    "tau-reduced",
+    "function",
+    "draws-from-slopes",
 ]
 
 
@@ -141,6 +148,9 @@ class Stage:
 
     # In a root:
     reference_welch_sum: float = 0.0  # Σuᵢ⁴/νᵢ over the parts of u²(V_KC)
+    # Where the analyst's function gives V: the V of `all_results`, and the V of `degrees`.
+    function_of_all: Linearised | None = None
+    function_as_reported: Linearised | None = None
 
     # In a successor:
     origins: dict[int, Origin] = field(default_factory=dict)  # by the index of each anchor in use
@@ -240,17 +250,27 @@ class Stage:
     @cached_property
     def variances(self) -> Variances:
         """The variances of each d in the model of the errors."""
+        errors = self.model.errors
+        n = len(self.counted)
+        in_root = int(errors.root.counted.sum())
+        tau_dof = np.full(n, scatter_dof(in_root))
         if self.origins:
             # The laboratories have the root's τ or u(δ), also where u(d) does not include it.
-            return self.model.variances(np.full(len(self.counted), self.model.errors.tau))
-        return self.model.variances(self.degrees.tau)
+            return self.model.variances(np.full(n, errors.tau), tau_dof)
+        if self.comparison.leave_one_out:
+            tau_dof[self.counted] = scatter_dof(in_root - 1)
+        return self.model.variances(self.degrees.tau, tau_dof)
 
     @cached_property
     def U95_full(self) -> Array:
         """The expanded uncertainty of each d from every term of the model (formula M7)."""
         if self.rule in NO_FORMULA:
             return np.full(len(self.counted), np.nan)
-        return self.k * np.sqrt(self.variances.full)
+        variances = self.variances
+        k = self.k
+        if self.comparison.d_coverage == "welch":
+            k = student(effective_dof(variances.full, variances.full_welch_sum))
+        return k * np.sqrt(variances.full)
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
@@ -270,6 +290,8 @@ class Stage:
         estimate = estimate.widened(self.u_material)
         low, high = estimate.limits
         chi2, p = homogeneity(x, u, options.correlation)
+        _, u_reported, reported_options = self.sample.part(self.counted)
+        chi2_without_material, _ = homogeneity(x, u_reported, reported_options.correlation)
         origin = self.sample.origin
         return {
             "n": len(x),
@@ -280,6 +302,7 @@ class Stage:
             "high": origin + float(high),
             "tau": np.nan if estimate.tau is None else float(estimate.tau),
             "chi2": chi2,
+            "chi2_without_material": chi2_without_material,
             "p": p,
             "birge": np.sqrt(chi2 / max(len(x) - 1, 1)),
         }

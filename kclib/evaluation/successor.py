@@ -14,7 +14,7 @@ from kclib.evaluation.anchors import find_origins
 from kclib.evaluation.link import Link, anchor_weights, make_link
 from kclib.evaluation.link_terms import link_model, terms_of_offset
 from kclib.evaluation.sample import Sample
-from kclib.evaluation.stage import Budget, BudgetTerm, Degrees, Earlier, Stage
+from kclib.evaluation.stage import Budget, BudgetTerm, Degrees, Earlier, Stage, Step
 from kclib.stats.arrays import NOISE, Array
 from kclib.stats.covariance import covariance_from_others
 from kclib.stats.freedom import variance_of_variance
@@ -25,6 +25,7 @@ def successor_stage(sample: Sample, before: Sequence[Stage]) -> Stage | None:
 
     `before` holds the stages of the family's earlier comparisons.
     """
+    _check_root_has_common_value(sample, before)
     root = _root_at(sample, before)
     obstacle = _obstacle(sample, root)
     if obstacle:
@@ -48,11 +49,31 @@ def successor_stage(sample: Sample, before: Sequence[Stage]) -> Stage | None:
         model=link_model(link),
         unit=root.unit if root else sample.comparison.unit,
         scales=np.full(len(sample.u), abs(root.value if root else link.v_s)),
+        steps=_steps(root),
         origins=origins,
         earlier=link.earlier,
         anchors_tau=link.anchors_tau,
         budget=budget | {"linked": linked},
     )
+
+
+def _check_root_has_common_value(sample: Sample, before: Sequence[Stage]) -> None:
+    for stage in before:
+        is_root = stage.function_of_all is not None and stage.measurand == sample.measurand
+        if is_root and not stage.has_v_kc:
+            raise sample.error(
+                f"it cannot be linked to {stage.comparison.id}, because the function "
+                f'"{stage.sample.estimator_name}" returns a reference value for each result. '
+                "A link needs one common reference value. Return one uncertain number, "
+                f"or give {sample.comparison.id} its own family and no anchors"
+            )
+
+
+def _steps(root: Stage | None) -> tuple[Step, ...]:
+    """The step "tau-reduced", if u(d) has the root's τ without the root's bottles (formula M2)."""
+    if root and root.comparison.dark_uncertainty and "tau-reduced" in root.steps:
+        return ("tau-reduced",)
+    return ()
 
 
 def _root_at(sample: Sample, before: Sequence[Stage]) -> Stage | None:

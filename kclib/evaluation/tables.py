@@ -10,8 +10,8 @@ from kclib.evaluation.capability import Figures, Laboratory
 from kclib.evaluation.pairs import pair_blocks
 from kclib.evaluation.stage import Row, Stage, zeta
 from kclib.evaluation.supplementary import is_off_level
-from kclib.evaluation.u_min import u_min
-from kclib.stats.arrays import NOISE
+from kclib.evaluation.u_min import own_weight, u_min
+from kclib.evaluation.verdicts import excludes_zero, flagged_by_one, reason
 from kclib.stats.combine import Summary
 from kclib.stats.subsets import largest_consistent_subset
 from kclib.study import Comparison, Result, Study
@@ -104,7 +104,8 @@ def reference(stages: Sequence[Stage]) -> pd.DataFrame:
         rows.append(stage.place | names | stage.reference_row())
     return frame(
         rows,
-        "comparison family level estimator n value u U95 low high tau chi2 p birge measurand unit",
+        "comparison family level estimator n value u U95 low high tau chi2 p birge measurand unit "
+        "chi2_without_material",
     )
 
 
@@ -167,9 +168,24 @@ def discordant(stages: Sequence[Stage]) -> pd.DataFrame:
     return frame(rows, f"{_PLACE} lab")
 
 
-def excludes_zero(d: float, U95: float) -> bool:
-    """Whether the interval d ± U95 does not include zero."""
-    return bool(abs(d) > U95 * (1 + NOISE))
+def differing_verdicts(stages: Sequence[Stage]) -> pd.DataFrame:
+    """The results whose interval includes zero with only one of U95 and U95_full."""
+    rows = []
+    for stage in stages:
+        for lab, i in stage.index.items():
+            flagged_by = flagged_by_one(stage, i)
+            if flagged_by:
+                row = {
+                    "unit": stage.unit,
+                    "lab": lab,
+                    "d": stage.degrees.d[i],
+                    "U95": stage.U95[i],
+                    "U95_full": stage.U95_full[i],
+                    "flagged_by": flagged_by,
+                    "reason": reason(stage, i),
+                }
+                rows.append(stage.place | row)
+    return frame(rows, f"{_PLACE} unit lab d U95 U95_full flagged_by reason")
 
 
 def _mark(shown: Summary, propagated: Summary) -> str:
@@ -179,14 +195,16 @@ def _mark(shown: Summary, propagated: Summary) -> str:
     return "*" if excludes_zero(propagated.d, propagated.U95) else "†"
 
 
-def equivalence(stages: Sequence[Stage], combined: Combined, *, relative: bool) -> pd.DataFrame:
+def equivalence(
+    stages: Sequence[Stage], combined: Combined, *, relative: bool, monte_carlo: bool
+) -> pd.DataFrame:
     """Each result's d."""
     by_name = {laboratory.name: (laboratory, figures) for laboratory, figures in combined}
     rows = []
     for stage in stages:
         for lab, i in stage.index.items():
             laboratory, figures = by_name[lab]
-            row = _equivalence_row(stage, i, figures.d[stage])
+            row = _equivalence_row(stage, i, figures.d[stage], monte_carlo=monte_carlo)
             rows.append(row | _use_in_combination(stage, laboratory))
     percent = _PERCENT if relative else ""
     return frame(
@@ -196,7 +214,7 @@ def equivalence(stages: Sequence[Stage], combined: Combined, *, relative: bool) 
     )
 
 
-def _equivalence_row(stage: Stage, i: int, summary: Summary) -> Row:
+def _equivalence_row(stage: Stage, i: int, summary: Summary, *, monte_carlo: bool) -> Row:
     result = stage.sample.results[i]
     degrees = stage.degrees
     rule = stage.rule
@@ -212,8 +230,8 @@ def _equivalence_row(stage: Stage, i: int, summary: Summary) -> Row:
         "zeta": float(zeta(summary.d, summary.u)),
         "unit": stage.unit,
         "c": degrees.c[i],
-        "a": degrees.a[i],
-        "u_min": u_min(stage, i, summary),
+        "a": own_weight(stage, i, monte_carlo=monte_carlo),
+        "u_min": u_min(stage, i, summary, monte_carlo=monte_carlo),
         "U95_full": stage.U95_full[i],
         "V": stage.sample.origin + degrees.reference[i],
         "u_V": degrees.u_reference[i],

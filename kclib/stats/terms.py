@@ -16,8 +16,9 @@ from kclib.stats.freedom import variance_of_variance
 # "laboratory": the laboratories' errors.
 # "scatter": the part of a u(V) that the laboratories' errors explain. It replaces those errors
 #     where they are left out.
+# "added": what an estimator adds to the propagated uncertainty of V.
 # "other": every other error.
-Kind = Literal["laboratory", "scatter", "other"]
+Kind = Literal["laboratory", "scatter", "added", "other"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +46,13 @@ class Terms:
     coefficients: Mapping[Source, Array]
 
     @classmethod
-    def independent(cls, variance: Array, kind: Kind = "other") -> "Terms":
+    def independent(cls, variance: Array, kind: Kind, dof: float = np.inf) -> "Terms":
         """One new error, which gives each quantity this variance. A negative variance is 0."""
         u = np.sqrt(np.maximum(variance, 0))
         if not u.any():
             return cls({})
-        return cls({Source(np.ones(1), kind=kind): u.reshape(-1, 1)})
+        source = Source(np.ones(1), dof=np.array([dof]), kind=kind)
+        return cls({source: u.reshape(-1, 1)})
 
     def __add__(self, other: "Terms") -> "Terms":
         total = dict(self.coefficients)
