@@ -144,6 +144,44 @@ class Published:
 
 
 @dataclass(frozen=True)
+class Setting:
+    """A setting with which a report was evaluated: in general, or for a comparison or measurand."""
+
+    name: str
+    value: str  # as it would be typed
+    comparison: str | None = None
+    measurand: str | None = None
+
+
+@dataclass(frozen=True)
+class PrintedFigure:
+    """A reference value or a degree of equivalence that a report printed, before rounding."""
+
+    quantity: str  # "V", "V_S", "d", "D" or "Ð"
+    value: float
+    U95: float
+    unit: str = ""
+    family: str | None = None
+    comparison: str | None = None
+    measurand: str | None = None
+    level: Level = None
+    lab: str | None = None
+    compatible: bool | None = None
+    includes_zero: bool | None = None
+
+
+@dataclass(frozen=True)
+class Printed:
+    """What one report printed. `kclib archive` keeps it for the next draft's table of changes."""
+
+    # The results by the id of their comparison, with any edits that the notebook made.
+    results: Mapping[str, tuple[Result, ...]] = field(hash=False)
+    settings: tuple[Setting, ...]  # those that a flag or a notebook can change
+    figures: tuple[PrintedFigure, ...]
+    sources: tuple[Source, ...] = ()  # the archive's tables, if the record was read from them
+
+
+@dataclass(frozen=True)
 class Comparison:
     """One `[[comparison]]` of study.toml, with its results. docs/study.md explains the keys."""
 
@@ -297,6 +335,8 @@ class Study:
     order: tuple[str, ...] = ()
     family_word: tuple[str, str] = ("family", "families")
     bias_test: bool = True
+    # In a `previous` that was archived: what the report on each comparison printed, by its id.
+    printed: Mapping[str, Printed] = field(default_factory=dict, hash=False)
 
     @property
     def families(self) -> dict[str, list[Comparison]]:

@@ -11,6 +11,7 @@ from kclib.read.files.encoding import decode
 from kclib.read.files.opening import find_in, open_inside
 from kclib.read.study.consistency import structure_faults
 from kclib.read.study.one_comparison import read_comparison
+from kclib.read.study.printed_csv import read_printed
 from kclib.read.study.published_csv import read_published
 from kclib.read.study.renames import stored_names, with_names
 from kclib.read.study.shared_units import with_units, without_lone_names
@@ -80,7 +81,7 @@ def _study_context(fields: dict[str, Any]) -> Context:
 
 
 def _read_previous(folder: Path, subfolder: str) -> Study:
-    """The last draft.
+    """The last draft, with what its reports printed if it was archived.
 
     The draft's own key `previous` is not followed, because a copied study.toml names a folder
     that was not copied with it.
@@ -89,9 +90,11 @@ def _read_previous(folder: Path, subfolder: str) -> Study:
     draft_folder = (folder / settings_file.name).parent
     if draft_folder.resolve() == folder.resolve():
         raise InputError(
-            "it names the study's own folder. Copy the last draft into a subfolder, and name that."
+            "it names the study's own folder. "
+            "Keep the last draft with kclib archive, and name the subfolder that it writes."
         )
-    return read_folder(draft_folder, "study.toml", with_previous=False)
+    draft = read_folder(draft_folder, "study.toml", with_previous=False)
+    return replace(draft, printed=read_printed(draft_folder))
 
 
 def _read_comparisons(

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from kclib.changes import written
+from kclib.changes.rows import written
 from kclib.document.blocks import Table
 from kclib.evaluation.record import Evaluation
 from kclib.method import is_direct
 from kclib.show.shared.words import NBSP
-from kclib.stats.registry import name_of
 from kclib.study import Comparison
 
 _LISTED_IF_SET = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")
@@ -20,8 +19,6 @@ def _as_typed(value: object) -> str:
     if isinstance(value, tuple):
         items = ", ".join(_as_typed(item) for item in value)
         return f"[{items}]"
-    if callable(value):
-        return f"{name_of(value)} (a function in the notebook)"
     return str(written(value))
 
 
