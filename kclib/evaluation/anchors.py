@@ -66,18 +66,18 @@ def _warn_about_anchors(sample: Sample, origins: dict[int, Origin]) -> None:
     unused = [lab for lab in sample.comparison.anchors if lab not in used]
     if not used:
         sample.warn(
-            "no degrees of equivalence, "
-            "because no anchor has an included result both here and earlier"
+            "there are no degrees of equivalence, because no anchor has an included result "
+            "both in this comparison and in an earlier one"
         )
     elif unused:
         sample.warn(
-            f"the link does not use {listing(unused)}, "
-            "for want of an included result both here and earlier"
+            f"the link does not use {listing(unused)}. An anchor needs an included result "
+            "both in this comparison and in an earlier one"
         )
     for i, (stage, j) in origins.items():
         if not stage.is_compatible(j):
             sample.warn(
-                f"the link rests on the anchor {sample.labs[i]}, whose result in "
+                f"the link is based on the anchor {sample.labs[i]}, whose result in "
                 f"{stage.comparison.id} was not compatible with the reference value"
             )
 

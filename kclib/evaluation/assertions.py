@@ -56,7 +56,7 @@ def _faults_of_the_list(stage: Stage, made: Sequence[int]) -> Iterator[str]:
     if missing:
         noun = "assertions" if len(missing) > 1 else "assertion"
         yield (
-            f"the {stage.sample.estimator.title} rests on Cox's {noun} {listing(missing)}, "
+            f"the {stage.sample.estimator.title} is based on Cox's {noun} {listing(missing)}, "
             "which study.toml does not record"
         )
     for first, second in _CONTRADICTORY:
@@ -70,11 +70,11 @@ def _contradicted_by_the_data(stage: Stage, made: Sequence[int]) -> Iterator[str
     if 5 in made and stage.reference_row()["p"] < 0.05:
         yield (
             "the data contradict assertion 5, that every uncertainty is credible: "
-            "χ² fails at the 5 % level"
+            "the results fail the χ² test at the 5 % level"
         )
     weights = stage.reference.weights if stage.reference else None
     if 8 in made and weights is not None and 2 * np.count_nonzero(weights) <= len(weights):
         yield (
             "the data contradict assertion 8, that a sizeable group agrees: "
-            "it holds at most half the results"
+            "the group has at most half of the results"
         )

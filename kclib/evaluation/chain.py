@@ -59,16 +59,16 @@ class Chain:
             else:
                 stages += self._measurand_stages(written, before)
         if comparison.is_root and not stages and not needs_function:
-            text = "no result counts. Give at least one the status included"
+            text = 'no result is included. Give at least one result the status "included"'
             raise self.notices.error(comparison, None, text)
         return stages
 
     def _warn_of_missing_function(self, written: Comparison, root: Comparison) -> None:
-        whose = "its" if written.is_root else f"its root {root.id}'s"
+        whose = "its reference value" if written.is_root else f"the reference value of {root.id}"
         text = (
-            f"it is not evaluated here, because {whose} reference value comes from a function in a "
-            'notebook (estimator = "notebook"). Its degrees of equivalence are only in the report '
-            "of its own notebook, which the command kclib notebook writes"
+            f"it is not evaluated here, because {whose} comes from a function in a notebook "
+            '(estimator = "notebook"). Only its own notebook can compute its degrees of '
+            "equivalence. The command kclib notebook writes such a notebook"
         )
         self.notices.warn(written, None, text)
 
@@ -80,8 +80,8 @@ class Chain:
         official = [each for each in comparison.results if each.status in (*COUNTED, "excluded")]
         for result in filter(is_off_level, official):
             text = (
-                f"{result.lab}'s result is used as it stands: "
-                "only a supplementary one is moved from measured_at"
+                f"the result of {result.lab} is used as it was reported, although measured_at "
+                "differs from its level. Only an informal result is moved to the design level"
             )
             self.notices.warn(comparison, result.level, text)
 
@@ -106,7 +106,9 @@ class Chain:
         for level in comparison.levels:
             at_level = [result for result in results if result.level == level]
             if not at_level:
-                self.notices.warn(comparison, level, "no reference value, because no result counts")
+                self.notices.warn(
+                    comparison, level, "there is no reference value, because no result is included"
+                )
                 continue
             sample = make_sample(
                 comparison, level, at_level, self.method, self.samples, self.notices
@@ -148,7 +150,7 @@ class Chain:
             written,
             sample.level,
             setting="leave_one_out",
-            reason=f"leave-one-out needs at least 3 results that count, and there {verb} {n}",
+            reason=f"leave-one-out needs at least 3 results that are included, and there {verb} {n}",
             instead="the reference value of all results is used",
         )
         return replace(sample, comparison=replace(comparison, leave_one_out=False))
@@ -168,7 +170,7 @@ class Chain:
             try:
                 completed.append(complete(result, comparison, self.study, references))
             except Unusable as cause:
-                reason = f"the supplementary result of {result.lab} {cause}"
+                reason = f"the informal result of {result.lab} {cause}"
                 instead = "it gets no degree of equivalence"
                 if isinstance(cause, TooEarly):
                     self.notices.warn(written, result.level, f"{reason}, so {instead}")
@@ -201,20 +203,20 @@ class Chain:
         claims_published = changes_estimator and method.estimator == "published"
         if claims_published and written.is_root and has_study_toml:
             text = (
-                "only study.toml can say that a table holds published figures. "
+                "only study.toml can say that a table holds published degrees of equivalence. "
                 'Set estimator = "published" there'
             )
             raise self.notices.error(written, None, text)
         has_other_reference = changes_estimator or method.reference or method.dark_uncertainty
         if has_other_reference and is_direct(method.apply(written)):
             text = (
-                "its table gives each degree of equivalence outright, "
-                "so no estimator or dark uncertainty applies"
+                "the table gives each degree of equivalence directly, "
+                "so no estimator, reference function or dark uncertainty is used"
             )
             self.notices.warn(written, None, text)
         if written.linking == "ratio" and method.chosen.get("linking") == "capability":
             text = (
-                "its ratio link stays, "
+                "the ratio link is kept, "
                 "because capability linking needs a material of the same magnitude"
             )
             self.notices.warn(written, None, text)

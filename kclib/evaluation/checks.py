@@ -32,7 +32,7 @@ def check(
     for stage in stages:
         if study.relative and (stage.scales == 0).any():
             raise stage.sample.error(
-                "the reference value is 0, so nothing can be relative to it. Remove relative = true"
+                "the reference value is 0, so no percentage of it exists. Remove relative = true"
             )
         warnings = [*_arithmetic(stage), *_drift(stage), *_magnitude(stage, relative=relative)]
         if chain.method.draw_count:
@@ -52,8 +52,8 @@ def check(
     for lab in labs:
         for stage in lab.lapsed:
             stage.sample.warn(
-                f"the result of {lab.name} was not compatible. "
-                "It is not in D, since its later ones lack this level"
+                f"the result of {lab.name} was not compatible. It is not included in D, "
+                "because the laboratory's latest comparison has no result at this level"
             )
 
 
@@ -109,15 +109,15 @@ def _few_degrees_of_freedom(stage: Stage) -> Iterator[str]:
         with_student = float(student(stage.dof[i]) * stage.degrees.u[i])
         if deviation <= with_student:
             yield (
-                f"the interval of {lab} misses zero with k = 2, but its uncertainty has only "
-                f'{dof:g} degrees of freedom. With d_coverage = "welch", U95 would be '
-                f"{_two_digits(with_student, stage.unit)} and include zero"
+                f"the interval of {lab} does not include zero with k = 2, but its uncertainty has "
+                f'only {dof:g} degrees of freedom. With d_coverage = "welch", U95 would be '
+                f"{_two_digits(with_student, stage.unit)}, and the interval would include zero"
             )
 
 
 def _is_its_own_reference(stage: Stage, i: int) -> bool:
     """Whether the reference value follows result i completely, so that its d tests nothing."""
-    return stage.degrees.u[i] == 0 or stage.variances.full[i] == 0 or stage.degrees.a[i] == 1
+    return stage.degrees.u[i] == 0 or stage.variances.full[i] == 0 or stage.own_weights[i] == 1
 
 
 def _arithmetic(stage: Stage) -> Iterator[str]:
@@ -131,11 +131,11 @@ def _arithmetic(stage: Stage) -> Iterator[str]:
     elif stage.reference and math.ulp(stage.value) > resolution:
         yield (
             "the values have more digits than a computer's numbers hold, so the reference value is "
-            "printed with fewer. The degrees of equivalence are exact. "
+            "printed with fewer digits. The degrees of equivalence are exact. "
             "Subtract a round number from every value"
         )
     if stage.reference and stage.comparison.coverage == "t" and stage.counted.sum() == 1:
-        yield "Student's t needs two results that count, so k = 2 is used"
+        yield "Student's t needs at least two included results, so k = 2 is used"
 
     untested = [lab for lab, i in stage.index.items() if _is_its_own_reference(stage, i)]
     if untested:
@@ -148,7 +148,10 @@ def _arithmetic(stage: Stage) -> Iterator[str]:
 
     correlation = stage.sample.options.correlation
     if correlation is not None and is_singular(correlation):
-        yield "some results are fully correlated, so there may be no χ², and no ζ between them"
+        yield (
+            "some results are fully correlated, so there may be no χ² of the results, "
+            "and no ζ for a pair of these results"
+        )
 
 
 def _drift(stage: Stage) -> Iterator[str]:
@@ -156,7 +159,7 @@ def _drift(stage: Stage) -> Iterator[str]:
     readings = stage.comparison.stability
     if readings and figures(readings)["p"] < SIGNIFICANT:
         yield (
-            "the sample drifts (p < 0.05), so its u_stab is widened. "
+            "the sample drifts significantly (p < 0.05), so u_stab includes the drift. "
             "Consider correcting the results for the drift"
         )
 
@@ -166,8 +169,8 @@ def _monte_carlo(stage: Stage) -> Iterator[str]:
     few = [result.lab for result in stage.sample.results if result.dof and result.dof <= 2]
     if few:
         yield (
-            f"with 2 degrees of freedom or fewer for {listing(few)}, the draws have no finite "
-            "variance. Rely on the Monte Carlo intervals, and not on u or ζ"
+            f"the uncertainty of {listing(few)} has 2 degrees of freedom or fewer, so the draws "
+            "have no finite variance. Use the Monte Carlo intervals, and not u or ζ"
         )
     if stage.comparison.d_coverage not in (K95, "welch"):
         yield "d_coverage has no effect on a Monte Carlo interval, which comes from the draws"
@@ -188,11 +191,11 @@ def _magnitude(stage: Stage, *, relative: bool) -> Iterator[str]:
             f"whose link is a ratio. {advice}"
         )
     elif relative and abs(stage.value - root.value) > abs(root.value) / 10:
-        yield f"{differs} a tenth, so the percentages of an additive link mislead. {advice}"
+        yield f"{differs} 10 %, so an additive link gives misleading percentages. {advice}"
     elif far_from_zero and not 1 / 2 <= stage.value / root.value <= 2:
         yield (
-            f"{differs} a factor of 2, and an additive link takes their deviations to be the same. "
-            f"{advice}"
+            f"{differs} a factor of 2. An additive link assumes that an anchor has the same "
+            f"absolute deviation in both comparisons. {advice}"
         )
 
 
@@ -203,8 +206,8 @@ def _near_zero(stage: Stage) -> Iterator[str]:
     u_scale = stage.degrees.u_reference if stage.rule == "own-reference" else stage.u_value
     if (stage.scales < 10 * u_scale).any():
         yield (
-            "the reference value V lies within ten times u(V) of zero, "
-            "so a percentage of it means little"
+            "the reference value V is less than ten times u(V) from zero, "
+            "so a percentage of V means little"
         )
 
 
@@ -213,9 +216,9 @@ def _no_percentage(stage: Stage) -> Iterator[str]:
     if np.isfinite(stage.percent).all():
         return
     text = (
-        "its degrees of equivalence cannot be put in %, "
-        "so they are not combined with other units or measurands"
+        "the degrees of equivalence cannot be expressed in %, "
+        "so they are not combined with those of other units or measurands"
     )
     if stage.rule == "published":
-        text += ". State its reference value as assigned"
+        text += ". State the reference value with the key assigned"
     yield text

@@ -17,7 +17,10 @@ def own_reference_stage(sample: Sample) -> Stage:
     results = sample.results
     lacking = [result.lab for result in results if result.reference is None]
     if lacking:
-        raise sample.error(f"there is no reference for {listing(lacking)}. Give every result one")
+        raise sample.error(
+            f"the column reference has no value for {listing(lacking)}. "
+            "Give every result a reference value"
+        )
 
     # The subtraction is done in decimals, so that it loses no digit.
     d = np.array([float(result.value - (result.reference or 0)) for result in results])

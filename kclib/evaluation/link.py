@@ -112,5 +112,5 @@ def make_link(sample: Sample, root: Stage | None, origins: dict[int, Origin]) ->
 
     link = Link(sample, root, origins, is_anchor, earlier, estimate, tau, anchors_tau)
     if link.is_ratio and not (root and root.value and link.v_s and link.v_r):
-        raise NotApplicable("gives a value of 0, so there is no ratio. Choose another linking")
+        raise NotApplicable("gives a value of 0, so no ratio can be formed. Choose another linking")
     return link

@@ -281,8 +281,8 @@ def _check_arguments(study: object, method: object, comparison: object, family: 
     if not isinstance(study, Study):
         raise InputError(
             f"kclib.evaluate needs a study, but was given a {type(study).__name__}. "
-            "kclib.read_study(…) reads one, "
-            "and study.with_results(id, table) puts a table of results into it."
+            "kclib.read_study(…) reads a study, "
+            "and study.with_results(id, table) puts a table of results into a study."
         )
     if not isinstance(method, Method | None):
         raise InputError(

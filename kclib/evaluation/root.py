@@ -24,14 +24,14 @@ def root_stage(sample: Sample) -> Stage | None:
     comparison = sample.comparison
     included = sample.counted
     if not included.any() and not sample.estimator.external:
-        sample.warn("no reference value, because no result counts")
+        sample.warn("there is no reference value, because no result is included")
         return None
 
     reference = sample.estimate(included)
     if comparison.dark_uncertainty and reference.tau is None:
         sample.warn(
             "dark_uncertainty has no effect, "
-            f"because the {sample.estimator.title} does not estimate one"
+            f"because the {sample.estimator.title} does not estimate a dark uncertainty"
         )
     value = sample.origin + float(reference.value)
     u_material = u_material_of(sample, value)

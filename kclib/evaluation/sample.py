@@ -203,6 +203,6 @@ def _correlation(comparison: Comparison, labs: Sequence[str], notices: Notices) 
             None,
             f"the correlations between {listing(contradictory)} contradict one another: "
             "their matrix is not positive semi-definite. "
-            "Check them in study.toml, where a pair that is not listed has r = 0",
+            "Check the correlations in study.toml. A pair that is not listed there has r = 0",
         )
     return matrix

@@ -29,8 +29,7 @@ _NUMBERS = ["d", "U95", "error_d", "error_U95"]
 _COLUMNS = ["kind", "comparison", "level", "lab", *_NUMBERS, "measurand", "unit"]
 
 _NO_ROOT = "no reference value is computed from the results"
-_NO_LINK = "the family has no linked comparison"
-_IN_FORCE = "it is in force already"
+_IN_FORCE = "that setting is already in use"
 
 
 def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
@@ -68,7 +67,8 @@ def sensitivity(base: Evaluation, draws: int = 10_000) -> pd.DataFrame:
     """
     if len({comparison.family for comparison in base.comparisons}) > 1:
         raise InputError(
-            "The sensitivity is that of one family. Choose it with kclib.evaluate(study, family=…)."
+            f"The sensitivity is computed for one {base.study.family_word[0]} at a time. "
+            "Choose it with kclib.evaluate(study, family=…)."
         )
     applied: list[str] = []  # the panels that have figures
     all_settings: dict[str, Any] = {}
@@ -136,6 +136,10 @@ def _obstacle(panel: str, base: Evaluation, applied: list[str]) -> str:
     return ""
 
 
+def _no_link(base: Evaluation) -> str:
+    return f"the {base.study.family_word[0]} has no linked comparison"
+
+
 def _obstacle_to_dersimonian_laird(base: Evaluation) -> str:
     if base.method.reference or base.unevaluated:
         return "the reference value comes from a function in the notebook"
@@ -146,15 +150,15 @@ def _obstacle_to_dersimonian_laird(base: Evaluation) -> str:
         needs_estimator = stage.reference and stage.counted.sum() != 1
         if needs_estimator and stage.sample.estimator_name != _DERSIMONIAN_LAIRD:
             return ""
-    return "every reference value is a DerSimonian–Laird mean already"
+    return "every reference value is already a DerSimonian–Laird mean"
 
 
 def _obstacle_to_shortest_link(base: Evaluation) -> str:
     if not any(stage.origins for stage in base._stages):
-        return _NO_LINK
+        return _no_link(base)
     shortest = evaluate(base.study, replace(base.method, shortest_link=True, draws=0))
     if list(shortest.anchors.earlier) == list(base.anchors.earlier):
-        return "every link is the shortest already"
+        return "every link is already the shortest"
     return ""
 
 
@@ -163,7 +167,7 @@ def _obstacle_to_leave_one_out(base: Evaluation) -> str:
     if not roots:
         return _NO_ROOT
     if any(stage.counted.sum() < FEWEST_FOR_LEAVE_ONE_OUT for stage in roots):
-        return "it needs at least 3 results that count"
+        return "leave-one-out needs at least 3 results that are included"
     if all(stage.comparison.leave_one_out for stage in roots):
         return _IN_FORCE
     return ""
@@ -172,9 +176,9 @@ def _obstacle_to_leave_one_out(base: Evaluation) -> str:
 def _obstacle_to_capability(base: Evaluation) -> str:
     linkings = {stage.comparison.linking for stage in base._stages if stage.origins}
     if not linkings:
-        return _NO_LINK
+        return _no_link(base)
     if linkings == {"capability"}:
         return _IN_FORCE
     if linkings <= {"capability", "ratio"}:
-        return "it cannot replace a ratio link"
+        return "capability linking cannot replace a ratio link"
     return ""

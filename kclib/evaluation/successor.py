@@ -29,7 +29,7 @@ def successor_stage(sample: Sample, before: Sequence[Stage]) -> Stage | None:
     root = _root_at(sample, before)
     obstacle = _obstacle(sample, root)
     if obstacle:
-        sample.warn(f"no degrees of equivalence, because {obstacle}")
+        sample.warn(f"there are no degrees of equivalence, because {obstacle}")
         return None
     origins = find_origins(sample, before)
     if not origins:
@@ -65,7 +65,7 @@ def _check_root_has_common_value(sample: Sample, before: Sequence[Stage]) -> Non
                 f"it cannot be linked to {stage.comparison.id}, because the function "
                 f'"{stage.sample.estimator_name}" returns a reference value for each result. '
                 "A link needs one common reference value. Return one uncertain number, "
-                f"or give {sample.comparison.id} its own family and no anchors"
+                f"or evaluate {sample.comparison.id} as a root, without anchors"
             )
 
 
@@ -89,12 +89,12 @@ def _obstacle(sample: Sample, root: Stage | None) -> str:
     comparison = sample.comparison
     if root is None and comparison.linking != "capability":
         return (
-            "the root comparison has no reference value there. "
-            "Only capability linking can do without one"
+            "the root comparison has no reference value for these results. "
+            "Only capability linking is possible without that value"
         )
     if root and root.unit != comparison.unit and comparison.linking != "ratio":
         return (
-            f'its unit is "{comparison.unit}" and that of the root is "{root.unit}". '
+            f'this comparison has the unit "{comparison.unit}", and the root has "{root.unit}". '
             'Give both the same unit, or use linking = "ratio"'
         )
     return ""

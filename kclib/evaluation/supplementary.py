@@ -53,7 +53,8 @@ def _shift(result: Result, comparison: Comparison, references: Mapping[Level, fl
     """The change of the reference value from the measured level to the design level."""
     if len(references) < 2:
         raise Unusable(
-            "was measured off the design level, and one level gives no slope to move it along"
+            "was not measured at the design level, and cannot be moved to that level without "
+            "reference values at two levels or more"
         )
     degree = min(2, len(references) - 1)
     levels = np.array(list(references))
@@ -91,7 +92,8 @@ def borrowed(result: Result, comparison: Comparison, study: Study) -> float:
         return max(candidates)
     if _has_any_uncertainty(result.lab, study):
         raise TooEarly(
-            "has no uncertainty, and the laboratory had reported none that it could take by then"
+            "has no uncertainty, and the laboratory had reported no usable uncertainty "
+            "up to this comparison"
         )
     raise Unusable("has no uncertainty, and the laboratory reported none elsewhere in the study")
 

@@ -101,7 +101,7 @@ def test_a_bayesian_estimator_explains_a_far_result_by_its_few_degrees_of_freedo
 
 
 def test_degrees_of_freedom_that_change_a_verdict_draw_a_warning_and_welch_uses_them():
-    assert warned(evaluated("dof"), "interval of A misses zero with k = 2")
+    assert warned(evaluated("dof"), "interval of A does not include zero with k = 2")
     welch = evaluated("dof", d_coverage="welch")
     # ν = 3·1.01², for which Student's t is 3.147.
     assert rounds_to(row(welch.equivalence, lab="A").U95, "0.316")
@@ -134,7 +134,7 @@ def test_a_material_of_another_magnitude_needs_a_ratio_link():
 def test_capability_linking_does_not_replace_a_ratio_link():
     evaluation = evaluated("ratio-link", Method(linking="capability"), linking="ratio")
     assert row(evaluation.equivalence, lab="D").d_percent == pytest.approx(5)
-    assert warned(evaluation, "its ratio link stays")
+    assert warned(evaluation, "the ratio link is kept")
 
 
 def test_a_borrowed_uncertainty_is_relative_where_results_are_combined_in_percent():
@@ -145,7 +145,7 @@ def test_a_borrowed_uncertainty_is_relative_where_results_are_combined_in_percen
 
 
 def test_a_percentage_of_a_value_near_zero_draws_a_warning():
-    (warning,) = warned(evaluated("relative-near-zero"), "a percentage of it means little")
+    (warning,) = warned(evaluated("relative-near-zero"), "a percentage of V means little")
     assert warning.startswith("K at level 1:")
 
 
@@ -303,13 +303,15 @@ def test_a_published_mass_fraction_in_percent_is_not_relative():
         pytest.approx(3 / 5.02),
     )
     assert of_n(evaluation, "by_family", family="G").unit == "% (absolute)"
-    assert warned(evaluation, "State its reference value as assigned")
+    assert warned(evaluation, "State the reference value with the key assigned")
 
 
 def test_measurands_that_cannot_be_put_in_percent_stay_out_of_the_combination():
     evaluation = evaluated("published-measurands")
     assert evaluation.by_family.empty
-    assert warned(evaluation, "P1 for Hg and Zn: its degrees of equivalence cannot be put in %")
+    assert warned(
+        evaluation, "P1 for Hg and Zn: the degrees of equivalence cannot be expressed in %"
+    )
     half = of_n(
         evaluated("published-measurands", measurands={"Hg": {"assigned": (Assigned(0.5, 0),)}}),
         "by_family",
@@ -337,7 +339,7 @@ def test_a_level_that_was_failed_and_not_repeated_draws_a_warning():
         ]
 
     first, second = root(levels(9, 1, 2), "median"), successor("S", levels(0, 1), "AB")
-    (warning,) = warned(kclib.evaluate(study(first, second)), "lack this level")
+    (warning,) = warned(kclib.evaluate(study(first, second)), "has no result at this level")
     assert warning.startswith("K at level 2: the result of N was not compatible")
     between = successor("R", levels(0, 2), "AB")
-    assert not warned(kclib.evaluate(study(first, between, second)), "lack this level")
+    assert not warned(kclib.evaluate(study(first, between, second)), "has no result at this level")

@@ -123,7 +123,7 @@ def test_published_figures_join_other_units_only_through_a_stated_reference_valu
         row(without.overall, lab="L02").n,
         row(without.by_family, lab="L02", family="gas").unit,
     ) == (1, "L")
-    assert "cannot be put in %" in without.warnings[0]
+    assert "cannot be expressed in %" in without.warnings[0]
     stated = published("P", [1, 2], family="gas", unit="L", assigned=(Assigned(50, 0),))
     assert row(kclib.evaluate(study(computed, stated)).overall, lab="L02").d == pytest.approx(
         (10 + 4) / 2

@@ -115,7 +115,7 @@ def test_a_level_that_the_root_lacks_is_linked_only_by_capability():
     )
     national = kclib.evaluate(chain, comparison="S")
     assert list(national.equivalence.level) == [25]
-    assert "S at level 37: no degrees of equivalence" in national.warnings[0]
+    assert "S at level 37: there are no degrees of equivalence" in national.warnings[0]
     assert list(
         kclib.evaluate(chain, kclib.Method(linking="capability"), comparison="S").equivalence.d
     ) == [1, 2]

@@ -114,7 +114,10 @@ def test_a_later_comparison_lends_no_uncertainty(part):
 @pytest.mark.parametrize(
     ("extra", "cause"),
     [
-        (result("S", 7, 0.1, level=25, measured_at=20, status="supplementary"), "no slope"),
+        (
+            result("S", 7, 0.1, level=25, measured_at=20, status="supplementary"),
+            "two levels or more",
+        ),
         (result("S", 7, None, level=25, status="supplementary"), "none elsewhere"),
     ],
 )
@@ -186,7 +189,9 @@ def test_ties_that_only_leave_one_out_meets_draw_a_warning():
 
 def test_a_level_where_nothing_counts_draws_a_warning():
     evaluation = evaluate([*at_levels([25]), result("A", 1, 1, level=15, status="withdrawn")])
-    assert evaluation.warnings == ("K at level 15: no reference value, because no result counts.",)
+    assert evaluation.warnings == (
+        "K at level 15: there is no reference value, because no result is included.",
+    )
 
 
 def test_the_preset_keeps_an_assigned_value_where_no_result_counts():

@@ -184,9 +184,12 @@ def test_with_fixed_weights_the_slopes_the_draws_and_the_warning_agree_with_u95_
     whole = drawn(seed, fixed=True)
     evaluation = kclib.evaluate(whole)
     table, first = evaluation.equivalence, whole.comparisons[0]
-    tau = TAU * first.estimator.startswith("held")
+    has_tau = first.estimator.startswith("held")
+    tau = np.sqrt(max(TAU**2 - first.u_material**2, 0)) if has_tau else 0
     u = np.sqrt(variance_from_slopes(whole, evaluation, tau))
-    assert list(table.U95_full) == pytest.approx(list(table.k * u), rel=1e-4)
+    with_k_2 = tuple(replace(each, d_coverage=2) for each in whole.comparisons)
+    U95_full = kclib.evaluate(replace(whole, comparisons=with_k_2)).equivalence.U95_full
+    assert list(U95_full) == pytest.approx(list(2 * u), rel=1e-4)
 
     simulated = kclib.evaluate(whole, kclib.Method(draws=5000)).equivalence
     assert list(simulated.u) == pytest.approx(list(u), rel=0.045)  # 4.5 standard errors
@@ -202,7 +205,7 @@ FIGURES = {
     "equivalence": ["d", "u", "U95", "low", "high"],
     "pairwise": ["d", "u", "U95"],
     "by_family": ["d", "u", "U95"],
-    "overall": ["d", "u", "U95", "mean", "U95_mean"],
+    "overall": ["d", "u", "U95"],
     "links": ["u"],
     "anchors": ["d", "u"],
 }
@@ -221,6 +224,8 @@ def test_with_any_estimator_the_figures_are_finite_or_the_study_is_refused(seed)
     for name, columns in FIGURES.items():
         assert np.isfinite(getattr(evaluation, name)[columns].to_numpy(float)).all(), name
     table, warnings = evaluation.equivalence, " ".join(evaluation.warnings)
+    if evaluation.overall[["mean", "U95_mean"]].isna().any(axis=None):
+        assert "tests nothing" in warnings
     computed = table[table.rule != "published"]
     assert np.isfinite(
         table.U95_full[~table.rule.isin(["published", "bootstrap", "predictive"])].astype(float)
