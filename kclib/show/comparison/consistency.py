@@ -1,6 +1,7 @@
 """The χ² test of the consistency of the results, or of the anchors of a successor."""
 
 import pandas as pd
+from scipy.special import chdtrc
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Table, Text
@@ -11,6 +12,11 @@ from kclib.show.shared.per_measurand import parts, rows_of
 from kclib.show.shared.phrases import Findings
 
 SIGNIFICANT = 0.05  # the p-value of χ² below which results are called inconsistent
+_HEADS = {
+    "dof": "$n - 1$",
+    "birge": r"$R_\mathrm{B}$",
+    "chi2_without_material": rf"$\chi^2$ without ${U_MATERIAL}$",
+}
 
 
 def consistency_table(evaluation: Evaluation) -> Table | tables.NoTable:
@@ -30,20 +36,26 @@ def consistency_table(evaluation: Evaluation) -> Table | tables.NoTable:
     frame = _tested(evaluation)
     frame = frame.assign(dof=(frame.n - 1).clip(lower=0))
 
+    columns = ["measurand", "level", "chi2", "dof", "p", "birge"]
     note = ""
     with_material = rows_of(frame, [part for part in parts(evaluation) if part.settings.u_material])
     if len(with_material):
         where = words.places(evaluation, with_material, among=frame)
         note = (
             rf"The test{where} includes the uncertainty of the material: $\chi^2$ is computed with "
-            f"$u_i^2 + {U_MATERIAL}^2$ in place of $u_i^2$."
+            f"$u_i^2 + {U_MATERIAL}^2$ in place of $u_i^2$. The last column gives $\\chi^2$ from "
+            "the reported uncertainties alone."
         )
+        if (with_material.tau > 0).any():
+            note += " The estimator uses only the reported uncertainties."
+        columns.append("chi2_without_material")
     return tables.if_any(
         evaluation.study,
         frame,
         rf"The $\chi^2$ test of consistency for the {included_results(evaluation)}.",
-        ["measurand", "level", "chi2", "dof", "p", "birge"],
-        heads={"dof": "$n - 1$", "birge": r"$R_\mathrm{B}$"},
+        columns,
+        heads=_HEADS,
+        formats={"chi2_without_material": rounding.ratio},
         note=note,
         label="tbl-consistency",
     )
@@ -65,6 +77,7 @@ def consistency(evaluation: Evaluation) -> Text | Blocks:
     verdicts = Findings(consistency_phrases(evaluation)).text(r"""
         {Inconsistent} fail the $\chi^2$ test at the 5 % level.
         {Consistent} pass the $\chi^2$ test at the 5 % level.
+        {Explained_by_material} would fail it without the uncertainty of the material.
         The $\chi^2$ test cannot be made for {untested}.
     """)
     return words.text(verdicts.markdown)
@@ -74,6 +87,8 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     """Which results pass the χ² test, which fail it and by how much, and which have no test."""
     table = _tested(evaluation)
     failing = table[table.p < SIGNIFICANT]
+    passing = table[table.p >= SIGNIFICANT]
+    p_without_material = chdtrc(passing.n - 1, passing.chi2_without_material)
     birge_range = failing.birge.agg(["min", "max"])
 
     def results_of(rows: pd.DataFrame) -> str:
@@ -83,7 +98,8 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
 
     return {
         "inconsistent": results_of(failing),
-        "consistent": results_of(table[table.p >= SIGNIFICANT]),
+        "consistent": results_of(passing),
+        "explained_by_material": results_of(passing[p_without_material < SIGNIFICANT]),
         "untested": results_of(table[table.p.isna()]),
         "birge": from_to(map(rounding.significant, birge_range)) if len(failing) else "",
     }

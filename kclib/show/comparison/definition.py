@@ -8,7 +8,7 @@ from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.material import sizes
-from kclib.show.comparison.terms import U_MATERIAL
+from kclib.show.comparison.terms import MISSING_FUNCTION, U_MATERIAL
 from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Part, for_each
 
@@ -26,8 +26,8 @@ def definition(evaluation: Evaluation) -> Text | Blocks:
     Returns
     -------
     Text
-        The definition. For an estimator of your own, it is the docstring of your function. It is
-        empty for a successor, which `link_rule` describes.
+        The definition. For your own estimator or reference function, it is the docstring of that
+        function. It is empty for a successor, which `link_rule` describes.
     """
     return for_each(evaluation, _definition)
 
@@ -54,6 +54,9 @@ def _definition(part: Part) -> Iterator[str]:
     if not part.settings.is_root:
         return
     estimator = part.estimator
+    if part.is_unevaluated:
+        yield f"No reference value has been computed. {MISSING_FUNCTION}"
+        return
     if part.is_published:
         yield (
             "No reference value is computed here, because the table of results already gives the "
@@ -66,6 +69,9 @@ def _definition(part: Part) -> Iterator[str]:
             "uncertainty $u(V)$ were assigned to each sample, and the table of results lists them. "
             "No common reference value is computed."
         )
+    elif part.has_function:
+        yield _function(part)
+        yield from _correlations(part)
     elif estimator.external:
         yield f"{_KCRV} is the **{estimator.title}**. {estimator.description}"
     else:
@@ -77,6 +83,25 @@ def _definition(part: Part) -> Iterator[str]:
         yield from _correlations(part)
     if part.settings.u_material:
         yield _material(part)
+        if (part.reference.tau > 0).any():
+            symbol = r"u(\delta)" if estimator.enlarges else r"\tau"
+            yield (
+                f"The estimator finds ${symbol}$ from the reported uncertainties alone, without "
+                f"${U_MATERIAL}$. So ${symbol}$ includes the differences between the bottles."
+            )
+
+
+def _function(part: Part) -> str:
+    """The definition of reference values that come from the function of `Method(reference=…)`."""
+    if part.has_own_values:
+        subject = "Each result has its own reference value $V$, which"
+    else:
+        subject = _KCRV
+    return (
+        f"{subject} is computed with the **{escape(part.estimator.title)}**. This estimator is a "
+        f"function in the notebook of this report.\n\n{part.estimator.description}\n\n"
+        "The standard uncertainty $u(V)$ is propagated from the uncertain inputs of that function."
+    )
 
 
 def _special_cases(part: Part) -> Iterator[str]:
@@ -116,7 +141,7 @@ def _correlations(part: Part) -> Iterator[str]:
     ]
     yield f"The stated correlation coefficient is {words.shortened(stated)}."
     has_weights = part.rows(part.evaluation.results).weight.notna().any()
-    if part.estimator.correlations == "fit" and has_weights:
+    if part.estimator.correlations == "fit" and has_weights and not part.has_function:
         yield (
             r"The formulas are therefore used in their general form, with the covariance matrix "
             r"$\Sigma$ of the results. A sum with the weights $a_i$ has the variance "
@@ -146,7 +171,7 @@ def _assertions(part: Part) -> Iterator[str]:
     if settings.assertions:
         opening = "The estimator was chosen on the following assumptions"
         numbers = list(settings.assertions)
-    elif isinstance(settings.estimator, str):
+    elif isinstance(settings.estimator, str) and not part.has_function:
         opening = "The estimator is based on the following assumptions"
         numbers = needed(settings)
     else:

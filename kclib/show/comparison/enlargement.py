@@ -11,7 +11,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.compatibility import incompatible_rows
 from kclib.show.comparison.other_estimator import evaluate_with
-from kclib.show.comparison.terms import bold_if_incompatible
+from kclib.show.comparison.terms import U_MATERIAL, bold_if_incompatible
 from kclib.show.figures.results import enlargement_figure
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import Place, valued
@@ -111,6 +111,11 @@ def _enlargement_table(before: Evaluation, place: Place) -> Table:
         notes.append(
             "Each result is compared with the other results. Its uncertainty is enlarged only as "
             "much as the other results need."
+        )
+    if len(place.where("tau-reduced")):
+        notes.append(
+            rf"The bottles explain ${U_MATERIAL}^2$ of $u^2(\delta)$, so the enlarged $u$ of a result "
+            "includes only the rest."
         )
     notes.append(words.legend(results.status))
     return tables.table(

@@ -77,7 +77,8 @@ def _equivalence_frame(evaluation: Evaluation) -> pd.DataFrame:
 def _columns_at_each_level(evaluation: Evaluation, frame: pd.DataFrame) -> list[str]:
     columns = ["d", "U95"]
     is_understated = UNDERSTATED * frame.U95_full > frame.U95
-    if not evaluation.method.draw_count and is_understated.any():
+    verdicts_differ = not evaluation.differing_verdicts.empty
+    if not evaluation.method.draw_count and (is_understated.any() or verdicts_differ):
         columns.append("U95_full")
     if evaluation.relative and frame.d_percent.notna().any():
         columns += ["d_percent", "U95_percent"]

@@ -46,6 +46,12 @@ _PROPAGATION_STEPS = {
     ),
     "covariance-of-weights": _WEIGHTED.format("a_i u_i^2"),
     "covariance-of-matrix": _WEIGHTED.format(r"(\Sigma a)_i"),
+    "covariance-of-slopes": (
+        "The reference value depends on the included results $x_j$, with the sensitivity "
+        r"coefficients $a_j = \partial V/\partial x_j$. The covariance is therefore "
+        r"$c = \sum_j a_j \operatorname{cov}(x_i, x_j)$, which is $a_i u_i^2$ for an uncorrelated "
+        "result."
+    ),
     "variance-raised": (
         "If $u^2(V)$ is smaller than $c^2/u_i^2$, it is too small for that covariance, and "
         "$c^2/u_i^2$ is used in its place."
@@ -139,12 +145,17 @@ def _monte_carlo_words(evaluation: Evaluation) -> str:
     if evaluation.equivalence.empty or not evaluation.method.draw_count:
         return ""
     half = "the longer side" if evaluation.method.interval == "larger" else "half the length"
-    precision = words.monte_carlo_error(evaluation.equivalence, "$d$")
+    remarks = [words.monte_carlo_error(evaluation.equivalence, "$d$")]
+    if evaluation.method.reference:
+        remarks.append(
+            "The function for the reference value is not called again in each draw. Its linear "
+            "approximation is used."
+        )
     return (
         f"The figures are found {words.how(evaluation)}. In each draw, every reported value is "
         "replaced by a random value from its distribution, and the evaluation is repeated. The "
         f"printed $d$ is the median of the simulated values of $d$. {U95} is {half} of their "
-        f"central 95{NBSP}% interval. {precision}"
+        f"central 95{NBSP}% interval. {words.joined(remarks)}"
     )
 
 
@@ -156,7 +167,10 @@ def _rule(part: Part) -> Iterator[str]:
     uses_formula = set(part.equivalence.rule) - {"bootstrap", "predictive", "published"}
     if uses_formula and not part.evaluation.method.draw_count:
         yield _coverage_factor(part)
-    yield from _steps_taken(part, _REFERENCE_STEPS)
+    if part.has_own_values:
+        yield "Here $V$ is the reference value that the function gives for the result."
+    else:
+        yield from _steps_taken(part, _REFERENCE_STEPS)
     yield from _leave_one_out(part)
     if not part.evaluation.method.draw_count:
         yield from _propagation(part, steps)
@@ -191,7 +205,7 @@ def _leave_one_out(part: Part) -> Iterator[str]:
 def _propagation(part: Part, steps: set[str]) -> Iterator[str]:
     """The sentences on the covariance of a result and its reference value."""
     has_covariance = part.equivalence.c.any()
-    if "leave-one-out" in steps:
+    if "each-left-out" in steps and steps & {"leave-one-out", "own-reference"}:
         if has_covariance:
             yield "The covariance $c$ then comes only from the stated correlations."
         else:
@@ -213,17 +227,40 @@ def _coverage_factor(part: Part) -> str:
 
 def _scatter(part: Part, steps: set[str]) -> Iterator[str]:
     """The sentences on dark uncertainty, and on enlarged uncertainties."""
-    yield from _steps_taken(part, _SCATTER_STEPS)
+    if "tau-reduced" in steps:
+        yield _scatter_without_bottles(part)
+    else:
+        yield from _steps_taken(part, _SCATTER_STEPS)
     if {"enlarged", "each-left-out"} <= steps:
         yield (
             r"The enlargement $u(\delta)$ also comes from the other results only. The result that "
             "is left out may therefore still be incompatible."
         )
-    if steps & {"link", "ratio"} and part.equivalence.tau.any():
+    if not part.settings.is_root and part.equivalence.tau.any() and "tau-reduced" not in steps:
         yield (
             r"The dark uncertainty $\tau$ of the root comparison is included: "
             r"$u_i^2 + \tau^2$ is used in place of $u_i^2$."
         )
+
+
+def _scatter_without_bottles(part: Part) -> str:
+    """The sentence on a τ or u(δ) from which the bottles are taken out, since u(d) has them."""
+    if not part.settings.is_root:
+        subject = r"The dark uncertainty $\tau$ of the root comparison"
+        variance = r"\tau^2"
+    elif part.estimator.enlarges:
+        subject = r"The enlargement $u(\delta)$"
+        variance = r"u^2(\delta)"
+    else:
+        subject = r"The dark uncertainty $\tau$"
+        variance = r"\tau^2"
+    sentences = (
+        f"{subject} is included, but without the part that the differences between the bottles "
+        rf"explain: $u_i^2 + \max(0,\; {variance} - {U_MATERIAL}^2)$ is used in place of $u_i^2$."
+    )
+    if not part.equivalence.tau.any():
+        sentences += " Here the bottles explain all of it, so nothing is added."
+    return sentences
 
 
 def _material(part: Part, steps: set[str]) -> Iterator[str]:

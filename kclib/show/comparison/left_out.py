@@ -115,6 +115,9 @@ def _measurands_together(frame: pd.DataFrame) -> pd.DataFrame:
 def _special_treatment(use: _Use) -> Iterator[str]:
     """The sentences on how a result differs from an ordinary result."""
     result = use.result
+    if use.place.is_unevaluated:
+        yield from _as_listed(use)
+        return
     if result.status == "supplementary" and use.has_degree:
         yield from _informal(use)
     elif result.status != "included":
@@ -125,6 +128,14 @@ def _special_treatment(use: _Use) -> Iterator[str]:
         yield from _correction(use, result.corrected)
 
 
+def _as_listed(use: _Use) -> Iterator[str]:
+    """The status and the correction of a result in a comparison that is not evaluated."""
+    if use.result.status != "included":
+        yield f"{_STATUS_NAMES[use.result.status]}."
+    if use.result.corrected is not None:
+        yield f"Corrected to {use.with_unit(rounding.as_reported(use.result.corrected))}."
+
+
 def _ordinary_treatment(use: _Use) -> str:
     """The value that was used, and where, for a result that is listed only for its note."""
     uses = []
@@ -133,7 +144,7 @@ def _ordinary_treatment(use: _Use) -> str:
     if use.has_degree:
         uses.append("its degree of equivalence")
     if not uses:
-        return "The result is not used."
+        return "The result is not used in this report."
     value = use.with_unit(rounding.as_reported(use.result.value))
     return f"The value {value} is used for {' and for '.join(uses)}."
 

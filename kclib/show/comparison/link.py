@@ -7,8 +7,9 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.comparison.consistency import SIGNIFICANT
+from kclib.show.comparison.terms import MISSING_FUNCTION
 from kclib.show.shared import words
-from kclib.show.shared.per_measurand import Part, for_each
+from kclib.show.shared.per_measurand import Part, for_each, parts, rows_of
 from kclib.show.shared.phrases import Findings
 from kclib.study import Comparison
 
@@ -90,12 +91,23 @@ def link_rule(evaluation: Evaluation) -> Text | Blocks:
         {Unlinked} could not be linked to {root}.
     """)
     opening = route.markdown
+    if evaluation.unevaluated:
+        opening += f" The root comparison has no reference value yet. {MISSING_FUNCTION}"
+    elif evaluation.reference.empty:
+        opening += " The warnings in the summary give the reason."
     if evaluation.reference.empty:
-        return Text(f"{opening} The warnings in the summary give the reason.")
+        return Text(opening)
     opening += (
         " A laboratory that links two comparisons, because it took part in both, is called an "
         "anchor. An anchor gets no new degree of equivalence."
     )
+    own = evaluation.own_estimator
+    if own:
+        opening += (
+            f"\n\nThe KCRV of {escape(root_of(evaluation).id)} is computed with the "
+            f"**{escape(own.title)}**, which is a function in the notebook of this report. "
+            f"{own.description}"
+        )
     return for_each(evaluation, _linking, opening)
 
 
@@ -132,8 +144,9 @@ def _failed_anchors(evaluation: Evaluation) -> str:
 def _unlinked(evaluation: Evaluation) -> str:
     """The results at the measurands and levels that have no link."""
     linked = evaluation.reference[["measurand", "level"]].assign(linked=True)
-    results = evaluation.results[evaluation.results.status.isin(["included", "excluded"])]
-    results = results.merge(linked, how="left")
+    evaluated = [part for part in parts(evaluation) if not part.is_unevaluated]
+    results = rows_of(evaluation.results, evaluated)
+    results = results[results.status.isin(["included", "excluded"])].merge(linked, how="left")
     unlinked = results[results.linked.isna()]
     return f"the results{words.places(evaluation, unlinked)}" if len(unlinked) else ""
 
@@ -249,6 +262,8 @@ def _further_terms(part: Part) -> Iterator[str]:
             rf"The dark uncertainty $\tau$ of the root comparison{where} is added to $u(x)$ in "
             f"quadrature. {of_anchors}"
         )
+        if len(part.where("tau-reduced")):
+            yield r"Here $\tau$ is without the part that the bottles of the root comparison explain."
     terms = set(part.rows(part.evaluation.links).term)
     for term, sentence in FURTHER_TERMS.items():
         if term in terms:

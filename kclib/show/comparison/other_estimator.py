@@ -9,7 +9,7 @@ from kclib.show.shared.per_measurand import Part
 def evaluate_with(part: Part, estimator: str) -> Evaluation:
     """Evaluate this measurand alone, with another estimator."""
     study = part.evaluation.study
-    method = replace(part.evaluation.method, estimator=estimator)
+    method = replace(part.evaluation.method, estimator=estimator, reference=None)
     if len(part.evaluation.measurands) > 1:
         alone = study.comparison(part.settings.id).for_measurand(part.measurand)
         # With `on_file`, a study of one measurand keeps the name of that measurand.

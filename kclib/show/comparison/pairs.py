@@ -12,6 +12,7 @@ from kclib.markdown import escape
 from kclib.method import is_direct
 from kclib.show.comparison.terms import U_MATERIAL, bold_if_incompatible
 from kclib.show.shared import words
+from kclib.show.shared.per_measurand import Part
 from kclib.study import Comparison, Level, Study
 
 MOST_LABORATORIES = 60  # in a printed matrix
@@ -225,6 +226,15 @@ def _note(
 
 def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
     """The sentences on each case in which a pair is not simply the difference of two results."""
+    from_function = _have_own_values(evaluation, shown)
+    if from_function:
+        yield (
+            "For results whose own reference values come from the function, $d_{ij} = d_i - d_j$. "
+            "$u(d_{ij})$ includes the covariances of the two results and the two reference values."
+        )
+    if any(settings.leave_one_out for settings in from_function):
+        yield "For the pairs, no result is left out when the reference values are computed."
+    shown = [settings for settings in shown if settings not in from_function]
     linkings = {settings.linking for settings in shown if settings.anchors}
     if any(is_direct(settings) for settings in shown):
         yield (
@@ -259,6 +269,15 @@ def _remarks(evaluation: Evaluation, shown: list[Comparison]) -> Iterator[str]:
             "The uncertainties of the pairs are found by propagation of uncertainty, and not by "
             "the Monte Carlo method."
         )
+
+
+def _have_own_values(evaluation: Evaluation, shown: list[Comparison]) -> list[Comparison]:
+    """The settings of the measurands for which a function gives each result its own value."""
+    return [
+        settings
+        for settings in shown
+        if Part(evaluation, settings.measurand_names[0], settings).has_own_values
+    ]
 
 
 def _material_remark(shown: list[Comparison]) -> str:

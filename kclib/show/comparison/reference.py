@@ -1,4 +1,4 @@
-"""The table of the reference values of a root comparison."""
+"""The tables of the reference values of a root comparison."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.comparison.terms import U_MATERIAL
 from kclib.show.shared import tables, words
-from kclib.show.shared.per_measurand import rows_of, valued
+from kclib.show.shared.per_measurand import parts, rows_of, valued
 
 
 def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
@@ -51,8 +51,49 @@ def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
         heads=heads,
         pairs={name: ["u", "U95"] for name in ("value", "low", "high")},
         groups=dict.fromkeys(("low", "high"), "95 % interval"),
-        note=" ".join(_notes(evaluation, frame)),
+        note=words.joined(_notes(evaluation, frame)),
         label="tbl-reference",
+    )
+
+
+def reference_values_table(evaluation: Evaluation) -> Table | tables.NoTable:
+    """The table of each result with its own reference value, where a function computes these.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison.
+
+    Returns
+    -------
+    Table
+        One row for each result that has a degree of equivalence, with the label
+        "tbl-reference-values". It is empty unless the function of `kclib.Method(reference=…)`
+        returns one value for each row.
+    """
+    with_own_values = [part for part in parts(evaluation) if part.has_own_values]
+    frame = rows_of(evaluation.equivalence, with_own_values)
+    if frame.empty:
+        return tables.NoTable()
+    frame = tables.by_lab(tables.signed(evaluation, frame), "measurand", "level")
+
+    notes = []
+    if any(len(part.where("each-left-out")) for part in with_own_values):
+        notes.append("The reference value of each result is computed without that result.")
+    notes += [_material_note(evaluation, frame), words.legend(frame.status)]
+    sections = ["measurand", "level", "unit"]
+    return tables.table(
+        evaluation.study,
+        frame,
+        "Each result $x$ and its own reference value $V$, with their standard uncertainties.",
+        [*sections, "lab", "x", "u_x", "V", "u_V"],
+        sections=sections,
+        heads={"V": "$V$", "u_V": "$u(V)$"},
+        in_unit=["V", "u_V"],
+        pairs={"V": "u_V", "u_V": "u_V"},
+        marks={"lab": "status_sign"},
+        note=words.joined(notes),
+        label="tbl-reference-values",
     )
 
 
@@ -85,11 +126,16 @@ def _notes(evaluation: Evaluation, frame: pd.DataFrame) -> Iterator[str]:
         where = words.places(evaluation, enlarged)
         yield rf"The column $\tau$ gives the enlargement $u(\delta)${where}."
 
-    with_material = [part for part in valued(evaluation) if part.settings.u_material]
+    yield _material_note(evaluation, frame)
+
+
+def _material_note(evaluation: Evaluation, frame: pd.DataFrame) -> str:
+    with_material = [part for part in parts(evaluation) if part.settings.u_material]
     rows = rows_of(frame, with_material)
-    if len(rows):
-        where = words.places(evaluation, rows, among=frame)
-        yield f"$u(V)${where} includes the uncertainty of the material, ${U_MATERIAL}$."
+    if rows.empty:
+        return ""
+    where = words.places(evaluation, rows, among=frame)
+    return f"$u(V)${where} includes the uncertainty of the material, ${U_MATERIAL}$."
 
 
 def _coverage_factors(evaluation: Evaluation, frame: pd.DataFrame) -> str:

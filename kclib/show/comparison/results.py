@@ -189,7 +189,12 @@ def _notes(evaluation: Evaluation, columns: list[str]) -> Iterator[str]:
         yield "If only $U$ was reported, $u$ is computed as $U/k$."
     if "dof" in columns:
         yield r"$\nu$ is the number of degrees of freedom. It is ∞ if none was reported."
-    if "reference" in columns:
+    if "reference" in columns and evaluation.method.reference:
+        yield (
+            "Here $V$ is the value that was assigned to the laboratory's sample. The degrees of "
+            "equivalence use the reference values from the function in the notebook."
+        )
+    elif "reference" in columns:
         yield "$V$ is the reference value of the laboratory's own sample."
     if comparison.anchors:
         yield "Bold: an anchor, which links this comparison to an earlier comparison."

@@ -11,6 +11,7 @@ from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.material import material_phrases
 from kclib.show.comparison.terms import reference_name
+from kclib.show.comparison.verdicts import verdict_phrases
 from kclib.show.shared import templates, words
 from kclib.show.shared.per_measurand import parts, rows_of, valued
 from kclib.show.shared.phrases import Findings
@@ -59,6 +60,7 @@ def comparison_findings(evaluation: Evaluation) -> dict[str, str]:
         **link_phrases(evaluation),
         **consistency_phrases(evaluation),
         **_deviation_phrases(evaluation),
+        **verdict_phrases(evaluation),
         **material_phrases(evaluation),
         "statuses": _statuses(evaluation),
     }
@@ -100,8 +102,16 @@ def _step_phrases(evaluation: Evaluation) -> dict[str, str]:
             return ""
         return f"the results{words.places(evaluation, rows, among=evaluation.reference)}"
 
+    every_part = parts(evaluation)
+    own_samples = [part for part in every_part if part.has_own_samples]
+    own_values = [part for part in every_part if part.has_own_values]
+    unevaluated = rows_of(evaluation.results, [part for part in every_part if part.is_unevaluated])
+    where_unevaluated = words.places(evaluation, unevaluated, among=evaluation.results)
     return {
-        "own_samples": results_of(steps[steps.step == "own-reference"]),
+        "own_samples": results_of(rows_of(evaluation.reference, own_samples)),
+        "own_values": results_of(rows_of(evaluation.reference, own_values)),
+        "function": f"the {escape(own_values[0].estimator.title)}" if own_values else "",
+        "unevaluated": f"the results{where_unevaluated}" if len(unevaluated) else "",
         "published": results_of(steps[steps.step == "published"]),
         "enlarged": results_of(steps[(steps.step == "enlarged") & (steps.tau > 0)]),
         "left_one_out": results_of(steps[steps.step == "each-left-out"]),

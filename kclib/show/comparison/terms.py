@@ -8,6 +8,11 @@ from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Part, valued
 
 U_MATERIAL = r"u_\mathrm{mat}"
+MISSING_FUNCTION = (
+    'study.toml has `estimator = "notebook"`, which means that a function in a notebook gives the '
+    "reference value. No such function was given. Run `kclib notebook` on this study, change the "
+    "function in the notebook that it writes, and then run `kclib report` again."
+)
 
 
 def reference_name(part: Part) -> str:

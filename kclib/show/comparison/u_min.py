@@ -37,6 +37,8 @@ def u_min_table(evaluation: Evaluation) -> Table | tables.NoTable:
         columns.append("d")
     columns.append("zeta")
     notes = [_formula_note(frame)]
+    if frame.u_min.isna().any():
+        notes.append("A dash means that no uncertainty would make the result compatible.")
     if frame.a.any():
         columns.append("a")
         notes.append("$a$ is the weight of the result in its reference value.")
@@ -60,7 +62,9 @@ def _u_min_frame(evaluation: Evaluation) -> pd.DataFrame:
     for part in parts(evaluation, "compatibility"):
         failing = incompatible_rows(part, part.equivalence)
         frames.append(failing.assign(unit=part.settings.unit, threshold=part.settings.kappa))
-    frame = pd.concat(frames).dropna(subset="u_min")
+    frame = pd.concat(frames)
+    # A published u(d) does not tell which uncertainty the laboratory reported.
+    frame = frame[frame.rule != "published"]
     return frame.assign(status_sign=frame.status.map(words.MARKS))
 
 
