@@ -32,9 +32,10 @@ from kclib.show.comparison.link_budget import link_budget
 from kclib.show.comparison.listing import results_listing
 from kclib.show.comparison.material import material_figure, material_table
 from kclib.show.comparison.pairs import pair_tables
-from kclib.show.comparison.reference import reference_table
+from kclib.show.comparison.reference import reference_table, reference_values_table
 from kclib.show.comparison.results import results_table
 from kclib.show.comparison.summary import comparison_summary
+from kclib.show.comparison.symbols import comparison_symbols
 from kclib.show.comparison.u_min import u_min_table
 from kclib.show.coverage import coverage_results, coverage_summary
 from kclib.show.family.capability import capability_method, statements
@@ -109,6 +110,7 @@ __all__ = [
     "combined_summary",
     "combined_table",
     "comparison_summary",
+    "comparison_symbols",
     "comparisons_table",
     "compatibility",
     "components_figure",
@@ -154,6 +156,7 @@ __all__ = [
     "ph_statement",
     "provenance",
     "reference_table",
+    "reference_values_table",
     "references",
     "result_row",
     "results_figures",

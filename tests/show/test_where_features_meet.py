@@ -92,7 +92,7 @@ def test_a_sheet_keeps_the_measurand_that_was_not_repeated():
     printed = text("measurand-superseded", "laboratory", laboratory="N")
     assert "two current results in K1 and K2" in printed
     assert "For one of its two current results, umin exceeds the reported u" in printed
-    assert "Each measurand enters D from the laboratory’s latest comparison of it" in printed
+    assert "D uses the laboratory’s latest comparison of that measurand" in printed
 
 
 def test_a_sheet_says_that_a_failed_level_was_not_repeated():

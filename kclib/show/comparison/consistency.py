@@ -1,7 +1,6 @@
 """The χ² test of the consistency of the results, or of the anchors of a successor."""
 
 import pandas as pd
-from scipy.special import chdtrc
 
 from kclib.document import rounding
 from kclib.document.blocks import Blocks, Table, Text
@@ -47,7 +46,7 @@ def consistency_table(evaluation: Evaluation) -> Table | tables.NoTable:
             "the reported uncertainties alone."
         )
         if (with_material.tau > 0).any():
-            note += " The estimator uses only the reported uncertainties."
+            note += r" Any $\chi^2$ in the formulas of the estimator is that last value."
         columns.append("chi2_without_material")
     return tables.if_any(
         evaluation.study,
@@ -77,7 +76,7 @@ def consistency(evaluation: Evaluation) -> Text | Blocks:
     verdicts = Findings(consistency_phrases(evaluation)).text(r"""
         {Inconsistent} fail the $\chi^2$ test at the 5 % level.
         {Consistent} pass the $\chi^2$ test at the 5 % level.
-        {Explained_by_material} would fail it without the uncertainty of the material.
+        Without the uncertainty of the material, {explained_by_material} would fail the test.
         The $\chi^2$ test cannot be made for {untested}.
     """)
     return words.text(verdicts.markdown)
@@ -88,7 +87,7 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     table = _tested(evaluation)
     failing = table[table.p < SIGNIFICANT]
     passing = table[table.p >= SIGNIFICANT]
-    p_without_material = chdtrc(passing.n - 1, passing.chi2_without_material)
+    explained = _failing_without_material(passing)
     birge_range = failing.birge.agg(["min", "max"])
 
     def results_of(rows: pd.DataFrame) -> str:
@@ -99,7 +98,9 @@ def consistency_phrases(evaluation: Evaluation) -> dict[str, str]:
     return {
         "inconsistent": results_of(failing),
         "consistent": results_of(passing),
-        "explained_by_material": results_of(passing[p_without_material < SIGNIFICANT]),
+        "explained_by_material": f"the results{words.places(evaluation, explained)}"
+        if len(explained)
+        else "",
         "untested": results_of(table[table.p.isna()]),
         "birge": from_to(map(rounding.significant, birge_range)) if len(failing) else "",
     }
@@ -110,3 +111,11 @@ def _tested(evaluation: Evaluation) -> pd.DataFrame:
     table = evaluation.reference
     fewest = 1 if words.only(evaluation).is_root else 2
     return table[table.value.notna() & (table.n >= fewest)]
+
+
+def _failing_without_material(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `reference` that fail the χ² test with the reported uncertainties alone."""
+    from scipy.special import chdtrc  # slow to import
+
+    p = chdtrc(rows.n.to_numpy(float) - 1, rows.chi2_without_material.to_numpy(float))
+    return rows[p < SIGNIFICANT]

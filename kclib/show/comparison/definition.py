@@ -13,6 +13,7 @@ from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Part, for_each
 
 _KCRV = "The key comparison reference value (KCRV) $V$"
+_OWN_VALUE = "Each result has its own reference value $V$, which"
 
 
 def definition(evaluation: Evaluation) -> Text | Blocks:
@@ -93,10 +94,7 @@ def _definition(part: Part) -> Iterator[str]:
 
 def _function(part: Part) -> str:
     """The definition of reference values that come from the function of `Method(reference=…)`."""
-    if part.has_own_values:
-        subject = "Each result has its own reference value $V$, which"
-    else:
-        subject = _KCRV
+    subject = _OWN_VALUE if part.has_own_values else _KCRV
     return (
         f"{subject} is computed with the **{escape(part.estimator.title)}**. This estimator is a "
         f"function in the notebook of this report.\n\n{part.estimator.description}\n\n"

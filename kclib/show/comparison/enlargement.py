@@ -114,8 +114,8 @@ def _enlargement_table(before: Evaluation, place: Place) -> Table:
         )
     if len(place.where("tau-reduced")):
         notes.append(
-            rf"The bottles explain ${U_MATERIAL}^2$ of $u^2(\delta)$, so the enlarged $u$ of a result "
-            "includes only the rest."
+            rf"The bottles explain ${U_MATERIAL}^2$ of $u^2(\delta)$, so the enlarged $u$ of a "
+            "result includes only the rest."
         )
     notes.append(words.legend(results.status))
     return tables.table(

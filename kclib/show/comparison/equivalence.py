@@ -74,11 +74,18 @@ def _equivalence_frame(evaluation: Evaluation) -> pd.DataFrame:
     return tables.by_level(evaluation.study, frame)
 
 
+def needs_full_uncertainty(evaluation: Evaluation) -> bool:
+    """Whether to print U95_full, because it is much larger than U95 or gives another verdict."""
+    if evaluation.method.draw_count:
+        return False
+    rows = evaluation.equivalence
+    is_understated = UNDERSTATED * rows.U95_full > rows.U95
+    return bool(is_understated.any()) or not evaluation.differing_verdicts.empty
+
+
 def _columns_at_each_level(evaluation: Evaluation, frame: pd.DataFrame) -> list[str]:
     columns = ["d", "U95"]
-    is_understated = UNDERSTATED * frame.U95_full > frame.U95
-    verdicts_differ = not evaluation.differing_verdicts.empty
-    if not evaluation.method.draw_count and (is_understated.any() or verdicts_differ):
+    if needs_full_uncertainty(evaluation):
         columns.append("U95_full")
     if evaluation.relative and frame.d_percent.notna().any():
         columns += ["d_percent", "U95_percent"]

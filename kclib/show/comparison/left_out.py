@@ -49,7 +49,7 @@ class _Use:
         """What the included results of this comparison are used for."""
         if not self.place.settings.is_root:
             return "the link"
-        return "the KCRV" if self.place.has_value else "the reference values"
+        return "the KCRV" if self.place.has_value else "the calculation of the reference values"
 
     def with_unit(self, number: str) -> str:
         """A number and its unit as plain text, since the cells of this table are not Markdown."""

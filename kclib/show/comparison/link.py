@@ -263,7 +263,7 @@ def _further_terms(part: Part) -> Iterator[str]:
             f"quadrature. {of_anchors}"
         )
         if len(part.where("tau-reduced")):
-            yield r"Here $\tau$ is without the part that the bottles of the root comparison explain."
+            yield r"Here $\tau$ leaves out the scatter that the bottles of the root explain."
     terms = set(part.rows(part.evaluation.links).term)
     for term, sentence in FURTHER_TERMS.items():
         if term in terms:

@@ -27,7 +27,7 @@ def u_min_table(evaluation: Evaluation) -> Table | tables.NoTable:
         One row for each result that is not compatible with the reference value, with the label
         "tbl-u-min". Its note gives the formula. It is empty if all results are compatible.
     """
-    frame = _u_min_frame(evaluation)
+    frame = u_min_frame(evaluation)
     if frame.empty:
         return tables.NoTable()
 
@@ -56,7 +56,7 @@ def u_min_table(evaluation: Evaluation) -> Table | tables.NoTable:
     )
 
 
-def _u_min_frame(evaluation: Evaluation) -> pd.DataFrame:
+def u_min_frame(evaluation: Evaluation) -> pd.DataFrame:
     """The rows of `equivalence` that are not compatible, with the unit of their reported u."""
     frames = [evaluation.equivalence.iloc[:0]]
     for part in parts(evaluation, "compatibility"):

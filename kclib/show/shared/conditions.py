@@ -33,6 +33,7 @@ def conditions(evaluation: Evaluation) -> dict[str, bool]:
         "root": comparison.is_root,
         "common-value": bool(with_value),
         "own-samples": any(part.has_own_samples for part in measurands),
+        "function": any(part.has_function for part in measurands),
         "published": any(part.is_published for part in measurands),
         "linked": not comparison.is_root,
         "link-terms": not evaluation.links.empty,

@@ -10,9 +10,8 @@ import pandas as pd
 
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
-from kclib.method import is_direct
+from kclib.method import NOTEBOOK, is_direct
 from kclib.show.shared import words
-from kclib.stats import registry
 from kclib.stats.estimator import Estimator
 from kclib.study import Comparison, Level
 
@@ -49,8 +48,8 @@ class Part:
     def estimator(self) -> Estimator:
         """The estimator of the reference value. In a successor, that of the anchors' value."""
         if self.settings.is_root:
-            return registry.estimator(self.settings.estimator or "")
-        return registry.estimator(self.settings.link_estimator)
+            return self.evaluation.estimator(self.settings.estimator or "")
+        return self.evaluation.estimator(self.settings.link_estimator)
 
     @property
     def is_published(self) -> bool:
@@ -59,13 +58,30 @@ class Part:
 
     @property
     def has_own_samples(self) -> bool:
-        """Whether each result has its own reference value."""
+        """Whether the table of results gives each result its own reference value."""
         return is_direct(self.settings) and not self.is_published
+
+    @property
+    def has_function(self) -> bool:
+        """Whether the reference values come from the function of `Method(reference=…)`."""
+        return self.settings.estimator == NOTEBOOK and self.evaluation.method.reference is not None
+
+    @property
+    def has_own_values(self) -> bool:
+        """Whether that function gives each result its own reference value."""
+        return self.has_function and not self.where("own-reference").empty
+
+    @property
+    def is_unevaluated(self) -> bool:
+        """Whether this part, or its root, needs such a function and the method has none."""
+        return self.settings.id in self.evaluation.unevaluated and self.reference.empty
 
     @property
     def has_value(self) -> bool:
         """Whether the comparison is a root with one reference value for all results at a level."""
-        return self.settings.is_root and not is_direct(self.settings)
+        if is_direct(self.settings) or self.has_own_values or self.is_unevaluated:
+            return False
+        return self.settings.is_root
 
     def where(self, step: str) -> pd.DataFrame:
         """The rows of `Evaluation.steps` that say at which levels this step was taken."""
