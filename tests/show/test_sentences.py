@@ -156,7 +156,7 @@ def test_participation_is_not_blamed_where_all_took_part_in_every_family():
 def test_what_holds_for_some_measurands_names_them():
     evaluation = kclib.evaluate(kclib.read_study(MIXED), comparison="TEST-K2")
     assert "$u(V)$ for CO includes the uncertainty of" in show.reference_table(evaluation).note
-    assert show.equivalence_rule(evaluation).markdown.startswith("**Every measurand.**")
+    assert "**Every measurand.** The KCRV is" in show.equivalence_rule(evaluation).markdown
 
 
 def test_an_enlargement_under_leave_one_out_does_not_promise_compatibility():
