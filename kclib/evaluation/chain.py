@@ -150,7 +150,8 @@ class Chain:
             written,
             sample.level,
             setting="leave_one_out",
-            reason=f"leave-one-out needs at least 3 results that are included, and there {verb} {n}",
+            reason=f"leave-one-out needs at least 3 results that are included, "
+            f"and there {verb} {n}",
             instead="the reference value of all results is used",
         )
         return replace(sample, comparison=replace(comparison, leave_one_out=False))
