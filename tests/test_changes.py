@@ -1,4 +1,4 @@
-"""What differs between two studies, and how a report says it. Expected means are worked by hand."""
+"""What differs between two studies, and how a report says it. The means are worked by hand."""
 
 import json
 from dataclasses import replace
@@ -127,14 +127,15 @@ def test_a_renamed_institute_is_one_change():
 def test_the_report_lists_the_cause_and_counts_the_d_that_follow():
     now = one([*ROWS[:3], result("L04", 10.4, 0.1)], previous=one(ROWS, status="Draft A"))
     text, shown = show.changes(kclib.evaluate(now, comparison="K"))
-    assert "(Draft A)" in text.markdown and "changes for L04." in text.markdown
+    assert "(Draft A)" in text.markdown and "has changed for L04." in text.markdown
     assert [row[2:4] for row in shown.rows] == [
         ["10.2", "10.4"],
         ["0.10 ± 0.17", "0.25 ± 0.17"],
         ["compatible", "not compatible"],
         ["10.10 ± 0.10", "10.15 ± 0.10"],
     ]
-    assert "three other degrees of equivalence" in shown.note and "is 0.050\xa0g." in shown.note
+    assert "three other results" in shown.note and "is 0.050\xa0g." in shown.note
+    assert "The earlier figures were computed again" in shown.note
 
 
 def test_a_whole_new_level_is_two_rows():
@@ -176,6 +177,6 @@ def test_edits_are_listed_with_a_warning_and_no_edit_is_silent(tmp_path):
     assert show.edits(kclib.evaluate(data.with_results("k", frame))) == []
     frame.loc[frame.lab == "B", "status"] = "excluded"
     text, shown = show.edits(kclib.evaluate(data.with_results("k", frame)))
-    assert "other reports come from the files, and lack these edits" in text.markdown
+    assert "so they do not have these edits" in text.markdown
     assert "edited" in text.warning
     assert ["B", "status", "included", "excluded"] in shown.rows

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from kclib.document import blocks, rounding
+from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.show import audit
 from kclib.show.family.capability import sides
@@ -112,12 +113,19 @@ def _overall(study: Study, overall: pd.DataFrame) -> Table:
     return _result_table(study, f"Combined over the {study.family_word[1]}", overall, columns)
 
 
-def evaluation_tables(evaluation: Evaluation) -> Iterator[Table]:
+def evaluation_tables(evaluation: Evaluation) -> Iterator[Table | Text]:
     """The tables of V and d. The tables of D and Ð follow, unless they would only repeat d."""
     study = evaluation.study
+    if evaluation.unevaluated:
+        yield Text(
+            f"Left out: {listing(evaluation.unevaluated)}. The reference value comes from a "
+            "notebook, which this command does not run."
+        )
     reference = evaluation.reference.dropna(subset="value")
     if len(reference):
         yield _reference_values(study, reference)
+    if evaluation.equivalence.empty:
+        return
     yield _degrees_of_equivalence(study, evaluation.equivalence)
     if evaluation.relative or len(evaluation.by_family) < len(evaluation.equivalence):
         columns = ["family", "lab", "unit", "n", "D", "U95", "mark"]

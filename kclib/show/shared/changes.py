@@ -2,13 +2,18 @@
 
 import pandas as pd
 
-from kclib.changes import since
+from kclib.changes import compares_with_printed, since
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import words
 from kclib.show.shared.changes_table import changes_table
 from kclib.study import Study
+
+_COMPUTED_AGAIN = (
+    "The earlier figures were computed again from the files of that draft, with the method of "
+    "this report. They may differ from the figures that the draft printed."
+)
 
 
 def _draft_name(previous: Study, evaluation: Evaluation) -> str:
@@ -33,7 +38,7 @@ def _verdicts(found: pd.DataFrame) -> str:
     """The sentence that says whose verdict has changed. It is empty if no d has changed."""
     labs = words.names(dict.fromkeys(found.lab[found.kind == "verdict"]))
     if labs:
-        return f"The verdict on compatibility changes for {labs}."
+        return f"The verdict on compatibility has changed for {labs}."
     if (found.kind == "d").any():
         return "No verdict on compatibility in this report has changed."
     return ""
@@ -41,6 +46,9 @@ def _verdicts(found: pd.DataFrame) -> str:
 
 def changes(evaluation: Evaluation) -> Blocks:
     """What has changed since the draft that study.toml names as `previous`.
+
+    If `kclib archive` kept that draft, the earlier figures are those that its report printed.
+    Otherwise they are computed again from the draft's files, and the report says so.
 
     Parameters
     ----------
@@ -61,24 +69,27 @@ def changes(evaluation: Evaluation) -> Blocks:
     if _is_new_comparison(evaluation, found):
         return Blocks([Text(f"**Changes.** {escape(found.comparison[0])} was not in {draft}.")])
 
-    caption = f"Changes since {draft}."
-    tables = changes_table(evaluation, found, caption, ("Before", "Now"), "tbl-changes")
+    caveat = "" if compares_with_printed(previous, evaluation) else _COMPUTED_AGAIN
+    tables = changes_table(
+        evaluation,
+        found,
+        caption=f"Changes since {draft}.",
+        sides=("Before", "Now"),
+        label="tbl-changes",
+        note=caveat,
+    )
     sentences = ["**Changes.**"]
     if tables:
         sentences.append(f"@tbl-changes lists what has changed since {draft}.")
         sentences.append(_verdicts(found))
-        if evaluation.method.settings:
-            sentences.append(
-                "The earlier figures are computed from that draft's files "
-                "by the method of this report."
-            )
     else:
         sentences.append(
             "No result, setting, reference value or degree of equivalence "
             f"has changed since {draft}."
         )
+        sentences.append(caveat)
     if found.what.isin(["text", "annexes"]).any():
-        sentences.append("The text or the annexes have been revised, which is not listed.")
+        sentences.append("The text or the annexes have been revised. Those changes are not listed.")
     return Blocks([Text(words.joined(sentences)), *tables])
 
 
@@ -100,14 +111,19 @@ def edits(evaluation: Evaluation) -> Blocks:
     if on_file is None:
         return Blocks()
     found = since(on_file, evaluation)
-    heads = ("From the files", "In this report")
-    tables = changes_table(evaluation, found, "Edits made in the notebook.", heads, "tbl-edits")
+    tables = changes_table(
+        evaluation,
+        found,
+        caption="The edits that were made in the notebook.",
+        sides=("From the files", "In this report"),
+        label="tbl-edits",
+    )
     if not tables:
         return Blocks()
     warning = (
-        "The results were edited in this report's notebook. "
-        "The study's tables and its other reports come from the files, and lack these edits."
+        "Some results were edited in the notebook of this report. The tables and the other reports "
+        "of the study are made from the input files, so they do not have these edits."
     )
-    sentences = ["**Edited results.**", warning, "@tbl-edits lists them.", _verdicts(found)]
-    advice = "To keep an edit, make it in the file."
+    sentences = ["**Edited results.**", warning, "@tbl-edits lists the edits.", _verdicts(found)]
+    advice = "To use an edit in all reports, make it in the results file."
     return Blocks([Text(words.joined(sentences), warning=f"{warning} {advice}"), *tables])

@@ -23,7 +23,7 @@ FIGURES = ("reference", "d")
 _AMOUNTS = ("result", "value", "uncertainty", "corrected", "reference", "u_reference")
 _FIGURE_NAMES = {
     "V": "reference value $V$",
-    "V_S": r"anchors’ value $V_\mathrm{S}$",
+    "V_S": r"value of the anchors $V_\mathrm{S}$",
     "d": "degree of equivalence $d$",
 }
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:E[-+]\d+)?")
@@ -141,16 +141,14 @@ def _note_on_consequences(study: Study, consequences: list[Change]) -> str:
     """The sentences on the changes of d that the table does not list."""
     if not consequences:
         return ""
-    count = words.count(
-        len(consequences), "other degree of equivalence", "other degrees of equivalence"
-    )
+    count = words.count(len(consequences), "other result")
     place_names = dict.fromkeys(words.place_name(study, change) for change in consequences)
     places = words.names(filter(None, place_names), most=6)
     if places:
         count += f" ({places})"
     note = (
-        f"Not listed: {count} whose $d$ or $U_{{95}}$ changes as a consequence, "
-        "with the same verdict as before."
+        f"As a consequence, $d$ or {words.U95} has also changed for {count}. "
+        "These changes are not listed, because the results and their verdicts are the same."
     )
     units = {unit for change in consequences for unit in (change.unit_old, change.unit_new)}
     largest = max(consequences, key=lambda change: abs(change.new - change.old))
@@ -158,7 +156,7 @@ def _note_on_consequences(study: Study, consequences: list[Change]) -> str:
     is_visible = rounding.like(shift, largest.U95_new) != rounding.like(0, largest.U95_new)
     if len(units) == 1 and is_visible:
         size = words.with_unit(rounding.significant(shift), units.pop())
-        note += f" The largest shift of such a $d$ is {size}."
+        note += f" The largest of these changes in $d$ is {size}."
     return note
 
 
@@ -218,7 +216,13 @@ def _head_of_place(study: Study, found: pd.DataFrame) -> str:
 
 
 def changes_table(
-    evaluation: Evaluation, found: pd.DataFrame, caption: str, sides: tuple[str, str], label: str
+    evaluation: Evaluation,
+    found: pd.DataFrame,
+    *,
+    caption: str,
+    sides: tuple[str, str],
+    label: str,
+    note: str = "",
 ) -> list[Table]:
     """The table of the changes that were `found`, or no table if no change is visible.
 
@@ -233,15 +237,16 @@ def changes_table(
         "comparison": "Comparison",
         "place": _head_of_place(study, found),
         "lab": "Laboratory",
-        "what": "What",
+        "what": "What has changed",
         "old": sides[0],
         "new": sides[1],
         "unit": "Unit",
     }
     notes = []
     if any(change.kind in FIGURES for change in listed):
-        notes.append(f"After ± stands the expanded uncertainty {words.U95}.")
+        notes.append(f"The number after ± is the expanded uncertainty {words.U95}.")
     notes.append(_note_on_consequences(study, consequences))
+    notes.append(note)
     groups = list(zip(frame.comparison, frame.place, frame.lab, strict=True))
     table = Table.from_frame(
         frame,

@@ -25,7 +25,7 @@ def software() -> Text:
         One sentence that names Python, kclib and the main libraries.
     """
     programs = listing(f"{name}{NBSP}{number}" for name, number in versions().items())
-    return Text(f"Computed and typeset with {programs}.")
+    return Text(f"This report was computed and typeset with {programs}.")
 
 
 def _keys_used(toml: Source, comparisons: tuple[Comparison, ...]) -> Source:
@@ -59,23 +59,25 @@ def _as_used(study: Study, reported_id: str | None) -> Study:
 
 
 def _files_of_previous_draft(study: Study) -> list[Source]:
-    """The previous draft's study.toml, and its results of the comparisons that the study has."""
+    """The files of the previous draft that the table of changes is based on."""
     draft = study.previous
     if draft is None:
         return []
     ids = {comparison.id for comparison in study.comparisons}
     results = [comparison.sources[0] for comparison in draft.comparisons if comparison.id in ids]
-    return [
-        replace(source, name=f"{source.name} of the previous draft")
-        for source in (*draft.sources[:1], *results)
-    ]
+    sources = [*draft.sources[:1], *results]
+    printed = draft.printed.get(study.comparisons[-1].id)
+    if printed:
+        sources += printed.sources
+    return [replace(source, name=f"{source.name} of the previous draft") for source in sources]
 
 
 def _files_table(sources: list[Source]) -> Table:
     """The name and the digest of each input file."""
     digests = {source.name: f"`{source.sha256}`" for source in sources}
     frame = pd.DataFrame(digests.items(), columns=["File", "SHA-256"])
-    return Table.from_frame(frame, "Input files.", markdown=["SHA-256"], label="tbl-files")
+    caption = "The input files. The SHA-256 checksum identifies the exact content of each file."
+    return Table.from_frame(frame, caption, markdown=["SHA-256"], label="tbl-files")
 
 
 def provenance(
@@ -115,7 +117,7 @@ def provenance(
     blocks.append(_files_table(sources))
     decisions = [f"- {escape(decision)}" for decision in evaluation.method.decisions(study)]
     if decisions:
-        blocks.append(Text("Reading the files took these decisions:\n\n" + "\n".join(decisions)))
+        blocks.append(Text("The files were read as follows:\n\n" + "\n".join(decisions)))
     blocks.append(settings_table([evaluation, *others]))
     blocks.append(software())
     return blocks

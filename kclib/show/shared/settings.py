@@ -7,11 +7,17 @@ import pandas as pd
 from kclib.changes.rows import written
 from kclib.document.blocks import Table
 from kclib.evaluation.record import Evaluation
-from kclib.method import is_direct
+from kclib.method import NOTEBOOK, is_direct
 from kclib.show.shared.words import NBSP
 from kclib.study import Comparison
 
 _LISTED_IF_SET = ("assigned", "assertions", "correlations", "u_material", "omit", "not_in_kcdb")
+_STEPS_WITH_COVARIANCE = (
+    "covariance-of-weights",
+    "covariance-of-matrix",
+    "covariance-of-slopes",
+    "bootstrap",
+)
 
 
 def _as_typed(value: object) -> str:
@@ -27,17 +33,38 @@ def _setting(key: str, value: object) -> str:
     return f"{key}{NBSP}={NBSP}{_as_typed(value)}"
 
 
-def _comparison_settings(comparison: Comparison) -> list[str]:
-    """The settings that have an effect on this comparison."""
+def _includes_covariance(evaluation: Evaluation, id: str, measurand: str | None) -> bool:
+    """Whether u(d) includes a covariance with V at some level. With a median it does not."""
+    steps = evaluation.steps[evaluation.steps.comparison == id]
+    if measurand is not None:
+        steps = steps[steps.measurand == measurand]
+    return bool(steps.step.isin(_STEPS_WITH_COVARIANCE).any())
+
+
+def _settings_with_effect(
+    evaluation: Evaluation, whole: Comparison, measurand: str | None
+) -> list[str]:
+    """The settings that have an effect on one measurand of a comparison."""
+    comparison = whole.for_measurand(measurand)
+    function = evaluation.method.reference
+    settings = []
     if comparison.anchors:
         keys = ["anchors", "linking", "link_estimator", "shortest_link", "coverage"]
-    elif is_direct(comparison):
+    elif comparison.estimator == NOTEBOOK and function:
+        settings.append(_setting("reference", function))
+        keys = ["covariance", "leave_one_out"]
+    elif comparison.estimator == NOTEBOOK or is_direct(comparison):
         keys = ["estimator"]
     else:
         keys = ["estimator", "covariance", "coverage", "leave_one_out", "dark_uncertainty"]
     keys += ["d_coverage", "kappa", "supplementary"]
     keys += [key for key in _LISTED_IF_SET if getattr(comparison, key)]
-    return [_setting(key, getattr(comparison, key)) for key in keys]
+
+    # "covariance = include" would contradict a text which says that the covariance is neglected.
+    is_included = _includes_covariance(evaluation, comparison.id, measurand)
+    if "covariance" in keys and comparison.covariance == "include" and not is_included:
+        keys.remove("covariance")
+    return settings + [_setting(key, getattr(comparison, key)) for key in keys]
 
 
 def _general_settings(evaluation: Evaluation) -> list[str]:
@@ -64,7 +91,7 @@ def _scopes(evaluation: Evaluation) -> dict[str, list[str]]:
         comparison = evaluation.method.apply(listed)
         measurands_of: dict[str, list[str | None]] = {}
         for measurand in comparison.measurand_names:
-            for setting in _comparison_settings(comparison.for_measurand(measurand)):
+            for setting in _settings_with_effect(evaluation, comparison, measurand):
                 measurands_of.setdefault(setting, []).append(measurand)
         for setting, measurands in measurands_of.items():
             if measurands == comparison.measurand_names:
@@ -84,7 +111,7 @@ def _rows(evaluation: Evaluation, stated: dict[str, list[str]]) -> list[tuple[st
     for setting in common_first:
         names = [name for name in scopes[setting] if name not in stated.get(setting, ())]
         if names:
-            scope = "All" if names == ids and len(ids) > 1 else ", ".join(names)
+            scope = "All comparisons" if names == ids and len(ids) > 1 else ", ".join(names)
             settings_of.setdefault(scope, []).append(setting)
     return [(scope, ", ".join(settings)) for scope, settings in settings_of.items()]
 
@@ -95,12 +122,19 @@ def settings_table(evaluations: Sequence[Evaluation]) -> Table:
     For each evaluation after the first, only the changed settings are listed.
     """
     first, *others = evaluations
-    rows = [("Evaluation", ", ".join(_general_settings(first))), *_rows(first, stated={})]
+    name = "First evaluation" if others else "The evaluation"
+    rows = [(name, ", ".join(_general_settings(first))), *_rows(first, stated={})]
     rules = []
-    for evaluation in others:
+    for number, evaluation in enumerate(others, 2):
+        name = "Second evaluation" if number == 2 else f"Evaluation {number}"
         rules.append(len(rows))
-        rows.append(("Also evaluated with", ", ".join(_general_settings(evaluation))))
+        rows.append((name, ", ".join(_general_settings(evaluation))))
         rows += _rows(evaluation, stated=_scopes(first))
-    note = "Below a rule stands only what differs from the first evaluation." if others else ""
+    note = "The settings have the names that they have in study.toml and in kclib's commands."
+    if others:
+        later = "the second evaluation" if len(others) == 1 else "each later evaluation"
+        note += f" For {later}, the comparisons are listed only with their changed settings."
     frame = pd.DataFrame(rows, columns=["For", "Setting"])
-    return Table.from_frame(frame, "Settings.", rules=rules, note=note, label="tbl-settings")
+    return Table.from_frame(
+        frame, "The settings of the evaluation.", rules=rules, note=note, label="tbl-settings"
+    )

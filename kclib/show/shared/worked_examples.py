@@ -18,7 +18,7 @@ from kclib.show.shared import arithmetic, words
 _RULES_WITHOUT_FORMULA = {
     "bootstrap": "$u(d)$ comes from a bootstrap",
     "predictive": "$u(d)$ comes from the predictive distribution",
-    "published": "the figures are taken as they stand",
+    "published": "the published figures are used without change",
 }
 
 
@@ -26,8 +26,8 @@ def _check_arguments(rows: pd.DataFrame, worked: dict[str, Any]) -> None:
     """Refuse anything but one row, with numbers that are named after its columns."""
     if len(rows) > 1 or not worked or "lab" not in rows:
         raise InputError(
-            "A worked example takes one row, such as result.equivalence.head(1), "
-            "and numbers such as d=d."
+            "Give show.worked_example one row of a result table, such as "
+            "result.equivalence.head(1), and the numbers that you computed, such as d=d."
         )
     for name in worked:
         if name not in rows:
@@ -43,7 +43,8 @@ def _check_numbers(row: pd.Series, worked: dict[str, Any]) -> None:
         numbers = np.ravel(np.asarray(given, dtype=float))
         if len(numbers) != 1:
             raise InputError(
-                f"The worked {name} has {len(numbers)} numbers. It must have one, for {row.lab}."
+                f"In the worked example, {name} has {len(numbers)} numbers. "
+                f"It must be one number: the {name} of {row.lab}."
             )
         if not abs(numbers[0] - row[name]) <= tolerance:
             raise InputError(
@@ -69,11 +70,11 @@ def _reason_for_no_example(
     if rule in _RULES_WITHOUT_FORMULA:
         return _RULES_WITHOUT_FORMULA[rule]
     if evaluation.method.draw_count:
-        return "Monte Carlo takes the place of the formula"
+        return "the Monte Carlo method is used in place of a formula"
     if rule == "ratio":
         return "a result of 0 has no relative uncertainty" if row.x == 0 else None
     if rule and row.u <= 1e-6 * row.u_x:
-        return f"{escape(row.lab)} alone makes the reference value"
+        return f"the reference value is based on the result of {escape(row.lab)} alone"
     if not rule and "U95" in worked and _assumes_k_2_wrongly(evaluation, row, worked["U95"]):
         return "that formula holds only for the coverage factor 2"
     return None
