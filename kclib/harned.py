@@ -109,7 +109,9 @@ def _at_standard_pressure(measured: Uncertain, pressure: Uncertain, k: Uncertain
 def _require(name: str, value: float, low: float, high: float, advice: str) -> None:
     """Refuse a number outside its plausible range, which usually means a wrong unit."""
     if not low <= value <= high:
-        raise InputError(f"{name} is {value}, outside {low:g} to {high:g}. Give it {advice}.")
+        raise InputError(
+            f"{name} is {value}, which is outside the range {low:g} to {high:g}. Give it {advice}."
+        )
 
 
 def _check_readings(cell: str, readings: Sequence[Reading]) -> None:
@@ -133,12 +135,12 @@ def _check(
     _check_readings("HCl", hcl)
     _check_readings("Buffer", buffer)
     if not hcl:
-        raise InputError("There is no reading of the HCl cell, which E⁰ needs.")
+        raise InputError("There is no reading of the HCl cell. At least one is needed to find E⁰.")
     count = len({reading[0] for reading in buffer})
     if count < 3:
         raise InputError(
             "The extrapolation needs at least three different chloride molalities, "
-            f"and has {count}."
+            f"but the readings have {count}."
         )
 
 
@@ -310,7 +312,7 @@ def ph(pa0: float, ionic_strength: float, debye_huckel: float) -> float:
     >>> round(ph(6.975, ionic_strength=0.1, debye_huckel=0.5108), 3)
     6.865
     """
-    advice = "in mol/kg; the convention is for dilute solutions"
+    advice = "in mol/kg. The Bates–Guggenheim convention holds only for dilute solutions"
     _require("ionic_strength", ionic_strength, 0, 0.2, advice)
     _require("debye_huckel", debye_huckel, 0.4, 0.7, "for decadic logarithms, in (kg/mol)^½")
     root = math.sqrt(ionic_strength)

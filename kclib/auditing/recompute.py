@@ -43,7 +43,7 @@ def study_for(study: Study, figure: Published) -> Study:
     if has_measurands and figure.measurand not in measurands:
         remedy = suggestion(figure.measurand or "", filter(None, measurands))
         raise _error(
-            figure, f"the column measurand must name one of those of {audited.id}. {remedy}"
+            figure, f"the column measurand must name a measurand of {audited.id}. {remedy}"
         )
 
     def narrowed(comparison: Comparison) -> Comparison:
@@ -105,7 +105,7 @@ class Recomputation:
         if not have_pairs(stage, other):
             raise _error(
                 figure,
-                "kclib has no figure for this pair: the covariance of its results is unknown.",
+                "kclib cannot compute this pair, because the covariance of its results is unknown.",
             )
         j = _index(other, figure.versus, figure)
         return pairs(stage, np.array(i), other, np.array(j))
@@ -137,7 +137,9 @@ def _reference_row(stage: Stage, figure: Published) -> Row:
     """The numbers of the reference value."""
     if not stage.reference:
         raise _error(
-            figure, f"{stage.comparison.id} has no common reference value. Name a laboratory."
+            figure,
+            f"{stage.comparison.id} has no common reference value. "
+            "Name a laboratory in the column lab.",
         )
     return stage.reference_row()
 

@@ -236,7 +236,7 @@ def audit(study: Study) -> pd.DataFrame:
     if not study.published:
         raise InputError(
             f"{study.name} has no printed figures to audit. "
-            "List them in published.csv in its folder."
+            "List them in the file published.csv, in the folder of the study."
         )
     rows = {}
     for table in _grouped(_findings(study), lambda finding: finding.figure.source).values():

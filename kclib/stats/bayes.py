@@ -193,7 +193,7 @@ def _posterior(log_density: LogDensity, x: Array, u: Array, options: Options) ->
     """The posterior mean, standard deviation and percentiles of V, and the posterior mean of τ."""
     if len(x) < 3:
         raise NotApplicable(
-            "needs at least 3 results: with 2, the posterior standard deviation is infinite"
+            "needs at least 3 results, because with 2 results its uncertainty is infinite"
         )
     # The results are centred and scaled, so that the grid is the same in any unit.
     origin = np.median(x)
@@ -224,25 +224,32 @@ def _posterior(log_density: LogDensity, x: Array, u: Array, options: Options) ->
 
 
 def bayes_gauss(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Each result is the true value $\mu$, plus a Gaussian laboratory effect $\lambda_i$ of standard
-    deviation $\tau$, plus an error $\varepsilon_i$ that its uncertainty describes:
+    r"""Each result is the sum of the true value $\mu$, an effect $\lambda_i$ of the laboratory, and
+    an error $\varepsilon_i$ that the reported uncertainty describes:
 
     $$x_i = \mu + \lambda_i + \varepsilon_i$$
 
-    The prior is flat for $\mu$, and half-Cauchy for $\tau$ with the robust standard deviation of the results
-    as its scale. $V$, $u(V)$ and the interval are the posterior mean, standard deviation and percentiles.
+    The effects have a Gaussian distribution, whose standard deviation is the dark uncertainty
+    $\tau$.
+    The prior distribution of $\mu$ is flat. The prior distribution of $\tau$ is half-Cauchy, and
+    its scale is the robust standard deviation of the results. $V$ and $u(V)$ are the mean and the
+    standard deviation of the posterior distribution of $\mu$. The 95 % interval contains the
+    central 95 % of that distribution.
     """
     return _posterior(_gauss, x, u, options)
 
 
 def bayes_laplace(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Each result is the true value $\mu$, plus a laboratory effect $\lambda_i$ of standard deviation
-    $\tau$, plus an error $\varepsilon_i$ that its uncertainty describes:
+    r"""Each result is the sum of the true value $\mu$, an effect $\lambda_i$ of the laboratory, and
+    an error $\varepsilon_i$ that the reported uncertainty describes:
 
     $$x_i = \mu + \lambda_i + \varepsilon_i$$
 
-    The effects have a Laplace distribution, whose long tails give a discordant result less influence. The
-    prior is flat for $\mu$, and half-Cauchy for $\tau$ with the robust standard deviation of the results as
-    its scale. $V$, $u(V)$ and the interval are the posterior mean, standard deviation and percentiles.
+    The effects have a Laplace distribution, whose standard deviation is the dark uncertainty
+    $\tau$. The long tails of this distribution give a discordant result less influence.
+    The prior distribution of $\mu$ is flat. The prior distribution of $\tau$ is half-Cauchy, and
+    its scale is the robust standard deviation of the results. $V$ and $u(V)$ are the mean and the
+    standard deviation of the posterior distribution of $\mu$. The 95 % interval contains the
+    central 95 % of that distribution.
     """
     return _posterior(_laplace, x, u, options)

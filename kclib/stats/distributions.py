@@ -7,8 +7,8 @@ from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 
 def assigned(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    """$V$ and $u(V)$ do not come from the participants' results. They are stated by the pilot laboratory,
-    for example from gravimetry or from a certificate (Kessel et al. 2011, section 2.3).
+    """$V$ and $u(V)$ are not computed from the participants' results. The pilot laboratory states
+    them, for example from gravimetry or from a certificate (Kessel et al. 2011, section 2.3).
     """
     if options.assigned is None:
         raise NotApplicable(
@@ -23,19 +23,21 @@ def assigned(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 
 def published(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    """The degrees of equivalence are taken as they were published. No reference value is computed, and nothing
-    is re-centred.
+    """The degrees of equivalence are used as they were published. No reference value is computed,
+    and the degrees of equivalence are not shifted.
     """
     raise NotApplicable("gives no reference value")
 
 
 def linear_pool(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The distributions of the results are mixed in equal parts. With their standard deviation $s$, and
-    $\bar{u}$, the root mean square of the reported uncertainties:
+    r"""Each result, with its uncertainty, describes a probability distribution. These distributions
+    are mixed in equal parts. $V$ and $u(V)$ are the mean and the standard deviation of the mixture:
 
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \bar{u}^2 + \frac{n - 1}{n}\,s^2$$
 
-    The 95 % interval holds the central 95 % of the mixture. It describes one result, not their mean.
+    Here $s$ is the standard deviation of the results, and $\bar{u}$ is the root mean square of the
+    reported uncertainties. The 95 % interval contains the central 95 % of the mixture. So it
+    describes the spread of a single result, and not the uncertainty of a mean.
     """
     from scipy.special import stdtr
 

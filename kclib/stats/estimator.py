@@ -12,8 +12,8 @@ from kclib.stats.arrays import Array, blocks, dot, mad
 from kclib.stats.covariance import covariance_from_others
 from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
-TIED = "by itself has u(V) = 0, because more than half of the values are equal (MAD = 0)"
-_EQUAL = "by itself has u(V) = 0, because all the values are equal"
+TIED = "gives u(V) = 0, because more than half of the values are equal (MAD = 0)"
+_EQUAL = "gives u(V) = 0, because all the values are equal"
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,9 @@ class Estimator:
         if self.external:
             return self.fit(x, u, options)
         if n == 0:
-            raise NotApplicable("has no result that counts. Give at least one the status included")
+            raise NotApplicable(
+                "has no result to use. Give at least one result the status included"
+            )
         if n == 1:
             return Estimate(x[..., 0], u[..., 0], weights=np.ones(1), tau=np.zeros(x.shape[:-1]))
 
@@ -96,13 +98,12 @@ class Estimator:
         a = estimate.shares
         if self.correlations == "none" or a is None:
             return estimate.noting(
-                "cannot use the correlations: V and u(V) treat the results as independent"
+                "cannot use the correlations, so V and u(V) treat the results as independent"
             )
         covariances = dot(a, covariance_from_others(a, u, correlation))
         variance = np.maximum(estimate.u**2 + covariances, 0)
         return replace(estimate, u=np.sqrt(variance)).noting(
-            "cannot use the correlations in its weights, which treat the results as independent; "
-            "u(V) includes them"
+            "cannot use the correlations in its weights, so they are included only in u(V)"
         )
 
     def in_draws(self, x: Array, u: Array, options: Options) -> Callable[[Array], Array]:

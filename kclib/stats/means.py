@@ -40,8 +40,8 @@ def _least_squares(
         return weighted(x, 1 / variance, tau)
     if is_singular(correlation):
         raise NotApplicable(
-            "cannot weigh results that are fully correlated. "
-            "Exclude one of them, or choose mean-propagated"
+            "cannot give weights to results that are fully correlated. "
+            "Exclude one of these results, or choose the estimator mean-propagated"
         )
     # Σ is scaled to a unit diagonal, so that very unequal uncertainties cost no digits.
     scale = np.sqrt(variance)
@@ -69,7 +69,8 @@ def chi_squared(x: Array, u: Array, correlation: Array | None = None) -> Array:
 
 
 def mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Every result has the same weight, and the uncertainty comes from their standard deviation $s$ alone:
+    r"""Every result has the same weight. The uncertainty comes only from the standard deviation
+    $s$ of the results, so the reported uncertainties are not used:
 
     $$V = \frac{1}{n}\sum x_i, \qquad u(V) = \frac{s}{\sqrt{n}}$$
     """
@@ -79,8 +80,8 @@ def mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 
 def mean_propagated(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Every result has the same weight, and the reported uncertainties are propagated (Kessel et al.
-    2011, eq. 7):
+    r"""Every result has the same weight. The uncertainty of the mean is propagated from the
+    reported uncertainties (Kessel et al. 2011, eq. 7):
 
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \frac{1}{n^2}\sum u_i^2$$
     """
@@ -92,8 +93,9 @@ def mean_propagated(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
 
 
 def mean_pooled(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Every result has the same weight. The uncertainty pools their standard deviation $s$ with
-    $\bar{u}$, the root mean square of the reported uncertainties (Duewer et al. 2014, eq. 13):
+    r"""Every result has the same weight. The uncertainty of the mean combines the standard
+    deviation $s$ of the results with $\bar{u}$, the root mean square of the reported uncertainties
+    (Duewer et al. 2014, eq. 13):
 
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \frac{\bar{u}^2 + s^2}{n}$$
     """
@@ -103,10 +105,12 @@ def mean_pooled(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 
 def mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Every result has the same weight. One variance $u^2(\delta)$ is added to all results, the smallest
-    that makes each compatible with the mean (Kessel et al. 2011, eq. 25 and 28):
+    r"""Every result has the same weight. The same variance $u^2(\delta)$ is added to the variance
+    of every result. It is the smallest variance that makes every result compatible with the mean
+    (Kessel et al. 2011, eq. 25 and 28):
 
-    $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \frac{1}{n^2}\sum \left(u_i^2 + u^2(\delta)\right)$$
+    $$V = \frac{1}{n}\sum x_i, \qquad
+    u^2(V) = \frac{1}{n^2}\sum \left(u_i^2 + u^2(\delta)\right)$$
     """
     n = x.shape[-1]
     a = np.full(n, 1 / n)
@@ -122,8 +126,8 @@ def mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 
 def weighted_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Each result is weighted by its reported uncertainty, $w_i = 1/u_i^2$ (Duewer et al. 2014, eq. 6
-    and 8):
+    r"""Each result has the weight $w_i = 1/u_i^2$, so a result with a smaller uncertainty has more
+    influence (Duewer et al. 2014, eq. 6 and 8):
 
     $$V = \frac{\sum w_i x_i}{\sum w_i}, \qquad u^2(V) = \frac{1}{\sum w_i}$$
     """
@@ -131,10 +135,12 @@ def weighted_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 
 def weighted_mean_external(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Each result is weighted by $w_i = 1/u_i^2$, and the uncertainty is scaled to the observed scatter
-    ("external consistency"; Duewer et al. 2014, eq. 9):
+    r"""Each result has the weight $w_i = 1/u_i^2$. The uncertainty of the mean comes from external
+    consistency, which means that it is scaled to the observed scatter of the results (Duewer et
+    al. 2014, eq. 9). That scatter is measured by $\chi^2 = \sum w_i (x_i - V)^2$:
 
-    $$V = \frac{\sum w_i x_i}{\sum w_i}, \qquad u^2(V) = \frac{1}{\sum w_i} \cdot \frac{\chi^2}{n - 1}$$
+    $$V = \frac{\sum w_i x_i}{\sum w_i}, \qquad
+    u^2(V) = \frac{1}{\sum w_i} \cdot \frac{\chi^2}{n - 1}$$
     """
     n = x.shape[-1]
     internal = weighted_mean(x, u, options)
@@ -143,8 +149,9 @@ def weighted_mean_external(x: Array, u: Array, options: Options = DEFAULTS) -> E
 
 
 def weighted_mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""One variance $u^2(\delta)$ is added to all results, the smallest that makes each compatible with
-    their weighted mean (Kessel et al. 2011, eq. 29 to 31):
+    r"""The same variance $u^2(\delta)$ is added to the variance of every result. It is the smallest
+    variance that makes every result compatible with the weighted mean (Kessel et al. 2011, eq. 29
+    to 31). The weights $w_i$ include this variance:
 
     $$w_i = \frac{1}{u_i^2 + u^2(\delta)}, \qquad V = \frac{\sum w_i x_i}{\sum w_i}, \qquad
     u^2(V) = \frac{1}{\sum w_i}$$

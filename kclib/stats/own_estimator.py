@@ -33,11 +33,13 @@ def _call(
         value, u_value = map(float, returned)
     except (TypeError, ValueError):
         raise NotApplicable(
-            f"must return two numbers, the value and its u, but returned {returned!r}"
+            "must return two numbers, the value and its standard uncertainty, "
+            f"but it returned {returned!r}"
         ) from None
     if not (math.isfinite(value) and 0 <= u_value < math.inf):
         raise NotApplicable(
-            f"returned the value {value} with u = {u_value}. Both must be finite, and u ≥ 0"
+            f"returned the value {value} with u = {u_value}. "
+            "Both must be finite, and u must not be negative"
         )
     return value - options.origin, u_value
 
@@ -55,6 +57,6 @@ def as_estimator(function: Callable[..., Any], title: str) -> Estimator:
 
     fit.__doc__ = (
         inspect.getdoc(function)
-        or "It is defined in the notebook, whose function has no description."
+        or "This estimator is a function in the notebook. The function has no description."
     )
     return Estimator(fit, title, assertions=(), vectorised=False, locate=locate)

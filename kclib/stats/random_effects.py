@@ -72,12 +72,16 @@ def dark_variance(x: Array, u: Array) -> DarkVariance:
 
 
 def dersimonian_laird(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The excess of $\chi^2$ over its expected value gives a dark uncertainty $\tau$, which is added to
-    every result before it is weighted (Duewer et al. 2014, eq. 7 and 11). With $w_i = 1/u_i^2$:
+    r"""The weights $W_i$ include a dark uncertainty $\tau$, which describes the scatter that the
+    reported uncertainties do not explain (Duewer et al. 2014, eq. 7 and 11):
 
-    $$\tau^2 = \max\left(0, \frac{\chi^2 - n + 1}{\sum w_i - \sum w_i^2 / \sum w_i}\right), \quad
-    W_i = \frac{1}{u_i^2 + \tau^2}, \quad V = \frac{\sum W_i x_i}{\sum W_i}, \quad
+    $$W_i = \frac{1}{u_i^2 + \tau^2}, \qquad V = \frac{\sum W_i x_i}{\sum W_i}, \qquad
     u^2(V) = \frac{1}{\sum W_i}$$
+
+    $\tau$ is estimated from $\chi^2 = \sum w_i (x_i - x_w)^2$, where $w_i = 1/u_i^2$ and $x_w$ is
+    the mean with the weights $w_i$:
+
+    $$\tau^2 = \max\left(0, \frac{\chi^2 - n + 1}{\sum w_i - \sum w_i^2 / \sum w_i}\right)$$
     """
     tau = _tau_from_chi2(chi_squared(x, u), u)
     return _mean_with_tau(x, u, tau)
@@ -89,12 +93,15 @@ def dersimonian_laird_value(x: Array, u: Array, options: Options = DEFAULTS) -> 
 
 
 def dersimonian_laird_hartung(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The DerSimonian–Laird mean, with weights $W_i = 1/(u_i^2 + \tau^2)$ and dark uncertainty $\tau$. Its
-    uncertainty allows for $\tau$ being estimated (the truncated Knapp–Hartung adjustment), and is expanded
-    with Student's $t$ on $n - 1$ degrees of freedom:
+    r"""Each result has the weight $W_i = 1/(u_i^2 + \tau^2)$. The dark uncertainty $\tau$ describes
+    the scatter that the reported uncertainties do not explain, and is estimated by the method of
+    DerSimonian and Laird. Because $\tau$ is only an estimate, $u^2(V)$ is multiplied by the factor
+    $q$ if $q$ is greater than 1 (the truncated Knapp–Hartung adjustment):
 
     $$V = \frac{\sum W_i x_i}{\sum W_i}, \qquad q = \frac{\sum W_i (x_i - V)^2}{n - 1}, \qquad
     u^2(V) = \frac{\max(1, q)}{\sum W_i}$$
+
+    The coverage factor of $V$ is Student's $t$ with $n - 1$ degrees of freedom.
     """
     tau = _tau_from_chi2(chi_squared(x, u), u)
     plain = _mean_with_tau(x, u, tau)
@@ -127,12 +134,14 @@ def _draw_u(u: Array, dof: Array | None, size: int, rng: np.random.Generator) ->
 
 
 def dersimonian_laird_bootstrap(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The DerSimonian–Laird mean, with dark uncertainty $\tau$:
+    r"""The weights $W_i$ include a dark uncertainty $\tau$, which describes the scatter that the
+    reported uncertainties do not explain. It is estimated by the method of DerSimonian and Laird:
 
-    $$V = \frac{\sum W_i x_i}{\sum W_i}, \qquad W_i = \frac{1}{u_i^2 + \tau^2}$$
+    $$W_i = \frac{1}{u_i^2 + \tau^2}, \qquad V = \frac{\sum W_i x_i}{\sum W_i}$$
 
-    Its uncertainty and 95 % interval, and those of the degrees of equivalence, come from a parametric
-    bootstrap that redraws $\tau$, the results and their uncertainties.
+    The uncertainty of $V$ and its 95 % interval come from a parametric bootstrap. This simulation
+    draws new values of $\tau$ and of the results many times, and computes $V$ each time. It also
+    draws a new value of each uncertainty that has stated degrees of freedom.
     """
     n = len(x)
     size = min(options.samples, _MOST_BOOTSTRAP_VALUES // n)
@@ -170,21 +179,27 @@ def _paule_mandel_tau(x: Array, u: Array) -> Array:
 
 
 def paule_mandel(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""A dark uncertainty $\tau$ is added to every result, just large enough that
-    $\sum W_i (x_i - V)^2 = n - 1$, or zero if the sum is smaller without it:
+    r"""The weights $W_i$ include a dark uncertainty $\tau$, which describes the scatter that the
+    reported uncertainties do not explain:
 
     $$W_i = \frac{1}{u_i^2 + \tau^2}, \qquad V = \frac{\sum W_i x_i}{\sum W_i}, \qquad
     u^2(V) = \frac{1}{\sum W_i}$$
+
+    $\tau$ is chosen so that $\sum W_i (x_i - V)^2 = n - 1$. If this sum is less than $n - 1$ even
+    without a dark uncertainty, then $\tau = 0$.
     """
     return _mean_with_tau(x, u, _paule_mandel_tau(x, u))
 
 
 def reml(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""A dark uncertainty $\tau \ge 0$ is added to every result. It maximises the restricted likelihood, so
-    it minimises $\sum W_i (x_i - V)^2 - \sum \ln W_i + \ln \sum W_i$, where
+    r"""The weights $W_i$ include a dark uncertainty $\tau$, which describes the scatter that the
+    reported uncertainties do not explain:
 
     $$W_i = \frac{1}{u_i^2 + \tau^2}, \qquad V = \frac{\sum W_i x_i}{\sum W_i}, \qquad
     u^2(V) = \frac{1}{\sum W_i}$$
+
+    $\tau$ is the value that maximises the restricted likelihood. This is the value $\tau \ge 0$
+    that minimises $\sum W_i (x_i - V)^2 - \sum \ln W_i + \ln \sum W_i$.
     """
 
     def weights_and_squares(tau: Array) -> tuple[Array, Array]:
@@ -213,12 +228,16 @@ def reml(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 
 def power_moderated_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The weights lie between those of the Paule–Mandel mean, with its dark uncertainty $\tau$ and
-    uncertainty $u_\mathrm{PM}$, and equal ones. With $\alpha = 2 - 3/n$, the
-    standard deviation $s$, and $S^2 = \max(s^2, n\,u_\mathrm{PM}^2)$:
+    r"""The weights $g_i$ are a compromise between equal weights and the weights of the Paule–Mandel
+    mean:
 
-    $$g_i = \frac{S^{\alpha - 2}}{(u_i^2 + \tau^2)^{\alpha/2}}, \qquad V = \frac{\sum g_i x_i}{\sum g_i},
-    \qquad u^2(V) = \frac{1}{\sum g_i}$$
+    $$g_i = \frac{S^{\alpha - 2}}{(u_i^2 + \tau^2)^{\alpha/2}}, \qquad
+    V = \frac{\sum g_i x_i}{\sum g_i}, \qquad u^2(V) = \frac{1}{\sum g_i}$$
+
+    The power is $\alpha = 2 - 3/n$. The dark uncertainty $\tau$, which describes the scatter that
+    the reported uncertainties do not explain, is that of the Paule–Mandel mean. The scale $S$ is
+    given by $S^2 = \max(s^2, n\,u_\mathrm{PM}^2)$, where $s$ is the standard deviation of the
+    results and $u_\mathrm{PM}$ is the standard uncertainty of the Paule–Mandel mean.
     """
     n = x.shape[-1]
     half_alpha = 1 - 1.5 / n

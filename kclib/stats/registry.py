@@ -41,7 +41,7 @@ ESTIMATORS = {
     ),
     "weighted-mean-external": Estimator(
         means.weighted_mean_external,
-        title="weighted mean with external uncertainty",
+        title="weighted mean (external consistency)",
         assertions=(4,),
         correlations="fit",
         scatter=True,

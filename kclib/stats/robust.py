@@ -22,8 +22,8 @@ def median_value(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
 
 
 def median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Its uncertainty comes from the median absolute deviation, MAD, and not from the
-    reported uncertainties (Duewer et al. 2014, eq. 10):
+    r"""The uncertainty of the median comes from the median absolute deviation (MAD) of the results
+    (Duewer et al. 2014, eq. 10). The reported uncertainties are not used:
 
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
     u(V) = \frac{1.858 \cdot \mathrm{MAD}}{\sqrt{n - 1}}$$
@@ -33,8 +33,9 @@ def median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 
 def median_made(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Its uncertainty is that of the median of many Gaussian values, whose standard deviation is estimated from the
-    median absolute deviation, MAD. The reported uncertainties are not used:
+    r"""The uncertainty of the median is found with the formula for a large sample from a Gaussian
+    distribution. The standard deviation of that distribution is estimated from the median absolute
+    deviation (MAD) of the results. The reported uncertainties are not used:
 
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
     u(V) = \sqrt{\frac{\pi}{2}} \cdot \frac{1.4826 \cdot \mathrm{MAD}}{\sqrt{n}}$$
@@ -49,7 +50,8 @@ def _median_with_mad(x: Array, factor: float) -> Estimate:
     estimate = Estimate(arrays.median(x), factor * mad(x))
     if n < 6 and estimate.u.all():  # a MAD of 0 has a separate warning
         return estimate.noting(
-            f"takes u(V) from the MAD of only {n} results, so V ± U95 covers well under 95 %"
+            f"takes u(V) from the MAD of only {n} results, so the probability that V ± U95 "
+            "contains the true value is well below 95 %"
         )
     return estimate
 
@@ -61,12 +63,14 @@ def _simulate(draw: Callable[[int], Array], n: int, options: Options) -> Array:
 
 
 def monte_carlo_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Each result is redrawn from its own distribution, and the median $m$ of the redrawn set is taken.
-    This is done 50 000 times (Cox 1999, section 4):
+    r"""A new value is drawn for each result from the distribution that its uncertainty describes,
+    and the median $m$ of the new values is taken. This is repeated 50 000 times (Cox 1999,
+    section 4). $V$ is the median of all these medians, and $u(V)$ is their standard deviation:
 
     $$V = \operatorname{median}(m), \qquad u(V) = s(m)$$
 
-    The 95 % interval runs from the 2.5th to the 97.5th percentile of $m$, and need not be symmetric.
+    The 95 % interval runs from the 2.5th to the 97.5th percentile of these medians. It need not be
+    symmetric about $V$.
     """
     n = len(x)
     rngs = [options.rng("median")] * n
@@ -85,17 +89,19 @@ def binomial_probabilities(n: int) -> Array:
 
 
 def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""$V$ is the median. If each result is as likely to be high as low, the true value $\mu$ lies below
-    the $k$-th smallest result with probability (Cox 1999, section 5)
+    r"""$V$ is the median of the results, and the reported uncertainties are not used. Each result
+    is assumed to be as likely above the true value $\mu$ as below it. The probability that $\mu$ is
+    below $x_{(k)}$, the $k$-th smallest result, is then (Cox 1999, section 5)
 
     $$P(\mu \le x_{(k)}) = \frac{1}{2^n} \sum_{j < k} \binom{n}{j}$$
 
-    The 95 % interval runs from $P = 0.025$ to $P = 0.975$ by linear interpolation, and need not be
-    symmetric. $u(V)$ is its length divided by 3.92.
+    The 95 % interval runs from $P = 0.025$ to $P = 0.975$, with linear interpolation between the
+    results. It need not be symmetric about $V$. $u(V)$ is the length of the interval divided by
+    3.92.
     """
     n = x.shape[-1]
     if n < 6:
-        raise NotApplicable(f"needs at least 6 results to reach 95 %, and there are {n}")
+        raise NotApplicable(f"needs at least 6 results for a 95 % interval, but there are {n}")
     ranked = np.moveaxis(np.sort(x, axis=-1), -1, 0)
 
     def quantile(probability: float) -> Array:
@@ -109,7 +115,8 @@ def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     estimate = Estimate(arrays.median(x), (high - low) / 3.92, interval=(low, high))
     if n < 9:
         return estimate.noting(
-            "depends on the two extreme values, because there are fewer than 9 results"
+            "has a 95 % interval that depends on the lowest and the highest result, "
+            "because there are fewer than 9 results"
         )
     return estimate
 
@@ -129,12 +136,14 @@ def _bootstrap(
 
 
 def bootstrap_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The reported uncertainties are not used. A set of $n$ values is picked from the results with
-    replacement, and its median $m$ is taken. This is done 50 000 times (Cox 1999, section 6):
+    r"""The reported uncertainties are not used. Instead, $n$ values are picked at random from the
+    results, with replacement, and their median $m$ is taken. This is repeated 50 000 times (Cox
+    1999, section 6). $u(V)$ is the standard deviation of these medians:
 
     $$V = \operatorname{median}(x_i), \qquad u(V) = s(m)$$
 
-    The 95 % interval runs from the 2.5th to the 97.5th percentile of $m$, and need not be symmetric.
+    The 95 % interval runs from the 2.5th to the 97.5th percentile of these medians. It need not be
+    symmetric about $V$.
     """
     return _bootstrap(median_value, x, u, options)
 
@@ -157,11 +166,14 @@ def weighted_median_value(x: Array, u: Array, options: Options = DEFAULTS) -> Ar
 
 
 def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""$V$ has half of the total weight on each side, with $w_i = 1/u_i^2$:
+    r"""Each result has the weight $w_i = 1/u_i^2$. $V$ is the value that has at most half of the
+    total weight on each side:
 
-    $$\sum_{x_i < V} w_i \le \frac{1}{2} \sum w_i, \qquad \sum_{x_i > V} w_i \le \frac{1}{2} \sum w_i$$
+    $$\sum_{x_i < V} w_i \le \frac{1}{2} \sum w_i, \qquad
+    \sum_{x_i > V} w_i \le \frac{1}{2} \sum w_i$$
 
-    Its uncertainty and 95 % interval come from 50 000 resamples of the pairs $(x_i, u_i)$.
+    The uncertainty of $V$ and its 95 % interval come from a bootstrap. It picks $n$ results at
+    random, with replacement, and computes their weighted median. This is repeated 50 000 times.
     """
     estimate = _bootstrap(weighted_median_value, x, u, options)
     if len(x) < 15:
@@ -172,10 +184,14 @@ def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
 
 
 def algorithm_a(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""Starting from the median, the results are clipped to $V \pm 1.5\,s^*$, and $V$ and $s^*$ are found
-    again from the clipped values $x_i^*$, until neither changes (Algorithm A of ISO 13528):
+    r"""This is Algorithm A of ISO 13528. It starts with the median as $V$, and with a robust
+    standard deviation $s^*$. Each result outside $V \pm 1.5\,s^*$ is moved to the nearer of these
+    two limits, which gives the values $x_i^*$. New values of $V$ and $s^*$ are computed from the
+    mean and the standard deviation $s(x^*)$ of the $x_i^*$. These steps are repeated until $V$ and
+    $s^*$ no longer change:
 
-    $$V = \frac{1}{n}\sum x_i^*, \qquad s^* = 1.1334 \cdot s(x^*), \qquad u(V) = \frac{1.25\,s^*}{\sqrt{n}}$$
+    $$V = \frac{1}{n}\sum x_i^*, \qquad s^* = 1.1334 \cdot s(x^*), \qquad
+    u(V) = \frac{1.25\,s^*}{\sqrt{n}}$$
     """
     n = x.shape[-1]
     start = arrays.median(x)

@@ -45,19 +45,19 @@ def _mean_of_subset(chosen: Array, x: Array, u: Array, candidates: Array | None)
     if candidates is None:
         return estimate
     if chosen.sum() == 1:
-        return estimate.noting(
-            "rests on the most precise result alone, because no two results agree"
-        )
+        return estimate.noting("uses only the most precise result, because no two results agree")
     if len(_largest_subsets(candidates)) > 1:
         return estimate.noting(
-            f"found several sets of {chosen.sum()} results, and took the one with the smallest χ²"
+            f"found several sets of {chosen.sum()} results that agree, "
+            "and used the set with the smallest χ²"
         )
     return estimate
 
 
 def cluster(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The cluster $C$ is the largest set of results whose intervals $x_i \pm 2u_i$ share a point. Only its
-    members are weighted, by $w_i = 1/u_i^2$ (Cox 1999, section 7):
+    r"""The cluster $C$ is the largest set of results whose intervals $x_i \pm 2u_i$ have a point in
+    common (Cox 1999, section 7). Only the results in the cluster enter the mean, with the weights
+    $w_i = 1/u_i^2$:
 
     $$V = \frac{\sum_C w_i x_i}{\sum_C w_i}, \qquad u^2(V) = \frac{1}{\sum_C w_i}$$
     """
@@ -142,8 +142,8 @@ def _candidate_subsets(x: Array, u: Array, critical: Array, *, one_set: bool) ->
 
 
 def largest_consistent_subset(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
-    r"""The subset $C$ is the largest that passes the $\chi^2$ test at the 5 % level. Only its members are
-    weighted, by $w_i = 1/u_i^2$:
+    r"""The subset $C$ is the largest set of results that passes the $\chi^2$ test of consistency at
+    the 5 % level. Only the results in this subset enter the mean, with the weights $w_i = 1/u_i^2$:
 
     $$V = \frac{\sum_C w_i x_i}{\sum_C w_i}, \qquad u^2(V) = \frac{1}{\sum_C w_i}$$
     """

@@ -203,12 +203,12 @@ def test_the_caption_speaks_of_arrows_and_cut_bars_only_while_there_are_some():
         for (low, high), expected in {
             (-1, 30): "",
             (-1, 1): "arrow",
-            (-1, 21.51): "goes on",
+            (-1, 21.51): "continues",
             (30, -1): "",
         }.items():
             figure.axes[0].set_ylim(zero + low, zero + high)
             caption = figure._repr_mimebundle_()[MIME]["caption"]
-            assert "".join(re.findall("arrow|goes on", caption)) == expected
+            assert "".join(re.findall("arrow|continues", caption)) == expected
             assert any("1.500" in text for text in texts(figure)) == (expected == "arrow")
             assert "Mine." in caption
         figure.caption = "Only mine."
@@ -234,7 +234,7 @@ def test_order_levels_and_size(k19):
         ({"level": 25}, 'Did you mean "levels"'),
         ({"levels": 20}, "15, 25 and 37"),
         ({"levels": ["25 °C"]}, "Choose from the numbers"),
-        ({"measurands": "Cd"}, "name none"),
+        ({"measurands": "Cd"}, "no named measurands"),
         ({"order": "size"}, "alphabetical"),
         ({"order": ["NITS"]}, 'Did you mean "NIST"'),
         ({"size": (17, 9)}, "in inches"),
@@ -303,7 +303,7 @@ def test_published_d_are_drawn_as_they_stand_and_nothing_else_is():
     assert show.components_figure(evaluation, kclib.components(evaluation, 100)) == []
 
 
-@pytest.mark.parametrize(("count", "legend"), [(2, ["f0", "f1"]), (17, ["$D$ in one family"])])
+@pytest.mark.parametrize(("count", "legend"), [(2, ["f0", "f1"]), (17, ["$D$ for one family"])])
 def test_each_family_has_a_thin_bar_and_a_shape_while_shapes_can_be_told_apart(count, legend):
     roots = [
         root(results([i, 0], 1), "assigned", f"K{i}", f"f{i}", assigned=(Assigned(0, 0),))
@@ -321,3 +321,28 @@ def test_an_arrow_runs_from_where_an_anchor_took_part_to_what_it_links():
     evaluation = kclib.evaluate(study(root(results([1, 2, 3], 1)), later))
     arrow, name = show.link_figure(evaluation).axes[0].texts
     assert (arrow.xyann, arrow.xy, name.get_text()) == ((0, 0), (0, 1), "L02")
+
+
+def test_only_the_excluded_measurand_of_a_laboratory_is_marked():
+    rows = [
+        *results([1.9, 2.0, 2.1], 0.2, measurand="Cd"),
+        *results([51, 50], 2, measurand="Pb"),
+        result("L03", 49, 2, measurand="Pb", status="excluded"),
+        result("L04", 2, 0.2, measurand="Cd", status="excluded"),
+        result("L04", 50, 2, measurand="Pb", status="excluded"),
+    ]
+    evaluation = kclib.evaluate(study(root(rows, "mean")))
+    together = show.equivalence_figure(evaluation, order="alphabetical")
+    assert names(together.axes[0]) == ["L01", "L02", "L03", "L04#"]
+    assert texts(together).count("#") == 1
+    assert "applies only to that bar" in together.caption
+    cadmium, lead = show.measurand_figures(evaluation, order="alphabetical")
+    assert (names(cadmium.axes[0])[2], names(lead.axes[0])[2]) == ("L03", "L03#")
+
+
+@pytest.mark.parametrize("count", [2, 9])
+def test_the_overall_figure_uses_the_word_that_the_study_has_for_a_family(count):
+    roots = [root(results([i, 0], 1), id=f"K{i}", family=f"f{i}") for i in range(count)]
+    figure = show.overall_figure(kclib.evaluate(study(*roots, family_word=("buffer", "buffers"))))
+    assert "over all buffers" in figure.caption
+    assert "famil" not in " ".join([figure.caption, *texts(figure)])

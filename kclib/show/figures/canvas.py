@@ -180,7 +180,7 @@ def name_slots(ax: Axes, labels: Sequence[str], slots: int, points: float) -> No
     ax.set_xlim(-0.6, slots - 0.4)
     if slots > MOST_LABELS:
         ax.set_xticks([])
-        ax.set_xlabel(f"{len(labels)} results, too many to name here")
+        ax.set_xlabel(f"{len(labels)} results (too many to show their names)")
         return
     angle, size = _angle_and_size(labels, points / slots)
     style: dict[str, Any] = {"va": "center" if angle == 90 else "top"}

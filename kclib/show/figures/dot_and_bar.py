@@ -28,7 +28,11 @@ from kclib.show.figures.keywords import Order, sort_key
 from kclib.study import Study
 
 MOST_SERIES = len(canvas.COLOURS)  # more shapes than these cannot be told apart
-_MEANINGS = {"*": r"\* The bar misses zero.", "†": "† The bar misses zero by Monte Carlo only."}
+_MEANINGS = {
+    "*": r"\* The interval does not include zero.",
+    "†": "† The Monte Carlo interval does not include zero, "
+    "but the interval by propagation of uncertainty does.",
+}
 _PANEL_HEIGHTS = (3.0, 2.2, 1.9)  # inches, in a figure of one, two, and three or more rows
 _TALLEST = 8.2  # inches, which leaves room for a caption on the page
 
@@ -202,7 +206,8 @@ class Chart:
 
         The caption is `sentences`, followed by the meaning of each mark that the figure has.
         """
-        meanings = [text for mark, text in _MEANINGS.items() if (self.bars.mark == mark).any()]
+        marks = "".join(self.bars.mark.dropna())
+        meanings = [text for mark, text in _MEANINGS.items() if mark in marks]
         caption = [*sentences, *meanings]
         with canvas.canvas(self.height, size) as drawing:
             axes = canvas.panels(drawing, self.rows, across=1, sharey=True)

@@ -9,6 +9,7 @@ import pandas as pd
 from kclib.document.blocks import Figure, Figures
 from kclib.document.blocks.drawing import house_style
 from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
 from kclib.show.figures import canvas
 from kclib.show.figures.dot_and_bar import FAINT, MOST_SERIES, THICK, Chart, Look
 from kclib.show.figures.keywords import Levels, Measurands, Order, chosen, order_words
@@ -64,7 +65,7 @@ def _thin_bars(evaluation: Evaluation, rows: pd.DataFrame) -> _ThinBars:
         shapes = list(rows["rank"])
         description = " for each measurand"
         if at_each_level:
-            description += f", and{at_each_level} in rising order"
+            description += f" and{at_each_level}, with the lowest {words.level_word(study)} first"
     else:
         levels = [words.level_of(level) for level in rows.level]
         as_in_paper = set(evaluation.levels) <= set(_PAPER_LEVELS)
@@ -74,7 +75,7 @@ def _thin_bars(evaluation: Evaluation, rows: pd.DataFrame) -> _ThinBars:
         description = at_each_level
 
     if len(set(names)) > MOST_SERIES:
-        description += ", from left to right as in the table"
+        description += ", in the same order as in the table"
         return _ThinBars(["$d$"] * len(rows), {"$d$": FAINT}, description)
     if max(shapes) >= MOST_SERIES:  # number only the series that this figure has
         shapes = list(pd.factorize(pd.Series(shapes))[0])
@@ -82,16 +83,22 @@ def _thin_bars(evaluation: Evaluation, rows: pd.DataFrame) -> _ThinBars:
     return _ThinBars(names, looks, description)
 
 
-def _labels(rows: pd.DataFrame) -> list[str]:
-    """The name under each row's bar: its laboratory, with the marks of that comparison's results.
+def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with the `label` under each bar, and with the mark of each result's status.
 
-    The name is in brackets if all those results are superseded.
+    A mark follows the laboratory's name if all its results in that comparison have the same status.
+    Otherwise it is at the bar of the result. The name is in brackets if all those results are
+    superseded.
     """
-    labels = {}
-    for (comparison, lab), results in rows.groupby(["comparison", "lab"]):
-        name = lab if results.current.any() else f"({lab})"
-        labels[comparison, lab] = name + words.marks(results.status)
-    return [labels[key] for key in zip(rows.comparison, rows.lab, strict=True)]
+    by_name = rows.groupby(["comparison", "lab"])
+    has_one_status = by_name.status.transform("nunique") == 1
+    has_current_result = by_name.current.transform("any")
+    status_marks = rows.status.map(lambda status: words.marks([status]))
+    names = rows.lab.where(has_current_result, "(" + rows.lab + ")")
+    return rows.assign(
+        label=names + status_marks.where(has_one_status, ""),
+        mark=rows.mark + status_marks.where(~has_one_status, ""),
+    )
 
 
 def _chart(
@@ -101,25 +108,25 @@ def _chart(
 
     D is added only if the chart shows all the d that it combines.
     """
-    bars = rows.assign(label=_labels(rows))
+    bars = _labelled(rows)
     if _has_several_places(rows):
         thin = _thin_bars(evaluation, rows)
         bars = bars.assign(series=thin.series)
         looks = thin.looks
-        sentence = rf"The bars are $d \pm U_{{95}}${thin.description}."
+        sentence = rf"The bars show $d \pm U_{{95}}${thin.description}."
         D = combined(evaluation)
         D = D[D.unit == rows.shown_in.iloc[0]]
         if len(rows) == len(evaluation.equivalence) and len(D):
             bars = pd.concat([bars, intervals(D).assign(series="$D$")])
             looks = looks | {"$D$": THICK}
             sentence = (
-                rf"Thin bars are $d \pm U_{{95}}${thin.description}, "
-                r"and thick bars $D \pm U_{95}$."
+                rf"Thin bars show $d \pm U_{{95}}${thin.description}. "
+                r"Thick bars show $D \pm U_{95}$, which combines a laboratory’s values of $d$."
             )
     else:  # D equals d, so one bar shows both
         bars = bars.assign(series=np.where(rows.current, "current", "superseded"))
         looks = {"current": THICK, "superseded": Look.thin(0)}
-        sentence = r"The bars are $d \pm U_{95}$."
+        sentence = r"The bars show $d \pm U_{95}$."
 
     ids = [comparison.id for comparison in evaluation.comparisons]
     bars = bars.sort_values("comparison", key=lambda column: column.map(ids.index), kind="stable")
@@ -127,16 +134,25 @@ def _chart(
     return Chart(bars, looks, order, canvas.width_of(size)), sentence
 
 
-def _superseded_sentences(rows: pd.DataFrame) -> list[str]:
-    """The caption's sentences about results that are not a laboratory's current results."""
+def _status_sentences(evaluation: Evaluation, rows: pd.DataFrame) -> list[str]:
+    """The caption's sentences about superseded results, and about the marks of the statuses."""
+    by_name = rows.groupby(["comparison", "lab"])
+    in_brackets = ~by_name.current.transform("any")
     sentences = []
-    if not rows.current.all():
-        sentences.append("A result in brackets is superseded by another of the same laboratory.")
-    partly_superseded = rows.groupby(["comparison", "lab"]).current.nunique() > 1
-    if partly_superseded.any():
+    if in_brackets.any():
         sentences.append(
-            "Without brackets, so is one whose measurand the laboratory has repeated since."
+            "A name in brackets means that these results are superseded by the laboratory’s "
+            "results in another comparison."
         )
+    partly_superseded = rows[~rows.current & ~in_brackets]
+    for comparison, superseded in partly_superseded.groupby("comparison", sort=False):
+        sentences.append(
+            f"These results in {escape(comparison)} are superseded by results in another "
+            f"comparison: {words.labs_and_levels(evaluation, superseded)}."
+        )
+    sentences.append(words.legend(rows.status))
+    if (by_name.status.nunique() > 1).any():
+        sentences.append("A mark at the end of a bar applies only to that bar.")
     return sentences
 
 
@@ -167,14 +183,18 @@ def _figure_in_one_unit(
     in_percent = (rows.shown_in != rows.unit).any()
 
     where = "" if shows_D else words.places(evaluation, rows)
-    sorting = order_words(order, evaluation)
+    sorted_by = "mean $d$" if _has_several_places(rows) else "$d$"
+    sorting = order_words(order, evaluation, "$D$" if shows_D else sorted_by)
     if len(evaluation.comparisons) > 1:
         sorting += " within each comparison"
-    caption = [f"Degrees of equivalence{where} {words.how_d(evaluation)}, {sorting}.", about_bars]
+    caption = [
+        f"Degrees of equivalence{where}, {words.how_d(evaluation)}.",
+        f"The laboratories are {sorting}.",
+        about_bars,
+    ]
     if in_percent:
         caption.append("Each $d$ is in % of its reference value.")
-    caption += _superseded_sentences(rows)
-    caption.append(words.legend(rows.status))
+    caption += _status_sentences(evaluation, rows)
 
     symbol = words.percent_of("d", rows) if in_percent else "$d$"
     axis = canvas.axis_label(f"{symbol} or $D$" if shows_D else symbol, rows.shown_in.iloc[0])
@@ -306,7 +326,8 @@ def overall_figure(
         The figure. It is an empty list if there is no Ð, or if `asymmetric` is asked of an
         evaluation without Monte Carlo draws.
     """
-    sorting = order_words(order, evaluation)
+    sorting = order_words(order, evaluation, "$Ð$")
+    family_word, families_word = evaluation.study.family_word
     if evaluation.overall.empty or (asymmetric and not evaluation.method.draw_count):
         return Figures()
     unit = evaluation.overall.unit.iloc[0]
@@ -318,12 +339,12 @@ def overall_figure(
     if len(families) <= MOST_SERIES:
         looks = {canvas.literal(family): Look.thin(i) for i, family in enumerate(families)}
         thin = thin.assign(series=thin.family.map(canvas.literal))
-        each_family = "each family"
+        each_family = f"each {escape(family_word)}"
     else:
-        series = "$D$ in one family"
+        series = f"$D$ for one {canvas.literal(family_word)}"
         looks = {series: FAINT}
         thin = thin.assign(series=series).sort_values("value")
-        each_family = "each of its families, from the lowest to the highest"
+        each_family = f"each {escape(family_word)}, in order of increasing $D$"
     looks["$Ð$"] = THICK
 
     bars = pd.concat([thin, thick.assign(series="$Ð$")])
@@ -331,17 +352,20 @@ def overall_figure(
     bars = bars.assign(slot=bars.lab, label=bars.lab + signs)
     chart = Chart(bars, looks, order, canvas.width_of(size))
 
-    extent = "from the 2.5th to the 97.5th percentile" if asymmetric else r"$\pm U_{95}$"
+    extent = r"The bars extend to $\pm U_{95}$."
+    if asymmetric:
+        extent = "The bars run from the 2.5th to the 97.5th percentile of the draws."
     caption = [
-        f"Capability over all families, {words.how(evaluation)}, {sorting}.",
-        f"Thin bars are a laboratory’s $D$ in {each_family}, "
-        f"and thick bars its $Ð$, both {extent}.",
+        f"Degrees of equivalence over all {escape(families_word)}, {words.how(evaluation)}.",
+        f"The laboratories are {sorting}.",
+        f"Thin bars show a laboratory’s $D$ for {each_family}. The thick bar shows its $Ð$.",
+        extent,
     ]
     left_out = by_family.family[by_family.unit != unit].unique()
     if len(left_out):
         caption.append(
-            "Left out, for want of a reference value that gives a percentage: "
-            f"{words.names(left_out)}."
+            f"The results for {words.names(left_out)} are not shown, because there is no "
+            "reference value with which to express them in %."
         )
     caption.append(words.meanings(signs))
     axis = canvas.axis_label("$D$ or $Ð$", unit)

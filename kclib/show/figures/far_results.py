@@ -18,8 +18,8 @@ from kclib.stats.arrays import Array
 
 Bar = dict[str, Any]  # one row of a table of bars
 
-_ARROW = " An arrow at the edge gives the value of what lies beyond the axis."
-_CUT = " A bar that reaches the edge goes on."
+_ARROW = " An arrow at the edge shows a value that is outside the range of the axis."
+_CUT = " A bar that reaches the edge continues beyond it."
 _FAR = 5  # a bar is far if it reaches this many times further than two thirds of the bars do
 _FONT_SIZE = 8  # of a value at the edge, in points
 

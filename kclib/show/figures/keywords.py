@@ -27,7 +27,7 @@ def _checked_levels(evaluation: Evaluation, levels: Levels) -> list[float]:
     wanted = _as_list(levels)
     for level in wanted:
         if not isinstance(level, numbers.Real) or level not in known:
-            advice = "These results have none."
+            advice = "These results have no levels."
             if known:
                 advice = f"Choose from the numbers {listing(f'{each:.12g}' for each in known)}."
             raise InputError(f"levels: there is no level {level!r}. {advice}")
@@ -39,7 +39,9 @@ def _checked_measurands(evaluation: Evaluation, measurands: Measurands) -> list[
     wanted = _as_list(measurands)
     for name in wanted:
         if name not in known:
-            advice = suggestion(str(name), known) if known else "These results name none."
+            advice = (
+                suggestion(str(name), known) if known else "These results have no named measurands."
+            )
             raise InputError(f'measurands: there is no measurand "{name}". {advice}')
     return wanted
 
@@ -55,15 +57,21 @@ def chosen(
     return table
 
 
-def order_words(order: Order, evaluation: Evaluation) -> str:
-    """The words for an order in a caption. A list may name only laboratories that have results."""
+def order_words(order: Order, evaluation: Evaluation, quantity: str = "value") -> str:
+    """The words for an order in a caption, such as "in order of increasing value".
+
+    A list may name only laboratories that have results.
+    """
+    if order == "alphabetical":
+        return "in alphabetical order"
     if isinstance(order, str):
-        return f"in {order} order"
+        direction = "increasing" if order == "rising" else "decreasing"
+        return f"in order of {direction} {quantity}"
     labs = sorted(set(evaluation.results.lab), key=alphabetical)
     for lab in order:
         if lab not in labs:
             raise InputError(f'order: there is no laboratory "{lab}". {suggestion(str(lab), labs)}')
-    return "in the order chosen"
+    return "in the order that the author chose"
 
 
 def sort_key(order: Order, lab: str, value: float) -> tuple[Any, ...]:

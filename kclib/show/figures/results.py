@@ -17,6 +17,7 @@ from kclib.stats.arrays import K95
 _BLUE = canvas.COLOURS[0]
 _RED = canvas.COLOURS[2]
 _INFORMATION = Look("s", "#666666", size=4)
+_NOT_DRAWN = {"withdrawn": "withdrawn", "supplementary": "informal"}
 
 
 def _is_drawn(rows: pd.DataFrame) -> pd.Series:
@@ -33,6 +34,12 @@ def _label(row: pd.Series, repeated: bool) -> str:
         details.append(f"{row.year:.0f}")
     name = f"{row.lab} ({', '.join(details)})" if details else row.lab
     return name + words.marks([row.status])
+
+
+def _own_references(place: Place, evaluation: Evaluation) -> pd.DataFrame:
+    """The `V` and `u_V` of each result with a d, if each result has its own reference value."""
+    rows = place.rows(evaluation.equivalence)
+    return rows.loc[rows.rule == "own-reference", ["lab", "status", "V", "u_V"]]
 
 
 class _Panel:
@@ -53,8 +60,11 @@ class _Panel:
         self.unit = rows.unit.iloc[0]
         self.rows = rows[_is_drawn(rows)]
         self.reference = place.rows(evaluation.reference).dropna(subset="value")
-        self.has_own_references = self.reference.empty and self.rows.reference.notna().any()
-        self.symbol = "$V$" if place.settings.is_root else r"$V_\mathrm{S}$"
+        self.own_references = _own_references(place, evaluation)
+        if len(self.own_references):
+            self.symbol = "$V$"
+        else:
+            self.symbol = "KCRV" if place.settings.is_root else r"$V_\mathrm{S}$"
 
         included, others = self._series_names(place)
         looks = {
@@ -73,7 +83,7 @@ class _Panel:
         if self.reference.empty or place.settings.estimator == "assigned":
             return "result", "result"
         if place.settings.is_root:
-            return f"counts in {self.symbol}", "does not count"
+            return "included in the KCRV", "not included in the KCRV"
         return "anchor", "linked result"
 
     def _bars(self, enlargement: float) -> pd.DataFrame:
@@ -92,7 +102,7 @@ class _Panel:
 
     def draw(self, ax: Axes, label: str) -> None:
         """Draw the reference value and then the results. `label` is that of the y axis."""
-        if self.has_own_references:
+        if len(self.own_references):
             bands = self._draw_own_references(ax)
         else:
             bands = self._draw_common_reference(ax)
@@ -107,18 +117,20 @@ class _Panel:
         """Draw the reference value, if there is one, across the panel. Return its interval."""
         for row in self.reference.itertuples():
             ax.axhline(row.value, color=_BLUE, linewidth=1.2, zorder=1.8, label=self.symbol)
-            label = "its 95 % interval"
+            label = f"{self.symbol}, 95 % interval"
             ax.axhspan(row.low, row.high, color=canvas.BAND, linewidth=0, zorder=0, label=label)
         return self.reference[["value", "low", "high"]].assign(at=-0.45)
 
     def _draw_own_references(self, ax: Axes) -> pd.DataFrame:
         """Draw each result's own reference value behind that result. Return their intervals."""
-        bars = self.chart.bars.dropna(subset="reference")
+        bars = self.chart.bars.merge(self.own_references, how="left", on=["lab", "status"])
+        # A result without a d has a reference value only if the table of results gives one.
+        bars = bars.fillna({"V": bars.reference, "u_V": bars.u_reference}).dropna(subset="V")
         at = bars["at"]
-        value = bars.reference
-        low = value - K95 * bars.u_reference
-        high = value + K95 * bars.u_reference
-        label = "its own reference value"
+        value = bars.V
+        low = value - K95 * bars.u_V
+        high = value + K95 * bars.u_V
+        label = "reference value of this result"
         ax.hlines(value, at - 0.3, at + 0.3, color=_BLUE, linewidth=1.2, label=label)
         ax.vlines(at, low, high, canvas.BAND, linewidth=9, zorder=0)
         return pd.DataFrame({"at": at + 0.25, "value": value, "low": low, "high": high})
@@ -139,18 +151,21 @@ class _Panel:
 def _results_caption(panel: _Panel, place: Place, sorting: str, absent: pd.DataFrame) -> list[str]:
     """The sentences under a figure of results. `absent` are the results that it does not show."""
     where = words.for_place(place.evaluation.study, place)
-    first = rf"Results{where} {sorting}, with bars of $\pm 2u$"
-    if panel.has_own_references:
-        first += r", each over the reference value of its own sample and its band of $\pm 2u$"
+    caption = [rf"Results{where}, {sorting}. The bars show $x \pm 2u$."]
+    if len(panel.own_references):
+        caption.append(
+            r"The short line at each result is its reference value $V$, and the band shows "
+            r"$V \pm 2u(V)$."
+        )
     elif len(panel.reference):
-        kind = "reference" if place.settings.is_root else "anchors’"
-        first += f", and the {kind} value {panel.symbol}"
-    caption = [f"{first}.", words.legend(panel.rows.status)]
+        line = "the KCRV" if place.settings.is_root else f"the anchors’ value {panel.symbol}"
+        caption.append(f"The line is {line}, and the band is its 95{words.NBSP}% interval.")
+    caption.append(words.legend(panel.rows.status))
     if panel.chart.bars.low.isna().any():
         caption.append("A result without a bar has no stated uncertainty.")
     if len(absent):
-        names = [f"{escape(row.lab)} ({row.status})" for row in absent.itertuples()]
-        caption.append(f"Not shown: {words.shortened(names)}.")
+        names = [f"{escape(row.lab)} ({_NOT_DRAWN[row.status]})" for row in absent.itertuples()]
+        caption.append(f"These results are not shown: {words.shortened(names)}.")
     return caption
 
 
@@ -225,8 +240,9 @@ def enlargement_figure(before: Evaluation, place: Place, index: int) -> Figure:
         label = canvas.label_of(name, None)
     where = words.for_place(study, place)
     caption = [
-        rf"Results{where} with bars of $\pm 2u$, before and after enlargement.",
-        r"A bar can overlap the band and still have $\zeta > \kappa$: overlap is not the test.",
+        f"Results{where}, before and after their uncertainties are enlarged.",
+        rf"The bars show $x \pm 2u$, and the band is the 95{words.NBSP}% interval of the KCRV.",
+        "A result can be incompatible with the KCRV even if its bar overlaps the band.",
         words.legend(reported.rows.status),
     ]
     with canvas.canvas((reported.chart.height - 0.3) * 2 / across) as drawing:
