@@ -1,4 +1,4 @@
-"""The findings of an audit."""
+"""The report of an audit: its summary, its tables and its list of symbols."""
 
 from decimal import Context, Decimal
 from typing import Any
@@ -7,107 +7,222 @@ import pandas as pd
 
 from kclib.document.blocks import Table, Text
 from kclib.markdown import escape
-from kclib.show.shared import tables, words
+from kclib.show.shared import symbols, tables, words
 from kclib.study import Study
 
-VERDICTS = ("agrees", "rounding", "differs")
-_SYMBOLS = tables.HEADS | {"u_x": "$u(x)$", "low": "lower end", "high": "upper end"}
+_NAMES = tables.HEADS | {
+    "u_x": "$u(x)$",
+    "low": "lower end",
+    "high": "upper end",
+    "birge": "Birge ratio",
+}
+# Each slip of the columns `hint` and `also_fits`, as the end of "A possible cause is that …".
+_SLIPS = {
+    "a standard uncertainty given for an expanded one": (
+        "a standard uncertainty was printed in place of an expanded uncertainty"
+    ),
+    "an expanded uncertainty given for a standard one": (
+        "an expanded uncertainty was printed in place of a standard uncertainty"
+    ),
+    "a reversed sign": "the sign was reversed",
+    "u(V) halved": "the uncertainty of the reference value was halved",
+    "u(V) doubled": "the uncertainty of the reference value was doubled",
+    "u(V) left out": "the uncertainty of the reference value was left out",
+    "the covariance with the reference value ignored": (
+        "the covariance of a result with the reference value was ignored"
+    ),
+    "an excluded result counted": (
+        "an excluded or withdrawn result was included in the reference value"
+    ),
+}
 
 
 def _subject(study: Study, row: Any) -> str:
-    """Whose figure a row of the audit is, in plain text."""
-    what = (
-        "reference value"
-        if pd.isna(row.lab)
-        else row.lab
-        if pd.isna(row.versus)
-        else f"{row.lab} − {row.versus}"
-    )
-    comparison = row.comparison if len(study.comparisons) > 1 else ""
-    parts = [comparison, what, words.place_name(study, row)]
-    return ", ".join(
-        filter(None, [*parts, "" if pd.isna(row.estimator) else words.title_of(row.estimator)])
-    )
+    """What a printed figure belongs to, in plain text, such as "NIST, 25 °C"."""
+    parts = []
+    if len(study.comparisons) > 1:
+        parts.append(row.comparison)
+    if pd.isna(row.lab):
+        parts.append("reference value")
+    elif pd.isna(row.versus):
+        parts.append(row.lab)
+    else:
+        parts.append(f"{row.lab} − {row.versus}")
+    parts.append(words.place_name(study, row))
+    if pd.notna(row.estimator):
+        parts.append(words.title_of(row.estimator))
+    return ", ".join(filter(None, parts))
 
 
 def _computed(row: Any) -> Decimal | None:
-    """To one more digit than was printed."""
-    step = Decimal(1).scaleb(int(Decimal(row.printed).as_tuple().exponent) - 1)
+    """The computed figure, with one more digit than the printed figure."""
     computed = Decimal(f"{row.computed:.15g}")
-    return computed.quantize(step, context=Context(prec=400)) if computed.is_finite() else None
+    if not computed.is_finite():
+        return None
+    last_printed_place = int(Decimal(row.printed).as_tuple().exponent)
+    step = Decimal(1).scaleb(last_printed_place - 1)
+    return computed.quantize(step, context=Context(prec=400))  # enough digits for any float
 
 
 def figures(study: Study, findings: pd.DataFrame) -> pd.DataFrame:
-    """The rows with whose figure each is `of`, and with the digits of `printed` and `computed`."""
+    """The findings with `printed` and `computed` as decimals, and their subject in `of`."""
     rows = list(findings.itertuples())
-    of = [_subject(study, row) for row in rows]
     return findings.assign(
-        of=of, printed=findings.printed.map(Decimal), computed=list(map(_computed, rows))
+        of=[_subject(study, row) for row in rows],
+        printed=findings.printed.map(Decimal),
+        computed=[_computed(row) for row in rows],
+    )
+
+
+def _about_differences(table: pd.DataFrame) -> str:
+    """How many figures of one printed table differ, and their possible causes."""
+    hints = table.hint[table.verdict == "differs"]
+    verb = "differs" if len(hints) == 1 else "differ"
+    noun = "figure" if len(table) == 1 else "figures"
+    sentences = [f"{len(hints)} of {len(table)} {noun} {verb}."]
+    for slip, n in hints.value_counts(sort=False).items():
+        opening = "A" if n == len(hints) else f"For {n} of them, a"
+        sentences.append(f"{opening} possible cause is that {_SLIPS[slip]}.")
+    if hints.isna().all():
+        sentences.append("None of the common mistakes explains this.")
+    return " ".join(sentences)
+
+
+def _about_rounding(table: pd.DataFrame) -> str:
+    """The slip under which the figures of one printed table would agree without any rounding."""
+    slips = table.also_fits.dropna()
+    return (
+        f"{len(slips)} of {len(table)} figures can be explained by the rounding of the inputs. "
+        f"Another possible cause is that {_SLIPS[slips.iloc[0]]}."
     )
 
 
 def causes(findings: pd.DataFrame) -> list[str]:
-    """For each printed table with differences, a plain sentence that names each possible cause once."""
-    said = []
+    """A paragraph of plain text for each printed table in which there may be a mistake."""
+    paragraphs = []
     for source, table in findings.groupby("source", sort=False):
-        if len(differing := table[table.verdict == "differs"]):
-            verb = "differs" if len(differing) == 1 else "differ"
-            text = f"{source or 'Printed figures'}: {len(differing)} of {len(table)} {verb}."
-            for hint, n in differing.hint.value_counts(sort=False).items():
-                which = f" for {n} of them" if n < len(differing) else ""
-                text += f" A possible cause{which}: {hint}."
-            if differing.hint.isna().all():
-                text += " None of the common slips explains that."
-            said.append(text)
-        elif len(slips := table.also_fits.dropna()):
-            text = f"{source or 'Printed figures'}: {len(slips)} of {len(table)} are within rounding, but would agree"
-            said.append(f"{text} exactly under one slip. A possible cause: {slips.iloc[0]}.")
-    return said
+        name = source or "Printed figures"
+        if (table.verdict == "differs").any():
+            paragraphs.append(f"{name}: {_about_differences(table)}")
+        elif table.also_fits.notna().any():
+            paragraphs.append(f"{name}: {_about_rounding(table)}")
+    return paragraphs
 
 
 def tally(findings: pd.DataFrame) -> str:
-    agrees, near, differs = (int((findings.verdict == verdict).sum()) for verdict in VERDICTS)
+    """The sentence that counts the figures with each verdict."""
+
+    def counted(verdict: str, singular: str, plural: str) -> str:
+        n = int((findings.verdict == verdict).sum())
+        return f"{n or 'none'} {plural if n > 1 else singular}"
+
+    noun = "figure" if len(findings) == 1 else "figures"
+    agreeing = counted("agrees", "agrees", "agree")
+    within_rounding = counted("rounding", "is", "are")
+    differing = counted("differs", "differs", "differ")
     return (
-        f"Of {len(findings)} printed figures, {agrees} agree with the recomputation, {near} can be reached within the "
-        f"rounding of the inputs, and {differs or 'none'} {'differ' if differs > 1 else 'differs'}."
+        f"Of {len(findings)} printed {noun}, {agreeing} with the recomputation, "
+        f"{within_rounding} explained by the rounding of the inputs, and {differing}."
     )
 
 
 def audit_summary(study: Study, findings: pd.DataFrame) -> Text:
-    """What was audited, the number of each verdict, and the possible causes."""
-    places = words.names(filter(None, dict.fromkeys(findings.source)))
-    said = [
-        f"This audit recomputes figures printed for {words.names(dict.fromkeys(findings.comparison))}."
+    """Say what was audited, how many figures have each verdict, and what may explain a difference.
+
+    Parameters
+    ----------
+    study : Study
+        The audited study.
+    findings : pandas.DataFrame
+        The table that `kclib.audit` returns.
+
+    Returns
+    -------
+    Text
+        The summary.
+    """
+    comparisons = words.names(dict.fromkeys(findings.comparison))
+    opening = [
+        f"This audit checks the figures that were printed for {comparisons}, "
+        "by computing them again from the reported results."
     ]
-    if places:
-        said.append(f"They stand in these parts of the audited document: {places}.")
+    sources = words.names(filter(None, dict.fromkeys(findings.source)))
+    if sources:
+        opening.append(f"The figures are taken from: {sources}.")
     if study.source:
-        said.append(f"The results come from: {escape(study.source.rstrip('.'))}.")
-    items = (f"- {escape(cause)}" for cause in causes(findings))
-    return Text("\n".join([" ".join(said), "", tally(findings), "", *items]))
+        opening.append(f"The source of the results is: {escape(study.source.rstrip('.'))}.")
+    items = [f"- {escape(cause)}" for cause in causes(findings)]
+    return Text("\n".join([" ".join(opening), "", tally(findings), "", *items]))
 
 
 def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | tables.NoTable:
-    """Some or all of the rows of `kclib.audit`. A verdict that all of them share is left to the caption."""
-    symbols = [_SYMBOLS.get(name, name) for name in findings.quantity]
-    frame = figures(study, findings).assign(quantity=symbols, differs=findings.verdict == "differs")
+    """Make a table of printed figures, each beside its computed value.
+
+    Parameters
+    ----------
+    study : Study
+        The audited study.
+    findings : pandas.DataFrame
+        Some or all of the rows that `kclib.audit` returns. If all of them differ, the table has no
+        column of verdicts.
+    caption : str
+        The caption, in Markdown.
+
+    Returns
+    -------
+    Table
+        The table, or an empty list if there are no rows.
+    """
+    frame = figures(study, findings).assign(
+        quantity=[_NAMES.get(name, name) for name in findings.quantity],
+        differs=findings.verdict == "differs",
+    )
+    columns = ["source", "of", "quantity", "printed", "computed", "unit"]
+    if not frame.differs.all():
+        columns.append("verdict")
     return tables.if_any(
         study,
         frame,
         caption,
-        [
-            "source",
-            "of",
-            "quantity",
-            "printed",
-            "computed",
-            "unit",
-            *([] if frame.differs.all() else ["verdict"]),
-        ],
+        columns,
         keys=3,
         in_unit=["printed", "computed"],
-        heads={"source": "Printed in", "quantity": "Figure"},
+        heads={"source": "Printed in", "of": "Belongs to", "quantity": "Quantity"},
         markdown=["quantity"],
         bold={"verdict": "differs"},
         sections=["source"],
     )
+
+
+def audit_symbols(study: Study, findings: pd.DataFrame) -> Table:
+    """List the symbols of the quantities that an audit checked.
+
+    Parameters
+    ----------
+    study : Study
+        The audited study.
+    findings : pandas.DataFrame
+        The table that `kclib.audit` returns.
+
+    Returns
+    -------
+    Table
+        Each symbol with its meaning.
+    """
+    audited = set(findings.quantity)
+    if "zeta" in audited:  # its meaning uses these symbols
+        audited |= {"d", "u"}
+    usual = ("x", "value", "d", "u", "U95", "zeta", "n", "tau", "chi2", "p")
+    meanings = symbols.usual(study, *(name for name in usual if name in audited))
+    if "d" in audited and findings.versus.notna().any():
+        meanings[_NAMES["d"]] += ", or between the results of two laboratories"
+    if "u" in audited:
+        meanings[_NAMES["u"]] += " of the reference value, or of a degree of equivalence"
+    others = {
+        "u_x": "the standard uncertainty of a laboratory’s result",
+        "low": f"the lower end of the 95{words.NBSP}% interval",
+        "high": f"the upper end of the 95{words.NBSP}% interval",
+        "birge": "the observed scatter of the results, divided by the expected scatter",
+    }
+    meanings |= {_NAMES[name]: meaning for name, meaning in others.items() if name in audited}
+    return symbols.symbols_table(meanings)
