@@ -11,11 +11,13 @@ import pandas as pd
 
 from kclib.auditing.basis import Basis
 from kclib.auditing.digits import half_unit, printed_place
+from kclib.auditing.recompute import study_for
 from kclib.auditing.rounding import Search, Slopes
 from kclib.auditing.slips import under_simple_slips
 from kclib.errors import InputError
 from kclib.evaluation.stage import Row
 from kclib.evaluation.tables import frame
+from kclib.method import Method
 from kclib.stats.arrays import Array
 from kclib.study import Published, Study
 
@@ -46,6 +48,13 @@ def _grouped(
 def _subject(figure: Published) -> Hashable:
     """The reference value, laboratory or pair that a figure belongs to, within one level."""
     return figure.lab, figure.versus, figure.versus_comparison
+
+
+def _unchecked_row(figure: Published) -> Row:
+    """The row of the audit table for a figure that has not been computed."""
+    row = {key: getattr(figure, key) for key in (*_KEYS, "measurand")}
+    row["printed"] = f"{figure.printed:f}"
+    return row | {"computed": np.nan, "verdict": "not checked", "unit": ""}
 
 
 class Group:
@@ -120,8 +129,7 @@ class Finding:
 
     def row(self) -> Row:
         """The row of the audit table, without its possible causes."""
-        row = {key: getattr(self.figure, key) for key in (*_KEYS, "measurand")}
-        row["printed"] = f"{self.figure.printed:f}"
+        row = _unchecked_row(self.figure)
         row["computed"] = self.computed
         row["verdict"] = self.verdict
         row["unit"] = self.group.basis.recomputed.unit(self.figure)
@@ -170,9 +178,14 @@ def _hints(table: Sequence[Finding]) -> dict[Published, str]:
 
 
 def _findings(study: Study) -> Iterator[Finding]:
-    """A finding for each printed figure. Figures share their evaluations wherever they can."""
+    """A finding for each printed figure that the study's files suffice to compute.
+
+    Figures share their evaluations wherever they can.
+    """
     by_basis = _grouped(study.published, lambda f: (f.comparison, f.measurand, f.estimator))
     for figures in by_basis.values():
+        if figures[0].comparison in Method().unevaluated(study_for(study, figures[0])):
+            continue
         basis = Basis(study, figures[0])
         for at_one_level in _grouped(figures, lambda figure: figure.level).values():
             group = Group(basis, at_one_level)
@@ -195,7 +208,8 @@ def audit(study: Study) -> pd.DataFrame:
 
         - `computed`: the value that kclib finds, in the `unit` of the row.
         - `verdict`: "agrees", "rounding" (the rounding of the inputs can explain the
-          difference) or "differs".
+          difference) or "differs". It is "not checked" if only a notebook defines the reference
+          value of that comparison.
         - `hint`: a common slip that would explain a figure that differs.
         - `also_fits`: a slip that would make all "rounding" figures of one table agree.
 
@@ -238,7 +252,7 @@ def audit(study: Study) -> pd.DataFrame:
             f"{study.name} has no printed figures to audit. "
             "List them in the file published.csv, in the folder of the study."
         )
-    rows = {}
+    rows = {figure: _unchecked_row(figure) for figure in study.published}
     for table in _grouped(_findings(study), lambda finding: finding.figure.source).values():
         hints = _hints(table)
         also_fits = _also_fits(table)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from kclib.document.blocks import Table, Text
+from kclib.errors import listing
 from kclib.markdown import escape
 from kclib.show.shared import symbols, tables, words
 from kclib.study import Study
@@ -110,7 +111,22 @@ def causes(findings: pd.DataFrame) -> list[str]:
 
 
 def tally(findings: pd.DataFrame) -> str:
-    """The sentence that counts the figures with each verdict."""
+    """The sentences that count the figures with each verdict."""
+    is_checked = findings.verdict != "not checked"
+    sentences = []
+    if is_checked.any():
+        sentences.append(_verdict_counts(findings[is_checked]))
+    if not is_checked.all():
+        comparisons = listing(dict.fromkeys(findings.comparison[~is_checked]))
+        sentences.append(
+            f"The audit could not check {words.count(int((~is_checked).sum()), 'figure')} of "
+            f"{comparisons}, because the reference value is defined only in a notebook."
+        )
+    return " ".join(sentences)
+
+
+def _verdict_counts(findings: pd.DataFrame) -> str:
+    """The sentence that says how many of these figures agree, and how many differ."""
 
     def counted(verdict: str, singular: str, plural: str) -> str:
         n = int((findings.verdict == verdict).sum())
@@ -152,7 +168,7 @@ def audit_summary(study: Study, findings: pd.DataFrame) -> Text:
     if study.source:
         opening.append(f"The source of the results is: {escape(study.source.rstrip('.'))}.")
     items = [f"- {escape(cause)}" for cause in causes(findings)]
-    return Text("\n".join([" ".join(opening), "", tally(findings), "", *items]))
+    return Text("\n".join([" ".join(opening), "", escape(tally(findings)), "", *items]))
 
 
 def audit_table(study: Study, findings: pd.DataFrame, caption: str) -> Table | tables.NoTable:

@@ -39,7 +39,7 @@ def _call(
     if not (math.isfinite(value) and 0 <= u_value < math.inf):
         raise NotApplicable(
             f"returned the value {value} with u = {u_value}. "
-            "Both must be finite, and u must not be negative"
+            "Both must be finite, with u ≥ 0"
         )
     return value - options.origin, u_value
 

@@ -31,9 +31,10 @@ def test_k19s_hints_are_said_once_for_each_table(k19):
         list(k19.query("source == 'Annex B'").hint)
         == ["an expanded uncertainty given for a standard one"] * 3
     )
-    assert "Table 12: 10 of 22 differ. A possible cause: u(V) halved." in show.audit_summary(
-        real("ccqm-k19"), k19
-    ).markdown.replace("\\", "")
+    assert (
+        "Table 12: 10 of 22 figures differ. "
+        "A possible cause is that the uncertainty of the reference value was halved."
+    ) in show.audit_summary(real("ccqm-k19"), k19).markdown
 
 
 @pytest.mark.parametrize("name", ["ccqm-k34", "ccqm-k2"])
@@ -189,3 +190,21 @@ def test_a_figure_names_its_measurand():
     assert finding(rows, "value", "20.0", measurand="Cd").verdict == "agrees"
     with pytest.raises(kclib.InputError, match="row 2: the column measurand must name"):
         finding(rows, "value", "20.0")
+
+
+def test_a_figure_whose_reference_value_is_only_in_a_notebook_is_listed_as_not_checked():
+    k19 = real("ccqm-k19")
+    in_notebook = replace(k19, comparisons=(replace(k19.comparisons[0], estimator="notebook"),))
+    findings = kclib.audit(in_notebook)
+    # A figure that names its own estimator can still be computed.
+    unchecked = findings.verdict == "not checked"
+    assert list(unchecked) == [figure.estimator is None for figure in k19.published]
+    assert findings.computed[unchecked].isna().all()
+    summary = show.audit_summary(in_notebook, findings).markdown
+    assert f"could not check {unchecked.sum()} figures of CCQM-K19" in summary
+    assert len(show.audit_table(in_notebook, findings, "All.").data) == len(k19.published)
+
+
+def test_the_symbols_are_those_of_the_audited_quantities(k19):
+    table = show.audit_symbols(real("ccqm-k19"), k19[k19.quantity.isin(["d", "U95"])])
+    assert [symbol for symbol, _ in table.rows] == ["$d$", "$U_{95}$"]

@@ -34,7 +34,7 @@ def test_the_two_extreme_values_do_not_move_the_binomial_interval(extremes):
 def test_the_binomial_median_refuses_five_results_and_warns_of_eight():
     with pytest.raises(kclib.InputError, match="at least 6 results"):
         evaluated(range(5), 1, "binomial-median")
-    assert "extreme values" in evaluated(range(8), 1, "binomial-median").warnings[0]
+    assert "lowest and the highest" in evaluated(range(8), 1, "binomial-median").warnings[0]
     assert not evaluated(range(9), 1, "binomial-median").warnings
 
 

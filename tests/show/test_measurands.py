@@ -71,7 +71,7 @@ def test_omitting_combined_leaves_no_d_in_the_report_on_the_comparison(tmp_path,
     assert "Combined" not in report.text
     assert report.warnings == []
     family = kclib.evaluate(kclib.read_study(tmp_path), family="K")
-    assert "thick bars $D" in show.equivalence_figure(family).caption
+    assert "Thick bars show $D" in show.equivalence_figure(family).caption
 
 
 def test_a_released_notebook_that_omits_the_alternatives_refers_to_none(tmp_path):

@@ -15,7 +15,7 @@ def test_a_negative_tau_squared_becomes_zero_and_the_report_says_so():
     evaluation = evaluated([10.0, 10.1, 9.9], [0.2, 0.5, 1.0])
     reference = row(evaluation.reference)
     assert (reference.value, reference.u, reference.tau) == pytest.approx((10.01, 30**-0.5, 0))
-    assert "$V$ is the weighted mean" in show.definition(evaluation).markdown
+    assert "$V$ is then the weighted mean" in show.definition(evaluation).markdown
 
 
 @pytest.mark.parametrize("estimator", ["dersimonian-laird", "paule-mandel", "reml"])
