@@ -37,7 +37,7 @@ def test_the_pdf_has_the_published_figures_and_no_code(built):
         "30 April 2006",
         "9.3222 ± 0.0014 at 15 °C",
         "Median 9.3222 0.0014 9.2300 0.0013 9.1421 0.0024",
-        "external uncertainty 9.3243 0.0018 9.2321 0.0023 9.1442 0.0023",
+        "(external consistency) 9.3243 0.0018 9.2321 0.0023 9.1442 0.0023",
         "DPL 0.0046* 0.0023 3.93 0.0061* 0.0021 5.71 0.0064* 0.0029",
         "The bath could not be held at 15 °C",
         "VNIIFTRI 0.228726 0.00015",
