@@ -2,7 +2,7 @@
 
 Run it as `python -m benchmarks.bias_rates`. The tests run a few of its cases with fewer trials.
 Families are independent. So each case evaluates one pool of families, and puts its studies of one,
-two or five families together from that pool.
+two or five families together from neighbours in that pool. Each family is used equally often.
 """
 
 from dataclasses import dataclass, replace
@@ -19,7 +19,6 @@ from kclib.stats import bias
 from kclib.study import Comparison, Linking, Result, Study
 
 POOL = 1200  # families; four times as many are used where only one or two laboratories are tested
-MOST_TRIALS = 6000
 TRUE_OFFSET = 3.0  # with which the coverage is counted
 
 
@@ -133,9 +132,8 @@ def rates(design: Design, size: int, counts: tuple[int, ...] = (1, 2, 5)) -> pd.
     rng = np.random.default_rng(list(repr(design).encode()))
     pools = pool(rng, design, size)
     rows = []
-    for count, trial in product(counts, range(min(4 * size, MOST_TRIALS))):
-        own_pool = pools[trial % len(pools)]
-        families = [own_pool[i] for i in rng.choice(size, count, replace=False)]
+    for own_pool, count, start in product(pools, counts, range(size)):
+        families = [own_pool[(start + i) % size] for i in range(count)]
         mean, U95 = bias.mean_offset(families)
         rows.append(
             {

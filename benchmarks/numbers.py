@@ -20,7 +20,8 @@ if sys.platform == "win32":
     print(psutil.Process().memory_info().peak_wset)
 else:
     import resource
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 

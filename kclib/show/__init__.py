@@ -10,7 +10,7 @@ import typing as _typing
 from kclib import errors as _errors
 from kclib.document.blocks import Blocks, Column, Figure, References, Table, Text, Title
 from kclib.markdown import escape
-from kclib.show.audit import audit_summary, audit_table
+from kclib.show.audit import audit_summary, audit_symbols, audit_table
 from kclib.show.comparison.advice import advice
 from kclib.show.comparison.assigned import assigned_tables
 from kclib.show.comparison.candidate_figures import (
@@ -37,7 +37,7 @@ from kclib.show.comparison.results import results_table
 from kclib.show.comparison.summary import comparison_summary
 from kclib.show.comparison.symbols import comparison_symbols
 from kclib.show.comparison.u_min import u_min_table
-from kclib.show.coverage import coverage_results, coverage_summary
+from kclib.show.coverage import coverage_results, coverage_summary, coverage_symbols
 from kclib.show.family.capability import capability_method, statements
 from kclib.show.family.comparisons import comparisons_table, link_figure
 from kclib.show.family.sensitivity import sensitivity_figure, sensitivity_table
@@ -49,6 +49,7 @@ from kclib.show.harned import (
     buffer_table,
     cell_budget,
     cell_summary,
+    cell_symbols,
     cell_title,
     extrapolation_figure,
     hcl_table,
@@ -96,6 +97,7 @@ __all__ = [
     "assertions",
     "assigned_tables",
     "audit_summary",
+    "audit_symbols",
     "audit_table",
     "binomial_figures",
     "bottles_table",
@@ -105,6 +107,7 @@ __all__ = [
     "capability_method",
     "cell_budget",
     "cell_summary",
+    "cell_symbols",
     "cell_title",
     "changes",
     "combined_summary",
@@ -120,6 +123,7 @@ __all__ = [
     "consistency_table",
     "coverage_results",
     "coverage_summary",
+    "coverage_symbols",
     "definition",
     "edits",
     "enlargement_results",

@@ -38,8 +38,7 @@ def _call(
         ) from None
     if not (math.isfinite(value) and 0 <= u_value < math.inf):
         raise NotApplicable(
-            f"returned the value {value} with u = {u_value}. "
-            "Both must be finite, with u ≥ 0"
+            f"returned the value {value} with u = {u_value}. Both must be finite, with u ≥ 0"
         )
     return value - options.origin, u_value
 
