@@ -84,8 +84,8 @@ def _limits_of_tests(evaluation: Evaluation, tests: pd.DataFrame) -> Text:
     skewed = tests[tests.estimator.isna()]
     if len(skewed):
         sentences.append(
-            f"The results{words.places(evaluation, skewed)} are not symmetric. For that case, the "
-            "decision tree suggests a skew-Student model, which was not computed."
+            f"The results{words.places(evaluation, skewed)} fail the test for symmetry. For that "
+            "case, the decision tree suggests a skew-Student model, which was not computed."
         )
     fewest = int(tests.n.min())
     if fewest < _ENOUGH_RESULTS:
