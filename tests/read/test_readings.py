@@ -125,7 +125,7 @@ def test_rows_that_sum_up_and_columns_that_are_passed_over_are_warned_of(read):
 def test_a_missing_measurand_is_warned_of_and_cannot_be_measured(read, refusal):
     text = "element,bottle,value\nPb,1,1.1\nPb,2,1.3\n"
     assert read(text, results=TWO).warnings == (
-        "b.csv says nothing of the homogeneity of Cd, but only of Pb.",
+        "b.csv, homogeneity: the table has no readings of Cd. It has only Pb.",
     )
     assert 'Cd: u_material is "measured", but there' in refusal(
         read, text, f'{BOTTLES}\nu_material = "measured"', TWO
@@ -144,18 +144,18 @@ def test_a_missing_measurand_is_warned_of_and_cannot_be_measured(read, refusal):
             TIME,
             "the day or the month first",
         ),
-        ("flask,value\n1,1.1\n2,1.2\n", BOTTLES, "there is no column bottle"),
+        ("flask,value\n1,1.1\n2,1.2\n", BOTTLES, "no column names the bottle"),
         ("bottle,value\n1,1.1\n,1.2\n2,1.3\n", BOTTLES, 'row 3: the cell under "bottle" is empty'),
         ("bottle,value\n1,1.1\n2,<0.5\n", BOTTLES, 'row 3, column "value": "<0.5" is a limit'),
         (
             "bottle,pH,mass\n1,1.1,5\n2,1.2,5\n",
             BOTTLES,
-            "no column is clearly that of the readings",
+            "it is not clear which column has the readings",
         ),
         (
             "element,bottle,value\nPb,1,1.1\nPb,2,1.2\nCd,1,1.1\nCd,2,1.2\n",
             BOTTLES,
-            "only one of it and the results",
+            "but the results name none",
         ),
         (
             "bottle,value / (µg/kg)\n1,1.1\n2,1.2\n",
@@ -165,7 +165,7 @@ def test_a_missing_measurand_is_warned_of_and_cannot_be_measured(read, refusal):
         (
             "bottle,value\n1,1100\n2,1101\n",
             BOTTLES,
-            "but the results are near 1.05. Nothing is converted",
+            "but the results are near 1.05. kclib does not convert",
         ),
         (
             "bottle,value\n1,-1\n2,1\n",
@@ -179,9 +179,7 @@ def test_refusals(read, refusal, text, keys, said):
 
 
 def test_readings_without_measurands_are_not_pooled_for_several(read, refusal):
-    assert "Give both a column measurand" in refusal(
-        read, "bottle,value\n1,1.1\n2,1.2\n", BOTTLES, TWO
-    )
+    assert "this table names none" in refusal(read, "bottle,value\n1,1.1\n2,1.2\n", BOTTLES, TWO)
 
 
 def test_differences_from_a_reference_bottle_and_proportional_readings_are_read(read):

@@ -89,6 +89,14 @@ def _missing_settings(comparison: Comparison) -> Iterator[str]:
             'u_material is "measured", but there are no readings. '
             "Give some in homogeneity or stability."
         )
+    for readings in (comparison.homogeneity, comparison.stability):
+        if readings and readings.levels:
+            unread = [level for level in comparison.levels if level not in readings.levels]
+            if unread:
+                yield (
+                    f"each level has its own readings of the sample, but {_level_names(unread)} "
+                    "has none. Add the results and the readings at that level to the files."
+                )
     assigned_levels = Counter(entry.level for entry in comparison.assigned)
     has_own_references = any(result.reference is not None for result in comparison.results)
     if assigned_levels and assigned_levels != Counter(comparison.levels):

@@ -7,10 +7,16 @@ from kclib.errors import InputError
 from kclib.method import SWITCHES
 from kclib.read.faults import quoted
 from kclib.read.files.cells import fold
-from kclib.read.study import values
+from kclib.read.study import readings_keys, values
 from kclib.read.study.values import Parser, parsed_table, wrong_value
 from kclib.read.table.results.uncertainty import MAX_K
 from kclib.study import REPORT_KEYS, Assigned, Linking
+
+_INSIDE_READINGS = {
+    key: "Write it inside homogeneity or stability, as in "
+    f'homogeneity = {{file = "bottles.csv", {key} = {{…}}}}.'
+    for key in ("columns", "where")
+}
 
 
 def parsed_study(table: dict[str, Any]) -> dict[str, Any]:
@@ -22,6 +28,7 @@ def parsed_study(table: dict[str, Any]) -> dict[str, Any]:
 def parsed_comparison(table: dict[str, Any]) -> dict[str, Any]:
     """The keys of one [[comparison]], with their values parsed."""
     advice = dict.fromkeys(STUDY, "Move it above the first [[comparison]].")
+    advice |= _INSIDE_READINGS
     return parsed_table(table, COMPARISON, "id", "results", misplaced=advice)
 
 
@@ -30,7 +37,9 @@ def _parsed_measurand(table: dict[str, Any]) -> dict[str, Any]:
         "It is for the whole comparison: move it out of measurands, "
         "and above any [comparison.measurands]."
     )
-    return parsed_table(table, MEASURAND, misplaced=dict.fromkeys(COMPARISON, advice))
+    return parsed_table(
+        table, MEASURAND, misplaced=dict.fromkeys(COMPARISON, advice) | _INSIDE_READINGS
+    )
 
 
 def _measurands(value: Any) -> dict[str, dict[str, Any]]:
@@ -171,8 +180,18 @@ MEASURAND: dict[str, Parser] = {
     "assertions": values.list_of(values.whole_number(1, 13)),
     "correlations": values.list_of(_correlation),
     "k": values.number(_COVERAGE_FACTOR, _is_coverage_factor),
-    "homogeneity": _table_file(relative=values.switch),
-    "stability": _table_file("days", relative=values.switch, days=_DAYS),
+    "homogeneity": _table_file(
+        relative=values.switch,
+        columns=readings_keys.columns("homogeneity"),
+        where=readings_keys.where,
+    ),
+    "stability": _table_file(
+        "days",
+        relative=values.switch,
+        days=_DAYS,
+        columns=readings_keys.columns("stability"),
+        where=readings_keys.where,
+    ),
     "u_material": values.word_or_number(
         "measured", "a standard uncertainty, 0 or more", lambda u: u >= 0
     ),

@@ -1,170 +1,196 @@
-"""The sample's homogeneity and stability, and what they mean beside the participants' uncertainties."""
+"""The tables and figures of the sample's homogeneity and stability."""
+
+import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from kclib.document import rounding
 from kclib.document.blocks import Figure, Figures, Table
+from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
-from kclib.markdown import escape
-from kclib.material import COLUMNS, SIGNIFICANT, analysed, measured
+from kclib.material import COLUMNS, RUNS_NOT_SEPARABLE, SIGNIFICANT, analysed, runs_are_ignored
 from kclib.show.figures import canvas
 from kclib.show.shared import tables, words
-from kclib.show.shared.per_measurand import Part, parts
 from kclib.study import CHECKS, Check
 
-ENOUGH_BOTTLES = 10
-NEGLIGIBLE = 0.3  # of an uncertainty, which it then widens by less than 5 %
-_HEADS = {"n": "Readings", "F": "$F$", "slope": "$b$ per day", "days": "$T$ / d"}
-_SPREADS = {
+_UNCERTAINTY_HEADS = {
     "s_within": r"$s_\mathrm{w}$",
     "s_between": r"$s_\mathrm{bb}$",
     "u_hidden": r"$u_\mathrm{hid}$",
-}
-_SPREADS |= {
     "u_bb": r"$u_\mathrm{bb}$",
     "u_slope": "$u(b)$ per day",
     "u_stab": r"$u_\mathrm{stab}$",
 }
-_CAPTIONS = {"homogeneity": "The readings of each bottle.", "stability": "The readings over time."}
+_OTHER_HEADS = {"n": "Readings", "F": "$F$", "slope": "$b$ per day", "days": "$T$ / d"}
+_FIGURE_CAPTIONS = {
+    "homogeneity": "The readings of each bottle.",
+    "stability": "The readings over time.",
+}
+_READING_STYLE: dict[str, Any] = {"linestyle": "", "mfc": "white", "mew": 0.7, "ms": 3.5}
+_RUN_SHAPES = ("o", "^", "s", "v", "D", "p")  # more runs than these are not told apart
+_TALLEST_FIGURE = 8.2  # inches
+
+
+def _analysed(evaluation: Evaluation, check: Check) -> pd.DataFrame:
+    if check not in CHECKS:
+        raise InputError(f"The sample has no check {check!r}. {suggestion(str(check), CHECKS)}")
+    return analysed(words.only(evaluation), check)
 
 
 def material_table(evaluation: Evaluation, check: Check) -> Table | tables.NoTable:
-    """The analysis of variance of the bottles, or the slope over time."""
-    frame = analysed(words.only(evaluation), check).dropna(axis=1, how="all")
-    return tables.if_any(
+    """The table of the sample's homogeneity, or the table of its stability.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison.
+    check : {"homogeneity", "stability"}
+        The key of study.toml that names the readings.
+
+    Returns
+    -------
+    Table
+        The analysis of variance of the bottles, or the slope over time, for each measurand. It
+        has a row for each level if the levels have their own readings. Its label is
+        `tbl-sample-homogeneity` or `tbl-sample-stability`. Without readings, nothing is shown.
+    """
+    frame = _analysed(evaluation, check)
+    if frame.empty:
+        return tables.NoTable()
+    columns = ["measurand", "level", "unit", *COLUMNS[check]]
+    if check == "homogeneity":
+        note = _runs_note(evaluation, frame)
+        uncertainty_of_mean = "u_bb"
+        if (frame.runs > 1).any():
+            columns.insert(columns.index("mean"), "runs")
+    else:
+        note = _drift_note(evaluation, frame)
+        uncertainty_of_mean = "u_stab"
+        columns.append("days")
+    frame = frame.dropna(axis=1, how="all")
+    pairs = {name: name for name in _UNCERTAINTY_HEADS}
+    pairs |= {"mean": uncertainty_of_mean, "slope": "u_slope"}
+    return tables.table(
         evaluation.study,
         frame,
         f"{words.sentence(check)} of the sample.",
-        [name for name in ("measurand", "unit", *COLUMNS[check][1:], "days") if name in frame],
-        in_unit=["mean", "slope", *_SPREADS],
-        heads=_HEADS | _SPREADS,
-        pairs={name: name for name in _SPREADS}
-        | {"mean": "u_bb" if "u_bb" in frame else "u_stab", "slope": "u_slope"},
-        formats={"F": rounding.ratio},
+        [name for name in columns if name in frame],
+        in_unit=["mean", "slope", *_UNCERTAINTY_HEADS],
+        heads=_OTHER_HEADS | _UNCERTAINTY_HEADS,
+        pairs=pairs,
+        formats={"F": rounding.ratio, "runs": 0},
+        note=note,
         label=f"tbl-sample-{check}",
     )
 
 
-def sizes(part: Part) -> dict[str, float]:
-    """The uncertainty that the readings give at each level, in words, and its ratio to the smallest reported u."""
-    found = {}
-    for place in (
-        part.places(part.reference) if part.settings.homogeneity or part.settings.stability else ()
-    ):
-        results = place.rows(part.evaluation.results).query(
-            "status not in ('withdrawn', 'information')"
-        )
-        row = place.reference.iloc[0]
-        u = measured(
-            part.settings, place.equivalence.scale.mean() if part.has_own_samples else row.value
-        )
-        size = words.with_unit(rounding.significant(u), row.unit)
-        found[size + words.for_place(part.evaluation.study, place)] = u / results.u.min()
-    return found
+def _runs_note(evaluation: Evaluation, frame: pd.DataFrame) -> str:
+    """Sentences on how the runs enter the analysis of variance, if there are runs."""
+    sentences = []
+    with_runs = frame[frame.runs > 1]
+    if len(with_runs):
+        where = words.places(evaluation, with_runs, among=frame)
+        sentences += [
+            words.opening(where, "the bottles were read in several runs."),
+            "The analysis of variance has additive effects of the run and of the bottle.",
+            r"$M_\mathrm{b}$ is the mean square between bottles after the effect of the runs is "
+            r"removed, and $M_\mathrm{w} = s_\mathrm{w}^2$ is the residual mean square, with "
+            r"$\nu$ degrees of freedom.",
+        ]
+    runs_ignored = frame[frame.readings.map(runs_are_ignored)]
+    if len(runs_ignored):
+        where = words.places(evaluation, runs_ignored, among=frame)
+        sentences.append(words.opening(where, f"{RUNS_NOT_SEPARABLE}."))
+    return words.joined(sentences)
 
 
-def _first(subject: str, frame: pd.DataFrame, names: str) -> dict[str, str]:
-    """The first measurand and its figures, for a worked line."""
-    if frame.empty:
-        return dict.fromkeys([f"worked_{subject}", *names.split()], "")
-    row = frame.iloc[0]
-    about = "the readings" + (f" of {escape(row.measurand)}" if row.measurand else "")
-    about += f" in {escape(row.unit)}" if row.unit else ""
-    numbers = row[names.split()].astype(float).items()
-    return {f"worked_{subject}": about} | {
-        n: rounding.significant(x, 3) if x % 1 else f"{x:.0f}" for n, x in numbers
-    }
-
-
-def material_phrases(evaluation: Evaluation) -> dict[str, str]:
-    """The measurands of which each finding on the sample holds."""
-    bottles, time = (analysed(words.only(evaluation), check) for check in CHECKS)
-    tested = [part for part in parts(evaluation) if sizes(part)]
-    subjects = {
-        "inhomogeneous": bottles.measurand[bottles.p < SIGNIFICANT],
-        "homogeneous": bottles.measurand[bottles.p >= SIGNIFICANT],
-        "single_readings": bottles.measurand[bottles.s_within.isna()],
-        "few_bottles": bottles.measurand[bottles.bottles < ENOUGH_BOTTLES],
-        "drifting": time.measurand[time.p < SIGNIFICANT],
-        "stable": time.measurand[time.p >= SIGNIFICANT],
-        "proportional": [*bottles.measurand[bottles.relative], *time.measurand[time.relative]],
-        "material_tested": [part.measurand for part in tested],
-        "material_negligible": [
-            part.measurand for part in tested if max(sizes(part).values()) <= NEGLIGIBLE
-        ],
-        "material_measured": [
-            part.measurand for part in tested if part.settings.u_material == "measured"
-        ],
-        "material_stated": [
-            part.measurand for part in tested if part.settings.u_material not in ("measured", 0)
-        ],
-        "material_left_out": [part.measurand for part in tested if not part.settings.u_material],
-    }
-    unnamed = f"the {evaluation.study.quantity}"
-    found = {
-        key: words.names(dict.fromkeys(name or unnamed for name in names))
-        for key, names in subjects.items()
-    }
-    each = (
-        f"{size} ({rounding.ratio(ratio)})"
-        for part in tested
-        for size, ratio in sizes(part).items()
+def _drift_note(evaluation: Evaluation, frame: pd.DataFrame) -> str:
+    """The formula of u_stab for a sample that drifts, if the table has such a sample."""
+    drifting = frame[frame.p < SIGNIFICANT]
+    if drifting.empty:
+        return ""
+    return words.opening(
+        words.places(evaluation, drifting, among=frame),
+        r"the slope is significant, so $u_\mathrm{stab} = T \sqrt{b^2/3 + u^2(b)}$.",
     )
-    repeated = bottles.dropna(subset="s_within")
-    found |= _first("bottles", repeated, "ms_between ms_within replicates dof s_between u_hidden")
-    found |= _first("time", time, "slope u_slope days u_stab")
-    return found | {"material_sizes": words.shortened(each, 99)}
 
 
 def material_figure(
     evaluation: Evaluation, check: Check, *, size: canvas.Size = None
 ) -> Figure | Figures:
-    """A panel for each measurand: the readings with their mean ± u_bb, or with their line."""
-    study, frame = evaluation.study, analysed(words.only(evaluation), check)
+    """The figure of the readings of the bottles, or of the readings over time.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The evaluation of one comparison.
+    check : {"homogeneity", "stability"}
+        The key of study.toml that names the readings.
+    size : (float, float), optional
+        The width and the height in inches.
+
+    Returns
+    -------
+    Figure
+        A panel for each row of `material_table`. It shows the readings with their mean ± u_bb,
+        or with the fitted line. The label is `fig-sample-homogeneity` or
+        `fig-sample-stability`. Without readings, nothing is shown.
+    """
+    study = evaluation.study
+    frame = _analysed(evaluation, check)
     if frame.empty:
         return Figures()
     across = 2 if len(frame) == 4 else min(len(frame), 3)
-    with canvas.canvas(min(0.6 + 1.8 * -(-len(frame) // across), 8.2), size) as drawing:
-        for ax, row in zip(
-            canvas.panels(drawing, len(frame), across), frame.itertuples(), strict=True
-        ):
+    height = min(0.6 + 1.8 * math.ceil(len(frame) / across), _TALLEST_FIGURE)
+    all_runs = sorted({run for each in frame.readings for run in each.runs}, key=alphabetical)
+    with canvas.canvas(height, size) as drawing:
+        panels = canvas.panels(drawing, len(frame), across)
+        panel_points = 72 * canvas.width_of(size) / across - canvas.MARGIN
+        for ax, row in zip(panels, frame.itertuples(), strict=True):
             if check == "stability":
-                at = np.array(row.readings.at)
-                ax.plot(
-                    at,
-                    row.mean + row.slope * (at - at.mean()),
-                    color=canvas.COLOURS[0],
-                    label="fitted line",
-                )
-                ax.set_xlabel("time / d")
+                _draw_line(ax, row)
             else:
-                bottles = sorted(set(row.readings.at), key=alphabetical)
-                at = np.array([bottles.index(bottle) for bottle in row.readings.at])
-                ax.axhspan(
-                    row.mean - row.u_bb,
-                    row.mean + row.u_bb,
-                    color=canvas.BAND,
-                    label=r"mean ± $u_\mathrm{bb}$",
-                )
-                canvas.name_slots(
-                    ax, bottles, len(bottles), 72 * canvas.width_of(size) / across - canvas.MARGIN
-                )
-                ax.set_xlabel("bottle")
-            ax.plot(
-                at,
-                row.readings.values,
-                "o",
-                color="black",
-                mfc="white",
-                mew=0.7,
-                ms=3.5,
-                label="reading",
-            )
-            ax.set_title(row.measurand or "", parse_math=False)
+                _draw_bottles(ax, row, all_runs, panel_points)
+            ax.set_title(words.place_name(study, row), parse_math=False)
             ax.set_ylabel(canvas.axis_label("reading", row.unit))
-        label = f"fig-sample-{check}"
         return canvas.finish(
-            drawing, check, [_CAPTIONS[check]], label, simulated=study.simulated, legend=[ax]
+            drawing,
+            check,
+            [_FIGURE_CAPTIONS[check]],
+            f"fig-sample-{check}",
+            simulated=study.simulated,
+            legend=panels,
         )
+
+
+def _draw_line(ax: Axes, row: Any) -> None:
+    days = np.array(row.readings.at)
+    fitted = row.mean + row.slope * (days - days.mean())
+    ax.plot(days, fitted, color=canvas.COLOURS[0], label="fitted line")
+    ax.plot(days, row.readings.values, marker="o", color="black", label="reading", **_READING_STYLE)
+    ax.set_xlabel("time / d")
+
+
+def _draw_bottles(ax: Axes, row: Any, all_runs: list[str], points: float) -> None:
+    """The readings of each bottle. Each of `all_runs` has the same shape in every panel."""
+    bottles = sorted(set(row.readings.at), key=alphabetical)
+    positions = np.array([bottles.index(bottle) for bottle in row.readings.at])
+    values = np.array(row.readings.values)
+    low = row.mean - row.u_bb
+    high = row.mean + row.u_bb
+    ax.axhspan(low, high, color=canvas.BAND, label=r"mean ± $u_\mathrm{bb}$")
+    canvas.name_slots(ax, bottles, len(bottles), points)
+    ax.set_xlabel("bottle")
+    if not row.readings.runs or len(all_runs) > len(_RUN_SHAPES):
+        ax.plot(positions, values, marker="o", color="black", label="reading", **_READING_STYLE)
+        return
+    for run, shape in zip(all_runs, _RUN_SHAPES, strict=False):
+        in_run = np.array(row.readings.runs) == run
+        if in_run.any():
+            name = run if run.lower().startswith("run") else f"run {run}"
+            style = {"marker": shape, "color": "black", "label": canvas.literal(name)}
+            ax.plot(positions[in_run], values[in_run], **style, **_READING_STYLE)
