@@ -37,7 +37,7 @@ def u_material_of(sample: Sample, value: float) -> float:
     """The standard deviation of a bottle's error, in a stage whose material has this value."""
     stated = sample.comparison.u_material
     if stated == "measured":
-        return measured(sample.comparison, value)
+        return measured(sample.comparison, value, sample.level)
     return stated
 
 

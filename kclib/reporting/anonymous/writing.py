@@ -69,16 +69,29 @@ def _record(result: Result) -> dict[str, object]:
 def _readings(readings: Readings) -> bytes:
     """The table of readings.
 
-    The bottles get new numbers unless their labels are numbers, since a label may name its owner.
+    Its headings leave no doubt, so the copy needs neither `columns` nor `where`.
     """
-    head = "day" if readings.days else "bottle"
-    labels = list(readings.at)
-    if not readings.days and not all(label.isdigit() for label in labels):
-        bottles = sorted(set(labels))
-        labels = [bottles.index(label) + 1 for label in labels]
-    unit = readings.unit if readings.relative and is_unit(readings.unit) else ""
-    pairs = zip(labels, readings.values, strict=True)
-    return _table([{head: label, "value": value, "unit": unit} for label, value in pairs])
+    columns: dict[str, Sequence[object]] = {}
+    if readings.days:
+        columns["storage time / days"] = readings.at
+    else:
+        columns["bottle"] = _as_numbers(readings.at)
+    if readings.runs:
+        columns["run"] = _as_numbers(readings.runs)
+    if readings.levels:
+        columns["level"] = readings.levels
+    columns["value"] = readings.values
+    if readings.relative and is_unit(readings.unit):
+        columns["unit"] = [readings.unit] * len(readings.values)
+    return _csv([list(columns), *zip(*columns.values(), strict=True)])
+
+
+def _as_numbers(labels: Sequence[str]) -> Sequence[object]:
+    """Labels that are not numbers are replaced by numbers, since a label may name a laboratory."""
+    if all(label.isdigit() for label in labels):
+        return labels
+    distinct = sorted(set(labels))
+    return [distinct.index(label) + 1 for label in labels]
 
 
 def _as_toml(name: str, value: Any) -> Any:
@@ -164,6 +177,10 @@ def files_of(study: Study, taken: Collection[str] = ()) -> dict[str, bytes]:
             keys[key] = getattr(study, key)
     if study.relative or study.absolute:
         keys["relative"] = study.relative
+    if study.family_word != Study.family_word:
+        keys["family_word"] = list(study.family_word)
+    if not study.bias_test:
+        keys["bias_test"] = False
 
     files = {}
     if study.bibliography:
