@@ -180,7 +180,7 @@ def _much_widened(entry: _Measured) -> pd.DataFrame:
     if not settings.is_root:
         missing_variance *= 1 + 1 / len(settings.anchors)
     if not settings.is_root and settings.linking == "ratio":
-        missing_variance *= ((rows.V + rows.d) / rows.x) ** 2  # d is in the unit of the root
+        missing_variance *= (rows.scale / rows.V) ** 2  # d is in the unit of the root
     k = K95 if settings.d_coverage == "welch" else settings.d_coverage
     widened = np.sqrt(rows.U95**2 + k**2 * missing_variance)
     return rows[widened >= _WIDENING_THAT_MATTERS * rows.U95]
