@@ -86,11 +86,13 @@ class Chain:
             self.notices.warn(comparison, result.level, text)
 
         supplementary = []
-        has_supplementary = any(each.status == "supplementary" for each in comparison.results)
-        if comparison.supplementary and has_supplementary:
-            # A supplementary result is moved along the root's reference values. So a root is first
-            # evaluated without its supplementary results.
-            known = self._level_stages(written, official, before) if comparison.is_root else before
+        informal = [each for each in comparison.results if each.status == "supplementary"]
+        if comparison.supplementary and informal:
+            known = before
+            if comparison.is_root and any(map(is_off_level, informal)):
+                # Such a result is moved along the root's reference values. So the root is first
+                # evaluated without its supplementary results.
+                known = self._level_stages(written, official, before)
             supplementary = self._supplementary_results(written, known)
 
         stages = self._level_stages(written, official + supplementary, before)

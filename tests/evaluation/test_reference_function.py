@@ -203,19 +203,20 @@ def test_the_function_gets_the_rows_of_the_file_that_count_or_get_a_d():
         result("W", 9, 0.1, status="withdrawn"),
         result("A", 2, 0.2, status="excluded"),
         result("M", 3, 0.3),
+        result("S", 4, 0.4, status="supplementary"),
     ]
     given = []
 
     def spy(results):
         given.append(results)
-        return [results.x[0] + number for number in (0, 10, 20)]
+        return [results.x[0] + number for number in (0, 10, 20, 30)]
 
-    evaluation = by_function(spy, study(root(rows, "median")))
+    evaluation = by_function(spy, study(root(rows, "median")), supplementary=True)
     (table,) = given
-    assert list(table.lab) == ["Z", "A", "M"]
-    assert list(table.counts) == [True, False, True]
-    assert [(x.x, x.u) for x in table.x] == [(1.5, 0.1), (2, 0.2), (3, 0.3)]
-    assert list(evaluation.equivalence.d) == pytest.approx([2 - 11.5, 3 - 21.5, 1 - 1.5])
+    assert list(table.lab) == ["Z", "A", "M", "S"]
+    assert list(table.counts) == [True, False, True, False]
+    assert [(x.x, x.u) for x in table.x] == [(1.5, 0.1), (2, 0.2), (3, 0.3), (4, 0.4)]
+    assert list(evaluation.equivalence.d) == pytest.approx([2 - 11.5, 3 - 21.5, 4 - 31.5, 1 - 1.5])
 
 
 @pytest.mark.parametrize("index", ["number", "lab"])
