@@ -157,7 +157,7 @@ def _arithmetic(stage: Stage) -> Iterator[str]:
 def _drift(stage: Stage) -> Iterator[str]:
     """Warn where the pilot's readings show that the sample is not stable."""
     readings = stage.comparison.stability
-    if readings and figures(readings)["p"] < SIGNIFICANT:
+    if readings and figures(readings.at_level(stage.level))["p"] < SIGNIFICANT:
         yield (
             "the sample drifts significantly (p < 0.05), so u_stab includes the drift. "
             "Consider correcting the results for the drift"
