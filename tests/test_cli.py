@@ -17,7 +17,10 @@ COLUMNS = {
     "pairwise": "family level comparison_i lab_i comparison_j lab_j d u U95 zeta",
     "by_family": "family lab n d u U95 low high",
     "overall": "lab n d u U95 low high",
-    "audit": "source comparison level estimator lab versus versus_comparison quantity printed computed verdict hint",
+    "audit": (
+        "source comparison level estimator lab versus versus_comparison quantity printed "
+        "computed verdict hint"
+    ),
 }
 
 

@@ -97,7 +97,7 @@ def test_links_lead_somewhere(page):
     "page", [p for p in PAGES if re.search("```(sh|python)", text(p))], ids=lambda p: p.stem
 )
 def test_the_examples_run(page, tmp_path):
-    """A block that names a file is saved as that file. Installing and make are what ran these tests."""
+    """A block that names a file is saved as that file. Installing and make have run already."""
     for folder in ("data", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     coverage = (

@@ -1,66 +1,62 @@
-"""The two outputs that are completed after the cells have run: a comparison's text, and the table of input files.
+"""The outputs that the build completes after the cells have run.
 
-That is why no cell runs when a text is changed, and why the table has even the files that a later cell reads.
+The table of input files must name the notebook, and also the files that a later cell reads. Under
+`--watch`, a reworded text file is put in without running a cell.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 from nbformat import NotebookNode
 
-from kclib.document.blocks import MIME, Table, Text
+from kclib.document.blocks import Table, Text, Title
 from kclib.markdown.text_parts import text_parts
-from kclib.study import Study
-
-
-def _blocks(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, dict[str, Any]]]:
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if fields := output.get("data", {}).get(MIME):
-                yield output, {name: value for name, value in fields.items() if name != "kind"}
-
-
-def date_shown(notebook: NotebookNode) -> str:
-    return next((fields["date"] for _, fields in _blocks(notebook) if "date" in fields), "")
-
-
-def _texts(notebook: NotebookNode, study: Study) -> Iterator[tuple[NotebookNode, Text, str]]:
-    """Each output of `show.own_text`, with that part of the text as the study has it now."""
-    texts = {comparison.id: comparison.text for comparison in study.comparisons}
-    for output, fields in _blocks(notebook):
-        if fields.get("text_part"):
-            id, part = fields["text_part"]
-            yield output, Text(**fields), text_parts(texts.get(id, "")).get(part, "")
-
-
-def shown_texts(notebook: NotebookNode, study: Study) -> list[str]:
-    """The comparisons whose text a notebook that has just run shows as it stands."""
-    found = [
-        (block.text_part[0], block.markdown == now) for _, block, now in _texts(notebook, study)
-    ]
-    return sorted({id for id, _ in found} - {id for id, same in found if not same})
-
-
-def renew_texts(notebook: NotebookNode, study: Study, ids: list[str]) -> None:
-    for output, block, now in _texts(notebook, study):
-        if block.text_part[0] in ids:
-            output.data = replace(block, markdown=now)._repr_mimebundle_()
+from kclib.reporting.notebook_file import shown_blocks
+from kclib.study import Comparison, Study
 
 
 def _file_tables(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, Table]]:
-    for output, fields in _blocks(notebook):
-        if fields.get("label") == "tbl-files" and len(fields.get("columns", [])) == 2:
+    for output, fields in shown_blocks(notebook, "Table"):
+        if fields.get("label") == "tbl-files" and len(fields["columns"]) == 2:
             yield output, Table.from_fields(fields)
 
 
 def listed_files(notebook: NotebookNode) -> dict[str, str]:
-    """The digest of each file in the table of `show.provenance`, by its name."""
-    return {name: sha.strip("`") for _, table in _file_tables(notebook) for name, sha in table.rows}
+    """Return the digest of each file in the table of `show.provenance`, by the file's name."""
+    rows = [row for _, table in _file_tables(notebook) for row in table.rows]
+    return {name: digest.strip("`") for name, digest in rows}
 
 
-def list_files(notebook: NotebookNode, files: Mapping[str, str]) -> None:
+def list_files(notebook: NotebookNode, files: Mapping[str, str], note: str) -> None:
+    """Give the table of `show.provenance` these files and this note."""
+    rows = [[name, f"`{digest}`"] for name, digest in files.items()]
     for output, table in _file_tables(notebook):
-        output.data = replace(
-            table, rows=[[name, f"`{sha}`"] for name, sha in files.items()]
-        )._repr_mimebundle_()
+        output.data = replace(table, rows=rows, note=note)._repr_mimebundle_()
+
+
+def renew_texts(notebook: NotebookNode, study: Study) -> None:
+    """Give each output of `show.own_text` the present wording of the study's text file."""
+    for output, fields in shown_blocks(notebook, "Text"):
+        if fields.get("text_part"):
+            id, part = fields["text_part"]
+            markdown = text_parts(study.comparison(id).text)[part]
+            output.data = replace(Text(**fields), markdown=markdown)._repr_mimebundle_()
+
+
+def shows_text(notebook: NotebookNode, comparison: Comparison) -> bool:
+    """Tell whether a code cell shows the text file of a comparison."""
+    for _, fields in shown_blocks(notebook, "Text"):
+        if comparison.id in fields.get("text_part", ())[:1]:
+            return True
+        if comparison.text and comparison.text.strip() in fields["markdown"]:
+            return True
+    return False
+
+
+def mark_as_full_run(notebook: NotebookNode) -> None:
+    """Remove the digests by which an exporter finds that the study has changed since the run.
+
+    A built notebook is the record of one whole run, and stays true when the study changes.
+    """
+    for output, fields in shown_blocks(notebook, "Title"):
+        output.data = replace(Title.from_fields(fields), inputs=())._repr_mimebundle_()

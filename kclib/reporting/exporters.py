@@ -1,66 +1,87 @@
-"""The reports as nbconvert exporters."""
+"""The exporters that nbconvert, JupyterLab's menu and `kclib report` all use.
 
-from collections.abc import Callable
+To the exporters of `kclib.document` they add what needs a reader of files: the tables that a
+Markdown cell takes from a file, and the check that the outputs are those of a full run.
+"""
+
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
-from nbconvert.exporters import Exporter
 from nbformat import NotebookNode
-from traitlets import default
-from traitlets.config import Application
 
-from kclib.document import html, pdf, word
-from kclib.document.notebook import Document
-from kclib.reporting.content import read_content
+from kclib.document.exporters import HTMLExporter, PDFExporter, ReportExporter, WordExporter
+from kclib.errors import InputError
+from kclib.markdown.cells import INJECTED, tags
+from kclib.read import read_study
+from kclib.read.study.prose import markdown_table
+from kclib.reporting.notebook_file import code_cells, parameters_of, shown_blocks
 
-
-class Report(Exporter):
-    """What cannot be shown is noted in its place, and listed in `resources["warnings"]`."""
-
-    write: Callable[[Document], str | bytes]
-
-    @default("default_preprocessors")
-    def _preprocessors_on_offer(self) -> list[str]:
-        return [f"nbconvert.preprocessors.{name}Preprocessor" for name in ("TagRemove", "Execute")]
-
-    def from_notebook_node(
-        self, nb: NotebookNode, resources: Any = None, **kw: Any
-    ) -> tuple[Any, dict[str, Any]]:
-        nb, resources = super().from_notebook_node(nb, resources, **kw)
-        metadata = resources["metadata"]
-        document = read_content(
-            nb, Path(metadata.get("path") or "."), metadata.get("name") or "Report"
-        )
-        output = self.write(document)
-        resources.setdefault("warnings", []).extend(document.warnings)
-        if Application.initialized():  # Under `jupyter nbconvert`, nobody reads the resources.
-            for warning in document.warnings:
-                self.log.warning(warning)
-        return output, resources
+_STATUS = "NOT A FULL RUN"
+_CAUTION = (
+    "This report is not a full run of its notebook on the present files: {reason}. Its numbers "
+    "and sentences may contradict each other, so do not send it. In JupyterLab, choose "
+    "Kernel → Restart Kernel and Run All Cells, save the notebook, and export it again. "
+    "The command kclib report does the same."
+)
 
 
-class HTMLReport(Report):
-    """One self-contained HTML file."""
+class Report(ReportExporter):
+    """A report whose exporter can read tables and studies."""
 
-    export_from_notebook = "Report (HTML)"
-    output_mimetype = "text/html"
-    file_extension = ".html"
-    write = staticmethod(html.write)
+    def read_table(self, path: Path, sheet: str | None) -> str:
+        try:
+            markdown, _ = markdown_table(path.parent, path.name, sheet)
+        except InputError as error:
+            # The report must not show the analyst's folders.
+            reason = str(error).replace(str(path), path.name)
+            raise ValueError(reason.splitlines()[0].rstrip(".")) from error
+        return markdown
+
+    def caution(self, nb: NotebookNode, folder: Path) -> tuple[str, str] | None:
+        if not _ran_once_in_order(nb):
+            reason = "its cells did not all run, once and in order"
+        elif _study_has_changed(nb, folder):
+            reason = "a file of the study has changed since the cells ran"
+        else:
+            return None
+        return _STATUS, _CAUTION.format(reason=reason)
 
 
-class PDFReport(Report):
-    """PDF/A-2b on A4."""
-
-    export_from_notebook = "Report (PDF)"
-    output_mimetype = "application/pdf"
-    file_extension = ".pdf"
-    write = staticmethod(pdf.write)
+class HTMLReport(Report, HTMLExporter):
+    """The report as one self-contained HTML file."""
 
 
-class WordReport(Report):
-    """A Word document, for comments and tracked changes."""
+class PDFReport(Report, PDFExporter):
+    """The report as PDF/A-2b on A4."""
 
-    export_from_notebook = "Report (Word)"
-    output_mimetype = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
-    file_extension = ".docx"
-    write = staticmethod(word.write)
+
+class WordReport(Report, WordExporter):
+    """The report as a Word document, for comments and tracked changes."""
+
+
+def _ran_once_in_order(notebook: NotebookNode) -> bool:
+    cells = code_cells(notebook)
+    counts = [cell.execution_count for cell in cells]
+    if all(count is None for count in counts):
+        # Some tools remove the counts and keep the outputs. Then the order cannot be known.
+        own_cells = [cell for cell in cells if INJECTED not in tags(cell)]
+        return not own_cells or any(cell.outputs for cell in own_cells)
+    if None in counts:
+        return False
+    return all(later == earlier + 1 for earlier, later in pairwise(counts))
+
+
+def _study_has_changed(notebook: NotebookNode, folder: Path) -> bool:
+    """Compare the digests that `show.title` noted with those of the study's present files."""
+    noted = {
+        digest for _, title in shown_blocks(notebook, "Title") for digest in title.get("inputs", ())
+    }
+    study = parameters_of(notebook).get("study")
+    # A notebook that papermill has saved in another folder no longer finds its study.
+    if not noted or not isinstance(study, str) or not (folder / study).exists():
+        return False
+    try:
+        present = {source.sha256 for source in read_study(folder / study).files}
+    except InputError:
+        return True
+    return not noted <= present

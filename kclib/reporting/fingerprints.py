@@ -1,15 +1,15 @@
-"""What a report depends on. It is rebuilt when one of these changes, and not otherwise."""
+"""Digests that change whenever something on which a template's report depends has changed."""
 
 import hashlib
-import json
 import os
-from collections.abc import Iterable
+import platform
 from dataclasses import replace
 from functools import cache
+from importlib.metadata import distributions
 from pathlib import Path
 
-from kclib.reporting.recorder import TEXT_BY_KCLIB, Field
-from kclib.show.shared.versions import LIBRARIES, versions
+from kclib.dates import today
+from kclib.markdown.text_parts import text_parts
 from kclib.study import Comparison, Study
 
 PACKAGE = Path(__file__).parent.parent
@@ -17,84 +17,46 @@ PACKAGE = Path(__file__).parent.parent
 
 @cache
 def _software() -> str:
-    digest = hashlib.sha256(repr(versions(LIBRARIES)).encode())
+    """Return a digest of kclib's own files, and of the version of every installed library."""
+    metadata = [library.metadata for library in distributions()]
+    versions = sorted({f"{each['Name']} {each['Version']}" for each in metadata})
+    digest = hashlib.sha256(repr((platform.python_version(), versions)).encode())
     for path in sorted(PACKAGE.rglob("*")):
-        if path.is_file() and not {"__pycache__", "notebooks"} & set(
-            path.relative_to(PACKAGE).parts
-        ):
+        folders = path.relative_to(PACKAGE).parts
+        if path.is_file() and "__pycache__" not in folders:
             digest.update(path.read_bytes())
     return digest.hexdigest()
 
 
 def fingerprint(*things: object) -> str:
-    """Changes when one of these things, kclib or a library does."""
-    return hashlib.sha256(
-        repr((_software(), os.environ.get("SOURCE_DATE_EPOCH"), *things)).encode()
-    ).hexdigest()
+    """Return a digest that changes with these things, and with the software."""
+    everything = (_software(), os.environ.get("SOURCE_DATE_EPOCH"), *things)
+    return hashlib.sha256(repr(everything).encode()).hexdigest()
 
 
-def of_notebook(saved: bytes) -> tuple[str, str]:
-    """The fingerprints of what a notebook runs and of all that it prints, without the outputs that JupyterLab saves."""
-    try:
-        notebook = json.loads(saved)
-        cells = [
-            (
-                cell["cell_type"],
-                "".join(cell["source"]),
-                cell["metadata"].get("tags") or [],
-                cell.get("attachments"),
-            )
-            for cell in notebook["cells"]
-        ]
-        steps = notebook["metadata"].get("kclib")
-    except (ValueError, KeyError, TypeError, AttributeError):
-        return "", ""  # running it will report the fault
-    return fingerprint(
-        [cell for cell in cells if cell[0] == "code" and cell[1].strip()]
-    ), fingerprint(cells, steps)
+def printed_dates(study: Study) -> list[str]:
+    """Return each date that a report on the study may print."""
+    dates = [comparison.date or study.date for comparison in study.comparisons]
+    return [date or today().isoformat() for date in dates]
 
 
-def numbers_of(study: Study) -> Study:
-    """What the exported tables rest on."""
+def without_wording(study: Study) -> Study:
+    """Return the study with an outline in place of each text file.
 
-    def bare(c: Comparison) -> Comparison:
-        return replace(c, text="", annexes=(), sources=(), previous=None)
+    The outline has all that the code of a template looks at. So a template gives the same outputs
+    for two studies with the same outlines, apart from the text itself.
+    """
+    outlined = [_outlined(comparison, study) for comparison in study.comparisons]
+    return replace(study, comparisons=tuple(outlined))
 
-    return replace(
-        study, comparisons=tuple(map(bare, study.comparisons)), bibliography="", previous=None
-    )
 
-
-def _outline(study: Study, comparison: Comparison) -> object:
-    """All that the cells know of a text which they only show: which parts it has, and whether it was revised."""
-    from kclib.markdown.text_parts import (
-        text_parts,
-    )  # slow to import, and most studies have no text
-
+def _outlined(comparison: Comparison, study: Study) -> Comparison:
     draft = comparison.previous or study.previous
-    earlier = [c.text for c in draft.comparisons if c.id == comparison.id] if draft else []
-    return list(text_parts(comparison.text)), comparison.text in earlier
-
-
-def values(study: Study, fields: Iterable[Field], texts: Iterable[str]) -> list[object]:
-    """What these fields hold now. `texts` are the comparisons whose text is put in after the cells have run."""
-    by_id, found = {comparison.id: comparison for comparison in study.comparisons}, list[object]()
-    for id, name in fields:
-        if not id:
-            found.append(list(by_id) if name == "comparisons" else getattr(study, name, None))
-        elif (comparison := by_id.get(id)) is None:
-            found.append(None)
-        elif name == TEXT_BY_KCLIB:
-            found.append(_outline(study, comparison) if id in texts else comparison.text)
-        elif name == "sources":
-            # What reading a text decided is printed by a cell, but the digests of its files are put in afterwards.
-            found.append(
-                [
-                    s.decisions if s.of_text else s
-                    for s in comparison.sources
-                    if s.decisions or not s.of_text
-                ]
-            )
-        else:
-            found.append(getattr(comparison, name, None))
-    return found
+    earlier_comparisons = draft.comparisons if draft else ()
+    earlier_texts = [each.text for each in earlier_comparisons if each.id == comparison.id]
+    parts = list(text_parts(comparison.text))
+    is_revised = comparison.text not in earlier_texts
+    sources = [
+        replace(source, sha256="") if source.of_text else source for source in comparison.sources
+    ]
+    return replace(comparison, text=repr((parts, is_revised)), sources=tuple(sources))

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kclib.errors import InputError
+from kclib.reporting.writing import replace_file
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 
 _TEMPLATE = Path(__file__).parent / "workspace"
+_STUDY_IN_DATA = re.compile(rb"\.\./data/[\w.-]+")
 
 
 def _files() -> Iterator[tuple[Path, bytes]]:
@@ -15,27 +17,22 @@ def _files() -> Iterator[tuple[Path, bytes]]:
         if path.is_file():
             yield path.relative_to(_TEMPLATE), path.read_bytes()
     for path in sorted(STANDARD_NOTEBOOKS.glob("*.ipynb")):
-        yield (
-            Path("notebooks", path.name),
-            re.sub(rb"\.\./data/[\w.-]+", b"../data/example", path.read_bytes()),
-        )
+        notebook = _STUDY_IN_DATA.sub(b"../data/example", path.read_bytes())
+        yield Path("notebooks", path.name), notebook
 
 
 def create(path: Path, content: bytes) -> str:
-    """Write a file unless it is there already, and say which."""
+    """Write a whole file unless it is there already, and return a line that says which."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists():
             return f"kept    {path}"
-        with path.open("xb") as file:
-            file.write(content)
+        replace_file(path, content)
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Choose another folder."
-        ) from None
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     return f"created {path}"
 
 
 def init(folder: Path) -> Iterator[str]:
+    """Make a workspace, and yield a line about each of its files."""
     for name, content in _files():
         yield create(folder / name, content)

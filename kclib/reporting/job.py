@@ -6,10 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kclib.dates import today
 from kclib.method import Method
-from kclib.reporting.fingerprints import fingerprint, numbers_of, values
-from kclib.reporting.folder import Folder, Run
+from kclib.reporting.fingerprints import fingerprint, printed_dates, without_wording
+from kclib.reporting.folder import Folder
 from kclib.reporting.names import seen_from
 from kclib.reporting.plan import Report
 from kclib.reporting.recorder import digest
@@ -23,83 +22,110 @@ _IN_STUDY = "<study>/"
 
 @dataclass(frozen=True)
 class Job:
+    """A study, its reports, and the folder that they go to."""
+
     study: Study
-    path: Path  # what the notebooks read
+    path: Path
+    """The study's folder or table, which the notebooks read."""
     folder: Folder
     reports: Sequence[Report]
     method: Method
-    workspace: Path  # a report lists the files that it reads from here, and from the study
-    copy: "Copy | None" = None  # in an anonymous build
+    workspace: Path
+    copy: "Copy | None" = None
+    """In an anonymous build, the study with codes for the names."""
 
     @cached_property
-    def tables(self) -> str:
-        """The fingerprint of the exported tables."""
-        return fingerprint(numbers_of(self.study), self.method)
+    def home(self) -> Path:
+        """The folder in which the study's files lie."""
+        path = self.path.resolve()
+        return path if path.is_dir() else path.parent
 
-    def is_of_study(self, path: Path, sha: str) -> bool:
-        """Whether this is one of the files from which the study was read, and has not been saved since."""
+    @cached_property
+    def study_fingerprint(self) -> str:
+        """The fingerprint of the whole study, the flags and the date."""
+        return fingerprint(self.study, self.method, printed_dates(self.study))
+
+    @cached_property
+    def _outline_fingerprint(self) -> str:
+        return fingerprint(without_wording(self.study), self.method, printed_dates(self.study))
+
+    @cached_property
+    def _source_digests(self) -> set[str]:
         drafts = [self.study, *self.study.drafts]
-        sources = (
-            source
-            for draft in drafts
-            for source in (*draft.files, draft.published_source)
-            if source
-        )
-        home = self.path.resolve() if self.path.is_dir() else self.path.resolve().parent
-        return home in path.parents and any(source.sha256 == sha for source in sources)
+        sources = [source for draft in drafts for source in (*draft.files, draft.published_source)]
+        return {source.sha256 for source in sources if source}
 
-    def address(self, report: Report, path: Path) -> str:
-        """A name for a file that holds wherever the workspace lies, and that tells nothing of the folders above it."""
-        if (study := self.path.resolve()) in path.parents:
-            return _IN_STUDY + path.relative_to(study).as_posix()
-        return seen_from(report.notebook.parent, path)
+    def is_source(self, path: Path, sha256: str) -> bool:
+        """Tell whether this is a file from which the study was read, and as it was then."""
+        return self.home in path.parents and sha256 in self._source_digests
 
-    def located(self, report: Report, address: str) -> Path:
-        start = self.path if address.startswith(_IN_STUDY) else report.notebook.parent
-        return (start / address.removeprefix(_IN_STUDY)).resolve()
+    def address(self, path: Path) -> str:
+        """Return a name for a file that stays true when the workspace is moved."""
+        if self.path.resolve() in path.parents:
+            return _IN_STUDY + path.relative_to(self.path.resolve()).as_posix()
+        if self.workspace in path.parents:
+            return path.relative_to(self.workspace).as_posix()
+        return path.as_posix()
 
-    def fingerprint_of_run(self, report: Report, run: Run) -> str:
-        """As it would be if the cells ran now, and used the same fields."""
+    def located(self, address: str) -> Path:
+        """Return the file that has this address."""
+        if address.startswith(_IN_STUDY):
+            return (self.path / address.removeprefix(_IN_STUDY)).resolve()
+        return (self.workspace / address).resolve()
+
+    def notebook_name(self, report: Report) -> str:
+        """Return the path of a report's notebook in the workspace, or nothing for kclib's own."""
+        if self.workspace / "notebooks" in report.notebook.parents:
+            return report.notebook.relative_to(self.workspace).as_posix()
+        return ""
+
+    def run_fingerprint(self, report: Report) -> str:
+        """Return the fingerprint of what the cells would run on.
+
+        A template only shows the study's text files, so their wording is no part of its run.
+        """
+        study = self._outline_fingerprint if report.has_template_code else self.study_fingerprint
+        return fingerprint(report.code_digest, report.parameters, study)
+
+    def fingerprint(self, report: Report) -> str:
+        """Return the fingerprint of a whole report, with its Markdown cells and text files."""
         return fingerprint(
-            report.fingerprints[0], report.parameters, values(self.study, run.fields, run.texts)
+            report.cells_digest,
+            self.notebook_name(report),
+            report.parameters,
+            self.study_fingerprint,
+            # The saved notebook has the way from its folder to the study.
+            self.study_parameter,
         )
 
-    def fingerprint(self, report: Report, run: Run) -> str:
-        """Of the whole report, which also has the Markdown cells and the texts."""
-        texts = [(c.text, c.sources) for c in self.study.comparisons if c.id in run.texts]
-        return fingerprint(self.fingerprint_of_run(report, run), report.fingerprints[1], texts)
+    @property
+    def study_parameter(self) -> str:
+        """The study's path in a saved notebook, with which it runs again in its own folder."""
+        if self.copy:
+            return "data"
+        return seen_from(self.folder.path.resolve(), self.path.resolve())
 
-    def _unchanged(self, report: Report, files: Mapping[str, str]) -> bool:
-        return all(digest(self.located(report, address)) == sha for address, sha in files.items())
+    def _are_unchanged(self, files: Mapping[str, str]) -> bool:
+        return all(digest(self.located(address)) == sha256 for address, sha256 in files.items())
 
-    def is_current(self, report: Report) -> bool:
-        entry = self.folder.manifest.entries.get(report.stem)
-        if not entry or not self.folder.is_current(
-            report.stem, self.fingerprint(report, entry.run)
-        ):
+    def looks_current(self, report: Report) -> bool:
+        """Tell whether nothing has changed of what a report is known to depend on.
+
+        That proves it up to date only if it has a template's code. Other code may use anything.
+        """
+        if not self.folder.is_current(report.stem, self.fingerprint(report)):
             return False
-        return self._unchanged(report, entry.run.files) and self._unchanged(report, entry.named)
+        entry = self.folder.manifest.entries[report.stem]
+        return self._are_unchanged(entry.run.files) and self._are_unchanged(entry.named)
 
-    def earlier_run(self, report: Report) -> tuple[Run, bytes, bytes] | None:
-        """The last run, with its executed notebook and any workbook, if the cells would show the same today."""
+    def has_earlier_run(self, report: Report) -> bool:
+        """Tell whether the folder has the outputs of this code for these files and flags."""
         entry = self.folder.manifest.entries.get(report.stem)
         # An anonymous notebook is saved without the outputs of the sections that it leaves out.
-        if (
-            not entry
-            or self.copy
-            or entry.run.fingerprint != self.fingerprint_of_run(report, entry.run)
-        ):
-            return None
-        files = (self.folder.file(report.stem, suffix) for suffix in (".ipynb", ".xlsx"))
-        notebook, workbook = (
-            self.folder.as_written(f, entry.files[f]) if f in entry.files else b"" for f in files
+        if not entry or entry.out_of_date or self.copy:
+            return False
+        return (
+            entry.run.fingerprint == self.run_fingerprint(report)
+            and self.folder.is_current(report.stem, entry.fingerprint)
+            and self._are_unchanged(entry.run.files)
         )
-        is_dated = entry.run.day in ("", today().isoformat())
-        if (
-            notebook
-            and workbook is not None
-            and is_dated
-            and self._unchanged(report, entry.run.files)
-        ):
-            return entry.run, notebook, workbook
-        return None

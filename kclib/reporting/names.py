@@ -1,4 +1,4 @@
-"""File and sheet names made from the names in a study."""
+"""File names and sheet names, made from the names in a study."""
 
 import hashlib
 import os
@@ -10,34 +10,41 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
 def slug(name: str) -> str:
-    """Lower case, with `-` for anything but letters, digits, `.`, `_` and `-`, and usable on Windows."""
+    """Return a name in lower case that every operating system accepts for a file.
+
+    Anything but letters, digits, `.`, `_` and `-` becomes `-`.
+    """
     text = re.sub(r"[^\w.-]|^\.|\.$", "-", name.lower()[:80]) or "-"
     return f"-{text}" if _WINDOWS_DEVICE.fullmatch(text) else text
 
 
 def shortened(name: str, longest: int) -> str:
-    """The name, or else its start and a few digits that stand for the whole."""
+    """Return the name, or else its beginning and a few digits that stand for the whole name."""
     if len(name) <= longest:
         return name
-    return f"{name[: longest - 9]}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    digits = hashlib.sha256(name.encode()).hexdigest()[:8]
+    return f"{name[: longest - 9]}-{digits}"
 
 
 def seen_from(folder: Path, path: Path) -> str:
-    """A path as a notebook in this folder would name it."""
+    """Return a path as a notebook in this folder would name it."""
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # on another Windows drive
+    except ValueError:  # The path is on another Windows drive.
         return path.as_posix()
 
 
 def distinct(names: Iterable[str], *, taken: Iterable[str] = (), longest: int = 200) -> list[str]:
-    """The names, with -2, -3, … after one that is in use already, in any case of letters."""
-    used, result = {name.casefold() for name in taken}, []
+    """Return the names, with -2, -3, … after a name that is in use, in capitals or not."""
+    used = {name.casefold() for name in taken}
+    result = []
     for name in names:
-        candidate, n = name[:longest], 1
+        candidate = name[:longest]
+        number = 1
         while candidate.casefold() in used:
-            n += 1
-            candidate = f"{name[: longest - len(str(n)) - 1]}-{n}"
+            number += 1
+            suffix = f"-{number}"
+            candidate = name[: longest - len(suffix)] + suffix
         used.add(candidate.casefold())
         result.append(candidate)
     return result

@@ -1,131 +1,141 @@
-"""`kclib report`: check every study, then build what is out of date."""
+"""`kclib report`: check every study, then build its reports.
+
+The cells of a report run in every build, with two exceptions. A report with a template's code is
+skipped while all that it depends on is unchanged. Under `--watch`, a change of Markdown alone
+runs no cell.
+"""
 
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import kclib
 from kclib.errors import InputError, listing
-from kclib.reporting.folder import MANIFEST, Entry, WriteError, folders, replace_files
+from kclib.reporting.anonymous import Copy
+from kclib.reporting.exports import exports
+from kclib.reporting.folder import MANIFEST, Entry, Folder, folders
 from kclib.reporting.index import write_index
 from kclib.reporting.job import Job
+from kclib.reporting.kernels import Kernels
+from kclib.reporting.notebook_checks import LeftOver, left_over_notebooks
+from kclib.reporting.notebook_file import NotebookError
+from kclib.reporting.places import DATA, own_notebooks
 from kclib.reporting.plan import Report
+from kclib.reporting.report import Made, export_again, run_and_export
 from kclib.reporting.request import Request, make_jobs
+from kclib.reporting.writing import WriteError, locked, replace_files
 
-if TYPE_CHECKING:
-    from kclib.reporting.anonymous import Copy
-    from kclib.reporting.kernels import Kernels
+_SLOWEST = ("coverage", "synthesis")
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def _notices(job: Job, stem: str, entry: Entry) -> Iterator[str]:
-    if entry.run.differs:
-        yield (
-            "its notebook gives other figures than the study's files do, so the study's tables and its other reports "
-            "differ from it. To make them agree, make the change in the results table or in study.toml."
-        )
-    id = next(
-        (report.parameters.get("comparison") for report in job.reports if report.stem == stem), None
-    )
-    if (
-        id
-        and job.study.comparison(id).text
-        and (id, "text") not in entry.run.fields
-        and id not in entry.run.texts
-    ):
-        yield "its notebook does not show the text file. If the notebook has that text, remove the key text."
+@dataclass(frozen=True)
+class Task:
+    """A report that a build must make."""
+
+    job: Job
+    report: Report
+    runs_cells: bool
+
+    @property
+    def name(self) -> str:
+        """The name by which messages call the report."""
+        return f"{self.job.folder.path.name}/{self.report.stem}"
 
 
 class Build(ExitStack):
-    """Use it in a `with` block, which ends its kernels. `tell` receives the progress, and `warn` the rest."""
+    """Builds reports, once or again and again. Use it in a `with` block, which ends its kernels.
+
+    `tell` receives the progress, and `warn` receives the warnings and errors. `at_once` is the
+    number of reports that are built side by side.
+    """
 
     def __init__(
         self, tell: Callable[[str], None], warn: Callable[[str], None], at_once: int | None
     ) -> None:
         super().__init__()
-        self.tell, self.warn, self._at_once = tell, warn, at_once or _cores()
-        self._pool = ThreadPoolExecutor(self._at_once)
-        self.callback(
-            self._pool.shutdown, cancel_futures=True
-        )  # after the kernels have been stopped
-        # Of the last run:
-        self.reports: list[Report] = []
+        self.tell = tell
+        self.warn = warn
+        self._pool = ThreadPoolExecutor(at_once or _cores())
+        self._kernels = Kernels()
+        # These are called in reverse order: the threads end only after their kernels have.
+        self.callback(self._pool.shutdown, cancel_futures=True)
+        self.callback(self._kernels.stop)
+        self.jobs: list[Job] = []
+        """The jobs of the last run."""
+        self.finished: list[tuple[Job, Report, Made]] = []
+        """The reports that the last run made and wrote."""
         self.unwritable: list[Path] = []
-        self.read: set[Path] = set()  # by the reports, beside their studies
+        """The files that the last run could not write."""
         self._failures = 0
 
-    @cached_property
-    def kernels(self) -> "Kernels":
-        from kclib.reporting.kernels import (
-            Kernels,
-        )  # slow, and a build with nothing to do needs none
+    def run(self, request: Request, *, only_markdown_changed: bool = False) -> bool:
+        """Build, and return whether all went well.
 
-        kernels = Kernels()
-        self.callback(kernels.stop)
-        return kernels
-
-    def stand_by(self) -> None:
-        """Be ready to make any one of the last run's reports."""
-        self.kernels.prepare({report.notebook.parent for report in self.reports})
-        import kclib.reporting.report  # noqa: F401
-
-    def run(self, request: Request) -> bool:
-        """Whether all went well. Bad input raises InputError before anything is written."""
-        self._failures, self.unwritable = 0, []
-        jobs = make_jobs(request, self.warn)
-        wanted = [
-            (job, report) for job in jobs for report in job.reports if request.asks_for(report)
-        ]
-        self.reports = [report for _, report in wanted]
-        stale = [(job, r) for job, r in wanted if request.force or not job.is_current(r)]
-        # The long ones start first, so that no core is left waiting for one at the end.
-        stale.sort(key=lambda item: item[1].stem not in ("coverage", "synthesis"))
-        if to_run := [
-            report for job, report in stale if request.force or not job.earlier_run(report)
-        ]:
-            self.kernels.prepare(report.notebook.parent for report in to_run[: self._at_once])
-        tables = [self._tables(job, request) for job in jobs]
-        for job, files in zip(jobs, tables, strict=True):
-            if job.copy and not self._publish_copy(job, job.copy):
-                stale = [item for item in stale if item[0] is not job]
-            elif files and self._may_send(job, "The tables", files):
+        Bad input raises InputError before anything is written.
+        """
+        self._failures = 0
+        self.finished = []
+        self.unwritable = []
+        with locked(request.out, self.warn):
+            self.jobs = make_jobs(request, self.warn)
+            left_over = self._left_over(request)
+            tables = [self._tables(job, request) for job in self.jobs]
+            tasks = []
+            for job, files in zip(self.jobs, tables, strict=True):
                 with self._writing():
-                    job.folder.publish("tables", Entry("Tables", job.tables), files)
-        if stale:
-            self._make(stale, request.force)
-        self._tidy(jobs, request)
-        self._pass_on_warnings(jobs)
-        with self._writing():
-            index = write_index(request.out)
-            self.tell(f"{len(stale)} of {len(wanted)} reports were out of date. Start at {index}")
+                    if self._publish_data(job, files):
+                        tasks += _tasks(job, request, only_markdown_changed)
+            self._make(tasks)
+            self._tidy(request, tasks, left_over)
+            self._repeat_warnings()
+            with self._writing():
+                index = write_index(request.out)
+                self.tell(f"{self._count(request, tasks)} Start at {index}")
         return not self._failures
 
+    def _count(self, request: Request, tasks: Sequence[Task]) -> str:
+        wanted = sum(request.asks_for(report) for job in self.jobs for report in job.reports)
+        counts = f"Reports built: {len(self.finished)}. Already up to date: {wanted - len(tasks)}."
+        failed = len(tasks) - len(self.finished)
+        return f"{counts} Failed: {failed}." if failed else counts
+
     @contextmanager
-    def _writing(self, what: str = "") -> Iterator[None]:
+    def _writing(self, prefix: str = "") -> Iterator[None]:
+        """Report a file that cannot be written, and go on with the next step."""
         try:
             yield
         except WriteError as error:
             self.unwritable.append(error.path)
-            self._fail(f"{what}{error}")
+            self._fail(f"{prefix}{error}")
 
     def _fail(self, message: str) -> None:
         self._failures += 1
         self.warn(f"Error: {message}")
 
-    def _tables(self, job: Job, request: Request) -> dict[str, bytes]:
-        """The exported tables, unless they are current. Making them is also the check of the whole study."""
-        if job.folder.is_current("tables", job.tables) and not request.force:
-            return {}
-        from kclib.reporting.exports import exports
+    def _left_over(self, request: Request) -> list[LeftOver]:
+        if request.anonymous:
+            return []
+        notebooks = own_notebooks(request.paths[0] if request.paths else DATA)
+        found = left_over_notebooks(self.jobs, notebooks, is_all=not request.paths)
+        for left_over in found:
+            self.warn(left_over.warning)
+        return found
 
+    def _tables(self, job: Job, request: Request) -> dict[str, bytes]:
+        """Return the exported tables, unless they are current. This also checks the whole study."""
+        with self._writing():
+            if not request.force and job.folder.is_current("tables", job.study_fingerprint):
+                return {}
         try:
             evaluation = kclib.evaluate(job.study, request.method)
             audit = kclib.audit(job.study) if job.study.published else None
@@ -136,124 +146,170 @@ class Build(ExitStack):
         return exports(evaluation, audit)
 
     def _may_send(self, job: Job, what: str, files: Mapping[str, bytes]) -> bool:
-        """In an anonymous build, whether the files are free of names."""
-        if fault := job.copy and job.copy.search.fault(files):
+        """Tell whether files may be written. In an anonymous build they must be free of names."""
+        fault = job.copy.search.fault(files) if job.copy else ""
+        if fault:
             self._fail(f"{what} cannot be in the anonymous folder {job.folder.path}: {fault}")
         return not fault
 
-    def _publish_copy(self, job: Job, copy: "Copy") -> bool:
-        """Write the anonymised study. Whether that could be done."""
+    def _publish(self, folder: Folder, name: str, entry: Entry, files: Mapping[str, bytes]) -> None:
+        for copy in folder.publish(name, entry, files):
+            self.warn(f"Warning: you had changed a file of {entry.title}. It is kept as {copy}.")
+
+    def _publish_data(self, job: Job, tables: Mapping[str, bytes]) -> bool:
+        """Write a study's tables and any anonymised data. Return whether its reports may follow."""
+        if job.copy and not self._publish_copy(job, job.copy):
+            return False
+        if tables and self._may_send(job, "The tables", tables):
+            with self._writing():
+                self._publish(job.folder, "tables", Entry("Tables", job.study_fingerprint), tables)
+        return True
+
+    def _publish_copy(self, job: Job, copy: Copy) -> bool:
+        """Write the anonymised study and its key. Return whether that was allowed."""
         folder = job.folder
-        with self._writing():
-            # First, or a report that fails would leave its named files in the folder that is sent.
-            if "data" not in folder.manifest.entries and folder.keep_only([]):
-                self.warn(
-                    f"The named reports in {folder.path} are replaced. To have both, choose another --out."
-                )
-            if not self._may_send(
-                job, "The data", files := {f"data/{n}": c for n, c in copy.files.items()}
-            ):
-                return False
-            replace_files(copy.key)
-            folder.publish("data", Entry("Anonymised data", ""), files)
-            if others := listing(folder.foreign_files()):
-                self.warn(
-                    f"Warning: these files in {folder.path} are yours, and may have names in them: {others}"
-                )
+        # This comes first, or a report that fails would leave its named files in the folder.
+        if "data" not in folder.manifest.entries and folder.keep_only([]):
             self.warn(
-                f"The key to the codes is {next(iter(copy.key))}. Send the folder {folder.path} without it."
+                f"The named reports in {folder.path} are replaced. "
+                "To have both, choose another --out."
             )
-            return True
-        return False
+        files = {f"data/{name}": content for name, content in copy.files.items()}
+        if not self._may_send(job, "The data", files):
+            return False
+        replace_files(copy.key)
+        self._publish(folder, "data", Entry("Anonymised data", ""), files)
+        key = next(iter(copy.key))
+        self.warn(f"The key to the codes is {key}. Send the folder {folder.path} without it.")
+        return True
 
-    def _make(self, stale: Sequence[tuple[Job, Report]], force: bool) -> None:
-        self.tell("Building 1 report …" if len(stale) == 1 else f"Building {len(stale)} reports …")
-        from kclib.reporting.execute import NotebookError
-        from kclib.reporting.report import make  # slow, so the kernels start first
+    def _make(self, tasks: Sequence[Task]) -> None:
+        if not tasks:
+            return
+        self.tell("Building 1 report …" if len(tasks) == 1 else f"Building {len(tasks)} reports …")
+        # The slow reports start first, so that no core is left waiting for one at the end.
+        in_order = sorted(tasks, key=lambda task: task.report.stem not in _SLOWEST)
+        waiting = {self._pool.submit(self._timed, task): task for task in in_order}
+        while waiting:
+            # On Windows, Ctrl-C cannot end a wait, so each wait is short.
+            done, _ = wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED)
+            for future in done:
+                task = waiting.pop(future)
+                number = len(tasks) - len(waiting)
+                self._finish(task, future, f"[{number}/{len(tasks)}] {task.name}")
 
-        def timed(
-            job: Job, report: Report, kernels: "Kernels"
-        ) -> tuple[Entry, dict[str, bytes], float]:
-            start = time.perf_counter()
-            return *make(job, report, kernels, force), time.perf_counter() - start
+    def _timed(self, task: Task) -> tuple[Made, float]:
+        start = time.perf_counter()
+        if task.runs_cells:
+            made = run_and_export(task.job, task.report, self._kernels, self.warn)
+        else:
+            made = export_again(task.job, task.report)
+        return made, time.perf_counter() - start
 
-        futures = {
-            self._pool.submit(timed, job, report, self.kernels): (job, report)
-            for job, report in stale
-        }
-        for done in range(1, len(stale) + 1):
-            while not (finished := [future for future in futures if future.done()]):
-                wait(
-                    futures, timeout=0.2, return_when=FIRST_COMPLETED
-                )  # on Windows, Ctrl-C cannot end a wait
-            future = finished[0]
-            job, report = futures.pop(future)
-            name = f"[{done}/{len(stale)}] {job.folder.path.name}/{report.stem}"
-            try:
-                entry, files, seconds = future.result()
-            except NotebookError as error:
-                self._fail(f"{name} failed. {error}")
-                continue
-            except Exception as error:  # one report that cannot be typeset must not stop the others
-                self._fail(
-                    f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}"
-                )
-                continue
-            if not self._may_send(
-                job, entry.title, files | {MANIFEST: " ".join(entry.warnings).encode()}
-            ):
-                continue
-            with self._writing(f"{name} failed. "):
-                job.folder.publish(report.stem, entry, files)
-                self.tell(f"{name} ({seconds:.1f} s)")
+    def _finish(self, task: Task, future: Future[tuple[Made, float]], name: str) -> None:
+        job = task.job
+        report = task.report
+        try:
+            made, seconds = future.result()
+        except NotebookError as error:
+            self._fail(f"{name} failed. {error}")
+            return
+        except Exception as error:  # One report that cannot be typeset must not stop the others.
+            self._fail(f"{name} failed. {report.notebook.name}: {type(error).__name__}: {error}")
+            return
+        record = {MANIFEST: " ".join(made.entry.warnings).encode()}
+        if not self._may_send(job, made.entry.title, made.files | record):
+            return
+        with self._writing(f"{name} failed. "):
+            self._publish(job.folder, report.stem, made.entry, made.files)
+            self.finished.append((job, report, made))
+            self.tell(f"{name} ({seconds:.1f} s)")
 
-    def _tidy(self, jobs: Sequence[Job], request: Request) -> None:
-        """Remove the reports of what no longer exists, and optional ones that are out of date and were not asked for.
+    def _tidy(self, request: Request, tasks: Sequence[Task], left_over: Sequence[LeftOver]) -> None:
+        """Remove the reports that this build did not ask for, and mark those that are out of date.
 
-        Any other that is out of date stays, and is marked.
+        A build of one report leaves the others. The report of a left-over notebook stays too.
         """
-        keep = {}
-        if not request.paths and not request.comparison:
-            # One from before folders were named in their manifests cannot be told from a copy.
-            keep = {
-                f.path: (f, list[str]())
-                for f in folders(request.out)
-                if f.manifest.from_data and f.manifest.folder
-            }
-        for job in jobs:
-            entries, names = job.folder.manifest.entries, []
-            for report in (report for report in job.reports if report.stem in entries):
-                entry = entries[report.stem]
-                entry.out_of_date = not job.is_current(report)
-                self.read |= {
-                    job.located(report, address) for address in entry.run.files | entry.named
-                }
-                if request.comparison or request.asks_for(report) or not entry.out_of_date:
-                    names.append(report.stem)
-            names += ["tables", "data"] if job.copy else ["tables"]
-            # An earlier build did not search for a name that has been added since, such as an alias.
-            for name in [name for name in names if job.copy and name in entries]:
-                files = {
-                    file: job.folder.as_written(file, sha)
-                    for file, sha in entries[name].files.items()
-                }
-                if not self._may_send(
-                    job, f"The earlier {name}", {file: c for file, c in files.items() if c}
-                ):
-                    names.remove(name)
-            keep[job.folder.path] = job.folder, names
-        for folder, names in keep.values():
+        built = {(job.folder.path, report.stem) for job, report, _ in self.finished}
+        failed = {(task.job.folder.path, task.report.stem) for task in tasks} - built
+        kept: dict[Path, tuple[Folder, list[str]]] = {}
+        if not request.paths and not request.only:
+            # A folder that its record does not name cannot be told from a copy.
+            for folder in folders(request.out):
+                if folder.manifest.from_data and folder.manifest.folder:
+                    kept[folder.path] = (folder, [])
+        for job in self.jobs:
+            kept.pop(job.folder.path, None)
+            with self._writing():
+                kept[job.folder.path] = (job.folder, self._entries_to_keep(job, request, failed))
+        for folder, names in kept.values():
+            _keep_orphans(folder, names, left_over)
             with self._writing():
                 for title in folder.keep_only(names):
                     self.tell(f"Removed from {folder.path}: {title}")
 
-    def _pass_on_warnings(self, jobs: Sequence[Job]) -> None:
-        """What a report warned of holds for as long as it stands, so every build says it."""
-        for job in jobs:
-            stems: dict[str, list[str]] = {}
+    def _entries_to_keep(
+        self, job: Job, request: Request, failed: set[tuple[Path, str]]
+    ) -> list[str]:
+        entries = job.folder.manifest.entries
+        names = []
+        for report in job.reports:
+            entry = entries.get(report.stem)
+            if entry and request.asks_for(report):
+                entry.out_of_date = (job.folder.path, report.stem) in failed
+            elif entry and request.only:
+                entry.out_of_date = entry.out_of_date or not job.looks_current(report)
+            else:
+                continue
+            names.append(report.stem)
+        names.append("tables")
+        if "tables" in entries:
+            entries["tables"].out_of_date = entries["tables"].fingerprint != job.study_fingerprint
+        if not job.copy:
+            return names
+        # An earlier build did not search for a name that has been added since, such as an alias.
+        return [
+            name
+            for name in [*names, "data"]
+            if self._may_send(job, f"The earlier {name}", job.folder.as_written(name))
+        ]
+
+    def _repeat_warnings(self) -> None:
+        """Give the warnings of every report, since they hold for as long as the report does."""
+        for job in self.jobs:
+            stems_by_warning: dict[str, list[str]] = {}
             for stem, entry in job.folder.manifest.entries.items():
-                for warning in (*entry.warnings, *_notices(job, stem, entry)):
-                    stems.setdefault(warning, []).append(stem)
-            for warning, (first, *others) in stems.items():
+                for warning in entry.warnings:
+                    stems_by_warning.setdefault(warning, []).append(stem)
+            for warning, (first, *others) in stems_by_warning.items():
                 more = f" and {len(others)} more" if others else ""
                 self.warn(f"Warning: {job.folder.path.name}/{first}{more}, {warning}")
+            foreign = job.folder.foreign_files() if job.copy else []
+            if foreign:
+                self.warn(
+                    f"Warning: these files in {job.folder.path} are yours, and may have names in "
+                    f"them: {listing(foreign)}"
+                )
+
+
+def _tasks(job: Job, request: Request, only_markdown_changed: bool) -> list[Task]:
+    """Decide which of a study's reports are made, and whether their cells run."""
+    tasks = []
+    for report in filter(request.asks_for, job.reports):
+        keeps_outputs = only_markdown_changed and job.has_earlier_run(report)
+        may_be_skipped = report.has_template_code or keeps_outputs
+        if request.force:
+            tasks.append(Task(job, report, runs_cells=True))
+        elif not (may_be_skipped and job.looks_current(report)):
+            tasks.append(Task(job, report, runs_cells=not keeps_outputs))
+    return tasks
+
+
+def _keep_orphans(folder: Folder, names: list[str], left_over: Sequence[LeftOver]) -> None:
+    """Add to `names` the reports whose notebooks are left over, and mark them as out of date."""
+    for notebook in left_over:
+        stem = notebook.path.stem
+        entry = folder.manifest.entries.get(stem)
+        if entry and notebook.path.parent.name == folder.path.name and stem not in names:
+            entry.out_of_date = True
+            names.append(stem)

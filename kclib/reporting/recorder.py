@@ -1,4 +1,7 @@
-"""Within a kernel: what a notebook really uses as it runs. That is files, fields of the study, and evaluations."""
+"""Within a kernel: the files that a notebook opens, and the evaluation that its report shows.
+
+Python's audit hook hears of every file that is opened, and `kclib.show` tells it of every call.
+"""
 
 import hashlib
 import os
@@ -6,66 +9,71 @@ import pickle
 import site
 import sys
 import sysconfig
-from collections import Counter
+import traceback
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.util import source_from_cache
 from pathlib import Path
-from types import FrameType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import kclib
-from kclib.study import Comparison, Study
+from kclib.evaluation.record import Evaluation
+from kclib.reporting.exports import differs_from_files
+from kclib.reporting.workbook import workbook
 
-if TYPE_CHECKING:
-    from kclib.evaluation.record import Evaluation
+EQUIVALENCE_LABEL = "tbl-equivalence"
+Rows = list[list[str]]
 
-Field = tuple[str, str]  # a comparison's id, or "" for the study; and the name of one of its fields
-TEXT_BY_KCLIB = (
-    "own_text"  # in place of the field `text`, where it is kclib that reads it, to show it
-)
-# Their files are software, of which a fingerprint has the versions, or no files at all.
-_INSTALLED = tuple(
-    f"{Path(folder).resolve()}{os.sep}"
-    for folder in (
-        *map(sysconfig.get_path, ("stdlib", "platstdlib")),
-        *(
-            set(site.getsitepackages()) - {sys.prefix}
-        ),  # Windows adds the environment's folder, which may be the user's
+_WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
+
+
+def _software_folders() -> tuple[str, ...]:
+    """Return the folders whose files are software, or belong to the operating system."""
+    folders = [
+        sysconfig.get_path("stdlib"),
+        sysconfig.get_path("platstdlib"),
+        # Windows adds the environment's own folder, which may be the user's.
+        *(set(site.getsitepackages()) - {sys.prefix}),
         site.getusersitepackages(),
         f"{sys.base_prefix}/share",  # conda's time zones
         *kclib.__path__,
-        *(
-            [os.environ["SYSTEMROOT"]]
-            if os.name == "nt"
-            else ["/etc", "/usr/share", "/proc", "/sys", "/dev"]
-        ),
-    )
-)
+    ]
+    if os.name == "nt":
+        folders.append(os.environ["SYSTEMROOT"])
+    else:
+        folders += ["/etc", "/usr/share", "/proc", "/sys", "/dev"]
+    return tuple(f"{Path(folder).resolve()}{os.sep}" for folder in folders)
+
+
+_SOFTWARE = _software_folders()
 
 
 @dataclass
 class Recording:
-    files: dict[Path, str] = field(
-        default_factory=dict
-    )  # with the digest that each had when it was opened
-    study_files: dict[Path, str] = field(
-        default_factory=dict
-    )  # the same, for those that `read_study` opened
-    fields: set[Field] = field(default_factory=set)
+    """What one run of a notebook used and showed."""
+
+    files: dict[Path, str] = field(default_factory=dict)
+    """The files that the cells opened themselves, each with the digest that it had then."""
+    study_files: dict[Path, str] = field(default_factory=dict)
+    """The files that `kclib.read_study` opened, each with the digest that it had then."""
     laboratories: set[str] = field(default_factory=set)
-    differs: bool = False  # the figures that it shows are not those of the study's files
+    """The laboratories in any evaluation that was shown."""
+    differs: bool = False
+    """Whether the report's evaluation has other figures than the study's files give."""
     workbook: bytes = b""
+    """The workbook of a comparison's report. It is empty if the report has no evaluation."""
+    candidates: int = 0
+    """The number of evaluations that could be the report's. It has one only if this is 1."""
 
 
 _recording = Recording()
-_written: set[Path] = set()  # what the notebook wrote itself is no input
-_shown: Counter["Evaluation"] = Counter()
-_tabled: list["Evaluation"] = []  # those that were shown as the table of degrees of equivalence
+_written: set[Path] = set()
+_in_titles: list[Evaluation] = []
+_in_tables: list[tuple[Evaluation, Rows]] = []
 
 
 def digest(path: Path) -> str:
-    """The SHA-256 of a file, or nothing if there is none to read."""
+    """Return the SHA-256 of a file, or an empty text if there is no file to read."""
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
@@ -74,87 +82,77 @@ def digest(path: Path) -> str:
 
 
 def start() -> None:
+    """Begin to record. An audit hook cannot be removed, so only a build's kernel may call this."""
     sys.addaudithook(_hear)
-    for kind in (Study, Comparison):
-        kind.__getattribute__ = _field_of  # type: ignore[method-assign, assignment]
 
 
 def _hear(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "open" and not isinstance(arguments[0], int):
-        _note_file(
-            os.fsdecode(arguments[0]),
-            writing=bool(arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL)),
-        )
+        name, _, flags = arguments
+        _note_file(os.fsdecode(name), is_written=bool(flags & _WRITING))
     elif event == "kclib.show":
-        evaluation, shown = arguments
-        _shown[evaluation] += 1
-        if getattr(shown, "label", "") == "tbl-equivalence":
-            _tabled.append(evaluation)
+        _note_evaluation(*arguments)
 
 
-def _within(module: str, function: str) -> bool:
-    frame: FrameType | None = sys._getframe()
-    while frame and not (frame.f_code.co_name == function and _is_of(module, frame)):
-        frame = frame.f_back
-    return frame is not None
+def _note_evaluation(function: str, evaluation: Evaluation, shown: Any) -> None:
+    _recording.laboratories.update(evaluation.results.lab)
+    if function == "show.title":
+        _in_titles.append(evaluation)
+    elif getattr(shown, "label", "") == EQUIVALENCE_LABEL:
+        _in_tables.append((evaluation, [list(row) for row in shown.rows]))
 
 
-def _is_of(module: str, frame: FrameType) -> bool:
-    return f"{frame.f_globals.get('__name__')}.".startswith(f"{module}.")
-
-
-def _note_file(name: str, *, writing: bool) -> None:
-    if name.startswith(_INSTALLED) or name in (*sys.path, os.devnull) or "\0" in name:
+def _note_file(name: str, *, is_written: bool) -> None:
+    if name.startswith(_SOFTWARE) or name in (*sys.path, os.devnull) or "\0" in name:
         return
-    if _within(
-        "matplotlib.font_manager", "<module>"
-    ):  # its list of fonts or, the first time, every font there is
-        return
-    if (
-        name.endswith(".pyc") and not writing
-    ):  # an import, which needs no source once that is compiled
+    if name.endswith(".pyc") and not is_written:
+        # Once a module is compiled, importing it does not open its source.
         with suppress(ValueError):
             name = source_from_cache(name)
     path = Path(os.path.realpath(name))
-    of_study = _within("kclib", "read_study")
-    noted = _recording.study_files if of_study else _recording.files
-    if writing:
+    if is_written:
         _written.add(path)
-    elif (
-        path not in noted
-        and (of_study or path not in _written)
-        and not str(path).startswith(_INSTALLED)
-    ):
-        noted[path] = ""  # taking its digest opens it once more
+        return
+    if _is_reading_a_study():
+        noted = _recording.study_files
+    elif path in _written:
+        return  # What the notebook wrote itself is no input.
+    else:
+        noted = _recording.files
+    if path not in noted and not str(path).startswith(_SOFTWARE):
+        noted[path] = ""  # This comes first, because taking the digest opens the file again.
         noted[path] = digest(path)
 
 
-def _field_of(owner: Study | Comparison, name: str) -> Any:
-    """In place of `__getattribute__`. Neither reading a study nor making a changed copy of it counts as a use."""
-    fields, caller = object.__getattribute__(owner, "__dict__"), sys._getframe(1)
-    is_copy = (
-        caller.f_globals.get("__name__") == "dataclasses" and "replace" in caller.f_code.co_name
-    )
-    for each in fields if name == "__dict__" else [name] if name in fields else []:
-        key = (
-            fields.get("id", ""),
-            TEXT_BY_KCLIB if each == "text" and _is_of("kclib", caller) else each,
-        )
-        if key not in _recording.fields and not is_copy and not _within("kclib", "read_study"):
-            _recording.fields.add(key)
-    return object.__getattribute__(owner, name)
+def _is_reading_a_study() -> bool:
+    calls = traceback.walk_stack(sys._getframe())
+    return any(frame.f_code.co_name == "read_study" for frame, _ in calls)
 
 
-def save(file: str, parameters: dict[str, Any]) -> None:
+def _candidates(printed_tables: list[Rows]) -> list[Evaluation]:
+    """Return the evaluations that could be the report's: those that `show.title` was given.
+
+    The notebooks of version 1.0.0 give it a study. Their evaluation is the one whose table of
+    degrees of equivalence is printed.
+    """
+    if _in_titles:
+        return list(dict.fromkeys(_in_titles))
+    tabled = list(dict.fromkeys(evaluation for evaluation, _ in _in_tables))
+    if len(tabled) == 1:
+        return tabled
+    printed = (evaluation for evaluation, rows in _in_tables if rows in printed_tables)
+    return list(dict.fromkeys(printed))
+
+
+def save(file: str, parameters: dict[str, Any], printed_tables: list[Rows]) -> None:
     """Write the recording, for the build to read.
 
-    The report's evaluation is the one that it shows most, of those with a table of degrees of equivalence if any has.
+    `printed_tables` has the rows of each table that has the label `tbl-equivalence`.
     """
-    if _shown:
-        from kclib.reporting.exports import differs_from_files, workbook
-
-        evaluation = max(_tabled or _shown, key=_shown.__getitem__)
-        _recording.laboratories = set(evaluation.results.lab)
+    candidates = _candidates(printed_tables)
+    _recording.candidates = len(candidates)
+    if len(candidates) == 1:
+        evaluation = candidates[0]
         _recording.differs = differs_from_files(evaluation, parameters)
         if "comparison" in parameters:
             _recording.workbook = workbook(evaluation, evaluation.tables)

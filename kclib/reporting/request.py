@@ -1,32 +1,42 @@
-"""What `kclib report` was asked for, as jobs: each study is read, checked and planned before anything is written."""
+"""What `kclib report` was asked for, as jobs.
+
+Each study is read, checked and planned before anything is written.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from kclib.errors import InputError, suggestion
+from kclib.errors import InputError, listing, suggestion
 from kclib.method import Method
 from kclib.read import read_study
+from kclib.reporting import anonymous
+from kclib.reporting.anonymous.words import scrub
 from kclib.reporting.folder import Folder
 from kclib.reporting.job import Job
 from kclib.reporting.names import distinct, slug
-from kclib.reporting.plan import Report, own_notebooks, plan
+from kclib.reporting.notebook_checks import wrong_parameters
+from kclib.reporting.places import DATA, foreign_notebooks, own_notebooks, workspace_of
+from kclib.reporting.plan import Report, Subject, plan
 from kclib.study import Study
 
-DATA = Path("data")
-_WITH_OWN_NOTEBOOK = ("comparison", "family", "synthesis")
+Say = Callable[[str], None]
+
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb", ".docx")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """What `kclib report` was asked for."""
+    """The arguments of `kclib report`."""
 
-    paths: Sequence[Path] = ()  # none: every study in data/
+    paths: Sequence[Path] = ()
+    """The studies. Without any, every study in data/ is built."""
     out: Path = Path("reports")
     method: Method = field(default_factory=Method)
-    sheet: str | None = None  # of the one workbook in `paths`
-    comparison: str | None = None  # the id of the one to report on
+    sheet: str | None = None
+    comparison: str | None = None
+    family: str | None = None
+    synthesis: bool = False
     anonymous: bool = False
     keep_text: bool = False
     coverage: bool = False
@@ -36,107 +46,92 @@ class Request:
     def __post_init__(self) -> None:
         if self.sheet is not None and len(self.paths) != 1:
             raise InputError(
-                f'--sheet needs one workbook, as in: kclib report results.xlsx --sheet "{self.sheet}"'
+                "--sheet needs one workbook, as in: "
+                f'kclib report results.xlsx --sheet "{self.sheet}"'
             )
         if self.keep_text and not self.anonymous:
             raise InputError("--keep-text is for an anonymous build. Add --anonymous.")
 
-    def asks_for(self, report: Report) -> bool:
+    @property
+    def only(self) -> Subject | None:
+        """The subject of the one report that is asked for, if not all reports are."""
         if self.comparison is not None:
-            return self.comparison in (report.parameters.get("comparison"), report.named_id)
+            return "comparison", self.comparison
+        if self.family is not None:
+            return "family", self.family
+        return ("synthesis", "") if self.synthesis else None
+
+    def asks_for(self, report: Report) -> bool:
+        """Tell whether this report is to be built."""
+        if self.only:
+            kind, about = report.subject
+            return self.only in ((kind, about), (kind, report.named_subject or about))
         return not report.flag or getattr(self, report.flag)
 
 
-def _studies_in(folder: Path) -> list[Path]:
-    visible = [
-        path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$", "__"))
-    ]
-    return [path for path in visible if path.is_dir() or path.suffix.lower() in _TABLES]
+def _studies_in(folder: Path, say: Say) -> list[Path]:
+    studies = []
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$", "__")):
+            continue
+        if path.suffix.lower() == ".docx" and not _has_results(path):
+            say(
+                f"Warning: {path} is passed over, because it cannot be read as results. "
+                "To see why, run: kclib evaluate FILE"
+            )
+        elif path.is_dir() and not (path / "study.toml").exists():
+            say(f"Warning: {path} has no study.toml, and is passed over.")
+        elif path.is_dir() or path.suffix.lower() in _TABLES:
+            studies.append(path)
+    return studies
 
 
 def _has_results(document: Path) -> bool:
-    """A Word file among the studies may well be a protocol or a letter."""
+    """Tell whether a Word file has results. It may well be a protocol or a letter."""
     try:
-        return bool(read_study(document))
+        read_study(document)
     except InputError:
         return False
+    return True
 
 
-def _paths(request: Request, say: Callable[[str], None]) -> list[Path]:
-    if not request.paths and not DATA.is_dir():
-        raise InputError(
-            "There is no folder data here. Name a study or a results table, or start with: kclib init DIR"
-        )
+def _holds_studies(path: Path) -> bool:
+    return not (path / "study.toml").exists() and any(path.glob("*/study.toml"))
+
+
+def _no_data_folder() -> InputError:
+    for parent in Path.cwd().parents:
+        if _holds_studies(parent / DATA):
+            return InputError(
+                f"There is no folder data here. Go to the workspace {parent}, or name a study."
+            )
+    return InputError(
+        "There is no folder data here. Name a study or a results table, "
+        "or start with: kclib init DIR"
+    )
+
+
+def _paths(request: Request, say: Say) -> list[Path]:
+    """Return each study's folder or table, once."""
     paths = []
-    for path in request.paths or [DATA]:
-        holds_studies = path.is_dir() and not (path / "study.toml").exists()
-        if not (holds_studies and (not request.paths or any(path.glob("*/study.toml")))):
-            paths.append(path.parent if path.name == "study.toml" and path.is_file() else path)
-            continue
-        for each in _studies_in(path):
-            if each.suffix.lower() == ".docx" and not _has_results(each):
-                say(
-                    f"Warning: {each} is passed over, as it cannot be read as results. To see why: kclib evaluate FILE"
-                )
-            elif each.is_file() or (each / "study.toml").exists():
-                paths.append(each)
-            else:
-                say(f"Warning: {each} has no study.toml, and is passed over.")
+    if not request.paths:
+        if not DATA.is_dir():
+            raise _no_data_folder()
+        paths = [DATA] if (DATA / "study.toml").exists() else _studies_in(DATA, say)
+    for path in request.paths:
+        if path.is_dir() and _holds_studies(path):
+            paths += _studies_in(path, say)
+        elif path.name == "study.toml" and path.is_file():
+            paths.append(path.parent)
+        else:
+            paths.append(path)
     return list({path.resolve(): path for path in paths}.values())
 
 
-def _anonymous_job(
-    study: Study, path: Path, folder: Folder, request: Request, say: Callable[[str], None]
-) -> Job:
-    from kclib.reporting import anonymous  # slow to import, and few builds are anonymous
-
-    key = folder.path.with_name(f"{folder.path.name}-key.csv")
-    try:
-        named = plan(study, request.method, own_notebooks(), slug(_name(study, request.sheet)))
-    except InputError:  # a notebook that study.toml names is missing
-        if request.keep_text:
-            raise
-        named = []
-    copy = anonymous.prepare(study, path, named, request.method, key, keep_text=request.keep_text)
-    for message in copy.messages:
-        say(message)
-    return Job(
-        copy.study, copy.path, folder, copy.reports, request.method, copy.path.parents[1], copy
-    )
-
-
-def _name(study: Study, sheet: str | None, anonymous: bool = False) -> str:
-    """Of a study's folder of reports. Each worksheet of a workbook has its own."""
-    name = f"{study.name}-{sheet}" if sheet else study.name
-    if not anonymous:
-        return name
-    from kclib.reporting.anonymous.words import scrub
-
-    return scrub(name, study)
-
-
-def _unused_notebooks(request: Request, jobs: Sequence[Job]) -> list[Path]:
-    """Own notebooks that belong to no report, as after a change of an id, or of the name of a study's folder."""
-    own, used = own_notebooks(), {report.notebook for job in jobs for report in job.reports}
-    if own is None or request.anonymous:
-        return []
-    folders = [job.folder.path.name for job in jobs] if request.paths else ["*"]
-    found = (
-        path
-        for folder in folders
-        for path in sorted(own.glob(f"{folder}/*.ipynb"))
-        if path not in used
-    )
-    return [
-        path.relative_to(own.parent)
-        for path in found
-        if path.stem.split("-")[0] in _WITH_OWN_NOTEBOOK
-    ]
-
-
-def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
-    """Raises InputError with the faults of every study at once."""
-    studies, faults = {}, []
+def _read_studies(request: Request, say: Say) -> dict[Path, Study]:
+    """Read every study, or raise one InputError with the faults of them all."""
+    studies = {}
+    faults = []
     for path in _paths(request, say):
         try:
             studies[path] = read_study(path, request.sheet)
@@ -144,49 +139,102 @@ def make_jobs(request: Request, say: Callable[[str], None]) -> list[Job]:
             faults.append(f"In {path}:\n{error}" if path.is_dir() else str(error))
     if faults:
         raise InputError("\n".join(faults))
-    names = (_name(study, request.sheet, request.anonymous) for study in studies.values())
-    jobs = []
-    for name, (path, study) in zip(
-        distinct(map(slug, names), taken=["index.html"]), studies.items(), strict=True
-    ):
-        folder = Folder(request.out / name)
-        if folder.path.resolve() == path.resolve():
-            raise InputError(
-                f"The reports would be written into the study's own folder, {path}. Choose another --out."
-            )
-        for note in request.method.decisions(study):
-            say(f"In {path.name}, {note}" if len(studies) > 1 and path.is_dir() else note)
-        if request.anonymous:
-            # Such as two spellings of one name, which the codes will hide.
-            for warning in (
-                warning for comparison in study.comparisons for warning in comparison.warnings
-            ):
-                say(f"Warning: {warning}")
-            job = _anonymous_job(study, path, folder, request, say)
-        else:
-            reports = plan(study, request.method, own_notebooks(), name)
-            # Any notebook hands its `study` to read_study, which finds the worksheet's name there.
-            source = (
-                path.resolve().with_name(f"{path.resolve().name}[{request.sheet}]")
-                if request.sheet
-                else path
-            )
-            job = Job(study, source, folder, reports, request.method, Path.cwd().resolve())
-        manifest = folder.manifest
-        manifest.folder, manifest.title, manifest.remark = name, job.study.title, job.study.remark
-        manifest.from_data = path.resolve().parent == DATA.resolve() and not request.sheet
-        jobs.append(job)
-    ids = [
-        comparison.id
-        for study in (*studies.values(), *(job.study for job in jobs))
-        for comparison in study.comparisons
-    ]
-    if request.comparison is not None and request.comparison not in ids:
+    return studies
+
+
+def _name(study: Study, request: Request) -> str:
+    """Return the name of a study's folders of reports and notebooks. A worksheet has its own."""
+    return f"{study.name}-{request.sheet}" if request.sheet else study.name
+
+
+def _named_job(study: Study, path: Path, folder: Folder, request: Request, say: Say) -> Job:
+    name = folder.path.name
+    reports = plan(study, request.method, own_notebooks(path), name)
+    source = path
+    if request.sheet:
+        # A notebook hands its `study` to read_study, which finds the worksheet's name in it.
+        source = path.resolve().with_name(f"{path.resolve().name}[{request.sheet}]")
+    job = Job(study, source, folder, reports, request.method, workspace_of(path))
+    for warning in wrong_parameters(job):
+        say(warning)
+    return job
+
+
+def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, say: Say) -> Job:
+    # The codes will hide what these warn of, such as two spellings of one name.
+    for comparison in study.comparisons:
+        for warning in comparison.warnings:
+            say(f"Warning: {warning}")
+    try:
+        named = plan(study, request.method, own_notebooks(path), slug(_name(study, request)))
+    except InputError:
+        # A notebook that study.toml names is missing. Only --keep-text would use it.
+        if request.keep_text:
+            raise
+        named = []
+    key = folder.path.with_name(f"{folder.path.name}-key.csv")
+    copy = anonymous.prepare(study, path, named, request.method, key, keep_text=request.keep_text)
+    for message in copy.messages:
+        say(message)
+    workspace = copy.path.parents[1]
+    return Job(copy.study, copy.path, folder, copy.reports, request.method, workspace, copy)
+
+
+def _job(study: Study, path: Path, name: str, request: Request, say: Say) -> Job:
+    folder = Folder(request.out / name)
+    if folder.path.resolve() == path.resolve():
         raise InputError(
-            f'There is no comparison "{request.comparison}". {suggestion(request.comparison, ids)}'
+            f"The reports would be written into the study's own folder, {path}. "
+            "Choose another --out."
         )
-    for path in _unused_notebooks(request, jobs):
+    foreign = foreign_notebooks(path, slug(_name(study, request)))
+    if foreign:
         say(
-            f"Warning: no report uses {path.as_posix()}. To be used, it must be named notebooks/STUDY/REPORT.ipynb."
+            f"Warning: {study.name} has own notebooks in another workspace: "
+            f"{listing(map(str, foreign))}. This build does not run them. "
+            f"To use them, run kclib report in {foreign[0].parents[2]}."
         )
+    make_job = _anonymous_job if request.anonymous else _named_job
+    job = make_job(study, path, folder, request, say)
+    folder.manifest.folder = name
+    folder.manifest.title = job.study.title
+    folder.manifest.remark = job.study.remark
+    is_in_data = path.resolve().parent == (workspace_of(path) / DATA).resolve()
+    folder.manifest.from_data = is_in_data and not request.sheet
+    return job
+
+
+def missing_report(subject: Subject, studies: Sequence[Study]) -> InputError:
+    """Return the error that says why these studies have no report on a subject."""
+    kind, about = subject
+    word = studies[0].family_word[0] if studies else "family"
+    if kind == "comparison":
+        ids = [comparison.id for study in studies for comparison in study.comparisons]
+        return InputError(f'There is no comparison "{about}". {suggestion(about, ids)}')
+    if kind == "synthesis":
+        return InputError(f"There is no synthesis, because the study has only one {word}.")
+    families = [family for study in studies for family in study.families]
+    if about not in families:
+        return InputError(f'There is no {word} "{about}". {suggestion(about, families)}')
+    return InputError(
+        f'There is no report on the {word} "{about}", because it has one comparison at one level.'
+    )
+
+
+def make_jobs(request: Request, say: Say) -> list[Job]:
+    """Return a job for each study. Bad input raises InputError."""
+    studies = _read_studies(request, say)
+    names = [_name(study, request) for study in studies.values()]
+    if request.anonymous:
+        names = [scrub(name, study) for name, study in zip(names, studies.values(), strict=True)]
+    names = distinct(map(slug, names), taken=["index.html"])
+    jobs = []
+    for name, (path, study) in zip(names, studies.items(), strict=True):
+        prefix = f"In {path.name}, " if len(studies) > 1 and path.is_dir() else ""
+        for decision in request.method.decisions(study):
+            say(prefix + decision)
+        jobs.append(_job(study, path, name, request, say))
+    reports = [report for job in jobs for report in job.reports]
+    if request.only and not any(map(request.asks_for, reports)):
+        raise missing_report(request.only, list(studies.values()))
     return jobs

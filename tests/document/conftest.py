@@ -3,7 +3,6 @@
 import re
 from functools import cached_property
 from io import BytesIO
-from pathlib import Path
 from zipfile import ZipFile
 
 import pypdfium2
@@ -13,7 +12,6 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from kclib.document.elements import plain
-from kclib.reporting.content import read_content
 from kclib.reporting.exporters import HTMLReport, PDFReport, WordReport
 
 
@@ -40,7 +38,7 @@ class Report:
     @cached_property
     def tree(self):
         """What the writers receive, for a test that needs none of them."""
-        return read_content(self.notebook, Path(self.folder), "Report")
+        return HTMLReport().content(self.notebook, {"metadata": {"path": str(self.folder)}})
 
     @property
     def lines(self):

@@ -118,16 +118,6 @@ def test_text_outputs_appear(report):
     assert made.warnings == []
 
 
-def test_the_handle_that_a_plotting_call_returns_is_left_out(report, svg):
-    bundles = [
-        {"text/plain": "[<matplotlib.lines.Line2D at 0x7f00>]"},
-        {"image/svg+xml": svg("axis")},
-    ]
-    made = report(new_code_cell(outputs=[new_output("display_data", data) for data in bundles]))
-    assert made.lacks("Line2D")
-    assert "axis" in made.pages[0]
-
-
 @pytest.mark.parametrize(
     ("item", "cause"),
     [

@@ -10,9 +10,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from kclib.document.blocks import Blocks, Text
 from kclib.document.elements import plain, to_html
-from kclib.document.notebook import without_comments
 from kclib.document.text.from_markdown import inline, parse
 from kclib.markdown import comments
+from kclib.reporting.notebook_file import as_file
 
 
 def executed(name):
@@ -203,7 +203,7 @@ def test_a_comment_is_in_no_warning_and_not_in_the_saved_notebook(report):
         attachments={"a.png": {"image/png": "secret"}},
     )
     made = report(cell, new_code_cell("'<!-- code -->'"))
-    saved = nbformat.writes(without_comments(made.notebook))
+    saved = as_file(made.notebook).decode()
     assert "secret" not in saved + made.tree.warnings[0]
     assert "<!-- code -->" in saved
     assert "secret" in made.notebook.cells[0].source

@@ -22,12 +22,11 @@ import kclib
 from kclib import show
 from kclib.changes import diff
 from kclib.cli import main
-from kclib.document import html
 from kclib.document.blocks import References
 from kclib.document.elements import plain
 from kclib.document.text.from_markdown import parse
 from kclib.errors import InputError
-from kclib.reporting import anonymous, kernels
+from kclib.reporting import anonymous
 from kclib.reporting.anonymous.coding import Coding
 from kclib.reporting.anonymous.key import assign_codes, key_file
 from kclib.reporting.anonymous.named_only import Cutter
@@ -35,7 +34,7 @@ from kclib.reporting.anonymous.search import Search
 from kclib.reporting.anonymous.staging import coded_files
 from kclib.reporting.anonymous.words import Coder
 from kclib.reporting.anonymous.writing import files_of
-from kclib.reporting.content import read_content
+from kclib.reporting.exporters import HTMLReport
 from kclib.reporting.init import init
 from kclib.reporting.request import Request, make_jobs
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
@@ -519,11 +518,8 @@ def test_the_search_takes_nothing_else_for_a_name():
     shown = new_code_cell(
         "", outputs=[nbformat.v4.new_output("display_data", References(works)._repr_mimebundle_())]
     )
-    cited = html.write(
-        read_content(
-            nbformat.v4.new_notebook(cells=[new_markdown_cell("[@cox1999]"), shown]), Path(), ""
-        )
-    )
+    citing = nbformat.v4.new_notebook(cells=[new_markdown_cell("[@cox1999]"), shown])
+    cited, _ = HTMLReport().from_notebook_node(citing)
     assert "National Physical Laboratory" in cited
     assert not search.fault(
         {"a.html": page.encode(), "a.bib": works.encode(), "cited.html": cited.encode()}
@@ -607,7 +603,6 @@ def test_a_workbook_with_codes_is_read_and_printed_as_the_named_one(tmp_path):
 def build(tmp_path, monkeypatch, capsys):
     """Builds a study with these cells as its notebook. Gives the status, warnings and files."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(kernels, "_WARM_UP", "pass")
     Path("notebooks/alfa-s").mkdir(parents=True)
     Path("reports").mkdir()
     Path("reports/x-s-key.csv").write_text("code,laboratory\nP03,ALFA\nP01,BRAVO\nP02,CHARLIE\n")

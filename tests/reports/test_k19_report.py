@@ -24,7 +24,8 @@ EPOCH = {"SOURCE_DATE_EPOCH": "1146355200"}
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a folder")
     shutil.copytree(ROOT / "notebooks" / "ccqm-k19", folder / "notebooks" / "ccqm-k19")
-    done = run("report", DATA / "ccqm-k19", cwd=folder, **EPOCH)
+    shutil.copytree(DATA / "ccqm-k19", folder / "data" / "ccqm-k19")
+    done = run("report", cwd=folder, **EPOCH)
     assert (done.returncode, done.stderr) == (0, "")
     assert "[3/3]" in done.stdout
     return folder / "reports" / "ccqm-k19"

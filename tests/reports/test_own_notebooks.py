@@ -5,12 +5,14 @@ import shutil
 from pathlib import Path
 
 import nbformat
+import openpyxl
 import pytest
 from show.notebooks import run
 
 import kclib
 from kclib.cli import main
 from kclib.document.blocks import Figure
+from kclib.markdown.cells import PLACEHOLDER, tags
 from kclib.reporting.anonymous.named_only import Cutter
 from kclib.reporting.request import Request, make_jobs
 
@@ -48,12 +50,12 @@ def test_a_fresh_own_notebook_gives_the_text_and_the_figures_of_the_template(stu
         assert [b.caption for b in ours.blocks if isinstance(b, Figure)] == [
             b.caption for b in template.blocks if isinstance(b, Figure)
         ]
-        # Every Markdown cell that is no note is printed, but for a heading that has nothing under it yet.
-        tags = {tag for cell in ours.notebook.cells for tag in cell.metadata.get("tags", [])} - {
+        # Every Markdown cell that is no note is printed, apart from a heading with no text yet.
+        named = {tag for cell in ours.notebook.cells for tag in cell.metadata.get("tags", [])} - {
             "if-written"
         }
         holds = ours.document.title.conditions
-        assert all(holds[tag.removeprefix("if-")] for tag in tags if tag.startswith("if-"))
+        assert all(holds[tag.removeprefix("if-")] for tag in named if tag.startswith("if-"))
 
 
 def test_it_has_only_the_steps_of_its_design_and_keeps_those_that_an_edit_can_bring(capsys):
@@ -219,3 +221,47 @@ def test_a_section_for_named_reports_ends_at_the_results_whatever_its_rank():
         "",
         "## Results",
     ]
+
+
+def test_a_new_workspace_builds_its_own_notebook_without_a_warning(capsys):
+    assert main(["init", "."]) == 0
+    assert main(["notebook", "data/example"]) == 0
+    assert main(["report", "--comparison", "EXAMPLE-K1"]) == 0
+    assert "Warning" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("workspace_templates", [None, "notebooks-3"])
+def test_text_that_is_typed_over_a_placeholder_is_printed(workspace_templates):
+    if workspace_templates:
+        shutil.copytree(ROOT / "tests/released" / workspace_templates, "notebooks")
+    write_study("s", "a")
+    assert main(["notebook", "s"]) == 0
+    assert "Not printed" not in own("s", "a").text
+    path = Path("notebooks/s/comparison-a.ipynb")
+    notebook = nbformat.read(path, as_version=4)
+    markdown = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    assert not any("remove-cell" in tags(cell) for cell in markdown)
+    for number, cell in enumerate(c for c in markdown if c.source.startswith(PLACEHOLDER)):
+        cell.source = f"My text {number}."
+    nbformat.write(notebook, path)
+    report = own("s", "a")
+    assert (re.findall(r"My text (\d)", report.text), report.warnings) == (["0", "1", "2"], [])
+
+
+def test_a_study_whose_reference_value_is_left_to_the_notebook_gets_a_working_function(capsys):
+    write_study("data/s", "a")
+    settings = Path("data/s/study.toml")
+    Path("data/s/a.1.csv").write_text(TABLE.replace("C,", "D,"))
+    successor = '[[comparison]]\nid = "a.1"\nfamily = "a"\nresults = "a.1.csv"\nanchors = ["A"]\n'
+    settings.write_text(settings.read_text().replace('"mean"', '"notebook"') + successor)
+    assert main(["notebook", "data/s"]) == 0
+    assert main(["report", "--comparison", "a"]) == 0
+    assert "Warning: s/" not in capsys.readouterr().err
+    weights = [0.02**-2, 0.04**-2, 0.03**-2]
+    weighted_mean = (1.00 * weights[0] + 1.03 * weights[1] + 0.99 * weights[2]) / sum(weights)
+    sheet = openpyxl.load_workbook("reports/s/comparison-a.xlsx")["a"]
+    assert sheet["G3"].value == pytest.approx(weighted_mean)
+    assert "a" not in openpyxl.load_workbook("reports/s/tables.xlsx").sheetnames
+    linked = own("data/s", "a.1")
+    assert list(linked.names["result"].reference.value) == pytest.approx([weighted_mean])
+    assert linked.warnings == []

@@ -1,10 +1,6 @@
-"""Which reports there are, and what each depends on. Nothing is run."""
-
-import re
-import tomllib
+"""Which reports there are. Nothing is run."""
 
 from kclib.reporting.request import Request, make_jobs
-from kclib.show.shared.versions import LIBRARIES
 
 from studies import ROOT
 
@@ -22,16 +18,3 @@ def test_a_decision_names_its_study_where_several_are_built():
     make_jobs(Request(paths=[ROOT / "data/ccqm-k2", ROOT / "data/simulated-metals"]), said.append)
     assert said[0] == 'In simulated-metals, results.csv: Column A, "element", is read as measurand.'
     assert all(line.startswith("In simulated-metals, ") for line in said)
-
-
-def test_the_fingerprint_has_every_dependency_that_can_shape_a_file():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    needed = {re.match(r"[\w.-]+", requirement)[0] for requirement in project["dependencies"]}
-    assert needed - set(LIBRARIES) == {
-        "jupyter-client",
-        "jupyter-core",
-        "msgspec",
-        "nbclient",
-        "rich",
-        "traitlets",
-    }

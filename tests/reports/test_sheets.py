@@ -16,17 +16,13 @@ TABLE = (
 )
 
 
-def test_sheets_name_no_other_laboratory_are_listed_and_stay_while_they_are_current(
-    tmp_path, monkeypatch
-):
+def test_sheets_name_no_other_laboratory_and_are_listed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("t.csv").write_text(TABLE)
     write_notebook(Path("notebooks/comparison.ipynb"))  # a report that takes no time
     assert main(["report", "t.csv", "--laboratories"]) == 0
-    index, written = (
-        Path("reports/index.html").read_text(encoding="utf-8"),
-        files(Path("reports/t")),
-    )
+    index = Path("reports/index.html").read_text(encoding="utf-8")
+    written = files("reports/t")
     for lab in LABS:
         stem = f"laboratory-{lab.lower()}"
         assert all(f'href="t/{stem}.{suffix}"' in index for suffix in ("pdf", "docx", "html"))
@@ -39,11 +35,6 @@ def test_sheets_name_no_other_laboratory_are_listed_and_stay_while_they_are_curr
             for svg in re.findall(r"svg\+xml;base64,([\w+/=]+)", " ".join(texts))
         ]
         assert set(re.findall("|".join(LABS), " ".join(texts))) == {lab}
-    assert main(["report", "t.csv"]) == 0
-    assert files(Path("reports/t")) == written
-    Path("t.csv").write_text(TABLE.replace("1.03", "1.04"))
-    assert main(["report", "t.csv"]) == 0
-    assert not list(Path("reports").rglob("laboratory-*"))
 
 
 def test_anonymous_sheets_are_made_from_the_coded_copy_and_named_by_the_codes(tmp_path):

@@ -1,6 +1,7 @@
-"""Comparisons at different stages in one study, and a finished report that a later comparison leaves alone."""
+"""Comparisons at different stages in one study. A later one leaves a finished report alone."""
 
 import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -13,9 +14,15 @@ from kclib.cli import main
 from kclib.reporting import anonymous
 from kclib.reporting.exports import exports
 
-from reports.running import files, pages, write_notebook
+from reports.running import EVALUATE, files, pages, write_notebook
 
-HEAD = 'format = 1\ntitle = "Lead"\nquantity = "q"\nstatus = "Final report"\ndate = 2024-03-01\nauthors = "The pilot"\n'
+HEAD = """format = 1
+title = "Lead"
+quantity = "q"
+status = "Final report"
+date = 2024-03-01
+authors = "The pilot"
+"""
 ROOT = '[[comparison]]\nid = "K1"\nresults = "k1.csv"\nestimator = "mean"\n'
 LATER = """[[comparison]]
 id = "K1.1"
@@ -28,8 +35,13 @@ date = 2026-05-04
 authors = "Staff of ALFA"
 """
 FILES = {
-    "k1.csv": "element,lab,value,u,unit\nPb,ALFA,1.00,0.02,mg/kg\nPb,BRAVO,1.03,0.04,mg/kg\nPb,GOLF,0.99,0.03,mg/kg\n",
-    "later.csv": "element,lab,value,u,unit\nPb,ALFA,1.01,0.02,mg kg⁻¹\nPb,DELTA,1.02,0.04,mg kg⁻¹\n",
+    "k1.csv": (
+        "element,lab,value,u,unit\n"
+        "Pb,ALFA,1.00,0.02,mg/kg\nPb,BRAVO,1.03,0.04,mg/kg\nPb,GOLF,0.99,0.03,mg/kg\n"
+    ),
+    "later.csv": (
+        "element,lab,value,u,unit\nPb,ALFA,1.01,0.02,mg kg⁻¹\nPb,DELTA,1.02,0.04,mg kg⁻¹\n"
+    ),
 }
 CADMIUM = FILES["later.csv"] + "Cd,ALFA,5.0,0.2,µg/kg\nCd,ECHO,5.1,0.2,µg/kg\n"
 WORK = "@book{{{0}, author = {{Cox, M. G.}}, title = {{{0}}}, year = {{1999}}}}\n"
@@ -131,9 +143,9 @@ def test_an_anonymous_copy_keeps_the_stages_and_no_name(tmp_path, keep_text):
 
 def shown(study):
     result = kclib.evaluate(study, comparison="K1")
-    blocks = flat(
-        [show.title(result, "K1"), show.comparison_summary(result), show.provenance(result)]
-    )
+    # Only the check before an export uses the digests, and no report prints them.
+    title = replace(show.title(result, "K1"), inputs=())
+    blocks = flat([title, show.comparison_summary(result), show.provenance(result)])
     return [block._repr_mimebundle_() for block in blocks], exports(result, None)
 
 
@@ -173,7 +185,7 @@ def test_the_digest_of_the_keys_follows_what_the_report_rests_on(tmp_path):
 
 def test_a_finished_report_stays_byte_for_byte(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    start = "import kclib\nfrom kclib import show\nresult = kclib.evaluate(kclib.read_study(study), comparison=comparison)"
+    start = EVALUATE
     cells = (
         'show.title(result, "Report")',
         'show.Text("See [@first].")',

@@ -11,7 +11,7 @@ from kclib.cli import main
 from kclib.reporting import execute, watch
 from kclib.reporting.request import Request
 
-from reports.running import TABLE, files, pages, write_study
+from reports.running import TABLE, add_markdown, append, files, printed, write_notebook, write_study
 
 PATIENCE = 20  # looks at the files, between two steps of the analyst
 
@@ -19,11 +19,25 @@ PATIENCE = 20  # looks at the files, between two steps of the analyst
 @pytest.fixture
 def workspace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write_study(Path("data/s"), "a")
+    write_study("data/s", "a")
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """A list with an item for each time that the cells of a notebook have run."""
+    noted = []
+    run = execute._run
+
+    def counting(*arguments):
+        noted.append(arguments)
+        return run(*arguments)
+
+    monkeypatch.setattr(execute, "_run", counting)
+    return noted
 
 
 def at_work(monkeypatch, analyst):
-    """Takes the generator's next step whenever the watcher has been idle for long, and Ctrl-C after the last."""
+    """Take the analyst's next step whenever the watcher is idle, and press Ctrl-C at the end."""
 
     def pauses():
         yield from range(PATIENCE)
@@ -35,54 +49,84 @@ def at_work(monkeypatch, analyst):
     monkeypatch.setattr(watch, "time", SimpleNamespace(sleep=lambda _: next(steps)))
 
 
-def test_it_stays_up_through_bad_input_and_writes_what_a_fresh_build_writes(
-    workspace, monkeypatch, capsys
+def test_it_outlasts_bad_input_and_rewords_a_text_file_as_a_fresh_build_would(
+    workspace, runs, monkeypatch, capsys
 ):
-    settings, table, text = (Path("data/s", name) for name in ("study.toml", "a.csv", "text.md"))
-    settings.write_text(settings.read_text() + 'text = "text.md"\n')
+    table = Path("data/s/a.csv")
+    text = Path("data/s/text.md")
+    append("data/s/study.toml", 'text = "text.md"\n')
     text.write_text("The first wording. <!-- a secret -->")
-    ran, run = [], execute._run
-
-    def counting(notebook, *arguments):
-        ran.append(notebook)
-        return run(notebook, *arguments)
 
     def analyst():
-        before = files(Path("reports"))
+        before = files("reports")
         table.write_text(TABLE.replace("1.03", "n/a"))
         yield
         assert "a.csv, row 3 (B)" in capsys.readouterr().err
-        assert files(Path("reports")) == before
+        assert files("reports") == before
         table.write_text(TABLE)
+        yield
         text.write_text("The second wording, and @tbl-results. <!-- a secret -->")
         yield
 
-    monkeypatch.setattr(execute, "_run", counting)
     at_work(monkeypatch, analyst())
     assert main(["report", "--watch"]) == 130
-    assert "The second wording" in " ".join(pages("reports/s/comparison-a.pdf"))
-    assert len(ran) == 1
+    assert "The second wording" in printed("reports/s/comparison-a.pdf")
+    assert len(runs) == 1
     assert main(["report", "--out", "fresh"]) == 0
-    assert files(Path("reports")) == files(Path("fresh"))
-    assert not any(b"a secret" in content for content in files(Path("reports")).values())
+    assert files("reports") == files("fresh")
+    assert not any(b"a secret" in content for content in files("reports").values())
+
+
+def test_an_own_notebook_runs_after_any_change_but_one_of_markdown(workspace, runs, monkeypatch):
+    own = Path("notebooks/s/comparison-a.ipynb")
+    write_notebook(own, "import os\nprint(os.path.exists('extra.csv'), open('v.txt').read())")
+    Path("notebooks/s/v.txt").write_text("old folder")
+    Path("notebooks/s/sites.csv").write_text("lab,town\nA,North\n")
+
+    def report():
+        return printed("reports/s/comparison-a.pdf")
+
+    def analyst():
+        add_markdown(own, "A further sentence.\n\n![Sites.](sites.csv)")
+        yield
+        Path("notebooks/s/sites.csv").write_text("lab,town\nA,South\n")
+        yield
+        assert ("A further sentence" in report(), "South" in report(), len(runs)) == (True, True, 1)
+        Path("notebooks/s/extra.csv").touch()
+        yield
+        assert "True old folder" in report()
+        shutil.copytree("notebooks/s", "new")
+        Path("new/v.txt").write_text("new folder")
+        Path("notebooks/s").rename("old")
+        Path("new").rename("notebooks/s")
+        yield
+        assert "True new folder" in report()
+
+    at_work(monkeypatch, analyst())
+    assert main(["report", "--watch"]) == 130
+    assert len(runs) == 3
 
 
 class Counter:
     """In place of a Build."""
 
     def __init__(self):
-        self.runs, self.reports, self.unwritable, self.read = [], [], [], set()
+        self.runs = []
+        self.jobs = []
+        self.unwritable = []
+        self.read = set()
+        self.finished = [(None, None, SimpleNamespace(recording=SimpleNamespace(files=self.read)))]
         self.tell = self.warn = print
-        self.stand_by = list
 
-    def run(self, request):
+    def run(self, request, only_markdown_changed):
         self.runs.append(request.force)
         Path("notebooks/drawn.pdf").write_text("x" * len(self.runs))  # as a notebook may
 
 
 def test_only_a_saved_input_or_a_report_that_is_closed_starts_a_build(workspace, monkeypatch):
     Path("notebooks").mkdir()
-    build, locked = Counter(), {Path("a.docx")}
+    build = Counter()
+    locked = {Path("a.docx")}
     build.unwritable = list(locked)
     monkeypatch.setattr(watch, "_is_locked", locked.__contains__)
 

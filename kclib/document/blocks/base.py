@@ -100,6 +100,8 @@ class Title(Block):
         BibTeX entries of works that the report may cite.
     conditions : mapping of str to bool, optional
         For each name, whether the Markdown cells with the tag `if-NAME` are printed.
+    inputs : sequence of str, optional
+        The SHA-256 of each file of the study. An export warns if one of them has changed.
 
     Examples
     --------
@@ -117,6 +119,7 @@ class Title(Block):
     running: str = ""
     bibtex: str = ""
     conditions: Mapping[str, bool] = field(default_factory=dict, hash=False)
+    inputs: Sequence[str] = field(default=(), hash=False)
 
     def long_date(self) -> str:
         """The date as the report prints it.

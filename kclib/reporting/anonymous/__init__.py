@@ -20,7 +20,8 @@ from kclib.reporting.anonymous.search import Search
 from kclib.reporting.anonymous.staging import coded_files, staged
 from kclib.reporting.anonymous.words import Coder
 from kclib.reporting.anonymous.writing import files_of
-from kclib.reporting.plan import Report, own_notebooks, plan
+from kclib.reporting.places import NOTEBOOKS, own_notebooks
+from kclib.reporting.plan import Report, plan
 from kclib.show.shared.lab_names import is_word
 from kclib.study import Study
 
@@ -55,14 +56,15 @@ def _reports(
 ) -> list[Report]:
     """The reports on the anonymous copy. The `own` reports get their notebooks, with codes."""
     coder = coding.coder
-    named_ids = {("comparison", coded_id): named_id for named_id, coded_id in coding.ids.items()}
+    named = {("comparison", coded): id for id, coded in coding.ids.items()}
+    named |= {("family", coded): family for family, coded in coding.families.items()}
     reports = {
-        report.subject: replace(report, named_id=named_ids.get(report.subject, ""))
+        report.subject: replace(report, named_subject=named.get(report.subject, ""))
         for report in plan(copy, method, None, "")
     }
     for report in own:
         folder = workspace / "notebooks"
-        if report.notebook.parent.parent == own_notebooks():  # it is in notebooks/STUDY/
+        if report.notebook.parent.parent.name == NOTEBOOKS.name:  # it is in notebooks/STUDY/
             folder /= coder.text(report.notebook.parent.name)
         folder.mkdir(parents=True, exist_ok=True)
         subject = coding.subject(*report.subject)
@@ -118,7 +120,7 @@ def prepare(
     notebook_files: dict[str, bytes] = {}
     if used:
         study_files = coded_files(path, coder, reports=key.parent)
-        notebooks = own_notebooks()
+        notebooks = own_notebooks(path)
         if notebooks:
             notebook_files = coded_files(notebooks, coder, reports=key.parent)
     sent_files = files_of(coding.coded(), taken=study_files)

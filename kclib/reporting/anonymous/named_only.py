@@ -10,16 +10,13 @@ from urllib.parse import unquote
 from nbformat import NotebookNode
 
 from kclib.document.blocks import MIME, Text
-from kclib.document.elements import become, element
-from kclib.document.tree import Document
 from kclib.errors import InputError
 from kclib.markdown.comments import without_comments
 from kclib.markdown.parser import attributes, in_code, parser
 from kclib.markdown.text_parts import RESULTS_MARK, without_image_data
 
-_KINDS = {"tbl": "table", "fig": "figure", "sec": "section", "eq": "equation"}
 _MARK = re.compile(r"\.named-only(?=[^{}\n]*\})")
-_UNKNOWN_LABEL = re.compile(r"@(?P<label>(?P<kind>tbl|fig|sec|eq)-.+)\?")
+_LABEL = re.compile(r"\b(?:tbl|fig|sec|eq)-[\w.:-]*\w")
 
 
 class _Heading(NamedTuple):
@@ -123,18 +120,6 @@ class Cutter:
         is_named_by_kept_cell = any(file in cell.source for cell in notebook.cells)
         return file in "\n".join(self.left_out) and not is_named_by_kept_cell
 
-    def mend_references(self, document: Document) -> None:
-        """Put words for each reference to what was left out, in place of the note in red."""
-        left_out = "\n".join(self.left_out)
-        parts = (*document.parts, *document.footnotes)
-        for mark in [mark for part in parts for mark in part.iter("mark")]:
-            unknown = _UNKNOWN_LABEL.fullmatch(mark.text or "")
-            if unknown and unknown["label"] in left_out:
-                label = unknown["label"]
-                words = f"[{_KINDS[unknown['kind']]} not in this draft]"
-                become(mark, element("span", words))
-                fault = rf"nothing in this report has the label @{label}\b.*"
-                document.warnings = [
-                    re.sub(fault, f"@{label} reads {words}.", warning)
-                    for warning in document.warnings
-                ]
+    def labels_left_out(self) -> set[str]:
+        """The labels of the tables, figures, sections and equations that were left out."""
+        return set(_LABEL.findall("\n".join(self.left_out)))

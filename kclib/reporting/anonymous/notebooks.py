@@ -9,7 +9,7 @@ import nbformat
 from kclib.errors import InputError
 from kclib.reporting.anonymous.table_order import with_tables_in_order
 from kclib.reporting.anonymous.words import Coder
-from kclib.reporting.execute import NotebookError, load
+from kclib.reporting.notebook_file import NotebookError, load
 from kclib.reporting.plan import Report
 from kclib.show.shared.lab_names import is_word, mentions
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS

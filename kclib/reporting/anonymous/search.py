@@ -13,9 +13,7 @@ from typing import Any
 import lxml.html
 import nbformat
 
-from kclib.document.elements import to_html
-from kclib.document.linking.latex_text import as_html
-from kclib.document.text.from_markdown import parse
+from kclib.document.exporters import bibtex_as_html, markdown_as_html
 from kclib.errors import listing
 from kclib.read.faults import quoted
 from kclib.read.files.cells import clean
@@ -54,7 +52,7 @@ def _strings(value: Any) -> Iterator[str]:
             yield from _strings(item)
     elif isinstance(value, dict):
         if value.get("cell_type") == "markdown":
-            yield to_html(parse(value["source"]))
+            yield markdown_as_html(value["source"])
         yield from _strings(list(value.values()))
 
 
@@ -69,9 +67,9 @@ def _texts(name: str, content: bytes) -> list[str]:
     if name.endswith(".ipynb"):
         return list(_strings(nbformat.v4.reads(text).cells))
     if name.endswith(".bib"):
-        return [text, f"<p>{as_html(text)}"]
+        return [text, f"<p>{bibtex_as_html(text)}"]
     if name.endswith(".md"):
-        return [text, to_html(parse(text))]
+        return [text, markdown_as_html(text)]
     return [text]
 
 

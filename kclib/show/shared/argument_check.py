@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from kclib.errors import InputError, suggestion
+from kclib.evaluation.record import Evaluation
 
 _LISTS = ("Sequence", "Iterable", "Collection", "list", "tuple")
 _TYPES_IN_WORDS = {
@@ -97,7 +98,8 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(function)
     def call(*args: Any, **keywords: Any) -> Any:
-        for key, argument in _bound_arguments(name, signature, args, keywords).items():
+        arguments = _bound_arguments(name, signature, args, keywords)
+        for key, argument in arguments.items():
             _check_type(name, signature.parameters[key], argument)
         try:
             shown = function(*args, **keywords)
@@ -109,9 +111,10 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
             raise InputError(
                 f'{name} was given a DataFrame with no column "{column}". It shows: {purpose}'
             ) from fault
-        if args and type(args[0]).__name__ == "Evaluation":
-            # A build listens for this event, to learn which evaluation it must export.
-            sys.audit("kclib.show", args[0], shown)
+        first_argument = next(iter(arguments.values()), None)
+        if isinstance(first_argument, Evaluation):
+            # A build listens for this event, to learn which evaluation the title was given.
+            sys.audit("kclib.show", name, first_argument, shown)
         return shown
 
     return call

@@ -58,7 +58,7 @@ def title(study: Study | Evaluation, subtitle: str) -> Title:
     ----------
     study : Evaluation or Study
         What the report is about. An evaluation also decides which of the cells with a tag
-        `if-…` are printed.
+        `if-…` are printed, and it is the evaluation that goes into a comparison's workbook.
     subtitle : str
         The line below the study's title, as plain text.
 
@@ -70,10 +70,16 @@ def title(study: Study | Evaluation, subtitle: str) -> Title:
     if isinstance(study, Evaluation):
         return replace(title(study.study, subtitle), conditions=conditions(study))
     study = _part_named_by(subtitle, study)
-    date = study.issued.isoformat()
-    works = references(study).bibtex
     return Title(
-        study.title, subtitle, study.authors, date, study.statuses, study.simulated, subtitle, works
+        title=study.title,
+        subtitle=subtitle,
+        authors=study.authors,
+        date=study.issued.isoformat(),
+        status=study.statuses,
+        simulated=study.simulated,
+        running=subtitle,
+        bibtex=references(study).bibtex,
+        inputs=[source.sha256 for source in study.files],
     )
 
 

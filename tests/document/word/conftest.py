@@ -2,7 +2,6 @@ import pytest
 from word_files import WordFile
 
 from kclib.document import word
-from kclib.reporting.content import read_content
 
 
 @pytest.fixture
@@ -10,7 +9,7 @@ def in_word(report, tmp_path):
     """The Word file of some cells, with its `warnings`."""
 
     def write(*items):
-        document = read_content(report(*items).notebook, tmp_path, "Report")
+        document = report(*items, folder=tmp_path).tree
         file = WordFile(word.write(document))
         file.warnings = document.warnings
         return file

@@ -17,7 +17,6 @@ from kclib.document import word
 from kclib.document.blocks import Column, Figure, Table, Text, Title
 from kclib.document.elements import data_uri
 from kclib.markdown import escape
-from kclib.reporting.content import read_content
 
 NAMES = Path(__file__).parents[2] / "read" / "inputs" / "names-stay-text.csv"
 
@@ -210,7 +209,7 @@ def test_pictures_are_upright_fit_the_page_and_have_a_type_that_word_shows(in_wo
 def test_it_is_the_same_file_at_another_time_and_leaves_the_document_alone(
     report, cells, tmp_path, monkeypatch
 ):
-    document = read_content(report(*cells).notebook, tmp_path, "Report")
+    document = report(*cells, folder=tmp_path).tree
     before = [tostring(part) for part in [*document.parts, *document.footnotes]]
     first = word.write(document)
     monkeypatch.setattr(time, "time", lambda: 2e9)
