@@ -1,6 +1,11 @@
-"""A grid to results.
+"""The second step of reading: a grid of cells becomes results.
 
-`from_file` chooses the sheets, and `from_grid` takes each through three steps: `layout` finds which row and column
-is which, `results` reads their cells, and `doubts` warns. `any_table` reads a table that need not hold results.
-`readings` takes from that the bottles or dates of a sample. `numbers`, `units` and `words` read cells.
+`from_file` chooses the sheets that hold results, and `from_grid` takes each through three packages:
+
+1. `layout` finds the headings, and decides what each row and each column holds.
+2. `results` reads the cells of each row as a `Result`.
+3. `plausibility` warns of results that may be typing errors, or may not be meant to count.
+
+`any_table` finds the headings of a table that need not hold results. It is the basis of
+`data_frame`, and of the readings of a sample. `numbers`, `dates`, `units` and `words` read cells.
 """

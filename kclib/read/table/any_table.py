@@ -1,259 +1,196 @@
-"""A table of anything: its headings, and its cells as numbers, dates or text."""
+"""Finding the headings and the rows of a table, whatever its columns hold."""
 
-import math
-import os
 import re
-import warnings
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
-from itertools import product
-from pathlib import Path
 from statistics import median_high
-from typing import TYPE_CHECKING, Any
 
 from kclib.errors import InputError
-from kclib.read.faults import Faults, quoted
-from kclib.read.files.any_format import grid_of
+from kclib.read.faults import Faults
 from kclib.read.files.axes import column_letter
-from kclib.read.files.cells import (
-    Grid,
-    Row,
-    Spanned,
-    Unread,
-    Unusable,
-    as_name,
-    cell,
-)
-from kclib.read.files.numerals import holds_uncertainty, is_number
-from kclib.read.files.opening import open_file
-from kclib.read.table.layout.result_rows import FOOTNOTE
-from kclib.read.table.numbers import Marks, last_place, marks_of, parse_measurement
-from kclib.read.table.units import bare, format_unit, is_unit
+from kclib.read.files.cells import Grid, Row, Spanned, Unread, Unusable, as_name, cell
+from kclib.read.files.numerals import is_number
+from kclib.read.table.layout.result_rows import looks_like_footnote
+from kclib.read.table.numbers import Marks, marks_of
+from kclib.read.table.units import bare, is_unit
 from kclib.read.table.words import BLANKS
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
-_DAYS = (
-    "%Y/%m/%d",
-    "%Y.%m.%d",
-    "%d.%m.%Y",
-    "%d %B %Y",
-    "%d %b %Y",
-    "%d-%b-%Y",
-    "%d-%b-%y",
-    "%B %d, %Y",
-    "%b %d, %Y",
-)
-_ORDERS = (("%d/%m/%Y", "%d-%m-%Y"), ("%m/%d/%Y", "%m-%d-%Y"))
-_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+# What may come before the unit in "m / g", "m in g", "m, g", "m (g)" and "m [g]".
+_BEFORE_UNIT = re.compile(r" ?/ ?| in |, | (?=\()| ?(?=\[)")
 
 
 @dataclass(frozen=True)
 class Headed:
-    """A table without its titles, footnotes and empty columns. Each row has a cell under each heading."""
+    """A table without its titles, footnotes and empty columns.
 
-    headings: list[str]  # "value / (mg/kg)", also where the unit stands in a row of its own
+    Attributes
+    ----------
+    headings
+        One heading for each column. A unit in a row of its own is added, as in "mass / (g)".
+    rows
+        The rows under the headings. Each has one cell for each heading.
+    marks
+        How the table's numbers are written.
+    """
+
+    headings: list[str]
     rows: list[Row]
     marks: Marks
 
 
-def read_table(path: str | os.PathLike[str], sheet: str | None = None) -> "pd.DataFrame":
-    """Any table that kclib can read, as a DataFrame: numbers as numbers, dates as dates, and the rest as text.
-
-    `sheet` names a worksheet or a table in Word. The column "mass / g" is called "mass", and `frame.attrs["units"]`
-    has its unit. What a results table would be warned of, such as a hidden row, is a Python warning here.
-    """
-    import pandas as pd  # slow to import, and reading a study does not need it
-
-    grid = grid_of(open_file(Path(path)), sheet)
-    table, faults = headed(grid), Faults()
-    stems = [split_unit(heading)[0] for heading in table.headings]
-    columns: dict[str, Any] = {}
-    units = {}
-    for index, heading in enumerate(table.headings):
-        stem, unit = split_unit(heading)
-        name = stem if stems.count(stem) == 1 else heading
-        while name in columns:
-            name += "'"
-        with faults.at(f"{grid.place}, column {quoted(heading)}"):
-            columns[name], units[name] = _typed(
-                [cells[index] for _, cells in table.rows], table.marks, unit
-            )
-    faults.check()
-    for warning in grid.warnings():
-        warnings.warn(warning, stacklevel=2)
-    frame = pd.DataFrame(columns)
-    frame.attrs["units"] = {name: unit for name, unit in units.items() if unit}
-    return frame
-
-
 def headed(grid: Grid) -> Headed:
-    (_, head), *rows = grid.rows[_heading_position(grid) :]
-    headings = [str(as_name(text)) for text in head]
-    if rows and (joined := _with_second_row(head, rows[0][1])):
-        headings, rows = joined, rows[1:]
-    rows = [(number, cells) for number, cells in rows if cells != head and not _is_comment(cells)]
-    while (
-        len(head) > 1 and rows and len(last := _own(rows[-1][1])) == 1 and FOOTNOTE.match(last[0])
-    ):
-        rows.pop()
-    check_cells(grid, rows, len(head))
-    used = [
-        i
-        for i, heading in enumerate(headings)
-        if heading or any(cell(cells, i) for _, cells in rows)
-    ]
-    rows = [(number, [cell(cells, index) for index in used]) for number, cells in rows]
-    marks = marks_of((text for _, cells in rows for text in cells), grid.separator)
-    return Headed([headings[index] or column_letter(index) for index in used], rows, marks)
+    """Separate the headings and rows of a grid from its titles, comments and footnotes."""
+    position = _heading_position(grid)
+    _, heading_cells = grid.rows[position]
+    rows = grid.rows[position + 1 :]
+
+    headings = [str(as_name(text)) for text in heading_cells]
+    if rows:
+        _, second_row = rows[0]
+        joined = _joined_with_second_row(heading_cells, second_row)
+        if joined:
+            headings = joined
+            rows = rows[1:]
+
+    rows = _without_remarks(rows, heading_cells)
+    check_cells(grid, rows, len(headings))
+
+    used_indices = []
+    for index, heading in enumerate(headings):
+        if heading or any(cell(cells, index) for _, cells in rows):
+            used_indices.append(index)
+    headings = [headings[index] or column_letter(index) for index in used_indices]
+    rows = [(number, [cell(cells, index) for index in used_indices]) for number, cells in rows]
+    all_cells = (text for _, cells in rows for text in cells)
+    return Headed(headings, rows, marks_of(all_cells, grid.separator))
 
 
 def check_cells(grid: Grid, rows: list[Row], width: int) -> None:
-    """Refuse rows that are wider than their headings, and formulas without a result."""
+    """Refuse rows with more cells than the `width` headings, and formulas without a result."""
     faults = Faults()
     for number, cells in rows:
+        place = f"{grid.place}, row {number}"
         if any(cells[width:]):
-            remedy = "Put quotation marks around a cell that contains the separator, as a decimal comma may."
             faults.add(
-                f"{grid.place}, row {number}",
-                f"it has more cells than the {width} headings. {remedy}",
+                place,
+                f"it has more cells than the {width} headings. Put quotation marks around a cell "
+                "that contains the separator, as a decimal comma may.",
             )
         for index, text in enumerate(cells):
             if isinstance(text, Unusable) and not isinstance(text, Unread):
-                faults.add(f"{grid.place}, row {number}, column {column_letter(index)}", text.fault)
+                faults.add(f"{place}, column {column_letter(index)}", text.fault)
     faults.check()
 
 
-def has_groups(head: list[str], below: list[str]) -> bool:
-    """Whether some headings are merged, and the next row has nothing of its own under the others."""
-    grouped = {
-        index - step
-        for index, text in enumerate(head)
-        if isinstance(text, Spanned)
-        for step in (0, 1)
-    }
-    return bool(grouped) and all(
-        i in grouped or not text or cell(below, i) in ("", text) for i, text in enumerate(head)
-    )
+def has_groups(headings: list[str], below: list[str]) -> bool:
+    """Whether the row `below` holds the parts of some merged headings, and nothing else."""
+    merged_indices = set()
+    for index, text in enumerate(headings):
+        if isinstance(text, Spanned):
+            merged_indices |= {index - 1, index}
+    if not merged_indices:
+        return False
+    for index, text in enumerate(headings):
+        if text and index not in merged_indices and cell(below, index) not in ("", text):
+            return False
+    return True
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """The heading without its unit, and the unit."""
-    for gap in re.finditer(r" ?/ ?| in |, | (?=\()| ?(?=\[)", heading):
-        if gap.start() and is_unit(unit := bare(heading[gap.end() :])):
-            return heading[: gap.start()], unit
+    """The heading without its unit, and the unit.
+
+    >>> split_unit("mass fraction / (mg/kg)")
+    ('mass fraction', 'mg/kg')
+    """
+    for gap in _BEFORE_UNIT.finditer(heading):
+        name = heading[: gap.start()]
+        unit = bare(heading[gap.end() :])
+        if name and is_unit(unit):
+            return name, unit
     return heading, ""
 
 
-def _own(cells: list[str]) -> list[str]:
+def _own_texts(cells: list[str]) -> list[str]:
+    """The texts of a row, in which a merged cell counts once."""
     return [text for text in cells if text and not isinstance(text, Spanned)]
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return len(own := _own(cells)) == 1 and own[0].startswith("# ")
-
-
 def _heading_position(grid: Grid) -> int:
-    """The first row that is as wide as most are. Titles are narrower, or begin like "Sample:"."""
+    """The position in `grid.rows` of the headings: the first row that is as wide as most rows.
+
+    A title is narrower, or starts with a label such as "Sample:".
+    """
     rows = [cells for _, cells in grid.rows]
-    reach = [max(index for index, text in enumerate(cells) if text) for cells in rows]
-    usual, least = median_high(reach), min(2, max(len(_own(cells)) for cells in rows))
-    fitting = [
-        i
-        for i, cells in enumerate(rows)
-        if len(own := _own(cells)) >= least and not own[0].endswith(":")
-    ]
-    position = next((i for i in fitting if reach[i] >= usual), 0)
-    texts = _own(rows[position])
-    # Whole numbers may head replicates or years.
-    if all(map(is_number, texts)) or any(is_number(text) and not text.isdigit() for text in texts):
-        if position - 1 not in fitting:
-            raise InputError(
-                f"{grid.place}: row {grid.rows[position][0]} has numbers, but no headings are above it."
-            )
+    texts_of_rows = [_own_texts(cells) for cells in rows]
+    last_filled = [max(index for index, text in enumerate(cells) if text) for cells in rows]
+    usual_last_filled = median_high(last_filled)
+    least_count = min(2, max(len(texts) for texts in texts_of_rows))
+
+    candidates = []
+    for position, texts in enumerate(texts_of_rows):
+        if len(texts) >= least_count and not texts[0].endswith(":"):
+            candidates.append(position)
+    wide = [position for position in candidates if last_filled[position] >= usual_last_filled]
+    position = wide[0] if wide else 0
+
+    if not _holds_data(texts_of_rows[position]):
+        return position
+    # The headings are then narrower than the data, because the last columns have none.
+    if position - 1 in candidates:
         return position - 1
-    return position
+    number, _ = grid.rows[position]
+    raise InputError(f"{grid.place}: row {number} has numbers, but no headings are above it.")
 
 
-def _with_second_row(head: list[str], below: list[str]) -> list[str]:
-    """The headings with the next row, if that holds their units, or the parts of a merged heading."""
-    pairs = [(str(as_name(text)), cell(below, index)) for index, text in enumerate(head)]
-    parts = {
-        index: text
-        for index, (above, text) in enumerate(pairs)
-        if text != above and bare(text) not in BLANKS
-    }
-    first = next(index for index, text in enumerate(head) if text)
-    is_result = first in parts and bare(parts[first]) == parts[first]
-    if not is_result and all(is_unit(bare(text)) for text in parts.values()):
-        return [
-            f"{above} / ({bare(parts[i])})" if i in parts else above
-            for i, (above, _) in enumerate(pairs)
-        ]
-    if not is_result and has_groups(head, below):
-        return [f"{above} {parts.get(index, '')}".strip() for index, (above, _) in enumerate(pairs)]
+def _holds_data(texts: list[str]) -> bool:
+    """Whether a row has numbers that cannot be headings, as whole numbers for replicates can."""
+    if all(is_number(text) for text in texts):
+        return True
+    return any(is_number(text) and not text.isdigit() for text in texts)
+
+
+def _joined_with_second_row(heading_cells: list[str], below: list[str]) -> list[str]:
+    """The headings with the row below, if that holds units or the parts of merged headings.
+
+    The list is empty if the row below is the first row of data.
+    """
+    headings = [str(as_name(text)) for text in heading_cells]
+    additions = {}
+    for index, heading in enumerate(headings):
+        text = cell(below, index)
+        if text != heading and bare(text) not in BLANKS:
+            additions[index] = text
+
+    # The first column names the rows, so a text without brackets there is the name of a row.
+    first_index = next(index for index, text in enumerate(heading_cells) if text)
+    name = additions.get(first_index)
+    if name is not None and bare(name) == name:
+        return []
+
+    if all(is_unit(bare(text)) for text in additions.values()):
+        for index, unit in additions.items():
+            headings[index] += f" / ({bare(unit)})"
+        return headings
+    if has_groups(heading_cells, below):
+        for index, part in additions.items():
+            headings[index] = f"{headings[index]} {part}".strip()
+        return headings
     return []
 
 
-def _typed(texts: list[str], marks: Marks, unit: str) -> tuple[list[Any], str]:
-    """A column's values and their unit. Among numbers, a cell such as <0.5 stays text. So do codes such as 007."""
-    filled = [text for text in texts if text.lower() not in BLANKS]
-    if not filled:
-        return [math.nan] * len(texts), unit
-    with suppress(InputError):
-        dates = dict(zip(filled, parse_dates(filled), strict=True))
-        return [dates.get(text) for text in texts], unit
-    numbers = [
-        t
-        for t in filled
-        if is_number(t) and not holds_uncertainty(t) and not _DOTTED_DATE.fullmatch(t)
-    ]
-    if 2 * len(numbers) < len(filled) or any(
-        re.fullmatch(r"0\d+|[^\W\d]+\d+", as_name(text)) for text in numbers
-    ):
-        return [str(as_name(text)) for text in texts], unit
-    found = {text: parse_measurement(text, marks) for text in numbers}
-    units = {"%" if found[text].percent else format_unit(text) or unit for text in numbers} | {
-        unit
-    } - {""}
-    if len(units) > 1:
-        raise InputError("its numbers are not all in one unit. Give the unit in the heading alone.")
-    kind = int if all(last_place(number.value) == 0 for number in found.values()) else float
-    values = {text: str(text) for text in filled} | {
-        text: kind(number.value) for text, number in found.items()
-    }
-    return [values.get(text) for text in texts], units.pop()
+def _without_remarks(rows: list[Row], heading_cells: list[str]) -> list[Row]:
+    """The rows without repeated headings, comments that start with "# ", and final footnotes."""
+    kept = []
+    for number, cells in rows:
+        if cells != heading_cells and not _only_text(cells).startswith("# "):
+            kept.append((number, cells))
+    # In a table of one column, a footnote cannot be told from a row.
+    if len(heading_cells) > 1:
+        while kept and looks_like_footnote(_only_text(kept[-1][1])):
+            kept.pop()
+    return kept
 
 
-def parse_dates(texts: list[str]) -> list[datetime]:
-    """The dates of one column. Whether 01/02/2024 has its day or its month first, the others must show."""
-    found, remedy = {}, "Write it as year-month-day, such as 2024-02-01."
-    for text in dict.fromkeys(texts):
-        found[text] = [_date(text, (*_DAYS, *order)) for order in _ORDERS]
-        if not any(found[text]):
-            raise InputError(f"{quoted(text)} is not a date. {remedy}")
-    whole = {
-        tuple(filter(None, dates))
-        for dates in zip(*map(found.__getitem__, texts), strict=True)
-        if all(dates)
-    }
-    if texts and len(whole) != 1:
-        text = next(text for text, (first, second) in found.items() if first != second)
-        raise InputError(
-            f"the dates, such as {quoted(text)}, may have the day or the month first. {remedy}"
-        )
-    return list(next(iter(whole), ()))
-
-
-def _date(text: str, forms: tuple[str, ...]) -> datetime | None:
-    """A workbook's dates arrive here as year-month-day."""
-    with suppress(ValueError):
-        if re.match(r"\d{4}-\d\d-\d\d", text):
-            return datetime.fromisoformat(text).replace(tzinfo=None)
-    for day, time in product(forms, _TIMES) if re.search(r"\d{4}|-\d\d$", text) else ():
-        with suppress(ValueError):
-            return datetime.strptime(text, day + time)
-    return None
+def _only_text(cells: list[str]) -> str:
+    """The text of a row that has exactly one, or else an empty string."""
+    texts = _own_texts(cells)
+    return texts[0] if len(texts) == 1 else ""

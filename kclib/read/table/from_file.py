@@ -1,163 +1,168 @@
-"""A results table, on one sheet or several, as Results."""
+"""Reading the results in a file: choosing the sheets that hold them, and reading each."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from kclib.errors import InputError
-from kclib.read.faults import Faults, listed, quoted
+from kclib.read.faults import listed, quoted
 from kclib.read.files.any_format import candidate_grids, grids_of, only_grid
 from kclib.read.files.cells import Grid, cell, fold
 from kclib.read.files.opening import File
 from kclib.read.table.context import Context
 from kclib.read.table.database_sheets import (
-    Sheet,
     database_sheets,
     is_database_sheet,
-    without_beside,
+    without_side_columns,
 )
-from kclib.read.table.from_grid import read_sheet, turned
-from kclib.read.table.layout.heading import Column, parse_heading
+from kclib.read.table.from_grid import read_sheet
+from kclib.read.table.joining import joined_table
 from kclib.read.table.layout.heading_rows import find_header, has_header, has_uncertainty
 from kclib.read.table.results.all_rows import Table
-from kclib.read.table.units import Unit
-from kclib.read.table.words import VERSION
+from kclib.read.table.sheet_names import ResultSheet, named_sheet, result_sheets
+from kclib.read.table.transposing import transposed
+from kclib.read.table.words import names_a_version
 from kclib.study import Source
 
-_NO_RESULTS = re.compile(
-    r"(?i)budget|participants|homogeneity|stability|bottles"
-)  # in the name of a sheet
-_NOT_READ = "{}: not read as results: the sheet {}."
-_REMEDY = "If each holds a measurand, name each after its own, and list them in sheet = […]."
+# A sheet with one of these words in its name does not hold the results.
+_OTHER_CONTENT = re.compile("budget|participants|homogeneity|stability|bottles", re.IGNORECASE)
+_IF_SHEETS_ARE_MEASURANDS = (
+    "If each holds a measurand, name each after its own, and list them in sheet = […]."
+)
 
 
 def read_results(file: File, context: Context, sheet: str | Sequence[str] | None = None) -> Table:
-    """`sheet` names the sheets that hold results. Without it they are searched for."""
-    grids = list(map(without_beside, grids_of(file)))
-    names = [sheet] if isinstance(sheet, str) else sheet or []
-    if names:
-        sheets = _titled([only_grid(candidate_grids(file, grids, name, has_header)) for name in names])
-    else:
-        sheets = _with_results(candidate_grids(file, grids, None, has_header), context)
-    tables = []
-    for grid, title in sheets:
-        tables.append(read_sheet(grid, context, title))
-        context = replace(
-            context, known_measurands=(*context.known_measurands, *filter(None, tables[-1].units))
-        )
-    used = [grid for grid, _ in sheets]
-    labs = Counter(
-        lab for table in tables for lab in {fold(result.lab) for result in table.results}
-    )
-    if not names and max(labs.values()) == 1:
-        only_grid(used, _REMEDY)  # with no laboratory in common, they may as well be parts of one table
-    table = tables[0] if len(tables) == 1 else _joined(used, tables)
-    others = [grid for grid in grids if grid.rows and grid not in used]
-    if others and not names and not used[0].in_word and not is_database_sheet(used[0]):
-        noun = "sheets" if len(others) > 1 else "sheet"
-        table.decisions.append(
-            f"Passed over in the search for results: the {noun} {listed(quoted(grid.sheet) for grid in others)}."
-        )
-        table.warnings[:0] = [
-            f"{_NOT_READ.format(file.name, quoted(grid.sheet))} A sheet is read if it has the columns lab and u or U, "
-            "and is named after a measurand or a level. Or list the sheets with results in sheet = […]."
-            for grid in others
-            if not grid.hidden
-            and has_header(grid)
-            and not _NO_RESULTS.search(grid.sheet)
-            and _names_labs(grid, labs)
-        ]
-    return table
+    """Read the table of results in a file.
+
+    Parameters
+    ----------
+    file
+        The opened file.
+    context
+        What study.toml says about the table.
+    sheet
+        The name of the sheet with the results, or the names of several sheets. Without it, the
+        sheets with results are searched for.
+
+    Returns
+    -------
+    Table
+        The results of all these sheets, with the decisions and warnings of reading them.
+    """
+    grids = [without_side_columns(grid) for grid in grids_of(file)]
+    names = [sheet] if isinstance(sheet, str) else sheet
+    if not names:
+        return _search_and_read(file, grids, context)
+    named = [only_grid(candidate_grids(file, grids, name, has_header)) for name in names]
+    return _as_one_table(named, _read_sheets(result_sheets(named), context))
 
 
 def without_sheets_in_use(warnings: Iterable[str], files: Iterable[Source]) -> tuple[str, ...]:
-    """The warnings but for those that a sheet was not read, where the study reads it for something else."""
-    names = (
-        (file.name, sheet)
-        for file in files
-        for sheet in re.findall('"[^"]*"', "".join(file.decisions[:1]))
-    )
-    untrue = tuple(_NOT_READ.format(*name) for name in names)
-    return tuple(warning for warning in warnings if not warning.startswith(untrue))
+    """The warnings, except that a sheet was not read where the study uses it for something else."""
+    untrue_starts = []
+    for file in files:
+        # The first decision about a workbook has the sheets that were read, in quotation marks.
+        first_decision = file.decisions[0] if file.decisions else ""
+        for quoted_name in re.findall('"[^"]*"', first_decision):
+            untrue_starts.append(_sheet_was_not_read(file.name, quoted_name))
+    return tuple(warning for warning in warnings if not warning.startswith(tuple(untrue_starts)))
 
 
-def _with_results(grids: list[Grid], context: Context) -> list[Sheet]:
+def _sheet_was_not_read(file_name: str, quoted_sheet_name: str) -> str:
+    return f"{file_name}: not read as results: the sheet {quoted_sheet_name}."
+
+
+def _read_sheets(sheets: list[ResultSheet], context: Context) -> list[Table]:
+    """Read the sheets in turn. Each spells its measurands as the earlier sheets do."""
+    tables = []
+    for sheet in sheets:
+        table = read_sheet(sheet, context)
+        tables.append(table)
+        measurands = [measurand for measurand in table.units if measurand]
+        context = replace(context, known_measurands=(*context.known_measurands, *measurands))
+    return tables
+
+
+def _as_one_table(grids: list[Grid], tables: list[Table]) -> Table:
+    return tables[0] if len(tables) == 1 else joined_table(grids, tables)
+
+
+def _search_and_read(file: File, grids: list[Grid], context: Context) -> Table:
+    sheets = _sheets_with_results(candidate_grids(file, grids, None, has_header), context)
+    tables = _read_sheets(sheets, context)
+    used = [sheet.grid for sheet in sheets]
+
+    sheets_per_lab: Counter[str] = Counter()
+    for table in tables:
+        sheets_per_lab.update({fold(result.lab) for result in table.results})
+    if max(sheets_per_lab.values()) == 1:
+        # Sheets without a laboratory in common may be parts of one table, so the user must choose.
+        only_grid(used, _IF_SHEETS_ARE_MEASURANDS)
+
+    table = _as_one_table(used, tables)
+    unused = [grid for grid in grids if grid.rows and grid not in used]
+    if unused and not used[0].in_word and not is_database_sheet(used[0]):
+        _report_unused_sheets(table, unused, labs=set(sheets_per_lab))
+    return table
+
+
+def _sheets_with_results(grids: list[Grid], context: Context) -> list[ResultSheet]:
+    """Choose among the grids that look like tables."""
     if len(grids) == 1 or grids[0].in_word:
-        return _titled([only_grid(grids)])
-    if any(map(is_database_sheet, grids)):
+        return [ResultSheet(only_grid(grids))]
+    if any(is_database_sheet(grid) for grid in grids):
         return database_sheets(grids, context)
-    tables = [
+
+    candidates = [
         grid
         for grid in grids
-        if any(has_uncertainty(g) and _names_labs(g) for g in (grid, turned(grid)[0]))
+        if _has_columns_of_results(grid) or _has_columns_of_results(transposed(grid))
     ]
-    tables = [grid for grid in tables if not _NO_RESULTS.search(grid.sheet)] or tables
-    named = [grid for grid in tables if not VERSION.search(_title(grid).measurand)]
-    return _titled(named if len(named) > 1 else [only_grid(tables or grids, _REMEDY)])
+    without_other_content = [grid for grid in candidates if not _OTHER_CONTENT.search(grid.sheet)]
+    candidates = without_other_content or candidates
+
+    named = [named_sheet(grid) for grid in candidates]
+    measurands_or_levels = [sheet for sheet in named if not names_a_version(sheet.measurand)]
+    if len(measurands_or_levels) > 1:
+        return measurands_or_levels
+    return [ResultSheet(only_grid(candidates or grids, _IF_SHEETS_ARE_MEASURANDS))]
 
 
-def _names_labs(grid: Grid, labs: Iterable[str] = ()) -> bool:
-    """Whether a column is headed as that of the laboratories, or is the first and has no heading, or holds these."""
+def _has_columns_of_results(grid: Grid) -> bool:
+    return has_uncertainty(grid) and _has_lab_column(grid)
+
+
+def _has_lab_column(grid: Grid) -> bool:
+    """Whether a heading names the laboratories, or the first column has no heading."""
     header = find_header(grid)
-    filled = [
-        c for c in header.columns if c.text or any(cell(cells, c.index) for _, cells in header.body)
-    ]
-    is_headed = not filled[0].text or any(column.role == "lab" for column in filled)
-    return is_headed or not {fold(text) for _, cells in grid.rows for text in cells}.isdisjoint(
-        labs
-    )
+    used_columns = []
+    for column in header.columns:
+        if column.text or any(cell(cells, column.index) for _, cells in header.body):
+            used_columns.append(column)
+    return not used_columns[0].text or any(column.role == "lab" for column in used_columns)
 
 
-def _titled(grids: list[Grid]) -> list[Sheet]:
-    return [
-        (grid, _title(grid) if len(grids) > 1 and not grid.in_word else Column(0, ""))
-        for grid in grids
-    ]
+def _report_unused_sheets(table: Table, unused: list[Grid], labs: set[str]) -> None:
+    """List the other sheets in the provenance, and warn of those that may hold results."""
+    noun = "sheets" if len(unused) > 1 else "sheet"
+    names = listed(quoted(grid.sheet) for grid in unused)
+    table.decisions.append(f"Passed over in the search for results: the {noun} {names}.")
 
-
-def _title(grid: Grid) -> Column:
-    heading = parse_heading(0, grid.sheet)
-    name = heading.stem if heading.level else grid.sheet
-    return Column(0, grid.sheet, measurand=name, level=heading.level, level_unit=heading.level_unit)
-
-
-def _joined(grids: list[Grid], tables: list[Table]) -> Table:
-    places = Counter(
-        place for table in tables for place in {(r.measurand, r.level) for r in table.results}
-    )
-    path, names = grids[0].file.path, listed(quoted(grid.sheet) for grid in grids)
-    if max(places.values()) > 1 or len({table.estimator for table in tables}) > 1:
-        raise InputError(
-            f"{path}: {names} cannot be read as one table, as they share a measurand and level, or differ in kind. "
-            'Name one with sheet = "…" in study.toml or with --sheet, or give each its own measurand.'
-        )
-    for position, what in enumerate(("a measurand", "a level")):
-        if len({place[position] is None for place in places}) > 1:
-            raise InputError(
-                f"{path}: only some of the sheets give {what}. Give it in all, or name one sheet."
+    warnings = []
+    for grid in unused:
+        if _may_hold_results(grid, labs):
+            warnings.append(
+                f"{_sheet_was_not_read(table.file.name, quoted(grid.sheet))} A sheet is read if it "
+                "has the columns lab and u or U, and is named after a measurand or a level. "
+                "Or list the sheets with results in sheet = […]."
             )
-    whole = replace(
-        tables[0], found=[], decisions=[f"The sheets {names} are read as one table."], warnings=[]
-    )
-    units: dict[str | None, Unit] = {}
-    spellings: dict[str, str] = {}
-    level_unit, faults = Unit(""), Faults()
-    for grid, table in zip(grids, tables, strict=True):
-        with faults.at(grid.place):
-            level_unit.meet(table.level_unit, "an earlier sheet")
-            for name, unit in table.units.items():
-                units.setdefault(name, Unit("")).meet(unit, "an earlier sheet")
-        for text in table.decisions[1:]:  # the first says that the sheet was read
-            is_common = all(text in other.decisions for other in tables)
-            whole.decisions.append(text if is_common else f"Sheet {quoted(grid.sheet)}: {text}")
-        whole.found += [
-            (row, replace(r, lab=spellings.setdefault(fold(r.lab), r.lab)))
-            for row, r in table.found
-        ]
-        whole.warnings += table.warnings
-    faults.check()
-    whole.stored_names = [pair for table in tables for pair in table.stored_names]
-    return replace(
-        whole, units={name: unit.text for name, unit in units.items()}, level_unit=level_unit.text
-    )
+    table.warnings = [*warnings, *table.warnings]
+
+
+def _may_hold_results(grid: Grid, labs: set[str]) -> bool:
+    """`labs` are the folded names of the laboratories on the sheets that were read."""
+    if grid.hidden or not has_header(grid) or _OTHER_CONTENT.search(grid.sheet):
+        return False
+    if _has_lab_column(grid):
+        return True
+    return any(fold(text) in labs for _, cells in grid.rows for text in cells)

@@ -1,4 +1,7 @@
-"""Numbers as people type them."""
+"""Reading numbers as people type them, with a decimal point or a decimal comma.
+
+The errors of this module give the fault and the remedy. The caller adds the place.
+"""
 
 import re
 from collections.abc import Iterable
@@ -8,158 +11,252 @@ from typing import Literal
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
+from kclib.read.files.axes import UPRIGHT, Axes
 from kclib.read.files.cells import Stored, Unusable
 from kclib.read.files.numerals import number_parts
 
-# Weights go as u⁻² and are squared in turn, and must still fit a float.
+# A weight is proportional to u⁻², and its square must still fit into a float.
 MAX_EXPONENT = 60
 
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+Notation = Literal["plain", "concise", "±"]
 
-_EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_FRACTION = r"(?:[0-9]*|(?:[0-9]{3} )+[0-9]{1,4})"
-_WITH_MARK = {
-    mark: re.compile(
-        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[ {group}][0-9]{{3}})+)(?:[{mark}]{_FRACTION})?"
-    )
-    for mark, group in (".,", ",.")
-}
+_FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+# What comes before the exponent in e-4 or × 10^-4.
+_START_OF_POWER = re.compile(r"^ ?(?:[eE]|. ?10(?:\^|\*\*)?)")
+# In such a number, the one mark may be a decimal mark or may separate the thousands.
+_AMBIGUOUS_DIGITS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def _digits_pattern(decimal_mark: str) -> re.Pattern[str]:
+    """Digits with this decimal mark. Groups of three are separated by spaces or the other mark."""
+    group_mark = _OTHER_MARK[decimal_mark]
+    whole = rf"[0-9]*|[1-9][0-9]{{0,2}}(?:[ {group_mark}][0-9]{{3}})+"
+    fraction = r"[0-9]*|(?:[0-9]{3} )+[0-9]{1,4}"
+    return re.compile(rf"(?:{whole})(?:[{decimal_mark}](?:{fraction}))?")
+
+
+_DIGITS_BY_DECIMAL_MARK = {mark: _digits_pattern(mark) for mark in ".,"}
 
 
 @dataclass(frozen=True)
 class Marks:
-    """What a table's unambiguous numbers show of its habits, which settles `1,234` and `1.234`."""
+    """How the unambiguous numbers of a table are written. This settles `1,234` and `1.234`.
+
+    Attributes
+    ----------
+    decimal
+        The characters that are used as a decimal mark.
+    group
+        The characters that are used between thousands.
+    semicolons
+        Whether semicolons separate the columns, as in countries that write a thousand as 1.000.
+    """
 
     decimal: frozenset[str] = frozenset()
     group: frozenset[str] = frozenset()
-    semicolons: bool = False  # the separator of locales that write a thousand as 1.000
+    semicolons: bool = False
+
+
+_DECIMAL_POINT = Marks(decimal=frozenset("."))
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """The content of a cell: a number, perhaps with its uncertainty."""
+    """The content of a cell: a number, perhaps with its uncertainty.
+
+    Attributes
+    ----------
+    value, uncertainty
+        The numbers, with the digits as they were typed.
+    percent, uncertainty_percent
+        Whether a % sign applies to the value, and whether one applies to the uncertainty.
+    notation
+        "plain" for 4.89, "concise" for 4.89(7), or "±" for 4.89 ± 0.07.
+    """
 
     value: Decimal
     percent: bool = False
     uncertainty: Decimal | None = None
     uncertainty_percent: bool = False
-    notation: Literal["plain", "concise", "±"] = "plain"
+    notation: Notation = "plain"
 
 
 def marks_of(cells: Iterable[str], separator: str = "") -> Marks:
-    """The marks that these cells use. Cells that are not numbers are passed over."""
-    decimal, group = set(), set()
+    """The marks that the typed numbers among these cells use. `separator` is that of the file."""
+    decimal_marks = set()
+    group_marks = set()
     for text in set(cells):
-        if isinstance(text, Stored) or not (parts := number_parts(text)):
+        if isinstance(text, Stored):
             continue
-        for digits in filter(None, (parts.get(name) for name in ("x", "u", "concise"))):
-            fitting = [mark for mark, form in _WITH_MARK.items() if form.fullmatch(digits)]
-            if len(fitting) == 2 and any("power" in name for name in parts):
-                fitting = [mark for mark in fitting if mark in digits]
-            if len(fitting) == 1:
-                decimal |= set(fitting) & set(digits)
-                group |= (set(".,") - set(fitting)) & set(digits)
-    return Marks(frozenset(decimal), frozenset(group), separator == ";")
+        parts = number_parts(text)
+        has_power = any("power" in name for name in parts)
+        for name in ("x", "u", "concise"):
+            if name not in parts:
+                continue
+            digits = parts[name]
+            possible = _possible_decimal_marks(digits)
+            if len(possible) == 2 and has_power:
+                # Nobody separates thousands in scientific notation.
+                possible = [mark for mark in possible if mark in digits]
+            if len(possible) == 1:
+                mark = possible[0]
+                if mark in digits:
+                    decimal_marks.add(mark)
+                if _OTHER_MARK[mark] in digits:
+                    group_marks.add(_OTHER_MARK[mark])
+    return Marks(frozenset(decimal_marks), frozenset(group_marks), semicolons=separator == ";")
 
 
 def mark_decisions(marks: Marks) -> list[str]:
+    """Sentences for the provenance about any mark other than a decimal point."""
     decisions = []
-    if "," in marks.decimal:
-        mixed = "." in marks.decimal
-        decisions.append(
-            "Both commas and points are decimal marks." if mixed else "The decimal mark is a comma."
-        )
-    return decisions + [f'"{mark}" separates thousands.' for mark in sorted(marks.group)]
+    if "," in marks.decimal and "." in marks.decimal:
+        decisions.append("Both commas and points are decimal marks.")
+    elif "," in marks.decimal:
+        decisions.append("The decimal mark is a comma.")
+    for mark in sorted(marks.group):
+        decisions.append(f'"{mark}" separates thousands.')
+    return decisions
 
 
-def parse_number(text: str, marks: Marks | None = None) -> Decimal:
-    """A plain number, with the digits as typed. The InputError gives the fault and remedy, but no place.
+def parse_number(text: str, marks: Marks | None = None, axes: Axes = UPRIGHT) -> Decimal:
+    """Read a number that has no uncertainty and no % sign. See `parse_measurement`.
 
     >>> parse_number("−1 234,50")
     Decimal('-1234.50')
     """
-    found = parse_measurement(text, marks)
-    if found.percent or found.notation != "plain":
+    measurement = parse_measurement(text, marks, axes)
+    if measurement.percent or measurement.notation != "plain":
         raise InputError(f"{quoted(text)} is not a plain number. Give the number alone.")
-    return found.value
+    return measurement.value
 
 
-def parse_measurement(text: str, marks: Marks | None = None) -> Measurement:
-    """A number, `4.891 92(74)` or `4.8919 ± 0.0015`, any of them perhaps in %."""
+def parse_measurement(text: str, marks: Marks | None = None, axes: Axes = UPRIGHT) -> Measurement:
+    """Read a number, `4.891 92(74)` or `4.8919 ± 0.0015`. Each may be followed by a % sign.
+
+    Parameters
+    ----------
+    text
+        The text of a cell.
+    marks
+        How the other numbers of the table are written.
+    axes
+        The words for rows and columns, for an error message.
+
+    Returns
+    -------
+    Measurement
+        The value and any uncertainty, with the digits as they were typed.
+
+    Examples
+    --------
+    >>> parse_measurement("4.891 92(74)").uncertainty
+    Decimal('0.00074')
+    """
     if isinstance(text, Unusable):
         raise InputError(text.fault)
     parts = number_parts(text)
     if not parts:
-        raise InputError(_why_not(text))
+        raise InputError(_why_not_a_number(text, axes))
     if "u_power" in parts and "x_power" not in parts and "e" not in parts["u_power"].lower():
         raise InputError(
             f"in {quoted(text)}, the power of ten may apply to both numbers. Use (x ± U) × 10^n."
         )
     if isinstance(text, Stored):
-        marks = Marks(decimal=frozenset("."))
+        marks = _DECIMAL_POINT
+    marks = marks or Marks()
 
-    def number(name: str, power_name: str) -> Decimal:
-        power = parts.get("power") or parts.get(power_name)
-        digits = _plain_digits(text, parts[name], marks or Marks(), scientific=bool(power))
-        exponent = re.sub(r"^ ?(?:[eE]|. ?10(?:\^|\*\*)?)", "", power or "e0").translate(
-            _SUPERSCRIPTS
-        )
-        return _scaled(text, digits, int(exponent))
-
-    value, percent = number("x", "x_power"), "percent" in parts
+    common_power = parts.get("power")
+    value = _decimal(text, parts["x"], common_power or parts.get("x_power"), marks)
     if parts.get("sign") == "-" and value:
         value = value.copy_negate()
+    is_percent = "percent" in parts
+
     if "u" in parts:
-        u_percent = "u_percent" in parts or (percent and parts["whole"].startswith("("))
-        return Measurement(value, percent, number("u", "u_power"), u_percent, "±")
-    if "concise" not in parts:
-        return Measurement(value, percent)
-    digits = parts["concise"].replace(" ", "")
-    u = _scaled(text, digits, last_place(value)) if digits.isdigit() else number("concise", "power")
-    return Measurement(value, percent, u, percent, "concise")
+        uncertainty = _decimal(text, parts["u"], common_power or parts.get("u_power"), marks)
+        shares_percent = is_percent and parts["whole"].startswith("(")
+        u_is_percent = shares_percent or "u_percent" in parts
+        return Measurement(value, is_percent, uncertainty, u_is_percent, "±")
+    if "concise" in parts:
+        digits = parts["concise"].replace(" ", "")
+        if digits.isdigit():
+            # The digits in 4.89(7) are the last digits of the value. In 4.89(0.07) they are not.
+            uncertainty = _within_range(text, digits, last_place(value))
+        else:
+            uncertainty = _decimal(text, parts["concise"], common_power, marks)
+        return Measurement(value, is_percent, uncertainty, is_percent, "concise")
+    return Measurement(value, is_percent)
 
 
 def last_place(number: Decimal) -> int:
-    """The power of ten of the last digit."""
+    """The power of ten of the last digit.
+
+    >>> last_place(Decimal("4.890"))
+    -3
+    """
     return int(number.as_tuple().exponent)
 
 
-def _plain_digits(text: str, digits: str, marks: Marks, *, scientific: bool) -> str:
-    fitting = [mark for mark, form in _WITH_MARK.items() if form.fullmatch(digits)]
-    if not fitting:
+def _decimal(text: str, digits: str, power: str | None, marks: Marks) -> Decimal:
+    """One number within the cell `text`, from its digits and its power of ten."""
+    mark = _decimal_mark(text, digits, marks, is_scientific=bool(power))
+    plain_digits = re.sub(f"[^0-9{mark}]", "", digits).replace(",", ".")
+    exponent = 0
+    if power:
+        exponent = int(_START_OF_POWER.sub("", power).translate(_FROM_SUPERSCRIPT))
+    return _within_range(text, plain_digits, exponent)
+
+
+def _possible_decimal_marks(digits: str) -> list[str]:
+    return [mark for mark, pattern in _DIGITS_BY_DECIMAL_MARK.items() if pattern.fullmatch(digits)]
+
+
+def _decimal_mark(text: str, digits: str, marks: Marks, *, is_scientific: bool) -> str:
+    """The character that is the decimal mark in these digits, or would be if they had one."""
+    possible = _possible_decimal_marks(digits)
+    if not possible:
         raise InputError(
             f"{quoted(text)} is not a number. Check its decimal mark and its groups of digits."
         )
-    mark = fitting[0]
-    if len(fitting) == 2 and (typed := digits.strip("0123456789 ")[:1]):
-        if not scientific and not _EITHER.fullmatch(digits):
-            raise InputError(f"{quoted(text)} is not a number. Check its groups of digits.")
-        mark = typed if scientific else _decimal_mark(text, digits, typed, marks)
-    return re.sub(f"[^0-9{mark}]", "", digits).replace(",", ".")
+    typed_mark = digits.strip("0123456789 ")[:1]
+    if len(possible) == 1 or not typed_mark:
+        return possible[0]
+    if is_scientific:
+        return typed_mark
+    if not _AMBIGUOUS_DIGITS.fullmatch(digits):
+        raise InputError(f"{quoted(text)} is not a number. Check its groups of digits.")
+    return _mark_from_other_numbers(text, digits, typed_mark, marks)
 
 
-def _decimal_mark(text: str, digits: str, typed: str, marks: Marks) -> str:
+def _mark_from_other_numbers(text: str, digits: str, typed_mark: str, marks: Marks) -> str:
     """Settle `1,234` or `1.234` by the rest of the table, or refuse it."""
-    other = "," if typed == "." else "."
-    is_decimal, is_group = typed in marks.decimal, typed in marks.group
-    if is_group and not is_decimal:
-        return other
-    if typed == ".":
-        settled = is_decimal or not (
-            other in marks.decimal or other in marks.group or marks.semicolons
-        )
+    other_mark = _OTHER_MARK[typed_mark]
+    is_decimal_elsewhere = typed_mark in marks.decimal
+    separates_thousands_elsewhere = typed_mark in marks.group
+    if separates_thousands_elsewhere and not is_decimal_elsewhere:
+        return other_mark
+
+    if typed_mark == ".":
+        # A point is a decimal point, unless something in the table suggests another habit.
+        has_other_habit = "," in marks.decimal or "," in marks.group or marks.semicolons
+        is_decimal = is_decimal_elsewhere or not has_other_habit
     else:
-        settled = is_decimal and other not in marks.decimal
-    if settled and not is_group:
-        return typed
-    whole = digits.replace(typed, "")
+        is_decimal = is_decimal_elsewhere and "." not in marks.decimal
+    if is_decimal and not separates_thousands_elsewhere:
+        return typed_mark
+
+    mark_name = "point" if typed_mark == "." else "comma"
+    whole_number = digits.replace(typed_mark, "")
     raise InputError(
-        f"{quoted(text)} is ambiguous: the {'point' if typed == '.' else 'comma'} may mark decimals or "
-        f"thousands. Write {whole} for the whole number, or {digits}e0 for the decimal one."
+        f"{quoted(text)} is ambiguous: the {mark_name} may mark decimals or thousands. "
+        f"Write {whole_number} for the whole number, or {digits}e0 for the decimal one."
     )
 
 
-def _scaled(text: str, digits: str, exponent: int) -> Decimal:
+def _within_range(text: str, digits: str, exponent: int) -> Decimal:
+    """The digits times a power of ten. A number that is too large or too small is refused."""
+    # The exponent is checked first, because Decimal cannot hold every exponent that can be typed.
     if abs(exponent) <= 10 * MAX_EXPONENT:
         number = Decimal(f"{digits}e{exponent}")
         if abs(number.adjusted()) <= MAX_EXPONENT:
@@ -170,13 +267,20 @@ def _scaled(text: str, digits: str, exponent: int) -> Decimal:
     )
 
 
-def _why_not(text: str) -> str:
+def _why_not_a_number(text: str, axes: Axes) -> str:
     if not text:
         return "the cell is empty. Enter a number."
     if re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d", text):
-        return f"{quoted(text)} is a date or a time, not a number. Format the cell as a number and retype it."
+        return (
+            f"{quoted(text)} is a date or a time, not a number. "
+            "Format the cell as a number and retype it."
+        )
     if text[0] in "<>≤≥":
         return (
-            f"{quoted(text)} is a limit, not a number. Give the measured number, or remove the row."
+            f"{quoted(text)} is a limit, not a number. "
+            f"Give the measured number, or remove the {axes.row}."
         )
-    return f"{quoted(text)} is not a number. Give the number alone, and put any remark in a column note."
+    return (
+        f"{quoted(text)} is not a number. "
+        f"Give the number alone, and put any remark in a {axes.column} note."
+    )

@@ -1,1 +1,4 @@
-"""Which row and column of a table is which. Start at `roles`."""
+"""Deciding what each row and each column of a table of results holds.
+
+Start at `roles`, which lists the steps in their order. The outcome is a `blocks.Layout`.
+"""

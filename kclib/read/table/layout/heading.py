@@ -1,4 +1,4 @@
-"""What one column heading says."""
+"""A column of a table, and what its heading alone says about it."""
 
 import re
 import unicodedata
@@ -7,50 +7,96 @@ from decimal import Decimal
 from typing import Literal
 
 from kclib.read.faults import quoted
-from kclib.read.files.axes import column_letter
+from kclib.read.files.axes import UPRIGHT, Axes
 from kclib.read.files.numerals import is_number
+from kclib.read.table.layout.heading_text import without_match
+from kclib.read.table.layout.uncertainty_heading import (
+    Kind,
+    describes_uncertainty,
+    parse_uncertainty,
+)
 from kclib.read.table.units import bare, is_unit
 
-Kind = Literal["standard", "expanded", "unstated"]
+# What a column holds. docs/tables.md describes the columns.
 Role = Literal[
-    "", "aside",  # not known so far, and known to be of no use
-    "lab", "measurand", "level", "value", "unit", "uncertainty", "k", "dof",
-    "status", "include", "exclude", "nominated", "corrected", "measured_at", "method", "year", "note",
-    "reference", "u_reference", "k_reference",  # of the laboratory's own sample
-    "above",  # the upper uncertainty of a published d
-]  # fmt: skip
+    "",  # not known so far
+    "aside",  # known to be of no use
+    "lab",
+    "measurand",
+    "level",
+    "value",
+    "unit",
+    "uncertainty",
+    "above",  # the upper uncertainty of a published degree of equivalence
+    "k",
+    "dof",
+    "status",
+    "include",
+    "exclude",
+    "nominated",
+    "corrected",
+    "measured_at",
+    "method",
+    "year",
+    "note",
+    "reference",  # the reference value of the laboratory's own sample
+    "u_reference",
+    "k_reference",
+]
 
-# The canonical name of each role comes first. Of several columns for `lab`, the earliest name wins.
+# The headings that give a column its role, in the form of `key` and separated by spaces.
+# Of several columns that name the laboratories, the one whose heading is listed first is used.
 NAMES: dict[Role, str] = {
-    "lab": "lab laboratory labs laboratories labname laboratoryname labcode laboratorycode labid laboratoryid "
-    "labi labno lablabels acronym nmi nmidi nmiordi participant participants participantcode "
-    "participatinglaboratory institute institution organisation organization labor laboratorium laboratoire "
-    "laboratorio teilnehmer institut лаборатория name code country",
-    "value": "value values result results x xi xlab measuredvalue measuredvalues reportedvalue reportedresult "
-    "measurementresult measurement mean meanvalue valuex resultx valuexi resultxi wert messwert ergebnis "
-    "valeur resultat valor resultado значение результат",
+    "lab": (
+        "lab laboratory labs laboratories labname laboratoryname labcode laboratorycode labid "
+        "laboratoryid labi labno lablabels acronym nmi nmidi nmiordi participant participants "
+        "participantcode participatinglaboratory institute institution organisation organization "
+        "labor laboratorium laboratoire laboratorio teilnehmer institut лаборатория name code "
+        "country"
+    ),
+    "value": (
+        "value values result results x xi xlab measuredvalue measuredvalues reportedvalue "
+        "reportedresult measurementresult measurement mean meanvalue valuex resultx valuexi "
+        "resultxi wert messwert ergebnis valeur resultat valor resultado значение результат"
+    ),
     "k": "k ki coverage coveragefactor coveragefactork kfactor kvalue erweiterungsfaktor",
-    "dof": "dof df nu ν νi νeff veff nueff dofeff degreesoffreedom degreeoffreedom degreesoffreedomν "
-    "effectivedegreesoffreedom freiheitsgrade",
+    "dof": (
+        "dof df nu ν νi νeff veff nueff dofeff degreesoffreedom degreeoffreedom degreesoffreedomν "
+        "effectivedegreesoffreedom freiheitsgrade"
+    ),
     "status": "status",
-    "include": "include included inclusion use used inkcrv includeinkcrv includedinkcrv usedinkcrv usedforkcrv",
+    "include": (
+        "include included inclusion use used inkcrv includeinkcrv includedinkcrv usedinkcrv "
+        "usedforkcrv"
+    ),
     "exclude": "exclude excluded excludedfromkcrv excludefromkcrv",
-    "corrected": "corrected correctedvalue valuecorrected correctedresult resultcorrected xcorr xcorrected",
+    "corrected": (
+        "corrected correctedvalue valuecorrected correctedresult resultcorrected xcorr xcorrected"
+    ),
     "measured_at": "measuredat",
     "note": "note notes comment comments remark remarks bemerkung bemerkungen",
     "unit": "unit units einheit unite",
     "level": "level",
     "aside": "n no nr number id index row year date replicates d di doe sd s en z",
 }
-# Everyday words, which count only if their cells bear them out. Of several for one role, the earliest name wins.
+# These headings are everyday words, so they give a role only if the cells agree: see
+# `everyday_headings`. Of several columns for one role, the one that is listed first is used.
 EVERYDAY_NAMES: dict[Role, str] = {
-    "measurand": "measurand measurands element analyte compound component substance species congener nuclide "
-    "radionuclide isotope parameter analyt messgrosse mesurande",
-    "method": "method methods measurementmethod analyticalmethod technique measurementtechnique methode metodo метод",
-    "year": "year yearofmeasurement measurementyear jahr annee date dateofmeasurement measurementdate datum",
+    "measurand": (
+        "measurand measurands element analyte compound component substance species congener "
+        "nuclide radionuclide isotope parameter analyt messgrosse mesurande"
+    ),
+    "method": (
+        "method methods measurementmethod analyticalmethod technique measurementtechnique methode "
+        "metodo метод"
+    ),
+    "year": (
+        "year yearofmeasurement measurementyear jahr annee date dateofmeasurement measurementdate "
+        "datum"
+    ),
     "nominated": "nominated nominatedresult nominatedvalue nominatedforkcrv",
-    "include": "",  # any heading with KCRV in it
 }
+# The headings of a degree of equivalence.
 D_NAMES = (
     "d",
     "di",
@@ -61,194 +107,281 @@ D_NAMES = (
     "degreesofequivalence",
     "degreeofequivalencedi",
 )
+# The headings of a level, under the usual name of its quantity.
 LEVEL_NAMES = {
     "temperature": ("temperature", "temp", "t", "θ", "temperatur", "temperatura"),
     "wavelength": ("wavelength", "λ"),
     "frequency": ("frequency",),
     "nominal value": ("nominal", "nominalvalue"),
 }
-_ROLES = {name: role for role, names in NAMES.items() for name in names.split()}
+_ROLES_BY_NAME = {name: role for role, names in NAMES.items() for name in names.split()}
 
-# The words that the heading of an uncertainty is made of.
-_WORDS = {
-    "uncertainty": "uncertainty uncertainties unc uncert unsicherheit messunsicherheit incertitude "
-    "incertidumbre неопределенность ±",
-    "standard": "standard std stand estandar стандартная",
-    "standard uncertainty": "stdunc se standardunsicherheit standardmessunsicherheit",
-    "expanded": "expanded exp expd erweiterte elargie expandida расширенная",
-    "expanded uncertainty": "expunc",
-    "relative": "relative rel r",
-    "filler": "combined comb c i x xi lab of the value result measurement reported absolute abs total",
-}
-_MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
+_MAX_HEADING_LENGTH = 150
+_FROM_FULL_WIDTH = str.maketrans("（）［］／％＝，", "()[]/%=,")
 
-_FULL_WIDTH = str.maketrans("（）［］／％＝，", "()[]/%=,")
-_NUMBER = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
-_COVERAGE = re.compile(r"(?:\b(?:at|for|with) )?(?<![^\W_])[kK] ?= ?([0-9]{1,3}(?:[.,][0-9]+)?)")
+# Such as "k = 2" or "for k = 1,96".
+_COVERAGE_FACTOR = re.compile(
+    r"(?:\b(?:at|for|with) )?(?<![^\W_])[kK] ?= ?([0-9]{1,3}(?:[.,][0-9]+)?)"
+)
+# Such as "95 %", "p = 95.45 %", or the 95 of U95.
 _CONFIDENCE = re.compile(
     r"(?:\bat |\bp ?= ?)?9[59](?:[.,][0-9]+)? ?%(?: confidence)?|(?<=[uU])_?95\b"
 )
-_LEVELS = [
-    re.compile(rf"(?:\b(?:at|bei) |@ ?|\b[tT] ?= ?)({_NUMBER}) ?([^\s/()[\],;±]*)", re.IGNORECASE),
-    re.compile(rf"(?<![0-9.,^-])({_NUMBER}) ?([°º] ?C|℃|K\b)"),
-]
-_RATIO = re.compile(r"\(?([uU])[_ ]?[ic]?(?:\(\w+\))? ?/ ?\|?(?:x[_ ]?i?|value)\b\|?\)?")
+# A level follows a word, as in "at 400 nm", or is a temperature. The groups are number and unit.
+_NUMBER = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
+_LEVEL_AFTER_WORD = re.compile(
+    rf"(?:\b(?:at|bei) |@ ?|\b[tT] ?= ?)({_NUMBER}) ?([^\s/()[\],;±]*)", re.IGNORECASE
+)
+_TEMPERATURE = re.compile(rf"(?<![0-9.,^-])({_NUMBER}) ?([°º] ?C|℃|K\b)")
+# Signs that `key` drops, although they show that a heading has a unit or an uncertainty.
+_SIGN_OF_MORE_THAN_A_NAME = re.compile(r"[%‰±[]|/ ?[a-z]$|\(.\)")
+# A relative uncertainty that is written as a ratio, such as u/x or (U(x)/|x|).
+_UNCERTAINTY_RATIO = re.compile(
+    r"\(?([uU])[_ ]?[ic]?(?:\(\w+\))? ?/ ?\|?(?:x[_ ]?i?|value)\b\|?\)?"
+)
+# Such as "value ± U" and "value (u)". The groups are the two names.
+_VALUE_PLUS_MINUS = re.compile(r"(.+?) ?± ?(.+)")
+_VALUE_WITH_U_IN_BRACKETS = re.compile(r"(.{2,}?|x) ?\(([uU]\w?)\)")
+_BEFORE_UNIT = re.compile(r" ?/ ?| in |, | |_|(?=[%(])")
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column, with all that is known of it so far.
+
+    The examples are for the heading "U(pH) at 25 °C (k = 2) / 1".
+
+    Attributes
+    ----------
+    index
+        The position in the grid, counted from 0.
+    text
+        The heading as it is typed.
+    role
+        What the column holds: "uncertainty".
+    name
+        The heading without its level, coverage factor and unit: "U(pH)".
+    stem
+        The heading without its level and coverage factor: "U(pH) / 1".
+    unit
+        The unit in the heading: "1".
+    level, level_unit
+        The level in the heading, as it is typed: "25" and "°C".
+    k
+        The coverage factor in the heading: 2.
+    kind
+        Whether the uncertainty is standard or expanded. In a column of values, this is about an
+        uncertainty in the same cell.
+    kind_is_in_words
+        Whether a word gives the kind, and not only the case of the letter u.
+    relative
+        Whether the uncertainty is relative.
+    argument
+        What the uncertainty is said to be of: "pH".
+    groups
+        The texts that span the column in the rows above the headings, the nearest first.
+    measurand
+        The measurand that the column is for, if a heading names one.
+    has_usual_k
+        Whether a missing coverage factor is 2, as is usual for published degrees of equivalence.
+    cells
+        The first cells under the heading that are not empty.
+    axes
+        The words with which a message names the column.
+    """
+
     index: int
     text: str
     role: Role = ""
-    name: str = ""  # the heading without its unit, level and k
+    name: str = ""
+    stem: str = ""
     unit: str = ""
-    level: str = ""  # the number as typed
+    level: str = ""
     level_unit: str = ""
     k: Decimal | None = None
-    kind: Kind = "unstated"  # of the uncertainty, which in a value's column is the one after ±
-    in_words: bool = False  # the kind is spelt out, and does not hang on the case of one letter
+    kind: Kind = "unstated"
+    kind_is_in_words: bool = False
     relative: bool = False
-    argument: str = ""  # the pH of U(pH)
-    stem: str = ""  # the heading without its level and k
-    groups: tuple[str, ...] = ()  # what spans the column in the rows above, the nearest first
+    argument: str = ""
+    groups: tuple[str, ...] = ()
     measurand: str = ""
-    has_usual_k: bool = False  # unless k is given, it is the 2 of published degrees of equivalence
-    cells: tuple[str, ...] = field(default=(), compare=False)  # the filled ones of its first rows
+    has_usual_k: bool = False
+    cells: tuple[str, ...] = field(default=(), compare=False)
+    axes: Axes = field(default=UPRIGHT, compare=False)
 
     @property
     def is_numeric(self) -> bool:
-        return any(map(is_number, self.cells))
+        """Whether any of its first cells is a number."""
+        return any(is_number(text) for text in self.cells)
+
+    @property
+    def name_key(self) -> str:
+        """Its name, in the form in which it is compared with the known names."""
+        return key(self.name)
+
+    @property
+    def is_difference(self) -> bool:
+        """Whether its heading is that of a degree of equivalence."""
+        return self.name_key in D_NAMES
+
+    @property
+    def letter(self) -> str:
+        """Its letter in a spreadsheet. In a transposed table, this is the number of a row."""
+        return self.axes.column_label(self.index)
+
+    @property
+    def label(self) -> str:
+        """Its heading in quotation marks, or its letter if it has no heading."""
+        return quoted(self.text) if self.text else self.letter
+
+    @property
+    def place(self) -> str:
+        """Its name in a message, such as: column "value"."""
+        return f"{self.axes.column} {self.label}"
 
 
 def key(text: str) -> str:
-    """The letters and digits of a heading, in lower case and without accents."""
-    return "".join(
-        char for char in unicodedata.normalize("NFKD", text).casefold() if char.isalnum()
-    )
+    """A heading in the form in which headings are compared: lower-case letters and digits only.
 
-
-def label(column: Column) -> str:
-    return quoted(column.text) if column.text else column_letter(column.index)
+    >>> key("Résultat x_i")
+    'resultatxi'
+    """
+    decomposed = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(char for char in decomposed if char.isalnum())
 
 
 def level_name(column: Column) -> str:
-    """The usual name of the quantity that heads a level column, or nothing."""
-    return next(
-        (name for name, spellings in LEVEL_NAMES.items() if key(column.name) in spellings), ""
-    )
-
-
-def is_difference(column: Column) -> bool:
-    return key(column.name) in D_NAMES
-
-
-def unaccented(text: str) -> str:
-    return "".join(
-        char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char)
-    )
+    """The usual name of the level's quantity in a heading, such as "temperature" for "T / °C"."""
+    for name, spellings in LEVEL_NAMES.items():
+        if column.name_key in spellings:
+            return name
+    return ""
 
 
 def parse_heading(index: int, text: str) -> Column:
+    """Find out all that one heading says.
+
+    Parameters
+    ----------
+    index
+        The position of the column.
+    text
+        The heading.
+
+    Returns
+    -------
+    Column
+        Its role is empty if kclib does not know the heading.
+
+    Examples
+    --------
+    >>> column = parse_heading(2, "U at 25 °C (k = 2) / (mg/kg)")
+    >>> column.role, column.kind, column.level, column.k, column.unit
+    ('uncertainty', 'expanded', '25', Decimal('2'), 'mg/kg')
+    """
     column = Column(index, text)
-    if len(text) > 150:
+    if len(text) > _MAX_HEADING_LENGTH:
         return column
-    text = text.translate(_FULL_WIDTH)
-    if match := _COVERAGE.search(text):
-        column, text = replace(column, k=Decimal(match[1].replace(",", "."))), without(match)
-    if match := _CONFIDENCE.search(text):
-        column, text = replace(column, kind="expanded"), without(match)
-    if match := _LEVELS[0].search(text) or _LEVELS[1].search(text):
-        column, text = replace(column, level=match[1], level_unit=match[2]), without(match)
-    column = replace(column, stem=text)
-    if key(text) in _ROLES and not re.search(r"[%‰±[]|/ ?[a-z]$|\(.\)", text):
-        return replace(column, role=_ROLES[key(text)], name=text)
-    text = _RATIO.sub(r"\1_rel ", re.sub(r"\+/?[-−]", "±", text))
-    name, unit = _split_unit(" ".join(text.split()))
+    column = _with_coverage_and_level(column)
+
+    stem_key = key(column.stem)
+    if stem_key in _ROLES_BY_NAME and not _SIGN_OF_MORE_THAN_A_NAME.search(column.stem):
+        return replace(column, role=_ROLES_BY_NAME[stem_key], name=column.stem)
+
+    plain = re.sub(r"\+/?[-−]", "±", column.stem)
+    plain = _UNCERTAINTY_RATIO.sub(r"\1_rel ", plain)
+    name, unit = _split_unit(" ".join(plain.split()))
     column = replace(column, name=name, unit=unit)
-    if match := re.fullmatch(r"(.+?) ?± ?(.+)|(.{2,}?|x) ?\(([uU]\w?)\)", name):
-        value, uncertainty = filter(None, match.groups())
-        if not _uncertainty(column, value) and (found := _uncertainty(column, uncertainty)):
-            return replace(found, role="value", name=value)
-    return _uncertainty(column, name) or replace(column, role=_ROLES.get(key(name), ""))
 
-
-def with_proper_unit(column: Column) -> Column:
-    """The column with its "unit" back in its name, if that is no unit: "u (Pb)", "Sample A", "PCB 10"."""
-    unit = column.unit
-    is_set_off = (
-        re.search(rf"[/([] ?{re.escape(unit)}(?!\w)", column.stem) or unit not in column.stem
+    return (
+        _as_value_with_uncertainty(column)
+        or _as_uncertainty(column, name)
+        or replace(column, role=_ROLES_BY_NAME.get(key(name), ""))
     )
-    if (
-        not unit
-        or re.search("[/%]", unit)
-        or (is_unit(unit) and (is_set_off or (len(unit) > 1 and unit != "10")))
-    ):
+
+
+def without_false_unit(column: Column) -> Column:
+    """The column with its "unit" back in its name, if that is no unit.
+
+    Examples are "u (Pb)", "Sample A" and "PCB 10".
+    """
+    unit = column.unit
+    if not unit or re.search("[/%]", unit):
+        return column
+    follows_slash_or_bracket = re.search(rf"[/([] ?{re.escape(unit)}(?!\w)", column.stem)
+    is_from_another_row = unit not in column.stem
+    could_be_part_of_name = len(unit) == 1 or unit == "10"
+    is_clear = follows_slash_or_bracket or is_from_another_row or not could_be_part_of_name
+    if is_unit(unit) and is_clear:
         return column
     return replace(column, name=column.stem, unit="")
 
 
-def without(match: re.Match[str]) -> str:
-    """The text without the match, and without the brackets and commas that held it."""
-    text = f"{match.string[: match.start()]} {match.string[match.end() :]}"
-    text = re.sub(r"(?<=[([])[ ,;]+|[ ,;]+(?=[])])", "", text)
-    return " ".join(re.sub(r"\(\)|\[\]", " ", text).split()).strip(" ,;_/")
+def _with_coverage_and_level(column: Column) -> Column:
+    """Take the coverage factor, the confidence and the level out of the heading. The stem is left."""
+    text = column.text.translate(_FROM_FULL_WIDTH)
+    coverage_factor = _COVERAGE_FACTOR.search(text)
+    if coverage_factor:
+        column = replace(column, k=Decimal(coverage_factor[1].replace(",", ".")))
+        text = without_match(coverage_factor)
+
+    confidence = _CONFIDENCE.search(text)
+    if confidence:
+        column = replace(column, kind="expanded")
+        text = without_match(confidence)
+
+    level = _LEVEL_AFTER_WORD.search(text) or _TEMPERATURE.search(text)
+    if level:
+        column = replace(column, level=level[1], level_unit=level[2])
+        text = without_match(level)
+    return replace(column, stem=text)
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    if match := re.fullmatch(r"(.*?) ?/? ?\[(.*)\]", text):
-        return match[1], match[2].strip()
-    for match in re.finditer(r" ?/ ?| in |, | |_|(?=[%(])", text):
-        name, rest = text[: match.start()].strip(), bare(text[match.end() :])
-        if not name or name.count("(") != name.count(")") or _is_qualifier(rest):
+    """The name and the unit. After a slash or in brackets, even an unknown unit is a unit."""
+    square_brackets = re.fullmatch(r"(.*?) ?/? ?\[(.*)\]", text)
+    if square_brackets:
+        return square_brackets[1], square_brackets[2].strip()
+
+    for gap in _BEFORE_UNIT.finditer(text):
+        name = text[: gap.start()].strip()
+        rest = text[gap.end() :].strip()
+        unit = bare(rest)
+        is_within_brackets = name.count("(") != name.count(")")
+        if not name or is_within_brackets or describes_uncertainty(unit):
             continue
-        bracketed = rest != text[match.end() :].strip()
+        follows_slash = "/" in gap[0]
+        has_space_and_brackets = gap[0] == " " and unit != rest
         # In u(m), m is a mass and not the metre.
-        is_symbol = len(rest) == 1 and rest.isalpha() and match[0] in ("", "_")
-        if "/" in match[0] or (bracketed and match[0] == " ") or (is_unit(rest) and not is_symbol):
-            return name, rest
+        is_symbol_of_quantity = len(unit) == 1 and unit.isalpha() and gap[0] in ("", "_")
+        if follows_slash or has_space_and_brackets or (is_unit(unit) and not is_symbol_of_quantity):
+            return name, unit
     return text.strip(), ""
 
 
-def _is_qualifier(text: str) -> bool:
-    words = _words(text)
-    known = all(word in ("u", "U", "k", "corrected") or word.lower() in _MEANINGS for word in words)
-    return bool(words) and known and not re.search("[%‰°℃]", text)
-
-
-def _words(text: str) -> list[str]:
-    text = re.sub(
-        r"\b([uU])(?=(?i:c|i|x|r|rel|lab|exp|std)\b)", r"\1 ", unaccented(text).replace("_", " ")
-    )
-    text = re.sub("(?i)standard error", "se", re.sub("(?<=[a-z])(?=[A-Z])", " ", text))
-    return re.findall(r"\w+|±", text)
-
-
-def _uncertainty(column: Column, name: str) -> Column | None:
-    """The column as an uncertainty, if every word of the name is one that we know."""
-    argument = ""
-    if (match := re.search(r"(?<=\w)\((.+)\)", name)) and not _is_qualifier(match[1]):
-        # A number there is a factor or a level, and must not be dropped.
-        if re.match(r"[x×*]? ?[-0-9]", match[1]) or re.search("[/%]", match[1]):
-            return None
-        argument, name = match[1], without(match)
-    words = _words(name)
-    letters = {word for word in words if word in ("u", "U")}
-    meanings = " ".join(
-        _MEANINGS.get(word.lower(), "?") for word in words if word not in letters
-    ).split()
-    if "?" in meanings or not (letters or "uncertainty" in meanings):
+def _as_value_with_uncertainty(column: Column) -> Column | None:
+    """The column as a value, if its heading is like "value ± U". Otherwise None."""
+    name = column.name
+    match = _VALUE_PLUS_MINUS.fullmatch(name) or _VALUE_WITH_U_IN_BRACKETS.fullmatch(name)
+    if not match:
         return None
-    kinds: set[Kind] = {kind for kind in ("standard", "expanded") if kind in meanings}
-    in_words = bool(kinds)
-    kinds = kinds or {"standard" if letter == "u" else "expanded" for letter in letters}
-    kinds |= {column.kind} - {"unstated"}
-    kind = kinds.pop() if len(kinds) == 1 else "unstated"
-    relative = "relative" in meanings
+    value_name, uncertainty_name = match.groups()
+    with_uncertainty = _as_uncertainty(column, uncertainty_name)
+    if not with_uncertainty or parse_uncertainty(value_name):
+        return None
+    return replace(with_uncertainty, role="value", name=value_name)
+
+
+def _as_uncertainty(column: Column, name: str) -> Column | None:
+    """The column as an uncertainty, if `name` is the name of one. Otherwise None."""
+    heading = parse_uncertainty(name, known_kind=column.kind)
+    if not heading:
+        return None
     return replace(
         column,
         role="uncertainty",
-        kind=kind,
-        in_words=in_words,
-        relative=relative,
-        argument=argument,
+        kind=heading.kind,
+        kind_is_in_words=heading.kind_is_in_words,
+        relative=heading.relative,
+        argument=heading.argument,
     )

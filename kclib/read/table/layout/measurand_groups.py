@@ -1,210 +1,126 @@
-"""Tables that give each measurand a group of columns."""
+"""Recognising a table that has a group of columns for each measurand."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from itertools import zip_longest
-from os.path import commonprefix
 
-from kclib.read.files.numerals import holds_uncertainty
-from kclib.read.table.layout.heading import (
-    LEVEL_NAMES,
-    Column,
-    key,
-    parse_heading,
-    with_proper_unit,
-    without,
+from kclib.read.table.layout.heading import LEVEL_NAMES, Column, key, parse_heading
+from kclib.read.table.layout.measurand_headings import (
+    EVERYDAY_HEADINGS_IN_GROUP,
+    WORD_BREAK,
+    comes_with_uncertainty,
+    with_named_measurands,
 )
 from kclib.read.table.layout.own_references import as_reference
-from kclib.read.table.units import is_unit
-from kclib.read.table.words import VERSION, measurand_key
-
-# Chemical symbols that are also the usual headings of something else.
-_ELEMENTS = ("K", "U", "Se", "S", "N", "NO")
-_OF_A_RESULT = (
-    "value",
-    "uncertainty",
-    "k",
-    "dof",
-    "corrected",
-    "status",
-    "include",
-    "exclude",
-    "note",
-)
-_FURTHER = ("method", "year", "nominated")
-_BREAK = re.compile(r"[ _:,()[\]-]+")
+from kclib.read.table.words import measurand_key, names_a_version
 
 
 def with_measurands(columns: list[Column]) -> list[Column]:
-    """The columns with the measurands that their headings name, or none unless every value has one, of two or more."""
-    above = range(len(columns[0].groups))
-    with_names = [
-        row
-        for row in above
-        if len({_group_name(c, row) for c in columns if c.role != "lab"} - {""}) > 1
-    ]
-    columns = _with_values(
-        _named_by_group(columns, with_names[0]) if with_names else _named_by_heading(columns)
-    )
+    """The columns with their measurands, or an empty list if this is not such a table.
+
+    There must be at least two measurands, and every column of values must have one.
+    """
+    columns = _with_value_columns(with_named_measurands(columns))
     values = [column for column in columns if column.role == "value"]
-    places = {(measurand_key(value.measurand), value.level) for value in values}
-    if (
-        len(places) < len(values)
-        or len({name for name, _ in places}) < 2
-        or not all(name for name, _ in places)
-    ):
+    if not _have_distinct_measurands(values):
         return []
-    short = _shortened([value.measurand for value in values])
-    # Such as Original and Revised. Numbers and codes may head the columns of samples.
-    are_versions = all(name.isalpha() and VERSION.search(name) for name in short.values())
-    if are_versions or any(_is_no_measurand(value, columns) for value in values):
+
+    short_names = _without_common_quantity([value.measurand for value in values])
+    # "Original" and "Revised" are versions. Numbers and codes are not, since they may be samples.
+    are_versions = all(name.isalpha() and names_a_version(name) for name in short_names.values())
+    if are_versions or any(_is_another_quantity(value, columns) for value in values):
         return []
-    labs = [name for column in columns if column.role == "lab" for name in column.cells]
-    if any(len(name) > 1 and parse_heading(0, name).role == "value" for name in labs[:1]):
-        return []  # the table is transposed
-    names = {measurand_key(name): short[long] for long in short for name in (long, short[long])}
+    if _is_transposed(columns):
+        return []
+
+    # The other columns may name their measurand in the long or in the short form.
+    spellings = {}
+    for long_name, short_name in short_names.items():
+        spellings[measurand_key(long_name)] = short_name
+        spellings[measurand_key(short_name)] = short_name
     return [
-        replace(column, measurand=names.get(measurand_key(column.measurand), ""))
+        replace(column, measurand=spellings.get(measurand_key(column.measurand), ""))
         for column in columns
     ]
 
 
-def _is_no_measurand(value: Column, columns: list[Column]) -> bool:
-    """Whether a column with an uncertainty is a reference value, a temperature, or "Recovery Pb" beside "Pb"."""
-    others = {
-        column.name for column in columns if not column.role and column.index == value.index - 1
-    }
-    is_level = any(key(value.measurand) in names for names in LEVEL_NAMES.values())
-    is_reference = as_reference(parse_heading(0, value.measurand)).role == "reference"
-    return is_level or is_reference or bool(others & set(_BREAK.split(value.measurand)) - {""})
-
-
-def _labels(column: Column) -> list[Column]:
-    return [with_proper_unit(parse_heading(column.index, text)) for text in column.groups]
-
-
-def _group_name(column: Column, row: int) -> str:
-    label = _labels(column)[row]
-    return "" if (label.role or is_unit(label.text)) and label.name not in _ELEMENTS else label.name
-
-
-def _named_by_group(columns: list[Column], row: int) -> list[Column]:
-    """`row` is the one above the headings that holds several names."""
-    counts = Counter(column.role or key(column.name) for column in columns)
-    named = []
+def _with_value_columns(columns: list[Column]) -> list[Column]:
+    """Make a column of numbers a value, if it has an uncertainty or an uncertainty names it."""
+    numeric = []
     for column in columns:
-        for label in _labels(column):
-            if label.level:
-                column = replace(column, level=label.level, level_unit=label.level_unit)
-            if label.unit and not column.unit and not column.relative:
-                column = replace(column, unit=label.unit)
-        if (
-            column.unit in _group_name(column, row).split()
-        ):  # K, or the A of Sample A, was taken for a unit
-            column = replace(column, unit="")
-        # One column of its kind, such as k after the last group, is for all.
-        if counts[column.role or key(column.name)] > 1 or column.role in (
-            "",
-            "value",
-            "uncertainty",
-        ):
-            column = replace(column, measurand=_group_name(column, row))
-        named.append(column)
-    return named
-
-
-def _named_by_heading(columns: list[Column]) -> list[Column]:
-    names = Counter(with_proper_unit(column).name for column in columns)
-    elements = [
-        symbol for symbol in _ELEMENTS if names[f"{symbol} value"] + names[f"{symbol} result"] == 1
-    ]
-    named = []
-    for column, following in zip_longest(columns, columns[1:]):
-        proper = with_proper_unit(column)
-        if (
-            proper.name in _ELEMENTS
-            and names[proper.name] == 1
-            and _has_uncertainty(column, following)
-        ):
-            named.append(replace(proper, role="", kind="unstated"))
-        else:
-            named.append(_split(proper, elements))
-    return named
-
-
-def _split(column: Column, elements: list[str]) -> Column:
-    """A heading such as "Pb value", "u(Pb)" or "U_Pb (k = 2)" as its measurand and its role."""
-    name = column.name
-    if column.argument:
-        return replace(column, measurand=column.argument)
-    if column.role not in ("", "value", "uncertainty") and name.split(" ")[0] not in elements:
-        return column
-    parts = [
-        part
-        for gap in _BREAK.finditer(name)
-        for part in (name[: gap.start()], name[gap.end() :].rstrip(")]"))
-    ]
-    for part in sorted(filter(None, parts), key=len):
-        if part not in elements and (
-            parse_heading(0, part).role in _OF_A_RESULT or _is_plain(name)
-        ):
-            continue
-        match = re.search(rf"(?<![^\W_]){re.escape(part)}(?![^\W_])", column.text)
-        rest = parse_heading(column.index, without(match).strip(" _:-")) if match else column
-        if match and (rest.role in _OF_A_RESULT or key(rest.name) in _FURTHER):
-            return replace(
-                rest, text=column.text, measurand=part, groups=column.groups, cells=column.cells
-            )
-    return (
-        replace(column, measurand=name)
-        if column.role == "value" and not _is_plain(name)
-        else column
-    )
-
-
-def _is_plain(name: str) -> bool:
-    """Whether a heading gives a role and nothing else."""
-    alone = parse_heading(0, name)
-    return bool(alone.role) and not alone.unit
-
-
-def _with_values(columns: list[Column]) -> list[Column]:
-    """A column of numbers is a value if an uncertainty follows it, names it or stands in its cells."""
-    possible = [
-        c for c in columns if c.role in ("", "value", "uncertainty") and key(c.name) not in _FURTHER
-    ]
-    # The columns of a measurand that nobody has reported yet are empty.
-    numeric = [column for column in possible if not column.cells or column.is_numeric]
-    mentioned = {
+        may_be_figure = column.role in ("", "value", "uncertainty")
+        # The columns of a measurand that nobody has reported yet are empty.
+        may_hold_numbers = column.is_numeric or not column.cells
+        if may_be_figure and may_hold_numbers and column.name_key not in EVERYDAY_HEADINGS_IN_GROUP:
+            numeric.append(column)
+    named_by_uncertainty = {
         measurand_key(column.measurand) for column in numeric if column.role == "uncertainty"
     }
-    has_value = {(column.measurand, column.level) for column in numeric if column.role == "value"}
-    values = {}
-    for column, following in zip_longest(numeric, numeric[1:]):
-        if column.role or (column.measurand and (column.measurand, column.level) in has_value):
+    with_value = {(column.measurand, column.level) for column in numeric if column.role == "value"}
+
+    new_values = {}
+    for column, next_column in zip_longest(numeric, numeric[1:]):
+        already_has_value = column.measurand and (column.measurand, column.level) in with_value
+        if column.role or already_has_value:
             continue
-        words = {measurand_key(word) for word in (column.name, *_BREAK.split(column.name)) if word}
-        if words & mentioned or _has_uncertainty(column, following):
-            values[column.index] = replace(
-                column, role="value", measurand=column.measurand or column.name
-            )
-    return [values.get(column.index, column) for column in columns]
+        names = [column.name, *WORD_BREAK.split(column.name)]
+        is_named = any(name and measurand_key(name) in named_by_uncertainty for name in names)
+        if is_named or comes_with_uncertainty(column, next_column):
+            measurand = column.measurand or column.name
+            new_values[column.index] = replace(column, role="value", measurand=measurand)
+    return [new_values.get(column.index, column) for column in columns]
 
 
-def _has_uncertainty(column: Column, following: Column | None) -> bool:
-    has_own = any(map(holds_uncertainty, column.cells))
-    return has_own or (following is not None and following.role == "uncertainty")
+def _have_distinct_measurands(values: list[Column]) -> bool:
+    subjects = {(measurand_key(value.measurand), value.level) for value in values}
+    measurands = {measurand for measurand, _ in subjects}
+    return len(subjects) == len(values) and len(measurands) > 1 and "" not in measurands
 
 
-def _shortened(names: list[str]) -> dict[str, str]:
-    """Each name without the quantity that all share: "w(Pb)" and "w(Cd)" are Pb and Cd, but "PCB 28" stays."""
-    start = re.match(r".*(?:[(_]| of )|", commonprefix(names))  # noqa: RUF071, as these are no paths
-    end = re.match(r".*[ _]|\)|", commonprefix([name[::-1] for name in names]))  # noqa: RUF071
-    assert start and end
-    short = {name: name[start.end() : len(name) - end.end()].strip() for name in names}
-    is_sound = all(
-        re.search(r"[^\W\d]", name) and name.count("(") == name.count(")")
-        for name in short.values()
-    )
-    return short if is_sound else {name: name for name in names}
+def _is_another_quantity(value: Column, columns: list[Column]) -> bool:
+    """Whether a column with an uncertainty is not for a measurand.
+
+    It may be a temperature, a reference value, or "Recovery Pb" directly after "Pb".
+    """
+    if any(key(value.measurand) in spellings for spellings in LEVEL_NAMES.values()):
+        return True
+    if as_reference(parse_heading(0, value.measurand)).role == "reference":
+        return True
+    words = WORD_BREAK.split(value.measurand)
+    for column in columns:
+        if column.index == value.index - 1 and not column.role and column.name:
+            return column.name in words
+    return False
+
+
+def _is_transposed(columns: list[Column]) -> bool:
+    """Whether the first "laboratory" is a heading such as "value"."""
+    names = [name for column in columns if column.role == "lab" for name in column.cells]
+    if not names:
+        return False
+    return len(names[0]) > 1 and parse_heading(0, names[0]).role == "value"
+
+
+def _without_common_quantity(names: list[str]) -> dict[str, str]:
+    """A short form for each name: "w(Pb)" and "w(Cd)" become Pb and Cd, but "PCB 28" stays."""
+    # A common start is removed up to a bracket, an underscore or the word "of".
+    start = re.match(r".*(?:[(_]| of )", _common_start(names))
+    # A common end is found in the reversed names. It is removed from a space or an underscore on,
+    # or else it is one closing bracket.
+    end = re.match(r".*[ _]|\)", _common_start([name[::-1] for name in names]))
+    start_length = start.end() if start else 0
+    end_length = end.end() if end else 0
+
+    short_names = {name: name[start_length : len(name) - end_length].strip() for name in names}
+    for short_name in short_names.values():
+        has_letter = re.search(r"[^\W\d]", short_name)
+        if not has_letter or short_name.count("(") != short_name.count(")"):
+            return {name: name for name in names}
+    return short_names
+
+
+def _common_start(texts: list[str]) -> str:
+    start = texts[0]
+    while not all(text.startswith(start) for text in texts):
+        start = start[:-1]
+    return start

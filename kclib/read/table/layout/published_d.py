@@ -1,4 +1,4 @@
-"""The columns of a table of published degrees of equivalence."""
+"""The columns of a table of published degrees of equivalence, d."""
 
 import re
 from collections.abc import Sequence
@@ -6,125 +6,149 @@ from dataclasses import replace
 
 from kclib.read.table.context import Context
 from kclib.read.table.layout.blocks import Layout
-from kclib.read.table.layout.heading import D_NAMES, Column, is_difference, key, parse_heading
+from kclib.read.table.layout.heading import D_NAMES, Column, key, parse_heading
 from kclib.read.table.units import same_unit
 from kclib.study import Result
 
-_DERIVED = (
-    "dij",
-    "uij",
-    "du",
-    "dud",
-    "diui",
-    "diudi",
-    "doeu",
-    "doeudoe",
-    "zeta",
-    "ζ",
-)  # pairs, and d/U
-_OF_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
-_SIDE = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
-_BOUND = ("uncertainty", "k", "dof", "above")
+# The headings of what is derived from d: the pairwise degrees of equivalence, and d/U.
+_PAIRWISE_NAMES = ("dij", "uij")
+_RATIO_NAMES = ("du", "dud", "diui", "diudi", "doeu", "doeudoe", "zeta", "ζ")
+
+# The subscript in U_d, U95 DoE or u_Di.
+_SUBSCRIPT_D = re.compile(r"(?<=[uU5])[_ ]?(?:DoE|doe|[dD])(?:_?i)?\b")
+_ONE_SIDED = re.compile(r"[uU](?:95)?[_ ]?(?:(?P<below>below|lower|low|[-−])|above|upper|high|\+)")
+_ROLES_OF_UNCERTAINTY = ("uncertainty", "k", "dof", "above")
 
 
-def are_far_from_zero(results: Sequence[Result]) -> bool:
-    """Whether these look more like measured values, such as diameters d, than like degrees of equivalence."""
-    return len(results) > 1 and all(abs(result.value) > 10 * (result.u or 0) for result in results)
+def take_published_d_as_value(layout: Layout) -> None:
+    """Make d the value, if the table holds degrees of equivalence.
+
+    Beside d, the BIPM's database prints x with its uncertainty, and d in %. These are set aside.
+    """
+    context = layout.context
+    if context.only_values or not holds_differences(layout.columns, context):
+        return
+    columns = [_as_uncertainty_of_d(column) for column in layout.columns]
+    differences = [column for column in columns if column.is_difference and column.is_numeric]
+    chosen = _best_differences(differences, columns, context.unit_of(None))
+    if chosen:
+        rejected = [
+            column
+            for column in columns
+            if column not in chosen and (column.role == "value" or column in differences)
+        ]
+        columns = [_with_role_beside_d(column, chosen, rejected) for column in columns]
+    if not any(column.role == "k" for column in columns):
+        columns = [replace(column, has_usual_k=True) for column in columns]
+    layout.columns = columns
+    layout.estimator = "published"
 
 
-def _has_measured(columns: list[Column]) -> bool:
-    return any(column.role == "value" and not is_difference(column) for column in columns)
-
-
-def u_of_d_is_not_u_of_x(layout: Layout) -> None:
+def set_aside_uncertainty_of_d(layout: Layout) -> None:
+    """In a table of measured values, U(d) is not an uncertainty of the value, if there is another."""
+    if layout.estimator or not _has_measured_values(layout.columns):
+        return
     uncertainties = [column for column in layout.columns if column.role == "uncertainty"]
     of_d = [column for column in uncertainties if key(column.argument) in D_NAMES]
-    kinds = {column.kind for column in uncertainties if column not in of_d}
-    needs_k = "expanded" not in kinds and any(column.role == "k" for column in layout.columns)
-    if kinds and not needs_k and not layout.estimator and _has_measured(layout.columns):
+    other_kinds = {column.kind for column in uncertainties if column not in of_d}
+    has_k = any(column.role == "k" for column in layout.columns)
+    # Without U(d), the column k would seem to belong to a standard uncertainty.
+    k_needs_u_of_d = has_k and "expanded" not in other_kinds
+    if other_kinds and not k_needs_u_of_d:
         layout.columns = [
-            replace(c, role="aside", argument="") if c in of_d else c for c in layout.columns
+            replace(column, role="aside", argument="") if column in of_d else column
+            for column in layout.columns
         ]
 
 
 def holds_differences(columns: list[Column], context: Context) -> bool:
-    """Whether the table is read as degrees of equivalence. Without a study.toml, only its headings can say so."""
+    """Whether a table is read as degrees of equivalence. Without a study.toml, headings decide."""
     if context.in_study:
-        return {context.setting("estimator", name) for name in context.scopes} - {None} == {
-            "published"
-        }
-    if _has_measured(columns):
+        estimators = {context.setting("estimator", scope) for scope in context.scopes}
+        return estimators - {None} == {"published"}
+    if _has_measured_values(columns):
         return False
-    numeric = [_of_difference(column) for column in columns if column.is_numeric]
-    found = [column for column in numeric if is_difference(column)]
-    rivals = [
-        column
-        for column in numeric
-        if not column.role and key(column.name) not in (*D_NAMES, *_DERIVED)
+
+    numeric = [_as_uncertainty_of_d(column) for column in columns if column.is_numeric]
+    differences = [column for column in numeric if column.is_difference]
+    if not differences:
+        return False
+    known_names = (*D_NAMES, *_PAIRWISE_NAMES, *_RATIO_NAMES)
+    unknown = [
+        column for column in numeric if not column.role and column.name_key not in known_names
     ]
-    uncertainties = [column for column in numeric if column.role == "uncertainty"]
-    if not found or any(
-        key(u.argument) == key(rival.name) for u in uncertainties for rival in rivals
-    ):
-        return False
+    if not unknown:
+        return True
+
     # Beside d there may be the numbers of cylinders, but nothing that could be a measured value.
-    are_codes = all(not rival.unit and all(map(str.isdigit, rival.cells)) for rival in rivals)
-    return not rivals or (
-        are_codes and bool(uncertainties) and uncertainties[0].index == found[0].index + 1
-    )
+    uncertainties = [column for column in numeric if column.role == "uncertainty"]
+    arguments = {key(column.argument) for column in uncertainties}
+    for column in unknown:
+        is_code = not column.unit and all(text.isdigit() for text in column.cells)
+        if not is_code or column.name_key in arguments:
+            return False
+    return bool(uncertainties) and uncertainties[0].index == differences[0].index + 1
 
 
-def a_published_d_is_the_value(layout: Layout) -> None:
-    """Beside it the database prints x and its uncertainty, and d in %."""
-    context = layout.context
-    if context.only_values or not holds_differences(layout.columns, context):
-        return
-    columns = [_of_difference(column) for column in layout.columns]
-    found = [column for column in columns if is_difference(column) and column.is_numeric]
-    unit = context.unit_of(None)
-    named = {key(column.argument) for column in columns}
-    found.sort(
-        key=lambda c: (
-            not (unit and same_unit(c.unit, unit)),
-            c.unit == "%",
-            key(c.name) not in named,
-        )
-    )
-    chosen = {(column.level, column.groups): column for column in reversed(found)}.values()
-    others = [
-        column
-        for column in columns
-        if column not in chosen and (column.role == "value" or column in found)
-    ]
-    if chosen:
-        columns = [_with_role(column, list(chosen), others) for column in columns]
-    if not any(column.role == "k" for column in columns):
-        columns = [replace(column, has_usual_k=True) for column in columns]
-    layout.columns, layout.estimator = columns, "published"
+def are_far_from_zero(results: Sequence[Result]) -> bool:
+    """Whether these look like measured values, such as diameters d, and not like differences."""
+    if len(results) < 2:
+        return False
+    return all(abs(result.value) > 10 * (result.u or 0) for result in results)
 
 
-def _of_difference(column: Column) -> Column:
-    """U_d, U below and U above are uncertainties too."""
-    if side := _SIDE.fullmatch(column.name):
-        kind = parse_heading(column.index, column.name[0]).kind
-        return replace(column, role="uncertainty" if side["below"] else "above", kind=kind)
+def _has_measured_values(columns: list[Column]) -> bool:
+    return any(column.role == "value" and not column.is_difference for column in columns)
+
+
+def _as_uncertainty_of_d(column: Column) -> Column:
+    """The column as an uncertainty, if it has a heading such as U_d, "U below" or "U (d)"."""
+    one_sided = _ONE_SIDED.fullmatch(column.name)
+    if one_sided:
+        symbol = parse_heading(column.index, column.name[0])
+        if one_sided["below"]:
+            return replace(column, role="uncertainty", kind=symbol.kind)
+        return replace(column, role="above", kind=symbol.kind)
     if column.role == "uncertainty" and key(column.unit) in D_NAMES:
         return replace(column, unit="")
-    plain = parse_heading(column.index, _OF_D.sub("", column.stem))
-    if not column.role and plain.role == "uncertainty":
-        return replace(column, role="uncertainty", kind=plain.kind)
+    without_subscript = parse_heading(column.index, _SUBSCRIPT_D.sub("", column.stem))
+    if not column.role and without_subscript.role == "uncertainty":
+        return replace(column, role="uncertainty", kind=without_subscript.kind)
     return column
 
 
-def _with_role(column: Column, chosen: list[Column], others: list[Column]) -> Column:
+def _best_differences(differences: list[Column], columns: list[Column], unit: str) -> list[Column]:
+    """One column of d for each level and group of columns.
+
+    A column in the study's `unit` is preferred, then one that is not in %, and then one that the
+    heading of an uncertainty names.
+    """
+    arguments = {key(column.argument) for column in columns}
+
+    def drawbacks(column: Column) -> tuple[bool, bool, bool]:
+        is_in_unit = bool(unit) and same_unit(column.unit, unit)
+        return not is_in_unit, column.unit == "%", column.name_key not in arguments
+
+    best: dict[tuple[str, tuple[str, ...]], Column] = {}
+    for column in sorted(differences, key=drawbacks):
+        best.setdefault((column.level, column.groups), column)
+    return list(best.values())
+
+
+def _with_role_beside_d(column: Column, chosen: list[Column], rejected: list[Column]) -> Column:
+    """`chosen` are the columns of d that are used. `rejected` are the other values and d."""
     if column in chosen:
         return replace(column, role="value")
-    if column in others:
+    if column in rejected:
         return replace(column, role="aside")
-    if column.role not in _BOUND or not others:
+    if column.role not in _ROLES_OF_UNCERTAINTY or not rejected:
         return column
-    before = [value for value in (*chosen, *others) if value.index < column.index]
-    owner = max(before, key=lambda value: value.index, default=None)
-    # An uncertainty is that of the value to its left, unless that is x and its own heading names d.
-    names_d = key(column.argument) in D_NAMES and not (owner and is_difference(owner))
-    return column if owner in chosen or names_d else replace(column, role="aside")
+
+    # An uncertainty belongs to the value on its left, unless that is x and its heading names d.
+    to_the_left = [value for value in (*chosen, *rejected) if value.index < column.index]
+    nearest = max(to_the_left, key=lambda value: value.index, default=None)
+    follows_a_d = nearest is not None and nearest.is_difference
+    names_d = key(column.argument) in D_NAMES
+    if nearest in chosen or (names_d and not follows_a_d):
+        return column
+    return replace(column, role="aside")

@@ -1,34 +1,43 @@
-"""The rows of a results table, each with its laboratory and measurand."""
+"""Reading all the rows of a table of results."""
 
-import re
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
 from kclib.errors import InputError
-from kclib.read.faults import quoted, rows_named, shortened
-from kclib.read.files.cells import Row, Spanned, Stored, Unusable, as_name, as_shown, cell, fold
-from kclib.read.files.numerals import is_number
+from kclib.read.faults import shortened
+from kclib.read.files.cells import Row, as_name, cell
 from kclib.read.files.opening import File
 from kclib.read.table.database_sheets import is_database_sheet
-from kclib.read.table.layout.blocks import NO_RESULTS, Block, Layout
+from kclib.read.table.layout.blocks import Block, Layout, no_results_error
 from kclib.read.table.layout.heading import Role
 from kclib.read.table.numbers import mark_decisions, marks_of
-from kclib.read.table.results.one_row import RowReader, is_blank
-from kclib.read.table.results.repeated_labs import (
-    Entry,
-    one_for_each,
-    spell_alike,
-    tell_apart,
-    where,
+from kclib.read.table.results.alignment import misalignment, without_overflow
+from kclib.read.table.results.entries import Entry, NumberedResult, for_measurand_and_level
+from kclib.read.table.results.names import (
+    LabName,
+    MeasurandSpellings,
+    lab_name_fault,
+    measurands_of_rows,
+    read_lab_name,
 )
-from kclib.read.table.words import is_status, measurand_key, parse_flag
-from kclib.study import Result, Source, Status
+from kclib.read.table.results.one_result import check_units_in_headings, read_result
+from kclib.read.table.results.repeated_labs import (
+    keep_one_result_per_lab,
+    restore_telling_marks,
+    unify_spellings,
+)
+from kclib.read.table.results.result_cells import ResultCells
+from kclib.read.table.results.table_state import TableState
+from kclib.read.table.words import is_blank, parse_flag
+from kclib.study import Result, Source
 
+# The limit for one measurand and level.
 MAX_RESULTS = 1000
-_NUMERIC = (
+
+_ROLES_OF_NUMBERS: tuple[Role, ...] = (
     "value",
+    "uncertainty",
+    "above",
     "k",
     "dof",
     "corrected",
@@ -36,216 +45,188 @@ _NUMERIC = (
     "measured_at",
     "reference",
     "u_reference",
-    "above",
 )
 
 
 @dataclass
 class Table:
-    """A results table, once it is read."""
+    """A table of results that has been read.
+
+    Attributes
+    ----------
+    file
+        The file that holds the table.
+    block
+        The first block of columns, whose headings may name the quantity and the level.
+    estimator
+        "published" or "assigned" if the columns call for that estimator. Otherwise it is empty.
+    found
+        The results, each with the number of its row.
+    units
+        The unit of each measurand. The measurand is None if the table names none.
+    level_unit
+        The unit of the levels.
+    decisions, warnings
+        The sentences for the provenance, and the warnings for the report.
+    stored_names
+        Pairs of a name as a workbook stores it, and the laboratory's name as kclib reads it.
+    """
 
     file: File
-    block: Block  # the first, whose headings may name the quantity and the level
-    estimator: str  # "published" or "assigned" where the columns are for that, else empty
-    found: list[tuple[int, Result]]  # with their row numbers
-    units: dict[str | None, str]  # by measurand
+    block: Block
+    estimator: str
+    found: list[NumberedResult]
+    units: dict[str | None, str]
     level_unit: str
     decisions: list[str]
     warnings: list[str]
-    stored_names: list[tuple[str, str]]  # what a workbook stores, with the laboratory that it shows
+    stored_names: list[tuple[str, str]]
 
     @property
     def results(self) -> tuple[Result, ...]:
+        """The results, in the order of the table."""
         return tuple(result for _, result in self.found)
 
     @property
     def source(self) -> Source:
+        """The entry for this table in the provenance."""
         return self.file.source(self.decisions)
 
 
 def read_rows(layout: Layout) -> Table:
-    roles = {
-        c.index: c.role
-        for block in layout.blocks
-        for c in (*block.columns.values(), *block.uncertainties)
-    }
-    grid, rows = (
-        layout.grid,
-        [(number, _without_overflow(cells, roles)) for number, cells in layout.rows],
-    )
-    numeric = [index for index, role in roles.items() if role in _NUMERIC or role == "uncertainty"]
-    reader = RowReader(
-        layout, marks_of((cell(cells, i) for _, cells in rows for i in numeric), grid.separator)
-    )
-    entries = _entries(layout, rows, reader)
-    for fault, (row, *others) in reader.unsettled.items():
-        reader.faults.add(
-            f"{grid.place}, {row}" + (f" and {len(others)} more" if others else ""), fault
-        )
-    warnings = [
-        *reader.warnings.values(),
-        *tell_apart(entries),
-        *one_for_each(entries, grid.place, reader.faults),
-    ]
-    reader.faults.check()
+    """Read the results in a table whose layout is known. One InputError lists all its faults."""
+    grid = layout.grid
+    roles = {index: column.role for index, column in layout.used_columns.items()}
+    rows = [(number, without_overflow(cells, roles)) for number, cells in layout.rows]
+
+    numeric_indices = [index for index, role in roles.items() if role in _ROLES_OF_NUMBERS]
+    numeric_cells = (cell(cells, index) for _, cells in rows for index in numeric_indices)
+    state = TableState(layout, marks_of(numeric_cells, grid.separator))
+    state.check_levels_in_headings()
+
+    entries = _read_entries(state, rows)
+    state.list_common_faults()
+    warnings = list(state.suffix_warnings.values())
+    warnings += restore_telling_marks(entries)
+    warnings += keep_one_result_per_lab(entries, grid, state.faults)
+    state.faults.check()
     if not entries:
-        raise InputError(f"{grid.place}: {NO_RESULTS}")
-    decisions = [
-        *mark_decisions(reader.marks),
-        *dict.fromkeys(reader.decisions),
-        *spell_alike(entries),
-    ]
-    units = {entry.result.measurand: reader.units[entry.result.measurand].text for entry in entries}
+        raise InputError(no_results_error(grid))
+
+    decisions = mark_decisions(state.marks)
+    decisions += dict.fromkeys(state.decisions)
+    decisions += unify_spellings(entries, layout.axes)
+    with_stored_name = [entry for entry in entries if entry.stored_name]
     return Table(
-        grid.file,
-        layout.blocks[0],
-        layout.estimator,
+        file=grid.file,
+        block=layout.blocks[0],
+        estimator=layout.estimator,
         found=[(entry.number, entry.result) for entry in entries],
-        units={
-            name: "" if unit == "1" and is_database_sheet(grid) else unit
-            for name, unit in units.items()
-        },
-        level_unit=reader.level_unit.text,
+        units=_units_by_measurand(state, entries),
+        level_unit=state.level_unit.text,
         decisions=decisions,
         warnings=warnings,
-        stored_names=[(entry.stored, entry.result.lab) for entry in entries if entry.stored],
+        stored_names=[(entry.stored_name, entry.result.lab) for entry in with_stored_name],
     )
 
 
-def _without_overflow(cells: list[str], roles: dict[int, Role]) -> list[str]:
-    """A cell that is merged sideways, as a long note may be, says nothing in a column for something else."""
-    kept, origin = [], 0
-    for index, text in enumerate(cells):
-        if not isinstance(text, Spanned):
-            origin = index
-        elif roles.get(index) != roles.get(origin) and not (
-            roles.get(index) == "status" and is_status(text)
-        ):
-            text = ""
-        kept.append(text)
-    return kept
+def _units_by_measurand(state: TableState, entries: list[Entry]) -> dict[str | None, str]:
+    units = {}
+    for measurand in dict.fromkeys(entry.result.measurand for entry in entries):
+        unit = state.parser_for(measurand).unit.text
+        # kclib writes 1 as the unit on a sheet for the database, where the study has no unit.
+        stands_for_none = unit == "1" and is_database_sheet(state.layout.grid)
+        units[measurand] = "" if stands_for_none else unit
+    return units
 
 
-def _other_forms(text: str) -> tuple[str, str]:
-    """A name as its workbook stores it, and with its raised mark. Each is empty unless it differs from the name."""
-    if not isinstance(text, Stored):
-        shown = "" if as_shown(text) == text else as_shown(text)
-        return unicodedata.normalize("NFKC", shown), shown
-    stored = (
-        format(Decimal(text).normalize(), "f") if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", text) else ""
-    )
-    return "" if stored == as_name(text) else stored, ""
+def _read_entries(state: TableState, rows: list[Row]) -> list[Entry]:
+    """An entry for each result that has no fault."""
+    layout = state.layout
+    if not layout.lab_column:
+        state.decisions.append("The laboratories have no names, and are called L1, L2, …")
+    measurands = measurands_of_rows(layout, rows, state.decisions)
+    spellings = MeasurandSpellings(layout.context.known_measurands, measurands)
 
-
-def _entries(layout: Layout, rows: list[Row], reader: RowReader) -> list[Entry]:
-    grid, entries, empty = layout.grid, [], []
-    counts: Counter[object] = Counter()
-    lab_column = layout.blocks[0].columns.get("lab")
-    if not lab_column:
-        reader.decisions.append("The laboratories have no names, and are called L1, L2, …")
-    measurands = _measurands(layout, rows, reader)
-    # A measurand is spelt as in the family's earlier tables, or else as in most rows.
-    usual = [
-        *reader.context.known_measurands,
-        *(name for name, _ in Counter(measurands).most_common()),
-    ]
-    spellings = {measurand_key(name): name for name in reversed(usual)}
+    entries = []
+    incomplete_rows = []
+    counts: Counter[tuple[str | None, float | None]] = Counter()
     for position, (number, cells) in enumerate(rows):
-        typed = as_name(cell(cells, lab_column.index)) if lab_column else f"L{position + 1}"
-        row = f"row {number} ({shortened(typed)})" if typed else f"row {number}"
-        place = f"{grid.place}, {row}"
-        if fault := _misalignment(layout, cells):
-            reader.faults.add(place, fault)
+        name_cell = (
+            cell(cells, layout.lab_column.index) if layout.lab_column else f"L{position + 1}"
+        )
+        row_name = layout.axes.row_at(number)
+        if as_name(name_cell):
+            row_name += f" ({shortened(as_name(name_cell))})"
+        lab = read_lab_name(name_cell, layout, state.decisions)
+        if not _check_row(state, row_name, cells, lab, measurands[position]):
             continue
-        name = typed
-        status: Status | None = None
-        if layout.header.from_nicob and typed.startswith("-"):
-            name, status = typed[1:].strip(), "excluded"
-            reader.decisions.append("A minus sign before a name excludes that laboratory.")
-        elif typed.endswith("‡") and is_database_sheet(grid):
-            name, status = typed[:-1].strip(), "supplementary"
-            reader.decisions.append("‡ after a name marks a supplementary result.")
-        if fault := _name_fault(name):
-            reader.faults.add(f"{place}, column lab", fault)
-        if "measurand" in layout.blocks[0].columns and not measurands[position]:
-            reader.faults.add(place, "the measurand is missing. Name it in every row.")
-            continue
-        stored, marked = _other_forms(cell(cells, lab_column.index)) if lab_column else ("", "")
-        aliases = reader.context.aliases
-        lab = aliases.get(fold(name)) or aliases.get(fold(stored), str(name))
-        if lab != name:
-            reader.decisions.append("The aliases of study.toml were applied.")
-        filled = [b for b in layout.blocks if not all(is_blank(cells, c) for c in b.measured)]
-        if 0 < len(filled) < len(layout.blocks):
-            empty.append(number)
-        for block in filled or layout.blocks[:1]:
-            named = block.value.measurand or measurands[position]
-            measurand = spellings.setdefault(measurand_key(named), named) if named else None
-            reader.turn_to(row, cells, block, measurand)
-            nominated = reader.optional("nominated", parse_flag)
-            if not (result := reader.result(lab, nominated)):
-                empty.append(number)
-            elif lab:
-                result = replace(result, status=status or result.status)
-                entries.append(Entry(number, name, result, nominated, stored, marked))
-                counts[measurand, result.level] += 1
-                if counts[measurand, result.level] > MAX_RESULTS:
-                    fault = f"there are more than {MAX_RESULTS} results{where(result)}, which is the limit."
-                    raise InputError(f"{grid.place}: {fault} Split the comparison.")
-    if empty:
-        reader.decisions.append(f"Cells without a value give no result: {rows_named(empty)}.")
+
+        found_count = 0
+        for block in _blocks_to_read(layout, cells):
+            measurand = spellings.of(block.value.measurand or measurands[position])
+            entry = _read_entry(ResultCells(state, row_name, cells, block, measurand), number, lab)
+            if entry:
+                found_count += 1
+                entries.append(entry)
+                _count_towards_limit(entry.result, counts, layout)
+        if found_count < len(layout.blocks):
+            incomplete_rows.append(number)
+
+    if incomplete_rows:
+        places = layout.axes.rows_at(incomplete_rows)
+        state.decisions.append(f"Cells without a value give no result: {places}.")
     return entries
 
 
-def _measurands(layout: Layout, rows: list[Row], reader: RowReader) -> list[str]:
-    """What the column measurand says for each row. A name that is given once may head the rows below it."""
-    column = layout.blocks[0].columns.get("measurand")
-    names = [str(as_name(cell(cells, column.index))) if column else "" for _, cells in rows]
-    given = [name for name in names if name]
-    if len(set(map(measurand_key, given))) == 1:
-        return [name or given[0] for name in names]
-    if len(set(given)) == len(given) and 0 < len(given) < len(names):
-        reader.decisions.append("A row without a measurand takes that of the row above.")
-        for position in range(1, len(names)):
-            names[position] = names[position] or names[position - 1]
-    return names
+def _check_row(
+    state: TableState, row_name: str, cells: list[str], lab: LabName, measurand: str
+) -> bool:
+    """Record the faults of a row as a whole, and return whether its other cells can be read."""
+    layout = state.layout
+    place = f"{layout.grid.place}, {row_name}"
+    alignment_fault = misalignment(layout, cells)
+    if alignment_fault:
+        state.faults.add(place, alignment_fault)
+        return False
+    name_fault = lab_name_fault(lab.typed, layout.axes)
+    if name_fault:
+        state.faults.add(f"{place}, {layout.axes.column} lab", name_fault)
+    if "measurand" in layout.blocks[0].columns and not measurand:
+        state.faults.add(place, f"the measurand is missing. Name it in every {layout.axes.row}.")
+        return False
+    return True
 
 
-def _name_fault(name: str) -> str:
-    if not name:
-        return "the laboratory's name is missing. Name it in every row, or delete the row."
-    if isinstance(name, Unusable):
-        return name.fault
-    if re.match(r"# ?[^\W\d]", name):
-        return "the row seems to be commented out. Delete it, or remove the # and give it a status."
-    return ""
+def _blocks_to_read(layout: Layout, cells: list[str]) -> list[Block]:
+    """The blocks in which a row has a value or an uncertainty.
+
+    A row that has none is read in the first block, where it is either withdrawn or at fault.
+    """
+    filled = []
+    for block in layout.blocks:
+        if not all(is_blank(cell(cells, column.index)) for column in block.measured):
+            filled.append(block)
+    return filled or layout.blocks[:1]
 
 
-def _misalignment(layout: Layout, cells: list[str]) -> str:
-    """Why a row's cells may not stand under their headings, or nothing."""
-    grid, width = layout.grid, len(layout.header.columns)
-    typed = quoted(grid.separator.join(cells))
-    if grid.separator.startswith(" ") and len(cells) != width:
-        return f"{typed} has {len(cells)} cells under {width} headings. Separate the columns with tabs."
-    surplus = any(cells[width:])
-    if grid.separator == ",":
-        starts = [column.index for block in layout.blocks for column in block.measured]
-        pairs = [f"{cell(cells, index)},{cell(cells, index + 1)}" for index in starts]
-        split = [pair for pair in pairs if re.fullmatch(r"[-−]?[0-9]+,[0-9]+(?:[eE(].*)?", pair)]
-        # The second half of a split number pushes a number into a column that is not for numbers.
-        notes = [block.columns["note"] for block in layout.blocks if "note" in block.columns]
-        pushed = [
-            column for column in (*layout.ignored, *notes) if is_number(cell(cells, column.index))
-        ]
-        is_shifted = surplus or any(len(cells) > width or not column.text for column in pushed)
-        if split and (is_shifted or any(re.search(",0[0-9]", pair) for pair in split)):
-            return (
-                f"in {typed}, decimal commas seem to split numbers in two, since commas also separate the "
-                "columns. Use decimal points, or save the table with semicolons or as xlsx."
-            )
-    if surplus:
-        return (
-            f"{typed} has more cells than the {width} headings. Add the missing heading, "
-            "or put quotation marks around a text that contains the separator."
+def _read_entry(row: ResultCells, number: int, lab: LabName) -> Entry | None:
+    check_units_in_headings(row)
+    nominated = row.read_if_filled("nominated", parse_flag)
+    result = read_result(row, lab.name, nominated)
+    if result is None or not lab.name:
+        return None
+    if lab.status:
+        result = replace(result, status=lab.status)
+    return Entry(number, lab.typed, result, nominated, lab.stored, lab.marked)
+
+
+def _count_towards_limit(
+    result: Result, counts: Counter[tuple[str | None, float | None]], layout: Layout
+) -> None:
+    counts[result.measurand, result.level] += 1
+    if counts[result.measurand, result.level] > MAX_RESULTS:
+        raise InputError(
+            f"{layout.grid.place}: there are more than {MAX_RESULTS} results"
+            f"{for_measurand_and_level(result)}, which is the limit. Split the comparison."
         )
-    return ""

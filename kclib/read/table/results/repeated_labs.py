@@ -1,117 +1,138 @@
-"""Several rows of one laboratory at one measurand and level: at most one counts, and at most one gets a d."""
+"""Several rows of one laboratory for one measurand and level.
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import TypeVar
+At most one of them can be included in the reference value, and at most one gets a degree of
+equivalence. The functions here change the entries in place.
+"""
 
-from kclib.read.faults import Faults, quoted, rows_named, shortened
-from kclib.read.files.cells import fold
-from kclib.study import COUNTED, Result
+from collections import Counter, defaultdict
+from dataclasses import replace
 
-K = TypeVar("K")
-V = TypeVar("V")
+from kclib.read.faults import Faults, quoted, shortened
+from kclib.read.files.axes import Axes
+from kclib.read.files.cells import Grid, fold
+from kclib.read.table.results.entries import Entry, for_measurand_and_level, group_by
+from kclib.study import COUNTED
 
-_WITH_D = ("supplementary", "excluded", "included")  # the later has the better claim
-
-
-@dataclass
-class Entry:
-    """A result with what its row says of it."""
-
-    number: int
-    typed: str  # the laboratory's name, before any alias
-    result: Result
-    nominated: bool | None = None
-    stored: str = (
-        ""  # the name as a workbook stores it, if it shows another: 7 for 007, NIMa for NIM
-    )
-    marked: str = ""  # the name with its raised mark, if it has one
-
-    @property
-    def place(self) -> tuple[str, str | None, float | None]:
-        return fold(self.result.lab), self.result.measurand, self.result.level
+# The statuses that get a degree of equivalence. A later status has the better claim to it.
+_STATUSES_WITH_D = ("supplementary", "excluded", "included")
 
 
-def grouped(pairs: Iterable[tuple[K, V]]) -> dict[K, list[V]]:
-    """The second of each pair, under its first."""
-    groups: dict[K, list[V]] = {}
-    for key, value in pairs:
-        groups.setdefault(key, []).append(value)
-    return groups
-
-
-def where(result: Result) -> str:
-    """The measurand and level, to follow a noun."""
-    measurand = f" for {shortened(result.measurand)}" if result.measurand else ""
-    return measurand if result.level is None else f"{measurand} at level {result.level:g}"
-
-
-def tell_apart(entries: list[Entry]) -> Iterator[str]:
-    """Give names their raised marks back, where only these tell two results apart, and warn of that."""
-    forms = {
-        (e.place, e.marked) for e in entries if e.result.status not in ("information", "withdrawn")
-    }
-    labs = {lab for (lab, _, _), count in Counter(place for place, _ in forms).items() if count > 1}
+def restore_telling_marks(entries: list[Entry]) -> list[str]:
+    """Keep the marks of NIMᵃ and NIMᵇ where only they tell two results apart. Return warnings."""
+    marked_names = defaultdict(set)
     for entry in entries:
-        if entry.marked and fold(entry.result.lab) in labs:
-            entry.result = replace(entry.result, lab=entry.marked)
-            yield f"{quoted(entry.marked)} keeps its mark, which makes it a laboratory of its own."
+        if entry.result.status not in ("information", "withdrawn"):
+            marked_names[_lab_measurand_and_level(entry)].add(entry.marked_name)
+    labs = {lab for (lab, _, _), names in marked_names.items() if len(names) > 1}
 
-
-def one_for_each(entries: list[Entry], place: str, faults: Faults) -> Iterator[str]:
-    """Make each laboratory's spare rows information, and warn of that."""
-    for group in grouped((entry.place, entry) for entry in entries).values():
-        if any(entry.nominated for entry in group):
-            for entry in _unmarked(group):
-                entry.result = replace(entry.result, status="information")
-        for entry, fault in _counted_twice(group):
-            faults.add(f"{place}, row {entry.number} ({shortened(entry.typed)}), column lab", fault)
-        claims = [entry for status in _WITH_D for entry in group if entry.result.status == status]
-        if spare := claims[:-1]:
-            kept = claims[-1]
-            yield (
-                f"{rows_named(entry.number for entry in spare)} ({kept.result.lab}): taken as information, since a "
-                f"laboratory has one degree of equivalence{where(kept.result)}, and that is for row {kept.number}."
+    warnings = []
+    for entry in entries:
+        if entry.marked_name and fold(entry.result.lab) in labs:
+            entry.result = replace(entry.result, lab=entry.marked_name)
+            warnings.append(
+                f"{quoted(entry.marked_name)} keeps its mark, "
+                "which makes it a laboratory of its own."
             )
-            for entry in spare:
-                entry.result = replace(entry.result, status="information")
-    if any(entry.nominated for entry in entries) and (unmarked := _unmarked(entries)):
-        yield f"{rows_named(entry.number for entry in unmarked)}: nominated is empty, and is taken as yes."
+    return warnings
 
 
-def spell_alike(entries: list[Entry]) -> Iterator[str]:
-    """Give each laboratory its commonest spelling at all levels, and say in which rows that changed it."""
-    spellings = {
-        fold(lab): lab
-        for lab, _ in reversed(Counter(entry.result.lab for entry in entries).most_common())
-    }
-    if changed := [
-        entry for entry in entries if spellings[fold(entry.result.lab)] != entry.result.lab
-    ]:
-        yield f"A laboratory's name is spelt as in its other rows: {rows_named(entry.number for entry in changed)}."
-    for entry in changed:
-        entry.result = replace(entry.result, lab=spellings[fold(entry.result.lab)])
+def keep_one_result_per_lab(entries: list[Entry], grid: Grid, faults: Faults) -> list[str]:
+    """Give each laboratory's further results the status information. Return warnings of that.
+
+    Two results of one laboratory that would both count are a fault.
+    """
+    warnings = []
+    for group in group_by(entries, key=_lab_measurand_and_level).values():
+        if any(entry.nominated for entry in group):
+            _make_information(_without_nomination(group))
+        _refuse_second_counted_result(group, grid, faults)
+
+        claims = [
+            entry for status in _STATUSES_WITH_D for entry in group if entry.result.status == status
+        ]
+        if len(claims) > 1:
+            *spare, kept = claims
+            _make_information(spare)
+            warnings.append(_spare_results_warning(spare, kept, grid.axes))
+
+    undecided = _without_nomination(entries)
+    if undecided and any(entry.nominated for entry in entries):
+        rows = grid.axes.rows_at(entry.number for entry in undecided)
+        warnings.append(f"{rows}: nominated is empty, and is taken as yes.")
+    return warnings
 
 
-def _unmarked(entries: list[Entry]) -> list[Entry]:
+def unify_spellings(entries: list[Entry], axes: Axes) -> list[str]:
+    """Give each laboratory its commonest spelling. Return a decision if that changed any row."""
+    spellings: dict[str, str] = {}
+    for lab, _ in Counter(entry.result.lab for entry in entries).most_common():
+        spellings.setdefault(fold(lab), lab)
+
+    changed_rows = []
+    for entry in entries:
+        spelling = spellings[fold(entry.result.lab)]
+        if spelling != entry.result.lab:
+            entry.result = replace(entry.result, lab=spelling)
+            changed_rows.append(entry.number)
+    if not changed_rows:
+        return []
+    rows = axes.rows_at(changed_rows)
+    return [f"A laboratory's name is spelt as in its other {axes.row}s: {rows}."]
+
+
+def _lab_measurand_and_level(entry: Entry) -> tuple[str, str | None, float | None]:
+    return fold(entry.result.lab), entry.result.measurand, entry.result.level
+
+
+def _without_nomination(entries: list[Entry]) -> list[Entry]:
+    """The included results for which the column "nominated" says nothing."""
     return [
         entry for entry in entries if entry.nominated is None and entry.result.status == "included"
     ]
 
 
-def _counted_twice(group: list[Entry]) -> Iterator[tuple[Entry, str]]:
+def _make_information(entries: list[Entry]) -> None:
+    for entry in entries:
+        entry.result = replace(entry.result, status="information")
+
+
+def _spare_results_warning(spare: list[Entry], kept: Entry, axes: Axes) -> str:
+    rows = axes.rows_at(entry.number for entry in spare)
+    return (
+        f"{rows} ({kept.result.lab}): taken as information, since a laboratory has one degree of "
+        f"equivalence{for_measurand_and_level(kept.result)}, "
+        f"and that is for {axes.row_at(kept.number)}."
+    )
+
+
+def _refuse_second_counted_result(group: list[Entry], grid: Grid, faults: Faults) -> None:
+    axes = grid.axes
     counted = [entry for entry in group if entry.result.status in COUNTED]
     for entry in counted[1:]:
-        first, result = counted[0], entry.result
-        if first.nominated and entry.nominated:
-            fault = f"the laboratory has two nominated results{where(result)}: row {first.number} is the other."
-            yield entry, f"{fault} Write no under nominated for one of them."
-            continue
-        fault = f"the laboratory is listed twice{where(result)}: row {first.number} has {quoted(first.typed)}."
-        remedy = "Only one result can count: give the other the status information"
-        if missing := [name for name in ("measurand", "level") if getattr(result, name) is None]:
-            remedy += (
-                f", or head the column that tells them apart {' or '.join(map(quoted, missing))}"
-            )
-        yield entry, f"{fault} {remedy}."
+        row = f"{axes.row_at(entry.number)} ({shortened(entry.typed_name)})"
+        place = f"{grid.place}, {row}, {axes.column} lab"
+        faults.add(place, _second_result_fault(counted[0], entry, axes))
+
+
+def _second_result_fault(first: Entry, second: Entry, axes: Axes) -> str:
+    subject = for_measurand_and_level(second.result)
+    first_row = axes.row_at(first.number)
+    if first.nominated and second.nominated:
+        return (
+            f"the laboratory has two nominated results{subject}: {first_row} is the other. "
+            "Write no under nominated for one of them."
+        )
+
+    missing_headings = []
+    if second.result.measurand is None:
+        missing_headings.append('"measurand"')
+    if second.result.level is None:
+        missing_headings.append('"level"')
+    remedy = "Only one result can count: give the other the status information"
+    if missing_headings:
+        choices = " or ".join(missing_headings)
+        remedy += f", or head the {axes.column} that tells them apart {choices}"
+    return (
+        f"the laboratory is listed twice{subject}: {first_row} has {quoted(first.typed_name)}. "
+        f"{remedy}."
+    )

@@ -1,51 +1,39 @@
-"""From what a row says about its uncertainty to one figure. Standard or expanded is never guessed."""
+"""Making one figure of all that a row states about its uncertainty.
+
+kclib never guesses whether an uncertainty is standard or expanded, or absolute or relative.
+"""
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
-from kclib.read.table.layout.heading import Column, label
-from kclib.read.table.numbers import last_place
+from kclib.read.table.results.statement import Statement
 from kclib.read.table.units import same_unit
 from kclib.study import Result
 
 # Student's t for one degree of freedom is 12.7 at 95 %, and 14.0 at 95.45 %.
 MAX_K = 15
-_TO_PERCENT = {"%": 0, "‰": -1, "ppm": -4, "10^-6": -4, "1": 2}
+
+# The units of a relative uncertainty, each with the power of ten that converts it to %.
+_POWERS_TO_PERCENT = {"%": 0, "‰": -1, "ppm": -4, "10^-6": -4, "1": 2}
 
 
 @dataclass(frozen=True)
-class Statement:
-    """One cell's account of the uncertainty."""
+class CoverageFactors:
+    """The coverage factors that a row and study.toml give. A heading may give a third."""
 
-    column: Column
-    amount: Decimal
-    percent: bool  # the cell has a % sign; once settled, the amount is in % of the value
-    notation: str = "plain"
-    k: Decimal | None = None
-    is_expanded: bool = False
-    is_padded: bool = (
-        False  # its last zeros come from a number format, and say nothing of how it was rounded
-    )
+    in_row: Decimal | None
+    in_study: Decimal | None
 
-    def significant(self, number: Decimal) -> Decimal:
-        """A number of this row without the zeros of a number format: 0.0500 as 0.05, but 250 as it is."""
-        if not self.is_padded or last_place(number) >= 0:
-            return number
-        return Decimal(int(number)) if number == int(number) else number.normalize()
-
-    def unrounded(self, number: Decimal) -> tuple[Decimal, Decimal]:
-        """What could have been rounded to it. A spreadsheet calculates to about 14 digits, however many it keeps."""
-        half = max(Decimal(5).scaleb(last_place(self.significant(number)) - 1), number.scaleb(-13))
-        return number - half, number + half
-
-    def __str__(self) -> str:
-        text = f"{label(self.column)} = {self.amount}{' %' if self.percent else ''}"
-        return f"{text} with k = {self.k}" if self.k else text
+    @property
+    def given(self) -> Decimal | None:
+        """The row's coverage factor, or else that of study.toml."""
+        return self.in_row or self.in_study
 
 
 def check_k(k: Decimal) -> Decimal:
+    """Return the number if it can be a coverage factor, and refuse it otherwise."""
     if not 1 <= k <= MAX_K:
         raise InputError(
             f"k = {k} is not a coverage factor. Give one from 1 to {MAX_K}; it is usually 2."
@@ -53,164 +41,235 @@ def check_k(k: Decimal) -> Decimal:
     return k
 
 
-def settle(
+def with_uncertainty(
     result: Result,
-    given: list[Statement],
-    unit: str,
-    k: Decimal | None,
-    study_k: Decimal | None,
+    statements: list[Statement],
+    value_unit: str,
+    factors: CoverageFactors,
     decisions: list[str],
 ) -> Result:
-    """The result with the best of its row's statements. The others must agree. `unit` is the value's, `k` the row's."""
-    has_expanded = any(s.column.kind == "expanded" for s in given)
-    scaled = (_with_scale(statement, unit, decisions) for statement in given)
-    settled = [
-        _with_coverage(statement, k, study_k, has_expanded, decisions) for statement in scaled
-    ]
-    usable = [s for s in settled if s.k or not s.is_expanded]
-    if not usable:
-        raise InputError(
-            f"column {label(settled[0].column)} is given without a coverage factor. Give it in a column k, "
-            'as "(k = 2)" in the heading, or as k = 2 in study.toml. If the uncertainty is standard, head it u.'
-        )
-    chosen = _best(usable)
+    """Give a result the best of its row's statements. The other statements must agree with it.
+
+    Parameters
+    ----------
+    result
+        The result, so far without an uncertainty.
+    statements
+        What each cell of the row states about the uncertainty. There is at least one.
+    value_unit
+        The unit of the value, or an empty string.
+    factors
+        The coverage factors that the row and study.toml give.
+    decisions
+        The list to which a sentence is added for each thing that had to be decided.
+
+    Returns
+    -------
+    Result
+        The result with its `uncertainty`, `k`, `percent` and `stated`.
+    """
+    row_has_expanded = any(statement.column.kind == "expanded" for statement in statements)
+    settled = []
+    for statement in statements:
+        statement = _with_settled_unit(statement, value_unit, decisions)
+        if _is_standard(statement):
+            _check_standard(statement, factors, row_has_expanded, decisions)
+        else:
+            statement = _as_expanded(statement, factors, decisions)
+        settled.append(statement)
+
+    chosen = _best_statement(settled)
     if chosen.percent and not result.value:
         raise InputError(
             "a relative uncertainty of a value of 0 is 0. Give the uncertainty in the value's unit."
         )
     for other in settled:
         if other is not chosen:
-            (low, high), (other_low, other_high) = (
-                _bounds(chosen, result.value),
-                _bounds(other, result.value),
-            )
-            if low > other_high or other_low > high:
-                raise InputError(
-                    f"{chosen} and {other} disagree by more than their rounding. Correct one of them."
-                )
+            _check_agreement(chosen, other, result.value)
             decisions.append(
-                f"{label(chosen.column)} is used, and was checked against {label(other.column)}."
+                f"{chosen.column.label} is used, and was checked against {other.column.label}."
             )
-    alike = {
-        statement.is_expanded: statement
-        for statement in settled
-        if statement.percent == chosen.percent
-    }
-    both = (alike[False].amount, alike[True].k, alike[True].amount) if len(alike) == 2 else None
     return replace(
-        result, uncertainty=chosen.amount, k=chosen.k, percent=chosen.percent, stated=both
+        result,
+        uncertainty=chosen.amount,
+        k=chosen.k,
+        percent=chosen.percent,
+        stated=_both_as_typed(settled, chosen),
     )
 
 
-def _best(statements: list[Statement]) -> Statement:
-    """Absolute before relative, and u before U, unless u is a shorter rounding of U/k."""
-    best, *others = sorted(statements, key=lambda s: (s.percent, s.is_expanded))
-    length = {s: len(s.significant(s.amount).as_tuple().digits) for s in statements}
+def _with_settled_unit(statement: Statement, value_unit: str, decisions: list[str]) -> Statement:
+    """Settle whether the amount is in the unit of the value, or in % of the value."""
+    column = statement.column
+    unit = column.unit if column.role == "uncertainty" else ""
+    if statement.percent:
+        if unit not in ("", "%"):
+            raise InputError(
+                f"the cell is in %, but its heading {column.label} is not. Make them agree."
+            )
+        unit = "%"
+
+    if column.relative:
+        return _in_percent(statement, unit)
+    if not unit or (value_unit and same_unit(unit, value_unit)):
+        if unit == "%":
+            decisions.append(
+                f"{column.label} is in %, the unit of the value, and is not taken as relative."
+            )
+        return replace(statement, percent=False)
+    if unit != "%":
+        about_value = f"is in {quoted(value_unit)}" if value_unit else "has no unit"
+        raise InputError(
+            f"{column.place} is in {quoted(unit)}, but the value {about_value}. "
+            "Give both in one unit, and put it in both headings."
+        )
+    if not value_unit or "%" in value_unit:
+        raise InputError(
+            f"the % in {column.place} may be relative to the value, or be the value's own unit. "
+            f'Head a {column.axes.column} "u_rel / %" ("U_rel / %" if expanded), '
+            'or head the values "value / %".'
+        )
+    decisions.append(f"{column.label} is in % of the value.")
+    return replace(statement, percent=True)
+
+
+def _in_percent(statement: Statement, unit: str) -> Statement:
+    """A relative uncertainty in this unit, converted to %."""
+    for known_unit, power in _POWERS_TO_PERCENT.items():
+        if unit and same_unit(unit, known_unit):
+            return replace(statement, amount=statement.amount.scaleb(power), percent=True)
+    raise InputError(
+        f"{statement.column.label} may be a fraction or in %. "
+        'Head it "u_rel / %" or "u_rel / 1" (U_rel if expanded).'
+    )
+
+
+def _is_standard(statement: Statement) -> bool:
+    return statement.column.kind == "standard" or _is_standard_by_notation(statement)
+
+
+def _is_standard_by_notation(statement: Statement) -> bool:
+    """In 4.89(7), the digits in brackets are a standard uncertainty (GUM 7.2.2)."""
+    column = statement.column
+    return statement.notation == "concise" and column.kind == "unstated" and not column.k
+
+
+def _check_standard(
+    statement: Statement, factors: CoverageFactors, row_has_expanded: bool, decisions: list[str]
+) -> None:
+    """Refuse a coverage factor that seems to be meant for a standard uncertainty."""
+    column = statement.column
+    k = column.k
+    # The row's k is for the expanded uncertainty if there is one. And a heading with the word
+    # "standard" is clear, whereas u may be a mistake for U.
+    if not k and not row_has_expanded and not column.kind_is_in_words:
+        k = factors.given
+    if k and k != 1:
+        raise InputError(
+            f"{column.label} would be a standard uncertainty, but a coverage factor is given too. "
+            "If it is expanded, head it U (or value ± U); if it is standard, remove k."
+        )
+    if _is_standard_by_notation(statement):
+        decisions.append("Digits in parentheses are a standard uncertainty.")
+    elif factors.given and not row_has_expanded:
+        decisions.append(f"{column.label} is a standard uncertainty, so k is not applied.")
+
+
+def _as_expanded(statement: Statement, factors: CoverageFactors, decisions: list[str]) -> Statement:
+    """The statement as an expanded uncertainty, with its coverage factor if any is given."""
+    column = statement.column
+    has_plus_minus = statement.notation == "±" or column.name == "±"
+    is_implied_by_k = bool(column.k) or (has_plus_minus and bool(factors.given))
+    if column.kind == "unstated" and not is_implied_by_k:
+        headings = 'u or "U (k = 2)"'
+        if column.role == "value":
+            headings = '"value ± u" or "value ± U (k = 2)"'
+        raise InputError(
+            f"{column.place} does not say whether its uncertainty is standard or expanded. "
+            f"Head it {headings}."
+        )
+    if factors.in_row and column.k and factors.in_row != column.k:
+        raise InputError(
+            f"k is {factors.in_row}, but the heading {column.label} says {column.k}. "
+            "Remove the wrong one."
+        )
+    if column.kind == "unstated":
+        decisions.append(f"The uncertainty in {column.label} is divided by its coverage factor.")
+
+    if factors.in_row:
+        k = factors.in_row
+    elif column.k:
+        k = column.k
+        decisions.append(f"k = {k} is taken from the heading.")
+    elif factors.in_study:
+        k = factors.in_study
+        decisions.append(f"k = {k} is taken from study.toml.")
+    elif column.has_usual_k:
+        k = Decimal(2)
+        decisions.append(
+            "No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence."
+        )
+    else:
+        return replace(statement, is_expanded=True)
+    return replace(statement, k=check_k(k), is_expanded=True)
+
+
+def _best_statement(statements: list[Statement]) -> Statement:
+    """Prefer absolute to relative, and u to U, unless u is a rounding of U/k to fewer digits."""
+    usable = [statement for statement in statements if statement.k or not statement.is_expanded]
+    if not usable:
+        column = statements[0].column
+        raise InputError(
+            f"{column.place} is given without a coverage factor. Give it in a "
+            f'{column.axes.column} k, as "(k = 2)" in the heading, or as k = 2 in study.toml. '
+            "If the uncertainty is standard, head it u."
+        )
+    best, *others = sorted(usable, key=lambda statement: (statement.percent, statement.is_expanded))
     for other in others:
-        is_longer = length[other] > length[best]
-        if (
-            other.k
-            and other.percent == best.percent
-            and is_longer
-            and other.amount != best.amount * other.k
-        ):
+        if not other.k or other.percent != best.percent:
+            continue
+        if other.digit_count > best.digit_count and other.amount != best.amount * other.k:
             return other
     return best
 
 
-def _with_scale(statement: Statement, value_unit: str, decisions: list[str]) -> Statement:
-    """Settle whether the amount is in the unit of the value or in % of it."""
-    column, name = statement.column, label(statement.column)
-    own_unit = column.unit if column.role == "uncertainty" else ""
-    if statement.percent and own_unit not in ("", "%"):
-        raise InputError(f"the cell is in %, but its heading {name} is not. Make them agree.")
-    unit = "%" if statement.percent else own_unit
-    if column.relative:
-        shift = next(
-            (n for known, n in _TO_PERCENT.items() if unit and same_unit(unit, known)), None
-        )
-        if shift is None:
-            raise InputError(
-                f'{name} may be a fraction or in %. Head it "u_rel / %" or "u_rel / 1" (U_rel if expanded).'
-            )
-        return replace(statement, amount=statement.amount.scaleb(shift), percent=True)
-    if not unit or (value_unit and same_unit(unit, value_unit)):
-        if unit == "%":
-            decisions.append(
-                f"{name} is in %, the unit of the value, and is not taken as relative."
-            )
-        return replace(statement, percent=False)
-    if unit == "%" and value_unit and "%" not in value_unit:
-        decisions.append(f"{name} is in % of the value.")
-        return replace(statement, percent=True)
-    if unit == "%":
+def _check_agreement(chosen: Statement, other: Statement, value: Decimal) -> None:
+    """Refuse two statements that cannot both be roundings of one uncertainty."""
+    low, high = _possible_standard_uncertainties(chosen, value)
+    other_low, other_high = _possible_standard_uncertainties(other, value)
+    if low > other_high or other_low > high:
         raise InputError(
-            f"the % in column {name} may be relative to the value, or be the value's own unit. "
-            'Head a column "u_rel / %" ("U_rel / %" if expanded), or head the values "value / %".'
+            f"{chosen} and {other} disagree by more than their rounding. Correct one of them."
         )
-    has = f"is in {quoted(value_unit)}" if value_unit else "has no unit"
-    raise InputError(
-        f"column {name} is in {quoted(unit)}, but the value {has}. Give both in one unit, and put it in both headings."
-    )
 
 
-def _with_coverage(
-    statement: Statement,
-    k: Decimal | None,
-    study_k: Decimal | None,
-    has_expanded: bool,
-    decisions: list[str],
-) -> Statement:
-    column, name = statement.column, label(statement.column)
-    is_concise = statement.notation == "concise" and column.kind == "unstated" and not column.k
-    if column.kind == "standard" or is_concise:
-        given = column.k or (None if has_expanded or column.in_words else k or study_k)
-        if given and given != 1:
-            raise InputError(
-                f"{name} would be a standard uncertainty, but a coverage factor is given too. "
-                "If it is expanded, head it U (or value ± U); if it is standard, remove k."
-            )
-        if is_concise:
-            decisions.append("Digits in parentheses are a standard uncertainty.")
-        elif (k or study_k) and not has_expanded:
-            decisions.append(f"{name} is a standard uncertainty, so k is not applied.")
-        return statement
-    is_interval = statement.notation == "±" or column.name == "±"
-    if column.kind == "unstated" and not column.k and not (is_interval and (k or study_k)):
-        heads = (
-            '"value ± u" or "value ± U (k = 2)"' if column.role == "value" else 'u or "U (k = 2)"'
-        )
-        raise InputError(
-            f"column {name} does not say whether its uncertainty is standard or expanded. Head it {heads}."
-        )
-    if k and column.k and k != column.k:
-        raise InputError(f"k is {k}, but the heading {name} says {column.k}. Remove the wrong one.")
-    if column.kind == "unstated":
-        decisions.append(f"The uncertainty in {name} is divided by its coverage factor.")
-    factor = k or column.k or study_k
-    if factor and not k:
-        decisions.append(
-            f"k = {factor} is taken from {'the heading' if column.k else 'study.toml'}."
-        )
-    elif not factor and column.has_usual_k:
-        factor = Decimal(2)
-        decisions.append(
-            "No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence."
-        )
-    return replace(statement, k=factor and check_k(factor), is_expanded=True)
-
-
-def _bounds(statement: Statement, value: Decimal) -> tuple[Decimal, Decimal]:
-    """The standard uncertainties that could have been rounded to this statement."""
-    low, high = statement.unrounded(statement.amount)
+def _possible_standard_uncertainties(
+    statement: Statement, value: Decimal
+) -> tuple[Decimal, Decimal]:
+    """The least and the greatest u, in the value's unit, that could have led to a statement."""
+    low, high = statement.before_rounding(statement.amount)
     if statement.percent:
-        least, most = statement.unrounded(abs(value))
-        low, high = low * least / 100, high * most / 100
+        least_value, greatest_value = statement.before_rounding(abs(value))
+        low = low * least_value / 100
+        high = high * greatest_value / 100
     if not statement.is_expanded:
         return low, high
     if not statement.k:
         return low / MAX_K, high
-    least, most = (
-        (statement.k, statement.k) if statement.k % 1 == 0 else statement.unrounded(statement.k)
-    )
-    return low / most, high / least
+    if statement.k % 1 == 0:
+        # A whole number such as k = 2 is exact.
+        return low / statement.k, high / statement.k
+    least_k, greatest_k = statement.before_rounding(statement.k)
+    return low / greatest_k, high / least_k
+
+
+def _both_as_typed(
+    statements: list[Statement], chosen: Statement
+) -> tuple[Decimal, Decimal | None, Decimal] | None:
+    """u, k and U as they are typed, if the row gives both u and U on the chosen scale."""
+    same_scale = [statement for statement in statements if statement.percent == chosen.percent]
+    standard = [statement for statement in same_scale if not statement.is_expanded]
+    expanded = [statement for statement in same_scale if statement.is_expanded]
+    if not standard or not expanded:
+        return None
+    return standard[-1].amount, expanded[-1].k, expanded[-1].amount

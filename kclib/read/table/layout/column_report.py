@@ -1,0 +1,120 @@
+"""Saying how each column is read, and warning of ignored columns that may have been meant for use."""
+
+import difflib
+import re
+from collections.abc import Iterator
+
+from kclib.read.faults import listed, quoted
+from kclib.read.table.layout.blocks import Layout
+from kclib.read.table.layout.everyday_headings import columns_headed_as
+from kclib.read.table.layout.heading import Column, key
+from kclib.read.table.layout.own_references import has_references
+from kclib.read.table.layout.required_columns import IF_PUBLISHED
+from kclib.read.table.words import is_flag, parse_flag
+
+# A table can be read without these columns, so a misspelt heading would not be noticed otherwise.
+_OPTIONAL_HEADINGS = (
+    "status",
+    "include",
+    "exclude",
+    "corrected",
+    "measured_at",
+    "dof",
+    "nominated",
+    "measurand",
+)
+# A heading that starts like this is similar to one of those, but is not misspelt.
+_CORRECT_STARTS = ("nominated", "measurand", "nominal")
+
+
+def report_columns(layout: Layout) -> None:
+    """Fill in `layout.ignored`, and add the decisions and warnings about the columns."""
+    used = layout.used_columns
+    layout.ignored = [column for column in layout.columns if column.index not in used]
+
+    for index in sorted(used):
+        column = used[index]
+        if not _has_its_own_name(column, layout):
+            layout.decisions.append(
+                f"{layout.axes.column.capitalize()} {column.letter}, {quoted(column.text)}, "
+                f"is read as {_meaning(column)}."
+            )
+    if layout.ignored:
+        noun = f"{layout.axes.column}s" if len(layout.ignored) > 1 else layout.axes.column
+        labels = listed(column.label for column in layout.ignored)
+        layout.decisions.append(f"Ignored {noun}: {labels}.")
+
+    for column in layout.ignored:
+        layout.warnings += _misspelling_warnings(column)
+        layout.warnings += _content_warnings(column, layout)
+    if has_references(layout.ignored):
+        layout.warnings.append(
+            "the reference value of each result was ignored. "
+            'To use it, write estimator = "assigned" in a study.toml, and no assigned.'
+        )
+    _warn_of_d_as_measured_value(layout)
+
+
+def _has_its_own_name(column: Column, layout: Layout) -> bool:
+    """Whether a heading is exactly the name of the column's role, so that it needs no comment."""
+    own_names = (column.role, layout.context.level or "level", "u", "U", "U_reference")
+    return column.text in own_names and not column.level and not column.measurand
+
+
+def _meaning(column: Column) -> str:
+    """What a column holds, such as "the expanded uncertainty of Pb at 25 °C"."""
+    words: list[str] = []
+    if column.role == "uncertainty":
+        words.append("the")
+        if column.relative:
+            words.append("relative")
+        if column.kind != "unstated":
+            words.append(column.kind)
+        words.append("uncertainty")
+    elif column.role == "above":
+        words.append("the uncertainty above")
+    else:
+        words.append(column.role)
+    if column.measurand:
+        words.append(f"of {column.measurand}")
+    if column.level:
+        words.append(f"at {column.level} {column.level_unit}".rstrip())
+    return " ".join(words)
+
+
+def _misspelling_warnings(column: Column) -> Iterator[str]:
+    if column.is_difference or column.name_key.startswith(_CORRECT_STARTS):
+        return
+    for heading in difflib.get_close_matches(column.name_key, _OPTIONAL_HEADINGS, n=1, cutoff=0.7):
+        yield f"{column.place} was ignored. Should it be headed {heading}?"
+
+
+def _content_warnings(column: Column, layout: Layout) -> Iterator[str]:
+    """A warning if the cells of an ignored column may say which results count, or what they are."""
+    texts = layout.filled_cells(column)
+    if texts and columns_headed_as("nominated", [column]):
+        yield f"{column.place} was ignored, since it holds more than yes and no."
+    elif _divides_rows_by_yes_and_no(texts, len(layout.rows)):
+        yield (
+            f"{column.place} holds yes and no, and was ignored. "
+            "If it says which results count, head it include or exclude."
+        )
+    elif len(set(texts)) > 1 and columns_headed_as("measurand", [column]):
+        yield f"{column.place} was ignored. If it names different measurands, head it measurand."
+
+
+def _divides_rows_by_yes_and_no(texts: list[str], row_count: int) -> bool:
+    """Whether the filled cells are mostly yes or no, and are not the same for all rows."""
+    answers = [parse_flag(text) for text in texts if is_flag(text)]
+    # Beside a 2, a 1 is a count and does not mean yes.
+    has_counts = any(re.fullmatch("[2-9][0-9]*", text) for text in texts)
+    if len(answers) <= len(texts) / 2 or has_counts:
+        return False
+    return len(set(answers)) > 1 or len(texts) < row_count
+
+
+def _warn_of_d_as_measured_value(layout: Layout) -> None:
+    value = layout.blocks[0].value
+    is_symbol_of_study = value.name_key in {key(name) for name in layout.context.value_names}
+    if value.is_difference and not layout.estimator and not is_symbol_of_study:
+        layout.warnings.append(f"{value.place} is taken as measured values. {IF_PUBLISHED}")
