@@ -16,7 +16,7 @@ from kclib.evaluation.record import Evaluation, evaluate
 from kclib.evaluation.sensitivity import sensitivity
 from kclib.method import Method
 from kclib.read import read_study
-from kclib.read.table.any_table import read_table
+from kclib.read.table.data_frame import read_table
 from kclib.study import Study
 
 __all__ = [

@@ -16,7 +16,8 @@ PREFIXES = {
     "r": "http://schemas.openxmlformats.org/officeDocument/2006/relationships",
     "wp": "http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing",
 }
-# The children that each element may have, in the order of ECMA-376, part 1, annex A. Only those in use are listed.
+# The children that each element may have, in the order of ECMA-376, part 1, annex A.
+# Only the elements that kclib writes are listed.
 ORDER = {
     "pPr": "pStyle keepNext keepLines widowControl numPr pBdr shd tabs spacing ind jc outlineLvl",
     "rPr": "lit nor sty rStyle rFonts b i strike noProof color sz szCs u shd vertAlign lang",
@@ -56,7 +57,7 @@ def find(node, path):
 
 
 def text(node):
-    """What a reader sees of an element, without the numbers that Word adds to headings and items."""
+    """The visible text of an element, without the numbers that Word adds to headings and items."""
     return "".join(find(node, ".//w:t/text() | .//m:t/text()")).replace("\u200b", "")
 
 
@@ -128,7 +129,10 @@ class WordFile:
         raise AssertionError(f"{bookmark} does not end in its paragraph")
 
     def assert_says_what(self, html):
-        """Each passage has the letters, digits and signs of the HTML's, in order, and no number is added or lost."""
+        """Check that each passage has the same letters, digits and signs as in the HTML.
+
+        They must be in the same order, and no number may be added or lost.
+        """
         page = BeautifulSoup(html, "html.parser").main
         for added in page.select(":is(h2, h3, h4, h5, h6) .label, a.footnote, annotation"):
             added.decompose()

@@ -1,4 +1,7 @@
-"""Workbooks and Word files for tests, each format from a writer of its own. A sheet is a list of rows."""
+"""Workbooks and Word files for tests. Each format is written by a different library.
+
+A sheet is given as a list of rows.
+"""
 
 import io
 import zipfile
@@ -115,7 +118,10 @@ def run(text, properties=""):
 
 
 def document(*parts, merged=()):
-    """A part is a paragraph or the rows of a table. A text that starts with < is the XML in a paragraph."""
+    """A Word file in which each part is a paragraph, or the rows of a table.
+
+    A text that starts with < is the XML within a paragraph.
+    """
     file, stream = docx.Document(), io.BytesIO()
 
     def fill(paragraph, text):

@@ -25,7 +25,10 @@ def results(table):
 
 @pytest.fixture
 def study(tmp_path):
-    """Read a study with the root K1. `top` and `root` add keys, and `files` adds or replaces files."""
+    """Read a study with the root K1.
+
+    `top` adds keys to the study and `root` adds keys to K1. `files` adds or replaces files.
+    """
 
     def read(top="", root="", files=None):
         folder = tmp_path / "study"

@@ -24,7 +24,10 @@ def read(tmp_path):
     "content",
     [
         "bottle,drift / (mg/kg),by\n1,-0.25,A\n2,1.5,NA\n",
-        "Bottles\nSample:;K1;new\n\nbottle;drift [mg/kg];by\n1;−0,25;A\n2;1,5;NA\n\n* Preliminary\n",
+        (
+            "Bottles\nSample:;K1;new\n\nbottle;drift [mg/kg];by\n"
+            "1;−0,25;A\n2;1,5;NA\n\n* Preliminary\n"
+        ),
         "bottle\tdrift\tby\n\tmg/kg\t\n1\t–0.25\tA\nbottle\tdrift\tby\n2\t1.5\tNA\n".encode(
             "utf-16"
         ),

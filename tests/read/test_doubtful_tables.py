@@ -1,4 +1,4 @@
-"""Tables that could be taken for something else: each is read rightly, or with a warning, or refused."""
+"""Tables that could be misunderstood. Each is read correctly, read with a warning, or refused."""
 
 from decimal import Decimal
 

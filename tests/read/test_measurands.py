@@ -13,7 +13,10 @@ from kclib.read import read_study
 from studies import DATA
 
 INPUTS = Path(__file__).with_name("inputs")
-TWO = "measurand,lab,value,u,unit\nPb,A,1.5,0.1,mg/kg\nPb,B,1.6,0.1,mg/kg\nCd,A,25,2,µg/kg\nCd,B,26,2,µg/kg\n"
+TWO = (
+    "measurand,lab,value,u,unit\nPb,A,1.5,0.1,mg/kg\n"
+    "Pb,B,1.6,0.1,mg/kg\nCd,A,25,2,µg/kg\nCd,B,26,2,µg/kg\n"
+)
 NEXT = '[[comparison]]\nid = "K2"\nfamily = "K1"\nresults = "k2.csv"\nanchors = ["A"]\n'
 
 
@@ -55,7 +58,10 @@ def test_four_elements_are_read_as_they_stand():
         "lab,value (Pb),U (Pb) (k=2),value (Cd),U (Cd) (k=2)\nA,1.5,0.2,25,4\n",
         "lab,x_Pb,u_Pb,x_Cd,u_Cd\nA,1.5,0.1,25,2\n",
         "lab,w(Pb),u(w),w(Cd),u(w)\nA,1.5,0.1,25,2\n",
-        "lab,Pb mass fraction,Standard uncertainty,Cd mass fraction,Standard uncertainty\nA,1.5,0.1,25,2\n",
+        (
+            "lab,Pb mass fraction,Standard uncertainty,Cd mass fraction,Standard uncertainty\n"
+            "A,1.5,0.1,25,2\n"
+        ),
         "lab,Pb,u,Zn,u,Cd,u\nA,1.5,0.1,,,25,2\n",
         "Analyte,lab,value,u\nPb,A,1.5,0.1\nCd,A,25,2\nTotal,,26.5,2.1\n",
         "lab,Pb,Cd\nA,1.5(1),25(2)\n",
@@ -109,12 +115,24 @@ def sheet(value):
 @pytest.mark.parametrize(
     "content",
     [
-        "Element,T / °C,lab,value,u\nPb,15,A,1.5,0.5\n,25,A,2.5,0.5\nCd,15,A,3.5,0.5\n,25,A,4.5,0.5\n",
+        (
+            "Element,T / °C,lab,value,u\nPb,15,A,1.5,0.5\n"
+            ",25,A,2.5,0.5\nCd,15,A,3.5,0.5\n,25,A,4.5,0.5\n"
+        ),
         "Element,lab,x at 15 °C,u,x at 25 °C,u\nPb,A,1.5,0.5,2.5,0.5\nCd,A,3.5,0.5,4.5,0.5\n",
         "lab,T / °C,Pb,u,Cd,u\nA,15,1.5,0.5,3.5,0.5\nA,25,2.5,0.5,4.5,0.5\n",
-        "lab,Pb at 15 °C,u,Pb at 25 °C,u,Cd at 15 °C,u,Cd at 25 °C,u\nA,1.5,0.5,2.5,0.5,3.5,0.5,4.5,0.5\n",
-        ",Pb,,,,Cd,,,\n,15 °C,,25 °C,,15 °C,,25 °C,\nlab,x,u,x,u,x,u,x,u\nA,1.5,0.5,2.5,0.5,3.5,0.5,4.5,0.5\n",
-        ",15 °C,,,,25 °C,,,\n,Pb,,Cd,,Pb,,Cd,\nlab,x,u,x,u,x,u,x,u\nA,1.5,0.5,3.5,0.5,2.5,0.5,4.5,0.5\n",
+        (
+            "lab,Pb at 15 °C,u,Pb at 25 °C,u,Cd at 15 °C,u,Cd at 25 °C,u\n"
+            "A,1.5,0.5,2.5,0.5,3.5,0.5,4.5,0.5\n"
+        ),
+        (
+            ",Pb,,,,Cd,,,\n,15 °C,,25 °C,,15 °C,,25 °C,\n"
+            "lab,x,u,x,u,x,u,x,u\nA,1.5,0.5,2.5,0.5,3.5,0.5,4.5,0.5\n"
+        ),
+        (
+            ",15 °C,,,,25 °C,,,\n,Pb,,Cd,,Pb,,Cd,\n"
+            "lab,x,u,x,u,x,u,x,u\nA,1.5,0.5,3.5,0.5,2.5,0.5,4.5,0.5\n"
+        ),
         ",15 °C,,,,25 °C,,,\nlab,Pb,u,Cd,u,Pb,u,Cd,u\nA,1.5,0.5,3.5,0.5,2.5,0.5,4.5,0.5\n",
         xlsx(
             **{
@@ -301,7 +319,9 @@ def test_nearly_the_same_measurand_draws_a_warning(table):
 def test_the_k_of_a_measurand_holds_for_its_published_degrees_of_equivalence(study):
     keys = 'results = "k1.csv"\nestimator = "published"\nmeasurands = {Cd = {k = 3}}'
     files = {
-        "study.toml": f'format = 1\ntitle = "A study"\nquantity = "mass"\n[[comparison]]\nid = "K1"\n{keys}\n',
+        "study.toml": (
+            f'format = 1\ntitle = "A study"\nquantity = "mass"\n[[comparison]]\nid = "K1"\n{keys}\n'
+        ),
         "k1.csv": "element,lab,d,U\nPb,A,0.1,0.6\nPb,B,-0.1,0.6\nCd,A,0.1,0.6\nCd,B,-0.1,0.6\n",
     }
     assert [result.u for result in study(files=files).comparisons[0].results] == [

@@ -31,7 +31,10 @@ def read(study):
 def test_sheets_without_results_are_passed_over_and_named(read, sheets, names):
     comparison = read(**OTHERS, **sheets)
     assert (comparison.measurand_names, comparison.warnings) == (names, ())
-    passed = 'Passed over in the search for results: the sheets "Participants", "Budgets", "Sources" and "Readings".'
+    passed = (
+        "Passed over in the search for results: "
+        'the sheets "Participants", "Budgets", "Sources" and "Readings".'
+    )
     assert passed in comparison.sources[0].decisions
 
 

@@ -16,7 +16,10 @@ HEAD = 'format = 1\ntitle = "A study"\nquantity = "amount fraction"\n'
 @pytest.fixture
 def with_estimator(study):
     def read(estimator, text, more=""):
-        keys = f'{HEAD}[[comparison]]\nid = "K1"\nresults = "k1.csv"\nestimator = "{estimator}"\n{more}'
+        keys = (
+            f'{HEAD}[[comparison]]\nid = "K1"\n'
+            f'results = "k1.csv"\nestimator = "{estimator}"\n{more}'
+        )
         return study(files={"study.toml": keys, "k1.csv": text})
 
     return read

@@ -16,7 +16,9 @@ SAME = {
     "quoted decimal commas": 'lab,value,u\nA,"10,5","0,21"\n',
     "any order": "u_c,Result,No.,Participant\n0.21,10.5,1,A\n",
     "quantity as heading": "lab,w(Pb) / (mg/kg),u(w) / mg kg-1\nA,10.5,0.21\n",
-    "bracketed units": "Institute;Value [mg/kg];Expanded uncertainty (k = 2) [mg/kg]\nA;10.5;0.42\n",
+    "bracketed units": (
+        "Institute;Value [mg/kg];Expanded uncertainty (k = 2) [mg/kg]\nA;10.5;0.42\n"
+    ),
     "units after a comma": "lab\tvalue, mg/kg\tU (k=2), mg/kg\nA\t10.5\t0.42\n",
     "uncertainty with its k": "lab,value,Uncertainty (k=2)\nA,10.5,0.42\n",
     "k = 1": "lab,value,uc (k=1)\nA,10.5,0.21\n",
@@ -42,7 +44,9 @@ SAME = {
     "k in the value's heading": "lab,value (k=2),U\nA,10.5,0.42\n",
     "units row": "lab,value,U\n,mg/kg,(k = 2)\nA,10.5,0.42\n",
     "units below": "lab,value,u\n,(mg/kg),%\nA,10.5,2\n",
-    "titles and footnotes": "Table 5: results, all\n\nlab,value,u\n\nA,10.5,0.21\n\n* late, by 3 days\nDraft\n",
+    "titles and footnotes": (
+        "Table 5: results, all\n\nlab,value,u\n\nA,10.5,0.21\n\n* late, by 3 days\nDraft\n"
+    ),
     "summary row": "lab,value,u\nA,10.5,0.21\nWeighted mean,10.5,0.21\n",
     "no headings": "A;10,5;0,21;12\n",
     "unheaded names": ",value,u\nA,10.5,0.21\n",

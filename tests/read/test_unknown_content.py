@@ -32,7 +32,8 @@ def case(name):
 def field(instruction, form="", result=""):
     return (
         f'<w:r><w:fldChar w:fldCharType="begin"><w:ffData>{form}</w:ffData></w:fldChar></w:r>'
-        f'<w:r><w:instrText>{instruction}</w:instrText></w:r><w:r><w:fldChar w:fldCharType="separate"/></w:r>'
+        f"<w:r><w:instrText>{instruction}</w:instrText></w:r>"
+        '<w:r><w:fldChar w:fldCharType="separate"/></w:r>'
         f'{result}<w:r><w:fldChar w:fldCharType="end"/></w:r>'
     )
 
@@ -173,7 +174,8 @@ def test_two_numbers_on_two_lines_are_not_one(table, refusal, content):
         ('<w:fldSimple w:instr="SYMBOL 177 \\f &quot;Symbol&quot;"/>' + run("1"), "±1"),
         (run("P", '<w:rPr><w:rFonts w:ascii="Wingdings 2"/></w:rPr>'), "✓"),
         (
-            f'<w:bookmarkStart w:id="1"/><w:hyperlink><w:smartTag>{run("1.5")}</w:smartTag></w:hyperlink>',
+            '<w:bookmarkStart w:id="1"/>'
+            f"<w:hyperlink><w:smartTag>{run('1.5')}</w:smartTag></w:hyperlink>",
             "1.5",
         ),
         (

@@ -15,10 +15,10 @@ from kclib.read.study.edited_rows import FLAG_COLUMNS, EditedRow, edited_rows
 from kclib.read.study.results_frame import COLUMNS, results_frame
 from kclib.read.study.shared_units import with_units
 from kclib.read.table.context import Context
-from kclib.read.table.doubts.slips import table_slips
 from kclib.read.table.layout.blocks import Block, Layout
 from kclib.read.table.layout.heading import Column, Role, parse_heading
 from kclib.read.table.layout.heading_rows import Header
+from kclib.read.table.plausibility.slips import table_slips
 from kclib.read.table.results.all_rows import Table, read_rows
 from kclib.study import Comparison, Result, Study
 

@@ -16,8 +16,8 @@ from kclib.read.study.renames import stored_names, with_names
 from kclib.read.study.shared_units import with_units, without_lone_names
 from kclib.read.study.study_toml import read_settings
 from kclib.read.table.context import Context
-from kclib.read.table.doubts.slips import name_slips
 from kclib.read.table.from_file import without_sheets_in_use
+from kclib.read.table.plausibility.slips import name_slips
 from kclib.read.table.units import Unit
 from kclib.study import Comparison, Study
 

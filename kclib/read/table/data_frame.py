@@ -29,7 +29,7 @@ _CODE = re.compile(r"0\d+|[^\W\d]+\d+")
 
 
 def read_table(path: str | os.PathLike[str], sheet: str | None = None) -> "pd.DataFrame":
-    r"""Read any table as a DataFrame, with numbers as numbers, dates as dates, and the rest as text.
+    r"""Read any table as a DataFrame of numbers, dates and text.
 
     The file is read in the same way as a table of results. It may have decimal commas, titles above
     the headings, a row of units, and footnotes. Its columns may hold anything.

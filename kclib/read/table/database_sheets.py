@@ -15,7 +15,7 @@ BESIDE = ["x", "u(x)", "Reference value", "u(reference)"]
 
 
 class _Subject(NamedTuple):
-    """What one sheet for the database is about. The fields are columns of the sheet "equivalence"."""
+    """What a sheet for the database is about, as the columns of the sheet "equivalence" say."""
 
     comparison: str
     measurand: str
@@ -28,7 +28,7 @@ def is_database_sheet(grid: Grid) -> bool:
 
 
 def without_side_columns(grid: Grid) -> Grid:
-    """A sheet for the database with only its degrees of equivalence. Any other grid is unchanged."""
+    """A sheet for the database with only its degrees of equivalence. Other grids are unchanged."""
     if not grid.rows or _first_row(grid) != DATABASE_HEADINGS + BESIDE:
         return grid
     _, headings = grid.rows[0]

@@ -12,7 +12,7 @@ from kclib.read.table.units import Unit
 
 
 def joined_table(grids: list[Grid], tables: list[Table]) -> Table:
-    """One table with the results of all these tables. `grids` are the sheets that they came from."""
+    """One table with the results of all these tables. `grids` are their sheets."""
     sheet_names = listed(quoted(grid.sheet) for grid in grids)
     _check_that_sheets_fit_together(grids[0].file.path, sheet_names, tables)
     units, level_unit = _common_units(grids, tables)

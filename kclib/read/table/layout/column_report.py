@@ -1,4 +1,4 @@
-"""Saying how each column is read, and warning of ignored columns that may have been meant for use."""
+"""Saying how each column is read, and warning of ignored columns that may matter."""
 
 import difflib
 import re

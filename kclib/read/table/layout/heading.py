@@ -318,7 +318,7 @@ def without_false_unit(column: Column) -> Column:
 
 
 def _with_coverage_and_level(column: Column) -> Column:
-    """Take the coverage factor, the confidence and the level out of the heading. The stem is left."""
+    """Find the coverage factor, the confidence and the level. The rest is the stem."""
     text = column.text.translate(_FROM_FULL_WIDTH)
     coverage_factor = _COVERAGE_FACTOR.search(text)
     if coverage_factor:

@@ -84,8 +84,8 @@ def _values_served_by(column: Column, columns: list[Column], values: list[Column
 def _block(members: list[Column]) -> Block:
     """The block of one column of values and the columns that belong to it."""
     distinct = _without_duplicates(members)
-    columns = {column.role: column for column in distinct if column.role != "uncertainty"}
     uncertainties = [column for column in distinct if column.role == "uncertainty"]
+    columns = {column.role: column for column in distinct if column not in uncertainties}
     return Block(columns, _usable_uncertainties(uncertainties, columns["value"]))
 
 

@@ -45,7 +45,7 @@ def take_published_d_as_value(layout: Layout) -> None:
 
 
 def set_aside_uncertainty_of_d(layout: Layout) -> None:
-    """In a table of measured values, U(d) is not an uncertainty of the value, if there is another."""
+    """In a table of measured values, ignore U(d) if the value has another uncertainty."""
     if layout.estimator or not _has_measured_values(layout.columns):
         return
     uncertainties = [column for column in layout.columns if column.role == "uncertainty"]

@@ -49,7 +49,7 @@ def table_slips(
     standing = [(number, result) for number, result in found if result.status != "withdrawn"]
     groups = by_measurand_and_level(standing)
 
-    slips_in_rows = []
+    slips_in_rows: list[tuple[NumberedResult, str]] = []
     for group in groups:
         slips_in_rows += _slips_in_numbers(group)
     lab_count = len({result.lab for result in results})

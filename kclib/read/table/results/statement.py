@@ -42,7 +42,7 @@ class Statement:
         return len(self._without_padding(self.amount).as_tuple().digits)
 
     def before_rounding(self, number: Decimal) -> tuple[Decimal, Decimal]:
-        """The least and the greatest number that could have been rounded to a number of this row."""
+        """The range of numbers that could have been rounded to this number of the row."""
         half_of_last_digit = Decimal(5).scaleb(last_place(self._without_padding(number)) - 1)
         # A spreadsheet calculates to about 14 digits, however many it stores.
         margin = max(half_of_last_digit, number.scaleb(-13))

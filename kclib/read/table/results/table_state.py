@@ -60,7 +60,7 @@ class TableState:
         self._rows_by_common_fault.setdefault(fault, []).append(row_name)
 
     def list_common_faults(self) -> None:
-        """Add each common fault to `faults` once, with its first row and the count of the others."""
+        """Add each common fault to `faults` once, with its first row and a count of the rest."""
         for fault, row_names in self._rows_by_common_fault.items():
             place = f"{self.layout.grid.place}, {row_names[0]}"
             if len(row_names) > 1:
