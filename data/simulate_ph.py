@@ -146,8 +146,8 @@ def simulate_comparison(
     return rows
 
 
-def write_results(path: Path, rows: list[Row]) -> None:
-    """Write a table of results, with the notes in its last column."""
+def write_table(path: Path, rows: list[Row]) -> None:
+    """Write a CSV file, with any notes in its last column."""
     columns: list[str] = []
     for row in rows:
         columns += [column for column in row if column not in columns]
@@ -156,6 +156,16 @@ def write_results(path: Path, rows: list[Row]) -> None:
         writer = csv.DictWriter(file, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
+
+
+def write_offsets(path: Path) -> None:
+    """Write the offsets that were put in, so that the synthesis can compare its findings."""
+    rows: list[Row] = []
+    for lab in LABORATORIES:
+        for buffer in BUFFERS:
+            if offset(lab, buffer):
+                rows.append({"lab": code(lab), "buffer": buffer, "offset": offset(lab, buffer)})
+    write_table(path, rows)
 
 
 def study_keys() -> str:
@@ -167,6 +177,7 @@ def study_keys() -> str:
         "symbol": "pa⁰",
         "level": "temperature",
         "level_unit": "°C",
+        "family_word": "buffer",
         "simulated": True,
         "source": (
             f"simulated by data/simulate_ph.py with seed {SEED}; "
@@ -192,15 +203,16 @@ def comparison_keys(comparison: Comparison, results_file: str) -> str:
 
 
 def write_study(folder: Path) -> None:
-    """Simulate every comparison, and write the tables of results and study.toml."""
+    """Simulate every comparison, and write the tables and study.toml."""
     rng = random.Random(SEED)
     typical_u = {lab: rng.uniform(0.0009, 0.0025) for lab in LABORATORIES}
     folder.mkdir(exist_ok=True)
     parts = [study_keys()]
     for comparison in COMPARISONS:
         results_file = f"{comparison.id.lower()}.csv"
-        write_results(folder / results_file, simulate_comparison(rng, comparison, typical_u))
+        write_table(folder / results_file, simulate_comparison(rng, comparison, typical_u))
         parts.append(comparison_keys(comparison, results_file))
+    write_offsets(folder / "offsets.csv")
     (folder / "study.toml").write_text("\n".join(parts), encoding="utf-8", newline="\n")
 
 

@@ -38,10 +38,18 @@ from kclib.show.comparison.summary import comparison_summary
 from kclib.show.comparison.symbols import comparison_symbols
 from kclib.show.comparison.u_min import u_min_table
 from kclib.show.coverage import coverage_results, coverage_summary, coverage_symbols
-from kclib.show.family.capability import capability_method, statements
-from kclib.show.family.comparisons import comparisons_table, link_figure
-from kclib.show.family.sensitivity import sensitivity_figure, sensitivity_table
+from kclib.show.family.agreement import agreement_table
+from kclib.show.family.capability import capability_method
+from kclib.show.family.combined import overall_table
+from kclib.show.family.comparisons import comparisons_table, kcrv_table
+from kclib.show.family.link_figure import link_figure
+from kclib.show.family.links import link_equations, links_table
+from kclib.show.family.offset_annex import offset_annex, statements
+from kclib.show.family.scatter import components_summary
+from kclib.show.family.sensitivity import sensitivity_summary, sensitivity_table
+from kclib.show.family.sensitivity_figure import sensitivity_figure
 from kclib.show.family.summary import family_summary, findings, synthesis_summary
+from kclib.show.family.symbols import combined_symbols
 from kclib.show.figures.equivalence import equivalence_figure, measurand_figures, overall_figure
 from kclib.show.figures.results import results_figures
 from kclib.show.harned import (
@@ -56,13 +64,10 @@ from kclib.show.harned import (
     ph_statement,
     result_row,
 )
-from kclib.show.laboratory import (
-    laboratory_figure,
-    laboratory_findings,
-    laboratory_left_out,
-    laboratory_table,
-    laboratory_title,
-)
+from kclib.show.laboratory.figure import laboratory_figure
+from kclib.show.laboratory.results import laboratory_left_out, laboratory_table
+from kclib.show.laboratory.summary import laboratory_findings, laboratory_title
+from kclib.show.laboratory.symbols import laboratory_symbols
 from kclib.show.shared import argument_check as _argument_check
 from kclib.show.shared.changes import changes, edits
 from kclib.show.shared.opening_and_closing import (
@@ -76,13 +81,8 @@ from kclib.show.shared.opening_and_closing import (
 )
 from kclib.show.shared.provenance import provenance, software
 from kclib.show.shared.worked_examples import worked_example
-from kclib.show.synthesis import (
-    components_figure,
-    components_summary,
-    families_table,
-    overall_table,
-    participation_table,
-)
+from kclib.show.synthesis.by_family import families_table, participation_table
+from kclib.show.synthesis.components import components_figure
 
 __all__ = [
     "Blocks",
@@ -93,6 +93,7 @@ __all__ = [
     "Text",
     "Title",
     "advice",
+    "agreement_table",
     "annexes",
     "assertions",
     "assigned_tables",
@@ -111,6 +112,7 @@ __all__ = [
     "cell_title",
     "changes",
     "combined_summary",
+    "combined_symbols",
     "combined_table",
     "comparison_summary",
     "comparison_symbols",
@@ -138,19 +140,24 @@ __all__ = [
     "findings",
     "hcl_table",
     "introduce",
+    "kcrv_table",
     "laboratory_figure",
     "laboratory_findings",
     "laboratory_left_out",
+    "laboratory_symbols",
     "laboratory_table",
     "laboratory_title",
     "left_out",
     "link_budget",
+    "link_equations",
     "link_figure",
     "link_rule",
+    "links_table",
     "material_figure",
     "material_table",
     "measurand_figures",
     "monte_carlo",
+    "offset_annex",
     "overall_figure",
     "overall_table",
     "overrides",
@@ -167,6 +174,7 @@ __all__ = [
     "results_listing",
     "results_table",
     "sensitivity_figure",
+    "sensitivity_summary",
     "sensitivity_table",
     "software",
     "statements",

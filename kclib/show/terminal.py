@@ -12,7 +12,7 @@ from kclib.document import blocks, rounding
 from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.show import audit
-from kclib.show.family.capability import sides
+from kclib.show.family.offset import sides
 from kclib.show.shared import changes_table, tables, words
 from kclib.show.shared.changes_table import FIGURES, Change
 from kclib.study import Study

@@ -51,15 +51,15 @@ def test_the_synthesis_finds_the_two_carbonate_offsets(synthesis):
 def test_the_statements_tell_a_steady_bias_from_one_family_that_exceeds_its_uncertainty():
     official = kclib.evaluate(real("simulated-ph"))
     statements = show.statements(official).data.set_index("lab").statement
-    assert list(statements.index[statements.str.contains("Reads|part from|differ")]) == ["L08"]
-    assert statements["L08"].startswith("**Reads high.**")
+    assert list(statements.index[statements.str.contains("Has a|differs")]) == ["L08"]
+    assert statements["L08"].startswith("**Has a positive offset.**")
     for lab in ("L05", "L09"):
         assert re.fullmatch(
-            r"Any steady bias lies between .* exceeds its uncertainty in carbonate\.",
+            r"The mean offset is between .* exceeds its uncertainty in carbonate\.",
             statements[lab],
         )
     found = show.findings(official)
-    assert found.biased.startswith("L08 reads high")
+    assert found.biased.startswith("L08 has a positive offset")
     assert found.exceeding == "L05 and L09 in carbonate"
 
 
@@ -68,7 +68,7 @@ def test_a_sensitivity_panel_that_cannot_apply_says_why():
         kclib.sensitivity(kclib.evaluate(real("ccqm-k19")), draws=200).groupby("panel").note.first()
     )
     assert notes[notes != ""].to_dict() == dict.fromkeys(
-        "ce", "the family has no linked comparison"
+        "ce", "the buffer has no linked comparison"
     )
 
 

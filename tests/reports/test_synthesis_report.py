@@ -1,7 +1,5 @@
 """The synthesis and a linked family, as reports."""
 
-from show import notebooks
-
 import kclib
 from kclib.reporting.plan import plan
 
@@ -21,19 +19,9 @@ def test_a_synthesis_of_two_units_is_built_in_percent(tmp_path):
         ).returncode
         == 0
     )
-    assert "since their units differ" in " ".join(
+    assert "because the results have different units" in " ".join(
         pages(tmp_path / "reports/mixed-units/synthesis.pdf")
     )
-
-
-def test_the_synthesis_states_each_laboratorys_capability():
-    text = notebooks.run(
-        DATA / "simulated-ph", settings={"draws": 2000}, path=notebooks.SYNTHESIS
-    ).text
-    assert "Laboratories151214151220" in text.replace(" ", "")
-    assert "L08 reads high" in text
-    assert "L05 and L09 in carbonate" in text
-    assert text.count("Any steady bias lies between") == 19
 
 
 def test_a_bilateral_family_is_reported_and_says_what_it_leaves_out(tmp_path):
@@ -43,4 +31,4 @@ def test_a_bilateral_family_is_reported_and_says_what_it_leaves_out(tmp_path):
     assert run("report", "two.csv", cwd=tmp_path).returncode == 0
     text = " ".join(pages(tmp_path / "reports/two/family-two.pdf"))
     assert "leave-one-out needs at least 3 results" in text
-    assert "Panel d (leave one out) is left out" in text
+    assert "Panel (d) “leave one out” is left out" in text

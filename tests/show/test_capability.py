@@ -1,4 +1,4 @@
-"""The statements of capability and the summaries claim what the bias test shows, and no more."""
+"""The outcomes of the test for an offset claim what that test shows, and no more."""
 
 from pathlib import Path
 
@@ -25,27 +25,29 @@ def families(*deviations):
 
 
 def statement(evaluation):
-    return show.statements(evaluation, ["X"]).data.statement.item()
+    return show.statements(evaluation, ["X"]).data.statement.item().replace("\xa0", " ")
 
 
 @pytest.mark.parametrize(
     ("deviations", "said"),
     [
-        ((1, 1), "Any steady bias lies between −0.4 and 2.4."),  # 1 ± 1.96/√2
-        ((-1.5, -1.5, -1.5), "**Reads low.**"),
-        (
-            (1, 1, 1.9),
-            "Reads high, but that rests on F2: without that family, the test shows no steady bias.",
-        ),
+        ((1, 1), "The mean offset is between −0.4 and 2.4, with 95 % confidence."),  # 1 ± 1.96/√2
+        ((-1.5, -1.5, -1.5), "**Has a negative offset.**"),
+        ((1, 1, 1.9), "Has a positive offset, but the test shows none without F2."),
         (
             (-1.5, -1.5),
-            "Reads low, but that rests on F0 and F1: without any one of them, the test shows no steady bias.",
+            "Has a negative offset, but the test shows none if any one of F0 and F1 is left out.",
         ),
-        ((0, 4), "**Its families differ:** F0 and F1. $D$ exceeds its uncertainty in F1."),
-        ((0, 0, 9), "**Apart from its other families:** F2. $D$ exceeds its uncertainty in F2."),
+        ((0, 4), "**The offset differs** between F0 and F1. $D$ exceeds its uncertainty in F1."),
+        (
+            (0, 0, 9),
+            "**The offset in F2 differs** from that in the other families. "
+            "$D$ exceeds its uncertainty in F2.",
+        ),
         (
             (2.1, 0, 0),
-            "Any steady bias lies between −0.4 and 1.8. $D$ exceeds its uncertainty in F0.",
+            "The mean offset is between −0.4 and 1.8, with 95 % confidence. "
+            "$D$ exceeds its uncertainty in F0.",
         ),
     ],
 )
@@ -53,22 +55,21 @@ def test_each_kind_of_statement(deviations, said):
     assert statement(families(*deviations)) == said
 
 
-def test_a_bias_below_each_uncertainty_is_in_the_summary():
+def test_a_bias_below_each_uncertainty_is_in_the_annex():
     evaluation = kclib.evaluate(kclib.read_study(CASES / "steady-bias"))
-    summary = show.synthesis_summary(evaluation, evaluation).markdown.replace("\xa0", " ")
-    assert "X reads high, with a mean deviation of 0.19 ± 0.12" in summary
-    assert "For A, B and C, the test shows no steady bias, which does not rule one out." in summary
+    summary = show.offset_annex(evaluation)[0].markdown.replace("\xa0", " ")
+    assert "X has a positive offset of 0.19 ± 0.12" in summary
+    assert "For A, B and C, the test shows no reproducible offset. This does not prove" in summary
 
 
-def test_the_summary_says_where_a_verdict_rests_on_one_family():
-    assert (
-        "X reads high (which rests on F2), with a mean" in show.findings(families(1, 1, 1.9)).biased
-    )
+def test_a_finding_names_the_family_on_which_it_depends():
+    finding = show.findings(families(1, 1, 1.9)).biased.replace("\xa0", " ")
+    assert finding == "X has a positive offset of 1.3 ± 1.1 (this finding depends on F2)"  # 1.96/√3
 
 
 def test_the_summary_says_why_it_combines_in_percent():
     evaluation = kclib.evaluate(kclib.read_study(CASES / "mixed-units"))
-    assert show.findings(evaluation).in_percent == "their units differ"
+    assert show.findings(evaluation).in_percent == "the results have different units"
     assert all("%" in column.head for column in show.families_table(evaluation).columns[1:])
 
 

@@ -20,7 +20,7 @@ OTHERS = ("Alpha", "Bravo", "Charlie")
 
 @pytest.fixture(scope="module")
 def named():
-    """Every text that a study has names another laboratory. V = 10 and V = 20 are exact, so u(d) = u in the roots."""
+    """A study whose every text names another laboratory. V is exact, so u(d) = u in the roots."""
     first = [
         result("Own", 13.02, 0.5, note="with Alpha", method="Bravo's"),
         result("Alpha", 10, 1),
@@ -81,7 +81,7 @@ def test_the_table_has_every_d_with_u_min_and_marks_what_is_superseded(named):
     assert list(table.data.u_min[:3]) == pytest.approx([1.51, 1, 1])  # |d|/2 where that exceeds u
     assert [row[-3] for row in table.rows[:3]] == ["1.6", "1.0", "1.0"]
     assert list(table.data.D) == pytest.approx([np.nan, 1, -0.5, 0.25], nan_ok=True)
-    assert "superseded" in table.note
+    assert "in brackets is not included in $D$" in table.note
 
 
 def test_the_figure_has_its_bars_among_the_others_dots(named):
@@ -102,7 +102,7 @@ def test_results_without_a_d_are_listed_with_the_reason(named):
     evaluation = kclib.evaluate(named)
     reasons = {lab: show.laboratory_left_out(evaluation, lab) for lab in ("Own", *OTHERS)}
     assert list(reasons["Own"].data.why) == ["For information only."]
-    assert list(reasons["Alpha"].data.why) == ["An anchor of the link."]
+    assert list(reasons["Alpha"].data.why) == ["Used to link this comparison."]
     assert reasons["Bravo"] == []
 
 

@@ -25,10 +25,10 @@ def statements(evaluation):
 def test_the_capability_method_names_what_it_does_not_replace():
     report = run(MIXED, settings=QUICK, path=SYNTHESIS)
     assert "In TEST-K3 and TEST-K4, the reference values are published or assigned" in report.text
-    assert "In TEST-K2.1, the ratio link stays" in report.text
-    assert "There are none for TEST-K3 and TEST-K4." in report.text
+    assert "In TEST-K2.1, the ratio link is kept" in report.text
+    assert "There are no points for TEST-K3 and TEST-K4." in report.text
     assert (
-        "for the amount fraction. The comparisons form" in report.text
+        "for the amount fraction. The comparisons cover" in report.text
     )  # not all of them measured CO and NO
     assert report.table("tbl-comparisons").rows[-1][-1] == "not computed: d as published"
     assert report.warnings == []
@@ -56,28 +56,31 @@ def test_no_method_is_described_where_nothing_gets_a_d(monkeypatch, path, parame
     assert report.warnings == []
 
 
-def test_reading_high_on_one_result_says_so():
+def test_an_offset_based_on_one_result_says_so():
     evaluation = evaluated([0, 0, 0, 9], 1, "median")
     assert (
         statements(evaluation)["L04"]
-        == "**Reads high,** on one result only. $D$ exceeds its uncertainty."
+        == "**Has a positive offset,** but this is based on one result only. "
+        "$D$ exceeds its uncertainty."
     )
-    assert (
-        "For L04, that rests on a single result"
-        in show.family_summary(evaluation, evaluation).markdown
-    )
+    assert "For L04, the finding is based on one" in show.offset_annex(evaluation)[0].markdown
     steady = kclib.evaluate(kclib.read_study(CASES / "steady-bias"))
-    assert statements(steady)["X"] == "**Reads high.**"
+    assert statements(steady)["X"] == "**Has a positive offset.**"
     assert show.findings(steady, steady).one_result == ""
 
 
-@pytest.mark.parametrize(("values", "without"), [([0, 9], "L01 and L02"), ([0, 9, 4], "N")])
-def test_a_bilateral_test_does_not_claim_to_allow_for_dark_uncertainty(values, without):
-    pair = root(results(values, 1), "mean")
+def test_a_bilateral_test_does_not_claim_to_allow_for_dark_uncertainty():
+    evaluation = kclib.evaluate(study(root(results([0, 9], 1), "mean")))
+    assert show.findings(evaluation, evaluation).without_tau == "L01 and L02"
+    assert "Too few other laboratories" in statements(evaluation)["L01"]
+
+
+def test_a_laboratory_that_alone_gives_its_reference_value_is_not_tested():
     alone = root([result("N", 1, 1), result("L01", 2, 1, status="withdrawn")], "mean", "K2", "g")
-    evaluation = kclib.evaluate(study(pair) if len(values) == 2 else study(pair, alone))
-    assert show.findings(evaluation, evaluation).without_tau == without
-    assert ("Too few others" in statements(evaluation)["L01"]) == (len(values) == 2)
+    evaluation = kclib.evaluate(study(root(results([0, 9, 4], 1), "mean"), alone))
+    assert statements(evaluation)["N"].startswith("Not tested")
+    assert "Too few" not in statements(evaluation)["L01"]
+    assert show.findings(evaluation, evaluation).unproven == "L01, L02 and L03"
 
 
 def test_a_result_is_not_said_to_yield_to_a_later_one_when_it_yields_to_an_earlier():
@@ -149,7 +152,7 @@ def test_each_reference_value_has_its_unit_and_only_percentages_are_combined():
 def test_participation_is_not_blamed_where_all_took_part_in_every_family():
     evaluation = kclib.evaluate(kclib.read_study(CASES / "mixed-units"))
     said = show.components_summary(evaluation, kclib.components(evaluation, draws=100)).markdown
-    assert "should be read with its $D$" in said
+    assert "should be read together with its values of $D$" in said
     assert "took part" not in said
 
 
@@ -173,7 +176,7 @@ def test_a_sheet_mentions_dots_only_if_it_has_any():
     data = kclib.read_study(CASES / "ratio-link")
     report = run(CASES / "ratio-link", settings={"linking": "ratio"}, path=SHEET, laboratory="D")
     assert "dots" not in report.text
-    assert "That rests on one current result in K.1." in report.text
+    assert "This value is based on one result in K.1." in report.text
     assert "dots" in show.laboratory_figure(kclib.evaluate(data), "B").caption
 
 

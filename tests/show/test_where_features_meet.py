@@ -90,7 +90,7 @@ def test_a_worked_ratio_has_the_bottles_and_the_anchors_effects():
 
 def test_a_sheet_keeps_the_measurand_that_was_not_repeated():
     printed = text("measurand-superseded", "laboratory", laboratory="N")
-    assert "two current results in K1 and K2" in printed
+    assert "two results in K1 and K2" in printed
     assert "For one of its two current results, umin exceeds the reported u" in printed
     assert "D uses the laboratory’s latest comparison of that measurand" in printed
 

@@ -1,1 +1,1 @@
-"""The sections of the report on a family of linked comparisons."""
+"""The sections of the report on one family, such as a buffer. The synthesis shares many of them."""

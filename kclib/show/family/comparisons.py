@@ -1,71 +1,103 @@
-"""The comparisons of a family or a study (Duewer et al. 2014, Table 1), and the diagram of their links."""
-
-from typing import Any
+"""The comparisons of a family or a study (Duewer et al. 2014, Table 1), and their KCRVs."""
 
 import pandas as pd
 
 from kclib.document import rounding
-from kclib.document.blocks import Figure, Figures, Table
-from kclib.document.blocks.drawing import text_width
+from kclib.document.blocks import Table
 from kclib.evaluation.record import Evaluation
-from kclib.show.figures import canvas
+from kclib.markdown import escape
+from kclib.show.family.combined import family_names
+from kclib.show.family.scatter import place_word
 from kclib.show.shared import tables, words
 from kclib.study import Comparison
 
 
-def _basis(evaluation: Evaluation, comparison: Comparison) -> str:
+def _source_of_root(evaluation: Evaluation, comparison: Comparison) -> str:
     reference = evaluation.reference[evaluation.reference.comparison == comparison.id]
+    sources = []
+    for row in reference.itertuples():
+        if row.estimator == "published":
+            sources.append("not computed: d as published")
+        elif pd.isna(row.value):
+            sources.append("a value for each result")
+        else:
+            sources.append(evaluation.estimator(row.estimator).title)
+    return ", ".join(dict.fromkeys(sources))
+
+
+def _source_of_successor(evaluation: Evaluation, comparison: Comparison) -> str:
+    anchors = evaluation.anchors[evaluation.anchors.comparison == comparison.id]
+    if anchors.empty:
+        return "could not be linked"
+    links = evaluation.links[evaluation.links.comparison == comparison.id]
+    linking = " or ".join(links.linking.unique())
+    return f"{linking} link through {', '.join(anchors.lab.unique())}"
+
+
+def _source(evaluation: Evaluation, comparison: Comparison) -> str:
+    """Say where the comparison's reference value comes from."""
+    evaluated = comparison.id in set(evaluation.reference.comparison)
+    if comparison.id in evaluation.unevaluated and not evaluated:
+        return "left out: see its own report"
     if comparison.is_root:
-        own_samples = (reference.estimator == "assigned") & reference.value.isna()
-        titles = reference.estimator.map(words.title_of).mask(
-            own_samples, "a value for each result"
-        )
-        titles = titles.mask(reference.estimator == "published", "not computed: d as published")
-        return ", ".join(dict.fromkeys(titles))
-    anchors = dict.fromkeys(evaluation.anchors.lab[evaluation.anchors.comparison == comparison.id])
-    linkings = dict.fromkeys(evaluation.links.linking[evaluation.links.comparison == comparison.id])
-    return (
-        f"{' or '.join(linkings)} link through {', '.join(anchors)}"
-        if anchors
-        else "could not be linked"
-    )
+        return _source_of_root(evaluation, comparison)
+    return _source_of_successor(evaluation, comparison)
 
 
-def _span(sizes: list[int]) -> str:
-    return (
-        " to ".join(dict.fromkeys(map(str, (min(sizes), max(sizes)))))
-        if sizes
-        else rounding.MISSING
-    )
+def _comparisons(evaluation: Evaluation) -> pd.DataFrame:
+    """Return a row for each comparison, family by family. `counted` has n at each level."""
+    results = evaluation.results
+    values = evaluation.reference.dropna(subset="value")
+    families = family_names(evaluation)
+    rows = []
+    for comparison in sorted(evaluation.comparisons, key=lambda each: families.index(each.family)):
+        row = {
+            "family": comparison.family,
+            "comparison": comparison.id,
+            "year": comparison.year,
+            "laboratories": results.lab[results.comparison == comparison.id].nunique(),
+            "counted": values.n[values.comparison == comparison.id].tolist(),
+            "basis": _source(evaluation, comparison),
+        }
+        rows.append(row)
+    return pd.DataFrame(rows).astype({"year": float})
+
+
+def _span(counts: list[int]) -> str:
+    """Return "9 to 10", or a single number if all counts are equal."""
+    if not counts:
+        return rounding.MISSING
+    if min(counts) == max(counts):
+        return str(counts[0])
+    return f"{min(counts)} to {max(counts)}"
+
+
+def _names_families(frame: pd.DataFrame) -> bool:
+    """Return whether a column of families tells more than the column of comparisons."""
+    return bool(frame.family.nunique() > 1 and (frame.family != frame.comparison).any())
 
 
 def comparisons_table(evaluation: Evaluation) -> Table:
-    """Each comparison, with its laboratories, the results in its reference value, and its estimator or link."""
-    reference, results, families = (
-        evaluation.reference,
-        evaluation.results,
-        list(evaluation.study.families),
-    )
-    rows = [
-        {
-            "family": each.family,
-            "comparison": each.id,
-            "year": each.year,
-            "laboratories": results.lab[results.comparison == each.id].nunique(),
-            "counted": reference.n[
-                (reference.comparison == each.id) & reference.value.notna()
-            ].tolist(),
-            "basis": _basis(evaluation, each),
-        }
-        for each in sorted(evaluation.comparisons, key=lambda each: families.index(each.family))
-    ]
-    frame = pd.DataFrame(rows).astype({"year": float})
-    note = "$n$ results count in the reference value; in a linked comparison, they are the anchors."
-    if any(len(set(sizes)) > 1 for sizes in frame.counted):
-        kind = "measurand" if len(evaluation.measurands) > 1 else words.level_word(evaluation.study)
-        note += f" Their number can depend on the {kind}."
-    has_families = frame.family.nunique() > 1 and any(frame.family != frame.comparison)
-    keys = ["family", "comparison"] if has_families else ["comparison"]
+    """Make the table of the comparisons, with their size and the source of their reference value.
+
+    Parameters
+    ----------
+    evaluation
+        The evaluation of a family or of a study.
+
+    Returns
+    -------
+    Table
+        The table, with the label `tbl-comparisons`.
+    """
+    frame = _comparisons(evaluation)
+
+    notes = ["$n$ is the number of results included in the reference value."]
+    if len(evaluation.anchors):
+        notes.append("In a successor, these are the results of the anchors.")
+    if any(len(set(counts)) > 1 for counts in frame.counted):
+        notes.append(f"A range means that $n$ depends on the {place_word(evaluation)}.")
+    keys = ["family", "comparison"] if _names_families(frame) else ["comparison"]
     return tables.table(
         evaluation.study,
         frame,
@@ -74,65 +106,60 @@ def comparisons_table(evaluation: Evaluation) -> Table:
         heads={"counted": "$n$", "basis": "Reference value"},
         formats={"counted": _span},
         sections=["family"] if frame.family.duplicated().any() else [],
-        note=note,
+        note=words.joined(notes),
         label="tbl-comparisons",
     )
 
 
-def _name(comparison: Comparison) -> str:
-    count = len({result.lab for result in comparison.results})
-    facts = [str(comparison.year or ""), "1 laboratory" if count == 1 else f"{count} laboratories"]
-    if comparison.is_root:
-        facts.insert(0, "published" if comparison.estimator == "published" else "root")
-    return f"{comparison.id}\n{', '.join(filter(None, facts))}"
+def kcrvs(evaluation: Evaluation) -> pd.DataFrame:
+    """Return the rows of `reference` that hold a key comparison reference value."""
+    roots = [comparison.id for comparison in evaluation.comparisons if comparison.is_root]
+    values = evaluation.reference.dropna(subset="value")
+    return values[values.comparison.isin(roots)]
 
 
-def link_figure(
-    evaluation: Evaluation, *, size: canvas.Size = None, label: str = "fig-links"
-) -> Figure | Figures:
-    """A family's comparisons from top to bottom, with an arrow for each anchor that links two of them."""
-    used = evaluation.anchors
-    if used.empty:
-        return Figures()
-    involved = {*(comparison.id for comparison in evaluation.comparisons), *used.earlier}
-    comparisons = [
-        comparison for comparison in evaluation.study.comparisons if comparison.id in involved
-    ]
-    ids = [comparison.id for comparison in comparisons]
-    links = sorted(
-        {(ids.index(row.comparison), ids.index(row.earlier), row.lab) for row in used.itertuples()}
-    )
-    with canvas.canvas(min(0.5 + 0.6 * len(ids), 8.2), size) as drawing:
-        ax = drawing.subplots()
-        slots = max(len(links), 3)
-        turned = (
-            max(text_width(lab) for *_, lab in links)
-            > (72 * drawing.get_figwidth() - 135) / slots - 10
+def _corrections(evaluation: Evaluation, values: pd.DataFrame) -> list[str]:
+    """Name the results that enter these reference values with a corrected value."""
+    results = evaluation.results.merge(values[["comparison"]].drop_duplicates())
+    corrected = results[results.counts.astype(bool) & results.corrected.notna()]
+    sentences = []
+    for comparison, rows in corrected.groupby("comparison", sort=False):
+        labs = words.labs_and_levels(evaluation, rows)
+        sentences.append(
+            f"In {escape(str(comparison))}, the KCRV uses corrected values for {labs}."
         )
-        for row in range(len(ids)):
-            ax.axhspan(row - 0.2, row + 0.2, color=canvas.BAND, linewidth=0)
-        for column, (later, earlier, lab) in enumerate(links):
-            arrow = {
-                "arrowstyle": "-|>",
-                "color": "black",
-                "linewidth": 1,
-                "shrinkA": 0,
-                "shrinkB": 0,
-            }
-            ax.annotate("", (column, later), (column, earlier), arrowprops=arrow)
-            ax.plot(column, earlier, "o", color="black", markersize=5)
-            style: dict[str, Any] = {
-                "va": "center",
-                "rotation": 90 if turned else 0,
-                "parse_math": False,
-            }
-            ax.annotate(lab, (column, later - 0.5), (4, 0), textcoords="offset points", **style)
-        ax.set_yticks(range(len(ids)), list(map(_name, comparisons)), parse_math=False)
-        ax.set(xticks=[], xlim=(-0.4, slots - 0.1), ylim=(len(ids) - 0.65, -0.35))
-        ax.tick_params(length=0)
-        ax.spines[:].set_visible(False)
-        said = [
-            "How the comparisons are linked. Each arrow is an anchor laboratory. It runs from the comparison whose "
-            "result the anchor brings to the comparison that it links."
-        ]
-        return canvas.finish(drawing, "links", said, label, simulated=evaluation.study.simulated)
+    if sentences:
+        sentences.append("A laboratory's own $d$ always uses the value that it first reported.")
+    return sentences
+
+
+def kcrv_table(evaluation: Evaluation) -> Table | tables.NoTable:
+    """Make the table of the key comparison reference values (KCRVs) of the root comparisons.
+
+    Parameters
+    ----------
+    evaluation
+        The evaluation of a family or of a study.
+
+    Returns
+    -------
+    Table
+        The table, with the label `tbl-kcrv`. It is empty if no comparison has a common value.
+    """
+    frame = kcrvs(evaluation)
+
+    keys = ["family", "comparison"] if _names_families(frame) else ["comparison"]
+    notes = _corrections(evaluation, frame)
+    if any(words.is_asymmetric(row) for row in frame.itertuples()):
+        notes.append(f"Where an interval is asymmetric, {words.U95} is its larger half.")
+    return tables.if_any(
+        evaluation.study,
+        frame,
+        "The key comparison reference values." if len(frame) > 1 else "The KCRV.",
+        [*keys, "measurand", "level", "unit", "n", "value", "u", "U95"],
+        heads={"value": r"$V_\mathrm{KC}$"},
+        pairs={"value": ["u", "U95"]},
+        sections=keys if frame.comparison.duplicated().any() else [],
+        note=words.joined(notes),
+        label="tbl-kcrv",
+    )
