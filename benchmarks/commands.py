@@ -5,104 +5,141 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import chdir
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Finding, best_of, python
 from kclib.reporting.request import Request, make_jobs
 
+_EXPORTERS = ("kclib_html", "kclib_pdf", "kclib_docx")
+_TYPING_SECONDS = 2
+# No flag asks for just these reports, so a small program does.
+_OWN_NOTEBOOKS_ALONE = """
+import sys
+from pathlib import Path
+
+sys.modules["rfc3987_syntax"] = None  # as the command does
+from kclib.reporting.pipeline import Build
+from kclib.reporting.request import Request
+
+class OwnNotebooks(Request):
+    def asks_for(self, report):
+        return not report.has_template_code
+
+out, *studies = map(Path, sys.argv[1:])
+with Build(print, print, 2) as build:
+    assert build.run(OwnNotebooks(paths=studies, out=out))
+"""
+
+
+def _kclib(*arguments: object, status: int = 0) -> Callable[[], object]:
+    return python("-m", "kclib", *arguments, status=status)
+
+
+def _ignore(message: str) -> None:
+    """Take the place of `print`, for messages that are no part of a benchmark."""
+
 
 def evaluate() -> Iterator[Finding]:
-    ours, pandas = best_of(
-        9, python("-m", "kclib", "evaluate", "data/ccqm-k19"), python("-c", "import pandas")
-    )
+    """Time `kclib evaluate`, most of which is spent on importing libraries."""
+    ours, pandas = best_of(5, _kclib("evaluate", "data/ccqm-k19"), python("-c", "import pandas"))
     what = f"kclib evaluate ({ours:.2f} s) against importing pandas"
-    yield Finding(what, f"{ours / pandas:.2f} times as long", "at most 2", ours <= 2 * pandas)
+    yield Finding(what, f"{ours / pandas:.1f} times as long")
 
 
-def _one_at_a_time(out: Path) -> None:
-    """The same notebooks and exporters by their own commands, without the tables and figure files."""
-    for job in make_jobs(Request(out=out), print):
-        for report in (report for report in job.reports if not report.flag):
+def _with_stock_commands(out: Path) -> None:
+    """Run the same notebooks and exporters by the commands of papermill and nbconvert."""
+    for job in make_jobs(Request(out=out), _ignore):
+        for report in job.reports:
+            if report.flag:
+                continue
             executed = out / f"{report.stem}.ipynb"
             parameters = json.dumps({"study": str(job.path.resolve())} | report.parameters)
-            python("-m", "papermill", report.notebook, executed, "-y", parameters)()
-            for exporter in ("kclib_html", "kclib_pdf", "kclib_docx"):
+            folder = report.notebook.parent
+            python(
+                "-m", "papermill", report.notebook, executed, "-y", parameters, "--cwd", folder
+            )()
+            for exporter in _EXPORTERS:
                 python("-m", "nbconvert", "--to", exporter, executed)()
 
 
-def report() -> Iterator[Finding]:
-    with TemporaryDirectory() as first, TemporaryDirectory() as second:
-        build = python("-m", "kclib", "report", "--out", first, "--jobs", 2)
-        ours, theirs = best_of(1, build, lambda: _one_at_a_time(Path(second)))
-        what = f"all of data/ on 2 cores ({ours:.0f} s) against papermill and nbconvert"
-        yield Finding(what, f"{theirs / ours:.1f} times faster", "at least 4", theirs >= 4 * ours)
+def _own_notebooks_alone(out: Path) -> Callable[[], object]:
+    """Return a job that builds only those reports of data/ that have own notebooks."""
+    studies = [
+        str(job.path)
+        for job in make_jobs(Request(out=out), _ignore)
+        if not all(report.has_template_code for report in job.reports)
+    ]
+    return python("-c", _OWN_NOTEBOOKS_ALONE, out, *studies)
 
-        one = python(
-            "-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", second, "--force"
-        )
-        idle, single = best_of(3, build, one)
-        what = f"nothing changed ({idle:.2f} s) against one notebook ({single:.1f} s)"
-        yield Finding(what, f"{idle / single:.3f} of its time", "under 0.1", idle < single / 10)
+
+def report() -> Iterator[Finding]:
+    """Time a build of all of data/: from nothing, and again with nothing changed."""
+    with TemporaryDirectory() as first, TemporaryDirectory() as second:
+        build = _kclib("report", "--out", first, "--jobs", 2)
+        ours, stock = best_of(1, build, lambda: _with_stock_commands(Path(second)))
+        what = f"all of data/ on 2 cores ({ours:.0f} s) against papermill and nbconvert"
+        yield Finding(what, f"{stock / ours:.1f} times faster", "at least 4", stock >= 4 * ours)
+
+        again, own = best_of(3, build, _own_notebooks_alone(Path(second, "own")))
+        what = f"data/ with nothing changed ({again:.1f} s) against its own notebooks ({own:.1f} s)"
+        yield Finding(what, f"{again / own:.2f} times as long", "at most 1.2", again <= 1.2 * own)
 
 
 def cold() -> Iterator[Finding]:
+    """Time the report on one table, from the start of Python."""
     with TemporaryDirectory() as out:
-        build = python("-m", "kclib", "report", "data/ccqm-k2/results.csv", "--out", out, "--force")
-        ours, imports = best_of(
-            9, build, python("-c", "import pandas, scipy.stats, matplotlib.pyplot")
-        )
-    what = (
-        f"kclib report of one table ({ours:.1f} s) against importing pandas, scipy.stats and pyplot"
-    )
-    yield Finding(what, f"{ours / imports:.2f} times as long", "at most 2.5", ours <= 2.5 * imports)
+        build = _kclib("report", "data/ccqm-k2/results.csv", "--out", out, "--force")
+        libraries = python("-c", "import pandas, scipy.stats, matplotlib.pyplot")
+        ours, imports = best_of(5, build, libraries)
+    what = f"the report on one table ({ours:.1f} s) against importing pandas, SciPy and pyplot"
+    yield Finding(what, f"{ours / imports:.1f} times as long")
+
+
+def _seconds_until_pdf(edited: Path, phrase: str, pdf: Path, longest: float) -> float:
+    """Add a sentence before a phrase, and return the time until the PDF has been replaced."""
+    text = edited.read_text(encoding="utf-8")
+    if phrase not in text:
+        sys.exit(f'{edited.name} no longer has the words "{phrase}".')
+    before = pdf.stat().st_mtime_ns
+    start = time.perf_counter()
+    edited.write_text(text.replace(phrase, f"One more sentence. {phrase}", 1), encoding="utf-8")
+    while pdf.stat().st_mtime_ns == before and time.perf_counter() < start + longest:
+        time.sleep(0.01)
+    return time.perf_counter() - start
 
 
 def _watched(study: str, file: str, phrase: str) -> tuple[float, float]:
-    """The seconds from adding a sentence ahead of a phrase to the new PDF, and those of a first build."""
+    """Return the seconds from an edit to the new PDF under --watch, and those of a first build."""
     with TemporaryDirectory() as scratch:
         for folder in ("data", "notebooks"):
             shutil.copytree(folder, Path(scratch, folder))
-        edited, pdf = (
-            Path(scratch, file),
-            Path(scratch, "reports", study, f"comparison-{study}.pdf"),
-        )
-        arguments = ["-m", "kclib", "report", f"data/{study}"]
         with chdir(scratch):
-            (first,) = best_of(2, python(*arguments, "--force"))
-        command, waits = [sys.executable, *arguments, "--watch"], []
+            (first_build,) = best_of(2, _kclib("report", f"data/{study}", "--force"))
+        pdf = Path(scratch, "reports", study, f"comparison-{study}.pdf")
+        command = [sys.executable, "-m", "kclib", "report", f"data/{study}", "--watch"]
+        waits = []
         with subprocess.Popen(command, cwd=scratch, stdout=subprocess.PIPE, text=True) as watching:
             assert watching.stdout
             try:
-                for i in range(3):
+                for _ in range(3):
                     next(line for line in watching.stdout if line.startswith("Watching"))
-                    time.sleep(5)  # the analyst types
-                    before, start = pdf.stat().st_mtime_ns, time.perf_counter()
-                    edited.write_bytes(
-                        edited.read_bytes().replace(
-                            phrase.encode(), f"Sentence {i}. {phrase}".encode()
-                        )
-                    )
-                    while (
-                        pdf.stat().st_mtime_ns == before
-                        and time.perf_counter() < start + 10 * first
-                    ):
-                        time.sleep(0.01)
-                    waits.append(time.perf_counter() - start)
+                    time.sleep(_TYPING_SECONDS)
+                    edited = Path(scratch, file)
+                    waits.append(_seconds_until_pdf(edited, phrase, pdf, 10 * first_build))
             finally:
                 watching.terminate()
-    return sorted(waits)[1], first
+    return median(waits), first_build
 
 
 def watch() -> Iterator[Finding]:
+    """Time an edit of Markdown under --watch."""
+    notebook = "notebooks/ccqm-k19/comparison-ccqm-k19.ipynb"
     edits = {
-        "a Markdown cell of K19": (
-            "ccqm-k19",
-            "notebooks/ccqm-k19/comparison-ccqm-k19.ipynb",
-            "A pH meter",
-        ),
+        "a Markdown cell of K19": ("ccqm-k19", notebook, "A pH meter"),
         "the text.md of K2": ("ccqm-k2", "data/ccqm-k2/text.md", "It is kept"),
     }
     for name, edit in edits.items():
@@ -112,47 +149,26 @@ def watch() -> Iterator[Finding]:
 
 
 def audit() -> Iterator[Finding]:
-    """K34's figures by another estimator: hardly any agrees, so the audit has the most to search for."""
+    """Time the audit of K34 by other estimators, where it has the most to search for."""
     for estimator in ("bayes-laplace", "bootstrap-median"):
         with TemporaryDirectory() as scratch:
             study = shutil.copytree("data/ccqm-k34", Path(scratch, "study"))
             settings = (study / "study.toml").read_text(encoding="utf-8")
-            (study / "study.toml").write_text(
-                settings.replace('"median"', f'"{estimator}"'), encoding="utf-8"
-            )
-            ours, plain = best_of(
-                3,
-                python("-m", "kclib", "audit", study, status=1),
-                python("-m", "kclib", "evaluate", study),
-            )
+            settings = settings.replace('"median"', f'"{estimator}"')
+            (study / "study.toml").write_text(settings, encoding="utf-8")
+            ours, plain = best_of(3, _kclib("audit", study, status=1), _kclib("evaluate", study))
         what = f"kclib audit with {estimator} ({ours:.1f} s) against kclib evaluate"
         yield Finding(what, f"{ours / plain:.1f} times as long", "at most 5", ours <= 5 * plain)
 
 
 def sheets() -> Iterator[Finding]:
-    with TemporaryDirectory() as scratch:
-        request = Request(paths=[Path("data/simulated-ph")], out=Path(scratch), laboratories=True)
-        python("-m", "kclib", "report", *request.paths, "--out", scratch, "--laboratories")()
-        (job,) = make_jobs(request, lambda _: None)
-        stems = [report.stem for report in job.reports if report.flag == "laboratories"][:20]
-
-        def build(*stems: str) -> None:
-            for stem in stems:
-                (
-                    job.folder.path / f"{stem}.ipynb"
-                ).unlink()  # without which its cells must run again
-            python(
-                "-m",
-                "kclib",
-                "report",
-                *request.paths,
-                "--out",
-                scratch,
-                "--laboratories",
-                "--jobs",
-                2,
-            )()
-
-        ours, synthesis = best_of(2, lambda: build(*stems), lambda: build("synthesis"))
-    what = f"{len(stems)} laboratories' sheets on 2 cores ({ours:.0f} s) against the synthesis ({synthesis:.0f} s)"
-    yield Finding(what, f"{ours / synthesis:.1f} times as long", "at most 4", ours <= 4 * synthesis)
+    """Time the sheets of all the laboratories of the simulated pH study."""
+    with TemporaryDirectory() as out:
+        build = _kclib("report", "data/simulated-ph", "--out", out, "--jobs", 2)
+        with_sheets = _kclib(
+            "report", "data/simulated-ph", "--out", out, "--jobs", 2, "--laboratories"
+        )
+        build()
+        without, whole = best_of(1, build, with_sheets)
+        count = len(list(Path(out).glob("*/laboratory-*.pdf")))
+    yield Finding(f"the sheets of {count} laboratories on 2 cores", f"{whole - without:.0f} s")

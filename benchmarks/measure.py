@@ -13,37 +13,48 @@ from kclib.study import Comparison, Result, Study
 
 
 class Finding(NamedTuple):
+    """One figure of a benchmark, with its target if it has one."""
+
     what: str
     measured: str
-    target: str
-    met: bool
+    target: str = ""
+    met: bool = True
+
+    def __str__(self) -> str:
+        if not self.target:
+            return f"       {self.what}: {self.measured}"
+        verdict = "met   " if self.met else "MISSED"
+        return f"{verdict} {self.what}: {self.measured} (target: {self.target})"
 
 
 def best_of(repeats: int, *jobs: Callable[[], object]) -> list[float]:
-    """Each job's shortest time in seconds. The jobs take turns, so that a busy spell slows them alike."""
+    """Return each job's shortest time in seconds.
+
+    The jobs take turns, so that a busy spell slows them alike.
+    """
     times = np.empty((repeats, len(jobs)))
-    for i, j in np.ndindex(times.shape):
-        start = time.perf_counter()
-        jobs[j]()
-        times[i, j] = time.perf_counter() - start
+    for repeat in range(repeats):
+        for position, job in enumerate(jobs):
+            start = time.perf_counter()
+            job()
+            times[repeat, position] = time.perf_counter() - start
     return times.min(axis=0).tolist()
 
 
 def python(*arguments: object, status: int = 0) -> Callable[[], object]:
-    """A job that runs this Python with these arguments, and must end with this status."""
+    """Return a job that runs this Python with these arguments, and must end with this status."""
 
     def job() -> None:
         done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True)
         if done.returncode != status:
-            sys.exit(
-                f"{arguments} ended with the status {done.returncode}:\n{done.stderr.decode(errors='replace')}"
-            )
+            errors = done.stderr.decode(errors="replace")
+            sys.exit(f"{arguments} ended with the status {done.returncode}:\n{errors}")
 
     return job
 
 
 def made_up(labs: int, comparisons: int = 1, measurands: int = 1) -> Study:
-    """Each comparison is a family of its own."""
+    """Return a study of this size, in which each comparison is a family of its own."""
     rng = np.random.default_rng(1)
     names = [f"M{i}" for i in range(measurands)] if measurands > 1 else [None]
 
