@@ -164,7 +164,7 @@ def audit_summary(study: Study, findings: pd.DataFrame) -> Text:
     ]
     sources = words.names(filter(None, dict.fromkeys(findings.source)))
     if sources:
-        opening.append(f"The figures are taken from: {sources}.")
+        opening.append(f"In the audited document, the figures are in {sources}.")
     if study.source:
         opening.append(f"The source of the results is: {escape(study.source.rstrip('.'))}.")
     items = [f"- {escape(cause)}" for cause in causes(findings)]

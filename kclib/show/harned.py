@@ -13,7 +13,7 @@ from kclib.markdown import escape
 from kclib.show.figures import canvas
 from kclib.show.shared import symbols, words
 from kclib.show.shared.tables import HEADS, NoTable
-from kclib.stats.arrays import K95
+from kclib.stats.arrays import K95, NOISE
 
 PA = r"$\mathrm{p}a$"
 PA0 = r"$\mathrm{p}a^0$"
@@ -83,12 +83,18 @@ def cell_summary(cell: Cell, ph: float | None = None) -> Text:
     Text
         The summary.
     """
-    largest = cell.budget.source[cell.budget.contribution.idxmax()]
+    contributions = cell.budget.contribution
+    # The potentials of the two cells often contribute equally.
+    largest = cell.budget.source[contributions >= (1 - NOISE) * contributions.max()]
+    sources = words.shortened(f"the {source}" for source in largest)
+    subject = "contribution to this uncertainty comes"
+    if len(largest) > 1:
+        subject = "contributions to this uncertainty come"
     sentences = [
         "The acidity function at zero chloride molality is "
         f"{PA0} = **{_with_uncertainty(cell.pa0, cell)}**.",
         "The number after ± is the expanded uncertainty, with the coverage factor $k = 2$.",
-        f"The largest contribution to this uncertainty comes from the {largest}.",
+        f"The largest {subject} from {sources}.",
     ]
     if ph is not None:
         sentences.append(

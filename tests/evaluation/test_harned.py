@@ -1,11 +1,12 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.stats import linregress
 
 import kclib
-from kclib import harned
+from kclib import harned, show
 
 from studies import rounds_to
 
@@ -99,3 +100,9 @@ def test_the_bates_guggenheim_convention():
 def test_k19s_tables_2_and_3(microvolts, printed):
     # The report prints −0.004 for the last: see docs/validation.md.
     assert rounds_to(harned.bottle_difference(microvolts * 1e-6, 25), printed)
+
+
+def test_the_summary_names_both_of_two_equal_largest_contributions():
+    # The potential of either cell enters pa with the slope ±1/k.
+    summary = show.cell_summary(cell(u=replace(U, potential=2e-4))).markdown
+    assert "come from the potential of the HCl cell and the potential of the buffer cell" in summary

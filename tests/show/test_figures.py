@@ -346,3 +346,15 @@ def test_the_overall_figure_uses_the_word_that_the_study_has_for_a_family(count)
     figure = show.overall_figure(kclib.evaluate(study(*roots, family_word=("buffer", "buffers"))))
     assert "over all buffers" in figure.caption
     assert "famil" not in " ".join([figure.caption, *texts(figure)])
+
+
+def test_each_result_is_drawn_over_the_value_that_a_function_gives_it():
+    def shifted_mean(rows):
+        mean = sum(rows.x) / 4
+        return [mean + shift for shift in (-3, -1, 1, 3)]
+
+    in_notebook = study(root(results([1, 3, 4, 8], 1), "notebook"))
+    evaluation = kclib.evaluate(in_notebook, kclib.Method(reference=shifted_mean))
+    lines, bands, *_ = show.results_figures(evaluation).axes[0].collections
+    assert [line[0, 1] for line in lines.get_segments()] == pytest.approx([1, 3, 5, 7])
+    assert bands.get_segments()[0][:, 1] == pytest.approx([0, 2])  # u(V) = 1/√4
