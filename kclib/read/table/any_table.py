@@ -9,13 +9,10 @@ from kclib.read.faults import Faults
 from kclib.read.files.axes import column_letter
 from kclib.read.files.cells import Grid, Row, Spanned, Unread, Unusable, as_name, cell
 from kclib.read.files.numerals import is_number
-from kclib.read.table.dates import parse_dates
 from kclib.read.table.layout.result_rows import looks_like_footnote
 from kclib.read.table.numbers import Marks, marks_of
 from kclib.read.table.units import bare, is_unit
 from kclib.read.table.words import BLANKS
-
-__all__ = ["Headed", "check_cells", "has_groups", "headed", "parse_dates", "split_unit"]
 
 # What may come before the unit in "m / g", "m in g", "m, g", "m (g)" and "m [g]".
 _BEFORE_UNIT = re.compile(r" ?/ ?| in |, | (?=\()| ?(?=\[)")

@@ -9,8 +9,6 @@ from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.layout.heading import Column
 from kclib.read.table.layout.summary_names import is_summary
 
-__all__ = ["is_summary", "looks_like_footnote", "select_rows"]
-
 _START_OF_FOOTNOTE = re.compile(
     r"[*#†‡§¶¹²³⁴-⁹ᵃ-ᶻʰ-ˣⁱⁿ([]"  # a mark or a bracket
     r"|[a-z0-9][).] "  # a letter or a digit, as in a list

@@ -8,7 +8,7 @@ from kclib.errors import InputError
 from kclib.read.faults import listed, quoted, rows_named
 from kclib.read.files.cells import Row, as_name, fold
 from kclib.read.table.any_table import Headed, split_unit
-from kclib.read.table.layout.result_rows import is_summary
+from kclib.read.table.layout.summary_names import is_summary
 from kclib.read.table.numbers import Marks
 from kclib.read.table.readings.cells import amount, is_blank, labels
 from kclib.read.table.readings.request import Request

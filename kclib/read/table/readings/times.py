@@ -7,7 +7,8 @@ from contextlib import suppress
 from kclib.errors import InputError
 from kclib.read.faults import Faults, quoted, rows_named
 from kclib.read.files.cells import Row
-from kclib.read.table.any_table import Headed, parse_dates
+from kclib.read.table.any_table import Headed
+from kclib.read.table.dates import parse_dates
 from kclib.read.table.layout.heading import key
 from kclib.read.table.numbers import parse_number
 from kclib.read.table.readings.cells import amount, filled_cells, stem, words_of

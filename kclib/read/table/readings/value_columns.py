@@ -8,7 +8,7 @@ from kclib.errors import InputError
 from kclib.read.files.numerals import is_number
 from kclib.read.table.any_table import Headed
 from kclib.read.table.layout.heading import NAMES, key
-from kclib.read.table.layout.result_rows import is_summary
+from kclib.read.table.layout.summary_names import is_summary
 from kclib.read.table.readings.cells import filled_cells, stem, words_of
 from kclib.read.table.readings.request import Request
 
