@@ -108,8 +108,8 @@ def _table(evaluation: Evaluation, rows: pd.DataFrame) -> Table:
     caption = f"Simulation of {_name(evaluation, rows)} with {SCENARIOS[first.scenario]}"
     if first.scenario == "dark":
         caption += rf", $\tau$ = {words.with_unit(rounding.significant(first.tau), first.unit)}"
-    heads = {}
-    groups = {}
+    heads: dict[str, str] = {}
+    groups: dict[str, str] = {}
     for measure, title in _MEASURES.items():
         group = words.head(title, "%" if measure in _IN_PERCENT else first.unit)
         heads |= {measure: "value", f"error_{measure}": "error"}

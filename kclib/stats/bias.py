@@ -80,7 +80,7 @@ def family(levels: Sequence[Level]) -> Family | None:
         B=np.mean(S * (tau2 + sigma2)),
         B_variance=np.mean(S * e) ** 2,
         C=np.mean(S * sigma2),
-        tau2=np.mean(tau2) if has_tau else np.nan,
+        tau2=float(np.mean(tau2)) if has_tau else np.nan,
     )
 
 

@@ -41,7 +41,7 @@ def errors(rngs: Sequence[np.random.Generator], size: int, u: Array, options: Op
         drawn = _square_root(options.correlation) @ drawn
     drawn *= u[:, None]
     if options.dof is not None:
-        for i in np.flatnonzero(np.isfinite(options.dof)):
+        for i in np.flatnonzero(np.isfinite(options.dof)).tolist():
             nu = options.dof[i]
             drawn[i] *= np.sqrt(nu / rngs[i].chisquare(nu, size))
     return drawn.T

@@ -68,7 +68,7 @@ def test_the_budget_has_the_derivatives_at_the_lowest_molality():
 
 
 def test_fewer_than_three_molalities_are_refused_however_many_readings():
-    with pytest.raises(kclib.InputError, match="three different chloride molalities, but .* have 2"):
+    with pytest.raises(kclib.InputError, match="molalities, but the readings have 2"):
         cell(molalities=(0.005, 0.005, 0.01, 0.01))
 
 

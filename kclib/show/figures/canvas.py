@@ -63,7 +63,7 @@ def canvas(height: float, size: Size = None) -> Iterator[Drawing]:
 
 def _add_legend(drawing: Drawing, axes: Sequence[Axes]) -> None:
     """Put one legend for these panels below the figure, in as many columns as fit."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in axes:
         handles, texts = ax.get_legend_handles_labels()
         entries.update(zip(texts, handles, strict=True))
