@@ -444,7 +444,8 @@ class Study:
         by_id = {comparison.id: comparison for comparison in self.comparisons}
         if not isinstance(id, str):
             raise InputError(
-                f'Name the comparison first, by its id in quotation marks, such as "{min(by_id)}".'
+                "Give the id of the comparison as the first argument, in quotation marks, such "
+                f'as "{min(by_id)}".'
             )
         if id not in by_id:
             raise InputError(f'{self.name} has no comparison "{id}". {suggestion(id, by_id)}')

@@ -100,6 +100,15 @@ def test_each_level_uses_the_uncertainty_from_its_own_readings():
     assert findings.inhomogeneous == "the mass fraction at 600\xa0nm"
 
 
+def test_a_drift_at_one_level_is_warned_of_at_that_level():
+    found = kclib.read_study(CASES / "levels")
+    values = (13.9, 14.1, 13.9, 14.1, 15.9, 16.1, 18.9, 19.1)
+    readings = Readings((0, 0, 10, 10) * 2, values, days=50, levels=(400,) * 4 + (600,) * 4)
+    drifting = replace(found, comparisons=(replace(found.comparisons[0], stability=readings),))
+    (warning,) = (each for each in kclib.evaluate(drifting).warnings if "drift" in each)
+    assert "600" in warning and "400" not in warning
+
+
 def test_an_edit_may_drop_a_level_but_cannot_add_a_level_without_readings():
     found = kclib.read_study(CASES / "levels")
     frame = found.results("K")
@@ -126,6 +135,13 @@ def test_the_table_of_changes_gives_the_readings_of_each_level():
     old = replace(new, comparisons=(replace(new.comparisons[0], homogeneity=None, u_material=0),))
     said = row(diff(old, new), what="homogeneity").new
     assert "at 400" in said and "u_bb = 0.00281" in said and "u_bb = 0.00333" in said
+
+
+def test_the_summary_warns_of_bottles_that_differ_but_are_not_used():
+    evaluation = kclib.evaluate(kclib.read_study(CASES / "bottles-ignored"))
+    summary = show.comparison_summary(evaluation).markdown
+    assert "do not include the measured inhomogeneity" in summary
+    assert 'u_material = "measured"' in summary
 
 
 @pytest.mark.parametrize("kind", ["root", "stated", "offset", "ratio"])

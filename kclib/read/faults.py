@@ -17,7 +17,9 @@ class Faults:
     def add(self, place: str, fault: str) -> None:
         """Record a fault. Raise InputError once the list is longer than anyone would read."""
         if len(self.lines) >= MAX_FAULTS:
-            raise InputError("\n".join([*self.lines, "There are more faults. Mend these first."]))
+            raise InputError(
+                "\n".join([*self.lines, ("There are more faults. Correct the faults above first.")])
+            )
         line = f"{place}: {fault}" if place else fault
         if line not in self.lines:
             self.lines.append(line)

@@ -58,7 +58,7 @@ def test_a_study_saved_on_windows_is_read(study, encoding):
         ("", 'symbol = "w"', "Move it above"),
         ('date = "03/04/2006"', "", "year-month-day"),
         ("unit = “g”", "", "straight quotation marks"),
-        ('aliases = {A = "B", B = "A"}', "", "back to itself"),
+        ('aliases = {A = "B", B = "A"}', "", "form a circle"),
         ('aliases = {A = "B"}', "", "twice"),
         ("", 'leave_one_out = "yes"', "true or false"),
         ("", "kappa = 0", "greater than 0"),
@@ -79,10 +79,10 @@ def test_a_study_saved_on_windows_is_read(study, encoding):
         ("", NEXT, "estimator is missing"),
         ("", NEXT + 'estimator = "mean"', "already has the root"),
         ("", NEXT + 'anchors = ["A"]\nestimator = "mean"', "for a root"),
-        ("", NEXT + 'anchors = ["B"]', "no result in it"),
+        ("", NEXT + 'anchors = ["B"]', "no result in this comparison"),
         ("", NEXT + 'anchors = ["C"]', "earlier comparison"),
         ("", NEXT.replace('family = "K1"', "") + 'anchors = ["A"]', "no root"),
-        ("", NEXT.replace("k2.csv", "levels.csv") + 'anchors = ["A"]', "has levels"),
+        ("", NEXT.replace("k2.csv", "levels.csv") + 'anchors = ["A"]', "must both have levels"),
         ("", NEXT.replace("k2.csv", "k3.csv") + 'anchors = ["A"]', "no such file"),
     ],
 )
@@ -151,7 +151,7 @@ def test_units_must_agree_with_study_toml(study, refusal):
 def test_a_study_takes_no_unit_from_its_headings_but_they_must_agree(study, refusal):
     files = {"k1.csv": "lab,value / g,u\nA,1.0,0.1\n", "k2.csv": "lab,value / mg,u\nA,990,100\n"}
     assert study(files=files).unit == ""
-    assert "one unit" in refusal(study, root=NEXT + 'anchors = ["A"]', files=files)
+    assert "the same unit" in refusal(study, root=NEXT + 'anchors = ["A"]', files=files)
 
 
 def test_aliases_join_a_name_everywhere(study):

@@ -18,7 +18,10 @@ def structure_faults(study: Study) -> Iterator[tuple[Comparison, str]]:
     ids = set()
     for comparison in study.comparisons:
         if fold(comparison.id) in ids:
-            yield comparison, "an earlier comparison has the same id. Give each its own."
+            yield (
+                comparison,
+                ("an earlier comparison has the same id. Give each comparison a different id."),
+            )
         ids.add(fold(comparison.id))
         for fault in _comparison_faults(comparison):
             yield comparison, fault
@@ -38,8 +41,11 @@ def _missing_root(family: str, families_with_root: list[str]) -> str:
     if families_with_root:
         remedy = suggestion(family, families_with_root)
     else:
-        remedy = "List first the comparison that has no anchors."
-    return f"its family {quoted(family)} has no root. Give it the family of its root. {remedy}"
+        remedy = "The root is the comparison that has no anchors. List it first."
+    return (
+        f"the family {quoted(family)} has no root comparison. Set the key family to the family of "
+        f"the root. {remedy}"
+    )
 
 
 def _comparison_faults(comparison: Comparison) -> Iterator[str]:
@@ -53,15 +59,15 @@ def _comparison_faults(comparison: Comparison) -> Iterator[str]:
     sharing_assigned = _measurands_sharing(comparison, "assigned")
     if len(sharing_assigned) > 1:
         yield (
-            f"assigned cannot be the value of {listed(sharing_assigned)} alike. "
-            "Give each its own, in measurands."
+            f"one assigned value cannot apply to all of {listed(sharing_assigned)}. Give assigned "
+            "for each measurand, under the key measurands."
         )
     units = units_of(comparison)
     units_of_u_material = {units[name] for name in _measurands_sharing(comparison, "u_material")}
     if comparison.u_material != "measured" and len(units_of_u_material) > 1:
         yield (
-            "u_material is one number, but the measurands differ in unit. "
-            "Give each its own, in measurands."
+            "u_material is one number, but the measurands have different units. Give u_material "
+            "for each measurand, under the key measurands."
         )
 
 
@@ -80,14 +86,14 @@ def _missing_settings(comparison: Comparison) -> Iterator[str]:
     """The settings that the comparison of one measurand needs but does not have."""
     if comparison.is_root and not comparison.estimator:
         yield (
-            'the key estimator is missing. Add one, such as estimator = "median", '
-            "or for a successor, anchors."
+            'the key estimator is missing. Add an estimator, such as estimator = "median". If '
+            "this comparison is a successor, add anchors instead."
         )
     has_readings = comparison.homogeneity or comparison.stability
     if comparison.u_material == "measured" and not has_readings:
         yield (
-            'u_material is "measured", but there are no readings. '
-            "Give some in homogeneity or stability."
+            'u_material is "measured", but there are no readings. Name a table of readings with '
+            "the key homogeneity or stability."
         )
     for readings in (comparison.homogeneity, comparison.stability):
         if readings and readings.levels:
@@ -107,8 +113,8 @@ def _missing_settings(comparison: Comparison) -> Iterator[str]:
         )
     if comparison.estimator == "assigned" and not assigned_levels and not has_own_references:
         yield (
-            'estimator = "assigned" needs the value. Add assigned = [{value = …, u = …}], '
-            "or give the table the columns reference and u_reference."
+            'estimator = "assigned" needs the value. Add assigned = [{value = …, u = …}], or add '
+            "the columns reference and u_reference to the results table."
         )
 
 
@@ -157,11 +163,14 @@ def _family_faults(family: list[Comparison]) -> Iterator[tuple[Comparison, str]]
 def _layout_faults(comparison: Comparison, root: Comparison) -> Iterator[str]:
     """A comparison has levels if its root has levels, and likewise for named measurands."""
     if (comparison.levels == [None]) != (root.levels == [None]):
-        yield f"only one of it and {root.id} has levels. Give the level in both tables."
+        yield (
+            f"this comparison and its root {root.id} must both have levels, or both have none. "
+            "Give the level in both tables."
+        )
     if (comparison.measurand_names == [None]) != (root.measurand_names == [None]):
         yield (
-            f"only one of it and {root.id} names its measurands. "
-            "Add a column measurand to the other."
+            f"this comparison and its root {root.id} must both name their measurands, or both "
+            'name none. Add a column "measurand" to the table that has none.'
         )
 
 
@@ -172,11 +181,19 @@ def _position_faults(
     if comparison is root:
         return
     if comparison.is_root:
-        yield f"its family already has the root {root.id}. Give it anchors, or another family."
+        yield (
+            f"the family already has the root {root.id}. Give this comparison anchors, or put it "
+            "in another family."
+        )
     elif _is_published(root):
-        yield f"it cannot be linked to {root.id}, which has only published degrees of equivalence."
+        yield (
+            f"this comparison cannot be linked to {root.id}, which has only published degrees of "
+            "equivalence."
+        )
     elif not earlier_labs:
-        yield f"it comes before its root {root.id}. List the comparisons oldest first."
+        yield (
+            f"this comparison comes before its root {root.id}. List the oldest comparison first."
+        )
     else:
         yield from _link_faults(comparison, root, earlier_labs)
 
@@ -189,8 +206,8 @@ def _link_faults(successor: Comparison, root: Comparison, earlier_labs: set[str]
     both_name_measurands = None not in units and None not in root_units
     if both_name_measurands and units.keys().isdisjoint(root_units):
         yield (
-            f"it has {listed(units)}, but its root {root.id} has {listed(root_units)}. "
-            "Name the measurands alike."
+            f"this comparison has {listed(units)}, but its root {root.id} has "
+            f"{listed(root_units)}. Use the same names for the measurands in both tables."
         )
     for name, unit in units.items():
         alone = successor.for_measurand(name)
@@ -198,15 +215,16 @@ def _link_faults(successor: Comparison, root: Comparison, earlier_labs: set[str]
         if alone.linking != "ratio" and not same_unit(unit, root_units.get(name, unit)):
             yield (
                 f"{name or 'the value'} is in {quoted(unit)}, but in {root.id} it is in "
-                f"{quoted(root_units[name])}. Give a family's results in one unit."
+                f"{quoted(root_units[name])}. Give the results of linked comparisons in the same "
+                "unit."
             )
         if "anchors" in successor.measurands.get(name or "", {}):
             for fault in _anchor_faults(alone, earlier_labs):
                 yield f"{name}: {fault}"
         if name in root_units and root.for_measurand(name).estimator == "published":
             yield (
-                f"{name} cannot be linked to {root.id}, "
-                "which has only its published degrees of equivalence."
+                f"{name} cannot be linked to {root.id}, which has only published degrees of "
+                "equivalence for this measurand."
             )
 
 
@@ -218,11 +236,14 @@ def _anchor_faults(successor: Comparison, earlier_labs: set[str]) -> Iterator[st
         if count > 1:
             yield f"{subject} is listed twice. List it once."
         if anchor not in labs:
-            yield f"{subject} has no result in it. {suggestion(anchor, sorted(labs))}"
+            yield (
+                f"{subject} has no result in this comparison. {suggestion(anchor, sorted(labs))}"
+            )
         elif anchor not in earlier_labs:
             yield (
-                f"{subject} has no result in an earlier comparison of the family. "
-                f"If it was renamed, use aliases. {suggestion(anchor, sorted(earlier_labs))}"
+                f"{subject} has no result in an earlier comparison of the family. If the "
+                "laboratory was renamed, use the key aliases. "
+                f"{suggestion(anchor, sorted(earlier_labs))}"
             )
 
 

@@ -80,8 +80,8 @@ def _known_columns(frame: pd.DataFrame, place: str) -> list[str]:
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
-            f"{place}: a {type(frame).__name__} was given. "
-            "Give the whole DataFrame, as results() does."
+            f"{place}: a {type(frame).__name__} was given. Give the whole DataFrame, in the form "
+            "that Study.results returns."
         )
     faults = Faults()
     names = [str(name) for name in frame.columns]
@@ -91,17 +91,21 @@ def _known_columns(frame: pd.DataFrame, place: str) -> list[str]:
         if name == "U_reference" or meant.startswith("u_rel"):
             faults.add(
                 place,
-                f"there is no column {quoted(name)} here. "
-                "Give u or u_reference, in the value's unit.",
+                f"the column {quoted(name)} cannot be used here. Give the standard uncertainty u "
+                "or u_reference, in the unit of the value.",
             )
         elif meant and name not in known:
             faults.add(place, f"there is no column {quoted(name)}. Did you mean {quoted(meant)}?")
     for name in sorted(set(known)):
         if known.count(name) > 1:
-            faults.add(place, f"there are two columns {quoted(name)}. Keep one.")
+            faults.add(place, f"there are two columns {quoted(name)}. Keep only one of them.")
     for name in ("lab", "value", "U" if "U" in known else "u"):
         if name not in known:
-            remedy = "Undo set_index with reset_index." if name in frame.index.names else "Keep it."
+            remedy = (
+                "Undo set_index with reset_index."
+                if name in frame.index.names
+                else "Do not drop it."
+            )
             faults.add(place, f"the column {name} is missing. {remedy}")
     if not len(frame):
         faults.add(place, "there are no rows left. Keep at least one result.")
@@ -192,7 +196,9 @@ def _refuse_filled_zeros(record: Record, original: Result) -> None:
     is_far_from_zero = abs(original.value) > 10 * (original.u or 0)
     for name in ("level", "corrected"):
         if is_far_from_zero and getattr(original, name) is None and record.get(name) == 0:
-            raise InputError(f"{name} was empty and is now 0, as after fillna(0). Leave it empty.")
+            raise InputError(
+                f"{name} was empty and is now 0. Perhaps fillna(0) filled it. Leave the cell empty."
+            )
 
 
 def _smallest_uncertainty(record: Record) -> float | None:
@@ -225,8 +231,8 @@ def _uncertainty_texts(
         raise InputError("U is given without a coverage factor. Give k too, or give u alone.")
     if "u" in changed and k_times_u and _differ(k_times_u, expanded):
         raise InputError(
-            f"u = {u:g} is not U/k = {expanded:g}/{k:g}. "
-            "Change only one of u and U, or leave one empty."
+            f"u = {u:g} is not U/k = {expanded:g}/{k:g}. Change only one of u and U, or leave one "
+            "of them empty."
         )
     if original and not original.percent and "U" not in changed:
         return {"U": Stored(original.uncertainty), "k": _as_typed(k)}

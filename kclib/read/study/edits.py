@@ -64,7 +64,7 @@ def _refuse_new_faults(before: Study, after: Study, id: str, place: str) -> None
         if comparison.id == id:
             faults.add(place, fault)
         else:
-            faults.add(f"{place} do not suit {comparison.id}", fault)
+            faults.add(f"{place} conflict with the comparison {comparison.id}", fault)
     faults.check()
 
 

@@ -90,8 +90,8 @@ def _read_previous(folder: Path, subfolder: str) -> Study:
     draft_folder = (folder / settings_file.name).parent
     if draft_folder.resolve() == folder.resolve():
         raise InputError(
-            "it names the study's own folder. "
-            "Keep the last draft with kclib archive, and name the subfolder that it writes."
+            "this is the study's own folder. Keep the last draft with kclib archive, and name "
+            "the subfolder that the command writes."
         )
     draft = read_folder(draft_folder, "study.toml", with_previous=False)
     return replace(draft, printed=read_printed(draft_folder))

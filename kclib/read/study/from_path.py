@@ -63,8 +63,8 @@ def read_study(path: str | os.PathLike[str], sheet: str | None = None) -> Study:
         return read_single_table(path, sheet)
     if sheet is not None:
         raise InputError(
-            f"{path}: a study names its worksheets itself. "
-            f"Write sheet = {quoted(sheet)} in study.toml."
+            f"{path}: for a study, the worksheet is named in study.toml. Write sheet = "
+            f"{quoted(sheet)} there."
         )
     if is_folder:
         return read_folder(path, _settings_file(path))
@@ -86,7 +86,7 @@ def _settings_file(folder: Path) -> str:
     # Windows hides the extension that Notepad adds.
     misnamed = find_in(folder, "study.toml.txt")
     if misnamed:
-        remedy = f"Rename {misnamed}."
+        remedy = f"Rename {misnamed} to study.toml."
     else:
-        remedy = "Add one, or name a results table in place of the folder."
+        remedy = "Add a study.toml, or name a results table instead of the folder."
     raise InputError(f"{folder}: the folder has no study.toml. {remedy}")

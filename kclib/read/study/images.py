@@ -78,10 +78,14 @@ def _image_type(image: File) -> str:
             return subtype
     if is_table_file(image.name):
         raise InputError(
-            "it is not a PNG, JPEG, GIF or SVG image. Write a table as ![caption](file.xlsx)."
+            "the file is not a PNG, JPEG, GIF or SVG image. To include a table, write "
+            "![caption](file.xlsx)."
         )
     if b"<svg" not in image.data[:4000]:
-        raise InputError("it is not a PNG, JPEG, GIF or SVG image. Save it as PNG.")
+        raise InputError("the file is not a PNG, JPEG, GIF or SVG image. Save it as PNG.")
     if _SVG_NAMES_FILE.search(image.data):
-        raise InputError("the SVG refers to other files. Embed them in it, or save it as PNG.")
+        raise InputError(
+            "the SVG image refers to other files. Embed those files in the image, or save it as "
+            "PNG."
+        )
     return "svg+xml"

@@ -34,8 +34,8 @@ def parsed_comparison(table: dict[str, Any]) -> dict[str, Any]:
 
 def _parsed_measurand(table: dict[str, Any]) -> dict[str, Any]:
     advice = (
-        "It is for the whole comparison: move it out of measurands, "
-        "and above any [comparison.measurands]."
+        "This key is for the whole comparison. Move it out of measurands, and put it above any "
+        "line [comparison.measurands]."
     )
     return parsed_table(
         table, MEASURAND, misplaced=dict.fromkeys(COMPARISON, advice) | _INSIDE_READINGS
@@ -58,7 +58,7 @@ def _aliases(value: Any) -> dict[str, str]:
     aliases = {}
     for other, name in typed.items():
         if next_names[fold(other)] != name:
-            raise InputError(f"{quoted(other)} is given two names. Keep one.")
+            raise InputError(f"{quoted(other)} is given two names. Keep only one of them.")
         aliases[other] = _last_name(other, next_names)
     return aliases
 
@@ -70,7 +70,8 @@ def _last_name(first_name: str, next_names: dict[str, str]) -> str:
     while next_names.get(fold(name), name) != name:
         if fold(name) in passed:
             raise InputError(
-                f"{quoted(name)} leads back to itself. Point every other name to the one to use."
+                f"the aliases of {quoted(name)} form a circle. Give each old name once, with the "
+                "name to use."
             )
         passed.add(fold(name))
         name = next_names[fold(name)]
@@ -141,7 +142,9 @@ def _is_coverage_factor(k: float) -> bool:
 
 
 _COVERAGE_FACTOR = f"a coverage factor from 1 to {MAX_K}"
-_DAYS = values.number("the days that its uncertainty is to cover", lambda days: days > 0)
+_DAYS = values.number(
+    "the period that u_stab is to cover, as a number of days", lambda days: days > 0
+)
 
 STUDY: dict[str, Parser] = {
     "format": values.number("1", lambda number: number == 1),

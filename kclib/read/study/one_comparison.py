@@ -82,7 +82,7 @@ def _measurand_fields(
         if measurands:
             remedy = suggestion(typed_name, measurands)
         else:
-            remedy = "The table names none: add a column measurand."
+            remedy = 'The table names no measurands. Add a column "measurand".'
         faults.add(
             f"{settings_path}, comparison {keys['id']}: measurands",
             f"there is no measurand {quoted(typed_name)} in {table.source.name}. {remedy}",

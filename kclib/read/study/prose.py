@@ -57,7 +57,9 @@ def _check_no_images_left(file: File, text: str) -> None:
     for part in dict.fromkeys(text_parts(without_image_data(text)).values()):
         for address, kind in linked_images(part).items():
             place = f"{file.path}, {kind} {quoted(address)}"
-            faults.add(place, "it cannot be embedded. Write ![caption](file.png).")
+            faults.add(
+                place, "the image cannot be embedded in this form. Write ![caption](file.png)."
+            )
     faults.check()
 
 

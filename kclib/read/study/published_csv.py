@@ -43,7 +43,8 @@ def read_published(
         if _has_cell_without_heading(cells, headings):
             faults.add(
                 place,
-                "it has more cells than headings. Put quotation marks around a decimal comma.",
+                "the row has more cells than headings. Put quotation marks around a number that "
+                "has a decimal comma.",
             )
         fields: dict[str, Any] = {}
         for name, text in texts.items():
@@ -62,12 +63,12 @@ def read_published(
     decisions = [*grid.decisions, *mark_decisions(marks)]
     title_rows = [number for number, _ in grid.rows[:heading_position]]
     if title_rows:
-        decisions.append(f"Skipped as titles: {rows_named(title_rows)}.")
+        decisions.append(f"The title in {rows_named(title_rows)} is not used.")
     ignored = [
         text for index, text in enumerate(headings) if text and index not in columns.values()
     ]
     if ignored:
-        decisions.append(f"Ignored columns: {listed(map(quoted, ignored))}.")
+        decisions.append(f"These columns are not used: {listed(map(quoted, ignored))}.")
     return tuple(figures), file.source(decisions)
 
 
@@ -130,13 +131,16 @@ def _columns(grid: Grid, headings: list[str], level: str) -> dict[str, int]:
     for index, heading in enumerate(headings):
         name = names.get(key(heading))
         if name in columns:
-            faults.add(grid.place, f"there are two columns {quoted(heading)}. Keep one.")
+            faults.add(
+                grid.place, f"there are two columns {quoted(heading)}. Keep only one of them."
+            )
         elif name:
             columns[name] = index
         elif difflib.get_close_matches(key(heading), names, cutoff=0.8):
             faults.add(
                 grid.place,
-                f"there is no such column as {quoted(heading)}. {suggestion(heading, _COLUMNS)}",
+                f"{quoted(heading)} is not a column that kclib knows. "
+                f"{suggestion(heading, _COLUMNS)}",
             )
     for name in _REQUIRED:
         if name not in columns:

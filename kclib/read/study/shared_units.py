@@ -32,8 +32,9 @@ def _without_name(comparison: Comparison, names_in_family: list[str]) -> Compari
     warnings = comparison.warnings
     if name and name != names_in_family[0]:
         warning = (
-            f"{comparison.id}: the measurands {listed(map(quoted, names_in_family))} are taken as "
-            "one, since they are in one family. If they differ, give each its own family."
+            f"{comparison.id}: the measurands {listed(map(quoted, names_in_family))} are treated "
+            "as one measurand, because their comparisons have the same key family. If they are "
+            "different measurands, give that key a different value for each."
         )
         warnings = (*warnings, warning)
     results = tuple(replace(result, measurand=None) for result in comparison.results)

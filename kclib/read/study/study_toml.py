@@ -61,7 +61,8 @@ def read_settings(file: File) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     if not _is_list_of_tables(entries):
         faults.add(
             file.path,
-            "there is no comparison. Begin each with the line [[comparison]], in double brackets.",
+            "there is no comparison. Begin each comparison with the line [[comparison]], in "
+            "double brackets.",
         )
         entries = []
     comparison_keys = []
@@ -89,8 +90,8 @@ def _check_format(file: File, number: Any) -> None:
     """Refuse a later format at once, because its other keys may have other meanings."""
     if type(number) in (int, float) and number != 1:
         raise InputError(
-            f"{file.path}: format = {shortened(str(number))}, but this version of kclib reads only "
-            "format = 1. If the study was written for a newer kclib, upgrade."
+            f"{file.path}: format = {shortened(str(number))}, but this version of kclib reads "
+            "only format = 1. If the study was written for a newer version, upgrade kclib."
         )
 
 
@@ -154,8 +155,8 @@ def _misplaced_keys(entry: dict[str, Any]) -> Iterator[str]:
         place = f"measurands: {shortened(name)}"
         if "anchors" in keys and not (is_successor and keys["anchors"]):
             yield (
-                f"{place}: a measurand has anchors only if its comparison has. "
-                "Give both at least one."
+                f"{place}: a measurand can have anchors only if its comparison has anchors. Give "
+                "at least one anchor in both places."
             )
         estimator = keys.get("estimator", entry.get("estimator"))
         for fault in _keys_without_effect(keys, is_successor, estimator):
@@ -169,8 +170,8 @@ def _keys_without_effect(
         if is_successor and key in _ROOT_ONLY:
             alternative = ", or write link_estimator" if key == "estimator" else ""
             yield (
-                f"{key} is for a root comparison, but this one has anchors. "
-                f"Remove {key}{alternative}."
+                f"{key} is for a root comparison, but this comparison has anchors. Remove "
+                f"{key}{alternative}."
             )
         elif not is_successor and key in _SUCCESSOR_ONLY:
             yield (
@@ -179,6 +180,6 @@ def _keys_without_effect(
             )
         elif not is_successor and estimator == "published" and key in _COMPUTED_ONLY:
             yield (
-                f"{key} cannot change published degrees of equivalence, "
-                "which are taken as they stand. Remove it."
+                f"{key} cannot change published degrees of equivalence, which are used exactly as "
+                f"given. Remove {key}."
             )

@@ -52,7 +52,7 @@ def wrong_value(value: Any, wanted: str) -> InputError:
         found = f"the text {quoted(value)}"
     else:
         found = shortened(str(value).lower())
-    return InputError(f"{found} does not fit. Give {wanted}.")
+    return InputError(f"{found} is not allowed here. Give {wanted}.")
 
 
 def text(value: Any) -> str:
@@ -65,7 +65,7 @@ def text(value: Any) -> str:
 def name(value: Any) -> str:
     """A text that is not empty."""
     if not text(value):
-        raise InputError("it is empty. Fill it in.")
+        raise InputError("the value is empty. Fill it in.")
     return text(value)
 
 
@@ -134,7 +134,7 @@ def choice(*choices: str) -> Parser:
         word = text(value).lower().replace(" ", "")
         if word not in choices:
             raise InputError(
-                f"{quoted(value)} is not one of its choices. {suggestion(value, choices)}"
+                f"{quoted(value)} is not one of the choices. {suggestion(value, choices)}"
             )
         return word
 
