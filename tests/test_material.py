@@ -178,8 +178,8 @@ def test_the_report_on_the_metals_shows_both_studies_and_their_files():
         "For Pb and Cd, the bottles show no significant difference",
         "For Pb, Cd and Zn, the slope does not differ",
         "0.69 mg/kg for Zn (0.63)",  # the smallest u is 1.1
-        "For Zn, it enters the evaluation",
-        "For Pb and Cd, it is not included",
+        "For Zn, the evaluation includes this uncertainty",
+        "For Pb and Cd, the evaluation does not include",
         "bottles.csv",
         "stability.csv",
     ):

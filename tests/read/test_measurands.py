@@ -216,8 +216,8 @@ def test_carbon_monoxide_is_not_cobalt(results):
         ('measurands = {Zn = {unit = "g"}}', TWO, 'K1: measurands: there is no measurand "Zn"'),
         ("measurands = {Cd = {kapa = 3}}", TWO, 'Did you mean "kappa"'),
         ('measurands = {Cd = {linking = "ratio"}}', TWO, "for a successor"),
-        ("u_material = 0.1", TWO, "differ in unit"),
-        ("assigned = {value = 1, u = 0.1}", TWO, "Give each its own"),
+        ("u_material = 0.1", TWO, "have different units"),
+        ("assigned = {value = 1, u = 0.1}", TWO, "Give assigned for each measurand"),
         ("", TWO + ",C,25,2,µg/kg\n", "row 6 (C): the measurand is missing"),
         (
             "",
@@ -226,7 +226,7 @@ def test_carbon_monoxide_is_not_cobalt(results):
         ),
         ("", "lab,value,u,nominated\nA,1.5,0.1,yes\nA,1.6,0.1,np\n", "neither yes nor no"),
         ("", "lab,value,u,status\nA,1.5,0.1,expired\nA,1.6,0.1,\n", "Only one result can count"),
-        (NEXT, TWO, "only one of it and K1 names its measurands"),
+        (NEXT, TWO, "must both name their measurands"),
     ],
 )
 def test_a_fault_is_refused_with_its_row_or_key(study, refusal, keys, text, cause):

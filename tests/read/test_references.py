@@ -138,7 +138,7 @@ def test_a_family_has_any_number_of_published_comparisons_beside_its_root(with_e
         False,
     ]
     assert "cannot be linked" in refusal(with_estimator, "published", text, successor)
-    assert "as they stand" in refusal(with_estimator, "published", text, "leave_one_out = true")
+    assert "exactly as given" in refusal(with_estimator, "published", text, "leave_one_out = true")
 
 
 @pytest.mark.parametrize("name", ["ccqm-k19", "simulated-metals"])

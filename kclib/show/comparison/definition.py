@@ -7,7 +7,7 @@ from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.assertions import ASSERTIONS, needed
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.comparison.material import sizes
+from kclib.show.comparison.material_findings import sizes
 from kclib.show.comparison.terms import MISSING_FUNCTION, U_MATERIAL
 from kclib.show.shared import words
 from kclib.show.shared.per_measurand import Part, for_each

@@ -13,8 +13,6 @@ from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
 from kclib.evaluation.sample import alphabetical
 from kclib.material import COLUMNS, RUNS_NOT_SEPARABLE, SIGNIFICANT, analysed, runs_are_ignored
-from kclib.show.comparison.material_findings import material_phrases as material_phrases
-from kclib.show.comparison.material_findings import sizes as sizes
 from kclib.show.figures import canvas
 from kclib.show.shared import tables, words
 from kclib.study import CHECKS, Check

@@ -79,9 +79,19 @@ def material_phrases(evaluation: Evaluation) -> dict[str, str]:
         **_use_phrases(evaluation, entries),
         **_worked(evaluation, "worked_bottles", bottles.dropna(subset="s_within"), _WORKED_BOTTLES),
         **_worked(evaluation, "worked_time", time, _WORKED_TIME),
+        "material_formula": _formula(bottles, time),
         "material_sizes": words.shortened(with_ratios, 99),
         "material_warning": _unused_readings_warning(evaluation, entries),
     }
+
+
+def _formula(bottles: pd.DataFrame, time: pd.DataFrame) -> str:
+    """The uncertainty from the sample in symbols, with only the terms that were measured."""
+    if len(bottles) and len(time):
+        return r"$\sqrt{u_\mathrm{bb}^2 + u_\mathrm{stab}^2}$"
+    if len(bottles):
+        return r"$u_\mathrm{bb}$"
+    return r"$u_\mathrm{stab}$" if len(time) else ""
 
 
 def _name(evaluation: Evaluation, measurand: object) -> str:

@@ -9,7 +9,7 @@ from kclib.markdown import escape
 from kclib.show.comparison.consistency import consistency_phrases
 from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.comparison.link import link_phrases
-from kclib.show.comparison.material import material_phrases
+from kclib.show.comparison.material_findings import material_phrases
 from kclib.show.comparison.terms import reference_name
 from kclib.show.comparison.verdicts import verdict_phrases
 from kclib.show.shared import templates, words
