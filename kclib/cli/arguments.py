@@ -62,6 +62,12 @@ def _add_anonymous(parser: ArgumentParser) -> None:
     _add_switch(parser, "--keep-text", "with --anonymous: keep your text, with the codes in it")
 
 
+def _add_out(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports"
+    )
+
+
 def _add_sheet(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--sheet", metavar="NAME", help="the worksheet with the results, if a path is a workbook"
@@ -76,9 +82,7 @@ def _report(parser: ArgumentParser) -> None:
     parser.add_argument(
         "paths", nargs="*", type=Path, metavar="PATH", help=f"{_STUDY} (default: all in data)"
     )
-    parser.add_argument(
-        "--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports"
-    )
+    _add_out(parser)
     _add_one_report(parser, "build the report")
     _add_anonymous(parser)
     _add_switch(parser, "--laboratories", "also build a sheet for each laboratory")
@@ -89,6 +93,15 @@ def _report(parser: ArgumentParser) -> None:
         "--jobs", type=int, metavar="N", help="reports built at once (default: one for each core)"
     )
     _add_sheet(parser)
+    _add_method(parser)
+
+
+def _archive(parser: ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH", help="a study folder")
+    parser.add_argument("name", metavar="NAME", help="of the new subfolder, such as draft-a")
+    _add_out(parser)
+    parser.add_argument("--comparison", metavar="ID", help="build and keep only its report")
+    _add_anonymous(parser)
     _add_method(parser)
 
 
@@ -137,6 +150,7 @@ def parser() -> ArgumentParser:
         return subcommand
 
     _report(add(commands.report, "build the reports, as PDF, Word and HTML"))
+    _archive(add(commands.archive, "build the reports, and keep this draft in the study's folder"))
     _notebook(add(commands.notebook, "write each comparison's own notebook, for you to edit"))
     _evaluate(add(commands.evaluate, "print the numbers, without a notebook"))
     _audit(add(commands.audit, "check the figures in a study's published.csv"))

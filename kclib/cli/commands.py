@@ -82,6 +82,24 @@ def report(arguments: Namespace) -> int:
         return 0 if build.run(request) else 1
 
 
+def archive(arguments: Namespace) -> int:
+    """Build the reports of a study, and keep the draft. The status is 1 if any report fails."""
+    from kclib.reporting.archive import archive as build_and_archive
+    from kclib.reporting.pipeline import Build
+    from kclib.reporting.request import Request
+
+    request = Request(
+        paths=[arguments.path],
+        out=arguments.out,
+        method=_method(arguments),
+        comparison=arguments.comparison,
+        anonymous=arguments.anonymous,
+        keep_text=arguments.keep_text,
+    )
+    with Build(tell, warn, None) as build:
+        return 0 if build_and_archive(build, request, arguments.name) else 1
+
+
 def notebook(arguments: Namespace) -> int:
     """Write own notebooks."""
     from kclib.reporting.own_notebook import write_notebooks

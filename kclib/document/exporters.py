@@ -148,6 +148,11 @@ class FigureExporter(Exporter):
         return files, resources
 
 
+def cells_in_report(nb: NotebookNode) -> list[NotebookNode]:
+    """Return the cells of an executed notebook whose text or output the report has."""
+    return notebook.cells_in_report(nb)
+
+
 def markdown_as_html(markdown: str) -> str:
     """Return a piece of Markdown as HTML, with the words that a reader of the report would see."""
     return to_html(parse(markdown))

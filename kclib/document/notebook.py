@@ -61,6 +61,14 @@ def read(notebook: NotebookNode, folder: files.Folder, name: str) -> Document:
     return document
 
 
+def cells_in_report(notebook: NotebookNode) -> list[NotebookNode]:
+    """Return the cells that no mark, tag or condition leaves out."""
+    named_cells = printed_cells(notebook)
+    titles = outputs.blocks([cell for _, cell in named_cells], Title)
+    cells, _ = whose_conditions_hold(notebook, named_cells, next(iter(titles), None))
+    return [cell for _, cell in cells]
+
+
 def figures(notebook: NotebookNode) -> dict[str, str]:
     """Return the SVG of each Figure block, by its name.
 

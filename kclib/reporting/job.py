@@ -12,12 +12,22 @@ from kclib.reporting.folder import Folder
 from kclib.reporting.names import seen_from
 from kclib.reporting.plan import Report
 from kclib.reporting.recorder import digest
-from kclib.study import Study
+from kclib.study import Source, Study
 
 if TYPE_CHECKING:
     from kclib.reporting.anonymous import Copy
 
 _IN_STUDY = "<study>/"
+
+
+def sources_of(study: Study) -> list[Source]:
+    """Return every file from which a study or a draft was read, without its previous drafts."""
+    sources = list(study.files)
+    if study.published_source:
+        sources.append(study.published_source)
+    for printed in study.printed.values():
+        sources += printed.sources
+    return sources
 
 
 @dataclass(frozen=True)
@@ -52,8 +62,7 @@ class Job:
     @cached_property
     def _source_digests(self) -> set[str]:
         drafts = [self.study, *self.study.drafts]
-        sources = [source for draft in drafts for source in (*draft.files, draft.published_source)]
-        return {source.sha256 for source in sources if source}
+        return {source.sha256 for draft in drafts for source in sources_of(draft)}
 
     def is_source(self, path: Path, sha256: str) -> bool:
         """Tell whether this is a file from which the study was read, and as it was then."""

@@ -17,9 +17,11 @@ from pathlib import Path
 from typing import Any
 
 import kclib
+from kclib.changes.versions import printed_of
 from kclib.evaluation.record import Evaluation
 from kclib.reporting.exports import differs_from_files
 from kclib.reporting.workbook import workbook
+from kclib.study import Printed
 
 EQUIVALENCE_LABEL = "tbl-equivalence"
 Rows = list[list[str]]
@@ -64,6 +66,8 @@ class Recording:
     """The workbook of a comparison's report. It is empty if the report has no evaluation."""
     candidates: int = 0
     """The number of evaluations that could be the report's. It has one only if this is 1."""
+    printed: Printed | None = None
+    """The results, settings and figures of the report's evaluation, for an archive."""
 
 
 _recording = Recording()
@@ -154,6 +158,7 @@ def save(file: str, parameters: dict[str, Any], printed_tables: list[Rows]) -> N
     if len(candidates) == 1:
         evaluation = candidates[0]
         _recording.differs = differs_from_files(evaluation, parameters)
+        _recording.printed = printed_of(evaluation)
         if "comparison" in parameters:
             _recording.workbook = workbook(evaluation, evaluation.tables)
     Path(file).write_bytes(pickle.dumps(_recording))

@@ -16,6 +16,7 @@ from kclib.markdown import escape, is_table_file
 from kclib.markdown.text_parts import text_parts
 from kclib.read.study.renames import laboratories
 from kclib.reporting import completing
+from kclib.reporting.anonymous.notebooks import as_sent, without_quoted_cells
 from kclib.reporting.execute import execute
 from kclib.reporting.exporters import HTMLReport, PDFReport, WordReport
 from kclib.reporting.folder import Entry, Run
@@ -216,7 +217,8 @@ def _export(
         completing.list_files(notebook, listed | further_files, note)
         page, found = HTMLReport().from_notebook_node(notebook, given)
     formats, warnings = _other_formats(notebook, given)
-    formats |= {".html": page.encode(), ".ipynb": as_file(notebook), ".xlsx": recording.workbook}
+    saved = as_sent(notebook, keep_code=not job.notebook_name(report)) if job.copy else notebook
+    formats |= {".html": page.encode(), ".ipynb": as_file(saved), ".xlsx": recording.workbook}
     files = {
         job.folder.file(report.stem, suffix): content
         for suffix, content in formats.items()
@@ -235,6 +237,7 @@ def _export(
     )
     if job.copy:
         entry.warnings += job.copy.search.telling_tables(page)
+        entry.warnings = [without_quoted_cells(warning) for warning in entry.warnings]
         _keep_paths_private(entry)
     return Made(entry, files, recording, set(named))
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from kclib.errors import InputError, listing, suggestion
 from kclib.method import Method
 from kclib.read import read_study
+from kclib.read.study.printed_csv import is_archive
 from kclib.reporting import anonymous
 from kclib.reporting.anonymous.words import scrub
 from kclib.reporting.folder import Folder
@@ -23,6 +24,17 @@ from kclib.study import Study
 Say = Callable[[str], None]
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb", ".docx")
+
+
+def _check_outside_archives(folder: Path) -> None:
+    """Refuse to write reports into an archived draft."""
+    resolved = folder.resolve()
+    for parent in (resolved, *resolved.parents):
+        if is_archive(parent):
+            raise InputError(
+                f"The reports would be written into the archive {parent}, and no build changes an "
+                "archive. Run the command in your workspace, or choose another --out."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +63,7 @@ class Request:
             )
         if self.keep_text and not self.anonymous:
             raise InputError("--keep-text is for an anonymous build. Add --anonymous.")
+        _check_outside_archives(self.out)
 
     @property
     def only(self) -> Subject | None:
@@ -161,6 +174,8 @@ def _named_job(study: Study, path: Path, folder: Folder, request: Request, say: 
 
 
 def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, say: Say) -> Job:
+    if not request.keep_text:
+        anonymous.check_needs_no_notebook(study, request.method, request.only)
     # The codes will hide what these warn of, such as two spellings of one name.
     for comparison in study.comparisons:
         for warning in comparison.warnings:
@@ -187,6 +202,7 @@ def _job(study: Study, path: Path, name: str, request: Request, say: Say) -> Job
             f"The reports would be written into the study's own folder, {path}. "
             "Choose another --out."
         )
+    _check_outside_archives(folder.path)
     foreign = foreign_notebooks(path, slug(_name(study, request)))
     if foreign:
         say(

@@ -31,7 +31,7 @@ from kclib.reporting.anonymous.coding import Coding
 from kclib.reporting.anonymous.key import assign_codes, key_file
 from kclib.reporting.anonymous.named_only import Cutter
 from kclib.reporting.anonymous.search import Search
-from kclib.reporting.anonymous.staging import coded_files
+from kclib.reporting.anonymous.staging import coded_files, readable_files
 from kclib.reporting.anonymous.words import Coder
 from kclib.reporting.anonymous.writing import files_of
 from kclib.reporting.exporters import HTMLReport
@@ -250,9 +250,7 @@ def test_a_build_with_its_text_has_the_analysts_edit_but_no_name_and_no_comment(
 
     done = run("report", "--anonymous", "--keep-text", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert (
-        "can give a laboratory away in other ways" in done.stderr and "No work" not in done.stderr
-    )
+    assert "may identify a laboratory in other ways" in done.stderr and "No work" not in done.stderr
     written = files(tmp_path / "reports")
     codes = dict(line.split(",")[::-1] for line in written.pop("x-s-key.csv").decode().splitlines())
     assert {name.rpartition(".")[2] for name in written} >= {
@@ -396,6 +394,11 @@ CODES = {
 }
 
 
+def with_codes(folder):
+    coder = Coder(CODES, {})
+    return coded_files(readable_files(folder, coder, folder / "reports"), coder)
+
+
 def small_study(folder, text="", keys=""):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "r.csv").write_text(
@@ -424,7 +427,7 @@ def test_a_name_with_markup_in_it_gets_its_code(tmp_path):
     copy = prepared(study, tmp_path, keep_text=True)
     printed = plain(parse(copy.study.comparisons[0].text)).strip()
     assert printed == "One P03. Two P03. Three P03. Four P01s result. Five P03. Six P03."
-    assert not copy.search.fault(copy.files) and "spelt otherwise" not in copy.messages[-1]
+    assert not copy.search.fault(copy.files) and "spelling differs" not in copy.messages[-1]
 
 
 def test_each_word_that_is_replaced_although_it_is_spelt_otherwise_is_listed(tmp_path):
@@ -555,15 +558,13 @@ def test_a_table_with_words_for_one_code_alone_is_warned_of(rows, warned):
             'Drift\n\nNo;Lab;x\n2;P01;1,5\n1;P03;"a\nb"\n',
         ),
         ("lab,x\nALFA,1\n,2\nBRAVO,3\n", "lab,x\nP03,1\n,2\nP01,3\n"),
-        ("lab,ALFA,BRAVO\nALFA,0,1\nBRAVO,-1,0\n", "lab,P03,P01\nP01,-1,0\nP03,0,1\n"),
+        ("lab,ALFA,BRAVO\nALFA,0,1\nBRAVO,-1,0\n", "lab,P01,P03\nP01,0,-1\nP03,1,0\n"),
         ("day,step\n1,ALFA sends\n2,BRAVO measures\n", "day,step\n1,P03 sends\n2,P01 measures\n"),
     ],
 )
 def test_rows_follow_the_codes_where_that_changes_no_meaning(tmp_path, table, coded):
     (tmp_path / "t.csv").write_text(table)
-    assert coded_files(tmp_path, Coder(CODES, {}), tmp_path / "reports") == {
-        "t.csv": coded.encode()
-    }
+    assert with_codes(tmp_path) == {"t.csv": coded.encode()}
 
 
 def write_workbook(path):
@@ -585,9 +586,7 @@ def write_workbook(path):
 @pytest.mark.filterwarnings("ignore:.*its number format shows")
 def test_a_workbook_with_codes_is_read_and_printed_as_the_named_one(tmp_path):
     write_workbook(tmp_path / "named.xlsx")
-    (tmp_path / "coded.xlsx").write_bytes(
-        coded_files(tmp_path, Coder(CODES, {}), tmp_path / "out")["named.xlsx"]
-    )
+    (tmp_path / "coded.xlsx").write_bytes(with_codes(tmp_path)["named.xlsx"])
     both = [(tmp_path / "named.xlsx", "Cells of ALFA"), (tmp_path / "coded.xlsx", "Cells of P03")]
     named, coded = (kclib.read_table(*each) for each in both)
     assert_frame_equal(
@@ -687,7 +686,7 @@ def test_an_own_notebook_gets_tables_with_codes_and_loses_named_only_sections(
         "@tbl-labs reads [table not in this draft]" in warnings
         and "nothing in this report" not in warnings
     )
-    assert re.findall(r"Table \d sets a code .* such as (.*?)\. ", warnings) == [
+    assert re.findall(r"Table \d has words .* such as (.*?)\. ", warnings) == [
         '"Frigomix" and "Thermowell"'
     ]
     assert "reads a table outside the study" in warnings

@@ -19,6 +19,8 @@ from kclib.study import Printed, PrintedFigure, Result, Setting
 RESULTS = "printed/results.csv"
 SETTINGS = "printed/settings.csv"
 FIGURES = "printed/figures.csv"
+# The folders that an archive has besides the files of the study.
+ARCHIVE_FOLDERS = ("printed", "reports", "notebooks", "other-files")
 # It precedes a cell that a spreadsheet would otherwise run as a formula.
 GUARD = "\N{ZERO WIDTH SPACE}"
 

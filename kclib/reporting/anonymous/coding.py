@@ -2,22 +2,27 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from kclib.read.files.cells import fold
-from kclib.read.study.renames import present_names, renamed, with_names
+from kclib.read.study.renames import laboratories, present_names, renamed, with_names
 from kclib.reporting.anonymous.named_only import Cutter
-from kclib.reporting.anonymous.table_order import row_order, with_tables_in_order
+from kclib.reporting.anonymous.printed import Names
+from kclib.reporting.anonymous.table_order import (
+    row_order,
+    with_columns_in_order,
+    with_tables_in_order,
+)
 from kclib.reporting.anonymous.words import Coder, scrub
 from kclib.reporting.names import distinct, slug
-from kclib.show.shared.lab_names import UNKNOWN, every_name, mentions
-from kclib.study import Annex, Comparison, Published, Result, Study
+from kclib.show.shared.lab_names import UNKNOWN, earlier_versions, every_name, mentions
+from kclib.study import Annex, Comparison, Printed, Published, Result, Study
 
 _SIMULATION = (
-    "A figure that is found by simulation may differ in its last digit "
-    "from that of a report with names"
+    "If a figure is found by simulation, its last digit may differ from the figure in a report "
+    "with names"
 )
 _PLAIN_SOURCE = re.compile(r"(Table|Figure|Section|Annex) ([\d.]+|[A-Z][\d.]*)")
 
@@ -33,7 +38,8 @@ class Coding:
         # Symbols are matched by case. A laboratory called MG is neither the unit mg nor magnesium.
         self._exact_names = mentions(codes_of_spellings)
 
-        comparisons = [each for draft in (study, *study.drafts) for each in draft.comparisons]
+        versions = [study, *earlier_versions(study)]
+        comparisons = [comparison for version in versions for comparison in version.comparisons]
         measurands = [name for each in comparisons for name in each.measurand_names if name]
         self.ids = _distinct({each.id: scrub(each.id, study) for each in comparisons})
         self.families = _distinct({each.family: scrub(each.family, study) for each in comparisons})
@@ -60,6 +66,41 @@ class Coding:
         published = tuple(self._published())
         bibliography = self._kept(self.study.bibliography)
         return replace(self._study(self.study), published=published, bibliography=bibliography)
+
+    def with_names(self, printed: Printed) -> Printed:
+        """What an anonymous report printed, with the names of the analyst's files."""
+        present_labs = {lab: self.codes[lab] for lab in laboratories(self.study)}
+        names = Names(present_labs, self.ids, self.families, self.measurands).reversed()
+        results = {}
+        for coded_id, coded_results in printed.results.items():
+            if coded_id not in names.comparison:  # the notebook evaluated some other study
+                continue
+            comparison = self.study.comparison(names.comparison[coded_id])
+            results[comparison.id] = tuple(
+                self._with_named_texts(names.applied_to(result), comparison)
+                for result in coded_results
+            )
+        return Printed(
+            results=results,
+            settings=tuple(names.applied_to(setting) for setting in printed.settings),
+            figures=tuple(names.applied_to(figure) for figure in printed.figures),
+        )
+
+    def _with_named_texts(self, result: Result, comparison: Comparison) -> Result:
+        """A printed result that has its names again, with its method and note as in the files.
+
+        A method or a note that the notebook wrote stays as it was printed.
+        """
+        for original in comparison.results:
+            # The evaluation drops the name of a comparison's only measurand.
+            has_measurand = result.measurand in (None, original.measurand)
+            if (original.lab, original.level) != (result.lab, result.level) or not has_measurand:
+                continue
+            coded = self._result(original)
+            if coded.method == result.method:
+                note = original.note if coded.note == result.note else result.note
+                return replace(result, method=original.method, note=note)
+        return result
 
     def _neutral_names(self) -> dict[str, str]:
         """Each id, family, measurand and name of a file, with X for any laboratory's name in it."""
@@ -96,20 +137,47 @@ class Coding:
                 numbered[code, method] = f"method {number}"
         return numbered
 
-    def _draft(self, draft: Study | None) -> Study | None:
-        """A previous draft with codes. Its text and annexes are left out if they have changed.
+    def _draft(self, draft: Study | None, reported_ids: Collection[str]) -> Study | None:
+        """What the tables of changes of these comparisons need of a previous draft, with codes.
 
-        A report says only that the text was revised. What was removed must not be sent again.
+        A text or annexes that have changed are left out. A report says only that they were revised,
+        and what the analyst has removed must not be sent again.
         """
-        if draft is None:
+        if draft is None or not reported_ids:
             return None
         present_prose = {each.id: _prose(each) for each in self.study.comparisons}
         comparisons = []
-        for comparison in draft.comparisons:
+        for comparison in _needed_comparisons(draft, reported_ids):
             if _prose(comparison) != present_prose.get(comparison.id):
                 comparison = replace(comparison, text="", annexes=())
             comparisons.append(comparison)
-        return self._study(replace(draft, comparisons=tuple(comparisons)))
+        coded = self._study(replace(draft, comparisons=tuple(comparisons)))
+        printed = {
+            self.ids[id]: self._printed(record)
+            for id, record in draft.printed.items()
+            if id in reported_ids
+        }
+        return replace(coded, printed=printed)
+
+    def _printed(self, printed: Printed) -> Printed:
+        """What an archived report printed, with codes and in the order of the codes."""
+        names = Names(self.codes, self.ids, self.families, self.measurands)
+        results = {self.ids[id]: self._results(results) for id, results in printed.results.items()}
+        settings = tuple(
+            replace(names.applied_to(setting), value=self._recorded_setting(setting.value))
+            for setting in printed.settings
+        )
+        figures = [
+            replace(names.applied_to(figure), unit=self._symbol(figure.unit))
+            for figure in printed.figures
+        ]
+        figures.sort(key=lambda figure: figure.lab or "")
+        return Printed(results, settings, tuple(figures))
+
+    def _recorded_setting(self, value: str) -> str:
+        """A recorded setting, with codes in the name of an analyst's function."""
+        name, bracket, remark = value.partition(" (")
+        return self.coder.text(name) + bracket + remark if bracket else value
 
     def _study(self, study: Study) -> Study:
         """The study or a draft with codes.
@@ -118,6 +186,7 @@ class Coding:
         """
         quantity = scrub(study.quantity, self.study)
         roots = ", ".join(self.ids[each.id] for each in study.comparisons if each.is_root)
+        singular, plural = study.family_word
         if self.keep_text:
             left_out = "source and authors"
         else:
@@ -131,31 +200,27 @@ class Coding:
             unit=self._symbol(study.unit),
             level=scrub(study.level, self.study),
             level_unit=self._symbol(study.level_unit),
-            source=f"an anonymised copy of the study, without its {left_out}. {_SIMULATION}",
+            source=f"an anonymous copy of the study, without its {left_out}. {_SIMULATION}",
             date=study.date,
             status=scrub(study.status, self.study),
             simulated=study.simulated,
             relative=study.relative,
             absolute=study.absolute,
-            previous=self._draft(study.previous),
+            family_word=(scrub(singular, self.study), scrub(plural, self.study)),
+            bias_test=study.bias_test,
+            previous=self._draft(
+                study.previous, [c.id for c in study.comparisons if not c.previous]
+            ),
         )
 
     def _comparison(self, named: Comparison) -> Comparison:
         """A comparison with codes, and with its results in the order of the codes."""
         comparison = with_names(named, self.codes)
-        measurands = named.measurand_names
-
-        def position(result: Result) -> tuple[int, str, float]:
-            return measurands.index(result.measurand), result.lab, result.level or 0
-
-        # The order of the laboratories is often alphabetical, and would give the key away. The
-        # sort is stable, since the order of one laboratory's rows decides which row gets a d.
-        results = sorted(comparison.results, key=position)
         return replace(
             comparison,
             id=self.ids[named.id],
             family=self.families[named.family],
-            results=tuple(self._result(result) for result in results),
+            results=self._results(named.results),
             unit=self._symbol(named.unit),
             measurands={
                 self.measurands[name]: self._settings_of_measurand(settings)
@@ -167,7 +232,7 @@ class Coding:
             title=self._kept(named.title or "") or None,
             status=named.status and scrub(named.status, self.study),
             authors=None,
-            previous=self._draft(named.previous),
+            previous=self._draft(named.previous, [named.id]),
         )
 
     def _settings_of_measurand(self, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -176,11 +241,24 @@ class Coding:
             coded["unit"] = self._symbol(coded["unit"])
         return coded
 
+    def _results(self, named: Sequence[Result]) -> tuple[Result, ...]:
+        """Results with codes, in the order of the codes."""
+        measurands = list(dict.fromkeys(result.measurand for result in named))
+
+        def position(result: Result) -> tuple[int, str, float]:
+            return measurands.index(result.measurand), self.codes[result.lab], result.level or 0
+
+        # The order of the laboratories is often alphabetical, and would give the key away. The
+        # sort is stable, since the order of one laboratory's rows decides which row gets a d.
+        return tuple(self._result(result) for result in sorted(named, key=position))
+
     def _result(self, result: Result) -> Result:
-        """A result that already has its code, without names in its other columns."""
-        numbered_method = self._methods.get((result.lab, result.method), "")
+        """A result with its code, and without names in its other columns."""
+        code = self.codes[result.lab]
+        numbered_method = self._methods.get((code, result.method), "")
         return replace(
             result,
+            lab=code,
             measurand=self.measurands.get(result.measurand or ""),
             method=self._kept(result.method) or numbered_method,
             note=self._kept(result.note),
@@ -191,8 +269,9 @@ class Coding:
         coder = self.coder
         head = tuple(coder.text(cell) for cell in annex.head)
         rows = [tuple(coder.text(cell) for cell in row) for row in annex.rows]
-        ordered = tuple(rows[i] for i in row_order(rows, coder.all_codes))
-        return Annex(coder.text(annex.title), head, ordered, coder.text(annex.note))
+        rows = [rows[i] for i in row_order(rows, coder.all_codes)]
+        head, *rows = map(tuple, with_columns_in_order([head, *rows], coder.all_codes))
+        return Annex(coder.text(annex.title), head, tuple(rows), coder.text(annex.note))
 
     def _text(self, text: str) -> str:
         """A comparison's text with codes, and without its {.named-only} sections."""
@@ -228,6 +307,17 @@ class Coding:
         )
 
 
+def _needed_comparisons(draft: Study, reported_ids: Collection[str]) -> list[Comparison]:
+    """The comparisons of a draft on which its reports on these comparisons were based."""
+    needed = set()
+    for comparison in draft.comparisons:
+        if comparison.id in reported_ids:
+            part = draft.up_to(comparison.id)
+            needed |= {each.id for each in (*part.comparisons, *part.elsewhere)}
+    # A study needs a comparison, even if a report only says that its own comparison is new.
+    return [each for each in draft.comparisons if each.id in needed] or [draft.comparisons[0]]
+
+
 def _position_of_figure(figure: Published) -> tuple[Any, ...]:
     place = (figure.comparison, figure.measurand or "", figure.level or 0)
     return *place, figure.lab or "", figure.versus or ""
@@ -236,7 +326,7 @@ def _position_of_figure(figure: Published) -> tuple[Any, ...]:
 def _with_former_names(codes: Mapping[str, str], study: Study) -> dict[str, str]:
     """The codes, also under the names that renamed laboratories have in the previous drafts."""
     extended = dict(codes)
-    for draft in study.drafts:
+    for draft in earlier_versions(study):
         for former_name, name in renamed(draft, study).items():
             extended[former_name] = codes[name]
     return extended
@@ -245,7 +335,7 @@ def _with_former_names(codes: Mapping[str, str], study: Study) -> dict[str, str]
 def _codes_of_spellings(codes: Mapping[str, str], study: Study) -> dict[str, str]:
     """The code of every name and alias. The alias of a laboratory without a result gets X."""
     name_in_use: dict[str, str] = {}
-    for draft in reversed([study, *study.drafts]):
+    for draft in reversed([study, *earlier_versions(study)]):
         name_in_use |= present_names(draft)
     return {
         spelling: codes.get(name_in_use.get(fold(spelling), ""), UNKNOWN)

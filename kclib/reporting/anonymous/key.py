@@ -12,6 +12,7 @@ from kclib.read.files.cells import fold
 from kclib.read.files.opening import open_file
 from kclib.read.study.renames import laboratories, present_names, renamed
 from kclib.reporting.spreadsheet_text import as_csv, unguard
+from kclib.show.shared.lab_names import earlier_versions
 from kclib.study import Study
 
 _HEAD = ["code", "laboratory"]
@@ -26,8 +27,9 @@ def key_file(codes: Mapping[str, str]) -> bytes:
 def _read(key: Path) -> dict[str, str]:
     """The codes in a key file. It is read like any table, since a spreadsheet may have saved it."""
     unreadable = InputError(
-        f"{key} is not a key that kclib can read: a CSV file in UTF-8 with just the columns code "
-        "and laboratory, and no code or name twice. Restore it, or move it away to get new codes."
+        f"{key} is not a key that kclib can read. A key is a CSV file in UTF-8 that has only the "
+        "columns code and laboratory, and has no code or name twice. Restore the file, or move it "
+        "to another folder to get new codes."
     )
     try:
         grid = grid_of(open_file(key, key.name), fits=lambda _: True)
@@ -53,7 +55,7 @@ def assign_codes(study: Study, key: Path) -> dict[str, str]:
     """A code for each laboratory. The codes of an existing key stay, so drafts can be compared."""
     labs = laboratories(study)
     name_in_use = present_names(study)
-    for draft in study.drafts:
+    for draft in earlier_versions(study):
         new_names = renamed(draft, study)
         labs |= laboratories(draft) - set(new_names)
         for former_name, name in new_names.items():

@@ -65,7 +65,7 @@ class Cutter:
         text = "\n".join(kept)
         if any(not in_code(text, mark.start()) for mark in _MARK.finditer(text)):
             raise InputError(
-                "{.named-only} stands where it marks no section. Put it at the end of a heading."
+                "{.named-only} marks no section where it is now. Put it at the end of a heading."
             )
         return markdown if kept == lines else text
 

@@ -122,8 +122,8 @@ class Search:
                 if found:
                     return (
                         f'{name} still has the name "{found[0]}", in “{_surroundings(found)}”. '
-                        "Type it as plain text, so that it gets its code, "
-                        "or mark its section {.named-only}."
+                        "Type the name as plain text, so that kclib can replace it, "
+                        "or mark its section with {.named-only}."
                     )
         return ""
 
@@ -142,16 +142,17 @@ class Search:
         return sorted(word for word, count in counts.items() if count == 1)
 
     def telling_tables(self, page: str) -> Iterator[str]:
-        """A warning for each table in a report's HTML whose words may identify a laboratory."""
+        """A warning for each table of a report whose words may identify a laboratory."""
         document = lxml.html.fromstring(page, parser=lxml.html.HTMLParser(huge_tree=True))
         for table in document.iter("table"):
             rows = [[" ".join(cell.itertext()) for cell in row] for row in table.iter("tr")]
+            label = table.xpath("string(ancestor::figure//span[@class='label'])").rstrip(".")
+            label = label or "A table"
             words = self._telling_words(rows)
             if words:
-                label = table.xpath("string(ancestor::figure//span[@class='label'])").rstrip(".")
                 examples = listing(quoted(word) for word in words[:5])
                 yield (
-                    f"{label or 'A table'} sets a code beside words that belong to it alone, "
-                    f"such as {examples}. If they give a laboratory away, mark the table's section "
-                    "{.named-only}, or take them out."
+                    f"{label} has words that appear beside only one code, such as {examples}. "
+                    "If they identify a laboratory, remove them, or mark the table's section with "
+                    "{.named-only}."
                 )

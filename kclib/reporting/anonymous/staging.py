@@ -20,6 +20,7 @@ from kclib.markdown import is_table_file
 from kclib.read.files.any_format import grids_of
 from kclib.read.files.encoding import decode
 from kclib.read.files.opening import open_file
+from kclib.read.study.printed_csv import ARCHIVE_FOLDERS, is_archive
 from kclib.reporting.anonymous.notebooks import coded_source
 from kclib.reporting.anonymous.table_files import coded_text_table, coded_workbook
 from kclib.reporting.anonymous.words import Coder
@@ -39,13 +40,23 @@ def _coded_file(path: Path, coder: Coder) -> bytes:
     grids = grids_of(file)
     if grids and grids[0].sheet:  # a workbook, or the tables of a Word file
         return coded_workbook(grids, coder)
-    return coded_text_table(decode(file)[0], coder).encode()
+    separator = grids[0].separator if grids else ""
+    return coded_text_table(decode(file)[0], separator, coder).encode()
 
 
-def coded_files(folder: Path, coder: Coder, reports: Path) -> dict[str, bytes]:
-    """The tables, texts and pictures in a folder, with codes, by their names within the folder.
+def _is_archived_output(path: Path, folder: Path) -> bool:
+    """Whether a file is in an archive within this folder, and is not one of the draft's inputs."""
+    return any(
+        parent.name in ARCHIVE_FOLDERS and folder in parent.parents and is_archive(parent.parent)
+        for parent in path.parents
+    )
 
-    If the folder of the `reports` is within this folder, its files are left out.
+
+def readable_files(folder: Path, coder: Coder, reports: Path) -> dict[str, Path]:
+    """The files in a folder that a notebook may read, by their names with codes.
+
+    If the folder of the `reports` is within this folder, its files are left out. So are the
+    reports and notebooks of an archived draft.
     """
     folder = folder.resolve()
     reports = reports.resolve()
@@ -53,11 +64,18 @@ def coded_files(folder: Path, coder: Coder, reports: Path) -> dict[str, bytes]:
     for path in sorted(folder.rglob("*")):
         name = path.relative_to(folder).as_posix()
         is_report = folder in reports.parents and reports in path.parents
-        if is_report or _HIDDEN_OR_NOTEBOOK.search(name):
-            continue
+        if not (is_report or _is_archived_output(path, folder) or _HIDDEN_OR_NOTEBOOK.search(name)):
+            files[coder.text(name)] = path
+    return files
+
+
+def coded_files(paths: Mapping[str, Path], coder: Coder) -> dict[str, bytes]:
+    """The content of each table, text and picture, with codes."""
+    files = {}
+    for name, path in paths.items():
         # A file that cannot get codes is left out. A notebook that reads it fails, and names it.
         with suppress(InputError, XlsxWriterException):
-            files[coder.text(name)] = _coded_file(path, coder)
+            files[name] = _coded_file(path, coder)
     return files
 
 

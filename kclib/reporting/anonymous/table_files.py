@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from kclib.read.files.cells import Grid, Spanned, Stored, as_shown
-from kclib.reporting.anonymous.table_order import row_order
+from kclib.reporting.anonymous.table_order import row_order, with_columns_in_order
 from kclib.reporting.anonymous.words import Coder
 
 _DECIMAL = re.compile(r"-?\d+(\.\d+)?")
@@ -47,7 +47,11 @@ def _cells_spanned(row: Sequence[str], column: int) -> int:
     """The number of cells to the right that are merged with the cell in this column."""
     if isinstance(row[column], Spanned):
         return 0
-    return len(list(takewhile(lambda cell: isinstance(cell, Spanned), row[column + 1 :])))
+
+    def is_part(cell: str) -> bool:
+        return isinstance(cell, Spanned) and cell == row[column]
+
+    return len(list(takewhile(is_part, row[column + 1 :])))
 
 
 def _write_sheet(book: Workbook, grid: Grid, coder: Coder) -> None:
@@ -55,7 +59,11 @@ def _write_sheet(book: Workbook, grid: Grid, coder: Coder) -> None:
     sheet.hidden = grid.hidden
     rows = [cells for _, cells in grid.rows] + [[note] for note in grid.footnotes]
     shown = [[coder.text(as_shown(cell)) for cell in row] for row in rows]
-    ordered = [rows[i] for i in row_order(shown, coder.all_codes)]
+    order = row_order(shown, coder.all_codes)
+    rows = [rows[i] for i in order]
+    # A merged cell has its text only in its first column, as in a CSV file.
+    once = [["" if isinstance(cell, Spanned) else coder.text(cell) for cell in row] for row in rows]
+    ordered = with_columns_in_order(rows, coder.all_codes, shown=once)
     for i, row in enumerate(ordered):
         for j, cell in enumerate(row):
             span = _cells_spanned(row, j)
@@ -74,8 +82,21 @@ def coded_workbook(grids: Sequence[Grid], coder: Coder) -> bytes:
     return file.getvalue()
 
 
-def coded_text_table(text: str, coder: Coder) -> str:
+def _raw_cells(record: str, separator: str) -> list[str]:
+    """The cells of one record as they are typed, with their quotation marks."""
+    cells = [""]
+    for piece in re.findall(r'"[^"]*"|.', record.removesuffix("\n"), re.DOTALL):
+        if piece == separator:
+            cells.append("")
+        else:
+            cells[-1] += piece
+    return cells
+
+
+def coded_text_table(text: str, separator: str, coder: Coder) -> str:
     """A table in a text file such as CSV, with codes and in the order of the codes."""
     records = _RECORD.findall(coder.text(text).removesuffix("\n") + "\n")
     rows = [[cell.strip('" \n') for cell in _SEPARATOR.split(record)] for record in records]
-    return "".join(records[i] for i in row_order(rows, coder.all_codes))
+    typed = [_raw_cells(records[i], separator) for i in row_order(rows, coder.all_codes)]
+    ordered = with_columns_in_order(typed, coder.all_codes)
+    return "".join(separator.join(cells) + "\n" for cells in ordered)

@@ -1,14 +1,14 @@
 """Writing a study as files, from which the same study can be read again."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 import tomli_w
 
 from kclib.read.table.units import is_unit
-from kclib.reporting.spreadsheet_text import as_csv, guard
+from kclib.reporting.printed_tables import printed_tables, readable_csv
 from kclib.study import CHECKS, Comparison, Readings, Result, Study
 
 _STUDY_KEYS = (
@@ -30,22 +30,13 @@ _NOT_KEYS = ("results", "text", "annexes", "sources", "warnings")
 _UNCERTAINTY_FIELDS = ("uncertainty", "k", "percent", "stated")
 
 
-def _safe_cell(cell: object) -> object:
-    """A cell that a spreadsheet will not run as a formula. Reading drops the invisible space."""
-    return cell if guard(cell) == cell else f"\N{ZERO WIDTH SPACE}{cell}"
-
-
-def _csv(rows: Iterable[Iterable[object]]) -> bytes:
-    return as_csv([_safe_cell(cell) for cell in row] for row in rows)
-
-
 def _table(records: Sequence[Mapping[str, object]]) -> bytes:
     """A CSV file with a row for each record, and without the columns that are empty."""
     head: list[str] = []
     for record in records:
         head += [name for name in record if record[name] not in (None, "") and name not in head]
     rows = [[record.get(name) for name in head] for record in records]
-    return _csv([head, *rows])
+    return readable_csv([head, *rows])
 
 
 def _record(result: Result) -> dict[str, object]:
@@ -83,7 +74,7 @@ def _readings(readings: Readings) -> bytes:
     columns["value"] = readings.values
     if readings.relative and is_unit(readings.unit):
         columns["unit"] = [readings.unit] * len(readings.values)
-    return _csv([list(columns), *zip(*columns.values(), strict=True)])
+    return readable_csv([list(columns), *zip(*columns.values(), strict=True)])
 
 
 def _as_numbers(labels: Sequence[str]) -> Sequence[object]:
@@ -146,7 +137,7 @@ def _comparison(comparison: Comparison, suffix: str) -> tuple[dict[str, Any], di
         entry = {"file": name, "title": annex.title, "note": annex.note}
         keys.setdefault("annexes", []).append(entry)
         # The empty last column shows the separator, even if the table has only one column.
-        files[name] = _csv([*row, ""] for row in (annex.head, *annex.rows))
+        files[name] = readable_csv([*row, ""] for row in (annex.head, *annex.rows))
     for number, settings in enumerate([keys, *keys.get("measurands", {}).values()]):
         files |= _write_readings(settings, f"{suffix}-{number}")
     return keys, files
@@ -196,6 +187,8 @@ def files_of(study: Study, taken: Collection[str] = ()) -> dict[str, bytes]:
         comparison_keys, comparison_files = _comparison(comparison, f"{number}{mark}")
         keys["comparison"].append(comparison_keys)
         files |= comparison_files
+    if study.printed:
+        files |= printed_tables({("comparison", id): each for id, each in study.printed.items()})
     files |= _write_draft(keys, "previous")
     for number, comparison_keys in enumerate(keys["comparison"], 1):
         files |= _write_draft(comparison_keys, f"previous-{number}")

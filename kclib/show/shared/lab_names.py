@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
+from kclib.changes.versions import archived_version
 from kclib.errors import InputError, suggestion
 from kclib.read.study.renames import laboratories
 from kclib.study import Study
@@ -59,10 +60,22 @@ def mentions(labs: Iterable[str], flags: int = 0) -> re.Pattern[str]:
     return pattern((form for lab in labs for form in forms(lab)), flags)
 
 
+def earlier_versions(study: Study) -> list[Study]:
+    """The previous drafts, also as their archived reports printed them.
+
+    A notebook may have added a laboratory or a measurand that the draft's files do not have.
+    """
+    versions = []
+    for draft in study.drafts:
+        versions.append(draft)
+        versions += [archived_version(draft, id).study for id in draft.printed]
+    return versions
+
+
 def every_name(study: Study) -> set[str]:
     """The names and aliases of the laboratories, in the study and in its previous drafts."""
     names = {*laboratories(study), *study.aliases, *study.aliases.values()}
-    for draft in study.drafts:
+    for draft in earlier_versions(study):
         names |= every_name(draft)
     return names
 
