@@ -99,20 +99,20 @@ def cold() -> Iterator[Finding]:
     yield Finding(what, f"{ours / imports:.1f} times as long")
 
 
-def _seconds_until_pdf(edited: Path, phrase: str, pdf: Path, longest: float) -> float:
-    """Add a sentence before a phrase, and return the time until the PDF has been replaced."""
+def _seconds_until_pdf(edited: Path, heading: str, pdf: Path, longest: float) -> float:
+    """Add a word to a heading, and return the time until the PDF has been replaced."""
     text = edited.read_text(encoding="utf-8")
-    if phrase not in text:
-        sys.exit(f'{edited.name} no longer has the words "{phrase}".')
+    if heading not in text:
+        sys.exit(f'{edited.name} has no heading "{heading}".')
     before = pdf.stat().st_mtime_ns
     start = time.perf_counter()
-    edited.write_text(text.replace(phrase, f"One more sentence. {phrase}", 1), encoding="utf-8")
+    edited.write_text(text.replace(heading, f"{heading} again", 1), encoding="utf-8")
     while pdf.stat().st_mtime_ns == before and time.perf_counter() < start + longest:
         time.sleep(0.01)
     return time.perf_counter() - start
 
 
-def _watched(study: str, file: str, phrase: str) -> tuple[float, float]:
+def _watched(study: str, file: str, heading: str) -> tuple[float, float]:
     """Return the seconds from an edit to the new PDF under --watch, and those of a first build."""
     with TemporaryDirectory() as scratch:
         for folder in ("data", "notebooks"):
@@ -129,7 +129,7 @@ def _watched(study: str, file: str, phrase: str) -> tuple[float, float]:
                     next(line for line in watching.stdout if line.startswith("Watching"))
                     time.sleep(_TYPING_SECONDS)
                     edited = Path(scratch, file)
-                    waits.append(_seconds_until_pdf(edited, phrase, pdf, 10 * first_build))
+                    waits.append(_seconds_until_pdf(edited, heading, pdf, 10 * first_build))
             finally:
                 watching.terminate()
     return median(waits), first_build
@@ -139,8 +139,8 @@ def watch() -> Iterator[Finding]:
     """Time an edit of Markdown under --watch."""
     notebook = "notebooks/ccqm-k19/comparison-ccqm-k19.ipynb"
     edits = {
-        "a Markdown cell of K19": ("ccqm-k19", notebook, "A pH meter"),
-        "the text.md of K2": ("ccqm-k2", "data/ccqm-k2/text.md", "It is kept"),
+        "a Markdown cell of K19": ("ccqm-k19", notebook, "## Introduction"),
+        "the text.md of K2": ("ccqm-k2", "data/ccqm-k2/text.md", "## About this example"),
     }
     for name, edit in edits.items():
         wait, first = _watched(*edit)
