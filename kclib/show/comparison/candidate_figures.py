@@ -20,6 +20,7 @@ from kclib.stats.robust import binomial_probabilities
 # A function that draws one panel, and returns the horizontal bars that it has drawn.
 _DrawPanel = Callable[[Axes, Place], pd.DataFrame]
 
+_INTERVAL = f"95{words.NBSP}% interval"
 _PANELS_IN_A_FIGURE = 3
 _DIAGRAM_HEIGHT = 2.7  # inches
 _FEWEST_FOR_BINOMIAL = 6  # with fewer results, the binomial median has no 95 % interval
@@ -64,8 +65,8 @@ def candidates_figures(
         return _draw_candidates(ax, place, place.rows(computed), estimators)
 
     caption = (
-        "Candidate reference values, with their 95 % intervals. "
-        "The line and the band show the KCRV and its 95 % interval."
+        f"Candidate reference values, with their {_INTERVAL}s. "
+        f"The line and the band show the KCRV and its {_INTERVAL}."
     )
     height = max(2.4, 0.7 + 0.14 * len(estimators))
     return _figures(places, draw, "estimators", caption, height, size, label)
@@ -100,7 +101,7 @@ def consensus_figures(
     caption = (
         r"Consensus diagram: the number of intervals $x_i \pm 2u_i$ that contain each possible "
         "value. The highest step shows the cluster, which is the largest group of results whose "
-        "intervals overlap. The line and the band show the KCRV and its 95 % interval."
+        f"intervals overlap. The line and the band show the KCRV and its {_INTERVAL}."
     )
     places = _places(evaluation, levels, measurands)
     return _figures(places, _draw_consensus, "consensus", caption, _DIAGRAM_HEIGHT, size, label)
@@ -135,7 +136,7 @@ def binomial_figures(
     """
     caption = (
         "Cumulative binomial probability that the true value is below each result. "
-        "The vertical line is the median, and the band is its 95 % interval. The band ends where "
+        f"The vertical line is the median, and the band is its {_INTERVAL}. The band ends where "
         "the curve crosses the dashed lines at 0.025 and 0.975."
     )
     places = _places(evaluation, levels, measurands, fewest=_FEWEST_FOR_BINOMIAL)
