@@ -7,7 +7,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import element
-from kclib.markdown.parser import KEY
+from kclib.markdown.syntax import KEY
 
 _KINDS = {"tbl": "Table", "fig": "Figure", "sec": "Section", "eq": "Equation"}
 LABEL = re.compile(rf"({'|'.join(_KINDS)})[-:](.+)", re.IGNORECASE)

@@ -55,14 +55,16 @@ def test_the_html_fits_a_phone_with_its_own_fonts_and_no_request(report, svg, tm
 def test_decimal_points_line_up_in_a_font_whose_bold_digits_are_wider(cells):
     table = Table("", [Column("x")], [[cell] for cell in cells], bold={(1, 0)})
     faces = "".join(
-        f"@font-face {{font-family: Wide; font-weight: {weight}; src: url({data_uri('font/ttf', file.read_bytes())})}}"
+        f"@font-face {{font-family: Wide; font-weight: {weight}; "
+        f"src: url({data_uri('font/ttf', file.read_bytes())})}}"
         for weight, name in (("normal", "DejaVuSerif.ttf"), ("bold", "DejaVuSerif-Bold.ttf"))
         for file in [Path(matplotlib.get_data_path(), "fonts", "ttf", name)]
     )
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
         page.set_content(
-            f"<style>{faces} table {{font: 22px Wide}}</style>{table._repr_mimebundle_()['text/html']}"
+            f"<style>{faces} table {{font: 22px Wide}}</style>"
+            f"{table._repr_mimebundle_()['text/html']}"
         )
         fonts = page.evaluate(
             "document.fonts.ready.then(fonts => [...fonts].map(font => font.status))"

@@ -146,7 +146,8 @@ def listed(report, fields, more=""):
         ("title={T}, abstract={An open { brace}, year=2001", "T. 2001."),
         ("title={T}, abstract={A closed } brace}, year=2001", "T. 2001."),
         (
-            "title={T}, keywords={a}, keywords={b}, Early Access Date = {{JAN}}, file=C:/a.pdf, year=2001",
+            "title={T}, keywords={a}, keywords={b}, "
+            "Early Access Date = {{JAN}}, file=C:/a.pdf, year=2001",
             "T. 2001.",
         ),
     ],

@@ -16,7 +16,7 @@ from kclib.markdown import comments
 
 
 def executed(name):
-    """The cells of a stored notebook. Each code cell ends in one expression, so no kernel is needed."""
+    """The cells of a stored notebook, run without a kernel: each ends in one expression."""
     cells = nbformat.read(Path(__file__).with_name("notebooks") / f"{name}.ipynb", 4).cells
     for cell in cells:
         if cell.cell_type == "code":
@@ -133,7 +133,8 @@ def test_html_around_markdown_and_between_tables_keeps_every_word(report):
     made = report(
         "<center>\n\n**one** $x$\n\n</center>\n<details><summary>two</summary>three</details>",
         {
-            "text/html": "<table>four<tr><td rowspan=2>five<td>six<tr><td><table><tr><td>seven<td>eight</table></table>"
+            "text/html": "<table>four<tr><td rowspan=2>five<td>six"
+            "<tr><td><table><tr><td>seven<td>eight</table></table>"
         },
         {"text/html": "<html><body><p>nine</body></html><dl><dt>ten<dd><pre>a  $b$</pre></dl>"},
     )

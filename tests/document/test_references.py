@@ -8,10 +8,11 @@ from kclib.document.elements import plain
 
 BIBTEX = r"""
 @string{journal = "Journal of Examples"}
-@article{first2001, author = {A{\"a}, Jean-Luc and van Bb, C. D. and {The Example Group}}, journal = journal,
-  title = {The {pH} of 5% CO$_2$ \& \emph{more}}, volume = 39, number = 6, pages = {1--9}, year = 2001,
-  doi = {10.1/a\_b}}
-@book{Second, author = {Cc, E. and others}, title = {A book?}, publisher = {A press}, url = {javascript:f()}}
+@article{first2001, author = {A{\"a}, Jean-Luc and van Bb, C. D. and {The Example Group}},
+  journal = journal, title = {The {pH} of 5% CO$_2$ \& \emph{more}},
+  volume = 39, number = 6, pages = {1--9}, year = 2001, doi = {10.1/a\_b}}
+@book{Second, author = {Cc, E. and others}, title = {A book?}, publisher = {A press},
+  url = {javascript:f()}}
 @misc{broken, title = {No end
 @misc{uncited, title = {Never cited}}
 """
@@ -29,7 +30,8 @@ def test_every_kind_of_reference_has_its_number_in_all_three_formats(report, svg
     (tmp_path / "cell.svg").write_text(svg("x"))
     made = report(
         Title("T"),
-        "## Start\nSee @fig-cell, @fig-own, @tbl-labs, [@tbl-own], @sec-drift, @sec-raw and @eq-d.[^a] So [@second].",
+        "## Start\nSee @fig-cell, @fig-own, @tbl-labs, [@tbl-own], "
+        "@sec-drift, @sec-raw and @eq-d.[^a] So [@second].",
         table("tbl-own"),
         Figure("f", "Plot", svg(), label="fig-own"),
         Text(

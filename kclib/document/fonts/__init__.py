@@ -1,4 +1,7 @@
-"""The font files, and the widths of their characters. Reports never use the system's, which differ between machines."""
+"""The font files, and the widths of their characters.
+
+Reports never use the fonts of the system, since those differ from one computer to another.
+"""
 
 from functools import cache
 from importlib.util import find_spec
@@ -7,46 +10,65 @@ from pathlib import Path
 from fontTools.ttLib import TTFont
 
 
-def _package(name: str) -> Path:
-    """A package's folder, found without the cost of importing it."""
+def _package_folder(name: str) -> Path:
+    """The folder of an installed package, found without the cost of importing the package."""
     spec = find_spec(name)
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError(name)
     return Path(spec.origin).parent
 
 
-FAMILY = "STIXGeneral"  # of text and figures: a Times with Greek and Cyrillic, which comes with matplotlib
-SPARE_FAMILY = "DejaVu Serif"  # for what that lacks, such as the ₂ of CO₂
-_MATPLOTLIB = _package("matplotlib") / "mpl-data" / "fonts" / "ttf"
-_STYLES = {"": "", "Italic": "Italic", "Bold": "Bol", "Bold Italic": "BolIta"}
-FACES = {style: _MATPLOTLIB / f"{FAMILY}{ending}.ttf" for style, ending in _STYLES.items()}
+_MATPLOTLIB = _package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf"
+
+FAMILY = "STIXGeneral"
+"""The typeface of text and figures: a Times with Greek and Cyrillic, from matplotlib."""
+FACES = {
+    "": _MATPLOTLIB / "STIXGeneral.ttf",
+    "Italic": _MATPLOTLIB / "STIXGeneralItalic.ttf",
+    "Bold": _MATPLOTLIB / "STIXGeneralBol.ttf",
+    "Bold Italic": _MATPLOTLIB / "STIXGeneralBolIta.ttf",
+}
+
+SPARE_FAMILY = "DejaVu Serif"
+"""The typeface for the characters that `FAMILY` lacks, such as the ₂ of CO₂."""
 SPARE_FONT = _MATPLOTLIB / "DejaVuSerif.ttf"
+
 MATH_FONT = Path(__file__).with_name("STIXTwoMath-subset.woff")
-CJK_FONT = (
-    _package("noto_cjk_sans_otc") / "NotoSansCJK-Regular.ttc"
-)  # for Chinese, Japanese and Korean names
-# The faces of text and figures, those of a formula in a figure, and those of a plain matplotlib plot.
-# Their folder also holds a last-resort font, which would turn a missing glyph into a silent box.
+
+CJK_FONT = _package_folder("noto_cjk_sans_otc") / "NotoSansCJK-Regular.ttc"
+"""The font for names in Chinese, Japanese and Korean."""
+
+_LARGE_SYMBOLS = [f"STIXSiz{size}SymReg.ttf" for size in ("One", "Two", "Three", "Four")]
+_PLAIN_PLOTS = [f"DejaVuSans{style}.ttf" for style in ("", "-Oblique", "-Bold", "-BoldOblique")]
 MATPLOTLIB_FONTS = [
     *FACES.values(),
     SPARE_FONT,
-    *(_MATPLOTLIB / f"STIXSiz{size}SymReg.ttf" for size in ("One", "Two", "Three", "Four")),
-    *(
-        _MATPLOTLIB / f"DejaVuSans{style}.ttf"
-        for style in ("", "-Oblique", "-Bold", "-BoldOblique")
-    ),
+    *(_MATPLOTLIB / name for name in _LARGE_SYMBOLS + _PLAIN_PLOTS),
 ]
+"""The fonts of text and figures, of a formula in a figure, and of a plain matplotlib plot.
+
+They are listed one by one because their folder also holds a font of last resort. That font would
+print a box for a missing character, and no warning would be given.
+"""
 
 
 @cache
 def advances(path: Path) -> dict[str, float]:
-    """The width in ems of each character that a font has."""
+    """The width in em of each character that a font has."""
+    widths = {}
     with TTFont(path, lazy=True) as font:
-        widths, em = font["hmtx"], font["head"].unitsPerEm
-        return {chr(code): widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+        metrics = font["hmtx"]
+        units_per_em = font["head"].unitsPerEm
+        for code, glyph in font.getBestCmap().items():
+            width, _left_bearing = metrics[glyph]
+            widths[chr(code)] = width / units_per_em
+    return widths
 
 
 def text_width(text: str, bold: bool = False) -> float:
-    """In ems of `FAMILY`, which has the widths of Word's Times New Roman. A character that it lacks takes one."""
-    known = advances(FACES["Bold" if bold else ""])
-    return sum(known.get(sign, 1) for sign in text)
+    """The width in em of a text in `FAMILY`, which has the same widths as Times New Roman.
+
+    A character that the typeface lacks counts as 1 em.
+    """
+    widths = advances(FACES["Bold" if bold else ""])
+    return sum(widths.get(character, 1) for character in text)

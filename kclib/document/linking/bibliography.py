@@ -1,4 +1,4 @@
-"""The works that a report may cite, from BibTeX."""
+"""The works that a report may cite, read from BibTeX."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator
@@ -9,81 +9,129 @@ from typing import Any
 from pybtex.database.input.bibtex import Parser
 from pybtex.exceptions import PybtexError
 
-from kclib.document.linking.works import FIELDS, short_names
+from kclib.document.linking.authors import short_names
+from kclib.document.linking.works import FIELDS
 
-_START = re.compile(r"(?m)^[ \t]*(?=@\s*[A-Za-z]+\s*[{(])|(?<=\})[ \t]*(?=@[A-Za-z]+\{)")
-_HEAD = re.compile(r"@\s*([A-Za-z]+)\s*[{(]\s*([^\s,={}]*)")
-_FIELD = re.compile(r'(?=,\s*\w[^,={}"\n]*=)|(?<=[}"])(?=\s*\n\s*\w+\s*=)')
+_START_OF_ENTRY = re.compile(
+    r"(?m)^[ \t]*(?=@\s*[A-Za-z]+\s*[{(])"  # at the start of a line
+    r"|(?<=\})[ \t]*(?=@[A-Za-z]+\{)"  # or directly after another entry
+)
+_TYPE_AND_KEY = re.compile(r"@\s*(?P<type>[A-Za-z]+)\s*[{(]\s*(?P<key>[^\s,={}]*)")
+_START_OF_FIELD = re.compile(
+    r'(?=,\s*\w[^,={}"\n]*=)'  # at a comma
+    r'|(?<=[}"])(?=\s*\n\s*\w+\s*=)'  # or where a comma has been forgotten
+)
 
 
 class Bibliography:
-    """Only the printed fields of a cited entry are parsed, so a fault elsewhere does no harm."""
+    """The entries of some BibTeX files.
+
+    Only the printed fields of a cited entry are parsed, so a fault elsewhere does no harm.
+
+    Attributes
+    ----------
+    sources : dict of str to list of str
+        For each key in small letters, the text of every entry that has the key.
+    abbreviations : list of str
+        The text of each `@string` entry.
+    """
 
     def __init__(self, files: Iterable[str]) -> None:
         self.sources: dict[str, list[str]] = {}
         self.abbreviations: list[str] = []
-        for source in (source for file in files for source in _START.split(file)):
-            head = _HEAD.match(source)
-            if head and head[1].lower() == "string":
-                self.abbreviations.append(source)
-            elif head and head[1].lower() not in ("comment", "preamble"):
-                self.sources.setdefault(head[2].casefold(), []).append(source)
+        for file in files:
+            for source in _START_OF_ENTRY.split(file):
+                self._add(source)
+
+    def _add(self, source: str) -> None:
+        opening = _TYPE_AND_KEY.match(source)
+        if opening is None:
+            return
+        kind = opening["type"].lower()
+        if kind == "string":
+            self.abbreviations.append(source)
+        elif kind not in ("comment", "preamble"):
+            self.sources.setdefault(opening["key"].casefold(), []).append(source)
 
     def find(self, key: str) -> str | None:
-        """The key as it is stored: BibTeX ignores case."""
+        """A key as it is stored, or None if no work has the key. BibTeX ignores capitals."""
         key = key.strip("{}").casefold()
         return key if key in self.sources else None
 
     def entry(self, key: str) -> Any:
-        """Pybtex's last entry with the key, and the fields that it takes from its `crossref`. Raises ValueError."""
+        """The last entry with a key, as pybtex parses it, with the fields from its `crossref`.
+
+        Raises ValueError if the entry is faulty.
+        """
         entry = self._parse(self.sources[key][-1])
-        if parent := self.find(entry.fields.get("crossref", "")):
-            for name, value in self._parse(self.sources[parent][-1]).fields.items():
-                entry.fields.setdefault("booktitle" if name.lower() == "title" else name, value)
+        parent_key = self.find(entry.fields.get("crossref", ""))
+        if parent_key:
+            parent = self._parse(self.sources[parent_key][-1])
+            for name, value in parent.fields.items():
+                own_name = "booktitle" if name.lower() == "title" else name
+                entry.fields.setdefault(own_name, value)
         return entry
 
     def is_shared(self, key: str) -> bool:
-        """Whether entries with different titles or years have the key."""
-        works = {tuple(sorted(_fields(source, ("title", "year")))) for source in self.sources[key]}
-        return len({re.sub(r"[\W_]", "", "".join(work)).casefold() for work in works}) > 1
+        """Whether entries with different titles or years have the same key."""
+        works = set()
+        for source in self.sources[key]:
+            title_and_year = "".join(sorted(_fields(source, ("title", "year"))))
+            works.add(re.sub(r"[\W_]", "", title_and_year).casefold())
+        return len(works) > 1
 
     def authors(self, key: str) -> str:
-        """The names by which a sentence would speak of the work."""
+        """The names by which a sentence speaks of a work. A faulty entry gives no names."""
         try:
             return short_names(self.entry(key))
         except ValueError:
             return ""
 
     def _parse(self, source: str) -> Any:
+        """Parse the printed fields of one entry. It gets a plain key, which pybtex will accept."""
         parser = Parser()
         for abbreviation in self.abbreviations:
             with suppress(PybtexError):
                 parser.parse_string(abbreviation)
         kind = source[1:].replace("(", "{").partition("{")[0]
+        fields = "".join(_fields(source, FIELDS))
         try:
-            return parser.parse_string(f"@{kind}{{key{''.join(_fields(source, FIELDS))}}}").entries[
-                "key"
-            ]
+            database = parser.parse_string(f"@{kind}{{key{fields}}}")
         except PybtexError as error:
+            # The line and the key in pybtex's message are not those of the analyst's file.
             raise ValueError(re.sub(r" in line \d+| in entry key", "", str(error))) from error
+        return database.entries["key"]
 
 
 def _fields(source: str, wanted: Collection[str]) -> Iterator[str]:
-    """The source of each wanted field of an entry."""
-    # A line that starts with % is a comment to most people, though not to BibTeX.
+    """The text of each wanted field of an entry, such as `, year = 2014`."""
+    # Most people take a line that starts with % for a comment, although BibTeX does not.
     source = re.sub(r"(?m)^\s*%.*", "", source)
-    closing = ")" if re.match(r"[^{]*\(", source) else "}"
-    pieces = _FIELD.split(source.rpartition(closing)[0] or source)[1:]
+    closing_bracket = ")" if re.match(r"[^{]*\(", source) else "}"
+    body = source.rpartition(closing_bracket)[0] or source
+    _type_and_key, *pieces = _START_OF_FIELD.split(body)
     while pieces:
-        # What looks like the start of a field may stand within one, as in "Buffers, pH = 7".
-        whole = (n for n, text in enumerate(accumulate(pieces), 1) if _is_closed(text))
-        count = next(whole, 1)
-        field, pieces = "".join(pieces[:count]), pieces[count:]
-        if field.partition("=")[0].lstrip(",").strip().lower() in wanted:
+        count = _pieces_in_first_field(pieces)
+        field = "".join(pieces[:count])
+        pieces = pieces[count:]
+        name = field.partition("=")[0].lstrip(",").strip().lower()
+        if name in wanted:
             yield field
 
 
+def _pieces_in_first_field(pieces: list[str]) -> int:
+    """How many pieces make the first field.
+
+    What looks like the start of a field may be within a field, as in the title "Buffers, pH = 7".
+    """
+    for count, field in enumerate(accumulate(pieces), 1):
+        if _is_closed(field):
+            return count
+    return 1
+
+
 def _is_closed(field: str) -> bool:
+    """Whether the value of a field closes all its braces and quotation marks."""
     value = field.partition("=")[2].strip(", \t\r\n")
     quotes = len(re.findall(r'(?<!\\)"', value)) if value.startswith('"') else 0
     return value.count("{") <= value.count("}") and quotes % 2 == 0

@@ -1,76 +1,112 @@
-"""Footnotes: taken out of the text, and numbered in the order in which they are called."""
+"""Footnotes, which are taken out of the text and numbered in the order of their calls.
+
+The parser leaves three kinds of element. A `sup.call` is a call `[^name]`, and an `aside` is the
+definition `[^name]: …`. A `small.note` is a footnote `^[…]`, which is call and definition in one.
+"""
 
 from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import add, become, content_of, element, paragraphs, plain
+from kclib.document.elements import Warn, add, become, content_of, element, paragraphs, plain
 
 
 class Footnotes:
-    """A call means the note of that name in its own cell, or else the next one, or else the last before it."""
+    """The footnotes of one report, given its parts with the names of their cells.
+
+    Attributes
+    ----------
+    numbered : dict of Element to Element
+        For each definition that has been called, the finished footnote.
+    """
 
     def __init__(self, parts: dict[Element, str]) -> None:
-        self.cells = list(dict.fromkeys(parts.values()))
-        self.defined = [(note, cell) for part, cell in parts.items() for note in part.iter("aside")]
         self.numbered: dict[Element, Element] = {}
+        self._cells = list(dict.fromkeys(parts.values()))
+        self._definitions: list[tuple[Element, str]] = []
+        for part, cell in parts.items():
+            self._definitions += [(definition, cell) for definition in part.iter("aside")]
 
     def reading_order(
-        self, node: Element, cell: str, warn: Callable[[str], None], in_note: bool = False
+        self, node: Element, cell: str, warn: Warn, in_note: bool = False
     ) -> Iterator[Element]:
-        """Each element, with those of a note at its first call. The calls are finished on the way."""
-        if node.tag == "aside" or node.tag == "math":
-            return
-        if node.get("class") not in ("call", "note"):
-            children = list(node)
-            yield node
-            for child in children:
-                yield from self.reading_order(child, cell, warn, in_note)
-            return
-        source = node if node.get("class") == "note" else self._definition(node.text or "", cell)
-        if source is None or in_note:
-            name = f"[^{node.text if source is not node else plain(node)}]"
-            warn(
-                f"a footnote cannot call another, as {name} does"
-                if in_note
-                else f"the footnote {name} has no text"
-            )
-            become(node, element("mark", f"{name}?"))
-            return
-        is_new = source not in self.numbered
-        if is_new:
-            # A definition opens with its name.
-            blocks = paragraphs(content_of(source)[0 if source is node else 1 :])
-            if blocks:
-                blocks[0].text = (blocks[0].text or "").lstrip(" ")
-            self.numbered[source] = element(
-                "div", "", *blocks, id=f"footnote-{len(self.numbered) + 1}"
-            )
-        name = self.numbered[source].attrib["id"]
-        become(
-            node, element("a", name.removeprefix("footnote-"), class_="footnote", href=f"#{name}")
-        )
-        if is_new:
-            yield from self.reading_order(self.numbered[source], cell, warn, in_note=True)
+        """Each element within `node`, with the elements of a footnote at its first call.
 
-    def clear_away(self, warn: Callable[[str, str], None]) -> Iterator[tuple[Element, str]]:
-        """Empty the definitions. One that nothing calls stays where it is as text, and is given with its cell."""
-        for note, cell in self.defined:
-            if note in self.numbered:
-                become(note, Element("span"))
+        Each call is turned into a numbered link on the way.
+        """
+        if node.tag in ("aside", "math"):
+            return
+        if node.get("class") in ("call", "note"):
+            new_note = self._finish_call(node, cell, warn, in_note)
+            if new_note is not None:
+                yield from self.reading_order(new_note, cell, warn, in_note=True)
+            return
+        # The caller may replace the children of an element that it is given.
+        children = list(node)
+        yield node
+        for child in children:
+            yield from self.reading_order(child, cell, warn, in_note)
+
+    def _finish_call(self, call: Element, cell: str, warn: Warn, in_note: bool) -> Element | None:
+        """Turn a call into a link. Return the footnote if this is its first call."""
+        has_own_text = call.get("class") == "note"
+        definition = call if has_own_text else self._definition(call.text or "", cell)
+        if in_note or definition is None:
+            name = f"[^{plain(call)}]"
+            if in_note:
+                warn(f"a footnote cannot call another, as {name} does")
             else:
-                name = f"[^{note.attrib['name']}]"
-                warn(cell, f"nothing calls the footnote {name}")
-                become(
-                    note,
-                    add(Element("blockquote"), [element("p", f"{name}:"), *content_of(note)[1:]]),
-                )
-                yield note, cell
+                warn(f"the footnote {name} has no text")
+            become(call, element("mark", f"{name}?"))
+            return None
+
+        is_first_call = definition not in self.numbered
+        if is_first_call:
+            self.numbered[definition] = self._new_note(definition)
+        note = self.numbered[definition]
+        note_id = note.attrib["id"]
+        number = note_id.removeprefix("footnote-")
+        become(call, element("a", number, class_="footnote", href=f"#{note_id}"))
+        return note if is_first_call else None
+
+    def _new_note(self, definition: Element) -> Element:
+        """A `div` with the text of a definition and with the next number."""
+        content = content_of(definition)
+        if definition.tag == "aside":
+            # Such a definition opens with its name.
+            content = content[1:]
+        blocks = paragraphs(content)
+        if blocks:
+            blocks[0].text = (blocks[0].text or "").lstrip(" ")
+        return element("div", "", *blocks, id=f"footnote-{len(self.numbered) + 1}")
 
     def _definition(self, name: str, cell: str) -> Element | None:
-        here = self.cells.index(cell) if cell in self.cells else 0
-        found = [
-            (note, self.cells.index(place) - here)
-            for note, place in self.defined
-            if note.get("name") == name
-        ]
-        return min(found, key=lambda pair: (pair[1] < 0, abs(pair[1])))[0] if found else None
+        """The definition that a call in `cell` means.
+
+        It is the first definition of that name in the same cell or a later cell. If there is
+        none, it is the definition in the nearest cell before.
+        """
+        here = self._cells.index(cell) if cell in self._cells else 0
+        by_cell: dict[int, Element] = {}
+        for definition, its_cell in self._definitions:
+            if definition.get("name") == name:
+                by_cell.setdefault(self._cells.index(its_cell), definition)
+        if not by_cell:
+            return None
+        from_here = [position for position in by_cell if position >= here]
+        return by_cell[min(from_here) if from_here else max(by_cell)]
+
+    def remove_definitions(self, warn: Callable[[str, str], None]) -> Iterator[tuple[Element, str]]:
+        """Remove the definitions from the text, after all calls have been finished.
+
+        A definition that nothing calls stays in its place as a quotation, so that its text is not
+        lost. Each such quotation is yielded with the name of its cell.
+        """
+        for definition, cell in self._definitions:
+            if definition in self.numbered:
+                become(definition, Element("span"))
+                continue
+            name = f"[^{definition.attrib['name']}]"
+            warn(cell, f"nothing calls the footnote {name}")
+            content = [element("p", f"{name}:"), *content_of(definition)[1:]]
+            become(definition, add(Element("blockquote"), content))
+            yield definition, cell

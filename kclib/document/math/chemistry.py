@@ -4,7 +4,7 @@ import re
 
 from kclib.document.math.macros import COMMAND, argument, option
 
-# The arrow alone, and the one that stretches under words.
+# For each arrow, its plain form and the form that stretches under words.
 _ARROWS = {
     "<=>": (r"\rightleftharpoons", r"\xrightleftharpoons"),
     "<-->": (r"\rightleftarrows", r"\xtofrom"),
@@ -13,112 +13,221 @@ _ARROWS = {
     "<-": (r"\longleftarrow", r"\xleftarrow"),
 }
 _ARROW = re.compile("|".join(map(re.escape, _ARROWS)))
-_ALONE = {
+# What a sign means when it has a space on each side.
+_SEPARATE_SIGNS = {
     "+": "+",
     "-": "-",
     "=": "=",
-    "^": r"\,\text{↑}",
-    "v": r"\,\text{↓}",
+    "^": r"\,\text{↑}",  # a gas
+    "v": r"\,\text{↓}",  # a precipitate
     "*": r"\cdot ",
     ".": r"\cdot ",
+    "|": r"\;|\;",  # a phase boundary in a cell
+    "||": r"\;\|\;",  # a liquid junction
 }
 _BONDS = {"-": r"\text{–}", "=": r"\text{=}", "#": r"{\equiv}"}
-_AMOUNT = re.compile(r"(\d+)/(\d+)|\d+(?:\.\d+)?|[nxyz](?=[A-Z ])")
-# The point in CuSO4.5H2O and CaSO4.0.5H2O joins two compounds, and that in Fe0.95O is a decimal one.
-_COUNT = re.compile(r"\d+(?:\.\d+(?!\d*(?:\.\d|[HD]2O|NH3|HCl)))?")
-_SCRIPT = re.compile(r"\d*[+-](?![\d>])|-?\d+|[IVX]+|[a-z.*]")
+_AMOUNT = re.compile(r"(?P<numerator>\d+)/(?P<denominator>\d+)|\d+(?:\.\d+)?|[nxyz](?=[A-Z ])")
+# The point in Fe0.95O is a decimal point. That in CuSO4.5H2O or CaSO4.0.5H2O joins two compounds.
+_ATOM_COUNT = re.compile(r"\d+(?:\.\d+(?!\d*(?:\.\d|[HD]2O|NH3|HCl)))?")
+_LETTERS = re.compile(r"[^\W\d_]+")
+_SCRIPT_WITHOUT_BRACES = re.compile(r"\d*[+-](?![\d>])|-?\d+|[IVX]+|[a-z.*]")
 _CHARGE = re.compile(r"\++|-+(?=$|[\s),;\]/|]|\((?:aq|s|l|g)\b)")
+_MATH = re.compile(r"\$([^$]*)\$")
 
 
 def chemical(source: str) -> str:
-    """A formula, a reaction or a cell. Raises ValueError for what it does not know."""
-    latex, position, after_species = "", 0, False
+    """The LaTeX for a chemical formula, a reaction or an electrochemical cell.
+
+    Raises ValueError for a sign that it does not know.
+    """
+    latex = ""
+    position = 0
+    follows_species = False
     while position < len(source):
-        word = source[position:].split(maxsplit=1)[0] if not source[position].isspace() else ""
-        if not word:
+        if source[position].isspace():
             position += 1
-        elif arrow := _ARROW.match(source, position):
+            continue
+        word = source[position:].split(maxsplit=1)[0]
+        arrow = _ARROW.match(source, position)
+        if arrow:
             piece, position = _arrow(source, arrow)
-            latex += piece
-            after_species = False
-        elif word in _ALONE or word in ("|", "||"):
-            latex += _ALONE.get(word) or (r"\;|\;" if word == "|" else r"\;\|\;")
-            position, after_species = position + len(word), False
+            follows_species = False
+        elif word in _SEPARATE_SIGNS:
+            piece = _SEPARATE_SIGNS[word]
+            position += len(word)
+            follows_species = False
         else:
-            species, position = _species(source, position)
-            latex += rf"\,{species}" if after_species else species
-            after_species = True
+            piece, position = _Species(source, position).read()
+            if follows_species:
+                piece = rf"\,{piece}"
+            follows_species = True
+        latex += piece
     return latex
 
 
 def _arrow(source: str, arrow: re.Match[str]) -> tuple[str, int]:
-    """An arrow with the words [above][below] it, and where those end."""
-    short, long = _ARROWS[arrow[0]]
-    above, end = (
-        option(source, arrow.end()) if source.startswith("[", arrow.end()) else (None, arrow.end())
-    )
+    """The LaTeX for an arrow with its words `[above][below]`, and where those words end."""
+    plain_form, stretching_form = _ARROWS[arrow[0]]
+    above, end = _words_on_arrow(source, arrow.end())
     if above is None:
-        return f"{short} ", end
-    below, end = option(source, end) if source.startswith("[", end) else (None, end)
-    return long + (f"[{chemical(below)}]" if below else "") + f"{{{chemical(above)}}}", end
+        return f"{plain_form} ", end
+    below, end = _words_on_arrow(source, end)
+    lower = f"[{chemical(below)}]" if below else ""
+    return f"{stretching_form}{lower}{{{chemical(above)}}}", end
 
 
-def _species(source: str, position: int) -> tuple[str, int]:
-    """All up to the next space or arrow."""
-    pieces: list[str] = []
-    has_base = False  # whether a digit would be a subscript, and a sign a charge
-    while (
-        position < len(source)
-        and not source[position].isspace()
-        and not _ARROW.match(source, position)
-    ):
-        sign, rest = source[position], source[position:]
-        if not has_base and (amount := _AMOUNT.match(rest)):
-            piece = rf"\tfrac{{{amount[1]}}}{{{amount[2]}}}" if amount[1] else amount[0]
-            position += amount.end()
-            pieces.append(piece + (r"\," if re.match(r"[A-Za-z(\[]", source[position:]) else ""))
-        elif match := _COUNT.match(rest) or re.match(r"[^\W\d_]+", rest):
-            pieces.append(f"_{{{match[0]}}}" if sign.isdigit() else rf"\mathrm{{{match[0]}}}")
-            position, has_base = position + match.end(), True
-        elif sign in "^_":
-            script, position = _script(source, position + 1)
-            is_first = not pieces or not (has_base or pieces[-1].lstrip("{}")[:1] in "^_")
-            pieces.append(("{}" if is_first else "") + f"{sign}{{{script}}}")
-        elif has_base and (charge := _CHARGE.match(rest)):
-            pieces.append(f"^{{{charge[0]}}}")
-            position += charge.end()
-        elif sign == "{":
-            text, position = argument(source, position)
-            pieces.append(rf"\text{{{text}}}" if text else "{}")
-            has_base = bool(text)
-        elif match := re.match(r"\$([^$]*)\$", rest) or COMMAND.match(rest):
-            pieces.append(f"{{{match[1]}}}" if sign == "$" else f"{match[0]} ")
-            position, has_base = position + match.end(), False
+def _words_on_arrow(source: str, position: int) -> tuple[str | None, int]:
+    # After a space, a bracket opens a complex such as [Cu(NH3)4]^2+.
+    if not source.startswith("[", position):
+        return None, position
+    return option(source, position)
+
+
+class _Species:
+    """A reader of one species, such as 2H2O or SO4^2-(aq), which ends at a space or an arrow.
+
+    Each method `_read_…` reads one kind of piece at the present position, and returns whether
+    there was such a piece.
+    """
+
+    def __init__(self, source: str, position: int) -> None:
+        self._source = source
+        self._position = position
+        self._pieces: list[str] = []
+        # After an element or a closing bracket, a digit is a subscript and a sign is a charge.
+        self._has_base = False
+
+    def read(self) -> tuple[str, int]:
+        """The LaTeX for the species, and the position at which the species ends."""
+        readers = (
+            self._read_amount,
+            self._read_atoms,
+            self._read_script,
+            self._read_charge,
+            self._read_text,
+            self._read_latex,
+            self._read_sign,
+        )
+        while not self._is_at_end():
+            for reader in readers:
+                if reader():
+                    break
+        return "".join(self._pieces), self._position
+
+    @property
+    def _rest(self) -> str:
+        return self._source[self._position :]
+
+    def _is_at_end(self) -> bool:
+        rest = self._rest
+        return not rest or rest[0].isspace() or _ARROW.match(rest) is not None
+
+    def _add(self, latex: str, length: int) -> None:
+        """Add the LaTeX for the next `length` characters, and move past them."""
+        self._pieces.append(latex)
+        self._position += length
+
+    def _read_amount(self) -> bool:
+        """A stoichiometric number, such as 2, 1/2 or n."""
+        amount = _AMOUNT.match(self._rest)
+        if self._has_base or amount is None:
+            return False
+        latex = amount[0]
+        if amount["numerator"]:
+            latex = rf"\tfrac{{{amount['numerator']}}}{{{amount['denominator']}}}"
+        if re.match(r"[A-Za-z(\[]", self._rest[amount.end() :]):
+            latex += r"\,"
+        self._add(latex, amount.end())
+        return True
+
+    def _read_atoms(self) -> bool:
+        """The symbols of elements, or the number of atoms that follows a symbol."""
+        atoms = _ATOM_COUNT.match(self._rest) or _LETTERS.match(self._rest)
+        if atoms is None:
+            return False
+        text = atoms[0]
+        self._add(f"_{{{text}}}" if text[0].isdigit() else rf"\mathrm{{{text}}}", len(text))
+        self._has_base = True
+        return True
+
+    def _read_script(self) -> bool:
+        """A superscript or a subscript that is written with ^ or _."""
+        sign = self._rest[0]
+        if sign not in "^_":
+            return False
+        script, self._position = _script(self._source, self._position + 1)
+        follows_script = bool(self._pieces) and self._pieces[-1].lstrip("{}")[:1] in "^_"
+        # The mass number of an isotope comes before its element, and needs an empty base.
+        base = "" if self._has_base or follows_script else "{}"
+        self._pieces.append(f"{base}{sign}{{{script}}}")
+        return True
+
+    def _read_charge(self) -> bool:
+        """A charge that is written without ^, as in Na+."""
+        charge = _CHARGE.match(self._rest)
+        if not self._has_base or charge is None:
+            return False
+        self._add(f"^{{{charge[0]}}}", charge.end())
+        return True
+
+    def _read_text(self) -> bool:
+        """Text in braces."""
+        if not self._rest.startswith("{"):
+            return False
+        text, self._position = argument(self._source, self._position)
+        self._pieces.append(rf"\text{{{text}}}" if text else "{}")
+        self._has_base = bool(text)
+        return True
+
+    def _read_latex(self) -> bool:
+        """A formula between dollar signs, or one command of LaTeX."""
+        math = _MATH.match(self._rest)
+        command = COMMAND.match(self._rest)
+        if math:
+            self._add(f"{{{math[1]}}}", math.end())
+        elif command:
+            self._add(f"{command[0]} ", command.end())
         else:
-            pieces.append(_sign(sign, rest, pieces))
-            position, has_base = position + 1, sign in ")]"
-    return "".join(pieces), position
+            return False
+        self._has_base = False
+        return True
 
+    def _read_sign(self) -> bool:
+        """A bond, a bracket or a mark of punctuation. Any other sign raises ValueError."""
+        sign = self._rest[0]
+        if sign == "-" and self._is_in_name():
+            latex = r"\text{-}"
+        elif sign in _BONDS:
+            latex = _BONDS[sign]
+        elif sign in ".*·" and self._rest[1:].strip():
+            latex = r"{\cdot}"
+        elif sign in "()[],;:/|+.'°":
+            latex = sign
+        else:
+            raise ValueError(rf"the sign {sign} in \ce is not supported")
+        self._add(latex, 1)
+        self._has_base = sign in ")]"
+        return True
 
-def _sign(sign: str, rest: str, pieces: list[str]) -> str:
-    if sign == "-" and pieces and not re.match(r"\\mathrm\{[A-Z]|[_)\]]", pieces[-1]):
-        return r"\text{-}"  # as in 2-propanol
-    if sign in _BONDS:
-        return _BONDS[sign]
-    if sign in ".*·" and rest[1:].strip():
-        return r"{\cdot}"
-    if sign in "()[],;:/|+.'°":
-        return sign
-    raise ValueError(rf"the sign {sign} in \ce is not supported")
+    def _is_in_name(self) -> bool:
+        """Whether a dash here is a hyphen, as in 2-propanol, and not a bond, as in CH3-OH."""
+        if not self._pieces:
+            return False
+        return not re.match(r"\\mathrm\{[A-Z]|[_)\]]", self._pieces[-1])
 
 
 def _script(source: str, position: int) -> tuple[str, int]:
-    if match := _SCRIPT.match(source, position):
-        text, position = match[0], match.end()
+    """The LaTeX for the superscript or subscript at `position`, and where that script ends."""
+    match = _SCRIPT_WITHOUT_BRACES.match(source, position)
+    if match:
+        text = match[0]
+        end = match.end()
     else:
-        text, position = argument(source, position)
-    if re.fullmatch(r"[nxyz]|.*[$\\].*", text):
-        return text.replace("$", ""), position
-    return rf"\mathrm{{{text}}}".replace(
-        ".", r"\bullet " if not re.search(r"\d\.\d", text) else "."
-    ), position
+        text, end = argument(source, position)
+    is_variable_or_latex = re.fullmatch(r"[nxyz]|.*[$\\].*", text)
+    if is_variable_or_latex:
+        return text.replace("$", ""), end
+    if not re.search(r"\d\.\d", text):
+        # A point that is not a decimal point marks a radical.
+        text = text.replace(".", r"\bullet ")
+    return rf"\mathrm{{{text}}}", end

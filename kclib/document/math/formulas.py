@@ -1,4 +1,8 @@
-"""Formulas as elements: their tags and labels, the analyst's own commands, and those that chemists use."""
+"""A formula as an element, with its tag and its label.
+
+Before a formula is converted, the analyst's own commands and the commands of the packages that
+chemists use are replaced by plain LaTeX.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -11,100 +15,132 @@ from kclib.document.math.chemistry import chemical
 from kclib.document.math.line_breaks import break_lines
 from kclib.document.mentions import mention
 
-_TAG = re.compile(r"\\tag(\*?)\s*\{([^{}]*)\}")
+_TAG = re.compile(r"\\tag(?P<star>\*?)\s*\{(?P<text>[^{}]*)\}")
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
-# Each command's number of arguments, and its meaning in plain LaTeX.
-_PACKAGES: dict[str, tuple[int, Callable[..., str]]] = {
+_REFERENCE = re.compile(r"\s*\\(?P<command>ref|eqref)\s*\{(?P<label>[^{}]*)\}\s*")
+# For each command of a package, its number of arguments and the function that gives its meaning.
+_PACKAGE_COMMANDS: dict[str, tuple[int, Callable[..., str]]] = {
     "ce": (1, chemical),
     "pu": (1, quantities.physical),
     "num": (1, quantities.number),
     "ang": (1, quantities.angle),
-    "numrange": (
-        2,
-        lambda low, high: rf"{quantities.number(low)}\text{{ to }}{quantities.number(high)}",
-    ),
-    "require": (1, lambda _: ""),
-    **dict.fromkeys(("si", "unit"), (1, quantities.unit)),
-    **dict.fromkeys(("SI", "qty"), (2, quantities.quantity)),
-    **dict.fromkeys(
-        ("SIrange", "qtyrange"),
-        (
-            3,
-            lambda low, high, unit: (
-                rf"{quantities.quantity(low, unit)}\text{{ to }}{quantities.quantity(high, unit)}"
-            ),
-        ),
-    ),
+    "numrange": (2, quantities.number_range),
+    "require": (1, lambda _package: ""),  # With this, JupyterLab loads a package.
+    "si": (1, quantities.unit),
+    "unit": (1, quantities.unit),
+    "SI": (2, quantities.quantity),
+    "qty": (2, quantities.quantity),
+    "SIrange": (3, quantities.quantity_range),
+    "qtyrange": (3, quantities.quantity_range),
 }
-_PACKAGE_COMMAND = re.compile(rf"\\({'|'.join(_PACKAGES)})(?![A-Za-z])")
+_PACKAGE_COMMAND = re.compile(rf"\\({'|'.join(_PACKAGE_COMMANDS)})(?![A-Za-z])")
+_OPTION_THAT_CHANGES_DIGITS = re.compile("round|exponent|drop|minimum")
 
 
 def formula(
     latex: str, display: bool = False, known: dict[str, macros.Macro] | None = None
 ) -> Element:
-    """LaTeX as MathML. A display formula is a `span.formula` that holds it and then its tag, if any.
+    """Convert LaTeX to an element.
 
-    `known` has the commands that were defined before, and gains those of this formula.
+    Parameters
+    ----------
+    latex : str
+        The formula, without dollar signs.
+    display : bool, optional
+        Whether the formula has a line of its own.
+    known : dict, optional
+        The commands that earlier formulas have defined. Those of this formula are added to it.
+
+    Returns
+    -------
+    Element
+        A `math` element, or for a displayed formula a `span.formula` that holds the `math` element
+        and then the tag. A formula that cannot be converted gives a visible note.
     """
-    if reference := re.fullmatch(r"\s*\\(eq)?ref\s*\{([^{}]*)\}\s*", latex):
-        return mention(reference[2], form="({})" if reference[1] else "{}")
-    known = {} if known is None else known
+    reference = _REFERENCE.fullmatch(latex)
+    if reference:
+        form = "({})" if reference["command"] == "eqref" else "{}"
+        return mention(reference["label"], form=form)
+    if known is None:
+        known = {}
     try:
-        node = _typeset(_plain_latex(macros.expand(macros.define(latex, known), known)), display)
+        without_definitions = macros.define(latex, known)
+        expanded = macros.expand(without_definitions, known)
+        node = _typeset(_without_packages(expanded), display)
     except (ValueError, RecursionError) as error:
         reason = error if isinstance(error, ValueError) else "it is nested too deeply"
         node = problem(f"the formula {' '.join(latex.split())} ({reason})")
-    node.attrib |= {"data-latex": latex, "data-display": "block" if display else "inline"}
+    # `apply_definitions` may have to convert the formula again.
+    node.set("data-latex", latex)
+    node.set("data-display", "block" if display else "inline")
     return node
 
 
 def apply_definitions(parts: Iterable[Element]) -> None:
-    """Let a command hold from its definition to the end of the report, as it does in JupyterLab."""
+    """Let a command apply from its definition to the end of the report, as it does in JupyterLab.
+
+    Each formula was first converted alone. Those that define or use a command are converted again.
+    """
     known: dict[str, macros.Macro] = {}
-    for node in [node for part in parts for node in part.iter() if "data-latex" in node.attrib]:
-        latex, display = node.attrib.pop("data-latex"), node.attrib.pop("data-display") == "block"
-        if macros.DEFINITION.search(latex) or known.keys() & macros.COMMAND.findall(latex):
-            label = {name: value for name, value in node.items() if name == "data-label"}
+    formulas = [node for part in parts for node in part.iter() if "data-latex" in node.attrib]
+    for node in formulas:
+        latex = node.attrib.pop("data-latex")
+        display = node.attrib.pop("data-display") == "block"
+        uses_macro = any(command in known for command in macros.COMMAND.findall(latex))
+        if uses_macro or macros.DEFINITION.search(latex):
+            label = node.get("data-label")
             become(node, formula(latex, display, known))
-            node.attrib |= label
+            if label is not None:
+                node.set("data-label", label)
 
 
-def _plain_latex(latex: str) -> str:
-    while match := _PACKAGE_COMMAND.search(latex):
-        count, meaning = _PACKAGES[match[1]]
-        options, end = macros.option(latex, match.end())
-        if options and re.search("round|exponent|drop|minimum", options):
+def _without_packages(latex: str) -> str:
+    """A formula with plain LaTeX in place of the commands of mhchem and siunitx."""
+    while command := _PACKAGE_COMMAND.search(latex):
+        argument_count, meaning_of = _PACKAGE_COMMANDS[command[1]]
+        options, end = macros.option(latex, command.end())
+        if options and _OPTION_THAT_CHANGES_DIGITS.search(options):
             raise ValueError(
-                f"the options of {match[0]} would change the number, so type it as it should read"
+                f"the options of {command[0]} would change the number, so type it as it should read"
             )
-        values = []
-        for _ in range(count):
-            value, end = macros.argument(latex, end)
-            values.append(value)
-        text = meaning(*values)
-        latex = latex[: match.start()] + (f"{{{text}}}" if text else "") + latex[end:]
+        values, end = macros.arguments(latex, end, argument_count)
+        meaning = meaning_of(*values)
+        group = f"{{{meaning}}}" if meaning else ""
+        latex = latex[: command.start()] + group + latex[end:]
     return latex
 
 
 def _typeset(latex: str, display: bool) -> Element:
-    from kclib.document.math.mathml import (
-        mathml,
-    )  # slow to import, and a terminal shows no formulas
+    """The element for a formula in plain LaTeX."""
+    # latex2mathml is slow to import, and a terminal shows no formulas.
+    from kclib.document.math.mathml import mathml
 
     if not latex.strip():
         return Element("span")
-    source, tag = latex, ""
-    tags = list(_TAG.finditer(latex))
-    if display and len(tags) == 1 and r"\\" not in latex[tags[0].end() :]:
-        tag = tags[0][2] if tags[0][1] else f"({tags[0][2]})"
-        source = _TAG.sub("", latex)
+    source, tag = _split_tag(latex) if display else (latex, "")
     math = deepcopy(mathml(source, display))
     math.set("alttext", source.strip())
     if not display:
         return math
-    node = element("span", "", math, element("span", tag), class_="formula")
-    if label := _LABEL.search(latex):
+    tag_element = element("span", tag)
+    node = element("span", "", math, tag_element, class_="formula")
+    label = _LABEL.search(latex)
+    if label:
         node.set("data-label", label[1])
-    if not break_lines(math):
-        node[1].append(loss(r"a long formula at its full size (break it into lines with \\)"))
+    is_legible = break_lines(math)
+    if not is_legible:
+        tag_element.append(loss(r"a long formula at its full size (break it into lines with \\)"))
     return node
+
+
+def _split_tag(latex: str) -> tuple[str, str]:
+    r"""A formula without its \tag, and the text of that tag, such as "(7)".
+
+    Tags that belong to single lines of the formula stay in it.
+    """
+    tags = list(_TAG.finditer(latex))
+    if len(tags) != 1 or r"\\" in latex[tags[0].end() :]:
+        return latex, ""
+    (tag,) = tags
+    text = tag["text"] if tag["star"] else f"({tag['text']})"
+    return _TAG.sub("", latex), text

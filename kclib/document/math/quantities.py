@@ -1,110 +1,143 @@
-r"""The common uses of siunitx, and mhchem's \pu, as plain LaTeX. A number keeps the digits that were typed."""
+r"""The common uses of siunitx, and mhchem's \pu, as plain LaTeX.
+
+A number always keeps the digits that were typed.
+"""
 
 import re
 
 from kclib.document.math.macros import COMMAND, argument
+from kclib.document.math.unit_symbols import PREFIXES, UNITS
 
-
-def _table(pairs: str) -> dict[str, str]:
-    return {
-        f"\\{name}": symbol or name
-        for name, _, symbol in (pair.partition("=") for pair in pairs.split())
-    }
-
-
-_PREFIXES = _table(
-    "atto=a femto=f pico=p nano=n micro=µ mu=µ milli=m centi=c deci=d hecto=h kilo=k mega=M giga=G tera=T"
-)
-_UNITS = _table(
-    r"""ampere=A candela=cd kelvin=K kilogram=kg gram=g metre=m meter=m mole=mol second=s becquerel=Bq coulomb=C
-    degreeCelsius=°C celsius=°C farad=F gray=Gy hertz=Hz henry=H joule=J katal=kat lumen=lm lux=lx newton=N ohm=Ω
-    Omega=Ω pascal=Pa radian=rad siemens=S sievert=Sv steradian=sr tesla=T volt=V watt=W weber=Wb day=d hour=h
-    minute=min litre=L liter=L tonne=t dalton=Da electronvolt=eV decibel=dB angstrom=Å degree=° percent=\% %=\%
-    permille=‰ molar=M bar atm ppm ppb
-    kg g mg ug=µg ng pg m cm mm um=µm nm s ms mol mmol umol=µmol nmol L l mL ml uL=µL ul=µl K V mV uV=µV
-    A mA uA=µA Hz kHz MHz Pa kPa MPa J kJ W mW kW eV keV MeV"""
-)
 _POWERS_BEFORE = {r"\square": "2", r"\cubic": "3"}
 _POWERS_AFTER = {r"\squared": "2", r"\cubed": "3"}
 _POWER = re.compile(r"\s*(\\squared|\\cubed|\\tothe|\^)")
-_TOKEN = re.compile(rf"{COMMAND.pattern}|(?:[^\W\d_]|[°‰])+|\d+|.", re.DOTALL)
+_UNIT_TOKEN = re.compile(rf"{COMMAND.pattern}|(?:[^\W\d_]|[°‰])+|\d+|.", re.DOTALL)
+_PRODUCT_SIGNS = (r"\cdot", "·", "*")
+_UNIT_SEPARATORS = (".", "~", r"\,", "\\ ", "{", "}")
 _NUMBER = re.compile(
-    r"(?P<digits>(?:[-+−<>\d.,() ]|\\(?:pm|leq?|geq?|approx|sim|times|,)|±)*?)(?:[eEdD](?P<power>[-+]?\d+))?"
+    r"(?P<digits>(?:[-+−<>\d.,() ]|\\(?:pm|leq?|geq?|approx|sim|times|,)|±)*?)"
+    r"(?:[eEdD](?P<exponent>[-+]?\d+))?"
+)
+_PHYSICAL = re.compile(
+    r"\s*(?P<value>[-+]?\d[\d.,()]*(?:[eE][-+]?\d+)?(?:\s*(?:\+-|\\pm)\s*[\d.,]+)?)?"
+    r"\s*(?P<units>.*)",
+    re.DOTALL,
 )
 
 
 def number(source: str) -> str:
-    if not (match := _NUMBER.fullmatch(source.strip().replace("+-", r"\pm "))):
+    r"""The LaTeX for \num, whose argument is a number such as 1.2e-3 or 9.18+-0.01."""
+    match = _NUMBER.fullmatch(source.strip().replace("+-", r"\pm "))
+    if match is None:
         return source
+    # The braces keep LaTeX from putting a space after a decimal comma.
     digits = match["digits"].replace(",", "{,}").replace(r"\{,}", r"\,").replace("±", r"\pm ")
-    if not match["power"]:
+    if not match["exponent"]:
         return digits
-    power = f"10^{{{int(match['power'])}}}"
-    return rf"{_bracketed(digits)}\times {power}" if digits.strip("+- ") else digits + power
+    power_of_ten = f"10^{{{int(match['exponent'])}}}"
+    if not digits.strip("+- "):
+        return digits + power_of_ten
+    return rf"{_bracketed(digits)}\times {power_of_ten}"
+
+
+def number_range(low: str, high: str) -> str:
+    r"""The LaTeX for \numrange."""
+    return rf"{number(low)}\text{{ to }}{number(high)}"
 
 
 def quantity(value: str, units: str) -> str:
-    value, units = number(value), unit(units)
-    return _bracketed(value) + ("" if units == r"\text{°}" else r"\,") + units
+    r"""The LaTeX for \qty and \SI."""
+    number_latex = _bracketed(number(value))
+    unit_latex = unit(units)
+    # The degree of an angle is the only unit with no space before it.
+    space = "" if unit_latex == r"\text{°}" else r"\,"
+    return number_latex + space + unit_latex
+
+
+def quantity_range(low: str, high: str, units: str) -> str:
+    r"""The LaTeX for \qtyrange and \SIrange. Each end of the range has the unit."""
+    return rf"{quantity(low, units)}\text{{ to }}{quantity(high, units)}"
 
 
 def angle(source: str) -> str:
-    """Degrees, and after semicolons minutes and seconds."""
+    r"""The LaTeX for \ang, whose argument is degrees, or else `degrees;minutes;seconds`."""
     if ";" not in source:
         return quantity(source, r"\degree")
     if source.count(";") > 2:
         raise ValueError("an angle has three parts at most")
-    parts = zip(source.split(";"), "°′″", strict=False)
-    return "".join(rf"{number(value)}\text{{{sign}}}" for value, sign in parts if value.strip())
+    latex = ""
+    for value, sign in zip(source.split(";"), "°′″", strict=False):
+        if value.strip():
+            latex += rf"{number(value)}\text{{{sign}}}"
+    return latex
 
 
 def physical(source: str) -> str:
-    r"""What \pu holds, such as 1.2e3 kJ mol-1."""
-    match = re.fullmatch(
-        r"\s*([-+]?\d[\d.,()]*(?:[eE][-+]?\d+)?(?:\s*(?:\+-|\\pm)\s*[\d.,]+)?)?\s*(.*)",
-        source,
-        re.DOTALL,
-    )
+    r"""The LaTeX for \pu, whose argument is a quantity such as `1.2e3 kJ mol-1`."""
+    match = _PHYSICAL.fullmatch(source)
     assert match
-    units = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"^{\1}", match[2]).replace("//", "/").replace(" ", ".")
-    return quantity(match[1], units) if match[1] else unit(units)
+    # Write the units as siunitx does: kJ.mol^{-1}.
+    units = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"^{\1}", match["units"])
+    units = units.replace("//", "/").replace(" ", ".")
+    return quantity(match["value"], units) if match["value"] else unit(units)
 
 
 def unit(source: str) -> str:
-    """Units by their commands, by their symbols, or both."""
-    latex, prefix, power, inverse, position = "", "", "1", False, 0
-    while position < len(source):
-        token = _TOKEN.match(source, position)
-        assert token
-        word, position = token[0], token.end()
-        if word in _PREFIXES:
-            prefix += _PREFIXES[word]
+    r"""The LaTeX for \unit and \si. The units may be commands, symbols, or a mixture of both."""
+    latex = ""
+    # These three are collected from the commands before a unit, and apply to that unit.
+    prefix = ""
+    power = "1"
+    is_inverse = False
+    position = 0
+    while token := _UNIT_TOKEN.match(source, position):
+        word = token[0]
+        position = token.end()
+        if word in PREFIXES:
+            prefix += PREFIXES[word]
         elif word == r"\per":
-            inverse = True
+            is_inverse = True
         elif word in _POWERS_BEFORE:
             power = _POWERS_BEFORE[word]
-        elif word in _UNITS or word[0].isalnum() or word[0] in "°‰":
-            if after := _POWER.match(source, position):
-                if after[1] in _POWERS_AFTER:
-                    power, position = _POWERS_AFTER[after[1]], after.end()
-                else:
-                    power, position = argument(source, after.end())
-            if inverse:
-                power = power[1:] if power.startswith("-") else f"-{power}"
-            latex += r"\," if latex and latex[-1] not in "/( " else ""
-            latex += rf"\text{{{prefix}{_UNITS.get(word, word)}}}" + (
-                "" if power == "1" else f"^{{{power}}}"
-            )
-            prefix, power, inverse = "", "1", False
-        elif word in "/()" or word in (r"\cdot", "·", "*"):
-            latex += word if word in "/()" else r"{\cdot} "
-        elif word not in (".", "~", r"\,", "\\ ", "{", "}") and not word.isspace():
+        elif word in UNITS or word[0].isalnum() or word[0] in "°‰":
+            power, position = _power_after(source, position, default=power)
+            if latex and latex[-1] not in "/( ":
+                latex += r"\,"
+            latex += _factor(prefix + UNITS.get(word, word), power, is_inverse)
+            prefix = ""
+            power = "1"
+            is_inverse = False
+        elif word in ("/", "(", ")"):
+            latex += word
+        elif word in _PRODUCT_SIGNS:
+            latex += r"{\cdot} "
+        elif word not in _UNIT_SEPARATORS and not word.isspace():
             raise ValueError(f"{word} is not known in a unit")
-    if prefix or inverse or power != "1":
+    if prefix or is_inverse or power != "1":
         raise ValueError("a unit is missing")
     return latex
 
 
+def _power_after(source: str, position: int, default: str) -> tuple[str, int]:
+    """The power that is written after a unit, or else `default`, and where that power ends."""
+    match = _POWER.match(source, position)
+    if match is None:
+        return default, position
+    if match[1] in _POWERS_AFTER:
+        return _POWERS_AFTER[match[1]], match.end()
+    return argument(source, match.end())
+
+
+def _factor(symbol: str, power: str, is_inverse: bool) -> str:
+    """One upright symbol with its power."""
+    if is_inverse:
+        power = power[1:] if power.startswith("-") else f"-{power}"
+    exponent = "" if power == "1" else f"^{{{power}}}"
+    return rf"\text{{{symbol}}}{exponent}"
+
+
 def _bracketed(value: str) -> str:
-    """A value and its uncertainty share what follows them."""
-    return f"({value})" if re.search(r"\d\s*\\pm", value) and not value.startswith("(") else value
+    """A value ± its uncertainty in brackets, so that a unit or a power of ten applies to both."""
+    if re.search(r"\d\s*\\pm", value) and not value.startswith("("):
+        return f"({value})"
+    return value

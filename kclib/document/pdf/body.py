@@ -1,12 +1,12 @@
-"""Elements as Typst expressions, which call the functions of the templates."""
+"""The elements of a report as Typst expressions, which call the functions of the templates."""
 
 import re
-from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import (
     HEADINGS,
     SVG,
+    Warn,
     decode,
     flow,
     introduces,
@@ -19,9 +19,10 @@ from kclib.document.elements import (
     with_next,
 )
 from kclib.document.pdf import equations, tables
-from kclib.document.pdf.compiler import array, string
+from kclib.document.pdf.compiler import array, boolean, string
 
-_WRAPPERS = {
+# The Typst function for each inline element that only changes the look of its content.
+_LOOKS = {
     "em": "emph",
     "strong": "strong",
     "s": "strike",
@@ -30,54 +31,62 @@ _WRAPPERS = {
     "u": "underline",
     "mark": "problem",
 }
+_POINTS_PER_PIXEL = 0.75
 
 
 class Writer:
+    """The converter of one report's elements. Each public method returns Typst code.
+
+    Parameters
+    ----------
+    parts : list of Element
+        The parts that will be converted.
+    notes : list of Element
+        Their footnotes.
+    missing : set of str
+        The characters that no font has.
+    warn : callable
+        A function that is told of each missing character when that character is met.
+
+    Attributes
+    ----------
+    files : dict of str to bytes
+        The files that the code refers to, by their names.
+    """
+
     def __init__(
-        self,
-        parts: list[Element],
-        notes: list[Element],
-        missing: set[str],
-        warn: Callable[[str], None],
+        self, parts: list[Element], notes: list[Element], missing: set[str], warn: Warn
     ) -> None:
-        """`missing` are the characters that no font has, and `warn` hears of each one that is met."""
-        self.missing = missing
         self.warn = warn
         self.files: dict[str, bytes] = {}
-        self.images: dict[Element, int] = {}
+        self._missing = missing
+        self._image_numbers: dict[Element, int] = {}
         nodes = [node for part in (*parts, *notes) for node in part.iter()]
-        self.targets = {node.get("id") for node in nodes} - {note.get("id") for note in notes}
-        self.owners = {node.find("figcaption/span"): node for node in nodes if node.tag == "figure"}
-        calls = {
-            node.attrib["href"]: node for node in reversed(nodes) if node.get("class") == "footnote"
+        note_ids = {note.get("id") for note in notes}
+        self._link_targets = {node.get("id") for node in nodes} - note_ids
+        self._figure_of_label = {
+            node.find("figcaption/span"): node for node in nodes if node.tag == "figure"
         }
-        self.notes = {
-            calls[name]: note for note in notes if (name := f"#{note.get('id')}") in calls
-        }
+        self._note_of_first_call = _notes_by_first_call(nodes, notes)
 
     def contents(self, headings: list[Element]) -> str:
+        """The list of contents."""
         entries = []
         for heading in headings:
             number, title = split_label(unlinked(heading))
             name = string(heading.attrib["id"])
-            entries.append(
-                f"({int(heading.tag[1]) - 1}, {string(number)}, {self.content(title)}, {name})"
-            )
+            entries.append(f"({_level(heading)}, {string(number)}, {self.content(title)}, {name})")
         return f"contents({array(entries)})"
 
     def block(self, node: Element, following: Element | None = None) -> str:
+        """A block, such as a paragraph or a list. `following` is the block after it."""
         match node.tag:
             case "p" if node.get("class") == "reference":
-                number, words = split_label(node)
-                last = str(following is None or following.get("class") != "reference").lower()
-                return f"cited-work({self._anchor(node)} + {string(number)}, {self.content(words)}, last: {last})"
+                return self._cited_work(node, following)
             case "p":
                 return self._flow(node, following)
             case "ul" | "ol":
-                items = "".join(f"{self._flow(item)}," for item in node)
-                tight = str(node.find("li/p") is None).lower()
-                kind = "list(" if node.tag == "ul" else f"enum(start: {int(node.get('start', 1))}, "
-                return f"{kind}tight: {tight}, {items})"
+                return self._list(node)
             case "blockquote" | "header":
                 return f"quote(block: true, {self._flow(node)})"
             case "pre":
@@ -86,22 +95,25 @@ class Writer:
                 return "divider-rule"
             case "figure":
                 return self.figure(node)
-            case tag if tag in HEADINGS and node.get("id"):
-                number, title = split_label(node)
-                numbering = f"(..) => {string(number)}" if number else "none"
-                heading = f"heading(level: {int(tag[1]) - 1}, numbering: {numbering}, {self.content(title)})"
-                return f"[#{heading}#label({string(node.attrib['id'])})]"
             case tag if tag in HEADINGS:
-                return f"block(sticky: true, strong({self.content(node)}))"
+                return self._heading(node)
         return self._inline(node)
 
     def figure(self, node: Element, squeeze: float = 0) -> str:
-        """With a `squeeze`, a picture is lower by so many points, and a table may break between pages."""
+        """A figure or a table.
+
+        With a `squeeze`, a picture loses so many points of its height, and a table may break
+        between two pages.
+        """
         if node.get("class") == "table":
-            return f"report-table({tables.arguments(node, self.content)}, may-break: {str(bool(squeeze)).lower()})"
+            arguments = tables.arguments(node, self.content)
+            return f"report-table({arguments}, may-break: {boolean(squeeze)})"
         caption = node.find("figcaption")
         words = "none" if caption is None else self.content(caption)
-        return f"picture({self._image(node[0], squeeze) if node[0].tag == 'img' else self._inline(node[0])}, {words})"
+        # An image that cannot be shown has been replaced by a note.
+        shown = node[0]
+        picture = self._image(shown, squeeze) if shown.tag == "img" else self._inline(shown)
+        return f"picture({picture}, {words})"
 
     def content(self, node: Element) -> str:
         """The text and the inline children of an element."""
@@ -109,84 +121,145 @@ class Writer:
             return self.text(node.text or "")
         pieces = [self.text(node.text or "")]
         for child in node:
-            pieces += [
-                self._inline(child),
-                self.text((child.tail or "").lstrip() if child.tag == "br" else child.tail or ""),
-            ]
-        return _join(pieces)
+            text_after = child.tail or ""
+            if child.tag == "br":
+                text_after = text_after.lstrip()
+            pieces += [self._inline(child), self.text(text_after)]
+        return _sequence(pieces)
 
     def text(self, text: str) -> str:
+        """Plain text. As in HTML, several spaces in a row count as one."""
         return string(self._printable(re.sub(r"[ \t\r\n]+", " ", text)))
 
     def _printable(self, text: str) -> str:
-        for sign in sorted(self.missing.intersection(text)):
-            text = text.replace(sign, no_glyph(sign, self.warn))
+        """A text with a note in place of each character that no font has."""
+        for character in sorted(self._missing.intersection(text)):
+            text = text.replace(character, no_glyph(character, self.warn))
         return text
 
+    def _heading(self, node: Element) -> str:
+        if not node.get("id"):
+            # A heading within a list or a quotation does not start a section.
+            return f"block(sticky: true, strong({self.content(node)}))"
+        number, title = split_label(node)
+        numbering = f"(..) => {string(number)}" if number else "none"
+        heading = f"heading(level: {_level(node)}, numbering: {numbering}, {self.content(title)})"
+        return f"[#{heading}#label({string(node.attrib['id'])})]"
+
+    def _cited_work(self, node: Element, following: Element | None) -> str:
+        number, words = split_label(node)
+        label = f"{self._anchor(node)} + {string(number)}"
+        is_last = following is None or following.get("class") != "reference"
+        return f"cited-work({label}, {self.content(words)}, last: {boolean(is_last)})"
+
+    def _list(self, node: Element) -> str:
+        items = "".join(f"{self._flow(item)}," for item in node)
+        tight = boolean(node.find("li/p") is None)
+        if node.tag == "ul":
+            return f"list(tight: {tight}, {items})"
+        return f"enum(start: {int(node.get('start', 1))}, tight: {tight}, {items})"
+
     def _flow(self, node: Element, following: Element | None = None) -> str:
-        """Text and blocks in turn. Text stays on the page of a formula or list that it introduces."""
+        """The text and the blocks within an element.
+
+        A paragraph stays on the page of the formula or the list that it introduces.
+        """
         pieces = []
-        for part, after in with_next(flow(node), following):
-            if is_block(part):
-                pieces.append(self.block(part, after))
+        for piece, after in with_next(flow(node), following):
+            if is_block(piece):
+                pieces.append(self.block(piece, after))
             elif node.tag != "p":
-                pieces.append(self.content(part))
-            elif introduces(part, after):
-                pieces.append(f"block(sticky: true, par({self.content(part)}))")
+                pieces.append(self.content(piece))
+            elif introduces(piece, after):
+                pieces.append(f"block(sticky: true, par({self.content(piece)}))")
             else:
-                pieces.append(f"par({self.content(part)})")
-        return _join(pieces)
+                pieces.append(f"par({self.content(piece)})")
+        return _sequence(pieces)
 
     def _inline(self, node: Element) -> str:
+        """An element within a line."""
         match node.tag:
             case "math":
-                return f"${equations.convert(node, self._printable)}$"
+                return self._math(node)
             case "span" if is_formula(node):
                 tag = self.text(plain(node[1]))
-                return f"formula(${equations.convert(node[0], self._printable)}$, {tag}, {self._anchor(node)})"
+                return f"formula({self._math(node[0])}, {tag}, {self._anchor(node)})"
             case "span" if node.get("class") == "label":
-                return f"({self._anchor(self.owners.get(node))} + strong({self.content(node)}))"
+                # A link to a figure or a table leads to the label in its caption.
+                anchor = self._anchor(self._figure_of_label.get(node))
+                return f"({anchor} + strong({self.content(node)}))"
             case "code":
                 return f"raw({self.text(plain(node))})"
             case "br":
                 return "linebreak()"
-            case "a" if node in self.notes:
-                return f"footnote(numbering: (..) => {string(plain(node))}, {self._note(self.notes[node])})"
             case "a" if node.get("class") == "footnote":
-                return f"text(fill: accent-colour, super({self.content(node)}))"
-            case "a" if node.attrib["href"].startswith("#"):
-                name, words = node.attrib["href"][1:], self.content(node)
-                return f"link(label({string(name)}), {words})" if name in self.targets else words
+                return self._footnote_call(node)
             case "a":
-                return f"link({string(node.attrib['href'])}, {self.content(node)})"
+                return self._link(node)
             case "img":
                 return self._image(node)
-            case tag if tag in _WRAPPERS:
-                return f"{_WRAPPERS[tag]}({self.content(node)})"
+            case tag if tag in _LOOKS:
+                return f"{_LOOKS[tag]}({self.content(node)})"
         return self.content(node)
 
-    def _anchor(self, node: Element | None) -> str:
-        return (
-            f"anchor({string(node.attrib['id'])})"
-            if node is not None and "id" in node.attrib
-            else "[]"
-        )
+    def _math(self, node: Element) -> str:
+        return f"${equations.convert(node, self._printable)}$"
 
-    def _note(self, note: Element) -> str:
-        """The first paragraph shares its line with the note's number."""
-        pieces = [
-            self.content(part) if i == 0 and part.tag == "p" else self.block(part)
-            for i, part in enumerate(note)
-        ]
-        return _join(["h(0.2em)", *pieces])
+    def _link(self, node: Element) -> str:
+        address = node.attrib["href"]
+        words = self.content(node)
+        if not address.startswith("#"):
+            return f"link({string(address)}, {words})"
+        name = address[1:]
+        if name in self._link_targets:
+            return f"link(label({string(name)}), {words})"
+        return words
+
+    def _anchor(self, node: Element | None) -> str:
+        """An invisible mark for links to lead to, if the element has an id."""
+        if node is None or "id" not in node.attrib:
+            return "[]"
+        return f"anchor({string(node.attrib['id'])})"
+
+    def _footnote_call(self, call: Element) -> str:
+        """The first call of a footnote carries its text. A later call only repeats its number."""
+        if call not in self._note_of_first_call:
+            return f"text(fill: accent-colour, super({self.content(call)}))"
+        pieces = ["h(0.2em)"]
+        for i, block in enumerate(self._note_of_first_call[call]):
+            shares_line_with_number = i == 0 and block.tag == "p"
+            pieces.append(self.content(block) if shares_line_with_number else self.block(block))
+        return f"footnote(numbering: (..) => {string(plain(call))}, {_sequence(pieces)})"
 
     def _image(self, node: Element, squeeze: float = 0) -> str:
+        """An image, whose content is added to `files`."""
         mime, data = decode(node.attrib["src"])
-        name = f"{self.images.setdefault(node, len(self.images))}.{mime.removeprefix('image/').removesuffix('+xml')}"
-        self.files[name] = self._printable(data.decode()).encode() if mime == SVG else data
-        width = f"{int(node.attrib['width']) * 0.75}pt" if "width" in node.attrib else "auto"
+        if mime == SVG:
+            data = self._printable(data.decode()).encode()
+        number = self._image_numbers.setdefault(node, len(self._image_numbers))
+        name = f"{number}.{mime.removeprefix('image/').removesuffix('+xml')}"
+        self.files[name] = data
+        width = "auto"
+        if "width" in node.attrib:
+            width = f"{int(node.attrib['width']) * _POINTS_PER_PIXEL}pt"
         return f"fitted({string(name)}, {width}, {squeeze:.1f}pt)"
 
 
-def _join(pieces: list[str]) -> str:
+def _notes_by_first_call(nodes: list[Element], notes: list[Element]) -> dict[Element, Element]:
+    """Each footnote that one of the `nodes` calls, under the first node that calls it."""
+    uncalled = {f"#{note.get('id')}": note for note in notes}
+    by_call = {}
+    for node in nodes:
+        if node.get("class") == "footnote" and node.attrib["href"] in uncalled:
+            by_call[node] = uncalled.pop(node.attrib["href"])
+    return by_call
+
+
+def _level(heading: Element) -> int:
+    """The level of a heading in Typst, where a main section (`h2`) has level 1."""
+    return int(heading.tag[1]) - 1
+
+
+def _sequence(pieces: list[str]) -> str:
+    """The content that shows these expressions one after another, with no space between them."""
     return "[" + "".join(f"#{piece};" for piece in pieces if piece != '""') + "]"

@@ -1,4 +1,4 @@
-"""MathML as Typst math."""
+"""MathML as Typst's own notation for formulas."""
 
 from collections.abc import Callable
 from xml.etree.ElementTree import Element
@@ -6,129 +6,147 @@ from xml.etree.ElementTree import Element
 from kclib.document.math.signs import ACCENTS
 from kclib.document.pdf.compiler import string
 
-_SPANS = {"mover⏞": "overbrace", "munder⏟": "underbrace"}
-_SCRIPTS = {
-    "msub": "b",
-    "msup": "t",
-    "msubsup": "bt",
-    "munder": "b",
-    "mover": "t",
-    "munderover": "bt",
+_BRACES = {("mover", "⏞"): "overbrace", ("munder", "⏟"): "underbrace"}
+# Where each element attaches its scripts: at the bottom (b) or at the top (t).
+_SCRIPT_PLACES = {
+    "msub": ("b",),
+    "msup": ("t",),
+    "msubsup": ("b", "t"),
+    "munder": ("b",),
+    "mover": ("t",),
+    "munderover": ("b", "t"),
 }
+# Within a column, Typst sets what is before an & to the right, and what is after it to the left.
+_ALIGNED_CELL = {"left": "& {}", "right": "{} &", "center": "{}"}
 
 
 def convert(node: Element, printable: Callable[[str], str]) -> str:
-    """`printable` replaces the characters that no font has."""
+    """The Typst code for an element. `printable` replaces the characters that no font has."""
     if node.tag in ("mi", "mn", "mo", "mtext"):
         return _token(node, printable(node.text or ""))
     if node.tag == "mtable":
-        return _table(node, [[convert(cell, printable) for cell in row] for row in node])
-    parts = [convert(child, printable) for child in node]
-    # Beside text, Typst would print a space that is in the source.
-    row = "".join(parts) or '""'
+        rows = [[convert(cell, printable) for cell in row] for row in node]
+        return _aligned_lines(rows) if node.get("displaystyle") == "true" else _matrix(node, rows)
+    children = [convert(child, printable) for child in node]
+    # The children are joined without spaces, since Typst would print a space beside text.
+    row = "".join(children) or '""'
     match node.tag:
         case "mfrac" if node.get("linethickness") == "0":
-            return f"vec(delim: #none, {parts[0]}, {parts[1]})"
+            return f"vec(delim: #none, {children[0]}, {children[1]})"
         case "mfrac":
-            return f"frac({parts[0]}, {parts[1]})"
+            return f"frac({children[0]}, {children[1]})"
         case "msqrt":
             return f"sqrt({row})"
         case "mroot":
-            return f"root({parts[1]}, {parts[0]})"
+            return f"root({children[1]}, {children[0]})"
         case "mspace":
             return f"#h({node.attrib['width']});"
         case "mphantom":
             return f"#hide(${row}$);"
         case "mstyle" if node.get("scriptlevel", "0") != "0":
             return f"script({row})"
+        case "mstyle" if node.get("displaystyle") == "true":
+            return f"display({row})"
         case "mstyle" if "displaystyle" in node.attrib:
-            return f"{'display' if node.get('displaystyle') == 'true' else 'inline'}({row})"
+            return f"inline({row})"
         case "mrow" if node.get("class") == "boxed":
             return f"#box(stroke: 0.5pt, inset: 0.3em, $display({row})$);"
         case "mrow" if node.get("class") in ("overline", "underline"):
             return f"{node.get('class')}({row})"
-        case tag if tag in _SCRIPTS:
-            return _scripts(node, parts)
-    return (
-        f"lr({row})"
-        if len(node) > 1 and _stretches(node[0]) and node[0].get("minsize") is None
-        else row
-    )
+        case tag if tag in _SCRIPT_PLACES:
+            return _with_scripts(node, children)
+    if len(node) > 1 and _is_growing_bracket(node[0]):
+        return f"lr({row})"
+    return row
 
 
 def _token(node: Element, text: str) -> str:
+    """An identifier, a number, an operator or some text."""
     if node.get("class") == "function":
         return f"op({string(text)})"
     if len(text) != 1 or node.tag == "mtext":
         return string(text)
-    # An escape keeps a sign's spacing, and keeps it from being read as syntax.
-    sign = f"\\u{{{ord(text):x}}}"
+    # Written as its code, a sign keeps its spacing and cannot be read as syntax.
+    sign = _by_code(text)
     if node.get("class") == "long-arrow":
         return f"stretch({sign})"
     if node.get("style"):
         return f"slanted({string(text)})"
     if node.get("mathvariant") == "normal":
         return f"upright({sign})"
-    if size := node.get("minsize"):
-        return f"stretch({sign}, size: #{float(size.removesuffix('em'))}em)"
+    if node.get("minsize"):
+        size = float(node.attrib["minsize"].removesuffix("em"))
+        return f"stretch({sign}, size: #{size}em)"
     if node.get("fence") == "true" and node.get("form") is None:
         return f"mid({sign})"
-    return f'class("normal", {sign})' if text in "/|‖" and not node.get("fence") else sign
+    if text in "/|‖" and not node.get("fence"):
+        return f'class("normal", {sign})'
+    return sign
 
 
-def _stretches(node: Element) -> bool:
-    return node.tag == "mo" and (
-        node.get("form") == "prefix"
-        or (
-            node.text in ("(", "[", "{", "|", "‖")
-            and "stretchy" not in node.attrib
-            and node.get("fence") != "false"
-        )
-    )
+def _by_code(character: str) -> str:
+    return f"\\u{{{ord(character):x}}}"
 
 
-def _scripts(node: Element, parts: list[str]) -> str:
-    base, mark = parts[0], node[1].text or ""
-    if node.tag + mark in _SPANS:
-        return f"{_SPANS[node.tag + mark]}({base})"
+def _is_growing_bracket(node: Element) -> bool:
+    """Whether an element is an opening bracket that grows with what it encloses."""
+    if node.tag != "mo" or "minsize" in node.attrib:
+        return False
+    if node.get("form") == "prefix":
+        return True
+    is_fixed = "stretchy" in node.attrib or node.get("fence") == "false"
+    return node.text in ("(", "[", "{", "|", "‖") and not is_fixed
+
+
+def _with_scripts(node: Element, children: list[str]) -> str:
+    """A base with a subscript, a superscript, limits, an accent or a brace."""
+    base, *scripts = children
+    mark = node[1].text or ""
+    if (node.tag, mark) in _BRACES:
+        return f"{_BRACES[node.tag, mark]}({base})"
     if node.tag == "mover" and mark in ACCENTS:
-        return f"accent({base}, \\u{{{ord(ACCENTS[mark]):x}}})"
-    if node.tag == "msup" and mark and not mark.strip("′"):
+        return f"accent({base}, {_by_code(ACCENTS[mark])})"
+    if node.tag == "msup" and set(mark) == {"′"}:
         return f"attach({base}, tr: primes(#{len(mark)}))"
-    scripts = ", ".join(
-        f"{place}: {part}" for place, part in zip(_SCRIPTS[node.tag], parts[1:], strict=True)
-    )
-    if node.tag.startswith("ms"):
-        return f"attach({base}, {scripts})"
-    # As in MathML, a sum inside a fraction has its limits beside it.
-    return f"attach({base if node[0].text in ('∑', '∏') else f'limits({base})'}, {scripts})"
+    # Typst itself places the limits of a sum: as in MathML, they are beside it in a fraction.
+    if node.tag in ("munder", "mover", "munderover") and node[0].text not in ("∑", "∏"):
+        base = f"limits({base})"
+    places = zip(_SCRIPT_PLACES[node.tag], scripts, strict=True)
+    attached = ", ".join(f"{place}: {script}" for place, script in places)
+    return f"attach({base}, {attached})"
 
 
-def _table(node: Element, rows: list[list[str]]) -> str:
-    if node.get("displaystyle") == "true":
-        lines = (
-            " & ".join(f"wide {cell}" if j and j % 2 == 0 else cell for j, cell in enumerate(row))
-            for row in rows
-        )
-        return " \\ ".join(lines)
-    aligns = [cell.get("columnalign", "center") for cell in node[0]] if len(node) else []
-    if len(set(aligns)) > 1:
-        # Within a column, what precedes an alignment point is set right and what follows it left.
-        marked = {"left": "& {}", "right": "{} &", "center": "{}"}
-        rows = [
-            [
-                marked[align].format(cell)
-                for align, cell in zip(aligns + ["center"] * len(row), row, strict=False)
-            ]
-            for row in rows
-        ]
-    lines_after = {
-        name: "".join(
-            f"{i}," for i, line in enumerate(node.get(key, "").split(), 1) if line != "none"
-        )
-        for name, key in (("hline", "rowlines"), ("vline", "columnlines"))
-    }
-    augment = ", ".join(f"{name}: ({places})" for name, places in lines_after.items())
-    align = aligns[0] if len(set(aligns)) == 1 else "center"
+def _aligned_lines(rows: list[list[str]]) -> str:
+    """The lines of an environment such as `aligned`, with a gap after each pair of columns."""
+    lines = []
+    for row in rows:
+        cells = [f"wide {cell}" if j > 0 and j % 2 == 0 else cell for j, cell in enumerate(row)]
+        lines.append(" & ".join(cells))
+    return " \\ ".join(lines)
+
+
+def _matrix(node: Element, rows: list[list[str]]) -> str:
+    """An array, a matrix or the environment `cases`, without its brackets."""
+    alignments = [cell.get("columnalign", "center") for cell in node[0]] if len(node) else []
+    common_alignment = alignments[0] if len(set(alignments)) == 1 else "center"
+    if len(set(alignments)) > 1:
+        rows = [_aligned_cells(row, alignments) for row in rows]
+    rules = f"hline: {_rules(node, 'rowlines')}, vline: {_rules(node, 'columnlines')}"
     cells = "; ".join(", ".join(row) for row in rows)
-    return f"mat(delim: #none, align: #{align}, column-gap: #1em, augment: #({augment}), {cells})"
+    options = f"delim: #none, align: #{common_alignment}, column-gap: #1em, augment: #({rules})"
+    return f"mat({options}, {cells})"
+
+
+def _aligned_cells(row: list[str], alignments: list[str]) -> list[str]:
+    """The cells of a row, each with the mark that aligns it as its column asks."""
+    cells = []
+    for j, cell in enumerate(row):
+        alignment = alignments[j] if j < len(alignments) else "center"
+        cells.append(_ALIGNED_CELL[alignment].format(cell))
+    return cells
+
+
+def _rules(node: Element, attribute: str) -> str:
+    """The array of the rows or the columns, counted from 1, that have a rule after them."""
+    lines = node.get(attribute, "").split()
+    return "(" + "".join(f"{i}," for i, line in enumerate(lines, 1) if line != "none") + ")"

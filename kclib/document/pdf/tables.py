@@ -1,78 +1,113 @@
-"""A table's elements as the data that `table.typ` lays out."""
+"""A table's elements as the data that the Typst templates lay out.
+
+The comment at the top of table-widths.typ describes those data.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import LONG_WORD, content_of, element, plain
-from kclib.document.pdf.compiler import array, string
+from kclib.document.pdf.compiler import array, named, string
 from kclib.document.table_grid import Grid, alignment, at_point, is_bold
 
-Content = Callable[[Element], str]
+Convert = Callable[[Element], str]
+"""A function that turns the content of an element into Typst code."""
+
+_SHORTEST_PIECE = 12  # A long word may be broken, but a column has room for so many characters.
 
 
-def arguments(figure: Element, content: Content) -> str:
-    """Those of `report-table` and `word-table`. `content` turns the inside of an element into Typst."""
-    grid, caption = Grid(figure), figure.find("figcaption")
-    groups = (
-        f"(start: {under.start}, end: {under.stop}, head: {content(head)}, words: {_words([head], content)})"
-        for head, under in grid.groups.items()
+def arguments(figure: Element, convert: Convert) -> str:
+    """The arguments of the Typst functions `report-table` and `word-table`."""
+    grid = Grid(figure)
+    caption = figure.find("figcaption")
+    options = named(
+        caption="none" if caption is None else convert(caption),
+        label="none" if caption is None else string(plain(caption[0]).rstrip(".")),
+        note="none" if grid.note is None else convert(grid.note),
+        keys=grid.keys,
+        rules=array(grid.rules),
+        groups=array(_group(head, columns, convert) for head, columns in grid.groups.items()),
     )
-    options = {
-        "caption": "none" if caption is None else content(caption),
-        "label": "none" if caption is None else string(plain(caption[0]).rstrip(".")),
-        "note": "none" if grid.note is None else content(grid.note),
-        "keys": grid.keys,
-        "rules": array(grid.rules),
-        "groups": array(groups),
-    }
-    named = ", ".join(f"{name}: {value}" for name, value in options.items())
-    return f"{array(_column(head, cells, content) for head, cells in grid.columns)}, {named}"
+    columns = array(_column(head, cells, convert) for head, cells in grid.columns)
+    return f"{columns}, {options}"
 
 
-def _column(head: Element, cells: list[Element], content: Content) -> str:
-    """A column, with the `shapes` of its numbers: so Typst measures a few of them, not every cell."""
-    shapes: dict[str, int] = {}
-    entries, texts = [], []
+def _group(head: Element, columns: range, convert: Convert) -> str:
+    """The dictionary for a head that several columns share."""
+    fields = named(
+        start=columns.start, end=columns.stop, head=convert(head), words=_words([head], convert)
+    )
+    return f"({fields})"
+
+
+def _column(head: Element, cells: list[Element], convert: Convert) -> str:
+    """The dictionary for one column.
+
+    All digits have the same width, so 1.23 and 4.56 have the same *shape*, 0.00. Typst measures
+    only the few shapes of a column, and not every number.
+    """
+    shape_numbers: dict[str, int] = {}
+    entries = []
+    text_cells = []
     for cell in cells:
-        style = "strong({})" if is_bold(cell) else "{}"
-        if parts := at_point(cell):
-            whole, rest = (content(element("td", re.sub(r"\d", "0", part))) for part in parts)
-            shape = shapes.setdefault(f"({style.format(whole)}, {style.format(rest)})", len(shapes))
-            entries.append(f"({style.format(content(cell[0]))}, {shape})")
-        else:
-            texts.append(
-                element("td", "", element("strong", cell.text or "", *cell))
-                if is_bold(cell)
-                else cell
-            )
-            body = style.format(content(cell))
-            entries.append(
-                f"({f'breakable({body})' if LONG_WORD.search(plain(cell)) else body}, none)"
-            )
-    return (
-        f"(head: {content(head)}, align: {alignment(head)}, cells: {array(entries)}, "
-        f"shapes: {array(shapes)}, words: {_words([head, *texts], content)})"
+        sides = at_point(cell)
+        if sides:
+            shape = _shape(cell, sides, convert)
+            shape_number = shape_numbers.setdefault(shape, len(shape_numbers))
+            entries.append(f"({_weighted(cell, convert(cell[0]))}, {shape_number})")
+            continue
+        text_cells.append(_with_explicit_bold(cell))
+        content = _weighted(cell, convert(cell))
+        if LONG_WORD.search(plain(cell)):
+            content = f"breakable({content})"
+        entries.append(f"({content}, none)")
+    fields = named(
+        head=convert(head),
+        align=alignment(head),
+        cells=array(entries),
+        shapes=array(shape_numbers),
+        words=_words([head, *text_cells], convert),
     )
+    return f"({fields})"
 
 
-def _words(cells: Iterable[Element], content: Content) -> str:
-    """The pieces that cannot be broken over lines, of which the widest is a column's least width."""
-    return array(
-        dict.fromkeys(
-            content(element("td", "", word)) for cell in cells for word in _unbreakable(cell)
-        )
-    )
+def _shape(cell: Element, sides: tuple[str, str], convert: Convert) -> str:
+    """The two sides of a number's decimal point, with a 0 in place of each digit."""
+    zeros = [element("td", re.sub(r"\d", "0", side)) for side in sides]
+    before, after = (_weighted(cell, convert(side)) for side in zeros)
+    return f"({before}, {after})"
+
+
+def _weighted(cell: Element, code: str) -> str:
+    """The code for some content of a cell, in bold type if the cell is bold."""
+    return f"strong({code})" if is_bold(cell) else code
+
+
+def _with_explicit_bold(cell: Element) -> Element:
+    """The cell, or for a bold cell a copy whose content is within a `strong`."""
+    if not is_bold(cell):
+        return cell
+    return element("td", "", element("strong", cell.text or "", *cell))
+
+
+def _words(cells: Iterable[Element], convert: Convert) -> str:
+    """The array of the pieces that cannot be broken. A column must be as wide as each of them."""
+    words = []
+    for cell in cells:
+        words += [convert(element("td", "", word)) for word in _unbreakable(cell)]
+    return array(dict.fromkeys(words))
 
 
 def _unbreakable(node: Element) -> Iterator[Element]:
-    """Each word in the style of its element, and each formula and image whole."""
-    style = node.tag if node.tag in ("strong", "code") else "span"
+    """Each word of an element in its own type, and each formula and image as a whole."""
+    tag = node.tag if node.tag in ("strong", "code") else "span"
     for item in content_of(node):
         if isinstance(item, str):
             for word in re.findall(r"[^ \t\r\n]+", item):
-                yield element(style, word[:12] if LONG_WORD.search(word) else word)
+                yield element(tag, word[:_SHORTEST_PIECE] if LONG_WORD.search(word) else word)
         elif item.tag in ("math", "img"):
-            yield element(item.tag, "", *item, **item.attrib)  # without its tail
+            # The copy leaves out the text that follows the element.
+            yield element(item.tag, "", *item, **item.attrib)
         else:
             yield from _unbreakable(item)

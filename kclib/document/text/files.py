@@ -1,4 +1,4 @@
-"""Images from files, attachments and outputs, checked and embedded as data URIs, and tables from files."""
+"""The images and the table files that a text names, which are checked and put into the report."""
 
 import base64
 import re
@@ -16,108 +16,155 @@ from kclib.document.text.from_markdown import parse
 from kclib.markdown import is_table_file
 
 Attachments = Mapping[str, Mapping[str, str]]
-_PIXELS = {
+"""The files that were pasted into a Markdown cell: for each name, its content by media type."""
+
+_PIXELS_PER_INCH = 96  # by the definition of CSS
+_PIXELS_PER_UNIT = {
     "": 1,
     "px": 1,
-    "pt": 96 / 72,
-    "mm": 96 / 25.4,
-    "cm": 96 / 2.54,
-    "in": 96,
+    "pt": _PIXELS_PER_INCH / 72,
+    "mm": _PIXELS_PER_INCH / 25.4,
+    "cm": _PIXELS_PER_INCH / 2.54,
+    "in": _PIXELS_PER_INCH,
     "em": 16,
-    "%": 1.7 * 96 / 25.4,
+    "%": 1.7 * _PIXELS_PER_INCH / 25.4,  # The text is 170 mm wide.
 }
+_WIDTH = re.compile(r"(?P<number>[0-9]{1,5}(?:\.[0-9]+)?) ?(?P<unit>[a-z%]*)")
 
 
 @dataclass
 class Folder:
-    """Where a notebook lies. `read_table` gives a file's sheet as a Markdown table, or raises ValueError."""
+    """The folder of a notebook, from which the paths in its text start.
+
+    Attributes
+    ----------
+    path : Path
+        The folder.
+    read_table : callable, optional
+        A function that is given a file and the name of a sheet, and returns a Markdown table. It
+        raises ValueError if it cannot read the file.
+    on_use : callable, optional
+        A function that is told of each file before that file is read.
+    """
 
     path: Path
     read_table: Callable[[Path, str | None], str] | None = None
-    on_use: Callable[[Path], None] = lambda _: None  # is told of each file, before that is read
+    on_use: Callable[[Path], None] = lambda _: None
 
     def file(self, name: str, confined: bool) -> Path:
-        # On Windows, merely resolving a network path contacts its server.
-        if confined and (
-            Path(name).anchor
-            or not (self.path / name).resolve().is_relative_to(self.path.resolve())
-        ):
+        """The path of a file. If `confined`, a file outside the folder raises ValueError."""
+        if confined and not self._contains(name):
             raise ValueError("it is outside the notebook's folder")
         self.on_use(self.path / name)
         return self.path / name
 
+    def _contains(self, name: str) -> bool:
+        # Test this first: on Windows, merely resolving a network path contacts its server.
+        if Path(name).anchor:
+            return False
+        return (self.path / name).resolve().is_relative_to(self.path.resolve())
+
 
 def embed(part: Element, folder: Folder, attachments: Attachments, confined: bool) -> None:
-    """Embed each file that `part` names, or put a note in its place. If `confined`, read only within `folder`."""
-    figures = {
+    """Put into `part` each file that it names, or a note that says why the file is not shown.
+
+    If `confined` is true, only files within `folder` are read.
+    """
+    figure_of = {
         figure[0]: figure for figure in part.iter("figure") if figure.get("class") == "figure"
     }
     for image in list(part.iter("img")):
         source = image.attrib["src"]
-        is_table = is_table_file(source) and not source.startswith("data:")
-        try:
-            if is_table:
-                _set_table(figures.get(image), folder.file(unquote(source), confined), folder)
-            else:
-                _store(image, _load(source, folder, attachments, confined))
-        except ValueError as error:
-            name = f"the {'table' if is_table else 'image'} {unquote(source)}"
-            become(
-                image, problem(f"{'an image' if source.startswith('data:') else name} ({error})")
-            )
-            if is_table and image in figures:
-                figures[image].tag, figures[image].attrib = "p", {}
-                del figures[image][1:]
+        if is_table_file(source) and not source.startswith("data:"):
+            _embed_table(image, figure_of.get(image), folder, confined)
+        else:
+            _embed_image(image, folder, attachments, confined)
 
 
-def _set_table(figure: Element | None, path: Path, folder: Folder) -> None:
-    if figure is None or folder.read_table is None:
-        raise ValueError("a table from a file cannot stand here")
-    table, *notes = parse(folder.read_table(path, figure[0].get("data-sheet")))
-    table[:0] = figure[1:]
-    table.extend([element("p", "", add(Element("small"), content_of(note))) for note in notes])
-    table.attrib |= {name: value for name, value in figure.items() if name == "data-label"}
+def _embed_table(image: Element, figure: Element | None, folder: Folder, confined: bool) -> None:
+    """Turn the figure of `![Caption](file)` into the table that is in the file."""
+    name = unquote(image.attrib["src"])
+    try:
+        path = folder.file(name, confined)
+        if figure is None or folder.read_table is None:
+            raise ValueError("a table from a file cannot stand here")
+        table, *notes = parse(folder.read_table(path, image.get("data-sheet")))
+    except ValueError as error:
+        become(image, problem(f"the table {name} ({error})"))
+        if figure is not None:
+            # The note becomes a paragraph, without a caption or a number.
+            figure.tag = "p"
+            figure.attrib = {}
+            del figure[1:]
+        return
+    caption = figure[1:]
+    table[:0] = caption
+    for note in notes:
+        table.append(element("p", "", add(Element("small"), content_of(note))))
+    if "data-label" in figure.attrib:
+        table.set("data-label", figure.attrib["data-label"])
     become(figure, table)
 
 
+def _embed_image(image: Element, folder: Folder, attachments: Attachments, confined: bool) -> None:
+    """Give an `img` the content of its file as a data URI, and its width in CSS pixels."""
+    source = image.attrib["src"]
+    try:
+        data = _load(source, folder, attachments, confined)
+        _convert_width(image)
+        if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+            _check_svg(data)
+            image.set("src", data_uri(SVG, data[data.index(b"<") :]))
+        else:
+            _embed_bitmap(image, data)
+    except ValueError as error:
+        what = "an image" if source.startswith("data:") else f"the image {unquote(source)}"
+        become(image, problem(f"{what} ({error})"))
+
+
 def _load(source: str, folder: Folder, attachments: Attachments, confined: bool) -> bytes:
+    """The content of an image, from its data URI, from an attachment or from a file."""
     if source.startswith("data:"):
         return decode(source)[1]
     name = unquote(source)
     if name.startswith("attachment:"):
-        for content in attachments.get(name.removeprefix("attachment:"), {}).values():
-            return (
-                content.encode("utf-8")
-                if content.lstrip().startswith("<")
-                else base64.b64decode(content)
-            )
-        raise ValueError("the cell has no such attachment")
+        attachment = attachments.get(name.removeprefix("attachment:"))
+        if not attachment:
+            raise ValueError("the cell has no such attachment")
+        content = next(iter(attachment.values()))
+        is_svg_text = content.lstrip().startswith("<")
+        return content.encode("utf-8") if is_svg_text else base64.b64decode(content)
     try:
         return folder.file(name, confined).read_bytes()
     except OSError as error:
         raise ValueError("the file cannot be read") from error
 
 
-def _store(image: Element, data: bytes) -> None:
-    width = re.fullmatch(r"([0-9]{1,5}(?:\.[0-9]+)?) ?([a-z%]*)", image.attrib.pop("width", ""))
-    if width and width[2] in _PIXELS:
-        image.set("width", str(max(round(float(width[1]) * _PIXELS[width[2]]), 1)))
-    if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-        _check_svg(data)
-        image.set("src", data_uri(SVG, data[data.index(b"<") :]))
-        return
+def _convert_width(image: Element) -> None:
+    """Convert a width such as "5cm" to CSS pixels. A width that is not understood is dropped."""
+    width = _WIDTH.fullmatch(image.attrib.pop("width", ""))
+    if width and width["unit"] in _PIXELS_PER_UNIT:
+        pixels = float(width["number"]) * _PIXELS_PER_UNIT[width["unit"]]
+        image.set("width", str(max(round(pixels), 1)))
+
+
+def _embed_bitmap(image: Element, data: bytes) -> None:
     try:
         with Image.open(BytesIO(data), formats=["PNG", "JPEG", "GIF", "WEBP"]) as picture:
             picture.load()
     except (OSError, SyntaxError, Image.DecompressionBombError) as error:
         raise ValueError("it is not a readable PNG, JPEG, GIF, WebP or SVG file") from error
-    image.set("src", data_uri(f"image/{picture.format}".lower().replace("mpo", "jpeg"), data))
-    # The width is in CSS pixels. Screenshots and cameras claim 72 dpi whatever their size.
-    dpi = max(float(picture.info.get("dpi", [96])[0]), 96)
-    image.attrib.setdefault("width", str(max(round(picture.width * 96 / dpi), 1)))
+    # Pillow calls the JPEG files of some cameras MPO.
+    mime = f"image/{picture.format}".lower().replace("mpo", "jpeg")
+    image.set("src", data_uri(mime, data))
+    # Screenshots and cameras claim 72 dpi whatever their size, so a lower dpi is not believed.
+    dpi = max(float(picture.info.get("dpi", [_PIXELS_PER_INCH])[0]), _PIXELS_PER_INCH)
+    pixels = picture.width * _PIXELS_PER_INCH / dpi
+    image.attrib.setdefault("width", str(max(round(pixels), 1)))
 
 
 def _check_svg(data: bytes) -> None:
+    """Raise ValueError unless the data are SVG that runs no script and needs no other file."""
     try:
         root = fromstring(data.decode("utf-8-sig").lstrip())
     except (ParseError, UnicodeDecodeError) as error:
@@ -128,6 +175,6 @@ def _check_svg(data: bytes) -> None:
         tag = node.tag.rpartition("}")[2]
         if tag in ("script", "foreignObject"):
             raise ValueError("it has a script or HTML inside")
-        links = [value for name, value in node.items() if name.endswith("href")]
-        if tag != "a" and not all(re.match("#|data:", link.strip()) for link in links):
+        addresses = [value.strip() for name, value in node.items() if name.endswith("href")]
+        if tag != "a" and not all(address.startswith(("#", "data:")) for address in addresses):
             raise ValueError("it refers to another file")

@@ -1,8 +1,10 @@
-"""Markdown to a tree of HTML and MathML elements.
+"""From Markdown to a tree of HTML and MathML elements.
 
-JupyterLab and every report are written from this tree. Text is only ever the text of an element, so nothing in it can
-turn into markup. What cannot be shown becomes a `problem`. What needs the whole report, such as a reference, is left in
-a form that reads well in JupyterLab, for `linking` to finish.
+JupyterLab's view of a block and every report are written from this tree. Text only ever becomes
+the text of an element, so nothing in it can later turn into markup.
+
+Something that cannot be shown becomes a `problem`. Something that needs the whole report, such as
+a cross-reference, is left in a form that reads well in JupyterLab, and `linking` finishes it.
 """
 
 import re
@@ -25,121 +27,118 @@ from kclib.document.elements import (
 )
 from kclib.document.math.formulas import formula
 from kclib.document.mentions import citation, mention
+from kclib.document.text.attributes import apply_attributes, place_attributes
+from kclib.document.text.captions import move_captions_into_tables
 from kclib.document.text.figures import set_figures
 from kclib.document.text.leftovers import faults
 from kclib.document.text.tables import set_tables
-from kclib.errors import listing
 from kclib.markdown.comments import without_comments
-from kclib.markdown.parser import CAPTION, attributes, parser, walk
+from kclib.markdown.parser import parser, walk
 
-_FILE_NAME = re.compile(r".*\.(png|jpe?g|gif|svg|webp)|image|img|alt( text)?", re.IGNORECASE)
+# What an editor writes in place of a caption when an image is pasted.
+_DEFAULT_CAPTION = re.compile(r".*\.(png|jpe?g|gif|svg|webp)|image|img|alt( text)?", re.IGNORECASE)
 _FRONT_MATTER = re.compile(
     r"\s*--- *\r?\n((?:#.*\n)*[\w-]+:\s(?s:.*?))^(?:---|\.\.\.)\s*?$", re.MULTILINE
 )
-_ATTRIBUTES = {
-    "id": "data-label",
-    "unnumbered": "data-unnumbered",
-    "width": "width",
-    "sheet": "data-sheet",
-}
+_WITHOUT_MARKUP = re.compile(r"[^\\`*_\[\]<$&~!@^{\r\n\0]*")
 _HOLDS_BLOCKS = ("div", "li", "blockquote", "aside")
 
 
 def parse(markdown: str) -> Element:
-    """Block Markdown, as a `div` of blocks."""
-    text, front = without_comments(markdown), []
-    if matter := _FRONT_MATTER.match(text):
-        text, front = (
-            text[matter.end() :],
-            [loss(f"the YAML at its top, “{' '.join(matter[1].split())}”")],
-        )
-    tokens = _with_captions(parser().parse(text))
-    return as_blocks(_grow(element("div", "", *front, *_unused_addresses(tokens)), tokens))
+    """Markdown of any length, as a `div` that holds its paragraphs and other blocks."""
+    root = element("div")
+    text = without_comments(markdown)
+    front_matter = _FRONT_MATTER.match(text)
+    if front_matter:
+        text = text[front_matter.end() :]
+        words = " ".join(front_matter[1].split())
+        root.append(loss(f"the YAML at its top, “{words}”"))
+    tokens = parser().parse(text)
+    move_captions_into_tables(tokens)
+    root.extend(list(_unused_addresses(tokens)))
+    return as_blocks(_add_tokens(root, tokens))
 
 
 def as_blocks(root: Element) -> Element:
-    """A `div` with the source in its `html` elements read, and its paragraphs, tables and figures set."""
+    """Finish a `div`: read the HTML in it, and make its paragraphs, tables and figures."""
     _read_html(root)
-    return set_figures(set_tables(fill(root, paragraphs(content_of(root)))))
+    fill(root, paragraphs(content_of(root)))
+    set_tables(root)
+    set_figures(root)
+    return root
 
 
 def inline(markdown: str, tag: str = "span") -> Element:
-    """Inline Markdown, as the content of one element."""
-    if re.fullmatch(r"[^\\`*_\[\]<$&~!@^{\r\n\0]*", markdown):  # most cells of a table
+    """Markdown without paragraphs, such as a caption, as the content of one element."""
+    # Most cells of a table have no markup, and need not be parsed.
+    if _WITHOUT_MARKUP.fullmatch(markdown):
         return element(tag, markdown)
-    node = set_figures(
-        _read_html(_grow(Element("span"), parser().parseInline(without_comments(markdown))))
-    )
+    tokens = parser().parseInline(without_comments(markdown))
+    node = _add_tokens(Element("span"), tokens)
+    _read_html(node)
+    set_figures(node)
     node.tag = tag
     return node
 
 
 def _unused_addresses(tokens: list[Token]) -> Iterator[Element]:
-    """A line `[name]: address` shows nothing. It may be a note in disguise, unless some cell links to the address."""
+    """A warning for each line `[name]: address` that no link in these tokens uses.
+
+    Such a line shows nothing, although the analyst may have meant it as a note. `linking` drops
+    the warning if another cell links to the address.
+    """
     used = {token.attrs.get("href") or token.attrs.get("src") for token in walk(tokens)}
-    for found in (token.meta for token in tokens if token.type == "definition"):
-        if found["url"] not in used and not found["url"].startswith("data:"):
-            line = f"[{found['label']}]: {unquote(found['url'])} {found['title']}".strip()
-            node = remark(
-                f"the line “{line}” is not shown. It is read as the address of a link, which nothing uses"
-            )
-            node.set("data-address", found["url"])
-            yield node
-
-
-def _with_captions(tokens: list[Token]) -> list[Token]:
-    """Move each paragraph `: Caption` into the table above it, or else into the one below."""
-    opened: int | None = None  # the last table, while it has no caption
-    i = 0
-    while i < len(tokens):
-        if tokens[i].type == "table_open":
-            opened = i
-        elif tokens[i].type == "paragraph_open" and CAPTION.match(tokens[i + 1].content):
-            below = opened is not None and tokens[i - 1].type == "table_close"
-            if below or [token.type for token in tokens[i + 3 : i + 4]] == ["table_open"]:
-                words = tokens[i + 1]
-                assert words.children
-                words.children[0].content = re.sub(r"^\w*:\s*", "", words.children[0].content)
-                del tokens[i : i + 3]
-                at = 1 + (opened if below and opened is not None else i)
-                tokens[at:at] = [
-                    Token("caption_open", "caption", 1),
-                    words,
-                    Token("caption_close", "caption", -1),
-                ]
-                opened = None
-        i += 1
-    return tokens
-
-
-def _grow(root: Element, tokens: list[Token]) -> Element:
-    path = [root]
     for token in tokens:
-        parent = path[-1]
+        if token.type != "definition":
+            continue
+        address = token.meta["url"]
+        if address in used or address.startswith("data:"):
+            continue
+        line = f"[{token.meta['label']}]: {unquote(address)} {token.meta['title']}".strip()
+        warning = remark(
+            f"the line “{line}” is not shown. "
+            "It is read as the address of a link, which nothing uses"
+        )
+        warning.set("data-address", address)
+        yield warning
+
+
+def _add_tokens(root: Element, tokens: list[Token]) -> Element:
+    """Add the elements for a flat list of tokens to `root`, and return `root`."""
+    open_elements = [root]
+    for token in tokens:
+        parent = open_elements[-1]
         if token.nesting == 1:
-            path.append(parent if token.hidden else _branch(parent, token))
+            # The paragraphs of a tight list are hidden: their text goes straight into the item.
+            open_elements.append(parent if token.hidden else _open_element(parent, token))
         elif token.nesting == -1:
-            path.pop()
+            open_elements.pop()
         elif token.type == "inline":
-            _grow(parent, token.children or [])
+            _add_tokens(parent, token.children or [])
         elif token.type == "attributes":
-            _set_attributes(parent, token.content, is_last=token is tokens[-1])
+            place_attributes(parent, token.content, is_last=token is tokens[-1])
         elif token.type != "definition":
-            add(parent, [_leaf(token)])
-        add(path[-1], map(remark, faults(token)))
+            add(parent, [_whole_item(token)])
+        add(open_elements[-1], map(remark, faults(token)))
     return root
 
 
-def _branch(parent: Element, token: Token) -> Element:
+def _open_element(parent: Element, token: Token) -> Element:
+    """Add to `parent` the element that a token opens, and return that element."""
     if token.tag == "a":
-        return add(parent, [link(str(token.attrs["href"]))])[-1]
-    if token.type == "footnote_reference_open":
+        node = link(str(token.attrs["href"]))
+    elif token.type == "footnote_reference_open":
         name = token.meta["label"]
-        return add(parent, [element("aside", "", element("sup", name), name=name)])[-1]
-    return SubElement(parent, token.tag, {name: str(value) for name, value in token.attrs.items()})
+        node = element("aside", "", element("sup", name), name=name)
+    else:
+        attributes = {name: str(value) for name, value in token.attrs.items()}
+        return SubElement(parent, token.tag, attributes)
+    parent.append(node)
+    return node
 
 
-def _leaf(token: Token) -> Element | str:
+def _whole_item(token: Token) -> Element | str:
+    """The text or the element for a token that needs no closing token."""
     match token.type:
         case "text" | "text_special":
             return token.content
@@ -149,13 +148,14 @@ def _leaf(token: Token) -> Element | str:
             return formula(token.content)
         case "display_formula" | "amsmath":
             node = formula(token.content, display=True)
-            return add(node, _label(node, token.info))
+            warnings = apply_attributes(node, token.info)
+            return add(node, warnings)
         case "code_inline":
             return element("code", token.content)
         case "fence" | "code_block":
             return element("pre", token.content.rstrip("\n"))
         case "sub" | "sup":
-            return _grow(Element(token.type), token.children or [])
+            return _add_tokens(Element(token.type), token.children or [])
         case "html_inline" | "html_block":
             return element("html", token.content)
         case "mention":
@@ -165,69 +165,33 @@ def _leaf(token: Token) -> Element | str:
         case "footnote_ref":
             return element("sup", token.meta["label"], class_="call")
         case "note":
-            return _grow(element("small", " ", class_="note"), token.children or [])
+            return _add_tokens(element("small", " ", class_="note"), token.children or [])
         case "image":
             return _image(token)
     return Element(token.tag)
 
 
 def _image(token: Token) -> Element:
-    """An image, which holds its caption until `figures` sets it."""
+    """An `img`. It holds its caption as a child, until `set_figures` makes a figure of it."""
     node = image(str(token.attrs["src"]), alt=token.content)
     if node.tag != "img":
         return node
-    if title := token.attrs.get("title"):
+    title = token.attrs.get("title")
+    if title:
         node.append(element("figcaption", str(title)))
-    elif token.content.strip() and not _FILE_NAME.fullmatch(token.content):  # as a pasted image has
-        node.append(_grow(Element("figcaption"), token.children or []))
+    elif token.content.strip() and not _DEFAULT_CAPTION.fullmatch(token.content):
+        node.append(_add_tokens(Element("figcaption"), token.children or []))
     return node
 
 
-def _set_attributes(parent: Element, source: str, is_last: bool) -> None:
-    """Give `{#label}` to the image or formula before it, or to the heading or caption that it ends."""
-    before = parent[-1] if len(parent) and not (parent[-1].tail or "").strip() else None
-    if is_last and re.fullmatch(r"h\d|caption", parent.tag):
-        *rest, last = ["", *content_of(parent)]
-        fill(
-            parent,
-            [*rest, last.rstrip() if isinstance(last, str) else last, *_label(parent, source)],
-        )
-    elif before is not None and (before.tag in ("img", "mark") or before.get("class") == "formula"):
-        add(parent, _label(before, source))
-    else:
-        add(parent, [source])
-        if re.search(r"#\w+[-:]|[{ ]\.[a-z]", source):
-            add(
-                parent,
-                [
-                    remark(
-                        f"“{source}” is printed as typed. Put it after a heading, caption, image or formula"
-                    )
-                ],
-            )
-
-
-def _label(node: Element, source: str) -> list[Element]:
-    """Give an element what its braces say. Returns a warning of the rest."""
-    found = attributes(source)
-    node.attrib |= {
-        _ATTRIBUTES[name]: value for name, value in found.items() if name in _ATTRIBUTES
-    }
-    unknown = [name for name in found if name not in (*_ATTRIBUTES, "named-only")]
-    return (
-        [remark(f"kclib does not know {listing(unknown)} in {source}, and leaves it out")]
-        if unknown
-        else []
-    )
-
-
-def _read_html(root: Element) -> Element:
+def _read_html(root: Element) -> None:
+    """Replace each `html` element, which holds source text, by the elements that it describes."""
     holders = [node for node in root.iter() if node.find("html") is not None]
-    if holders:
-        from kclib.document.text.from_html import (
-            read_mixed,
-        )  # slow to import, and most text has no HTML
+    if not holders:
+        return
+    # lxml is slow to import, and most texts have no HTML.
+    from kclib.document.text.from_html import read_mixed
 
-        for node in reversed(holders):
-            fill(node, read_mixed(content_of(node), blocks=node.tag in _HOLDS_BLOCKS))
-    return root
+    # The inner elements come first, since an outer element's tags may enclose them.
+    for node in reversed(holders):
+        fill(node, read_mixed(content_of(node), blocks=node.tag in _HOLDS_BLOCKS))

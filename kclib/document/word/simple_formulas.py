@@ -1,17 +1,22 @@
-"""Formulas as simple as U₉₅(d), as ordinary text.
+"""Simple formulas, such as U₉₅(d), as ordinary text for the tables of a Word file.
 
-In a table, these then take its type and its bold. LibreOffice sets every equation in 12 pt, which a narrow column cuts.
+As text, a formula takes the size and the weight of its cell. As an equation it would not:
+LibreOffice sets every equation in 12 pt, and a narrow column would cut it off.
 """
 
 from copy import deepcopy
 from xml.etree.ElementTree import Element
 
 from kclib.document.elements import element
-from kclib.document.math.signs import RELATIONS, SIGNS
+from kclib.document.math.signs import SPACED_OPERATORS
+
+_SCRIPT_TAGS = {"msub": "sub", "msup": "sup"}
+# Unicode has its script and bold mathematical letters from here on, and Times has none of them.
+_FIRST_CHARACTER_NOT_IN_TIMES = "\U00010000"
 
 
 def as_text(node: Element) -> Element:
-    """The element, or a copy of it in which each simple formula is text."""
+    """A copy of an element in which each simple formula is text, or the element if it has none."""
     if node.find(".//math") is None:
         return node
     copy = deepcopy(node)
@@ -22,40 +27,58 @@ def as_text(node: Element) -> Element:
 
 
 def _is_simple(node: Element, *, in_script: bool) -> bool:
-    if node.tag in ("msub", "msup"):
+    """Whether MathML has only plain characters, with at most one level of single scripts."""
+    if node.tag in _SCRIPT_TAGS:
         base, script = node
-        level = (
-            not in_script and base.tag not in ("msub", "msup") and script.get("class") != "prime"
-        )
-        return level and _is_simple(base, in_script=False) and _is_simple(script, in_script=True)
+        if in_script or base.tag in _SCRIPT_TAGS or script.get("class") == "prime":
+            return False
+        return _is_simple(base, in_script=False) and _is_simple(script, in_script=True)
     if node.tag in ("math", "mrow"):
-        return "class" not in node.attrib and all(
-            _is_simple(child, in_script=in_script) for child in node
-        )
-    # Times has no script or bold mathematical letters.
-    return (
-        node.tag in ("mi", "mn", "mo", "mtext", "mspace") and max(node.text or " ") < "\U00010000"
-    )
+        # A row with a class has a box or a bar.
+        if "class" in node.attrib:
+            return False
+        return all(_is_simple(child, in_script=in_script) for child in node)
+    if node.tag in ("mi", "mn", "mo", "mtext", "mspace"):
+        return all(character < _FIRST_CHARACTER_NOT_IN_TIMES for character in node.text or "")
+    return False
 
 
 def _rewrite(node: Element, *, in_script: bool) -> None:
-    text, tag = node.text or "", "span"
-    if node.tag in ("msub", "msup"):
-        _rewrite(node[0], in_script=in_script)
-        _rewrite(node[1], in_script=True)
-        node[1] = element(node.tag[1:], "", node[1])
+    """Turn simple MathML, in place, into the inline elements of ordinary text."""
+    tag = "span"
+    text = node.text or ""
+    if node.tag in _SCRIPT_TAGS:
+        base, script = node
+        _rewrite(base, in_script=in_script)
+        _rewrite(script, in_script=True)
+        node[1] = element(_SCRIPT_TAGS[node.tag], "", script)
     elif node.tag == "mspace":
-        text = "" if node.attrib["width"].startswith("-") else "\u00a0"
-    elif (
-        node.tag == "mi" and len(text) == 1 and text.isalpha() and "mathvariant" not in node.attrib
-    ):
+        is_negative = node.attrib["width"].startswith("-")
+        text = "" if is_negative else "\u00a0"
+    elif is_italic_letter(node, text):
         tag = "em"
     else:
-        for i, child in enumerate(node):
-            between = 0 < i < len(node) - 1 and child.tag == "mo" and "lspace" not in child.attrib
-            if between and not in_script and child.text in {*RELATIONS, *SIGNS, "×"}:
-                child.text = f"\u00a0{child.text}\u00a0"
-            elif between and not in_script and child.text == ",":
-                child.text = ",\u00a0"
+        if not in_script:
+            _space_operators(node)
+        for child in node:
             _rewrite(child, in_script=in_script)
-    node.tag, node.text, node.attrib = tag, text, {}
+    node.tag = tag
+    node.text = text
+    node.attrib = {}
+
+
+def is_italic_letter(node: Element, text: str) -> bool:
+    """Whether a token of MathML, which has this text, is a variable of one letter."""
+    is_letter = len(text) == 1 and text.isalpha()
+    return node.tag == "mi" and is_letter and "mathvariant" not in node.attrib
+
+
+def _space_operators(row: Element) -> None:
+    """Put no-break spaces around the operators between the operands of a row, and after commas."""
+    for child in row[1:-1]:
+        if child.tag != "mo" or "lspace" in child.attrib:
+            continue
+        if child.text in SPACED_OPERATORS:
+            child.text = f"\u00a0{child.text}\u00a0"
+        elif child.text == ",":
+            child.text = ",\u00a0"

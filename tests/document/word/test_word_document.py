@@ -32,10 +32,12 @@ def cells(svg):
     ]
     return [
         Title("pH of a buffer", "Final report", ["Pilot"], "2024-03-05", "Draft B", True, "SIM-K1"),
-        "## Model {#sec-model}\n\nThe *mean*[^1] is $V = 9.25$, by @eq-mean; see @tbl-d, @fig-d, @sec-more, @sec-last.",
+        "## Model {#sec-model}\n\nThe *mean*[^1] is $V = 9.25$, by @eq-mean; "
+        "see @tbl-d, @fig-d, @sec-more, @sec-last.",
         r"$$V = \frac{1}{n} \sum_i x_i$$ {#eq-mean}",
         r"$$\begin{aligned} a &= |b| + \mathrm{H}^+ \\ &\le P(A|B) \end{aligned}$$",
-        "## Results\n\n3. third\n4. fourth[^2]\n   - inner\n\nAgain[^1], in @sec-model.\n\n```\nx  = 1\n```",
+        "## Results\n\n3. third\n4. fourth[^2]\n   - inner\n\n"
+        "Again[^1], in @sec-model.\n\n```\nx  = 1\n```",
         "[^1]: Of 11 results.\n\n[^2]: With $k = 2$.",
         Table("Degrees of equivalence", columns, rows, note="For $k = 2$.", label="tbl-d"),
         Figure("d", "The same, drawn", svg("L1"), label="fig-d"),

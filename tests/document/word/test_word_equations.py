@@ -5,7 +5,7 @@ from word_files import find, name, text
 
 
 def outline(node):
-    """OMML in brief: each structure with its signs in angle brackets, and its arguments in braces."""
+    """OMML in brief: each structure, its signs in angle brackets and its arguments in braces."""
     kind = name(node)
     if kind == "r":
         return text(node)

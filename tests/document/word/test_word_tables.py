@@ -12,9 +12,8 @@ from kclib.document.elements import data_uri
 
 TEXT_WIDTH = 170 / 25.4 * 72
 NAMES = {"−": "minus", ".": "period", "*": "asterisk", "<": "less", " ": "space", "†": "dagger"}
-NAMES |= dict(
-    zip("0123456789", "zero one two three four five six seven eight nine".split(), strict=True)
-)  # noqa: SIM905
+DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+NAMES |= dict(zip("0123456789", DIGITS, strict=True))
 
 
 @cache
@@ -32,7 +31,7 @@ def points(node, path):
 
 
 def place(file, cell):
-    """For a number that is set right: the room left before it, and how far its point is from the cell's right edge."""
+    """The room before a number in a cell, and the distance of its point from the right edge."""
     [style] = find(cell, "w:p/w:pPr/w:pStyle/@w:val")
     size = int(file.all(f"w:style[@w:styleId='{style}']/w:rPr/w:sz/@w:val")[0]) / 2
     widths = [
