@@ -1,4 +1,4 @@
-r"""\ce, \SI and \newcommand. The expected forms are those that the manuals of mhchem and siunitx describe."""
+r"""\ce, \SI and \newcommand. The expected forms are from the manuals of mhchem and siunitx."""
 
 import pytest
 

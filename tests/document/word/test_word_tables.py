@@ -1,4 +1,4 @@
-"""Word's tables. Widths are checked with Adobe's metrics of Times, which the writer does not use."""
+"""Word's tables. Widths are checked with Adobe's metrics of Times, and not with the writer's."""
 
 from functools import cache
 from pathlib import Path
