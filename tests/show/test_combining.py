@@ -109,7 +109,7 @@ def test_the_sensitivity_summary_names_the_change_that_matters():
     """Leaving one of three results out multiplies its d by 3/2, here from 6 to 9."""
     evaluation = kclib.evaluate(study(root(results([0, 0, 9], 1), "weighted-mean")))
     said = show.sensitivity_summary(evaluation, kclib.sensitivity(evaluation, 4000)).markdown
-    assert re.search(r"“leave one out” in panel \(d\)\. [^“]* an increase of 3\.0 for L03", said)
+    assert re.search(r"“leave one out” in panel \(d\): an increase of 3\.0 for L03", said)
     assert "For L03, the choice of method can change $|D|$ by more than" in said
 
 

@@ -128,6 +128,8 @@ def test_the_synthesis_finds_the_offsets_that_the_simulation_put_in(synthesis):
     listed = synthesis.table("tbl-truth").data
     assert list(listed.lab) == ["L05", *["L08"] * 5, "L09"]
     assert set(listed.covered) == {"yes"}
+    assert "a false alarm for none of the other 61 values." in text(synthesis)
+    assert re.search(r"false alarm for \d of the other 61 values \(in carbonate\)", text(synthesis))
     assert "reveals the offset of L08." in text(synthesis)
     assert "does not reveal the offset of L05 and L09" in text(synthesis)
 

@@ -7,8 +7,8 @@ from kclib.show.shared import words
 
 _PURPOSE = (
     "Duewer et al. [@duewer2014] propose a second evaluation, which this report calls the "
-    "capability method. The first evaluation asks how far a laboratory's standard is from the "
-    "reference value. The capability method asks how well the laboratory can measure."
+    "capability method. The usual evaluation asks how far a laboratory's measurement standard is "
+    "from the reference value. The capability method asks how well the laboratory can measure."
 )
 _DERSIMONIAN_LAIRD = (
     "**DerSimonian–Laird mean.** The reference value is a weighted mean whose weights allow for "
@@ -96,7 +96,7 @@ def capability_method(evaluation: Evaluation) -> Text | Blocks:
     if not changes:
         return Text(f"{_PURPOSE} None of its changes applies here.")
     return words.text(
-        f"{_PURPOSE} It differs from the first evaluation as follows:",
+        f"{_PURPOSE} It differs from the usual evaluation as follows:",
         "\n".join(f"- {change}" for change in changes),
         _distant_results(evaluation),
     )

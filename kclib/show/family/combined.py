@@ -63,7 +63,7 @@ def interval_phrases(evaluation: Evaluation) -> dict[str, str]:
     with_values = []
     for row in beyond.itertuples():
         amount = words.amount(row.d, row.U95, row.unit)
-        with_values.append(f"{escape(row.lab)}, with ${symbol}$ = {amount}")
+        with_values.append(f"{escape(row.lab)} (${symbol}$ = {amount})")
 
     in_one_family = by_family[(by_family.mark != "") & by_family.lab.isin(within.lab)]
     phrases = {
@@ -74,7 +74,7 @@ def interval_phrases(evaluation: Evaluation) -> dict[str, str]:
         "uncertainty_range": "",
     }
     if len(beyond) <= 3:
-        phrases["values_not_including_zero"] = ", and for ".join(with_values)
+        phrases["values_not_including_zero"] = words.shortened(with_values)
     if len(overall):
         phrases["including_zero"] = share_of_laboratories(len(within), len(overall))
         phrases["uncertainty_range"] = _range_of_uncertainty(overall)

@@ -118,9 +118,9 @@ def _further_effects(rows: pd.DataFrame) -> list[str]:
             continue
         direction = "an increase" if row[column] > 0 else "a decrease"
         sentences.append(
-            f"For {symbol}, the single change that adds most to this effect is “{row.change}” in "
-            f"panel ({row.panel}). Compared with panel (a), it gives {direction} of "
-            f"{_size(row, column)} for {escape(row.lab)}."
+            f"The largest further effect on {symbol} comes from “{row.change}” in panel "
+            f"({row.panel}): {direction} of {_size(row, column)} for {escape(row.lab)}, compared "
+            "with panel (a)."
         )
     return sentences
 

@@ -47,12 +47,19 @@ def _with_overall(
 def _notes(own: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
     notes = [
         words.meanings(rows.signs, rows.signs_D),
-        words.changed_formulas(own, combined=True, u_min=True),
+        words.changed_formulas(own, combined=True),
     ]
     if (own.u_min > own.u_x * (1 + NOISE)).any():
-        notes.append(r"Where $u_\mathrm{min}$ is larger than $u$, it is rounded up.")
+        # The sheet of release 1.1 prints a formula that holds for some reference values only.
+        notes.append(
+            r"Where $u_\mathrm{min}$ is larger than $u$, it is rounded up. It comes from the "
+            "equation for $u(d)$ of its own comparison, and not from a general formula."
+        )
     if not own.current.eq(True).all():
-        notes.append(words.SUPERSEDED)
+        notes.append(
+            "A result whose comparison is in brackets is not included in $D$, because $D$ uses "
+            "the laboratory’s results from another comparison."
+        )
     if len(rows) > len(own) and rows.unit_D.nunique() > 1:
         notes.append("$Ð$ combines only the values of $D$ that are in %.")
     if (own.rule == "ratio").any():
