@@ -3,6 +3,7 @@ import io
 import struct
 import sys
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -158,3 +159,10 @@ def test_another_compound_file_is_called_what_it_is(table, refusal, stream, caus
         return name.encode("utf-16-le").ljust(64, b"\0") + struct.pack("<H", 2 * len(name) + 2)
 
     assert cause in refusal(table, damaged_xls(entry("Workbook"), entry(stream)))
+
+
+def test_an_xls_file_is_read_although_xlrd_does_not_know_the_formula_of_a_defined_name(results):
+    """The file defines a name with an array of constants. The values are those of its records."""
+    data = (Path(__file__).with_name("inputs") / "defined-name.xls").read_bytes()
+    found = [(result.lab, str(result.value), result.u) for result in results(data)]
+    assert found == [("A", "10.02", 0.03), ("B", "10.11", 0.04), ("C", "9.97", 0.03)]

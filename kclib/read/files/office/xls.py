@@ -1,6 +1,7 @@
 """Reading an Excel 97–2003 workbook, with xlrd."""
 
 import io
+import struct
 from itertools import pairwise
 
 import olefile
@@ -16,10 +17,16 @@ from kclib.read.files.office.sheet import HAS_PASSWORD, Area, Sheet, add_sheet
 _EXCEL_97 = 80  # the version of the file format, as xlrd counts it
 _SECTOR_BYTES = 512
 
+# A workbook is a sequence of records. Each starts with its type and the length of its data.
+_RECORD_START = struct.Struct("<HH")
+_DEFINED_NAME = 0x0018
+_END_OF_GLOBAL_RECORDS = 0x000A
+_UNUSED_TYPE = 0xFFFF
+
 
 def read_xls(data: bytes) -> list[Sheet]:
     """The sheets of an xls file."""
-    book = _open_book(_workbook_stream(data))
+    book = _open_book(_without_defined_names(_workbook_stream(data)))
     if book.biff_version < _EXCEL_97:
         raise InputError("the workbook is from before Excel 97. Open it and save it again as xlsx.")
     own_formats = {entry.format_key: entry.format_str for entry in book.format_list}
@@ -52,6 +59,25 @@ def _workbook_stream(data: bytes) -> bytes:
         if not 0 < container.get_size(name) <= len(data) or container.root.size > len(data):
             raise ValueError("a stream is empty, or larger than the file")
         return container.openstream(name).read()
+
+
+def _without_defined_names(stream: bytes) -> bytes:
+    """The workbook with its defined names disguised as records that xlrd skips.
+
+    xlrd works out the formula of every name, and gives up on the whole workbook over a formula that
+    it does not know. kclib needs no name, because each cell stores its own result.
+    """
+    changed = bytearray(stream)
+    position = 0
+    while position + _RECORD_START.size <= len(changed):
+        record_type, length = _RECORD_START.unpack_from(changed, position)
+        if record_type == _END_OF_GLOBAL_RECORDS:
+            break
+        if record_type == _DEFINED_NAME:
+            # The record keeps its length, because the sheets are found by their positions.
+            _RECORD_START.pack_into(changed, position, _UNUSED_TYPE, length)
+        position += _RECORD_START.size + length
+    return bytes(changed)
 
 
 def _open_book(stream: bytes) -> xlrd.Book:
