@@ -14,6 +14,8 @@ SAME = {
     "single spaces": "lab value u\nA 10.5 0.21\n",
     "comma and tab": "lab,\tvalue,\tu\nA,\t10.5,\t0.21\n",
     "quoted decimal commas": 'lab,value,u\nA,"10,5","0,21"\n',
+    "quoted decimal comma in the last column": 'lab,value\nA,"10,50(21)"\n',
+    "more commas than semicolons": "value ± U (k = 2);lab\n10,50 ± 0,42;A\n",
     "any order": "u_c,Result,No.,Participant\n0.21,10.5,1,A\n",
     "quantity as heading": "lab,w(Pb) / (mg/kg),u(w) / mg kg-1\nA,10.5,0.21\n",
     "bracketed units": (
@@ -110,7 +112,7 @@ def test_the_usual_forms_give_the_same_result(results, text):
         ("lab,value,u,include,status\nA,1.0,0.1,yes,excluded\n", "contradict"),
         ("lab,value,u,dof\nA,1.0,0.1,0\n", "degrees of freedom"),
         ("lab,level,value,u\nA,,1.0,0.1\nB,25,1.0,0.1\n", "empty"),
-        ("lab,level,value,u\nA,25 °C,1.0,0.1\nB,298 K,1.0,0.1\n", "contradicts"),
+        ("lab,level,value,u\nA,25 °C,1.0,0.1\nB,298 K,1.0,0.1\n", "different units"),
         ("lab,u,x at 15 °C,u,x at 25 °C\nA,0.1,1.0,0.1,1.1\n", "no level"),
         ("A,1.0,0.1,2\nB,1.1,0.1,2\n", "may be k"),
         ("1,4.89,0.01\n2,4.88,0.02\n", "may be laboratories"),

@@ -33,7 +33,6 @@ _MARKDOWN_RULE = re.compile(
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\n"])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 # Any usual separator, except a comma between two digits.
 _USUAL_SEPARATOR = re.compile(r"[\t;|]|,(?![0-9])|(?<![0-9]),")
-_OTHER_SEPARATOR_BEFORE_NUMBER = re.compile(r"[\t;|] *[-−]?[0-9]")
 
 
 class _Fit(NamedTuple):
@@ -138,9 +137,7 @@ def _fit(sample: str, separator: str) -> _Fit:
     numbers = 0
     for cells in rows:
         # Split at its commas, "A;1,5;0,1" ends in a number, but it is clearly split wrongly.
-        is_split_wrongly = separator == "," and any(
-            _OTHER_SEPARATOR_BEFORE_NUMBER.search(text.strip()) for text in cells
-        )
+        is_split_wrongly = separator == "," and any(map(_has_number_at_other_separator, cells))
         if not is_split_wrongly:
             numbers += sum(is_number(text) for text in cells)
 
@@ -150,6 +147,12 @@ def _fit(sample: str, separator: str) -> _Fit:
     if separator == _ONE_SPACE and (regular_rows < len(rows) - 2 or not numbers):
         return _NO_FIT
     return _Fit(numbers, regular_rows)
+
+
+def _has_number_at_other_separator(text: str) -> bool:
+    """Whether a tab, a semicolon or a vertical bar would split a number from this cell."""
+    pieces = re.split(r"[\t;|]", text.strip())
+    return len(pieces) > 1 and any(is_number(piece) for piece in pieces)
 
 
 def _contains_later_rows(text: str, separator: str) -> bool:

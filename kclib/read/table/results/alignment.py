@@ -9,7 +9,9 @@ from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.layout.heading import Role
 from kclib.read.table.words import is_status
 
-_NUMBER_WITH_DECIMAL_COMMA = re.compile(r"[-−]?[0-9]+,[0-9]+(?:[eE(].*)?")
+# The two halves of a number that has a decimal comma.
+_WHOLE_PART = re.compile(r"[-−]?[0-9]+")
+_DECIMALS = re.compile(r"[0-9]+(?:[eE(].*)?")
 
 
 def without_overflow(cells: list[str], roles: dict[int, Role]) -> list[str]:
@@ -55,16 +57,16 @@ def misalignment(layout: Layout, cells: list[str]) -> str:
 
 def _is_split_at_decimal_commas(layout: Layout, cells: list[str]) -> bool:
     """Whether two neighbouring whole numbers seem to be the halves of one number."""
-    rejoined_numbers = []
+    possible_decimals = []
     for block in layout.blocks:
         for column in block.measured:
-            rejoined = f"{cell(cells, column.index)},{cell(cells, column.index + 1)}"
-            if _NUMBER_WITH_DECIMAL_COMMA.fullmatch(rejoined):
-                rejoined_numbers.append(rejoined)
-    if not rejoined_numbers:
+            next_cell = cell(cells, column.index + 1)
+            if _WHOLE_PART.fullmatch(cell(cells, column.index)) and _DECIMALS.fullmatch(next_cell):
+                possible_decimals.append(next_cell)
+    if not possible_decimals:
         return False
     # A whole number such as 05 is not written with a leading zero.
-    if any(re.search(",0[0-9]", number) for number in rejoined_numbers):
+    if any(re.match("0[0-9]", digits) for digits in possible_decimals):
         return True
     return _is_shifted_to_the_right(layout, cells)
 

@@ -102,7 +102,7 @@ def read_rows(layout: Layout) -> Table:
     numeric_indices = [index for index, role in roles.items() if role in _ROLES_OF_NUMBERS]
     numeric_cells = (cell(cells, index) for _, cells in rows for index in numeric_indices)
     state = TableState(layout, marks_of(numeric_cells, grid.separator))
-    state.check_levels_in_headings()
+    state.check_levels(rows)
 
     entries = _read_entries(state, rows)
     state.list_common_faults()

@@ -12,17 +12,15 @@ from kclib.errors import InputError
 from kclib.read.faults import quoted
 from kclib.read.files.axes import Axes
 from kclib.read.files.cells import Stored, fold
-from kclib.read.files.numerals import is_number
 from kclib.read.table.layout.heading import Column
 from kclib.read.table.numbers import Marks, Measurement, parse_measurement, parse_number
+from kclib.read.table.results.levels import split_level
 from kclib.read.table.results.statement import Statement
 from kclib.read.table.results.uncertainty import check_k
 from kclib.read.table.units import Unit, bare, format_unit, same_unit
 
 _INFINITY = {"inf", "+inf", "infinity", "infinite", "∞"}
 _LEADING_PLUS_MINUS = re.compile(r"^(?:±|\+/?[-−]) ?")
-# Such as "25 °C" or "400 nm". The groups are the number and the unit.
-_LEVEL_WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d_]+|[°º] ?[CF]|℃)")
 
 
 class CellParser:
@@ -32,17 +30,14 @@ class CellParser:
     ----------
     unit
         The unit of the measurand, with which every unit in a cell must agree.
-    level_unit
-        The unit of the levels, which all measurands share.
     marks
         How the table's numbers are written.
     axes
         The words for rows and columns, for the messages.
     """
 
-    def __init__(self, unit: Unit, level_unit: Unit, marks: Marks, axes: Axes) -> None:
+    def __init__(self, unit: Unit, marks: Marks, axes: Axes) -> None:
         self.unit = unit
-        self._level_unit = level_unit
         self._marks = marks
         self._axes = axes
         self._origin = f"an earlier {axes.row} or the heading"
@@ -115,13 +110,9 @@ class CellParser:
         return check_k(self.number(text))
 
     def level(self, text: str) -> float:
-        """A level, which may be followed by its unit."""
-        self._level_unit.meet(format_unit(text), self._origin)
-        match = _LEVEL_WITH_UNIT.fullmatch(text)
-        if match and is_number(match[1]) and not is_number(text):
-            text = match[1]
-            self._level_unit.meet(match[2], self._origin)
-        return float(self.number(text))
+        """A level. Any unit after it has been checked by `levels.check_level_cells`."""
+        number, _ = split_level(text)
+        return float(self.number(number))
 
     def degrees_of_freedom(self, text: str) -> float | None:
         """The degrees of freedom, or None for infinitely many."""

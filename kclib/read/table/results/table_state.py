@@ -1,9 +1,12 @@
 """What is gathered while the rows of one table are read."""
 
 from kclib.read.faults import Faults
+from kclib.read.files.cells import Row
 from kclib.read.table.layout.blocks import Layout
 from kclib.read.table.numbers import Marks, parse_number
+from kclib.read.table.results.alignment import misalignment
 from kclib.read.table.results.cell_parsers import CellParser
+from kclib.read.table.results.levels import check_level_cells
 from kclib.read.table.units import Unit
 
 
@@ -38,18 +41,22 @@ class TableState:
         """The parser for the cells of a measurand, which also knows the measurand's unit."""
         if measurand not in self._parsers:
             unit = Unit(self.layout.context.unit_of(measurand), measurand)
-            parser = CellParser(unit, self.level_unit, self.marks, self.layout.axes)
-            self._parsers[measurand] = parser
+            self._parsers[measurand] = CellParser(unit, self.marks, self.layout.axes)
         return self._parsers[measurand]
 
-    def check_levels_in_headings(self) -> None:
-        """Take the unit of the levels from the headings, and refuse headings that disagree."""
+    def check_levels(self, rows: list[Row]) -> None:
+        """Find the unit of the levels, and refuse headings and cells that disagree on it."""
         layout = self.layout
+        # The cells of a shifted row are not levels, and that row gets a message of its own.
+        aligned_rows = [
+            (number, cells) for number, cells in rows if not misalignment(layout, cells)
+        ]
         for block in layout.blocks:
             for column in block.columns.values():
                 with self.faults.at(f"{layout.grid.place}, {column.place}"):
                     if column.role in ("level", "measured_at"):
                         self.level_unit.meet(column.unit, column.place)
+                        self.decisions += check_level_cells(column, aligned_rows, self.level_unit)
                     if column.role == "value" and column.level:
                         self.level_unit.meet(column.level_unit, column.place)
                         parse_number(column.level, self.marks, layout.axes)
