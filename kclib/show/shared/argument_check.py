@@ -109,7 +109,7 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
                 raise
             purpose = (inspect.getdoc(function) or "").partition("\n")[0]
             raise InputError(
-                f'{name} was given a DataFrame with no column "{column}". It shows: {purpose}'
+                f'{name} was given a DataFrame with no column "{column}". Its help says: {purpose}'
             ) from fault
         first_argument = next(iter(arguments.values()), None)
         if isinstance(first_argument, Evaluation):

@@ -148,7 +148,7 @@ def warnings(*evaluations: Evaluation) -> Blocks:
     for evaluation in evaluations:
         prefix = ""
         if evaluation is not evaluations[0] and evaluation.method.preset == "capability":
-            prefix = "By the capability method, in "
+            prefix = "With the capability method, in "
         for warning in evaluation.warnings:
             printed.setdefault(warning, prefix + warning)
     if not printed:
