@@ -57,7 +57,7 @@ def test_an_excluded_result_leaves_every_number_and_is_listed(cooked):
     assert ">L03#<" in report.names["figure"].svg
     assert "The bottle leaked." in str(report.table("tbl-left-out").rows)
     assert "excluded" in str(report.table("tbl-edits").rows)
-    assert ["come from the files" in warning for warning in report.warnings] == [True]
+    assert report.warnings == []
 
 
 def test_a_correction_for_drift_moves_only_the_results_that_it_names():

@@ -12,6 +12,7 @@ from kclib import show
 from studies import DATA, ROOT, evaluated, real, result, results, root, study, successor
 
 CASES = ROOT / "tests" / "evaluation" / "cases"
+READINGS = ROOT / "tests" / "read" / "readings"
 RELEASED = ROOT / "tests" / "released" / "notebooks-3" / "comparison.ipynb"
 
 
@@ -79,6 +80,18 @@ def test_the_link_says_that_it_neglects_the_correlation_of_equation_12():
 )
 def test_the_note_on_u_min_gives_the_formula_that_holds(evaluation, note):
     assert note in show.u_min_table(evaluation()).note
+
+
+def test_the_note_corrects_the_formula_of_u_min_that_a_released_notebook_types():
+    text = run(CASES / "umin-mean", path=RELEASED).text
+    assert "For these results, the formula is umin2=u2+[(d/2)2−u2(d)]/(1−2a)." in text
+
+
+def test_the_summary_warns_of_bottles_that_differ_but_are_not_used():
+    evaluation = kclib.evaluate(kclib.read_study(READINGS / "bottles-ignored"))
+    warning = show.findings(evaluation).material_warning
+    assert "u_material" in warning
+    assert warning in show.comparison_summary(evaluation).markdown
 
 
 def test_each_test_of_cadmium_is_named_and_their_different_verdicts_are_explained():

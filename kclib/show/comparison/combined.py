@@ -5,7 +5,7 @@ import pandas as pd
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.comparison.equivalence import hidden_words
+from kclib.show.comparison.averaged import hidden_deviation_words
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import combined
 
@@ -78,7 +78,7 @@ def combined_summary(evaluation: Evaluation) -> Text | Blocks:
             "Each $d$ and its uncertainty are first expressed in % of the reference value."
         )
     sentences.append(_verdict(table))
-    hidden = hidden_words(evaluation)
+    hidden = hidden_deviation_words(evaluation)
     if hidden:
         sentences.append(
             f"An average can hide a large deviation for one measurand. Here, {hidden}."

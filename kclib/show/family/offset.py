@@ -8,7 +8,7 @@ import pandas as pd
 from kclib.document import rounding
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.comparison.equivalence import hidden
+from kclib.show.comparison.averaged import hidden_deviations
 from kclib.show.family.combined import has_several_families, labs_by_family
 from kclib.show.shared import words
 from kclib.stats.arrays import NOISE
@@ -88,7 +88,7 @@ def verdicts(evaluation: Evaluation, rows: pd.DataFrame, rename: Rename = str) -
 def deviations(evaluation: Evaluation, labs: list[str], rename: Rename = str) -> list[str]:
     """For each laboratory, name the D that exceed their uncertainty, and the d that a D hides."""
     exceeding = evaluation.by_family[evaluation.by_family.mark == "*"]
-    averaged_out = hidden(evaluation)
+    averaged_out = hidden_deviations(evaluation)
     statements = []
     for lab in labs:
         sentences = []

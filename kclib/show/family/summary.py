@@ -2,7 +2,7 @@
 
 from kclib.document.blocks import Text
 from kclib.evaluation.record import Evaluation
-from kclib.show.comparison.equivalence import hidden_words
+from kclib.show.comparison.averaged import hidden_deviation_words
 from kclib.show.comparison.summary import comparison_findings
 from kclib.show.family import agreement, combined, offset
 from kclib.show.family.capability import exception_phrases
@@ -81,7 +81,7 @@ def findings(evaluation: Evaluation, capability: Evaluation | None = None) -> Fi
         **agreement.family_phrases(evaluation),
         **exception_phrases(capability),
         **offset.offset_phrases(evaluation),
-        hidden=hidden_words(evaluation),
+        hidden=hidden_deviation_words(evaluation),
     )
 
 

@@ -26,6 +26,7 @@ def conditions(evaluation: Evaluation) -> dict[str, bool]:
     # The consistency of a root comparison is always reported. A successor needs two anchors.
     fewest_results = 1 if comparison.is_root else 2
     tested = reference.value.notna() & (reference.n >= fewest_results)
+    has_own_pairs = bool((evaluation.pairwise.comparison_j == comparison.id).any())
     return {
         "degrees": has_degrees,
         "sample": any(checks.values()),
@@ -39,7 +40,7 @@ def conditions(evaluation: Evaluation) -> dict[str, bool]:
         "link-terms": not evaluation.links.empty,
         "difference": bool(rules - {"ratio"}),
         "formula": bool(rules - {"ratio", "published"}),
-        "same-sample": bool(with_value) or "link" in rules,
+        "same-sample": bool(with_value) or ("link" in rules and has_own_pairs),
         "ratio": "ratio" in rules,
         "measurands": evaluation.equivalence.measurand.nunique() > 1,
         "tested": bool(tested.any()),

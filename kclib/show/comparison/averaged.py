@@ -1,0 +1,33 @@
+"""What an average conceals: discordant results in a mean, and large deviations within a D."""
+
+import pandas as pd
+
+from kclib.evaluation.record import Evaluation
+from kclib.markdown import escape
+from kclib.show.shared import words
+
+
+def hidden_deviations(evaluation: Evaluation) -> pd.DataFrame:
+    """The deviations that an average over several measurands hides, with the largest ζ first.
+
+    These are the rows of `equivalence` whose interval does not include zero, although the interval
+    of the laboratory's D does. The column `amount` gives d ± U95 in words, in the unit of D.
+    """
+    rows = evaluation.equivalence[evaluation.equivalence.current.astype(bool)]
+    has_several_measurands = rows.groupby(["family", "lab"]).measurand.transform("nunique") > 1
+    flagged = rows[has_several_measurands & (rows.mark == "*")]
+    unflagged_combined = evaluation.by_family.query("mark == ''")[["family", "lab", "unit"]]
+    rows = flagged.drop(columns="unit").merge(unflagged_combined)
+    amounts = [
+        words.amount(row.d * row.factor, row.U95 * row.factor, row.unit)
+        for row in rows.itertuples()
+    ]
+    return rows.assign(amount=amounts).sort_values("zeta", ascending=False)
+
+
+def hidden_deviation_words(evaluation: Evaluation) -> str:
+    """The rows of `hidden_deviations` in words, such as "A deviates by (16.2 ± 2.1) % for Cd"."""
+    return words.shortened(
+        f"{escape(row.lab)} deviates by {row.amount}{words.for_place(evaluation.study, row)}"
+        for row in hidden_deviations(evaluation).itertuples()
+    )
