@@ -251,6 +251,14 @@ def test_a_bad_setting_is_refused(read, refusal, keys, said):
     assert said in refusal(read, table, BOTTLES, keys)
 
 
+def test_an_empty_column_of_values_is_not_replaced_by_another_column(read, refusal):
+    assert '"value" has no numbers' in refusal(read, "bottle,mass,value\n1,1.0,\n2,1.1,\n")
+
+
+def test_a_bottle_keeps_its_number_if_a_spreadsheet_adds_a_decimal(read):
+    assert read("bottle,value\n1.0,1.0\n1,1.1\n2.0,1.1\n").homogeneity.at == ("1", "1", "2")
+
+
 def test_a_storage_time_without_a_unit_is_refused(read, refusal):
     dates = ["2025-01-01", "2025-01-15", "2025-02-12"]
     table = rows("storage time,date,value", [0, 2, 6], dates, scatter(3))

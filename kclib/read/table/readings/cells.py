@@ -78,7 +78,8 @@ def labels(texts: Sequence[str]) -> list[str]:
     found = []
     for text in texts:
         without_zeros = re.sub(r"^0+\B|\.0+$", "", fold(text))
-        found.append(spellings.setdefault(without_zeros, str(as_name(text))))
+        spelling = re.sub(r"^(\d+)\.0+$", r"\1", str(as_name(text)))
+        found.append(spellings.setdefault(without_zeros, spelling))
     return found
 
 

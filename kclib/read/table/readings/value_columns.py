@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kclib.errors import InputError
+from kclib.read.faults import quoted
 from kclib.read.files.numerals import is_number
 from kclib.read.table.any_table import Headed
 from kclib.read.table.layout.heading import NAMES, key
@@ -74,6 +75,10 @@ def value_columns(
             if index not in not_values
             and key(stem(table.headings[index])) not in (*NAMES["aside"].split(), *_COUNTERS)
         ]
+        headed_value = [index for index in free if _PLAIN.fullmatch(headings[index].words)]
+        if not chosen and headed_value and set(headed_value).isdisjoint(numeric):
+            heading = quoted(table.headings[headed_value[0]])
+            raise InputError(f"the column {heading} has no numbers. Fill in the readings.")
         if not chosen and len(unexplained) == 1:
             return {unexplained[0]: ""}
     columns = {index: headings[index].measurand for index in chosen}
