@@ -7,7 +7,8 @@ In this module a *place* is a power of ten: the place of the 5 in 0.25 is −2.
 """
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from statistics import median_high
 
@@ -16,6 +17,10 @@ MISSING = "–"
 
 _EXACT = Context(prec=400, rounding=ROUND_HALF_EVEN)
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FROM_SUPERSCRIPT = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_PRINTED_NUMBER = re.compile(r"(?P<digits>−?[0-9]+(?:\.[0-9]+)?)(?: × 10(?P<power>⁻?[⁰¹²³⁴-⁹]+))?")
+# Numbers whose last digits are further apart than this would be too long in one notation.
+_WIDEST_RANGE_OF_PLACES = 15
 # A digit that lies more than this many places below the last printed one is floating-point noise.
 _GUARD_DIGITS = 7
 
@@ -62,16 +67,70 @@ def as_reported(number: Decimal) -> str:
     >>> as_reported(Decimal("0.0000000132"))
     '13.2 × 10⁻⁹'
     """
-    place = int(number.as_tuple().exponent)
+    place = _place_of(number)
     has_many_final_zeros = place > 5
     has_many_leading_zeros = place < -9 and number.adjusted() < -6
-    power = 0
     if has_many_final_zeros or has_many_leading_zeros:
-        power = 3 * ((place + 3) // 3)
+        return _written(number, _power_for(place))
+    return _written(number, power=0)
+
+
+def _place_of(number: Decimal) -> int:
+    """The place of the last digit of a number."""
+    return int(number.as_tuple().exponent)
+
+
+def _power_for(place: int) -> int:
+    """The multiple of 3 next above a place. With that power, a number needs no final zeros."""
+    return 3 * ((place + 3) // 3)
+
+
+def _written(number: Decimal, power: int) -> str:
+    """Every digit of a number, as a multiple of 10^power."""
     digits = f"{number.scaleb(-power, _EXACT):zf}".replace("-", "−")
     if not power:
         return digits
     return f"{digits} × 10{str(power).translate(_SUPERSCRIPT)}"
+
+
+def in_one_notation(texts: Sequence[str]) -> list[str]:
+    """The cells of a column, all with the same power of ten or all without a power.
+
+    The other functions of this module choose a notation for each number alone. This function
+    changes only that notation: each number keeps its value and all its digits. A text that is not
+    a number stays as it is, and so does an exact "0".
+
+    Examples
+    --------
+    >>> in_one_notation(["0.000000180", "13.2 × 10⁻⁹", "–"])
+    ['0.180 × 10⁻⁶', '0.0132 × 10⁻⁶', '–']
+    >>> in_one_notation(["0.0018", "13.2 × 10⁻⁹"])
+    ['0.0018', '0.0000000132']
+    """
+    numbers = {}
+    powers = set()
+    for text in texts:
+        match = _PRINTED_NUMBER.fullmatch(text)
+        if match and text != "0":
+            power = int((match["power"] or "0").translate(_FROM_SUPERSCRIPT))
+            numbers[text] = Decimal(match["digits"].replace("−", "-")).scaleb(power, _EXACT)
+            powers.add(power)
+    if len(powers) <= 1:
+        return list(texts)
+    is_analysts_notation = any(as_reported(number) != text for text, number in numbers.items())
+    places = [_place_of(number) for number in numbers.values()]
+    if is_analysts_notation or max(places) - min(places) > _WIDEST_RANGE_OF_PLACES:
+        return list(texts)
+    common = _common_power(list(numbers.values()))
+    return [_written(numbers[text], common) if text in numbers else text for text in texts]
+
+
+def _common_power(numbers: list[Decimal]) -> int:
+    """The power of ten for several numbers. It is 0 unless all are very small or very large."""
+    places = [_place_of(number) for number in numbers]
+    all_are_small = max(places) < -6 and all(number.adjusted() < -4 for number in numbers)
+    all_are_large = min(places) > 5
+    return _power_for(max(places)) if all_are_small or all_are_large else 0
 
 
 def fixed(number: float, place: int) -> str:
@@ -117,7 +176,7 @@ def like(number: float, uncertainty: float, digits: int = 2) -> str:
     if not math.isfinite(number) or not math.isfinite(uncertainty):
         return MISSING
     if uncertainty == 0:
-        return plain(number)
+        return as_reported(Decimal(f"{number:.12g}"))
     # A float holds about 16 digits. Any further digit would be wrong.
     last_true_place = Decimal(math.ulp(number)).adjusted() + 2
     return fixed(number, max(last_place(uncertainty, digits), last_true_place))
@@ -173,8 +232,8 @@ def plain(number: float) -> str:
 
 
 def pair(number: float, uncertainty: float) -> list[str]:
-    """A value and its uncertainty, which end at the same place."""
-    return [like(number, uncertainty), significant(uncertainty)]
+    """A value and its uncertainty, which end at the same place and have one notation."""
+    return in_one_notation([like(number, uncertainty), significant(uncertainty)])
 
 
 def ratio(number: float) -> str:

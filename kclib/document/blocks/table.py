@@ -88,6 +88,8 @@ class Table(Block):
         The options refer to a column by its name in the DataFrame. Under a MultiIndex, one head
         stands for every column that has it. An option may name a column that is not printed.
 
+        Very small and very large numbers get a power of ten, which is the same in a whole column.
+
         Parameters
         ----------
         frame : pandas.DataFrame or pandas.Series

@@ -17,6 +17,9 @@ from kclib.errors import InputError
 def cell_texts(layout: Layout, name: Name) -> list[str]:
     """The text of a column's cell in each row of the DataFrame, with the mark that follows it."""
     texts = _rounded_texts(layout, name)
+    # A number that is given as text is printed as it was typed.
+    if not any(isinstance(value, str) for value in layout.frame[name]):
+        texts = rounding.in_one_notation(texts)
     for marks in layout.companions(name, layout.marks):
         for row, mark in enumerate(marks):
             if not pd.isna(mark):
@@ -45,7 +48,7 @@ def _rounded_texts(layout: Layout, name: Name) -> list[str]:
             return [rounding.significant(_as_float(value), layout.digits) for value in values]
     write = form if callable(form) else _writer(values, form)
     # For a cell that holds a list, `isna` gives an array and not a truth value.
-    return [rounding.MISSING if pd.isna(value) is True else write(value) for value in values]
+    return [rounding.MISSING if pd.isna(value) is True else str(write(value)) for value in values]
 
 
 def _like_uncertainties(values: list[Any], columns: list[list[Any]], digits: int) -> list[str]:
