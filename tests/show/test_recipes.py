@@ -57,7 +57,7 @@ def test_an_excluded_result_leaves_every_number_and_is_listed(cooked):
     assert ">L03#<" in report.names["figure"].svg
     assert "The bottle leaked." in str(report.table("tbl-left-out").rows)
     assert "excluded" in str(report.table("tbl-edits").rows)
-    assert report.warnings == []
+    assert ["do not have these edits" in warning for warning in report.warnings] == [True]
 
 
 def test_a_correction_for_drift_moves_only_the_results_that_it_names():

@@ -2,9 +2,28 @@
 
 import pandas as pd
 
+from kclib.errors import listing
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.show.shared import words
+
+
+def discordant_words(evaluation: Evaluation) -> str:
+    """Name the discordant results, if the capability preset takes a mean that includes them."""
+    method = evaluation.method
+    if method.preset != "capability" or method.estimator is not None:
+        return ""
+    reference = evaluation.reference
+    roots = [comparison.id for comparison in evaluation.comparisons if comparison.is_root]
+    is_mean = reference.comparison.isin(roots) & (reference.estimator == "dersimonian-laird")
+    means = reference.loc[is_mean, ["comparison", "measurand", "level"]]
+    discordant = evaluation.discordant.merge(means)
+    if len(evaluation.comparisons) == 1:
+        return words.labs_and_levels(evaluation, discordant)
+    return listing(
+        f"{escape(comparison)} ({words.labs_and_levels(evaluation, rows)})"
+        for comparison, rows in discordant.groupby("comparison", sort=False)
+    )
 
 
 def hidden_deviations(evaluation: Evaluation) -> pd.DataFrame:

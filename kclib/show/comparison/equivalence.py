@@ -5,10 +5,8 @@ from typing import Any
 import pandas as pd
 
 from kclib.document.blocks import Table
-from kclib.errors import listing
 from kclib.evaluation.checks import UNDERSTATED
 from kclib.evaluation.record import Evaluation
-from kclib.markdown import escape
 from kclib.show.shared import tables, words
 from kclib.show.shared.per_measurand import combined
 from kclib.show.shared.words import U95
@@ -151,21 +149,3 @@ def _typed_precision(evaluation: Evaluation) -> dict[tuple[Any, ...], float]:
             key = (comparison.id, result.measurand, result.level, result.lab, result.status)
             precision[key] = 10.0 ** (last_place + 1)
     return precision
-
-
-def averaged_over(evaluation: Evaluation) -> str:
-    """Name the discordant results, if the capability preset takes a mean that includes them."""
-    method = evaluation.method
-    if method.preset != "capability" or method.estimator is not None:
-        return ""
-    reference = evaluation.reference
-    roots = [comparison.id for comparison in evaluation.comparisons if comparison.is_root]
-    is_mean = reference.comparison.isin(roots) & (reference.estimator == "dersimonian-laird")
-    means = reference.loc[is_mean, ["comparison", "measurand", "level"]]
-    discordant = evaluation.discordant.merge(means)
-    if len(evaluation.comparisons) == 1:
-        return words.labs_and_levels(evaluation, discordant)
-    return listing(
-        f"{escape(comparison)} ({words.labs_and_levels(evaluation, rows)})"
-        for comparison, rows in discordant.groupby("comparison", sort=False)
-    )

@@ -6,8 +6,8 @@ from kclib.document import rounding
 from kclib.document.blocks import Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
+from kclib.show.comparison.averaged import discordant_words
 from kclib.show.comparison.consistency import consistency_phrases
-from kclib.show.comparison.equivalence import averaged_over
 from kclib.show.comparison.link import link_phrases
 from kclib.show.comparison.material_findings import material_phrases
 from kclib.show.comparison.terms import reference_name
@@ -136,7 +136,7 @@ def _deviation_phrases(evaluation: Evaluation) -> dict[str, str]:
         "within": within_words,
         "beyond": words.labs_and_levels(evaluation, table[table.mark == "*"]),
         "beyond_by_monte_carlo": words.labs_and_levels(evaluation, table[table.mark == "†"]),
-        "discordant": averaged_over(evaluation),
+        "discordant": discordant_words(evaluation),
     }
 
 

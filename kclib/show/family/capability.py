@@ -2,7 +2,7 @@
 
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
-from kclib.show.comparison.equivalence import averaged_over
+from kclib.show.comparison.averaged import discordant_words
 from kclib.show.shared import words
 
 _PURPOSE = (
@@ -65,7 +65,7 @@ def _changes(evaluation: Evaluation) -> list[str]:
 
 def _distant_results(evaluation: Evaluation) -> str:
     """Name the distant results in the DerSimonian–Laird means, with the criterion for them."""
-    results = averaged_over(evaluation)
+    results = discordant_words(evaluation)
     if not results:
         return ""
     return (
@@ -112,7 +112,7 @@ def exception_phrases(capability: Evaluation | None) -> dict[str, str]:
     kept = given[given.comparison.isin(rows.comparison)]
     simulated = capability.method.draw_count and len(rows)
     return {
-        "discordant": averaged_over(capability),
+        "discordant": discordant_words(capability),
         "kept_references": words.names(kept.comparison.unique()),
         "kept_ratio": words.names(rows.comparison[rows.rule == "ratio"].unique()),
         "draws": str(capability.method.draw_count) if simulated else "",
