@@ -65,3 +65,10 @@ def test_the_terminal_says_which_comparison_needs_its_notebook():
     other = root(results(VALUES, 0.1), id="K2", family="g")
     remark, reference, *_ = terminal.evaluation_tables(kclib.evaluate(study(waiting, other)))
     assert remark.plain.startswith("Left out: K. ") and reference.row_count == 1
+
+
+def test_only_a_column_with_another_name_gets_a_line(tmp_path):
+    (tmp_path / "t.csv").write_text("Laboratory,Value / g,u,Status,Remarks\nA,1,1,,\nB,2,1,,late\n")
+    evaluation = kclib.evaluate(kclib.read_study(tmp_path / "t.csv"))
+    text = " ".join(getattr(block, "markdown", "") for block in show.provenance(evaluation))
+    assert text.count("is read as") == 1 and "Remarks" in text

@@ -56,9 +56,15 @@ def report_columns(layout: Layout) -> None:
 
 
 def _has_its_own_name(column: Column, layout: Layout) -> bool:
-    """Whether a heading is exactly the name of the column's role, so that it needs no comment."""
-    own_names = (column.role, layout.context.level or "level", "u", "U", "U_reference")
-    return column.text in own_names and not column.level and not column.measurand
+    """Whether a heading is the name of the column's role, so that it needs no comment."""
+    if column.level or column.measurand:
+        return False
+    if column.text in ("u", "U", "U_reference", column.role):
+        return True
+    if column.role in ("uncertainty", "u_reference"):
+        return False  # the comment says whether it is a standard or an expanded uncertainty
+    other_names = {"lab": "laboratory", "level": layout.context.level.casefold()}
+    return column.name.casefold() in (column.role, other_names.get(column.role) or column.role)
 
 
 def _meaning(column: Column) -> str:
