@@ -100,7 +100,7 @@ def image(source: str, **attributes: str) -> Element:
     what = f"the remote image {source}"
     if attributes.get("alt"):
         what += f" (“{attributes['alt']}”)"
-    return problem(what)
+    return problem(f"{what}. Save the image in a file, and give the name of that file")
 
 
 def unlinked(heading: Element) -> Element:
@@ -138,8 +138,8 @@ def loss(what: str) -> Element:
 def no_glyph(character: str, warn: Warn) -> str:
     """Warn of a character that cannot be printed, and return the text to print in its place."""
     code = f"U+{ord(character):04X}"
-    warn(f"the character {code}, which no font has")
-    return f"[no glyph for {code}]"
+    warn(f"the character {code}, because none of its fonts has that character")
+    return f"[missing character {code}]"
 
 
 # Examining elements

@@ -101,7 +101,7 @@ def test_a_name_is_unchanged_in_titles_text_tables_and_figures(report, svg, name
 
 def test_a_character_that_no_font_has_is_noted_in_text_and_in_a_figure(report, svg):
     made = report("a 🙂 b", Figure("f", "c", svg("label 🙂")))
-    assert "a [no glyph for U+1F642] b label [no glyph for U+1F642]" in made.pages[0]
+    assert "a [missing character U+1F642] b label [missing character U+1F642]" in made.pages[0]
     assert [warning[:6] for warning in made.warnings] == ["Cell 1", "Cell 2"]
 
 

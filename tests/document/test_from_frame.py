@@ -125,7 +125,10 @@ def test_sections_are_named_once_and_ruled():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda e: wide().drop("u95"), 'no column "u95". It has "lab", "d", "15 °C", "U95" and'),
+        (
+            lambda e: wide().drop("u95"),
+            'no column "u95". Its columns are "lab", "d", "15 °C", "U95"',
+        ),
         (lambda e: wide().change(digit=3), 'Did you mean "digits"'),
         (lambda e: Table.from_frame(FRAME, pairs={"d": "U"}), 'no column "U"'),
         (lambda e: Table.from_frame(FRAME, pairs={"lab": "U95"}), "must hold numbers"),

@@ -132,7 +132,7 @@ def test_works_are_numbered_as_first_cited_and_listed_at_the_end_without_a_block
 def test_a_faulty_entry_is_reported_only_if_it_is_cited(report):
     assert report("[@uncited]", References(BIBTEX)).tree.warnings == []
     (warning,) = report("[@broken]", References(BIBTEX)).tree.warnings
-    assert "broken, whose BibTeX is faulty" in warning
+    assert "broken, whose BibTeX entry has an error" in warning
 
 
 def test_the_heading_of_an_empty_list_of_references_is_optional(report):
@@ -166,7 +166,7 @@ def test_footnotes_are_numbered_as_called_and_each_cell_has_its_own_names(report
 def test_a_footnote_that_nothing_calls_is_kept_and_reported(report):
     made = report("[^1]: Withdrawn")
     assert "Withdrawn" in made.lines[0]
-    assert "nothing calls the footnote [^1]" in made.tree.warnings[0]
+    assert "never refers to the footnote [^1]" in made.tree.warnings[0]
 
 
 def test_jupyterlab_shows_a_reference_by_its_label():

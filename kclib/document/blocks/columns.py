@@ -69,4 +69,6 @@ def matching(wanted: Name, names: Iterable[Name]) -> list[Name]:
     known = []
     for name in names:
         known += [f'"{part}"' for part in heads_of(name) if part != ""]
-    raise InputError(f'The table has no column "{wanted}". It has {listing(dict.fromkeys(known))}.')
+    raise InputError(
+        f'The table has no column "{wanted}". Its columns are {listing(dict.fromkeys(known))}.'
+    )

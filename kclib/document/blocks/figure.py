@@ -55,7 +55,8 @@ def _drawing_of(source: Any) -> "Drawing":
             given = f"a {type(source).__name__}"
         raise InputError(
             "Figure(name, caption, …) needs a matplotlib figure or the text of an SVG file, "
-            f"but was given {given}. After fig, ax = plt.subplots(), give it fig."
+            f"but it was given {given}. "
+            "If you drew with fig, ax = plt.subplots(), write Figure(name, caption, fig)."
         )
     pyplot = sys.modules.get("matplotlib.pyplot")
     if pyplot:

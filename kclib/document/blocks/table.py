@@ -67,13 +67,14 @@ class Table(Block):
     def __post_init__(self) -> None:
         if not self._has_caption_and_columns():
             raise InputError(
-                "A Table takes a caption, a list of Column(…) and rows of text. "
+                "Table(…) needs a caption, a list of Column(…) and rows of text, in that order. "
                 "For a DataFrame, use Table.from_frame(frame, caption)."
             )
         for i, row in enumerate(self.rows):
             if len(row) != len(self.columns):
                 raise InputError(
-                    f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns."
+                    f"Row {i} has {len(row)} cells, but the table has {len(self.columns)} columns. "
+                    "(The rows are counted from 0.)"
                 )
 
     def _has_caption_and_columns(self) -> bool:
@@ -195,7 +196,7 @@ class Table(Block):
         dropped = self._columns_called(columns, list(data.columns))
         kept = [j for j, name in enumerate(data.columns) if name not in dropped]
         if not kept:
-            raise InputError("That would drop every column of the table.")
+            raise InputError("You cannot drop every column of the table. Keep at least one.")
         return replace(
             self,
             columns=[self.columns[j] for j in kept],

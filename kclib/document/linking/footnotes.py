@@ -53,9 +53,9 @@ class Footnotes:
         if in_note or definition is None:
             name = f"[^{plain(call)}]"
             if in_note:
-                warn(f"a footnote cannot call another, as {name} does")
+                warn(f"the footnote {name} is within another footnote, where it cannot be printed")
             else:
-                warn(f"the footnote {name} has no text")
+                warn(f"the footnote {name} has no text. Add a line that begins with “{name}:”")
             become(call, element("mark", f"{name}?"))
             return None
 
@@ -106,7 +106,11 @@ class Footnotes:
                 become(definition, Element("span"))
                 continue
             name = f"[^{definition.attrib['name']}]"
-            warn(cell, f"nothing calls the footnote {name}")
+            warn(
+                cell,
+                f"the text never refers to the footnote {name}, "
+                "so the footnote is printed where it was typed",
+            )
             content = [element("p", f"{name}:"), *content_of(definition)[1:]]
             become(definition, add(Element("blockquote"), content))
             yield definition, cell

@@ -146,7 +146,11 @@ class Numbering:
         if label in self.targets and (typed_label or label in self._typed_labels):
             first = self.targets[label]
             first_name = f"{first.kind} {first.number}".strip()
-            self._warn(part, f"the label {label} is used twice. It leads to {first_name}")
+            self._warn(
+                part,
+                f"the label {label} is used twice. All references to it lead to {first_name}. "
+                "Change one of the two labels",
+            )
         if label:
             self.targets.setdefault(label, target)
         if typed_label:

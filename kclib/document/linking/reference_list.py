@@ -41,11 +41,13 @@ def _entry(document: Document, works: Bibliography, key: str, number: int) -> El
     try:
         add(entry, [" ", *describe(works.entry(key))])
     except ValueError as error:
-        add(entry, [" ", problem(f"the work {key}, whose BibTeX is faulty ({error})")])
+        add(entry, [" ", problem(f"the work {key}, whose BibTeX entry has an error ({error})")])
     place = f"The bibliography, at @{key}"
     if works.is_shared(key):
         document.report(
-            place, "several works have this key, and the last is cited. Give each a key of its own"
+            place,
+            "several works have this key, and the last of them is cited. "
+            "Give each work its own key",
         )
     for node in entry.findall(".//*[@title]"):
         if node.get("class") == "remark":

@@ -64,7 +64,7 @@ class Resolver:
         if target:
             node.attrib = {"class": "ref", "href": f"#{target.id}", "data-own": ""}
             return
-        warn(f"the link “{plain(node)}” leads to {name}, and nothing in this report has that label")
+        warn(f"the link “{plain(node)}” leads to {name}, but nothing in this report has that label")
         node.tag = "span"
         node.attrib = {}
 

@@ -94,10 +94,13 @@ def describe(entry: Any) -> Items:
             items += [*sentence, " " if words.endswith((".", "?", "!")) else ". "]
         undecoded += _UNDECODED.findall(words)
     items += _web_address(fields)
-    items += [problem(f"what {name} means") for name in dict.fromkeys(undecoded)]
+    items += [
+        problem(f"the meaning of {name}, which kclib does not know")
+        for name in dict.fromkeys(undecoded)
+    ]
     people = [person for role in entry.persons.values() for person in role]
     if any(map(holds_several_names, people)):
-        items.append(remark('its authors are printed as typed. BibTeX needs "and" between them'))
+        items.append(remark('the authors are printed as typed. Write "and" between their names'))
     return items
 
 

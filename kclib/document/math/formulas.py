@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from copy import deepcopy
 from xml.etree.ElementTree import Element
 
-from kclib.document.elements import become, element, loss, problem
+from kclib.document.elements import become, element, problem, remark
 from kclib.document.math import macros, quantities
 from kclib.document.math.chemistry import chemical
 from kclib.document.math.line_breaks import break_lines
@@ -101,7 +101,8 @@ def _without_packages(latex: str) -> str:
         options, end = macros.option(latex, command.end())
         if options and _OPTION_THAT_CHANGES_DIGITS.search(options):
             raise ValueError(
-                f"the options of {command[0]} would change the number, so type it as it should read"
+                f"the options of {command[0]} would change the number. "
+                "Remove them, and type the digits that you want"
             )
         values, end = macros.arguments(latex, end, argument_count)
         meaning = meaning_of(*values)
@@ -129,7 +130,8 @@ def _typeset(latex: str, display: bool) -> Element:
         node.set("data-label", label[1])
     is_legible = break_lines(math)
     if not is_legible:
-        tag_element.append(loss(r"a long formula at its full size (break it into lines with \\)"))
+        fault = r"a long formula is printed in very small type. Break it into lines with \\"
+        tag_element.append(remark(fault))
     return node
 
 

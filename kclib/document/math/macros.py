@@ -80,7 +80,7 @@ def _read_definition(latex: str, definition: re.Match[str]) -> tuple[str, Macro,
     name, end = argument(latex, definition.end())
     name = name.strip()
     if not re.fullmatch(r"\\[A-Za-z]+", name):
-        raise ValueError(f"{name} is no name for a command")
+        raise ValueError(f"the name of a command is a backslash and letters, and not {name}")
     if definition[1] == "def":
         parameters = _PARAMETERS_OF_DEF.match(latex, end)
         assert parameters
@@ -112,7 +112,7 @@ def expand(latex: str, macros: dict[str, Macro]) -> str:
             continue
         expansions += 1
         if expansions > _MOST_EXPANSIONS or len(latex) > _LONGEST_EXPANSION:
-            raise ValueError(f"the definition of {name} never ends")
+            raise ValueError(f"the definition of {name} never ends, because it uses itself")
         values, end = _values(macros[name], latex, command.end())
         meaning = _with_values(name, macros[name].body, values)
         latex = _join(_join(latex[: command.start()], meaning), latex[end:])
@@ -140,7 +140,7 @@ def _with_values(name: str, body: str, values: list[str]) -> str:
         elif int(piece) <= len(values):
             result = _join(result, values[int(piece) - 1])
         else:
-            raise ValueError(f"{name} has no argument #{piece}")
+            raise ValueError(f"the definition of {name} uses #{piece}, but has fewer arguments")
     return result
 
 

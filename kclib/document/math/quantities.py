@@ -64,7 +64,7 @@ def angle(source: str) -> str:
     if ";" not in source:
         return quantity(source, r"\degree")
     if source.count(";") > 2:
-        raise ValueError("an angle has three parts at most")
+        raise ValueError("an angle has at most three parts: degrees, minutes and seconds")
     latex = ""
     for value, sign in zip(source.split(";"), "°′″", strict=False):
         if value.strip():
@@ -112,9 +112,9 @@ def unit(source: str) -> str:
         elif word in _PRODUCT_SIGNS:
             latex += r"{\cdot} "
         elif word not in _UNIT_SEPARATORS and not word.isspace():
-            raise ValueError(f"{word} is not known in a unit")
+            raise ValueError(f"kclib does not know {word} as a part of a unit")
     if prefix or is_inverse or power != "1":
-        raise ValueError("a unit is missing")
+        raise ValueError("a unit is missing after a prefix, a power or \\per")
     return latex
 
 

@@ -38,7 +38,8 @@ def place_attributes(parent: Element, source: str, is_last: bool) -> None:
         add(parent, [source])
         if _LABEL_OR_CLASS.search(source):
             fault = (
-                f"“{source}” is printed as typed. Put it after a heading, caption, image or formula"
+                f"“{source}” is printed as typed. To use it as a label or an option, "
+                "put it directly after a heading, a caption, an image or a formula"
             )
             add(parent, [remark(fault)])
 
@@ -62,4 +63,4 @@ def apply_attributes(node: Element, source: str) -> list[Element]:
     unknown = [name for name in given if name not in _KNOWN_KEYS]
     if not unknown:
         return []
-    return [remark(f"kclib does not know {listing(unknown)} in {source}, and leaves it out")]
+    return [remark(f"kclib does not know {listing(unknown)} in {source}, and ignores it")]

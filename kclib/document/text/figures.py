@@ -79,6 +79,9 @@ def _drop_remaining_captions(root: Element) -> None:
     """Warn of the captions of the images that stay within a line, and remove those captions."""
     for parent in root.findall(".//img[figcaption]/.."):
         for image in parent.findall("img[figcaption]"):
-            what = f"the caption “{plain(image)}” of an image that has no line to itself"
+            what = (
+                f"the caption “{plain(image)}”, because its image is within a line of text. "
+                "Put the image on a line of its own"
+            )
             parent.append(loss(what))
             image[:] = []

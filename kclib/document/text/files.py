@@ -87,7 +87,7 @@ def _embed_table(image: Element, figure: Element | None, folder: Folder, confine
     try:
         path = folder.file(name, confined)
         if figure is None or folder.read_table is None:
-            raise ValueError("a table from a file cannot stand here")
+            raise ValueError("a table from a file can only be a paragraph of its own in a report")
         table, *notes = parse(folder.read_table(path, image.get("data-sheet")))
     except ValueError as error:
         become(image, problem(f"the table {name} ({error})"))
@@ -130,14 +130,14 @@ def _load(source: str, folder: Folder, attachments: Attachments, confined: bool)
     if name.startswith("attachment:"):
         attachment = attachments.get(name.removeprefix("attachment:"))
         if not attachment:
-            raise ValueError("the cell has no such attachment")
+            raise ValueError("the cell has no attachment of this name")
         content = next(iter(attachment.values()))
         is_svg_text = content.lstrip().startswith("<")
         return content.encode("utf-8") if is_svg_text else base64.b64decode(content)
     try:
         return folder.file(name, confined).read_bytes()
     except OSError as error:
-        raise ValueError("the file cannot be read") from error
+        raise ValueError("the file is missing or cannot be read") from error
 
 
 def _convert_width(image: Element) -> None:
@@ -174,7 +174,7 @@ def _check_svg(data: bytes) -> None:
     for node in root.iter():
         tag = node.tag.rpartition("}")[2]
         if tag in ("script", "foreignObject"):
-            raise ValueError("it has a script or HTML inside")
+            raise ValueError("the SVG file contains a script or HTML")
         addresses = [value.strip() for name, value in node.items() if name.endswith("href")]
         if tag != "a" and not all(address.startswith(("#", "data:")) for address in addresses):
-            raise ValueError("it refers to another file")
+            raise ValueError("the SVG file needs another file, which must be embedded in it")

@@ -52,7 +52,7 @@ def parse(markdown: str) -> Element:
     if front_matter:
         text = text[front_matter.end() :]
         words = " ".join(front_matter[1].split())
-        root.append(loss(f"the YAML at its top, “{words}”"))
+        root.append(loss(f"the YAML block at the top of the text, “{words}”"))
     tokens = parser().parse(text)
     move_captions_into_tables(tokens)
     root.extend(list(_unused_addresses(tokens)))
@@ -97,7 +97,8 @@ def _unused_addresses(tokens: list[Token]) -> Iterator[Element]:
         line = f"[{token.meta['label']}]: {unquote(address)} {token.meta['title']}".strip()
         warning = remark(
             f"the line “{line}” is not shown. "
-            "It is read as the address of a link, which nothing uses"
+            "Markdown reads such a line as the address of a link, and no link uses this address. "
+            r"To print the line, begin it with \["
         )
         warning.set("data-address", address)
         yield warning

@@ -14,30 +14,32 @@ _UNDERSTOOD = "\0"
 
 # What a piece of plain text seems to have been meant as, and the patterns that suggest it.
 _MARKUP = {
-    "LaTeX, which is set only between dollar signs": (
+    "LaTeX. Put a formula between dollar signs": (
         r"\\[A-Za-z]+\{",
         r"(?<![\w:.\\])\\[A-Za-z]{2,}",
         r"\$\$",
     ),
-    "a table. Give it a head, and under that a line |---|---| with as many columns": (
+    "a table. A table needs a row of heads, and under it a line |---|---| with as many columns": (
         r"^\+[-=:]{2,}[-=:+]*$",  # +---+---+
         r"^\|.*\n\|",  # two lines that start with a bar
         r"^[-:| ]*-[-:]* *\|[-:| ]*$",  # ---|---
         r"^-{3,} +-{3,}",  # --- ---
     ),
-    "a caption with no table beside it, or a list of definitions": (r"^(?:Table)?: +\S",),
-    "a block of Pandoc or Quarto that kclib does not know": (
+    "a caption or a list of definitions. A caption must be directly above or below its table": (
+        r"^(?:Table)?: +\S",
+    ),
+    "a special block of Pandoc or Quarto, which kclib cannot typeset": (
         r"^:::",
         r"^!!! ",
         r"^\[![A-Z]+\]",
         r"\{\{<",
     ),
-    "a heading or an item that lacks a space or a blank line, or is nested too deeply": (
+    "a heading or a list. A space or a blank line is missing, or the list is nested too deeply": (
         r"^#{1,6} ",
         r"^#{2,6}\w",
         r"^[-*] (?=\w)",
     ),
-    "a link, an image or a change of type that is not set": (
+    "a link, an image or marked text. Check its brackets, signs and spaces": (
         r"!\[",
         r"\]\((?:https?:|www\.|[^()]* [^()]*\.\w{3,4}\))",  # ](an address)
         r"[^\W\d]\]\[[a-z]{3}",  # [words][name]
@@ -61,21 +63,21 @@ def faults(token: Token) -> Iterator[str]:
         yield from _unread_markup(TAG.sub(_UNDERSTOOD, text))
     elif token.type == "formula" and _is_prose(token.content):
         yield (
-            f"“${token.content}$” is set as a formula, without its spaces. "
-            r"For a dollar sign, write \$"
+            f"“${token.content}$” is printed as a formula, without its spaces. "
+            r"To print a dollar sign, write \$"
         )
     elif token.type == "fence" and re.search(r"\{|\S +\S", token.info):
         yield (
-            f"the block “{token.info}” is printed as typed, without that line. "
-            "Only a notebook's code cells are run"
+            f"the block of code that begins with “{token.info}” is printed as typed, without that "
+            "first line. It is not run. To run code, put it in a code cell of a notebook"
         )
     elif token.type == "citation" and re.search(r"[*$\\`^~]|</", token.content):
         yield (
             f"“[{token.content}]” is printed as typed. "
-            "A citation's brackets can hold only plain words"
+            "The brackets of a citation cannot hold a formula, italics or other markup"
         )
     elif token.type == "link_open" and token.attrs.get("title"):
-        yield f"the title “{token.attrs['title']}” of a link is not shown"
+        yield f"the title “{token.attrs['title']}” of a link is not shown, only the link itself"
 
 
 def _is_prose(latex: str) -> bool:

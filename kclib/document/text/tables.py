@@ -8,9 +8,13 @@ from kclib.document.elements import Items, add, content_of, element, fill, has_t
 from kclib.document.table_grid import Alignment, Head, assemble
 
 TRUNCATED = (
-    "the rows or columns that pandas truncated (raise display.max_rows or display.max_columns)"
+    "the rows or columns that were left out when the output was truncated. "
+    "Use Table.from_frame, or increase display.max_rows or display.max_columns in pandas"
 )
-_SHORTENED = "the end of a text that pandas cut (raise display.max_colwidth)"
+_SHORTENED = (
+    "the end of a long text, which pandas has cut off. "
+    "Use Table.from_frame, or increase display.max_colwidth in pandas"
+)
 
 _NUMBER = re.compile(
     r"[-−+<>≤≥]?\s?\d[\d.,\s]*([eE][-+]?\d+)?"

@@ -190,7 +190,9 @@ class Body:
         """The id for a list in numbering.xml. A numbered list is added to `lists`."""
         start = int(node.get("start", 1))
         if start not in _POSSIBLE_STARTS:
-            self._warn(f"the numbers of a list that starts at {start} in the Word file")
+            self._warn(
+                f"the numbers of a list in the Word file, since Word cannot start at {start}"
+            )
             return _BULLETS
         if node.tag == "ul":
             return _BULLETS

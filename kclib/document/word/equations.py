@@ -195,7 +195,7 @@ class Equations:
             return ""
         rules = node.get("rowlines", "").split() + node.get("columnlines", "").split()
         if any(rule != "none" for rule in rules):
-            self._warn("the rules inside an array in the Word file")
+            self._warn("the lines between the rows or columns of a formula in the Word file")
         is_aligned_lines = node.get("displaystyle") == "true"
         rows = []
         for row in node:

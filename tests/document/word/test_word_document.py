@@ -156,7 +156,7 @@ def test_names_stay_text(in_word):
 
 def test_a_character_that_xml_forbids_is_noted(in_word):
     file = in_word(Title("T\x07"), Table("", [Column("a", "left")], [["x\x1by"]]))
-    assert file.cells(file.tables[0])[1] == ["x[no glyph for U+001B]y"]
+    assert file.cells(file.tables[0])[1] == ["x[missing character U+001B]y"]
     assert [warning[:9] for warning in file.warnings] == ["The title", "Cell 2 (“"]
 
 

@@ -85,4 +85,5 @@ def test_a_numbered_formula_within_bold_text_can_be_referred_to(in_word):
 
 def test_the_rules_of_an_array_are_not_dropped_in_silence(in_word):
     [warning] = in_word(r"$$\begin{array}{c|c}a&b\end{array}$$").warnings
-    assert warning.startswith("Cell 1") and "rules inside an array in the Word file" in warning
+    assert warning.startswith("Cell 1")
+    assert "lines between the rows or columns of a formula in the Word file" in warning

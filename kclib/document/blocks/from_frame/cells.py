@@ -68,8 +68,8 @@ def _writer(values: list[Any], decimals: int | None) -> Callable[[Any], str]:
     """The function that writes the cells of a column which has no uncertainties."""
     if decimals is not None and not isinstance(decimals, Integral):
         raise InputError(
-            f"A format is {decimals!r}. "
-            "It must be a number of decimals, or a function that gives text."
+            f"The option formats has the value {decimals!r} for a column. "
+            "It must be a number of decimals, or a function that returns text."
         )
     write_float = rounding.column([value for value in values if isinstance(value, float)])
 

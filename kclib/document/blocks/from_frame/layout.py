@@ -50,7 +50,8 @@ class Layout:
             if isinstance(present, Mapping):
                 if not isinstance(value, Mapping):
                     raise InputError(
-                        f'{name} must be a dictionary by column, such as {name}={{"d": …}}.'
+                        f"The option {name} must be a dictionary whose keys are names of columns, "
+                        f'such as {name}={{"d": …}}.'
                     )
                 changes[name] = {**present, **value}
             elif name in _LISTS_OF_COLUMNS:
@@ -95,11 +96,13 @@ class Layout:
     def check(self) -> None:
         """Raise InputError if the options do not fit the DataFrame."""
         if not (isinstance(self.digits, Integral) and 1 <= self.digits <= 15):
-            raise InputError(f"digits is {self.digits!r}. It must be a whole number from 1 to 15.")
+            raise InputError(
+                f"The option digits is {self.digits!r}. It must be a whole number from 1 to 15."
+            )
         columns = self.frame.columns
         if columns.has_duplicates:
             repeated = columns[columns.duplicated()][0]
-            raise InputError(f'The table has two columns named "{repeated}". Rename one.')
+            raise InputError(f'The table has two columns named "{repeated}". Rename one of them.')
         for name in self._columns_in_options():
             matching(name, columns)
         for name in dict.fromkeys([*self.pairs, *self.uncertainty_columns()]):
@@ -132,8 +135,8 @@ class Layout:
             texts += [cell for cell in self.frame[column].tolist() if isinstance(cell, str)]
         if texts and texts[0]:
             raise InputError(
-                f'The column "{name}" is in pairs, so it must hold numbers, '
-                f'but it has "{texts[0]}".'
+                f'The column "{name}" is named in the option pairs, so it must hold numbers. '
+                f'One of its cells is the text "{texts[0]}".'
             )
 
 
@@ -143,8 +146,8 @@ def layout_of(frame: Any, caption: str, options: Mapping[str, Any]) -> Layout:
         frame = frame.to_frame()
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
-            "Table.from_frame needs a DataFrame first and then a caption, "
-            f"not a {type(frame).__name__}."
+            "Table.from_frame needs a DataFrame first and then a caption. "
+            f"Its first argument is of the type {type(frame).__name__}."
         )
     index = frame.index
     only_counts_rows = index.empty or pd.api.types.is_integer_dtype(index)

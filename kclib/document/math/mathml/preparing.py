@@ -133,9 +133,9 @@ def _check(latex: str) -> None:
     if unescaped.count("{") != unescaped.count("}"):
         raise ValueError("its braces do not match")
     if re.search(r"\\text[a-z]*\s*\{[^}]*\{", unescaped):
-        raise ValueError("braces inside text are not supported")
+        raise ValueError(r"braces inside \text are not supported")
     if re.search(r"\\operatorname(?!\*?\s*\{[A-Za-z ]+\})", unescaped):
-        raise ValueError("an operator's name may have only letters")
+        raise ValueError(r"the name in \operatorname may have only letters")
     for name in re.findall(r"\\begin\s*\{([^}]*)\}", unescaped):
         if name not in _ENVIRONMENTS:
             raise ValueError(f"the environment {name} is not supported")

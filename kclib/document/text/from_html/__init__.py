@@ -68,7 +68,7 @@ def _as_one_source(content: Content) -> tuple[str, Items]:
         source += _cleaned(html)
     unclosed = _UNCLOSED_HIDING_TAG.search(source)
     if unclosed:
-        note = problem(f"what follows a <{unclosed[1]}> that is not closed")
+        note = problem(f"the text after a tag <{unclosed[1]}> that is not closed")
         source = source[: unclosed.start()] + placeholder(note)
     return source, finished
 

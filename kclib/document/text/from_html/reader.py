@@ -33,7 +33,7 @@ _NEEDS_BROWSER = "a part that needs JavaScript or a web page"
 # The tags that a report cannot show, and what its note calls them.
 _REFUSED = {
     **dict.fromkeys(("script", "iframe", "object", "embed", "canvas"), _NEEDS_BROWSER),
-    **dict.fromkeys(("audio", "video"), "a recording"),
+    **dict.fromkeys(("audio", "video"), "a sound or video recording"),
     **dict.fromkeys(("input", "button", "select", "textarea"), "a field of a form"),
     "svg": "a drawing inside HTML (save it as an SVG file)",
     "math": "a formula in MathML (write it in LaTeX)",
@@ -80,7 +80,7 @@ class Reader:
             if node.tag in html_tags or (css and re.search(css, style)):
                 items = wrapped(Element(tag), items)
         if re.search(r"color:|background:", style) or node.get("color") or node.get("bgcolor"):
-            items.append(loss("the colours that its HTML asks for"))
+            items.append(loss("the colours that are set in the HTML"))
         return items
 
     def _table(self, node: Any, typeset: bool) -> Items:
@@ -90,7 +90,7 @@ class Reader:
         # As in a browser, what is in no cell is printed before the table.
         items: Items = [*paragraphs(outside_cells), table]
         if _has_style_sheet(node):
-            items.append(element("p", "", problem("the colours and type styles of this table")))
+            items.append(element("p", "", problem("the colours and font styles of this table")))
         return items
 
     def _add_rows(self, node: Any, table: Element, typeset: bool) -> Items:
