@@ -24,6 +24,7 @@ from kclib.markdown import is_table_file
 from kclib.read import read_study
 from kclib.read.files.opening import find_in, open_file, open_inside
 from kclib.read.study.study_toml import read_settings
+from kclib.reporting.exporting import Made
 from kclib.reporting.job import Job, sources_of
 from kclib.reporting.names import distinct, slug
 from kclib.reporting.pipeline import Build
@@ -31,7 +32,6 @@ from kclib.reporting.places import NOTEBOOKS, workspace_of
 from kclib.reporting.plan import Report, Subject
 from kclib.reporting.printed_tables import printed_tables
 from kclib.reporting.recorder import digest
-from kclib.reporting.report import Made
 from kclib.reporting.request import Request
 from kclib.reporting.writing import locked, patiently
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS

@@ -76,6 +76,25 @@ class Job:
             return path.relative_to(self.workspace).as_posix()
         return path.as_posix()
 
+    def addresses(self, files: Mapping[Path, str]) -> dict[str, str]:
+        """Return the digests of these files by their addresses."""
+        return {self.address(path): sha256 for path, sha256 in sorted(files.items())}
+
+    def printed_name(self, path: Path) -> str:
+        """Return the name by which a report lists a file of the study or workspace, or nothing."""
+        for home in (self.path.resolve(), self.workspace):
+            if home in path.parents:
+                relative = path.relative_to(home)
+                # Hidden folders hold caches and settings, which are no inputs.
+                is_hidden = any(part.startswith(".") for part in relative.parts)
+                return "" if is_hidden else relative.as_posix()
+        return ""
+
+    def printed_names(self, files: Mapping[Path, str]) -> dict[str, str]:
+        """Return the digests of those of these files that a report lists, by their names."""
+        named = [(self.printed_name(path), sha256) for path, sha256 in sorted(files.items())]
+        return {name: sha256 for name, sha256 in named if name and sha256}
+
     def located(self, address: str) -> Path:
         """Return the file that has this address."""
         if address.startswith(_IN_STUDY):

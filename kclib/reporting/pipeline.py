@@ -16,6 +16,7 @@ from pathlib import Path
 import kclib
 from kclib.errors import InputError, listing
 from kclib.reporting.anonymous import Copy
+from kclib.reporting.exporting import Made
 from kclib.reporting.exports import exports
 from kclib.reporting.folder import MANIFEST, Entry, Folder, folders
 from kclib.reporting.index import write_index
@@ -25,7 +26,7 @@ from kclib.reporting.notebook_checks import LeftOver, left_over_notebooks
 from kclib.reporting.notebook_file import NotebookError
 from kclib.reporting.places import DATA, own_notebooks
 from kclib.reporting.plan import Report
-from kclib.reporting.report import Made, export_again, run_and_export
+from kclib.reporting.report import export_again, run_and_export
 from kclib.reporting.request import Request, make_jobs
 from kclib.reporting.writing import WriteError, locked, replace_files
 
