@@ -44,7 +44,7 @@ def test_the_analysis_with_runs_agrees_with_statsmodels(table):
     counts = pd.crosstab(table.bottle, table.run)
     n = (len(table) - (counts**2 / counts.sum()).to_numpy().sum()) / bottles.df
     found = row(material.homogeneity(table))
-    assert [found.F, found.s_within**2] == pytest.approx([bottles.F, residual.mean_sq])
+    assert (found.F, found.s_within**2) == pytest.approx((bottles.F, residual.mean_sq))
     assert found.p == pytest.approx(bottles["PR(>F)"], rel=1e-6, abs=0)
     assert found.s_between**2 == pytest.approx((bottles.mean_sq - residual.mean_sq) / n)
     assert found.u_hidden == pytest.approx(
@@ -71,15 +71,15 @@ def test_runs_that_cannot_be_separated_from_the_bottles_are_ignored_and_that_is_
     table = pd.DataFrame({"bottle": list("11223344"), "value": values})
     with pytest.warns(UserWarning, match="cannot be separated"):
         found = material.homogeneity(table.assign(run=list(runs)))
-    assert row(found).F == pytest.approx(anova_lm(ols("value ~ bottle", table).fit()).F.iloc[0])
+    assert pytest.approx(anova_lm(ols("value ~ bottle", table).fit()).F.iloc[0]) == row(found).F
     readings = Readings(tuple(table.bottle), values, runs=tuple(runs))
     evaluation = kclib.evaluate(study(root(results([10, 11], 1), "mean", homogeneity=readings)))
     assert "cannot be separated" in show.material_table(evaluation, "homogeneity").note
 
 
-def test_the_report_says_how_the_runs_enter_the_mean_squares():
-    report = run(CASES / "runs")
-    table = report.table("tbl-sample-homogeneity")
+def test_the_note_corrects_the_mean_squares_that_a_released_notebook_defines_without_runs():
+    released = Path(__file__).parent / "released" / "notebooks-3" / "comparison.ipynb"
+    table = run(CASES / "runs", path=released).table("tbl-sample-homogeneity")
     assert table.data.runs.tolist() == [3]
     assert "after the effect of the runs is removed" in table.note
 

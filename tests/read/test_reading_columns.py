@@ -1,8 +1,4 @@
-"""No column of a table of readings is passed over in silence.
-
-The expected figures of the folders in readings/ are checked against statsmodels in
-tests/test_material_designs.py.
-"""
+"""No column of a table of readings is passed over in silence."""
 
 import shutil
 from pathlib import Path
@@ -160,7 +156,7 @@ def test_two_solutions_side_by_side_or_without_a_name_are_warned_of(read):
 
 
 def test_a_column_without_an_effect_is_rarely_warned_of(recwarn):
-    """The test is at 0.1 %, so 200 tables give three warnings less than once in 500 times."""
+    """The test is at 0.1 %, so 200 columns give three warnings less than once in 500 times."""
     rng = np.random.default_rng(0)
     bottle = np.repeat(range(6), 2)
     for _ in range(100):

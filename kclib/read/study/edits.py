@@ -73,7 +73,7 @@ def _read(study: Study, comparison: Comparison, rows: list[EditedRow], place: st
     headings = _headings(comparison, rows, place)
     columns = [_column(index, heading) for index, heading in enumerate(headings)]
     uncertainties = [column for column in columns if column.role == "uncertainty"]
-    others = {column.role: column for column in columns if column.role != "uncertainty"}
+    others = {column.role: column for column in columns if column not in uncertainties}
     context = Context(
         in_study=True,
         level_unit=study.level_unit,

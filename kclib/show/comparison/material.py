@@ -30,7 +30,13 @@ _FIGURE_CAPTIONS = {
     "homogeneity": "The readings of each bottle.",
     "stability": "The readings over time.",
 }
-_READING_STYLE: dict[str, Any] = {"linestyle": "", "mfc": "white", "mew": 0.7, "ms": 3.5}
+_READING_STYLE: dict[str, Any] = {
+    "linestyle": "",
+    "color": "black",
+    "mfc": "white",
+    "mew": 0.7,
+    "ms": 3.5,
+}
 _RUN_SHAPES = ("o", "^", "s", "v", "D", "p")  # more runs than these are not told apart
 _TALLEST_FIGURE = 8.2  # inches
 
@@ -171,7 +177,7 @@ def _draw_line(ax: Axes, row: Any) -> None:
     days = np.array(row.readings.at)
     fitted = row.mean + row.slope * (days - days.mean())
     ax.plot(days, fitted, color=canvas.COLOURS[0], label="fitted line")
-    ax.plot(days, row.readings.values, marker="o", color="black", label="reading", **_READING_STYLE)
+    ax.plot(days, row.readings.values, marker="o", label="reading", **_READING_STYLE)
     ax.set_xlabel("time / d")
 
 
@@ -186,11 +192,11 @@ def _draw_bottles(ax: Axes, row: Any, all_runs: list[str], points: float) -> Non
     canvas.name_slots(ax, bottles, len(bottles), points)
     ax.set_xlabel("bottle")
     if not row.readings.runs or len(all_runs) > len(_RUN_SHAPES):
-        ax.plot(positions, values, marker="o", color="black", label="reading", **_READING_STYLE)
+        ax.plot(positions, values, marker="o", label="reading", **_READING_STYLE)
         return
     for run, shape in zip(all_runs, _RUN_SHAPES, strict=False):
         in_run = np.array(row.readings.runs) == run
         if in_run.any():
             name = run if run.lower().startswith("run") else f"run {run}"
-            style = {"marker": shape, "color": "black", "label": canvas.literal(name)}
-            ax.plot(positions[in_run], values[in_run], **style, **_READING_STYLE)
+            label = canvas.literal(name)
+            ax.plot(positions[in_run], values[in_run], marker=shape, label=label, **_READING_STYLE)

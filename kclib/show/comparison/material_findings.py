@@ -172,7 +172,8 @@ def _unused_readings_warning(evaluation: Evaluation, entries: list[_Measured]) -
         f"the sample.** The readings of the sample give a standard uncertainty of {amounts}. "
         f"Including it would increase {words.U95} by a quarter or more for {labs}. "
         "A deviation from the reference value may therefore come from the sample, and not from "
-        'the laboratory. To include it, set `u_material = "measured"` in study.toml.'
+        "the laboratory. To include this uncertainty, "
+        'set `u_material = "measured"` in study.toml.'
     )
 
 

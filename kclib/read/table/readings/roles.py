@@ -79,7 +79,7 @@ def find_roles(table: Headed, request: Request) -> Roles:
     taken = {index for indices in named.values() for index in indices}
     candidates = _candidates(table, request)
     single = {}
-    rivals = {}
+    rivals: dict[int, str] = {}
     for role, indices in candidates.items():
         free = [index for index in indices if index not in taken]
         if role in named:
