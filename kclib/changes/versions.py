@@ -99,7 +99,7 @@ def _settings(evaluation: Evaluation) -> Iterator[Setting]:
 
 def _figure(quantity: str, value: float, row: Any) -> PrintedFigure:
     """A value with the U95 and the place that its row of a result table has."""
-    place = {}
+    place: dict[str, Any] = {}
     for name in ("family", "comparison", "measurand", "level", "lab", "unit"):
         cell = getattr(row, name, None)
         if not pd.isna(cell):

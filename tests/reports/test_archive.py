@@ -17,6 +17,8 @@ from kclib.changes.versions import printed_of
 from kclib.cli import main
 from kclib.errors import InputError
 from kclib.reporting import anonymous
+from kclib.reporting.anonymous.staging import readable_files
+from kclib.reporting.anonymous.words import Coder
 from kclib.reporting.printed_tables import printed_tables
 
 from reports.running import READ, files, write_notebook
@@ -191,3 +193,13 @@ def test_an_anonymous_copy_has_the_printed_figures_in_codes_and_nothing_else(tmp
     assert ("ECHO", "result", "10, u = 0.1", None) in decoded
     assert (None, "V", pytest.approx(10.1), pytest.approx(10.3)) in decoded
     assert len(decoded) == len(changes(evaluated(named)))
+
+
+def test_an_anonymous_notebook_cannot_reach_the_reports_and_notebooks_of_an_archive(tmp_path):
+    keep(tmp_path, evaluated(write_study(tmp_path)))
+    for name in ("reports/report.html", "notebooks/s/drift.csv"):
+        (tmp_path / "draft-a" / name).parent.mkdir(parents=True)
+        (tmp_path / "draft-a" / name).write_text("ALFA")
+    readable = readable_files(tmp_path, Coder({}, {}), tmp_path / "out")
+    archived = {name for name, path in readable.items() if path.is_file() and "draft-a" in name}
+    assert archived == {"draft-a/study.toml", "draft-a/in/r.csv"}

@@ -27,4 +27,4 @@ def test_an_edited_published_d_is_not_said_to_be_as_published():
 
 def test_the_files_of_the_previous_draft_are_among_the_inputs():
     names = [name for name, _ in run(MIXED, "TEST-K3").table("tbl-files").rows]
-    assert names[-2:] == ["study.toml of the previous draft", "cylinders.csv of the previous draft"]
+    assert names[-2:] == ["draft-a/study.toml", "draft-a/cylinders.csv"]

@@ -147,8 +147,8 @@ def _note_on_consequences(study: Study, consequences: list[Change]) -> str:
     if places:
         count += f" ({places})"
     note = (
-        f"As a consequence, $d$ or {words.U95} has also changed for {count}. "
-        "These changes are not listed, because the results and their verdicts are the same."
+        f"The listed changes also change $d$ or {words.U95} for {count}. "
+        "The table leaves those results out, because their inputs and verdicts are the same."
     )
     units = {unit for change in consequences for unit in (change.unit_old, change.unit_new)}
     largest = max(consequences, key=lambda change: abs(change.new - change.old))
@@ -156,7 +156,7 @@ def _note_on_consequences(study: Study, consequences: list[Change]) -> str:
     is_visible = rounding.like(shift, largest.U95_new) != rounding.like(0, largest.U95_new)
     if len(units) == 1 and is_visible:
         size = words.with_unit(rounding.significant(shift), units.pop())
-        note += f" The largest of these changes in $d$ is {size}."
+        note += f" The largest change in their $d$ is {size}."
     return note
 
 

@@ -69,7 +69,7 @@ def _files_of_previous_draft(study: Study) -> list[Source]:
     printed = draft.printed.get(study.comparisons[-1].id)
     if printed:
         sources += printed.sources
-    return [replace(source, name=f"{source.name} of the previous draft") for source in sources]
+    return [replace(source, name=f"{draft.name}/{source.name}") for source in sources]
 
 
 def _files_table(sources: list[Source]) -> Table:
