@@ -18,7 +18,7 @@ def figures(comparison):
         ("Reference,u_ref", "10.0,0.1", ",", 'results.csv, row 3 (B), column "Reference"'),
         ("Reference,u_ref", "1,0.1", "[2],0.1", "is not a number"),
         ("Reference,U_ref", "10.0,0.1", "10.4,0.1", "no coverage factor"),
-        ("Reference,u_ref / %", "10.0,0.1", "10.4,0.1", "may be relative"),
+        ("Reference,u_ref / %", "10.0,0.1", "10.4,0.1", "may mean a relative"),
     ],
 )
 def test_a_lone_table_is_not_refused_for_its_references(
@@ -39,7 +39,7 @@ def test_diameters_are_not_degrees_of_equivalence(table):
     (comparison,) = table("lab,d / mm,u(d) / mm\nA,10.1,0.1\nB,10.2,0.1\n").comparisons
     assert (
         comparison.estimator == "dersimonian-laird"
-        and "taken as measured values" in comparison.warnings[0]
+        and "read as measured values" in comparison.warnings[0]
     )
 
 
@@ -100,7 +100,7 @@ def test_sheets_are_measurands_unless_they_are_versions(table, refusal):
     assert (
         comparison.measurand_names == names and "Homogeneity" in comparison.sources[0].decisions[-1]
     )
-    assert "could be any" in refusal(table, xlsx(Submitted=rows, Checked=rows), "book.xlsx")
+    assert "cannot tell which" in refusal(table, xlsx(Submitted=rows, Checked=rows), "book.xlsx")
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_sheets_are_measurands_unless_they_are_versions(table, refusal):
         ("Remarks", "C", "not in the KCRV", "its note says"),
         ("Remarks", "C (excluded)", "", "a remark"),
         ("Remarks", "(C)", "", "a mark"),
-        ("Remarks", "B (INAA)", "", "count as two laboratories"),
+        ("Remarks", "B (INAA)", "", "read as two laboratories"),
         *(
             ("Remarks", name, "", "may be a summary")
             for name in ("x̄", "Ave.", "Mean of national institutes")
@@ -163,4 +163,4 @@ def test_the_slips_of_a_beginner_in_pandas_get_a_message(study, refusal):
 
 
 def test_a_table_without_a_column_of_numbers_is_refused(table, refusal):
-    assert "no column value" in refusal(table, "lab,temperature\nA,15\nB,25\n")
+    assert 'no column "value"' in refusal(table, "lab,temperature\nA,15\nB,25\n")

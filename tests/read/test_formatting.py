@@ -33,7 +33,7 @@ def test_footnote_marks_are_dropped_and_said():
     comparison = case("superscript-digit")
     assert numbers(comparison) == [THREE[0], ("L2", "10.3", 0.06), THREE[2]]
     for warning, shown in zip(comparison.warnings, ["L1¹", "10.3¹", "0.04²"], strict=True):
-        assert f'"{shown}" is taken as a footnote mark' in warning
+        assert f'"{shown}" is read as a footnote mark' in warning
 
 
 def test_a_merged_status_holds_for_both_rows():
@@ -72,7 +72,7 @@ def test_a_concealed_row_counts_with_a_warning(name, look):
     comparison = case(name)
     assert [result.status for result in comparison.results] == ["included"] * 4
     (warning,) = comparison.warnings
-    assert "row 5 (L4)" in warning and look in warning and "status excluded" in warning
+    assert "row 5 (L4)" in warning and look in warning and 'status "excluded"' in warning
 
 
 def test_what_is_hidden_and_does_not_count_needs_no_warning(table):
@@ -219,7 +219,10 @@ def test_an_annex_is_printed_as_it_is_shown(study):
 )
 def test_a_number_under_its_format(value, code, shown, read):
     found = number_cell(value, code, Font())
-    assert (as_shown(found), found) == (shown, read) and "Check which holds" not in found.warning
+    assert (as_shown(found), found) == (
+        shown,
+        read,
+    ) and "Check which is correct" not in found.warning
 
 
 @pytest.mark.parametrize(
@@ -227,7 +230,7 @@ def test_a_number_under_its_format(value, code, shown, read):
 )
 def test_a_format_that_says_more_than_the_number_draws_a_warning(table, code):
     comparison = table(workbook([HEAD, ["A", (7.4, code), 0.1]])).comparisons[0]
-    assert "cell B2: its number format shows" in comparison.warnings[0]
+    assert "cell B2: the cell's number format shows" in comparison.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -306,6 +309,6 @@ def test_raised_marks_are_kept_where_they_tell_two_results_apart(study):
         ("QRSᵃ", "XYZ", 0.5),
     )
     assert (
-        '"XYZᵃ" is taken as a footnote mark' in found.warnings[2]
+        '"XYZᵃ" is read as a footnote mark' in found.warnings[2]
         and '"QRSᵃ" keeps its mark' in found.warnings[3]
     )

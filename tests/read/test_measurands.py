@@ -171,7 +171,7 @@ def test_each_group_of_columns_has_its_own_method(results):
     "names", [("Sheet1", "Sheet2"), ("Pb", "Pb (2)"), ("Draft A", "Draft B"), ("K34", "K34.1")]
 )
 def test_sheets_that_are_not_named_after_measurands_need_a_choice(table, refusal, tmp_path, names):
-    assert "Name one" in refusal(
+    assert "Choose one" in refusal(
         table, xlsx(**dict(zip(names, [sheet(1.5), sheet(2.5)], strict=True))), "b.xlsx"
     )
     assert numbers(read_study(tmp_path / "b.xlsx", sheet=names[1])) == [(None, None, 2.5, 0.5)]
@@ -222,10 +222,14 @@ def test_carbon_monoxide_is_not_cobalt(results):
         (
             "",
             "lab,value,u,nominated\nA,1.5,0.1,yes\nA,1.6,0.1,yes\n",
-            "row 3 (A), column lab: the laboratory has two nom",
+            'row 3 (A), column "lab": the laboratory has two nom',
         ),
         ("", "lab,value,u,nominated\nA,1.5,0.1,yes\nA,1.6,0.1,np\n", "neither yes nor no"),
-        ("", "lab,value,u,status\nA,1.5,0.1,expired\nA,1.6,0.1,\n", "Only one result can count"),
+        (
+            "",
+            "lab,value,u,status\nA,1.5,0.1,expired\nA,1.6,0.1,\n",
+            "Only one of the results can be included",
+        ),
         (NEXT, TWO, "must both name their measurands"),
     ],
 )
@@ -273,7 +277,9 @@ def test_a_row_beside_a_nominated_one_is_information(table):
         "included",
         "included",
     ]
-    assert comparison.warnings == ("results.csv, row 4: nominated is empty, and is taken as yes.",)
+    assert comparison.warnings == (
+        'results.csv, row 4: the cell under "nominated" is empty, and is read as yes.',
+    )
 
 
 @pytest.mark.parametrize(
@@ -313,7 +319,7 @@ def test_nearly_the_same_measurand_draws_a_warning(table):
     (warning,) = (
         table("measurand,lab,value,u\nnickel,A,1.5,0.1\nnickle,B,1.6,0.1\n").comparisons[0].warnings
     )
-    assert '"nickel" and "nickle" are taken as two measurands' in warning
+    assert '"nickel" and "nickle" are read as two measurands' in warning
 
 
 def test_the_k_of_a_measurand_holds_for_its_published_degrees_of_equivalence(study):

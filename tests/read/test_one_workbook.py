@@ -32,8 +32,7 @@ def test_sheets_without_results_are_passed_over_and_named(read, sheets, names):
     comparison = read(**OTHERS, **sheets)
     assert (comparison.measurand_names, comparison.warnings) == (names, ())
     passed = (
-        "Passed over in the search for results: "
-        'the sheets "Participants", "Budgets", "Sources" and "Readings".'
+        'No results were read from the sheets "Participants", "Budgets", "Sources" and "Readings".'
     )
     assert passed in comparison.sources[0].decisions
 
@@ -41,7 +40,7 @@ def test_sheets_without_results_are_passed_over_and_named(read, sheets, names):
 @pytest.mark.parametrize("head", [["lab", "value"], ["Who", "value", "u"]])
 def test_a_sheet_that_may_hold_results_draws_a_warning(read, head):
     (warning,) = read(Cd=CD, Pb=PB, Zn=[head, ["A", 3.5, 0.1][: len(head)]]).warnings
-    assert 'not read as results: the sheet "Zn"' in warning
+    assert 'the sheet "Zn" may hold results, but was not read' in warning
 
 
 def test_a_fault_on_the_sheet_of_a_measurand_is_refused_and_not_passed_over(read, refusal):
@@ -95,7 +94,7 @@ def test_a_list_names_the_sheets_with_results_in_their_order(read):
 
 @pytest.mark.parametrize(
     ("names", "cause"),
-    [('["Cd", "Pd"]', 'no sheet "Pd"'), ('["Cd", "cd"]', "share a measurand"), ("[1]", "a text")],
+    [('["Cd", "Pd"]', 'no sheet "Pd"'), ('["Cd", "cd"]', "the same measurand"), ("[1]", "a text")],
 )
 def test_a_faulty_list_is_refused(read, refusal, names, cause):
     assert cause in refusal(read, f"sheet = {names}", Cd=CD, Pb=PB)

@@ -50,7 +50,7 @@ def test_each_result_may_have_its_own_reference(with_estimator, table, text):
             "lab,value,u,reference,u_reference\nA,1.5,0.1,,0.1\n",
             'row 2 (A), column "reference": the reference value is m',
         ),
-        ("lab,value,u,reference\nA,1.5,0.1,1.4\n", "no column u_reference"),
+        ("lab,value,u,reference\nA,1.5,0.1,1.4\n", 'no column "u_reference"'),
         ("lab,value,u,u_reference\nA,1.5,0.1,0.1\n", "columns reference and u_reference"),
         ("lab,value,u,reference,U_reference\nA,1.5,0.1,1.4,0.1\n", "no coverage factor"),
         ("lab,value / g,u,reference / mg,u_reference\nA,1.5,0.1,1400,100\n", "contradicts"),

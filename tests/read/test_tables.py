@@ -66,10 +66,10 @@ def test_the_usual_forms_give_the_same_result(results, text):
     [
         ("", "empty"),
         ("lab,value,u\n", "no results"),
-        ("lab,value\nA,1.0\n", "no column u or U"),
-        ("value,u\n1.0,0.1\n", "no column lab"),
-        ("lab,year,u\nA,2005,0.1\n", "no column value"),
-        ("lab,pH,slope,u\nA,9.1,0.2,0.1\n", "no column value"),
+        ("lab,value\nA,1.0\n", 'no column "u" or "U"'),
+        ("value,u\n1.0,0.1\n", 'no column "lab"'),
+        ("lab,year,u\nA,2005,0.1\n", 'no column "value"'),
+        ("lab,pH,slope,u\nA,9.1,0.2,0.1\n", 'no column "value"'),
         ("lab,value,value,u\nA,1.0,1.1,0.1\n", "could each be the value"),
         ("lab,value,u,u\nA,1.0,0.1,0.2\n", "both give"),
         ("lab,value,uncertainty\nA,1.0,0.1\n", "standard or expanded"),
@@ -77,7 +77,7 @@ def test_the_usual_forms_give_the_same_result(results, text):
         ("lab,value\nA,1.0 ± 0.1\n", "standard or expanded"),
         ("lab,value,u (k=2)\nA,1.0,0.1\n", "coverage factor is given too"),
         ("lab,value (k=2),u\nA,1.0,0.1\n", "coverage factor is given too"),
-        ("lab,value,u,type\nA,1.0,0.1,expanded\n", "row by row"),
+        ("lab,value,u,type\nA,1.0,0.1,expanded\n", "for each result which kind"),
         ("lab,value,u95\nA,1.0,0.1\n", "standard or expanded"),
         ("lab,value,k\nA,1.00(10),2\n", "coverage factor is given too"),
         ("lab,value,U,k\nA,1.0,0.1,95\n", "not a coverage factor"),
@@ -85,16 +85,16 @@ def test_the_usual_forms_give_the_same_result(results, text):
         ("lab,value,u,k,U\nA,1.0,0.10,2,0.22\n", "disagree"),
         ("lab,value,u,u_rel / %\nA,1.000,0.010,2.0\n", "disagree"),
         ("lab,value,u\nA,1.0,-0.1\n", "greater than 0"),
-        ("lab,value,u_rel / %\nA,0,1\n", "value of 0"),
-        ("lab,value,u_rel\nA,1.0,0.1\n", "fraction or in %"),
-        ("lab,value,u / %\nA,99.5,0.1\n", "relative to the value"),
-        ("lab,value,u\nA,99.5,0.1%\n", "relative to the value"),
+        ("lab,value,u_rel / %\nA,0,1\n", "the value is 0"),
+        ("lab,value,u_rel\nA,1.0,0.1\n", "fraction or a percentage"),
+        ("lab,value,u / %\nA,99.5,0.1\n", "may mean a relative"),
+        ("lab,value,u\nA,99.5,0.1%\n", "may mean a relative"),
         ("lab,value / (mol/kg),u / (mmol/kg)\nA,1.0,0.1\n", "mmol/kg"),
         ("lab,value (mol/kg),u(mmol/kg)\nA,1.0,0.1\n", "mmol/kg"),
         ("lab,value,u\n,mol/kg,mmol/kg\nA,1.0,0.1\n", "mmol/kg"),
         (",mol/kg,mmol/kg\nlab,value,u\nA,1.0,0.1\n", "mmol/kg"),
         ("lab,value,u / 10^-3\nA,1.0,1\n", "10^-3"),
-        ("lab,value,u × 1000\nA,1.0,1\n", "no column u or U"),
+        ("lab,value,u × 1000\nA,1.0,1\n", 'no column "u" or "U"'),
         ("lab,value,u,unit\nA,1.0,0.1,g\nB,990,100,mg\n", "contradicts"),
         ("lab,value,u,note\nA,1,5,0.2,\n", "decimal commas"),
         ("lab,value,u,,\nA,1,5,2,\n", "decimal commas"),
@@ -104,19 +104,19 @@ def test_the_usual_forms_give_the_same_result(results, text):
         ("lab,value,u\nA,1.0,0.1\nB,,\n", "row 3 (B)"),
         ("lab,value,u\nA,1.0,0.1\nNot in the reference value:,,\nB,1.1,0.1\n", "row 3"),
         ("lab,value,u\nA,1.0,0.1\n,1.1,0.1\n", "name is missing"),
-        ("lab,value,u\nA,1.0,0.1\n#B,1.1,0.1\n", "commented out"),
+        ("lab,value,u\nA,1.0,0.1\n#B,1.1,0.1\n", "meant as a comment"),
         ("lab,value,u\nA B,1.0,0.1\nab,1.1,0.1\n", "twice"),
         ("lab,value,u,status\nA,1.0,0.1,exlcuded\n", 'Did you mean "excluded"'),
-        ("lab,value,u,state\nA,1.0,0.1,excluded\n", "Head it status"),
+        ("lab,value,u,state\nA,1.0,0.1,excluded\n", 'Name the column "status"'),
         ("lab,value,u,include\nA,1.0,0.1,\n", "neither yes nor no"),
         ("lab,value,u,include,status\nA,1.0,0.1,yes,excluded\n", "contradict"),
         ("lab,value,u,dof\nA,1.0,0.1,0\n", "degrees of freedom"),
         ("lab,level,value,u\nA,,1.0,0.1\nB,25,1.0,0.1\n", "empty"),
         ("lab,level,value,u\nA,25 °C,1.0,0.1\nB,298 K,1.0,0.1\n", "different units"),
-        ("lab,u,x at 15 °C,u,x at 25 °C\nA,0.1,1.0,0.1,1.1\n", "no level"),
-        ("A,1.0,0.1,2\nB,1.1,0.1,2\n", "may be k"),
-        ("1,4.89,0.01\n2,4.88,0.02\n", "may be laboratories"),
-        ("NICOB version=1.4\nmean=1,5,2,5\nse=0.1,0.1\n", "2 entries"),
+        ("lab,u,x at 15 °C,u,x at 25 °C\nA,0.1,1.0,0.1,1.1\n", "to which level"),
+        ("A,1.0,0.1,2\nB,1.1,0.1,2\n", "either coverage factors"),
+        ("1,4.89,0.01\n2,4.88,0.02\n", "either laboratories"),
+        ("NICOB version=1.4\nmean=1,5,2,5\nse=0.1,0.1\n", '"se=" has 2'),
         ("<html><table>", "web page"),
     ],
 )
@@ -196,19 +196,19 @@ def test_decisions_name_what_was_skipped(table):
     decisions = (
         table("Title\nlab;value;u;bottle\nA;1,0;0,1;2005\n").comparisons[0].sources[0].decisions
     )
-    for part in ("semicolon", "decimal mark is a comma", 'Ignored column: "bottle"', "row 1"):
+    for part in ("semicolon", "decimal mark is a comma", 'Column "bottle" is ignored', "row 1"):
         assert part in " ".join(decisions)
 
 
 @pytest.mark.parametrize(
     ("last", "warning"),
     [
-        ("D,48.9,0.01", "factor of about 10 "),
-        ("D,0.00489,0.00001", "factor of about 1000 "),
+        ("D,48.9,0.01", "factor of about 10."),
+        ("D,0.00489,0.00001", "factor of about 1000."),
         ("D,-4.89,0.01", "opposite sign"),
         ("D,4.89,10", "uncertainty"),
         ("D,4.89,0.01\n* All uncertainties are expanded", "expanded"),
-        ("Far Away Institute,n/a,n/a", "result is missing"),
+        ("Far Away Institute,n/a,n/a", "enter its result"),
     ],
 )
 def test_a_probable_slip_draws_one_warning(table, last, warning):
@@ -267,3 +267,8 @@ def test_a_level_column_that_is_empty_throughout_means_no_levels(results):
         None,
         None,
     ]
+
+
+def test_a_column_that_is_read_under_its_own_name_needs_no_decision(table):
+    study = table("Lab,Value / (mg/kg),u,Comment\nA,1.5,0.1,late\n")
+    assert study.files[0].decisions == ('Column D, "Comment", is read as the note.',)

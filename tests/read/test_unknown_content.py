@@ -58,7 +58,7 @@ def written(write):
 def test_a_table_that_is_split_at_a_page_is_joined():
     comparison = case("split-nohead.docx")
     assert [result.lab for result in comparison.results] == ["AAA", "BBB", "CCC", "DDD", "EEE"]
-    assert '"Uncaptioned 1" was joined' in comparison.sources[0].decisions[1]
+    assert 'continues in "Uncaptioned 1"' in comparison.sources[0].decisions[1]
 
 
 @pytest.mark.parametrize("name", ["dropdown-status.docx", "checkbox-modern.docx"])
@@ -119,7 +119,7 @@ def test_a_sheet_of_budgets_is_passed_over_and_named():
     comparison = case("budget-sheet.xlsx")
     assert (comparison.measurand_names, comparison.warnings) == (["Cd", "Pb"], ())
     assert (
-        'Passed over in the search for results: the sheets "Participants" and "Budgets".'
+        'No results were read from the sheets "Participants" and "Budgets".'
         in comparison.sources[0].decisions
     )
 
@@ -232,9 +232,9 @@ def test_a_picture_is_refused_as_a_status_warned_of_in_a_name_or_note_and_idle_e
     rows = [[*HEAD, "note", "flag"], [run("A") + PICTURE, "1.5", "0.1", PICTURE, PICTURE]]
     comparison = table(document(rows)).comparisons[0]
     assert comparison.results[0].lab == "A"
-    assert [warning.split(", ")[2][:27] for warning in comparison.warnings] == [
-        "cell A2: it holds a picture",
-        "cell D2: it holds a picture",
+    assert [warning.split(", ")[2][:33] for warning in comparison.warnings] == [
+        "cell A2: the cell holds a picture",
+        "cell D2: the cell holds a picture",
     ]
 
 
@@ -242,7 +242,7 @@ def test_an_annex_with_a_picture_still_opens_and_shows_its_place(study):
     files = {"a.docx": document([["Compound", "Structure"], ["Urea", PICTURE]])}
     comparison = study(root='annexes = "a.docx"', files=files).comparisons[0]
     assert comparison.annexes[0].rows == (("Urea", "[a picture or a shape]"),)
-    assert "cell B2: it holds a picture" in comparison.sources[-1].decisions[-1]
+    assert "cell B2: the cell holds a picture" in comparison.sources[-1].decisions[-1]
 
 
 def test_a_u_that_word_shows_as_a_capital_draws_a_warning(table):
@@ -265,7 +265,7 @@ def test_the_rest_of_a_table_is_joined_or_named(study, between, rest, is_joined)
     data = document("Table 1", [HEAD, ["A", "1.5", "0.1"]], between, rest)
     comparison = study(root='sheet = "Table 1"', files={"k1.csv": data}).comparisons[0]
     assert [result.lab for result in comparison.results] == (["A", "B"] if is_joined else ["A"])
-    assert ["may go on in" in warning for warning in comparison.warnings] == (
+    assert ["may continue in" in warning for warning in comparison.warnings] == (
         [] if is_joined else [True]
     )
 

@@ -22,10 +22,10 @@ def counted(study):
 @pytest.mark.parametrize(
     ("name", "said"),
     [
-        ("kcrv-flag.csv", '"KCRV", is read as include'),
+        ("kcrv-flag.csv", '"KCRV", is read as the choice of included results'),
         ("summary-row.csv", 'row 7: "Certified value" was skipped as a summary'),
         ("transposed.xlsx", "transposed"),
-        ("repeated-lab.csv", "row 2 (L1): taken as information"),
+        ("repeated-lab.csv", 'row 2 (L1): the status was changed to "information"'),
     ],
 )
 def test_three_laboratories_count_and_kclib_says_why(name, said):
@@ -44,7 +44,7 @@ def test_a_starred_laboratory_counts_with_a_warning_that_quotes_the_footnote():
 
 
 def test_unknown_headings_are_named_with_what_to_rename(refusal):
-    assert 'Rename "author" to lab, "estimate" to value, and "error" to u' in refusal(
+    assert 'Rename "author" to "lab", and "estimate" to "value". Rename "error" to "u"' in refusal(
         read_study, INPUTS / "headings-not-found.csv"
     )
 

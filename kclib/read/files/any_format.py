@@ -34,7 +34,8 @@ def _office_grids(file: File) -> list[Grid]:
         cause = shortened(repr(error), 200)
         raise InputError(
             f"{file.path}: a library that reads this kind of file does not load ({cause}). "
-            "The fault is in the installation: install kclib again, or save the table as CSV."
+            "The fault is in the installation of kclib, not in your file. "
+            "Install kclib again, or save the table as CSV."
         ) from None
     return read_office(file)
 
@@ -78,7 +79,8 @@ def candidate_grids(
         candidates = _fitting_grids(grids, fits)
     elif not has_sheets:
         raise InputError(
-            f"{file.path}: this is not a workbook, so it has no sheet {quoted(sheet)}. Name none."
+            f"{file.path}: this file is not a workbook, so it has no sheet {quoted(sheet)}. "
+            "Do not name a sheet for this file."
         )
     else:
         candidates = _grids_named(sheet, grids)
@@ -88,10 +90,11 @@ def candidate_grids(
 
     remedy = "Check that the table was saved."
     if not candidates:
-        subject = f"every visible {noun}" if has_sheets else "it"
+        subject = f"every visible {noun}" if has_sheets else "the file"
         raise InputError(f"{file.path}: {subject} is empty. {remedy}")
     if not candidates[0].rows:
-        raise InputError(f"{candidates[0].place}: it is empty. {remedy}")
+        subject = f"the {noun}" if has_sheets else "the file"
+        raise InputError(f"{candidates[0].place}: {subject} is empty. {remedy}")
     return candidates
 
 
@@ -114,13 +117,13 @@ def _grids_named(name: str, grids: list[Grid]) -> list[Grid]:
     return exact or in_any_case or by_number
 
 
-def only_grid(grids: list[Grid], remedy: str = "Or save it as a file of its own.") -> Grid:
+def only_grid(grids: list[Grid], remedy: str = "Or save that table in a separate file.") -> Grid:
     """The single grid of the list. If there are several, the user is asked to choose."""
     if len(grids) > 1:
         noun = "tables" if grids[0].in_word else "sheets"
         names = listed(quoted(grid.sheet) for grid in grids)
         raise InputError(
-            f"{grids[0].file.path}: the table could be any of the {noun} {names}. "
-            f'Name one with sheet = "…" in study.toml or with --sheet. {remedy}'
+            f"{grids[0].file.path}: kclib cannot tell which of the {noun} {names} to read. "
+            f'Choose one with sheet = "…" in study.toml, or with --sheet. {remedy}'
         )
     return grids[0]

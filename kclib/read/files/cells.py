@@ -14,7 +14,7 @@ from kclib.read.files.opening import File
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000
 
-ALL_DIGITS = "Where a cell holds more digits than it shows, all are read."
+ALL_DIGITS = "Some cells store more digits than they show. All the stored digits are read."
 
 # The number of a row in its file, counted from 1, and the texts of its cells.
 Row = tuple[int, list[str]]
@@ -95,7 +95,7 @@ class Unusable(Cell):
             return self.warning
         return (
             f"{quoted(self)} is a formula without a result. "
-            "Mend it in the spreadsheet, recalculate and save."
+            "Correct the formula in the spreadsheet, recalculate the sheet, and save the file."
         )
 
 
@@ -186,7 +186,10 @@ class Grid:
 
         surplus = len(lines) - MAX_FAULTS
         if surplus > 0:
-            return [*lines[:MAX_FAULTS], f"{table_name}: there are {surplus} more such warnings."]
+            return [
+                *lines[:MAX_FAULTS],
+                f"{table_name}: there are {surplus} more warnings about the formatting.",
+            ]
         return lines
 
     def _with_sheet(self, file_name: str) -> str:
@@ -235,7 +238,8 @@ def typed_cell(raw: str, unreadable: str = "", **attributes: object) -> Cell:
         return Cell(text, **attributes)
 
     attributes["warning"] = (
-        f"it holds {unreadable}, which kclib cannot read. Type what is meant as plain text."
+        f"the cell holds {unreadable}, which kclib cannot read. "
+        "Type the content of the cell as plain text."
     )
     if text and not is_number(text):
         return Cell(text, **attributes)

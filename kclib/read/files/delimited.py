@@ -16,7 +16,7 @@ from kclib.read.files.opening import File
 
 # If two separators fit equally well, the earlier is taken. The comma comes last, because it may
 # also be a decimal mark.
-_SEPARATOR_NAMES = {"\t": "a tab", ";": "a semicolon", "|": "a vertical bar", ",": "a comma"}
+_SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas"}
 _SEVERAL_SPACES = "  "
 _ONE_SPACE = " "
 
@@ -49,7 +49,7 @@ def read_delimited(file: File, text: str, decisions: list[str]) -> Grid:
     """The grid of a delimited text. `decisions` are those that were taken in decoding the text."""
     if _MARKUP_START.match(text):
         raise InputError(
-            f"{file.path}: this is a web page or XML. Open it in Excel and save it as xlsx."
+            f"{file.path}: this file is a web page or XML. Open it in Excel and save it as xlsx."
         )
     text = _MARKDOWN_RULE.sub("", text)
 
@@ -68,7 +68,7 @@ def read_delimited(file: File, text: str, decisions: list[str]) -> Grid:
         ) from None
 
     if separator != ",":
-        decisions = [*decisions, f"The separator is {_separator_name(separator)}."]
+        decisions = [*decisions, f"The columns are separated by {_separator_name(separator)}."]
     return Grid(file, rows, tuple(decisions), separator)
 
 
@@ -80,13 +80,13 @@ def _filled_rows(file: File, text: str, separator: str) -> list[Row]:
         cell_count += len(raw_cells)
         if number > MAX_ROWS or cell_count > MAX_CELLS:
             raise InputError(
-                f"{file.path}: the table goes beyond the limit of {MAX_ROWS} rows or "
-                f"{MAX_CELLS} cells. Keep only the results."
+                f"{file.path}: the table is larger than the limit of {MAX_ROWS} rows or "
+                f"{MAX_CELLS} cells. Copy only the rows that you need to a new file."
             )
         if any(_contains_later_rows(raw, separator) for raw in raw_cells if "\n" in raw):
             raise InputError(
                 f'{file.path}, row {number}: a quotation mark (") is not closed, so the rows after '
-                "it run into one cell. Close it or remove it."
+                "it are read as one cell. Add the closing mark, or remove the opening mark."
             )
         cells = [clean(raw) if raw.isprintable() else typed_cell(raw) for raw in raw_cells]
         if any(cells):

@@ -43,8 +43,8 @@ def decode(file: File) -> tuple[str, list[str]]:
         _refuse_binary(file, file.data[:_SAMPLE_LENGTH].decode("latin-1"))
         text, code_page = _decode_code_page(file, line)
         decisions.append(
-            f"The encoding is taken to be {code_page}: "
-            f"check the letters and symbols from line {line} on."
+            f"The encoding is assumed to be {code_page}. "
+            f"Check the accented letters and symbols from line {line} on."
         )
     if encoding not in (None, "UTF-8"):
         decisions.append(f"The encoding is {encoding}.")
@@ -79,7 +79,8 @@ def _refuse_binary(file: File, sample: str) -> None:
     is_binary = len(control_characters) > 2 + len(sample) / 100
     if is_binary or sample.startswith(("%PDF", "{\\rtf")):
         raise InputError(
-            f"{file.path}: this is neither plain text nor a workbook. Save it as CSV or xlsx."
+            f"{file.path}: this file is neither plain text nor a workbook. "
+            "Save the table as CSV or xlsx."
         )
 
 
@@ -103,9 +104,11 @@ def _decode_code_page(file: File, line: int) -> tuple[str, str]:
     if len(texts) == 1:
         name, text = texts.popitem()
         return text, name
-    reason = f"it fits {listed(texts)} alike" if texts else "it may mix two encodings"
+    reason = "The file may mix two encodings."
+    if texts:
+        reason = f"kclib cannot decide between the encodings {listed(texts)}."
     raise InputError(
-        f"{file.path}, line {line}: the encoding is not UTF-8, and {reason}. {_SAVE_AS_UTF8}"
+        f"{file.path}, line {line}: the encoding is not UTF-8. {reason} {_SAVE_AS_UTF8}"
     )
 
 

@@ -31,7 +31,9 @@ def read_nicob(file: File, text: str, decisions: list[str]) -> Grid:
     for number, entries in enumerate(zip(*lists.values(), strict=True), start=1):
         rows.append((number, [Stored(entry.strip()) for entry in entries]))
 
-    decision = "The file is from the NIST Consensus Builder: se is a standard uncertainty."
+    decision = (
+        "The file is from the NIST Consensus Builder. Its list se holds standard uncertainties."
+    )
     return Grid(file, rows, (*decisions, decision))
 
 
@@ -42,22 +44,23 @@ def _settings(file: File, text: str) -> dict[str, str]:
         typed_key, _, value = line.partition("=")
         key = clean(typed_key)
         if key in settings and key in _HEADINGS:
-            raise InputError(f"{file.path}: there are two lines {key}=. Keep one.")
+            raise InputError(f'{file.path}: two lines start with "{key}=". Delete one of them.')
         settings[key] = clean(value)
     return settings
 
 
 def _check_lists(file: File, lists: dict[str, list[str]]) -> None:
     """Refuse a file that lacks the values or the uncertainties, or whose lists differ in length."""
-    missing = [f"{key}=" for key in ("mean", "se") if key not in lists]
-    if missing:
-        raise InputError(
-            f"{file.path}: {listed(missing)} is missing or empty. Save the file again from NICOB."
-        )
+    for key in ("mean", "se"):
+        if key not in lists:
+            raise InputError(
+                f'{file.path}: the line "{key}=" is missing or empty. '
+                "Save the file again from the NIST Consensus Builder."
+            )
     count = len(lists["mean"])
-    uneven = [f"{key}= has {len(lists[key])}" for key in lists if len(lists[key]) != count]
+    uneven = [f'"{key}=" has {len(lists[key])}' for key in lists if len(lists[key]) != count]
     if uneven:
         raise InputError(
-            f"{file.path}: {listed(uneven)} entries, but mean= has {count}. "
-            "Give one for each laboratory, with decimal points."
+            f'{file.path}: the line "mean=" has {count} entries, but {listed(uneven)}. '
+            "Give one entry for each laboratory, and write the numbers with decimal points."
         )

@@ -43,7 +43,7 @@ def open_file(path: Path, name: str = "") -> File:
     """Read a file. Reports call it `name`, or else by the last part of its path."""
     try:
         if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Name a file in it.")
+            raise InputError(f"{path}: this is a folder. Give the name of a file.")
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. {_advice_on_missing_file(path)}")
         with path.open("rb") as stream:
@@ -56,7 +56,7 @@ def open_file(path: Path, name: str = "") -> File:
     if len(data) > MAX_BYTES:
         raise InputError(
             f"{path}: the file is larger than the limit of {_MAX_MEGABYTES} MB. "
-            "Save only what is needed in a file of its own."
+            "Save only the part that you need in a separate file."
         )
     return File(name or path.name, str(path), data)
 
@@ -76,8 +76,8 @@ def open_inside(folder: Path, name: str) -> File:
         ) from None
     if is_outside:
         raise InputError(
-            f"{folder}: {quoted(name)} leads outside the study's folder. "
-            "Copy the file into the folder, and give its name from there."
+            f"{folder}: {quoted(name)} is outside the study's folder. "
+            "Copy the file into that folder, and give its path relative to the folder."
         )
     return open_file(folder / relative, relative)
 

@@ -72,8 +72,8 @@ def check_cells(grid: Grid, rows: list[Row], width: int) -> None:
         if any(cells[width:]):
             faults.add(
                 place,
-                f"it has more cells than the {width} headings. Put quotation marks around a cell "
-                "that contains the separator, as a decimal comma may.",
+                f"the row has more cells than the {width} headings. If a cell contains the "
+                "separator, such as a decimal comma, put quotation marks around that cell.",
             )
         for index, text in enumerate(cells):
             if isinstance(text, Unusable) and not isinstance(text, Unread):
@@ -138,7 +138,10 @@ def _heading_position(grid: Grid) -> int:
     if position - 1 in candidates:
         return position - 1
     number, _ = grid.rows[position]
-    raise InputError(f"{grid.place}: row {number} has numbers, but no headings are above it.")
+    raise InputError(
+        f"{grid.place}: row {number} has numbers, but there are no headings above it. "
+        "Add a row that names the columns."
+    )
 
 
 def _holds_data(texts: list[str]) -> bool:

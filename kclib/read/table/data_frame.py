@@ -149,7 +149,10 @@ def _numbers_by_text(
         else:
             units.add(format_unit(text) or heading_unit)
     if len(units) > 1:
-        raise InputError("its numbers are not all in one unit. Give the unit in the heading alone.")
+        raise InputError(
+            "the numbers are not all in the same unit. "
+            "Use one unit, and give it only in the heading."
+        )
 
     are_whole = all(last_place(measurement.value) == 0 for measurement in measurements.values())
     convert = int if are_whole else float

@@ -22,7 +22,7 @@ _UNAMBIGUOUS_FORMS = (
 _DAY_FIRST_FORMS = (*_UNAMBIGUOUS_FORMS, "%d/%m/%Y", "%d-%m-%Y")
 _MONTH_FIRST_FORMS = (*_UNAMBIGUOUS_FORMS, "%m/%d/%Y", "%m-%d-%Y")
 _TIME_FORMS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
-_REMEDY = "Write it as year-month-day, such as 2024-02-01."
+_REMEDY = "Write dates as year-month-day, such as 2024-02-01."
 
 
 def parse_dates(texts: list[str]) -> list[datetime]:
@@ -62,7 +62,7 @@ def parse_dates(texts: list[str]) -> list[datetime]:
     if len(possible) != 1:
         example = next(text for text in texts if day_first[text] != month_first[text])
         raise InputError(
-            f"the dates, such as {quoted(example)}, may have the day or the month first. {_REMEDY}"
+            f"dates such as {quoted(example)} may have either the day or the month first. {_REMEDY}"
         )
     return possible[0]
 

@@ -27,7 +27,8 @@ from kclib.study import Source
 # A sheet with one of these words in its name does not hold the results.
 _OTHER_CONTENT = re.compile("budget|participants|homogeneity|stability|bottles", re.IGNORECASE)
 _IF_SHEETS_ARE_MEASURANDS = (
-    "If each holds a measurand, name each after its own, and list them in sheet = […]."
+    "If each sheet is for another measurand, name each sheet after its measurand, "
+    "and list the sheets in study.toml with sheet = […]."
 )
 
 
@@ -69,7 +70,7 @@ def without_sheets_in_use(warnings: Iterable[str], files: Iterable[Source]) -> t
 
 
 def _sheet_was_not_read(file_name: str, quoted_sheet_name: str) -> str:
-    return f"{file_name}: not read as results: the sheet {quoted_sheet_name}."
+    return f"{file_name}: the sheet {quoted_sheet_name} may hold results, but was not read."
 
 
 def _read_sheets(sheets: list[ResultSheet], context: Context) -> list[Table]:
@@ -146,15 +147,15 @@ def _report_unused_sheets(table: Table, unused: list[Grid], labs: set[str]) -> N
     """List the other sheets in the provenance, and warn of those that may hold results."""
     noun = "sheets" if len(unused) > 1 else "sheet"
     names = listed(quoted(grid.sheet) for grid in unused)
-    table.decisions.append(f"Passed over in the search for results: the {noun} {names}.")
+    table.decisions.append(f"No results were read from the {noun} {names}.")
 
     warnings = []
     for grid in unused:
         if _may_hold_results(grid, labs):
             warnings.append(
-                f"{_sheet_was_not_read(table.file.name, quoted(grid.sheet))} A sheet is read if it "
-                "has the columns lab and u or U, and is named after a measurand or a level. "
-                "Or list the sheets with results in sheet = […]."
+                f"{_sheet_was_not_read(table.file.name, quoted(grid.sheet))} kclib reads a sheet "
+                'if it has the columns "lab" and "u" or "U", and is named after a measurand or a '
+                "level. To choose the sheets yourself, list them in study.toml with sheet = […]."
             )
     table.warnings = [*warnings, *table.warnings]
 

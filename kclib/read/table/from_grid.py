@@ -70,7 +70,7 @@ def _read_upright_or_transposed(sheet: ResultSheet, context: Context) -> Table:
 
 
 def _read_transposed(sheet: ResultSheet, context: Context) -> Table:
-    decision = "The table is transposed: the laboratories run across the top."
+    decision = "The table is transposed: each laboratory has a column."
     grid = replace(transposed(sheet.grid), decisions=(*sheet.grid.decisions, decision))
     layout = lay_out(grid, context)
     layout.remarks += titles_and_footnotes(sheet.grid)

@@ -31,12 +31,17 @@ def _check_that_sheets_fit_together(path: str, sheet_names: str, tables: list[Ta
     sheet_counts: Counter[tuple[str | None, float | None]] = Counter()
     for table in tables:
         sheet_counts.update({(result.measurand, result.level) for result in table.results})
-    estimators = {table.estimator for table in tables}
-    if max(sheet_counts.values()) > 1 or len(estimators) > 1:
+    refusal = f"{path}: {sheet_names} cannot be read as one table."
+    choose_one = 'Choose one sheet with sheet = "…" in study.toml, or with --sheet.'
+    if max(sheet_counts.values()) > 1:
         raise InputError(
-            f"{path}: {sheet_names} cannot be read as one table, as they share a measurand and "
-            'level, or differ in kind. Name one with sheet = "…" in study.toml or with --sheet, '
-            "or give each its own measurand."
+            f"{refusal} Two of them have results for the same measurand and level. {choose_one} "
+            "Or name each sheet after its own measurand."
+        )
+    if len({table.estimator for table in tables}) > 1:
+        raise InputError(
+            f"{refusal} Only some of them hold degrees of equivalence, or a reference value for "
+            f"each result. {choose_one}"
         )
 
     measurands = {measurand for measurand, _ in sheet_counts}
@@ -44,7 +49,8 @@ def _check_that_sheets_fit_together(path: str, sheet_names: str, tables: list[Ta
     for noun, values in (("a measurand", measurands), ("a level", levels)):
         if None in values and len(values) > 1:
             raise InputError(
-                f"{path}: only some of the sheets give {noun}. Give it in all, or name one sheet."
+                f"{path}: only some of the sheets give {noun}. "
+                f"Give {noun} for every sheet, or choose one sheet."
             )
 
 

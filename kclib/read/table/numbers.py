@@ -11,7 +11,6 @@ from typing import Literal
 
 from kclib.errors import InputError
 from kclib.read.faults import quoted
-from kclib.read.files.axes import UPRIGHT, Axes
 from kclib.read.files.cells import Stored, Unusable
 from kclib.read.files.numerals import number_parts
 
@@ -26,6 +25,7 @@ _START_OF_POWER = re.compile(r"^ ?(?:[eE]|. ?10(?:\^|\*\*)?)")
 # In such a number, the one mark may be a decimal mark or may separate the thousands.
 _AMBIGUOUS_DIGITS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OTHER_MARK = {".": ",", ",": "."}
+_MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def _digits_pattern(decimal_mark: str) -> re.Pattern[str]:
@@ -112,27 +112,27 @@ def mark_decisions(marks: Marks) -> list[str]:
     """Sentences for the provenance about any mark other than a decimal point."""
     decisions = []
     if "," in marks.decimal and "." in marks.decimal:
-        decisions.append("Both commas and points are decimal marks.")
+        decisions.append("Both commas and points are read as decimal marks.")
     elif "," in marks.decimal:
         decisions.append("The decimal mark is a comma.")
     for mark in sorted(marks.group):
-        decisions.append(f'"{mark}" separates thousands.')
+        decisions.append(f"A {_MARK_NAMES[mark]} separates the thousands.")
     return decisions
 
 
-def parse_number(text: str, marks: Marks | None = None, axes: Axes = UPRIGHT) -> Decimal:
+def parse_number(text: str, marks: Marks | None = None) -> Decimal:
     """Read a number that has no uncertainty and no % sign. See `parse_measurement`.
 
     >>> parse_number("−1 234,50")
     Decimal('-1234.50')
     """
-    measurement = parse_measurement(text, marks, axes)
+    measurement = parse_measurement(text, marks)
     if measurement.percent or measurement.notation != "plain":
         raise InputError(f"{quoted(text)} is not a plain number. Give the number alone.")
     return measurement.value
 
 
-def parse_measurement(text: str, marks: Marks | None = None, axes: Axes = UPRIGHT) -> Measurement:
+def parse_measurement(text: str, marks: Marks | None = None) -> Measurement:
     """Read a number, `4.891 92(74)` or `4.8919 ± 0.0015`. Each may be followed by a % sign.
 
     Parameters
@@ -141,8 +141,6 @@ def parse_measurement(text: str, marks: Marks | None = None, axes: Axes = UPRIGH
         The text of a cell.
     marks
         How the other numbers of the table are written.
-    axes
-        The words for rows and columns, for an error message.
 
     Returns
     -------
@@ -158,10 +156,11 @@ def parse_measurement(text: str, marks: Marks | None = None, axes: Axes = UPRIGH
         raise InputError(text.fault)
     parts = number_parts(text)
     if not parts:
-        raise InputError(_why_not_a_number(text, axes))
+        raise InputError(_why_not_a_number(text))
     if "u_power" in parts and "x_power" not in parts and "e" not in parts["u_power"].lower():
         raise InputError(
-            f"in {quoted(text)}, the power of ten may apply to both numbers. Use (x ± U) × 10^n."
+            f"in {quoted(text)}, it is not clear whether the power of ten applies to both numbers. "
+            "Write (x ± U) × 10^n."
         )
     if isinstance(text, Stored):
         marks = _DECIMAL_POINT
@@ -246,11 +245,11 @@ def _mark_from_other_numbers(text: str, digits: str, typed_mark: str, marks: Mar
     if is_decimal and not separates_thousands_elsewhere:
         return typed_mark
 
-    mark_name = "point" if typed_mark == "." else "comma"
     whole_number = digits.replace(typed_mark, "")
     raise InputError(
-        f"{quoted(text)} is ambiguous: the {mark_name} may mark decimals or thousands. "
-        f"Write {whole_number} for the whole number, or {digits}e0 for the decimal one."
+        f"{quoted(text)} is ambiguous: the {_MARK_NAMES[typed_mark]} may be a decimal mark, or may "
+        f"separate thousands. If it separates thousands, write {whole_number}. "
+        f"If it is a decimal mark, write {digits}e0."
     )
 
 
@@ -267,7 +266,7 @@ def _within_range(text: str, digits: str, exponent: int) -> Decimal:
     )
 
 
-def _why_not_a_number(text: str, axes: Axes) -> str:
+def _why_not_a_number(text: str) -> str:
     if not text:
         return "the cell is empty. Enter a number."
     if re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d", text):
@@ -278,9 +277,9 @@ def _why_not_a_number(text: str, axes: Axes) -> str:
     if text[0] in "<>≤≥":
         return (
             f"{quoted(text)} is a limit, not a number. "
-            f"Give the measured number, or remove the {axes.row}."
+            "Give the measured number, or remove the result from the table."
         )
     return (
         f"{quoted(text)} is not a number. "
-        f"Give the number alone, and put any remark in a {axes.column} note."
+        'Give the number alone, and put any remark under the heading "note".'
     )

@@ -60,16 +60,16 @@ class Unit:
         elif text not in ("", self.text) and not same_unit(text, self.text):
             raise InputError(
                 f"the unit {quoted(text)} contradicts {quoted(self.text)} in {self.origin}. "
-                f"Nothing is converted: {self._remedy(text)}."
+                f"kclib does not convert units. {self._remedy(text)}"
             )
 
     def _remedy(self, other_unit: str) -> str:
         if not self.measurand:
-            return "give all in one unit"
-        remedy = f"give all results for {self.measurand} in one unit"
+            return "Use the same unit in both places."
+        remedy = f"Give all results for {self.measurand} in the same unit."
         if self.origin == "study.toml":
             setting = f"measurands = {{{quoted(self.measurand)} = {{unit = {quoted(other_unit)}}}}}"
-            remedy += f", and write {setting} if it is that"
+            remedy += f" If that unit is {quoted(other_unit)}, write {setting} in study.toml."
         return remedy
 
 

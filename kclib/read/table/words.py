@@ -87,7 +87,7 @@ def parse_flag(text: str) -> bool:
     """True for a cell that says yes, and False for a cell that says no."""
     if not is_flag(text):
         subject = quoted(text) if text else "an empty cell"
-        raise InputError(f"{subject} is neither yes nor no. Write one of them.")
+        raise InputError(f"{subject} is neither yes nor no. Write yes or no.")
     return _flag_word(text) in _YES
 
 

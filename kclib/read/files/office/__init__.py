@@ -25,13 +25,15 @@ def read_office(file: File) -> list[Grid]:
         raise InputError(f"{file.path}: {error}") from None
     except MemoryError:
         raise InputError(
-            f"{file.path}: memory ran out while it was read. Copy the table to a new file."
+            f"{file.path}: there is not enough memory to read this file. "
+            "Copy the table to a new file."
         ) from None
     except Exception:
         # zipfile, zlib, lxml, olefile and xlrd each raise their own errors for a damaged file.
         raise InputError(
-            f"{file.path}: this is not an xlsx, xls, ods or docx file, or it is damaged. "
-            "Open it and save it again as xlsx or docx."
+            f"{file.path}: kclib cannot read this file. It may be damaged, or it may not be an "
+            "xlsx, xls, ods or docx file. "
+            "If Excel or Word can open it, save it again as xlsx or docx."
         ) from None
 
 

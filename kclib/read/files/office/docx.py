@@ -30,7 +30,7 @@ def read_docx(archive: Archive, main_member: str) -> list[Sheet]:
     if not tables:
         raise InputError(
             "the document has no table. "
-            "Columns made with tabs, and pictures of tables, are not read."
+            "kclib cannot read a picture of a table, or columns that are made with tabs."
         )
     text = DocumentText(archive, main_member, document)
 
@@ -48,7 +48,7 @@ def read_docx(archive: Archive, main_member: str) -> list[Sheet]:
         if outer_table is not None and any(is_number(cell) for cell in sheet.cells.values()):
             sheet_with_rows[outer_table].warnings.append(
                 f"in a cell: the table {quoted(name)} is not read. "
-                "If its rows belong here, move them."
+                "If its rows belong to the outer table, move them there."
             )
 
         previous = latest_within.get(outer_table)

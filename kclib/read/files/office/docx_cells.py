@@ -29,7 +29,8 @@ def read_cells(sheet: Sheet, table: Element, text: DocumentText) -> None:
     """Fill the sheet with the cells of the table."""
     if next(table.iter(*_TRACKED_CHANGES), None) is not None:
         sheet.warnings.append(
-            "tracked changes: the table is read as if all were accepted. Accept or reject them."
+            "tracked changes: the table is read as if all the changes were accepted. "
+            "Accept or reject them in Word."
         )
     cells = list(_placed_cells(sheet.name, table))
     visible_columns = _visible_columns(table, {cell.grid_columns for cell in cells})
@@ -58,7 +59,7 @@ def _placed_cells(table_name: str, table: Element) -> Iterator[_PlacedCell]:
     rows = [row for row in _children(table, "tr") if row.find("{*}trPr/{*}del") is None]
     if len(rows) > MAX_ROWS:
         raise InputError(
-            f"{quoted(table_name)} has more than the limit of {MAX_ROWS} rows. Split it."
+            f"{quoted(table_name)} has more than the limit of {MAX_ROWS} rows. Split the table."
         )
     for index, row in enumerate(rows):
         start = int(attribute(row.find("{*}trPr/{*}gridBefore"), "val", "0"))
@@ -68,7 +69,7 @@ def _placed_cells(table_name: str, table: Element) -> Iterator[_PlacedCell]:
             if start < 0 or stop > _MAX_COLUMNS:
                 raise InputError(
                     f"{quoted(table_name)} has more than the limit of {_MAX_COLUMNS} columns. "
-                    "Split it."
+                    "Split the table."
                 )
             yield _PlacedCell(cell, index, range(start, stop))
             start = stop

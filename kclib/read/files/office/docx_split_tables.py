@@ -39,8 +39,8 @@ def join_if_continued(first: Sheet, second: Sheet, is_adjacent: bool) -> bool:
         return True
     if follows or has_same_label or lacks_headings:
         first.warnings.append(
-            f"last row: the table may go on in {quoted(second.name)}, which is not read. "
-            "If so, join the two."
+            f"last row: the table may continue in {quoted(second.name)}, which is not read. "
+            "If it does, join the two tables in Word."
         )
     return False
 
@@ -77,7 +77,7 @@ def _append(first: Sheet, second: Sheet, repeated_count: int) -> None:
             first.merged.append(Area(range(rows.start + shift, rows.stop + shift), columns))
     first.footnotes += second.footnotes
     first.warnings += second.warnings
-    first.decisions.append(f"The table is split, and {quoted(second.name)} was joined to it.")
+    first.decisions.append(f"The table continues in {quoted(second.name)}, which was also read.")
 
     # The second table can still be read alone, if the user names it.
     second.warnings.append(f"first row: the table seems to begin in {quoted(first.name)}.")

@@ -106,7 +106,7 @@ def text_cell(runs: Sequence[Run]) -> Cell:
 
 def white_number_warning(number: str) -> str:
     """The warning for a number that a person may not see, because it is white."""
-    return f"{quoted(number)} is in {WHITE}, but is read like any other."
+    return f"{quoted(number)} is in {WHITE}, but kclib still reads it."
 
 
 def _joined(runs: list[Run]) -> str:

@@ -24,7 +24,8 @@ def visible_cells(sheet: Sheet) -> dict[Position, Cell]:
         covered_count += len(rows) * len(columns)
         if covered_count > MAX_CELLS:
             raise InputError(
-                f"the merged cells of {quoted(sheet.name)} overlap. Open it and save it again."
+                f"the merged cells of {quoted(sheet.name)} overlap. "
+                "Open the file and save it again."
             )
         covered = list(product(rows, columns))
         for position in covered[1:]:
@@ -79,8 +80,8 @@ def copies_of_merged_cells(
                 copies[position] = (top, left)
         else:
             text = (
-                f"cell {address((top, left))}: the number is merged over several columns, "
-                "and is read in the first only. Unmerge it."
+                f"cell {address((top, left))}: the number is merged over several columns. "
+                "It is read only in the first column. Unmerge the cell."
             )
             notices.append(Notice(text, top + 1, frozenset(other_columns)))
     return copies, notices

@@ -164,8 +164,8 @@ def _with_meaning_of_format(
     warning = ""
     if scale:
         warning = (
-            f"its number format scales {value:.15g} to {shown}. Numbers in such a format are read "
-            "on the scale that is shown: check that the unit is right for that."
+            f"the cell's number format scales {value:.15g} to {shown}. kclib reads such numbers "
+            "on the scale that is shown. Check that the unit is correct for that scale."
         )
     elif has_remark:
         warning = _mismatch_warning(shown, text)
@@ -174,4 +174,7 @@ def _with_meaning_of_format(
 
 def _mismatch_warning(shown: str, read: str) -> str:
     visible = quoted(shown) if shown else "nothing"
-    return f"its number format shows {visible}, but it is read as {read}. Check which holds."
+    return (
+        f"the cell's number format shows {visible}, but the cell is read as {read}. "
+        "Check which is correct."
+    )

@@ -17,7 +17,7 @@ FilledRows = dict[int, dict[int, Cell]]
 SPREADSHEET_ROWS = 2**20
 SPREADSHEET_COLUMNS = 2**14
 
-HAS_PASSWORD = "it is protected by a password. Save a copy without one."
+HAS_PASSWORD = "the file is protected by a password. Save a copy without a password."
 
 
 class Area(NamedTuple):
@@ -79,9 +79,9 @@ class Sheet:
         self.width = max(self.width, column + 1)
         if self.height > MAX_ROWS or self.height * self.width > self.cell_limit:
             raise InputError(
-                f"{quoted(self.name)} reaches to cell {address(position)}, beyond the limit of "
-                f"{MAX_ROWS} rows in a table or {MAX_CELLS} cells in a file. "
-                "Delete stray cells, or copy the table to a new file."
+                f"{quoted(self.name)} extends to cell {address(position)}. That is beyond the "
+                f"limit of {MAX_ROWS} rows in a table or {MAX_CELLS} cells in a file. "
+                "Delete any cells outside the table, or copy the table to a new file."
             )
         self.cells[position] = text
 

@@ -107,7 +107,7 @@ def _warnings_of_cells(cells: dict[Position, Cell]) -> Iterator[Notice]:
 def _covered_by_drawings(sheet: Sheet, filled: FilledRows, width: int) -> Iterator[Notice]:
     for row, column in dict.fromkeys(sheet.drawings):
         if row in filled and column < width:
-            text = "a picture, shape or form control lies over it, and is not read."
+            text = "a picture, shape or form control covers this cell. Only the cell is read."
             yield _cell_notice((row, column), text, in_print=True, row_number=row + 1)
 
 
@@ -126,18 +126,21 @@ def _footnote_notices(
             continue
         remark = (
             f"the raised {quoted(text.footnote_marks)} in {quoted(as_shown(text))} "
-            "is taken as a footnote mark."
+            "is read as a footnote mark."
         )
         for mark in re.findall(r"\w+|[*†‡§#]+", text.footnote_marks):
             used_marks.add(mark)
             if mark in footnotes:
                 footnote = quoted(footnotes[mark], 200)
-                remark += f" The footnote, which is not applied, says {footnote}."
+                remark += f" The footnote says {footnote}. kclib does not act on footnotes."
         yield _cell_notice(position, remark, in_print=False)
 
     for line in outside_footnotes:
         if footnote_mark(line) not in used_marks:
-            yield Notice(f"under the table: the footnote {quoted(line, 200)} is not applied.")
+            yield Notice(
+                f"under the table: a footnote says {quoted(line, 200)}. "
+                "kclib does not act on footnotes."
+            )
 
 
 def _possible_footnotes(filled: FilledRows) -> Iterator[str]:
@@ -166,8 +169,9 @@ def _hidden_or_struck_rows(sheet: Sheet, filled: FilledRows) -> Iterator[Notice]
         else:
             continue
         text = (
-            f"row {row + 1} ({shortened(_row_name(cells), 30)}): {state}, but is read like any "
-            "other. To leave it out, delete it or, if it is a result, give it the status excluded."
+            f"row {row + 1} ({shortened(_row_name(cells), 30)}): {state}, "
+            "but kclib still reads it. To leave it out, delete it. "
+            'To exclude a result, give it the status "excluded".'
         )
         yield Notice(text, row + 1, columns, in_print=True)
 
@@ -184,6 +188,6 @@ def _hidden_columns(columns: set[int], filled: FilledRows) -> Iterator[Notice]:
         heading = next(cells[column] for cells in filled.values() if column in cells)
         text = (
             f"column {column_letter(column)} ({shortened(heading, 30)}): the column is hidden, "
-            "but is read like any other. Show it, or delete it."
+            "but kclib still reads it. Unhide the column, or delete it."
         )
         yield Notice(text, columns=frozenset({column}), in_print=True)

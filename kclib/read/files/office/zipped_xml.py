@@ -31,7 +31,7 @@ MAX_UNPACKED = _MAX_UNPACKED_MEGABYTES * 10**6
 # No office program fits this many into MAX_UNPACKED.
 _MAX_ELEMENTS = 4 * 10**6
 _TOO_LARGE = (
-    f"it unpacks to more than the limit of {_MAX_UNPACKED_MEGABYTES} MB. "
+    f"the unpacked file is larger than the limit of {_MAX_UNPACKED_MEGABYTES} MB. "
     "Copy the table to a new file."
 )
 
@@ -80,7 +80,7 @@ class Archive:
         self._elements_read += data.count(b"<") - data.count(b"</")
         if self._elements_read > _MAX_ELEMENTS:
             raise InputError(
-                f"it holds more than the limit of {_MAX_ELEMENTS} XML tags. "
+                f"the file has more than the limit of {_MAX_ELEMENTS} XML tags. "
                 "Copy the table to a new file."
             )
         parser = etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True)

@@ -35,22 +35,21 @@ def report_columns(layout: Layout) -> None:
     for index in sorted(used):
         column = used[index]
         if not _has_its_own_name(column, layout):
+            heading = quoted(column.text) if column.text else "which has no heading"
             layout.decisions.append(
-                f"{layout.axes.column.capitalize()} {column.letter}, {quoted(column.text)}, "
+                f"{layout.axes.column.capitalize()} {column.letter}, {heading}, "
                 f"is read as {_meaning(column)}."
             )
     if layout.ignored:
-        noun = f"{layout.axes.column}s" if len(layout.ignored) > 1 else layout.axes.column
-        labels = listed(column.label for column in layout.ignored)
-        layout.decisions.append(f"Ignored {noun}: {labels}.")
+        layout.decisions.append(_ignored_columns_decision(layout))
 
     for column in layout.ignored:
         layout.warnings += _misspelling_warnings(column)
         layout.warnings += _content_warnings(column, layout)
     if has_references(layout.ignored):
         layout.warnings.append(
-            "the reference value of each result was ignored. "
-            'To use it, write estimator = "assigned" in a study.toml, and no assigned.'
+            "the reference value of each result was ignored. To use these values, write "
+            'estimator = "assigned" in study.toml, and leave out the key assigned.'
         )
     _warn_of_d_as_measured_value(layout)
 
@@ -67,6 +66,14 @@ def _has_its_own_name(column: Column, layout: Layout) -> bool:
     return column.name.casefold() in (column.role, other_names.get(column.role) or column.role)
 
 
+def _ignored_columns_decision(layout: Layout) -> str:
+    noun = layout.axes.column.capitalize()
+    labels = listed(column.label for column in layout.ignored)
+    if len(layout.ignored) == 1:
+        return f"{noun} {labels} is ignored."
+    return f"{noun}s {labels} are ignored."
+
+
 def _meaning(column: Column) -> str:
     """What a column holds, such as "the expanded uncertainty of Pb at 25 °C"."""
     words: list[str] = []
@@ -77,10 +84,8 @@ def _meaning(column: Column) -> str:
         if column.kind != "unstated":
             words.append(column.kind)
         words.append("uncertainty")
-    elif column.role == "above":
-        words.append("the uncertainty above")
     else:
-        words.append(column.role)
+        words.append(column.content)
     if column.measurand:
         words.append(f"of {column.measurand}")
     if column.level:
@@ -92,21 +97,24 @@ def _misspelling_warnings(column: Column) -> Iterator[str]:
     if column.is_difference or column.name_key.startswith(_CORRECT_STARTS):
         return
     for heading in difflib.get_close_matches(column.name_key, _OPTIONAL_HEADINGS, n=1, cutoff=0.7):
-        yield f"{column.place} was ignored. Should it be headed {heading}?"
+        yield f'{column.place} was ignored. Did you mean the heading "{heading}"?'
 
 
 def _content_warnings(column: Column, layout: Layout) -> Iterator[str]:
     """A warning if the cells of an ignored column may say which results count, or what they are."""
     texts = layout.filled_cells(column)
     if texts and columns_headed_as("nominated", [column]):
-        yield f"{column.place} was ignored, since it holds more than yes and no."
+        yield (
+            f"{column.place} was ignored, because some of its cells are neither yes nor no. "
+            "To use it, write only yes or no in it."
+        )
     elif _divides_rows_by_yes_and_no(texts, len(layout.rows)):
         yield (
-            f"{column.place} holds yes and no, and was ignored. "
-            "If it says which results count, head it include or exclude."
+            f"{column.place} holds yes and no, but was ignored. If it says which results are "
+            'included in the reference value, name it "include" or "exclude".'
         )
     elif len(set(texts)) > 1 and columns_headed_as("measurand", [column]):
-        yield f"{column.place} was ignored. If it names different measurands, head it measurand."
+        yield f'{column.place} was ignored. If it holds different measurands, name it "measurand".'
 
 
 def _divides_rows_by_yes_and_no(texts: list[str], row_count: int) -> bool:
@@ -123,4 +131,4 @@ def _warn_of_d_as_measured_value(layout: Layout) -> None:
     value = layout.blocks[0].value
     is_symbol_of_study = value.name_key in {key(name) for name in layout.context.value_names}
     if value.is_difference and not layout.estimator and not is_symbol_of_study:
-        layout.warnings.append(f"{value.place} is taken as measured values. {IF_PUBLISHED}")
+        layout.warnings.append(f"{value.place} is read as measured values. {IF_PUBLISHED}")

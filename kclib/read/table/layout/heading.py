@@ -44,6 +44,22 @@ Role = Literal[
     "k_reference",
 ]
 
+# What a column holds, in the words of a message.
+_CONTENTS: dict[Role, str] = {
+    "lab": "the laboratory",
+    "above": "the upper uncertainty",
+    "k": "the coverage factor",
+    "dof": "the degrees of freedom",
+    "include": "the choice of included results",
+    "exclude": "the choice of excluded results",
+    "nominated": "the choice of nominated results",
+    "corrected": "the corrected value",
+    "measured_at": "the level of the actual measurement",
+    "reference": "the reference value",
+    "u_reference": "the uncertainty of the reference value",
+    "k_reference": "the coverage factor of the reference value",
+}
+
 # The headings that give a column its role, in the form of `key` and separated by spaces.
 # Of several columns that name the laboratories, the one whose heading is listed first is used.
 NAMES: dict[Role, str] = {
@@ -223,6 +239,11 @@ class Column:
     def is_difference(self) -> bool:
         """Whether its heading is that of a degree of equivalence."""
         return self.name_key in D_NAMES
+
+    @property
+    def content(self) -> str:
+        """Its role in words, such as "the coverage factor"."""
+        return _CONTENTS.get(self.role, f"the {self.role}")
 
     @property
     def letter(self) -> str:

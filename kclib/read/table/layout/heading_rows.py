@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from kclib.read.faults import listed
 from kclib.read.files.any_format import has_numbers
 from kclib.read.files.cells import Grid, Row, as_name, cell, count_filled
 from kclib.read.files.nicob import HEADING_ROW
@@ -95,8 +96,8 @@ def find_header(grid: Grid) -> Header:
 def _assumed_header(grid: Grid) -> Header:
     headings = assumed_headings(grid)
     decision = (
-        f"There are no headings: the columns are taken as {', '.join(headings)}, "
-        "with u a standard uncertainty."
+        f"The table has no headings. Its columns are read as {listed(headings)}, "
+        "where u is a standard uncertainty."
     )
     return Header(parse_headings(headings), [], grid.rows, [decision], from_nicob=True)
 

@@ -15,7 +15,7 @@ from kclib.read.table.layout.heading import parse_heading
 # Headings are searched for in this many rows at the top of a table.
 SEARCHED_ROWS = 100
 
-_ADD_HEADINGS = "Add a first row that names the columns, such as lab, value, u."
+_ADD_HEADINGS = 'Add a first row that names the columns, such as "lab", "value" and "u".'
 _LIKE_COVERAGE_FACTOR = re.compile(r"1[.,]9\d*|2(?:[.,]\d*)?")
 
 
@@ -59,7 +59,8 @@ def _refuse_ambiguous_columns(
     last_column = [cell(cells, width - 1) for cells in rows]
     if all(_LIKE_COVERAGE_FACTOR.fullmatch(text) for text in last_column):
         raise InputError(
-            f"{grid.place}: the last column may be k or degrees of freedom. {_ADD_HEADINGS}"
+            f"{grid.place}: the table has no headings, and its last column may hold either "
+            f"coverage factors or degrees of freedom. {_ADD_HEADINGS}"
         )
 
     # Three columns of numbers may also be lab,x,u with numbers as the laboratories' codes.
@@ -69,7 +70,8 @@ def _refuse_ambiguous_columns(
     last_has_decimals = any(re.search("[.,]", text) for text in last_column)
     if are_small_numbers or last_has_decimals:
         raise InputError(
-            f"{grid.place}: the first column may be laboratories or values. {_ADD_HEADINGS}"
+            f"{grid.place}: the table has no headings, and its first column may hold either "
+            f"laboratories or values. {_ADD_HEADINGS}"
         )
 
 
@@ -82,7 +84,7 @@ def _advice_on_headings(grid: Grid, rows: list[list[str]]) -> str:
                 return _advice_on_renaming(rows[position - 1], first_row=cells)
             break
     start = quoted((grid.separator or " ").join(rows[0]))
-    return f"no column headings were found; the table starts with {start}. {_ADD_HEADINGS}"
+    return f"no column headings were found. The table starts with {start}. {_ADD_HEADINGS}"
 
 
 def _advice_on_renaming(headings: list[str], first_row: list[str]) -> str:
@@ -94,15 +96,15 @@ def _advice_on_renaming(headings: list[str], first_row: list[str]) -> str:
         elif heading:
             over_words.append(quoted(heading))
 
-    lab = over_words[0] if len(over_words) == 1 else "the laboratories' column"
+    lab = over_words[0] if len(over_words) == 1 else "the column of the laboratories"
     if len(over_numbers) == 2:
         value, uncertainty = over_numbers
     else:
-        value = "that of the values"
-        uncertainty = "that of the uncertainties"
+        value = "the column of the values"
+        uncertainty = "the column of the uncertainties"
     all_headings = listed(quoted(heading) for heading in headings if heading)
     return (
-        f"none of the headings {all_headings} is one that kclib knows. Rename {lab} to lab, "
-        f"{value} to value, and {uncertainty} to u if it is a standard uncertainty, "
-        'or to "U (k = 2)".'
+        f'kclib knows none of the headings {all_headings}. Rename {lab} to "lab", and {value} to '
+        f'"value". Rename {uncertainty} to "u" if the uncertainties are standard, '
+        'or to a heading such as "U (k = 2)" if they are expanded.'
     )

@@ -57,7 +57,10 @@ def _values_served_by(column: Column, columns: list[Column], values: list[Column
         values = [value for value in values if value.level == column.level]
         columns = [other for other in columns if other.level == column.level]
         if not values:
-            raise InputError(f"{column.place} is for a level that has no value. Check its heading.")
+            raise InputError(
+                f"{column.place} is for a level that has no {column.axes.column} of values. "
+                "Check its heading."
+            )
     if len(values) == 1 or not may_be_repeated:
         return values
 
@@ -68,15 +71,17 @@ def _values_served_by(column: Column, columns: list[Column], values: list[Column
         is_unit_of_levels = column.role == "unit" and subject == "level"
         if is_between_values and not is_unit_of_levels:
             raise InputError(
-                f"{column.place} may be for one {subject} or all. Put its {subject} in its heading."
+                f"{column.place} may be for one {subject} or for all of them. "
+                f"If it is for one, add that {subject} to its heading. "
+                "If it is for all, move it to the end of the table."
             )
         return values
 
     values_to_the_left = [value for value in values if value.index < column.index]
     if not values_to_the_left:
         raise InputError(
-            f"{column.place} has no {subject}. "
-            f"Put it after its value, or its {subject} in its heading."
+            f"it is not clear to which {subject} {column.place} belongs. "
+            f"Move it after the values of that {subject}, or add the {subject} to its heading."
         )
     return [values_to_the_left[-1]]
 
@@ -102,7 +107,7 @@ def _without_duplicates(members: list[Column]) -> list[Column]:
             first = by_purpose[purpose]
             raise InputError(
                 f"{column.axes.column}s {first.letter} ({first.label}) and {column.letter} "
-                f"({column.label}) both give the {column.role}. Remove or rename one."
+                f"({column.label}) both give {column.content}. Remove or rename one of them."
             )
     return list(by_purpose.values())
 

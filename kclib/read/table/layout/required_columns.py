@@ -10,7 +10,7 @@ from kclib.read.files.axes import Axes
 from kclib.read.table.layout.heading import Column
 from kclib.study import Status
 
-IF_PUBLISHED = 'If it holds degrees of equivalence, write estimator = "published" in a study.toml.'
+IF_PUBLISHED = 'If these are degrees of equivalence, write estimator = "published" in study.toml.'
 
 # A column with one of these words decides which results count, so it must not be ignored.
 _STATUS_WORDS = {*get_args(Status), "exclude", "outlier"} - {"information"}
@@ -30,19 +30,23 @@ def _missing_columns(columns: list[Column], axes: Axes, needs_names: bool) -> It
     roles = {column.role for column in columns}
     all_labels = listed(column.label for column in columns)
 
-    def missing(name: str) -> str:
-        return f"there is no {axes.column} {name} among the {axes.column}s {all_labels}."
+    def missing(*headings: str) -> str:
+        names = " or ".join(quoted(heading) for heading in headings)
+        return f"there is no {axes.column} {names} among the {axes.column}s {all_labels}."
 
     if needs_names and "lab" not in roles:
-        yield f"{missing('lab')} Head the laboratories' names with lab."
+        yield f'{missing("lab")} Name the {axes.column} of the laboratories "lab".'
     if "value" not in roles:
         yield f"{missing('value')} {_advice_on_values(columns, axes)}"
     if "reference" in roles and "u_reference" not in roles:
-        yield f"{missing('u_reference or U_reference')} Add one; it may hold 0."
+        yield (
+            f"{missing('u_reference', 'U_reference')} Add a {axes.column} for the uncertainty of "
+            "the reference values. That uncertainty may be 0."
+        )
     if "uncertainty" not in roles and not _values_may_hold_uncertainties(columns):
         yield (
-            f"{missing('u or U')} Head standard uncertainties with u, "
-            f"or expanded ones with U and add a {axes.column} k."
+            f'{missing("u", "U")} Name the {axes.column} of the uncertainties "u" if they are '
+            f'standard. If they are expanded, name it "U" and add a {axes.column} "k".'
         )
 
 
@@ -50,12 +54,12 @@ def _advice_on_values(columns: list[Column], axes: Axes) -> str:
     unknown_numbers = [column.label for column in columns if not column.role and column.is_numeric]
     if unknown_numbers:
         choices = " or ".join(unknown_numbers[:6])
-        return f"Rename the one with the measured values ({choices}) to value."
-    advice = "Head the measured values with value."
+        return f'Rename the {axes.column} with the measured values ({choices}) to "value".'
+    advice = f'Name the {axes.column} of the measured values "value".'
     differences = [column for column in columns if column.is_difference]
     if differences:
         advice += (
-            f" {axes.column.capitalize()} {differences[0].label} was not taken for them. "
+            f" {axes.column.capitalize()} {differences[0].label} is not read as measured values. "
             f"{IF_PUBLISHED}"
         )
     return advice
@@ -76,12 +80,15 @@ def _unknown_but_decisive(columns: list[Column], axes: Axes) -> Iterator[str]:
         texts = {text.lower() for text in column.cells}
         statuses = texts & _STATUS_WORDS
         if statuses and not has_status:
-            yield f"{column.place} holds {quoted(min(statuses))}. Head it status."
+            yield (
+                f"{column.place} holds the word {quoted(min(statuses))}, but kclib does not know "
+                f'its heading. Name the {axes.column} "status".'
+            )
         if any(_KIND_OF_UNCERTAINTY.fullmatch(text) for text in texts):
             yield (
-                f"{column.place} says {axes.row} by {axes.row} which kind of uncertainty is given. "
-                f"Replace it by a {axes.column} k (1 for a standard uncertainty), "
-                "and head the uncertainties U."
+                f"{column.place} says for each result which kind of uncertainty is given. "
+                f'Replace it by a {axes.column} "k", with 1 for a standard uncertainty. '
+                f'Then name the {axes.column} of the uncertainties "U".'
             )
 
 
@@ -92,14 +99,18 @@ def _check_value_columns(columns: list[Column], axes: Axes) -> None:
     subjects = {(value.measurand, value.level) for value in values}
     if len(values) > 1 and (len(subjects) < len(values) or ("", "") in subjects):
         raise InputError(
-            f"the {axes.column}s {labels} could each be the value. Keep one, "
-            'or give each its level or measurand, as in "value at 25 °C" or "Pb value".'
+            f"the {axes.column}s {labels} could each be the value. Keep only one of them. Or add a "
+            'level or a measurand to each heading, as in "value at 25 °C" or "Pb value".'
         )
 
     with_level = [value for value in values if value.level]
     if 0 < len(with_level) < len(values):
-        raise InputError(f"only some of the {axes.column}s {labels} name a level. Name it in all.")
+        raise InputError(
+            f"only some of the {axes.column}s {labels} name a level. "
+            "Add the level to each of these headings."
+        )
     if with_level and any(column.role == "level" for column in columns):
         raise InputError(
-            f"{values[0].label} names a level, but so does a {axes.column}. Keep one of the two."
+            f"the heading {values[0].label} names a level, but the table also has a {axes.column} "
+            "of levels. Give the levels in only one of these ways."
         )

@@ -63,12 +63,12 @@ def _sort_body(layout: Layout, measured: list[Column]) -> None:
             if is_footnote and not follows_gap and _could_be_lab_name(lab_name):
                 layout.warnings.append(
                     f"{layout.axes.row_at(number)}: {quoted(lab_name)} was skipped as a footnote. "
-                    "If it is a laboratory, its result is missing."
+                    "If it is a laboratory, enter its result."
                 )
         elif is_summary(lab_name or first_text):
             layout.warnings.append(
                 f"{layout.axes.row_at(number)}: {quoted(lab_name or first_text)} was skipped as a "
-                "summary, not a laboratory."
+                "summary. It is not read as a laboratory."
             )
         else:
             layout.rows.append((number, cells))
@@ -89,8 +89,8 @@ def _warn_of_expanded_in_remarks(layout: Layout) -> None:
     for number, cells in layout.remarks:
         if _MENTION_OF_EXPANDED.search(" ".join(cells)):
             layout.warnings.append(
-                f"{layout.axes.row_at(number)} speaks of an expanded uncertainty, but no "
-                f"{layout.axes.column} is headed as one. Check which kind the table gives."
+                f"{layout.axes.row_at(number)} mentions an expanded uncertainty, but no heading "
+                "does. Check whether the uncertainties in the table are standard or expanded."
             )
 
 
@@ -102,4 +102,6 @@ def _record_skipped_rows(layout: Layout) -> None:
     }
     skipped = [number for number, _ in layout.remarks if number not in rows_of_measurands]
     if skipped:
-        layout.decisions.append(f"Skipped as titles or footnotes: {layout.axes.rows_at(skipped)}.")
+        layout.decisions.append(
+            f"Titles or footnotes were skipped in {layout.axes.rows_at(skipped)}."
+        )

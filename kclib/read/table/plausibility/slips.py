@@ -61,7 +61,8 @@ def table_slips(
         warnings.append(f"{table_name}, {axes.row_at(number)} ({result.lab}): {slip}")
     if is_published and are_far_from_zero(results):
         warnings.append(
-            f"{table_name}: every d is far from 0. Check that these are not the measured values."
+            f"{table_name}: every degree of equivalence is far from 0. "
+            "Check that these numbers are not the measured values."
         )
     for slip in _slips_in_names(results):
         warnings.append(f"{table_name}: {slip}")
@@ -83,8 +84,9 @@ def name_slips(comparisons: Sequence[Comparison]) -> dict[str, list[str]]:
         earlier_id = ids_by_lab[earlier_name][0]
         later_id = ids_by_lab[later_name][0]
         warnings[later_id].append(
-            f"{quoted(later_name)} in {later_id} is nearly {quoted(earlier_name)} in {earlier_id}. "
-            "If they are one laboratory, spell them alike or join them with aliases in study.toml."
+            f"{quoted(later_name)} in {later_id} is similar to {quoted(earlier_name)} in "
+            f"{earlier_id}. If they are the same laboratory, use one spelling, or join the two "
+            "names with aliases in study.toml."
         )
     return warnings
 
@@ -109,7 +111,7 @@ def _slips_in_numbers(group: list[NumberedResult]) -> Iterator[tuple[NumberedRes
 
         if decades is not None and decades > 0:
             slip = (
-                f"{result.value} is a factor of about {10**decades} from the other values. "
+                f"{result.value} differs from the other values by a factor of about {10**decades}. "
                 "Check its unit and its decimal mark."
             )
             yield (number, result), slip
@@ -161,6 +163,6 @@ def _slips_in_names(results: list[Result]) -> Iterator[str]:
 
 def _two_names_warning(first: str, second: str, plural_noun: str) -> str:
     return (
-        f"{quoted(first)} and {quoted(second)} are taken as two {plural_noun}. "
-        "If they are one, spell them alike."
+        f"{quoted(first)} and {quoted(second)} are read as two {plural_noun}. "
+        "If they are the same, use one spelling."
     )

@@ -32,7 +32,8 @@ _SAYS_LEFT_OUT = re.compile(
     re.IGNORECASE,
 )
 _ONLY_A_MARK = re.compile(r"[*†‡§]+|pilot", re.IGNORECASE)
-_REMEDY = "If it should not count, give it a status."
+_REMEDY = 'If the result should not be included, give it a status such as "excluded".'
+_IS_INCLUDED = "is included in the reference value"
 _QUOTED_LENGTH = 200
 
 
@@ -43,9 +44,9 @@ def counting_warnings(found: list[NumberedResult], layout: Layout) -> Iterator[s
     for group in by_measurand_and_level(counted):
         for number, result in possible_summaries(group):
             yield (
-                f"{axes.row_at(number)}: {quoted(result.lab)} counts as a laboratory, but may be a "
-                f"summary of the others. If it is, delete the {axes.row} or give it the status "
-                "information."
+                f"{axes.row_at(number)}: {quoted(result.lab)} is read as a laboratory, but it may "
+                f"be a summary of the other results. If it is, delete the {axes.row} or give it "
+                'the status "information".'
             )
         yield from _names_that_differ_in_brackets(group, axes)
     yield from _telling_notes(counted, axes)
@@ -62,9 +63,9 @@ def _names_that_differ_in_brackets(group: list[NumberedResult], axes: Axes) -> I
         # "Lab (1)" and "Lab (2)" are different laboratories.
         if first_name != result.lab and parse_heading(0, stem).role != "lab":
             yield (
-                f"{axes.row_at(number)}: {quoted(result.lab)} and {quoted(first_name)} count as "
-                "two laboratories. If they are one, give them one name, and one of the results the "
-                "status information."
+                f"{axes.row_at(number)}: {quoted(result.lab)} and {quoted(first_name)} are read "
+                "as two laboratories. If they are the same laboratory, use one name for both, and "
+                'give one of the results the status "information".'
             )
 
 
@@ -72,7 +73,7 @@ def _telling_notes(counted: list[NumberedResult], axes: Axes) -> Iterator[str]:
     for number, result in counted:
         if _SAYS_LEFT_OUT.search(result.note):
             yield (
-                f"{axes.row_at(number)}: {quoted(result.lab)} counts, but its note says "
+                f"{axes.row_at(number)}: {quoted(result.lab)} {_IS_INCLUDED}, but its note says "
                 f"{quoted(result.note, _QUOTED_LENGTH)}. {_REMEDY}"
             )
 
@@ -87,7 +88,7 @@ def _telling_marks_and_footnotes(counted: list[NumberedResult], layout: Layout) 
         rows_by_lab[result.lab].append(number)
 
     for lab, numbers in rows_by_lab.items():
-        start = f"{layout.axes.rows_at(numbers)}: {quoted(lab)} counts"
+        start = f"{layout.axes.rows_at(numbers)}: {quoted(lab)} {_IS_INCLUDED}"
         footnote = _footnote_with_mark(lab, footnotes) or _footnote_naming(lab, excluding_footnotes)
         if footnote:
             yield f"{start}, but a footnote says {quoted(footnote, _QUOTED_LENGTH)}. {_REMEDY}"
@@ -143,6 +144,6 @@ def _telling_ignored_cells(counted: list[NumberedResult], layout: Layout) -> Ite
             if _SAYS_LEFT_OUT.search(text) or _ONLY_A_MARK.fullmatch(text):
                 yield (
                     f"{layout.axes.rows_at(numbers)}: {column.place} says "
-                    f"{quoted(text, _QUOTED_LENGTH)}, but is ignored, and the result counts. "
-                    f"{_REMEDY}"
+                    f"{quoted(text, _QUOTED_LENGTH)}, but that {layout.axes.column} is ignored. "
+                    f"The result {_IS_INCLUDED}. {_REMEDY}"
                 )

@@ -38,14 +38,12 @@ def misalignment(layout: Layout, cells: list[str]) -> str:
     line = quoted(separator.join(cells))
     if separator.startswith(" ") and len(cells) != width:
         return (
-            f"{line} has {len(cells)} cells under {width} headings. "
-            f"Separate the {layout.axes.column}s with tabs."
+            f"{line} has {len(cells)} cells under {width} headings. Separate the cells with tabs."
         )
     if separator == "," and _is_split_at_decimal_commas(layout, cells):
         return (
-            f"in {line}, decimal commas seem to split numbers in two, since commas also separate "
-            f"the {layout.axes.column}s. Use decimal points, or save the table with semicolons or "
-            "as xlsx."
+            f"in {line}, decimal commas seem to split numbers in two, because commas also separate "
+            "the cells. Use decimal points, or save the table with semicolons or as xlsx."
         )
     if any(cells[width:]):
         return (

@@ -175,7 +175,7 @@ def _read_entries(state: TableState, rows: list[Row]) -> list[Entry]:
 
     if incomplete_rows:
         places = layout.axes.rows_at(incomplete_rows)
-        state.decisions.append(f"Cells without a value give no result: {places}.")
+        state.decisions.append(f"Some cells in {places} have no value, so they give no result.")
     return entries
 
 
@@ -191,9 +191,9 @@ def _check_row(
         return False
     name_fault = lab_name_fault(lab.typed, layout.axes)
     if name_fault:
-        state.faults.add(f"{place}, {layout.axes.column} lab", name_fault)
+        state.faults.add(f'{place}, {layout.axes.column} "lab"', name_fault)
     if "measurand" in layout.blocks[0].columns and not measurand:
-        state.faults.add(place, f"the measurand is missing. Name it in every {layout.axes.row}.")
+        state.faults.add(place, f"the measurand is missing. Enter it in every {layout.axes.row}.")
         return False
     return True
 
@@ -228,5 +228,5 @@ def _count_towards_limit(
     if counts[result.measurand, result.level] > MAX_RESULTS:
         raise InputError(
             f"{layout.grid.place}: there are more than {MAX_RESULTS} results"
-            f"{for_measurand_and_level(result)}, which is the limit. Split the comparison."
+            f"{for_measurand_and_level(result)}. That is the limit. Split the comparison."
         )

@@ -39,13 +39,12 @@ class CellParser:
     def __init__(self, unit: Unit, marks: Marks, axes: Axes) -> None:
         self.unit = unit
         self._marks = marks
-        self._axes = axes
         self._origin = f"an earlier {axes.row} or the heading"
         self._values_have_percent_signs: bool | None = None
 
     def number(self, text: str) -> Decimal:
         """A number without an uncertainty or a % sign."""
-        return parse_number(text, self._marks, self._axes)
+        return parse_number(text, self._marks)
 
     def check_unit(self, text: str) -> None:
         """Check a cell that holds the unit of the value."""
@@ -53,13 +52,14 @@ class CellParser:
 
     def value(self, text: str) -> Measurement:
         """A value, which may have its uncertainty in the same cell."""
-        measurement = parse_measurement(text, self._marks, self._axes)
+        measurement = parse_measurement(text, self._marks)
         self.unit.meet("%" if measurement.percent else format_unit(text), self._origin)
         if self._values_have_percent_signs is None:
             self._values_have_percent_signs = measurement.percent
         if measurement.percent != self._values_have_percent_signs:
             raise InputError(
-                f"{quoted(text)}: only some of the values have a % sign. Write them all alike."
+                f"{quoted(text)}: only some of the values have a % sign. "
+                "Write all the values in the same way."
             )
         if measurement.uncertainty == 0:
             raise InputError(f"the uncertainty in {quoted(text)} is 0. It must be greater than 0.")
@@ -69,14 +69,14 @@ class CellParser:
         """A corrected value or a reference value, which has no uncertainty in the same cell."""
         measurement = self.value(text)
         if measurement.uncertainty:
-            raise InputError(f"{quoted(text)} has an uncertainty of its own. Give the value alone.")
+            raise InputError(f"{quoted(text)} includes an uncertainty. Give the value alone.")
         return measurement.value
 
     def uncertainty(self, column: Column, text: str) -> Statement:
         """The uncertainty of a value, in a column of its own."""
         is_stored = isinstance(text, Stored)
         unsigned = text if is_stored else _LEADING_PLUS_MINUS.sub("", text)
-        measurement = parse_measurement(unsigned, self._marks, self._axes)
+        measurement = parse_measurement(unsigned, self._marks)
         if measurement.notation != "plain":
             raise InputError(f"{quoted(text)} is not a plain number. Give the uncertainty alone.")
         if measurement.value <= 0:
@@ -88,8 +88,8 @@ class CellParser:
         cell_unit = format_unit(text)
         if cell_unit and column.unit and not same_unit(cell_unit, column.unit):
             raise InputError(
-                f"the cell is shown in {quoted(cell_unit)}, but its heading is not. "
-                "Make them agree."
+                f"the cell is shown in {quoted(cell_unit)}, but its heading gives another unit. "
+                "Use the same unit in both."
             )
         if cell_unit and self.unit.text:
             column = replace(column, unit=cell_unit)
@@ -121,6 +121,7 @@ class CellParser:
         degrees = float(self.number(text))
         if degrees < 1:
             raise InputError(
-                f"{quoted(text)} is too few degrees of freedom. Give 1 or more, or leave it empty."
+                f"{quoted(text)} is too few degrees of freedom. "
+                "Give 1 or more, or leave the cell empty."
             )
         return degrees

@@ -46,7 +46,9 @@ def read_lab_name(text: str, layout: Layout, decisions: list[str]) -> LabName:
     elif typed.endswith("‡") and is_database_sheet(layout.grid):
         typed = typed[:-1].strip()
         status = "supplementary"
-        decisions.append("‡ after a name marks a supplementary result.")
+        decisions.append(
+            'A name that ends in ‡ is read as an informal result (status "supplementary").'
+        )
 
     if isinstance(text, Stored):
         marked = ""
@@ -73,16 +75,13 @@ def _stored_number(text: Stored) -> str:
 def lab_name_fault(name: str, axes: Axes) -> str:
     """What is wrong with a laboratory's name as it is typed, or an empty string."""
     if not name:
-        return (
-            f"the laboratory's name is missing. Name it in every {axes.row}, "
-            f"or delete the {axes.row}."
-        )
+        return f"the laboratory's name is missing. Enter the name, or delete the {axes.row}."
     if isinstance(name, Unusable):
         return name.fault
     if re.match(r"# ?[^\W\d]", name):
         return (
-            f"the {axes.row} seems to be commented out. "
-            "Delete it, or remove the # and give it a status."
+            f"the name starts with #, so the {axes.row} may be meant as a comment. "
+            f"Delete the {axes.row}, or remove the # and give the result a status."
         )
     return ""
 
@@ -104,7 +103,7 @@ def measurands_of_rows(layout: Layout, rows: list[Row], decisions: list[str]) ->
     each_is_typed_once = len(set(typed)) == len(typed)
     if each_is_typed_once and 0 < len(typed) < len(names):
         row = layout.axes.row
-        decisions.append(f"A {row} without a measurand takes that of the {row} above.")
+        decisions.append(f"A {row} without a measurand gets the measurand of the previous {row}.")
         for position in range(1, len(names)):
             names[position] = names[position] or names[position - 1]
     return names

@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import partial
 
 from kclib.errors import InputError
+from kclib.read.faults import listed
 from kclib.read.files.cells import Cell, as_name
 from kclib.read.files.numerals import is_number
 from kclib.read.table.layout.heading import Column, Role
@@ -27,7 +28,8 @@ def check_units_in_headings(row: ResultCells) -> None:
         with row.state.faults.at(f"{row.state.layout.grid.place}, {column.place}"):
             if column.role == "u_reference" and column.unit == "%" and not unit.text:
                 raise InputError(
-                    "the % may be relative, or be the value's unit. Give it in the value's unit."
+                    "the % may mean a relative uncertainty, or may be the unit of the value. Give "
+                    "this uncertainty in the unit of the value, and put that unit in both headings."
                 )
             unit.meet(column.unit, column.place)
 
@@ -125,13 +127,18 @@ def _read_status(row: ResultCells) -> Status:
         says_it_counts.add(not exclude)
     if len(says_it_counts) > 1:
         row.add_fault(
-            f"the {row.state.layout.axes.column}s status, include and exclude contradict each "
-            "other. Keep one of them."
+            f"the cells under {_status_headings(row)} contradict each other. "
+            "Correct one of the cells."
         )
 
     if status is not None:
         return status
     return "excluded" if False in says_it_counts else "included"
+
+
+def _status_headings(row: ResultCells) -> str:
+    columns = _columns_with_roles(row, ("status", "include", "exclude"))
+    return listed(column.label for column in columns)
 
 
 def _parse_flag_if_any(text: str) -> bool | None:
@@ -167,7 +174,7 @@ def _read_statements(
     if is_missing and status not in _STATUSES_WITHOUT_UNCERTAINTY:
         row.add_fault(
             "the uncertainty is missing. "
-            "Enter it, or give the result the status supplementary or withdrawn.",
+            'Enter it, or give the result the status "supplementary" or "withdrawn".',
             block.uncertainties[0] if block.uncertainties else block.value,
         )
     return statements
@@ -183,7 +190,7 @@ def _larger_side(row: ResultCells, below: Statement) -> Statement:
     if above is None or abs(above.amount / below.amount - 1) <= Decimal("1e-9"):
         return below
     row.state.decisions.append(
-        "Where the uncertainties below and above differ, the larger is taken."
+        "Where the lower and upper uncertainties differ, the larger one is used."
     )
     return replace(below, amount=max(above.amount, below.amount))
 
@@ -208,7 +215,9 @@ def _read_reference(
 
 def _parse_reference(row: ResultCells, text: str) -> Decimal:
     if is_blank(text):
-        raise InputError("the reference value is missing. Enter that of this laboratory's sample.")
+        raise InputError(
+            "the reference value is missing. Enter the reference value of this laboratory's sample."
+        )
     return row.parser.value_alone(text)
 
 
@@ -221,11 +230,12 @@ def _parse_u_reference(row: ResultCells, k_in_row: Decimal | None, text: str) ->
     k = column.k or k_in_row or row.study_k
     if not k:
         raise InputError(
-            'it has no coverage factor. Head it "U_reference (k = 2)", or give u_reference.'
+            "this expanded uncertainty has no coverage factor. Use a heading such as "
+            '"U_reference (k = 2)", or give the standard uncertainty under "u_reference".'
         )
     if not column.k and "k_reference" not in row.block.columns:
         row.state.decisions.append(
-            f"{column.label} is divided by the result's own coverage factor."
+            f"{column.label} is divided by the coverage factor of the laboratory's result."
         )
     return amount / k
 
@@ -246,8 +256,8 @@ def _check_scales(row: ResultCells) -> None:
         text = row.text(column)
         if _scale_of(text) != _scale_of(value) and is_number(value) and is_number(text):
             row.add_fault(
-                "its number format does not scale it as that of the value does: "
-                f"they show {as_name(text)} and {as_name(value)}. "
+                "the number formats scale this cell and the value by different factors. "
+                f"This cell shows {as_name(text)}, and the value shows {as_name(value)}. "
                 "Give both cells the same format, and check the numbers.",
                 column,
             )

@@ -30,8 +30,8 @@ def restore_telling_marks(entries: list[Entry]) -> list[str]:
         if entry.marked_name and fold(entry.result.lab) in labs:
             entry.result = replace(entry.result, lab=entry.marked_name)
             warnings.append(
-                f"{quoted(entry.marked_name)} keeps its mark, "
-                "which makes it a laboratory of its own."
+                f"{quoted(entry.marked_name)} is read as a separate laboratory, because only its "
+                "footnote mark tells its result from another."
             )
     return warnings
 
@@ -58,7 +58,7 @@ def keep_one_result_per_lab(entries: list[Entry], grid: Grid, faults: Faults) ->
     undecided = _without_nomination(entries)
     if undecided and any(entry.nominated for entry in entries):
         rows = grid.axes.rows_at(entry.number for entry in undecided)
-        warnings.append(f"{rows}: nominated is empty, and is taken as yes.")
+        warnings.append(f'{rows}: the cell under "nominated" is empty, and is read as yes.')
     return warnings
 
 
@@ -77,7 +77,7 @@ def unify_spellings(entries: list[Entry], axes: Axes) -> list[str]:
     if not changed_rows:
         return []
     rows = axes.rows_at(changed_rows)
-    return [f"A laboratory's name is spelt as in its other {axes.row}s: {rows}."]
+    return [f"In {rows}, the laboratory's name was changed to its usual spelling in the table."]
 
 
 def _lab_measurand_and_level(entry: Entry) -> tuple[str, str | None, float | None]:
@@ -99,9 +99,9 @@ def _make_information(entries: list[Entry]) -> None:
 def _spare_results_warning(spare: list[Entry], kept: Entry, axes: Axes) -> str:
     rows = axes.rows_at(entry.number for entry in spare)
     return (
-        f"{rows} ({kept.result.lab}): taken as information, since a laboratory has one degree of "
-        f"equivalence{for_measurand_and_level(kept.result)}, "
-        f"and that is for {axes.row_at(kept.number)}."
+        f'{rows} ({kept.result.lab}): the status was changed to "information". A laboratory gets '
+        f"only one degree of equivalence{for_measurand_and_level(kept.result)}, "
+        f"and it is calculated from {axes.row_at(kept.number)}."
     )
 
 
@@ -110,7 +110,7 @@ def _refuse_second_counted_result(group: list[Entry], grid: Grid, faults: Faults
     counted = [entry for entry in group if entry.result.status in COUNTED]
     for entry in counted[1:]:
         row = f"{axes.row_at(entry.number)} ({shortened(entry.typed_name)})"
-        place = f"{grid.place}, {row}, {axes.column} lab"
+        place = f'{grid.place}, {row}, {axes.column} "lab"'
         faults.add(place, _second_result_fault(counted[0], entry, axes))
 
 
@@ -119,8 +119,8 @@ def _second_result_fault(first: Entry, second: Entry, axes: Axes) -> str:
     first_row = axes.row_at(first.number)
     if first.nominated and second.nominated:
         return (
-            f"the laboratory has two nominated results{subject}: {first_row} is the other. "
-            "Write no under nominated for one of them."
+            f"the laboratory has two nominated results{subject}. The other is in {first_row}. "
+            'Write no under "nominated" for one of them.'
         )
 
     missing_headings = []
@@ -128,11 +128,14 @@ def _second_result_fault(first: Entry, second: Entry, axes: Axes) -> str:
         missing_headings.append('"measurand"')
     if second.result.level is None:
         missing_headings.append('"level"')
-    remedy = "Only one result can count: give the other the status information"
+    remedy = (
+        "Only one of the results can be included in the reference value. "
+        'Give the other the status "information".'
+    )
     if missing_headings:
         choices = " or ".join(missing_headings)
-        remedy += f", or head the {axes.column} that tells them apart {choices}"
+        remedy += f" Or, if a {axes.column} tells the two results apart, name it {choices}."
     return (
-        f"the laboratory is listed twice{subject}: {first_row} has {quoted(first.typed_name)}. "
-        f"{remedy}."
+        f"the laboratory is listed twice{subject}: {first_row} also has "
+        f"{quoted(first.typed_name)}. {remedy}"
     )

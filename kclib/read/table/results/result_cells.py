@@ -112,6 +112,6 @@ class ResultCells:
         if not same_unit(suffix, column.unit or self.parser.unit.text):
             self.state.suffix_warnings.setdefault(
                 (column.index, suffix),
-                f"{self.row_name}, {column.place}: the cell shows {quoted(suffix)} too, "
-                "which was ignored. Check the unit and the status.",
+                f"{self.row_name}, {column.place}: the cell shows {quoted(suffix)} after the "
+                "number. That text was ignored. Check the unit and the status of the result.",
             )

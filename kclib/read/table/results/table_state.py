@@ -59,7 +59,7 @@ class TableState:
                         self.decisions += check_level_cells(column, aligned_rows, self.level_unit)
                     if column.role == "value" and column.level:
                         self.level_unit.meet(column.level_unit, column.place)
-                        parse_number(column.level, self.marks, layout.axes)
+                        parse_number(column.level, self.marks)
         self.faults.check()
 
     def add_common_fault(self, row_name: str, fault: str) -> None:

@@ -36,7 +36,7 @@ def check_k(k: Decimal) -> Decimal:
     """Return the number if it can be a coverage factor, and refuse it otherwise."""
     if not 1 <= k <= MAX_K:
         raise InputError(
-            f"k = {k} is not a coverage factor. Give one from 1 to {MAX_K}; it is usually 2."
+            f"k = {k} is not a coverage factor. Give a number from 1 to {MAX_K}. It is usually 2."
         )
     return k
 
@@ -81,13 +81,15 @@ def with_uncertainty(
     chosen = _best_statement(settled)
     if chosen.percent and not result.value:
         raise InputError(
-            "a relative uncertainty of a value of 0 is 0. Give the uncertainty in the value's unit."
+            "the value is 0, so it cannot have a relative uncertainty. "
+            "Give the uncertainty in the unit of the value."
         )
     for other in settled:
         if other is not chosen:
             _check_agreement(chosen, other, result.value)
             decisions.append(
-                f"{chosen.column.label} is used, and was checked against {other.column.label}."
+                f"The uncertainty in {chosen.column.label} is used. "
+                f"It agrees with the uncertainty in {other.column.label}."
             )
     return replace(
         result,
@@ -105,7 +107,8 @@ def _with_settled_unit(statement: Statement, value_unit: str, decisions: list[st
     if statement.percent:
         if unit not in ("", "%"):
             raise InputError(
-                f"the cell is in %, but its heading {column.label} is not. Make them agree."
+                f"the cell is in %, but its heading {column.label} gives another unit. "
+                "Use the same unit in both."
             )
         unit = "%"
 
@@ -114,22 +117,23 @@ def _with_settled_unit(statement: Statement, value_unit: str, decisions: list[st
     if not unit or (value_unit and same_unit(unit, value_unit)):
         if unit == "%":
             decisions.append(
-                f"{column.label} is in %, the unit of the value, and is not taken as relative."
+                f"{column.label} is in %, which is also the unit of the value. "
+                "It is read as an absolute uncertainty."
             )
         return replace(statement, percent=False)
     if unit != "%":
         about_value = f"is in {quoted(value_unit)}" if value_unit else "has no unit"
         raise InputError(
             f"{column.place} is in {quoted(unit)}, but the value {about_value}. "
-            "Give both in one unit, and put it in both headings."
+            "Give both in the same unit, and put that unit in both headings."
         )
     if not value_unit or "%" in value_unit:
         raise InputError(
-            f"the % in {column.place} may be relative to the value, or be the value's own unit. "
-            f'Head a {column.axes.column} "u_rel / %" ("U_rel / %" if expanded), '
-            'or head the values "value / %".'
+            f"the % in {column.place} may mean a relative uncertainty, or may be the unit of the "
+            f'value. If the uncertainty is relative, name its {column.axes.column} "u_rel / %", or '
+            '"U_rel / %" if it is expanded. If the value is in %, use the heading "value / %".'
         )
-    decisions.append(f"{column.label} is in % of the value.")
+    decisions.append(f"{column.label} is read as a relative uncertainty, in % of the value.")
     return replace(statement, percent=True)
 
 
@@ -139,8 +143,9 @@ def _in_percent(statement: Statement, unit: str) -> Statement:
         if unit and same_unit(unit, known_unit):
             return replace(statement, amount=statement.amount.scaleb(power), percent=True)
     raise InputError(
-        f"{statement.column.label} may be a fraction or in %. "
-        'Head it "u_rel / %" or "u_rel / 1" (U_rel if expanded).'
+        f"the relative uncertainty in {statement.column.place} may be a fraction or a percentage. "
+        'Use the heading "u_rel / 1" for a fraction, or "u_rel / %" for a percentage. '
+        "Write U in place of u if the uncertainty is expanded."
     )
 
 
@@ -166,13 +171,14 @@ def _check_standard(
         k = factors.given
     if k and k != 1:
         raise InputError(
-            f"{column.label} would be a standard uncertainty, but a coverage factor is given too. "
-            "If it is expanded, head it U (or value ± U); if it is standard, remove k."
+            f"{column.place} gives a standard uncertainty, but a coverage factor is given too. "
+            'If the uncertainty is expanded, use the heading "U" or "value ± U". '
+            "If it is standard, remove the coverage factor."
         )
     if _is_standard_by_notation(statement):
-        decisions.append("Digits in parentheses are a standard uncertainty.")
+        decisions.append("The digits in parentheses are read as a standard uncertainty.")
     elif factors.given and not row_has_expanded:
-        decisions.append(f"{column.label} is a standard uncertainty, so k is not applied.")
+        decisions.append(f"{column.label} is a standard uncertainty, so it is not divided by k.")
 
 
 def _as_expanded(statement: Statement, factors: CoverageFactors, decisions: list[str]) -> Statement:
@@ -181,33 +187,33 @@ def _as_expanded(statement: Statement, factors: CoverageFactors, decisions: list
     has_plus_minus = statement.notation == "±" or column.name == "±"
     is_implied_by_k = bool(column.k) or (has_plus_minus and bool(factors.given))
     if column.kind == "unstated" and not is_implied_by_k:
-        headings = 'u or "U (k = 2)"'
+        headings = '"u" or "U (k = 2)"'
         if column.role == "value":
             headings = '"value ± u" or "value ± U (k = 2)"'
         raise InputError(
             f"{column.place} does not say whether its uncertainty is standard or expanded. "
-            f"Head it {headings}."
+            f"Use a heading such as {headings}."
         )
     if factors.in_row and column.k and factors.in_row != column.k:
         raise InputError(
-            f"k is {factors.in_row}, but the heading {column.label} says {column.k}. "
-            "Remove the wrong one."
+            f"k is {factors.in_row}, but the heading {column.label} says k = {column.k}. "
+            "Remove the wrong coverage factor."
         )
     if column.kind == "unstated":
-        decisions.append(f"The uncertainty in {column.label} is divided by its coverage factor.")
+        decisions.append(f"The uncertainty in {column.label} is read as an expanded uncertainty.")
 
     if factors.in_row:
         k = factors.in_row
     elif column.k:
         k = column.k
-        decisions.append(f"k = {k} is taken from the heading.")
+        decisions.append(f"The coverage factor k = {k} is taken from the heading.")
     elif factors.in_study:
         k = factors.in_study
-        decisions.append(f"k = {k} is taken from study.toml.")
+        decisions.append(f"The coverage factor k = {k} is taken from study.toml.")
     elif column.has_usual_k:
         k = Decimal(2)
         decisions.append(
-            "No coverage factor is given: k = 2 is taken, as is usual for degrees of equivalence."
+            "No coverage factor is given. k = 2 is assumed, as is usual for degrees of equivalence."
         )
     else:
         return replace(statement, is_expanded=True)
@@ -220,9 +226,9 @@ def _best_statement(statements: list[Statement]) -> Statement:
     if not usable:
         column = statements[0].column
         raise InputError(
-            f"{column.place} is given without a coverage factor. Give it in a "
-            f'{column.axes.column} k, as "(k = 2)" in the heading, or as k = 2 in study.toml. '
-            "If the uncertainty is standard, head it u."
+            f"{column.place} is given without a coverage factor. Add a "
+            f'{column.axes.column} "k", or add "(k = 2)" to the heading, or write k = 2 in '
+            f'study.toml. If the uncertainty is standard, name its {column.axes.column} "u".'
         )
     best, *others = sorted(usable, key=lambda statement: (statement.percent, statement.is_expanded))
     for other in others:
@@ -239,7 +245,7 @@ def _check_agreement(chosen: Statement, other: Statement, value: Decimal) -> Non
     other_low, other_high = _possible_standard_uncertainties(other, value)
     if low > other_high or other_low > high:
         raise InputError(
-            f"{chosen} and {other} disagree by more than their rounding. Correct one of them."
+            f"{chosen} and {other} disagree by more than rounding can explain. Correct one of them."
         )
 
 
