@@ -160,7 +160,7 @@ def test_dropping_a_measurand_or_a_laboratory_drops_its_settings(study):
 
 def test_a_slip_in_an_edit_draws_a_warning(table):
     (warning,) = edited(table(TABLE), setting(value=93.21)).comparisons[0].warnings
-    assert "edited results" in warning and "factor of about 10 " in warning
+    assert "edited results" in warning and "factor of about 10." in warning
 
 
 @pytest.mark.parametrize(

@@ -16,5 +16,8 @@ def test_several_measurands_make_one_report(tmp_path):
 def test_a_decision_names_its_study_where_several_are_built():
     said = []
     make_jobs(Request(paths=[ROOT / "data/ccqm-k2", ROOT / "data/simulated-metals"]), said.append)
-    assert said[0] == 'In simulated-metals, results.csv: Column A, "element", is read as measurand.'
+    assert (
+        said[0]
+        == 'In simulated-metals, results.csv: Column A, "element", is read as the measurand.'
+    )
     assert all(line.startswith("In simulated-metals, ") for line in said)

@@ -178,7 +178,7 @@ def test_an_input_that_is_saved_during_a_build_is_built_again_even_if_it_is_undo
     ("table", "message"),
     [
         (None, "a.csv"),
-        ("lab,value\nA,1\n", "a.csv: there is no column u or U"),
+        ("lab,value\nA,1\n", 'a.csv: there is no column "u" or "U"'),
         (TABLE.replace("1.03", "n/a"), "a.csv, row 3 (B)"),
         (TABLE.replace("0.04", "0"), "a.csv, row 3 (B)"),
         (TABLE.replace("C,", "A,"), "a.csv, row 4 (A)"),
