@@ -42,6 +42,14 @@ def test_kappa_is_only_the_conductivity(tmp_path, estimator):
     assert meanings(tmp_path)["κ"] == "The conductivity"
 
 
+def test_a_column_of_small_numbers_has_one_notation(tmp_path):
+    report = run(write(tmp_path, CONDUCTIVITY, "κ"))
+    for table in (block for block in report.blocks if isinstance(block, show.Table)):
+        for column in zip(*table.rows, strict=True):
+            numbers = [cell for cell in column if re.match(r"−?\d.*[1-9]", cell)]
+            assert len({"×" in cell for cell in numbers}) <= 1, (table.caption, column)
+
+
 def test_a_symbol_of_the_study_that_the_formulas_also_use_is_explained(tmp_path):
     listed = meanings(write(tmp_path, CONDUCTIVITY, "c"))
     assert "In the formulas, $c$ has the other meaning" in listed["c"]
