@@ -20,7 +20,12 @@ from reports.running import TABLE, files, pages, write_notebook, write_study
 from studies import DATA, ROOT
 
 DRAFTS = ROOT / "tests" / "released" / "format-1-drafts"
-STUDIES = [path.parent for path in (*sorted(DATA.glob("*/study.toml")), DRAFTS / "study.toml")]
+# The template cannot evaluate a study whose reference value is left to the notebook.
+STUDIES = [
+    path.parent
+    for path in (*sorted(DATA.glob("*/study.toml")), DRAFTS / "study.toml")
+    if 'estimator = "notebook"' not in path.read_text(encoding="utf-8")
+]
 
 
 @pytest.fixture(autouse=True)
