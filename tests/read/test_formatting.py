@@ -310,5 +310,5 @@ def test_raised_marks_are_kept_where_they_tell_two_results_apart(study):
     )
     assert (
         '"XYZᵃ" is read as a footnote mark' in found.warnings[2]
-        and '"QRSᵃ" keeps its mark' in found.warnings[3]
+        and '"QRSᵃ" is read as a separate laboratory' in found.warnings[3]
     )
