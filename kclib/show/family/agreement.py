@@ -16,7 +16,7 @@ from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
 from kclib.method import MIN_DRAWS
 from kclib.show.family import scatter
-from kclib.show.family.combined import has_several_families, share_of_laboratories
+from kclib.show.family.combined import has_several_families, place_word, share_of_laboratories
 from kclib.show.shared import tables, words
 from kclib.stats.arrays import K95
 from kclib.stats.diagnostics import homogeneity
@@ -110,7 +110,7 @@ def level_phrases(evaluation: Evaluation) -> dict[str, str]:
 
     phrases["levels_agree"] = _who_agrees(evaluation, tests)
     phrases["levels_differ"] = words.names(tests.lab[tests.p < SIGNIFICANT])
-    between = f"from one {scatter.place_word(evaluation)} to another"
+    between = f"from one {place_word(evaluation)} to another"
     if _enough_agree(tests):
         answer = f"the values of $d$ agree well enough {between} to be combined"
         conclusion = "$D$ is a useful summary of a laboratory's results"

@@ -24,6 +24,16 @@ def combined_symbol(evaluation: Evaluation) -> str:
     return "Ð" if has_several_families(evaluation) else "D"
 
 
+def place_word(evaluation: Evaluation) -> str:
+    """Return what tells a laboratory's results apart, such as "temperature" or "measurand"."""
+    kinds = []
+    if len(evaluation.measurands) > 1:
+        kinds.append("measurand")
+    if len(evaluation.levels) > 1:
+        kinds.append(words.level_word(evaluation.study))
+    return " or ".join(kinds) or "comparison"
+
+
 def share_of_laboratories(count: int, total: int) -> str:
     """Return words such as "14 of the 15 laboratories", also where the count is 0 or 1."""
     if total == 1:

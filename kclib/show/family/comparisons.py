@@ -6,8 +6,7 @@ from kclib.document import rounding
 from kclib.document.blocks import Table
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
-from kclib.show.family.combined import family_names
-from kclib.show.family.scatter import place_word
+from kclib.show.family.combined import family_names, place_word
 from kclib.show.shared import tables, words
 from kclib.study import Comparison
 

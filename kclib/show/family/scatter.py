@@ -7,6 +7,7 @@ from kclib.document import rounding
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
+from kclib.show.family.combined import place_word
 from kclib.show.shared import words
 
 # Families count as similar while their standard deviations differ by at most this factor.
@@ -41,16 +42,6 @@ def _pooling(evaluation: Evaluation, components: pd.DataFrame) -> str:
         f"The figure has separate points for each {place_word(evaluation)}. In the following "
         f"values, the points of each {family} are pooled (root mean square)."
     )
-
-
-def place_word(evaluation: Evaluation) -> str:
-    """Return what tells a laboratory's results apart, such as "temperature" or "measurand"."""
-    kinds = []
-    if len(evaluation.measurands) > 1:
-        kinds.append("measurand")
-    if len(evaluation.levels) > 1:
-        kinds.append(words.level_word(evaluation.study))
-    return " or ".join(kinds) or "comparison"
 
 
 def _range(evaluation: Evaluation, subject: str, sizes: pd.Series, unit: str) -> str:

@@ -6,7 +6,6 @@ from kclib.show.comparison.averaged import hidden_deviation_words
 from kclib.show.comparison.summary import comparison_findings
 from kclib.show.family import agreement, combined, offset
 from kclib.show.family.capability import exception_phrases
-from kclib.show.family.scatter import place_word
 from kclib.show.family.unevaluated import unevaluated_words
 from kclib.show.shared import templates, words
 from kclib.show.shared.phrases import Findings
@@ -38,7 +37,7 @@ def _scope_phrases(evaluation: Evaluation) -> dict[str, str]:
     phrases = {
         "family_word": family,
         "families_word": plural,
-        "level_word": place_word(evaluation),
+        "level_word": combined.place_word(evaluation),
         "comparisons": words.names(ids) if len(ids) <= 4 else words.count(len(ids), "comparison"),
         "families": "",
         "successors": words.names(each.id for each in evaluation.comparisons if not each.is_root),
