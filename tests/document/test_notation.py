@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure as Drawing
 
 from kclib.document import rounding
-from kclib.document.blocks import Table
+from kclib.document.blocks import Figure, Table
+from kclib.document.blocks.drawing import house_style
 
 
 def columns(frame, **options):
@@ -79,3 +81,12 @@ def test_one_notation_keeps_every_digit(cells):
     read_back, powers = zip(*map(read, printed), strict=True)
     assert [number.as_tuple() for number in read_back] == [n.as_tuple() for n in numbers]
     assert len(set(powers)) == 1
+
+
+def test_an_axis_of_small_numbers_has_no_separate_power_of_ten():
+    with house_style():
+        ax = Drawing().subplots()
+        ax.plot([1, 2], [-2e-7, 6e-7])
+    svg = Figure("small", "", ax).svg
+    assert ">0.0000004<" in svg
+    assert "1e−7" not in svg

@@ -34,7 +34,8 @@ _STYLE = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.offset_threshold": 10,
-    "axes.formatter.limits": (-6, 10),
+    # As in the tables, only numbers below 10⁻⁹ need a power of ten, which is easy to overlook.
+    "axes.formatter.limits": (-10, 10),
     "axes.formatter.use_mathtext": False,
     "grid.color": "#DDDDDD",
     "grid.linewidth": 0.4,
