@@ -66,9 +66,10 @@ class Chain:
     def _warn_of_missing_function(self, written: Comparison, root: Comparison) -> None:
         whose = "its reference value" if written.is_root else f"the reference value of {root.id}"
         text = (
-            f"it is not evaluated here, because {whose} comes from a function in a notebook "
-            '(estimator = "notebook"). Only its own notebook can compute its degrees of '
-            "equivalence. The command kclib notebook writes such a notebook"
+            f"the study's files alone do not give {whose} "
+            '(estimator = "notebook"), so the study\'s tables leave it out. Only the report and '
+            "the workbook from its own notebook have its degrees of equivalence. If it has no own "
+            "notebook yet, run kclib notebook"
         )
         self.notices.warn(written, None, text)
 

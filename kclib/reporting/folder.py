@@ -46,6 +46,8 @@ class Entry(msgspec.Struct):
     """Whether the last build could not renew it, or was not asked to."""
     is_subordinate: bool = False
     """Whether the index lists it under the report on its family."""
+    note: str = ""
+    """What the index says under its title."""
 
 
 class Manifest(msgspec.Struct):

@@ -57,7 +57,7 @@ def _note(folder: Folder, name: str, entry: Entry) -> str:
         return "With the figures of its own notebook"
     if name == "tables" and _differences(folder):
         return "With the figures of the study's files"
-    return ""
+    return escape(entry.note)
 
 
 def _link(folder: Folder, file: str) -> str:

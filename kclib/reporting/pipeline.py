@@ -163,7 +163,7 @@ class Build(ExitStack):
             return False
         if tables and self._may_send(job, "The tables", tables):
             with self._writing():
-                self._publish(job.folder, "tables", Entry("Tables", job.study_fingerprint), tables)
+                self._publish(job.folder, "tables", _tables_entry(job), tables)
         return True
 
     def _publish_copy(self, job: Job, copy: Copy) -> bool:
@@ -291,6 +291,13 @@ class Build(ExitStack):
                     f"Warning: these files in {job.folder.path} are yours, and may have names in "
                     f"them: {listing(foreign)}"
                 )
+
+
+def _tables_entry(job: Job) -> Entry:
+    """Return the record of a study's tables, which names any comparison that they leave out."""
+    left_out = job.method.unevaluated(job.study)
+    note = f"Without the figures that only a notebook gives, for {listing(left_out)}"
+    return Entry("Tables", job.study_fingerprint, note=note if left_out else "")
 
 
 def _tasks(job: Job, request: Request, only_markdown_changed: bool) -> list[Task]:

@@ -325,9 +325,9 @@ def test_without_its_function_a_comparison_and_its_successors_are_left_out(metho
     evaluation = kclib.evaluate(LINKED, method)
     assert evaluation.unevaluated == ("K", "S")
     assert set(evaluation.equivalence.comparison) == set(evaluation.reference.comparison) == {"M"}
-    assert [text[:28] for text in evaluation.warnings] == [
-        "K: it is not evaluated here,",
-        "S: it is not evaluated here,",
+    assert [text.partition(" (")[0] for text in evaluation.warnings] == [
+        "K: the study's files alone do not give its reference value",
+        "S: the study's files alone do not give the reference value of K",
     ]
 
     alone = kclib.evaluate(LINKED, method, comparison="S")

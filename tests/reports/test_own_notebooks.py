@@ -267,6 +267,8 @@ def test_a_study_whose_reference_value_is_left_to_the_notebook_gets_a_working_fu
     sheet = openpyxl.load_workbook("reports/s/comparison-a.xlsx")["a"]
     assert sheet["G3"].value == pytest.approx(weighted_mean)
     assert "a" not in openpyxl.load_workbook("reports/s/tables.xlsx").sheetnames
+    index = Path("reports/index.html").read_text(encoding="utf-8")
+    assert "Without the figures that only a notebook gives, for a and a.1" in index
     linked = own("data/s", "a.1")
     assert list(linked.names["result"].reference.value) == pytest.approx([weighted_mean])
     assert linked.warnings == []

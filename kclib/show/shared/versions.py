@@ -3,7 +3,17 @@
 import platform
 from importlib.metadata import version
 
-_PRINTED = ("kclib", "numpy", "scipy", "pandas", "matplotlib", "papermill", "nbconvert", "typst")
+_PRINTED = (
+    "kclib",
+    "numpy",
+    "scipy",
+    "pandas",
+    "GTC",
+    "matplotlib",
+    "papermill",
+    "nbconvert",
+    "typst",
+)
 
 
 def versions() -> dict[str, str]:
