@@ -105,6 +105,7 @@ def whose_conditions_hold(
     is_own_notebook = absent_steps is not None
     kept = []
     warnings = []
+    outdated = []
     for name, cell in cells:
         if cell.cell_type != "markdown" or not needs(cell):
             kept.append((name, cell))
@@ -123,9 +124,12 @@ def whose_conditions_hold(
                 "which tells the report its conditions."
             )
         elif is_own_notebook and unmet != [WRITTEN]:
-            warnings.append(
-                f"{left_out} no longer holds. Delete the cell, or reword it and remove that tag."
-            )
+            outdated.append(f"{name} has the tag if-{unmet[0]}")
+    if outdated:
+        warnings.append(
+            f"{'; '.join(outdated)}. The report leaves out such a cell, because its condition no "
+            "longer holds. Delete the cell, or reword it and remove that tag."
+        )
     warnings += _missing_steps(notebook, absent_steps or {}, conditions)
     return kept, warnings
 

@@ -132,7 +132,7 @@ def test_a_change_of_design_is_named_both_ways():
     )
     report = own("s", "a")
     gone, missing = report.warnings
-    assert re.match(r"Cell \d+ \(“## Annex: Pairs.*if-pairs no longer holds", gone)
+    assert re.match(r"Cell \d+ \(“## Annex: Pair.*if-pairs.* no longer holds", gone)
     assert re.search("“Enlarged uncertainties” applies now.*if-enlarged", missing)
     assert "Pairwise degrees of equivalence" not in report.text
 
