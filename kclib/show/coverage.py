@@ -190,19 +190,23 @@ def coverage_results(evaluation: Evaluation, trials: pd.DataFrame) -> Blocks:
     return blocks
 
 
-def coverage_symbols(evaluation: Evaluation) -> Table:
+def coverage_symbols(evaluation: Evaluation, trials: pd.DataFrame) -> Table | tables.NoTable:
     """List the symbols of the coverage study.
 
     Parameters
     ----------
     evaluation : Evaluation
         The evaluation that was given to `kclib.coverage`.
+    trials : pandas.DataFrame
+        The table that `kclib.coverage` returns.
 
     Returns
     -------
     Table
-        Each symbol with its meaning.
+        Each symbol with its meaning, or an empty list if nothing was simulated.
     """
+    if trials.empty:
+        return tables.NoTable()
     meanings = {
         "$x_i$": "the simulated result of laboratory $i$",
         "$u_i$": "the standard uncertainty that laboratory $i$ reported in the real comparison",
