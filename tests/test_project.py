@@ -21,7 +21,7 @@ from kclib.stats.registry import ESTIMATORS
 from studies import DATA, ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -41,6 +41,12 @@ def test_the_conda_environment_agrees_with_pyproject():
     conda = names(listed) - {"python", "pip"}
     assert conda >= {"jupyterlab", "pandas", "numpy", "matplotlib", "papermill", "nbconvert"}
     assert conda <= names(PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"])
+
+
+def test_the_citation_file_agrees_with_pyproject():
+    citation = yaml.safe_load(text("CITATION.cff"))
+    assert citation["version"] == PROJECT["version"]
+    assert citation["license"] == PROJECT["license"]
 
 
 def test_the_lock_pins_every_dependency():
