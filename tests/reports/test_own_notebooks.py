@@ -270,5 +270,5 @@ def test_a_study_whose_reference_value_is_left_to_the_notebook_gets_a_working_fu
     index = Path("reports/index.html").read_text(encoding="utf-8")
     assert "Without the figures that only a notebook gives, for a and a.1" in index
     linked = own("data/s", "a.1")
-    assert list(linked.names["result"].reference.value) == pytest.approx([weighted_mean])
+    assert list(linked.names["result"].equivalence.V) == pytest.approx([weighted_mean] * 2)
     assert linked.warnings == []
