@@ -1,25 +1,42 @@
-"""Each recipe of docs/notebooks.md has its effect on the report."""
+"""Each recipe of docs/recipes.md has its effect on the report."""
 
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 from show.notebooks import run
 
+import kclib
+from benchmarks.drift import coverage
 from kclib.cli import main
 
 from studies import DATA, ROOT, row
 
-PAGE = (ROOT / "docs" / "notebooks.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
 RECIPE = re.compile(
-    r"^### (.*)\n\nIn (?:place of the cell with `(.*)`|a new cell.*):\n\n```py\n((?s:.*?))```", re.M
+    r"^### (.*)\n\n(?:Replace the cell that contains `(.*)`|Add a cell.*):\n\n```py\n((?s:.*?))```",
+    re.M,
 )
 RECIPES = {title: (phrase, source) for title, phrase, source in RECIPE.findall(PAGE)}
 FILE = (
     pd.read_csv(DATA / "simulated-ph" / "demo-k9.csv").query("temperature == 25").set_index("lab")
 )
-X, U = FILE.corrected.fillna(FILE.value), FILE.U / FILE.k
+X = FILE.corrected.fillna(FILE.value)
+U = FILE.U / FILE.k
+METALS = DATA / "simulated-metals"
+DRIFT = "Correct for drift"
+PARENT = "Use a shared parent solution"
+SETTINGS = """format = 1
+title = "T"
+quantity = "mass fraction"
+simulated = true
+[[comparison]]
+id = "K"
+results = "results.csv"
+estimator = "notebook"
+"""
 
 
 @pytest.fixture(scope="module")
@@ -39,11 +56,11 @@ def weighted_mean(x, u):
 
 @pytest.fixture(scope="module")
 def restyled(cooked):
-    return cooked(*list(RECIPES)[2:])
+    return cooked(*(title for title in RECIPES if title not in ("Exclude a result", DRIFT, PARENT)))
 
 
 def test_every_block_of_python_is_a_recipe():
-    assert len(RECIPES) == PAGE.count("```py\n") == 9
+    assert len(RECIPES) == PAGE.count("```py\n") == 10
 
 
 def test_an_excluded_result_leaves_every_number_and_is_listed(cooked):
@@ -60,23 +77,71 @@ def test_an_excluded_result_leaves_every_number_and_is_listed(cooked):
     assert ["do not have these edits" in warning for warning in report.warnings] == [True]
 
 
-def test_a_correction_for_drift_moves_only_the_results_that_it_names():
-    metals = DATA / "simulated-metals"
-    report = run(metals, edits=[RECIPES["Correct for drift"]])
-    readings = pd.read_csv(metals / "stability.csv", parse_dates=["date"]).query("element == 'Cd'")
-    (slope, _), covariance = np.polyfit(
-        (readings.date - readings.date.min()).dt.days, readings.value, 1, cov=True
+def with_function(title, study, monkeypatch):
+    """The report of a fresh own notebook, after its function has been replaced by a recipe."""
+    monkeypatch.chdir(study.parent)
+    assert main(["notebook", str(study)]) == 0
+    (path,) = study.parent.glob("notebooks/*/*.ipynb")
+    id = kclib.read_study(study).comparisons[0].id
+    report = run(str(study), id, path=path, edits=[RECIPES[title]])
+    (cells_to_delete,) = report.warnings
+    assert "if-common-value" in cells_to_delete
+    assert "KCRV" not in report.text
+    return report
+
+
+def test_all_laboratories_share_the_error_of_the_drift(tmp_path, monkeypatch):
+    study = shutil.copytree(METALS, tmp_path / "metals")
+    settings = (study / "study.toml").read_text(encoding="utf-8").partition("measurands")[0]
+    (study / "study.toml").write_text(settings.replace("dersimonian-laird", "notebook"))
+    report = with_function(DRIFT, study, monkeypatch)
+
+    readings = pd.read_csv(study / "stability.csv", parse_dates=["date"]).query("element == 'Pb'")
+    elapsed = (readings.date - readings.date.min()).dt.days
+    (slope, _), covariance = np.polyfit(elapsed, readings.value, 1, cov=True)
+    lead = pd.read_csv(study / "results.csv").query("element == 'Pb' and nominated == 'yes'")
+    t = lead.lab.map(report.names["days"]).to_numpy()
+    u = lead.U.to_numpy() / 2
+    w = (lead.status != "excluded").to_numpy() / u**2
+    a = w / w.sum()
+    # V = Σax + slope·(t − Σat), and the slope is independent of the results.
+    V = a @ lead.value + slope * (t - a @ t)
+    from_slope = covariance[0, 0] * (t - a @ t) ** 2
+    table = report.names["result"].equivalence.query("measurand == 'Pb'")
+    assert list(table.x) == list(lead.value)
+    assert list(table.V) == pytest.approx(V, abs=1e-12)
+    assert list(table.u_V**2) == pytest.approx(1 / w.sum() + from_slope, rel=1e-9)
+    assert list(table.u**2) == pytest.approx(
+        (1 - 2 * a) * u**2 + 1 / w.sum() + from_slope, rel=1e-9
     )
-    table = report.names["result"].equivalence.query("measurand == 'Cd'").set_index("lab")
-    assert "no value was adjusted" not in report.text
-    expected = [18.32 - 10 * slope, 18.21 - 40 * slope, 18.39]
-    assert table.x[["M01", "M02", "M03"]].tolist() == pytest.approx(expected, abs=5e-5)
-    assert table.u_x["M02"] == pytest.approx(np.hypot(0.14, 40 * covariance[0, 0] ** 0.5), abs=5e-5)
-    assert table.u_x["M03"] == 0.26
-    assert {row[2] for row in report.table("tbl-results").rows if "ᵉ" in "".join(row)} == {
-        "M01",
-        "M02",
-    }
+    assert "The sample drifts at the rate" in report.text
+
+
+def test_the_intervals_of_the_recipe_for_drift_cover_about_95_percent():
+    # The standard error of each share is 1.1 %. With the slope's 10 degrees of freedom,
+    # V ± 2u(V) covers at least 92.7 %, by Student's t.
+    shares = coverage(400, '"welch"')
+    assert shares.shape == (8, 2)
+    assert shares["d ± U95"].between(0.95 - 0.033, 0.95 + 0.033).all()
+    assert shares["V ± 2u(V)"].between(0.927 - 0.033, 0.954 + 0.033).all()
+    assert shares.mean().between(0.93, 0.97).all()
+
+
+def test_the_parent_solution_is_in_each_degree_and_nearly_cancels_in_a_pair(tmp_path, monkeypatch):
+    study = tmp_path / "dilutions"
+    study.mkdir()
+    (study / "study.toml").write_text(SETTINGS)
+    (study / "results.csv").write_text("lab,value,u\nC,10.24,0.006\nA,10.02,0.004\nB,9.87,0.005\n")
+    (study / "dilutions.csv").write_text(re.search("(?s)```csv\n(.*?)```", PAGE)[1])
+    report = with_function(PARENT, study, monkeypatch)
+
+    result = report.names["result"]
+    first = row(result.equivalence, lab="A")
+    assert first.d == pytest.approx(10.02 - 1000.2 * 0.010012)
+    assert first.u**2 == pytest.approx(0.004**2 + (0.9 * 0.010012) ** 2 + (1000.2 * 2e-6) ** 2)
+    pair = row(result.pairwise, lab_i="B", lab_j="A")
+    from_parent = (0.9 * (0.010012 - 0.009874)) ** 2
+    assert pair.u**2 == pytest.approx(0.004**2 + 0.005**2 + 2 * (1000.2 * 2e-6) ** 2 + from_parent)
 
 
 def test_an_own_estimator_gives_the_reference_value_and_its_definition(restyled):
