@@ -10,6 +10,7 @@ from kclib.show.shared import words
 
 # A formula is matched too, so that the braces in it are left alone.
 _FIELD = re.compile(r"\\.|\$\$.+?\$\$|\$[^\s$](?:[^$]*[^\s$])?\$(?!\d)|\{(\w+)\}")
+_DISPLAYED = re.compile(r"\$\$.+?\$\$", re.DOTALL)
 
 
 class Findings(dict[str, str]):
@@ -42,6 +43,8 @@ class Findings(dict[str, str]):
             raise InputError(
                 'Give the sentences as one text, such as found.text("The value is {values}.").'
             )
+        # A displayed formula counts as one line, however it was typed.
+        sentences = _DISPLAYED.sub(lambda formula: formula[0].replace("\n", " "), sentences)
         kept = []
         for line in sentences.strip().splitlines():
             phrases = [self._phrase(name) for name in _FIELD.findall(line) if name]
