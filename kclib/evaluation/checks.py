@@ -12,6 +12,7 @@ from kclib.evaluation.chain import Chain
 from kclib.evaluation.stage import NO_FORMULA, Stage
 from kclib.evaluation.verdicts import flagged_by_one, reason
 from kclib.material import SIGNIFICANT, figures
+from kclib.method import NOTEBOOK
 from kclib.stats.arrays import K95, NOISE
 from kclib.stats.covariance import is_singular
 from kclib.stats.freedom import student
@@ -158,10 +159,10 @@ def _drift(stage: Stage) -> Iterator[str]:
     """Warn where the pilot's readings show that the sample is not stable."""
     readings = stage.comparison.stability
     if readings and figures(readings.at_level(stage.level))["p"] < SIGNIFICANT:
-        yield (
-            "the sample drifts significantly (p < 0.05), so u_stab includes the drift. "
-            "Consider correcting the results for the drift"
-        )
+        advice = "Consider correcting the results for the drift"
+        if stage.comparison.estimator == NOTEBOOK:
+            advice = "Check that the function for the reference value allows for the drift"
+        yield f"the sample drifts significantly (p < 0.05), so u_stab includes the drift. {advice}"
 
 
 def _monte_carlo(stage: Stage) -> Iterator[str]:

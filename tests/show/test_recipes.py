@@ -117,6 +117,21 @@ def test_all_laboratories_share_the_error_of_the_drift(tmp_path, monkeypatch):
     assert "The sample drifts at the rate" in report.text
 
 
+def test_a_report_that_corrects_for_drift_does_not_say_that_it_lacks_it(tmp_path, monkeypatch):
+    study = tmp_path / "drifting"
+    study.mkdir()
+    (study / "study.toml").write_text(SETTINGS + 'stability = {file = "stability.csv", days = 260}')
+    (study / "results.csv").write_text("lab,value,u\nM01,999,1\nM05,994,1\nM08,987,1\n")
+    (study / "stability.csv").write_text("day,value\n0,1000\n100,995.2\n200,989.9\n300,985\n")
+    phrase, source = RECIPES[DRIFT]
+    for_one_measurand = source.replace("lines.loc[results.measurand.iloc[0]]", "lines.iloc[0]")
+    monkeypatch.setitem(RECIPES, DRIFT, (phrase, for_one_measurand))
+    text = with_function(DRIFT, study, monkeypatch).text
+    assert "check that the function for the reference value allows for the measured inst" in text
+    assert "do not include the measured" not in text
+    assert "Consider correcting" not in text
+
+
 def test_the_intervals_of_the_recipe_for_drift_cover_about_95_percent():
     # The standard error of each share is 1.1 %. With the slope's 10 degrees of freedom,
     # V ± 2u(V) covers at least 92.7 %, by Student's t.

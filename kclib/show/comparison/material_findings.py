@@ -167,13 +167,22 @@ def _unused_readings_warning(evaluation: Evaluation, entries: list[_Measured]) -
     extent = "do not fully include" if is_partly_used else "do not include"
     amounts = words.shortened(entry.phrase for entry, _ in widened)
     labs = words.labs_and_levels(evaluation, pd.concat(rows for _, rows in widened))
+    size = (
+        f"The readings of the sample give a standard uncertainty of {amounts}. "
+        f"Including it would increase {words.U95} by a quarter or more for {labs}."
+    )
+    setting = 'set `u_material = "measured"` in study.toml.'
+    # kclib cannot see whether the analyst's function uses the readings, as for a drift.
+    if any(part.has_function for part in parts(evaluation)):
+        return (
+            "**Warning: check that the function for the reference value allows for the measured "
+            f"{' and '.join(effects)} of the sample.** {size} If the function does not allow for "
+            f"it, {setting}"
+        )
     return (
         f"**Warning: the degrees of equivalence {extent} the measured {' and '.join(effects)} of "
-        f"the sample.** The readings of the sample give a standard uncertainty of {amounts}. "
-        f"Including it would increase {words.U95} by a quarter or more for {labs}. "
-        "A deviation from the reference value may therefore come from the sample, and not from "
-        "the laboratory. To include this uncertainty, "
-        'set `u_material = "measured"` in study.toml.'
+        f"the sample.** {size} A deviation from the reference value may therefore come from the "
+        f"sample, and not from the laboratory. To include this uncertainty, {setting}"
     )
 
 
