@@ -92,6 +92,11 @@ class Link:
         return np.ones(1)
 
     @property
+    def sensitivity_to_v_s(self) -> Array:
+        """−∂d/∂V_S of each result, which is x·V_R/V_S² for a ratio link and 1 otherwise."""
+        return self.sensitivity * self.sensitivity_to_v_r
+
+    @property
     def u_material(self) -> float:
         """The standard deviation of the error of a bottle in the successor."""
         return u_material_of(self.sample, self.v_s)

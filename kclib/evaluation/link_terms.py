@@ -46,11 +46,11 @@ def _terms_of_v_s(link: Link, errors: Errors) -> Terms:
     weights[0, link.is_anchor] = link.weights
     without_tau = sample.estimate(link.is_anchor) if link.anchors_tau else link.estimate
     return errors.of_reference(
-        weights,
-        link.estimate.u,
-        link.anchors_tau,
-        without_tau.u,
-        scatter_dof(len(link.origins)),
+        weights=weights,
+        u=link.estimate.u,
+        tau=link.anchors_tau,
+        dof=scatter_dof(len(link.origins)),
+        u_stated=without_tau.u,
         is_weighted_sum=link.estimate.weights is not None,
     )
 

@@ -1,8 +1,18 @@
-"""The model of the errors (docs/methods.md, formulas M1 to M7).
+"""The model of the errors (docs/methods.md, formulas M1 to M6).
 
 A result is the true value of its sample plus three errors: of measurement, of the bottle and of the
 laboratory. With the weights held, each d is a sum of these errors and of what each estimator adds.
 `U95_full`, the pairs, the test for an offset and the Monte Carlo draws are all based on that sum.
+
+`Terms` (kclib/stats/terms.py) holds such a sum, as a coefficient for each error. Each group of
+errors is a `Source`, and has one of four kinds:
+
+    "other"        the errors of measurement and of the bottles
+    "laboratory"   the laboratories' errors
+    "added"        the error that an estimator adds to V (formula M3)
+    "scatter"      what replaces the laboratories' errors in V where they are left out (formula M4)
+
+Formula M7 is `Stage.U95_full` in stage.py, and formula M8 is in link_terms.py.
 """
 
 from dataclasses import dataclass
@@ -69,7 +79,7 @@ class Errors:
 
         τ is put in later, because leave-one-out and the test for an offset each have their own τ.
         """
-        u = np.full(len(self.sample.u), 1 / self.sensitivity)
+        u = np.full(len(self.sample.u), 1 / self.sensitivity)  # converted to the unit of x
         return Source(u, kind="laboratory", labs=tuple(self.sample.labs))
 
     def of_weighted_sum(self, weights: Array) -> Terms:
@@ -83,32 +93,35 @@ class Errors:
 
     def of_reference(
         self,
+        *,
         weights: Array,
         u: Array,
         tau: Array | float,
-        u_stated: Array,
         dof: float,
-        *,
+        u_stated: Array | None = None,
         is_weighted_sum: bool = True,
     ) -> Terms:
         """The terms of reference values, with a row of `weights` for each (formulas M3 and M4).
 
         `u` is the estimator's u(V), which includes the estimator's whole `tau` for each result.
-        `u_stated` is u(V) as the estimator finds it from the reported uncertainties alone. The two
-        differ only for the V_S of a capability link with dark uncertainty. `dof` is the degrees of
-        freedom of the term that the estimator adds.
+        `dof` is the degrees of freedom of the term that the estimator adds. `u_stated` is u(V) as
+        the estimator finds it from the reported uncertainties alone. That is `u`, except for the
+        V_S of a capability link with dark uncertainty.
 
         If V is not a weighted sum, the weights apply only to the bottles and the laboratories. The
         errors of measurement are then part of the term that the estimator adds.
         """
+        if u_stated is None:
+            u_stated = u
         from_measurement = Terms({self.measurement: weights} if is_weighted_sum else {})
         from_other_errors = Terms({self.bottle: weights, self.laboratory: weights})
 
-        propagated = from_measurement.variance()
-        added = u**2 - propagated - np.square(tau) * dot(weights, weights)  # formula M3
+        propagated = from_measurement.variance()  # u²(Σax)
+        from_tau = np.square(tau) * dot(weights, weights)  # τ²·Σa²
+        added = u**2 - propagated - from_tau  # formula M3
         scatter = u_stated**2 - propagated - np.maximum(added, 0)  # formula M4
 
-        # Where one result has nearly all the weight, rounding must not add a term.
+        # This is the max(0, …) of M3 and M4. A remainder from rounding is also taken as 0.
         negligible = ROUNDING * u**2
         added = np.where(added > negligible, added, 0)
         scatter = np.where(scatter > negligible, scatter, 0)
@@ -151,7 +164,9 @@ class Errors:
         labs = self.sample.labs
         generators = []
         for lab, next_lab in zip(labs, [*labs[1:], None], strict=True):
-            if lab == next_lab:  # the first of a laboratory's two rows
+            # A laboratory can have two results here: one that is not included, and then one that
+            # is. The two must not share their random numbers.
+            if lab == next_lab:
                 generators.append(self.sample.options.rng(purpose, lab, "other"))
             else:
                 generators.append(self.sample.options.rng(purpose, lab))
@@ -164,16 +179,16 @@ class Variances(NamedTuple):
     full: Array  # u²(d) from every term (formula M6)
     full_welch_sum: Array  # Σuᵢ⁴/νᵢ over the terms of `full` (formula M7)
     without_laboratory: Array  # u²(d) without the laboratories' errors
-    sum_of_squares: Array  # S = Σa², over all the results that enter the d
-    variance_of_variance: Array  # Σ(au)⁴/ν, from the degrees of freedom that were reported
+    sum_of_squares: Array  # S = Σa², over all the results that enter the d (formula B2)
+    variance_of_variance: Array  # Σ(au)⁴/ν, from the reported degrees of freedom (formula B4)
 
 
 @dataclass(frozen=True)
 class Model:
     """The terms of each d of one stage: d = sensitivity·x − reference (formula M5).
 
-    The terms of the reference value are held in three forms. In a root comparison without
-    leave-one-out, the three are the same.
+    Pairs, later links and `U95_full` each need the terms of a slightly different reference value.
+    In a root comparison without leave-one-out, the three are the same.
     """
 
     errors: Errors
@@ -185,7 +200,7 @@ class Model:
     as_reported: Terms
 
     def d(self, indices: Array, reference: Terms) -> Terms:
-        """The terms of the d of these results, from one form of the reference (formula M5)."""
+        """The terms of the d of these results, given the terms of the reference (formula M5)."""
         results = self.errors.of_results(indices)
         return results.times(self.errors.sensitivity) - reference.take(indices)
 
@@ -214,15 +229,20 @@ def _variances(d: Terms, tau: Array, tau_dof: Array) -> Variances:
     """The variances of the degrees of equivalence that have these terms."""
     # The laboratories' errors explain the term "scatter", so the sum has only one of the two.
     other_terms = d.without("laboratory", "scatter")
+    # The laboratories' errors are held for τ = 1, so τ² is put in here.
     from_laboratories = tau**2 * d.laboratory_variance() if tau.any() else 0.0
-    welch_sum = other_terms.variance_of_variance() + variance_of_variance(
-        from_laboratories, tau_dof
-    )
+
+    # `variance_of_variance` is u⁴/ν, the summand of the Welch–Satterthwaite formula C2.
+    welch_of_laboratories = variance_of_variance(from_laboratories, tau_dof)
+    welch_sum = other_terms.variance_of_variance() + welch_of_laboratories
+
+    # Each result enters d with the coefficient a of its laboratory's error. For τ = 1, and with
+    # each result's error taken as independent, the variance of those errors is Σa².
+    only_laboratories = d.without("scatter", "added", "other")
     return Variances(
         full=other_terms.variance() + from_laboratories,  # formula M6
         full_welch_sum=welch_sum,
         without_laboratory=d.without("laboratory").variance(),
-        # Each result enters d with the coefficient of its laboratory's error, whose u is 1.
-        sum_of_squares=d.without("scatter", "added", "other").variance(),
+        sum_of_squares=only_laboratories.variance(),
         variance_of_variance=d.without("added").variance_of_variance(),
     )

@@ -1,4 +1,8 @@
-"""The degrees of equivalence of a root comparison (docs/methods.md, formulas R1 to R9)."""
+"""The degrees of equivalence of a root comparison (docs/methods.md, formulas R1 to R9).
+
+`degrees_from` has the main formulas, so read it first. The section "From a formula to the code" of
+docs/methods.md explains the names `Stage`, `Sample`, `Estimate` and `Terms`.
+"""
 
 from dataclasses import replace
 
@@ -33,15 +37,19 @@ def root_stage(sample: Sample) -> Stage | None:
             "dark_uncertainty has no effect, "
             f"because the {sample.estimator.title} does not estimate a dark uncertainty"
         )
-    value = sample.origin + float(reference.value)
-    u_material = u_material_of(sample, value)
+    v_kc = sample.origin + float(reference.value)  # the origin was subtracted from every x
+    u_material = u_material_of(sample, v_kc)
 
     all_results = degrees_from(sample, reference, included, u_material)
-    errors = Errors(sample, u_material, root=sample, tau=float(all_results.tau[0]))
-    weights = reference.weights_among(included)[None]
-    dof = np.inf if sample.estimator.external else welch.scatter_dof(int(included.sum()))
+
+    # The model of the errors (model.py), which gives U95_full and the pairs
+    tau_lab = float(all_results.tau[0])  # every result has the same
+    errors = Errors(sample, u_material, root=sample, tau=tau_lab)
     terms = errors.of_reference(
-        weights, reference.u, _tau_in_use(sample, reference), reference.u, dof
+        weights=reference.weights_among(included)[None],  # one row, because there is one V
+        u=reference.u,
+        tau=_tau_in_use(sample, reference),
+        dof=_dof_of_added_term(sample, int(included.sum())),
     )
 
     reported = all_results
@@ -60,7 +68,7 @@ def root_stage(sample: Sample) -> Stage | None:
         degrees=with_material(reported, u_material),
         model=Model(errors, for_pairs=terms, for_links=terms, as_reported=reported_terms),
         unit=comparison.unit,
-        scales=np.full(len(included), abs(value)),
+        scales=np.full(len(included), abs(v_kc)),
         steps=_steps(sample, rule, reference, all_results, reported, u_material),
         reference_welch_sum=welch.sum_for_reference(sample.estimator, reference, u, options),
     )
@@ -75,32 +83,35 @@ def degrees_from(
     the results. In a coverage study, a first axis holds the simulated comparisons. `u_material`
     only reduces τ here, and `with_material` adds it afterwards.
     """
-    value = reference.value[..., None]
-    u_value = reference.u[..., None]
+    value = reference.value[..., None]  # V
+    u_value = reference.u[..., None]  # u(V)
     d = sample.x - value  # formula R1
     tau = laboratory_tau(_tau_in_use(sample, reference), u_material)  # formula M2
 
     # The weights a in V = Σax. They stay 0 where the covariance is ignored or V has no weights.
     a = np.zeros(d.shape)
     if sample.comparison.covariance == "include" and reference.weights is not None:
-        a[..., included] = reference.shares
+        a[..., included] = reference.shares  # the estimator's weights, divided by their sum
 
     if reference.resamples is not None:
         u, U95 = _bootstrap_uncertainty(sample, reference.resamples, included, u_material)  # R8
         return Degrees.of(d, u, value, u_value, U95=U95, tau=tau, c=np.nan, a=a)
     if sample.comparison.dark_uncertainty and reference.posterior is not None:
-        u, U95 = reference.posterior.predictive(sample.u, u_material)  # formula R9
+        # Formula R9 is `Posterior.predictive` in kclib/stats/estimate.py.
+        u, U95 = reference.posterior.predictive(sample.u, u_material)
         return Degrees.of(d, u, value, u_value, U95=U95, tau=tau)
 
     variance = sample.u**2 + tau**2  # formula R5
-    from_others = covariance_from_others(a, sample.u, sample.options.correlation)
+    from_others = covariance_from_others(a, sample.u, sample.options.correlation)  # uᵢ·Σaⱼuⱼrᵢⱼ
     c = a * variance + from_others  # formula R3
-    u_value = np.maximum(u_value, np.abs(c) / np.sqrt(variance))  # formula R4
-    # Formula R2, u²(d) = variance + u_value² − 2c, in a form that loses no digits:
+    u_value_raised = np.maximum(u_value, np.abs(c) / np.sqrt(variance))  # formula R4
+
+    # Formula R2: u²(d) = variance + u_value_raised² − 2c. Written so, it can lose every digit.
+    # `deviation_variance` in kclib/stats/covariance.py rearranges it, and applies R3 and R4 itself.
     u = np.sqrt(deviation_variance(variance, reference.u, a, from_others))
 
     welch_sum = welch.sum_for_d(sample, reference, included, a, tau)
-    return Degrees.of(d, u, value, u_value, tau=tau, c=c, a=a, welch_sum=welch_sum)
+    return Degrees.of(d, u, value, u_value_raised, tau=tau, c=c, a=a, welch_sum=welch_sum)
 
 
 def _tau_in_use(sample: Sample, reference: Estimate) -> Array:
@@ -111,30 +122,45 @@ def _tau_in_use(sample: Sample, reference: Estimate) -> Array:
     return np.zeros(1)
 
 
+def _dof_of_added_term(sample: Sample, n: int) -> float:
+    """The degrees of freedom of what the estimator adds to u²(V) of n results (formula M3)."""
+    if sample.estimator.external:  # V is assigned, and does not come from the results
+        return np.inf
+    return welch.scatter_dof(n)
+
+
 def _bootstrap_uncertainty(
     sample: Sample, resamples: Resamples, included: Array, u_material: float
 ) -> tuple[Array, Array]:
-    """u(d) and U95 from the resamples x* − V* of the estimator's bootstrap (formula R8)."""
+    """u(d) and U95 from the resamples x* − V* of the estimator's bootstrap (formula R8).
+
+    Each array has a row for each resample. The estimator drew every included result as
+    x* = V + `resamples.error` + `resamples.effect`, with the variances u² and τ*².
+    """
     comparison = sample.comparison
     count = len(resamples.shift)
-    error, effect = sample.options.rng("outside").standard_normal((2, count, 1))
+    generator = sample.options.rng("outside")  # random numbers that the estimator did not use
+    z_measurement, z_laboratory = generator.standard_normal((2, count, 1))
 
     tau = laboratory_tau(resamples.tau, u_material)[:, None]  # formula M2
 
     # x* − V, drawn independently of V*
-    drawn = sample.u * error
+    drawn = sample.u * z_measurement
     if comparison.dark_uncertainty:
-        drawn += tau * effect
+        drawn += tau * z_laboratory
     if comparison.covariance == "include":
         # An included result keeps the draws from which V* was computed.
         drawn[:, included] = resamples.error
         if comparison.dark_uncertainty:
-            # Its effect in V* is that of the laboratory plus that of the bottle. This draws the
-            # laboratory's part, given the sum. Without u_material the share is 1.
-            share = (tau / np.where(tau > 0, resamples.tau[:, None], 1)) ** 2
-            drawn[:, included] += share * resamples.effect + np.sqrt(1 - share) * tau * effect
+            # Its effect is the laboratory's error plus the bottle's error. R7 adds the bottle
+            # later, so the laboratory's error is drawn here from its distribution given that sum.
+            whole_tau = np.where(tau > 0, resamples.tau[:, None], 1)  # 1 avoids 0/0
+            share = (tau / whole_tau) ** 2  # τ²_lab/τ², which is 1 without u_material
+            conditional_mean = share * resamples.effect
+            conditional_sd = np.sqrt(1 - share) * tau
+            drawn[:, included] += conditional_mean + conditional_sd * z_laboratory
 
-    deviations = drawn - resamples.shift[:, None]
+    deviations = drawn - resamples.shift[:, None]  # (x* − V) − (V* − V)
     deviations -= deviations.mean(axis=0)
     u = deviations.std(axis=0, ddof=1)
     U95 = np.quantile(np.abs(deviations), 0.95, axis=0)
@@ -151,6 +177,7 @@ def _leave_one_out(
     sample = errors.sample
     n = len(sample.u)
     degrees = all_results.copy()
+    # Row i describes the V without result i. It stays 0 for a result that is not included.
     weights = np.zeros((n, n))
     u_values = np.zeros(n)
     taus = np.zeros(n)
@@ -171,9 +198,10 @@ def _leave_one_out(
     if reference.u and tied:
         sample.warn(f"with {listing(tied)} left out, the {sample.estimator.title} {TIED}")
 
-    dof = np.inf if sample.estimator.external else welch.scatter_dof(int(sample.counted.sum()) - 1)
-    terms_of_included = errors.of_reference(weights, u_values, taus, u_values, dof)
-    return degrees, terms_of_included + terms_of_all.times(~sample.counted)
+    dof = _dof_of_added_term(sample, int(sample.counted.sum()) - 1)
+    terms_for_included = errors.of_reference(weights=weights, u=u_values, tau=taus, dof=dof)
+    terms_for_the_rest = terms_of_all.times(~sample.counted)  # 0 in the rows of included results
+    return degrees, terms_for_included + terms_for_the_rest
 
 
 def with_material(degrees: Degrees, u_material: float) -> Degrees:
@@ -182,7 +210,7 @@ def with_material(degrees: Degrees, u_material: float) -> Degrees:
         degrees,
         u=np.hypot(degrees.u, u_material),
         u_reference=np.hypot(degrees.u_reference, u_material),
-        U95=np.hypot(degrees.U95, K95 * u_material),
+        U95=np.hypot(degrees.U95, K95 * u_material),  # this also widens the U95 of R8 and R9
     )
 
 

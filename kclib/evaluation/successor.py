@@ -2,6 +2,14 @@
 
 These are the formulas of Duewer et al. (2014, eq. 12 to 15), which take V_KC, V_R and V_S as
 independent. `link.py` computes V_S and V_R, and `link_terms.py` has the terms of `U95_full`.
+
+All four kinds of linking are computed in the same three steps:
+
+1. `_budget` lists the uncertainties of V_KC, V_R and V_S, and the further terms L7, L8 and L10.
+2. `_linked_reference` adds them in quadrature, which gives the uncertainty of the link.
+3. `_degrees` computes d, and adds each result's own uncertainty to that of the link.
+
+The section "From a formula to the code" of docs/methods.md explains the names.
 """
 
 import math
@@ -31,7 +39,7 @@ def successor_stage(sample: Sample, before: Sequence[Stage]) -> Stage | None:
     if obstacle:
         sample.warn(f"there are no degrees of equivalence, because {obstacle}")
         return None
-    origins = find_origins(sample, before)
+    origins = find_origins(sample, before)  # each anchor's earlier result
     if not origins:
         return None
 
@@ -101,8 +109,12 @@ def _obstacle(sample: Sample, root: Stage | None) -> str:
 
 
 def _budget(link: Link) -> Budget:
-    """The terms of the uncertainty of the link, as the table `links` shows them."""
-    earlier = link.earlier_in_d
+    """The terms of the uncertainty of the link, as the table `links` shows them.
+
+    Each term has a value and a standard uncertainty u. A ratio link uses u/value. So a term that
+    is only an uncertainty has the value to which it is relative, or NaN in any other link.
+    """
+    earlier = link.earlier_in_d  # None for a capability link, whose d has neither V_KC nor V_R
     budget = _budget_of_earlier_results(link, earlier) if earlier else {}
 
     # Formula L7: u²_material·(1 + Σa²_S). The participant's bottle is listed within u(V_S).
@@ -110,23 +122,26 @@ def _budget(link: Link) -> Budget:
     budget["V_S"] = BudgetTerm(link.v_s, math.hypot(float(link.estimate.u), u_material))
     if u_material:
         relative_to = link.v_s if link.is_ratio else math.nan
-        budget["bottles"] = BudgetTerm(relative_to, u_material * math.hypot(*link.weights))
+        of_anchors_bottles = u_material * math.hypot(*link.weights)  # u_material·√Σa²_S
+        budget["bottles"] = BudgetTerm(relative_to, of_anchors_bottles)
     return budget
 
 
 def _budget_of_earlier_results(link: Link, earlier: Earlier) -> Budget:
-    """The terms that come from the earlier comparisons: V_KC, V_R, and two that few links have."""
+    """The terms that come from the earlier comparisons: V_KC, V_R, L10 and a part of L8."""
     root = earlier.root
+    u_v_r = float(earlier.offset.u)  # the estimate of V_R − V_KC takes V_KC as a constant
     budget = {
         "V_KC": BudgetTerm(root.value, root.u_value),
-        "V_R": BudgetTerm(link.v_r, float(earlier.offset.u), used=link.includes_u_r),
+        "V_R": BudgetTerm(link.v_r, u_v_r, used=link.includes_u_r),
     }
 
     has_linked_anchor = any(stage is not root for stage, _ in link.origins.values())
     if has_linked_anchor and not link.includes_u_r:
         budget |= _inherited_terms(link, root)
 
-    # Formula L8: an anchor's laboratory error cancels as far as its weights in V_R and V_S agree.
+    # The term "effects" is the second term of formula L8. An anchor's laboratory error cancels as
+    # far as its weights in V_R and V_S agree.
     weights_in_v_r = anchor_weights(earlier.offset, len(earlier.d))
     distance = math.dist(weights_in_v_r, link.weights)  # √Σ(a_R − a_S)²
     if link.tau and distance > NOISE:
@@ -141,8 +156,8 @@ def _inherited_terms(link: Link, root: Stage) -> Budget:
     The variance of the values with which the anchors were compared is split into u²(V_KC) and
     the rest, which is the term "inherited".
     """
-    offset = terms_of_offset(link, complete=False)
-    total = float(offset.without("laboratory").variance()[0])
+    compared_with = terms_of_offset(link, complete=False)  # without the anchors' own results
+    total = float(compared_with.without("laboratory").variance()[0])
     of_v_kc = float(root.model.for_pairs.without("laboratory").variance()[0])
 
     # An anchor that was linked by capability has no u(V_KC) to pass on.
@@ -157,27 +172,37 @@ def _inherited_terms(link: Link, root: Stage) -> Budget:
 def _linked_reference(link: Link, budget: Budget) -> BudgetTerm:
     """The value in the successor that corresponds to d = 0, with its uncertainty."""
     if link.is_ratio:
-        # Formula L6: V_KC·V_S/V_R. The relative uncertainties add in quadrature.
-        value = budget["V_KC"].value / link.sensitivity
+        # Formula L6 has d = 0 at x = V_KC·V_S/V_R. The relative uncertainties add in quadrature.
+        value = budget["V_KC"].value / link.sensitivity  # the sensitivity is V_R/V_S
         u_relative = math.hypot(*(term.u / term.value for term in budget.values()))
         return BudgetTerm(value, abs(value) * u_relative)
 
-    # Formulas L3 to L5: V_S − (V_R − V_KC). The uncertainties of the terms in use add in
-    # quadrature. L3 uses V_KC, V_R and V_S; L4 uses V_KC and V_S; L5 uses V_S alone.
+    # Formulas L3 and L4 have d = 0 at x = V_S − (V_R − V_KC), and L5 at x = V_S. The uncertainties
+    # in use add in quadrature. L3 uses V_KC, V_R and V_S; L4 uses V_KC and V_S; L5 uses V_S alone.
     value = link.v_s - link.offset
     u = math.hypot(*(term.u for term in budget.values() if term.used))
     return BudgetTerm(value, u)
 
 
 def _degrees(link: Link, linked: BudgetTerm) -> Degrees:
-    """Each result's d and u(d) (formulas L3 to L6, with L8 and L9)."""
+    """Each result's d and u(d) (formulas L3 to L6, with L8 and L9).
+
+    One expression gives every d: sensitivity·(x − V_S) + offset.
+
+        L3, L4   1·(x − V_S) + (V_R − V_KC)
+        L5       1·(x − V_S) + 0
+        L6       (V_R/V_S)·(x − V_S) + (V_R − V_KC), which is x·V_R/V_S − V_KC = V_KC·(R − 1)
+    """
     sample = link.sample
-    d = link.sensitivity * (sample.x - link.estimate.value) + link.offset
+    x_minus_v_s = sample.x - link.estimate.value  # `sample.origin` was subtracted from both
+    d = link.sensitivity * x_minus_v_s + link.offset
 
     if link.is_ratio:
         reference: Array | float = linked.value - sample.origin
-        # x times the relative uncertainty of the link
-        u_link: Array | float = linked.u * (sample.origin + sample.x) / linked.value
+        # V_KC·R = sensitivity·x, so L6 is u²(d) = sensitivity²·(u² + u_link²), where u_link is x
+        # times the relative uncertainty of the link.
+        x = sample.origin + sample.x
+        u_link: Array | float = linked.u * x / linked.value
     else:
         reference = sample.x - d
         u_link = linked.u
@@ -186,10 +211,11 @@ def _degrees(link: Link, linked: BudgetTerm) -> Degrees:
     weights = link.estimate.weights_among(link.is_anchor)
     c = covariance_from_others(weights, sample.u, sample.options.correlation)
 
-    # This variance is in the unit of x. The sensitivity converts it to the unit of d.
-    variance = sample.u**2 + u_link**2 - 2 * c * link.sensitivity_to_v_r
-    variance = link.sensitivity**2 * np.maximum(variance, 0)
-    u = np.sqrt(variance + link.tau**2)  # formula L8
+    # V_S changes d by this factor more than x does. It is x/V_S in a ratio link, and otherwise 1.
+    v_s_against_x = link.sensitivity_to_v_r
+    variance_in_unit_of_x = sample.u**2 + u_link**2 - 2 * c * v_s_against_x
+    variance = link.sensitivity**2 * np.maximum(variance_in_unit_of_x, 0)
+    u = np.sqrt(variance + link.tau**2)  # the first term of formula L8
     return Degrees.of(d, u, reference, linked.u, tau=link.tau, c=c, welch_sum=_welch_sum(link))
 
 
@@ -198,7 +224,7 @@ def _welch_sum(link: Link) -> Array:
     sample = link.sample
     _, u, options = sample.part(link.is_anchor, link.anchors_tau)
     of_v_s = welch.sum_for_reference(sample.estimator, link.estimate, u, options)
-    total = (link.sensitivity * link.sensitivity_to_v_r) ** 4 * of_v_s
+    total = link.sensitivity_to_v_s**4 * of_v_s
 
     if sample.options.dof is not None:
         total = total + variance_of_variance((link.sensitivity * sample.u) ** 2, sample.options.dof)
