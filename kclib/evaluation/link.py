@@ -97,6 +97,13 @@ class Link:
         return self.sensitivity * self.sensitivity_to_v_r
 
     @property
+    def sensitivity_to_v_kc(self) -> Array:
+        """The factor of u(V_KC) in u(d), which is R for a ratio link and 1 otherwise."""
+        if self.is_ratio and self.root:
+            return self.sensitivity_to_v_r * self.v_r / self.root.value
+        return np.ones(1)
+
+    @property
     def u_material(self) -> float:
         """The standard deviation of the error of a bottle in the successor."""
         return u_material_of(self.sample, self.v_s)

@@ -46,7 +46,7 @@ def successor_stage(sample: Sample, before: Sequence[Stage]) -> Stage | None:
     link = make_link(sample, root, origins)
     budget = _budget(link)
     linked = _linked_reference(link, budget)
-    degrees = _degrees(link, linked)
+    degrees = _degrees(link, linked, _welch_sum(link, budget))
     return Stage(
         sample=sample,
         rule="ratio" if link.is_ratio else "link",
@@ -184,7 +184,7 @@ def _linked_reference(link: Link, budget: Budget) -> BudgetTerm:
     return BudgetTerm(value, u)
 
 
-def _degrees(link: Link, linked: BudgetTerm) -> Degrees:
+def _degrees(link: Link, linked: BudgetTerm, welch_sum: Array) -> Degrees:
     """Each result's d and u(d) (formulas L3 to L6, with L8 and L9).
 
     One expression gives every d: sensitivity·(x − V_S) + offset.
@@ -216,24 +216,47 @@ def _degrees(link: Link, linked: BudgetTerm) -> Degrees:
     variance_in_unit_of_x = sample.u**2 + u_link**2 - 2 * c * v_s_against_x
     variance = link.sensitivity**2 * np.maximum(variance_in_unit_of_x, 0)
     u = np.sqrt(variance + link.tau**2)  # the first term of formula L8
-    return Degrees.of(d, u, reference, linked.u, tau=link.tau, c=c, welch_sum=_welch_sum(link))
+    return Degrees.of(d, u, reference, linked.u, tau=link.tau, c=c, welch_sum=welch_sum)
 
 
-def _welch_sum(link: Link) -> Array:
-    """Σuᵢ⁴/νᵢ of each d, over the result, V_S, V_KC, τ and V_R (formula C5)."""
+def _welch_sum(link: Link, budget: Budget) -> Array:
+    """Σuᵢ⁴/νᵢ of each d, over the result, V_S, τ and the earlier comparisons (formula C5).
+
+    Each part of u²(d) is scaled by the square of its sensitivity, so its u⁴/ν is scaled by the
+    fourth power.
+    """
     sample = link.sample
-    _, u, options = sample.part(link.is_anchor, link.anchors_tau)
-    of_v_s = welch.sum_for_reference(sample.estimator, link.estimate, u, options)
+    of_v_s, tau_in_v_s = welch.sum_for_v_s(sample, link.estimate, link.is_anchor, link.anchors_tau)
     total = link.sensitivity_to_v_s**4 * of_v_s
 
     if sample.options.dof is not None:
         total = total + variance_of_variance((link.sensitivity * sample.u) ** 2, sample.options.dof)
 
+    if link.root:
+        # All these terms come from one estimate of τ, so together they are one part.
+        u_effects = budget["effects"].u if "effects" in budget else 0.0
+        from_tau = link.tau**2 + tau_in_v_s + (link.sensitivity_to_v_r * u_effects) ** 2
+        dof_of_tau = welch.scatter_dof(int(link.root.counted.sum()))
+        total = total + variance_of_variance(from_tau, dof_of_tau)
+
     earlier = link.earlier_in_d
     if earlier:
-        root = earlier.root
-        dof_of_tau = welch.scatter_dof(int(root.counted.sum()))
-        of_tau = float(variance_of_variance(link.tau**2, dof_of_tau))
-        of_v_r = earlier.welch_sum if link.includes_u_r else 0
-        total = total + link.sensitivity_to_v_r**4 * (root.reference_welch_sum + of_tau + of_v_r)
+        total = total + _welch_sum_of_earlier_results(link, earlier, budget)
+    return total
+
+
+def _welch_sum_of_earlier_results(link: Link, earlier: Earlier, budget: Budget) -> Array:
+    """Σuᵢ⁴/νᵢ over V_KC, V_R and the inherited term of formula L10, where u(d) includes them."""
+    root = earlier.root
+    total = np.zeros(1)
+    if budget["V_KC"].used:
+        total = total + link.sensitivity_to_v_kc**4 * root.reference_welch_sum
+    if budget["V_R"].used:
+        total = total + link.sensitivity_to_v_r**4 * earlier.welch_sum
+    if "inherited" in budget:
+        # V_KC is split off in the same way as in `_inherited_terms`.
+        of_inherited = terms_of_offset(link, complete=False).variance_of_variance()
+        if budget["V_KC"].used:
+            of_inherited = of_inherited - root.model.for_pairs.variance_of_variance()
+        total = total + np.maximum(of_inherited, 0)
     return total

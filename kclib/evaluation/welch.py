@@ -1,7 +1,7 @@
-"""The sum Σuᵢ⁴/νᵢ of the Welch–Satterthwaite formula, for V and d in a root comparison.
+"""The sum Σuᵢ⁴/νᵢ of the Welch–Satterthwaite formula, for V, V_S and the d of a root comparison.
 
 A result has the degrees of freedom that the laboratory reported. A variance that comes from the
-scatter of n results has n − 1 (docs/methods.md, formulas C2 to C4).
+scatter of n results has n − 1 (docs/methods.md, formulas C2 to C5).
 """
 
 import numpy as np
@@ -42,6 +42,23 @@ def sum_for_reference(
     if options.dof is not None:
         total = total + variance_of_variance(from_results, options.dof).sum()
     return float(total)
+
+
+def sum_for_v_s(
+    sample: Sample, estimate: Estimate, is_anchor: Array, tau: float
+) -> tuple[float, float]:
+    """Σuᵢ⁴/νᵢ of V_S, in which each anchor has the variance u² + τ² (formula C5).
+
+    τ has the degrees of freedom of the root, and not those of an anchor. So the sum leaves out the
+    part of u²(V_S) that comes from τ, and that part is returned as the second number.
+    """
+    _, u, options = sample.part(is_anchor, tau)
+    from_anchors, from_scatter = _parts_of_variance(sample.estimator, estimate, u, options)
+    from_tau = from_anchors * (tau / u) ** 2
+    total = variance_of_variance(from_scatter, scatter_dof(len(u)))
+    if options.dof is not None:
+        total = total + variance_of_variance(from_anchors - from_tau, options.dof).sum()
+    return float(total), float(from_tau.sum())
 
 
 def sum_for_d(sample: Sample, reference: Estimate, included: Array, a: Array, tau: Array) -> Array:
