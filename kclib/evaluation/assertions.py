@@ -70,7 +70,7 @@ def _contradicted_by_the_data(stage: Stage, made: Sequence[int]) -> Iterator[str
     if 5 in made and stage.reference_row()["p"] < 0.05:
         yield (
             "the data contradict assertion 5, that every uncertainty is credible: "
-            "the results fail the χ² test at the 5 % level"
+            "the results fail the χ² test at the 5\N{NO-BREAK SPACE}% level"
         )
     weights = stage.reference.weights if stage.reference else None
     if 8 in made and weights is not None and 2 * np.count_nonzero(weights) <= len(weights):

@@ -43,7 +43,7 @@ def test_the_pdf_has_the_published_figures_and_no_code(built):
         "The bath could not be held at 15 °C",
         "VNIIFTRI 0.228726 0.00015",
         "55 74 C 192 −0.004 −0.00325",  # 192 µV over the 59.159 mV of 25 °C
-        "and 32 degrees of equivalence",
+        "and the same 32 degrees of equivalence",
         "are those of the final report",
         "table-3.csv",
         "01d65c218052ab7f",  # sha256sum data/ccqm-k19/results.csv
@@ -71,9 +71,7 @@ def test_the_word_file_has_the_tables_equations_fields_and_words_of_the_html(bui
 
 
 def test_the_family_and_the_audit_are_built_too(built):
-    assert "Panel e (capability linking) is left out" in " ".join(
-        pages(built / "family-borate.pdf")
-    )
+    assert "(e) “capability linking”" in " ".join(pages(built / "family-borate.pdf"))
     assert "and 25 differ" in pages(built / "audit.pdf")[0]
     assert not (built / "synthesis.pdf").exists()
     assert 'href="ccqm-k19/audit.pdf"' in (built.parent / "index.html").read_text(encoding="utf-8")

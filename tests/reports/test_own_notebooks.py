@@ -96,7 +96,7 @@ def test_the_text_becomes_a_cell_for_each_section_with_its_pictures_and_tables(c
         "## Schedule",
         "## Reported results",
     ]
-    assert headings.index("## Discussion") == headings.index("## References") - 1
+    assert headings.index("## Discussion") == headings.index("## Symbols") - 1
     assert [list(cell.attachments) for cell in cells if "attachments" in cell] == [
         ["picture-1.svg"]
     ]

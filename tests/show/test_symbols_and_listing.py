@@ -48,12 +48,21 @@ def test_a_column_of_small_numbers_has_one_notation(tmp_path):
         for column in zip(*table.rows, strict=True):
             numbers = [cell for cell in column if re.match(r"−?\d.*[1-9]", cell)]
             assert len({"×" in cell for cell in numbers}) <= 1, (table.caption, column)
+    (worked,) = (block for block in report.blocks if "Worked" in getattr(block, "markdown", ""))
+    uncertainty_line = worked.markdown.partition("U_{95}")[2]
+    assert "10^" in uncertainty_line and "0.000000" not in uncertainty_line
 
 
 def test_a_symbol_of_the_study_that_the_formulas_also_use_is_explained(tmp_path):
     listed = meanings(write(tmp_path, CONDUCTIVITY, "c"))
     assert "In the formulas, $c$ has the other meaning" in listed["c"]
     assert "covariance" in listed["$c$"]
+
+
+def test_x_is_listed_once_if_it_is_also_the_symbol_of_the_study(tmp_path):
+    listed = meanings(write(tmp_path, CONDUCTIVITY, "x"))
+    assert "x" not in listed
+    assert listed["$x$"] == "The conductivity, as the result of a laboratory"
 
 
 def test_only_the_symbols_of_this_report_are_listed(tmp_path):

@@ -57,7 +57,7 @@ def reference_table(evaluation: Evaluation) -> Table | tables.NoTable:
 
 
 def reference_values_table(evaluation: Evaluation) -> Table | tables.NoTable:
-    """The table of each result with its own reference value, where a function computes these.
+    """The table of the reference value of each result, where a function computes these values.
 
     Parameters
     ----------
@@ -85,8 +85,8 @@ def reference_values_table(evaluation: Evaluation) -> Table | tables.NoTable:
     return tables.table(
         evaluation.study,
         frame,
-        "Each result $x$ and its own reference value $V$, with their standard uncertainties.",
-        [*sections, "lab", "x", "u_x", "V", "u_V"],
+        "The reference value $V$ of each result, and its standard uncertainty.",
+        [*sections, "lab", "V", "u_V"],
         sections=sections,
         heads={"V": "$V$", "u_V": "$u(V)$"},
         in_unit=["V", "u_V"],

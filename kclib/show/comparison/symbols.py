@@ -39,18 +39,20 @@ def comparison_symbols(evaluation: Evaluation) -> Table:
         | _of_consistency(evaluation, applies)
         | _of_degrees(evaluation, applies)
     )
-    return symbols_table(_of_measurand(evaluation, meanings) | meanings)
+    return symbols_table(_with_measurand(evaluation, meanings))
 
 
-def _of_measurand(evaluation: Evaluation, others: dict[str, str]) -> dict[str, str]:
-    """The study's own symbol, with a remark if the formulas use its letter for something else."""
+def _with_measurand(evaluation: Evaluation, meanings: dict[str, str]) -> dict[str, str]:
+    """The meanings after the study's own symbol, whose letter the formulas may also use."""
     study = evaluation.study
     if not study.symbol or study.symbol == study.quantity:
-        return {}
+        return meanings
     meaning = f"the {escape(study.quantity)}"
-    if study.symbol != "x" and f"${study.symbol}$" in others:
+    if study.symbol == "x":
+        return meanings | {"$x$": f"{meaning}, as the result of a laboratory"}
+    if f"${study.symbol}$" in meanings:
         meaning += f". In the formulas, ${study.symbol}$ has the other meaning that is listed below"
-    return {escape(study.symbol): meaning}
+    return {escape(study.symbol): meaning} | meanings
 
 
 def _of_reference_value(evaluation: Evaluation, applies: dict[str, bool]) -> dict[str, str]:

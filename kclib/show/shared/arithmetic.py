@@ -28,9 +28,21 @@ def _term(printed: str) -> str:
     return f"({_tex(printed)})" if needs_brackets else printed
 
 
+def _squares(printed: Iterable[str]) -> str:
+    """The sum "0.120^2 + 0.0450^2" of rounded numbers."""
+    return " + ".join(f"{_term(number)}^2" for number in printed)
+
+
 def _sum_of_squares(numbers: Iterable[float], digits: int = 3) -> str:
-    """The sum "0.120^2 + 0.0450^2"."""
-    return " + ".join(f"{_term(rounding.significant(number, digits))}^2" for number in numbers)
+    """The sum of the squares of these numbers, which are rounded and written in one notation."""
+    return _squares(rounding.in_one_notation([rounding.significant(n, digits) for n in numbers]))
+
+
+def _terms_and_root(terms: Iterable[float], root: float, digits: int = 3) -> tuple[str, str]:
+    """The sum of the squares of some uncertainties, and its result, in one notation."""
+    rounded = [rounding.significant(term, digits) for term in terms]
+    *printed, result = rounding.in_one_notation([*rounded, rounding.significant(root, 3)])
+    return _squares(printed), _tex(result)
 
 
 def _rounded_like_d(number: float, row: Any) -> str:
@@ -38,10 +50,9 @@ def _rounded_like_d(number: float, row: Any) -> str:
     return rounding.like(number, row.U95, 3)
 
 
-def _expanded_uncertainty(row: Any, variance: str) -> str:
+def _expanded_uncertainty(row: Any, variance: str, U95: str) -> str:
     """The line U95 = k √variance."""
     k = rounding.plain(round(row.k, 3))
-    U95 = _tex(rounding.significant(row.U95, 3))
     return rf"U_{{95}} &= {k} \sqrt{{{variance}}} = {U95}"
 
 
@@ -64,11 +75,11 @@ def difference(row: Any) -> list[str]:
     V = _term(_rounded_like_d(row.V, row))
     d = _tex(_rounded_like_d(row.d, row))
     uncertainties = [row.u_x, row.tau, row.u_V] if row.tau else [row.u_x, row.u_V]
-    variance = _sum_of_squares(uncertainties, digits)
+    variance, U95 = _terms_and_root(uncertainties, row.U95, digits)
     if row.c:
         covariance = _term(rounding.significant(row.c, digits + 1))
         variance += rf" - 2 \times {covariance}"
-    return [f"d &= {x} - {V} = {d}", _expanded_uncertainty(row, variance)]
+    return [f"d &= {x} - {V} = {d}", _expanded_uncertainty(row, variance, U95)]
 
 
 def ratio(evaluation: Evaluation, row: Any) -> list[str]:
@@ -95,7 +106,7 @@ def ratio(evaluation: Evaluation, row: Any) -> list[str]:
     return [
         rf"R &= {first_ratio} \times {second_ratio} = {printed_R}",
         rf"d &= {printed['V_KC']} \times ({printed_R} - 1) = {d}",
-        _expanded_uncertainty(row, variance),
+        _expanded_uncertainty(row, variance, _tex(rounding.significant(row.U95, 3))),
     ]
 
 
@@ -108,9 +119,9 @@ def link(evaluation: Evaluation, row: Any) -> list[str]:
         numbers = f"{_tex(printed['V_KC'])} - {_term(printed['V_R'])} + {_term(printed['V_S'])}"
         formula = rf"V_\mathrm{{KC}} - V_\mathrm{{R}} + V_\mathrm{{S}} = {numbers}"
     V = _tex(rounding.like(row.V, row.u_V, 3))
-    u_V = _tex(rounding.significant(row.u_V, 3))
+    variance, u_V = _terms_and_root(terms.u[terms.used], row.u_V)
     if len(terms) > 1:
-        u_V = rf"\sqrt{{{_sum_of_squares(terms.u[terms.used])}}} = {u_V}"
+        u_V = rf"\sqrt{{{variance}}} = {u_V}"
     return [f"V &= {formula} = {V}", f"u(V) &= {u_V}"]
 
 

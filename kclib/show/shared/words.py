@@ -221,7 +221,9 @@ def count(n: int, one: str, many: str = "") -> str:
 def share(n: int, of: int, things: str) -> str:
     """The words "two of the five results", "all five results" or "both results"."""
     if n < of:
-        return f"{number(n)} of the {number(of)} {things}"
+        # Beside a total in digits, a small count is in digits too.
+        part = str(n) if n and of >= len(_NUMBERS) else number(n)
+        return f"{part} of the {number(of)} {things}"
     return f"both {things}" if of == 2 else f"all {number(of)} {things}"
 
 
