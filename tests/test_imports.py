@@ -1,4 +1,4 @@
-"""The one kind of circle that lint-imports does not look for: that through a package's own __init__.py."""
+"""lint-imports looks for circles of imports, but not for one through an __init__.py."""
 
 import grimp
 

@@ -193,7 +193,9 @@ def test_dropping_the_anchor_of_a_successor_is_refused(study, refusal):
     linked = study(
         root='[[comparison]]\nid = "K2"\nfamily = "K1"\nresults = "k1.csv"\nanchors = ["A"]'
     )
-    assert 'conflict with the comparison K2: the anchor "A"' in refusal(edited, linked, lambda frame: frame.iloc[1:])
+    assert 'conflict with the comparison K2: the anchor "A"' in refusal(
+        edited, linked, lambda frame: frame.iloc[1:]
+    )
 
 
 def test_a_thousand_results_make_the_round_trip(table):
