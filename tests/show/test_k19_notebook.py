@@ -42,7 +42,7 @@ def test_every_markdown_cell_is_a_note_or_is_printed():
 def test_other_figures_are_not_called_those_of_the_final_report(edit):
     text = k19(**edit).text
     assert "departs from the working group" in text
-    assert "are those of the final report" not in text
+    assert "are the same as in the final report" not in text
 
 
 def test_a_wrong_step_of_the_median_stops_the_report():
