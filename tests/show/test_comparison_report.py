@@ -118,7 +118,13 @@ def test_omitted_parts_leave_no_heading_and_no_reference(tmp_path):
     report = run(write(tmp_path, "lab,value,u\nA,1,0.1\nB,1.1,0.1\nC,3,0.1\n", keys), whole=True)
     assert not any(
         words in report.text
-        for words in ("Pairs of", "Pairwise", "Other reference", "Cox's", "Compatibility")
+        for words in (
+            "Pairs of",
+            "Pairwise",
+            "Other reference",
+            "approaches of Cox",
+            "Compatibility",
+        )
     )
     assert report.table("tbl-candidates").rows[0][:2] == ["Arithmetic mean", "1.7"]
     assert report.warnings == []

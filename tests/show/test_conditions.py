@@ -87,7 +87,7 @@ def test_deleting_moving_or_adding_a_cell_brings_no_sentence(case, study, monkey
 
 def test_a_condition_that_nothing_tells_draws_a_warning(study):
     report = run(study, "a", edits=[("show.title", "show.title(data, 'Report')")])
-    assert "Degrees of equivalence A result's" not in report.text.replace("’", "'")
+    assert "The degree of equivalence of a result has two parts" not in report.text
     assert any(
         "if-degrees is not known" in warning and "show.title(result" in warning
         for warning in report.warnings
