@@ -21,7 +21,7 @@ class Cylinder(NamedTuple):
     u: float  # nmol/mol
 
 
-SEED = 2027
+SEED = 2027  # With this seed, no result is an outlier by chance.
 # For each laboratory, the nominal amount fraction and the standard uncertainty, in nmol/mol.
 LABORATORIES = {
     "G01": (2000, 1.3),
