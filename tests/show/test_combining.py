@@ -109,7 +109,7 @@ def test_the_sensitivity_summary_names_the_change_that_matters():
     """Leaving one of three results out multiplies its d by 3/2, here from 6 to 9."""
     evaluation = kclib.evaluate(study(root(results([0, 0, 9], 1), "weighted-mean")))
     said = show.sensitivity_summary(evaluation, kclib.sensitivity(evaluation, 4000)).markdown
-    assert re.search(r"“leave one out” in panel \(d\): an increase of 3\.0 for L03", said)
+    assert "in panel (d) has the largest effect on $|D|$: an increase of 3.0 for L03" in said
     assert "For L03, the choice of method can change $|D|$ by more than" in said
 
 
@@ -150,7 +150,7 @@ def test_the_note_of_the_table_gives_the_formula_that_released_notebooks_lack():
     assert "the formula in this note was used" in note
     assert "mean of $d/(1 - a)$" in note
     assert r"\frac{1}{N} \sqrt{t_A^2\,A + t_B^2\,B - 1.96^2\,C}" in note
-    assert "$S$ is the sum of the squared weights" in note
+    assert "$S$ is the sum of the squares of these weights" in note
 
 
 @pytest.mark.parametrize(("path", "parameters"), TEMPLATES)

@@ -79,7 +79,7 @@ def test_the_summaries_give_the_combined_values_and_leave_the_own_test_to_its_an
 def test_the_synthesis_says_that_the_buffers_can_be_combined_and_names_carbonate(synthesis):
     section = text(synthesis).partition("Can the buffers be combined?")[2]
     assert "The buffers can be combined." in section
-    assert "They do agree for L05 and L09 if carbonate is left out." in section
+    assert "The disagreement disappears for L05 and L09 if carbonate is left out." in section
     assert "The largest s, in carbonate," in section
 
 
@@ -88,7 +88,7 @@ def test_the_range_of_s_is_said_to_be_pooled(synthesis):
 
 
 def test_distant_results_are_named_with_the_criterion_and_without_reproach(synthesis):
-    assert "the largest subset that passes the χ2 test at the 5 % level" in text(synthesis)
+    assert "results that agree with one another (χ2 test at the 5 % level)" in text(synthesis)
     assert "DEMO-K18 (L05, L08, L09, L11 and L18" in text(synthesis)
     assert not re.search("discordant|should have been", text(synthesis))
 
@@ -97,13 +97,26 @@ def test_the_second_method_is_said_to_change_the_uncertainty_too(synthesis):
     first = synthesis.names["official"].overall.set_index("lab").U95
     second = synthesis.names["capability"].overall.set_index("lab").U95
     lab = (second - first).abs().idxmax()
-    assert f"is from {first[lab]:#.2g} to {second[lab]:#.2g} ({lab})." in summary(synthesis)
+    assert f"goes from {first[lab]:#.2g} to {second[lab]:#.2g} ({lab})." in summary(synthesis)
 
 
 def test_the_interval_of_an_offset_has_its_confidence_and_its_own_name(synthesis):
     assert text(synthesis).count("with 95 % confidence.") == 19
     heads = [column.head for column in show.statements(synthesis.names["official"]).columns]
     assert [head for head in heads if "U_{95}" in head] == ["$U_{95}(Ð)$", "$U_{95}(b)$"]
+
+
+def test_the_annex_gives_the_outcome_of_the_check_between_buffers(synthesis, phosphate):
+    assert synthesis.names["official"].overall.apart.isna().all()
+    assert "finds no laboratory whose offset differs between the buffers." in text(synthesis)
+    assert "whose offset differs" not in text(phosphate)
+
+
+def test_the_summary_names_each_D_that_only_the_second_method_marks(synthesis):
+    assert re.search(
+        r"For L01, .* in carbonate, the interval of D includes zero only in the first evaluation",
+        summary(synthesis),
+    )
 
 
 def test_monte_carlo_has_the_equations_of_the_paper(synthesis, phosphate):
@@ -128,8 +141,10 @@ def test_the_synthesis_finds_the_offsets_that_the_simulation_put_in(synthesis):
     listed = synthesis.table("tbl-truth").data
     assert list(listed.lab) == ["L05", *["L08"] * 5, "L09"]
     assert set(listed.covered) == {"yes"}
-    assert "a false alarm for none of the other 61 values." in text(synthesis)
-    assert re.search(r"false alarm for \d of the other 61 values \(in carbonate\)", text(synthesis))
+    assert "61 values of D have no true offset, and none of them gave a false alarm." in text(
+        synthesis
+    )
+    assert re.search(r"and \d of them gave a false alarm \(in carbonate\)", text(synthesis))
     assert "reveals the offset of L08." in text(synthesis)
     assert "does not reveal the offset of L05 and L09" in text(synthesis)
 

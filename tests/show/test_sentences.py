@@ -28,7 +28,7 @@ def test_the_capability_method_names_what_it_does_not_replace():
     assert "In TEST-K2.1, the ratio link is kept" in report.text
     assert "There are no points for TEST-K3 and TEST-K4." in report.text
     assert (
-        "for the amount fraction. The comparisons cover" in report.text
+        "The quantity compared is the amount fraction. In total" in report.text
     )  # not all of them measured CO and NO
     assert report.table("tbl-comparisons").rows[-1][-1] == "not computed: d as published"
     assert report.warnings == []

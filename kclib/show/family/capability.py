@@ -7,13 +7,14 @@ from kclib.show.shared import words
 
 _PURPOSE = (
     "Duewer et al. [@duewer2014] propose a second evaluation, which this report calls the "
-    "capability method. The usual evaluation asks how far a laboratory's measurement standard is "
+    "capability method. The first evaluation asks how far a laboratory's measurement standard is "
     "from the reference value. The capability method asks how well the laboratory can measure."
 )
 _DERSIMONIAN_LAIRD = (
     "**DerSimonian–Laird mean.** The reference value is a weighted mean whose weights allow for "
     "scatter that the reported uncertainties do not explain."
 )
+_OF_ANCHORS = "The results of several anchors are combined in the same way."
 _LEAVE_ONE_OUT = (
     "**Leave one out.** A result that is included in the KCRV is compared with the reference "
     "value of the other results."
@@ -28,16 +29,16 @@ _SHORTEST_LINK = (
     "that was compatible with its reference value."
 )
 _INFORMAL = (
-    "**Informal results.** Results that are valid but informal are used too. An example is a "
-    "result that was reported without an uncertainty."
+    "**Informal results.** These results are used too. An informal result is valid, but it was not "
+    "measured under the planned conditions, or it was reported without an uncertainty."
 )
 _MONTE_CARLO = (
     "**Monte Carlo.** The uncertainties come from a simulation, the parametric bootstrap, which "
     "takes correlations into account."
 )
 _ONLY_REPORTED = (
-    "Each result varies only within its stated uncertainty, so the intervals are too short if "
-    "the results scatter more than that."
+    "The simulation uses only the stated uncertainties. The intervals are therefore too short if "
+    "the results scatter more than these uncertainties explain."
 )
 
 
@@ -46,7 +47,10 @@ def _changes(evaluation: Evaluation) -> list[str]:
     rows = evaluation.equivalence
     links = evaluation.links
     changes = []
-    if (evaluation.reference.estimator == "dersimonian-laird").any():
+    means = evaluation.reference[evaluation.reference.estimator == "dersimonian-laird"]
+    if (means.comparison.isin(links.comparison) & (means.n > 1)).any():
+        changes.append(f"{_DERSIMONIAN_LAIRD} {_OF_ANCHORS}")
+    elif len(means):
         changes.append(_DERSIMONIAN_LAIRD)
     if (rows.rule == "leave-one-out").any():
         changes.append(_LEAVE_ONE_OUT)
@@ -70,10 +74,11 @@ def _distant_results(evaluation: Evaluation) -> str:
         return ""
     return (
         "The DerSimonian–Laird mean is sensitive to results that are far from the others. To "
-        r"find such results, kclib looks for the largest subset that passes the $\chi^2$ test at "
-        f"the 5{words.NBSP}% level. The following results are outside that subset: {results}. "
-        "They are still included in the mean. The list does not show that a result is wrong, "
-        r"and a listed result can have an interval $d \pm U_{95}$ that includes zero."
+        "find such results, kclib looks for the largest group of results that agree with one "
+        rf"another ($\chi^2$ test at the 5{words.NBSP}% level). The following results are outside "
+        f"that group: {results}. They are still included in the mean. The list does not show that "
+        r"a result is wrong, and a listed result can have an interval $d \pm U_{95}$ that "
+        "includes zero."
     )
 
 
@@ -96,7 +101,7 @@ def capability_method(evaluation: Evaluation) -> Text | Blocks:
     if not changes:
         return Text(f"{_PURPOSE} None of its changes applies here.")
     return words.text(
-        f"{_PURPOSE} It differs from the usual evaluation as follows:",
+        f"{_PURPOSE} It differs from the first evaluation as follows:",
         "\n".join(f"- {change}" for change in changes),
         _distant_results(evaluation),
     )

@@ -119,7 +119,8 @@ def method_change_phrases(first: Evaluation, second: Evaluation | None) -> dict[
     `gained` names the intervals that no longer include zero, and `lost` those that now do.
     """
     names = ("largest_change", "largest_U95_change", "gained", "lost", "same_by_both")
-    phrases = dict.fromkeys((*names, "depends_on_method", "gained_in_families"), "")
+    further = ("depends_on_method", "gained_in_families", "capability_question")
+    phrases = dict.fromkeys((*names, *further), "")
     if second is None:
         return phrases
     both = _side_by_side(first.overall, second.overall, ["lab"])
@@ -128,6 +129,7 @@ def method_change_phrases(first: Evaluation, second: Evaluation | None) -> dict[
 
     marked_before = both.mark != ""
     marked_after = both.mark_after != ""
+    phrases["capability_question"] = "how well a laboratory can measure"
     phrases["largest_change"] = _largest_change_of_value(both)
     phrases["largest_U95_change"] = _largest_change_of_uncertainty(both)
     phrases["gained"] = words.names(both.lab[marked_after & ~marked_before])

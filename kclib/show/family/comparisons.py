@@ -93,7 +93,7 @@ def comparisons_table(evaluation: Evaluation) -> Table:
 
     notes = ["$n$ is the number of results included in the reference value."]
     if len(evaluation.anchors):
-        notes.append("In a successor, these are the results of the anchors.")
+        notes.append("For a successor, $n$ is the number of anchors that the link uses.")
     if any(len(set(counts)) > 1 for counts in frame.counted):
         notes.append(f"A range means that $n$ depends on the {place_word(evaluation)}.")
     keys = ["family", "comparison"] if _names_families(frame) else ["comparison"]
@@ -128,7 +128,10 @@ def _corrections(evaluation: Evaluation, values: pd.DataFrame) -> list[str]:
             f"In {escape(str(comparison))}, the KCRV uses corrected values for {labs}."
         )
     if sentences:
-        sentences.append("A laboratory's own $d$ always uses the value that it first reported.")
+        sentences.append(
+            "The $d$ of a corrected result is still computed from the value that the laboratory "
+            "first reported."
+        )
     return sentences
 
 

@@ -41,12 +41,13 @@ def _anchor_values(evaluation: Evaluation) -> str:
         sentences.append(f"${V_KC}$ is the reference value of the root.")
     values = evaluation.reference.merge(evaluation.links[_PLACE].drop_duplicates())
     if (values.n == 1).any():
-        sentences.append("If there is only one anchor, its result is the value of the anchors.")
+        sentences.append("A link with only one anchor uses the result of that anchor.")
     for name, rows in values[values.n > 1].groupby("estimator", sort=False):
         estimator = evaluation.estimator(str(name))
         successors = words.names(rows.comparison.unique())
         sentences.append(
-            f"In {successors}, the value $V$ of the anchors is their {escape(estimator.title)}."
+            f"In {successors}, several anchors are combined into one value, here called $V$. "
+            f"This value is their {escape(estimator.title)}."
         )
         sentences.append(estimator.description)
     return words.joined(sentences)
@@ -77,8 +78,10 @@ def _remarks(evaluation: Evaluation) -> str:
     if len(indirect):
         sentences.append(
             f"In {words.names(indirect.unique())}, the earlier result of at least one anchor is "
-            f"from another successor. Each anchor then enters ${V_R}$ with the value "
-            f"${V_KC} + d$ and the uncertainty $u(d)$ of its earlier result [@duewer2014, eq. 14]."
+            f"from another successor. That result belongs to another sample, so it cannot be used "
+            f"directly. ${V_R}$ is then computed from the values ${V_KC} + d$, where $d$ is each "
+            "anchor's earlier degree of equivalence. Each of these values has the uncertainty "
+            "$u(d)$ [@duewer2014, eq. 14]."
         )
 
     further = links.comparison[links.term.isin(FURTHER_TERMS)]

@@ -26,16 +26,19 @@ _VARIANCES = {
 }
 _MEANING_OF_TERMS = (
     "$A$ comes from the stated uncertainties. $B$ comes from the scatter of the other "
-    r"laboratories, whose dark uncertainty is $\tau$ and whose typical standard uncertainty is "
-    r"$\sigma$. $C$ is the part of $B$ that their uncertainties explain. $S$ is the sum of the "
-    "squared weights of all results that enter $d$. The factors $t_A$ and $t_B$ are Student's $t$ "
+    r"laboratories. Their typical standard uncertainty is $\sigma$, and $\tau$ is their dark "
+    "uncertainty: the scatter that their uncertainties do not explain. $C$ is the part of $B$ that "
+    "their uncertainties do explain. Each $d$ is a weighted sum of results, and $S$ is the sum of "
+    "the squares of these weights. The factors $t_A$ and $t_B$ are Student's $t$ "
     f"for 95{words.NBSP}%, with the degrees of freedom of $A$ and $B$."
 )
 _FINDINGS = """
     By this test, {biased}.
     For {one_result}, the finding is based on one result, which could be a single mistake.
-    The offset differs between the {families_word} for {apart}.
     For {unproven}, the test shows no reproducible offset. This does not prove that there is none.
+    The offset differs between the {families_word} for {apart}.
+    The check finds no laboratory whose offset differs between the {families_without_difference}.
+    This does not prove that each offset is the same in all {families_without_difference}.
 """
 
 
@@ -73,8 +76,9 @@ def _definition(evaluation: Evaluation, *, displayed: bool) -> str:
     else:
         formulas = f" ${uncertainty}$, with {words.shortened(f'${each}$' for each in variances)}. "
     return (
-        "A result with the weight $a$ in its reference value shows only the fraction $1 - a$ of "
-        f"an offset. The offset $b$ is therefore the mean of $d/(1 - a)$, {mean}. Its expanded "
+        "A result that is included in the reference value pulls that value towards itself. If the "
+        "result has the weight $a$, then $d$ shows only the fraction $1 - a$ of the laboratory's "
+        f"offset. The offset $b$ is therefore the mean of $d/(1 - a)$, {mean}. Its expanded "
         f"uncertainty is{formulas}The angle brackets stand for {brackets}. {_MEANING_OF_TERMS}"
     )
 
@@ -87,10 +91,10 @@ def _decision(evaluation: Evaluation) -> str:
     if has_several_families(evaluation):
         family = words.family_word(evaluation.study)
         sentences += [
-            f"A second test, at the 5{words.NBSP}% level, asks whether the offset in one {family} "
+            f"kclib also checks, at the 5{words.NBSP}% level, whether the offset in one {family} "
             "differs from the others.",
-            f"It can miss a difference if several laboratories deviate in the same {family}, "
-            "because they increase the scatter $B$.",
+            "This check can miss a difference if several laboratories deviate in the same "
+            f"{family}, because they increase the scatter $B$.",
         ]
     return words.joined(sentences)
 
@@ -204,5 +208,7 @@ def offset_annex(evaluation: Evaluation, laboratory: str | None = None) -> Block
     if laboratory is None:
         found = Findings(offset.offset_phrases(evaluation))
         found["families_word"] = words.families_word(evaluation.study)
+        nobody_differs = (evaluation.overall.n > 1).any() and not found["apart"]
+        found["families_without_difference"] = found["families_word"] if nobody_differs else ""
         paragraphs.append(found.text(_FINDINGS).markdown)
     return Blocks([Text("\n\n".join(paragraphs)), table])

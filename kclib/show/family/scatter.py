@@ -39,8 +39,9 @@ def _pooling(evaluation: Evaluation, components: pd.DataFrame) -> str:
         return ""
     family = words.family_word(evaluation.study)
     return (
-        f"The figure has separate points for each {place_word(evaluation)}. In the following "
-        f"values, the points of each {family} are pooled (root mean square)."
+        f"The figure has separate points for each {place_word(evaluation)}. To compare the "
+        f"{words.families_word(evaluation.study)}, the points of each {family} are pooled (root "
+        "mean square)."
     )
 
 
@@ -104,4 +105,6 @@ def components_summary(evaluation: Evaluation, components: pd.DataFrame) -> Text
     ranges = [_pooling(evaluation, components)]
     for name, subject in _SUBJECTS.items():
         ranges.append(_range(evaluation, subject, pooled[name], unit))
+    if (pooled.tau > pooled.s).any():
+        ranges.append(r"The estimate of $\tau$ uses weights, so it can be larger than $s$.")
     return words.text(words.joined(ranges), words.joined(_judgement(evaluation, pooled.s)))

@@ -72,7 +72,8 @@ def sensitivity_table(evaluation: Evaluation, changes: pd.DataFrame) -> Table | 
     return tables.if_any(
         evaluation.study,
         frame,
-        "The largest changes in each panel. A negative change is a decrease.",
+        "The largest changes in each panel, compared with the first evaluation. A negative change "
+        "is a decrease.",
         ["panel", "change", *groups],
         heads={
             "change": "Method",
@@ -118,9 +119,8 @@ def _further_effects(rows: pd.DataFrame) -> list[str]:
             continue
         direction = "an increase" if row[column] > 0 else "a decrease"
         sentences.append(
-            f"The largest further effect on {symbol} comes from “{row.change}” in panel "
-            f"({row.panel}): {direction} of {_size(row, column)} for {escape(row.lab)}, compared "
-            "with panel (a)."
+            f"Compared with panel (a), “{row.change}” in panel ({row.panel}) has the largest "
+            f"effect on {symbol}: {direction} of {_size(row, column)} for {escape(row.lab)}."
         )
     return sentences
 

@@ -22,6 +22,11 @@ def _reason_for_percent(evaluation: Evaluation) -> str:
     return "the results belong to different measurands"
 
 
+def _named_or_counted(ids: list[str]) -> str:
+    """Name these comparisons, or count them if there are many."""
+    return words.names(ids) if len(ids) <= 4 else words.count(len(ids), "comparison")
+
+
 def _scope_phrases(evaluation: Evaluation) -> dict[str, str]:
     """Say what the report covers: its comparisons, families, laboratories and quantity."""
     study = evaluation.study
@@ -38,9 +43,10 @@ def _scope_phrases(evaluation: Evaluation) -> dict[str, str]:
         "family_word": family,
         "families_word": plural,
         "level_word": combined.place_word(evaluation),
-        "comparisons": words.names(ids) if len(ids) <= 4 else words.count(len(ids), "comparison"),
+        "comparisons": _named_or_counted(ids),
         "families": "",
         "successors": words.names(each.id for each in evaluation.comparisons if not each.is_root),
+        "linked": _named_or_counted(list(evaluation.links.comparison.unique())),
         "left_out": unevaluated_words(evaluation, evaluation.results),
         "laboratories": words.count(labs, "laboratory", "laboratories"),
         "superseded": words.names(superseded.lab.unique()),

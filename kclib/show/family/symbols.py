@@ -26,6 +26,7 @@ def combined_symbols(evaluation: Evaluation) -> Table:
     several = has_several_families(evaluation)
     meanings = symbols.usual(study, "d", "D", "Ð") if several else symbols.usual(study, "d", "D")
     meanings |= {"$N$": "the number of values that are combined"}
+    meanings |= {"$n$": "the number of results included in a reference value"}
     meanings |= symbols.usual(study, "u", "U95")
     meanings |= {"$s$": "standard deviation"}
 

@@ -43,6 +43,11 @@ def intervals(
     return table.assign(value=d, low=d - U95, high=d + U95, shown_in=unit)
 
 
+def _by_method(evaluation: Evaluation) -> str:
+    """The words with which a caption names the capability method, or nothing for another."""
+    return " by the capability method" if evaluation.method.preset == "capability" else ""
+
+
 def _has_several_places(rows: pd.DataFrame) -> bool:
     """Whether the rows have more than one measurand or level."""
     return len(rows.drop_duplicates(["measurand", "level"])) > 1
@@ -188,7 +193,7 @@ def _figure_in_one_unit(
     if len(evaluation.comparisons) > 1:
         sorting += " within each comparison"
     caption = [
-        f"Degrees of equivalence{where}, {words.how_d(evaluation)}.",
+        f"Degrees of equivalence{where}{_by_method(evaluation)}, {words.how_d(evaluation)}.",
         f"The laboratories are {sorting}.",
         about_bars,
     ]
@@ -356,7 +361,8 @@ def overall_figure(
     if asymmetric:
         extent = "The bars run from the 2.5th to the 97.5th percentile of the draws."
     caption = [
-        f"Degrees of equivalence over all {escape(families_word)}, {words.how(evaluation)}.",
+        f"Degrees of equivalence over all {escape(families_word)}{_by_method(evaluation)}, "
+        f"{words.how(evaluation)}.",
         f"The laboratories are {sorting}.",
         f"Thin bars show a laboratory’s $D$ for {each_family}. The thick bar shows its $Ð$.",
         extent,

@@ -86,8 +86,9 @@ def families_table(evaluation: Evaluation) -> Table | tables.NoTable:
     frame = tables.by_lab(tables.signed(evaluation, evaluation.by_family))
     frame = frame.assign(family=pd.Categorical(frame.family, list(study.families)))
 
-    caption = f"$D$ in each {words.family_word(study)}, {words.how(evaluation)}."
     official = evaluation.method.preset == "official"
+    method = "" if official else " by the capability method"
+    caption = f"$D$ in each {words.family_word(study)}{method}, {words.how(evaluation)}."
     options = {
         "heads": {"d": "$D$"},
         "note": words.meanings(frame.signs),

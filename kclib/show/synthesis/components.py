@@ -73,7 +73,9 @@ def _pooled(bars: pd.DataFrame) -> dict[str, float]:
 def _caption(
     evaluation: Evaluation, components: pd.DataFrame, bars: pd.DataFrame, *, shifted: bool
 ) -> list[str]:
-    sentences = ["The scatter of the results in each comparison, with 95 % Monte Carlo intervals."]
+    sentences = [
+        "The scatter of the results in each root comparison, with 95 % Monte Carlo intervals."
+    ]
     roots = [comparison.id for comparison in evaluation.comparisons if comparison.is_root]
     absent = [root for root in roots if root not in set(components.comparison)]
     if absent:
