@@ -27,8 +27,8 @@ MARKS = {
     "information": "◊",
 }
 SUPERSEDED = (
-    "A value in brackets is not included in $D$, because $D$ uses the laboratory’s results "
-    "from another comparison."
+    "A result whose laboratory is in brackets is not included in $D$, because $D$ uses that "
+    "laboratory’s results from another comparison."
 )
 _MEANINGS = {
     "*": r"Bold with \*: the interval does not include zero.",
