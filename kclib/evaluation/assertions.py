@@ -14,7 +14,7 @@ ASSERTIONS = {
     1: "Any reported value may be biased, upwards or downwards.",
     2: "Any reported uncertainty may be too large or too small.",
     3: "The errors of the results are independent of one another.",
-    4: "Each laboratory is as likely to read high as low.",
+    4: "Each result is as likely to be too high as too low.",
     5: "Every reported uncertainty is credible.",
     6: "No reported uncertainty is relied on.",
     7: "Some uncertainties are credible, but nobody can say beforehand which.",

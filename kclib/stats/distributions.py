@@ -8,7 +8,7 @@ from kclib.stats.estimate import DEFAULTS, Estimate, NotApplicable, Options
 
 def assigned(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     """$V$ and $u(V)$ are not computed from the participants' results. The pilot laboratory states
-    them, for example from gravimetry or from a certificate (Kessel et al. 2011, section 2.3).
+    them, for example from gravimetry or from a certificate [@kessel2011, section 2.3].
     """
     if options.assigned is None:
         raise NotApplicable(

@@ -81,7 +81,7 @@ def mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 def mean_propagated(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""Every result has the same weight. The uncertainty of the mean is propagated from the
-    reported uncertainties (Kessel et al. 2011, eq. 7):
+    reported uncertainties [@kessel2011, eq. 7]:
 
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \frac{1}{n^2}\sum u_i^2$$
     """
@@ -95,7 +95,7 @@ def mean_propagated(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
 def mean_pooled(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""Every result has the same weight. The uncertainty of the mean combines the standard
     deviation $s$ of the results with $\bar{u}$, the root mean square of the reported uncertainties
-    (Duewer et al. 2014, eq. 13):
+    [@duewer2014, eq. 13]:
 
     $$V = \frac{1}{n}\sum x_i, \qquad u^2(V) = \frac{\bar{u}^2 + s^2}{n}$$
     """
@@ -107,7 +107,7 @@ def mean_pooled(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 def mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""Every result has the same weight. The same variance $u^2(\delta)$ is added to the variance
     of every result. It is the smallest variance that makes every result compatible with the mean
-    (Kessel et al. 2011, eq. 25 and 28):
+    [@kessel2011, eq. 25 and 28]:
 
     $$V = \frac{1}{n}\sum x_i, \qquad
     u^2(V) = \frac{1}{n^2}\sum \left(u_i^2 + u^2(\delta)\right)$$
@@ -127,7 +127,7 @@ def mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 def weighted_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""Each result has the weight $w_i = 1/u_i^2$, so a result with a smaller uncertainty has more
-    influence (Duewer et al. 2014, eq. 6 and 8):
+    influence [@duewer2014, eq. 6 and 8]:
 
     $$V = \frac{\sum w_i x_i}{\sum w_i}, \qquad u^2(V) = \frac{1}{\sum w_i}$$
     """
@@ -136,8 +136,8 @@ def weighted_mean(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
 
 def weighted_mean_external(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""Each result has the weight $w_i = 1/u_i^2$. The uncertainty of the mean comes from external
-    consistency, which means that it is scaled to the observed scatter of the results (Duewer et
-    al. 2014, eq. 9). That scatter is measured by $\chi^2 = \sum w_i (x_i - V)^2$:
+    consistency, which means that it is scaled to the observed scatter of the results
+    [@duewer2014, eq. 9]. That scatter is measured by $\chi^2 = \sum w_i (x_i - V)^2$:
 
     $$V = \frac{\sum w_i x_i}{\sum w_i}, \qquad
     u^2(V) = \frac{1}{\sum w_i} \cdot \frac{\chi^2}{n - 1}$$
@@ -150,8 +150,8 @@ def weighted_mean_external(x: Array, u: Array, options: Options = DEFAULTS) -> E
 
 def weighted_mean_enlarged(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The same variance $u^2(\delta)$ is added to the variance of every result. It is the smallest
-    variance that makes every result compatible with the weighted mean (Kessel et al. 2011, eq. 29
-    to 31). The weights $w_i$ include this variance:
+    variance that makes every result compatible with the weighted mean
+    [@kessel2011, eq. 29 to 31]. The weights $w_i$ include this variance:
 
     $$w_i = \frac{1}{u_i^2 + u^2(\delta)}, \qquad V = \frac{\sum w_i x_i}{\sum w_i}, \qquad
     u^2(V) = \frac{1}{\sum w_i}$$

@@ -73,7 +73,7 @@ def dark_variance(x: Array, u: Array) -> DarkVariance:
 
 def dersimonian_laird(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The weights $W_i$ include a dark uncertainty $\tau$, which describes the scatter that the
-    reported uncertainties do not explain (Duewer et al. 2014, eq. 7 and 11):
+    reported uncertainties do not explain [@duewer2014, eq. 7 and 11]:
 
     $$W_i = \frac{1}{u_i^2 + \tau^2}, \qquad V = \frac{\sum W_i x_i}{\sum W_i}, \qquad
     u^2(V) = \frac{1}{\sum W_i}$$

@@ -23,7 +23,7 @@ def median_value(x: Array, u: Array, options: Options = DEFAULTS) -> Array:
 
 def median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The uncertainty of the median comes from the median absolute deviation (MAD) of the results
-    (Duewer et al. 2014, eq. 10). The reported uncertainties are not used:
+    [@duewer2014, eq. 10]. The reported uncertainties are not used:
 
     $$V = \operatorname{median}(x_i), \qquad \mathrm{MAD} = \operatorname{median}(|x_i - V|), \qquad
     u(V) = \frac{1.858 \cdot \mathrm{MAD}}{\sqrt{n - 1}}$$
@@ -64,8 +64,9 @@ def _simulate(draw: Callable[[int], Array], n: int, options: Options) -> Array:
 
 def monte_carlo_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""A new value is drawn for each result from the distribution that its uncertainty describes,
-    and the median $m$ of the new values is taken. This is repeated 50 000 times (Cox 1999,
-    section 4). $V$ is the median of all these medians, and $u(V)$ is their standard deviation:
+    and the median $m$ of the new values is taken. This is repeated 50 000 times
+    [@cox1999, section 4]. $V$ is the median of all these medians, and $u(V)$ is their standard
+    deviation:
 
     $$V = \operatorname{median}(m), \qquad u(V) = s(m)$$
 
@@ -91,7 +92,7 @@ def binomial_probabilities(n: int) -> Array:
 def binomial_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""$V$ is the median of the results, and the reported uncertainties are not used. Each result
     is assumed to be as likely above the true value $\mu$ as below it. The probability that $\mu$ is
-    below $x_{(k)}$, the $k$-th smallest result, is then (Cox 1999, section 5)
+    below $x_{(k)}$, the $k$-th smallest result, is then [@cox1999, section 5]
 
     $$P(\mu \le x_{(k)}) = \frac{1}{2^n} \sum_{j < k} \binom{n}{j}$$
 
@@ -137,8 +138,8 @@ def _bootstrap(
 
 def bootstrap_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The reported uncertainties are not used. Instead, $n$ values are picked at random from the
-    results, with replacement, and their median $m$ is taken. This is repeated 50 000 times (Cox
-    1999, section 6). $u(V)$ is the standard deviation of these medians:
+    results, with replacement, and their median $m$ is taken. This is repeated 50 000 times
+    [@cox1999, section 6]. $u(V)$ is the standard deviation of these medians:
 
     $$V = \operatorname{median}(x_i), \qquad u(V) = s(m)$$
 
@@ -178,7 +179,7 @@ def weighted_median(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate
     estimate = _bootstrap(weighted_median_value, x, u, options)
     if len(x) < 15:
         return estimate.noting(
-            "has only a rough uncertainty, because resampling needs at least 15 results"
+            "has only a rough uncertainty, because there are fewer than 15 results"
         )
     return estimate
 

@@ -48,15 +48,15 @@ def _mean_of_subset(chosen: Array, x: Array, u: Array, candidates: Array | None)
         return estimate.noting("uses only the most precise result, because no two results agree")
     if len(_largest_subsets(candidates)) > 1:
         return estimate.noting(
-            f"found several sets of {chosen.sum()} results that agree, "
-            "and used the set with the smallest χ²"
+            f"uses one of several sets of {chosen.sum()} results that agree: "
+            "the set with the smallest χ²"
         )
     return estimate
 
 
 def cluster(x: Array, u: Array, options: Options = DEFAULTS) -> Estimate:
     r"""The cluster $C$ is the largest set of results whose intervals $x_i \pm 2u_i$ have a point in
-    common (Cox 1999, section 7). Only the results in the cluster enter the mean, with the weights
+    common [@cox1999, section 7]. Only the results in the cluster enter the mean, with the weights
     $w_i = 1/u_i^2$:
 
     $$V = \frac{\sum_C w_i x_i}{\sum_C w_i}, \qquad u^2(V) = \frac{1}{\sum_C w_i}$$

@@ -85,13 +85,16 @@ def _limits_of_tests(evaluation: Evaluation, tests: pd.DataFrame) -> Text:
     if len(skewed):
         sentences.append(
             f"The results{words.places(evaluation, skewed)} fail the test for symmetry. For that "
-            "case, the decision tree suggests a skew-Student model, which was not computed."
+            "case, the decision tree suggests an asymmetric model (skew-Student), "
+            "which was not computed."
         )
-    fewest = int(tests.n.min())
-    if fewest < _ENOUGH_RESULTS:
+    few = tests.n[tests.n < _ENOUGH_RESULTS]
+    if len(few):
+        fewest_and_most = sorted({int(few.min()), int(few.max())})
+        counts = " to ".join(words.number(n) for n in fewest_and_most)
         sentences.append(
-            f"With only {words.number(fewest)} results, the tests can detect only a large "
-            "departure. A passed test therefore does not prove that the results have that property."
+            f"With only {counts} results, the tests are not sensitive. The results can therefore "
+            "pass a test even if they are not consistent, not symmetric or not Gaussian."
         )
     sentences.append("The $p$-value for symmetry is an approximation for large numbers of results.")
     sentences.append("This advice did not change the KCRV.")

@@ -135,9 +135,10 @@ def binomial_figures(
         results, with up to three panels in a figure.
     """
     caption = (
-        "Cumulative binomial probability that the true value is below each result. "
-        f"The vertical line is the median, and the band is its {_INTERVAL}. The band ends where "
-        "the curve crosses the dashed lines at 0.025 and 0.975."
+        "The median with binomial interval. Each point is a result. Its height is the probability "
+        "that the true value is below that result, from the binomial distribution. The vertical "
+        f"line is the median. The band is the binomial {_INTERVAL}, which ends where the curve "
+        "crosses the dashed lines at 0.025 and 0.975."
     )
     places = _places(evaluation, levels, measurands, fewest=_FEWEST_FOR_BINOMIAL)
     return _figures(places, _draw_binomial, "binomial", caption, _DIAGRAM_HEIGHT, size, label)

@@ -90,10 +90,10 @@ def _verdict(table: pd.DataFrame) -> str:
     """The sentence that names each laboratory whose interval does not include zero."""
     flagged = []
     for row in table[table.mark != ""].itertuples():
-        phrase = f"{escape(row.lab)} with $D$ = {words.amount(row.d, row.U95, row.unit)}"
+        phrase = f"$D$ = {words.amount(row.d, row.U95, row.unit)}"
         if row.mark == "†":
-            phrase += " (by the Monte Carlo method only)"
-        flagged.append(phrase)
+            phrase += ", by the Monte Carlo method only"
+        flagged.append(f"{escape(row.lab)} ({phrase})")
     if not flagged:
         return r"The interval $D \pm U_{95}$ includes zero for every laboratory."
     return rf"The interval $D \pm U_{{95}}$ does not include zero for {words.shortened(flagged)}."

@@ -77,8 +77,9 @@ def _definition(part: Part) -> Iterator[str]:
         yield f"{_KCRV} is the **{estimator.title}**. {estimator.description}"
     else:
         yield (
-            f"{_KCRV} is the **{escape(estimator.title)}**. It is computed from the $n$ included "
-            f"results $x_i$, whose standard uncertainties are $u_i$. {estimator.description}"
+            f"{_KCRV} is the **{escape(estimator.title)}**. In the formulas, $x_i$ are the $n$ "
+            "results included in the KCRV, and $u_i$ are their standard uncertainties. "
+            f"{estimator.description}"
         )
         yield from _special_cases(part)
         yield from _correlations(part)
@@ -175,4 +176,6 @@ def _assertions(part: Part) -> Iterator[str]:
     else:
         return
     items = "\n".join(f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
-    yield f"{opening}, which Cox [@cox1999] calls assertions and numbers as follows:\n\n{items}"
+    yield (
+        f"{opening}. Cox [@cox1999] calls them assertions, and gives them these numbers:\n\n{items}"
+    )

@@ -122,6 +122,7 @@ def _deviation_phrases(evaluation: Evaluation) -> dict[str, str]:
     """The results whose interval includes zero, and the results whose interval does not."""
     table = evaluation.equivalence
     within = table[table.mark == ""]
+    beyond = table[table.mark == "*"]
     if len(within) and len(table) > 1:
         within_words = words.share(len(within), len(table), "results")
     else:
@@ -134,7 +135,8 @@ def _deviation_phrases(evaluation: Evaluation) -> dict[str, str]:
         "coverage": "" if factors or evaluation.reference.empty else f"about 95{words.NBSP}%",
         "coverage_factor": " or ".join(factors),
         "within": within_words,
-        "beyond": words.labs_and_levels(evaluation, table[table.mark == "*"]),
+        "beyond": words.labs_and_levels(evaluation, beyond),
+        "beyond_count": words.count(len(beyond), "result") if len(beyond) else "",
         "beyond_by_monte_carlo": words.labs_and_levels(evaluation, table[table.mark == "†"]),
         "discordant": discordant_words(evaluation),
     }

@@ -165,7 +165,8 @@ def _results_caption(panel: _Panel, place: Place, sorting: str, absent: pd.DataF
         caption.append("A result without a bar has no stated uncertainty.")
     if len(absent):
         names = [f"{escape(row.lab)} ({_NOT_DRAWN[row.status]})" for row in absent.itertuples()]
-        caption.append(f"These results are not shown: {words.shortened(names)}.")
+        subject = "One result is" if len(names) == 1 else "These results are"
+        caption.append(f"{subject} not shown: {words.shortened(names)}.")
     return caption
 
 

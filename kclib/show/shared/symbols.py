@@ -14,13 +14,13 @@ _MEANINGS = {
     "U95": "expanded uncertainty, for a coverage probability of about 95\N{NO-BREAK SPACE}%",
     "n": "the number of results",
     "value": "reference value",
-    "d": "degree of equivalence: the difference between a result and its reference value",
+    "d": "the value of a degree of equivalence: a result minus its reference value",
     "D": "the combined degree of equivalence of a laboratory for one {family}",
     "Ð": "the combined degree of equivalence of a laboratory over all {families}",
     "zeta": r"the ratio $|d|/u(d)$, with which compatibility is tested",
     "tau": "dark uncertainty: the scatter that the reported uncertainties do not explain",
     "chi2": "the test statistic for the consistency of the results with each other",
-    "p": "the probability of a test statistic at least this large, if only chance is at work",
+    "p": "the probability that chance alone gives a test statistic at least this large",
     "u_min": "the smallest standard uncertainty with which a result would be compatible",
 }
 
