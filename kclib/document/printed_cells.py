@@ -11,7 +11,9 @@ from kclib.markdown.cells import (
     INJECTED,
     NOT_PRINTED,
     PLACEHOLDER,
+    PLACEHOLDERS,
     WRITTEN,
+    has_mark_within,
     is_note,
     is_printed,
     is_written,
@@ -67,10 +69,11 @@ def _surprise(cell: NotebookNode) -> str:
     if cell.cell_type == "code" or not cell.source.strip():
         return ""
     if is_note(cell):
-        if cell.source.startswith(PLACEHOLDER) and "\n\n" in cell.source.strip():
+        is_untouched = cell.source.strip() in PLACEHOLDERS.values()
+        if cell.source.startswith(PLACEHOLDER) and not is_untouched:
             return (
                 "the text that you added is not printed, because the cell still begins with "
-                f"“{NOT_PRINTED}”. Delete the first paragraph of the cell."
+                f"“{NOT_PRINTED}”. Delete that mark and kclib's instructions from the cell."
             )
         return ""
     if not is_printed(cell):
@@ -85,6 +88,11 @@ def _surprise(cell: NotebookNode) -> str:
         return (
             "this is a raw cell, so it is printed exactly as it was typed, without formatting. "
             "Change its type to Markdown."
+        )
+    if has_mark_within(cell.source):
+        return (
+            f"the whole cell is printed, because “{NOT_PRINTED}” is not at its beginning. "
+            "Move the note into a separate cell, or delete it."
         )
     if _NEARLY_THE_MARK.match(cell.source):
         return f"this cell is printed. To leave it out, begin it with exactly “{NOT_PRINTED}”."

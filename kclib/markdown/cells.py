@@ -14,6 +14,16 @@ NOT_PRINTED = "> **Not printed.**"
 PLACEHOLDER = f"{NOT_PRINTED} Type over this whole cell"
 """The beginning of a note that holds a place for the analyst's own text."""
 
+PLACEHOLDERS = {
+    "abstract": f"{PLACEHOLDER} to write your abstract. Begin with the line `## Abstract`.",
+    "introduction": (
+        f"{PLACEHOLDER} to write your sections on the participants, the sample and the methods. "
+        "Begin each section with a heading, such as `## Participants`."
+    ),
+    "after": f"{PLACEHOLDER} to write your discussion. Begin with the line `## Discussion`.",
+}
+"""The placeholder for each part of the analyst's text."""
+
 WRITTEN = "written"
 """The condition that a cell has more than headings and comments."""
 
@@ -37,6 +47,11 @@ def needs(cell: Cell) -> list[str]:
 def is_note(cell: Cell) -> bool:
     """Tell whether this is a Markdown cell that begins with the mark "Not printed"."""
     return cell["cell_type"] == "markdown" and _MARK.match(cell["source"]) is not None
+
+
+def has_mark_within(markdown: str) -> bool:
+    """Tell whether any line of a text begins with the mark "Not printed"."""
+    return any(map(_MARK.match, without_comments(markdown).splitlines()))
 
 
 def is_printed(cell: Cell) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from kclib.markdown.cells import PLACEHOLDER, WRITTEN, is_written
+from kclib.markdown.cells import PLACEHOLDERS, WRITTEN, is_written
 from kclib.markdown.comments import UNCLOSED, without_comments
 from kclib.markdown.text_parts import sections, text_parts, with_links
 from kclib.read.study.prose import read_for_notebook
@@ -16,14 +16,6 @@ from kclib.study import Comparison
 
 _CODE_MARK = "\0"  # It stands on both sides of the code for a table within a text.
 _PICTURE = re.compile(r"data:(image/(\w+)[\w+]*);base64,([A-Za-z\d+/=]+)")
-_PLACEHOLDERS = {
-    "abstract": f"{PLACEHOLDER} to write your abstract. Begin with the line `## Abstract`.",
-    "introduction": (
-        f"{PLACEHOLDER} to write your sections on the participants, the sample and the methods. "
-        "Begin each section with a heading, such as `## Participants`."
-    ),
-    "after": f"{PLACEHOLDER} to write your discussion. Begin with the line `## Discussion`.",
-}
 
 
 def quoted(text: str) -> str:
@@ -36,7 +28,7 @@ def cells_by_part(study: Path, comparison: Comparison) -> dict[str, list[Noteboo
     files = [source.name for source in comparison.sources if source.of_text]
     parts = text_parts(read_for_notebook(study, files[0], _table_code)) if files else {}
     found = {}
-    for part, placeholder in _PLACEHOLDERS.items():
+    for part, placeholder in PLACEHOLDERS.items():
         cells = list(_cells(parts.get(part, ""))) or [new_markdown_cell(placeholder)]
         for number, cell in enumerate(cells, 1):
             cell.id = f"your-{part}-{number}"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output, new_raw_cell
 
-from kclib.markdown.cells import PLACEHOLDER
+from kclib.markdown.cells import NOT_PRINTED, PLACEHOLDERS
 
 OLD_PLACEHOLDER = "*Your discussion goes here.*"
 
@@ -26,7 +26,12 @@ def test_a_cell_that_begins_with_the_mark_is_not_printed(report, mark):
     ("cell", "is_printed", "warning"),
     [
         (new_markdown_cell("**Not printed.** Mine."), True, "this cell is printed"),
-        (new_markdown_cell(f"{PLACEHOLDER}.\n\nMine."), False, "the text that you added"),
+        *(
+            (new_markdown_cell(f"{PLACEHOLDERS['after']}{gap}Mine."), False, "text that you added")
+            for gap in (" ", "\n", "\n\n")
+        ),
+        (new_markdown_cell(f"Public.\n\n{NOT_PRINTED} Mine."), True, "not at its beginning"),
+        (new_markdown_cell(f"Mine.\n{PLACEHOLDERS['after']}"), True, "not at its beginning"),
         (
             new_markdown_cell("Mine.", id="after-1", metadata={"tags": ["remove-cell"]}),
             False,
