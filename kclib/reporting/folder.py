@@ -116,14 +116,14 @@ class Folder:
         """Replace an entry's files, and remove those that it no longer has.
 
         The record names the new files before the first is written. So the next build can mend the
-        folder, at whatever moment this build is stopped. A file that somebody has changed is
+        folder, at whatever moment this build is stopped. A file that is not as kclib wrote it is
         renamed and not overwritten, and the new paths of such files are returned.
         """
         digests = {file: _sha256(content) for file, content in files.items()}
         changed = [file for file in files if self._digest(file) != digests[file]]
         rescued = []
         if changed:
-            rescued = self._rescue(name, changed)
+            rescued = self._rescue(changed)
             self.manifest.unfinished.setdefault(name, []).extend(digests.items())
             self._save()
             replace_files({self.path / file: files[file] for file in changed})
@@ -170,12 +170,11 @@ class Folder:
     def _save(self) -> None:
         replace_files({self.path / MANIFEST: msgspec.json.encode(self.manifest)})
 
-    def _rescue(self, name: str, files: Collection[str]) -> list[Path]:
-        """Rename those of an entry's files that somebody has changed, as by adding comments."""
-        written = self._written(name)
-        known_files = {file for file, _ in written}
+    def _rescue(self, files: Collection[str]) -> list[Path]:
+        """Rename the files that kclib did not write, or that somebody has changed since."""
+        written = {pair for name in self._names() for pair in self._written(name)}
         rescued = []
-        for file in known_files.intersection(files):
+        for file in files:
             digest = self._digest(file)
             if not digest or (file, digest) in written:
                 continue

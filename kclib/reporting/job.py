@@ -43,6 +43,8 @@ class Job:
     workspace: Path
     copy: "Copy | None" = None
     """In an anonymous build, the study with codes for the names."""
+    named: "Job | None" = None
+    """Under --keep-text, the job of a build with names, whose notebooks this job uses."""
 
     @cached_property
     def home(self) -> Path:

@@ -8,6 +8,9 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
+from nbformat import NotebookNode
+
+from kclib.errors import listing
 from kclib.reporting.job import Job
 from kclib.reporting.names import seen_from
 from kclib.reporting.notebook_file import NotebookError, load, parameters_of
@@ -19,27 +22,22 @@ _KINDS_WITH_OWN_NOTEBOOKS = ("comparison", "family", "synthesis")
 
 @dataclass(frozen=True)
 class LeftOver:
-    """An own notebook that belongs to no report, as after an id or a study's folder is renamed."""
+    """An own notebook that no report uses, as after it, an id or a study's folder is renamed."""
 
     path: Path
-    new_names: list[str]
-    """The names that would make it the notebook of a report, the likeliest first."""
+    warning: str
+    """The warning that tells the analyst what to do."""
 
-    @property
-    def warning(self) -> str:
-        """The warning that tells the analyst what to do."""
-        name = (NOTEBOOKS / self.path.parent.name / self.path.name).as_posix()
-        unused = f"Warning: no report uses {name}, so your text in it is not printed."
-        kept = "Any report that was built from it is kept until you rename or delete it."
-        if not self.new_names:
-            return f"{unused} To be used, it must be named notebooks/STUDY/REPORT.ipynb. {kept}"
-        return f"{unused} To use it, rename it to {' or '.join(self.new_names[:3])}. {kept}"
+
+def _read(path: Path) -> NotebookNode:
+    """Return the notebook, or an empty notebook if it cannot be read."""
+    with suppress(OSError, NotebookError):
+        return load(path.read_bytes(), path.name)
+    return NotebookNode(cells=[], metadata={})
 
 
 def _parameters(path: Path) -> dict[str, Any]:
-    with suppress(OSError, NotebookError):
-        return parameters_of(load(path.read_bytes(), path.name))
-    return {}
+    return parameters_of(_read(path))
 
 
 def _study_of(notebook: Path) -> Path | None:
@@ -75,6 +73,48 @@ def _new_names(notebook: Path, jobs: Sequence[Job]) -> list[str]:
     return sorted(names, key=lambda name: -SequenceMatcher(None, old_name, name).ratio())
 
 
+def _former_names(notebook: Path, jobs: Sequence[Job]) -> list[str]:
+    """Return the name that `kclib notebook` gave this notebook, if no notebook has it now."""
+    if "left_out" not in _read(notebook).metadata.get("kclib", {}):
+        return []
+    parameters = _parameters(notebook)
+    kind = next((kind for kind in _KINDS_WITH_OWN_NOTEBOOKS if kind in parameters), "synthesis")
+    subject = (kind, parameters.get(kind, ""))
+    return [
+        _own_name(job, report)
+        for job in jobs
+        for report in job.reports
+        if report.subject == subject and not _is_own(job, report) and _is_of_study(notebook, job)
+    ]
+
+
+def _is_of_study(notebook: Path, job: Job) -> bool:
+    """Tell whether a notebook names this study. It may have been moved to another folder."""
+    study = _study_of(notebook)
+    return study is not None and study.name == job.path.resolve().name
+
+
+def _advice(path: Path, name: str, jobs: Sequence[Job], is_all: bool) -> str:
+    """Say how an unused notebook can be used, or nothing if it is no concern of these jobs."""
+    has_name_of_report = path.stem.partition("-")[0] in _KINDS_WITH_OWN_NOTEBOOKS
+    is_in_subfolder = Path(name).parent != NOTEBOOKS
+    is_named_as_own = has_name_of_report and is_in_subfolder
+    new_names = _new_names(path, jobs) if is_named_as_own else _former_names(path, jobs)
+    if not (is_named_as_own or new_names):
+        return ""
+    if is_named_as_own and path.parent.name not in {job.folder.path.name for job in jobs}:
+        study = _study_of(path)
+        studies = {job.path.resolve() for job in jobs}
+        is_of_another_study = study and study.exists() and study not in studies
+        if is_of_another_study or not (is_all or new_names):
+            return ""
+    if name in new_names:
+        return "To use it, remove the key notebook of its comparison from study.toml."
+    if new_names:
+        return f"To use it, rename it to {' or '.join(new_names[:3])}."
+    return "To be used, it must be named notebooks/STUDY/REPORT.ipynb."
+
+
 def left_over_notebooks(jobs: Sequence[Job], folder: Path | None, is_all: bool) -> list[LeftOver]:
     """Return the own notebooks in `folder` that no report of these jobs uses.
 
@@ -83,20 +123,28 @@ def left_over_notebooks(jobs: Sequence[Job], folder: Path | None, is_all: bool) 
     if folder is None:
         return []
     used = {report.notebook for job in jobs for report in job.reports}
-    names = {job.folder.path.name for job in jobs}
-    studies = {job.path.resolve() for job in jobs}
+    paths = {*folder.glob("*.ipynb"), *folder.glob("[!.]*/*.ipynb")}
     found = []
-    for path in sorted(folder.glob("*/*.ipynb")):
-        if path in used or path.stem.partition("-")[0] not in _KINDS_WITH_OWN_NOTEBOOKS:
-            continue
-        left_over = LeftOver(path, _new_names(path, jobs))
-        if path.parent.name not in names:
-            study = _study_of(path)
-            is_of_another_study = study and study.exists() and study not in studies
-            if is_of_another_study or not (is_all or left_over.new_names):
-                continue
-        found.append(left_over)
+    for path in sorted(paths - used):
+        name = (NOTEBOOKS / path.relative_to(folder)).as_posix()
+        advice = _advice(path, name, jobs, is_all)
+        if advice:
+            unused = f"Warning: no report uses {name}, so your text in it is not printed."
+            found.append(LeftOver(path, f"{unused} {advice}"))
     return found
+
+
+def notebooks_within_study(job: Job) -> Iterator[str]:
+    """Yield a warning if the study's folder has own notebooks, as an archive has."""
+    wanted = {f"{report.stem}.ipynb" for report in job.reports if not _is_own(job, report)}
+    paths = [*job.path.glob("*.ipynb"), *job.path.glob(f"{NOTEBOOKS}/*/*.ipynb")]
+    unused = sorted(path.as_posix() for path in paths if path.name in wanted)
+    if unused:
+        yield (
+            f"Warning: no report uses {listing(unused)}, because kclib never runs a notebook "
+            "inside a study's folder. To print your text, copy the notebook into "
+            f"{NOTEBOOKS}/{job.folder.path.name} in your workspace."
+        )
 
 
 def wrong_parameters(job: Job) -> Iterator[str]:

@@ -25,13 +25,18 @@ class NotebookError(Exception):
 def load(saved: bytes, name: str) -> NotebookNode:
     """Return the notebook without its outputs, and without anything else that a run has left."""
     try:
-        notebook = nbformat.reads(saved.decode("utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        return _without_run(nbformat.reads(saved.decode("utf-8-sig"), as_version=4))
+    except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError) as error:
         raise NotebookError(f"{name} cannot be read as a notebook: {error}") from None
+
+
+def _without_run(notebook: NotebookNode) -> NotebookNode:
     notebook.metadata.kernelspec = dict(_KERNEL)
     notebook.cells = [cell for cell in notebook.cells if INJECTED not in tags(cell)]
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
+        if not isinstance(cell.source, str):
+            raise TypeError("a cell has no text")
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
     return notebook

@@ -15,7 +15,7 @@ from kclib.markdown.cells import NOT_PRINTED, is_note, needs, tags
 from kclib.method import Method
 from kclib.reporting.init import create
 from kclib.reporting.names import seen_from, slug
-from kclib.reporting.notebook_file import load, parameters_cell
+from kclib.reporting.notebook_file import NotebookError, load, parameters_cell
 from kclib.reporting.places import NOTEBOOKS, is_within_a_study, own_notebooks, workspace_of
 from kclib.reporting.plan import Report, plan
 from kclib.reporting.request import Request, missing_report
@@ -48,7 +48,13 @@ def _template(report: Report, workspace_notebooks: Path | None) -> NotebookNode:
     """Return the workspace's template, unless it is from version 1.0.0 and names no conditions."""
     name = f"{report.subject[0]}.ipynb"
     if workspace_notebooks and (workspace_notebooks / name).is_file():
-        notebook = load((workspace_notebooks / name).read_bytes(), name)
+        try:
+            notebook = load((workspace_notebooks / name).read_bytes(), name)
+        except (OSError, NotebookError):
+            raise InputError(
+                f"Your template notebooks/{name} cannot be read as a notebook. "
+                "Repair the template or move it away, and try again."
+            ) from None
         if any(needs(cell) for cell in notebook.cells):
             return notebook
     return load((STANDARD_NOTEBOOKS / name).read_bytes(), name)

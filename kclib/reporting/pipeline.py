@@ -124,18 +124,22 @@ class Build(ExitStack):
         self.warn(f"Error: {message}")
 
     def _left_over(self, request: Request) -> list[LeftOver]:
-        if request.anonymous:
+        """Warn of the own notebooks that no report uses, and return those whose reports stay."""
+        if request.anonymous and not request.keep_text:
             return []
         notebooks = own_notebooks(request.paths[0] if request.paths else DATA)
-        found = left_over_notebooks(self.jobs, notebooks, is_all=not request.paths)
+        jobs = [job.named or job for job in self.jobs]
+        found = left_over_notebooks(jobs, notebooks, is_all=not request.paths)
         for left_over in found:
             self.warn(left_over.warning)
-        return found
+        # An anonymous folder is sent whole, so it keeps no earlier report.
+        return [] if request.anonymous else found
 
     def _tables(self, job: Job, request: Request) -> dict[str, bytes]:
         """Return the exported tables, unless they are current. This also checks the whole study."""
         with self._writing():
-            if not request.force and job.folder.is_current("tables", job.study_fingerprint):
+            is_current = job.folder.is_current("tables", job.study_fingerprint)
+            if is_current and not request.force and not _changes_kind(job):
                 return {}
         try:
             evaluation = kclib.evaluate(job.study, request.method)
@@ -155,10 +159,20 @@ class Build(ExitStack):
 
     def _publish(self, folder: Folder, name: str, entry: Entry, files: Mapping[str, bytes]) -> None:
         for copy in folder.publish(name, entry, files):
-            self.warn(f"Warning: you had changed a file of {entry.title}. It is kept as {copy}.")
+            self.warn(
+                f"Warning: a file of {entry.title} was changed, or was not written by kclib. "
+                f"It is kept as {copy}."
+            )
 
     def _publish_data(self, job: Job, tables: Mapping[str, bytes]) -> bool:
         """Write a study's tables and any anonymised data. Return whether its reports may follow."""
+        if not job.copy and _changes_kind(job):
+            job.folder.keep_only([])
+            self.warn(
+                f"Warning: the anonymous reports in {job.folder.path} are replaced by reports with "
+                "names. Do not send that folder to the participants. For reports with codes, add "
+                "--anonymous."
+            )
         if job.copy and not self._publish_copy(job, job.copy):
             return False
         if tables and self._may_send(job, "The tables", tables):
@@ -170,7 +184,7 @@ class Build(ExitStack):
         """Write the anonymised study and its key. Return whether that was allowed."""
         folder = job.folder
         # This comes first, or a report that fails would leave its named files in the folder.
-        if "data" not in folder.manifest.entries and folder.keep_only([]):
+        if _changes_kind(job) and folder.keep_only([]):
             self.warn(
                 f"The named reports in {folder.path} are replaced. "
                 "To have both, choose another --out."
@@ -244,7 +258,8 @@ class Build(ExitStack):
             with self._writing():
                 kept[job.folder.path] = (job.folder, self._entries_to_keep(job, request, failed))
         for folder, names in kept.values():
-            _keep_orphans(folder, names, left_over)
+            for title in _keep_orphans(folder, names, left_over):
+                self.tell(f"Kept in {folder.path} until you rename or delete its notebook: {title}")
             with self._writing():
                 for title in folder.keep_only(names):
                     self.tell(f"Removed from {folder.path}: {title}")
@@ -293,6 +308,12 @@ class Build(ExitStack):
                 )
 
 
+def _changes_kind(job: Job) -> bool:
+    """Tell whether an anonymous build meets a folder with names, or the other way round."""
+    is_anonymous_folder = "data" in job.folder.manifest.entries
+    return is_anonymous_folder != bool(job.copy)
+
+
 def _tables_entry(job: Job) -> Entry:
     """Return the record of a study's tables, which names any comparison that they leave out."""
     left_out = job.method.unevaluated(job.study)
@@ -313,11 +334,17 @@ def _tasks(job: Job, request: Request, only_markdown_changed: bool) -> list[Task
     return tasks
 
 
-def _keep_orphans(folder: Folder, names: list[str], left_over: Sequence[LeftOver]) -> None:
-    """Add to `names` the reports whose notebooks are left over, and mark them as out of date."""
+def _keep_orphans(folder: Folder, names: list[str], left_over: Sequence[LeftOver]) -> list[str]:
+    """Add to `names` the reports whose notebooks are left over, and return their titles.
+
+    These reports are marked as out of date.
+    """
+    titles = []
     for notebook in left_over:
         stem = notebook.path.stem
         entry = folder.manifest.entries.get(stem)
         if entry and notebook.path.parent.name == folder.path.name and stem not in names:
             entry.out_of_date = True
             names.append(stem)
+            titles.append(entry.title)
+    return titles

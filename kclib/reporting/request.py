@@ -10,14 +10,15 @@ from pathlib import Path
 from kclib.errors import InputError, listing, suggestion
 from kclib.method import Method
 from kclib.read import read_study
+from kclib.read.files.opening import find_in
 from kclib.read.study.printed_csv import is_archive
 from kclib.reporting import anonymous
 from kclib.reporting.anonymous.words import scrub
 from kclib.reporting.folder import Folder
 from kclib.reporting.job import Job
 from kclib.reporting.names import distinct, slug
-from kclib.reporting.notebook_checks import wrong_parameters
-from kclib.reporting.places import DATA, foreign_notebooks, own_notebooks, workspace_of
+from kclib.reporting.notebook_checks import notebooks_within_study, wrong_parameters
+from kclib.reporting.places import DATA, NOTEBOOKS, foreign_notebooks, own_notebooks, workspace_of
 from kclib.reporting.plan import Report, Subject, plan
 from kclib.study import Study
 
@@ -92,7 +93,7 @@ def _studies_in(folder: Path, say: Say) -> list[Path]:
                 f"Warning: {path} is passed over, because it cannot be read as results. "
                 "To see why, run: kclib evaluate FILE"
             )
-        elif path.is_dir() and not (path / "study.toml").exists():
+        elif path.is_dir() and not find_in(path, "study.toml"):
             say(f"Warning: {path} has no study.toml, and is passed over.")
         elif path.is_dir() or path.suffix.lower() in _TABLES:
             studies.append(path)
@@ -132,6 +133,10 @@ def _paths(request: Request, say: Say) -> list[Path]:
             raise _no_data_folder()
         paths = [DATA] if (DATA / "study.toml").exists() else _studies_in(DATA, say)
     for path in request.paths:
+        if path.suffix.lower() == ".ipynb":
+            raise InputError(
+                f"{path} is a notebook. Name its study instead, as in: kclib report data/STUDY"
+            )
         if path.is_dir() and _holds_studies(path):
             paths += _studies_in(path, say)
         elif path.name == "study.toml" and path.is_file():
@@ -180,19 +185,28 @@ def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, s
     for comparison in study.comparisons:
         for warning in comparison.warnings:
             say(f"Warning: {warning}")
+    name = slug(_name(study, request))
     try:
-        named = plan(study, request.method, own_notebooks(path), slug(_name(study, request)))
+        named = plan(study, request.method, own_notebooks(path), name)
     except InputError:
         # A notebook that study.toml names is missing. Only --keep-text would use it.
         if request.keep_text:
             raise
         named = []
+    named_job = None
+    if request.keep_text:
+        named_folder = Folder(request.out / name)
+        named_job = Job(study, path, named_folder, named, request.method, workspace_of(path))
+    else:
+        named = list(filter(request.asks_for, named))
     key = folder.path.with_name(f"{folder.path.name}-key.csv")
     copy = anonymous.prepare(study, path, named, request.method, key, keep_text=request.keep_text)
     for message in copy.messages:
         say(message)
     workspace = copy.path.parents[1]
-    return Job(copy.study, copy.path, folder, copy.reports, request.method, workspace, copy)
+    return Job(
+        copy.study, copy.path, folder, copy.reports, request.method, workspace, copy, named_job
+    )
 
 
 def _job(study: Study, path: Path, name: str, request: Request, say: Say) -> Job:
@@ -201,6 +215,10 @@ def _job(study: Study, path: Path, name: str, request: Request, say: Say) -> Job
         raise InputError(
             f"The reports would be written into the study's own folder, {path}. "
             "Choose another --out."
+        )
+    if request.out.resolve() == (workspace_of(path) / NOTEBOOKS).resolve():
+        raise InputError(
+            f"The reports would replace your own notebooks in {folder.path}. Choose another --out."
         )
     _check_outside_archives(folder.path)
     foreign = foreign_notebooks(path, slug(_name(study, request)))
@@ -212,6 +230,9 @@ def _job(study: Study, path: Path, name: str, request: Request, say: Say) -> Job
         )
     make_job = _anonymous_job if request.anonymous else _named_job
     job = make_job(study, path, folder, request, say)
+    if request.keep_text or not request.anonymous:
+        for warning in notebooks_within_study(job.named or job):
+            say(warning)
     folder.manifest.folder = name
     folder.manifest.title = job.study.title
     folder.manifest.remark = job.study.remark

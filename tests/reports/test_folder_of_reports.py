@@ -180,3 +180,25 @@ def test_the_index_lists_the_synthesis_and_then_each_buffer_with_its_comparisons
         ("", "Comparison b"),
         ("", "Tables"),
     ]
+
+
+def test_a_file_that_kclib_has_no_record_of_is_not_overwritten(build):
+    Path("reports/s/.kclib.json").unlink()
+    Path("reports/s/comparison-a.docx").write_text("with tracked changes")
+    assert "comparison-a-your-copy-1.docx" in build("--comparison", "a")[2]
+    (copy,) = Path("reports/s").rglob("*your-copy*")
+    assert copy.read_text() == "with tracked changes"
+
+
+def test_names_do_not_enter_an_anonymous_folder_in_silence(build):
+    assert build("--anonymous", "--out", "sent", "--comparison", "b")[0] == 0
+    status, _, errors = build("--out", "sent", "--comparison", "a")
+    assert (status, "Do not send that folder" in errors) == (0, True)
+    assert not [name for name in files("sent/s") if name.startswith(("data/", "comparison-b"))]
+    assert Path("sent/s/tables.xlsx").exists()
+
+
+def test_a_study_whose_file_is_named_in_capitals_keeps_its_reports(build):
+    Path("data/s/study.toml").rename("data/s/Study.toml")
+    assert "passed over" not in build("--synthesis")[2]
+    assert Path("reports/s/comparison-a.pdf").exists()
