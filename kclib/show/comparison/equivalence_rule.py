@@ -144,7 +144,10 @@ def _monte_carlo_words(evaluation: Evaluation) -> str:
     """The description of the Monte Carlo method, or nothing if it was not used."""
     if evaluation.equivalence.empty or not evaluation.method.draw_count:
         return ""
-    half = "the longer side" if evaluation.method.interval == "larger" else "half the length"
+    if evaluation.method.interval == "larger":
+        size = "the distance from $d$ to the farther end"
+    else:
+        size = "half the length"
     remarks = [words.monte_carlo_error(evaluation.equivalence, "$d$")]
     if evaluation.method.reference:
         remarks.append(
@@ -152,10 +155,11 @@ def _monte_carlo_words(evaluation: Evaluation) -> str:
             "approximation is used."
         )
     return (
-        f"The figures are found {words.how(evaluation)}. In each draw, every reported value is "
-        "replaced by a random value from its distribution, and the evaluation is repeated. The "
-        f"printed $d$ is the median of the simulated values of $d$. {U95} is {half} of their "
-        f"central 95{NBSP}% interval. {words.joined(remarks)}"
+        f"The degrees of equivalence are computed {words.how(evaluation)}. In each draw, every "
+        "reported value is replaced by a random value from its distribution, and the evaluation "
+        "is repeated. Each $d$ is the median of its simulated values. The central "
+        f"95{NBSP}% of these values form an interval, and {U95} is {size} of that interval. "
+        f"{words.joined(remarks)}"
     )
 
 
