@@ -47,8 +47,7 @@ def test_no_method_is_described_where_nothing_gets_a_d(monkeypatch, path, parame
     report = run("", settings=QUICK, path=path, **parameters)
     assert "no laboratories obtained degrees of equivalence" in report.text
     assert not any(
-        words in report.text
-        for words in ("capability method", "In each draw", "departs from")
+        words in report.text for words in ("capability method", "In each draw", "departs from")
     )
     assert (
         "No result has a degree of equivalence."
