@@ -319,7 +319,7 @@ class Study:
     sources: tuple[Source, ...] = ()  # study.toml, unless the study is a single table
     published: tuple[Published, ...] = ()
     published_source: Source | None = None
-    # In a part of a study: the comparisons outside the part, in which a supplementary result
+    # In a part of a study: the comparisons outside the part, in which an informal result
     # looks for an uncertainty.
     elsewhere: tuple[Comparison, ...] = ()
     absolute: bool = False  # study.toml says `relative = false` explicitly
@@ -526,7 +526,7 @@ class Study:
     def listed_up_to(self, id: str) -> list[Comparison]:
         """This comparison and all comparisons of any family that are listed before it.
 
-        A supplementary result without an uncertainty may take one from these comparisons.
+        An informal result without an uncertainty may take one from these comparisons.
         """
         comparisons = self._all_comparisons()
         ids = [comparison.id for comparison in comparisons]
@@ -572,7 +572,7 @@ class Study:
         return replace(self, comparisons=tuple(comparisons), elsewhere=elsewhere, order=order)
 
     def _searched_for_uncertainties(self, comparisons: list[Comparison]) -> list[Comparison]:
-        """The comparisons in which the supplementary results of a part look for an uncertainty."""
+        """The comparisons in which the informal results of a part look for an uncertainty."""
         searched: list[Comparison] = []
         for comparison in comparisons:
             borrowers = {

@@ -92,7 +92,7 @@ class Chain:
             known = before
             if comparison.is_root and any(map(is_off_level, informal)):
                 # Such a result is moved along the root's reference values. So the root is first
-                # evaluated without its supplementary results.
+                # evaluated without its informal results.
                 known = self._level_stages(written, official, before)
             supplementary = self._supplementary_results(written, known)
 
@@ -160,7 +160,7 @@ class Chain:
         return replace(sample, comparison=replace(comparison, leave_one_out=False))
 
     def _supplementary_results(self, written: Comparison, known: Sequence[Stage]) -> list[Result]:
-        """The supplementary results that can be used, each at its level and with an uncertainty."""
+        """The informal results that can be used, each at its level and with an uncertainty."""
         comparison = self.method.apply(written)
         references = {
             stage.level: stage.value

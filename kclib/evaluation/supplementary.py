@@ -11,7 +11,7 @@ from kclib.study import Comparison, Level, Result, Study
 
 
 class Unusable(Exception):
-    """A supplementary result cannot be completed. The message completes "The result …"."""
+    """An informal result cannot be completed. The message completes "The result …"."""
 
 
 class TooEarly(Unusable):

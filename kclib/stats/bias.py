@@ -51,7 +51,7 @@ class Family(NamedTuple):
 
 
 def family(levels: Sequence[Level]) -> Family | None:
-    """The means over the levels of one family, or None if no result can be tested.
+    """The means over the levels of one family (B3 and B4), or None if no result can be tested.
 
     A result with the weight a in V pulls V towards itself, so its d shows only the share 1 − a of
     an offset. A result with a = 1 shows nothing, and is not tested.
@@ -110,7 +110,7 @@ def _contrast(
 
 
 def mean_offset(families: Sequence[Family]) -> tuple[float, float]:
-    """The mean offset over the N families, and the half-width of its 95 % interval."""
+    """The mean offset over the N families, and the half-width of its 95 % interval (B5)."""
     N = len(families)
     if N == 0:
         return np.nan, np.nan
@@ -131,7 +131,7 @@ def decisive_families(families: Sequence[Family]) -> list[int]:
 
 
 def differing_families(families: Sequence[Family]) -> list[int]:
-    """The indices of the families whose offset differs from the mean of the other families.
+    """The indices of the families whose offset differs from the mean of the other families (B6).
 
     Each of N families is tested at the level 5 %/N. The family that exceeds its limit by the
     largest factor is removed, and the test is repeated. Two families allow only one test, at 5 %,

@@ -35,7 +35,7 @@ class Summary(NamedTuple):
 
 
 def combine(parts: Sequence[Summary]) -> Summary:
-    """D from a laboratory's d, or Ð from its D (Duewer et al. 2014, eq. 5 and 22).
+    """D from a laboratory's d, or Ð from its D (D1 and D2; Duewer et al. 2014, eq. 5 and 22).
 
     D = mean(d), and u²(D) = mean((U95/2)²) + s²(d), where s = 0 for a single d.
 

@@ -61,7 +61,7 @@ class DarkVariance(NamedTuple):
 
 
 def dark_variance(x: Array, u: Array) -> DarkVariance:
-    """The τ², σ² and e of at least two results. For equal u, e² = (τ² + σ²)²/(n − 1)."""
+    """The τ², σ² and e of at least two results (B1). For equal u, e² = (τ² + σ²)²/(n − 1)."""
     n = len(x)
     w = u**-2.0
     C = _chi2_slope(w)

@@ -171,7 +171,7 @@ def by_level(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _status_signs(evaluation: Evaluation, frame: pd.DataFrame) -> list[str]:
-    """The mark of each row's status. A D or Ð has the mark of a supplementary result in it."""
+    """The mark of each row's status. A D or Ð has the mark of an informal result in it."""
     if "status" in frame:
         return [words.marks([status]) for status in frame.status]
     keys = ["family", "lab"] if "family" in frame else ["lab"]
