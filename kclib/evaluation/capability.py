@@ -92,8 +92,10 @@ class Laboratory:
 
         Each is its last official result at a level that its current comparison does not have.
         """
-        last_official = {_place(stage): stage for stage in self._official_stages}
-        current_places = {_place(stage) for stages in self.current.values() for stage in stages}
+        last_official = {stage.place_in_family: stage for stage in self._official_stages}
+        current_places = {
+            stage.place_in_family for stages in self.current.values() for stage in stages
+        }
         lapsed = []
         for place, stage in last_official.items():
             summary = stage.summaries[self.name]
@@ -262,11 +264,6 @@ class Laboratory:
             "apart": listed(bias.differing_families(families)),
             "rests_on": listed(bias.decisive_families(families)),
         }
-
-
-def _place(stage: Stage) -> tuple[object, ...]:
-    """The family, measurand and level of a stage."""
-    return stage.comparison.family, stage.measurand, stage.level
 
 
 def laboratories(stages: Sequence[Stage], *, relative: bool, absolute: bool) -> list[Laboratory]:

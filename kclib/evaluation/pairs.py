@@ -63,11 +63,11 @@ def pair_blocks(
     """
     asked_by_place: dict[tuple[object, ...], list[Stage]] = {}
     for stage in asked:
-        asked_by_place.setdefault(_place(stage), []).append(stage)
+        asked_by_place.setdefault(stage.place_in_family, []).append(stage)
     position = {stage: n for n, stage in enumerate(chain)}
 
     for earlier in chain:
-        for later in asked_by_place.get(_place(earlier), ()):
+        for later in asked_by_place.get(earlier.place_in_family, ()):
             if position[later] < position[earlier] or not have_pairs(earlier, later):
                 continue
             both_have_d = np.outer(later.sample.gets_d, earlier.sample.gets_d)
@@ -76,10 +76,6 @@ def pair_blocks(
             i, j = np.nonzero(both_have_d)
             if len(i):
                 yield _block(later, i, earlier, j, relative=relative)
-
-
-def _place(stage: Stage) -> tuple[object, ...]:
-    return stage.comparison.family, stage.measurand, stage.level
 
 
 def _block(stage: Stage, i: Array, other: Stage, j: Array, *, relative: bool) -> pd.DataFrame:

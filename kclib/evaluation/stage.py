@@ -182,6 +182,11 @@ class Stage:
         }
 
     @property
+    def place_in_family(self) -> tuple[object, ...]:
+        """The family, measurand and level, which a root shares with its successors."""
+        return self.comparison.family, self.measurand, self.level
+
+    @property
     def has_v_kc(self) -> bool:
         """Whether this is a root with one reference value for all results."""
         return self.reference is not None and not self.origins

@@ -15,9 +15,6 @@ from mdit_py_plugins.footnote import footnote_plugin
 
 from kclib.markdown.block_rules import DEEPEST, add_block_rules
 from kclib.markdown.inline_rules import add_inline_rules
-from kclib.markdown.syntax import ATTRIBUTES, CAPTION, KEY, attributes
-
-__all__ = ["ATTRIBUTES", "CAPTION", "KEY", "attributes", "in_code", "parser", "walk"]
 
 _START_OF_CODE = re.compile(r"`|~~~|    |\t")
 _PROBE = "\U000f0021"  # a private-use character

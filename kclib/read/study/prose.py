@@ -12,7 +12,8 @@ from markdown_it.common.utils import unescapeAll
 
 from kclib.markdown import escape, is_table_file
 from kclib.markdown.comments import with_mark, without_comments
-from kclib.markdown.parser import ATTRIBUTES, attributes, in_code, parser
+from kclib.markdown.parser import in_code, parser
+from kclib.markdown.syntax import ATTRIBUTES, attributes
 from kclib.markdown.text_parts import RESULTS_MARK, text_parts, without_image_data
 from kclib.read.faults import Faults, quoted
 from kclib.read.files.encoding import decode

@@ -12,7 +12,8 @@ from nbformat import NotebookNode
 from kclib.document.blocks import MIME, Text
 from kclib.errors import InputError
 from kclib.markdown.comments import without_comments
-from kclib.markdown.parser import attributes, in_code, parser
+from kclib.markdown.parser import in_code, parser
+from kclib.markdown.syntax import attributes
 from kclib.markdown.text_parts import RESULTS_MARK, without_image_data
 
 _MARK = re.compile(r"\.named-only(?=[^{}\n]*\})")

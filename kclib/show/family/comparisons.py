@@ -6,6 +6,7 @@ from kclib.document import rounding
 from kclib.document.blocks import Table
 from kclib.evaluation.record import Evaluation
 from kclib.markdown import escape
+from kclib.show.comparison.terms import from_to
 from kclib.show.family.combined import family_names, place_word
 from kclib.show.shared import tables, words
 from kclib.study import Comparison
@@ -66,9 +67,7 @@ def _span(counts: list[int]) -> str:
     """Return "9 to 10", or a single number if all counts are equal."""
     if not counts:
         return rounding.MISSING
-    if min(counts) == max(counts):
-        return str(counts[0])
-    return f"{min(counts)} to {max(counts)}"
+    return from_to([str(min(counts)), str(max(counts))])
 
 
 def _names_families(frame: pd.DataFrame) -> bool:
