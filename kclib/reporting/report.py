@@ -22,12 +22,22 @@ from kclib.reporting.plan import Report
 from kclib.reporting.recorder import Recording
 from kclib.reporting.run_warnings import warnings_of_run
 
+_ONLY_CODED_FILES = (
+    "In an anonymous build, a notebook finds only the tables, texts and pictures in the study's "
+    "folder and in notebooks/. If the file is elsewhere, move it into one of these folders."
+)
+
 
 def run_and_export(job: Job, report: Report, kernels: Kernels, warn: Callable[[str], None]) -> Made:
     """Make a report by running its cells."""
     notebook = load(report.saved, report.notebook.name)
     parameters = {"study": str(job.path.resolve())} | report.parameters
-    recording = execute(notebook, report.notebook, parameters, kernels, warn)
+    try:
+        recording = execute(notebook, report.notebook, parameters, kernels, warn)
+    except NotebookError as error:
+        if job.copy and FileNotFoundError.__name__ in str(error):
+            raise NotebookError(f"{error}\n{_ONLY_CODED_FILES}") from None
+        raise
     added = recording.laboratories - laboratories(job.study)
     if job.copy and added:
         raise NotebookError(

@@ -15,6 +15,8 @@ from kclib.reporting.anonymous.words import Coder
 from kclib.reporting.request import Request, make_jobs
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 
+from reports.running import add_markdown, files, write_notebook
+
 CODES = {"Alfa": "P03", "Bravo": "P01", "Coca": "P04", "Delta": "P02"}
 HEAD = 'format = 1\ntitle = "T"\nquantity = "q"\n'
 K1 = '[[comparison]]\nid = "K1"\nresults = "r.csv"\n'
@@ -131,3 +133,20 @@ def test_a_template_whose_settings_were_edited_counts_as_an_own_notebook(write):
     Path("notebooks/comparison.ipynb").write_bytes(edited)
     (job,) = make_jobs(Request(paths=[Path("s")], anonymous=True, keep_text=True), print)
     assert b"{'estimator': 'median'}" in job.reports[0].saved
+
+
+def test_an_own_notebook_is_sent_without_its_code_and_its_notes(build):
+    own = "notebooks/s/comparison-a.ipynb"
+    write_notebook(own, "print('My discussion.')  # as Ingeborg asked")
+    add_markdown(own, "> **Not printed.** Telephone Ingeborg.")
+    assert build("--anonymous", "--keep-text", "--comparison", "a", "--out", "sent")[0] == 0
+    sent = files("sent/s")
+    assert b"My discussion." in sent["comparison-a.ipynb"]
+    assert [name for name, content in sent.items() if b"Ingeborg" in content] == []
+
+
+def test_a_notebook_that_misses_a_file_of_the_workspace_is_told_why(build):
+    Path("extra.csv").write_text("lab,town\nA,North\n")
+    write_notebook("notebooks/s/comparison-a.ipynb", "open('../../extra.csv').read()")
+    status, _, errors = build("--anonymous", "--keep-text", "--comparison", "a")
+    assert (status, "move it into one of these folders" in errors) == (1, True)
