@@ -78,6 +78,14 @@ def test_every_public_name_exists_and_is_in_the_manual():
             assert re.search(rf"`{name}[`(]", text("docs/api.md")), name
 
 
+def test_every_condition_of_the_templates_is_in_the_manual():
+    cells = [cell for path in NOTEBOOKS for cell in nbformat.read(path, as_version=4).cells]
+    tags = {tag for cell in cells for tag in cell.metadata.get("tags", [])}
+    conditions = {tag for tag in tags if tag.startswith("if-")}
+    assert "if-linked" in conditions
+    assert conditions <= set(re.findall(r"`(if-[\w-]+)`", text("docs/notebooks.md")))
+
+
 def test_every_estimator_is_in_the_manual_with_its_assertions():
     for name, estimator in ESTIMATORS.items():
         (line,) = re.findall(
