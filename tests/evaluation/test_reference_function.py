@@ -342,7 +342,7 @@ def test_only_the_measurand_that_needs_the_function_is_left_out():
     rows = results([1, 2], 1, measurand="Cd") + results([3, 4], 1, measurand="Pb")
     evaluation = kclib.evaluate(study(root(rows, measurands={"Pb": {"estimator": "notebook"}})))
     assert evaluation.measurands == ["Cd"]
-    assert evaluation.warnings[0].startswith("K for Pb: it is not evaluated")
+    assert evaluation.warnings[0].startswith("K for Pb: the study's files alone do not give")
 
 
 def test_a_function_or_a_chosen_estimator_goes_before_study_toml_and_the_preset():

@@ -583,7 +583,7 @@ def write_workbook(path):
     book.save(path)
 
 
-@pytest.mark.filterwarnings("ignore:.*its number format shows")
+@pytest.mark.filterwarnings("ignore:.*number format shows")
 def test_a_workbook_with_codes_is_read_and_printed_as_the_named_one(tmp_path):
     write_workbook(tmp_path / "named.xlsx")
     (tmp_path / "coded.xlsx").write_bytes(with_codes(tmp_path)["named.xlsx"])

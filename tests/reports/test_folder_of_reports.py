@@ -3,7 +3,6 @@
 import errno
 import json
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from kclib.reporting.clean import clean
 from kclib.reporting.names import distinct, slug
 from kclib.reporting.writing import locked
 
@@ -62,7 +62,7 @@ def test_a_copy_of_a_folder_of_reports_is_left_whole_and_out_of_the_index(build)
     before = list(map(files, copies))
     assert build() == (0, [], "")
     assert "Copy" not in Path("reports/index.html").read_text(encoding="utf-8")
-    runpy.run_module("kclib.reporting.clean", run_name="__main__")
+    clean(Path("reports"))
     assert not Path("reports/s").exists()
     assert list(map(files, copies)) == before
 
