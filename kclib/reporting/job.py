@@ -10,6 +10,7 @@ from kclib.method import Method
 from kclib.reporting.fingerprints import fingerprint, printed_dates, without_wording
 from kclib.reporting.folder import Folder
 from kclib.reporting.names import seen_from
+from kclib.reporting.places import NOTEBOOKS
 from kclib.reporting.plan import Report
 from kclib.reporting.recorder import digest
 from kclib.study import Source, Study
@@ -105,8 +106,9 @@ class Job:
 
     def notebook_name(self, report: Report) -> str:
         """Return the path of a report's notebook in the workspace, or nothing for kclib's own."""
-        if self.workspace / "notebooks" in report.notebook.parents:
-            return report.notebook.relative_to(self.workspace).as_posix()
+        notebooks = (self.workspace / NOTEBOOKS).resolve()  # It may be a link.
+        if notebooks in report.notebook.parents:
+            return (NOTEBOOKS / report.notebook.relative_to(notebooks)).as_posix()
         return ""
 
     def run_fingerprint(self, report: Report) -> str:

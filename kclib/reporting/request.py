@@ -178,6 +178,17 @@ def _named_job(study: Study, path: Path, folder: Folder, request: Request, say: 
     return job
 
 
+def _check_for_earlier_key(study: Path, key: Path, say: Say) -> None:
+    """Warn if new codes are drawn, although an archived draft has codes already."""
+    earlier = [path for path in sorted(study.glob("*/*-key.csv")) if is_archive(path.parent)]
+    if earlier and not key.exists():
+        say(
+            f"Warning: there was no key {key}, so the laboratories may get other codes than in "
+            f"the draft {earlier[-1].parent.name}. To keep the codes of that draft, copy "
+            f"{earlier[-1]} to {key}, and build again."
+        )
+
+
 def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, say: Say) -> Job:
     if not request.keep_text:
         anonymous.check_needs_no_notebook(study, request.method, request.only)
@@ -200,6 +211,7 @@ def _anonymous_job(study: Study, path: Path, folder: Folder, request: Request, s
     else:
         named = list(filter(request.asks_for, named))
     key = folder.path.with_name(f"{folder.path.name}-key.csv")
+    _check_for_earlier_key(path, key, say)
     copy = anonymous.prepare(study, path, named, request.method, key, keep_text=request.keep_text)
     for message in copy.messages:
         say(message)

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import kclib
+from kclib.cli import main
 from kclib.errors import InputError
 from kclib.reporting import anonymous
 from kclib.reporting.anonymous.staging import coded_files
@@ -150,3 +151,18 @@ def test_a_notebook_that_misses_a_file_of_the_workspace_is_told_why(build):
     write_notebook("notebooks/s/comparison-a.ipynb", "open('../../extra.csv').read()")
     status, _, errors = build("--anonymous", "--keep-text", "--comparison", "a")
     assert (status, "move it into one of these folders" in errors) == (1, True)
+
+
+def test_new_codes_after_an_archived_draft_are_warned_of(build):
+    flags = ["--anonymous", "--comparison", "a"]
+    assert main(["archive", "data/s", "draft-a", *flags, "--out", "first"]) == 0
+
+    def said(out):
+        lines = []
+        make_jobs(Request(anonymous=True, out=Path(out)), lines.append)
+        return "\n".join(lines)
+
+    assert "other codes" not in said("first")
+    assert f"copy {Path('data/s/draft-a/s-key.csv')} to {Path('second/s-key.csv')}" in said(
+        "second"
+    )

@@ -4,6 +4,7 @@ import errno
 import json
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -182,3 +183,11 @@ def test_a_notebook_that_cannot_be_written_whole_is_not_written_at_all(build, mo
     assert files("notebooks/s") == {}
     assert main(["notebook", "data/s"]) == 0
     assert "kept" not in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="A link needs special rights on Windows.")
+@pytest.mark.usefixtures("with_own_notebook")
+def test_a_notebook_in_a_linked_folder_is_not_called_a_template_of_kclib():
+    Path("notebooks").symlink_to(Path("notebooks").rename("../elsewhere").resolve())
+    (job,) = make_jobs(Request(), print)
+    assert OWN in [job.notebook_name(report) for report in job.reports]
