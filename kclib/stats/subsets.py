@@ -48,8 +48,8 @@ def _mean_of_subset(chosen: Array, x: Array, u: Array, candidates: Array | None)
         return estimate.noting("uses only the most precise result, because no two results agree")
     if len(_largest_subsets(candidates)) > 1:
         return estimate.noting(
-            f"uses one of several sets of {chosen.sum()} results that agree: "
-            "the set with the smallest χ²"
+            f"could use several sets of {chosen.sum()} results, "
+            "and uses the set with the smallest χ²"
         )
     return estimate
 

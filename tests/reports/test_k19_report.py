@@ -43,7 +43,7 @@ def test_the_pdf_has_the_published_figures_and_no_code(built):
         "The bath could not be held at 15 °C",
         "VNIIFTRI 0.228726 0.00015",
         "55 74 C 192 −0.004 −0.00325",  # 192 µV over the 59.159 mV of 25 °C
-        "and the same 32 degrees of equivalence",
+        "and all 32 degrees of equivalence",
         "are the same as in the final report",
         "table-3.csv",
         "01d65c218052ab7f",  # sha256sum data/ccqm-k19/results.csv

@@ -111,7 +111,7 @@ def test_tests_that_agree_need_no_explanation():
 
 def test_the_settings_of_a_median_do_not_say_that_its_covariance_is_included():
     report = run(CASES / "median-3")
-    assert "The covariance is neglected" in report.text
+    assert "The covariance is therefore neglected" in report.text
     assert "covariance" not in str(report.table("tbl-settings").rows)
 
 

@@ -96,6 +96,6 @@ def _limits_of_tests(evaluation: Evaluation, tests: pd.DataFrame) -> Text:
             f"With only {counts} results, the tests are not sensitive. The results can therefore "
             "pass a test even if they are not consistent, not symmetric or not Gaussian."
         )
-    sentences.append("The $p$-value for symmetry is an approximation for large numbers of results.")
+    sentences.append("The $p$-value for symmetry is approximate, especially with few results.")
     sentences.append("This advice did not change the KCRV.")
     return Text(" ".join(sentences))

@@ -68,6 +68,8 @@ def candidates_figures(
         f"Candidate reference values, with their {_INTERVAL}s. "
         f"The line and the band show the KCRV and its {_INTERVAL}."
     )
+    if computed.estimator.isin(evaluation.reference.estimator).any():
+        caption += " A square marks the estimator that gives the KCRV."
     height = max(2.4, 0.7 + 0.14 * len(estimators))
     return _figures(places, draw, "estimators", caption, height, size, label)
 

@@ -90,7 +90,7 @@ def _verdict(table: pd.DataFrame) -> str:
     """The sentence that names each laboratory whose interval does not include zero."""
     flagged = []
     for row in table[table.mark != ""].itertuples():
-        phrase = f"$D$ = {words.amount(row.d, row.U95, row.unit)}"
+        phrase = f"$D${words.NBSP}={words.NBSP}{words.amount(row.d, row.U95, row.unit)}"
         if row.mark == "†":
             phrase += ", by the Monte Carlo method only"
         flagged.append(f"{escape(row.lab)} ({phrase})")

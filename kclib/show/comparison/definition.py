@@ -76,9 +76,11 @@ def _definition(part: Part) -> Iterator[str]:
     elif estimator.external:
         yield f"{_KCRV} is the **{estimator.title}**. {estimator.description}"
     else:
+        symbols = "$x_i$ are the $n$ results included in the KCRV"
+        if "u_" in estimator.description:
+            symbols += ", and $u_i$ are their standard uncertainties"
         yield (
-            f"{_KCRV} is the **{escape(estimator.title)}**. In the formulas, $x_i$ are the $n$ "
-            "results included in the KCRV, and $u_i$ are their standard uncertainties. "
+            f"{_KCRV} is the **{escape(estimator.title)}**. In the formulas, {symbols}. "
             f"{estimator.description}"
         )
         yield from _special_cases(part)
@@ -176,6 +178,4 @@ def _assertions(part: Part) -> Iterator[str]:
     else:
         return
     items = "\n".join(f"- **Assertion {n}.** {ASSERTIONS[n]}" for n in sorted(numbers))
-    yield (
-        f"{opening}. Cox [@cox1999] calls them assertions, and gives them these numbers:\n\n{items}"
-    )
+    yield f"{opening}. They are from the numbered list of assertions by Cox [@cox1999]:\n\n{items}"

@@ -41,8 +41,8 @@ _PROPAGATION_STEPS = {
     "independent": "The reference value does not depend on the results, so $c = 0$.",
     "covariance-ignored": "The settings of this report say to ignore the covariance, so $c = 0$.",
     "covariance-unknown": (
-        "This estimator gives no formula for the covariance of a result and the reference value. "
-        "The covariance is neglected: $c = 0$."
+        "The estimator of the reference value has no formula for the covariance. "
+        "The covariance is therefore neglected: $c = 0$."
     ),
     "covariance-of-weights": _WEIGHTED.format("a_i u_i^2"),
     "covariance-of-matrix": _WEIGHTED.format(r"(\Sigma a)_i"),

@@ -124,7 +124,8 @@ def _deviation_phrases(evaluation: Evaluation) -> dict[str, str]:
     within = table[table.mark == ""]
     beyond = table[table.mark == "*"]
     if len(within) and len(table) > 1:
-        within_words = words.share(len(within), len(table), "results")
+        noun = "evaluated results" if len(table) < len(evaluation.results) else "results"
+        within_words = words.share(len(within), len(table), noun)
     else:
         within_words = words.names(within.lab)
     factors = _stated_coverage_factors(evaluation)

@@ -42,6 +42,7 @@ def u_min_table(evaluation: Evaluation) -> Table | tables.NoTable:
     if frame.a.any():
         columns.append("a")
         notes.append("$a$ is the weight of the result in its reference value.")
+        notes.append("The weights do not change in this calculation.")
     notes += [f"${_U_MIN}$ is rounded up.", words.legend(frame.status)]
     return tables.table(
         evaluation.study,

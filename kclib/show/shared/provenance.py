@@ -76,7 +76,10 @@ def _files_table(sources: list[Source]) -> Table:
     """The name and the digest of each input file."""
     digests = {source.name: f"`{source.sha256}`" for source in sources}
     frame = pd.DataFrame(digests.items(), columns=["File", "SHA-256"])
-    caption = "The input files. The SHA-256 checksum identifies the exact content of each file."
+    caption = (
+        "The input files. Each SHA-256 checksum identifies the exact content of the file, "
+        "or of the part that is named in brackets."
+    )
     return Table.from_frame(frame, caption, markdown=["SHA-256"], label="tbl-files")
 
 

@@ -130,7 +130,7 @@ def settings_table(evaluations: Sequence[Evaluation]) -> Table:
         rules.append(len(rows))
         rows.append((name, ", ".join(_general_settings(evaluation))))
         rows += _rows(evaluation, stated=_scopes(first))
-    note = "The settings have the names that they have in study.toml and in kclib's commands."
+    note = "The settings are named as in study.toml and in kclib's commands."
     if any(not evaluation.method.draw_count for evaluation in evaluations):
         note += " With draws = 0, the degrees of equivalence are not computed by Monte Carlo."
     if others:

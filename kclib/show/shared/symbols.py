@@ -35,4 +35,4 @@ def symbols_table(meanings: Mapping[str, str]) -> Table:
     """The table `tbl-symbols`. Each symbol and its meaning are Markdown, and keep their order."""
     columns = [Column(head, "left", markdown=True) for head in ("Symbol", "Meaning")]
     rows = [[symbol, words.sentence(meaning)] for symbol, meaning in meanings.items()]
-    return Table("The symbols in this report.", columns, rows, label="tbl-symbols")
+    return Table("The main symbols in this report.", columns, rows, label="tbl-symbols")
