@@ -68,8 +68,7 @@ class Chain:
         text = (
             f"the study's files alone do not give {whose} "
             '(estimator = "notebook"), so the study\'s tables leave it out. Only the report and '
-            "the workbook from its own notebook have its degrees of equivalence. If it has no own "
-            "notebook yet, run kclib notebook"
+            "the workbook from its own notebook have its degrees of equivalence"
         )
         self.notices.warn(written, None, text)
 

@@ -272,6 +272,11 @@ def missing_report(subject: Subject, studies: Sequence[Study]) -> InputError:
 
 def make_jobs(request: Request, say: Say) -> list[Job]:
     """Return a job for each study. Bad input raises InputError."""
+    if request.only and (request.laboratories or request.coverage):
+        say(
+            "Warning: you asked for one report, so this build makes no laboratory's sheet and no "
+            "coverage study. To get those, leave out --comparison, --family and --synthesis."
+        )
     studies = _read_studies(request, say)
     names = [_name(study, request) for study in studies.values()]
     if request.anonymous:

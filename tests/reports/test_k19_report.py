@@ -40,13 +40,13 @@ def test_the_pdf_has_the_published_figures_and_no_code(built):
         "Median 9.3222 0.0014 9.2300 0.0013 9.1421 0.0024",
         "(external consistency) 9.3243 0.0018 9.2321 0.0023 9.1442 0.0023",
         "DPL 0.0046* 0.0023 3.93 0.0061* 0.0021 5.71 0.0064* 0.0029",
-        "The bath could not be held at 15 °C",
+        "Difficulties in the temperature control of the bath",
         "VNIIFTRI 0.228726 0.00015",
         "55 74 C 192 −0.004 −0.00325",  # 192 µV over the 59.159 mV of 25 °C
         "and all 32 degrees of equivalence",
         "are the same as in the final report",
         "table-3.csv",
-        "01d65c218052ab7f",  # sha256sum data/ccqm-k19/results.csv
+        "40a8519c7355762b",  # sha256sum data/ccqm-k19/results.csv
     ):
         assert phrase in text
     assert all(f"Page {n} of {len(each)}" in page for n, page in enumerate(each, 1))

@@ -21,3 +21,10 @@ def test_a_decision_names_its_study_where_several_are_built():
         == 'In simulated-metals, results.csv: Column A, "element", is read as the measurand.'
     )
     assert all(line.startswith("In simulated-metals, ") for line in said)
+
+
+def test_a_flag_for_further_reports_is_not_ignored_in_silence_beside_one_report():
+    said = []
+    request = Request(paths=[ROOT / "data/ccqm-k34"], comparison="CCQM-K34", laboratories=True)
+    make_jobs(request, said.append)
+    assert "this build makes no laboratory's sheet" in said[0]
