@@ -55,7 +55,7 @@ def test_the_statements_tell_a_steady_bias_from_one_family_that_exceeds_its_unce
     assert statements["L08"].startswith("**Has a positive offset.**")
     for lab in ("L05", "L09"):
         assert re.fullmatch(
-            r"The mean offset is between .* exceeds its uncertainty in carbonate\.",
+            r"The mean offset is between .* exceeds \$U_\{95\}\(D\)\$ in carbonate\.",
             statements[lab],
         )
     found = show.findings(official)

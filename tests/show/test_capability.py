@@ -38,16 +38,16 @@ def statement(evaluation):
             (-1.5, -1.5),
             "Has a negative offset, but the test shows none if any one of F0 and F1 is left out.",
         ),
-        ((0, 4), "**The offset differs** between F0 and F1. $D$ exceeds its uncertainty in F1."),
+        ((0, 4), "**The offset differs** between F0 and F1. $|D|$ exceeds $U_{95}(D)$ in F1."),
         (
             (0, 0, 9),
             "**The offset in F2 differs** from that in the other families. "
-            "$D$ exceeds its uncertainty in F2.",
+            "$|D|$ exceeds $U_{95}(D)$ in F2.",
         ),
         (
             (2.1, 0, 0),
             "The mean offset is between −0.4 and 1.8, with 95 % confidence. "
-            "$D$ exceeds its uncertainty in F0.",
+            "$|D|$ exceeds $U_{95}(D)$ in F0.",
         ),
     ],
 )

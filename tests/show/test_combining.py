@@ -109,7 +109,8 @@ def test_the_sensitivity_summary_names_the_change_that_matters():
     """Leaving one of three results out multiplies its d by 3/2, here from 6 to 9."""
     evaluation = kclib.evaluate(study(root(results([0, 0, 9], 1), "weighted-mean")))
     said = show.sensitivity_summary(evaluation, kclib.sensitivity(evaluation, 4000)).markdown
-    assert "in panel (d) has the largest effect on $|D|$: an increase of 3.0 for L03" in said
+    assert "effect on $|D|$ comes from “leave one out”: an increase of 3.0 for L03" in said
+    assert "for L03, from panel (a) to panel (d)." in said
     assert "For L03, the choice of method can change $|D|$ by more than" in said
 
 

@@ -84,12 +84,12 @@ def test_the_synthesis_says_that_the_buffers_can_be_combined_and_names_carbonate
 
 
 def test_the_range_of_s_is_said_to_be_pooled(synthesis):
-    assert "the points of each buffer are pooled (root mean square)" in text(synthesis)
+    assert "values are pooled within each buffer (root mean square)" in text(synthesis)
 
 
 def test_distant_results_are_named_with_the_criterion_and_without_reproach(synthesis):
     assert "results that agree with one another (χ2 test at the 5 % level)" in text(synthesis)
-    assert "DEMO-K18 (L05, L08, L09, L11 and L18" in text(synthesis)
+    assert "DEMO-K18: L05, L08, L09, L11 and L18" in text(synthesis)
     assert not re.search("discordant|should have been", text(synthesis))
 
 
@@ -97,7 +97,7 @@ def test_the_second_method_is_said_to_change_the_uncertainty_too(synthesis):
     first = synthesis.names["official"].overall.set_index("lab").U95
     second = synthesis.names["capability"].overall.set_index("lab").U95
     lab = (second - first).abs().idxmax()
-    assert f"goes from {first[lab]:#.2g} to {second[lab]:#.2g} ({lab})." in summary(synthesis)
+    assert f"is from {first[lab]:#.2g} to {second[lab]:#.2g} ({lab})." in summary(synthesis)
 
 
 def test_the_interval_of_an_offset_has_its_confidence_and_its_own_name(synthesis):
@@ -108,13 +108,14 @@ def test_the_interval_of_an_offset_has_its_confidence_and_its_own_name(synthesis
 
 def test_the_annex_gives_the_outcome_of_the_check_between_buffers(synthesis, phosphate):
     assert synthesis.names["official"].overall.apart.isna().all()
-    assert "finds no laboratory whose offset differs between the buffers." in text(synthesis)
-    assert "whose offset differs" not in text(phosphate)
+    assert "No offset is found to differ between the buffers." in text(synthesis)
+    assert "For L05 and L09, the values of D disagree in a χ2 test, which" in text(synthesis)
+    assert not re.search("found to differ|which ignores", text(phosphate))
 
 
 def test_the_summary_names_each_D_that_only_the_second_method_marks(synthesis):
     assert re.search(
-        r"For L01, .* in carbonate, the interval of D includes zero only in the first evaluation",
+        r"By that method, the interval of D no longer includes zero for L01, .* in carbonate",
         summary(synthesis),
     )
 

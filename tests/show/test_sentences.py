@@ -61,7 +61,7 @@ def test_an_offset_based_on_one_result_says_so():
     assert (
         statements(evaluation)["L04"]
         == "**Has a positive offset,** but this is based on one result only. "
-        "$D$ exceeds its uncertainty."
+        "$|D|$ exceeds $U_{95}(D)$."
     )
     assert "For L04, the finding is based on one" in show.offset_annex(evaluation)[0].markdown
     steady = kclib.evaluate(kclib.read_study(CASES / "steady-bias"))

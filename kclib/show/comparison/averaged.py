@@ -8,16 +8,23 @@ from kclib.markdown import escape
 from kclib.show.shared import words
 
 
-def discordant_words(evaluation: Evaluation) -> str:
-    """Name the discordant results, if the capability preset takes a mean that includes them."""
+def discordant_results(evaluation: Evaluation) -> pd.DataFrame:
+    """The discordant results, if the capability preset takes a mean that includes them."""
     method = evaluation.method
     if method.preset != "capability" or method.estimator is not None:
-        return ""
+        return evaluation.discordant.iloc[:0]
     reference = evaluation.reference
     roots = [comparison.id for comparison in evaluation.comparisons if comparison.is_root]
     is_mean = reference.comparison.isin(roots) & (reference.estimator == "dersimonian-laird")
     means = reference.loc[is_mean, ["comparison", "measurand", "level"]]
-    discordant = evaluation.discordant.merge(means)
+    return evaluation.discordant.merge(means)
+
+
+def discordant_words(evaluation: Evaluation) -> str:
+    """Name the results of `discordant_results`, with their comparisons if there are several."""
+    discordant = discordant_results(evaluation)
+    if discordant.empty:
+        return ""
     if len(evaluation.comparisons) == 1:
         return words.labs_and_levels(evaluation, discordant)
     return listing(

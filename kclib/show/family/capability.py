@@ -2,7 +2,8 @@
 
 from kclib.document.blocks import Blocks, Text
 from kclib.evaluation.record import Evaluation
-from kclib.show.comparison.averaged import discordant_words
+from kclib.markdown import escape
+from kclib.show.comparison.averaged import discordant_results, discordant_words
 from kclib.show.shared import words
 
 _PURPOSE = (
@@ -20,9 +21,9 @@ _LEAVE_ONE_OUT = (
     "value of the other results."
 )
 _CAPABILITY_LINKING = (
-    "**Capability linking.** A result of a successor is compared directly with the anchors' "
+    "**Capability linking.** A result $x$ of a successor is compared directly with the anchors' "
     r"value $V_\mathrm{S}$ in the same comparison: $d = x - V_\mathrm{S}$ [@duewer2014, eq. 15]. "
-    "The anchors' earlier results are not used."
+    "This link assumes that the anchors have no deviation, whatever their earlier results were."
 )
 _SHORTEST_LINK = (
     "**Shortest link.** A link that needs an anchor's earlier result uses the earliest result "
@@ -37,8 +38,17 @@ _MONTE_CARLO = (
     "takes correlations into account."
 )
 _ONLY_REPORTED = (
-    "The simulation uses only the stated uncertainties. The intervals are therefore too short if "
-    "the results scatter more than these uncertainties explain."
+    "The simulation uses only the stated uncertainties. The intervals of $d$ are therefore too "
+    "short if the results scatter more than these uncertainties explain."
+)
+_OUTSIDE_THE_GROUP = (
+    "The DerSimonian–Laird mean is sensitive to results that are far from the others. To find such "
+    "results, kclib looks for the largest group of results that agree with one another "
+    rf"($\chi^2$ test at the 5{words.NBSP}% level). The following results are outside that group:"
+)
+_STILL_INCLUDED = (
+    "These results are still included in the mean. They are not necessarily wrong, and their "
+    r"intervals $d \pm U_{95}$ may include zero."
 )
 
 
@@ -69,17 +79,15 @@ def _changes(evaluation: Evaluation) -> list[str]:
 
 def _distant_results(evaluation: Evaluation) -> str:
     """Name the distant results in the DerSimonian–Laird means, with the criterion for them."""
-    results = discordant_words(evaluation)
-    if not results:
+    discordant = discordant_results(evaluation)
+    if discordant.empty:
         return ""
-    return (
-        "The DerSimonian–Laird mean is sensitive to results that are far from the others. To "
-        "find such results, kclib looks for the largest group of results that agree with one "
-        rf"another ($\chi^2$ test at the 5{words.NBSP}% level). The following results are outside "
-        f"that group: {results}. They are still included in the mean. The list does not show that "
-        r"a result is wrong, and a listed result can have an interval $d \pm U_{95}$ that "
-        "includes zero."
-    )
+    if discordant.comparison.nunique() == 1:
+        return f"{_OUTSIDE_THE_GROUP} {discordant_words(evaluation)}. {_STILL_INCLUDED}"
+    items = []
+    for comparison, rows in discordant.groupby("comparison", sort=False):
+        items.append(f"- {escape(str(comparison))}: {words.labs_and_levels(evaluation, rows)}.")
+    return "\n\n".join([_OUTSIDE_THE_GROUP, "\n".join(items), _STILL_INCLUDED])
 
 
 def capability_method(evaluation: Evaluation) -> Text | Blocks:

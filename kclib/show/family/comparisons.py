@@ -95,6 +95,10 @@ def comparisons_table(evaluation: Evaluation) -> Table:
         notes.append("For a successor, $n$ is the number of anchors that the link uses.")
     if any(len(set(counts)) > 1 for counts in frame.counted):
         notes.append(f"A range means that $n$ depends on the {place_word(evaluation)}.")
+    if (kcrvs(evaluation).estimator == "weighted-mean-external").any():
+        notes.append(
+            "“External consistency” means that the uncertainty is scaled to the observed scatter."
+        )
     keys = ["family", "comparison"] if _names_families(frame) else ["comparison"]
     return tables.table(
         evaluation.study,
@@ -127,10 +131,7 @@ def _corrections(evaluation: Evaluation, values: pd.DataFrame) -> list[str]:
             f"In {escape(str(comparison))}, the KCRV uses corrected values for {labs}."
         )
     if sentences:
-        sentences.append(
-            "The $d$ of a corrected result is still computed from the value that the laboratory "
-            "first reported."
-        )
+        sentences.append("However, $d$ is computed from the value that was first reported.")
     return sentences
 
 

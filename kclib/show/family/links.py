@@ -36,7 +36,9 @@ def _in_some(links: pd.DataFrame, rows: pd.DataFrame) -> str:
 def _anchor_values(evaluation: Evaluation) -> str:
     """Define V_S and V_R, and say how several anchors are combined."""
     sentences = [f"${V_S}$ is the value of the anchors in the successor."]
+    symbols = f"${V_S}$"
     if (evaluation.links.term == "V_R").any():
+        symbols += f" or ${V_R}$"
         sentences.append(f"${V_R}$ is the value of the same anchors in their earlier comparisons.")
         sentences.append(f"${V_KC}$ is the reference value of the root.")
     values = evaluation.reference.merge(evaluation.links[_PLACE].drop_duplicates())
@@ -46,8 +48,8 @@ def _anchor_values(evaluation: Evaluation) -> str:
         estimator = evaluation.estimator(str(name))
         successors = words.names(rows.comparison.unique())
         sentences.append(
-            f"In {successors}, several anchors are combined into one value, here called $V$. "
-            f"This value is their {escape(estimator.title)}."
+            f"In {successors}, the link has several anchors. Their value $V$ (that is, {symbols}) "
+            f"is their {escape(estimator.title)}."
         )
         sentences.append(estimator.description)
     return words.joined(sentences)
@@ -78,9 +80,9 @@ def _remarks(evaluation: Evaluation) -> str:
     if len(indirect):
         sentences.append(
             f"In {words.names(indirect.unique())}, the earlier result of at least one anchor is "
-            f"from another successor. That result belongs to another sample, so it cannot be used "
-            f"directly. ${V_R}$ is then computed from the values ${V_KC} + d$, where $d$ is each "
-            "anchor's earlier degree of equivalence. Each of these values has the uncertainty "
+            f"from another successor. That successor had its own sample, so the result cannot be "
+            f"used directly. ${V_R}$ is then computed from the values ${V_KC} + d$, where $d$ is "
+            "each anchor's earlier degree of equivalence. Each of these values has the uncertainty "
             "$u(d)$ [@duewer2014, eq. 14]."
         )
 

@@ -95,7 +95,7 @@ def deviations(evaluation: Evaluation, labs: list[str], rename: Rename = str) ->
         families = [rename(name) for name in exceeding.family[exceeding.lab == lab]]
         if families:
             where = f" in {words.names(families)}" if has_several_families(evaluation) else ""
-            sentences.append(f"$D$ exceeds its uncertainty{where}.")
+            sentences.append(f"$|D|$ exceeds $U_{{95}}(D)${where}.")
         amounts = []
         for row in averaged_out[averaged_out.lab == lab].itertuples():
             level = words.at(evaluation.study, [row.level])

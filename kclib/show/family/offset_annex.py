@@ -7,7 +7,7 @@ import pandas as pd
 from kclib.document.blocks import Blocks, Table, Text
 from kclib.errors import InputError, suggestion
 from kclib.evaluation.record import Evaluation
-from kclib.show.family import offset
+from kclib.show.family import agreement, offset
 from kclib.show.family.combined import combined_symbol, has_several_families
 from kclib.show.shared import tables, words
 from kclib.show.shared.lab_names import hiding_others
@@ -32,13 +32,14 @@ _MEANING_OF_TERMS = (
     "the squares of these weights. The factors $t_A$ and $t_B$ are Student's $t$ "
     f"for 95{words.NBSP}%, with the degrees of freedom of $A$ and $B$."
 )
-_FINDINGS = """
+_FINDINGS = r"""
     By this test, {biased}.
     For {one_result}, the finding is based on one result, which could be a single mistake.
     For {unproven}, the test shows no reproducible offset. This does not prove that there is none.
     The offset differs between the {families_word} for {apart}.
-    The check finds no laboratory whose offset differs between the {families_without_difference}.
+    No offset is found to differ between the {families_without_difference}.
     This does not prove that each offset is the same in all {families_without_difference}.
+    For {only_by_chi2}, the values of $D$ disagree in a $\chi^2$ test, which ignores $B$.
 """
 
 
@@ -86,7 +87,7 @@ def _definition(evaluation: Evaluation, *, displayed: bool) -> str:
 def _decision(evaluation: Evaluation) -> str:
     sentences = [
         r"The test finds an offset if the interval $b \pm U_{95}(b)$ does not include zero.",
-        "By chance, this happens for a few in a hundred laboratories that have no offset.",
+        "If a laboratory has no offset, the probability of such a finding is a few percent.",
     ]
     if has_several_families(evaluation):
         family = words.family_word(evaluation.study)
@@ -97,6 +98,14 @@ def _decision(evaluation: Evaluation) -> str:
             f"{family}, because they increase the scatter $B$.",
         ]
     return words.joined(sentences)
+
+
+def _differing_only_by_chi_squared(evaluation: Evaluation) -> str:
+    """Name the laboratories whose D fail the χ² test, although no offset is found to differ."""
+    tests = agreement.agreement(evaluation, "D")
+    differing = tests.lab[tests.p < agreement.SIGNIFICANT]
+    overall = evaluation.overall.dropna(subset="mean")
+    return words.names(differing[differing.isin(overall.lab[overall.apart.isna()])])
 
 
 def _outcomes(
@@ -210,5 +219,6 @@ def offset_annex(evaluation: Evaluation, laboratory: str | None = None) -> Block
         found["families_word"] = words.families_word(evaluation.study)
         nobody_differs = (evaluation.overall.n > 1).any() and not found["apart"]
         found["families_without_difference"] = found["families_word"] if nobody_differs else ""
+        found["only_by_chi2"] = _differing_only_by_chi_squared(evaluation)
         paragraphs.append(found.text(_FINDINGS).markdown)
     return Blocks([Text("\n\n".join(paragraphs)), table])

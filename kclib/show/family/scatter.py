@@ -39,9 +39,8 @@ def _pooling(evaluation: Evaluation, components: pd.DataFrame) -> str:
         return ""
     family = words.family_word(evaluation.study)
     return (
-        f"The figure has separate points for each {place_word(evaluation)}. To compare the "
-        f"{words.families_word(evaluation.study)}, the points of each {family} are pooled (root "
-        "mean square)."
+        f"The figure has separate points for each {place_word(evaluation)}. The following values "
+        f"are pooled within each {family} (root mean square)."
     )
 
 

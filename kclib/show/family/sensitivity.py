@@ -119,8 +119,8 @@ def _further_effects(rows: pd.DataFrame) -> list[str]:
             continue
         direction = "an increase" if row[column] > 0 else "a decrease"
         sentences.append(
-            f"Compared with panel (a), “{row.change}” in panel ({row.panel}) has the largest "
-            f"effect on {symbol}: {direction} of {_size(row, column)} for {escape(row.lab)}."
+            f"The largest further effect on {symbol} comes from “{row.change}”: {direction} of "
+            f"{_size(row, column)} for {escape(row.lab)}, from panel (a) to panel ({row.panel})."
         )
     return sentences
 
@@ -150,7 +150,7 @@ def _against_uncertainty(evaluation: Evaluation, rows: pd.DataFrame) -> str:
         )
     percent = math.ceil(100 * ratio.max())
     return (
-        f"In no panel does a laboratory's $|D|$ change by more than {percent}{words.NBSP}% of its "
+        f"In every panel, a laboratory's $|D|$ changes by at most {percent}{words.NBSP}% of its "
         "expanded uncertainty."
     )
 

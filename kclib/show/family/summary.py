@@ -38,6 +38,7 @@ def _scope_phrases(evaluation: Evaluation) -> dict[str, str]:
     families = list(dict.fromkeys(comparison.family for comparison in evaluated))
     labs = evaluation.equivalence.lab.nunique()
     superseded = evaluation.equivalence[~evaluation.equivalence.current.astype(bool)]
+    has_informal = (evaluation.equivalence.status == "supplementary").any()
 
     phrases = {
         "family_word": family,
@@ -50,6 +51,7 @@ def _scope_phrases(evaluation: Evaluation) -> dict[str, str]:
         "left_out": unevaluated_words(evaluation, evaluation.results),
         "laboratories": words.count(labs, "laboratory", "laboratories"),
         "superseded": words.names(superseded.lab.unique()),
+        "latest_results": "latest official results" if has_informal else "latest results",
         "quantity": words.quantity(study, evaluation.measurands, evaluation.levels),
         "in_percent": _reason_for_percent(evaluation),
     }

@@ -30,8 +30,8 @@ from kclib.study import Study
 MOST_SERIES = len(canvas.COLOURS)  # more shapes than these cannot be told apart
 _MEANINGS = {
     "*": r"\* The interval does not include zero.",
-    "†": "† The Monte Carlo interval does not include zero. With the same settings, "
-    "the interval by propagation of uncertainty includes zero.",
+    "†": "† The Monte Carlo interval does not include zero, but the interval from the "
+    "same evaluation by propagation of uncertainty includes zero.",
 }
 _PANEL_HEIGHTS = (3.0, 2.2, 1.9)  # inches, in a figure of one, two, and three or more rows
 _TALLEST = 8.2  # inches, which leaves room for a caption on the page

@@ -27,14 +27,14 @@ MARKS = {
     "information": "◊",
 }
 SUPERSEDED = (
-    "A result whose laboratory is in brackets is not included in $D$, because $D$ uses that "
-    "laboratory’s results from another comparison."
+    "A name in brackets means that $D$ uses the laboratory’s results from another comparison "
+    "instead."
 )
 _MEANINGS = {
     "*": r"Bold with \*: the interval does not include zero.",
     "†": (
-        f"†{NBSP}The interval by Monte Carlo does not include zero. With the same settings, "
-        "the interval by propagation of uncertainty includes zero."
+        f"†{NBSP}The Monte Carlo interval does not include zero, but the interval from the "
+        "same evaluation by propagation of uncertainty includes zero."
     ),
     "#": rf"\#{NBSP}Excluded from the reference value.",
     "§": f"§{NBSP}Withdrawn.",
@@ -363,6 +363,6 @@ def monte_carlo_error(table: pd.DataFrame, symbol: str) -> str:
 
     return (
         "The numerical error of the Monte Carlo method was estimated from ten batches of draws. "
-        f"The standard error is at most {largest('error_d')} for {symbol}, "
+        f"As a standard deviation, it is at most {largest('error_d')} for {symbol}, "
         f"and at most {largest('error_U95')} for {U95}."
     )

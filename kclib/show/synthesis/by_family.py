@@ -64,6 +64,7 @@ def participation_table(evaluation: Evaluation) -> Table | tables.NoTable:
         across="family",
         heads={"n": ""},
         rules=[-2],
+        note="The last two rows count the laboratories and the degrees of equivalence.",
         label="tbl-participation",
     )
 
