@@ -24,6 +24,8 @@ lab: .venv/.lab
 
 install: .venv/.lab
 
+# The tests run side by side, so threads within one would only hinder each other.
+test: export OPENBLAS_NUM_THREADS := 1
 test: .venv/.dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .

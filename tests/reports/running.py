@@ -10,7 +10,8 @@ import pypdfium2
 
 TABLE = "lab,value,u\nA,1.00,0.02\nB,1.03,0.04\nC,0.99,0.03\n"
 PARAMETERS = 'study = ""\ncomparison = ""'
-READ = "import kclib\nfrom kclib import show\ndata = kclib.read_study(study)\n"
+_READ_ONLY = "import kclib\ndata = kclib.read_study(study)\n"
+READ = _READ_ONLY + "from kclib import show\n"
 EVALUATE = READ + "result = kclib.evaluate(data, comparison=comparison)\n"
 
 
@@ -79,11 +80,13 @@ def write_small_templates(folder):
     general = 'study = ""\nsettings = {}'
     write_notebook(
         folder / "comparison.ipynb",
-        READ + f"print(comparison, {of_one}, settings)",
+        _READ_ONLY + f"print(comparison, {of_one}, settings)",
         parameters='study = ""\ncomparison = ""  # with k = 2\nsettings = {}',
     )
     for name in ("synthesis", "coverage"):
-        write_notebook(folder / f"{name}.ipynb", READ + f"print({of_all})", parameters=general)
+        write_notebook(
+            folder / f"{name}.ipynb", _READ_ONLY + f"print({of_all})", parameters=general
+        )
     for name in ("family", "laboratory"):
         parameters = f'{general}\n{name} = ""'
         write_notebook(folder / f"{name}.ipynb", f"print({name})", parameters=parameters)
