@@ -17,7 +17,10 @@ from pathlib import Path
 from typing import Any
 
 import kclib
+from kclib.changes.versions import printed_of
 from kclib.evaluation.record import Evaluation
+from kclib.reporting.exports import differs_from_files
+from kclib.reporting.workbook import workbook
 from kclib.study import Printed
 
 EQUIVALENCE_LABEL = "tbl-equivalence"
@@ -153,11 +156,6 @@ def save(file: str, parameters: dict[str, Any], printed_tables: list[Rows]) -> N
     candidates = _candidates(printed_tables)
     _recording.candidates = len(candidates)
     if len(candidates) == 1:
-        # These load matplotlib, and a notebook that shows no evaluation need not wait for that.
-        from kclib.changes.versions import printed_of
-        from kclib.reporting.exports import differs_from_files
-        from kclib.reporting.workbook import workbook
-
         evaluation = candidates[0]
         _recording.differs = differs_from_files(evaluation, parameters)
         _recording.printed = printed_of(evaluation)
