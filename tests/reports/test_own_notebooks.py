@@ -68,10 +68,10 @@ def test_it_has_only_the_steps_of_its_design_and_keeps_those_that_an_edit_can_br
     root, linked = (
         sources(f"notebooks/ccqm-k34/comparison-ccqm-k34{end}.ipynb") for end in ("", ".1")
     )
-    assert not re.search(
-        "(?i)ratio link|link_|linked|enlargement|assigned|own sample|template", root
-    )
-    assert not re.search("(?i)ratio link|V_KC \\* R|enlargement|candidates|Cox", linked)
+    # The annex on other estimators explains this term, which is no step of the evaluation.
+    root = root.replace("Enlarged uncertainties are just large enough", "")
+    assert not re.search("(?i)ratio link|link_|linked|enlarge|assigned|own sample|template", root)
+    assert not re.search("(?i)ratio link|V_KC \\* R|enlarge|candidates|Cox", linked)
     assert all(
         name in each
         for each in (root, linked)
