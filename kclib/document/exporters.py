@@ -19,10 +19,8 @@ An exporter of a report adds these resources:
     The BibTeX entry of each cited work.
 """
 
-import hashlib
 import re
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +30,7 @@ from nbformat import NotebookNode
 from traitlets import default
 from traitlets.config import Application
 
+from kclib.digests import digest
 from kclib.document import html, notebook, pdf, word
 from kclib.document.elements import become, element, to_html
 from kclib.document.linking.latex_text import as_html
@@ -76,7 +75,7 @@ class ReportExporter(Exporter):
         files = resources.setdefault("files", {})
 
         def note_file(file: Path) -> None:
-            files[file.resolve()] = _digest(file)
+            files[file.resolve()] = digest(file)
 
         folder = Folder(path, self.read_table, note_file)
         document = notebook.read(nb, folder, metadata.get("name") or "Report")
@@ -161,13 +160,6 @@ def markdown_as_html(markdown: str) -> str:
 def bibtex_as_html(bibtex: str) -> str:
     """Return BibTeX as HTML, with the words that a reader of the report would see."""
     return as_html(bibtex)
-
-
-def _digest(path: Path) -> str:
-    with suppress(OSError):
-        if path.is_file():
-            return hashlib.sha256(path.read_bytes()).hexdigest()
-    return ""
 
 
 def _name_absent_parts(document: Document, labels: Collection[str]) -> None:

@@ -19,6 +19,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from kclib.digests import digest
 from kclib.errors import InputError
 from kclib.markdown import is_table_file
 from kclib.read import read_study
@@ -31,7 +32,6 @@ from kclib.reporting.pipeline import Build
 from kclib.reporting.places import NOTEBOOKS, workspace_of
 from kclib.reporting.plan import Report, Subject
 from kclib.reporting.printed_tables import printed_tables
-from kclib.reporting.recorder import digest
 from kclib.reporting.request import Request
 from kclib.reporting.writing import locked, patiently
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS

@@ -16,10 +16,7 @@ from kclib.reporting.exporters import HTMLReport, PDFReport, WordReport
 from kclib.reporting.folder import Entry, Run
 from kclib.reporting.job import Job
 from kclib.reporting.names import distinct, slug
-from kclib.reporting.notebook_file import (
-    as_file,
-    as_finished,
-)
+from kclib.reporting.notebook_file import as_file, as_finished
 from kclib.reporting.plan import Report, has_family_report
 from kclib.reporting.recorder import Recording
 

@@ -6,13 +6,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kclib.digests import digest
 from kclib.method import Method
 from kclib.reporting.fingerprints import fingerprint, printed_dates, without_wording
 from kclib.reporting.folder import Folder
 from kclib.reporting.names import seen_from
 from kclib.reporting.places import NOTEBOOKS
 from kclib.reporting.plan import Report
-from kclib.reporting.recorder import digest
 from kclib.study import Source, Study
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """Own notebooks that a build does not use, or that JupyterLab would run on another study."""
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from nbformat import NotebookNode
 from kclib.errors import listing
 from kclib.reporting.job import Job
 from kclib.reporting.names import seen_from
-from kclib.reporting.notebook_file import NotebookError, load, parameters_of
+from kclib.reporting.notebook_file import as_code, load_to_inspect, parameters_of
 from kclib.reporting.places import NOTEBOOKS
 from kclib.reporting.plan import Report
 
@@ -31,9 +30,10 @@ class LeftOver:
 
 def _read(path: Path) -> NotebookNode:
     """Return the notebook, or an empty notebook if it cannot be read."""
-    with suppress(OSError, NotebookError):
-        return load(path.read_bytes(), path.name)
-    return NotebookNode(cells=[], metadata={})
+    saved = b""
+    with suppress(OSError):
+        saved = path.read_bytes()
+    return load_to_inspect(saved)
 
 
 def _parameters(path: Path) -> dict[str, Any]:
@@ -166,10 +166,7 @@ def wrong_parameters(job: Job) -> Iterator[str]:
         if kind in first and (_parameters(report.notebook).get(kind) or first[kind]) != about:
             right[kind] = about
         if right:
-            lines = "".join(
-                f"\n    {name} = {json.dumps(value, ensure_ascii=False)}"
-                for name, value in right.items()
-            )
+            lines = "".join(f"\n    {name} = {as_code(value)}" for name, value in right.items())
             yield (
                 f"Warning: in JupyterLab, {job.notebook_name(report)} would show other data than "
                 f"its report does. Correct its first code cell, so that it has:{lines}"

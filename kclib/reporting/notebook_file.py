@@ -2,8 +2,10 @@
 
 import ast
 import copy
+import json
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 from urllib.parse import unquote
 
@@ -28,6 +30,17 @@ def load(saved: bytes, name: str) -> NotebookNode:
         return _without_run(nbformat.reads(saved.decode("utf-8-sig"), as_version=4))
     except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError) as error:
         raise NotebookError(f"{name} cannot be read as a notebook: {error}") from None
+
+
+@lru_cache(maxsize=32)
+def load_to_inspect(saved: bytes) -> NotebookNode:
+    """Return a notebook that the caller must not change. A damaged notebook has no cells.
+
+    The build reports the damage when it tries to run that notebook.
+    """
+    with suppress(NotebookError):
+        return load(saved, "")
+    return NotebookNode(cells=[], metadata={})
 
 
 def _without_run(notebook: NotebookNode) -> NotebookNode:
@@ -65,6 +78,11 @@ def literal_assignments(source: str) -> tuple[dict[str, Any], bool]:
                 with suppress(ValueError, TypeError):
                     assignments.append((name, ast.literal_eval(value)))
     return dict(assignments), len(assignments) == len(statements)
+
+
+def as_code(text: str) -> str:
+    """Return a text in quotation marks, as it is typed in a code cell."""
+    return json.dumps(text, ensure_ascii=False)
 
 
 def parameters_of(notebook: NotebookNode) -> dict[str, Any]:

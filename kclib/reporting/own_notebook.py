@@ -15,11 +15,11 @@ from kclib.markdown.cells import NOT_PRINTED, is_note, needs, tags
 from kclib.method import Method
 from kclib.reporting.init import create
 from kclib.reporting.names import seen_from, slug
-from kclib.reporting.notebook_file import NotebookError, load, parameters_cell
+from kclib.reporting.notebook_file import NotebookError, as_code, load, parameters_cell
 from kclib.reporting.places import NOTEBOOKS, is_within_a_study, own_notebooks, workspace_of
 from kclib.reporting.plan import Report, plan
 from kclib.reporting.request import Request, missing_report
-from kclib.reporting.text_cells import cells_by_part, quoted
+from kclib.reporting.text_cells import cells_by_part
 from kclib.show.shared.conditions import conditions
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study
@@ -125,7 +125,7 @@ def _set_parameters(notebook: NotebookNode, parameters: dict[str, str]) -> None:
     if cell is None:
         return
     for name, value in parameters.items():
-        line = f"{name} = {quoted(value)}".replace("\\", "\\\\")
+        line = f"{name} = {as_code(value)}".replace("\\", "\\\\")
         cell.source = re.sub(rf"(?m)^{name} *=.*", line, cell.source)
 
 

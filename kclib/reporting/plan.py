@@ -4,18 +4,20 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-from nbformat import NotebookNode
 
 from kclib.errors import InputError
 from kclib.markdown.cells import tags
 from kclib.method import Method
 from kclib.read.study.renames import laboratories
 from kclib.reporting.names import distinct, slug
-from kclib.reporting.notebook_file import NotebookError, code_cells, literal_assignments, load
+from kclib.reporting.notebook_file import (
+    code_cells,
+    literal_assignments,
+    load_to_inspect,
+)
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
 from kclib.study import Study
 
@@ -52,7 +54,7 @@ class Report:
     @cached_property
     def cells_digest(self) -> str:
         """The SHA-256 of the notebook's code and text, without its saved outputs."""
-        notebook = _cells_of(self.saved)
+        notebook = load_to_inspect(self.saved)
         cells = [
             (cell.cell_type, cell.get("id"), cell.source, tags(cell), cell.get("attachments"))
             for cell in notebook.cells
@@ -71,7 +73,7 @@ class Report:
 
 def code_digest(saved: bytes) -> str:
     """Return the SHA-256 of the code in a notebook's file."""
-    cells = code_cells(_cells_of(saved))
+    cells = code_cells(load_to_inspect(saved))
     return _digest([(cell.source, tags(cell)) for cell in cells])
 
 
@@ -79,18 +81,10 @@ def _digest(thing: object) -> str:
     return hashlib.sha256(repr(thing).encode()).hexdigest()
 
 
-@lru_cache(maxsize=32)
-def _cells_of(saved: bytes) -> NotebookNode:
-    """Return the notebook, which must not be changed. Running a damaged one reports the fault."""
-    with suppress(NotebookError):
-        return load(saved, "")
-    return NotebookNode(cells=[], metadata={})
-
-
 def _steps(saved: bytes) -> list[str]:
     """Return the code of each cell, apart from a cell that only gives the parameters values."""
     steps = []
-    for cell in code_cells(_cells_of(saved)):
+    for cell in code_cells(load_to_inspect(saved)):
         if "parameters" in tags(cell):
             _, has_only_values = literal_assignments(cell.source)
             if has_only_values:

@@ -3,7 +3,6 @@
 Python's audit hook hears of every file that is opened, and `kclib.show` tells it of every call.
 """
 
-import hashlib
 import os
 import pickle
 import site
@@ -18,6 +17,7 @@ from typing import Any
 
 import kclib
 from kclib.changes.versions import printed_of
+from kclib.digests import digest
 from kclib.evaluation.record import Evaluation
 from kclib.reporting.exports import differs_from_files
 from kclib.reporting.workbook import workbook
@@ -74,15 +74,6 @@ _recording = Recording()
 _written: set[Path] = set()
 _in_titles: list[Evaluation] = []
 _in_tables: list[tuple[Evaluation, Rows]] = []
-
-
-def digest(path: Path) -> str:
-    """Return the SHA-256 of a file, or an empty text if there is no file to read."""
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    return ""
 
 
 def start() -> None:

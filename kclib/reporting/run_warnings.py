@@ -6,9 +6,7 @@ from kclib.markdown import is_table_file
 from kclib.markdown.text_parts import text_parts
 from kclib.reporting import completing
 from kclib.reporting.job import Job
-from kclib.reporting.notebook_file import (
-    shown_blocks,
-)
+from kclib.reporting.notebook_file import shown_blocks
 from kclib.reporting.plan import Report
 from kclib.reporting.recorder import Recording
 from kclib.study import Comparison

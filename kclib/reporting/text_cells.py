@@ -1,6 +1,5 @@
 """A comparison's text file as the cells of its own notebook."""
 
-import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,15 +11,11 @@ from kclib.markdown.cells import PLACEHOLDERS, WRITTEN, is_written
 from kclib.markdown.comments import UNCLOSED, without_comments
 from kclib.markdown.text_parts import sections, text_parts, with_links
 from kclib.read.study.prose import read_for_notebook
+from kclib.reporting.notebook_file import as_code
 from kclib.study import Comparison
 
 _CODE_MARK = "\0"  # It stands on both sides of the code for a table within a text.
 _PICTURE = re.compile(r"data:(image/(\w+)[\w+]*);base64,([A-Za-z\d+/=]+)")
-
-
-def quoted(text: str) -> str:
-    """Return a text as Python code."""
-    return json.dumps(text, ensure_ascii=False)
 
 
 def cells_by_part(study: Path, comparison: Comparison) -> dict[str, list[NotebookNode]]:
@@ -37,11 +32,11 @@ def cells_by_part(study: Path, comparison: Comparison) -> dict[str, list[Noteboo
 
 
 def _table_code(name: str, caption: str, sheet: str | None, label: str | None) -> str:
-    arguments = [f"study + {quoted('/' + name)}", quoted(caption)]
+    arguments = [f"study + {as_code('/' + name)}", as_code(caption)]
     if sheet:
-        arguments.append(f"sheet={quoted(sheet)}")
+        arguments.append(f"sheet={as_code(sheet)}")
     if label:
-        arguments.append(f"label={quoted(label)}")
+        arguments.append(f"label={as_code(label)}")
     return f"{_CODE_MARK}show.file_table({', '.join(arguments)}){_CODE_MARK}"
 
 

@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 
 from kclib.document.blocks import MIME, Text
 from kclib.errors import InputError
+from kclib.markdown.cells import is_printed, tags
 from kclib.markdown.comments import without_comments
 from kclib.markdown.parser import in_code, parser
 from kclib.markdown.syntax import attributes
@@ -92,15 +93,14 @@ class Cutter:
 
     def _cut_other_cell(self, cell: NotebookNode) -> None:
         """A cell loses its source if it is in a marked section, or if it shows such a section."""
-        tags = cell.metadata.get("tags", [])
         began_inside = bool(self.level)
         lines_left_out = len(self.left_out)
         if cell.cell_type == "code":
-            if "remove-cell" in tags or "remove-output" in tags:
+            if not is_printed(cell):
                 cell.outputs = []  # nobody would check an output that is not printed
             cell.outputs = [output for output in cell.outputs if self._cut_output(output)]
         lost_something = began_inside or len(self.left_out) > lines_left_out
-        if lost_something and "parameters" not in tags:
+        if lost_something and "parameters" not in tags(cell):
             self.left_out.append(cell.source)
             cell.source = ""
 

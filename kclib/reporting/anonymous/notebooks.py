@@ -14,7 +14,7 @@ from kclib.markdown.comments import without_comments
 from kclib.reporting.anonymous.named_only import Cutter
 from kclib.reporting.anonymous.table_order import with_tables_in_order
 from kclib.reporting.anonymous.words import Coder
-from kclib.reporting.notebook_file import NotebookError, load
+from kclib.reporting.notebook_file import load, load_to_inspect
 from kclib.reporting.plan import Report
 from kclib.show.shared.lab_names import is_word, mentions
 from kclib.show.shared.templates import STANDARD_NOTEBOOKS
@@ -29,12 +29,8 @@ _QUOTED_CELL = re.compile(r"(Cell \d+) \(“.*?”\)", re.DOTALL)
 @cache
 def _sources(saved: bytes) -> list[str]:
     """The source of each cell. A notebook that cannot be read has none."""
-    try:
-        cells = load(saved, "").cells
-    except NotebookError:
-        return []
     sources = []
-    for cell in cells:
+    for cell in load_to_inspect(saved).cells:
         if "parameters" in tags(cell):
             sources.append(_SUBJECT_PARAMETER.sub("", cell.source).strip())
         elif cell.source:
